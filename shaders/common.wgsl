@@ -1,18 +1,5 @@
-// Prefixed to every stage. A stage defines `Params` and `fn apply(line: u32)`.
+// Prefixed to every stage. A stage defines `fn apply(line: u32)`.
 
-struct Dispatch {
-    // Lines in this chunk; also the distance between its registers.
-    count: u32,
-    // Where the chunk's signals begin in their band.
-    signal_offset: u32,
-    // Lines below this are long enough to have partial products.
-    spilled: u32,
-    unused: u32,
-    params: Params,
-}
-
-@group(0) @binding(0) var<uniform> dispatch: Dispatch;
-@group(0) @binding(1) var<storage, read_write> registers: array<f32>;
 @group(0) @binding(2) var<storage, read_write> products: array<f32>;
 @group(0) @binding(3) var<storage, read> spill_starts: array<u32>;
 @group(0) @binding(4) var<storage, read_write> signals: array<f32>;

@@ -5,16 +5,6 @@ struct Params {
     first_total: u32,
 }
 
-struct Dispatch {
-    count: u32,
-    signal_offset: u32,
-    spilled: u32,
-    unused: u32,
-    params: Params,
-}
-
-@group(0) @binding(0) var<uniform> dispatch: Dispatch;
-@group(0) @binding(1) var<storage, read_write> registers: array<f32>;
 @group(0) @binding(5) var<storage, read_write> totals: array<f32>;
 
 var<workgroup> sums: array<f32, 256>;

@@ -37,6 +37,10 @@ impl Kernels for Hybrid {
         self.active().unload();
     }
 
+    fn release(&mut self) {
+        self.active().release();
+    }
+
     fn set(&mut self, side: Side, initial: Initial<'_>) -> Result<()> {
         self.active().set(side, initial)
     }

@@ -18,9 +18,13 @@ impl Lp {
         if self.cap.rows.is_some() {
             return map(&self.reach_doublings(), f64::exp2);
         }
-        let tops =
-            self.matrix.largest_by(Side::Cols, &map(&self.target.rows, f64::recip), |entry, inverse| entry * inverse);
-        let mut reach = map(&tops, f64::recip);
+        self.reach_within(&map(&self.target.rows, f64::recip))
+    }
+
+    /// [`Self::reach`] under hard rows whose capacities have these reciprocals; 0 leaves a row out.
+    pub fn reach_within(&self, inverses: &[f64]) -> Vec<f64> {
+        let mut reach =
+            map(&self.matrix.largest_by(Side::Cols, inverses, |entry, inverse| entry * inverse), f64::recip);
         self.clip(Side::Cols, &mut reach);
         reach
     }

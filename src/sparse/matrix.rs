@@ -142,6 +142,11 @@ impl Matrix {
         }
     }
 
+    /// The length of a side over all ranks.
+    pub fn all_lines(&self, side: Side) -> f64 {
+        self.across_ranks(side, self.len(side) as f64, Combine::Sum)
+    }
+
     /// The entries of all ranks.
     pub fn all_nonzeros(&self) -> f64 {
         self.team.combine_one(self.nonzeros() as f64, Combine::Sum)

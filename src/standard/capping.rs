@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{Reduction, Step};
+use super::{Reduction, Step, payment};
 use crate::problem::{Bounds, Lp};
 use crate::sparse::{Combine, Pair, Side, Sides, places, zip_map};
 
@@ -28,8 +28,7 @@ pub(super) fn cap_columns(lp: &Lp, rounding: f64) -> Option<(Lp, Capping)> {
         return None;
     }
     let tightness = zip_map(&counts, &lp.target.rows, |count, capacity| f64::from(count == 1.0) / capacity);
-    let tightest = matrix.largest_by(Side::Cols, &tightness, |entry, inverse| entry * inverse);
-    let caps: Vec<f64> = (0..tightest.len()).map(|col| tightest[col].recip().min(lp.cap_at(Side::Cols, col))).collect();
+    let caps = lp.reach_within(&tightness);
     let mut rows: Vec<_> = matrix.best_rows(&tightness).iter().collect();
     for (col, row) in rows.iter_mut().enumerate() {
         row.take_if(|_| caps[col] == lp.cap_at(Side::Cols, col));
@@ -54,7 +53,7 @@ impl Step for Capping {
         let (cover, mut payments) = (matrix.times(Side::Cols, &point.rows), vec![0.0; whole.rows.len()]);
         for ((row, cover), gain) in self.rows.iter().zip(cover).zip(self.reduced.target.cols.iter()) {
             if let Some((row, entry)) = *row {
-                payments[row as usize] = (gain * (1.0 + 4.0 * self.rounding) - cover).max(0.0) / entry;
+                payments[row as usize] = payment(*gain, cover, entry, self.rounding);
             }
         }
         matrix.join_parts(Side::Rows, &mut payments, Combine::Sum);

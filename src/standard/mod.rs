@@ -83,6 +83,11 @@ impl Standard {
     }
 }
 
+/// The y with which a row that became a column's cap makes up what the column's cover lacks.
+fn payment(gain: f64, cover: f64, entry: f64, rounding: f64) -> f64 {
+    (gain * (1.0 + 4.0 * rounding) - cover).max(0.0) / entry
+}
+
 /// Keeps some rows and columns, after fixing a part of each variable.
 struct Reduction {
     kept: Sides<Vec<u32>>,

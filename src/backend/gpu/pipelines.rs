@@ -11,17 +11,17 @@ macro_rules! wgsl {
 
 /// The shaders that run over the lines of a chunk, by name.
 pub(super) const LINE_SHADERS: [(&str, &str); 11] = [
-    ("penalty", wgsl!("common", "penalty")),
-    ("update", wgsl!("common", "rule", "update")),
-    ("recentre", wgsl!("common", "recentre")),
-    ("descend", wgsl!("common", "descend")),
-    ("emit", wgsl!("common", "emit")),
-    ("coupling", wgsl!("common", "coupling")),
-    ("stride", wgsl!("common", "rule", "stride")),
-    ("probe", wgsl!("common", "probe")),
-    ("tally", wgsl!("common", "tally")),
-    ("gather", wgsl!("common", "gather")),
-    ("total", wgsl!("total")),
+    ("penalty", wgsl!("chunk", "common", "penalty")),
+    ("update", wgsl!("chunk", "common", "rule", "update")),
+    ("recentre", wgsl!("chunk", "common", "recentre")),
+    ("descend", wgsl!("chunk", "common", "descend")),
+    ("emit", wgsl!("chunk", "common", "emit")),
+    ("coupling", wgsl!("chunk", "common", "coupling")),
+    ("stride", wgsl!("chunk", "common", "rule", "stride")),
+    ("probe", wgsl!("chunk", "common", "probe")),
+    ("tally", wgsl!("chunk", "common", "tally")),
+    ("gather", wgsl!("chunk", "common", "gather")),
+    ("total", wgsl!("chunk", "total")),
 ];
 pub(super) const PORTABLE_PRODUCT: &str = wgsl!("product", "join_portable");
 pub(super) const SUBGROUP_PRODUCT: &str = wgsl!("product", "join_subgroup");

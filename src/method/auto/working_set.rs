@@ -34,8 +34,7 @@ fn iteration_cost(entries: f64, lines: f64) -> f64 {
 }
 
 pub(super) fn cost_of(lp: &Lp) -> f64 {
-    let lines = Side::BOTH.map(|side| lp.matrix.across_ranks(side, lp.len(side) as f64, Combine::Sum));
-    iteration_cost(lp.matrix.all_nonzeros(), lines[0] + lines[1])
+    iteration_cost(lp.matrix.all_nonzeros(), lp.matrix.all_lines(Side::Rows) + lp.matrix.all_lines(Side::Cols))
 }
 
 /// Decides which lines to iterate on.
@@ -120,12 +119,12 @@ impl<'a> Chooser<'a> {
         let mask = self.wanted(at, gap);
         let ((entries, lines), matrix) = (self.estimated_size(&mask), &self.lp.matrix);
         let (cost, all) = (iteration_cost(entries, lines), matrix.all_nonzeros());
-        let is_heavy = all > HEAVY_ENTRIES && matrix.team().any(matrix.lines().values().is_some());
-        let is_whole = cost > WORTH_A_PART * cost_of(self.lp) || (is_heavy && entries > HEAVY_SHARE * all);
         match current {
             Some(current) if !missed && cost > WORTH_SHRINKING * current.cost => return current,
             old => drop(old),
         }
+        let is_heavy = all > HEAVY_ENTRIES && matrix.team().any(matrix.lines().values().is_some());
+        let is_whole = cost > WORTH_A_PART * cost_of(self.lp) || (is_heavy && entries > HEAVY_SHARE * all);
         if is_whole {
             WorkingSet::new(self.lp.clone(), Cow::Borrowed(self.even), None)
         } else {

@@ -7,7 +7,7 @@ mod reducer;
 use std::sync::Arc;
 
 use self::reducer::Reducer;
-use super::{Reduction, Step};
+use super::{Reduction, Step, payment};
 use crate::problem::{Bounds, Lp};
 use crate::sparse::{Matrix, Pair, Side, Sides, pick, places};
 
@@ -102,8 +102,7 @@ impl Step for Presolve {
         if !self.capped.is_empty() {
             let cover = self.reduced.matrix.times(Side::Cols, &point.rows);
             for &Capped { row, col, entry } in &self.capped {
-                let gain = self.reduced.target.cols[col];
-                whole.rows[row] += (gain * (1.0 + 4.0 * self.rounding) - cover[col]).max(0.0) / entry;
+                whole.rows[row] += payment(self.reduced.target.cols[col], cover[col], entry, self.rounding);
             }
         }
         for Forced { col, entry, capacity, others } in self.forced.iter().rev() {

@@ -34,12 +34,8 @@ fn both_sides(lp: &Lp, figure: impl Fn(Side) -> f64) -> f64 {
     Side::BOTH.into_iter().map(|side| lp.matrix.across_ranks(side, figure(side), Combine::Sum)).sum()
 }
 
-fn length(lp: &Lp, side: Side) -> f64 {
-    lp.matrix.across_ranks(side, lp.len(side) as f64, Combine::Sum)
-}
-
 fn short_side(lp: &Lp) -> Side {
-    if length(lp, Side::Rows) <= length(lp, Side::Cols) { Side::Rows } else { Side::Cols }
+    if lp.matrix.all_lines(Side::Rows) <= lp.matrix.all_lines(Side::Cols) { Side::Rows } else { Side::Cols }
 }
 
 /// Decides when Newton steps would be cheaper than going on. It counts work and never reads a
@@ -59,14 +55,14 @@ impl Finisher {
             self.retry_at = 4 * iterations + 100;
         }
         let short = short_side(lp);
-        let size = length(lp, short);
+        let size = lp.matrix.all_lines(short);
         if !(1..=MAX_SIZE).contains(&(size as usize)) || iterations < self.retry_at {
             return false;
         }
         if bounds.gap() > SETTLED_GAP && iterations < SETTLED_ITERATIONS {
             return false;
         }
-        let (lines, lengths) = (size + length(lp, short.other()), lp.matrix.counts(short.other()));
+        let (lines, lengths) = (size + lp.matrix.all_lines(short.other()), lp.matrix.counts(short.other()));
         let forming = lp.matrix.total(short.other(), |at| line_cost(lengths[at], size).0);
         let step_cost = 0.6 * forming
             + size.powi(3) / 6.0 / DENSE_SPEED
