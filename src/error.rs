@@ -10,8 +10,12 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// The problem, a setting, a start vector or a file is not acceptable.
-    #[error("{0}")]
-    Input(String),
+    #[error("{message}")]
+    #[non_exhaustive]
+    Input {
+        /// What is wrong, where, and the cure.
+        message: String,
+    },
     /// No GPU could be opened, or it failed.
     #[error("{message}")]
     #[non_exhaustive]
@@ -22,17 +26,32 @@ pub enum Error {
         best: Option<Box<Solution>>,
     },
     /// The operating system refused a thread or an output file.
-    #[error("{0}")]
-    System(String),
-    /// A file was still being read at the interrupt or the deadline, so there is no answer. It
-    /// holds [`Status::Interrupted`] or [`Status::TimeLimit`].
-    #[error("{} before the input was read", if *.0 == Status::TimeLimit { "the time limit came" } else { "interrupted" })]
-    Stopped(Status),
+    #[error("{message}")]
+    #[non_exhaustive]
+    System {
+        /// What was refused, and why.
+        message: String,
+    },
+    /// A file was still being read at the interrupt or the deadline, so there is no answer.
+    #[error("{} before the input was read", if *.status == Status::TimeLimit { "the time limit came" } else { "interrupted" })]
+    #[non_exhaustive]
+    Stopped {
+        /// [`Status::Interrupted`] or [`Status::TimeLimit`].
+        status: Status,
+    },
 }
 
 impl Error {
     pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self::Input(message.into())
+        Self::Input { message: message.into() }
+    }
+
+    pub(crate) fn system(message: impl Into<String>) -> Self {
+        Self::System { message: message.into() }
+    }
+
+    pub(crate) fn stopped(status: Status) -> Self {
+        Self::Stopped { status }
     }
 
     pub(crate) fn device(message: impl Into<String>) -> Self {

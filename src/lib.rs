@@ -1,9 +1,12 @@
 //! Packing and covering linear programs on any GPU or the CPU. Every answer is feasible and
 //! comes with a proven gap.
+//!
+//! A program that uses the documented items keeps compiling and working in later releases. That
+//! includes the versions of [`wgpu`] and [`sprs`] that are exported here: support for a later one
+//! is added beside them.
 
 mod backend;
-#[doc(hidden)]
-pub mod bench;
+mod bench;
 mod certificate;
 mod error;
 #[cfg(feature = "formats")]
@@ -22,13 +25,23 @@ pub use backend::gpu::{Adapter, Gpu, adapters};
 pub use certificate::{Condition, Verdict, Verification, Violation};
 pub use error::{Error, Result};
 pub use problem::{Entry, Graph, Kind, Marginals, Model, PositiveModel, Problem, Sense, SparseMatrix};
-#[cfg(feature = "formats")]
-#[doc(hidden)]
-pub use ranks::World;
 pub use settings::{Backend, Interrupt, Method, Settings};
 pub use solution::{Progress, Solution, Status, Witness};
 pub use solver::{Live, LiveState, Session, Solver, solve};
 pub use {sprs, wgpu};
+
+/// What the command and the benchmarks need besides the library. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::bench::{Bench, Kernel};
+    #[cfg(feature = "formats")]
+    pub use crate::format::{
+        mtx::{MatrixHeader, write_matrix},
+        vector::write_vector,
+    };
+    #[cfg(feature = "formats")]
+    pub use crate::ranks::World;
+}
 
 /// Runs the README's example as a test.
 #[cfg(doctest)]

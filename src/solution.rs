@@ -129,9 +129,9 @@ pub struct Progress {
     pub iterations: u64,
     /// The length of the whole schedule, for a method that has one.
     pub planned_iterations: Option<u64>,
-    /// The best proven lower bound so far.
+    /// A proven lower bound: the best so far, or under the papers' methods that of the current pair.
     pub lower_bound: f64,
-    /// The best proven upper bound so far.
+    /// A proven upper bound, likewise.
     pub upper_bound: f64,
     /// The relative gap between them.
     pub gap: f64,

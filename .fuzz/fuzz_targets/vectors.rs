@@ -4,7 +4,7 @@
 
 use std::sync::LazyLock;
 
-use poslp_gpu::format::{Loaded, ProblemKind, ReadOptions};
+use poslp_gpu::format::{Loaded, ProblemKind, ReadOptions, Vector};
 use poslp_gpu_fuzz::{in_file, load};
 
 static PROBLEMS: LazyLock<[Loaded; 3]> = LazyLock::new(|| {
@@ -19,7 +19,10 @@ static PROBLEMS: LazyLock<[Loaded; 3]> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let loaded = &PROBLEMS[data.len() % PROBLEMS.len()];
-    if let Some(values) = in_file(data, |path| loaded.read_primal(path)) {
-        assert!(values.len() == 3 && values.iter().all(|value| value.is_finite()));
+    let is_dual = data.len() / PROBLEMS.len() % 4 == 3;
+    let len = if is_dual { loaded.problem.rows() } else { loaded.problem.cols() };
+    let read = in_file(data, |path| if is_dual { loaded.read_dual(path) } else { loaded.read_primal(path) });
+    if let Some(Vector { values, .. }) = read {
+        assert!(values.len() == len && values.iter().all(|value| value.is_finite()));
     }
 });

@@ -43,7 +43,7 @@ pub fn in_file<T>(data: &[u8], read: impl FnOnce(&Path) -> Result<T>) -> Option<
     std::fs::write(&file, data).expect("room in the temporary folder");
     match read(file.path()) {
         Ok(value) => Some(value),
-        Err(Error::Input(message)) if message.starts_with(&*file.path().to_string_lossy()) => None,
+        Err(Error::Input { message, .. }) if message.starts_with(&*file.path().to_string_lossy()) => None,
         Err(other) => panic!("not a refusal of the file: {other:?}"),
     }
 }

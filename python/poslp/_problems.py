@@ -99,7 +99,7 @@ def solve_file(
     max_memory: int | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Solves a file in any format that `poslp-gpu run` reads. The keywords are that command's flags."""
+    """Solves a file in any format that `poslp-gpu run` reads. The keywords are that command's problem flags."""
     files = {"problem": problem, "format": format, "cost": cost, "rhs": rhs, "max_memory": max_memory}
     switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
     loaded, (rows, cols) = Problem.from_file(path, {**files, **switches})

@@ -67,7 +67,7 @@ class Device:
     """Any part of it serves as the `adapter` option."""
     api: str
     driver: str
-    is_software: bool
+    is_hardware: bool
 
 
 def devices() -> list[Device]:

@@ -9,8 +9,8 @@ create_exception!(poslp._native, StructureError, PyValueError, "A matrix's indic
 
 pub fn exception(error: Error) -> PyErr {
     match error {
-        Error::Input(message) => PyValueError::new_err(message),
-        Error::System(message) => PyOSError::new_err(message),
+        Error::Input { message, .. } => PyValueError::new_err(message),
+        Error::System { message, .. } => PyOSError::new_err(message),
         other => PyRuntimeError::new_err(other.to_string()),
     }
 }

@@ -93,7 +93,7 @@ pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
 pub fn devices(py: Python) -> PyResult<Vec<Bound<PyDict>>> {
     let describe = |adapter: poslp_gpu::Adapter| {
         dict!(py,
-            is_software: !adapter.is_hardware(),
+            is_hardware: adapter.is_hardware(),
             api: adapter.info.backend.to_str(),
             driver: format!("{} {}", adapter.info.driver, adapter.info.driver_info).trim(),
             name: adapter.info.name,

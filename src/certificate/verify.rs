@@ -38,7 +38,7 @@ pub struct Violation {
 }
 
 /// The verdict on one vector.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Verdict {
     /// Whether no relative violation is above the tolerance.
@@ -47,11 +47,11 @@ pub struct Verdict {
     /// columns' bounds; that of a strategy is what the opponent's best reply leaves it.
     pub objective: f64,
     /// The largest relative violation, even if it is within the tolerance.
-    pub worst: Option<Violation>,
+    pub worst_violation: Option<Violation>,
 }
 
 /// What [`Problem::verify`] found. The bounds are as exact as the tolerance.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Verification {
     /// The verdict on the primal vector.
@@ -72,7 +72,7 @@ impl Verification {
 
     /// Whether every vector that was given is feasible.
     pub fn is_feasible(&self) -> bool {
-        self.primal.feasible && self.dual.is_none_or(|dual| dual.feasible)
+        self.primal.feasible && self.dual.as_ref().is_none_or(|dual| dual.feasible)
     }
 }
 
@@ -91,8 +91,8 @@ impl Problem {
         let dual = dual.map(|dual| self.judge(Side::Rows, dual, tolerance));
 
         let maximises = self.kind != Kind::Game && (self.kind == Kind::Packing) != self.negated;
-        let (below, above) = if maximises { (Some(primal), dual) } else { (dual, Some(primal)) };
-        let bound = |verdict: Option<Verdict>| verdict.filter(|it| it.feasible).map(|it| it.objective);
+        let (below, above) = if maximises { (Some(&primal), dual.as_ref()) } else { (dual.as_ref(), Some(&primal)) };
+        let bound = |verdict: Option<&Verdict>| verdict.filter(|it| it.feasible).map(|it| it.objective);
         let bounds =
             Bounds { lower: bound(below).unwrap_or(f64::NEG_INFINITY), upper: bound(above).unwrap_or(f64::INFINITY) };
         Ok(Verification { primal, dual, lower_bound: bounds.lower, upper_bound: bounds.upper, gap: bounds.gap() })
@@ -109,7 +109,11 @@ impl Problem {
             (_, Side::Cols) => reported(self.primal_cost(&vector, &products, &mut worst)),
             (_, Side::Rows) => reported(self.dual_cost(&vector, &products, &mut worst)),
         };
-        Verdict { feasible: worst.0.is_none_or(|worst| worst.relative <= tolerance), objective, worst: worst.0 }
+        Verdict {
+            feasible: worst.0.is_none_or(|worst| worst.relative <= tolerance),
+            objective,
+            worst_violation: worst.0,
+        }
     }
 
     fn column_bounds(&self, col: usize) -> (f64, f64) {

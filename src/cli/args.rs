@@ -247,7 +247,7 @@ pub struct GenerateArgs {
     /// Keep each column within this many adjacent rows along the diagonal, for local structure
     #[arg(long, value_name = "ROWS", value_parser = quantity::size)]
     pub band: Option<u64>,
-    /// The same seed and sizes give the same file
+    /// In one version, the same seed and sizes give the same file
     #[arg(long, default_value_t = 1)]
     pub seed: u64,
     /// Where to write the matrix; a name ending in .gz is compressed, and - is standard output

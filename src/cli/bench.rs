@@ -3,7 +3,7 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use poslp_gpu::bench::{Bench, Kernel};
+use poslp_gpu::internal::{Bench, Kernel};
 use poslp_gpu::sprs::CsMatI;
 use poslp_gpu::{Backend, Problem, Settings, adapters};
 use rayon::prelude::*;

@@ -18,7 +18,7 @@ struct Devices {
 #[derive(Serialize)]
 struct Device {
     name: String,
-    backend: String,
+    api: String,
     kind: &'static str,
     hardware: bool,
     driver: String,
@@ -64,7 +64,7 @@ impl Device {
         let Adapter { info, limits, .. } = adapter;
         Self {
             name: info.name.clone(),
-            backend: info.backend.to_string(),
+            api: info.backend.to_string(),
             kind: match info.device_type {
                 DeviceType::DiscreteGpu => "discrete",
                 DeviceType::IntegratedGpu => "integrated",
@@ -88,7 +88,7 @@ impl Device {
     fn describe(&self) -> String {
         let limits = &self.limits;
         let details = words::table(&[
-            ("  Kind", format!("{}, through {}", self.kind, self.backend)),
+            ("  Kind", format!("{}, through {}", self.kind, self.api)),
             ("  Driver", self.driver.clone()),
             ("  Largest buffer", HumanBytes(limits.max_buffer_size).to_string()),
             ("  Largest binding", HumanBytes(limits.max_storage_buffer_binding_size).to_string()),

@@ -48,7 +48,7 @@ impl Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
-            Error::Input(message) => Self::usage(message),
+            Error::Input { message, .. } => Self::usage(message),
             other => Self::system(other.to_string()),
         }
     }

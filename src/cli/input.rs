@@ -3,8 +3,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use poslp_gpu::format::{Checkpoint, Loaded, OutputFile, ProblemKind, ReadOptions};
-use poslp_gpu::{Error, Kind, Problem, Verification, Witness, World};
+use poslp_gpu::format::{Checkpoint, Loaded, OutputFile, ProblemKind, ReadOptions, SavedPair};
+use poslp_gpu::internal::World;
+use poslp_gpu::{Error, Kind, Problem, Verification, Witness};
 use serde::Serialize;
 
 use super::args::ProblemArgs;
@@ -51,7 +52,7 @@ impl Source {
 
     /// The solver's refusal, with the name of the file that it is about.
     pub fn blame(&self, error: Error) -> Failure {
-        let Error::Input(message) = error else { return error.into() };
+        let Error::Input { message, .. } = error else { return error.into() };
         let starts = [("primal start", &self.primal), ("dual start", &self.dual)];
         let start = starts.into_iter().find_map(|(words, path)| path.as_ref().filter(|_| message.contains(words)));
         Failure::usage(format!("{}: {message}", start.unwrap_or(&self.file).display()))
@@ -91,14 +92,16 @@ impl Source {
         let saved = checkpoint.as_ref().map(Checkpoint::load).transpose()?.flatten();
         let resumed = saved.is_some();
         let (primal, dual) = match saved.zip(checkpoint.as_ref()) {
-            Some(((primal, dual), checkpoint)) => {
+            Some((SavedPair { primal, dual, .. }, checkpoint)) => {
                 loaded.notices.push(format!("resuming from {}", checkpoint.path().display()));
                 (Some(primal), Some(dual))
             }
-            None => (
-                self.primal.as_deref().map(|path| loaded.read_primal(path)).transpose()?,
-                self.dual.as_deref().map(|path| loaded.read_dual(path)).transpose()?,
-            ),
+            None => {
+                let primal = self.primal.as_deref().map(|path| loaded.read_primal(path)).transpose()?;
+                let dual = self.dual.as_deref().map(|path| loaded.read_dual(path)).transpose()?;
+                loaded.notices.extend(primal.iter().chain(&dual).flat_map(|vector| vector.notices.clone()));
+                (primal.map(|vector| vector.values), dual.map(|vector| vector.values))
+            }
         };
         if loaded.model.is_some() && dual.as_deref().is_some_and(has_real_negative) {
             loaded.notices.push(DUAL_SIGNS.into());
@@ -143,6 +146,11 @@ impl Input {
         &self.loaded.problem
     }
 
+    /// The non-zeros of the matrix as the user wrote it.
+    pub fn nonzeros(&self) -> usize {
+        self.loaded.model.as_ref().map_or_else(|| self.problem().nonzeros(), |model| model.nonzeros())
+    }
+
     pub fn print_notices(&self) {
         self.loaded.notices.iter().for_each(|notice| console::remark("note", notice));
     }
@@ -155,7 +163,7 @@ impl Input {
             Kind::Covering => ProblemKind::Covering,
             _ => ProblemKind::Game,
         };
-        let sizes = [(problem.rows(), "row"), (problem.cols(), "column"), (problem.nonzeros(), "non-zero")];
+        let sizes = [(problem.rows(), "row"), (problem.cols(), "column"), (self.nonzeros(), "non-zero")];
         let [rows, cols, nonzeros] = sizes.map(|(size, noun)| words::count(size as u64, noun));
         format!("{}, with {rows}, {cols} and {nonzeros}", self.posed.unwrap_or(own))
     }

@@ -25,7 +25,7 @@ mod words;
 use std::time::Instant;
 
 use clap::Parser;
-use poslp_gpu::World;
+use poslp_gpu::internal::World;
 
 use args::{Arguments, Command};
 use exit::Exit;

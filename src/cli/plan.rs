@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use poslp_gpu::{Settings, World};
+use poslp_gpu::Settings;
+use poslp_gpu::internal::World;
 
 use super::args::{RunArgs, SolverArgs};
 use super::exit::Failure;

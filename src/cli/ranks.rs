@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use poslp_gpu::{Error, World};
+use poslp_gpu::internal::World;
 
 use super::args::{OutputArgs, RunArgs};
 use super::exit::{Exit, Failure};
@@ -23,10 +23,7 @@ pub fn may_hold_names(file: &Path) -> bool {
 
 /// Fails on every rank if any has failed.
 pub fn agree<T>(world: &World, outcome: Result<T, Failure>) -> Result<T, Failure> {
-    let as_error = |Failure { exit, message }| match exit {
-        Exit::Refused => Error::Input(message),
-        _ => Error::System(message),
-    };
+    let as_error = |Failure { exit, message }| World::failure(message, exit == Exit::Refused);
     Ok(world.agree(outcome.map_err(as_error))?)
 }
 

@@ -110,7 +110,7 @@ impl Outcome<'_> {
             adapter: solution.and_then(|it| it.adapter.as_deref()),
             rows: problem.map(|it| it.rows()),
             cols: problem.map(|it| it.cols()),
-            nonzeros: problem.map(|it| it.nonzeros()),
+            nonzeros: input.map(Input::nonzeros),
             seconds: Seconds {
                 read: self.read_time.as_secs_f64(),
                 solve: solution.map(|it| it.elapsed.as_secs_f64()),

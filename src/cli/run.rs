@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use poslp_gpu::{Error, Solution, Solver, Status, World};
+use poslp_gpu::internal::World;
+use poslp_gpu::{Error, Solution, Solver, Status};
 
 use super::args::RunArgs;
 use super::exit::{Exit, Failure};
@@ -41,7 +42,7 @@ fn run(args: RunArgs, began: Instant, world: &World) -> Result<Exit, Failure> {
     let (solution, device_fault) = match solve(&plan, &mut input, &mut monitor) {
         Ok(solution) => (solution, None),
         Err(Error::Device { message, best: Some(best), .. }) => (*best, Some(message)),
-        Err(Error::System(message)) if world.ranks() > 1 => ranks::abort(&message),
+        Err(Error::System { message, .. }) if world.ranks() > 1 => ranks::abort(&message),
         Err(error) => return Err(plan.source.blame(error)),
     };
     let history = monitor.finish(&solution);
@@ -59,7 +60,7 @@ fn read(plan: &Plan) -> Result<Result<Input, Status>, Failure> {
     }
     // A rank cannot walk away from a read that the others take part in.
     match source.stoppable(&plan.stop).read_part(&plan.world, checkpoint, &plan.outputs.vector_files()) {
-        Err(Error::Stopped(status)) => Ok(Err(status)),
+        Err(Error::Stopped { status, .. }) => Ok(Err(status)),
         read => Ok(Ok(read?)),
     }
 }

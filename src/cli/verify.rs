@@ -52,10 +52,10 @@ pub fn main(args: VerifyArgs) -> Result<Exit, Failure> {
 
 impl Report {
     fn new(found: &Verification, input: &Input, tolerance: f64) -> Self {
-        let verdict = |verdict: Verdict| VerdictReport {
+        let verdict = |verdict: &Verdict| VerdictReport {
             feasible: verdict.feasible,
             objective: verdict.objective,
-            worst_violation: verdict.worst.map(|worst| ViolationReport::new(worst, input)),
+            worst_violation: verdict.worst_violation.map(|worst| ViolationReport::new(worst, input)),
         };
         Self {
             status: feasibility(found.is_feasible()),
@@ -65,8 +65,8 @@ impl Report {
             upper_bound: found.upper_bound,
             gap: found.gap,
             tolerance,
-            primal: verdict(found.primal),
-            dual: found.dual.map(verdict),
+            primal: verdict(&found.primal),
+            dual: found.dual.as_ref().map(verdict),
         }
     }
 

@@ -24,7 +24,7 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions, origin: &Origi
         let graph = Graph::from_matrix(&matrix, &|| origin.limits.proceed()).map_err(|error| origin.blame(error))?;
         drop(matrix);
         let vertices = if matches!(names.rows, Names::Numbered) { names.cols } else { names.rows };
-        return from_graph(graph, vertices, notices, options, origin);
+        return from_graph(graph, vertices, false, notices, options, origin);
     }
     let kind = match options.problem {
         Some(ProblemKind::Game) => Kind::Game,
@@ -62,18 +62,20 @@ pub(super) fn settle_values(table: &mut Table, options: &ReadOptions, origin: &O
 }
 
 pub(super) fn from_edges(list: EdgeList, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
+    let is_reordered = !list.edges.iter().map(|(a, b, _)| (a.min(b), a.max(b))).is_sorted();
     let graph = Graph::from_edges(list.vertices, list.edges, &|| origin.limits.proceed())?;
-    from_graph(graph, list.names, list.notices, options, origin)
+    from_graph(graph, list.names, is_reordered, list.notices, options, origin)
 }
 
 fn from_graph(
     graph: Graph,
     vertices: Names,
+    is_reordered: bool,
     notices: Vec<String>,
     options: &ReadOptions,
     origin: &Origin,
 ) -> Result<Loaded> {
-    let (order, edges) = (graph.vertices(), graph.edge_count());
+    let (order, edges) = (graph.vertex_count(), graph.edge_count());
     let (pose, edge_side): (fn(&Graph) -> Result<Problem>, _) = match options.problem {
         Some(ProblemKind::DominatingSet) => (Graph::dominating_set, None),
         Some(ProblemKind::VertexCover) => (Graph::vertex_cover, Some(Side::Rows)),
@@ -85,7 +87,7 @@ fn from_graph(
     origin.admit(size)?;
     let problem = origin.limits.run(size, move || pose(&graph)).map_err(|error| origin.blame(error))?;
     let names = Sides::new(|side| match edge_side == Some(side) {
-        true => Names::Edges { vertices: Box::new(vertices.clone()), incidence: problem.matrix.clone() },
+        true => Names::Edges { vertices: Box::new(vertices.clone()), incidence: problem.matrix.clone(), is_reordered },
         false => vertices.clone(),
     });
     with_vectors(Loaded::new(problem, names, notices, &origin.limits), options, origin)
@@ -132,11 +134,11 @@ pub(super) fn dense_game_size(payoffs: &Matrix) -> Option<Size> {
 fn with_vectors(mut loaded: Loaded, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
     if let Some(path) = &options.cost {
         let costs = vector::read(path, &loaded.axis(Side::Cols), Role::Data, &origin.limits)?;
-        loaded.problem = loaded.problem.with_costs(costs)?;
+        loaded.problem = loaded.problem.with_costs(costs.noted(&mut loaded.notices))?;
     }
     if let Some(path) = &options.rhs {
         let rhs = vector::read(path, &loaded.axis(Side::Rows), Role::Data, &origin.limits)?;
-        loaded.problem = loaded.problem.with_rhs(rhs)?;
+        loaded.problem = loaded.problem.with_rhs(rhs.noted(&mut loaded.notices))?;
     }
     origin.limits.proceed()?;
     Ok(loaded)

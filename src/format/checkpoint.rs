@@ -1,14 +1,4 @@
-//! The best pair of a solve, on disk. Version 1, with every number little-endian:
-//!
-//! | Bytes | Content |
-//! | --- | --- |
-//! | 8 | `POSLPCKP` |
-//! | 8 | the version |
-//! | 8 | the problem's fingerprint |
-//! | 8, 8 | its rows, its columns |
-//! | 8 for each column | the primal vector, as f64 |
-//! | 8 for each row | the dual vector, as f64 |
-//! | 4 | the CRC-32 of everything before it |
+//! The best pair of a solve, on disk. docs/cli.md defines the format, whose version 1 must load for ever.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader, ErrorKind, Read};
@@ -40,6 +30,16 @@ pub struct Checkpoint {
     fingerprint: u64,
     rows: usize,
     cols: usize,
+}
+
+/// The vectors in a checkpoint.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SavedPair {
+    /// A value for each column.
+    pub primal: Vec<f64>,
+    /// A value for each row.
+    pub dual: Vec<f64>,
 }
 
 impl Checkpoint {
@@ -94,7 +94,7 @@ impl Checkpoint {
     /// # Errors
     ///
     /// [`Error::Input`] for a file that is damaged, of a later version, or another problem's.
-    pub fn load(&self) -> Result<Option<(Vec<f64>, Vec<f64>)>> {
+    pub fn load(&self) -> Result<Option<SavedPair>> {
         let pair = match File::open(self.path()) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             opened => opened.and_then(|file| self.parse(BufReader::new(file))),
@@ -107,7 +107,7 @@ impl Checkpoint {
         })
     }
 
-    fn parse(&self, input: impl Read) -> io::Result<(Vec<f64>, Vec<f64>)> {
+    fn parse(&self, input: impl Read) -> io::Result<SavedPair> {
         let require = |holds: bool, reason: &str| if holds { Ok(()) } else { Err(io::Error::other(reason)) };
         let mut words = Words { input, checksum: Hasher::new() };
         require(words.next()? == MAGIC, "this is not a checkpoint")?;
@@ -119,7 +119,7 @@ impl Checkpoint {
         let (fingerprint, rows, cols) = (words.next()?, words.next()?, words.next()?);
         let is_ours = (fingerprint, rows, cols) == (self.fingerprint, self.rows as u64, self.cols as u64);
         // Another problem's file is read too, but not kept, to tell it from a damaged header.
-        let pair = (words.values(cols, is_ours)?, words.values(rows, is_ours)?);
+        let pair = SavedPair { primal: words.values(cols, is_ours)?, dual: words.values(rows, is_ours)? };
         require(words.ends_in_checksum()?, "the checkpoint is damaged (wrong checksum)")?;
         require(is_ours, &format!("the checkpoint belongs to another problem, of {rows} rows and {cols} columns"))?;
         Ok(pair)

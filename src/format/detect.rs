@@ -1,6 +1,6 @@
 //! Tells a file's format from its first lines.
 
-use super::field::{is_content, lines};
+use super::field::{fields, is_content, lines};
 use super::options::{Format, ReadOptions};
 use super::{dimacs, model, mtx, npy, orlib};
 
@@ -19,4 +19,25 @@ pub(super) fn detect(head: &[u8], options: &ReadOptions) -> Format {
     } else {
         Format::Csv
     }
+}
+
+/// The refusal of a well-known format that is not read, and would otherwise be taken for a table.
+pub(super) fn foreign(head: &[u8]) -> Option<String> {
+    const EDGES: &str = "export the graph as a list of edges";
+    const MODEL: &str = "export the model as MPS or CPLEX LP";
+    let mut content = lines(head).filter(|line| is_content(line, b"#%")).map(|line| &line[..line.len().min(200)]);
+    let (first, second) = (content.next()?.to_ascii_lowercase(), content.next().unwrap_or_default());
+    let (name, cure) = match fields(&first).collect::<Vec<_>>()[..] {
+        [b"*vertices" | b"*network", ..] => ("a Pajek file", EDGES),
+        [b"graph", b"["] => ("a GML file", EDGES),
+        [b"graph"] if second == b"[" => ("a GML file", EDGES),
+        [b"creator", ..] if second.starts_with(b"graph") => ("a GML file", EDGES),
+        [b"graph" | b"digraph" | b"strict", .., b"{"] => ("a Graphviz file", EDGES),
+        [b"<?xml" | b"<graphml" | b"<gexf", ..] => ("XML", "export it as CSV or as a list of edges"),
+        [b"{" | b"["] | [[b'{', b'"', ..] | [b'[', b'[' | b'{', ..], ..] => ("JSON", "export it as CSV"),
+        [b"g3", .., b"problem", _] => ("an AMPL .nl file", MODEL),
+        [b"/*", ..] => ("an lp_solve model", MODEL),
+        _ => return None,
+    };
+    Some(format!("it looks like {name}, which is not read; {cure}"))
 }

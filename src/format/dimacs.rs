@@ -54,6 +54,9 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<EdgeList> {
         let (from, to) = (end()?, end()?);
         let weight = match fields.next().map(|field| text.number(field)).transpose()? {
             _ if !options.weighted => 1.0,
+            Some(_) if fields.next().is_some() => {
+                return Err(text.error("the edge has several values; keep only its weight, or leave out --weighted"));
+            }
             Some(weight) => EdgeList::weight(weight, options).map_err(|reason| text.error(reason))?,
             None => return Err(text.error("the edge has no weight; add one, or leave out --weighted")),
         };

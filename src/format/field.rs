@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// The no-break and other spaces that come with text pasted from a web page.
+pub(crate) const WIDE_SPACES: [char; 4] = ['\u{a0}', '\u{2009}', '\u{202f}', '\u{3000}'];
+
 /// The lines of a block, without white space at either end.
 pub(crate) fn lines(block: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     block.split_inclusive(|&byte| byte == b'\n').map(<[u8]>::trim_ascii)

@@ -75,9 +75,9 @@ impl Limits {
     /// Fails once the read is to stop.
     pub fn proceed(&self) -> Result<()> {
         if self.interrupt.is_raised() {
-            Err(Error::Stopped(Status::Interrupted))
+            Err(Error::stopped(Status::Interrupted))
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            Err(Error::Stopped(Status::TimeLimit))
+            Err(Error::stopped(Status::TimeLimit))
         } else {
             Ok(())
         }
@@ -99,7 +99,7 @@ impl Limits {
         }
         let (sender, result) = mpsc::channel();
         let failed =
-            |reason: &dyn Display| Error::System(format!("the thread that builds the problem failed: {reason}"));
+            |reason: &dyn Display| Error::system(format!("the thread that builds the problem failed: {reason}"));
         std::thread::Builder::new().spawn(move || drop(sender.send(job()))).map_err(|error| failed(&error))?;
         loop {
             match result.recv_timeout(STOP_POLL) {

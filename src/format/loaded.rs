@@ -8,7 +8,7 @@ use super::field::quoted;
 use super::limits::Limits;
 use super::names::Names;
 use super::output::OutputFile;
-use super::vector::{self, Axis, Role};
+use super::vector::{self, Axis, Role, Vector};
 use crate::error::Result;
 use crate::problem::{PositiveModel, Problem, Range};
 use crate::solution::Witness;
@@ -62,18 +62,18 @@ impl Loaded {
 
     /// Reads a finite value for each column from a file in any vector format, by name if it has
     /// names. The limits of the problem's own read apply.
-    pub fn read_primal(&self, path: &Path) -> Result<Vec<f64>> {
-        vector::read(path, &self.axis(Side::Cols), Role::Answer, &self.limits)
+    pub fn read_primal(&self, path: impl AsRef<Path>) -> Result<Vector> {
+        vector::read(path.as_ref(), &self.axis(Side::Cols), Role::Answer, &self.limits)
     }
 
     /// As [`Self::read_primal`], for the rows. A model's file may also hold its signed
     /// [marginals](PositiveModel::marginals), as other solvers write them.
-    pub fn read_dual(&self, path: &Path) -> Result<Vec<f64>> {
-        let dual = vector::read(path, &self.axis(Side::Rows), Role::Answer, &self.limits)?;
-        match &self.model {
-            Some(model) => model.dual(&model.unsigned(dual)),
-            None => Ok(dual),
+    pub fn read_dual(&self, path: impl AsRef<Path>) -> Result<Vector> {
+        let mut dual = vector::read(path.as_ref(), &self.axis(Side::Rows), Role::Answer, &self.limits)?;
+        if let Some(model) = &self.model {
+            dual.values = model.dual(&model.unsigned(dual.values))?;
         }
+        Ok(dual)
     }
 
     /// Writes a value for each column: with names to a `.csv` or `.sol` file, and otherwise as a

@@ -5,7 +5,7 @@
 //!
 //! let mut options = ReadOptions::default();
 //! options.problem = Some(ProblemKind::Matching);
-//! let loaded = read_problem("graph.txt.gz".as_ref(), &options)?;
+//! let loaded = read_problem("graph.txt.gz", &options)?;
 //! println!("{} edges, the first being {}", loaded.problem.cols(), loaded.column_name(0));
 //! # Ok::<(), poslp_gpu::Error>(())
 //! ```
@@ -21,7 +21,7 @@ mod labels;
 mod limits;
 mod loaded;
 mod model;
-mod mtx;
+pub(crate) mod mtx;
 mod names;
 mod npy;
 mod npz;
@@ -35,13 +35,12 @@ mod sheet;
 mod source;
 mod table;
 mod text;
-mod vector;
+pub(crate) mod vector;
 
-pub use checkpoint::Checkpoint;
+pub use checkpoint::{Checkpoint, SavedPair};
 pub use loaded::Loaded;
-pub use mtx::{MatrixHeader, write_matrix};
 pub use options::{Format, ProblemKind, ReadOptions};
 pub use output::OutputFile;
 pub(crate) use part::read_part;
 pub use read::read_problem;
-pub use vector::write_vector;
+pub use vector::Vector;

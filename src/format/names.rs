@@ -1,8 +1,12 @@
 //! What the user calls each row or column. Only labels that a file spells out take memory.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::field::WIDE_SPACES;
 use crate::sparse::Matrix;
 
 /// What stands between the two ends in an edge's name.
@@ -19,6 +23,8 @@ pub(crate) enum Names {
     Edges {
         vertices: Box<Names>,
         incidence: Matrix,
+        /// Whether a file listed the edges in another order.
+        is_reordered: bool,
     },
 }
 
@@ -32,10 +38,28 @@ impl Names {
         }
     }
 
+    /// Two places whose names look the same: see [`plain_spelling`].
+    pub fn twins(&self) -> Option<[usize; 2]> {
+        let Self::Listed(names) = self else { return None };
+        let mut respelled = HashMap::new();
+        for (at, name) in names.iter().enumerate() {
+            if let Some(earlier) = plain_spelling(name).and_then(|plain| respelled.insert(plain, at)) {
+                return Some([earlier, at]);
+            }
+        }
+        names.iter().enumerate().find_map(|(at, name)| respelled.get(name).map(|&other| [at.min(other), at.max(other)]))
+    }
+
     /// The names of both ends, if this place is an edge.
     pub fn ends(&self, at: usize) -> Option<[Cow<'_, str>; 2]> {
-        let Self::Edges { vertices, incidence } = self else { return None };
+        let Self::Edges { vertices, incidence, .. } = self else { return None };
         let lines = incidence.lines();
         (at < lines.lines()).then(|| [0, 1].map(|end| vertices.get(lines.indices(at)[end] as usize)))
     }
+}
+
+/// A name with its accents composed and ordinary spaces for no-break ones, unless it is so already.
+pub(super) fn plain_spelling(name: &str) -> Option<String> {
+    let is_plain = name.is_ascii() || (is_nfc(name) && !name.contains(WIDE_SPACES));
+    (!is_plain).then(|| name.replace(WIDE_SPACES, " ").nfc().collect())
 }

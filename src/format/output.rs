@@ -31,10 +31,13 @@ enum Target {
 
 impl OutputFile {
     /// Checks that `path` can be written, and leaves it as it is.
-    pub fn create(path: &Path) -> Result<Self> {
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        /// Their users would expect what we do not write.
+        const OTHER_FORMATS: [&str; 11] =
+            ["zst", "xz", "bz2", "zip", "npz", "npy", "xlsx", "xls", "json", "tsv", "parquet"];
+        let path = path.as_ref();
         let file = Self { path: path.to_owned(), target: Target::Stream };
-        if let Some(extension @ ("zst" | "xz" | "bz2" | "zip" | "npz" | "npy" | "xlsx")) = extension_of(path).as_deref()
-        {
+        if let Some(extension) = extension_of(path).filter(|extension| OTHER_FORMATS.contains(&&**extension)) {
             let cure = "end the name with .mtx, .csv or .sol, and add .gz to compress";
             return Err(Error::input(format!("{}: .{extension} files are not written; {cure}", path.display())));
         }
@@ -99,7 +102,7 @@ impl OutputFile {
     }
 
     fn failure(&self, error: &io::Error) -> Error {
-        Error::System(format!("cannot write {}: {error}", self.path.display()))
+        Error::system(format!("cannot write {}: {error}", self.path.display()))
     }
 }
 

@@ -41,6 +41,7 @@ pub(crate) fn read_part(path: &Path, options: &ReadOptions, team: &Team, names_e
     for (side, path) in [(Side::Cols, &options.cost), (Side::Rows, &options.rhs)] {
         let Some(path) = path else { continue };
         let whole = team.on_leader(|| vector::read(path, &loaded.axis(side), Role::Data, &origin.limits))?;
+        let whole = whole.map(|vector| vector.noted(&mut loaded.notices));
         let Problem { matrix, costs, rhs, .. } = &mut loaded.problem;
         *(if side == Side::Cols { costs } else { rhs }) = Arc::new(matrix.scatter(side, whole).unwrap_or_default());
     }
@@ -68,7 +69,7 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
         Some(ProblemKind::Covering) => Problem::new(Kind::Covering, matrix),
         Some(ProblemKind::Game) => {
             let dense = assemble::dense_game_size(&matrix);
-            matrix.team().agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::Input)))?;
+            matrix.team().agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::input)))?;
             Problem::new(Kind::Game, matrix)
         }
         Some(ProblemKind::Packing) | None => Problem::new(Kind::Packing, matrix),
@@ -80,7 +81,7 @@ fn edge_names(incidence: &Matrix) -> Names {
     let ends = incidence.team().gather(incidence.lines().all_indices());
     let starts = (0..=ends.len()).step_by(2).collect();
     let incidence = Matrix::new(Csr::from_sorted(incidence.lines().width(), starts, ends, None), incidence.major());
-    Names::Edges { vertices: Box::default(), incidence }
+    Names::Edges { vertices: Box::default(), incidence, is_reordered: false }
 }
 
 /// The leader reads the whole problem, and then deals it out.

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::detect::detect;
+use super::detect::{detect, foreign};
+use super::field::quoted;
 use super::limits::Limits;
 use super::loaded::Loaded;
 use super::names::Names;
@@ -20,8 +21,8 @@ use crate::sparse::Side;
 ///
 /// [`Error::Input`] names the file, the line and the cure. [`Error::Stopped`] follows the interrupt
 /// or the deadline; a thread that is blocked on a silent pipe then lives until that pipe moves.
-pub fn read_problem(path: &Path, options: &ReadOptions) -> Result<Loaded> {
-    from_text(open(path, options)?, options)
+pub fn read_problem(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
+    from_text(open(path.as_ref(), options)?, options)
 }
 
 /// Checks the options, and opens a file that is not empty.
@@ -44,6 +45,17 @@ pub(super) fn format_of(text: &Text, options: &ReadOptions) -> Format {
 
 pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded> {
     let mut loaded = dispatch(&mut text, options)?;
+    for side in Side::BOTH {
+        if let Some([first, second]) = loaded.names[side].twins() {
+            let (word, name) = (side.noun(), quoted(loaded.names[side].get(first).as_bytes()));
+            return Err(text.origin.error(format!(
+                "{word}s {} and {} are both named {name}, with accents or spaces encoded in two ways; spell them alike, \
+                 or rename one",
+                first + 1,
+                second + 1
+            )));
+        }
+    }
     if !text.is_utf8() && Side::BOTH.iter().any(|&side| matches!(loaded.names[side], Names::Listed(_))) {
         let notice = "the file is not UTF-8, so names are read as Windows-1252; save it as UTF-8 if they look wrong";
         loaded.notices.push(notice.into());
@@ -62,6 +74,9 @@ fn dispatch(text: &mut Text, options: &ReadOptions) -> Result<Loaded> {
         Format::OrLibraryRows => orlib::read(text, &[Side::Rows])?,
         Format::OrLibraryColumns => orlib::read(text, &[Side::Cols])?,
         format @ (Format::Csv | Format::CsvDense | Format::CsvTriplets | Format::Edges) => {
+            if let Some(reason) = foreign(text.ahead()).filter(|_| options.format.is_none()) {
+                return Err(origin.error(reason));
+            }
             let sheet = Sheet::open(text, None)?;
             match if format == Format::Csv { csv::layout(&sheet, options)? } else { format } {
                 Format::CsvDense => csv::read_dense(sheet, options)?,

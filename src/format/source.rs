@@ -43,7 +43,7 @@ impl Source {
         let feed = move || sender.send(feeder.run().map(|()| Vec::new()));
         match std::thread::Builder::new().name("poslp-read".into()).spawn(feed) {
             Ok(_) => Ok(Self { blocks, spent, ended: false }),
-            Err(error) => Err(Error::System(format!("cannot start a thread to read {}: {error}", path.display()))),
+            Err(error) => Err(Error::system(format!("cannot start a thread to read {}: {error}", path.display()))),
         }
     }
 

@@ -37,7 +37,7 @@ impl Origin {
     /// Puts the file's name before an input error that lacks it.
     pub fn blame(&self, error: Error) -> Error {
         match error {
-            Error::Input(message) => self.error(message),
+            Error::Input { message } => self.error(message),
             other => other,
         }
     }

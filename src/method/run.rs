@@ -22,7 +22,7 @@ pub(crate) enum Halt {
 
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
-        if let Error::Stopped(status) = error { Self::Stopped(status) } else { Self::Failed(error) }
+        if let Error::Stopped { status } = error { Self::Stopped(status) } else { Self::Failed(error) }
     }
 }
 

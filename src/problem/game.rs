@@ -81,6 +81,17 @@ fn shifted(payoffs: &Matrix, shift: impl Fn(f64) -> f64) -> Matrix {
     Matrix::split(Csr::from_sorted(width, starts, indices, Some(values)), payoffs.major(), payoffs.team())
 }
 
+/// The point of the packing form for two strategies: each is scaled until it is just feasible.
+pub(super) fn point(matrix: &Matrix, strategies: Pair) -> Pair {
+    let returns = matrix.products(&strategies);
+    let values = Sides {
+        cols: matrix.peak(Side::Rows, |row| returns.rows[row]),
+        rows: -matrix.peak(Side::Cols, |col| -returns.cols[col]),
+    };
+    let scaled = |side: Side| map(&strategies[side], |weight| (weight / values[side]).min(f64::MAX));
+    Sides::new(|side| if values[side].is_normal() { scaled(side) } else { strategies[side].clone() })
+}
+
 /// The strategies in a point, and what each guarantees on the user's own payoffs.
 pub(super) fn answer(payoffs: &Matrix, point: &Pair, rounding: f64) -> Answer {
     let strategies = Sides::new(|side| {

@@ -42,7 +42,7 @@ impl Graph {
     }
 
     /// The number of vertices.
-    pub fn vertices(&self) -> usize {
+    pub fn vertex_count(&self) -> usize {
         self.larger.lines()
     }
 
@@ -76,14 +76,14 @@ impl Graph {
     pub fn dominating_set(&self) -> Result<Problem> {
         let smaller = self.larger.transposed();
         let mut starts = vec![0];
-        let mut neighbours = Vec::with_capacity(2 * self.larger.nonzeros() + self.vertices());
-        for vertex in 0..self.vertices() {
+        let mut neighbours = Vec::with_capacity(2 * self.larger.nonzeros() + self.vertex_count());
+        for vertex in 0..self.vertex_count() {
             neighbours.extend(smaller.indices(vertex));
             neighbours.push(vertex as u32);
             neighbours.extend(self.larger.indices(vertex));
             starts.push(neighbours.len());
         }
-        Problem::new(Kind::Covering, Matrix::symmetric(Csr::from_sorted(self.vertices(), starts, neighbours, None)))
+        Problem::new(Kind::Covering, Matrix::symmetric(Csr::from_sorted(self.vertex_count(), starts, neighbours, None)))
     }
 
     fn incidence(&self, edge_side: Side) -> Result<Matrix> {
@@ -92,7 +92,7 @@ impl Graph {
         let starts = (0..=edges).map(|edge| 2 * edge).collect();
         let mut ends = Vec::with_capacity(2 * edges);
         self.edges().for_each(|(a, b)| ends.extend([a as u32, b as u32]));
-        Ok(Matrix::new(Csr::from_sorted(self.vertices(), starts, ends, None), edge_side))
+        Ok(Matrix::new(Csr::from_sorted(self.vertex_count(), starts, ends, None), edge_side))
     }
 }
 

@@ -159,13 +159,7 @@ impl Lowered {
         let (side, lp) = (self.primal_side(), &self.lp);
         let spans =
             self.problem.lower.as_ref().map_or_else(|| upper.to_vec(), |lower| zip_map(upper, lower, |u, l| u - l));
-        let useful = if side == Side::Rows {
-            lp.enough_alone()
-        } else {
-            let tightest =
-                lp.matrix.largest_by(Side::Cols, &map(&lp.target.rows, f64::recip), |entry, inverse| entry * inverse);
-            map(&tightest, f64::recip)
-        };
+        let useful = if side == Side::Rows { lp.enough_alone() } else { lp.reach() };
         let caps = zip_map(&spans, &useful, |span, useful| if span < useful { span } else { f64::INFINITY });
         if !lp.matrix.any(side, |at| caps[at].is_finite()) {
             return;
@@ -188,7 +182,8 @@ impl Lowered {
             rows: dual.map_or_else(|| vec![0.0; self.problem.matrix.len(Side::Rows)], <[f64]>::to_vec),
             cols: primal,
         };
-        if self.primal_side() == Side::Rows { point.swapped() } else { point }
+        let point = if self.primal_side() == Side::Rows { point.swapped() } else { point };
+        if self.problem.kind == Kind::Game { game::point(&self.lp.matrix, point) } else { point }
     }
 
     /// The user's variables for the values of [`Self::primal_side`].

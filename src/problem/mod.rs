@@ -247,7 +247,13 @@ impl Problem {
         self.matrix.entries()
     }
 
-    /// The vector `c`.
+    /// Whether `c` is the negative of the objective's own costs, as for a [`Model`] that minimises
+    /// over packing rows. Costs are read and set as `c`; objectives and bounds keep the model's sign.
+    pub fn is_negated(&self) -> bool {
+        self.negated
+    }
+
+    /// The vector `c`, which packing maximises and covering minimises.
     pub fn costs(&self) -> &[f64] {
         &self.costs
     }

@@ -1,4 +1,4 @@
-//! The command's side of a run under `mpirun`. It is no part of the library's stable interface.
+//! The command's side of a run under `mpirun`.
 //!
 //! A problem that a [`World`] reads is split over its ranks, and all of them must then solve it
 //! with the same settings. Whole vectors, both starts and answers, are rank 0's alone.
@@ -10,7 +10,7 @@ mod tests;
 
 use std::path::Path;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::{self, Checkpoint, Loaded, OutputFile, ReadOptions};
 use crate::problem::Problem;
 use crate::settings::Settings;
@@ -37,6 +37,11 @@ pub struct World {
 }
 
 impl World {
+    /// One of the command's own failures, as an error that the ranks can [agree](Self::agree) on.
+    pub fn failure(message: String, is_refusal: bool) -> Error {
+        if is_refusal { Error::input(message) } else { Error::system(message) }
+    }
+
     /// Whether a launcher started this process as another rank than 0, in a build with MPI.
     pub fn is_follower() -> bool {
         cfg!(feature = "mpi") && launch().is_some_and(|(rank, ..)| rank > 0)

@@ -63,16 +63,16 @@ impl Ranks for Mpi {
 /// Starts MPI, in one of `launched` processes.
 pub(super) fn join(launched: usize) -> Result<World> {
     let (universe, threading) = mpi::initialize_with_threading(Threading::Serialized)
-        .ok_or_else(|| Error::System("MPI has already been started".into()))?;
+        .ok_or_else(|| Error::system("MPI has already been started"))?;
     let (rank, count) = (universe.world().rank() as usize, universe.world().size() as usize);
     *UNIVERSE.lock().unwrap_or_else(PoisonError::into_inner) = Some(universe);
     if count != launched {
-        return Err(Error::System(format!(
+        return Err(Error::system(format!(
             "{launched} ranks were launched, but MPI sees {count}; use the mpirun of the MPI that this was built with"
         )));
     }
     if threading < Threading::Serialized {
-        return Err(Error::System("this MPI takes calls from one thread only; use one with thread support".into()));
+        return Err(Error::system("this MPI takes calls from one thread only; use one with thread support"));
     }
     let team = Team::new(Arc::new(Mpi { rank, count }));
     let machine = processor_name().unwrap_or_default();

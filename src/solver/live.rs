@@ -99,7 +99,7 @@ impl Live {
             *state = state.clone().and_then(|state| Ok(state.ended(result?)));
         };
         let started = std::thread::Builder::new().name("poslp-live".into()).spawn(solve);
-        started.map(|_| live).map_err(|error| Error::System(format!("cannot start the solver's threads: {error}")))
+        started.map(|_| live).map_err(|error| Error::system(format!("cannot start the solver's threads: {error}")))
     }
 
     /// Records at most `max_iterations` iterations, with the readbacks that the solver is waiting

@@ -121,7 +121,7 @@ async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
     let pool =
         rayon::ThreadPoolBuilder::new().num_threads(job.options.settings.threads.unwrap_or(0)).panic_handler(drop);
     let pool = pool.thread_name(|nth| format!("poslp-{nth}")).build();
-    let pool = pool.map_err(|error| Error::System(format!("cannot start the solver's threads: {error}")))?;
+    let pool = pool.map_err(|error| Error::system(format!("cannot start the solver's threads: {error}")))?;
     pool.spawn(move || _ = sender.try_send(Event::Done(Box::new(work(job)))));
     let events = Drained(events);
     loop {
@@ -130,7 +130,7 @@ async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
                 _ = reply.send(on_progress.as_mut().map_or(ControlFlow::Continue(()), |callback| callback(&progress)));
             }
             Ok(Event::Done(result)) => return *result,
-            Err(_) => return Err(Error::System("the solver's thread panicked; please report this".into())),
+            Err(_) => return Err(Error::system("the solver's thread panicked; please report this")),
         }
     }
 }

@@ -123,7 +123,7 @@ impl Session {
         self.draft.set_entry(Sides { rows: row, cols: col }, value)
     }
 
-    /// Sets a column's cost.
+    /// Sets a column's cost, with the sign that it has in [`Problem::costs`].
     pub fn set_cost(&mut self, col: usize, cost: f64) -> Result<()> {
         self.draft.set_target(Side::Cols, col, cost)
     }

@@ -125,9 +125,9 @@ impl Team {
         }
         let report = match &outcome {
             Ok(_) => String::new(),
-            Err(Error::Input(message)) => format!("i{message}"),
-            Err(Error::Stopped(Status::TimeLimit)) => "t".into(),
-            Err(Error::Stopped(_)) => "s".into(),
+            Err(Error::Input { message }) => format!("i{message}"),
+            Err(Error::Stopped { status: Status::TimeLimit }) => "t".into(),
+            Err(Error::Stopped { .. }) => "s".into(),
             Err(fault @ Error::Device { .. }) => format!("drank {}: {fault}", self.rank()),
             Err(fault) if self.leads() => format!("f{fault}"),
             Err(fault) => format!("frank {}: {fault}", self.rank()),
@@ -136,11 +136,11 @@ impl Team {
         let (kind, message) = reports.iter().find_map(|report| report.split_first()).unwrap_or((&b'f', &[]));
         let message = String::from_utf8_lossy(message).into_owned();
         Err(match kind {
-            b'i' => Error::Input(message),
-            b't' => Error::Stopped(Status::TimeLimit),
-            b's' => Error::Stopped(Status::Interrupted),
+            b'i' => Error::input(message),
+            b't' => Error::stopped(Status::TimeLimit),
+            b's' => Error::stopped(Status::Interrupted),
             b'd' => Error::device(message),
-            _ => Error::System(message),
+            _ => Error::system(message),
         })
     }
 

@@ -10,4 +10,5 @@ mod run;
 mod sandbox;
 #[cfg(unix)]
 mod signals;
+mod stored;
 mod verify;

@@ -174,7 +174,7 @@ fn empty_problems_and_missing_optima_are_named() {
 fn an_optimum_beyond_f64_is_an_error() {
     let problem = Problem::packing(&matrix((1, 1), [(0, 0, 1e-200)])).unwrap().with_costs([1e200]).unwrap();
     assert!(
-        matches!(solve(&problem, &Settings::default()), Err(Error::Input(message)) if message.contains("range of f64"))
+        matches!(solve(&problem, &Settings::default()), Err(Error::Input { message, .. }) if message.contains("range of f64"))
     );
 }
 
@@ -191,7 +191,7 @@ fn an_optimum_below_f64_is_an_error_and_not_zero() {
     let table = matrix((2, 2), [(0, 0, 1.0), (0, 1, 2.0), (1, 0, 2.0), (1, 1, 1.0)]);
     for (problem, size) in [(Problem::packing(&table), 1e-200), (Problem::covering(&table), 1e-160)] {
         let problem = problem.unwrap().with_costs([size; 2]).unwrap().with_rhs([size; 2]).unwrap();
-        assert!(matches!(solve(&problem, &Settings::default()), Err(Error::Input(_))));
+        assert!(matches!(solve(&problem, &Settings::default()), Err(Error::Input { .. })));
     }
 }
 

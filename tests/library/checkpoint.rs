@@ -21,19 +21,19 @@ fn problem(matrix: &CsMat<f64>) -> Problem {
 }
 
 fn checkpoint(folder: &TempDir, problem: &Problem) -> Checkpoint {
-    Checkpoint::new(OutputFile::create(&folder.path().join("saved")).unwrap(), problem).unwrap()
+    Checkpoint::new(OutputFile::create(folder.path().join("saved")).unwrap(), problem).unwrap()
 }
 
 fn load(content: &[u8], problem: &Problem) -> Result<(Vec<f64>, Vec<f64>)> {
     let folder = TempDir::new().unwrap();
     let checkpoint = checkpoint(&folder, problem);
     fs::write(checkpoint.path(), content).unwrap();
-    checkpoint.load().map(Option::unwrap)
+    checkpoint.load().map(Option::unwrap).map(|saved| (saved.primal, saved.dual))
 }
 
 fn refusal(content: &[u8], problem: &Problem) -> String {
     match load(content, problem) {
-        Err(Error::Input(message)) => message,
+        Err(Error::Input { message, .. }) => message,
         other => panic!("not refused: {other:?}"),
     }
 }
@@ -55,7 +55,7 @@ fn a_saved_solution_loads_to_the_bit() {
     let pair = (solution.primal.clone(), solution.dual.clone());
     solution.dual.clear();
     assert!(checkpoint.save(&solution).is_err());
-    assert_eq!(checkpoint.load().unwrap(), Some(pair));
+    assert_eq!(checkpoint.load().unwrap().map(|saved| (saved.primal, saved.dual)), Some(pair));
 }
 
 #[test]

@@ -14,4 +14,5 @@ mod model_files;
 mod papers;
 mod session;
 mod starts;
+mod surface;
 mod verify;

@@ -40,6 +40,34 @@ fn check_refusals(base: &str, cases: &[(&str, &str, &str)]) {
 }
 
 #[test]
+fn a_range_ends_where_its_decimals_do() {
+    let text = "NAME\nROWS\n N c\n L r\nCOLUMNS\n x c -1 r 1\n y c -1 r 1\nRHS\n b r 1.1\nRANGES\n w r 1\nBOUNDS\n LO b x 0.1\nENDATA\n";
+    check_optima(text, &[("NAME", "NAME", -1.1), ("LO b x 0.1", "FX b x 0.1\n FX b y 0", -0.1)]);
+}
+
+#[test]
+fn likely_slips_get_a_notice() {
+    for (text, words) in [
+        (LP.replace("End", "Bounds\n 0 <= a,b <= 1\nEnd"), "'a,b'"),
+        (MPS.replace("OBJSENSE\n MAX\n", ""), "right sense"),
+    ] {
+        assert!(solved(&text).0.notices.iter().any(|notice| notice.contains(words)), "{text}");
+    }
+    assert!([LP, MPS].iter().all(|text| solved(text).0.notices.is_empty()));
+}
+
+#[test]
+fn a_model_keeps_its_own_size_and_says_if_its_costs_are_negated() {
+    let (loaded, _) = solved(LP);
+    assert_eq!(
+        (loaded.model.unwrap().nonzeros(), loaded.problem.nonzeros(), loaded.problem.is_negated()),
+        (3, 2, false)
+    );
+    let (loaded, _) = solved(&LP.replace("Maximize\n yield: 5 a + 4 b", "Minimize\n -5 a - 4 b"));
+    assert_eq!((loaded.problem.costs(), loaded.problem.is_negated()), (&[5.0, 4.0][..], true));
+}
+
+#[test]
 fn mps_spellings() {
     let sense = "NAME farm\nOBJSENSE\n MAX\n";
     check_optima(
@@ -167,7 +195,7 @@ fn a_dual_file_has_each_of_the_models_rows() {
     }
     let path = folder.path().join("dual.mtx");
     loaded.write_dual(&OutputFile::create(&path).unwrap(), &solution.dual).unwrap();
-    let dual = loaded.read_dual(&path).unwrap();
+    let dual = loaded.read_dual(&path).unwrap().values;
     let found = loaded.problem.verify(&solution.primal, Some(&dual), 1e-9).unwrap();
     assert!(found.is_feasible() && found.gap <= 1e-5, "{found:?}");
 }

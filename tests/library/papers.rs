@@ -203,6 +203,6 @@ fn what_a_method_cannot_use_is_refused() {
         (solve(&problem, &floored), "paper and autostep"),
         (solve(&problem, &settings(Method::AutoStep, Backend::Cpu, 1e-300)), "from 1e-9"),
     ] {
-        assert!(matches!(&result, Err(Error::Input(message)) if message.contains(words)), "{result:?}");
+        assert!(matches!(&result, Err(Error::Input { message, .. }) if message.contains(words)), "{result:?}");
     }
 }

@@ -138,7 +138,7 @@ fn a_rejected_edit_changes_nothing() {
         session.set_settings(settings(Method::Paper, Backend::Cpu, 0.5)),
     ];
     for (nth, refusal) in refusals.iter().enumerate() {
-        assert!(matches!(refusal, Err(Error::Input(_))), "edit {nth}: {refusal:?}");
+        assert!(matches!(refusal, Err(Error::Input { .. })), "edit {nth}: {refusal:?}");
     }
     assert_eq!(format!("{:?}", session.problem().unwrap()), format!("{:?}", dense.problem()));
     dense.assert_certified(&session.solve().unwrap(), 1e-6);
@@ -166,7 +166,7 @@ fn a_game_takes_new_moves_with_payoffs_of_any_sign() {
     session.add_column(&[(0, -1.0), (1, -2.0)], 1.0).unwrap();
     assert!((session.solve().unwrap().objective + 1.0).abs() < 1e-5);
     session.remove_rows(&[0, 1]).unwrap();
-    assert!(matches!(session.solve(), Err(Error::Input(_))));
+    assert!(matches!(session.solve(), Err(Error::Input { .. })));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Self-stabilisation (P1): from any start, a method comes back to its gap.
 
-use poslp_gpu::{Backend, Gpu, Kind, Method, Solver, Status, solve};
+use poslp_gpu::sprs::CsMat;
+use poslp_gpu::{Backend, Gpu, Kind, Method, Problem, Settings, Solver, Status, solve};
 
 use crate::dense::{BACKENDS, Dense, KINDS, settings};
 use crate::papers::COMPLETED_GAP;
@@ -34,6 +35,21 @@ fn auto_solves_from_any_start_on_either_side_or_both() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn a_game_starts_from_its_own_answer_at_no_cost() {
+    // Payoffs that need no shift, that are shifted, and that are seen from the other side.
+    for (scale, shift) in [(1e-3, 0.0), (50.0, 0.0), (1.0, -0.3), (1.0, -9.0)] {
+        let mut random = fastrand::Rng::with_seed(3);
+        let payoffs = (0..30).map(|_| scale * random.f64() + shift).collect();
+        let indices = (0..30).map(|at| at % 6).collect();
+        let game = Problem::game(&CsMat::new((5, 6), vec![0, 6, 12, 18, 24, 30], indices, payoffs)).unwrap();
+        let first = solve(&game, &Settings::with_eps(1e-7)).unwrap();
+        let solver = Solver::new(Settings::with_eps(1e-6)).start_primal(first.primal).start_dual(first.dual);
+        let second = solver.solve(&game).unwrap();
+        assert_eq!((second.status, second.iterations), (Status::Solved, 0), "{scale} {shift}");
     }
 }
 

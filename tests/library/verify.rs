@@ -19,15 +19,15 @@ fn verify(problem: &Problem, primal: &[f64], dual: &[f64]) -> Verification {
     problem.verify(primal, (!dual.is_empty()).then_some(dual), Verification::DEFAULT_TOLERANCE).unwrap()
 }
 
-fn fault(verdict: Verdict) -> (Condition, f64) {
+fn fault(verdict: &Verdict) -> (Condition, f64) {
     assert!(!verdict.feasible);
-    verdict.worst.map(|worst| (worst.condition, worst.relative)).unwrap()
+    verdict.worst_violation.map(|worst| (worst.condition, worst.relative)).unwrap()
 }
 
 #[test]
 fn feasible_vectors_bound_the_optimum() {
     let found = verify(&packing(), &[2.0, 1.0], &[3.0, 0.0]);
-    assert!(found.is_feasible() && found.primal.worst.is_none());
+    assert!(found.is_feasible() && found.primal.worst_violation.is_none());
     assert_eq!((found.lower_bound, found.upper_bound, found.gap), (8.0, 12.0, 0.5));
     assert_eq!(verify(&packing(), &[2.0, 1.0], &[]).upper_bound, f64::INFINITY);
 }
@@ -35,13 +35,13 @@ fn feasible_vectors_bound_the_optimum() {
 #[test]
 fn an_infeasible_vector_names_its_worst_fault_and_gives_no_bound() {
     let found = verify(&packing(), &[3.0, 2.0], &[1.5, 0.0]);
-    assert_eq!(fault(found.primal), (Condition::Row(1), 0.5));
-    assert_eq!(fault(found.dual.unwrap()), (Condition::Column(0), 0.5));
+    assert_eq!(fault(&found.primal), (Condition::Row(1), 0.5));
+    assert_eq!(fault(&found.dual.unwrap()), (Condition::Column(0), 0.5));
     assert_eq!((found.primal.objective, found.lower_bound, found.gap), (13.0, f64::NEG_INFINITY, f64::INFINITY));
 
     let found = verify(&packing(), &[1.0, -0.25], &[9.0, -0.5]);
-    assert_eq!(fault(found.primal), (Condition::LowerBound(1), 0.25));
-    assert_eq!(fault(found.dual.unwrap()), (Condition::Sign(1), 0.5));
+    assert_eq!(fault(&found.primal), (Condition::LowerBound(1), 0.25));
+    assert_eq!(fault(&found.dual.unwrap()), (Condition::Sign(1), 0.5));
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn the_tolerance_forgives_rounding_at_any_scale_and_no_more() {
 #[test]
 fn a_tiny_negative_value_cannot_hide_an_overload() {
     let problem = Problem::packing(&dense(&[[1.0, 1e20]])).unwrap();
-    assert_eq!(fault(verify(&problem, &[2.0, -1e-19], &[]).primal), (Condition::Row(0), 1.0));
+    assert_eq!(fault(&verify(&problem, &[2.0, -1e-19], &[]).primal), (Condition::Row(0), 1.0));
 }
 
 #[test]
@@ -71,8 +71,8 @@ fn the_dual_bound_includes_the_columns_bounds() {
     assert_eq!((found.lower_bound, found.upper_bound, found.gap), (18.0, 18.0, 0.0));
 
     let found = verify(&problem, &[3.0, 0.0, 1.0], &[6.0]);
-    assert_eq!(fault(found.primal), (Condition::UpperBound(0), 2.0));
-    assert_eq!(fault(found.dual.unwrap()), (Condition::Column(1), 0.2));
+    assert_eq!(fault(&found.primal), (Condition::UpperBound(0), 2.0));
+    assert_eq!(fault(&found.dual.unwrap()), (Condition::Column(1), 0.2));
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn strategies_bound_the_value_of_a_game() {
     let game = Problem::game(&dense(&[[1.0, -1.0], [-1.0, 1.0]])).unwrap();
     let found = verify(&game, &[0.75, 0.25], &[0.5, 0.5]);
     assert_eq!((found.lower_bound, found.upper_bound), (0.0, 0.5));
-    assert_eq!(fault(verify(&game, &[0.25, 0.25], &[]).primal), (Condition::Sum, 0.5));
+    assert_eq!(fault(&verify(&game, &[0.25, 0.25], &[]).primal), (Condition::Sum, 0.5));
 }
 
 #[test]
@@ -88,6 +88,6 @@ fn malformed_vectors_and_tolerances_are_refused() {
     for (primal, tolerance) in
         [(&[1.0][..], 0.0), (&[1.0, f64::NAN], 0.0), (&[1.0, 1.0], -1.0), (&[1.0, 1.0], f64::NAN)]
     {
-        assert!(matches!(packing().verify(primal, None, tolerance), Err(Error::Input(_))));
+        assert!(matches!(packing().verify(primal, None, tolerance), Err(Error::Input { .. })));
     }
 }

@@ -86,7 +86,7 @@ impl Relay {
 
     /// Drops what is waiting, and stops the solver if it waits for more.
     pub fn close(&self) {
-        self.tray().close(Error::Stopped(Status::Interrupted));
+        self.tray().close(Error::stopped(Status::Interrupted));
         self.changed.notify_all();
     }
 
@@ -169,7 +169,7 @@ impl Sender {
             if let Some(status) = (self.must_stop)()
                 && self.stopping_since.get_or_insert_with(Instant::now).elapsed() >= GRACE
             {
-                return Err(Error::Stopped(status));
+                return Err(Error::stopped(status));
             }
         }
     }

@@ -5,7 +5,8 @@ mod shape;
 
 use clap::ValueEnum;
 use poslp_gpu::Interrupt;
-use poslp_gpu::format::{MatrixHeader, OutputFile, write_matrix, write_vector};
+use poslp_gpu::format::OutputFile;
+use poslp_gpu::internal::{MatrixHeader, write_matrix, write_vector};
 
 use super::args::{Family, GenerateArgs};
 use super::exit::{Exit, Failure};

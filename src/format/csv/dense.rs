@@ -1,21 +1,18 @@
 //! A table with a cell for each entry, and perhaps names above it and to its left.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::margins;
+use super::{asides, margins};
 use crate::error::Result;
 use crate::format::field::{decode, quoted};
 use crate::format::limits::Size;
 use crate::format::names::Names;
 use crate::format::options::ReadOptions;
-use crate::format::sheet::{Sheet, is_one_of};
+use crate::format::sheet::Sheet;
 use crate::format::table::Table;
 use crate::format::text::Origin;
 use crate::sparse::{Side, Sides, Triplets};
-
-/// Names that suggest a line beside the matrix, and not of it.
-const ASIDES: &[&str] = &["total", "sum", "rhs", "cost", "costs", "profit", "objective", "capacity", "demand", "limit"];
 
 pub(crate) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<Table> {
     let origin = sheet.origin().clone();
@@ -28,6 +25,10 @@ pub(crate) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<Table> {
     origin.admit(Size::new(0, width, 0, false))?;
     if let Some(header) = &sheet.header {
         names.cols = columns().map(|column| decode(header.cell(column)).into_owned()).collect();
+    }
+    if let Some(header) = sheet.header.as_ref().filter(|_| names.cols.iter().any(|name| name == "Unnamed: 0")) {
+        let reason = "the column 'Unnamed: 0' is an index that pandas saved earlier; remove it";
+        return Err(origin.error_at(header.line, reason));
     }
     let (mut entries, mut rows, mut name_bytes) = (Triplets::default(), 0, 0);
     let (mut first_negative, mut first_empty) = (None, None);
@@ -55,7 +56,7 @@ pub(crate) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<Table> {
         origin.limits.admit(size).map_err(|reason| sheet.error(reason))?;
     }
 
-    let (shape, mut notices) = (Sides { rows, cols: columns().count() }, sheet.notices);
+    let (mut shape, mut notices) = (Sides { rows, cols: columns().count() }, sheet.notices);
     let named = match (names.rows.is_empty(), names.cols.is_empty()) {
         (true, true) => "no names",
         (true, false) => "names above its columns",
@@ -64,24 +65,41 @@ pub(crate) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<Table> {
     };
     notices.push(format!("read as a dense table of {rows} x {} with {named}", shape.cols));
     notices.extend(first_empty.map(|line| format!("empty cells, as on line {line}, are read as 0")));
-    for side in Side::BOTH {
-        let aside = names[side].iter().find(|name| is_one_of(name.as_bytes(), ASIDES));
-        notices.extend(aside.map(|name| {
-            format!("the {} '{name}' is read as part of the matrix; c and b come from --cost and --rhs", side.noun())
-        }));
-    }
-    if options.wants_graph() && names.cols.is_empty() && rows == shape.cols + 1 {
-        let cure = "remove its first line if that names the columns";
-        return Err(origin.error(format!("an adjacency matrix is square, but this has one row too many; {cure}")));
-    }
-    if options.wants_graph() && !names.rows.is_empty() && !names.cols.is_empty() && names.rows != names.cols {
-        return Err(origin.error(
-            "an adjacency matrix needs the same names, in the same order, on its rows and columns; \
-                 correct them, or use --format edges if its lines are edges",
-        ));
+    notices.extend(asides::question(&entries, shape, &names, options).map_err(|reason| origin.error(reason))?);
+    if options.wants_graph() {
+        make_adjacency(&mut entries, &mut shape, &mut names, &mut notices, &origin)?;
     }
     let names = Sides::try_new(|side| distinct(std::mem::take(&mut names[side]), side, &origin))?;
     Ok(Table { names, first_negative, notices, ..Table::new(shape, entries, &origin)? })
+}
+
+/// Checks that a table is an adjacency matrix, or makes one of a table between two sets of vertices.
+fn make_adjacency(
+    entries: &mut Triplets,
+    shape: &mut Sides<usize>,
+    names: &mut Sides<Vec<String>>,
+    notices: &mut Vec<String>,
+    origin: &Origin,
+) -> Result<()> {
+    if names.cols.is_empty() && shape.rows == shape.cols + 1 {
+        let cure = "remove its first line if that names the columns";
+        return Err(origin.error(format!("an adjacency matrix is square, but this has one row too many; {cure}")));
+    }
+    if names.rows.is_empty() || names.cols.is_empty() || names.rows == names.cols {
+        return Ok(());
+    }
+    if !names.rows.iter().collect::<HashSet<_>>().is_disjoint(&names.cols.iter().collect()) {
+        return Err(origin.error(
+            "a graph's table needs the same names on its rows and columns, in the same order, or else no name in \
+             common; correct them, or use --format edges if its lines are edges",
+        ));
+    }
+    let rows = shape.rows as u32;
+    entries.renumber(Side::Cols, |col| rows + col, &|| origin.limits.proceed())?;
+    names.rows.append(&mut names.cols);
+    *shape = Sides::new(|_| names.rows.len());
+    notices.push("the graph is bipartite, with an edge from a row to a column for each non-zero".into());
+    Ok(())
 }
 
 fn distinct(names: Vec<String>, side: Side, origin: &Origin) -> Result<Names> {

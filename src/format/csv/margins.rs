@@ -2,7 +2,7 @@
 
 use crate::format::number;
 use crate::format::options::ReadOptions;
-use crate::format::sheet::{Row, Sheet, are_distinct, headings, is_numeric, is_word};
+use crate::format::sheet::{Row, Sheet, are_distinct, headings, is_numeric, is_one_of, is_word};
 
 /// The most columns that a guess looks at.
 const LOOKED_AT: usize = 1000;
@@ -35,8 +35,8 @@ pub(super) fn doubt(sheet: &Sheet, options: &ReadOptions) -> Option<&'static str
             "its first column may be the rows' labels; head it 'name' if so, or choose --format csv-dense if it is data",
         ),
         (None, first) if is_numeric(first.cell(0)) => {
-            let is_numbered = (sheet.width > 2 && counts_from(0, first.cells().take(sheet.width)))
-                || (sheet.sample.len() > 3 && counts_from(0, sheet.column(0)));
+            let is_numbered = (sheet.width > 2 && first.counts_from_zero(0..sheet.width))
+                || (sheet.sample.len() > if has_points(sheet) { 1 } else { 3 } && counts_from(0, sheet.column(0)));
             is_numbered.then_some(
                 "its first row or column counts 0, 1, 2 and may be headings; remove that, or choose --format csv-dense \
                  if it is data",
@@ -78,7 +78,8 @@ fn has_headings_after_corner(sheet: &Sheet) -> bool {
     let (corner, labels, below) = (first.cell(0), || after_corner(first, sheet.width), || sheet.column(0).skip(1));
     let are_labels = || sheet.width > 2 && are_distinct(labels()) && are_distinct(below());
     if labels().any(<[u8]>::is_empty) {
-        false
+        // The heading that is missing is then reported.
+        is_one_of(corner, headings::NAMES)
     } else if !sheet.is_numeric(0) {
         headings::is_corner(corner) || (headings::names_things(corner) && are_labels())
     } else if sheet.sample.len() > 1 && counts(below()) && headings::is_corner(corner) {
@@ -102,8 +103,8 @@ fn may_number_rows(header: &Row, sheet: &Sheet) -> bool {
         && sheet.sample.len() > 2
         && !heads_names(header, sheet)
         && stem(0) != stem(1)
-        && ascend(sheet.column(0))
-        && (counts(sheet.column(0)) || stands_apart())
+        && ((ascend(sheet.column(0)) && (counts(sheet.column(0)) || stands_apart()))
+            || (sheet.width > 2 && tower_over(sheet.column(0), body(sheet, 0))))
 }
 
 fn may_number_columns(first: &Row, sheet: &Sheet) -> bool {
@@ -111,8 +112,21 @@ fn may_number_columns(first: &Row, sheet: &Sheet) -> bool {
     let stands_apart =
         || are_bits(body(sheet, 1)) || body(sheet, 1).all(|cell| number::parse(cell) < number::parse(first.cell(1)));
     headings::stem(first.cell(0)) != headings::stem(second.cell(0))
-        && ascend(after_corner(first, sheet.width))
-        && (sheet.width > 3 || stands_apart())
+        && ((ascend(after_corner(first, sheet.width)) && (sheet.width > 3 || stands_apart()))
+            || tower_over(after_corner(first, sheet.width), body(sheet, 1)))
+}
+
+/// Whether cells are distinct whole numbers, each over ten times any of `data`, as codes are.
+fn tower_over<'a>(cells: impl Iterator<Item = &'a [u8]>, data: impl Iterator<Item = &'a [u8]>) -> bool {
+    let largest = data.filter_map(number::parse).fold(1.0, |largest, value| value.abs().max(largest));
+    let cells: Vec<_> = cells.collect();
+    cells.iter().all(|cell| number::whole(cell).is_ok_and(|code| code as f64 > 10.0 * largest))
+        && are_distinct(cells.into_iter())
+}
+
+/// Whether every cell after the first column has a decimal point, as pandas writes floats.
+fn has_points(sheet: &Sheet) -> bool {
+    sheet.width > 2 && body(sheet, 0).all(|cell| cell.contains(&b'.'))
 }
 
 fn after_corner(row: &Row, width: usize) -> impl Iterator<Item = &[u8]> {

@@ -1,5 +1,6 @@
 //! Tables: which layout a sheet has, and the readers of the two that hold a matrix.
 
+mod asides;
 mod dense;
 mod margins;
 mod triplets;
@@ -65,6 +66,7 @@ fn graph_layout(sheet: &Sheet) -> Layout {
         {
             Err(ADJACENCY_OR_EDGES)
         }
+        _ if is_numbers && has_two_sides(sheet, has_corner) => Ok(Format::CsvDense),
         width if has_headings || (may_be_adjacency && (width > 3 || has_corner)) => Ok(Format::CsvDense),
         5.. if is_numbers && sheet.header.is_none() => Err(
             "it is not square, as an adjacency matrix is, and wide for a list of edges; give each vertex one row and \
@@ -72,6 +74,14 @@ fn graph_layout(sheet: &Sheet) -> Layout {
         ),
         _ => Ok(Format::Edges),
     }
+}
+
+/// Whether a table of numbers has one side of a bipartite graph before its rows and the other above its columns.
+fn has_two_sides(sheet: &Sheet, has_corner: bool) -> bool {
+    sheet.header.as_ref().is_some_and(|header| header.find(headings::VALUES).is_none())
+        && (has_corner || sheet.width > 3)
+        && !sheet.is_numeric(0)
+        && are_distinct(sheet.column(0))
 }
 
 /// Whether the first column is an index, as pandas and R write it, before two or three others.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::Result;
+use crate::format::field::quoted;
 use crate::format::labels::Labels;
 use crate::format::limits::Size;
 use crate::format::names::Names;
@@ -19,7 +20,10 @@ pub(crate) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<Table> {
     if sheet.is_bipartite && options.wants_graph() {
         return Err(origin.error("its '% bip' line makes it a list of a bipartite graph's edges; use --format edges"));
     }
-    let named = known.or_else(|| sheet.header.as_ref()?.label_headings());
+    let named = known.or_else(|| {
+        let header = sheet.header.as_ref()?;
+        header.label_headings().map(|[a, b]| if headings::names_sets(header.cell(a)) { [b, a] } else { [a, b] })
+    });
     let has_index = match (&sheet.header, named) {
         (Some(header), Some(places)) => !places.contains(&0) && headings::is_corner(header.cell(0)),
         _ => super::has_index(&sheet),
@@ -32,14 +36,15 @@ pub(crate) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<Table> {
         _ if headed.is_some() => headed,
         [] if sheet.width >= 2 => None,
         [column] => Some(column),
-        _ => return Err(origin.error(format!("its lines have {} cells; give row, column and value", sheet.width))),
+        _ => {
+            let cure = "give row, column and value, or choose --format csv-dense if they are a matrix's rows";
+            return Err(origin.error(format!("its lines have {} cells; {cure}", sheet.width)));
+        }
     };
-    if let (None, None, Some(first)) = (&sheet.header, value_column, sheet.sample.front())
-        && !sheet.is_numeric(0)
+    if let (None, Some(first)) = (&sheet.header, sheet.sample.front())
+        && ((value_column.is_none() && !sheet.is_numeric(0)) || sheet.may_be_default_header(first))
     {
-        sheet
-            .notices
-            .push(format!("line {} is read as an entry; if it is a header, write it as 'row,column'", first.line));
+        sheet.notices.push(format!("line {} is read as an entry; put # before it if it is a header", first.line));
     }
     // A graph's rows and columns are the same vertices.
     let col_labels = usize::from(!options.wants_graph());
@@ -86,6 +91,13 @@ pub(crate) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<Table> {
         Err(()) => "labels".into(),
     };
     notices.push(format!("read as the entries of a {} x {} matrix, placed by {how}", shape.rows, shape.cols));
+    if let Some(header) = sheet.header.filter(|_| known.is_none() && !options.wants_graph()) {
+        let [mut rows, mut cols] = places.map(|place| quoted(header.cell(place)));
+        if options.transpose {
+            std::mem::swap(&mut rows, &mut cols);
+        }
+        notices.push(format!("each {rows} is a row and each {cols} a variable; --transpose swaps them"));
+    }
     let has_values = value_column.is_some();
     Ok(Table { names, has_values, first_negative, notices, ..Table::new(shape, entries, &origin)? })
 }
@@ -105,7 +117,7 @@ fn spread(entries: &mut Triplets, indices: &Sides<Vec<u64>>, base: u64, origin: 
         Sides::new(|side| indices[side].last().map_or(0, |last| (last - base).saturating_add(1)));
     origin.limits.admit(Size { rows, cols, entries: entries.len() as u64, ..Size::default() }).map_err(|reason| {
         origin.error(format!(
-            "{reason}; if its numbers are labels and not indices, head them 'set,item,value' or the like"
+            "{reason}; if its numbers are labels and not indices, head them 'element,set,value' or the like"
         ))
     })?;
     for side in Side::BOTH {

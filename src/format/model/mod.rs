@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use draft::ModelParser;
 
-use super::field::decode;
+use super::field::{WIDE_SPACES, decode};
 use super::limits::Size;
 use super::loaded::Loaded;
 use super::names::Names;
@@ -44,6 +44,14 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
         return Err(origin.error(format!("the model is a {kind} problem; leave out --problem {asked}")));
     }
     notices.extend_from_slice(positive.notices());
+    // Some solvers export a maximisation as MPS and leave its sense out.
+    let costs = positive.problem().costs();
+    if positive.problem().nonzeros() > 0
+        && costs.iter().all(|&cost| cost <= 0.0)
+        && costs.iter().any(|&cost| cost < 0.0)
+    {
+        notices.push("no row holds the objective back; check that the file has the right sense (MIN or MAX)".into());
+    }
     let mut loaded = Loaded::new(positive.problem().clone(), names, notices, &origin.limits);
     loaded.model = Some(Arc::new(positive));
     Ok(loaded)
@@ -65,10 +73,10 @@ fn parse<P: ModelParser>(text: &mut Text) -> Result<(Model, Vec<String>)> {
     Ok((model, notices))
 }
 
-/// Text pasted from a web page has no-break spaces, which would otherwise become part of names.
+/// The text with ordinary spaces for those that would become part of names.
 fn plain(bytes: &[u8]) -> Cow<'_, str> {
     let text = decode(bytes);
-    if text.is_ascii() { text } else { text.replace(['\u{a0}', '\u{2009}', '\u{202f}', '\u{3000}'], " ").into() }
+    if text.is_ascii() { text } else { text.replace(WIDE_SPACES, " ").into() }
 }
 
 fn refuse_matrix_options(options: &ReadOptions, origin: &Origin) -> Result<()> {

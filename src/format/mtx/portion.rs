@@ -75,7 +75,7 @@ fn read_slices(path: &Path, length: u64, listed: u64, origin: &Origin, team: &Te
     };
     let (found, first_negative, lines) = match team.agree(read()) {
         Ok(read) => read,
-        Err(stop @ Error::Stopped(_)) => return Err(stop),
+        Err(stop @ Error::Stopped { .. }) => return Err(stop),
         Err(_) => return Ok(None),
     };
     let lines_before: u64 = team.each(lines)[..team.rank()].iter().sum();

@@ -7,7 +7,12 @@ use crate::format::number;
 use crate::format::text::Origin;
 
 pub(crate) fn is_numeric(cell: &[u8]) -> bool {
-    number::parse(cell).or_else(|| number::parse(&with_point(cell)?)).is_some()
+    number::parse(cell).or_else(|| truth(cell)).or_else(|| number::parse(&with_point(cell)?)).is_some()
+}
+
+/// 1 or 0 for the truth values that spreadsheets, pandas and R write.
+fn truth(cell: &[u8]) -> Option<f64> {
+    [&b"false"[..], b"true"].iter().position(|word| cell.eq_ignore_ascii_case(word)).map(|value| value as f64)
 }
 
 /// The cell with a point for its decimal comma, if it has one.
@@ -51,6 +56,9 @@ impl Decimals {
             Ok(value) if self.point.is_surely_decimal || !cell.contains(&b'.') => return Ok(value),
             Ok(value) => (value, &mut self.point),
             Err(reason) => {
+                if let Some(value) = truth(cell) {
+                    return Ok(value);
+                }
                 (with_point(cell).and_then(|cell| number::finite(&cell).ok()).ok_or(reason)?, &mut self.comma)
             }
         };

@@ -23,6 +23,11 @@ pub(crate) fn names_things(cell: &[u8]) -> bool {
     is_one_of(cell, THINGS) || (ending.eq_ignore_ascii_case(b"id") && (stem.ends_with(b"_") || is_one_of(stem, THINGS)))
 }
 
+/// Whether a heading such as `set` or `subset_id` stands above sets, which are a problem's variables.
+pub(crate) fn names_sets(cell: &[u8]) -> bool {
+    is_one_of(cell, &["set", "setid", "subset", "subsetid"])
+}
+
 /// Whether a heading is that of the rows' own names, which pandas and R leave empty.
 pub(crate) fn is_corner(cell: &[u8]) -> bool {
     cell.is_empty() || is_one_of(cell, NAMES)
@@ -34,7 +39,7 @@ pub(crate) fn stem(cell: &[u8]) -> &[u8] {
 }
 
 impl Row {
-    /// The places of the only two headings that name things, as in `set,element`.
+    /// The places of the only two headings that name things, as in `element,set`.
     pub fn label_headings(&self) -> Option<[usize; 2]> {
         let has_index = is_corner(self.cell(0));
         let things = (0..self.filled()).filter(|&at| names_things(self.cell(at))).collect::<Vec<_>>();

@@ -2,6 +2,7 @@
 //! told from the first lines, and the body is streamed.
 
 mod decimal;
+mod header;
 pub(super) mod headings;
 mod row;
 
@@ -39,8 +40,10 @@ pub(super) struct Sheet<'a> {
     title: Vec<Row>,
     /// Empty columns to the left of the table.
     margin: usize,
-    /// The first comment below the top, where it may be a label.
+    /// The first comment that may be data: one below the top, or one like `#tag #other`.
     inner_comment: Option<u64>,
+    /// The first line that repeats the header.
+    second_header: Option<u64>,
     decimals: Decimals,
 }
 
@@ -82,6 +85,9 @@ impl<'a> Sheet<'a> {
                 [b's', b'e', b'p', b'=', cut] if lines.is_empty() => delimiter = Some(Delimiter::Byte(*cut)),
                 _ if is_comment(line) && lines.is_empty() => {
                     last_comment = line.trim_ascii()[1..].to_vec();
+                    if last_comment.first().is_some_and(u8::is_ascii_alphanumeric) {
+                        inner_comment = inner_comment.or(Some(text.line_number()));
+                    }
                     is_bipartite |= line.starts_with(b"%") && fields(&last_comment).next() == Some(b"bip");
                 }
                 _ if is_comment(line) => inner_comment = inner_comment.or(Some(text.line_number())),
@@ -116,6 +122,7 @@ impl<'a> Sheet<'a> {
             title,
             margin: 0,
             inner_comment,
+            second_header: None,
             decimals,
         };
         sheet.measure();
@@ -171,56 +178,18 @@ impl<'a> Sheet<'a> {
         self.column(column).all(|cell| number::whole(cell).is_ok())
     }
 
-    /// Moves the header, and any title above it, out of the sample.
-    fn take_header(&mut self) {
-        let numeric: Vec<usize> = (0..self.width.min(1000)).filter(|&column| self.is_numeric(column)).collect();
-        let is_lone = |row: &Row| row.filled() == 1 && self.width > 1 && !is_numeric(row.cell(0));
-        let is_header = |row: &Row| {
-            let count = |test: fn(&[u8]) -> bool| numeric.iter().filter(|&&column| test(row.cell(column))).count();
-            // pandas's unnamed index may be the only column of numbers.
-            let heads_index = numeric == [0] && self.width > 2 && row.cell(0).is_empty() && row.filled() == self.width;
-            self.fits(row)
-                && !is_lone(row)
-                && (row.has_known_headings() || heads_index || count(is_word) > count(is_numeric))
-        };
-        let is_stray = |row: &Row| !self.fits(row) || is_lone(row);
-        let top = self.sample.iter().take_while(|row| is_header(row) || is_stray(row));
-        let known = top
-            .clone()
-            .position(|row| is_header(row) && (row.has_known_headings() || row.find(headings::VALUES).is_some()));
-        let header = known.or(top.clone().enumerate().filter(|(_, row)| is_header(row)).map(|(at, _)| at).last());
-        // Among labels cut at blanks, nothing tells a title from a faulty line.
-        let may_have_title = !numeric.is_empty() || self.delimiter != Delimiter::Blanks;
-        let words = top.take_while(|row| may_have_title && !row.cells().any(is_numeric)).count();
-        let mut above: Vec<Row> = self.sample.drain(..header.map_or(words, |at| at + 1)).collect();
-        self.header = match header {
-            Some(_) => above.pop(),
-            // R leaves out the corner above the rows' names.
-            None => {
-                above.pop_if(|row| row.filled() > 1 && row.filled() + 1 == self.width && numeric.first() == Some(&1))
-            }
-        };
-        if let (None, Some(row)) = (header, &mut self.header) {
-            row.insert_empty_first();
-        }
-        self.title = above;
-    }
-
-    /// Returns the header to the body, with the full rows just above it.
-    pub fn demote_header(&mut self) {
-        self.title.extend(self.header.take());
-        while let Some(row) = self.title.pop_if(|row| row.filled() == self.width) {
-            self.sample.push_front(row);
-        }
-    }
-
-    /// Takes the first row of the body for the header.
-    pub fn promote_first_row(&mut self) {
-        self.header = self.sample.pop_front();
-    }
-
     /// Moves [`Self::row`] to the next row of the body, which has the full width.
     pub fn advance(&mut self) -> Result<bool> {
+        while self.next_row()? {
+            if !self.repeats_header() {
+                return Ok(true);
+            }
+            self.second_header.get_or_insert(self.row.line);
+        }
+        Ok(false)
+    }
+
+    fn next_row(&mut self) -> Result<bool> {
         let mut is_aligned = true;
         match self.sample.pop_front() {
             Some(row) => self.row = row,
@@ -257,6 +226,9 @@ impl<'a> Sheet<'a> {
         }
         if let Some(line) = self.inner_comment.take() {
             self.notices.push(format!("lines that begin with # or %, such as line {line}, are skipped as comments"));
+        }
+        if let Some(line) = self.second_header.take() {
+            self.notices.push(format!("lines that repeat the header, such as line {line}, are skipped"));
         }
         self.decimals.finish(self.delimiter, &self.text.origin)
     }

@@ -1,7 +1,10 @@
 //! One line of a table, cut into cells.
 
+use std::ops::Range;
+
 use super::decimal::is_numeric;
 use crate::format::field::fields;
+use crate::format::number;
 
 /// What stands between cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +88,7 @@ fn has_only_decimal_commas(line: &[u8]) -> bool {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Row {
     pub line: u64,
+    pub(super) begins_with_quote: bool,
     bytes: Vec<u8>,
     ends: Vec<u32>,
 }
@@ -93,6 +97,7 @@ impl Row {
     pub(super) fn split(&mut self, line: &[u8], delimiter: Delimiter) -> Result<(), &'static str> {
         self.bytes.clear();
         self.ends.clear();
+        self.begins_with_quote = line.starts_with(b"\"");
         let (mut rest, mut may_group) = (line, true);
         loop {
             if delimiter == Delimiter::Blanks {
@@ -172,6 +177,11 @@ impl Row {
     /// The places of all the cells that are one of `words`.
     pub fn find_all(&self, words: &[&str]) -> Vec<usize> {
         (0..self.count()).filter(|&at| is_one_of(self.cell(at), words)).collect()
+    }
+
+    /// Whether the cells at `places` are 0, 1, 2 and so on.
+    pub fn counts_from_zero(&self, places: Range<usize>) -> bool {
+        (0..).zip(places).all(|(count, at)| number::leading_digits(self.cell(at)) == Some((count, &[])))
     }
 
     pub(super) fn insert_empty_first(&mut self) {

@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::{Axis, Role};
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Axis, Role, Vector};
 use crate::error::Result;
 use crate::format::field::{decode, quoted};
-use crate::format::names::{EDGE_JOINT, Names};
+use crate::format::names::{EDGE_JOINT, Names, plain_spelling};
 use crate::format::text::Origin;
 
 pub(super) struct Listing<'a> {
@@ -53,14 +55,22 @@ impl<'a> Listing<'a> {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Vec<f64>> {
+    /// The vector, with the `notices` of the sheet that it came from.
+    pub fn finish(mut self, mut notices: Vec<String>) -> Result<Vector> {
+        if !self.is_named || self.names_only_count() {
+            notices.extend(self.axis.order_notice().filter(|_| !self.values.is_empty()));
+        }
+        Ok(Vector::new(self.ordered()?, notices, &self.origin))
+    }
+
+    fn ordered(&mut self) -> Result<Vec<f64>> {
         let may_omit = self.is_solution && self.role == Role::Answer && (self.is_named || self.values.is_empty());
         let is_complete = self.values.len() == self.axis.len;
         if !is_complete && !may_omit {
             return Err(self.axis.wrong_length(self.values.len() as u64, &self.origin));
         }
         if is_complete && (self.strays.is_empty() || self.names_only_count()) {
-            return Ok(self.values);
+            return Ok(std::mem::take(&mut self.values));
         }
         let (places, in_order) = (self.places()?, self.values.len() - self.strays.len());
         let mut values = self.values[..in_order].to_vec();
@@ -113,13 +123,19 @@ impl<'a> Listing<'a> {
         Ok(places)
     }
 
-    /// A name as it stands, with an apostrophe of its own, and as an edge the other way round.
+    /// A name as it stands, with an apostrophe of its own, as an edge the other way round, and with
+    /// its accents composed or apart.
     fn spellings<'n>(&self, name: &'n str) -> impl Iterator<Item = Cow<'n, str>> {
         let joints = if matches!(self.axis.names, Names::Edges { .. }) { 8 } else { 0 };
         let reversed = name
             .match_indices(EDGE_JOINT)
             .take(joints)
             .map(move |(at, _)| format!("{}{EDGE_JOINT}{}", &name[at + EDGE_JOINT.len()..], &name[..at]).into());
-        std::iter::once(name.into()).chain(std::iter::once_with(move || format!("'{name}").into())).chain(reversed)
+        let respellings: [fn(&str) -> String; 3] = [
+            |name| format!("'{name}"),
+            |name| plain_spelling(name).unwrap_or_else(|| name.into()),
+            |name| name.nfd().collect(),
+        ];
+        std::iter::once(name.into()).chain(reversed).chain(respellings.into_iter().map(move |spell| spell(name).into()))
     }
 }

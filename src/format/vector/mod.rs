@@ -1,6 +1,8 @@
 //! A value for each row or column, in a file.
 
+mod delimiter;
 mod listing;
+mod solvers;
 mod text;
 mod write;
 
@@ -17,6 +19,28 @@ use super::text::{Origin, Text};
 use crate::error::{Error, Result};
 use crate::sparse::Side;
 
+/// A vector as read from a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Vector {
+    /// A value for each row or column, in the problem's order.
+    pub values: Vec<f64>,
+    /// What the user should know about how the file was understood.
+    pub notices: Vec<String>,
+}
+
+impl Vector {
+    fn new(values: Vec<f64>, notices: impl IntoIterator<Item = String>, origin: &Origin) -> Self {
+        Self { values, notices: notices.into_iter().map(|notice| format!("{}: {notice}", origin.name)).collect() }
+    }
+
+    /// The values, after adding the notices to `notices`.
+    pub(super) fn noted(self, notices: &mut Vec<String>) -> Vec<f64> {
+        notices.extend(self.notices);
+        self.values
+    }
+}
+
 /// The rows or the columns that a vector runs over.
 #[derive(Clone, Copy)]
 pub(super) struct Axis<'a> {
@@ -26,6 +50,15 @@ pub(super) struct Axis<'a> {
 }
 
 impl Axis<'_> {
+    /// For values without names, where the user may have followed the graph's file instead.
+    fn order_notice(&self) -> Option<String> {
+        matches!(self.names, Names::Edges { is_reordered: true, .. }).then(|| {
+            "its values are taken for the edges sorted by their ends, which is not the order of the graph's file; \
+             write 'from,to,value' lines to name them"
+                .into()
+        })
+    }
+
     fn wrong_length(&self, found: u64, origin: &Origin) -> Error {
         origin.error(format!("it holds {found} values; give one for each of the {} {}s", self.len, self.side.noun()))
     }
@@ -61,9 +94,10 @@ impl Role {
     }
 }
 
-pub(super) fn read(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Result<Vec<f64>> {
+pub(super) fn read(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Result<Vector> {
     let mut file = Text::open(path, limits)?;
-    let (values, first_negative) = if npy::is_numpy(file.ahead()) {
+    let is_numpy = npy::is_numpy(file.ahead());
+    let (values, first_negative) = if is_numpy {
         (read_numpy(&mut file, axis)?, None)
     } else if mtx::is_likely(file.ahead()) {
         read_matrix_market(&mut file, axis)?
@@ -73,7 +107,8 @@ pub(super) fn read(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Res
     match (values.iter().enumerate().find_map(|(at, &value)| Some((at, role.check(value).err()?))), first_negative) {
         (Some((at, reason)), Some(line)) if values[at] < 0.0 => Err(file.origin.error_at(line, reason)),
         (Some((at, reason)), _) => Err(file.origin.error(format!("at {} {}, {reason}", axis.side.noun(), at + 1))),
-        (None, _) => Ok(values),
+        // Matrix Market is what we write, in the problem's order.
+        (None, _) => Ok(Vector::new(values, axis.order_notice().filter(|_| is_numpy), &file.origin)),
     }
 }
 

@@ -1,11 +1,11 @@
-//! Vectors as plain numbers, as CSV, and as the solution files of other solvers.
+//! Vectors as plain numbers, as CSV, and as lines of names and values.
 
+use super::delimiter::delimiter;
 use super::listing::Listing;
-use super::{Axis, Role};
+use super::{Axis, Role, Vector, solvers};
 use crate::error::Result;
-use crate::format::field::{fields, is_content, lines};
+use crate::format::field::lines;
 use crate::format::names::Names;
-use crate::format::number;
 use crate::format::sheet::{Delimiter, Row, Sheet, headings, is_one_of, is_word};
 use crate::format::text::Text;
 use crate::sparse::Side;
@@ -18,9 +18,9 @@ const RHS: &[&str] = &["rhs", "capacity", "demand", "limit"];
 const PRIMAL: &[&str] = &["primal", "solution"];
 const DUAL: &[&str] = &["dual", "duals", "shadowprice", "marginal", "multiplier"];
 
-pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vec<f64>> {
-    if lines(text.ahead()).next() == Some(b"Model status") {
-        return read_highs(text, axis, role);
+pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
+    if let Some(listing) = solvers::read(text, axis, role)? {
+        return listing.finish(Vec::new());
     }
     let mut has_preamble = false;
     while lines(text.ahead()).next().is_some_and(|line| PREAMBLES.iter().any(|start| line.starts_with(start))) {
@@ -34,9 +34,9 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vec<f64>>
     if sheet.header.is_none() && sheet.width == 2 && sheet.sample.front().is_some_and(|row| row.cell(0).is_empty()) {
         sheet.promote_first_row();
     }
-    // A vector of no values is a header alone.
-    let is_header = |row: &Row| row.cells().all(is_word) && row.find(headings::VALUES).is_some();
-    if sheet.header.is_none() && sheet.sample.len() == 1 && is_header(&sheet.sample[0]) {
+    // No numbers mark the header of a vector that has no values, or only faulty ones.
+    let is_header = |row: &Row| row.cells().all(is_word) && row.cells().any(heads_values);
+    if sheet.header.is_none() && sheet.sample.front().is_some_and(is_header) {
         sheet.promote_first_row();
     }
     let own = match (role, axis.side) {
@@ -56,7 +56,7 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vec<f64>>
                 listing.push(sheet.row.line, name.as_slice(), sheet.number(column)?)?;
             }
         }
-        return listing.finish();
+        return listing.finish(sheet.notices);
     }
     let (name_columns, value_column) = columns(&sheet, axis, own)?;
     while sheet.advance()? {
@@ -67,7 +67,7 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vec<f64>>
         }
         listing.push(sheet.row.line, &name[..name_columns.len()], value)?;
     }
-    listing.finish()
+    listing.finish(sheet.notices)
 }
 
 fn heads_values(cell: &[u8]) -> bool {
@@ -128,65 +128,4 @@ fn columns(sheet: &Sheet, axis: &Axis, own: &[&str]) -> Result<(Vec<usize>, usiz
             own[0]
         ))),
     }
-}
-
-/// The delimiter where a table's rules would mislead: `x[1,2] 0.5` and `0,5` are not cut at commas.
-fn delimiter(text: &Text, axis: &Axis) -> Result<Option<Delimiter>> {
-    let content: Vec<_> = lines(text.ahead()).filter(|line| is_content(line, b"#%")).take(200).collect();
-    let ends_with_value = |line: &[u8]| {
-        let mut fields = fields(line).rev();
-        !line.contains(&b'\t')
-            && fields.next().is_some_and(|last| number::parse(last).is_some())
-            && fields.next().is_some_and(|before| !before.ends_with(b",") && !before.ends_with(b";"))
-    };
-    let has_objective = lines(text.ahead()).next().is_some_and(|line| line.starts_with(b"# Objective value"));
-    if has_objective || 2 * content.iter().filter(|line| ends_with_value(line)).count() > content.len() {
-        return Ok(Some(Delimiter::Blanks));
-    }
-    let is_digits = |part: &[u8]| !part.is_empty() && part.iter().all(u8::is_ascii_digit);
-    fn whole_part(line: &[u8]) -> &[u8] {
-        line.split(|&byte| byte == b',').next().unwrap_or_default()
-    }
-    let is_decimal = |line: &[u8]| {
-        let exponent_free = line.split(|byte| b"eE".contains(byte)).next().unwrap_or_default();
-        let mut parts = exponent_free.strip_prefix(b"-").unwrap_or(exponent_free).split(|&byte| byte == b',');
-        parts.by_ref().take(2).all(is_digits) && parts.next().is_none()
-    };
-    let (top, body) = content.split_at(content.iter().position(|line| is_decimal(line)).unwrap_or(content.len()));
-    let is_one_row = body.len() == 1 && axis.len == 2;
-    if is_one_row || !body.iter().all(|line| is_decimal(line)) || top.last().is_some_and(|line| line.contains(&b',')) {
-        return Ok(None);
-    }
-    let mut firsts: Vec<_> = body.iter().map(|line| whole_part(line)).collect();
-    firsts.sort_unstable();
-    let may_be_names = body.iter().all(|line| line.contains(&b',')) && firsts.is_sorted_by(|a, b| a < b);
-    if body.len() > 1 && top.is_empty() && may_be_names {
-        return Err(text.origin.error(
-            "its lines are ambiguous: each may be a name and a value, or one value with a decimal comma; \
-             add the header 'name,value' or the header 'value'",
-        ));
-    }
-    Ok((!body.is_empty()).then_some(Delimiter::Byte(b'\n')))
-}
-
-/// HiGHS lists both sides twice: their primal values, and then their dual values.
-fn read_highs(text: &mut Text, axis: &Axis, role: Role) -> Result<Vec<f64>> {
-    let headings = match axis.side {
-        Side::Cols => ["# Primal solution values", "# Columns"],
-        Side::Rows => ["# Dual solution values", "# Rows"],
-    };
-    for heading in headings {
-        while !text.line().starts_with(heading.as_bytes()) {
-            if !text.advance()? {
-                return Err(text.error(format!("HiGHS's section '{heading}' is missing; write a solution that has it")));
-            }
-        }
-    }
-    let mut listing = Listing::new(axis, role, &text.origin, true);
-    while text.advance()? && is_content(text.line(), b"#") {
-        let mut fields = fields(text.line());
-        let (name, value) = (fields.next().unwrap_or_default(), fields.next().unwrap_or_default());
-        listing.push(text.line_number(), &[name], text.number(value)?)?;
-    }
-    listing.finish()
 }

@@ -10,6 +10,7 @@ use crate::sparse::{Side, map, zip_map};
 ///
 /// The problem has the model's columns, rows and objective, so a solution's primal vector, bounds
 /// and witness need no translation. Its dual does, since rows may be negated or have become bounds.
+/// Its own costs, entries and right-hand sides are those of the positive form; see [`Problem::is_negated`].
 #[derive(Clone, Debug)]
 pub struct PositiveModel {
     model: Model,
@@ -47,6 +48,11 @@ impl PositiveModel {
     /// The problem to solve.
     pub fn problem(&self) -> &Problem {
         &self.problem
+    }
+
+    /// The non-zeros of the model's matrix. The problem has fewer if it leaves rows or fixed columns empty.
+    pub fn nonzeros(&self) -> usize {
+        self.model.matrix.nonzeros()
     }
 
     /// What the user should be told, such as that integer marks are relaxed.
@@ -95,10 +101,9 @@ impl PositiveModel {
         /// The share of the largest dual that solvers leave on the wrong side of 0.
         const NOISE: f64 = 1e-6;
         let (model, factor) = (&self.model, if self.problem.negated { -1.0 } else { 1.0 });
-        let agrees = |row: usize, value: f64| match self.signs[row] {
-            0.0 if value * model.sense.sign() > 0.0 => model.lower.rows[row].is_finite(),
-            0.0 => model.upper.rows[row].is_finite(),
-            sign => factor * sign * value >= 0.0,
+        let agrees = |row: usize, value: f64| {
+            let limits = if value * model.sense.sign() > 0.0 { &model.lower } else { &model.upper };
+            value == 0.0 || limits.rows[row].is_finite()
         };
         let (mut largest, mut negative, mut wrong) = (0.0_f64, 0.0_f64, 0.0_f64);
         for (row, &value) in values.iter().enumerate() {
@@ -108,7 +113,12 @@ impl PositiveModel {
         if negative <= wrong || wrong > NOISE * largest {
             return values;
         }
-        let multiplier = |(row, value): (usize, f64)| if agrees(row, value) { value.abs() } else { -value.abs() };
+        let multiplier = |(row, value): (usize, f64)| match agrees(row, value) {
+            // The bounds imply a range's idle side, so its price adds nothing to theirs.
+            true if factor * self.signs[row] * value < 0.0 => 0.0,
+            true => value.abs(),
+            false => -value.abs(),
+        };
         values.into_iter().enumerate().map(multiplier).collect()
     }
 

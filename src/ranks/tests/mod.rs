@@ -13,8 +13,9 @@ use tempfile::TempDir;
 use self::threads::on_ranks;
 use crate::backend::{Cpu, Initial, Kernels, Register, Split, Stage};
 use crate::format::{OutputFile, ProblemKind, ReadOptions, read_problem};
+use crate::ranks::World;
 use crate::sparse::{Matrix, Side};
-use crate::{Backend, Error, Method, Result, Settings, Solution, Solver, Status, Witness, World, solve};
+use crate::{Backend, Error, Method, Result, Settings, Solution, Solver, Status, Witness, solve};
 
 const GENERAL: &str = "%%MatrixMarket matrix coordinate real general\n";
 
@@ -89,7 +90,7 @@ impl Case {
         let alone = read_problem(&self.path, &self.options).unwrap_err().to_string();
         assert!(alone.contains(words), "{alone}");
         for refusal in on_ranks(3, |world| self.read(world).unwrap_err()).0 {
-            assert!(matches!(&refusal, Error::Input(message) if *message == alone), "{refusal} for {alone}");
+            assert!(matches!(&refusal, Error::Input { message } if *message == alone), "{refusal} for {alone}");
         }
     }
 }
@@ -237,7 +238,7 @@ fn a_stop_on_one_rank_ends_all_with_a_pair_that_other_ranks_resume_from() {
     (case.options.cost, case.options.rhs) =
         (case.vector("c", 200, |col| 1 + col % 7), case.vector("b", 60, |row| 1 + row % 3));
     let checkpoint = |world: &World, problem| {
-        let file = world.leads().then(|| OutputFile::create(&case.folder.path().join("saved")).unwrap());
+        let file = world.leads().then(|| OutputFile::create(case.folder.path().join("saved")).unwrap());
         world.checkpoint(file, &problem).unwrap()
     };
     let (stopped, _) = on_ranks(2, |world| {
@@ -255,7 +256,9 @@ fn a_stop_on_one_rank_ends_all_with_a_pair_that_other_ranks_resume_from() {
         let (resumed, _) = on_ranks(count, |world| {
             let problem = case.read(world).unwrap();
             let mut solver = Solver::new(on(Backend::Cpu, 0.2));
-            if let Some((primal, dual)) = checkpoint(world, problem.clone()).and_then(|saved| saved.load().unwrap()) {
+            if let Some(crate::format::SavedPair { primal, dual }) =
+                checkpoint(world, problem.clone()).and_then(|saved| saved.load().unwrap())
+            {
                 solver = solver.start_primal(primal).start_dual(dual);
             }
             solver.solve(&problem).unwrap()

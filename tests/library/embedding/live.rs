@@ -250,6 +250,6 @@ fn what_cannot_be_live_is_refused() {
         (app.solver(settings(Backend::Cpu, 1e-3)), "use auto or gpu"),
         (app.solver(Settings::default()), "this device binds 2048"),
     ] {
-        assert!(matches!(solver.solve_live(&wide), Err(Error::Input(message)) if message.contains(words)));
+        assert!(matches!(solver.solve_live(&wide), Err(Error::Input { message, .. }) if message.contains(words)));
     }
 }

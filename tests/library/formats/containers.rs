@@ -69,5 +69,5 @@ fn other_files_are_refused_by_name() {
     assert_refused("hello\n", "", &["--format"]);
     assert_refused(b"\x7fELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03", "", &["binary"]);
     assert_refused([&[0; 257][..], b"ustar"].concat(), "", &["tar archive"]);
-    assert_says(read_problem("no-such-file".as_ref(), &options("")), &["no-such-file"]);
+    assert_says(read_problem("no-such-file", &options("")), &["no-such-file"]);
 }

@@ -72,7 +72,15 @@ fn doubts_are_refused_or_noticed() {
     let path: String = (1..=30).map(|at| format!("{at} {}\n", at + 1)).collect();
     assert_refused(format!("31 30\n{path}"), "matching", &["line 1", "number of edges"]);
     assert_notice(&read("person,friend\na,b\nb,c\n", "matching"), "line 1 is read as an edge");
-    assert_notice(&read("1 2\n2.0 3\n", "matching"), "'2.0'");
+    assert_notice(&read("1 2\n2x 3\n", "matching"), "'2x'");
+    assert_refused("source,target\n1,2.0\n2,3.0\n", "matching", &["2 and 2.0"]);
+    assert_refused("Ann Lee E1 {}\nBo Chan E1 {}\n", "matching", &["line 1", "'E1' is no weight", "--format edges"]);
+    assert_refused("1 -- 2\n3 -- 4\n", "matching", &["'--' is no label"]);
+    assert_refused("0 2\n1 {}\n2 {}\n", "matching", &["line 2", "'{}' is no label"]);
+    assert_eq!(column_names(&read("a b red\nb c blue\n", "matching edges")), ["a--b", "b--c"]);
+    assert_refused("0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n", "matching", &["may be an index", "--format edges"]);
+    assert_refused("p min 2 1\na 1 2 0 5 7\n", "matching weighted", &["line 2", "several values"]);
+    assert_notice(&read("#ai #ml\nfoo #ai\n", "matching"), "line 1");
     assert_notice(&read(b"Zo\xeb b\n", "matching"), "Windows-1252");
     assert_notice(&read("a b\n#tag b\nb c\n", "matching"), "line 2");
 }
@@ -125,14 +133,85 @@ fn the_sides_of_a_bipartite_graph_stay_apart() {
     let loaded = read(text, "matching");
     assert_eq!(row_names(&loaded), ["L1", "R1", "R2", "L2"]);
     assert_eq!(loaded.problem.cols(), 4);
-    assert_notice(&read("user,item\n1,1\n1,2\n", "matching"), "'% bip'");
+    assert_refused("user,item\n1,1\n1,2\n", "matching", &["'1' stands under both", "'% bip'", "--format edges"]);
+    assert_notice(&read("user,item\n1,1\n1,2\n", "matching edges"), "'% bip'");
+    assert_eq!(column_names(&read("user,item\n1,7\n2,7\n", "matching")), ["1--7", "2--7"]);
+    assert_eq!(column_names(&read("source_id,target_id\n1,2\n2,3\n", "matching")), ["1--2", "2--3"]);
     assert_eq!(column_names(&read("% bip\nuser,item\n1,1\n1,2\n", "matching")), ["L1--R1", "L1--R2"]);
     assert_refused(text, "matching csv-triplets", &["--format edges"]);
 }
 
 #[test]
+fn the_default_header_of_pandas_is_no_edge() {
+    for text in ["0,1\na,b\nb,c\n", "0,1,2\na,b,5\nb,c,6\nb,a,1\n", ",0,1\n0,a,b\n1,b,c\n2,b,a\n"] {
+        assert_eq!(column_names(&read(text, "matching")), ["a--b", "b--c"], "{text:?}");
+    }
+    assert_eq!(
+        read(",0,1,2\n0,5,6,0.5\n1,6,7,2\n2,7,8,3\n3,8,9,4\n", "matching weighted").problem.costs(),
+        [0.5, 2.0, 3.0, 4.0]
+    );
+    assert_refused("0,1\n5,6\n6,7\n", "matching", &["line 1", "number the columns"]);
+    assert_notice(&read("0,1\n1,2\n2,3\n", "matching"), "line 1 is read as an edge");
+}
+
+#[test]
+fn titles_and_headers_above_words_are_no_edges() {
+    for top in [
+        "My graph\n\nsource target\n",
+        "protein1 protein2\n",
+        "\"V1\" \"V2\"\n",
+        "origin destination\n",
+        "source target\nann bob\nsource target\n",
+    ] {
+        assert_eq!(
+            column_names(&read(format!("{top}ann bob\nbob cy\n"), "matching")),
+            ["ann--bob", "bob--cy"],
+            "{top:?}"
+        );
+    }
+    assert_eq!(column_names(&read("v1 v2\nv3 v4\n", "matching")), ["v1--v2", "v3--v4"]);
+    let from_r = "\"from\" \"to\" \"weight\"\n\"4\" \"a\" \"b\" 2\n\"7\" \"a\" \"c\" 3\n";
+    assert_eq!(column_names(&read(from_r, "matching weighted")), ["a--b", "a--c"]);
+    assert_eq!(column_names(&read("from to\n1 5 6\n2 5 7\n3 5 8\n", "matching")), ["5--6", "5--7", "5--8"]);
+}
+
+#[test]
+fn a_table_between_two_sets_is_a_bipartite_graph() {
+    for corner in ["", "worker"] {
+        let loaded = read(format!("{corner},t1,t2,t3\nann,5,0,1\nbob,0,6,2\n"), "matching weighted");
+        assert_eq!(column_names(&loaded), ["ann--t1", "ann--t3", "bob--t2", "bob--t3"]);
+        assert_eq!(loaded.problem.costs(), [5.0, 1.0, 6.0, 2.0]);
+    }
+    assert_refused(",a,b,c\nb,1,0,1\na,0,1,0\nc,0,1,0\n", "matching", &["same order"]);
+}
+
+#[test]
+fn formats_that_are_not_read_are_named() {
+    for (text, name) in [
+        ("*Vertices 2\n1 a\n2 b\n*Edges\n1 2\n", "Pajek"),
+        ("graph [\n node [\n", "GML"),
+        ("graph G {\n a -- b\n}\n", "Graphviz"),
+        ("<?xml version='1.0'?>\n<graphml>\n", "XML"),
+        ("{\"nodes\": []}\n", "JSON"),
+        ("g3 1 1 0\t# problem unknown\n 4 2\n", "AMPL"),
+        ("/* profit */\nmax: 3x;\n", "lp_solve"),
+    ] {
+        assert_refused(text, "matching", &[name, "export"]);
+    }
+    assert_eq!(column_names(&read("graph theory\n", "matching")), ["graph--theory"]);
+}
+
+#[test]
+fn one_name_in_two_unicode_spellings_is_refused() {
+    assert_refused("Zo\u{eb} a\nb Zoe\u{308}\n", "matching", &["rows 1 and 4", "accents"]);
+    assert_refused("Maximize\n \u{e9}\nSubject To\n e\u{301} + y <= 1\nEnd\n", "", &["columns 1 and 2", "accents"]);
+    assert_refused("Plant 1,a\nb,Plant\u{a0}1\n", "matching", &["rows 1 and 4", "spaces"]);
+    assert_eq!(row_names(&read("Zoe\u{308} a\n", "matching")), ["Zoe\u{308}", "a"]);
+}
+
+#[test]
 fn ends_and_weights_are_not_guessed() {
-    for header in ["id,u,v", ",p,q", "weight,p,q", "edge,user1,user2", "id,user,item"] {
+    for header in ["id,u,v", ",p,q", "weight,p,q", "edge,user1,user2", "id,start_id,end_id"] {
         let loaded = read(format!("{header}\n1,10,20\n2,20,30\n3,30,40\n"), "matching");
         assert_eq!(column_names(&loaded), ["10--20", "20--30", "30--40"], "{header}");
     }

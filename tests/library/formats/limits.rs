@@ -40,8 +40,8 @@ fn the_interrupt_and_the_deadline_stop_a_read() {
     let (interrupted, mut late) = (options(""), options(""));
     interrupted.interrupt.raise();
     late.deadline = Some(Instant::now());
-    assert!(matches!(try_read("1,2\n", &interrupted), Err(Error::Stopped(Status::Interrupted))));
-    assert!(matches!(try_read("1,2\n", &late), Err(Error::Stopped(Status::TimeLimit))));
+    assert!(matches!(try_read("1,2\n", &interrupted), Err(Error::Stopped { status: Status::Interrupted, .. })));
+    assert!(matches!(try_read("1,2\n", &late), Err(Error::Stopped { status: Status::TimeLimit, .. })));
 }
 
 #[cfg(unix)]
@@ -52,6 +52,6 @@ fn a_silent_pipe_does_not_hold_up_the_deadline() {
     let (reader, _writer) = std::io::pipe().unwrap();
     let mut options = options("");
     options.deadline = Some(Instant::now() + std::time::Duration::from_millis(50));
-    let result = read_problem(format!("/dev/fd/{}", reader.as_raw_fd()).as_ref(), &options);
-    assert!(matches!(result, Err(Error::Stopped(Status::TimeLimit))));
+    let result = read_problem(format!("/dev/fd/{}", reader.as_raw_fd()), &options);
+    assert!(matches!(result, Err(Error::Stopped { status: Status::TimeLimit, .. })));
 }

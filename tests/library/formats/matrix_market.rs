@@ -1,7 +1,8 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use poslp_gpu::format::{MatrixHeader, OutputFile, write_matrix};
+use poslp_gpu::format::OutputFile;
+use poslp_gpu::internal::{MatrixHeader, write_matrix};
 
 use super::*;
 
@@ -13,7 +14,7 @@ proptest! {
         let mut entries = nonzeros(&matrix);
         fastrand::Rng::with_seed(seed).shuffle(&mut entries);
         let folder = tempfile::tempdir().unwrap();
-        let file = OutputFile::create(&folder.path().join(if compressed { "a.mtx.gz" } else { "a.mtx" })).unwrap();
+        let file = OutputFile::create(folder.path().join(if compressed { "a.mtx.gz" } else { "a.mtx" })).unwrap();
         write_matrix(&file, &MatrixHeader::new(matrix.len(), matrix[0].len(), entries.len() as u64), entries).unwrap();
         prop_assert_eq!(dense(&read_problem(file.path(), &options("")).unwrap()), matrix);
     }

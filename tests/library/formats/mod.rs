@@ -84,7 +84,9 @@ fn column_names(loaded: &Loaded) -> Vec<String> {
 
 #[track_caller]
 fn assert_says<T: std::fmt::Debug>(result: Result<T>, phrases: &[&str]) {
-    let Err(Error::Input(message)) = result else { panic!("expected a refusal with {phrases:?}, got {result:?}") };
+    let Err(Error::Input { message, .. }) = result else {
+        panic!("expected a refusal with {phrases:?}, got {result:?}")
+    };
     assert!(phrases.iter().all(|phrase| message.contains(phrase)), "{phrases:?} are not all in: {message}");
 }
 

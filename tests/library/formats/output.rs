@@ -1,6 +1,7 @@
 use std::io;
 
-use poslp_gpu::format::{MatrixHeader, OutputFile, write_matrix};
+use poslp_gpu::format::OutputFile;
+use poslp_gpu::internal::{MatrixHeader, write_matrix};
 
 use super::*;
 
@@ -8,17 +9,17 @@ use super::*;
 fn a_bad_path_is_found_at_once_and_a_good_one_is_left_alone() {
     let folder = tempfile::tempdir().unwrap();
     for bad in ["missing/x.mtx", "", "new/"] {
-        assert!(matches!(OutputFile::create(&folder.path().join(bad)), Err(Error::System(_))), "{bad}");
+        assert!(matches!(OutputFile::create(folder.path().join(bad)), Err(Error::System { .. })), "{bad}");
     }
-    assert_says(OutputFile::create(&folder.path().join("x.zst")), &[".gz"]);
-    OutputFile::create(&folder.path().join("x.mtx")).unwrap();
+    assert_says(OutputFile::create(folder.path().join("x.zst")), &[".gz"]);
+    OutputFile::create(folder.path().join("x.mtx")).unwrap();
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }
 
 #[test]
 fn a_failed_write_keeps_the_old_content() {
     let folder = tempfile::tempdir().unwrap();
-    let file = OutputFile::create(&folder.path().join("x")).unwrap();
+    let file = OutputFile::create(folder.path().join("x")).unwrap();
     file.write(|output| output.write_all(b"old")).unwrap();
     assert!(file.write(|output| output.write_all(b"new").and(Err(io::Error::other("full")))).is_err());
     assert!(write_matrix(&file, &MatrixHeader::new(1, 1, 2), [(0, 0, 1.0)]).is_err());
@@ -50,5 +51,5 @@ fn links_permissions_and_pipes_are_respected() {
     write(format!("/dev/fd/{}", writer.as_raw_fd()).as_ref());
     drop(writer);
     assert_eq!(io::read_to_string(reader).unwrap(), "new");
-    assert!(OutputFile::create("/dev/stdout".as_ref()).unwrap().is_stdout());
+    assert!(OutputFile::create("/dev/stdout").unwrap().is_stdout());
 }

@@ -42,6 +42,9 @@ fn tables_as_they_are_saved() {
         ",,,\n,,x,y\n,a,1.5,0\n,b,2,3\n",
         ",0,1\n0,1.5,0\n1,2,3\n",
         "\"x\" \"y\"\n\"a\" 1.5 0\n\"b\" 2 3\n",
+        "\"x\" \"y\"\n\"4\" 1.5 0\n\"9\" 2 3\n",
+        "x\ty\n1\t1.5\t0\n2\t2\t3\n",
+        "x,y\n1.5,0\nx,y\n2,3\n",
         "id,x,y\n17,1.5,0\n4,2,3\n",
         "x,y,name\n1.5,0,a\n2,3,b\n",
         "note,value,col,row\nnew,1.5,1,1\n,2,1,2\nold,3,2,2\n",
@@ -71,6 +74,10 @@ fn ambiguity_is_refused_with_its_cause() {
     assert_refused("1,1,5\n2,2,6\n", "", &["ambiguous", "csv-triplets", "csv-dense"]);
     assert_eq!(dense(&read("1,1,5\n2,2,6\n", "csv-triplets")), [[5.0, 0.0], [0.0, 6.0]]);
     assert_eq!(dense(&read("1,1,5\n2,2,6\n", "csv-dense")), [[1.0, 1.0, 5.0], [2.0, 2.0, 6.0]]);
+    assert_refused("0,1.0,2.0,0.0\n1,0.0,1.0,3.0\n", "", &["ambiguous", "counts 0, 1, 2"]);
+    assert_refused("Plant,101,205,150\nA,1,2,3\nB,3,2,1\n", "", &["ambiguous", "columns' labels"]);
+    assert_refused("Store,a,b,c\n105,1,2,3\n101,3,2,1\n230,1,1,1\n", "", &["ambiguous", "rows' labels"]);
+    assert_refused(",Unnamed: 0,a,b,c\n0,0,1,2.5,1\n1,1,2,1,1\n", "", &["line 1", "'Unnamed: 0'"]);
     assert_refused("0,1,2,3\n5,5,5,5.5\n", "", &["ambiguous", "headings"]);
     assert_refused("\"1,234\",0.5\n1,1\n", "", &["line 1", "one decimal mark"]);
     assert_refused("\"1,234\",5\n1,1\n", "", &["line 1", "thousands"]);
@@ -117,18 +124,55 @@ fn numbers_that_label_a_dense_table_are_not_data() {
 }
 
 #[test]
+fn truth_values_are_ones_and_zeros() {
+    for text in ["a,b\nTrue,False\nFalse,True\nTrue,True\n", ";a;b\ne1;TRUE;FALSE\ne2;FALSE;TRUE\ne3;TRUE;TRUE\n"] {
+        let loaded = read(text, "covering");
+        assert_eq!(dense(&loaded), [[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]], "{text:?}");
+        assert_eq!(column_names(&loaded), ["a", "b"]);
+    }
+}
+
+#[test]
+fn a_faulty_first_row_or_heading_is_named() {
+    assert_refused(",a,b,c\ne1,x,,x\ne2,,1,1\ne3,1,1,\ne4,1,,1\n", "", &["line 2", "'x' is not a number"]);
+    assert_refused("a,b,c,d\nx,x,x,1\n1,2,3,4\n2,1,1,1\n2,1,1,1\n", "", &["line 2", "'x' is not a number"]);
+    assert_refused("name,2023,\na,1.5,1\nb,2,3\n", "", &["column 2 has no name"]);
+    assert_refused("h,i,j,k\n1,2,3,4\n2,1,1,1\n", "", &["--format csv-dense"]);
+}
+
+#[test]
+fn totals_are_not_taken_for_data_in_silence() {
+    let rows = ",x,y\na,1.33,2\nb,0.33,5\nGrand Total,1.67,7\n";
+    assert_refused(rows, "", &["last row is the sum", "--format csv-dense"]);
+    assert_eq!(read(rows, "csv-dense").problem.rows(), 3);
+    assert_refused(",x,y,All\na,1,2,3\nb,0,5,5\n", "", &["last column is the sum"]);
+    assert_notice(&read("1.5,2\n3,5\n4.5,7\n", ""), "last row is the sum");
+    assert_eq!(read(",x,y\na,1,2\nb,3,5\ntotal,1,1\n", "").problem.rows(), 3);
+}
+
+#[test]
+fn the_default_header_of_pandas_is_no_entry() {
+    let loaded = read("0,1,2\nflour,bread,1.5\nsugar,bread,2\nsugar,cake,3\n", "");
+    assert_eq!(dense(&loaded), [[1.5, 0.0], [2.0, 3.0]]);
+    assert_eq!(dense(&read("0,1,2\nflour,1.5,0\nsugar,2,3\n", "")), [[1.5, 0.0], [2.0, 3.0]]);
+    assert_notice(&read("0,1,2\n0,0,1.5\n1,1,2\n", "csv-triplets"), "line 1 is read as an entry");
+}
+
+#[test]
 fn lists_of_entries_are_not_dense_tables() {
     assert_refused(",name,x,y\n0,a,1,2\n1,b,3,4\n", "", &["line 2", "'a'"]);
     let matrix = [[1.0, 1.0, 0.0], [0.0, 1.0, 1.0]];
     let (pairs, indexed) = ("1,1\n1,2\n2,2\n2,3\n", "0,1,1\n1,1,2\n2,2,2\n3,2,3\n");
     let valued = indexed.replace('\n', ",1\n");
     for text in [
-        format!("set,element\n{pairs}"),
+        format!("element,set\n{pairs}"),
         format!(",user_id,item_id\n{indexed}"),
-        format!(",set,element,value\n{valued}"),
+        format!(",element,set,value\n{valued}"),
         format!(",street,lamp,value\n{valued}"),
         ",street,lamp\n0,a,x\n1,a,y\n2,b,y\n3,b,z\n".into(),
-        "set,element\na,x\na,y\nb,y\nb,z\n".into(),
+        "element,set\na,x\na,y\nb,y\nb,z\n".into(),
+        "set_id,element_id\nx,a\ny,a\ny,b\nz,b\n".into(),
+        ",,0\na,x,1\na,y,1\nb,y,1\nb,z,1\n".into(),
     ] {
         assert_eq!(dense(&read(&text, "")), matrix, "{text:?}");
     }

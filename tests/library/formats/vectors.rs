@@ -10,12 +10,12 @@ fn with_columns(names: &[&str]) -> Loaded {
 fn primal(loaded: &Loaded, content: impl AsRef<[u8]>) -> Result<Vec<f64>> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("x"), content).unwrap();
-    loaded.read_primal(&folder.path().join("x"))
+    loaded.read_primal(folder.path().join("x")).map(|vector| vector.values)
 }
 
 fn written(loaded: &Loaded, name: &str, values: &[f64]) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
-    let file = OutputFile::create(&folder.path().join(name)).unwrap();
+    let file = OutputFile::create(folder.path().join(name)).unwrap();
     loaded.write_primal(&file, values).unwrap();
     fs::read(file.path()).unwrap()
 }
@@ -70,6 +70,8 @@ fn vectors_as_others_save_them() {
         "=obj= 1\ny -2\nx[1,1] 0.5\n",
         "solution status: optimal\nobjective value: 1\nx[1,1]   0.5 \t(obj:1)\ny   -2 \t(obj:0)\n",
         "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1\n# Columns 3\nx[1,1] 0.5\nx[1,2] 0\ny -2\n# Rows 1\nr 1\n",
+        "Optimal - objective value 1.0\n 0 x[1,1] 0.5 0\n** 2 y -2 0\n",
+        "Optimal - objective value 1.0\n 0 r 1 7\n 0 x[1,1] 0.5 0\n 1 x[1,2] 0 3\n 2 y -2 0\n",
         "%%MatrixMarket matrix coordinate real general\n1 3 2\n1 3 -2\n1 1 0.5\n",
     ] {
         assert_eq!(primal(&loaded, text).map_err(|error| error.to_string()), Ok(vec![0.5, 0.0, -2.0]), "{text:?}");
@@ -80,6 +82,53 @@ fn vectors_as_others_save_them() {
 }
 
 #[test]
+fn a_comma_after_a_name_and_a_number_is_told_by_the_names() {
+    let (text, unnamed) = ("a 0,5\nb 1,25\n", read(real("1 2 0\n"), ""));
+    assert_eq!(primal(&with_columns(&["b", "a"]), text).unwrap(), [1.25, 0.5]);
+    assert_eq!(primal(&with_columns(&["a 0", "b 1"]), text).unwrap(), [5.0, 25.0]);
+    assert_eq!(
+        primal(&with_columns(&["Bus stop 1", "Bus stop 2"]), "Bus stop 2,6\nBus stop 1,5\n").unwrap(),
+        [5.0, 6.0]
+    );
+    assert_says(primal(&unnamed, text), &["ambiguous", "'name,value'", "'name value'"]);
+    assert_eq!(primal(&unnamed, format!("name,value\n{text}")).unwrap(), [5.0, 25.0]);
+    assert_eq!(primal(&unnamed, format!("name value\n{text}")).unwrap(), [0.5, 1.25]);
+    assert_eq!(primal(&unnamed, "a 0,5\nb 2\n").unwrap(), [0.5, 2.0]);
+}
+
+#[test]
+fn only_a_solution_with_rows_gives_duals() {
+    let (loaded, top) = (with_columns(&["a", "b"]), "Optimal - objective value 1.0\n");
+    assert_eq!(dual(&loaded, &format!("{top} 0 r 1 7\n 0 a 1 0\n 1 b 0 3\n")).unwrap(), [7.0]);
+    assert_says(dual(&loaded, &format!("{top} 0 a 1 0\n")), &["printingOptions all"]);
+    assert_says(primal(&loaded, "Columns\n Index Status Lower\n"), &["printed report"]);
+}
+
+#[test]
+fn unnamed_values_of_reordered_edges_get_a_notice() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut options) = (folder.path().join("w.txt"), options("matching"));
+    options.cost = Some(path.clone());
+    for (graph, costs, is_noticed) in [
+        ("3 4\n1 2\n", "5\n6\n", true),
+        ("2 1\n3 4\n", "5\n6\n", false),
+        ("3 4\n1 2\n", "from,to,value\n3,4,6\n1,2,5\n", false),
+    ] {
+        fs::write(&path, costs).unwrap();
+        let loaded = try_read(graph, &options).unwrap();
+        assert_eq!(loaded.problem.costs(), [5.0, 6.0]);
+        assert_eq!(loaded.notices.iter().any(|notice| notice.contains("w.txt: its values")), is_noticed, "{graph:?}");
+        assert_eq!(loaded.read_primal(&path).unwrap().notices.len(), usize::from(is_noticed));
+    }
+}
+
+#[test]
+fn names_match_in_either_unicode_spelling() {
+    let loaded = with_columns(&["Zo\u{eb}", "Rene\u{301}"]);
+    assert_eq!(primal(&loaded, "Ren\u{e9} 2\nZoe\u{308} 1\n").unwrap(), [1.0, 2.0]);
+}
+
+#[test]
 fn faults_name_the_file() {
     let (named, unnamed) = (with_columns(&["a", "b", "c"]), read(real("1 3 0\n"), ""));
     assert_says(primal(&named, "1\n2\n"), &["x: it holds 2 values", "3 columns"]);
@@ -87,6 +136,8 @@ fn faults_name_the_file() {
     assert_says(primal(&named, "a 1\nz 2\n"), &["line 2", "'z' names no column"]);
     assert_says(primal(&named, "b 1\nb 2\n"), &["line 2", "twice"]);
     assert_says(primal(&named, "name,value\na,1\nb,2\n"), &["2 values"]);
+    assert_says(primal(&named, "name,cost\na,about 1\nb,2\nc,3\n"), &["line 2", "'about 1'"]);
+    assert_says(primal(&named, "name,cost\na,1 kg\nb,2 kg\nc,3 kg\n"), &["line 2", "'1 kg'"]);
     assert_says(primal(&named, "1\ninf\n3\n"), &["line 2", "finite"]);
     assert_says(primal(&named, ""), &["0 values"]);
     assert_says(primal(&unnamed, "1,5\n2,5\n3,5\n"), &["ambiguous"]);
@@ -110,7 +161,7 @@ fn costs_and_right_hand_sides_come_from_files() {
 fn dual(loaded: &Loaded, content: &str) -> Result<Vec<f64>> {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("y"), content).unwrap();
-    loaded.read_dual(&folder.path().join("y"))
+    loaded.read_dual(folder.path().join("y")).map(|vector| vector.values)
 }
 
 #[test]
@@ -149,11 +200,17 @@ fn signed_duals_become_multipliers() {
 }
 
 #[test]
+fn a_price_on_the_idle_side_of_a_range_is_zero() {
+    let loaded = read("Maximize\n x - y - z\nSubject To\n a: x + y <= 4\n b: 0 <= y + z <= 5\nEnd\n", "");
+    assert_eq!(dual(&loaded, "a 1\nb -1\n").unwrap(), [1.0, 0.0]);
+}
+
+#[test]
 fn a_vector_of_no_values_round_trips() {
     let (loaded, folder) = (read("Maximize\n x\nBounds\n x <= 3\nEnd\n", ""), tempfile::tempdir().unwrap());
     for name in ["y.csv", "y.sol", "y.mtx"] {
-        let file = OutputFile::create(&folder.path().join(name)).unwrap();
+        let file = OutputFile::create(folder.path().join(name)).unwrap();
         loaded.write_dual(&file, &[]).unwrap();
-        assert_eq!(loaded.read_dual(file.path()).unwrap(), [0.0; 0], "{name}");
+        assert_eq!(loaded.read_dual(file.path()).unwrap().values, [0.0; 0], "{name}");
     }
 }

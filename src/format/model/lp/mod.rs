@@ -76,6 +76,8 @@ pub(super) struct Parser {
     is_binary: Vec<bool>,
     /// Whether a constraint has ended on this line, after which only a label or a section may start.
     row_ended: bool,
+    /// The first column that only a bound names.
+    stray_col: Option<usize>,
 }
 
 impl ModelParser for Parser {
@@ -105,13 +107,20 @@ impl ModelParser for Parser {
     }
 
     fn finish(mut self) -> Parsed<(Draft, Vec<String>)> {
-        let notices = match self.section {
+        let mut notices = match self.section {
             Section::Start => return Err("the file has no objective; it must start with Minimize or Maximize".into()),
             Section::End => Vec::new(),
             _ => vec!["the file has no End line; check that it was not cut short".into()],
         };
         self.end_statement()?;
-        let Draft { lower, upper, .. } = &mut self.draft;
+        let Draft { lower, upper, names, costs, entries, .. } = &mut self.draft;
+        let is_unused = |&col: &usize| costs[col] == 0.0 && entries.iter().all(|entry| entry.0 as usize != col);
+        if let Some(col) = self.stray_col.filter(is_unused) {
+            notices.push(format!(
+                "variable {} has a bound but is in no row and not in the objective",
+                quoted(&names.cols[col])
+            ));
+        }
         for col in (0..self.is_binary.len()).filter(|&col| self.is_binary[col]) {
             (lower.cols[col], upper.cols[col]) = (lower.cols[col].max(0.0), upper.cols[col].min(1.0));
         }
@@ -200,7 +209,11 @@ impl Parser {
             Token::Sign(sign) => self.statement.sign(sign),
             Token::Relation(relation) => self.statement.relation(relation)?,
             Token::Word(name) | Token::Label(name) => {
-                self.statement.variable(self.draft.column(name))?;
+                let (known, col) = (self.draft.costs.len(), self.draft.column(name));
+                if col == known && self.section == Section::Bounds {
+                    self.stray_col.get_or_insert(col);
+                }
+                self.statement.variable(col)?;
                 self.draft.pending = self.statement.terms.len();
             }
             Token::Number(value) => {

@@ -340,11 +340,18 @@ impl Constraint {
     fn limits(&self) -> (f64, f64) {
         let rhs = self.rhs.unwrap_or(0.0);
         let width = self.range.map_or(f64::INFINITY, |range| draft::or_endless(range.abs()));
-        let moved = |by: f64| if by.is_finite() { rhs + by } else { by };
+        let moved = |by: f64| if by.is_finite() { decimal_sum(rhs, by) } else { by };
         match (self.kind, self.range) {
             (RowType::Equal, None) => (rhs, rhs),
             (RowType::AtMost, _) | (RowType::Equal, Some(..0.0)) => (moved(-width), rhs),
             _ => (rhs, moved(width)),
         }
     }
+}
+
+/// The sum of two numbers as they were written. In f64, `1.1 - 1` is six steps above `0.1`, which
+/// would cut off a point that the range holds.
+fn decimal_sum(a: f64, b: f64) -> f64 {
+    let decimals = |value: f64| value.to_string().split_once('.').map_or(0, |(_, fraction)| fraction.len());
+    format!("{:.*}", decimals(a).max(decimals(b)), a + b).parse().unwrap_or(a + b)
 }

@@ -1,0 +1,46 @@
+//! Files that a release wrote, which every later one must open. Never write `stored/` again.
+
+use std::fs;
+use std::path::Path;
+
+use crate::sandbox::{Sandbox, assert_brackets, figure};
+
+/// Each problem's file, its flags and its optimum.
+const PROBLEMS: [(&str, &str, f64); 4] = [
+    ("packing", "", 1.25),
+    ("game", "--problem game", 1.0),
+    ("matching", "--problem matching --weighted", 5.5),
+    ("model", "", -17.0 / 9.0),
+];
+
+fn with_stored_files() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/stored")).unwrap() {
+        let entry = entry.unwrap();
+        sandbox.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
+    }
+    sandbox
+}
+
+#[test]
+fn stored_checkpoints_resume() {
+    let sandbox = with_stored_files();
+    for (name, flags, optimum) in PROBLEMS {
+        let report = sandbox.run(&format!("run {name} {flags} --checkpoint {name}.ckpt --json"), 0).json();
+        assert!(report["resumed"] == true && report["iterations"] == 0, "{report}");
+        assert_brackets(&report, optimum);
+    }
+}
+
+#[test]
+fn stored_vectors_verify() {
+    let sandbox = with_stored_files();
+    for (name, flags, optimum) in PROBLEMS {
+        for ending in ["mtx", "csv", "sol"] {
+            let vectors = format!("--primal {name}.x.{ending} --dual {name}.y.{ending}");
+            let report = sandbox.run(&format!("verify {name} {flags} {vectors} --json"), 0).json();
+            assert!(figure(&report, "gap") < 1e-6, "{report}");
+            assert_brackets(&report, optimum);
+        }
+    }
+}
