@@ -17,6 +17,7 @@ use crate::sparse::{Side, Sides, Triplets};
 pub(crate) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<Table> {
     let origin = sheet.origin().clone();
     let name_column = margins::settle(&mut sheet, options);
+    sheet.notices.extend(margins::hint(&sheet, name_column).map(String::from));
     let (width, mut names) = (sheet.width, Sides::<Vec<String>>::default());
     let columns = || (0..width).filter(|&column| Some(column) != name_column);
     if sheet.sample.is_empty() || columns().next().is_none() {
@@ -85,8 +86,19 @@ fn make_adjacency(
         let cure = "remove its first line if that names the columns";
         return Err(origin.error(format!("an adjacency matrix is square, but this has one row too many; {cure}")));
     }
-    if names.rows.is_empty() || names.cols.is_empty() || names.rows == names.cols {
+    // R heads the column of vertex 1 with `V1` or `X1`.
+    let is_same =
+        |(row, col): (&String, &String)| row.eq_ignore_ascii_case(col) || col.strip_prefix(['V', 'X']) == Some(row);
+    let is_square = shape.rows == shape.cols;
+    if names.rows.is_empty() || names.cols.is_empty() || (is_square && names.rows.iter().zip(&names.cols).all(is_same))
+    {
         return Ok(());
+    }
+    if is_square && is_undirected(entries) {
+        return Err(origin.error(
+            "it is symmetric as an adjacency matrix is, but its rows and columns have different names; name them \
+             alike, or list the edges",
+        ));
     }
     if !names.rows.iter().collect::<HashSet<_>>().is_disjoint(&names.cols.iter().collect()) {
         return Err(origin.error(
@@ -100,6 +112,12 @@ fn make_adjacency(
     *shape = Sides::new(|_| names.rows.len());
     notices.push("the graph is bipartite, with an edge from a row to a column for each non-zero".into());
     Ok(())
+}
+
+/// Whether there are entries, each off the diagonal and with a mirror image.
+fn is_undirected(entries: &Triplets) -> bool {
+    let places: HashSet<_> = entries.iter().map(|(row, col, _)| (row, col)).collect();
+    !places.is_empty() && places.iter().all(|&(row, col)| row != col && places.contains(&(col, row)))
 }
 
 fn distinct(names: Vec<String>, side: Side, origin: &Origin) -> Result<Names> {

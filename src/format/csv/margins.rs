@@ -36,7 +36,7 @@ pub(super) fn doubt(sheet: &Sheet, options: &ReadOptions) -> Option<&'static str
         ),
         (None, first) if is_numeric(first.cell(0)) => {
             let is_numbered = (sheet.width > 2 && first.counts_from_zero(0..sheet.width))
-                || (sheet.sample.len() > if has_points(sheet) { 1 } else { 3 } && counts_from(0, sheet.column(0)));
+                || (sheet.sample.len() > if has_points(sheet) { 2 } else { 3 } && counts_from(0, sheet.column(0)));
             is_numbered.then_some(
                 "its first row or column counts 0, 1, 2 and may be headings; remove that, or choose --format csv-dense \
                  if it is data",
@@ -46,6 +46,18 @@ pub(super) fn doubt(sheet: &Sheet, options: &ReadOptions) -> Option<&'static str
             "its first row may be the columns' labels; write 'name' in its first cell if so, or choose --format \
              csv-dense if it is data",
         ),
+    }
+}
+
+/// A notice for a first row or column that is read as data, but looks like codes beside the rest.
+pub(super) fn hint(sheet: &Sheet, name_column: Option<usize>) -> Option<&'static str> {
+    let first = sheet.sample.front().filter(|_| sheet.width > 2 && sheet.sample.len() > 2)?;
+    match (&sheet.header, name_column) {
+        (Some(_), None) => tower_over(sheet.column(0), body(sheet, 0))
+            .then_some("the first column is read as data; head it 'name' if it holds the rows' labels"),
+        (None, Some(0)) => tower_over(after_corner(first, sheet.width), body(sheet, 1))
+            .then_some("the first row is read as data; write 'name' in its first cell if it holds the columns' labels"),
+        _ => None,
     }
 }
 
@@ -103,8 +115,8 @@ fn may_number_rows(header: &Row, sheet: &Sheet) -> bool {
         && sheet.sample.len() > 2
         && !heads_names(header, sheet)
         && stem(0) != stem(1)
-        && ((ascend(sheet.column(0)) && (counts(sheet.column(0)) || stands_apart()))
-            || (sheet.width > 2 && tower_over(sheet.column(0), body(sheet, 0))))
+        && ascend(sheet.column(0))
+        && (counts(sheet.column(0)) || stands_apart())
 }
 
 fn may_number_columns(first: &Row, sheet: &Sheet) -> bool {
@@ -112,8 +124,8 @@ fn may_number_columns(first: &Row, sheet: &Sheet) -> bool {
     let stands_apart =
         || are_bits(body(sheet, 1)) || body(sheet, 1).all(|cell| number::parse(cell) < number::parse(first.cell(1)));
     headings::stem(first.cell(0)) != headings::stem(second.cell(0))
-        && ((ascend(after_corner(first, sheet.width)) && (sheet.width > 3 || stands_apart()))
-            || tower_over(after_corner(first, sheet.width), body(sheet, 1)))
+        && ascend(after_corner(first, sheet.width))
+        && (sheet.width > 3 || stands_apart())
 }
 
 /// Whether cells are distinct whole numbers, each over ten times any of `data`, as codes are.

@@ -10,7 +10,7 @@ pub(super) use triplets::read as read_triplets;
 
 use super::number;
 use super::options::{Format, ReadOptions};
-use super::sheet::{Delimiter, Row, Sheet, are_distinct, headings};
+use super::sheet::{Delimiter, Row, Sheet, are_distinct, headings, is_one_of};
 use crate::error::Result;
 
 /// [`Format::CsvDense`], [`Format::CsvTriplets`] or [`Format::Edges`], unless it could be two.
@@ -78,7 +78,10 @@ fn graph_layout(sheet: &Sheet) -> Layout {
 
 /// Whether a table of numbers has one side of a bipartite graph before its rows and the other above its columns.
 fn has_two_sides(sheet: &Sheet, has_corner: bool) -> bool {
-    sheet.header.as_ref().is_some_and(|header| header.find(headings::VALUES).is_none())
+    let heads_edges = |cell: &[u8]| {
+        headings::names_things(cell) || is_one_of(cell, headings::VALUES) || is_one_of(cell, headings::ATTRIBUTES)
+    };
+    sheet.header.as_ref().is_some_and(|header| !header.cells().skip(1).any(heads_edges))
         && (has_corner || sheet.width > 3)
         && !sheet.is_numeric(0)
         && are_distinct(sheet.column(0))

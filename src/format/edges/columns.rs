@@ -21,16 +21,11 @@ pub(super) fn settle_header(sheet: &mut Sheet) {
 fn heads_ends(first: &Row, sheet: &Sheet) -> bool {
     let has_pair = |&[from, to]: &[&str; 2]| first.find(&[from]).and(first.find(&[to])).is_some();
     let stem = headings::stem(first.cell(0));
-    let is_numbered =
-        !stem.is_empty() && [(0, b"1"), (1, b"2")].iter().all(|(at, n)| first.cell(*at) == [stem, *n].concat());
-    let stands_apart = || {
-        let stems = [stem, headings::stem(first.cell(1))];
-        let mut labels = sheet.sample.iter().skip(1).flat_map(Row::cells).peekable();
-        labels.peek().is_some() && labels.all(|label| !stems.contains(&headings::stem(label)))
-    };
+    let is_numbered = (stem.len() > 2 || stem == b"V" || stem == b"X")
+        && [(0, b"1"), (1, b"2")].iter().all(|(at, n)| first.cell(*at) == [stem, *n].concat());
     (headings::is_corner(first.cell(0)) && has_pair(&PAIRS[0]))
         || numbers_after_index(first, sheet.width)
-        || ((is_numbered || PAIRS[1..].iter().any(has_pair)) && stands_apart())
+        || ((is_numbered || PAIRS[1..].iter().any(has_pair)) && sheet.sample.len() > 1 && !sheet.shares_stem(first))
 }
 
 /// Whether a row is `,0,1`, which pandas writes above its index and columns that have no names.
@@ -40,8 +35,6 @@ fn numbers_after_index(row: &Row, width: usize) -> bool {
 
 /// The columns of the two ends, if the headings leave no doubt.
 pub(super) fn end_columns(header: &Row, sheet: &mut Sheet) -> Result<[usize; 2]> {
-    const ATTRIBUTES: &[&str] =
-        &["w", "cost", "profit", "length", "distance", "capacity", "score", "time", "timestamp"];
     if let Some(ends) = header.end_headings() {
         return Ok(ends);
     }
@@ -49,7 +42,7 @@ pub(super) fn end_columns(header: &Row, sheet: &mut Sheet) -> Result<[usize; 2]>
         return Ok([1, 2]);
     }
     let may_be_end =
-        |cell: &[u8]| !cell.is_empty() && !is_one_of(cell, headings::VALUES) && !is_one_of(cell, ATTRIBUTES);
+        |cell: &[u8]| !cell.is_empty() && !is_one_of(cell, headings::VALUES) && !is_one_of(cell, headings::ATTRIBUTES);
     let open: Vec<_> = (0..sheet.width).filter(|&at| sheet.width == 2 || may_be_end(header.cell(at))).collect();
     let stem = |at: usize| headings::stem(header.cell(at));
     let numbered: Vec<_> = open.windows(2).filter(|pair| stem(pair[0]) == stem(pair[1])).flatten().copied().collect();

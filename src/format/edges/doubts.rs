@@ -11,18 +11,31 @@ use crate::sparse::Triplets;
 const TELLING_COUNT: u64 = 20;
 
 /// Refuses a list without a header whose first two cells may not be the ends.
-pub(super) fn question_columns(sheet: &Sheet) -> Result<()> {
+pub(super) fn question_columns(sheet: &Sheet, is_weighted: bool) -> Result<()> {
     const CURE: &str = "or choose --format edges if the first two cells are the ends";
     let is_no_end = |row: &&Row| matches!(row.cell(1), b"--" | b"->" | b"{}" | [b'{', b'\'', ..]);
     if let Some(row) = sheet.sample.iter().find(is_no_end) {
         let reason = format!("{} is no label; begin each line with the two ends of one edge", quoted(row.cell(1)));
         return Err(sheet.origin().error_at(row.line, reason));
     }
+    // A graph that is numbered from 0 goes on to 2.
+    let is_low = |row: &Row| row.cells().take(2).any(|cell| matches!(number::whole(cell), Ok(0..=2)));
+    if let Some(first) = sheet.sample.front().filter(|first| sheet.may_be_default_header(first))
+        && sheet.sample.len() > 1
+        && sheet.is_all_sampled
+        && !sheet.sample.iter().skip(1).any(is_low)
+    {
+        return Err(sheet.origin().error_at(
+            first.line,
+            "this line may only number the columns; put # before it if so, or choose --format edges",
+        ));
+    }
     if sheet.width < 3 {
         return Ok(());
     }
+    let may_be_cut = sheet.delimiter == Delimiter::Blanks && !(sheet.is_whole(0) && sheet.is_whole(1));
     let is_stray = |row: &&Row| !is_numeric(row.cell(2)) && !row.cell(2).starts_with(b"{") && row.count() > 2;
-    if let Some(row) = sheet.sample.iter().find(is_stray).filter(|_| sheet.delimiter == Delimiter::Blanks) {
+    if let Some(row) = sheet.sample.iter().find(is_stray).filter(|_| may_be_cut) {
         let reason = format!(
             "the third cell {} is no weight; put tabs or commas between labels that hold spaces, {CURE}",
             quoted(row.cell(2))
@@ -30,7 +43,7 @@ pub(super) fn question_columns(sheet: &Sheet) -> Result<()> {
         return Err(sheet.origin().error_at(row.line, reason));
     }
     let is_counted = (0..).zip(sheet.column(0)).all(|(count, cell)| number::whole(cell) == Ok(count));
-    let may_be_end = sheet.is_whole(2) || !sheet.is_numeric(2);
+    let may_be_end = (sheet.is_whole(2) || !sheet.is_numeric(2)) && sheet.width > 2 + usize::from(is_weighted);
     if sheet.delimiter == Delimiter::Byte(b',') && sheet.sample.len() > 3 && is_counted && may_be_end {
         let reason =
             format!("its first column counts 0, 1, 2 and may be an index; add the header ',source,target', {CURE}");
@@ -49,13 +62,9 @@ pub(super) fn question_first_line(sheet: &mut Sheet, first: &Row, later_edges: u
             .origin()
             .error_at(first.line, format!("this line ends with the number of edges below it; {cure}")));
     }
-    let counts_columns = sheet.may_be_default_header(first);
-    if counts_columns && !recurs {
-        let cure = "put # before it if it is a header, or move it down if it is an edge";
-        return Err(sheet.origin().error_at(first.line, format!("this line may only number the columns; {cure}")));
-    }
     // SNAP's files are cut at tabs, and many begin with the edge from 0 to 1.
-    let may_be_header = (counts_columns && sheet.delimiter != Delimiter::Byte(b'\t'))
+    let may_be_header = (sheet.may_be_default_header(first) && sheet.delimiter != Delimiter::Byte(b'\t'))
+        || first.end_headings().is_some()
         || (!recurs && number::parse(first.cell(0)).is_none());
     if counts_edges || may_be_header {
         let (line, from, to) = (first.line, quoted(first.cell(0)), quoted(first.cell(1)));
@@ -84,13 +93,7 @@ pub(super) fn shared_label(
 
 /// Whether the ends are headed as `user,item` are, whose equal labels may be different vertices.
 fn names_two_things(header: &Row, ends: [usize; 2]) -> bool {
-    let [from, to] = ends.map(|end| header.cell(end));
-    let starts_edge = |word: &&str| memchr::memmem::find(&from.to_ascii_lowercase(), word.as_bytes()).is_some();
-    headings::names_things(from)
-        && headings::names_things(to)
-        && from != to
-        && header.end_headings().is_none()
-        && !["from", "source", "src", "start", "origin", "node", "vertex"].iter().any(starts_edge)
+    matches!(ends.map(|end| headings::thing(header.cell(end))), [Some(from), Some(to)] if from != to)
 }
 
 /// A vertex that is the first end of some edge and the second end of some edge.

@@ -22,7 +22,7 @@ pub(super) fn read(mut sheet: Sheet, options: &ReadOptions) -> Result<EdgeList> 
     columns::settle_header(&mut sheet);
     let (header, is_declared) = (sheet.header.clone(), options.format == Some(Format::Edges));
     if header.is_none() && !is_declared {
-        doubts::question_columns(&sheet)?;
+        doubts::question_columns(&sheet, options.weighted)?;
     }
     let ends = header.as_ref().map_or(Ok([0, 1]), |header| columns::end_columns(header, &mut sheet))?;
     let weight_column =

@@ -7,7 +7,11 @@ use crate::format::number;
 use crate::format::text::Origin;
 
 pub(crate) fn is_numeric(cell: &[u8]) -> bool {
-    number::parse(cell).or_else(|| truth(cell)).or_else(|| number::parse(&with_point(cell)?)).is_some()
+    number::parse(cell).or_else(|| number::parse(&with_point(cell)?)).is_some()
+}
+
+pub(super) fn is_truth(cell: &[u8]) -> bool {
+    truth(cell).is_some()
 }
 
 /// 1 or 0 for the truth values that spreadsheets, pandas and R write.

@@ -1,6 +1,6 @@
 //! Which of a sheet's first rows are a title or a header.
 
-use super::{Delimiter, Row, Sheet, are_distinct, headings, is_numeric, is_one_of, is_word};
+use super::{Delimiter, Row, Sheet, are_distinct, headings, is_numeric, is_one_of, is_truth, is_word};
 
 /// The most columns that a guess looks at.
 const LOOKED_AT: usize = 1000;
@@ -13,12 +13,17 @@ impl Sheet<'_> {
         let numeric: Vec<usize> = (0..self.width.min(LOOKED_AT)).filter(|&column| self.is_numeric(column)).collect();
         let is_lone = |row: &Row| row.filled() == 1 && self.width > 1 && !is_numeric(row.cell(0));
         let is_header = |row: &Row| {
-            let count = |test: fn(&[u8]) -> bool| numeric.iter().filter(|&&column| test(row.cell(column))).count();
+            let cells = || {
+                numeric.iter().filter(|&&at| !(is_truth(row.cell(at)) && self.holds_truths(at))).map(|&at| row.cell(at))
+            };
+            let count = |test: fn(&[u8]) -> bool| cells().filter(|cell| test(cell)).count();
             // pandas's unnamed index may be the only column of numbers.
             let heads_index = numeric == [0] && self.width > 2 && row.cell(0).is_empty() && row.filled() == self.width;
             self.fits(row)
                 && !is_lone(row)
-                && (row.has_known_headings() || heads_index || count(is_word) > count(is_numeric))
+                && ((row.has_known_headings() && !self.is_numbered_edge(row))
+                    || heads_index
+                    || count(is_word) > count(is_numeric))
         };
         let is_stray = |row: &Row| !self.fits(row) || is_lone(row);
         let top = self.sample.iter().take_while(|row| is_header(row) || is_stray(row));
@@ -34,7 +39,12 @@ impl Sheet<'_> {
         };
         let known = top.clone().position(|row| is_header(row) && is_known(row));
         let candidates = top.clone().enumerate().filter(|(_, row)| is_header(row));
-        let heads_edges = |row: &Row| self.fits(row) && row.end_headings().is_some();
+        let heads_edges = |row: &Row| {
+            self.fits(row)
+                && row.find(&["source", "from"]).is_some()
+                && row.find(&["target", "to"]).is_some()
+                && !self.shares_stem(row)
+        };
         let header = (known.or(candidates.max_by_key(|(_, row)| is_sound(row)).map(|(at, _)| at)))
             .or_else(|| self.sample.iter().take(LONGEST_TITLE + 1).position(heads_edges));
         // Among labels cut at blanks, nothing tells a title from a faulty line.
@@ -49,6 +59,18 @@ impl Sheet<'_> {
         } else {
             self.skip_default_header();
         }
+    }
+
+    /// Whether a row such as `node1,node2` is one of many edges whose labels are of that kind.
+    fn is_numbered_edge(&self, row: &Row) -> bool {
+        headings::stem(row.cell(0)) != row.cell(0) && row.cells().skip(2).all(is_numeric) && self.shares_stem(row)
+    }
+
+    /// Whether one of a row's first two cells comes in a different row too, apart from a number at its end.
+    pub fn shares_stem(&self, row: &Row) -> bool {
+        let stems = [0, 1].map(|at| headings::stem(row.cell(at)));
+        let others = self.sample.iter().filter(|other| !other.cells().eq(row.cells()));
+        others.flat_map(Row::cells).any(|cell| !stems[0].is_empty() && stems.contains(&headings::stem(cell)))
     }
 
     /// Whether a row is a header of R's, which leaves out the corner above the rows' names.

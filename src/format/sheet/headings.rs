@@ -8,13 +8,16 @@ const SOURCES: &[&str] = &["from", "source", "src", "fromnodeid", "fromnode", "n
 const TARGETS: &[&str] = &["to", "target", "dst", "dest", "tonodeid", "tonode", "node2", "vertex2", "id2", "head"];
 
 pub(crate) const VALUES: &[&str] = &["value", "values", "val", "data", "weight", "coefficient", "coef", "entry"];
+/// What else an edge may have.
+pub(crate) const ATTRIBUTES: &[&str] =
+    &["w", "cost", "profit", "length", "distance", "capacity", "score", "rating", "time", "timestamp"];
 pub(crate) const NAMES: &[&str] =
     &["name", "names", "label", "id", "index", "row", "constraint", "variable", "unnamed:0"];
 
 /// Things that a column of numbers labels, and does not measure.
 const THINGS: &[&str] = &[
     "element", "set", "subset", "item", "node", "vertex", "edge", "user", "customer", "product", "resource",
-    "facility", "site", "job", "task", "agent", "key", "row0",
+    "facility", "site", "job", "task", "agent", "worker", "movie", "key", "row0",
 ];
 
 /// Whether a heading such as `element` or `user_id` stands above labels.
@@ -23,9 +26,14 @@ pub(crate) fn names_things(cell: &[u8]) -> bool {
     is_one_of(cell, THINGS) || (ending.eq_ignore_ascii_case(b"id") && (stem.ends_with(b"_") || is_one_of(stem, THINGS)))
 }
 
+/// The kind of thing that a heading such as `user` or `user_id` names, if it is a known one.
+pub(crate) fn thing(cell: &[u8]) -> Option<&'static str> {
+    THINGS.iter().copied().find(|thing| is_one_of(cell, &[thing, &format!("{thing}id")]))
+}
+
 /// Whether a heading such as `set` or `subset_id` stands above sets, which are a problem's variables.
 pub(crate) fn names_sets(cell: &[u8]) -> bool {
-    is_one_of(cell, &["set", "setid", "subset", "subsetid"])
+    matches!(thing(cell), Some("set" | "subset"))
 }
 
 /// Whether a heading is that of the rows' own names, which pandas and R leave empty.

@@ -9,8 +9,8 @@ mod row;
 use std::collections::{HashSet, VecDeque};
 use std::fmt::Display;
 
-use decimal::Decimals;
 pub(super) use decimal::is_numeric;
+use decimal::{Decimals, is_truth};
 pub(super) use row::{Delimiter, Row, is_one_of};
 
 use super::field::fields;
@@ -161,11 +161,21 @@ impl<'a> Sheet<'a> {
         row.filled() <= self.width && self.width <= row.count()
     }
 
-    /// Whether a column holds numbers, going by the later half of the sample.
+    /// Whether a column holds numbers, or truth values that stand for them.
     pub fn is_numeric(&self, column: usize) -> bool {
+        self.majority(column, is_numeric) >= 0 || self.holds_truths(column)
+    }
+
+    /// In the first column alone, `true` and `false` are the names of rows.
+    fn holds_truths(&self, column: usize) -> bool {
+        self.majority(column, is_truth) > 0
+            && (column > 0 || self.width == 1 || self.holds_truths(1) || !are_distinct(self.column(0)))
+    }
+
+    /// How many more of a column's cells pass a test than fail it, going by the later half of the sample.
+    fn majority(&self, column: usize, test: fn(&[u8]) -> bool) -> i32 {
         let later = self.sample.iter().skip(self.sample.len() / 2).map(|row| row.cell(column));
-        let votes = later.filter(|cell| !cell.is_empty()).map(|cell| if is_numeric(cell) { 1 } else { -1 });
-        votes.sum::<i32>() >= 0
+        later.filter(|cell| !cell.is_empty()).map(|cell| if test(cell) { 1 } else { -1 }).sum()
     }
 
     /// The sampled cells of a column.

@@ -50,7 +50,9 @@ fn of_named_decimals(content: &[&[u8]], axis: &Axis, origin: &Origin) -> Result<
         let text = decode(text);
         (0..axis.len).any(|at| axis.names.get(at) == text)
     };
-    if is_name(before_last(content[first], b',')) {
+    if is_name(before_last(content[first], b','))
+        || !are_distinct(content[first..].iter().map(|line| before_last(line, b' ')))
+    {
         return Ok(Some(Delimiter::Byte(b',')));
     }
     let is_headed = first > 0 && fields(content[first - 1]).count() == 2;

@@ -7,14 +7,19 @@ use crate::format::field::{fields, is_content, lines};
 use crate::format::text::Text;
 use crate::sparse::Side;
 
+const CBC_STATUSES: [&str; 5] = ["Optimal ", "Infeasible ", "Integer infeasible ", "Unbounded ", "Stopped "];
+
 /// The values in such a file, or `None` if it is of another kind.
 pub(super) fn read<'a>(text: &mut Text, axis: &'a Axis, role: Role) -> Result<Option<Listing<'a>>> {
     let [first, second] = [0, 1].map(|at| lines(text.ahead()).nth(at).unwrap_or_default());
-    let is_report = (first == b"Columns" && second.starts_with(b"Index"))
-        || (second.starts_with(b"Rows:") || second.starts_with(b"c Rows:"));
+    let is_report = matches!([fields(first).next(), fields(second).next()], [Some(b"Problem:"), Some(b"Rows:")])
+        || (first.starts_with(b"c Problem:") && second.starts_with(b"c Rows:"))
+        || (first == b"Columns" && second.starts_with(b"Index"));
+    let is_cbc = CBC_STATUSES.iter().any(|status| first.starts_with(status.as_bytes()))
+        && memchr::memmem::find(first, b" - objective value ").is_some();
     if first == b"Model status" {
         read_highs(text, axis, role).map(Some)
-    } else if memchr::memmem::find(first, b" - objective value ").is_some() {
+    } else if is_cbc {
         read_cbc(text, axis, role).map(Some)
     } else if is_report {
         Err(text.origin.error("it is a solver's printed report; write HiGHS's default style, or lines of 'name value'"))

@@ -176,12 +176,32 @@ fn titles_and_headers_above_words_are_no_edges() {
 }
 
 #[test]
+fn lists_that_only_resemble_doubtful_ones_are_read() {
+    for (text, edges) in [
+        ("node0 node1\nnode1 node2\nnode2 node3\n", 3),
+        ("node1,node2,5\nnode2,node3,6\n", 2),
+        ("a head\nhead tail\ntail b\n", 3),
+        ("source,target\nsource,a\na,target\n", 2),
+        ("R1,R2\nSW1,SW2\nH1,H2\n", 3),
+        ("0,1\n2,3\n4,5\n", 3),
+        ("user_id,friend_id\n1,2\n2,3\n", 2),
+        ("1 2 2020-01-01\n2 3 2020-01-02\n", 2),
+        ("\"\",\"V1\",\"V2\",\"V3\"\n\"1\",0,1,1\n\"2\",1,0,1\n\"3\",1,1,0\n", 3),
+    ] {
+        assert_eq!(read(text, "matching").problem.cols(), edges, "{text:?}");
+    }
+    assert_eq!(read("0,1,5\n1,2,6\n2,3,8\n3,4,5\n4,0,7\n", "matching weighted").problem.cols(), 5);
+}
+
+#[test]
 fn a_table_between_two_sets_is_a_bipartite_graph() {
     for corner in ["", "worker"] {
         let loaded = read(format!("{corner},t1,t2,t3\nann,5,0,1\nbob,0,6,2\n"), "matching weighted");
         assert_eq!(column_names(&loaded), ["ann--t1", "ann--t3", "bob--t2", "bob--t3"]);
         assert_eq!(loaded.problem.costs(), [5.0, 1.0, 6.0, 2.0]);
     }
+    assert_refused(",p,q,r\na,0,1,1\nb,1,0,1\nc,1,1,0\n", "matching", &["symmetric"]);
+    assert_eq!(read("who,what,rating,timestamp\nann,10,5,16\nbob,10,3,17\n", "matching").problem.cols(), 2);
     assert_refused(",a,b,c\nb,1,0,1\na,0,1,0\nc,0,1,0\n", "matching", &["same order"]);
 }
 

@@ -74,9 +74,9 @@ fn ambiguity_is_refused_with_its_cause() {
     assert_refused("1,1,5\n2,2,6\n", "", &["ambiguous", "csv-triplets", "csv-dense"]);
     assert_eq!(dense(&read("1,1,5\n2,2,6\n", "csv-triplets")), [[5.0, 0.0], [0.0, 6.0]]);
     assert_eq!(dense(&read("1,1,5\n2,2,6\n", "csv-dense")), [[1.0, 1.0, 5.0], [2.0, 2.0, 6.0]]);
-    assert_refused("0,1.0,2.0,0.0\n1,0.0,1.0,3.0\n", "", &["ambiguous", "counts 0, 1, 2"]);
-    assert_refused("Plant,101,205,150\nA,1,2,3\nB,3,2,1\n", "", &["ambiguous", "columns' labels"]);
-    assert_refused("Store,a,b,c\n105,1,2,3\n101,3,2,1\n230,1,1,1\n", "", &["ambiguous", "rows' labels"]);
+    assert_refused("0,1.0,2.0,0.0\n1,0.0,1.0,3.0\n2,1.0,1.0,1.0\n", "", &["ambiguous", "counts 0, 1, 2"]);
+    assert_notice(&read("Plant,101,205,150\nA,1,2,3\nB,3,2,1\n", ""), "columns' labels");
+    assert_notice(&read("Store,a,b,c\n105,1,2,3\n101,3,2,1\n230,1,1,1\n", ""), "rows' labels");
     assert_refused(",Unnamed: 0,a,b,c\n0,0,1,2.5,1\n1,1,2,1,1\n", "", &["line 1", "'Unnamed: 0'"]);
     assert_refused("0,1,2,3\n5,5,5,5.5\n", "", &["ambiguous", "headings"]);
     assert_refused("\"1,234\",0.5\n1,1\n", "", &["line 1", "one decimal mark"]);
@@ -129,6 +129,10 @@ fn truth_values_are_ones_and_zeros() {
         let loaded = read(text, "covering");
         assert_eq!(dense(&loaded), [[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]], "{text:?}");
         assert_eq!(column_names(&loaded), ["a", "b"]);
+    }
+    assert_eq!(dense(&read("True,False\nTrue,True\n", "covering")), [[1.0, 0.0], [1.0, 1.0]]);
+    for names in ["claim,a,b\ntrue,3,1\nfalse,1,2\n", "true,3,1\nfalse,1,2\n", "true,false\n3,1\n1,2\n"] {
+        assert_eq!(dense(&read(names, "game")), [[3.0, 1.0], [1.0, 2.0]], "{names:?}");
     }
 }
 

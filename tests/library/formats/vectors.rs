@@ -20,9 +20,30 @@ fn written(loaded: &Loaded, name: &str, values: &[f64]) -> Vec<u8> {
     fs::read(file.path()).unwrap()
 }
 
-const AWKWARD_NAMES: [&str; 20] = [
-    "x[1,2]", "007", "7", "1e5", "=SUM(A1)", "@x", "-3", "MARCH1", "true", "'quoted", "a \"b\"", "Plant 1", "Zoë",
-    "#5", "value", "name", "a;b", "1,5", "from", "%",
+const AWKWARD_NAMES: [&str; 23] = [
+    "x[1,2]",
+    "007",
+    "7",
+    "1e5",
+    "=SUM(A1)",
+    "@x",
+    "-3",
+    "MARCH1",
+    "true",
+    "'quoted",
+    "a \"b\"",
+    "Plant 1",
+    "Zoë",
+    "#5",
+    "value",
+    "name",
+    "a;b",
+    "1,5",
+    "from",
+    "%",
+    "Rows:",
+    "a - objective value b",
+    "node1",
 ];
 
 proptest! {
@@ -93,6 +114,7 @@ fn a_comma_after_a_name_and_a_number_is_told_by_the_names() {
     assert_says(primal(&unnamed, text), &["ambiguous", "'name,value'", "'name value'"]);
     assert_eq!(primal(&unnamed, format!("name,value\n{text}")).unwrap(), [5.0, 25.0]);
     assert_eq!(primal(&unnamed, format!("name value\n{text}")).unwrap(), [0.5, 1.25]);
+    assert_eq!(primal(&unnamed, "my costs\nPlant 1,5\nPlant 2,3\n").unwrap(), [5.0, 3.0]);
     assert_eq!(primal(&unnamed, "a 0,5\nb 2\n").unwrap(), [0.5, 2.0]);
 }
 
