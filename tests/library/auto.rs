@@ -205,3 +205,18 @@ fn one_huge_payoff_does_not_blur_a_game() {
         assert!(solution.lower_bound <= 5.0 / 3.0 && 5.0 / 3.0 <= solution.upper_bound, "{solution:?}");
     }
 }
+
+#[test]
+fn a_dense_fair_game_reaches_the_narrowest_width() {
+    const ORDER: usize = 200;
+    let payoff = |row: usize, col: usize| {
+        let place = (row.min(col) * ORDER + row.max(col) + 1) as i64;
+        (col.cmp(&row) as i64 * ((place.pow(2) % 100_003).pow(2) % 2003 - 1001).pow(3)) as f64
+    };
+    let entries = (0..ORDER * ORDER).map(|at| (at / ORDER, at % ORDER, payoff(at / ORDER, at % ORDER)));
+    let mut settings = Settings::with_eps(1e-6);
+    settings.max_iterations = Some(1000);
+    let solution = solve(&Problem::game(&matrix((ORDER, ORDER), entries)).unwrap(), &settings).unwrap();
+    assert_eq!(solution.status, Status::Solved);
+    assert!(solution.lower_bound <= 0.0 && 0.0 <= solution.upper_bound);
+}

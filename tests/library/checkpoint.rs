@@ -59,6 +59,22 @@ fn a_saved_solution_loads_to_the_bit() {
 }
 
 #[test]
+fn random_pairs_round_trip() {
+    let (folder, mut random) = (TempDir::new().unwrap(), fastrand::Rng::with_seed(5));
+    let mut solution = Solver::new(Settings::default()).solve(&problem(&matrix(4.0))).unwrap();
+    for _ in 0..20 {
+        // The lengths pass the size of the blocks that are read at a time.
+        let (rows, cols) = (random.usize(..20_000), random.usize(..20_000));
+        let checkpoint = checkpoint(&folder, &Problem::packing(&CsMat::<f64>::zero((rows, cols))).unwrap());
+        let mut values = |len| (0..len).map(|_| f64::from_bits(random.u64(..f64::MAX.to_bits()))).collect();
+        (solution.primal, solution.dual) = (values(cols), values(rows));
+        checkpoint.save(&solution).unwrap();
+        let saved = checkpoint.load().unwrap().unwrap();
+        assert!(saved.primal == solution.primal && saved.dual == solution.dual, "{rows} x {cols}");
+    }
+}
+
+#[test]
 fn every_flipped_bit_and_every_other_length_is_refused() {
     let problem = problem(&matrix(4.0));
     for bit in 0..8 * VERSION_1.len() {

@@ -26,6 +26,8 @@ const USUAL_SOLVES: f64 = 3.0;
 const SETTLED_GAP: f64 = 0.05;
 /// After this many iterations it has settled as far as it will.
 const SETTLED_ITERATIONS: u64 = 1000;
+/// Below this gap each direction gets a round of iterative refinement.
+const REFINED_GAP: f64 = 1e-7;
 /// How much of the way to the boundary a step goes.
 const STEP_SHARE: f64 = 0.995;
 
@@ -138,7 +140,7 @@ fn complementarity(lp: &Lp, state: &State) -> f64 {
 pub(super) fn solve(run: &mut Run<'_>, set: &WorkingSet<'_>, anchor: Evaluated) -> Pair {
     let (lp, best) = (&set.lp, run.record.bounds());
     let certifier = Certifier::new(lp, run.rounding);
-    let mut newton = Newton { lp, normal: Normal::new(&lp.matrix, short_side(lp)) };
+    let mut newton = Newton { lp, normal: Normal::new(&lp.matrix, short_side(lp)), refines: false };
     let mut state = start(set, &anchor, best);
     let mut at = Evaluated::new(lp, values(&state));
     let mut closest = (best.gap().max(SETTLED_GAP), anchor.point);
@@ -148,6 +150,7 @@ pub(super) fn solve(run: &mut Run<'_>, set: &WorkingSet<'_>, anchor: Evaluated) 
         state = next;
         at = Evaluated::new(lp, values(&state));
         let promised = Bounds { lower: best.lower, upper: best.lower + complementarity(lp, &state) };
+        newton.refines = promised.gap() < REFINED_GAP;
         if is_last || run.excess(promised) < 2.0 || promised.gap() < 1e-8 {
             let proven = certifier.certify(&at.point, &at.products, Repair::Improve).bounds();
             if proven.gap() < closest.0 {
@@ -184,6 +187,8 @@ fn start(set: &WorkingSet<'_>, anchor: &Evaluated, bounds: Bounds) -> State {
 struct Newton<'a> {
     lp: &'a Lp,
     normal: Normal,
+    /// Whether the gap is so small that the normal equations' own error would show in it.
+    refines: bool,
 }
 
 impl Newton<'_> {
@@ -225,6 +230,9 @@ impl Newton<'_> {
             self.normal.solve(zip_map(&pull[short], &passed_on, |pull, passed| pull - sign(short) * passed));
         let felt = matrix.times(long, &change[short]);
         change[long] = (0..felt.len()).map(|at| (pull[long][at] - sign(long) * felt[at]) * weights[at]).collect();
+        if self.refines {
+            self.refine(&mut change, &state[short], &pull[short], weights);
+        }
         Sides::new(|side| {
             let line_change = |(at, line): (usize, &Line)| {
                 let (value, (low, high)) = (change[side][at], aim(side, at));
@@ -234,6 +242,17 @@ impl Newton<'_> {
             };
             state[side].iter().enumerate().map(line_change).collect()
         })
+    }
+
+    /// Solves again for what `change` leaves of the short side's equations.
+    fn refine(&self, change: &mut Pair, lines: &[Line], pull: &[f64], weights: &[f64]) {
+        let (matrix, short, long) = (&self.lp.matrix, short_side(self.lp), short_side(self.lp).other());
+        let felt = matrix.times(short, &change[long]);
+        let residual = |at: usize| pull[at] - sign(short) * felt[at] - lines[at].stiffness() * change[short][at];
+        let correction = self.normal.solve((0..lines.len()).map(residual).collect());
+        let felt = zip_map(&matrix.times(long, &correction), weights, |felt, weight| sign(long) * felt * weight);
+        change[short] = zip_map(&change[short], &correction, |change, correction| change + correction);
+        change[long] = zip_map(&change[long], &felt, |change, felt| change - felt);
     }
 }
 
