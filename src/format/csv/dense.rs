@@ -114,10 +114,13 @@ fn make_adjacency(
     Ok(())
 }
 
-/// Whether there are entries, each off the diagonal and with a mirror image.
+/// Whether there are entries, each off the diagonal and with a mirror image. They come row by row.
 fn is_undirected(entries: &Triplets) -> bool {
-    let places: HashSet<_> = entries.iter().map(|(row, col, _)| (row, col)).collect();
-    !places.is_empty() && places.iter().all(|&(row, col)| row != col && places.contains(&(col, row)))
+    let places = || entries.iter().map(|(row, col, _)| (row, col));
+    entries.len() > 0 && places().all(|(row, col)| row != col) && {
+        let sorted: Vec<_> = places().collect();
+        places().all(|(row, col)| sorted.binary_search(&(col, row)).is_ok())
+    }
 }
 
 fn distinct(names: Vec<String>, side: Side, origin: &Origin) -> Result<Names> {
