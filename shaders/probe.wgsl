@@ -4,13 +4,7 @@ struct Params {
     dead_zone: f32,
 }
 
-const INVERSE_GAIN = 2u;
-const DRIFT = 4u;
-const FLOOR = 5u;
-const CEILING = 6u;
 const COVER = 7u;
-
-const MOST_PRODUCT = 1e15;
 
 fn apply(col: u32) {
     let cover = min(take_product(col), MOST_PRODUCT) * load(INVERSE_GAIN, col);

@@ -7,10 +7,6 @@ struct Params {
     accept: u32,
 }
 
-const BASE = 3u;
-const DRIFT = 4u;
-const FLOOR = 5u;
-const CEILING = 6u;
 const COVER = 7u;
 
 fn apply(col: u32) {

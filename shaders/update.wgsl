@@ -7,14 +7,7 @@ struct Params {
     momentum: f32,
 }
 
-const INVERSE_GAIN = 2u;
-const BASE = 3u;
-const DRIFT = 4u;
-const FLOOR = 5u;
-const CEILING = 6u;
 const LEAD = 7u;
-
-const MOST_PRODUCT = 1e15;
 
 fn apply(col: u32) {
     let inverse_gain = load(INVERSE_GAIN, col);

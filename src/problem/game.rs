@@ -81,13 +81,19 @@ fn shifted(payoffs: &Matrix, shift: impl Fn(f64) -> f64) -> Matrix {
     Matrix::split(Csr::from_sorted(width, starts, indices, Some(values)), payoffs.major(), payoffs.team())
 }
 
+/// What each strategy gets against the best reply: the most that the columns' concedes, and the
+/// least that the rows' wins.
+fn guarantees(payoffs: &Matrix, strategies: &Pair) -> Sides<f64> {
+    let returns = payoffs.products(strategies);
+    Sides {
+        cols: payoffs.peak(Side::Rows, |row| returns.rows[row]),
+        rows: -payoffs.peak(Side::Cols, |col| -returns.cols[col]),
+    }
+}
+
 /// The point of the packing form for two strategies: each is scaled until it is just feasible.
 pub(super) fn point(matrix: &Matrix, strategies: Pair) -> Pair {
-    let returns = matrix.products(&strategies);
-    let values = Sides {
-        cols: matrix.peak(Side::Rows, |row| returns.rows[row]),
-        rows: -matrix.peak(Side::Cols, |col| -returns.cols[col]),
-    };
+    let values = guarantees(matrix, &strategies);
     let scaled = |side: Side| map(&strategies[side], |weight| (weight / values[side]).min(f64::MAX));
     Sides::new(|side| if values[side].is_normal() { scaled(side) } else { strategies[side].clone() })
 }
@@ -103,9 +109,7 @@ pub(super) fn answer(payoffs: &Matrix, point: &Pair, rounding: f64) -> Answer {
             vec![1.0 / payoffs.whole_len(side) as f64; weights.len()]
         }
     });
-    let returns = payoffs.products(&strategies);
-    let upper = payoffs.peak(Side::Rows, |row| returns.rows[row]);
-    let lower = -payoffs.peak(Side::Cols, |col| -returns.cols[col]);
+    let Sides { rows: lower, cols: upper } = guarantees(payoffs, &strategies);
     let (least, most) = payoff_range(payoffs);
     let size = if least < 0.0 { most - least } else { upper };
     let bounds = Bounds { lower, upper }.widened(size * (rounding + SUM_ERROR));

@@ -1,6 +1,6 @@
 //! Chooses and opens the backend.
 
-use crate::backend::gpu::{Gpu, OnGpu, find_for_seat};
+use crate::backend::gpu::{Gpu, OnGpu, find_for_seat, is_hardware};
 use crate::backend::{Cpu, Hybrid, Kernels, Reference, Resident, Split};
 use crate::error::{Error, Result};
 use crate::settings::{Backend, Settings};
@@ -95,10 +95,11 @@ impl Engine {
         if nonzeros < if gpu.is_some() || named.is_some() { WORTH_UPLOADING } else { WORTH_OPENING } {
             return Ok(Self::on_cpu("the problem is too small to gain from a GPU"));
         }
-        let is_hardware = |adapter: &wgpu::Adapter| adapter.get_info().device_type != wgpu::DeviceType::Cpu;
         let opened = match gpu {
             Some(gpu) => Ok(gpu.clone()),
-            None => match named.or_else(|| find_for_seat(None, settings.seat).ok().filter(is_hardware)) {
+            None => match named
+                .or_else(|| find_for_seat(None, settings.seat).ok().filter(|it| is_hardware(&it.get_info())))
+            {
                 Some(adapter) => Gpu::on(&adapter),
                 None => return Ok(Self::on_cpu("no hardware GPU was found")),
             },

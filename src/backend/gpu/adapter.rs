@@ -21,7 +21,7 @@ impl Adapter {
     }
 }
 
-pub(super) fn is_hardware(info: &wgpu::AdapterInfo) -> bool {
+pub(crate) fn is_hardware(info: &wgpu::AdapterInfo) -> bool {
     info.device_type != wgpu::DeviceType::Cpu
 }
 

@@ -31,8 +31,8 @@ use crate::sparse::{Matrix, Side, Sides};
 
 #[cfg(test)]
 pub(crate) use adapter::find as find_adapter;
-pub(crate) use adapter::find_for_seat;
 pub use adapter::{Adapter, adapters};
+pub(crate) use adapter::{find_for_seat, is_hardware};
 pub use device::Gpu;
 pub(crate) use publish::{Publisher, Translation};
 pub(crate) use relay::Relay;

@@ -12,13 +12,13 @@ macro_rules! wgsl {
 /// The shaders that run over the lines of a chunk, by name.
 pub(super) const LINE_SHADERS: [(&str, &str); 11] = [
     ("penalty", wgsl!("chunk", "common", "penalty")),
-    ("update", wgsl!("chunk", "common", "rule", "update")),
+    ("update", wgsl!("chunk", "common", "drift", "rule", "update")),
     ("recentre", wgsl!("chunk", "common", "recentre")),
     ("descend", wgsl!("chunk", "common", "descend")),
     ("emit", wgsl!("chunk", "common", "emit")),
     ("coupling", wgsl!("chunk", "common", "coupling")),
-    ("stride", wgsl!("chunk", "common", "rule", "stride")),
-    ("probe", wgsl!("chunk", "common", "probe")),
+    ("stride", wgsl!("chunk", "common", "drift", "rule", "stride")),
+    ("probe", wgsl!("chunk", "common", "drift", "probe")),
     ("tally", wgsl!("chunk", "common", "tally")),
     ("gather", wgsl!("chunk", "common", "gather")),
     ("total", wgsl!("chunk", "total")),

@@ -2,10 +2,9 @@
 
 use crate::format::number;
 use crate::format::options::ReadOptions;
-use crate::format::sheet::{Row, Sheet, are_distinct, headings, is_numeric, is_one_of, is_word};
-
-/// The most columns that a guess looks at.
-const LOOKED_AT: usize = 1000;
+use crate::format::sheet::{
+    LOOKED_AT, Row, Sheet, are_distinct, counts_from, headings, is_numeric, is_one_of, is_word,
+};
 
 /// Takes a first row of numbers for the header where it is one, and finds the column of the rows' names.
 pub(super) fn settle(sheet: &mut Sheet, options: &ReadOptions) -> Option<usize> {
@@ -164,8 +163,4 @@ fn ascend<'a>(cells: impl Iterator<Item = &'a [u8]>) -> bool {
 fn counts<'a>(cells: impl Iterator<Item = &'a [u8]>) -> bool {
     let mut cells = cells.peekable();
     counts_from(u64::from(cells.peek().is_some_and(|first| *first == b"1")), cells)
-}
-
-fn counts_from<'a>(first: u64, cells: impl Iterator<Item = &'a [u8]>) -> bool {
-    (first..).zip(cells).all(|(count, cell)| number::leading_digits(cell) == Some((count, &[])))
 }

@@ -10,7 +10,7 @@ pub(super) use triplets::read as read_triplets;
 
 use super::number;
 use super::options::{Format, ReadOptions};
-use super::sheet::{Delimiter, Row, Sheet, are_distinct, headings, is_one_of};
+use super::sheet::{Delimiter, LOOKED_AT, Row, Sheet, are_distinct, headings, is_one_of};
 use crate::error::Result;
 
 /// [`Format::CsvDense`], [`Format::CsvTriplets`] or [`Format::Edges`], unless it could be two.
@@ -47,7 +47,7 @@ fn graph_layout(sheet: &Sheet) -> Layout {
     let rows = sheet.sample.len();
     let has_corner = sheet.header.as_ref().or(sheet.sample.front()).is_some_and(|row| row.cell(0).is_empty());
     let has_names = has_corner || !sheet.is_numeric(0);
-    let is_numbers = (1..sheet.width.min(1000)).all(|column| sheet.is_numeric(column));
+    let is_numbers = (1..sheet.width.min(LOOKED_AT)).all(|column| sheet.is_numeric(column));
     let is_square =
         (has_names && rows + 1 == sheet.width) || (rows == sheet.width && (!has_names || sheet.header.is_none()));
     let may_be_adjacency = is_numbers && if sheet.is_all_sampled { is_square } else { sheet.width > 16 };

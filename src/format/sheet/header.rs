@@ -1,9 +1,7 @@
 //! Which of a sheet's first rows are a title or a header.
 
-use super::{Delimiter, Row, Sheet, are_distinct, headings, is_numeric, is_one_of, is_truth, is_word};
+use super::{Delimiter, LOOKED_AT, Row, Sheet, are_distinct, headings, is_numeric, is_one_of, is_truth, is_word};
 
-/// The most columns that a guess looks at.
-const LOOKED_AT: usize = 1000;
 /// The most rows of a title that looks like a list of labels.
 const LONGEST_TITLE: usize = 4;
 

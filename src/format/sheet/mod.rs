@@ -11,7 +11,7 @@ use std::fmt::Display;
 
 pub(super) use decimal::is_numeric;
 use decimal::{Decimals, is_truth};
-pub(super) use row::{Delimiter, Row, is_one_of};
+pub(super) use row::{Delimiter, Row, counts_from, is_one_of};
 
 use super::field::fields;
 use super::number;
@@ -20,6 +20,8 @@ use crate::error::{Error, Result};
 
 const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
+/// The most columns that a guess looks at.
+pub(super) const LOOKED_AT: usize = 1000;
 
 pub(super) struct Sheet<'a> {
     text: &'a mut Text,
@@ -41,7 +43,7 @@ pub(super) struct Sheet<'a> {
     /// Empty columns to the left of the table.
     margin: usize,
     /// The first comment that may be data: one below the top, or one like `#tag #other`.
-    inner_comment: Option<u64>,
+    doubtful_comment: Option<u64>,
     /// The first line that repeats the header.
     second_header: Option<u64>,
     decimals: Decimals,
@@ -75,7 +77,7 @@ pub(super) fn are_distinct<T: Eq + std::hash::Hash>(mut cells: impl Iterator<Ite
 impl<'a> Sheet<'a> {
     pub fn open(text: &'a mut Text, mut delimiter: Option<Delimiter>) -> Result<Self> {
         let (mut lines, mut bytes) = (Vec::new(), 0);
-        let (mut last_comment, mut inner_comment, mut is_all_sampled) = (Vec::new(), None, false);
+        let (mut last_comment, mut doubtful_comment, mut is_all_sampled) = (Vec::new(), None, false);
         let mut is_bipartite = false;
         while lines.len() < SAMPLE_LINES && (bytes < SAMPLE_BYTES || lines.len() < 3) && !is_all_sampled {
             is_all_sampled = !text.advance_to_content(b"")?;
@@ -86,11 +88,11 @@ impl<'a> Sheet<'a> {
                 _ if is_comment(line) && lines.is_empty() => {
                     last_comment = line.trim_ascii()[1..].to_vec();
                     if last_comment.first().is_some_and(u8::is_ascii_alphanumeric) {
-                        inner_comment = inner_comment.or(Some(text.line_number()));
+                        doubtful_comment = doubtful_comment.or(Some(text.line_number()));
                     }
                     is_bipartite |= line.starts_with(b"%") && fields(&last_comment).next() == Some(b"bip");
                 }
-                _ if is_comment(line) => inner_comment = inner_comment.or(Some(text.line_number())),
+                _ if is_comment(line) => doubtful_comment = doubtful_comment.or(Some(text.line_number())),
                 _ => {
                     admit_line(text)?;
                     bytes += line.len();
@@ -121,7 +123,7 @@ impl<'a> Sheet<'a> {
             notices,
             title,
             margin: 0,
-            inner_comment,
+            doubtful_comment,
             second_header: None,
             decimals,
         };
@@ -208,7 +210,7 @@ impl<'a> Sheet<'a> {
                     return self.finish().map(|()| false);
                 }
                 if is_comment(self.text.line()) {
-                    self.inner_comment.get_or_insert(self.text.line_number());
+                    self.doubtful_comment.get_or_insert(self.text.line_number());
                     continue;
                 }
                 admit_line(self.text)?;
@@ -234,7 +236,7 @@ impl<'a> Sheet<'a> {
         if let Some(last) = std::mem::take(&mut self.title).last() {
             self.notices.push(format!("the text up to line {} is skipped as a title", last.line));
         }
-        if let Some(line) = self.inner_comment.take() {
+        if let Some(line) = self.doubtful_comment.take() {
             self.notices.push(format!("lines that begin with # or %, such as line {line}, are skipped as comments"));
         }
         if let Some(line) = self.second_header.take() {

@@ -181,7 +181,7 @@ impl Row {
 
     /// Whether the cells at `places` are 0, 1, 2 and so on.
     pub fn counts_from_zero(&self, places: Range<usize>) -> bool {
-        (0..).zip(places).all(|(count, at)| number::leading_digits(self.cell(at)) == Some((count, &[])))
+        counts_from(0, places.map(|at| self.cell(at)))
     }
 
     pub(super) fn insert_empty_first(&mut self) {
@@ -202,4 +202,9 @@ impl Row {
 pub(crate) fn is_one_of(cell: &[u8], words: &[&str]) -> bool {
     let letters = || cell.iter().filter(|byte| !b" _-.#".contains(byte)).map(u8::to_ascii_lowercase);
     cell.len() < 40 && words.iter().any(|word| letters().eq(word.bytes()))
+}
+
+/// Whether the cells are the whole numbers from `first` on.
+pub(crate) fn counts_from<'a>(first: u64, cells: impl Iterator<Item = &'a [u8]>) -> bool {
+    (first..).zip(cells).all(|(count, cell)| number::leading_digits(cell) == Some((count, &[])))
 }

@@ -57,19 +57,20 @@ impl<'a> Listing<'a> {
 
     /// The vector, with the `notices` of the sheet that it came from.
     pub fn finish(mut self, mut notices: Vec<String>) -> Result<Vector> {
-        if !self.is_named || self.names_only_count() {
+        let names_only_count = self.names_only_count();
+        if !self.is_named || names_only_count {
             notices.extend(self.axis.order_notice().filter(|_| !self.values.is_empty()));
         }
-        Ok(Vector::new(self.ordered()?, notices, &self.origin))
+        Ok(Vector::new(self.ordered(names_only_count)?, notices, &self.origin))
     }
 
-    fn ordered(&mut self) -> Result<Vec<f64>> {
+    fn ordered(&mut self, names_only_count: bool) -> Result<Vec<f64>> {
         let may_omit = self.is_solution && self.role == Role::Answer && (self.is_named || self.values.is_empty());
         let is_complete = self.values.len() == self.axis.len;
         if !is_complete && !may_omit {
             return Err(self.axis.wrong_length(self.values.len() as u64, &self.origin));
         }
-        if is_complete && (self.strays.is_empty() || self.names_only_count()) {
+        if is_complete && (self.strays.is_empty() || names_only_count) {
             return Ok(std::mem::take(&mut self.values));
         }
         let (places, in_order) = (self.places()?, self.values.len() - self.strays.len());
