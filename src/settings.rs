@@ -150,7 +150,7 @@ pub struct Settings {
     /// Default: never.
     pub snapshot_interval: Option<Duration>,
     /// Which of several equal GPUs to take, when ranks share a machine.
-    pub(crate) seat: usize,
+    pub(crate) local_rank: usize,
 }
 
 impl Default for Settings {
@@ -169,7 +169,7 @@ impl Default for Settings {
             width_reduction: false,
             fix_coord: true,
             snapshot_interval: None,
-            seat: 0,
+            local_rank: 0,
         }
     }
 }

@@ -8,11 +8,11 @@
 
 use super::{Initial, Kernels, Register, Stage};
 use crate::error::{Error, Result};
-use crate::sparse::{Combine, Matrix, Side, Sides, Team, places};
+use crate::sparse::{Communicator, Matrix, ReduceOp, Side, Sides, places};
 
 pub(crate) struct Split {
     inner: Box<dyn Kernels>,
-    team: Team,
+    communicator: Communicator,
     /// Whether products are exchanged in f64.
     is_wide: bool,
     loaded: Option<(Matrix, Sharing)>,
@@ -37,13 +37,14 @@ struct Sharing {
 
 impl Sharing {
     fn new(matrix: &Matrix) -> Self {
-        let (team, side, me) = (matrix.team(), matrix.major().other(), matrix.team().rank() as f64);
+        let (communicator, side, me) =
+            (matrix.communicator(), matrix.major().other(), matrix.communicator().rank() as f64);
         let touched: Vec<bool> = matrix.own_lengths(side).map(|length| length > 0).collect();
         let mut holders: Vec<f32> = touched.iter().map(|&touched| f32::from(touched)).collect();
-        team.add(&mut holders);
+        communicator.add(&mut holders);
         // The last rank that touches an element owns it, and the leader one that nobody touches.
         let mut owners: Vec<f64> = touched.iter().map(|&touched| f64::from(touched) * me).collect();
-        team.combine(&mut owners, Combine::Max);
+        communicator.all_reduce(&mut owners, ReduceOp::Max);
         let held =
             places(&touched.iter().zip(&owners).map(|(&touched, &owner)| touched || owner == me).collect::<Vec<_>>());
         let shared = places(&holders.iter().map(|&holders| holders > 1.0).collect::<Vec<_>>());
@@ -70,18 +71,18 @@ impl Sharing {
         }
         let all = |side| (0..matrix.len(side) as u32).collect();
         let kept = Sides::new(|side| if side == self.side { self.held.clone() } else { all(side) });
-        matrix.restricted(&kept)
+        matrix.local().restricted(&kept)
     }
 
     /// Adds the other ranks' products, and says whether any rank has failed.
-    fn join(&mut self, team: &Team, has_failed: bool, is_wide: bool) -> bool {
+    fn join(&mut self, communicator: &Communicator, has_failed: bool, is_wide: bool) -> bool {
         let Self { seats, product, wire, .. } = self;
         if is_wide {
-            let add = |wire: &mut [f64]| team.combine(wire, Combine::Sum);
+            let add = |wire: &mut [f64]| communicator.all_reduce(wire, ReduceOp::Sum);
             join(&mut vec![0.0; wire.len()], seats, product, has_failed, |value| value, add)
         } else {
             wire.fill(0.0);
-            join(wire, seats, product, has_failed, |value| value as f32, |wire| team.add(wire))
+            join(wire, seats, product, has_failed, |value| value as f32, |wire| communicator.add(wire))
         }
     }
 }
@@ -108,12 +109,12 @@ fn attempt<T>(fault: &mut Option<Error>, work: impl FnOnce() -> Result<T>) -> Op
 }
 
 impl Split {
-    pub fn new(inner: Box<dyn Kernels>, team: &Team, is_wide: bool) -> Self {
-        Self { speed: 1.0, inner, team: team.clone(), is_wide, loaded: None, fault: None }
+    pub fn new(inner: Box<dyn Kernels>, communicator: &Communicator, is_wide: bool) -> Self {
+        Self { speed: 1.0, inner, communicator: communicator.clone(), is_wide, loaded: None, fault: None }
     }
 
     fn agree(&mut self) -> Result<()> {
-        self.team.agree(self.fault.take().map_or(Ok(()), Err))
+        self.communicator.agree(self.fault.take().map_or(Ok(()), Err))
     }
 
     fn sharing_of(&self, side: Side) -> Option<&Sharing> {
@@ -142,7 +143,7 @@ impl Kernels for Split {
         self.unload();
         let sharing = Sharing::new(matrix);
         attempt(&mut self.fault, || self.inner.load(&sharing.narrowed(matrix)));
-        self.speed = -self.team.combine_one(-self.inner.speed(), Combine::Max);
+        self.speed = -self.communicator.all_reduce_scalar(-self.inner.speed(), ReduceOp::Max);
         self.loaded = Some((matrix.clone(), sharing));
         self.agree()
     }
@@ -168,11 +169,11 @@ impl Kernels for Split {
 
     fn run(&mut self, stages: &[Stage]) -> Result<()> {
         for stage in stages {
-            let Self { inner, team, is_wide, loaded, fault, .. } = self;
+            let Self { inner, communicator, is_wide, loaded, fault, .. } = self;
             match loaded {
                 Some((_, sharing)) if stage.multiplies() && stage.side() == sharing.side && sharing.wire.len() > 1 => {
                     attempt(fault, || inner.multiply(sharing.side, &mut sharing.product));
-                    if sharing.join(team, fault.is_some(), *is_wide) {
+                    if sharing.join(communicator, fault.is_some(), *is_wide) {
                         return self.agree();
                     }
                     attempt(fault, || inner.apply(stage, &sharing.product))
@@ -189,7 +190,7 @@ impl Kernels for Split {
         let mut totals: Vec<f64> = wanted.iter().map(own).map(Option::unwrap_or_default).collect();
         self.fault = fault;
         self.agree()?;
-        self.team.combine(&mut totals, Combine::Sum);
+        self.communicator.all_reduce(&mut totals, ReduceOp::Sum);
         Ok(totals)
     }
 
@@ -201,7 +202,7 @@ impl Kernels for Split {
         for ((&element, value), _) in held.iter().zip(values).zip(owned).filter(|(_, owned)| **owned) {
             whole[element as usize] = value;
         }
-        self.team.combine(&mut whole, Combine::Sum);
+        self.communicator.all_reduce(&mut whole, ReduceOp::Sum);
         Ok(whole)
     }
 

@@ -1,7 +1,7 @@
 //! The covering side: scale each y by what its columns lack, or lift one row of each short column.
 
 use super::{Certifier, MOST_SCALING, Proof, Repair, limit_paying};
-use crate::sparse::{BestRows, Combine, Pair, SUM_ERROR, Side, map, zip_map};
+use crate::sparse::{BestRows, Pair, ReduceOp, SUM_ERROR, Side, map, zip_map};
 
 /// How many of a short column's rows are filled in order of price, before all are raised at once.
 const CHEAPEST_ROUNDS: u32 = 12;
@@ -10,22 +10,22 @@ impl Certifier {
     pub(super) fn cover(&self, point: &Pair, cover: &[f64], repair: Repair) -> Proof {
         let (lp, y, paying) = (&self.lp, &point.rows, self.paying(Side::Cols, point, cover));
         let penalty =
-            self.penalty(Side::Cols, paying.as_deref(), |col| lp.target.cols[col] - self.least_cover(cover[col]));
+            self.penalty(Side::Cols, paying.as_deref(), |col| lp.rhs.cols[col] - self.least_cover(cover[col]));
         let mut lacking = self.lacking(cover, paying.as_deref());
-        if repair == Repair::Mend && lp.cap.rows.is_some() {
+        if repair == Repair::Mend && lp.upper.rows.is_some() {
             self.excuse_exact_ties(y, &mut lacking);
         }
-        let mut vector = if repair == Repair::Mend && !lp.matrix.any(Side::Cols, |col| lacking[col] > 0.0) {
+        let mut vector = if repair == Repair::Mend && !lp.matrix.global_any(Side::Cols, |col| lacking[col] > 0.0) {
             y.clone()
         } else {
             self.scale_or_lift(y, cover, paying.as_deref(), lacking, repair.least_factor())
         };
-        if let Some(cap) = &lp.cap.rows
-            && lp.matrix.any(Side::Rows, |row| vector[row] > cap[row])
+        if let Some(cap) = &lp.upper.rows
+            && lp.matrix.global_any(Side::Rows, |row| vector[row] > cap[row])
         {
             vector = self.top_up_within_caps(zip_map(&vector, cap, f64::min), cap);
         }
-        Proof { bound: (lp.worth(Side::Rows, &vector) + penalty) * (1.0 + SUM_ERROR), vector }
+        Proof { bound: (lp.objective(Side::Rows, &vector) + penalty) * (1.0 + SUM_ERROR), vector }
     }
 
     /// The least that a computed cover can truly be.
@@ -35,7 +35,7 @@ impl Certifier {
 
     /// What each column that does not pay must still get, with room for the repair's own rounding.
     fn lacking(&self, cover: &[f64], paying: Option<&[bool]>) -> Vec<f64> {
-        let mut lacking = zip_map(cover, &self.lp.target.cols, |cover, gain| {
+        let mut lacking = zip_map(cover, &self.lp.rhs.cols, |cover, gain| {
             let lack = gain - self.least_cover(cover);
             if lack > 0.0 { lack + self.rounding * gain } else { 0.0 }
         });
@@ -46,8 +46,9 @@ impl Certifier {
     /// Variables at their bounds often cover a column exactly. Where no operation rounded, the
     /// column needs no margin.
     fn excuse_exact_ties(&self, y: &[f64], lacking: &mut [f64]) {
-        let (matrix, gains) = (&self.lp.matrix, &self.lp.target.cols);
-        if !matrix.any(Side::Cols, |col| lacking[col] > 0.0) || !(matrix.team().is_alone() || matrix.lists(Side::Cols))
+        let (matrix, gains) = (&self.lp.matrix, &self.lp.rhs.cols);
+        if !matrix.global_any(Side::Cols, |col| lacking[col] > 0.0)
+            || !(matrix.communicator().is_alone() || matrix.lists(Side::Cols))
         {
             return;
         }
@@ -74,7 +75,7 @@ impl Certifier {
         least: f64,
     ) -> Vec<f64> {
         let lp = &self.lp;
-        let mut needs = zip_map(cover, &lp.target.cols, |cover, gain| gain / self.least_cover(cover));
+        let mut needs = zip_map(cover, &lp.rhs.cols, |cover, gain| gain / self.least_cover(cover));
         let deep = zip_map(&lacking, &needs, |lack, need| if need > MOST_SCALING { lack } else { 0.0 });
         for need in &mut needs {
             *need = if *need > MOST_SCALING {
@@ -88,15 +89,15 @@ impl Certifier {
         limit_paying(&mut needs, paying, 1.0);
         let factors = lp.matrix.largest_where(Side::Rows, &needs, y);
         drop(needs);
-        let cheapest = || self.cheapest_rows.get_or_init(|| lp.matrix.best_rows(&map(&lp.target.rows, f64::recip)));
+        let cheapest = || self.cheapest_rows.get_or_init(|| lp.matrix.best_rows(&map(&lp.rhs.rows, f64::recip)));
         let repaired = |lacking: Vec<f64>, most: f64| {
             let mut vector = zip_map(y, &factors, |y, factor| {
                 (y * factor.max(least).min(most)).max(if y > 0.0 { f64::MIN_POSITIVE } else { 0.0 })
             });
-            if lp.matrix.any(Side::Cols, |col| lacking[col] > 0.0) {
+            if lp.matrix.global_any(Side::Cols, |col| lacking[col] > 0.0) {
                 self.lift(&mut vector, &lacking, cheapest());
             }
-            (lp.worth(Side::Rows, &vector), vector)
+            (lp.objective(Side::Rows, &vector), vector)
         };
         let (scaled, lifted) = (repaired(deep, f64::INFINITY), repaired(lacking, 1.0));
         if scaled.0 <= lifted.0 { scaled.1 } else { lifted.1 }
@@ -111,7 +112,7 @@ impl Certifier {
                 lifts[row as usize] = lifts[row as usize].max(lift);
             }
         }
-        self.lp.matrix.join_parts(Side::Rows, &mut lifts, Combine::Max);
+        self.lp.matrix.join_parts(Side::Rows, &mut lifts, ReduceOp::Max);
         // The sum is rounded up, since a small lift could otherwise vanish in it.
         y.iter_mut()
             .zip(lifts)
@@ -127,14 +128,14 @@ impl Certifier {
             let mut lacking = self.lacking(&matrix.times(Side::Cols, &y), None);
             let has_room = matrix.largest(Side::Cols, &zip_map(cap, &y, |cap, y| f64::from(y < cap)));
             lacking.iter_mut().zip(has_room).for_each(|(lack, has_room)| *lack *= has_room);
-            if !matrix.any(Side::Cols, |col| lacking[col] > 0.0) {
+            if !matrix.global_any(Side::Cols, |col| lacking[col] > 0.0) {
                 break;
             }
             let ceiling =
                 ceiling.get_or_insert_with(|| zip_map(cap, &lp.enough_alone(), |cap, enough| cap.min(2.0 * enough)));
             let room = zip_map(ceiling, &y, |ceiling, y| (ceiling - y).max(0.0));
             if round < CHEAPEST_ROUNDS {
-                let value = zip_map(&room, &lp.target.rows, |room, cost| if room > 0.0 { 1.0 / cost } else { 0.0 });
+                let value = zip_map(&room, &lp.rhs.rows, |room, cost| if room > 0.0 { 1.0 / cost } else { 0.0 });
                 self.lift(&mut y, &lacking, &matrix.best_rows(&value));
             } else {
                 // Each row moves by the largest share of its room that any of its columns needs.

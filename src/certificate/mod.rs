@@ -82,13 +82,13 @@ impl Certifier {
         Sides::new(|side| {
             let outward = if side == Side::Rows { 1.0 } else { -1.0 };
             let vector = map(&point[side], |value| value * (1.0 + outward * 2.0 * self.rounding));
-            Proof { bound: self.lp.worth(side, &vector) * (1.0 + outward * SUM_ERROR), vector }
+            Proof { bound: self.lp.objective(side, &vector) * (1.0 + outward * SUM_ERROR), vector }
         })
     }
 
     /// For each constraint of a side with caps, whether it pays for its violation.
     fn paying(&self, side: Side, point: &Pair, products: &[f64]) -> Option<Vec<bool>> {
-        let (caps, targets) = (self.lp.cap[side].as_ref()?, &self.lp.target[side]);
+        let (caps, targets) = (self.lp.upper[side].as_ref()?, &self.lp.rhs[side]);
         let pays = |at: usize| {
             let (more, less) =
                 if side == Side::Rows { (products[at], targets[at]) } else { (targets[at], products[at]) };
@@ -99,8 +99,8 @@ impl Certifier {
 
     /// What the paying constraints of `side` owe for their violations.
     fn penalty(&self, side: Side, paying: Option<&[bool]>, violation: impl Fn(usize) -> f64) -> f64 {
-        let (Some(cap), Some(paying)) = (&self.lp.cap[side], paying) else { return 0.0 };
-        self.lp.matrix.total(side, |at| if paying[at] { cap[at] * violation(at).max(0.0) } else { 0.0 })
+        let (Some(cap), Some(paying)) = (&self.lp.upper[side], paying) else { return 0.0 };
+        self.lp.matrix.global_sum(side, |at| if paying[at] { cap[at] * violation(at).max(0.0) } else { 0.0 })
     }
 }
 

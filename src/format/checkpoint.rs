@@ -51,9 +51,10 @@ impl Checkpoint {
 
     /// The checkpoint in the leader's `file`, of a problem whose parts all ranks must hash.
     pub(crate) fn on_leader(file: Option<OutputFile>, problem: &Problem) -> Result<Option<Self>> {
-        let team = problem.matrix.team();
-        let fingerprint = team.any(file.is_some()).then(|| fingerprint(problem));
-        team.agree(file.zip(fingerprint).map(|(file, hash)| Self::with_fingerprint(file, problem, hash)).transpose())
+        let communicator = problem.matrix.communicator();
+        let fingerprint = communicator.any(file.is_some()).then(|| fingerprint(problem));
+        communicator
+            .agree(file.zip(fingerprint).map(|(file, hash)| Self::with_fingerprint(file, problem, hash)).transpose())
     }
 
     fn with_fingerprint(file: OutputFile, problem: &Problem, fingerprint: u64) -> Result<Self> {
@@ -177,7 +178,7 @@ enum Part {
 /// A wrapping sum of one term for each number, so that neither the order of storage nor a split
 /// of the problem into parts changes it.
 fn fingerprint(problem: &Problem) -> u64 {
-    let (matrix, team) = (&problem.matrix, problem.matrix.team());
+    let (matrix, communicator) = (&problem.matrix, problem.matrix.communicator());
     let (lines, by_rows) = (matrix.lines(), matrix.major() == Side::Rows);
     let line_terms = |line: usize| {
         let terms = lines.line(line).map(|(index, value)| {
@@ -195,7 +196,7 @@ fn fingerprint(problem: &Problem) -> u64 {
     ];
     for (part, vector, default) in vectors {
         let side = if matches!(part, Part::Rhs) { Side::Rows } else { Side::Cols };
-        let vector = vector.filter(|_| side == matrix.major() || team.leads());
+        let vector = vector.filter(|_| side == matrix.major() || communicator.leads());
         let values = vector.into_iter().flat_map(|vector| (matrix.offset(side)..).zip(vector.iter()));
         sum += values
             .filter(|&(_, &value)| value != default)
@@ -207,7 +208,7 @@ fn fingerprint(problem: &Problem) -> u64 {
         Kind::Covering => 1,
         Kind::Game => 2,
     };
-    let sum: Wrapping<u64> = team.each(sum.0).into_iter().map(Wrapping).sum();
+    let sum: Wrapping<u64> = communicator.all_gather(sum.0).into_iter().map(Wrapping).sum();
     (sum + term(Part::Objective, kind, problem.negated.into(), problem.offset)).0
 }
 

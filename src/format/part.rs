@@ -14,20 +14,25 @@ use super::vector::{self, Role};
 use super::{assemble, read};
 use crate::error::Result;
 use crate::problem::{GraphPart, Kind, Problem};
-use crate::sparse::{Csr, Matrix, Side, Sides, Team, Triplets};
+use crate::sparse::{Communicator, Csr, Matrix, Side, Sides, Triplets};
 
-pub(crate) fn read_part(path: &Path, options: &ReadOptions, team: &Team, names_edges: bool) -> Result<Loaded> {
-    let mut text = team.on_leader(|| read::open(path, options))?;
-    let origin = Origin::new(path, &Limits::new(options).shared_by(team.count()));
-    if !team.any(text.as_ref().is_some_and(|text| read::format_of(text, options) == Format::MatrixMarket)) {
-        return split_whole(text, options, &origin, team);
+pub(crate) fn read_part(
+    path: &Path,
+    options: &ReadOptions,
+    communicator: &Communicator,
+    names_edges: bool,
+) -> Result<Loaded> {
+    let mut text = communicator.on_leader(|| read::open(path, options))?;
+    let origin = Origin::new(path, &Limits::new(options).shared_by(communicator.count()));
+    if !communicator.any(text.as_ref().is_some_and(|text| read::format_of(text, options) == Format::MatrixMarket)) {
+        return split_whole(text, options, &origin, communicator);
     }
     text.iter_mut().for_each(|text| text.origin = origin.clone());
-    let Portion { entries, shape, has_values, first_negative } = portion::read(path, text, &origin, team)?;
-    let matrix = split(entries, shape, &origin, team)?;
+    let Portion { entries, shape, has_values, first_negative } = portion::read(path, text, &origin, communicator)?;
+    let matrix = split(entries, shape, &origin, communicator)?;
     admit(&matrix, &origin)?;
     let mut table = Table { first_negative, has_values, ..Table::of(matrix) };
-    team.agree(assemble::settle_values(&mut table, options, &origin))?;
+    communicator.agree(assemble::settle_values(&mut table, options, &origin))?;
     let Table { matrix, .. } = table;
     let matrix = if options.transpose { matrix.transposed() } else { matrix };
 
@@ -40,7 +45,7 @@ pub(crate) fn read_part(path: &Path, options: &ReadOptions, team: &Team, names_e
     let mut loaded = Loaded::new(problem, names, Vec::new(), &origin.limits);
     for (side, path) in [(Side::Cols, &options.cost), (Side::Rows, &options.rhs)] {
         let Some(path) = path else { continue };
-        let whole = team.on_leader(|| vector::read(path, &loaded.axis(side), Role::Data, &origin.limits))?;
+        let whole = communicator.on_leader(|| vector::read(path, &loaded.axis(side), Role::Data, &origin.limits))?;
         let whole = whole.map(|vector| vector.noted(&mut loaded.notices));
         let Problem { matrix, costs, rhs, .. } = &mut loaded.problem;
         *(if side == Side::Cols { costs } else { rhs }) = Arc::new(matrix.scatter(side, whole).unwrap_or_default());
@@ -49,14 +54,19 @@ pub(crate) fn read_part(path: &Path, options: &ReadOptions, team: &Team, names_e
 }
 
 /// The matrix of all ranks' entries, split along its longer side.
-fn split(entries: Triplets, shape: Sides<usize>, origin: &Origin, team: &Team) -> Result<Matrix> {
+fn split(entries: Triplets, shape: Sides<usize>, origin: &Origin, communicator: &Communicator) -> Result<Matrix> {
     let major = if shape.rows > shape.cols { Side::Rows } else { Side::Cols };
-    team.assemble(entries, shape, major, |a, b| a + b, &|| origin.limits.proceed())
+    communicator.assemble(entries, shape, major, |a, b| a + b, &|| origin.limits.proceed())
 }
 
 fn admit(matrix: &Matrix, origin: &Origin) -> Result<()> {
     let (rows, cols) = (matrix.whole_len(Side::Rows), matrix.whole_len(Side::Cols));
-    matrix.team().agree(origin.admit(Size::new(rows, cols, matrix.whole_nonzeros(), matrix.lines().values().is_some())))
+    matrix.communicator().agree(origin.admit(Size::new(
+        rows,
+        cols,
+        matrix.whole_nonzeros(),
+        matrix.lines().values().is_some(),
+    )))
 }
 
 fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Problem> {
@@ -69,7 +79,9 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
         Some(ProblemKind::Covering) => Problem::new(Kind::Covering, matrix),
         Some(ProblemKind::Game) => {
             let dense = assemble::dense_game_size(&matrix);
-            matrix.team().agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::input)))?;
+            matrix
+                .communicator()
+                .agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::input)))?;
             Problem::new(Kind::Game, matrix)
         }
         Some(ProblemKind::Packing) | None => Problem::new(Kind::Packing, matrix),
@@ -78,27 +90,32 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
 
 /// The names of all edges, on the leader.
 fn edge_names(incidence: &Matrix) -> Names {
-    let ends = incidence.team().gather(incidence.lines().all_indices());
+    let ends = incidence.communicator().gather(incidence.lines().all_indices());
     let starts = (0..=ends.len()).step_by(2).collect();
     let incidence = Matrix::new(Csr::from_sorted(incidence.lines().width(), starts, ends, None), incidence.major());
     Names::Edges { vertices: Box::default(), incidence, is_reordered: false }
 }
 
 /// The leader reads the whole problem, and then deals it out.
-fn split_whole(text: Option<Text>, options: &ReadOptions, origin: &Origin, team: &Team) -> Result<Loaded> {
-    let loaded = team.agree(text.map(|text| read::from_text(text, options)).transpose())?;
+fn split_whole(
+    text: Option<Text>,
+    options: &ReadOptions,
+    origin: &Origin,
+    communicator: &Communicator,
+) -> Result<Loaded> {
+    let loaded = communicator.agree(text.map(|text| read::from_text(text, options)).transpose())?;
     let whole = loaded.as_ref().map(|loaded| &loaded.problem);
     let kinds = [Kind::Packing, Kind::Covering, Kind::Game];
     let facts = whole.map(|whole| {
         let kind = kinds.iter().position(|&kind| kind == whole.kind).unwrap_or_default();
         [whole.rows() as u64, whole.cols() as u64, kind as u64, whole.negated.into(), whole.offset.to_bits()]
     });
-    let [rows, cols, kind, negated, offset] = team.broadcast(facts.as_slice())[0];
+    let [rows, cols, kind, negated, offset] = communicator.broadcast(facts.as_slice())[0];
     let mut entries = Triplets::default();
     for (row, col, value) in whole.iter().flat_map(|whole| whole.matrix.entries()) {
         entries.push(row as u32, col as u32, value);
     }
-    let matrix = split(entries, Sides { rows: rows as usize, cols: cols as usize }, origin, team)?;
+    let matrix = split(entries, Sides { rows: rows as usize, cols: cols as usize }, origin, communicator)?;
     let part = |side, vector: fn(&Problem) -> Option<&Arc<Vec<f64>>>| {
         matrix.scatter(side, whole.and_then(vector).map(|vector| vector.to_vec())).map(Arc::new)
     };

@@ -14,8 +14,8 @@ pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Ha
     let form = Exponential::new(lp);
     let Sides { rows: m, cols: n } = form.size();
     // They scale the smallest entry to 1, not the smallest column, which keeps every x feasible.
-    let room = lp.matrix.largest_by(Side::Cols, &lp.target.rows, |entry, capacity| capacity / entry);
-    let rescaling = lp.matrix.peak(Side::Cols, |col| lp.target.cols[col] * room[col]) / form.unit;
+    let room = lp.matrix.largest_by(Side::Cols, &lp.rhs.rows, |entry, capacity| capacity / entry);
+    let rescaling = lp.matrix.global_max(Side::Cols, |col| lp.rhs.cols[col] * room[col]) / form.unit;
     let mu = (m * form.width() * rescaling / eps).ln() / eps;
     let alpha = eps / 4.0;
     let beta = alpha / (10.0 * mu);

@@ -59,13 +59,13 @@ impl<'a> Descent<'a> {
         let floor = rules.floor.map_or(0.0, |floor| floor.max(LEAST_FLOOR));
         let cold = map(reach, |reach| rules.start * reach);
         let x = match warm {
-            None if form.lp.cap.rows.is_none() => cold,
+            None if form.lp.upper.rows.is_none() => cold,
             // Under soft rows a reach is only an estimate, so even the cold start may overload a row.
             _ => backed_off(form, warm.unwrap_or(&cold), rules.eps),
         };
         let x = zip_map(&x, reach, |x, reach| x.max(floor * reach));
         // (3.2) charges ln(2n) for the way up from the paper's start; a lower one needs the rest too.
-        let climb = (matrix.peak(Side::Cols, |col| reach[col] / x[col]) / (2.0 * form.size().cols)).ln().max(0.0);
+        let climb = (matrix.global_max(Side::Cols, |col| reach[col] / x[col]) / (2.0 * form.size().cols)).ln().max(0.0);
         Self {
             form,
             rules,
@@ -130,7 +130,7 @@ impl<'a> Descent<'a> {
 
     pub fn end_batch(&mut self, kernels: &mut dyn Kernels) -> Result<()> {
         for (col, drift) in kernels.read(Side::Cols, update::DRIFT)?.into_iter().enumerate() {
-            let (reach, cap) = (self.form.reach[col], self.form.lp.cap_at(Side::Cols, col));
+            let (reach, cap) = (self.form.reach[col], self.form.lp.upper_at(Side::Cols, col));
             let least = (self.floor * reach).max(f64::MIN_POSITIVE);
             self.x[col] = (self.x[col] * drift.exp()).max(least).min(cap.min(MOST_GROWTH * reach));
         }
@@ -150,6 +150,6 @@ impl<'a> Descent<'a> {
 fn backed_off(form: &Exponential<'_>, x: &[f64], eps: f64) -> Vec<f64> {
     let (lp, x) = (form.lp, zip_map(x, &form.reach, f64::min));
     let load = lp.matrix.times(Side::Rows, &x);
-    let fullness = zip_map(&load, &lp.target.rows, |load, capacity| load / (capacity * (1.0 - eps / 2.0)));
+    let fullness = zip_map(&load, &lp.rhs.rows, |load, capacity| load / (capacity * (1.0 - eps / 2.0)));
     zip_map(&x, &lp.matrix.largest(Side::Cols, &fullness), |x, fullness| x / fullness.max(1.0))
 }

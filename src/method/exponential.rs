@@ -8,7 +8,7 @@ use crate::backend::stage::{CURRENT, Penalty, Stage, UNLIMITED, Update, penalty,
 use crate::backend::{Kernels, Meaning, Registers};
 use crate::error::Result;
 use crate::problem::Lp;
-use crate::sparse::{Combine, Side, Sides, zip_map};
+use crate::sparse::{ReduceOp, Side, Sides, zip_map};
 
 /// A backend sees an x below this share of its reach as zero, which spares it slow subnormals.
 const NEGLIGIBLE: f64 = 1e-24;
@@ -23,19 +23,19 @@ pub(super) struct Exponential<'a> {
 
 impl<'a> Exponential<'a> {
     pub fn new(lp: &'a Lp) -> Self {
-        let reach = lp.reach();
-        let unit = lp.matrix.peak(Side::Cols, |col| lp.target.cols[col] * reach[col]);
+        let reach = lp.implied_bounds();
+        let unit = lp.matrix.global_max(Side::Cols, |col| lp.rhs.cols[col] * reach[col]);
         Self { lp, reach, unit }
     }
 
     /// The paper's m and n.
     pub fn size(&self) -> Sides<f64> {
-        Sides::new(|side| self.lp.matrix.across_ranks(side, self.lp.len(side) as f64, Combine::Sum))
+        Sides::new(|side| self.lp.matrix.across_ranks(side, self.lp.len(side) as f64, ReduceOp::Sum))
     }
 
     /// The paper's rho: the largest entry.
     pub fn width(&self) -> f64 {
-        self.lp.matrix.peak(Side::Cols, |col| self.unit / (self.lp.target.cols[col] * self.reach[col]))
+        self.lp.matrix.global_max(Side::Cols, |col| self.unit / (self.lp.rhs.cols[col] * self.reach[col]))
     }
 
     /// Sets x, which may not fall below `floor` from now on.
@@ -47,9 +47,9 @@ impl<'a> Exponential<'a> {
             let mut registers = Registers::default();
             let base = if x[col] < NEGLIGIBLE * self.reach[col] { 0.0 } else { x[col] };
             (registers[CURRENT], registers[update::BASE]) = (base, base);
-            registers[update::INVERSE_GAIN] = self.unit / self.lp.target.cols[col];
+            registers[update::INVERSE_GAIN] = self.unit / self.lp.rhs.cols[col];
             registers[update::FLOOR] = drift_to(floor(col), x[col]).max(-UNLIMITED);
-            registers[update::CEILING] = drift_to(self.lp.cap_at(Side::Cols, col), x[col]).min(UNLIMITED);
+            registers[update::CEILING] = drift_to(self.lp.upper_at(Side::Cols, col), x[col]).min(UNLIMITED);
             registers
         })?;
         kernels.explain(Side::Cols, &|line| Meaning { line, base: 0.0, factor: 1.0 })
@@ -58,13 +58,13 @@ impl<'a> Exponential<'a> {
     /// Sets the logarithms of the penalty's multipliers, and clears the tally of y.
     pub fn set_multipliers(&self, kernels: &mut dyn Kernels, multiplier: impl Fn(usize) -> f64 + Sync) -> Result<()> {
         kernels.set(Side::Rows, &|row| {
-            let (mut registers, capacity) = (Registers::default(), self.lp.target.rows[row]);
+            let (mut registers, capacity) = (Registers::default(), self.lp.rhs.rows[row]);
             registers[penalty::INVERSE_CAPACITY] = capacity.recip();
             registers[penalty::MULTIPLIER] = multiplier(row);
-            registers[penalty::HIGHEST] = (self.lp.cap_at(Side::Rows, row) * capacity / self.unit).min(UNLIMITED);
+            registers[penalty::HIGHEST] = (self.lp.upper_at(Side::Rows, row) * capacity / self.unit).min(UNLIMITED);
             registers
         })?;
-        kernels.explain(Side::Rows, &|line| Meaning { line, base: 0.0, factor: self.unit / self.lp.target.rows[line] })
+        kernels.explain(Side::Rows, &|line| Meaning { line, base: 0.0, factor: self.unit / self.lp.rhs.rows[line] })
     }
 
     /// One iteration: the penalty, then the feedback and the update.
@@ -74,6 +74,6 @@ impl<'a> Exponential<'a> {
 
     /// The [`Lp`]'s y for the paper's.
     pub fn prices(&self, y: &[f64]) -> Vec<f64> {
-        zip_map(y, &self.lp.target.rows, |y, capacity| y * self.unit / capacity)
+        zip_map(y, &self.lp.rhs.rows, |y, capacity| y * self.unit / capacity)
     }
 }

@@ -10,7 +10,7 @@ use crate::backend::{Kernels, Registers};
 use crate::error::Result;
 use crate::problem::Lp;
 use crate::solution::Status;
-use crate::sparse::{Combine, Pair, Side, Sides, map, zip_map};
+use crate::sparse::{Pair, ReduceOp, Side, Sides, map, zip_map};
 
 /// A weight this many factors of e below the largest counts as zero, to stay clear of subnormals.
 const WEIGHT_RANGE: f64 = 60.0;
@@ -58,7 +58,7 @@ impl<'a> LubyNisan<'a> {
         Self {
             lp,
             eps,
-            goal: (2.0 * lp.matrix.across_ranks(Side::Cols, n, Combine::Sum)).ln() / eps,
+            goal: (2.0 * lp.matrix.across_ranks(Side::Cols, n, ReduceOp::Sum)).ln() / eps,
             y: zeros(Side::Rows),
             cover: zeros(Side::Cols),
             least_cover: 0.0,
@@ -73,22 +73,22 @@ impl<'a> LubyNisan<'a> {
     /// A cap on x acts as a row of its own. A row whose y has used up its cap grows no more.
     fn iterate(&mut self, kernels: &mut dyn Kernels) -> Result<bool> {
         let (lp, eps, least) = (self.lp, self.eps, self.least_cover);
-        let (matrix, Sides { rows: capacity, cols: gain }) = (&lp.matrix, &lp.target);
+        let (matrix, Sides { rows: capacity, cols: gain }) = (&lp.matrix, &lp.rhs);
         let weight = map(&self.cover, |cover| if cover - least < WEIGHT_RANGE { (least - cover).exp() } else { 0.0 });
         let x = zip_map(&weight, gain, |weight, gain| weight / gain);
         let load = zip_map(&product(kernels, Side::Rows, &x)?, capacity, |load, capacity| load / capacity);
-        let budget = |row: usize| self.goal * lp.cap_at(Side::Rows, row);
+        let budget = |row: usize| self.goal * lp.upper_at(Side::Rows, row);
         let is_open = |row: usize| self.y[row] < (1.0 + eps) * budget(row);
         let row_load = |row: usize| if is_open(row) { load[row] } else { 0.0 };
-        let cap_load = |col: usize| x[col] / lp.cap_at(Side::Cols, col);
-        let top = matrix.peak(Side::Rows, row_load).max(matrix.peak(Side::Cols, cap_load));
+        let cap_load = |col: usize| x[col] / lp.upper_at(Side::Cols, col);
+        let top = matrix.global_max(Side::Rows, row_load).max(matrix.global_max(Side::Cols, cap_load));
         if !top.is_normal() {
             return Ok(false);
         }
 
-        let overload = |row: usize| lp.cap_at(Side::Rows, row) * capacity[row] * (load[row] / top - 1.0).max(0.0);
-        let value = matrix.total(Side::Cols, |col| weight[col]) / top
-            - matrix.total(Side::Rows, |row| if is_open(row) { 0.0 } else { overload(row) });
+        let overload = |row: usize| lp.upper_at(Side::Rows, row) * capacity[row] * (load[row] / top - 1.0).max(0.0);
+        let value = matrix.global_sum(Side::Cols, |col| weight[col]) / top
+            - matrix.global_sum(Side::Rows, |row| if is_open(row) { 0.0 } else { overload(row) });
         if value > self.best_value {
             (self.best_value, self.best_x) = (value, map(&x, |x| x / top));
         }
@@ -100,25 +100,27 @@ impl<'a> LubyNisan<'a> {
         let rise: Vec<f64> = (0..load.len()).map(|row| f64::from(row_load(row) >= bar) / capacity[row]).collect();
         let mut degree = product(kernels, Side::Cols, &rise)?;
         for (col, degree) in degree.iter_mut().enumerate() {
-            *degree = (*degree + f64::from(cap_load(col) >= bar) / lp.cap_at(Side::Cols, col)) / gain[col];
+            *degree = (*degree + f64::from(cap_load(col) >= bar) / lp.upper_at(Side::Cols, col)) / gain[col];
         }
-        let steepest = self.quantile(&degree, &weight).max(matrix.peak(Side::Rows, |row| rise[row] / budget(row)));
+        let steepest =
+            self.quantile(&degree, &weight).max(matrix.global_max(Side::Rows, |row| rise[row] / budget(row)));
         if !steepest.is_normal() {
             return Ok(false);
         }
         let step = eps / steepest;
         self.y.iter_mut().zip(rise).for_each(|(y, rise)| *y += step * rise);
         self.cover.iter_mut().zip(degree).for_each(|(cover, degree)| *cover += step * degree);
-        self.least_cover = -matrix.peak(Side::Cols, |col| -self.cover[col]);
+        self.least_cover = -matrix.global_max(Side::Cols, |col| -self.cover[col]);
         Ok(self.least_cover < self.goal)
     }
 
     /// About the least degree such that the columns above it hold at most eps of the weighted degree.
     fn quantile(&self, degree: &[f64], weight: &[f64]) -> f64 {
         let matrix = &self.lp.matrix;
-        let above = |cut: f64| matrix.total(Side::Cols, |col| f64::from(degree[col] > cut) * weight[col] * degree[col]);
+        let above =
+            |cut: f64| matrix.global_sum(Side::Cols, |col| f64::from(degree[col] > cut) * weight[col] * degree[col]);
         let allowed = self.eps * above(0.0);
-        let mut high = matrix.peak(Side::Cols, |col| degree[col]);
+        let mut high = matrix.global_max(Side::Cols, |col| degree[col]);
         while high.is_normal() && above(high / 2.0) <= allowed {
             high /= 2.0;
         }

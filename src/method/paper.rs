@@ -7,7 +7,7 @@ use crate::backend::stage::Rule;
 use crate::problem::Lp;
 use crate::settings::{Method, Settings};
 use crate::solution::Status;
-use crate::sparse::{Combine, Pair, Side, Sides, map, pick, spread};
+use crate::sparse::{Pair, ReduceOp, Side, Sides, map, pick, spread};
 
 pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
     let (lp, settings, eps) = (run.lp, run.settings, run.settings.eps);
@@ -50,8 +50,8 @@ pub(super) fn rules(form: &Exponential<'_>, settings: &Settings, is_warm: bool) 
 /// The row of each column's largest entry, and that entry. A cap stands for a row of its own with
 /// a still larger entry, whose price the certificate works out.
 pub(super) fn top_rows(lp: &Lp) -> Vec<Option<(u32, f64)>> {
-    let best = lp.matrix.best_rows(&map(&lp.target.rows, f64::recip));
-    best.iter().enumerate().map(|(col, top)| top.filter(|_| lp.cap_at(Side::Cols, col).is_infinite())).collect()
+    let best = lp.matrix.best_rows(&map(&lp.rhs.rows, f64::recip));
+    best.iter().enumerate().map(|(col, top)| top.filter(|_| lp.upper_at(Side::Cols, col).is_infinite())).collect()
 }
 
 /// Lines 1 to 5 of Algorithm 2.
@@ -59,7 +59,7 @@ pub(super) fn fix_coord(lp: &Lp, eps: f64, y: &mut [f64], top_rows: &[Option<(u3
     let cover = lp.matrix.times(Side::Cols, y);
     let mut lifts = vec![0.0; y.len()];
     for (col, top_row) in top_rows.iter().enumerate() {
-        let gain = lp.target.cols[col];
+        let gain = lp.rhs.cols[col];
         let lambda = cover[col] / gain - 1.0 + eps;
         if let Some((row, entry)) = *top_row
             && lambda <= -eps
@@ -67,6 +67,6 @@ pub(super) fn fix_coord(lp: &Lp, eps: f64, y: &mut [f64], top_rows: &[Option<(u3
             lifts[row as usize] += -lambda * gain / entry;
         }
     }
-    lp.matrix.join_parts(Side::Rows, &mut lifts, Combine::Sum);
+    lp.matrix.join_parts(Side::Rows, &mut lifts, ReduceOp::Sum);
     y.iter_mut().zip(lifts).for_each(|(y, lift)| *y += lift);
 }

@@ -101,7 +101,7 @@ impl<'a> Run<'a> {
     /// Leaves with the best pair so far if an interrupt cannot wait for another certificate.
     pub fn leave_if_hurried(&self) -> Result<(), Halt> {
         let can_leave = self.limit == Some(Status::Interrupted) && self.record.best.is_some();
-        if can_leave && self.lp.matrix.team().any(self.record.certificate_time > GRACE) {
+        if can_leave && self.lp.matrix.communicator().any(self.record.certificate_time > GRACE) {
             return Err(Halt::Stopped(Status::Interrupted));
         }
         Ok(())

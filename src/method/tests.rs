@@ -21,7 +21,7 @@ fn standard(rows: &[impl AsRef<[f64]>]) -> Lp {
     let values = rows.iter().flat_map(|row| row.as_ref().iter().copied()).collect();
     let full = Matrix::new(Csr::from_sorted(width, starts, indices, Some(values)), Side::Rows);
     let matrix = full.changed(|_, _, entry| entry);
-    Lp { target: Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)])), matrix, cap: Sides::default() }
+    Lp { rhs: Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)])), matrix, upper: Sides::default() }
 }
 
 /// Scaled as in (2.1). The optimum is at [`BEST`], as y = (1/3, 2/3, 0) proves.

@@ -9,19 +9,19 @@ use crate::sparse::{Side, Sides, places};
 /// The entries that go add at most eps to any load, and the columns that go at most eps to an
 /// optimum of at least 1. Neither holds where rows are soft, since x may then pass its reach.
 pub(super) fn reduce(lp: &Lp, eps: f64) -> Option<(Lp, Vec<u32>)> {
-    if lp.cap.rows.is_some() {
+    if lp.upper.rows.is_some() {
         return None;
     }
     let form = Exponential::new(lp);
     let (reach, least) = (&form.reach, eps / form.size().cols);
-    let worthy: Vec<bool> = (0..reach.len()).map(|col| lp.target.cols[col] * reach[col] >= least * form.unit).collect();
+    let worthy: Vec<bool> = (0..reach.len()).map(|col| lp.rhs.cols[col] * reach[col] >= least * form.unit).collect();
     let matrix =
         lp.matrix.changed(
             |row, col, entry| {
-                if worthy[col] && entry * reach[col] >= least * lp.target.rows[row] { entry } else { 0.0 }
+                if worthy[col] && entry * reach[col] >= least * lp.rhs.rows[row] { entry } else { 0.0 }
             },
         );
-    if matrix.all_nonzeros() == lp.matrix.all_nonzeros() {
+    if matrix.whole_nonzeros() as f64 == lp.matrix.whole_nonzeros() as f64 {
         return None;
     }
     let kept = Sides { rows: (0..lp.len(Side::Rows) as u32).collect(), cols: places(&worthy) };

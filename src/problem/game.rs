@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::lowering::Answer;
 use super::{Bounds, Lp, Objective};
 use crate::error::{Error, Result};
-use crate::sparse::{Combine, Csr, Matrix, Pair, SUM_ERROR, Side, Sides, map};
+use crate::sparse::{Csr, Matrix, Pair, ReduceOp, SUM_ERROR, Side, Sides, map};
 
 /// The most cells of a game whose payoffs must be shifted, which fills its matrix.
 const MAX_SHIFTED_CELLS: usize = 1 << 29;
@@ -16,13 +16,13 @@ const LEAST_PAYOFF: f64 = 1.0 / 16.0;
 fn payoff_range(payoffs: &Matrix) -> (f64, f64) {
     let values = payoffs.lines().values().unwrap_or(if payoffs.nonzeros() > 0 { &[1.0] } else { &[] });
     let mut extremes = values.iter().fold([0.0; 2], |[loss, gain], &value| [(-value).max(loss), value.max(gain)]);
-    payoffs.team().combine(&mut extremes, Combine::Max);
+    payoffs.communicator().all_reduce(&mut extremes, ReduceOp::Max);
     (0.0 - extremes[0], extremes[1])
 }
 
 pub(crate) fn needs_shift(payoffs: &Matrix) -> bool {
     let counts = payoffs.counts(Side::Cols);
-    payoff_range(payoffs).0 < 0.0 || payoffs.any(Side::Cols, |col| counts[col] == 0.0)
+    payoff_range(payoffs).0 < 0.0 || payoffs.global_any(Side::Cols, |col| counts[col] == 0.0)
 }
 
 pub(super) fn check_size(payoffs: &Matrix) -> Result<()> {
@@ -45,7 +45,8 @@ pub(super) fn check_size(payoffs: &Matrix) -> Result<()> {
 /// The geometric mean of the payoffs' sizes, which a few huge ones hardly move.
 fn typical_payoff(payoffs: &Matrix, range: f64) -> f64 {
     let logarithms: f64 = payoffs.lines().values().unwrap_or_default().iter().map(|payoff| payoff.abs().ln()).sum();
-    let mean = payoffs.team().combine_one(logarithms, Combine::Sum) / payoffs.all_nonzeros().max(1.0);
+    let mean =
+        payoffs.communicator().all_reduce_scalar(logarithms, ReduceOp::Sum) / payoffs.whole_nonzeros().max(1) as f64;
     mean.exp().clamp(1e-9 * range, range)
 }
 
@@ -69,7 +70,7 @@ pub(super) fn lower(payoffs: &Matrix) -> (Lp, Objective, Side) {
         objective = Objective { reciprocal: true, factor, offset: end - factor * lift, magnitude };
     }
     let target = Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)]));
-    (Lp { matrix, target, cap: Sides::default() }, objective, side)
+    (Lp { matrix, rhs: target, upper: Sides::default() }, objective, side)
 }
 
 fn shifted(payoffs: &Matrix, shift: impl Fn(f64) -> f64) -> Matrix {
@@ -78,7 +79,7 @@ fn shifted(payoffs: &Matrix, shift: impl Fn(f64) -> f64) -> Matrix {
     payoffs.lines().entries().for_each(|(line, index, payoff)| values[line * width + index] = shift(payoff));
     let starts = (0..=lines).map(|line| line * width).collect();
     let indices = (0..lines).flat_map(|_| 0..width as u32).collect();
-    Matrix::split(Csr::from_sorted(width, starts, indices, Some(values)), payoffs.major(), payoffs.team())
+    Matrix::split(Csr::from_sorted(width, starts, indices, Some(values)), payoffs.major(), payoffs.communicator())
 }
 
 /// What each strategy gets against the best reply: the most that the columns' concedes, and the
@@ -86,8 +87,8 @@ fn shifted(payoffs: &Matrix, shift: impl Fn(f64) -> f64) -> Matrix {
 fn guarantees(payoffs: &Matrix, strategies: &Pair) -> Sides<f64> {
     let returns = payoffs.products(strategies);
     Sides {
-        cols: payoffs.peak(Side::Rows, |row| returns.rows[row]),
-        rows: -payoffs.peak(Side::Cols, |col| -returns.cols[col]),
+        cols: payoffs.global_max(Side::Rows, |row| returns.rows[row]),
+        rows: -payoffs.global_max(Side::Cols, |col| -returns.cols[col]),
     }
 }
 
@@ -102,7 +103,7 @@ pub(super) fn point(matrix: &Matrix, strategies: Pair) -> Pair {
 pub(super) fn answer(payoffs: &Matrix, point: &Pair, rounding: f64) -> Answer {
     let strategies = Sides::new(|side| {
         let weights = &point[side];
-        let total = payoffs.total(side, |at| weights[at]);
+        let total = payoffs.global_sum(side, |at| weights[at]);
         if total > 0.0 {
             map(weights, |weight| weight / total)
         } else {

@@ -53,9 +53,9 @@ impl Lowered {
         let target = Sides { rows: Arc::clone(&problem.rhs), cols: Arc::clone(&problem.costs) };
         let lp = match problem.kind {
             Kind::Covering => {
-                Lp { matrix: problem.matrix.transposed(), target: target.swapped(), cap: Sides::default() }
+                Lp { matrix: problem.matrix.transposed(), rhs: target.swapped(), upper: Sides::default() }
             }
-            _ => Lp { matrix: problem.matrix.clone(), target, cap: Sides::default() },
+            _ => Lp { matrix: problem.matrix.clone(), rhs: target, upper: Sides::default() },
         };
         (lp, problem.objective(), if problem.kind == Kind::Covering { Side::Rows } else { Side::Cols })
     }
@@ -67,7 +67,7 @@ impl Lowered {
 
     fn find_witness(&self) -> Result<(), NoOptimum> {
         let Problem { matrix, costs, rhs, lower, upper, .. } = &self.problem;
-        let refuse = |status, side, test: &dyn Fn(usize) -> bool| match matrix.first(side, test) {
+        let refuse = |status, side, test: &dyn Fn(usize) -> bool| match matrix.global_first(side, test) {
             Some(at) => Err(NoOptimum(status, if side == Side::Rows { Witness::Row(at) } else { Witness::Column(at) })),
             None => Ok(()),
         };
@@ -97,7 +97,7 @@ impl Lowered {
     fn row_errors(&self, point: &Option<Arc<Vec<f64>>>) -> Vec<f64> {
         let Problem { matrix, rhs, .. } = &self.problem;
         match point {
-            Some(point) if matrix.any(Side::Cols, |col| point[col] < 0.0) => {
+            Some(point) if matrix.global_any(Side::Cols, |col| point[col] < 0.0) => {
                 let cancelled = matrix.times(Side::Rows, &map(point, |value| (-value).max(0.0)));
                 zip_map(rhs, &cancelled, |rhs, cancelled| self.rounding * (rhs.abs() + 2.0 * cancelled))
             }
@@ -118,16 +118,16 @@ impl Lowered {
                 _ => low(col),
             })
         };
-        if !matrix.any(Side::Cols, |col| settled(col).is_some()) {
+        if !matrix.global_any(Side::Cols, |col| settled(col).is_some()) {
             return Ok(());
         }
-        if let Some(col) = matrix.first(Side::Cols, |col| settled(col).is_some_and(f64::is_infinite)) {
+        if let Some(col) = matrix.global_first(Side::Cols, |col| settled(col).is_some_and(f64::is_infinite)) {
             return Err(NoOptimum(Status::Unbounded, Witness::Column(col)));
         }
         let (lower, upper) =
             (0..costs.len()).map(|col| settled(col).map_or((low(col), high(col)), |value| (value, value))).unzip();
         let (side, target) = (self.primal_side(), map(costs, |cost| cost.max(0.0)));
-        self.lp.target[side] = Arc::new(target);
+        self.lp.rhs[side] = Arc::new(target);
         (self.problem.lower, self.problem.upper) = (Some(Arc::new(lower)), Some(Arc::new(upper)));
         self.objective = self.problem.objective();
         Ok(())
@@ -149,7 +149,7 @@ impl Lowered {
             _ => 0.0,
         });
         let side = self.primal_side().other();
-        self.lp.target[side] = Arc::new(left.collect());
+        self.lp.rhs[side] = Arc::new(left.collect());
         self.rhs_error = Some(map(&error, |error| 2.0 * error));
     }
 
@@ -159,16 +159,16 @@ impl Lowered {
         let (side, lp) = (self.primal_side(), &self.lp);
         let spans =
             self.problem.lower.as_ref().map_or_else(|| upper.to_vec(), |lower| zip_map(upper, lower, |u, l| u - l));
-        let useful = if side == Side::Rows { lp.enough_alone() } else { lp.reach() };
+        let useful = if side == Side::Rows { lp.enough_alone() } else { lp.implied_bounds() };
         let caps = zip_map(&spans, &useful, |span, useful| if span < useful { span } else { f64::INFINITY });
-        if !lp.matrix.any(side, |at| caps[at].is_finite()) {
+        if !lp.matrix.global_any(side, |at| caps[at].is_finite()) {
             return;
         }
         if side == Side::Rows {
             // A row that only rounding makes infeasible is met by raising everything to its bound.
-            self.lp.target.cols = Arc::new(zip_map(&lp.target.cols, &lp.matrix.times(Side::Cols, &caps), f64::min));
+            self.lp.rhs.cols = Arc::new(zip_map(&lp.rhs.cols, &lp.matrix.times(Side::Cols, &caps), f64::min));
         }
-        self.lp.cap[side] = Some(Arc::new(caps));
+        self.lp.upper[side] = Some(Arc::new(caps));
     }
 
     /// The point of the [`Lp`] for the user's vectors; a missing one is zero.
@@ -208,8 +208,10 @@ impl Lowered {
         let primal = self.primal(primal);
         let cost = problem.cost_of(&primal);
         let paid = problem.lower.as_ref().map_or(0.0, |lower| problem.cost_of(lower));
-        let shift_error =
-            self.rhs_error.as_ref().map_or(0.0, |error| problem.matrix.total(Side::Rows, |row| error[row] * dual[row]));
+        let shift_error = self
+            .rhs_error
+            .as_ref()
+            .map_or(0.0, |error| problem.matrix.global_sum(Side::Rows, |row| error[row] * dual[row]));
         let doubt = shift_error + problem.lower.as_ref().map_or(0.0, |lower| problem.cost_error(lower));
         let cost_error = problem.cost_error(&primal);
         let bounds = if covering {
@@ -219,7 +221,7 @@ impl Lowered {
         };
         // Margins are relative, so they cannot cover sums whose every product has underflowed.
         let has_terms = |side: Side, values: &[f64], worth: &[f64]| {
-            problem.matrix.any(side, |at| values[at] != 0.0 && worth[at] != 0.0)
+            problem.matrix.global_any(side, |at| values[at] != 0.0 && worth[at] != 0.0)
         };
         let underflows = bounds.lower.abs().max(bounds.upper.abs()) < LEAST_OPTIMUM
             && (has_terms(Side::Cols, &primal, &problem.costs) || has_terms(Side::Rows, &dual, &problem.rhs));
@@ -239,12 +241,12 @@ impl Lowered {
 impl Problem {
     /// `c.x`, without the sign or the constant of the reported objective.
     pub(crate) fn cost_of(&self, primal: &[f64]) -> f64 {
-        self.matrix.total(Side::Cols, |col| self.costs[col] * primal[col])
+        self.matrix.global_sum(Side::Cols, |col| self.costs[col] * primal[col])
     }
 
     /// A bound on the rounding error of [`Self::cost_of`].
     fn cost_error(&self, primal: &[f64]) -> f64 {
-        SUM_ERROR * self.matrix.total(Side::Cols, |col| (self.costs[col] * primal[col]).abs())
+        SUM_ERROR * self.matrix.global_sum(Side::Cols, |col| (self.costs[col] * primal[col]).abs())
     }
 
     /// The reported objective as a function of what the variables add above their lower bounds.
@@ -254,7 +256,7 @@ impl Problem {
         let (paid, refunded) = self.lower.as_ref().map_or((0.0, 0.0), |lower| {
             (
                 self.cost_of(lower),
-                self.matrix.total(Side::Cols, |col| (-self.costs[col] * lower[col].max(-1.0)).max(0.0)),
+                self.matrix.global_sum(Side::Cols, |col| (-self.costs[col] * lower[col].max(-1.0)).max(0.0)),
             )
         });
         Objective {

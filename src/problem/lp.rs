@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::sparse::{Combine, Matrix, Side, Sides, pick};
+use crate::sparse::{Matrix, ReduceOp, Side, Sides, pick};
 
 /// The saddle point of `c.x + b.y - y'Ax` over `0 <= x <= u` and `0 <= y <= v`.
 ///
@@ -13,9 +13,9 @@ use crate::sparse::{Combine, Matrix, Side, Sides, pick};
 pub(crate) struct Lp {
     pub matrix: Matrix,
     /// `b` for the rows and `c` for the columns.
-    pub target: Sides<Arc<Vec<f64>>>,
+    pub rhs: Sides<Arc<Vec<f64>>>,
     /// `v` for the rows and `u` for the columns; infinite where a variable has none.
-    pub cap: Sides<Option<Arc<Vec<f64>>>>,
+    pub upper: Sides<Option<Arc<Vec<f64>>>>,
 }
 
 impl Lp {
@@ -24,37 +24,37 @@ impl Lp {
     }
 
     #[inline]
-    pub fn cap_at(&self, side: Side, at: usize) -> f64 {
-        self.cap[side].as_ref().map_or(f64::INFINITY, |cap| cap[at])
+    pub fn upper_at(&self, side: Side, at: usize) -> f64 {
+        self.upper[side].as_ref().map_or(f64::INFINITY, |cap| cap[at])
     }
 
     /// Lowers each variable of a side to its cap.
     pub fn clip(&self, side: Side, values: &mut [f64]) {
-        if let Some(caps) = &self.cap[side] {
+        if let Some(caps) = &self.upper[side] {
             values.iter_mut().zip(caps.iter()).for_each(|(value, cap)| *value = value.min(*cap));
         }
     }
 
     /// `b.y` or `c.x`.
-    pub fn worth(&self, side: Side, vector: &[f64]) -> f64 {
-        let target = &self.target[side];
-        self.matrix.total(side, |at| target[at] * vector[at])
+    pub fn objective(&self, side: Side, vector: &[f64]) -> f64 {
+        let target = &self.rhs[side];
+        self.matrix.global_sum(side, |at| target[at] * vector[at])
     }
 
     /// A bound on the relative error of any entry of `Ax` or `A'y` in f64, with room for a few
     /// more operations on it.
     pub fn rounding(&self) -> f64 {
-        let (matrix, team) = (&self.matrix, self.matrix.team());
+        let (matrix, communicator) = (&self.matrix, self.matrix.communicator());
         let longest = |side| {
-            let how = if side == matrix.major() { Combine::Max } else { Combine::Sum };
-            team.combine_one(f64::from(matrix.own_lengths(side).max().unwrap_or(0)), how)
+            let how = if side == matrix.major() { ReduceOp::Max } else { ReduceOp::Sum };
+            communicator.all_reduce_scalar(f64::from(matrix.own_lengths(side).max().unwrap_or(0)), how)
         };
         (longest(Side::Rows).max(longest(Side::Cols)) + 16.0) * f64::EPSILON
     }
 
     /// For each row, the least y that alone covers all its columns in exact arithmetic.
     pub fn enough_alone(&self) -> Vec<f64> {
-        self.matrix.largest_by(Side::Rows, &self.target.cols, |entry, target| {
+        self.matrix.largest_by(Side::Rows, &self.rhs.cols, |entry, target| {
             let share = target / entry;
             let underflows = target > 0.0 && share < f64::MIN_POSITIVE;
             if underflows || share.mul_add(entry, -target) < 0.0 { share.next_up() } else { share }
@@ -71,8 +71,8 @@ impl Lp {
         let part = |side: Side, whole: &Arc<Vec<f64>>| Arc::new(pick(whole, &kept[side]));
         Self {
             matrix,
-            target: Sides::new(|side| part(side, &self.target[side])),
-            cap: Sides::new(|side| self.cap[side].as_ref().map(|cap| part(side, cap))),
+            rhs: Sides::new(|side| part(side, &self.rhs[side])),
+            upper: Sides::new(|side| self.upper[side].as_ref().map(|cap| part(side, cap))),
         }
     }
 }

@@ -5,11 +5,11 @@ mod game;
 mod graph;
 #[cfg(feature = "formats")]
 mod graph_part;
+mod implied;
 mod lowering;
 mod lp;
 mod model;
 mod objective;
-mod reach;
 
 use std::sync::Arc;
 
@@ -24,11 +24,11 @@ pub(crate) use game::needs_shift;
 pub use graph::Graph;
 #[cfg(feature = "formats")]
 pub(crate) use graph_part::GraphPart;
+pub(crate) use implied::{BIAS, doublings};
 pub(crate) use lowering::{Answer, Lowered, NoOptimum};
 pub(crate) use lp::Lp;
 pub use model::{Marginals, Model, PositiveModel, Sense};
 pub(crate) use objective::{Bounds, Objective};
-pub(crate) use reach::{BIAS, doublings};
 
 /// The family that a problem belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -154,7 +154,7 @@ impl Problem {
     }
 
     pub(crate) fn new(kind: Kind, matrix: Matrix) -> Result<Self> {
-        matrix.team().agree(Self::check_entries(kind, &matrix))?;
+        matrix.communicator().agree(Self::check_entries(kind, &matrix))?;
         if kind == Kind::Game {
             game::check_size(&matrix)?;
         }

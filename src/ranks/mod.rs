@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::format::{self, Checkpoint, Loaded, OutputFile, ReadOptions};
 use crate::problem::Problem;
 use crate::settings::Settings;
-use crate::sparse::Team;
+use crate::sparse::Communicator;
 
 /// The variables in which Open MPI, MPICH and Slurm give a process its rank and the number of ranks.
 const LAUNCHERS: [[&str; 2]; 3] =
@@ -29,9 +29,9 @@ fn launch() -> Option<(usize, usize, &'static str)> {
 /// The processes of one run. Every rank makes the same calls in the same order.
 #[derive(Clone, Debug, Default)]
 pub struct World {
-    team: Team,
+    communicator: Communicator,
     /// The ranks before this one on its machine.
-    seat: usize,
+    local_rank: usize,
     /// This rank's share of the cores.
     threads: Option<usize>,
 }
@@ -69,32 +69,32 @@ impl World {
 
     /// The number of ranks.
     pub fn ranks(&self) -> usize {
-        self.team.count()
+        self.communicator.count()
     }
 
     /// Whether this is rank 0.
     pub fn leads(&self) -> bool {
-        self.team.leads()
+        self.communicator.leads()
     }
 
     /// Gives this rank its own GPU, and its share of the cores unless the threads are set.
     pub fn share_machine(&self, settings: &mut Settings) {
-        settings.seat = self.seat;
+        settings.local_rank = self.local_rank;
         settings.threads = settings.threads.or(self.threads);
     }
 
     /// Fails on every rank with the first rank's error, if any has one.
     pub fn agree<T>(&self, outcome: Result<T>) -> Result<T> {
-        self.team.agree(outcome)
+        self.communicator.agree(outcome)
     }
 
     /// Reads this rank's part of a problem. A graph's edges have names only if `names_edges`,
     /// which sends their ends to rank 0.
     pub fn read_problem(&self, path: &Path, options: &ReadOptions, names_edges: bool) -> Result<Loaded> {
-        if self.team.is_alone() {
+        if self.communicator.is_alone() {
             return format::read_problem(path, options);
         }
-        format::read_part(path, options, &self.team, self.team.any(names_edges))
+        format::read_part(path, options, &self.communicator, self.communicator.any(names_edges))
     }
 
     /// The checkpoint in the file that rank 0 names, if it names one.

@@ -11,7 +11,7 @@ use mpi::{Rank, Threading};
 
 use super::World;
 use crate::error::{Error, Result};
-use crate::sparse::{Combine, Ranks, Team};
+use crate::sparse::{Communicator, Ranks, ReduceOp};
 
 /// Values in one call. MPI counts in 32 bits, and a reduction needs a copy of what it sends.
 const PIECE: usize = 1 << 22;
@@ -41,8 +41,8 @@ impl Ranks for Mpi {
         self.count
     }
 
-    fn combine(&self, values: &mut [f64], how: Combine) {
-        reduce(values, if how == Combine::Sum { SystemOperation::sum() } else { SystemOperation::max() });
+    fn all_reduce(&self, values: &mut [f64], how: ReduceOp) {
+        reduce(values, if how == ReduceOp::Sum { SystemOperation::sum() } else { SystemOperation::max() });
     }
 
     fn add(&self, values: &mut [f32]) {
@@ -74,20 +74,20 @@ pub(super) fn join(launched: usize) -> Result<World> {
     if threading < Threading::Serialized {
         return Err(Error::system("this MPI takes calls from one thread only; use one with thread support"));
     }
-    let team = Team::new(Arc::new(Mpi { rank, count }));
+    let communicator = Communicator::new(Arc::new(Mpi { rank, count }));
     let machine = processor_name().unwrap_or_default();
-    let seat = same_as_here(&team, &machine)[..rank].iter().filter(|&&same| same).count();
+    let local_rank = same_as_here(&communicator, &machine)[..rank].iter().filter(|&&same| same).count();
     // A launcher may bind each rank to a core, a socket or nothing.
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let cores = status.lines().find(|line| line.starts_with("Cpus_allowed:")).unwrap_or_default();
-    let sharers = same_as_here(&team, &format!("{machine} {cores}")).iter().filter(|&&same| same).count();
+    let sharers = same_as_here(&communicator, &format!("{machine} {cores}")).iter().filter(|&&same| same).count();
     let threads = std::thread::available_parallelism().map_or(1, |cores| (cores.get() / sharers).max(1));
-    Ok(World { team, seat, threads: Some(threads) })
+    Ok(World { communicator, local_rank, threads: Some(threads) })
 }
 
 /// For each rank, whether its `text` is this rank's.
-fn same_as_here(team: &Team, text: &str) -> Vec<bool> {
-    team.exchange(|_| text.as_bytes()).iter().map(|other| other == text.as_bytes()).collect()
+fn same_as_here(communicator: &Communicator, text: &str) -> Vec<bool> {
+    communicator.exchange(|_| text.as_bytes()).iter().map(|other| other == text.as_bytes()).collect()
 }
 
 pub(super) fn leave() {

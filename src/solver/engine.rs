@@ -1,10 +1,10 @@
 //! Chooses and opens the backend.
 
-use crate::backend::gpu::{Gpu, OnGpu, find_for_seat, is_hardware};
+use crate::backend::gpu::{Gpu, OnGpu, find_for_local_rank, is_hardware};
 use crate::backend::{Cpu, Hybrid, Kernels, Reference, Resident, Split};
 use crate::error::{Error, Result};
 use crate::settings::{Backend, Settings};
-use crate::sparse::Team;
+use crate::sparse::Communicator;
 
 /// Below this many entries the CPU has finished before a GPU is opened and its shaders compiled.
 const WORTH_OPENING: usize = 4_000_000;
@@ -31,10 +31,10 @@ impl Engine {
         match settings.backend {
             Backend::Reference => Ok(Self::new(Box::new(Reference::default()), Backend::Reference)),
             Backend::Cpu => Ok(Self::new(Box::new(Cpu::default()), Backend::Cpu)),
-            Backend::Gpu => Self::on_gpu(
-                &gpu.cloned()
-                    .map_or_else(|| Gpu::on(&find_for_seat(settings.adapter.as_deref(), settings.seat)?), Ok)?,
-            ),
+            Backend::Gpu => Self::on_gpu(&gpu.cloned().map_or_else(
+                || Gpu::on(&find_for_local_rank(settings.adapter.as_deref(), settings.local_rank)?),
+                Ok,
+            )?),
             Backend::Auto => Self::choose(settings, gpu, nonzeros),
         }
     }
@@ -50,11 +50,14 @@ impl Engine {
     }
 
     /// This engine as one rank's of a team.
-    pub fn among(self, team: &Team) -> Self {
-        if team.is_alone() {
+    pub fn among(self, communicator: &Communicator) -> Self {
+        if communicator.is_alone() {
             return self;
         }
-        Self { kernels: Box::new(Split::new(self.kernels, team, self.label.backend == Backend::Reference)), ..self }
+        Self {
+            kernels: Box::new(Split::new(self.kernels, communicator, self.label.backend == Backend::Reference)),
+            ..self
+        }
     }
 
     fn new(kernels: Box<dyn Kernels>, backend: Backend) -> Self {
@@ -90,16 +93,16 @@ impl Engine {
             .adapter
             .as_deref()
             .filter(|_| gpu.is_none())
-            .map(|name| find_for_seat(Some(name), settings.seat))
+            .map(|name| find_for_local_rank(Some(name), settings.local_rank))
             .transpose()?;
         if nonzeros < if gpu.is_some() || named.is_some() { WORTH_UPLOADING } else { WORTH_OPENING } {
             return Ok(Self::on_cpu("the problem is too small to gain from a GPU"));
         }
         let opened = match gpu {
             Some(gpu) => Ok(gpu.clone()),
-            None => match named
-                .or_else(|| find_for_seat(None, settings.seat).ok().filter(|it| is_hardware(&it.get_info())))
-            {
+            None => match named.or_else(|| {
+                find_for_local_rank(None, settings.local_rank).ok().filter(|it| is_hardware(&it.get_info()))
+            }) {
                 Some(adapter) => Gpu::on(&adapter),
                 None => return Ok(Self::on_cpu("no hardware GPU was found")),
             },

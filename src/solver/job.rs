@@ -54,16 +54,17 @@ impl Job {
     /// As [`Self::new`], with each rank taking its part of the leader's starts.
     pub fn in_parts(problem: &Problem, options: Options) -> Result<Self> {
         let matrix = &problem.matrix;
-        let mut job = matrix.team().agree(Self::new(problem, options))?;
+        let mut job = matrix.communicator().agree(Self::new(problem, options))?;
         job.options.start_primal = matrix.scatter(Side::Cols, job.options.start_primal);
         job.options.start_dual = matrix.scatter(Side::Rows, job.options.start_dual);
         Ok(job)
     }
 
     pub fn run(self) -> Result<Solution> {
-        let (matrix, team) = (&self.problem.matrix, self.problem.matrix.team());
-        let engine = team.agree(Engine::open(&self.options.settings, self.options.gpu.as_ref(), matrix.nonzeros()))?;
-        self.run_on(&mut engine.among(team))
+        let (matrix, communicator) = (&self.problem.matrix, self.problem.matrix.communicator());
+        let engine =
+            communicator.agree(Engine::open(&self.options.settings, self.options.gpu.as_ref(), matrix.nonzeros()))?;
+        self.run_on(&mut engine.among(communicator))
     }
 
     pub fn run_on(&self, engine: &mut Engine) -> Result<Solution> {
@@ -85,9 +86,9 @@ impl Job {
         let mut start =
             is_warm.then(|| standard.project(lowered.point(start_primal.as_deref(), start_dual.as_deref())));
 
-        let (mut record, team) = (Record::default(), self.problem.matrix.team());
+        let (mut record, communicator) = (Record::default(), self.problem.matrix.communicator());
         let mut supervision = Supervision::new(self, &lowered, &standard, engine.label.clone());
-        if !standard.lp.matrix.any(Side::Cols, |_| true) {
+        if !standard.lp.matrix.global_any(Side::Cols, |_| true) {
             return supervision.conclude(Status::Stalled, record);
         }
         loop {
@@ -96,9 +97,9 @@ impl Job {
             match method::solve(settings.method, &mut run, start.take()) {
                 Ok(status) | Err(Halt::Stopped(status)) => return supervision.conclude(status, record),
                 Err(Halt::Failed(fault))
-                    if settings.backend == Backend::Auto && team.any(engine.label.backend == Backend::Gpu) =>
+                    if settings.backend == Backend::Auto && communicator.any(engine.label.backend == Backend::Gpu) =>
                 {
-                    *engine = Engine::after_fault(&fault).among(team);
+                    *engine = Engine::after_fault(&fault).among(communicator);
                     supervision.label = engine.label.clone();
                     start = record.best.clone().map(Sides::into_point);
                 }

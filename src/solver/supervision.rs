@@ -11,7 +11,7 @@ use crate::method::{GRACE, Record, Supervisor};
 use crate::problem::{Answer, Bounds, Lowered};
 use crate::settings::Method;
 use crate::solution::{Progress, Solution, Status};
-use crate::sparse::{Combine, SUM_ERROR, Side, Sides};
+use crate::sparse::{ReduceOp, SUM_ERROR, Side, Sides};
 use crate::standard::Standard;
 
 /// The longest silence between two calls of the progress callback.
@@ -92,7 +92,7 @@ impl<'a> Supervision<'a> {
 
     fn snapshot(&mut self, record: &Record) -> Option<Arc<Solution>> {
         let interval = self.job.options.settings.snapshot_interval?;
-        if !self.lowered.lp.matrix.team().any(self.snapshot_at.elapsed() >= interval) {
+        if !self.lowered.lp.matrix.communicator().any(self.snapshot_at.elapsed() >= interval) {
             return None;
         }
         let snapshot = self.job.solution(Status::Interrupted, self.prove(record), record.iterations, &self.label);
@@ -109,7 +109,7 @@ impl<'a> Supervision<'a> {
         let seen = self.callback_broke.then_some(Status::Interrupted).or_else(|| self.job.outside_stop());
         let seen = seen.or(is_late.then_some(Status::TimeLimit));
         let rank = STOPS.iter().position(|stop| *stop == seen).unwrap_or(0);
-        STOPS[self.lowered.lp.matrix.team().combine_one(rank as f64, Combine::Max) as usize]
+        STOPS[self.lowered.lp.matrix.communicator().all_reduce_scalar(rank as f64, ReduceOp::Max) as usize]
     }
 
     pub fn conclude(mut self, status: Status, record: Record) -> Result<Solution> {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::fold::{Fold, TASK_ENTRIES, larger};
 use super::part::Part;
-use super::{Combine, Csr, Pair, Side, Sides, Team, sum_by};
+use super::{Communicator, Csr, Pair, ReduceOp, Side, Sides, sum_by};
 
 /// A row and its entry for each column; the entry is 0 where there is none.
 pub(crate) struct BestRows {
@@ -20,7 +20,7 @@ impl BestRows {
     }
 }
 
-/// A cheaply cloned matrix. In a [`Team`] each rank holds some of the lines, and a whole copy of
+/// A cheaply cloned matrix. In a [`Communicator`] each rank holds some of the lines, and a whole copy of
 /// every vector on the other side.
 #[derive(Clone, Debug)]
 pub(crate) struct Matrix {
@@ -28,20 +28,29 @@ pub(crate) struct Matrix {
     major: Side,
     /// Whether the matrix is known to equal its transpose.
     symmetric: bool,
-    team: Team,
-    /// As it was when the matrix was split; a restricted matrix keeps it.
+    communicator: Communicator,
     part: Part,
 }
 
 impl Matrix {
     /// The matrix whose rows or columns, as `major` says, are `lines`.
     pub fn new(lines: Csr, major: Side) -> Self {
-        Self { lines: Arc::new(lines), major, symmetric: false, team: Team::default(), part: Part::default() }
+        Self {
+            lines: Arc::new(lines),
+            major,
+            symmetric: false,
+            communicator: Communicator::default(),
+            part: Part::default(),
+        }
     }
 
     /// The matrix of all ranks' `lines`, in the order of the ranks.
-    pub fn split(lines: Csr, major: Side, team: &Team) -> Self {
-        Self { part: Part::among(team, lines.lines(), lines.nonzeros()), team: team.clone(), ..Self::new(lines, major) }
+    pub fn split(lines: Csr, major: Side, communicator: &Communicator) -> Self {
+        Self {
+            part: Part::among(communicator, lines.lines(), lines.nonzeros()),
+            communicator: communicator.clone(),
+            ..Self::new(lines, major)
+        }
     }
 
     /// The matrix whose rows and whose columns are both `lines`.
@@ -63,8 +72,8 @@ impl Matrix {
         side == self.major || self.symmetric
     }
 
-    pub fn team(&self) -> &Team {
-        &self.team
+    pub fn communicator(&self) -> &Communicator {
+        &self.communicator
     }
 
     pub(super) fn part(&self) -> Part {
@@ -127,66 +136,87 @@ impl Matrix {
     }
 
     fn with_lines(&self, lines: Csr) -> Self {
-        Self { lines: Arc::new(lines), major: self.major, symmetric: false, team: self.team.clone(), part: self.part }
+        Self::split(lines, self.major, &self.communicator)
+    }
+
+    /// This rank's lines as a matrix of their own, on which no call communicates.
+    pub fn local(&self) -> Self {
+        Self { communicator: Communicator::default(), part: Part::default(), ..self.clone() }
+    }
+
+    /// Whether the lines are split over several ranks.
+    pub fn is_split(&self) -> bool {
+        !self.communicator.is_alone()
+    }
+
+    /// Whether any entry, on any rank, differs from 1.
+    pub fn is_valued(&self) -> bool {
+        self.communicator.any(self.lines.values().is_some())
+    }
+
+    /// Gives each column's `amount(column, entry)` to its row in `best`, and joins what each row gets.
+    pub fn onto_best_rows(&self, best: &BestRows, op: ReduceOp, amount: impl Fn(usize, f64) -> f64) -> Vec<f64> {
+        let mut rows = vec![0.0; self.len(Side::Rows)];
+        for (col, best) in best.iter().enumerate() {
+            if let Some((row, entry)) = best {
+                rows[row as usize] = op.apply(rows[row as usize], amount(col, entry));
+            }
+        }
+        self.join_parts(Side::Rows, &mut rows, op);
+        rows
     }
 
     /// Joins a figure that each rank computed over its part of `side`.
-    pub fn across_ranks(&self, side: Side, value: f64, how: Combine) -> f64 {
-        if side == self.major { self.team.combine_one(value, how) } else { value }
+    pub fn across_ranks(&self, side: Side, value: f64, how: ReduceOp) -> f64 {
+        if side == self.major { self.communicator.all_reduce_scalar(value, how) } else { value }
     }
 
     /// Joins a vector over `side` to which each rank's own lines contributed a part.
-    pub fn join_parts(&self, side: Side, values: &mut [f64], how: Combine) {
+    pub fn join_parts(&self, side: Side, values: &mut [f64], how: ReduceOp) {
         if side != self.major {
-            self.team.combine(values, how);
+            self.communicator.all_reduce(values, how);
         }
     }
 
-    /// The length of a side over all ranks.
-    pub fn all_lines(&self, side: Side) -> f64 {
-        self.across_ranks(side, self.len(side) as f64, Combine::Sum)
-    }
-
-    /// The entries of all ranks.
-    pub fn all_nonzeros(&self) -> f64 {
-        self.team.combine_one(self.nonzeros() as f64, Combine::Sum)
-    }
-
     /// The sum of `term` over a whole side.
-    pub fn total(&self, side: Side, term: impl Fn(usize) -> f64) -> f64 {
-        self.across_ranks(side, sum_by(self.len(side), term), Combine::Sum)
+    pub fn global_sum(&self, side: Side, term: impl Fn(usize) -> f64) -> f64 {
+        self.across_ranks(side, sum_by(self.len(side), term), ReduceOp::Sum)
     }
 
     /// The largest `term` over a whole side, or minus infinity.
-    pub fn peak(&self, side: Side, term: impl Fn(usize) -> f64) -> f64 {
+    pub fn global_max(&self, side: Side, term: impl Fn(usize) -> f64) -> f64 {
         let (mut peaks, len) = ([f64::NEG_INFINITY; 4], self.len(side));
         for at in (0..len - len % 4).step_by(4) {
             (0..4).for_each(|lane| peaks[lane] = larger(peaks[lane], term(at + lane)));
         }
         let peak = (len - len % 4..len).map(term).chain(peaks).fold(f64::NEG_INFINITY, larger);
-        self.across_ranks(side, peak, Combine::Max)
+        self.across_ranks(side, peak, ReduceOp::Max)
     }
 
     /// Whether `test` holds anywhere on a side.
-    pub fn any(&self, side: Side, test: impl Fn(usize) -> bool) -> bool {
+    pub fn global_any(&self, side: Side, test: impl Fn(usize) -> bool) -> bool {
         let found = (0..self.len(side)).any(test);
-        if side == self.major { self.team.any(found) } else { found }
+        if side == self.major { self.communicator.any(found) } else { found }
     }
 
     /// The first place on a side where `test` holds, counted over all ranks.
-    pub fn first(&self, side: Side, test: impl Fn(usize) -> bool) -> Option<usize> {
+    pub fn global_first(&self, side: Side, test: impl Fn(usize) -> bool) -> Option<usize> {
         let found = (0..self.len(side)).position(test);
         if side != self.major {
             return found;
         }
         let place = found.map_or(f64::INFINITY, |line| (self.offset(side) + line) as f64);
-        let first = -self.team.combine_one(-place, Combine::Max);
+        let first = -self.communicator.all_reduce_scalar(-place, ReduceOp::Max);
         first.is_finite().then_some(first as usize)
     }
 
     /// Makes a value for each side: at once if alone, in turn where ranks must keep step.
     pub fn on_both_sides<T: Send>(&self, make: impl Fn(Side) -> T + Sync) -> Sides<T> {
-        if self.team.is_alone() && self.nonzeros() > TASK_ENTRIES { Sides::in_parallel(make) } else { Sides::new(make) }
+        if self.communicator.is_alone() && self.nonzeros() > TASK_ENTRIES {
+            Sides::in_parallel(make)
+        } else {
+            Sides::new(make)
+        }
     }
 
     /// The number of entries that this rank holds in each row or column.
@@ -199,7 +229,7 @@ impl Matrix {
     /// The number of entries in each row or column.
     pub fn counts(&self, side: Side) -> Vec<f64> {
         let mut counts: Vec<f64> = self.own_lengths(side).map(f64::from).collect();
-        self.join_parts(side, &mut counts, Combine::Sum);
+        self.join_parts(side, &mut counts, ReduceOp::Sum);
         counts
     }
 
@@ -207,7 +237,7 @@ impl Matrix {
     pub fn times(&self, onto: Side, input: &[f64]) -> Vec<f64> {
         self.fold(
             onto,
-            Combine::Sum,
+            ReduceOp::Sum,
             Fold { input, wanted: None, term: |entry, value| entry * value, join: |a, b| a + b },
         )
     }
@@ -219,18 +249,18 @@ impl Matrix {
 
     /// For each row or column, the largest of the non-negative `input` at its entries.
     pub fn largest(&self, onto: Side, input: &[f64]) -> Vec<f64> {
-        self.fold(onto, Combine::Max, Fold { input, wanted: None, term: |_, value| value, join: larger })
+        self.fold(onto, ReduceOp::Max, Fold { input, wanted: None, term: |_, value| value, join: larger })
     }
 
     /// As [`Self::largest`], but it may leave 0 wherever `wanted` is 0.
     pub fn largest_where(&self, onto: Side, input: &[f64], wanted: &[f64]) -> Vec<f64> {
-        self.fold(onto, Combine::Max, Fold { input, wanted: Some(wanted), term: |_, value| value, join: larger })
+        self.fold(onto, ReduceOp::Max, Fold { input, wanted: Some(wanted), term: |_, value| value, join: larger })
     }
 
     /// For each row or column, the largest `term(entry, input)`, and at least 0. A zero input
     /// must give no positive term.
     pub fn largest_by(&self, onto: Side, input: &[f64], term: impl Fn(f64, f64) -> f64 + Sync) -> Vec<f64> {
-        self.fold(onto, Combine::Max, Fold { input, wanted: None, term, join: larger })
+        self.fold(onto, ReduceOp::Max, Fold { input, wanted: None, term, join: larger })
     }
 
     /// For each column, the row with the largest `entry * weight[row]`, and that entry. In a team
@@ -257,12 +287,12 @@ impl Matrix {
                 });
             }
         }
-        if self.major == Side::Rows && !self.team.is_alone() {
+        if self.major == Side::Rows && !self.communicator.is_alone() {
             let mut highest = scores.clone();
-            self.team.combine(&mut highest, Combine::Max);
-            let me = -(self.team.rank() as f64);
+            self.communicator.all_reduce(&mut highest, ReduceOp::Max);
+            let me = -(self.communicator.rank() as f64);
             let mut winners = super::zip_map(&scores, &highest, |mine, top| if mine == top { me } else { f64::MIN });
-            self.team.combine(&mut winners, Combine::Max);
+            self.communicator.all_reduce(&mut winners, ReduceOp::Max);
             best.entries
                 .iter_mut()
                 .zip(winners)
@@ -272,7 +302,7 @@ impl Matrix {
         best
     }
 
-    fn fold<T, J>(&self, onto: Side, how: Combine, fold: Fold<'_, T, J>) -> Vec<f64>
+    fn fold<T, J>(&self, onto: Side, how: ReduceOp, fold: Fold<'_, T, J>) -> Vec<f64>
     where
         T: Fn(f64, f64) -> f64 + Sync,
         J: Fn(f64, f64) -> f64 + Sync,

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Combine, Matrix, Side, Sides, Team, Triplets};
+use super::{Communicator, Matrix, ReduceOp, Side, Sides, Triplets};
 
 /// Entries that a rank sends in one round, which bounds the memory in flight.
 const ROUND: usize = 1 << 18;
@@ -21,13 +21,13 @@ pub(crate) struct Posted {
     pub value: f64,
 }
 
-impl Team {
+impl Communicator {
     /// The first line of each rank and the end of the last, so that all hold about as many entries.
     fn even_cuts(&self, lines: usize, listed: impl Iterator<Item = u32>) -> Vec<usize> {
         let shift = lines.div_ceil(BUCKETS).next_power_of_two().ilog2();
         let mut counts = vec![0.0; lines.div_ceil(1 << shift)];
         listed.for_each(|line| counts[line as usize >> shift] += 1.0);
-        self.combine(&mut counts, Combine::Sum);
+        self.all_reduce(&mut counts, ReduceOp::Sum);
         let share = counts.iter().sum::<f64>() / self.count() as f64;
         let (mut cuts, mut before) = (vec![0], 0.0);
         for (bucket, count) in counts.iter().enumerate() {
@@ -52,7 +52,7 @@ impl Team {
         };
         let cuts = self.even_cuts(lines, turned().map(|entry| entry.row));
         let own = cuts[self.rank()]..cuts[self.rank() + 1];
-        let rounds = self.combine_one(entries.len().div_ceil(ROUND) as f64, Combine::Max) as usize;
+        let rounds = self.all_reduce_scalar(entries.len().div_ceil(ROUND) as f64, ReduceOp::Max) as usize;
         let (mut parcels, mut by_sender) = (vec![Vec::new(); self.count()], vec![Triplets::default(); self.count()]);
         let mut left = turned();
         for _ in 0..rounds {
@@ -97,14 +97,14 @@ impl Team {
 }
 
 impl Matrix {
-    /// The length of a side over all ranks, of a matrix that has not been restricted.
+    /// The length of a side over all ranks.
     pub fn whole_len(&self, side: Side) -> usize {
-        if side == self.major() && !self.team().is_alone() { self.part().lines } else { self.len(side) }
+        if side == self.major() && !self.communicator().is_alone() { self.part().lines } else { self.len(side) }
     }
 
     /// The entries of all ranks.
     pub fn whole_nonzeros(&self) -> usize {
-        if self.team().is_alone() { self.nonzeros() } else { self.part().nonzeros }
+        if self.communicator().is_alone() { self.nonzeros() } else { self.part().nonzeros }
     }
 
     /// The place in the whole side of this rank's first row or column.
@@ -120,21 +120,21 @@ impl Matrix {
 
     /// This rank's part of a whole vector that the leader has, if it has one.
     pub fn scatter(&self, side: Side, whole: Option<Vec<f64>>) -> Option<Vec<f64>> {
-        let team = self.team();
-        if team.is_alone() {
+        let communicator = self.communicator();
+        if communicator.is_alone() {
             return whole;
         }
-        let whole = whole.filter(|_| team.leads());
-        team.any(whole.is_some()).then(|| {
-            let spans = team.each([self.offset(side) as u64, self.len(side) as u64]);
+        let whole = whole.filter(|_| communicator.leads());
+        communicator.any(whole.is_some()).then(|| {
+            let spans = communicator.all_gather([self.offset(side) as u64, self.len(side) as u64]);
             let part = |rank: usize| Some(&whole.as_ref()?[spans[rank][0] as usize..][..spans[rank][1] as usize]);
-            team.exchange(|rank| part(rank).unwrap_or_default()).swap_remove(0)
+            communicator.exchange(|rank| part(rank).unwrap_or_default()).swap_remove(0)
         })
     }
 
     /// The whole vector on the leader, from each rank's part.
     pub fn gather(&self, side: Side, part: Vec<f64>) -> Vec<f64> {
-        if side == self.major() && !self.team().is_alone() { self.team().gather(&part) } else { part }
+        if side == self.major() && !self.communicator().is_alone() { self.communicator().gather(&part) } else { part }
     }
 }
 
@@ -148,12 +148,16 @@ pub(super) struct Part {
 
 impl Part {
     /// For a rank that holds so many lines and entries.
-    pub fn among(team: &Team, lines: usize, nonzeros: usize) -> Self {
-        if team.is_alone() {
+    pub fn among(communicator: &Communicator, lines: usize, nonzeros: usize) -> Self {
+        if communicator.is_alone() {
             return Self::default();
         }
-        let sizes = team.each([lines as u64, nonzeros as u64]);
+        let sizes = communicator.all_gather([lines as u64, nonzeros as u64]);
         let total = |sizes: &[[u64; 2]], of: usize| sizes.iter().map(|size| size[of] as usize).sum();
-        Self { first_line: total(&sizes[..team.rank()], 0), lines: total(&sizes, 0), nonzeros: total(&sizes, 1) }
+        Self {
+            first_line: total(&sizes[..communicator.rank()], 0),
+            lines: total(&sizes, 0),
+            nonzeros: total(&sizes, 1),
+        }
     }
 }

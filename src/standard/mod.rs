@@ -100,8 +100,8 @@ struct Reduction {
 impl Reduction {
     /// The new problem, given what the columns still need.
     fn apply(&self, lp: &Lp, gains: Vec<f64>) -> Lp {
-        let target = Sides { rows: Arc::clone(&lp.target.rows), cols: Arc::new(gains) };
-        Lp { target, ..lp.clone() }.restricted(&self.kept)
+        let target = Sides { rows: Arc::clone(&lp.rhs.rows), cols: Arc::new(gains) };
+        Lp { rhs: target, ..lp.clone() }.restricted(&self.kept)
     }
 }
 

@@ -52,7 +52,7 @@ impl Scaling {
     }
 
     fn caps(&self, lp: &Lp) -> Sides<Option<Arc<Vec<f64>>>> {
-        Sides::new(|side| lp.cap[side].as_ref().map(|cap| Arc::new(self.carry(side, cap, -1.0))))
+        Sides::new(|side| lp.upper[side].as_ref().map(|cap| Arc::new(self.carry(side, cap, -1.0))))
     }
 }
 
@@ -72,12 +72,12 @@ impl Step for Scaling {
 
 /// The doublings of the least and the largest target of a side.
 fn target_span(lp: &Lp, side: Side) -> (f64, f64) {
-    let target = &lp.target[side];
-    (doublings(-lp.matrix.peak(side, |at| -target[at])), doublings(lp.matrix.peak(side, |at| target[at])))
+    let target = &lp.rhs[side];
+    (doublings(-lp.matrix.global_max(side, |at| -target[at])), doublings(lp.matrix.global_max(side, |at| target[at])))
 }
 
 fn is_empty(lp: &Lp) -> bool {
-    !lp.matrix.any(Side::Cols, |_| true)
+    !lp.matrix.global_any(Side::Cols, |_| true)
 }
 
 /// Where the data span too much, copies the matrix so that each capacity and the largest entry of
@@ -90,31 +90,31 @@ pub(super) fn equilibrate(lp: &Lp) -> Option<(Lp, Scaling)> {
     // Tiny caps set the size of the optimum as surely as the rows do.
     let wild_caps = |side: Side| {
         let natural = shifted(1.0, target_span(lp, side.other()).0 - ENTRY_RANGE);
-        lp.cap[side].is_some() && matrix.any(side, |at| lp.cap_at(side, at) < natural)
+        lp.upper[side].is_some() && matrix.global_any(side, |at| lp.upper_at(side, at) < natural)
     };
     if is_empty(lp)
-        || !(matrix.team().any(wild_entries)
+        || !(matrix.communicator().any(wild_entries)
             || Side::BOTH.into_iter().any(|side| wild_targets(side) || wild_caps(side)))
     {
         return None;
     }
 
-    let cols = lp.reach_doublings();
+    let cols = lp.implied_exponents();
     // A soft row may hold far more than its capacity, and is then scaled by what it holds.
     let held = matrix.largest_by(Side::Rows, &map(&cols, |col| col + BIAS), |entry, col| doublings(entry) + col);
-    let rows = zip_map(&lp.target.rows, &held, |capacity, held| -doublings(capacity).max(held - BIAS));
-    let optimum = matrix.peak(Side::Cols, |col| doublings(lp.target.cols[col]) + cols[col]);
+    let rows = zip_map(&lp.rhs.rows, &held, |capacity, held| -doublings(capacity).max(held - BIAS));
+    let optimum = matrix.global_max(Side::Cols, |col| doublings(lp.rhs.cols[col]) + cols[col]);
 
     let significant = |value: f64| if value >= NEGLIGIBLE { value } else { 0.0 };
-    let gains = (0..cols.len()).map(|col| significant(shifted(lp.target.cols[col], cols[col] - optimum))).collect();
-    let capacities = (0..rows.len()).map(|row| significant(shifted(lp.target.rows[row], rows[row]))).collect();
+    let gains = (0..cols.len()).map(|col| significant(shifted(lp.rhs.cols[col], cols[col] - optimum))).collect();
+    let capacities = (0..rows.len()).map(|row| significant(shifted(lp.rhs.rows[row], rows[row]))).collect();
     let matrix = matrix.changed(|row, col, entry| significant(shifted(entry, rows[row] + cols[col])));
     let variables = Sides { rows: Exponents::Each(map(&rows, |row| row + optimum)), cols: Exponents::Each(cols) };
     let scaling = Scaling { variables, optimum };
     let target = Sides { rows: Arc::new(capacities), cols: Arc::new(gains) };
     let mut cap = scaling.caps(lp);
     cap.rows = cap.rows.map(|caps| Arc::new(map(&caps, significant)));
-    Some((Lp { matrix, target, cap }, scaling))
+    Some((Lp { matrix, rhs: target, upper: cap }, scaling))
 }
 
 /// Multiplies each side's targets by one number if they are all far from 1.
@@ -136,6 +136,6 @@ pub(super) fn centre(lp: &Lp) -> Option<(Lp, Scaling)> {
         variables: Sides::new(|side| Exponents::All(middle[side.other()])),
         optimum: middle.rows + middle.cols,
     };
-    let target = Sides::new(|side| Arc::new(scaling.carry(side.other(), &lp.target[side], -1.0)));
-    Some((Lp { matrix: lp.matrix.clone(), target, cap: scaling.caps(lp) }, scaling))
+    let target = Sides::new(|side| Arc::new(scaling.carry(side.other(), &lp.rhs[side], -1.0)));
+    Some((Lp { matrix: lp.matrix.clone(), rhs: target, upper: scaling.caps(lp) }, scaling))
 }

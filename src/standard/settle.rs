@@ -5,11 +5,11 @@ use crate::problem::Lp;
 use crate::sparse::{Side, Sides, map, places};
 
 pub(super) fn settle(lp: &Lp, rounding: f64, drop_empty_rows: bool) -> Option<(Lp, Reduction)> {
-    let (matrix, target) = (&lp.matrix, &lp.target);
-    let is_open = |side: Side, at: usize| target[side][at] > 0.0 && lp.cap_at(side, at) > 0.0;
+    let (matrix, target) = (&lp.matrix, &lp.rhs);
+    let is_open = |side: Side, at: usize| target[side][at] > 0.0 && lp.upper_at(side, at) > 0.0;
     let needs_settling = |side: Side| {
         let counts = (side == Side::Cols || drop_empty_rows).then(|| matrix.counts(side));
-        matrix.any(side, |at| !is_open(side, at) || counts.as_ref().is_some_and(|counts| counts[at] == 0.0))
+        matrix.global_any(side, |at| !is_open(side, at) || counts.as_ref().is_some_and(|counts| counts[at] == 0.0))
     };
     if !Side::BOTH.into_iter().any(needs_settling) {
         return None;
@@ -19,7 +19,7 @@ pub(super) fn settle(lp: &Lp, rounding: f64, drop_empty_rows: bool) -> Option<(L
     let enough = lp.enough_alone();
     let free = |row: usize| {
         if target.rows[row] == 0.0 {
-            (enough[row] * (1.0 + 4.0 * rounding)).min(lp.cap_at(Side::Rows, row))
+            (enough[row] * (1.0 + 4.0 * rounding)).min(lp.upper_at(Side::Rows, row))
         } else {
             0.0
         }
@@ -36,9 +36,9 @@ pub(super) fn settle(lp: &Lp, rounding: f64, drop_empty_rows: bool) -> Option<(L
     let rows: Vec<bool> = (0..y.len()).map(|row| open_rows[row] > 0.0 && has_col[row] > 0.0).collect();
 
     // A wanted column without rows rises to its cap; if it has none, only rounding left it wanted.
-    let unopposed = |col: usize| if is_wanted(col) && !cols[col] { lp.cap_at(Side::Cols, col) } else { 0.0 };
+    let unopposed = |col: usize| if is_wanted(col) && !cols[col] { lp.upper_at(Side::Cols, col) } else { 0.0 };
     let x = map(&(0..cols.len()).map(unopposed).collect::<Vec<_>>(), |cap| if cap.is_finite() { cap } else { 0.0 });
-    let offset = matrix.total(Side::Cols, |col| x[col] * gains[col]);
+    let offset = matrix.global_sum(Side::Cols, |col| x[col] * gains[col]);
     let kept = Sides { rows: places(&rows), cols: places(&cols) };
     let reduction = Reduction { kept, fixed: Sides { rows: y, cols: x }, offset };
     Some((reduction.apply(lp, gains), reduction))

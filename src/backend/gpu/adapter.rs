@@ -53,18 +53,18 @@ fn ranked() -> Vec<wgpu::Adapter> {
 
 /// The best adapter, or the best whose `name (api)` holds `wanted`.
 pub(crate) fn find(wanted: Option<&str>) -> Result<wgpu::Adapter> {
-    find_for_seat(wanted, 0)
+    find_for_local_rank(wanted, 0)
 }
 
 /// Takes equally good adapters in turn, so that the ranks of a machine each get their own.
-pub(crate) fn find_for_seat(wanted: Option<&str>, seat: usize) -> Result<wgpu::Adapter> {
+pub(crate) fn find_for_local_rank(wanted: Option<&str>, local_rank: usize) -> Result<wgpu::Adapter> {
     let label = |adapter: &wgpu::Adapter| format!("{} ({})", adapter.get_info().name, adapter.get_info().backend);
     let adapters = ranked();
     let labels: Vec<String> = adapters.iter().map(label).collect();
     let part = wanted.unwrap_or_default().to_lowercase();
     let kind = |at: usize| (adapters[at].get_info().device_type, adapters[at].get_info().backend);
     let named: Vec<usize> = (0..labels.len()).filter(|&at| labels[at].to_lowercase().contains(&part)).collect();
-    match named.iter().filter(|&&at| kind(at) == kind(named[0])).cycle().nth(seat) {
+    match named.iter().filter(|&&at| kind(at) == kind(named[0])).cycle().nth(local_rank) {
         Some(&found) => Ok(adapters[found].clone()),
         None if adapters.is_empty() => Err(Error::device(
             "no Vulkan, Metal or DX12 adapter was found; install a GPU driver (on Linux, \

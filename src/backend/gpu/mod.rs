@@ -32,7 +32,7 @@ use crate::sparse::{Matrix, Side, Sides};
 #[cfg(test)]
 pub(crate) use adapter::find as find_adapter;
 pub use adapter::{Adapter, adapters};
-pub(crate) use adapter::{find_for_seat, is_hardware};
+pub(crate) use adapter::{find_for_local_rank, is_hardware};
 pub use device::Gpu;
 pub(crate) use publish::{Publisher, Translation};
 pub(crate) use relay::Relay;

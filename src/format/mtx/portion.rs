@@ -12,7 +12,7 @@ use std::path::Path;
 use super::header::{Header, Symmetry};
 use crate::error::{Error, Result};
 use crate::format::text::{Origin, Text};
-use crate::sparse::{Combine, Posted, Sides, Team, Triplets};
+use crate::sparse::{Communicator, Posted, ReduceOp, Sides, Triplets};
 
 /// One rank's entries, and what all know of the file.
 pub(in crate::format) struct Portion {
@@ -26,16 +26,21 @@ pub(in crate::format) struct Portion {
 type Parsed = (Triplets, Option<u64>);
 
 /// `text` is the leader's, opened at its start.
-pub(in crate::format) fn read(path: &Path, mut text: Option<Text>, origin: &Origin, team: &Team) -> Result<Portion> {
-    let header = team.agree(text.as_mut().map(Header::read).transpose())?;
+pub(in crate::format) fn read(
+    path: &Path,
+    mut text: Option<Text>,
+    origin: &Origin,
+    communicator: &Communicator,
+) -> Result<Portion> {
+    let header = communicator.agree(text.as_mut().map(Header::read).transpose())?;
     let facts = header.as_ref().map(|header| {
         let length = if header.is_array { 0 } else { plain_length(path).unwrap_or(0) };
         [header.rows, header.cols, header.listed, header.is_pattern.into(), length]
     });
-    let [rows, cols, listed, is_pattern, length] = team.broadcast(facts.as_slice())[0];
-    let sliced = if length > 0 { read_slices(path, length, listed, origin, team)? } else { None };
-    let (entries, first_negative) = sliced.map_or_else(|| read_on_leader(header.zip(text), team), Ok)?;
-    let first_negative = team.each(first_negative.unwrap_or(0)).into_iter().find(|&line| line > 0);
+    let [rows, cols, listed, is_pattern, length] = communicator.broadcast(facts.as_slice())[0];
+    let sliced = if length > 0 { read_slices(path, length, listed, origin, communicator)? } else { None };
+    let (entries, first_negative) = sliced.map_or_else(|| read_on_leader(header.zip(text), communicator), Ok)?;
+    let first_negative = communicator.all_gather(first_negative.unwrap_or(0)).into_iter().find(|&line| line > 0);
     let shape = Sides { rows: rows as usize, cols: cols as usize };
     Ok(Portion { entries, shape, has_values: is_pattern == 0, first_negative })
 }
@@ -60,51 +65,60 @@ fn whole_lines(path: &Path, bytes: Range<u64>) -> io::Result<Range<u64>> {
 }
 
 /// `None` if the leader has to read it all after all.
-fn read_slices(path: &Path, length: u64, listed: u64, origin: &Origin, team: &Team) -> Result<Option<Parsed>> {
+fn read_slices(
+    path: &Path,
+    length: u64,
+    listed: u64,
+    origin: &Origin,
+    communicator: &Communicator,
+) -> Result<Option<Parsed>> {
     let mut entries = Triplets::default();
     let mut read = || {
-        let bytes = whole_lines(path, team.share_of(length)).map_err(|error| origin.error(error))?;
+        let bytes = whole_lines(path, communicator.share_of(length)).map_err(|error| origin.error(error))?;
         let mut text = Text::open_slice(path, bytes.clone(), &origin.limits)?;
-        let header =
-            if team.leads() { Header::read(&mut text)? } else { Header::read(&mut Text::open(path, &origin.limits)?)? };
+        let header = if communicator.leads() {
+            Header::read(&mut text)?
+        } else {
+            Header::read(&mut Text::open(path, &origin.limits)?)?
+        };
         let (found, first_negative) = header.stream_some(&mut text, |block| {
             entries.append(block);
             Ok(())
         })?;
         Ok((found, first_negative, if bytes.is_empty() { 0 } else { text.line_number() }))
     };
-    let (found, first_negative, lines) = match team.agree(read()) {
+    let (found, first_negative, lines) = match communicator.agree(read()) {
         Ok(read) => read,
         Err(stop @ Error::Stopped { .. }) => return Err(stop),
         Err(_) => return Ok(None),
     };
-    let lines_before: u64 = team.each(lines)[..team.rank()].iter().sum();
-    let is_complete = team.combine_one(found as f64, Combine::Sum) == listed as f64;
+    let lines_before: u64 = communicator.all_gather(lines)[..communicator.rank()].iter().sum();
+    let is_complete = communicator.all_reduce_scalar(found as f64, ReduceOp::Sum) == listed as f64;
     Ok(is_complete.then(|| (entries, first_negative.map(|line| lines_before + line))))
 }
 
-fn read_on_leader(file: Option<(Header, Text)>, team: &Team) -> Result<Parsed> {
+fn read_on_leader(file: Option<(Header, Text)>, communicator: &Communicator) -> Result<Parsed> {
     let mut entries = Triplets::default();
     let mut keep = |parcels: Vec<Vec<Posted>>| {
         parcels[0].iter().for_each(|entry| entries.push(entry.row, entry.col, entry.value));
     };
     let Some((header, mut text)) = file else {
-        while team.any(false) {
-            keep(team.exchange(|_| &[]));
+        while communicator.any(false) {
+            keep(communicator.exchange(|_| &[]));
         }
-        return team.agree(Ok((entries, None)));
+        return communicator.agree(Ok((entries, None)));
     };
     let most = header.listed.saturating_mul(if header.symmetry == Symmetry::General { 1 } else { 2 });
-    let (quota, mut passed) = (most.div_ceil(team.count() as u64), 0);
+    let (quota, mut passed) = (most.div_ceil(communicator.count() as u64), 0);
     let first_negative = header.stream(&mut text, |block| {
         let block: Vec<Posted> = block.iter().map(|(row, col, value)| Posted { row, col, value }).collect();
         let cut = |rank: usize| (rank as u64 * quota).saturating_sub(passed).min(block.len() as u64) as usize;
         // Tells the others that a block follows.
-        team.any(true);
-        keep(team.exchange(|rank| &block[cut(rank)..cut(rank + 1)]));
+        communicator.any(true);
+        keep(communicator.exchange(|rank| &block[cut(rank)..cut(rank + 1)]));
         passed += block.len() as u64;
         Ok(())
     });
-    team.any(false);
-    team.agree(first_negative).map(|first_negative| (entries, first_negative))
+    communicator.any(false);
+    communicator.agree(first_negative).map(|first_negative| (entries, first_negative))
 }

@@ -55,9 +55,9 @@ impl Epochs {
             run.kernels.set(side, &|at| {
                 let mut registers = Registers::default();
                 registers[descend::STEP] = factor * f64::from(steps[side][at]);
-                registers[descend::RESIDUAL] = lp.target[side][at] - products[at];
+                registers[descend::RESIDUAL] = lp.rhs[side][at] - products[at];
                 registers[descend::LOW] = -point[side][at];
-                registers[descend::HIGH] = (lp.cap_at(side, at) - point[side][at]).min(UNLIMITED);
+                registers[descend::HIGH] = (lp.upper_at(side, at) - point[side][at]).min(UNLIMITED);
                 registers
             })?;
             run.kernels.explain(side, &|at| Meaning {
@@ -91,7 +91,7 @@ impl Epochs {
             let is_last = run.is_last_iteration();
             let (keep, measured) = (k as f64 / (k + 1) as f64, is_last || k == next_check);
             let descend =
-                |side: Side| Stage::Descend(side, Descend { keep, capped: set.lp.cap[side].is_some(), measured });
+                |side: Side| Stage::Descend(side, Descend { keep, capped: set.lp.upper[side].is_some(), measured });
             run.kernels.run(&[descend(Side::Cols), descend(Side::Rows)])?;
             if is_last {
                 break;
@@ -128,14 +128,15 @@ fn fixed_point_error(run: &mut Run<'_>) -> Result<f64, Halt> {
 /// and `q_j / (Ap)_j`. The weights are the point plus an even floor of equal worth.
 fn fit_steps(set: &WorkingSet<'_>, anchor: &Evaluated) -> Sides<Vec<f32>> {
     let lp = &set.lp;
-    let floor =
-        Sides::new(|side| (lp.worth(side, &anchor.point[side]) / lp.worth(side, &set.even[side])).clamp(1e-6, 1e12));
+    let floor = Sides::new(|side| {
+        (lp.objective(side, &anchor.point[side]) / lp.objective(side, &set.even[side])).clamp(1e-6, 1e12)
+    });
     Sides::new(|side| {
         let step = |at: usize| {
             let weight = anchor.point[side][at] + floor[side] * set.even[side][at];
             let product = anchor.products[side][at] + floor[side.other()] * set.even_products[side][at];
             // A row without columns only has to reach zero.
-            (weight / if product > 0.0 { product } else { lp.target[side][at] }).min(UNLIMITED) as f32
+            (weight / if product > 0.0 { product } else { lp.rhs[side][at] }).min(UNLIMITED) as f32
         };
         (0..lp.len(side)).map(step).collect()
     })
@@ -147,7 +148,7 @@ fn balance(set: &WorkingSet<'_>, steps: &Sides<Vec<f32>>, vectors: &Pair) -> f64
         let (values, steps) = (&vectors[side], &steps[side]);
         set.lp
             .matrix
-            .total(side, |at| if steps[at] > 0.0 { values[at] * values[at] / f64::from(steps[at]) } else { 0.0 })
+            .global_sum(side, |at| if steps[at] > 0.0 { values[at] * values[at] / f64::from(steps[at]) } else { 0.0 })
     });
     Some((size.rows / size.cols).sqrt()).filter(|balance| balance.is_normal()).unwrap_or(1.0)
 }

@@ -60,7 +60,7 @@ pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Ha
         }
         _ => {
             let known = run.record.best.clone().map(Sides::into_point);
-            if lp.cap.rows.is_none() {
+            if lp.upper.rows.is_none() {
                 run.offer_scaled(&even)?;
             }
             let point = multiplicative::solve(run, form, &even, known)?;
@@ -73,8 +73,8 @@ pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Ha
 /// Whether a point is worth about what its repair is; a repair forgives any scale, and steps do not.
 fn is_near_scale(lp: &Lp, point: &Pair, optimum: f64) -> bool {
     Side::BOTH.into_iter().all(|side| {
-        let ratio = lp.worth(side, &point[side]) / optimum;
-        lp.cap[side.other()].is_some() && ratio > 0.0 || (0.5..2.0).contains(&ratio)
+        let ratio = lp.objective(side, &point[side]) / optimum;
+        lp.upper[side.other()].is_some() && ratio > 0.0 || (0.5..2.0).contains(&ratio)
     })
 }
 
@@ -84,11 +84,11 @@ fn even_point(lp: &Lp, reach: &[f64]) -> Pair {
     let matrix = &lp.matrix;
     // A soft row has room for whatever a single column is willing to pay for.
     let soft = lp
-        .cap
+        .upper
         .rows
         .is_some()
-        .then(|| zip_map(&matrix.largest_by(Side::Rows, reach, |entry, x| entry * x), &lp.target.rows, f64::max));
-    let capacities = soft.as_ref().unwrap_or(&lp.target.rows);
+        .then(|| zip_map(&matrix.largest_by(Side::Rows, reach, |entry, x| entry * x), &lp.rhs.rows, f64::max));
+    let capacities = soft.as_ref().unwrap_or(&lp.rhs.rows);
     matrix.on_both_sides(|side| match side {
         Side::Cols => {
             let fullness = zip_map(&matrix.times(Side::Rows, reach), capacities, |load, capacity| load / capacity);
@@ -96,8 +96,8 @@ fn even_point(lp: &Lp, reach: &[f64]) -> Pair {
         }
         Side::Rows => {
             let cover = matrix.times(Side::Cols, &map(capacities, f64::recip));
-            let need = matrix.largest(Side::Rows, &zip_map(&lp.target.cols, &cover, |gain, cover| gain / cover));
-            (0..need.len()).map(|row| (need[row] / capacities[row]).min(lp.cap_at(Side::Rows, row))).collect()
+            let need = matrix.largest(Side::Rows, &zip_map(&lp.rhs.cols, &cover, |gain, cover| gain / cover));
+            (0..need.len()).map(|row| (need[row] / capacities[row]).min(lp.upper_at(Side::Rows, row))).collect()
         }
     })
 }

@@ -37,7 +37,7 @@ pub(super) fn solve(
         Some(known) => {
             let x = zip_map(&known.cols, &even.cols, |known, even| 0.8 * known + 0.2 * even);
             form.set_x(run.kernels, &x, |col| FLOOR * even.cols[col])?;
-            let y = |row: usize| (known.rows[row] + 0.2 * even.rows[row]) * lp.target.rows[row] / form.unit;
+            let y = |row: usize| (known.rows[row] + 0.2 * even.rows[row]) * lp.rhs.rows[row] / form.unit;
             form.set_multipliers(run.kernels, |row| y(row).max(recentre::LEAST_MULTIPLIER).ln())?;
         }
     }
@@ -63,7 +63,7 @@ pub(super) fn solve(
                 run.kernels.run(&[Stage::Recentre])?;
                 (mu, since_recentring) = (MU_DECAY * mu, 0.0);
             }
-            if k == MIDWAY && lp.matrix.all_nonzeros() > LARGE {
+            if k == MIDWAY && lp.matrix.whole_nonzeros() as f64 > LARGE {
                 let midway = Evaluated::new(lp, fetch(run, &form)?);
                 run.offer(&midway.point, &midway.products)?;
             }

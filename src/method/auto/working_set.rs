@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::Evaluated;
 use crate::backend::Kernels;
 use crate::problem::Lp;
-use crate::sparse::{Combine, Pair, Side, Sides, pick, places, spread, zip_map};
+use crate::sparse::{Pair, ReduceOp, Side, Sides, pick, places, spread, zip_map};
 
 /// A line stays if its slack is within this many gaps,
 const MARGIN_GAPS: f64 = 2.0;
@@ -34,7 +34,10 @@ fn iteration_cost(entries: f64, lines: f64) -> f64 {
 }
 
 pub(super) fn cost_of(lp: &Lp) -> f64 {
-    iteration_cost(lp.matrix.all_nonzeros(), lp.matrix.all_lines(Side::Rows) + lp.matrix.all_lines(Side::Cols))
+    iteration_cost(
+        lp.matrix.whole_nonzeros() as f64,
+        lp.matrix.whole_len(Side::Rows) as f64 + lp.matrix.whole_len(Side::Cols) as f64,
+    )
 }
 
 /// Decides which lines to iterate on.
@@ -77,7 +80,7 @@ impl<'a> Chooser<'a> {
             let (mut violation, mut used, sign) = (0.0, 0_u32, if side == Side::Rows { 1.0 } else { -1.0 });
             let lines = self.pinned[side].iter_mut().zip(&kept.mask[side]).zip(&at.point[side]);
             for (((pinned, kept), value), (product, target)) in
-                lines.zip(at.products[side].iter().zip(self.lp.target[side].iter()))
+                lines.zip(at.products[side].iter().zip(self.lp.rhs[side].iter()))
             {
                 used += u32::from(*value > 0.0);
                 if !kept & (sign * (product - target) > 0.0) {
@@ -85,7 +88,7 @@ impl<'a> Chooser<'a> {
                     violation += (sign * (product / target - 1.0)).max(f64::EPSILON);
                 }
             }
-            let all = |value| self.lp.matrix.across_ranks(side, value, Combine::Sum);
+            let all = |value| self.lp.matrix.across_ranks(side, value, ReduceOp::Sum);
             harm += all(violation) / all(f64::from(used)).max(1.0);
         }
         harm
@@ -118,12 +121,12 @@ impl<'a> Chooser<'a> {
     ) -> WorkingSet<'a> {
         let mask = self.wanted(at, gap);
         let ((entries, lines), matrix) = (self.estimated_size(&mask), &self.lp.matrix);
-        let (cost, all) = (iteration_cost(entries, lines), matrix.all_nonzeros());
+        let (cost, all) = (iteration_cost(entries, lines), matrix.whole_nonzeros() as f64);
         match current {
             Some(current) if !missed && cost > WORTH_SHRINKING * current.cost => return current,
             old => drop(old),
         }
-        let is_heavy = all > HEAVY_ENTRIES && matrix.team().any(matrix.lines().values().is_some());
+        let is_heavy = all > HEAVY_ENTRIES && matrix.communicator().any(matrix.lines().values().is_some());
         let is_whole = cost > WORTH_A_PART * cost_of(self.lp) || (is_heavy && entries > HEAVY_SHARE * all);
         if is_whole {
             WorkingSet::new(self.lp.clone(), Cow::Borrowed(self.even), None)
@@ -136,7 +139,7 @@ impl<'a> Chooser<'a> {
     fn wanted(&self, at: &Evaluated, gap: f64) -> Sides<Vec<bool>> {
         let margin = (MARGIN_GAPS * gap).max(self.least_margin);
         self.lp.matrix.on_both_sides(|side| {
-            let (products, targets) = (&at.products[side], self.lp.target[side].iter());
+            let (products, targets) = (&at.products[side], self.lp.rhs[side].iter());
             let is_tight = |(product, target): (&f64, &f64)| match side {
                 Side::Rows => *product > (1.0 - margin) * target,
                 Side::Cols => *product < (1.0 + margin) * target,
@@ -157,12 +160,12 @@ impl<'a> Chooser<'a> {
                 sizes = [sizes[0] + kept * u64::from(length), sizes[1] + kept];
             });
             (
-                matrix.team().combine_one(sizes[0] as f64, Combine::Sum),
-                matrix.across_ranks(side, sizes[1] as f64, Combine::Sum),
+                matrix.communicator().all_reduce_scalar(sizes[0] as f64, ReduceOp::Sum),
+                matrix.across_ranks(side, sizes[1] as f64, ReduceOp::Sum),
             )
         });
         // If rows and columns were dropped independently, the shares would multiply.
-        let all = matrix.all_nonzeros();
+        let all = matrix.whole_nonzeros() as f64;
         let entries = (sizes.rows.0.min(sizes.cols.0) * sizes.rows.0 * sizes.cols.0 / all).sqrt();
         (entries, sizes.rows.1 + sizes.cols.1)
     }
@@ -170,16 +173,15 @@ impl<'a> Chooser<'a> {
     /// The working set for a mask. Each column also keeps the row that would first stop its growth.
     fn part(&self, mut mask: Sides<Vec<bool>>, load: &[f64], kernels: &mut dyn Kernels) -> WorkingSet<'a> {
         let matrix = &self.lp.matrix;
-        let nearness = zip_map(&self.lp.target.rows, load, |capacity, load| {
-            (capacity - load).max(LEAST_MARGIN * capacity).recip()
-        });
+        let nearness =
+            zip_map(&self.lp.rhs.rows, load, |capacity, load| (capacity - load).max(LEAST_MARGIN * capacity).recip());
         let mut blocks = vec![0.0; load.len()];
         for (row, _) in
             matrix.best_rows(&nearness).iter().zip(&mask.cols).filter_map(|(row, &kept)| row.filter(|_| kept))
         {
             blocks[row as usize] = 1.0;
         }
-        matrix.join_parts(Side::Rows, &mut blocks, Combine::Max);
+        matrix.join_parts(Side::Rows, &mut blocks, ReduceOp::Max);
         mask.rows.iter_mut().zip(blocks).for_each(|(kept, blocks)| *kept |= blocks > 0.0);
         let part = kernels.restrict(matrix, &mut mask);
         let places = Sides::new(|side| places(&mask[side]));
@@ -208,7 +210,7 @@ impl<'a> WorkingSet<'a> {
         let narrow = |pair: &Pair| Sides::new(|side| pick(&pair[side], &places[side]));
         let drops_weight =
             |side: Side| mask[side].iter().zip(&whole.point[side]).any(|(kept, value)| !kept & (*value > 0.0));
-        if self.lp.matrix.team().any(Side::BOTH.into_iter().any(drops_weight)) {
+        if self.lp.matrix.communicator().any(Side::BOTH.into_iter().any(drops_weight)) {
             Evaluated::new(&self.lp, narrow(&whole.point))
         } else {
             Evaluated { point: narrow(&whole.point), products: narrow(&whole.products) }

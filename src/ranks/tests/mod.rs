@@ -317,8 +317,8 @@ fn a_fault_on_one_rank_reaches_all_at_their_next_exchange() {
     ];
     for exchange in exchanges {
         let (faults, _) = on_ranks(3, |world| {
-            let failing = Failing { cpu: Cpu::default(), sound: if world.team.rank() == 1 { 0 } else { 9 } };
-            let mut split = Split::new(Box::new(failing), &world.team, false);
+            let failing = Failing { cpu: Cpu::default(), sound: if world.communicator.rank() == 1 { 0 } else { 9 } };
+            let mut split = Split::new(Box::new(failing), &world.communicator, false);
             split.load(&case.read(world).unwrap().matrix).unwrap();
             split.run(&[Stage::Emit(Side::Cols, 0)]).unwrap();
             exchange(&mut split).unwrap_err().to_string()

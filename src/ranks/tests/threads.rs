@@ -7,7 +7,7 @@ use std::time::Duration;
 use bytemuck::Pod;
 
 use crate::ranks::World;
-use crate::sparse::{Combine, Ranks, Team};
+use crate::sparse::{Communicator, Ranks, ReduceOp};
 
 /// The name of a call, and its bytes.
 type Message = (&'static str, Vec<u8>);
@@ -49,10 +49,10 @@ impl Ranks for Thread {
         self.to.len()
     }
 
-    fn combine(&self, values: &mut [f64], how: Combine) {
+    fn all_reduce(&self, values: &mut [f64], how: ReduceOp) {
         match how {
-            Combine::Sum => self.reduce("sum", values, |a, b| a + b),
-            Combine::Max => self.reduce("max", values, f64::max),
+            ReduceOp::Sum => self.reduce("sum", values, |a, b| a + b),
+            ReduceOp::Max => self.reduce("max", values, f64::max),
         }
     }
 
@@ -78,10 +78,11 @@ pub fn on_ranks<T: Send>(count: usize, work: impl Fn(&World) -> T + Sync) -> (Ve
     let outboxes: Vec<Vec<_>> = (0..count).map(|_| inboxes.iter_mut().map(connect).collect()).collect();
     let results = std::thread::scope(|scope| {
         let start = |(rank, (to, from))| {
-            let team = Team::new(Arc::new(Thread { rank, to, from: Mutex::new(from), added: Arc::clone(&added) }));
+            let communicator =
+                Communicator::new(Arc::new(Thread { rank, to, from: Mutex::new(from), added: Arc::clone(&added) }));
             // Ranks that shared a pool could block all its threads while waiting for each other.
             let (pool, work) = (rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap(), &work);
-            scope.spawn(move || pool.install(|| work(&World { team, ..World::default() })))
+            scope.spawn(move || pool.install(|| work(&World { communicator, ..World::default() })))
         };
         let ranks: Vec<_> = outboxes.into_iter().zip(inboxes).enumerate().map(start).collect();
         ranks.into_iter().map(|rank| rank.join().unwrap()).collect()

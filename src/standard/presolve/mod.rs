@@ -43,7 +43,7 @@ pub(super) struct Presolve {
 
 pub(super) fn presolve(lp: &Lp, rounding: f64, must_stop: &dyn Fn() -> bool) -> Option<(Lp, Presolve)> {
     // Caps on y make rows soft, and no reduction here holds for soft rows.
-    if lp.cap.rows.is_some() || !lp.matrix.team().is_alone() || !is_promising(&lp.matrix) || must_stop() {
+    if lp.upper.rows.is_some() || !lp.matrix.communicator().is_alone() || !is_promising(&lp.matrix) || must_stop() {
         return None;
     }
     let mut reducer = Reducer::new(lp);
@@ -57,12 +57,12 @@ pub(super) fn presolve(lp: &Lp, rounding: f64, must_stop: &dyn Fn() -> bool) -> 
         return None;
     }
 
-    let offset = lp.worth(Side::Rows, &outcome.raised);
+    let offset = lp.objective(Side::Rows, &outcome.raised);
     let reduction =
         Reduction { kept, fixed: Sides { rows: outcome.raised, cols: vec![0.0; lp.len(Side::Cols)] }, offset };
     let mut reduced = reduction.apply(lp, outcome.gains);
     let caps = pick(&outcome.caps, &reduction.kept.cols);
-    reduced.cap.cols = caps.iter().any(|cap| cap.is_finite()).then(|| Arc::new(caps));
+    reduced.upper.cols = caps.iter().any(|cap| cap.is_finite()).then(|| Arc::new(caps));
     let renumber =
         |capped: Capped| Some(Capped { col: reduction.kept.cols.binary_search(&(capped.col as u32)).ok()?, ..capped });
     let capped = outcome.capped.into_iter().filter_map(renumber).collect();
@@ -102,7 +102,7 @@ impl Step for Presolve {
         if !self.capped.is_empty() {
             let cover = self.reduced.matrix.times(Side::Cols, &point.rows);
             for &Capped { row, col, entry } in &self.capped {
-                whole.rows[row] += payment(self.reduced.target.cols[col], cover[col], entry, self.rounding);
+                whole.rows[row] += payment(self.reduced.rhs.cols[col], cover[col], entry, self.rounding);
             }
         }
         for Forced { col, entry, capacity, others } in self.forced.iter().rev() {

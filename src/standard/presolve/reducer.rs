@@ -65,7 +65,7 @@ impl<'a> Reducer<'a> {
             urgent: Vec::new(),
             signatures: Sides::new(|side| vec![0; lp.len(side)]),
             entries: Vec::new(),
-            gains: lp.target.cols.to_vec(),
+            gains: lp.rhs.cols.to_vec(),
             raised: vec![0.0; lp.len(Side::Rows)],
             forced: Vec::new(),
             credit: 0,
@@ -124,7 +124,7 @@ impl<'a> Reducer<'a> {
 
     fn examine(&mut self, side: Side, line: usize) {
         self.stale[side][line] = false;
-        let is_uncapped = self.lp.cap_at(side, line).is_infinite();
+        let is_uncapped = self.lp.upper_at(side, line).is_infinite();
         match (side, self.degrees[side][line]) {
             (_, 0) => {}
             (Side::Cols, 1) if is_uncapped => self.force(line),
@@ -137,8 +137,8 @@ impl<'a> Reducer<'a> {
         self.lines[side].line(line).filter(move |entry| self.degrees[side.other()][entry.0] > 0)
     }
 
-    fn target(&self, side: Side, line: usize) -> f64 {
-        if side == Side::Cols { self.gains[line] } else { self.lp.target.rows[line] }
+    fn rhs(&self, side: Side, line: usize) -> f64 {
+        if side == Side::Cols { self.gains[line] } else { self.lp.rhs.rows[line] }
     }
 
     fn remove(&mut self, side: Side, line: usize) {
@@ -160,7 +160,7 @@ impl<'a> Reducer<'a> {
         let Some((row, _)) = self.live(Side::Cols, col).next() else { return };
         let mut entries: Vec<(u32, f64)> = self.live(Side::Rows, row).map(|(col, entry)| (col as u32, entry)).collect();
         self.spend(self.lines.rows.range(row).len() + self.lines.cols.range(col).len());
-        let is_single = |col: usize| self.degrees.cols[col] == 1 && self.lp.cap_at(Side::Cols, col).is_infinite();
+        let is_single = |col: usize| self.degrees.cols[col] == 1 && self.lp.upper_at(Side::Cols, col).is_infinite();
         let singles = entries.iter().filter(|entry| is_single(entry.0 as usize));
         let need = |&&(col, entry): &&(u32, f64)| self.gains[col as usize] / entry;
         let Some(neediest) = singles.max_by(|a, b| need(a).total_cmp(&need(b))) else { return };
@@ -169,13 +169,13 @@ impl<'a> Reducer<'a> {
         entries.retain(|&(other, entry)| {
             let at = other as usize;
             self.gains[at] -= raise * entry;
-            let stays = other != col && self.gains[at] > CANCELLED * self.lp.target.cols[at];
+            let stays = other != col && self.gains[at] > CANCELLED * self.lp.rhs.cols[at];
             if !stays {
                 self.remove(Side::Cols, at);
             }
             stays
         });
-        self.forced.push(Forced { col: col as usize, entry, capacity: self.lp.target.rows[row], others: entries });
+        self.forced.push(Forced { col: col as usize, entry, capacity: self.lp.rhs.rows[row], others: entries });
     }
 
     /// Looks for a line whose entries, relative to its target, are all at least this one's. Of two
@@ -226,7 +226,7 @@ impl<'a> Reducer<'a> {
     /// Whether `small`, whose live entries are in `self.entries`, lies within `large`.
     fn is_within(&mut self, side: Side, small: usize, large: usize) -> bool {
         let lines = &self.lines[side];
-        let (ratio, indices) = (self.target(side, large) / self.target(side, small), lines.indices(large));
+        let (ratio, indices) = (self.rhs(side, large) / self.rhs(side, small), lines.indices(large));
         let values = lines.values().map(|values| &values[lines.range(large)]);
         let (mut at, mut visited) = (0, 2);
         let within = (values.is_some() || ratio <= 1.0)
@@ -247,12 +247,12 @@ impl<'a> Reducer<'a> {
     /// Turns the remaining single-entry rows into caps.
     pub fn finish(self) -> Outcome {
         let mut alive = Sides::new(|side| self.degrees[side].iter().map(|&degree| degree > 0).collect::<Vec<_>>());
-        let mut caps: Vec<f64> = (0..self.gains.len()).map(|col| self.lp.cap_at(Side::Cols, col)).collect();
+        let mut caps: Vec<f64> = (0..self.gains.len()).map(|col| self.lp.upper_at(Side::Cols, col)).collect();
         let mut capped = Vec::new();
         for row in (0..self.raised.len()).filter(|&row| self.degrees.rows[row] == 1) {
             alive.rows[row] = false;
             for (col, entry) in self.live(Side::Rows, row) {
-                let cap = self.lp.target.rows[row] / entry;
+                let cap = self.lp.rhs.rows[row] / entry;
                 if cap < caps[col] {
                     caps[col] = cap;
                     capped.push(Capped { row, col, entry });
@@ -260,7 +260,7 @@ impl<'a> Reducer<'a> {
             }
         }
         // Only the tightest row of a column pays for it.
-        capped.retain(|capped| self.lp.target.rows[capped.row] / capped.entry == caps[capped.col]);
+        capped.retain(|capped| self.lp.rhs.rows[capped.row] / capped.entry == caps[capped.col]);
         let nonzeros = self.degrees.rows.iter().filter(|&&degree| degree > 1).map(|&degree| degree as usize).sum();
         Outcome { alive, nonzeros, gains: self.gains, raised: self.raised, caps, forced: self.forced, capped }
     }

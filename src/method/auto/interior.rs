@@ -3,16 +3,13 @@
 //! First-order steps crawl on dense or degenerate problems. Where one side is a few hundred long,
 //! a dozen dense Newton steps on the host cost less, and reach any gap that f64 can show.
 
-mod normal;
-mod shared;
-
-use self::normal::{DENSE_SPEED, Normal, line_cost};
 use super::Evaluated;
 use super::working_set::WorkingSet;
 use crate::certificate::{Certifier, Repair};
 use crate::method::Run;
 use crate::problem::{Bounds, Lp};
-use crate::sparse::{Combine, Pair, Side, Sides, zip_map};
+use crate::sparse::normal::{DENSE_SPEED, Normal, line_cost};
+use crate::sparse::{Pair, ReduceOp, Side, Sides, zip_map};
 
 /// The longest short side: its factor takes about half a second, so a limit still acts in time.
 const MAX_SIZE: usize = 3000;
@@ -33,11 +30,15 @@ const STEP_SHARE: f64 = 0.995;
 
 /// The sum over all ranks of a figure for each side.
 fn both_sides(lp: &Lp, figure: impl Fn(Side) -> f64) -> f64 {
-    Side::BOTH.into_iter().map(|side| lp.matrix.across_ranks(side, figure(side), Combine::Sum)).sum()
+    Side::BOTH.into_iter().map(|side| lp.matrix.across_ranks(side, figure(side), ReduceOp::Sum)).sum()
 }
 
 fn short_side(lp: &Lp) -> Side {
-    if lp.matrix.all_lines(Side::Rows) <= lp.matrix.all_lines(Side::Cols) { Side::Rows } else { Side::Cols }
+    if lp.matrix.whole_len(Side::Rows) as f64 <= lp.matrix.whole_len(Side::Cols) as f64 {
+        Side::Rows
+    } else {
+        Side::Cols
+    }
 }
 
 /// Decides when Newton steps would be cheaper than going on. It counts work and never reads a
@@ -57,19 +58,19 @@ impl Finisher {
             self.retry_at = 4 * iterations + 100;
         }
         let short = short_side(lp);
-        let size = lp.matrix.all_lines(short);
+        let size = lp.matrix.whole_len(short) as f64;
         if !(1..=MAX_SIZE).contains(&(size as usize)) || iterations < self.retry_at {
             return false;
         }
         if bounds.gap() > SETTLED_GAP && iterations < SETTLED_ITERATIONS {
             return false;
         }
-        let (lines, lengths) = (size + lp.matrix.all_lines(short.other()), lp.matrix.counts(short.other()));
-        let forming = lp.matrix.total(short.other(), |at| line_cost(lengths[at], size).0);
+        let (lines, lengths) = (size + lp.matrix.whole_len(short.other()) as f64, lp.matrix.counts(short.other()));
+        let forming = lp.matrix.global_sum(short.other(), |at| line_cost(lengths[at], size).0);
         let step_cost = 0.6 * forming
             + size.powi(3) / 6.0 / DENSE_SPEED
             + 3.0 * size * size
-            + 5.0 * lp.matrix.all_nonzeros()
+            + 5.0 * lp.matrix.whole_nonzeros() as f64
             + 60.0 * lines;
         let iteration_cost = set.cost / run.kernels.speed();
         // Iterations have grown about threefold for each tenfold fall in the gap.
@@ -121,7 +122,7 @@ type State = Sides<Vec<Line>>;
 
 /// The slack of each constraint: `A'y - c` and `b - Ax`.
 fn slacks(lp: &Lp, products: &Pair) -> Pair {
-    Sides::new(|side| zip_map(&products[side], &lp.target[side], |product, target| sign(side) * (product - target)))
+    Sides::new(|side| zip_map(&products[side], &lp.rhs[side], |product, target| sign(side) * (product - target)))
 }
 
 fn sign(side: Side) -> f64 {
@@ -172,7 +173,7 @@ fn start(set: &WorkingSet<'_>, anchor: &Evaluated, bounds: Bounds) -> State {
     let slacks = slacks(lp, &anchor.products);
     Sides::new(|side| {
         let line = |at: usize| {
-            let (cap, slack, least_slack) = (lp.cap_at(side, at), slacks[side][at], push * lp.target[side][at]);
+            let (cap, slack, least_slack) = (lp.upper_at(side, at), slacks[side][at], push * lp.rhs[side][at]);
             let margin = |slack: f64| (centre / slack.max(least_slack)).min(0.25 * cap);
             let value = anchor.point[side][at].max(margin(slack)).min(cap - margin(-slack));
             let room = if cap.is_finite() { cap - value } else { 0.0 };
@@ -261,7 +262,7 @@ impl Newton<'_> {
 fn advance(lp: &Lp, state: &State, change: &State, share: f64) -> State {
     let steepest = |side: Side, fall: fn(&Line, &Line) -> f64| {
         let own = state[side].iter().zip(&change[side]).map(|(line, by)| fall(line, by)).fold(0.0, f64::max);
-        lp.matrix.across_ranks(side, own, Combine::Max)
+        lp.matrix.across_ranks(side, own, ReduceOp::Max)
     };
     let length = Sides::new(|side| {
         let values = steepest(side, |line, by| (-by.value / line.value).max(line.per_room(-by.room)));

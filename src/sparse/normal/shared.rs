@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use faer::Mat;
 
-use crate::sparse::{Combine, Csr, Matrix, Side, Sides, Team, Triplets};
+use crate::sparse::{Communicator, Csr, Matrix, ReduceOp, Side, Sides, Triplets};
 
 pub(super) struct Shared {
-    team: Team,
+    communicator: Communicator,
     /// The length of the short side, and this rank's part of it.
     pub size: usize,
     own: Range<usize>,
@@ -21,52 +21,54 @@ pub(super) struct Shared {
 impl Shared {
     /// Also returns the lines whose terms this rank forms.
     pub fn new(matrix: &Matrix, short: Side) -> (Self, Arc<Csr>) {
-        let (team, len) = (matrix.team().clone(), matrix.len(short));
-        if team.is_alone() || matrix.major() != short {
+        let (communicator, len) = (matrix.communicator().clone(), matrix.len(short));
+        if communicator.is_alone() || matrix.major() != short {
             return (
-                Self { team, size: len, own: 0..len, is_split: false, first_term: 0 },
+                Self { communicator, size: len, own: 0..len, is_split: false, first_term: 0 },
                 matrix.lines_of(short.other()),
             );
         }
         // The working set has turned out shorter on the side that is split, so split it anew.
-        let lens = team.each(len);
-        let (first, size): (usize, usize) = (lens[..team.rank()].iter().sum(), lens.iter().sum());
+        let lens = communicator.all_gather(len);
+        let (first, size): (usize, usize) = (lens[..communicator.rank()].iter().sum(), lens.iter().sum());
         let mut entries = Triplets::default();
         matrix
             .lines()
             .entries()
             .for_each(|(line, index, value)| entries.push(index as u32, (first + line) as u32, value));
         let shape = Sides { rows: matrix.lines().width(), cols: size };
-        let turned = team.reassemble(entries, shape);
+        let turned = communicator.reassemble(entries, shape);
         let shared =
-            Self { team, size, own: first..first + len, is_split: true, first_term: turned.offset(Side::Rows) };
+            Self { communicator, size, own: first..first + len, is_split: true, first_term: turned.offset(Side::Rows) };
         (shared, turned.lines_of(Side::Rows))
     }
 
     /// All of a vector over the short side, from this rank's part.
     pub fn whole(&self, own: &[f64]) -> Vec<f64> {
         let mut whole = vec![0.0; self.size];
-        if self.is_split || self.team.leads() {
+        if self.is_split || self.communicator.leads() {
             whole[self.own.clone()].copy_from_slice(own);
         }
-        self.team.combine(&mut whole, Combine::Sum);
+        self.communicator.all_reduce(&mut whole, ReduceOp::Sum);
         whole
     }
 
     /// This rank's part of the leader's solution; machines may round a factor differently.
     pub fn own(&self, solution: &[f64]) -> Vec<f64> {
-        self.team.broadcast(solution)[self.own.clone()].to_vec()
+        self.communicator.broadcast(solution)[self.own.clone()].to_vec()
     }
 
     /// Sums the lower triangles of all ranks into the first, and clears the others.
     pub fn add(&self, parts: &mut [Mat<f64>]) {
-        let Some((triangle, others)) = parts.split_first_mut().filter(|_| !self.team.is_alone()) else { return };
+        let Some((triangle, others)) = parts.split_first_mut().filter(|_| !self.communicator.is_alone()) else {
+            return;
+        };
         for part in others {
             *triangle += &*part;
             part.fill(0.0);
         }
         let mut packed: Vec<f64> = (0..self.size).flat_map(|col| &triangle.col_as_slice(col)[col..]).copied().collect();
-        self.team.combine(&mut packed, Combine::Sum);
+        self.communicator.all_reduce(&mut packed, ReduceOp::Sum);
         let mut sums = packed.into_iter();
         for col in 0..self.size {
             triangle.col_as_slice_mut(col)[col..].iter_mut().zip(&mut sums).for_each(|(value, sum)| *value = sum);
@@ -75,6 +77,6 @@ impl Shared {
 
     /// Whether all ranks succeeded.
     pub fn all(&self, succeeded: bool) -> bool {
-        !self.team.any(!succeeded)
+        !self.communicator.any(!succeeded)
     }
 }

@@ -1,7 +1,7 @@
 //! The processes that share one matrix. A team of one costs nothing.
 //!
 //! All but the getters are collective: every rank makes the same calls in the same order. An error
-//! that only some ranks can see must pass through [`Team::agree`] before the next such call.
+//! that only some ranks can see must pass through [`Communicator::agree`] before the next such call.
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -12,17 +12,23 @@ use crate::error::{Error, Result};
 use crate::solution::Status;
 
 /// How the ranks' values are joined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Combine {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum ReduceOp {
     Sum,
     Max,
+}
+
+impl ReduceOp {
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        if self == Self::Sum { a + b } else { a.max(b) }
+    }
 }
 
 /// A transport between ranks. A reduction gives every rank the same bits.
 pub(crate) trait Ranks: Debug + Send + Sync {
     fn rank(&self) -> usize;
     fn count(&self) -> usize;
-    fn combine(&self, values: &mut [f64], how: Combine);
+    fn all_reduce(&self, values: &mut [f64], how: ReduceOp);
     fn add(&self, values: &mut [f32]);
     /// Sends to one rank while receiving from another, who sends exactly as many bytes as fit.
     fn swap(&self, sent: &[u8], to: usize, received: &mut [u8], from: usize);
@@ -30,9 +36,9 @@ pub(crate) trait Ranks: Debug + Send + Sync {
 
 /// The ranks over which a matrix is split, if it is. Rank 0 leads.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Team(Option<Arc<dyn Ranks>>);
+pub(crate) struct Communicator(Option<Arc<dyn Ranks>>);
 
-impl Team {
+impl Communicator {
     #[cfg(any(test, feature = "mpi"))]
     pub fn new(ranks: Arc<dyn Ranks>) -> Self {
         Self(Some(ranks).filter(|ranks| ranks.count() > 1))
@@ -61,19 +67,19 @@ impl Team {
         cut(self.rank())..cut(self.rank() + 1)
     }
 
-    pub fn combine(&self, values: &mut [f64], how: Combine) {
+    pub fn all_reduce(&self, values: &mut [f64], how: ReduceOp) {
         if let Some(ranks) = &self.0 {
-            ranks.combine(values, how);
+            ranks.all_reduce(values, how);
         }
     }
 
-    pub fn combine_one(&self, value: f64, how: Combine) -> f64 {
+    pub fn all_reduce_scalar(&self, value: f64, how: ReduceOp) -> f64 {
         let mut values = [value];
-        self.combine(&mut values, how);
+        self.all_reduce(&mut values, how);
         values[0]
     }
 
-    /// Sums over the ranks, at half the traffic of [`Self::combine`].
+    /// Sums over the ranks, at half the traffic of [`Self::all_reduce`].
     pub fn add(&self, values: &mut [f32]) {
         if let Some(ranks) = &self.0 {
             ranks.add(values);
@@ -82,7 +88,7 @@ impl Team {
 
     /// Whether `flag` holds on any rank.
     pub fn any(&self, flag: bool) -> bool {
-        self.combine_one(f64::from(u8::from(flag)), Combine::Max) > 0.0
+        self.all_reduce_scalar(f64::from(u8::from(flag)), ReduceOp::Max) > 0.0
     }
 
     /// Sends `parcel(rank)` to each rank, and returns what each sent here.
@@ -101,7 +107,7 @@ impl Team {
     }
 
     /// Each rank's value.
-    pub fn each<T: Pod>(&self, value: T) -> Vec<T> {
+    pub fn all_gather<T: Pod>(&self, value: T) -> Vec<T> {
         self.exchange(|_| std::slice::from_ref(&value)).concat()
     }
 

@@ -1,5 +1,7 @@
 //! The dense normal equations `(D + A W A') z = r` on the shorter side of a matrix.
 
+mod shared;
+
 use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -8,17 +10,17 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, Mat, MatMut, Par};
 use rayon::prelude::*;
 
-use super::shared::Shared;
+use self::shared::Shared;
 use crate::sparse::{Csr, Matrix, Side};
 
 /// Dense multiply-adds that take the time of one scattered one.
-pub(super) const DENSE_SPEED: f64 = 12.0;
+pub(crate) const DENSE_SPEED: f64 = 12.0;
 /// Lines of the longer side in one dense product.
 const BLOCK: usize = 256;
 /// The product is summed in this many fixed parts, so that the thread count changes no bit.
 const PARTS: usize = 2;
 
-pub(super) struct Normal {
+pub(crate) struct Normal {
     /// The longer side's lines.
     lines: Arc<Csr>,
     shared: Shared,
@@ -29,7 +31,7 @@ pub(super) struct Normal {
 
 /// The time to add a line of this length to a system of this size, in scattered multiply-adds,
 /// and whether a dense product is the faster way.
-pub(super) fn line_cost(length: f64, size: f64) -> (f64, bool) {
+pub(crate) fn line_cost(length: f64, size: f64) -> (f64, bool) {
     let (sparse, dense) = (length * length / 2.0, size * size / 2.0 / DENSE_SPEED + size);
     (sparse.min(dense), dense < sparse)
 }
