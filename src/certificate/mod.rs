@@ -10,7 +10,7 @@ mod verify;
 use std::sync::OnceLock;
 
 use crate::problem::{Bounds, Lp};
-use crate::sparse::{BestRows, Pair, SUM_ERROR, Side, Sides, map};
+use crate::sparse::{BestRows, Pair, SUM_ERROR, Side, Sides, map, tabulate};
 
 pub use verify::{Condition, Verdict, Verification, Violation};
 
@@ -49,7 +49,7 @@ impl Repair {
 }
 
 /// A soft constraint pays for its violation, rather than having it mended, once its own variable
-/// has reached this share of its cap.
+/// has reached this share of its upper bound.
 const PAYING_SHARE: f64 = 0.1;
 /// A constraint that is off by more than this factor pays if it is soft, and is lifted if it is a
 /// column: scaling would drag all its variables along.
@@ -69,7 +69,7 @@ impl Certifier {
         Self { lp: lp.clone(), rounding, cheapest_rows: OnceLock::new() }
     }
 
-    /// Repairs both vectors of a finite, non-negative point within its caps, given its products.
+    /// Repairs both vectors of a finite, non-negative point within its bounds, given its products.
     pub fn certify(&self, point: &Pair, products: &Pair, repair: Repair) -> Sides<Proof> {
         self.lp.matrix.on_both_sides(|side| match side {
             Side::Cols => self.pack(point, &products.rows, repair),
@@ -77,7 +77,7 @@ impl Certifier {
         })
     }
 
-    /// Proves a pair within its caps that only rounding can keep from being feasible, without a pass.
+    /// Proves a pair within its bounds that only rounding can keep from being feasible, without a pass.
     pub fn certify_scaled(&self, point: &Pair) -> Sides<Proof> {
         Sides::new(|side| {
             let outward = if side == Side::Rows { 1.0 } else { -1.0 };
@@ -86,27 +86,33 @@ impl Certifier {
         })
     }
 
-    /// For each constraint of a side with caps, whether it pays for its violation.
-    fn paying(&self, side: Side, point: &Pair, products: &[f64]) -> Option<Vec<bool>> {
-        let (caps, targets) = (self.lp.upper[side].as_ref()?, &self.lp.rhs[side]);
-        let pays = |at: usize| {
-            let (more, less) =
-                if side == Side::Rows { (products[at], targets[at]) } else { (targets[at], products[at]) };
-            (point[side][at] >= PAYING_SHARE * caps[at]) | (caps[at].is_finite() & (more >= MOST_SCALING * less))
-        };
-        Some((0..caps.len()).map(pays).collect())
+    /// For each constraint of a side with upper bounds, whether it pays for its violation.
+    fn paying(&self, side: Side, point: &Pair, products: &[f64]) -> Paying {
+        let rhs = &self.lp.rhs[side][..];
+        let values = &point[side][..];
+        Paying(self.lp.upper[side].as_ref().map(|upper| {
+            tabulate(upper.len(), |at| {
+                let (more, less) = if side == Side::Rows { (products[at], rhs[at]) } else { (rhs[at], products[at]) };
+                (values[at] >= PAYING_SHARE * upper[at]) | (upper[at].is_finite() & (more >= MOST_SCALING * less))
+            })
+        }))
     }
 
     /// What the paying constraints of `side` owe for their violations.
-    fn penalty(&self, side: Side, paying: Option<&[bool]>, violation: impl Fn(usize) -> f64) -> f64 {
-        let (Some(cap), Some(paying)) = (&self.lp.upper[side], paying) else { return 0.0 };
-        self.lp.matrix.global_sum(side, |at| if paying[at] { cap[at] * violation(at).max(0.0) } else { 0.0 })
+    fn penalty(&self, side: Side, paying: &Paying, violation: impl Fn(usize) -> f64 + Sync) -> f64 {
+        let Some(upper) = &self.lp.upper[side] else { return 0.0 };
+        self.lp.matrix.global_sum(side, |at| if paying.at(at) { upper[at] * violation(at).max(0.0) } else { 0.0 })
     }
 }
 
-/// Lowers `values` to at most `most` where the constraint pays.
-fn limit_paying(values: &mut [f64], paying: Option<&[bool]>, most: f64) {
-    for (value, &pays) in values.iter_mut().zip(paying.unwrap_or_default()) {
-        *value = if pays { value.min(most) } else { *value };
+/// Which constraints of a side pay for their violation; `None` if the side has no soft ones.
+struct Paying(Option<Vec<bool>>);
+
+impl Paying {
+    const NONE: Self = Self(None);
+
+    #[inline]
+    fn at(&self, at: usize) -> bool {
+        self.0.as_ref().is_some_and(|pays| pays[at])
     }
 }

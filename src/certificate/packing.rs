@@ -1,30 +1,43 @@
 //! The packing side: divide each x by the largest load among its rows.
 
-use super::{Certifier, Proof, Repair, limit_paying};
-use crate::sparse::{Pair, SUM_ERROR, Side, zip_map};
+use super::{Certifier, Proof, Repair};
+use crate::sparse::{Pair, SUM_ERROR, Side, update};
 
-/// More than all the products of one row can lose to underflow.
+/// More than all the products of one sum can lose or gain by underflow.
 const UNDERFLOW: f64 = 1e-313;
 
 impl Certifier {
     pub(super) fn pack(&self, point: &Pair, load: &[f64], repair: Repair) -> Proof {
-        let (lp, x) = (&self.lp, &point.cols);
-        let (capacity, least) = (&lp.rhs.rows, repair.least_factor());
-        let (worst_load, paying) = (|load: f64| load * (1.0 + self.rounding), self.paying(Side::Rows, point, load));
-        let mut fullness = zip_map(load, capacity, |load, capacity| (worst_load(load) + UNDERFLOW) / capacity);
-        limit_paying(&mut fullness, paying.as_deref(), 1.0);
-        fullness.iter_mut().for_each(|fullness| *fullness = if *fullness > least { *fullness } else { 0.0 });
-        let mut vector = x.clone();
-        if lp.matrix.global_any(Side::Rows, |row| fullness[row] > 0.0) {
-            for (value, fullness) in vector.iter_mut().zip(lp.matrix.largest_where(Side::Cols, &fullness, x)) {
+        let lp = &self.lp;
+        let x = &point.cols[..];
+        let rhs = &lp.rhs.rows[..];
+        let least = repair.least_factor();
+        let paying = self.paying(Side::Rows, point, load);
+        let most_load = |row: usize| load[row] * (1.0 + self.rounding);
+        // What a row's variables must be divided by, or 0 if the row is passed over.
+        let divisor = |row: usize| {
+            let fullness = (most_load(row) + UNDERFLOW) / rhs[row];
+            let fullness = if paying.at(row) { fullness.min(1.0) } else { fullness };
+            if fullness > least { fullness } else { 0.0 }
+        };
+        let vector = if lp.matrix.global_any(Side::Rows, |row| divisor(row) > 0.0) {
+            let mut vector = lp.matrix.largest_where(Side::Cols, divisor, x);
+            update(&mut vector, |col, divisor| {
                 // Subnormals round too coarsely to keep.
-                let scaled = *value / fullness.max(least);
-                *value = if scaled >= f64::MIN_POSITIVE { scaled } else { 0.0 };
-            }
+                let scaled = x[col] / divisor.max(least);
+                if scaled >= f64::MIN_POSITIVE { scaled } else { 0.0 }
+            });
             lp.clip(Side::Cols, &mut vector);
-        }
-        let penalty = self.penalty(Side::Rows, paying.as_deref(), |row| worst_load(load[row]) - capacity[row]);
+            vector
+        } else {
+            x.to_vec()
+        };
+        let penalty = self.penalty(Side::Rows, &paying, |row| most_load(row) - rhs[row]);
         let bound = lp.objective(Side::Cols, &vector) * (1.0 - SUM_ERROR) - penalty * (1.0 + SUM_ERROR);
-        if bound < 0.0 { Proof { vector: vec![0.0; x.len()], bound: 0.0 } } else { Proof { vector, bound } }
+        if bound < 0.0 {
+            return Proof { vector: vec![0.0; x.len()], bound: 0.0 };
+        }
+        // A subnormal product may round up by far more than the relative margin.
+        Proof { vector, bound: (bound - UNDERFLOW).max(0.0) }
     }
 }

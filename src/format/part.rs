@@ -1,4 +1,4 @@
-//! Reads a problem so that each rank of a team holds a part of it.
+//! Reads a problem so that each rank holds a part of it.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use super::text::{Origin, Text};
 use super::vector::{self, Role};
 use super::{assemble, read};
 use crate::error::Result;
-use crate::problem::{GraphPart, Kind, Problem};
+use crate::problem::{Edges, Kind, Problem};
 use crate::sparse::{Communicator, Csr, Matrix, Side, Sides, Triplets};
 
 pub(crate) fn read_part(
@@ -70,11 +70,12 @@ fn admit(matrix: &Matrix, origin: &Origin) -> Result<()> {
 }
 
 fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Problem> {
-    let graph = |matrix| GraphPart::new(matrix);
     let proceed = || origin.limits.proceed();
+    let graph = |matrix| Edges::of_adjacency(matrix, &proceed);
     match options.problem {
-        Some(ProblemKind::Matching) => graph(matrix)?.on_edges(Kind::Packing, options.weighted, &proceed),
-        Some(ProblemKind::VertexCover) => graph(matrix)?.on_edges(Kind::Covering, false, &proceed),
+        Some(ProblemKind::Matching) if options.weighted => graph(matrix)?.weighted_matching(),
+        Some(ProblemKind::Matching) => graph(matrix)?.matching(),
+        Some(ProblemKind::VertexCover) => graph(matrix)?.vertex_cover(),
         Some(ProblemKind::DominatingSet) => graph(matrix)?.dominating_set(&proceed),
         Some(ProblemKind::Covering) => Problem::new(Kind::Covering, matrix),
         Some(ProblemKind::Game) => {

@@ -3,26 +3,23 @@
 
 use std::sync::Arc;
 
-use super::lowering::Answer;
-use super::{Bounds, Lp, Objective};
+use super::{Answer, Bounds, Lp, Objective};
 use crate::error::{Error, Result};
-use crate::sparse::{Csr, Matrix, Pair, ReduceOp, SUM_ERROR, Side, Sides, map};
+use crate::sparse::{Extent, Matrix, Pair, SUM_ERROR, Side, Sides, map};
 
 /// The most cells of a game whose payoffs must be shifted, which fills its matrix.
 const MAX_SHIFTED_CELLS: usize = 1 << 29;
 /// The smallest shifted payoff, as a share of a typical one.
 const LEAST_PAYOFF: f64 = 1.0 / 16.0;
 
+/// The least and the largest of the payoffs and 0.
 fn payoff_range(payoffs: &Matrix) -> (f64, f64) {
-    let values = payoffs.lines().values().unwrap_or(if payoffs.nonzeros() > 0 { &[1.0] } else { &[] });
-    let mut extremes = values.iter().fold([0.0; 2], |[loss, gain], &value| [(-value).max(loss), value.max(gain)]);
-    payoffs.communicator().all_reduce(&mut extremes, ReduceOp::Max);
-    (0.0 - extremes[0], extremes[1])
+    let Extent { least, most } = payoffs.entry_extent();
+    (least.min(0.0), most.max(0.0))
 }
 
 pub(crate) fn needs_shift(payoffs: &Matrix) -> bool {
-    let counts = payoffs.counts(Side::Cols);
-    payoff_range(payoffs).0 < 0.0 || payoffs.global_any(Side::Cols, |col| counts[col] == 0.0)
+    payoff_range(payoffs).0 < 0.0 || payoffs.shortest_line(Side::Cols) == 0.0
 }
 
 pub(super) fn check_size(payoffs: &Matrix) -> Result<()> {
@@ -44,9 +41,7 @@ pub(super) fn check_size(payoffs: &Matrix) -> Result<()> {
 
 /// The geometric mean of the payoffs' sizes, which a few huge ones hardly move.
 fn typical_payoff(payoffs: &Matrix, range: f64) -> f64 {
-    let logarithms: f64 = payoffs.lines().values().unwrap_or_default().iter().map(|payoff| payoff.abs().ln()).sum();
-    let mean =
-        payoffs.communicator().all_reduce_scalar(logarithms, ReduceOp::Sum) / payoffs.whole_nonzeros().max(1) as f64;
+    let mean = payoffs.sum_over_entries(|payoff| payoff.abs().ln()) / payoffs.whole_nonzeros().max(1) as f64;
     mean.exp().clamp(1e-9 * range, range)
 }
 
@@ -56,30 +51,22 @@ fn typical_payoff(payoffs: &Matrix, range: f64) -> f64 {
 /// deep losses is seen from the column player's side, for whom they are large gains.
 pub(super) fn lower(payoffs: &Matrix) -> (Lp, Objective, Side) {
     let (least, most) = payoff_range(payoffs);
-    let (mut matrix, mut side) = (payoffs.clone(), Side::Cols);
+    let mut matrix = payoffs.clone();
+    let mut side = Side::Cols;
     let mut objective = Objective { reciprocal: true, factor: 1.0, offset: 0.0, magnitude: 0.0 };
     if needs_shift(payoffs) {
         let range = if most > least { most - least } else { 1.0 };
         let (end, factor) = if -least > 2.0 * most { (most, -range) } else { (least, range) };
         let magnitude = typical_payoff(payoffs, range);
         let lift = LEAST_PAYOFF * magnitude / range;
-        matrix = shifted(payoffs, |payoff| (payoff - end) / factor + lift);
+        matrix = payoffs.filled(|payoff| (payoff - end) / factor + lift);
         if factor < 0.0 {
             (matrix, side) = (matrix.transposed(), Side::Rows);
         }
         objective = Objective { reciprocal: true, factor, offset: end - factor * lift, magnitude };
     }
-    let target = Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)]));
-    (Lp { matrix, rhs: target, upper: Sides::default() }, objective, side)
-}
-
-fn shifted(payoffs: &Matrix, shift: impl Fn(f64) -> f64) -> Matrix {
-    let (lines, width) = (payoffs.lines().lines(), payoffs.lines().width());
-    let mut values = vec![shift(0.0); lines * width];
-    payoffs.lines().entries().for_each(|(line, index, payoff)| values[line * width + index] = shift(payoff));
-    let starts = (0..=lines).map(|line| line * width).collect();
-    let indices = (0..lines).flat_map(|_| 0..width as u32).collect();
-    Matrix::split(Csr::from_sorted(width, starts, indices, Some(values)), payoffs.major(), payoffs.communicator())
+    let rhs = Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)]));
+    (Lp { matrix, rhs, upper: Sides::default() }, objective, side)
 }
 
 /// What each strategy gets against the best reply: the most that the columns' concedes, and the

@@ -1,7 +1,7 @@
 //! How large each x can usefully be, which sets the scale of everything else.
 
 use super::Lp;
-use crate::sparse::{ReduceOp, Side, map, zip_map};
+use crate::sparse::{Side, map, tabulate, update, zip_map};
 
 /// Added to exponents, so that they can pass through a maximum of non-negative numbers.
 pub(crate) const BIAS: f64 = 8192.0;
@@ -12,30 +12,26 @@ pub(crate) fn doublings(value: f64) -> f64 {
 }
 
 impl Lp {
-    /// The most that each x can be on its own: the paper's `1 / |A_:i|`, or its cap. Under soft
+    /// The most that each x can be on its own: the paper's `1 / |A_:i|`, or its upper bound. Under soft
     /// rows it is only near that.
     pub fn implied_bounds(&self) -> Vec<f64> {
         if self.upper.rows.is_some() {
             return map(&self.implied_exponents(), f64::exp2);
         }
-        self.implied_bounds_within(&map(&self.rhs.rows, f64::recip))
-    }
-
-    /// [`Self::implied_bounds`] under hard rows whose capacities have these reciprocals; 0 leaves a row out.
-    pub fn implied_bounds_within(&self, inverses: &[f64]) -> Vec<f64> {
-        let mut reach =
-            map(&self.matrix.largest_by(Side::Cols, inverses, |entry, inverse| entry * inverse), f64::recip);
-        self.clip(Side::Cols, &mut reach);
-        reach
+        let inverses = map(&self.rhs.rows, f64::recip);
+        let mut bounds = self.matrix.largest_by(Side::Cols, &inverses, |entry, inverse| entry * inverse);
+        update(&mut bounds, |_, tightness| tightness.recip());
+        self.clip(Side::Cols, &mut bounds);
+        bounds
     }
 
     /// About the [`doublings`] of [`Self::implied_bounds`], for positive data of any size.
     pub fn implied_exponents(&self) -> Vec<f64> {
-        let rows = map(&self.rhs.rows, |capacity| BIAS - doublings(capacity));
+        let rows = map(&self.rhs.rows, |rhs| BIAS - doublings(rhs));
         let tightness = |entry: f64, row: f64| if entry == 1.0 { row } else { doublings(entry) + row };
         let mut tops = self.matrix.largest_by(Side::Cols, &rows, tightness);
-        if let Some(caps) = &self.upper.rows {
-            // x grows through soft rows, tightest first, until their prices add up to its gain.
+        if let Some(upper) = &self.upper.rows {
+            // x grows through soft rows, tightest first, until their prices add up to its cost.
             // Bisection finds that row.
             let loosest = self.matrix.largest_by(Side::Cols, &rows, |entry, row| 2.0 * BIAS - tightness(entry, row));
             let mut stopping = map(&loosest, |loosest| 2.0 * BIAS - loosest);
@@ -44,14 +40,17 @@ impl Lp {
                 let mut price = vec![0.0; middle.len()];
                 let overloaded =
                     self.matrix.entries().filter(|&(row, col, entry)| tightness(entry, rows[row]) >= middle[col]);
-                overloaded.for_each(|(row, col, entry)| price[col] += entry * caps[row]);
-                self.matrix.join_parts(Side::Cols, &mut price, ReduceOp::Sum);
+                self.matrix.add_onto(
+                    Side::Cols,
+                    &mut price,
+                    overloaded.map(|(row, col, entry)| (col, entry * upper[row])),
+                );
                 for (col, middle) in middle.into_iter().enumerate() {
                     if price[col] >= self.rhs.cols[col] { stopping[col] = middle } else { tops[col] = middle - 1.0 }
                 }
             }
             tops = stopping;
         }
-        (0..tops.len()).map(|col| (BIAS - tops[col]).min(doublings(self.upper_at(Side::Cols, col)))).collect()
+        tabulate(tops.len(), |col| (BIAS - tops[col]).min(doublings(self.upper_at(Side::Cols, col))))
     }
 }

@@ -2,20 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Bounds, Kind, Lp, Objective, Problem, game};
+use super::{Answer, Bounds, Kind, Lp, Objective, Problem, game};
 use crate::solution::{Status, Witness};
-use crate::sparse::{Pair, SUM_ERROR, Side, Sides, map, zip_map};
+use crate::sparse::{Pair, SUM_ERROR, Side, Sides, map, update, zip_map};
 
 /// The smallest optimum, other than zero, whose bounds can be trusted.
 const LEAST_OPTIMUM: f64 = 1e-295;
-
-/// Feasible vectors and proven bounds, in the user's terms.
-pub(crate) struct Answer {
-    pub primal: Vec<f64>,
-    pub dual: Vec<f64>,
-    pub objective: f64,
-    pub bounds: Bounds,
-}
 
 /// Why a problem has no optimum.
 pub(crate) struct NoOptimum(pub Status, pub Witness);
@@ -42,20 +34,18 @@ impl Lowered {
         let mut lowered = Self { problem: problem.clone(), lp, objective, primal_side, rounding, rhs_error: None };
         if problem.kind != Kind::Game {
             lowered.find_witness()?;
-            lowered.settle_columns()?;
+            lowered.fix_unopposed_columns()?;
             lowered.shift_lower_bounds();
-            lowered.set_caps();
+            lowered.set_upper_bounds();
         }
         Ok(lowered)
     }
 
     fn turned(problem: &Problem) -> (Lp, Objective, Side) {
-        let target = Sides { rows: Arc::clone(&problem.rhs), cols: Arc::clone(&problem.costs) };
+        let rhs = Sides { rows: Arc::clone(&problem.rhs), cols: Arc::clone(&problem.costs) };
         let lp = match problem.kind {
-            Kind::Covering => {
-                Lp { matrix: problem.matrix.transposed(), rhs: target.swapped(), upper: Sides::default() }
-            }
-            _ => Lp { matrix: problem.matrix.clone(), rhs: target, upper: Sides::default() },
+            Kind::Covering => Lp { matrix: problem.matrix.transposed(), rhs: rhs.swapped(), upper: Sides::default() },
+            _ => Lp { matrix: problem.matrix.clone(), rhs, upper: Sides::default() },
         };
         (lp, problem.objective(), if problem.kind == Kind::Covering { Side::Rows } else { Side::Cols })
     }
@@ -67,7 +57,7 @@ impl Lowered {
 
     fn find_witness(&self) -> Result<(), NoOptimum> {
         let Problem { matrix, costs, rhs, lower, upper, .. } = &self.problem;
-        let refuse = |status, side, test: &dyn Fn(usize) -> bool| match matrix.global_first(side, test) {
+        let refuse = |status, side, test: &(dyn Fn(usize) -> bool + Sync)| match matrix.global_first(side, test) {
             Some(at) => Err(NoOptimum(status, if side == Side::Rows { Witness::Row(at) } else { Witness::Column(at) })),
             None => Ok(()),
         };
@@ -77,16 +67,21 @@ impl Lowered {
         if self.problem.kind == Kind::Covering {
             let most = match upper {
                 Some(upper) => matrix.times(Side::Rows, upper),
+                None if matrix.shortest_line(Side::Rows) > 0.0 => return Ok(()),
                 None => map(&matrix.counts(Side::Rows), |count| if count > 0.0 { f64::INFINITY } else { 0.0 }),
             };
             let error = self.row_errors(upper);
             return refuse(Status::Infeasible, Side::Rows, &|row| most[row] < rhs[row] - error[row]);
         }
         if let Some(lower) = lower {
-            let (least, error) = (matrix.times(Side::Rows, lower), self.row_errors(&self.problem.lower));
+            let least = matrix.times(Side::Rows, lower);
+            let error = self.row_errors(&self.problem.lower);
             refuse(Status::Infeasible, Side::Rows, &|row| least[row] > rhs[row] + error[row])?;
         } else {
             refuse(Status::Infeasible, Side::Rows, &|row| rhs[row] < 0.0)?;
+        }
+        if matrix.shortest_line(Side::Cols) > 0.0 {
+            return Ok(());
         }
         let counts = matrix.counts(Side::Cols);
         let is_free = |col: usize| upper.as_ref().is_none_or(|upper| upper[col].is_infinite());
@@ -107,27 +102,27 @@ impl Lowered {
 
     /// Fixes each variable that no row holds back from its best bound: one with a negative cost,
     /// or with neither entries nor a lower bound.
-    fn settle_columns(&mut self) -> Result<(), NoOptimum> {
+    fn fix_unopposed_columns(&mut self) -> Result<(), NoOptimum> {
         let Problem { matrix, costs, lower, upper, kind, .. } = &self.problem;
         let bound = |bounds: &Option<Arc<Vec<f64>>>, col: usize, absent| bounds.as_ref().map_or(absent, |all| all[col]);
         let (low, high) = (|col| bound(lower, col, 0.0), |col| bound(upper, col, f64::INFINITY));
-        let settled = |col: usize| {
-            (costs[col] < 0.0 || low(col).is_infinite()).then(|| match costs[col] {
+        let is_unopposed = |col: usize| costs[col] < 0.0 || low(col).is_infinite();
+        let fixed_value = |col: usize| {
+            is_unopposed(col).then(|| match costs[col] {
                 0.0 => high(col).min(0.0),
                 cost if (cost > 0.0) == (*kind == Kind::Packing) => high(col),
                 _ => low(col),
             })
         };
-        if !matrix.global_any(Side::Cols, |col| settled(col).is_some()) {
+        if !matrix.global_any(Side::Cols, is_unopposed) {
             return Ok(());
         }
-        if let Some(col) = matrix.global_first(Side::Cols, |col| settled(col).is_some_and(f64::is_infinite)) {
+        if let Some(col) = matrix.global_first(Side::Cols, |col| fixed_value(col).is_some_and(f64::is_infinite)) {
             return Err(NoOptimum(Status::Unbounded, Witness::Column(col)));
         }
         let (lower, upper) =
-            (0..costs.len()).map(|col| settled(col).map_or((low(col), high(col)), |value| (value, value))).unzip();
-        let (side, target) = (self.primal_side(), map(costs, |cost| cost.max(0.0)));
-        self.lp.rhs[side] = Arc::new(target);
+            (0..costs.len()).map(|col| fixed_value(col).map_or((low(col), high(col)), |value| (value, value))).unzip();
+        self.lp.rhs[self.primal_side] = Arc::new(map(costs, |cost| cost.max(0.0)));
         (self.problem.lower, self.problem.upper) = (Some(Arc::new(lower)), Some(Arc::new(upper)));
         self.objective = self.problem.objective();
         Ok(())
@@ -153,22 +148,23 @@ impl Lowered {
         self.rhs_error = Some(map(&error, |error| 2.0 * error));
     }
 
-    /// Makes caps of the upper bounds that can bind. [`Self::answer`] clips to the others.
-    fn set_caps(&mut self) {
+    /// Gives the [`Lp`] the upper bounds that can bind. [`Self::answer`] clips to the others.
+    fn set_upper_bounds(&mut self) {
         let Some(upper) = &self.problem.upper else { return };
-        let (side, lp) = (self.primal_side(), &self.lp);
+        let side = self.primal_side;
+        let lp = &self.lp;
         let spans =
             self.problem.lower.as_ref().map_or_else(|| upper.to_vec(), |lower| zip_map(upper, lower, |u, l| u - l));
         let useful = if side == Side::Rows { lp.enough_alone() } else { lp.implied_bounds() };
-        let caps = zip_map(&spans, &useful, |span, useful| if span < useful { span } else { f64::INFINITY });
-        if !lp.matrix.global_any(side, |at| caps[at].is_finite()) {
+        let binding = zip_map(&spans, &useful, |span, useful| if span < useful { span } else { f64::INFINITY });
+        if !lp.matrix.global_any(side, |at| binding[at].is_finite()) {
             return;
         }
         if side == Side::Rows {
             // A row that only rounding makes infeasible is met by raising everything to its bound.
-            self.lp.rhs.cols = Arc::new(zip_map(&lp.rhs.cols, &lp.matrix.times(Side::Cols, &caps), f64::min));
+            self.lp.rhs.cols = Arc::new(zip_map(&lp.rhs.cols, &lp.matrix.times(Side::Cols, &binding), f64::min));
         }
-        self.lp.upper[side] = Some(Arc::new(caps));
+        self.lp.upper[side] = Some(Arc::new(binding));
     }
 
     /// The point of the [`Lp`] for the user's vectors; a missing one is zero.
@@ -189,17 +185,18 @@ impl Lowered {
     /// The user's variables for the values of [`Self::primal_side`].
     pub fn primal(&self, mut values: Vec<f64>) -> Vec<f64> {
         if let Some(lower) = &self.problem.lower {
-            values = zip_map(&values, lower, |value, lower| value + lower);
+            update(&mut values, |col, value| value + lower[col]);
         }
         if let Some(upper) = &self.problem.upper {
-            values = zip_map(&values, upper, f64::min);
+            update(&mut values, |col, value| value.min(upper[col]));
         }
         values
     }
 
     /// The user's answer for a feasible point that proves `proven` about the [`Lp`].
     pub fn answer(&self, point: Pair, proven: Bounds) -> Answer {
-        let (problem, point) = (&self.problem, if self.primal_side == Side::Rows { point.swapped() } else { point });
+        let problem = &self.problem;
+        let point = if self.primal_side == Side::Rows { point.swapped() } else { point };
         if problem.kind == Kind::Game {
             return game::answer(&problem.matrix, &point, self.rounding);
         }
@@ -212,16 +209,16 @@ impl Lowered {
             .rhs_error
             .as_ref()
             .map_or(0.0, |error| problem.matrix.global_sum(Side::Rows, |row| error[row] * dual[row]));
-        let doubt = shift_error + problem.lower.as_ref().map_or(0.0, |lower| problem.cost_error(lower));
+        let margin = shift_error + problem.lower.as_ref().map_or(0.0, |lower| problem.cost_error(lower));
         let cost_error = problem.cost_error(&primal);
         let bounds = if covering {
-            Bounds { lower: paid + proven.lower - doubt, upper: cost + cost_error }
+            Bounds { lower: paid + proven.lower - margin, upper: cost + cost_error }
         } else {
-            Bounds { lower: cost - cost_error, upper: paid + proven.upper + doubt }
+            Bounds { lower: cost - cost_error, upper: paid + proven.upper + margin }
         };
         // Margins are relative, so they cannot cover sums whose every product has underflowed.
-        let has_terms = |side: Side, values: &[f64], worth: &[f64]| {
-            problem.matrix.global_any(side, |at| values[at] != 0.0 && worth[at] != 0.0)
+        let has_terms = |side: Side, values: &[f64], weights: &[f64]| {
+            problem.matrix.global_any(side, |at| values[at] != 0.0 && weights[at] != 0.0)
         };
         let underflows = bounds.lower.abs().max(bounds.upper.abs()) < LEAST_OPTIMUM
             && (has_terms(Side::Cols, &primal, &problem.costs) || has_terms(Side::Rows, &dual, &problem.rhs));

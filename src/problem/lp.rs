@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::sparse::{Matrix, ReduceOp, Side, Sides, pick};
+use crate::sparse::{Matrix, Side, Sides, pick, update};
 
 /// The saddle point of `c.x + b.y - y'Ax` over `0 <= x <= u` and `0 <= y <= v`.
 ///
-/// Without caps it is the packing LP `max c.x, Ax <= b` and the covering LP `min b.y, A'y >= c`.
-/// A cap on one side makes the other side's constraint soft: column i may fall short at the
-/// price `u_i`, and row j may be overloaded at the price `v_j`. At most one side has caps.
+/// Without upper bounds it is the packing LP `max c.x, Ax <= b` and the covering LP `min b.y, A'y >= c`.
+/// An upper bound on one side makes the other side's constraint soft: column i may fall short at the
+/// price `u_i`, and row j may be overloaded at the price `v_j`. At most one side has upper bounds.
 #[derive(Clone, Debug)]
 pub(crate) struct Lp {
     pub matrix: Matrix,
@@ -25,39 +25,34 @@ impl Lp {
 
     #[inline]
     pub fn upper_at(&self, side: Side, at: usize) -> f64 {
-        self.upper[side].as_ref().map_or(f64::INFINITY, |cap| cap[at])
+        self.upper[side].as_ref().map_or(f64::INFINITY, |upper| upper[at])
     }
 
-    /// Lowers each variable of a side to its cap.
+    /// Lowers each variable of a side to its upper bound.
     pub fn clip(&self, side: Side, values: &mut [f64]) {
-        if let Some(caps) = &self.upper[side] {
-            values.iter_mut().zip(caps.iter()).for_each(|(value, cap)| *value = value.min(*cap));
+        if let Some(upper) = &self.upper[side] {
+            update(values, |at, value| value.min(upper[at]));
         }
     }
 
     /// `b.y` or `c.x`.
     pub fn objective(&self, side: Side, vector: &[f64]) -> f64 {
-        let target = &self.rhs[side];
-        self.matrix.global_sum(side, |at| target[at] * vector[at])
+        let rhs = &self.rhs[side][..];
+        self.matrix.global_sum(side, |at| rhs[at] * vector[at])
     }
 
     /// A bound on the relative error of any entry of `Ax` or `A'y` in f64, with room for a few
     /// more operations on it.
     pub fn rounding(&self) -> f64 {
-        let (matrix, communicator) = (&self.matrix, self.matrix.communicator());
-        let longest = |side| {
-            let how = if side == matrix.major() { ReduceOp::Max } else { ReduceOp::Sum };
-            communicator.all_reduce_scalar(f64::from(matrix.own_lengths(side).max().unwrap_or(0)), how)
-        };
-        (longest(Side::Rows).max(longest(Side::Cols)) + 16.0) * f64::EPSILON
+        (self.matrix.longest_line(Side::Rows).max(self.matrix.longest_line(Side::Cols)) + 16.0) * f64::EPSILON
     }
 
     /// For each row, the least y that alone covers all its columns in exact arithmetic.
     pub fn enough_alone(&self) -> Vec<f64> {
-        self.matrix.largest_by(Side::Rows, &self.rhs.cols, |entry, target| {
-            let share = target / entry;
-            let underflows = target > 0.0 && share < f64::MIN_POSITIVE;
-            if underflows || share.mul_add(entry, -target) < 0.0 { share.next_up() } else { share }
+        self.matrix.largest_by(Side::Rows, &self.rhs.cols, |entry, cost| {
+            let share = cost / entry;
+            let underflows = cost > 0.0 && share < f64::MIN_POSITIVE;
+            if underflows || share.mul_add(entry, -cost) < 0.0 { share.next_up() } else { share }
         })
     }
 
@@ -72,7 +67,7 @@ impl Lp {
         Self {
             matrix,
             rhs: Sides::new(|side| part(side, &self.rhs[side])),
-            upper: Sides::new(|side| self.upper[side].as_ref().map(|cap| part(side, cap))),
+            upper: Sides::new(|side| self.upper[side].as_ref().map(|upper| part(side, upper))),
         }
     }
 }

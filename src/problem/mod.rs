@@ -1,10 +1,9 @@
 //! The user's linear program, validated, and its translation to the packing form and back.
 
 mod draft;
+mod edges;
 mod game;
 mod graph;
-#[cfg(feature = "formats")]
-mod graph_part;
 mod implied;
 mod lowering;
 mod lp;
@@ -20,15 +19,16 @@ use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side};
 
 pub(crate) use draft::Draft;
 #[cfg(feature = "formats")]
+pub(crate) use edges::Edges;
+#[cfg(feature = "formats")]
 pub(crate) use game::needs_shift;
 pub use graph::Graph;
-#[cfg(feature = "formats")]
-pub(crate) use graph_part::GraphPart;
 pub(crate) use implied::{BIAS, doublings};
-pub(crate) use lowering::{Answer, Lowered, NoOptimum};
+pub(crate) use lowering::{Lowered, NoOptimum};
 pub(crate) use lp::Lp;
+pub(crate) use model::quotient;
 pub use model::{Marginals, Model, PositiveModel, Sense};
-pub(crate) use objective::{Bounds, Objective};
+pub(crate) use objective::{Answer, Bounds, Objective};
 
 /// The family that a problem belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -212,7 +212,8 @@ impl Problem {
 
     /// Checks the length and the values of a vector over the rows or the columns.
     pub(crate) fn check_vector(&self, what: &str, side: Side, values: &[f64], range: Range) -> Result<()> {
-        let (len, place) = (self.matrix.whole_len(side), side.noun());
+        let len = self.matrix.whole_len(side);
+        let place = side.noun();
         if values.len() != len {
             let found = values.len();
             return Err(Error::input(format!(

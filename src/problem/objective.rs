@@ -1,4 +1,4 @@
-//! Bounds on an optimum, and how they read in the user's terms.
+//! Bounds on an optimum, and how they and a point read in the user's terms.
 
 use crate::solution::relative_gap;
 
@@ -25,6 +25,14 @@ impl Bounds {
     }
 }
 
+/// Feasible vectors and proven bounds, in the user's terms.
+pub(crate) struct Answer {
+    pub primal: Vec<f64>,
+    pub dual: Vec<f64>,
+    pub objective: f64,
+    pub bounds: Bounds,
+}
+
 /// The user's objective as a function of the packing form's optimum.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Objective {
@@ -48,7 +56,8 @@ impl Objective {
     /// An interval that holds zero has no relative gap, and is held to `eps` squared (at least
     /// 1e-10) times the magnitude instead.
     pub fn excess(&self, bounds: Bounds, eps: f64) -> f64 {
-        let (relative, width) = (bounds.gap() / eps, bounds.upper - bounds.lower);
+        let relative = bounds.gap() / eps;
+        let width = bounds.upper - bounds.lower;
         let allowed = (eps * eps).max(1e-10) * self.magnitude;
         if bounds.lower <= 0.0 && bounds.upper >= 0.0 && allowed > 0.0 {
             relative.min(width / allowed)

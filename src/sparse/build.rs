@@ -15,7 +15,7 @@ type Join = fn(f64, f64) -> f64;
 
 /// The entries handled in one step; with their copy they fit a core's cache.
 const CHUNK: usize = 1 << 15;
-/// Lines are sorted in this many groups, so that each group's random writes stay in cache.
+/// Rows are sorted in this many groups, so that each group's random writes stay in cache.
 const GROUPS: usize = 256;
 
 /// Entries in any order, with repeats and zeros.
@@ -131,14 +131,14 @@ impl Triplets {
         if !entries.sort_lines(&lines.starts, proceed)? {
             lines.join_repeats(join, proceed)?;
         }
-        let Lines { starts, mut indices, mut values } = lines;
+        let RawRows { starts, mut indices, mut values } = lines;
         indices.shrink_to_fit();
         values.shrink_to_fit();
         Ok(Csr::from_sorted(cols, starts, indices, (!values.is_empty()).then_some(values)))
     }
 
     /// The lines of entries whose rows already ascend.
-    fn cut<E>(self, rows: usize, proceed: Proceed<E>) -> Result<Lines, E> {
+    fn cut<E>(self, rows: usize, proceed: Proceed<E>) -> Result<RawRows, E> {
         let mut starts = Vec::with_capacity(rows + 1);
         for (first, chunk) in (0..).step_by(CHUNK).zip(self.rows.chunks(CHUNK)) {
             proceed()?;
@@ -149,12 +149,12 @@ impl Triplets {
             }
         }
         starts.resize(rows + 1, self.len());
-        Ok(Lines { starts, indices: self.cols, values: self.values })
+        Ok(RawRows { starts, indices: self.cols, values: self.values })
     }
 
     /// A counting sort by row in two rounds: each chunk is ordered by group in place, and then each
     /// group collects its piece of every chunk.
-    fn gather<E: Send>(mut self, rows: usize, proceed: Proceed<E>) -> Result<Lines, E> {
+    fn gather<E: Send>(mut self, rows: usize, proceed: Proceed<E>) -> Result<RawRows, E> {
         self.rows.shrink_to_fit();
         self.cols.shrink_to_fit();
         self.values.shrink_to_fit();
@@ -169,7 +169,7 @@ impl Triplets {
         let sizes: Vec<usize> = (0..GROUPS).map(|group| pieces(group).map(|piece| piece.len()).sum()).collect();
 
         let mut lines =
-            Lines { starts: vec![0; rows + 1], indices: vec![0; self.len()], values: vec![0.0; self.values.len()] };
+            RawRows { starts: vec![0; rows + 1], indices: vec![0; self.len()], values: vec![0.0; self.values.len()] };
         let spans = Span { indices: &mut lines.indices, values: &mut lines.values }.split(sizes.iter().copied());
         lines.starts[1..].par_chunks_mut(1 << shift).zip(spans).enumerate().try_for_each(|(group, (ends, span))| {
             let first_row = group << shift;
@@ -216,14 +216,14 @@ fn counts_to_starts(counts: &mut [usize]) {
     counts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
 }
 
-/// Lines that may still be unsorted, and hold repeats and zeros.
-struct Lines {
+/// Rows that may still be unsorted, and hold repeats and zeros.
+struct RawRows {
     starts: Vec<usize>,
     indices: Vec<u32>,
     values: Vec<f64>,
 }
 
-impl Lines {
+impl RawRows {
     /// Joins the repeats of sorted lines and drops their zeros, in place.
     fn join_repeats<E>(&mut self, join: Join, proceed: Proceed<E>) -> Result<(), E> {
         if self.values.is_empty() && join(1.0, 1.0) != 1.0 {
@@ -234,7 +234,8 @@ impl Lines {
             }
         }
         let Self { starts, indices, values } = self;
-        let (mut kept, mut at, mut next_check) = (0, 0, 0);
+        let (mut kept, mut at) = (0, 0);
+        let mut next_check = 0;
         for end in &mut starts[1..] {
             while at < *end {
                 if at >= next_check {
@@ -355,7 +356,9 @@ impl Span<'_> {
 /// Sorts at most `N` entries by counting the smaller ones, which takes no unpredictable branch.
 fn sort_short<const N: usize>(indices: &mut [u32], values: &mut [f64]) {
     // Signed, since that is what every SIMD set compares.
-    let (mut keys, mut copy, mut repeats) = ([i32::MAX; N], [0.0; N], [0u8; N]);
+    let mut keys = [i32::MAX; N];
+    let mut copy = [0.0; N];
+    let mut repeats = [0u8; N];
     keys.iter_mut().zip(&*indices).for_each(|(key, &index)| *key = index as i32);
     copy[..values.len()].copy_from_slice(values);
     for (&key, value) in keys.iter().zip(copy).take(indices.len()) {

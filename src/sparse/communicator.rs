@@ -1,4 +1,4 @@
-//! The processes that share one matrix. A team of one costs nothing.
+//! The processes that share one matrix. With only one, no call costs anything.
 //!
 //! All but the getters are collective: every rank makes the same calls in the same order. An error
 //! that only some ranks can see must pass through [`Communicator::agree`] before the next such call.
@@ -28,7 +28,7 @@ impl ReduceOp {
 pub(crate) trait Ranks: Debug + Send + Sync {
     fn rank(&self) -> usize;
     fn count(&self) -> usize;
-    fn all_reduce(&self, values: &mut [f64], how: ReduceOp);
+    fn all_reduce(&self, values: &mut [f64], op: ReduceOp);
     fn add(&self, values: &mut [f32]);
     /// Sends to one rank while receiving from another, who sends exactly as many bytes as fit.
     fn swap(&self, sent: &[u8], to: usize, received: &mut [u8], from: usize);
@@ -67,15 +67,15 @@ impl Communicator {
         cut(self.rank())..cut(self.rank() + 1)
     }
 
-    pub fn all_reduce(&self, values: &mut [f64], how: ReduceOp) {
+    pub fn all_reduce(&self, values: &mut [f64], op: ReduceOp) {
         if let Some(ranks) = &self.0 {
-            ranks.all_reduce(values, how);
+            ranks.all_reduce(values, op);
         }
     }
 
-    pub fn all_reduce_scalar(&self, value: f64, how: ReduceOp) -> f64 {
+    pub fn all_reduce_scalar(&self, value: f64, op: ReduceOp) -> f64 {
         let mut values = [value];
-        self.all_reduce(&mut values, how);
+        self.all_reduce(&mut values, op);
         values[0]
     }
 
@@ -98,7 +98,8 @@ impl Communicator {
         received[me] = parcel(me).to_vec();
         let Some(ranks) = &self.0 else { return received };
         for shift in 1..count {
-            let (to, from, mut len) = ((me + shift) % count, (me + count - shift) % count, [0; 8]);
+            let (to, from) = ((me + shift) % count, (me + count - shift) % count);
+            let mut len = [0; 8];
             ranks.swap(&(parcel(to).len() as u64).to_le_bytes(), to, &mut len, from);
             received[from] = vec![T::zeroed(); u64::from_le_bytes(len) as usize];
             ranks.swap(bytemuck::cast_slice(parcel(to)), to, bytemuck::cast_slice_mut(&mut received[from]), from);

@@ -3,6 +3,9 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::Extent;
+use super::parallel::{self, TASK_SIZE, cached};
+
 /// The most rows or columns that a matrix may have; indices are 32 bits wide on every backend.
 pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize - 1024;
 
@@ -14,7 +17,15 @@ pub(crate) struct Csr {
     indices: Vec<u32>,
     /// `None` when every entry is 1, which saves two thirds of the memory.
     values: Option<Vec<f64>>,
+    cache: Cache,
+}
+
+/// What is counted once, when it is first asked for.
+#[derive(Clone, Debug, Default)]
+struct Cache {
     cross_counts: OnceLock<Vec<u32>>,
+    length_extent: OnceLock<Extent<u32>>,
+    cross_count_extent: OnceLock<Extent<u32>>,
 }
 
 impl PartialEq for Csr {
@@ -29,7 +40,7 @@ impl Csr {
     pub fn from_sorted(width: usize, starts: Vec<usize>, indices: Vec<u32>, values: Option<Vec<f64>>) -> Self {
         debug_assert_eq!(starts.last(), Some(&indices.len()));
         let values = values.filter(|values| values.iter().any(|&value| value != 1.0));
-        Self { width, starts, indices, values, cross_counts: OnceLock::new() }
+        Self { width, starts, indices, values, cache: Cache::default() }
     }
 
     /// Makes every entry 1.
@@ -110,11 +121,41 @@ impl Csr {
 
     /// The number of entries at each index.
     pub fn cross_counts(&self) -> &[u32] {
-        self.cross_counts.get_or_init(|| {
-            let mut counts = vec![0; self.width];
-            self.indices.iter().for_each(|&index| counts[index as usize] += 1);
-            counts
+        cached(&self.cache.cross_counts, || {
+            let copies = parallel::copies_for(self.nonzeros(), self.width, false);
+            let count_run = |copy: usize| {
+                let mut counts = vec![0; self.width];
+                let run = &self.indices[parallel::run_of(self.nonzeros(), copy, copies)];
+                run.iter().for_each(|&index| counts[index as usize] += 1);
+                counts
+            };
+            parallel::accumulate(copies, count_run, |a, b| a + b)
         })
+        .as_slice()
+    }
+
+    /// The fewest and the most entries in a line.
+    pub(super) fn length_extent(&self) -> Extent<u32> {
+        *cached(&self.cache.length_extent, || extent_of(self.lines(), |line| self.range(line).len() as u32))
+    }
+
+    /// The fewest and the most entries at an index.
+    pub(super) fn cross_count_extent(&self) -> Extent<u32> {
+        let counts = self.cross_counts();
+        *cached(&self.cache.cross_count_extent, || extent_of(counts.len(), |index| counts[index]))
+    }
+
+    /// Each line's indices, if all lines are two ones, as a graph's edges are. A pass then needs no starts.
+    pub(super) fn unit_pairs(&self) -> Option<&[[u32; 2]]> {
+        let are_pairs = self.values.is_none() && self.nonzeros() == 2 * self.lines() && self.length_extent().most == 2;
+        are_pairs.then(|| self.indices.as_chunks().0)
+    }
+
+    /// The `run`th of `runs` runs of lines with about as many entries each. Empty lines at the end are in none.
+    pub(super) fn run_of_lines(&self, run: usize, runs: usize) -> Range<usize> {
+        let entries = parallel::run_of(self.nonzeros(), run, runs);
+        let line_at = |entry: usize| self.starts.partition_point(|&start| start < entry);
+        line_at(entries.start)..line_at(entries.end)
     }
 
     pub fn transposed(&self) -> Self {
@@ -135,51 +176,16 @@ impl Csr {
             });
         }
         starts.pop();
-        Self { width: self.lines(), starts, indices, values, cross_counts: OnceLock::new() }
+        Self { width: self.lines(), starts, indices, values, cache: Cache::default() }
     }
+}
 
-    /// The given lines and ascending indices, renumbered.
-    pub fn restricted(&self, lines: &[u32], indices: &[u32]) -> Self {
-        let mut renumbered = vec![u32::MAX; self.width];
-        (0..).zip(indices).for_each(|(new, &old)| renumbered[old as usize] = new);
-        let most: usize = lines.iter().map(|&line| self.range(line as usize).len()).sum();
-        let mut kept = vec![0; most + 1];
-        let mut values = self.values.as_ref().map(|_| vec![0.0; most + 1]);
-        let (mut starts, mut end) = (Vec::with_capacity(lines.len() + 1), 0);
-        starts.push(0);
-        for &line in lines {
-            // Always written and sometimes kept: a branch here would be unpredictable.
-            self.for_line(line as usize, |index, value| {
-                kept[end] = renumbered[index];
-                if let Some(values) = &mut values {
-                    values[end] = value;
-                }
-                end += usize::from(renumbered[index] != u32::MAX);
-            });
-            starts.push(end);
-        }
-        kept.truncate(end);
-        kept.shrink_to_fit();
-        if let Some(values) = &mut values {
-            values.truncate(end);
-            values.shrink_to_fit();
-        }
-        Self::from_sorted(indices.len(), starts, kept, values)
-    }
-
-    /// The matrix of `change(line, index, value)`, without the entries that become zero.
-    pub fn changed(&self, change: impl Fn(usize, usize, f64) -> f64) -> Self {
-        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
-        for line in 0..self.lines() {
-            self.for_line(line, |index, value| {
-                let value = change(line, index, value);
-                if value != 0.0 {
-                    indices.push(index as u32);
-                    values.push(value);
-                }
-            });
-            starts.push(indices.len());
-        }
-        Self::from_sorted(self.width, starts, indices, Some(values))
-    }
+/// The extent of `length(0..count)`; that of none runs from `u32::MAX` down to 0.
+fn extent_of(count: usize, length: impl Fn(usize) -> u32 + Sync) -> Extent<u32> {
+    let join = |a: Extent<u32>, b: Extent<u32>| Extent { least: a.least.min(b.least), most: a.most.max(b.most) };
+    let of_run = |run: Range<usize>| {
+        let extents = run.map(&length).map(|length| Extent { least: length, most: length });
+        extents.fold(Extent { least: u32::MAX, most: 0 }, join)
+    };
+    parallel::reduce(0..count, TASK_SIZE, &of_run, &join)
 }

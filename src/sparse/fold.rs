@@ -1,45 +1,50 @@
 //! One f64 pass over a matrix: a gather along its lines, or a scatter across them.
 //!
-//! Work is cut by size and never by thread count, so rounding does not depend on threads.
+//! A sum is cut by size and never by thread count, so rounding does not depend on threads.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::Csr;
-
-/// The least number of entries worth a task of their own.
-pub(super) const TASK_ENTRIES: usize = 1 << 15;
-/// The most private copies of the output that a scatter makes.
-const SCATTER_PARTS: usize = 16;
+use super::{Csr, parallel};
 
 /// Each output is the `join`, from 0, of `term(entry, input)` over its entries.
-pub(super) struct Fold<'a, T, J> {
-    pub input: &'a [f64],
-    /// Outputs may be skipped where this is 0.
-    pub wanted: Option<&'a [f64]>,
+pub(super) struct Fold<T, J> {
     pub term: T,
     pub join: J,
 }
 
-impl<T, J> Fold<'_, T, J>
+impl<T, J> Fold<T, J>
 where
     T: Fn(f64, f64) -> f64 + Sync,
     J: Fn(f64, f64) -> f64 + Sync,
 {
-    pub fn gather(&self, csr: &Csr) -> Vec<f64> {
+    /// An output for each line. It may be left at 0 where `wanted` is 0.
+    pub fn gather(&self, csr: &Csr, input: &[f64], wanted: Option<&[f64]>) -> Vec<f64> {
+        let work = csr.nonzeros() + csr.lines();
+        if let Some(pairs) = csr.unit_pairs() {
+            let term = |index: u32| (self.term)(1.0, input[index as usize]);
+            let of_line = |line: usize| pairs[line].into_iter().map(term).fold(0.0, &self.join);
+            return parallel::collect(pairs.len(), work, of_line);
+        }
         let mut output = vec![0.0; csr.lines()];
-        let task_lines = (TASK_ENTRIES * csr.lines() / (csr.nonzeros() + csr.lines() + 1)).max(1);
-        output.par_chunks_mut(task_lines).enumerate().for_each(|(task, output)| match csr.values() {
-            None => self.gather_lines(csr, task * task_lines, output, |_| 1.0),
-            Some(values) => self.gather_lines(csr, task * task_lines, output, |at| values[at]),
+        parallel::for_runs(&mut output, work, |first, output| match csr.values() {
+            None => self.gather_lines(csr, input, wanted, first, output, |_| 1.0),
+            Some(values) => self.gather_lines(csr, input, wanted, first, output, |at| values[at]),
         });
         output
     }
 
-    fn gather_lines(&self, csr: &Csr, first: usize, output: &mut [f64], entry: impl Fn(usize) -> f64) {
-        let (Self { input, wanted, term, join }, indices) = (self, csr.all_indices());
+    fn gather_lines(
+        &self,
+        csr: &Csr,
+        input: &[f64],
+        wanted: Option<&[f64]>,
+        first: usize,
+        output: &mut [f64],
+        entry: impl Fn(usize) -> f64,
+    ) {
+        let Self { term, join } = self;
+        let indices = csr.all_indices();
         let term_at = |at: usize| term(entry(at), input[indices[at] as usize]);
         for (line, (output, ends)) in (first..).zip(output.iter_mut().zip(csr.starts()[first..].windows(2))) {
             let (mut at, end) = (ends[0], ends[1]);
@@ -48,50 +53,56 @@ where
             }
             // Four at a time, with the last four masked rather than counted out: short lines then
             // all take the same branches, and no chain of joins is long.
-            let mut parts = [0.0; 4];
+            let mut lanes = [0.0; 4];
             while at + 4 < end {
-                (0..4).for_each(|lane| parts[lane] = join(parts[lane], term_at(at + lane)));
+                (0..4).for_each(|lane| lanes[lane] = join(lanes[lane], term_at(at + lane)));
                 at += 4;
             }
-            for (lane, part) in parts.iter_mut().enumerate() {
+            for (lane, joined) in lanes.iter_mut().enumerate() {
                 let term = term_at((at + lane).min(end - 1)).to_bits();
-                *part = join(*part, f64::from_bits(select_unpredictable(at + lane < end, term, 0)));
+                *joined = join(*joined, f64::from_bits(select_unpredictable(at + lane < end, term, 0)));
             }
-            *output = join(join(parts[0], parts[1]), join(parts[2], parts[3]));
+            *output = join(join(lanes[0], lanes[1]), join(lanes[2], lanes[3]));
         }
     }
 
-    pub fn scatter(&self, csr: &Csr) -> Vec<f64> {
-        let parts = (csr.nonzeros() / (4 * csr.width() + TASK_ENTRIES)).clamp(1, SCATTER_PARTS);
-        let cut = |part: usize| csr.starts().partition_point(|&start| start < csr.nonzeros() * part / parts);
-        let scatter_part = |part: usize| match csr.values() {
-            None => self.scatter_lines(csr, cut(part)..cut(part + 1), |_| 1.0),
-            Some(values) => self.scatter_lines(csr, cut(part)..cut(part + 1), |at| values[at]),
+    /// An output for each index, from `input(line)`. `rounds` says whether the join does.
+    pub fn scatter(&self, csr: &Csr, input: impl Fn(usize) -> f64 + Sync, rounds: bool) -> Vec<f64> {
+        let copies = parallel::copies_for(csr.nonzeros(), csr.width(), rounds);
+        let pairs = csr.unit_pairs();
+        let scatter_run = |copy: usize| {
+            let mut output = vec![0.0; csr.width()];
+            let mut add = |index: usize, entry: f64, value: f64| {
+                output[index] = (self.join)(output[index], (self.term)(entry, value));
+            };
+            let lines = csr.run_of_lines(copy, copies);
+            match pairs {
+                Some(pairs) => for_nonzeros(lines, &input, |line, value| {
+                    pairs[line].into_iter().for_each(|index| add(index as usize, 1.0, value));
+                }),
+                None => for_nonzeros(lines, &input, |line, value| {
+                    csr.for_line(line, |index, entry| add(index, entry, value));
+                }),
+            }
+            output
         };
-        let outputs: Vec<_> = (0..parts).into_par_iter().map(scatter_part).collect();
-        let joined = outputs.into_iter().reduce(|mut all, part| {
-            all.iter_mut().zip(part).for_each(|(all, part)| *all = (self.join)(*all, part));
-            all
-        });
-        joined.unwrap_or_default()
-    }
-
-    fn scatter_lines(&self, csr: &Csr, lines: Range<usize>, entry: impl Fn(usize) -> f64) -> Vec<f64> {
-        let (mut output, indices) = (vec![0.0; csr.width()], csr.all_indices());
-        for (&value, ends) in self.input[lines.clone()].iter().zip(csr.starts()[lines.start..].windows(2)) {
-            if value != 0.0 {
-                for (at, &index) in (ends[0]..).zip(&indices[ends[0]..ends[1]]) {
-                    let output = &mut output[index as usize];
-                    *output = (self.join)(*output, (self.term)(entry(at), value));
-                }
-            }
-        }
-        output
+        parallel::accumulate(copies, scatter_run, &self.join)
     }
 }
 
-/// `max` without the handling of NaN that costs three more instructions; a NaN `b` is passed over.
+/// Calls `visit(place, value(place))` in order wherever the value is not zero.
 #[inline(always)]
-pub(super) fn larger(a: f64, b: f64) -> f64 {
-    if b > a { b } else { a }
+pub(super) fn for_nonzeros(places: Range<usize>, value: impl Fn(usize) -> f64, mut visit: impl FnMut(usize, f64)) {
+    // The non-zeros of a block are listed first, since a branch on each value would be unpredictable.
+    const BLOCK: usize = 256;
+    let mut found = [(0, 0.0); BLOCK];
+    for first in places.clone().step_by(BLOCK) {
+        let mut count = 0;
+        for at in first..places.end.min(first + BLOCK) {
+            let value = value(at);
+            found[count % BLOCK] = (at, value);
+            count += usize::from(value != 0.0);
+        }
+        found[..count].iter().for_each(|&(at, value)| visit(at, value));
+    }
 }

@@ -1,24 +1,8 @@
-//! A matrix stored once, by rows or by columns, with f64 passes onto either side.
+//! A matrix stored once, by rows or by columns, on one process or split over several.
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::fold::{Fold, TASK_ENTRIES, larger};
-use super::part::Part;
-use super::{Communicator, Csr, Pair, ReduceOp, Side, Sides, sum_by};
-
-/// A row and its entry for each column; the entry is 0 where there is none.
-pub(crate) struct BestRows {
-    rows: Vec<u32>,
-    entries: Vec<f64>,
-}
-
-impl BestRows {
-    pub fn iter(&self) -> impl Iterator<Item = Option<(u32, f64)>> + '_ {
-        self.rows.iter().zip(&self.entries).map(|(&row, &entry)| (entry > 0.0).then_some((row, entry)))
-    }
-}
+use super::{Communicator, Csr, ReduceOp, Side, Sides};
 
 /// A cheaply cloned matrix. In a [`Communicator`] each rank holds some of the lines, and a whole copy of
 /// every vector on the other side.
@@ -29,25 +13,25 @@ pub(crate) struct Matrix {
     /// Whether the matrix is known to equal its transpose.
     symmetric: bool,
     communicator: Communicator,
-    part: Part,
+    placement: Placement,
 }
 
 impl Matrix {
     /// The matrix whose rows or columns, as `major` says, are `lines`.
-    pub fn new(lines: Csr, major: Side) -> Self {
+    pub fn new(lines: impl Into<Arc<Csr>>, major: Side) -> Self {
         Self {
-            lines: Arc::new(lines),
+            lines: lines.into(),
             major,
             symmetric: false,
             communicator: Communicator::default(),
-            part: Part::default(),
+            placement: Placement::default(),
         }
     }
 
     /// The matrix of all ranks' `lines`, in the order of the ranks.
     pub fn split(lines: Csr, major: Side, communicator: &Communicator) -> Self {
         Self {
-            part: Part::among(communicator, lines.lines(), lines.nonzeros()),
+            placement: Placement::among(communicator, lines.lines(), lines.nonzeros()),
             communicator: communicator.clone(),
             ..Self::new(lines, major)
         }
@@ -74,10 +58,6 @@ impl Matrix {
 
     pub fn communicator(&self) -> &Communicator {
         &self.communicator
-    }
-
-    pub(super) fn part(&self) -> Part {
-        self.part
     }
 
     pub fn len(&self, side: Side) -> usize {
@@ -135,13 +115,19 @@ impl Matrix {
         Arc::make_mut(&mut self.lines)
     }
 
-    fn with_lines(&self, lines: Csr) -> Self {
+    /// The dense matrix of `change(value)`, zeros included. No result may be zero.
+    pub fn filled(&self, change: impl Fn(f64) -> f64) -> Self {
+        self.with_lines(self.lines.filled(change))
+    }
+
+    /// The matrix of other `lines` on the same side, split over the same ranks.
+    pub fn with_lines(&self, lines: Csr) -> Self {
         Self::split(lines, self.major, &self.communicator)
     }
 
     /// This rank's lines as a matrix of their own, on which no call communicates.
     pub fn local(&self) -> Self {
-        Self { communicator: Communicator::default(), part: Part::default(), ..self.clone() }
+        Self { communicator: Communicator::default(), placement: Placement::default(), ..self.clone() }
     }
 
     /// Whether the lines are split over several ranks.
@@ -149,166 +135,65 @@ impl Matrix {
         !self.communicator.is_alone()
     }
 
-    /// Whether any entry, on any rank, differs from 1.
-    pub fn is_valued(&self) -> bool {
-        self.communicator.any(self.lines.values().is_some())
+    /// Whether this rank holds every entry of each row or column of `side` that it has.
+    pub fn has_whole_lines(&self, side: Side) -> bool {
+        side == self.major || !self.is_split()
     }
 
-    /// Gives each column's `amount(column, entry)` to its row in `best`, and joins what each row gets.
-    pub fn onto_best_rows(&self, best: &BestRows, op: ReduceOp, amount: impl Fn(usize, f64) -> f64) -> Vec<f64> {
-        let mut rows = vec![0.0; self.len(Side::Rows)];
-        for (col, best) in best.iter().enumerate() {
-            if let Some((row, entry)) = best {
-                rows[row as usize] = op.apply(rows[row as usize], amount(col, entry));
-            }
-        }
-        self.join_parts(Side::Rows, &mut rows, op);
-        rows
+    /// The length of a side over all ranks.
+    pub fn whole_len(&self, side: Side) -> usize {
+        if side == self.major && self.is_split() { self.placement.lines } else { self.len(side) }
+    }
+
+    /// The entries of all ranks.
+    pub fn whole_nonzeros(&self) -> usize {
+        if self.is_split() { self.placement.nonzeros } else { self.nonzeros() }
+    }
+
+    /// The place in the whole side of this rank's first row or column.
+    pub fn offset(&self, side: Side) -> usize {
+        if side == self.major { self.placement.first_line } else { 0 }
+    }
+
+    /// This rank's entries, at their places in the whole matrix.
+    pub fn placed_entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        let (rows, cols) = (self.offset(Side::Rows), self.offset(Side::Cols));
+        self.entries().map(move |(row, col, value)| (rows + row, cols + col, value))
     }
 
     /// Joins a figure that each rank computed over its part of `side`.
-    pub fn across_ranks(&self, side: Side, value: f64, how: ReduceOp) -> f64 {
-        if side == self.major { self.communicator.all_reduce_scalar(value, how) } else { value }
+    pub fn across_ranks(&self, side: Side, value: f64, op: ReduceOp) -> f64 {
+        if side == self.major { self.communicator.all_reduce_scalar(value, op) } else { value }
     }
 
     /// Joins a vector over `side` to which each rank's own lines contributed a part.
-    pub fn join_parts(&self, side: Side, values: &mut [f64], how: ReduceOp) {
+    pub fn join_parts(&self, side: Side, values: &mut [f64], op: ReduceOp) {
         if side != self.major {
-            self.communicator.all_reduce(values, how);
+            self.communicator.all_reduce(values, op);
         }
     }
+}
 
-    /// The sum of `term` over a whole side.
-    pub fn global_sum(&self, side: Side, term: impl Fn(usize) -> f64) -> f64 {
-        self.across_ranks(side, sum_by(self.len(side), term), ReduceOp::Sum)
-    }
+/// A rank's place among the lines of all.
+#[derive(Clone, Copy, Debug, Default)]
+struct Placement {
+    first_line: usize,
+    lines: usize,
+    nonzeros: usize,
+}
 
-    /// The largest `term` over a whole side, or minus infinity.
-    pub fn global_max(&self, side: Side, term: impl Fn(usize) -> f64) -> f64 {
-        let (mut peaks, len) = ([f64::NEG_INFINITY; 4], self.len(side));
-        for at in (0..len - len % 4).step_by(4) {
-            (0..4).for_each(|lane| peaks[lane] = larger(peaks[lane], term(at + lane)));
+impl Placement {
+    /// For a rank that holds so many lines and entries.
+    fn among(communicator: &Communicator, lines: usize, nonzeros: usize) -> Self {
+        if communicator.is_alone() {
+            return Self::default();
         }
-        let peak = (len - len % 4..len).map(term).chain(peaks).fold(f64::NEG_INFINITY, larger);
-        self.across_ranks(side, peak, ReduceOp::Max)
-    }
-
-    /// Whether `test` holds anywhere on a side.
-    pub fn global_any(&self, side: Side, test: impl Fn(usize) -> bool) -> bool {
-        let found = (0..self.len(side)).any(test);
-        if side == self.major { self.communicator.any(found) } else { found }
-    }
-
-    /// The first place on a side where `test` holds, counted over all ranks.
-    pub fn global_first(&self, side: Side, test: impl Fn(usize) -> bool) -> Option<usize> {
-        let found = (0..self.len(side)).position(test);
-        if side != self.major {
-            return found;
+        let sizes = communicator.all_gather([lines as u64, nonzeros as u64]);
+        let total = |sizes: &[[u64; 2]], of: usize| sizes.iter().map(|size| size[of] as usize).sum();
+        Self {
+            first_line: total(&sizes[..communicator.rank()], 0),
+            lines: total(&sizes, 0),
+            nonzeros: total(&sizes, 1),
         }
-        let place = found.map_or(f64::INFINITY, |line| (self.offset(side) + line) as f64);
-        let first = -self.communicator.all_reduce_scalar(-place, ReduceOp::Max);
-        first.is_finite().then_some(first as usize)
-    }
-
-    /// Makes a value for each side: at once if alone, in turn where ranks must keep step.
-    pub fn on_both_sides<T: Send>(&self, make: impl Fn(Side) -> T + Sync) -> Sides<T> {
-        if self.communicator.is_alone() && self.nonzeros() > TASK_ENTRIES {
-            Sides::in_parallel(make)
-        } else {
-            Sides::new(make)
-        }
-    }
-
-    /// The number of entries that this rank holds in each row or column.
-    pub fn own_lengths(&self, side: Side) -> impl Iterator<Item = u32> + '_ {
-        let (starts, counts) =
-            if self.lists(side) { (self.lines.starts(), &[][..]) } else { (&[][..], self.lines.cross_counts()) };
-        starts.windows(2).map(|ends| (ends[1] - ends[0]) as u32).chain(counts.iter().copied())
-    }
-
-    /// The number of entries in each row or column.
-    pub fn counts(&self, side: Side) -> Vec<f64> {
-        let mut counts: Vec<f64> = self.own_lengths(side).map(f64::from).collect();
-        self.join_parts(side, &mut counts, ReduceOp::Sum);
-        counts
-    }
-
-    /// `A x` onto the rows, or `A'y` onto the columns.
-    pub fn times(&self, onto: Side, input: &[f64]) -> Vec<f64> {
-        self.fold(
-            onto,
-            ReduceOp::Sum,
-            Fold { input, wanted: None, term: |entry, value| entry * value, join: |a, b| a + b },
-        )
-    }
-
-    /// The load and the cover of a point.
-    pub fn products(&self, point: &Pair) -> Pair {
-        self.on_both_sides(|side| self.times(side, &point[side.other()]))
-    }
-
-    /// For each row or column, the largest of the non-negative `input` at its entries.
-    pub fn largest(&self, onto: Side, input: &[f64]) -> Vec<f64> {
-        self.fold(onto, ReduceOp::Max, Fold { input, wanted: None, term: |_, value| value, join: larger })
-    }
-
-    /// As [`Self::largest`], but it may leave 0 wherever `wanted` is 0.
-    pub fn largest_where(&self, onto: Side, input: &[f64], wanted: &[f64]) -> Vec<f64> {
-        self.fold(onto, ReduceOp::Max, Fold { input, wanted: Some(wanted), term: |_, value| value, join: larger })
-    }
-
-    /// For each row or column, the largest `term(entry, input)`, and at least 0. A zero input
-    /// must give no positive term.
-    pub fn largest_by(&self, onto: Side, input: &[f64], term: impl Fn(f64, f64) -> f64 + Sync) -> Vec<f64> {
-        self.fold(onto, ReduceOp::Max, Fold { input, wanted: None, term, join: larger })
-    }
-
-    /// For each column, the row with the largest `entry * weight[row]`, and that entry. In a team
-    /// that splits the rows, exactly one rank names a row.
-    pub fn best_rows(&self, weight: &[f64]) -> BestRows {
-        let mut best = BestRows { rows: vec![0; self.len(Side::Cols)], entries: vec![0.0; self.len(Side::Cols)] };
-        let mut scores = if self.lists(Side::Cols) { Vec::new() } else { vec![-1.0; self.len(Side::Cols)] };
-        if self.lists(Side::Cols) {
-            let cols = best.rows.par_iter_mut().zip(&mut best.entries).enumerate();
-            cols.with_min_len(TASK_ENTRIES / 8).for_each(|(col, (best_row, best_entry))| {
-                let mut leader = (-1.0, 0, 0.0);
-                self.lines.for_line(col, |row, entry| {
-                    let score = entry * weight[row];
-                    leader = std::hint::select_unpredictable(score > leader.0, (score, row as u32, entry), leader);
-                });
-                (*best_row, *best_entry) = (leader.1, leader.2);
-            });
-        } else {
-            for (row, weight) in weight.iter().enumerate() {
-                self.lines.for_line(row, |col, entry| {
-                    if entry * weight > scores[col] {
-                        (scores[col], best.rows[col], best.entries[col]) = (entry * weight, row as u32, entry);
-                    }
-                });
-            }
-        }
-        if self.major == Side::Rows && !self.communicator.is_alone() {
-            let mut highest = scores.clone();
-            self.communicator.all_reduce(&mut highest, ReduceOp::Max);
-            let me = -(self.communicator.rank() as f64);
-            let mut winners = super::zip_map(&scores, &highest, |mine, top| if mine == top { me } else { f64::MIN });
-            self.communicator.all_reduce(&mut winners, ReduceOp::Max);
-            best.entries
-                .iter_mut()
-                .zip(winners)
-                .filter(|(_, winner)| *winner != me)
-                .for_each(|(entry, _)| *entry = 0.0);
-        }
-        best
-    }
-
-    fn fold<T, J>(&self, onto: Side, how: ReduceOp, fold: Fold<'_, T, J>) -> Vec<f64>
-    where
-        T: Fn(f64, f64) -> f64 + Sync,
-        J: Fn(f64, f64) -> f64 + Sync,
-    {
-        let mut output = if self.lists(onto) { fold.gather(&self.lines) } else { fold.scatter(&self.lines) };
-        self.join_parts(onto, &mut output, how);
-        output
     }
 }

@@ -1,15 +1,26 @@
 //! Sparse storage on the host and the f64 passes over it.
+//!
+//! Threads and ranks are hidden here: the mathematics above calls operations on a whole [`Matrix`]
+//! or a whole vector.
 
+mod best_rows;
 mod build;
 mod communicator;
 mod csr;
+mod deal;
+mod edit;
 mod fold;
+mod global;
 mod matrix;
 pub(crate) mod normal;
-mod part;
+mod parallel;
+mod passes;
 mod side;
+#[cfg(test)]
+mod tests;
 mod vector;
 
+pub(crate) use best_rows::BestRows;
 #[cfg(feature = "formats")]
 pub(crate) use build::sort_in_steps;
 pub(crate) use build::{Proceed, Triplets};
@@ -17,8 +28,9 @@ pub(crate) use build::{Proceed, Triplets};
 pub(crate) use communicator::Ranks;
 pub(crate) use communicator::{Communicator, ReduceOp};
 pub(crate) use csr::{Csr, MAX_DIMENSION};
-pub(crate) use matrix::{BestRows, Matrix};
 #[cfg(feature = "formats")]
-pub(crate) use part::Posted;
+pub(crate) use deal::Posted;
+pub(crate) use matrix::Matrix;
+pub(crate) use parallel::cached;
 pub(crate) use side::{Pair, Side, Sides};
-pub(crate) use vector::{SUM_ERROR, map, pick, places, spread, sum_by, zip_map};
+pub(crate) use vector::{Extent, SUM_ERROR, map, pick, places, spread, sum_by, tabulate, update, zip_map};

@@ -1,17 +1,16 @@
 //! From an [`Lp`] in the user's units to one that f32 can iterate on, and back.
 //!
-//! The standard problem has positive targets and caps, no empty column, and data of moderate size.
-//! Its matrix is the user's own, not a copy, unless a step had to change it.
+//! The standard problem has positive costs, right-hand sides and upper bounds, no empty column, and
+//! data of moderate size. Its matrix is the user's own, unless a step had to change it.
 
-mod capping;
 mod presolve;
+mod reduction;
 mod scale;
-mod settle;
-
-use std::sync::Arc;
+mod singleton_rows;
+mod trivial;
 
 use crate::problem::{Bounds, Lp};
-use crate::sparse::{Pair, Side, Sides, pick, spread};
+use crate::sparse::{Extent, Pair, Sides};
 
 /// A change of problem that points can be carried through.
 trait Step: Send + Sync {
@@ -28,38 +27,43 @@ trait Step: Send + Sync {
 pub(crate) enum Effort {
     /// Only what the methods need.
     Least,
-    /// Also drop empty rows, so that the size is the one that the paper's formulas mean.
+    /// [`Self::Least`], and drop empty rows, so that the size is the one that the paper's formulas mean.
     Exact,
-    /// Also remove forced, repeated and dominated rows and columns.
+    /// [`Self::Least`], and turn single-entry rows into upper bounds where they are many.
+    Caps,
+    /// [`Self::Caps`], and remove forced, repeated and dominated rows and columns.
     Presolve,
 }
 
 pub(crate) struct Standard {
     pub lp: Lp,
+    /// The extent of `lp.rhs`, from which most steps see that they have nothing to do.
+    rhs_extent: Sides<Extent>,
     steps: Vec<Box<dyn Step>>,
 }
 
 impl Standard {
     /// `rounding` is [`Lp::rounding`]. `must_stop` is polled during the optional work.
     pub fn new(lp: &Lp, rounding: f64, effort: Effort, must_stop: &dyn Fn() -> bool) -> Self {
-        let mut standard = Self { lp: lp.clone(), steps: Vec::new() };
-        standard.take(|lp| settle::settle(lp, rounding, effort == Effort::Exact));
+        let mut standard = Self { lp: lp.clone(), rhs_extent: rhs_extent(lp), steps: Vec::new() };
+        standard.take(|lp, extent| trivial::remove_lines(lp, extent, rounding, effort == Effort::Exact));
         if standard.take(scale::equilibrate) {
-            standard.take(|lp| settle::settle(lp, rounding, false));
+            standard.take(|lp, extent| trivial::remove_lines(lp, extent, rounding, false));
         }
-        if effort == Effort::Presolve
-            && (standard.take(|lp| presolve::presolve(lp, rounding, must_stop))
-                || standard.take(|lp| capping::cap_columns(lp, rounding)))
-        {
-            standard.take(|lp| settle::settle(lp, rounding, false));
+        let is_presolved =
+            effort == Effort::Presolve && standard.take(|lp, _| presolve::presolve(lp, rounding, must_stop));
+        let wants_bounds = matches!(effort, Effort::Caps | Effort::Presolve);
+        if is_presolved || (wants_bounds && standard.take(|lp, _| singleton_rows::make_bounds(lp, rounding))) {
+            standard.take(|lp, extent| trivial::remove_lines(lp, extent, rounding, false));
         }
         standard.take(scale::centre);
         standard
     }
 
     /// Takes a step if it has anything to do, and says whether it had.
-    fn take<S: Step + 'static>(&mut self, step: impl FnOnce(&Lp) -> Option<(Lp, S)>) -> bool {
-        let Some((lp, step)) = step(&self.lp) else { return false };
+    fn take<S: Step + 'static>(&mut self, step: impl FnOnce(&Lp, Sides<Extent>) -> Option<(Lp, S)>) -> bool {
+        let Some((lp, step)) = step(&self.lp, self.rhs_extent) else { return false };
+        self.rhs_extent = rhs_extent(&lp);
         self.lp = lp;
         self.steps.push(Box::new(step));
         true
@@ -83,49 +87,6 @@ impl Standard {
     }
 }
 
-/// The y with which a row that became a column's cap makes up what the column's cover lacks.
-fn payment(gain: f64, cover: f64, entry: f64, rounding: f64) -> f64 {
-    (gain * (1.0 + 4.0 * rounding) - cover).max(0.0) / entry
-}
-
-/// Keeps some rows and columns, after fixing a part of each variable.
-struct Reduction {
-    kept: Sides<Vec<u32>>,
-    /// What each old variable holds besides its value in the new problem.
-    fixed: Pair,
-    /// What the fixed parts add to the optimum.
-    offset: f64,
-}
-
-impl Reduction {
-    /// The new problem, given what the columns still need.
-    fn apply(&self, lp: &Lp, gains: Vec<f64>) -> Lp {
-        let target = Sides { rows: Arc::clone(&lp.rhs.rows), cols: Arc::new(gains) };
-        Lp { rhs: target, ..lp.clone() }.restricted(&self.kept)
-    }
-}
-
-impl Step for Reduction {
-    fn project(&self, point: &Pair) -> Pair {
-        Sides::new(|side| {
-            let mut values = pick(&point[side], &self.kept[side]);
-            values
-                .iter_mut()
-                .zip(&self.kept[side])
-                .for_each(|(value, &at)| *value = (*value - self.fixed[side][at as usize]).max(0.0));
-            values
-        })
-    }
-
-    fn restore(&self, point: &Pair) -> Pair {
-        Sides::new(|side: Side| {
-            let mut values = spread(&point[side], &self.kept[side], self.fixed[side].len());
-            values.iter_mut().zip(&self.fixed[side]).for_each(|(value, fixed)| *value += fixed);
-            values
-        })
-    }
-
-    fn bounds(&self, bounds: Bounds) -> Bounds {
-        bounds.mapped(1.0, self.offset)
-    }
+fn rhs_extent(lp: &Lp) -> Sides<Extent> {
+    Sides::new(|side| lp.matrix.global_extent(side, &lp.rhs[side]))
 }

@@ -80,7 +80,7 @@ impl ColumnBounds {
 }
 
 /// `limit / entry`, rounded in the direction of `toward`.
-fn quotient(limit: f64, entry: f64, toward: f64) -> f64 {
+pub(crate) fn quotient(limit: f64, entry: f64, toward: f64) -> f64 {
     let nearest = limit / entry;
     // Adding zero turns -0 into 0.
     rounded(nearest, nearest.mul_add(-entry, limit) * entry.signum(), toward) + 0.0

@@ -12,6 +12,7 @@ use super::SparseMatrix;
 use crate::error::{Error, Result};
 use crate::sparse::{Matrix, Side, Sides};
 
+pub(crate) use bounds::quotient;
 pub use positive::{Marginals, PositiveModel};
 
 /// The direction of an objective.
@@ -145,7 +146,8 @@ impl Model {
     }
 
     fn check_len(&self, side: Side, what: &str, found: usize) -> Result<()> {
-        let (len, noun) = (self.matrix.len(side), noun(side));
+        let len = self.matrix.len(side);
+        let noun = side.noun();
         if found == len {
             return Ok(());
         }
@@ -155,12 +157,8 @@ impl Model {
     /// A row or a column, as messages name it.
     fn place(&self, side: Side, at: usize) -> String {
         match &self.names {
-            Some(names) => format!("{} '{}'", noun(side), names[side][at].replace(char::is_control, " ")),
-            None => format!("{} {}", noun(side), at + 1),
+            Some(names) => format!("{} '{}'", side.noun(), names[side][at].replace(char::is_control, " ")),
+            None => format!("{} {}", side.noun(), at + 1),
         }
     }
-}
-
-fn noun(side: Side) -> &'static str {
-    if side == Side::Rows { "row" } else { "column" }
 }

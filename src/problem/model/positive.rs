@@ -72,12 +72,13 @@ impl PositiveModel {
         let presses = |bound: &&BoundRow| reduced_costs[bound.col] * model.sense.sign() * bound.inward > 0.0;
         let pressed: Vec<&BoundRow> = self.bound_rows.iter().filter(presses).collect();
         if !pressed.is_empty() {
-            // Rounded away from zero in an inequality that caps, and towards it in one that props up,
+            // Rounded away from zero for an upper bound, and towards it for a lower one,
             // so that the column stays dual feasible in exact arithmetic.
             let sizes = model.matrix.changed(|_, _, entry| entry.abs()).times(Side::Cols, &map(&rows, f64::abs));
             let counts = model.matrix.counts(Side::Cols);
             for bound in &pressed {
-                let (col, reduced) = (bound.col, reduced_costs[bound.col]);
+                let col = bound.col;
+                let reduced = reduced_costs[col];
                 let error = (counts[col] + 4.0) * f64::EPSILON * (sizes[col] + model.costs[col].abs());
                 let size = if bound.inward < 0.0 { reduced.abs() + error } else { (reduced.abs() - error).max(0.0) };
                 rows[bound.row] = size.copysign(reduced) / bound.entry + 0.0;
@@ -100,7 +101,8 @@ impl PositiveModel {
     pub(crate) fn unsigned(&self, values: Vec<f64>) -> Vec<f64> {
         /// The share of the largest dual that solvers leave on the wrong side of 0.
         const NOISE: f64 = 1e-6;
-        let (model, factor) = (&self.model, if self.problem.negated { -1.0 } else { 1.0 });
+        let model = &self.model;
+        let factor = if self.problem.negated { -1.0 } else { 1.0 };
         let agrees = |row: usize, value: f64| {
             let limits = if value * model.sense.sign() > 0.0 { &model.lower } else { &model.upper };
             value == 0.0 || limits.rows[row].is_finite()

@@ -14,7 +14,7 @@ use crate::sparse::{Side, map};
 
 /// What a row's entries add up to within the bounds.
 #[derive(Clone, Copy, Default)]
-struct Reach {
+struct Activity {
     least: Sum,
     most: Sum,
     fixed: Sum,
@@ -56,8 +56,8 @@ impl Recognizer<'_> {
     fn demands(&self) -> Result<(Kind, Vec<Demand>)> {
         let mut first: Option<(usize, Kind)> = None;
         let mut demands = Vec::with_capacity(self.bounds.folded.len());
-        for (row, reach) in self.reaches().iter().enumerate() {
-            let demand = self.demand(row, reach)?;
+        for (row, activity) in self.activities().iter().enumerate() {
+            let demand = self.demand(row, activity)?;
             if let Demand::Positive { kind, .. } = demand {
                 let (first_row, first_kind) = *first.get_or_insert((row, kind));
                 if kind != first_kind {
@@ -72,24 +72,25 @@ impl Recognizer<'_> {
         Ok((first.map_or(by_sense, |(_, kind)| kind), demands))
     }
 
-    fn reaches(&self) -> Vec<Reach> {
+    fn activities(&self) -> Vec<Activity> {
         let ColumnBounds { lower, upper, folded, .. } = self.bounds;
-        let mut reaches = vec![Reach::default(); folded.len()];
+        let mut activities = vec![Activity::default(); folded.len()];
         self.model.matrix.entries().for_each(|(row, col, entry)| {
-            let (reach, low, high) = (&mut reaches[row], lower[col], upper[col].max(lower[col]));
-            reach.least.add(entry, if entry > 0.0 { low } else { high });
-            reach.most.add(entry, if entry > 0.0 { high } else { low });
+            let activity = &mut activities[row];
+            let (low, high) = (lower[col], upper[col].max(lower[col]));
+            activity.least.add(entry, if entry > 0.0 { low } else { high });
+            activity.most.add(entry, if entry > 0.0 { high } else { low });
             if low == high {
-                reach.fixed.add(entry, low);
+                activity.fixed.add(entry, low);
             } else {
-                reach.positive |= entry > 0.0;
-                reach.negative |= entry < 0.0;
+                activity.positive |= entry > 0.0;
+                activity.negative |= entry < 0.0;
             }
         });
-        reaches
+        activities
     }
 
-    fn demand(&self, row: usize, reach: &Reach) -> Result<Demand> {
+    fn demand(&self, row: usize, activity: &Activity) -> Result<Demand> {
         if self.bounds.folded[row] {
             return Ok(Demand::Nothing);
         }
@@ -98,7 +99,8 @@ impl Recognizer<'_> {
             true => sum.left_of(limit, inward) * inward,
             false => 0.0,
         };
-        let missed_by = beyond(lower, reach.most, 1.0).max(beyond(upper, reach.least, -1.0)).max((lower - upper) / 2.0);
+        let missed_by =
+            beyond(lower, activity.most, 1.0).max(beyond(upper, activity.least, -1.0)).max((lower - upper) / 2.0);
         if missed_by > 0.0 {
             return Ok(Demand::Impossible(missed_by.min(f64::MAX)));
         }
@@ -106,17 +108,17 @@ impl Recognizer<'_> {
             by if by.is_nan() => true,
             by => by > 0.0,
         };
-        let (limit, inward) = match (can_bind(lower, reach.least, 1.0), can_bind(upper, reach.most, -1.0)) {
+        let (limit, inward) = match (can_bind(lower, activity.least, 1.0), can_bind(upper, activity.most, -1.0)) {
             (false, false) => return Ok(Demand::Nothing),
             (true, false) => (lower, 1.0),
             (false, true) => (upper, -1.0),
             (true, true) => return Err(self.two_sided(row)),
         };
-        if reach.positive && reach.negative {
+        if activity.positive && activity.negative {
             return Err(self.mixed_signs(row));
         }
-        let sign = if reach.negative { -1.0 } else { 1.0 };
-        let rhs = sign * reach.fixed.left_of(limit, inward) + 0.0;
+        let sign = if activity.negative { -1.0 } else { 1.0 };
+        let rhs = sign * activity.fixed.left_of(limit, inward) + 0.0;
         if !rhs.is_finite() {
             return Err(refusal(format!("the fixed terms of {} overflow", self.model.place(Side::Rows, row))));
         }
@@ -144,7 +146,8 @@ impl Recognizer<'_> {
     }
 
     fn problem(&self, kind: Kind, demands: &[Demand], signs: &[f64]) -> Result<Problem> {
-        let (model, ColumnBounds { lower, upper, .. }) = (self.model, self.bounds);
+        let model = self.model;
+        let ColumnBounds { lower, upper, .. } = self.bounds;
         let changes = signs.iter().any(|&sign| sign != 1.0) || (0..lower.len()).any(|col| self.bounds.is_fixed(col));
         let matrix = match changes {
             true => {

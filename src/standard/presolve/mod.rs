@@ -1,15 +1,15 @@
-//! Removes forced, repeated and dominated rows and columns, and makes caps of single-entry rows.
+//! Removes forced, repeated and dominated rows and columns, and makes bounds of single-entry rows.
 //!
 //! It runs only where a glance at the matrix promises a gain, and only while it keeps finding one.
 
 mod reducer;
 
-use std::sync::Arc;
-
 use self::reducer::Reducer;
-use super::{Reduction, Step, payment};
+use super::Step;
+use super::reduction::Reduction;
+use super::singleton_rows::{RowBounds, SingletonRows};
 use crate::problem::{Bounds, Lp};
-use crate::sparse::{Matrix, Pair, Side, Sides, pick, places};
+use crate::sparse::{Matrix, Pair, Side, Sides, places};
 
 /// The share of very short or repeated lines that makes a presolve worth trying.
 const PROMISING_SHARE: f64 = 0.02;
@@ -20,30 +20,20 @@ const WORTHWHILE_SHARE: f64 = 0.05;
 struct Forced {
     col: usize,
     entry: f64,
-    capacity: f64,
+    rhs: f64,
     /// The row's other columns at the time.
     others: Vec<(u32, f64)>,
 }
 
-/// A row with a single column became the cap of that column.
-struct Capped {
-    row: usize,
-    col: usize,
-    entry: f64,
-}
-
 pub(super) struct Presolve {
-    reduction: Reduction,
+    reduction: SingletonRows,
     forced: Vec<Forced>,
-    /// With columns numbered as in the reduced problem.
-    capped: Vec<Capped>,
-    reduced: Lp,
     rounding: f64,
 }
 
 pub(super) fn presolve(lp: &Lp, rounding: f64, must_stop: &dyn Fn() -> bool) -> Option<(Lp, Presolve)> {
-    // Caps on y make rows soft, and no reduction here holds for soft rows.
-    if lp.upper.rows.is_some() || !lp.matrix.communicator().is_alone() || !is_promising(&lp.matrix) || must_stop() {
+    // Upper bounds on y make rows soft, and no reduction here holds for soft rows.
+    if lp.upper.rows.is_some() || lp.matrix.is_split() || !is_promising(&lp.matrix) || must_stop() {
         return None;
     }
     let mut reducer = Reducer::new(lp);
@@ -52,21 +42,17 @@ pub(super) fn presolve(lp: &Lp, rounding: f64, must_stop: &dyn Fn() -> bool) -> 
     let lines = lp.len(Side::Rows) + lp.len(Side::Cols);
     let kept = Sides::new(|side| places(&outcome.alive[side]));
     let left = outcome.nonzeros + 4 * (kept.rows.len() + kept.cols.len());
-    let few_caps = (outcome.capped.len() as f64) < WORTHWHILE_SHARE * lp.len(Side::Rows) as f64;
-    if left as f64 > (1.0 - WORTHWHILE_SHARE) * (lp.matrix.nonzeros() + 4 * lines) as f64 && few_caps {
+    let row_bounds = RowBounds::new(lp, outcome.singletons);
+    let few_bounds = (row_bounds.count() as f64) < WORTHWHILE_SHARE * lp.len(Side::Rows) as f64;
+    if left as f64 > (1.0 - WORTHWHILE_SHARE) * (lp.matrix.nonzeros() + 4 * lines) as f64 && few_bounds {
         return None;
     }
 
     let offset = lp.objective(Side::Rows, &outcome.raised);
     let reduction =
         Reduction { kept, fixed: Sides { rows: outcome.raised, cols: vec![0.0; lp.len(Side::Cols)] }, offset };
-    let mut reduced = reduction.apply(lp, outcome.gains);
-    let caps = pick(&outcome.caps, &reduction.kept.cols);
-    reduced.upper.cols = caps.iter().any(|cap| cap.is_finite()).then(|| Arc::new(caps));
-    let renumber =
-        |capped: Capped| Some(Capped { col: reduction.kept.cols.binary_search(&(capped.col as u32)).ok()?, ..capped });
-    let capped = outcome.capped.into_iter().filter_map(renumber).collect();
-    Some((reduced.clone(), Presolve { reduction, forced: outcome.forced, capped, reduced, rounding }))
+    let (reduced, reduction) = row_bounds.impose(reduction.apply(lp, outcome.costs), reduction, rounding);
+    Some((reduced, Presolve { reduction, forced: outcome.forced, rounding }))
 }
 
 /// Whether many lines are short enough to force or to be implied, or many are repeats.
@@ -99,15 +85,9 @@ impl Step for Presolve {
 
     fn restore(&self, point: &Pair) -> Pair {
         let mut whole = self.reduction.restore(point);
-        if !self.capped.is_empty() {
-            let cover = self.reduced.matrix.times(Side::Cols, &point.rows);
-            for &Capped { row, col, entry } in &self.capped {
-                whole.rows[row] += payment(self.reduced.rhs.cols[col], cover[col], entry, self.rounding);
-            }
-        }
-        for Forced { col, entry, capacity, others } in self.forced.iter().rev() {
+        for Forced { col, entry, rhs, others } in self.forced.iter().rev() {
             let load: f64 = others.iter().map(|&(other, entry)| entry * whole.cols[other as usize]).sum();
-            whole.cols[*col] = (capacity * (1.0 - 2.0 * self.rounding) - load).max(0.0) / entry;
+            whole.cols[*col] = (rhs * (1.0 - 2.0 * self.rounding) - load).max(0.0) / entry;
         }
         whole
     }

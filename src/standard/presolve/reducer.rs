@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Capped, Forced};
+use super::Forced;
 use crate::problem::Lp;
 use crate::sparse::{Csr, Side, Sides};
 
@@ -10,11 +10,11 @@ use crate::sparse::{Csr, Side, Sides};
 const REWARD: usize = 12;
 /// The share of the matrix that a sweep may visit before it has removed anything.
 const ADVANCE: usize = 16;
-/// Entries that may be visited in any case, which settles small problems whole.
+/// Entries that may be visited in any case, so that small problems are reduced in full.
 const LEAST_ADVANCE: usize = 4096;
 /// A line is compared only with those that share its rarest entry, and only if they are this few.
 const MOST_CANDIDATES: u32 = 24;
-/// A gain that has cancelled to this share of its first value is zero.
+/// A cost that has cancelled to this share of its first value is zero.
 const CANCELLED: f64 = 1e-15;
 
 pub(super) struct Reducer<'a> {
@@ -30,7 +30,7 @@ pub(super) struct Reducer<'a> {
     signatures: Sides<Vec<u64>>,
     /// The live entries of the line being compared.
     entries: Vec<(u32, f64)>,
-    gains: Vec<f64>,
+    costs: Vec<f64>,
     raised: Vec<f64>,
     forced: Vec<Forced>,
     /// Entries that may still be visited.
@@ -40,12 +40,12 @@ pub(super) struct Reducer<'a> {
 pub(super) struct Outcome {
     pub alive: Sides<Vec<bool>>,
     pub nonzeros: usize,
-    pub gains: Vec<f64>,
+    pub costs: Vec<f64>,
     /// The part of each y that forced columns have fixed.
     pub raised: Vec<f64>,
-    pub caps: Vec<f64>,
     pub forced: Vec<Forced>,
-    pub capped: Vec<Capped>,
+    /// The `(row, column, entry)` of each row that is left with a single entry.
+    pub singletons: Vec<(usize, usize, f64)>,
 }
 
 fn bit(index: u32) -> u64 {
@@ -65,7 +65,7 @@ impl<'a> Reducer<'a> {
             urgent: Vec::new(),
             signatures: Sides::new(|side| vec![0; lp.len(side)]),
             entries: Vec::new(),
-            gains: lp.rhs.cols.to_vec(),
+            costs: lp.rhs.cols.to_vec(),
             raised: vec![0.0; lp.len(Side::Rows)],
             forced: Vec::new(),
             credit: 0,
@@ -124,11 +124,11 @@ impl<'a> Reducer<'a> {
 
     fn examine(&mut self, side: Side, line: usize) {
         self.stale[side][line] = false;
-        let is_uncapped = self.lp.upper_at(side, line).is_infinite();
+        let is_unbounded = self.lp.upper_at(side, line).is_infinite();
         match (side, self.degrees[side][line]) {
             (_, 0) => {}
-            (Side::Cols, 1) if is_uncapped => self.force(line),
-            _ if is_uncapped => self.compare(side, line),
+            (Side::Cols, 1) if is_unbounded => self.force(line),
+            _ if is_unbounded => self.compare(side, line),
             _ => {}
         }
     }
@@ -138,16 +138,18 @@ impl<'a> Reducer<'a> {
     }
 
     fn rhs(&self, side: Side, line: usize) -> f64 {
-        if side == Side::Cols { self.gains[line] } else { self.lp.rhs.rows[line] }
+        if side == Side::Cols { self.costs[line] } else { self.lp.rhs.rows[line] }
     }
 
     fn remove(&mut self, side: Side, line: usize) {
         self.credit += (REWARD * (std::mem::take(&mut self.degrees[side][line]) as usize + 2)) as isize;
         let cross = side.other();
-        let (degrees, stale) = (&mut self.degrees[cross][..], &mut self.stale[cross][..]);
+        let degrees = &mut self.degrees[cross][..];
+        let stale = &mut self.stale[cross][..];
         for &other in self.lines[side].indices(line) {
             let degree = degrees[other as usize].saturating_sub(1);
-            (degrees[other as usize], stale[other as usize]) = (degree, true);
+            degrees[other as usize] = degree;
+            stale[other as usize] = true;
             if degree == 1 {
                 self.urgent.push((cross, other));
             }
@@ -162,28 +164,31 @@ impl<'a> Reducer<'a> {
         self.spend(self.lines.rows.range(row).len() + self.lines.cols.range(col).len());
         let is_single = |col: usize| self.degrees.cols[col] == 1 && self.lp.upper_at(Side::Cols, col).is_infinite();
         let singles = entries.iter().filter(|entry| is_single(entry.0 as usize));
-        let need = |&&(col, entry): &&(u32, f64)| self.gains[col as usize] / entry;
+        let need = |&&(col, entry): &&(u32, f64)| self.costs[col as usize] / entry;
         let Some(neediest) = singles.max_by(|a, b| need(a).total_cmp(&need(b))) else { return };
-        let (raise, (col, entry)) = (need(&neediest), *neediest);
+        let raise = need(&neediest);
+        let (col, entry) = *neediest;
         self.raised[row] += raise;
         entries.retain(|&(other, entry)| {
             let at = other as usize;
-            self.gains[at] -= raise * entry;
-            let stays = other != col && self.gains[at] > CANCELLED * self.lp.rhs.cols[at];
+            self.costs[at] -= raise * entry;
+            let stays = other != col && self.costs[at] > CANCELLED * self.lp.rhs.cols[at];
             if !stays {
                 self.remove(Side::Cols, at);
             }
             stays
         });
-        self.forced.push(Forced { col: col as usize, entry, capacity: self.lp.rhs.rows[row], others: entries });
+        self.forced.push(Forced { col: col as usize, entry, rhs: self.lp.rhs.rows[row], others: entries });
     }
 
-    /// Looks for a line whose entries, relative to its target, are all at least this one's. Of two
+    /// Looks for a line whose entries, relative to its cost or right-hand side, are all at least this one's. Of two
     /// such rows the smaller is implied; of two such columns the larger is never worth using.
     fn compare(&mut self, side: Side, line: usize) {
         let cross = side.other();
-        let (mut signature, mut rarest) = (0, u64::MAX);
-        let (degrees, entries) = (&self.degrees[cross][..], &mut self.entries);
+        let mut signature = 0;
+        let mut rarest = u64::MAX;
+        let degrees = &self.degrees[cross][..];
+        let entries = &mut self.entries;
         entries.clear();
         self.lines[side].for_line(line, |index, entry| {
             if degrees[index] > 0 {
@@ -192,10 +197,10 @@ impl<'a> Reducer<'a> {
                 rarest = rarest.min(u64::from(degrees[index]) << 32 | index as u64);
             }
         });
-        let (crowd, rarest) = ((rarest >> 32) as u32, rarest as u32 as usize);
+        let (sharers, rarest) = ((rarest >> 32) as u32, rarest as u32 as usize);
         let everyone = self.lines[cross].indices(rarest);
-        // In a crowd only the neighbours in order are tried; repeats usually stand together.
-        let tried = if crowd > MOST_CANDIDATES || everyone.len() > 16 * MOST_CANDIDATES as usize {
+        // Where many lines share that entry, only the nearest are tried; repeats usually stand together.
+        let tried = if sharers > MOST_CANDIDATES || everyone.len() > 16 * MOST_CANDIDATES as usize {
             let here = everyone.partition_point(|&other| (other as usize) < line);
             here.saturating_sub(2)..everyone.len().min(here + 3)
         } else {
@@ -215,7 +220,8 @@ impl<'a> Reducer<'a> {
     }
 
     fn signature(&mut self, side: Side, line: usize) -> u64 {
-        let (signature, indices) = (&mut self.signatures[side][line], self.lines[side].indices(line));
+        let signature = &mut self.signatures[side][line];
+        let indices = self.lines[side].indices(line);
         if *signature == 0 {
             *signature =
                 if indices.len() > 128 { u64::MAX } else { indices.iter().fold(0, |bits, &index| bits | bit(index)) };
@@ -226,15 +232,19 @@ impl<'a> Reducer<'a> {
     /// Whether `small`, whose live entries are in `self.entries`, lies within `large`.
     fn is_within(&mut self, side: Side, small: usize, large: usize) -> bool {
         let lines = &self.lines[side];
-        let (ratio, indices) = (self.rhs(side, large) / self.rhs(side, small), lines.indices(large));
+        let ratio = self.rhs(side, large) / self.rhs(side, small);
+        let indices = lines.indices(large);
         let values = lines.values().map(|values| &values[lines.range(large)]);
-        let (mut at, mut visited) = (0, 2);
+        let mut at = 0;
+        let mut visited = 2;
         let within = (values.is_some() || ratio <= 1.0)
             && self.entries.iter().all(|&(index, entry)| {
                 // The entry is most often next or near, so gallop to it.
                 let mut stride = 1;
                 while indices.get(at + stride - 1).is_some_and(|&next| next < index) {
-                    (at, stride, visited) = (at + stride, 2 * stride, visited + 1);
+                    at += stride;
+                    stride *= 2;
+                    visited += 1;
                 }
                 at += indices[at..indices.len().min(at + stride - 1)].partition_point(|&next| next < index) + 1;
                 visited += 1;
@@ -244,24 +254,17 @@ impl<'a> Reducer<'a> {
         within
     }
 
-    /// Turns the remaining single-entry rows into caps.
+    /// Sets the remaining single-entry rows apart, to become bounds.
     pub fn finish(self) -> Outcome {
-        let mut alive = Sides::new(|side| self.degrees[side].iter().map(|&degree| degree > 0).collect::<Vec<_>>());
-        let mut caps: Vec<f64> = (0..self.gains.len()).map(|col| self.lp.upper_at(Side::Cols, col)).collect();
-        let mut capped = Vec::new();
-        for row in (0..self.raised.len()).filter(|&row| self.degrees.rows[row] == 1) {
-            alive.rows[row] = false;
-            for (col, entry) in self.live(Side::Rows, row) {
-                let cap = self.lp.rhs.rows[row] / entry;
-                if cap < caps[col] {
-                    caps[col] = cap;
-                    capped.push(Capped { row, col, entry });
-                }
-            }
-        }
-        // Only the tightest row of a column pays for it.
-        capped.retain(|capped| self.lp.rhs.rows[capped.row] / capped.entry == caps[capped.col]);
+        let alive = Sides {
+            rows: self.degrees.rows.iter().map(|&degree| degree > 1).collect(),
+            cols: self.degrees.cols.iter().map(|&degree| degree > 0).collect(),
+        };
+        let singletons = (0..self.raised.len())
+            .filter(|&row| self.degrees.rows[row] == 1)
+            .flat_map(|row| self.live(Side::Rows, row).map(move |(col, entry)| (row, col, entry)))
+            .collect();
         let nonzeros = self.degrees.rows.iter().filter(|&&degree| degree > 1).map(|&degree| degree as usize).sum();
-        Outcome { alive, nonzeros, gains: self.gains, raised: self.raised, caps, forced: self.forced, capped }
+        Outcome { alive, nonzeros, costs: self.costs, raised: self.raised, forced: self.forced, singletons }
     }
 }

@@ -1,11 +1,12 @@
-//! Where a rank's lines lie in the whole matrix, and how entries and vectors get there and back.
+//! How entries and vectors get to the ranks that hold their lines, and back.
 
 use std::convert::Infallible;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Communicator, Matrix, ReduceOp, Side, Sides, Triplets};
+use super::{Communicator, Matrix, Proceed, ReduceOp, Side, Sides, Triplets};
+use crate::error::{Error, Result};
 
 /// Entries that a rank sends in one round, which bounds the memory in flight.
 const ROUND: usize = 1 << 18;
@@ -29,7 +30,8 @@ impl Communicator {
         listed.for_each(|line| counts[line as usize >> shift] += 1.0);
         self.all_reduce(&mut counts, ReduceOp::Sum);
         let share = counts.iter().sum::<f64>() / self.count() as f64;
-        let (mut cuts, mut before) = (vec![0], 0.0);
+        let mut cuts = vec![0];
+        let mut before = 0.0;
         for (bucket, count) in counts.iter().enumerate() {
             while cuts.len() < self.count() && before + count / 2.0 > share * cuts.len() as f64 {
                 cuts.push(bucket << shift);
@@ -44,6 +46,9 @@ impl Communicator {
     /// rank's lines, and their entries with the line counted from the first as the row. Entries keep
     /// the order of the ranks that they came from, so repeats are joined as one process would.
     fn deal(&self, entries: Triplets, side: Side, lines: usize) -> (Range<usize>, Triplets) {
+        if self.is_alone() && side == Side::Rows {
+            return (0..lines, entries);
+        }
         let turned = || {
             entries.iter().map(|(row, col, value)| match side {
                 Side::Rows => Posted { row, col, value },
@@ -53,7 +58,8 @@ impl Communicator {
         let cuts = self.even_cuts(lines, turned().map(|entry| entry.row));
         let own = cuts[self.rank()]..cuts[self.rank() + 1];
         let rounds = self.all_reduce_scalar(entries.len().div_ceil(ROUND) as f64, ReduceOp::Max) as usize;
-        let (mut parcels, mut by_sender) = (vec![Vec::new(); self.count()], vec![Triplets::default(); self.count()]);
+        let mut parcels = vec![Vec::new(); self.count()];
+        let mut by_sender = vec![Triplets::default(); self.count()];
         let mut left = turned();
         for _ in 0..rounds {
             parcels.iter_mut().for_each(Vec::clear);
@@ -74,15 +80,14 @@ impl Communicator {
     }
 
     /// The matrix of all ranks' entries, with repeats joined, split along `major` evenly by entries.
-    #[cfg(feature = "formats")]
     pub fn assemble(
         &self,
         entries: Triplets,
         shape: Sides<usize>,
         major: Side,
         join: fn(f64, f64) -> f64,
-        proceed: super::Proceed<crate::Error>,
-    ) -> crate::Result<Matrix> {
+        proceed: Proceed<Error>,
+    ) -> Result<Matrix> {
         let (own, entries) = self.deal(entries, major, shape[major]);
         let lines = self.agree(entries.into_rows(own.len(), shape[major.other()], join, proceed))?;
         Ok(Matrix::split(lines, major, self))
@@ -97,25 +102,20 @@ impl Communicator {
 }
 
 impl Matrix {
-    /// The length of a side over all ranks.
-    pub fn whole_len(&self, side: Side) -> usize {
-        if side == self.major() && !self.communicator().is_alone() { self.part().lines } else { self.len(side) }
-    }
-
-    /// The entries of all ranks.
-    pub fn whole_nonzeros(&self) -> usize {
-        if self.communicator().is_alone() { self.nonzeros() } else { self.part().nonzeros }
-    }
-
-    /// The place in the whole side of this rank's first row or column.
-    pub fn offset(&self, side: Side) -> usize {
-        if side == self.major() { self.part().first_line } else { 0 }
-    }
-
-    /// This rank's entries, at their places in the whole matrix.
-    pub fn placed_entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
-        let (rows, cols) = (self.offset(Side::Rows), self.offset(Side::Cols));
-        self.entries().map(move |(row, col, value)| (rows + row, cols + col, value))
+    /// The pattern of `U + I + U'`, listed by columns, for a strictly upper triangular `U` listed by rows.
+    pub fn symmetric_pattern_with_diagonal(&self, proceed: Proceed<Error>) -> Result<Self> {
+        if !self.is_split() {
+            return Ok(Self::symmetric(self.lines().mirrored_with_diagonal()));
+        }
+        let mut entries = Triplets::default();
+        let first = self.offset(Side::Rows);
+        (first..first + self.len(Side::Rows)).for_each(|row| entries.push(row as u32, row as u32, 1.0));
+        for (row, col, _) in self.placed_entries() {
+            entries.push(row as u32, col as u32, 1.0);
+            entries.push(col as u32, row as u32, 1.0);
+        }
+        let shape = Sides::new(|side| self.whole_len(side));
+        Ok(self.communicator().assemble(entries, shape, Side::Rows, f64::max, proceed)?.transposed())
     }
 
     /// This rank's part of a whole vector that the leader has, if it has one.
@@ -135,29 +135,5 @@ impl Matrix {
     /// The whole vector on the leader, from each rank's part.
     pub fn gather(&self, side: Side, part: Vec<f64>) -> Vec<f64> {
         if side == self.major() && !self.communicator().is_alone() { self.communicator().gather(&part) } else { part }
-    }
-}
-
-/// A rank's place among the lines of all.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Part {
-    first_line: usize,
-    lines: usize,
-    nonzeros: usize,
-}
-
-impl Part {
-    /// For a rank that holds so many lines and entries.
-    pub fn among(communicator: &Communicator, lines: usize, nonzeros: usize) -> Self {
-        if communicator.is_alone() {
-            return Self::default();
-        }
-        let sizes = communicator.all_gather([lines as u64, nonzeros as u64]);
-        let total = |sizes: &[[u64; 2]], of: usize| sizes.iter().map(|size| size[of] as usize).sum();
-        Self {
-            first_line: total(&sizes[..communicator.rank()], 0),
-            lines: total(&sizes, 0),
-            nonzeros: total(&sizes, 1),
-        }
     }
 }

@@ -1,0 +1,139 @@
+//! Chooses one row for each column. Where ranks share a column, exactly one of them names its row.
+
+use std::hint::select_unpredictable;
+
+use super::fold::for_nonzeros;
+use super::{Matrix, ReduceOp, Side, map, parallel, tabulate, update, zip_map};
+
+const NO_ROW: u32 = u32::MAX;
+
+/// A row and its entry for each column that has one.
+pub(crate) struct BestRows {
+    rows: Vec<u32>,
+    /// `None` when every entry is 1.
+    entries: Option<Vec<f64>>,
+}
+
+impl BestRows {
+    #[inline]
+    fn of(&self, col: usize) -> Option<(u32, f64)> {
+        let row = self.rows[col];
+        (row != NO_ROW).then(|| (row, self.entries.as_ref().map_or(1.0, |entries| entries[col])))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Option<(u32, f64)>> + '_ {
+        (0..self.rows.len()).map(|col| self.of(col))
+    }
+}
+
+/// A column's best row so far.
+#[derive(Clone, Copy)]
+struct Candidate {
+    score: f64,
+    row: u32,
+    entry: f64,
+}
+
+impl Candidate {
+    const NONE: Self = Self { score: -1.0, row: NO_ROW, entry: 0.0 };
+
+    /// The earlier one wins a tie.
+    #[inline(always)]
+    fn or_better(self, later: Self) -> Self {
+        select_unpredictable(later.score > self.score, later, self)
+    }
+}
+
+impl Matrix {
+    /// For each column, the first row with the largest `entry * weight[row]`, and that entry.
+    pub fn best_rows(&self, weight: &[f64]) -> BestRows {
+        let lines = self.lines();
+        let cols = self.len(Side::Cols);
+        let is_valued = lines.values().is_some();
+        let candidate = |row: usize, entry: f64| Candidate { score: entry * weight[row], row: row as u32, entry };
+        let best = if self.lists(Side::Cols) {
+            let best_of = |col: usize| {
+                let mut best = Candidate::NONE;
+                lines.for_line(col, |row, entry| best = best.or_better(candidate(row, entry)));
+                best
+            };
+            if !is_valued {
+                let rows = parallel::collect(cols, self.nonzeros(), |col| best_of(col).row);
+                return BestRows { rows, entries: None };
+            }
+            parallel::collect(cols, self.nonzeros(), best_of)
+        } else {
+            let copies = parallel::copies_for(self.nonzeros(), cols, false);
+            let among_run = |copy: usize| {
+                let mut best = vec![Candidate::NONE; cols];
+                for row in lines.run_of_lines(copy, copies) {
+                    lines.for_line(row, |col, entry| {
+                        if entry * weight[row] > best[col].score {
+                            best[col] = candidate(row, entry);
+                        }
+                    });
+                }
+                best
+            };
+            parallel::accumulate(copies, among_run, Candidate::or_better)
+        };
+        let wins =
+            (!self.has_whole_lines(Side::Cols)).then(|| self.contest(&mut tabulate(cols, |col| best[col].score)));
+        let is_ours = |col: usize| wins.as_ref().is_none_or(|wins| wins[col]);
+        BestRows {
+            rows: tabulate(cols, |col| if is_ours(col) { best[col].row } else { NO_ROW }),
+            entries: is_valued.then(|| tabulate(cols, |col| best[col].entry)),
+        }
+    }
+
+    /// Gives each column's `amount(column, entry)` to its row in `best`, and joins what each row gets, from 0.
+    pub fn onto_best_rows(&self, best: &BestRows, op: ReduceOp, amount: impl Fn(usize, f64) -> f64 + Sync) -> Vec<f64> {
+        let (rows, cols) = (self.len(Side::Rows), best.rows.len());
+        let copies = parallel::copies_for(cols, rows, op == ReduceOp::Sum);
+        let from_run = |copy: usize| {
+            let mut output = vec![0.0; rows];
+            let amount = |col: usize| best.of(col).map_or(0.0, |(_, entry)| amount(col, entry));
+            for_nonzeros(parallel::run_of(cols, copy, copies), amount, |col, amount| {
+                let joined = &mut output[best.rows[col] as usize];
+                *joined = op.apply(*joined, amount);
+            });
+            output
+        };
+        let mut output = parallel::accumulate(copies, from_run, |a, b| op.apply(a, b));
+        self.join_parts(Side::Rows, &mut output, op);
+        output
+    }
+
+    /// Lowers each column's limit to the least `limit(row, entry)` of its `(row, column, entry)`s,
+    /// which this rank holds, and keeps only those that set a limit.
+    pub fn keep_tightest(
+        &self,
+        entries: &mut Vec<(usize, usize, f64)>,
+        limits: &mut [f64],
+        limit: impl Fn(usize, f64) -> f64,
+    ) {
+        entries.retain(|&(row, col, entry)| {
+            let before = limits[col];
+            limits[col] = before.min(limit(row, entry));
+            limits[col] < before
+        });
+        entries.retain(|&(row, col, entry)| limit(row, entry) == limits[col]);
+        if !self.has_whole_lines(Side::Cols) {
+            let mut scores = map(limits, |limit| -limit);
+            let wins = self.contest(&mut scores);
+            entries.retain(|&(_, col, _)| wins[col]);
+            update(limits, |col, _| -scores[col]);
+        }
+    }
+
+    /// Raises each score to the highest of any rank, and says where this is the first rank with it.
+    fn contest(&self, scores: &mut [f64]) -> Vec<bool> {
+        let communicator = self.communicator();
+        let own = scores.to_vec();
+        communicator.all_reduce(scores, ReduceOp::Max);
+        let claim = -(communicator.rank() as f64);
+        let mut claims = zip_map(&own, scores, |own, highest| if own == highest { claim } else { f64::MIN });
+        communicator.all_reduce(&mut claims, ReduceOp::Max);
+        tabulate(claims.len(), |col| claims[col] == claim)
+    }
+}

@@ -1,0 +1,110 @@
+//! Loops that use the threads of the current pool where the work is large enough to gain.
+//!
+//! No result depends on the number of threads. Outside a pool, every loop runs on the caller's.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+/// The least number of values or entries worth a task of their own.
+pub(super) const TASK_SIZE: usize = 1 << 15;
+/// The most private copies of an output that [`accumulate`] is asked for.
+const MOST_COPIES: usize = 16;
+
+/// How many threads can share `work` values or entries.
+pub(super) fn threads_for(work: usize) -> usize {
+    if work < 2 * TASK_SIZE || rayon::current_thread_index().is_none() {
+        return 1;
+    }
+    rayon::current_num_threads().min(work / TASK_SIZE)
+}
+
+/// The value in `cell`, which `make` gives the first time.
+///
+/// `make` runs outside the cell's lock: a thread that waits in a parallel loop takes on other tasks,
+/// and one of those may ask for the same cell.
+pub(crate) fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = make();
+        cell.get_or_init(|| value)
+    })
+}
+
+/// `total * part / parts`, whose product may not fit a `usize`.
+pub(super) fn share(total: usize, part: usize, parts: usize) -> usize {
+    (total as u128 * part as u128 / parts as u128) as usize
+}
+
+/// The `part`th of `parts` even runs of `0..len`.
+pub(super) fn run_of(len: usize, part: usize, parts: usize) -> Range<usize> {
+    share(len, part, parts)..share(len, part + 1, parts)
+}
+
+/// The vector of `make(0..len)`, which in all reads `work` values or entries.
+pub(super) fn collect<T: Send>(len: usize, work: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    if threads_for(work) == 1 {
+        return (0..len).map(make).collect();
+    }
+    (0..len).into_par_iter().with_min_len(share(len, TASK_SIZE, work).max(1)).map(&make).collect()
+}
+
+/// Calls `visit(first place, run)` on runs that make up `values`; in all they read `work` values or entries.
+pub(super) fn for_runs<T: Send>(values: &mut [T], work: usize, visit: impl Fn(usize, &mut [T]) + Sync) {
+    if threads_for(work) == 1 {
+        return visit(0, values);
+    }
+    let len = share(values.len(), TASK_SIZE, work).max(1);
+    values.par_chunks_mut(len).enumerate().for_each(|(task, run)| visit(task * len, run));
+}
+
+/// Halves `range` down to runs of at most `leaf_len`, and joins their `leaf` values pairwise.
+pub(super) fn reduce<T: Send>(
+    range: Range<usize>,
+    leaf_len: usize,
+    leaf: &(impl Fn(Range<usize>) -> T + Sync),
+    join: &(impl Fn(T, T) -> T + Sync),
+) -> T {
+    if range.len() <= leaf_len {
+        return leaf(range);
+    }
+    let middle = range.start + range.len() / 2;
+    let left = || reduce(range.start..middle, leaf_len, leaf, join);
+    let right = || reduce(middle..range.end, leaf_len, leaf, join);
+    let (left, right) = if threads_for(range.len()) == 1 { (left(), right()) } else { rayon::join(left, right) };
+    join(left, right)
+}
+
+/// The first place in `0..len` where `test` holds.
+pub(super) fn position(len: usize, test: impl Fn(usize) -> bool + Sync) -> Option<usize> {
+    if threads_for(len) == 1 {
+        return (0..len).position(test);
+    }
+    let search = |task: usize| (task * TASK_SIZE..len.min((task + 1) * TASK_SIZE)).find(|&at| test(at));
+    // Most searches that succeed do so at once, and need wake no thread.
+    search(0).or_else(|| (1..len.div_ceil(TASK_SIZE)).into_par_iter().find_map_first(search))
+}
+
+/// How many private copies of an output of `width` places `work` additions to it pay for.
+/// Where their order cannot change the result, copies beyond the number of threads are left out.
+pub(super) fn copies_for(work: usize, width: usize, order_matters: bool) -> usize {
+    let copies = (work / width.saturating_mul(4).saturating_add(TASK_SIZE)).clamp(1, MOST_COPIES);
+    if order_matters { copies } else { copies.min(threads_for(work)) }
+}
+
+/// Joins, in order and place by place, the vectors that `make` gives for `0..copies`.
+pub(super) fn accumulate<T: Copy + Send + Sync>(
+    copies: usize,
+    make: impl Fn(usize) -> Vec<T> + Sync,
+    join: impl Fn(T, T) -> T + Sync,
+) -> Vec<T> {
+    let mut others = collect(copies, copies * TASK_SIZE, make);
+    let mut joined = others.remove(0);
+    let work = joined.len() * others.len();
+    for_runs(&mut joined, work, |first, run| {
+        for other in &others {
+            run.iter_mut().zip(&other[first..]).for_each(|(value, &other)| *value = join(*value, other));
+        }
+    });
+    joined
+}
