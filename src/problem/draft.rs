@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::{Kind, Problem, Range, game};
 use crate::error::{Error, Result};
-use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side, Sides};
+use crate::sparse::{MAX_DIMENSION, Matrix, Side, Sides};
 
 /// What belongs to one row or column.
 #[derive(Clone, Copy, Debug)]
-struct Line {
-    /// The right-hand side or the cost.
-    target: f64,
+struct LineData {
+    /// A row's right-hand side or a column's cost.
+    rhs: f64,
     lower: f64,
     upper: f64,
     frozen: Option<f64>,
@@ -19,9 +19,9 @@ struct Line {
     start: f64,
 }
 
-impl Line {
-    fn new(target: f64) -> Self {
-        Self { target, lower: 0.0, upper: f64::INFINITY, frozen: None, start: 0.0 }
+impl LineData {
+    fn new(rhs: f64) -> Self {
+        Self { rhs, lower: 0.0, upper: f64::INFINITY, frozen: None, start: 0.0 }
     }
 }
 
@@ -30,7 +30,7 @@ impl Line {
 pub(crate) struct Draft {
     /// The problem as it was last committed.
     problem: Problem,
-    lines: Sides<Vec<Line>>,
+    lines: Sides<Vec<LineData>>,
     /// The slot of each row and column, ascending.
     slots: Sides<Vec<u32>>,
     /// New values by slot, in the order they came.
@@ -38,18 +38,18 @@ pub(crate) struct Draft {
     is_edited: bool,
 }
 
-fn target_name(side: Side) -> &'static str {
+fn rhs_name(side: Side) -> &'static str {
     if side == Side::Rows { "right-hand side" } else { "cost" }
 }
 
 impl Draft {
     pub fn new(problem: &Problem) -> Self {
-        let column = |col: usize| Line {
+        let column = |col: usize| LineData {
             lower: problem.lower.as_ref().map_or(0.0, |lower| lower[col]),
             upper: problem.upper.as_ref().map_or(f64::INFINITY, |upper| upper[col]),
-            ..Line::new(problem.costs[col])
+            ..LineData::new(problem.costs[col])
         };
-        let rows = problem.rhs.iter().copied().map(Line::new).collect();
+        let rows = problem.rhs.iter().copied().map(LineData::new).collect();
         Self {
             problem: problem.clone(),
             lines: Sides { rows, cols: (0..problem.cols()).map(column).collect() },
@@ -65,13 +65,14 @@ impl Draft {
 
     fn slot(&self, side: Side, at: usize) -> Result<u32> {
         self.slots[side].get(at).copied().ok_or_else(|| {
-            let (noun, len) = (side.noun(), self.len(side));
+            let noun = side.noun();
+            let len = self.len(side);
             Error::input(format!("there is no {noun} at index {at}; the problem has {len} {noun}s, indexed from 0"))
         })
     }
 
     /// The line whose `what` is to become `value`, if it may.
-    fn edit(&mut self, what: &str, side: Side, at: usize, value: f64, range: Range) -> Result<&mut Line> {
+    fn edit(&mut self, what: &str, side: Side, at: usize, value: f64, range: Range) -> Result<&mut LineData> {
         self.problem.refuse_game(what)?;
         let slot = self.slot(side, at)?;
         range.check(what, side, at, value)?;
@@ -79,8 +80,9 @@ impl Draft {
         Ok(&mut self.lines[side][slot as usize])
     }
 
+    /// Sets a row's right-hand side or a column's cost.
     pub fn set_target(&mut self, side: Side, at: usize, value: f64) -> Result<()> {
-        self.edit(target_name(side), side, at, value, Range::NON_NEGATIVE).map(|line| line.target = value)
+        self.edit(rhs_name(side), side, at, value, Range::NON_NEGATIVE).map(|line| line.rhs = value)
     }
 
     pub fn set_bounds(&mut self, col: usize, lower: f64, upper: f64) -> Result<()> {
@@ -135,14 +137,16 @@ impl Draft {
     }
 
     /// Appends a row or a column, and returns its index.
-    pub fn add(&mut self, side: Side, entries: &[(usize, f64)], target: f64) -> Result<usize> {
-        let (at, slot, other) = (self.len(side), self.lines[side].len(), side.other());
+    pub fn add(&mut self, side: Side, entries: &[(usize, f64)], rhs: f64) -> Result<usize> {
+        let at = self.len(side);
+        let slot = self.lines[side].len();
+        let other = side.other();
         if slot >= MAX_DIMENSION {
             return Err(Error::input(format!("the limit is {MAX_DIMENSION} {}s", side.noun())));
         }
-        Range::NON_NEGATIVE.check(target_name(side), side, at, target)?;
-        if self.problem.kind == Kind::Game && target != 1.0 {
-            return Err(Error::input(format!("a game has only payoffs; give 1 as the {}", target_name(side))));
+        Range::NON_NEGATIVE.check(rhs_name(side), side, at, rhs)?;
+        if self.problem.kind == Kind::Game && rhs != 1.0 {
+            return Err(Error::input(format!("a game has only payoffs; give 1 as the {}", rhs_name(side))));
         }
         let mut checked = Vec::with_capacity(entries.len());
         for &(index, value) in entries {
@@ -154,11 +158,12 @@ impl Draft {
         let mut indices: Vec<usize> = entries.iter().map(|entry| entry.0).collect();
         indices.sort_unstable();
         if let Some(pair) = indices.windows(2).find(|pair| pair[0] == pair[1]) {
-            let (noun, index) = (side.noun(), pair[0]);
+            let noun = side.noun();
+            let index = pair[0];
             return Err(Error::input(format!("the new {noun} names index {index} twice; give each entry once")));
         }
         self.entries.append(&mut checked);
-        self.lines[side].push(Line::new(target));
+        self.lines[side].push(LineData::new(rhs));
         self.slots[side].push(slot as u32);
         self.is_edited = true;
         Ok(at)
@@ -170,9 +175,9 @@ impl Draft {
         let mut gone = indices.to_vec();
         gone.sort_unstable();
         gone.dedup();
-        let (slots, len) = (&mut self.slots[side], self.lines[side].len());
+        let slots = &mut self.slots[side];
         for (before, &at) in gone.iter().enumerate() {
-            let end = gone.get(before + 1).copied().unwrap_or(len).min(slots.len());
+            let end = gone.get(before + 1).copied().unwrap_or(slots.len());
             slots.copy_within(at + 1..end, at - before);
         }
         slots.truncate(slots.len() - gone.len());
@@ -186,17 +191,15 @@ impl Draft {
             let keeps_shape = |side| [self.len(side), self.problem.matrix.len(side)] == [self.lines[side].len(); 2];
             if !(self.entries.is_empty() && Side::BOTH.into_iter().all(keeps_shape)) {
                 self.problem.matrix = self.merged_matrix();
-                for side in Side::BOTH {
-                    self.lines[side] = self.slots[side].iter().map(|&slot| self.lines[side][slot as usize]).collect();
-                    self.slots[side] = (0..self.len(side) as u32).collect();
-                }
+                Side::BOTH.into_iter().for_each(|side| self.close_gaps(side));
             }
-            let gather = |side: Side, part: fn(&Line) -> f64| Arc::new(self.lines[side].iter().map(part).collect());
-            let bounds = |part, absent: f64| {
-                Some(gather(Side::Cols, part)).filter(|all: &Arc<Vec<f64>>| all.iter().any(|&bound| bound != absent))
+            let gather =
+                |side: Side, field: fn(&LineData) -> f64| Arc::new(self.lines[side].iter().map(field).collect());
+            let bounds = |field: fn(&LineData) -> f64, absent: f64| {
+                self.lines.cols.iter().any(|col| field(col) != absent).then(|| gather(Side::Cols, field))
             };
-            self.problem.rhs = gather(Side::Rows, |row| row.target);
-            self.problem.costs = gather(Side::Cols, |col| col.target);
+            self.problem.rhs = gather(Side::Rows, |row| row.rhs);
+            self.problem.costs = gather(Side::Cols, |col| col.rhs);
             self.problem.lower = bounds(|col| col.frozen.unwrap_or(col.lower), 0.0);
             self.problem.upper = bounds(|col| col.frozen.unwrap_or(col.upper), f64::INFINITY);
         }
@@ -206,43 +209,30 @@ impl Draft {
         Ok(&self.problem)
     }
 
+    fn has_gaps(&self, side: Side) -> bool {
+        self.len(side) < self.lines[side].len()
+    }
+
+    /// Frees the slots of the removed rows or columns.
+    fn close_gaps(&mut self, side: Side) {
+        if self.has_gaps(side) {
+            self.lines[side] = self.slots[side].iter().map(|&slot| self.lines[side][slot as usize]).collect();
+            self.slots[side] = (0..self.len(side) as u32).collect();
+        }
+    }
+
     /// The old matrix on the slots that remain, with the latest new value for each place.
     fn merged_matrix(&mut self) -> Matrix {
-        let (old, major) = (self.problem.matrix.lines(), self.problem.matrix.major());
+        let major = self.problem.matrix.major();
         let minor = major.other();
-        let mut edits = std::mem::take(&mut self.entries);
-        edits.reverse();
-        edits.sort_by_key(|(place, _)| (place[major], place[minor]));
-        edits.dedup_by_key(|(place, _)| *place);
-        let mut renumbered = vec![None; self.lines[minor].len()];
-        (0..).zip(&self.slots[minor]).for_each(|(index, &slot)| renumbered[slot as usize] = Some(index));
-
-        let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
-        let mut edits = edits.into_iter().peekable();
-        for &line in &self.slots[major] {
-            let mut keep = |slot: u32, value: f64| {
-                if let Some(index) = renumbered[slot as usize].filter(|_| value != 0.0) {
-                    indices.push(index);
-                    values.push(value);
-                }
-            };
-            while edits.next_if(|(place, _)| place[major] < line).is_some() {}
-            let mut edit_before = |end: u32| edits.next_if(|(place, _)| place[major] == line && place[minor] < end);
-            if (line as usize) < old.lines() {
-                old.for_line(line as usize, |slot, value| {
-                    let mut is_replaced = false;
-                    while let Some((place, new)) = edit_before(slot as u32 + 1) {
-                        keep(place[minor], new);
-                        is_replaced = place[minor] as usize == slot;
-                    }
-                    keep(slot as u32, if is_replaced { 0.0 } else { value });
-                });
-            }
-            while let Some((place, new)) = edit_before(u32::MAX) {
-                keep(place[minor], new);
-            }
-            starts.push(indices.len());
+        let latest_first = std::mem::take(&mut self.entries).into_iter().rev();
+        let mut edits: Vec<_> = latest_first.map(|(place, value)| (place[major], place[minor], value)).collect();
+        edits.sort_by_key(|&(line, index, _)| (line, index));
+        edits.dedup_by_key(|&mut (line, index, _)| (line, index));
+        let mut lines = self.problem.matrix.lines().edited(self.lines[major].len(), self.lines[minor].len(), &edits);
+        if self.has_gaps(major) || self.has_gaps(minor) {
+            lines = lines.restricted(&self.slots[major], &self.slots[minor]);
         }
-        Matrix::new(Csr::from_sorted(self.len(minor), starts, indices, Some(values)), major)
+        Matrix::new(lines, major)
     }
 }
