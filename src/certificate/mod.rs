@@ -5,6 +5,8 @@
 
 mod covering;
 mod packing;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 use std::sync::OnceLock;

@@ -9,6 +9,8 @@ mod lowering;
 mod lp;
 mod model;
 mod objective;
+#[cfg(test)]
+pub(crate) mod samples;
 
 use std::sync::Arc;
 

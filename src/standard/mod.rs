@@ -7,6 +7,8 @@ mod presolve;
 mod reduction;
 mod scale;
 mod singleton_rows;
+#[cfg(test)]
+mod tests;
 mod trivial;
 
 use crate::problem::{Bounds, Lp};

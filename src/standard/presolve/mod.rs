@@ -3,6 +3,8 @@
 //! It runs only where a glance at the matrix promises a gain, and only while it keeps finding one.
 
 mod reducer;
+#[cfg(test)]
+mod tests;
 
 use self::reducer::Reducer;
 use super::Step;
