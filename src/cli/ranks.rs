@@ -27,8 +27,9 @@ pub fn agree<T>(world: &World, outcome: Result<T, Failure>) -> Result<T, Failure
     Ok(world.agree(outcome.map_err(as_error))?)
 }
 
-/// Ends the process after a failure that the other ranks cannot hear of. The launcher then ends them.
+/// Ends every rank after a failure that the others cannot hear of.
 pub fn abort(message: &str) -> ! {
     _ = writeln!(io::stderr(), "error: {message}");
+    World::abort(Exit::Fault as i32);
     std::process::exit(Exit::Fault as i32)
 }

@@ -67,6 +67,13 @@ impl World {
         mpi::leave();
     }
 
+    /// Has MPI end all ranks with this exit code. It returns only if MPI is not running.
+    #[cfg_attr(not(feature = "mpi"), expect(unused_variables))]
+    pub fn abort(code: i32) {
+        #[cfg(feature = "mpi")]
+        mpi::abort(code);
+    }
+
     /// The number of ranks.
     pub fn ranks(&self) -> usize {
         self.communicator.count()

@@ -6,7 +6,7 @@ use mpi::collective::SystemOperation;
 use mpi::environment::{Universe, processor_name};
 use mpi::request::{WaitGuard, scope};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Source};
+use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Equivalence, Source};
 use mpi::{Rank, Threading};
 
 use super::World;
@@ -41,8 +41,8 @@ impl Ranks for Mpi {
         self.count
     }
 
-    fn all_reduce(&self, values: &mut [f64], how: ReduceOp) {
-        reduce(values, if how == ReduceOp::Sum { SystemOperation::sum() } else { SystemOperation::max() });
+    fn all_reduce(&self, values: &mut [f64], op: ReduceOp) {
+        reduce(values, if op == ReduceOp::Sum { SystemOperation::sum() } else { SystemOperation::max() });
     }
 
     fn add(&self, values: &mut [f32]) {
@@ -88,6 +88,12 @@ pub(super) fn join(launched: usize) -> Result<World> {
 /// For each rank, whether its `text` is this rank's.
 fn same_as_here(communicator: &Communicator, text: &str) -> Vec<bool> {
     communicator.exchange(|_| text.as_bytes()).iter().map(|other| other == text.as_bytes()).collect()
+}
+
+pub(super) fn abort(code: i32) {
+    if let Some(universe) = &*UNIVERSE.lock().unwrap_or_else(PoisonError::into_inner) {
+        universe.world().abort(code);
+    }
 }
 
 pub(super) fn leave() {
