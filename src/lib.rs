@@ -8,6 +8,7 @@
 mod backend;
 mod bench;
 mod certificate;
+mod choices;
 mod error;
 #[cfg(feature = "formats")]
 pub mod format;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+pub use crate::choices::{Backend, Method};
 use crate::error::{Error, Result};
 
 /// Gives an enum the names that the command line and its JSON use.
@@ -38,25 +39,6 @@ macro_rules! named {
 #[cfg(feature = "formats")]
 pub(crate) use named;
 
-/// The algorithm.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// A multiplicative phase, then primal-dual steps on a working set. By far the fastest.
-    #[default]
-    Auto,
-    /// Allen-Zhu and Orecchia's Algorithm 1 and FixCoord, on their fixed schedule.
-    Paper,
-    /// The same, with the longest steps that keep their (3.3).
-    AutoStep,
-    /// Awerbuch and Khandekar's stateless method, a baseline.
-    AwerbuchKhandekar,
-    /// The same, with the steps of [`Method::AutoStep`].
-    AwerbuchKhandekarAutoStep,
-    /// Luby and Nisan's method, a baseline. It takes no warm start.
-    LubyNisan,
-}
-
 named!(
     Method,
     "method",
@@ -67,28 +49,6 @@ named!(
     AwerbuchKhandekarAutoStep = "awerbuch-khandekar-autostep",
     LubyNisan = "luby-nisan"
 );
-
-impl Method {
-    /// Whether this is Allen-Zhu and Orecchia's algorithm, with either kind of step.
-    pub(crate) fn is_pos_lp_solver(self) -> bool {
-        matches!(self, Self::Paper | Self::AutoStep)
-    }
-}
-
-/// Where the iterations run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Backend {
-    /// A hardware GPU while the work is large enough to fill it, and otherwise the CPU.
-    #[default]
-    Auto,
-    /// The shaders, on any adapter, software ones too.
-    Gpu,
-    /// f32 on all threads, with SIMD chosen at run time.
-    Cpu,
-    /// Plain f64 on one thread, for checking the others.
-    Reference,
-}
 
 named!(Backend, "backend", Auto = "auto", Gpu = "gpu", Cpu = "cpu", Reference = "reference");
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::settings::{Backend, Method};
+use crate::choices::{Backend, Method};
 
 /// Why a solve ended. Except when infeasible or unbounded, both vectors are feasible.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

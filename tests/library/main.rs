@@ -8,6 +8,7 @@ mod embedding;
 mod exact;
 #[cfg(feature = "formats")]
 mod formats;
+mod imports;
 mod model;
 #[cfg(feature = "formats")]
 mod model_files;

@@ -1,6 +1,5 @@
 //! Numbers in a table, whose decimal mark may be a point or a comma, but not both.
 
-use super::row::Delimiter;
 use crate::error::Result;
 use crate::format::field::quoted;
 use crate::format::number;
@@ -72,15 +71,15 @@ impl Decimals {
         Ok(value)
     }
 
-    /// Refuses a file that has left the meaning of a mark open.
-    pub fn finish(&self, delimiter: Delimiter, origin: &Origin) -> Result<()> {
+    /// Refuses a file that has left the meaning of a mark open. `has_semicolons` is about its delimiter.
+    pub fn finish(&self, has_semicolons: bool, origin: &Origin) -> Result<()> {
         if let (Some((point_line, point)), Some((line, comma))) = (&self.point.first, &self.comma.first) {
             let cure = "use one decimal mark, and no thousands separators";
             return Err(origin
                 .error_at(*line, format!("{comma} has a comma, but {point} on line {point_line} a point; {cure}")));
         }
         // Semicolons come from the countries that write a decimal comma.
-        let unusual = if delimiter == Delimiter::Byte(b';') { &self.point } else { &self.comma };
+        let unusual = if has_semicolons { &self.point } else { &self.comma };
         match &unusual.first {
             Some((line, cell)) if !unusual.is_surely_decimal => Err(origin.error_at(
                 *line,

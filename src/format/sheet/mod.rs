@@ -242,7 +242,7 @@ impl<'a> Sheet<'a> {
         if let Some(line) = self.second_header.take() {
             self.notices.push(format!("lines that repeat the header, such as line {line}, are skipped"));
         }
-        self.decimals.finish(self.delimiter, &self.text.origin)
+        self.decimals.finish(self.delimiter == Delimiter::Byte(b';'), &self.text.origin)
     }
 
     /// A cell of the current row as a finite number.
