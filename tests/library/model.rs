@@ -13,13 +13,13 @@ fn settings() -> Settings {
 }
 
 #[derive(Clone, Debug)]
-struct Dense {
-    sense: Sense,
-    constant: f64,
+pub struct Dense {
+    pub sense: Sense,
+    pub constant: f64,
     /// `(cost, lower, upper)`.
-    cols: Vec<(f64, f64, f64)>,
+    pub cols: Vec<(f64, f64, f64)>,
     /// `(lower, entries, upper)`.
-    rows: Vec<(f64, Vec<f64>, f64)>,
+    pub rows: Vec<(f64, Vec<f64>, f64)>,
 }
 
 impl Dense {
@@ -28,7 +28,7 @@ impl Dense {
         Self { sense, constant: 0.0, cols: cols.to_vec(), rows }
     }
 
-    fn recognize(&self) -> poslp_gpu::Result<PositiveModel> {
+    pub fn recognize(&self) -> poslp_gpu::Result<PositiveModel> {
         let mut matrix = TriMat::new((self.rows.len(), self.cols.len()));
         for (row, (_, entries, _)) in self.rows.iter().enumerate() {
             entries.iter().enumerate().for_each(|(col, &entry)| matrix.add_triplet(row, col, entry));
@@ -85,7 +85,7 @@ impl Dense {
 }
 
 /// A packing or covering LP in every disguise. It may be infeasible or unbounded.
-fn disguised(seed: u64) -> Dense {
+pub fn disguised(seed: u64) -> Dense {
     let mut random = fastrand::Rng::with_seed(seed);
     let (packs, maximize, cols) = (random.bool(), random.bool(), random.usize(2..7));
     let mut tenths = {
@@ -132,7 +132,7 @@ fn disguised(seed: u64) -> Dense {
 }
 
 #[test]
-fn disguised_models_agree_with_the_simplex_method() {
+pub fn disguised_models_agree_with_the_simplex_method() {
     let mut seen = [0; 3];
     for seed in 0..1500 {
         let dense = disguised(seed);

@@ -1,11 +1,15 @@
 //! The promise: whenever a solve stops, both vectors are feasible in exact rational arithmetic,
 //! and the bounds hold the optimum.
 
+mod games;
+mod large;
+mod models;
+
 use std::sync::LazyLock;
 
 use num_rational::BigRational;
 use num_traits::Zero;
-use poslp_gpu::{Backend, Gpu, Kind, Method, Settings, Solution, Solver, Status};
+use poslp_gpu::{Backend, Gpu, Kind, Method, Problem, Settings, Solution, Solver, Status, Witness};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -14,8 +18,12 @@ use crate::dense::{BACKENDS, Dense, KINDS, settings};
 static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::open(None).unwrap());
 
 fn solve(lp: &Dense, settings: Settings) -> Solution {
+    solve_problem(&lp.problem(), settings)
+}
+
+fn solve_problem(problem: &Problem, settings: Settings) -> Solution {
     let solver = if settings.backend == Backend::Gpu { Solver::new(settings).gpu(&GPU) } else { Solver::new(settings) };
-    solver.solve(&lp.problem()).unwrap()
+    solver.solve(problem).unwrap()
 }
 
 /// A small problem with zeros, repeats, single-entry lines and perhaps bounds. Its values span
@@ -82,6 +90,24 @@ fn assert_exact(lp: &Dense, solution: &Solution) {
     assert!(exact(solution.lower_bound) <= lower && upper <= exact(solution.upper_bound), "{solution:?} of {lp:?}");
 }
 
+/// Whether the solution's witness proves its status.
+fn is_exact_witness(lp: &Dense, solution: &Solution) -> bool {
+    let (lower, upper): (Vec<_>, Vec<_>) = lp.bounds.iter().copied().unzip();
+    match (solution.status, solution.witness, lp.kind) {
+        (Status::Infeasible, Some(Witness::Row(row)), Kind::Packing) => {
+            dot(lp.rows[row].iter().copied(), &lower) > exact(lp.rhs[row])
+        }
+        (Status::Infeasible, Some(Witness::Row(row)), Kind::Covering) => {
+            lp.rows[row].iter().zip(&upper).all(|(&entry, upper)| entry == 0.0 || upper.is_finite())
+                && dot(lp.rows[row].iter().copied(), &upper) < exact(lp.rhs[row])
+        }
+        (Status::Unbounded, Some(Witness::Column(col)), Kind::Packing) => {
+            lp.costs[col] > 0.0 && upper[col].is_infinite() && lp.rows.iter().all(|row| row[col] == 0.0)
+        }
+        _ => false,
+    }
+}
+
 fn seeded(cases: u32) -> ProptestConfig {
     let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
     ProptestConfig {
@@ -146,6 +172,8 @@ proptest! {
         if solution.witness.is_none() {
             assert_exact(&lp, &solution);
             prop_assert_eq!(solution.status, Status::Solved, "{:?} of {:?}", solution, lp);
+        } else {
+            prop_assert!(is_exact_witness(&lp, &solution), "{:?} of {:?}", solution, lp);
         }
     }
 

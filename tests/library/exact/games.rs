@@ -1,0 +1,43 @@
+//! Each strategy, scaled to sum to exactly 1, guarantees its bound.
+
+use num_rational::BigRational;
+use poslp_gpu::sprs::TriMat;
+use poslp_gpu::{Method, Problem};
+use proptest::prelude::*;
+
+use super::{dot, exact, seeded, solve_problem};
+use crate::dense::{BACKENDS, settings};
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn strategies_guarantee_the_bounds(
+        seed: u64,
+        least_payoff in prop::sample::select(&[0.0, -0.5, -0.99, 3.0][..]),
+        scale in prop::sample::select(&[1.0, 1e-9, 1e12][..]),
+        backend in prop::sample::select(&BACKENDS[..]),
+        limit in 0..200_u64,
+    ) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let (rows, cols) = (random.usize(1..9), random.usize(1..9));
+        let mut payoffs = vec![vec![0.0; cols]; rows];
+        let mut entries = TriMat::new((rows, cols));
+        for (row, payoffs) in payoffs.iter_mut().enumerate() {
+            for (col, payoff) in payoffs.iter_mut().enumerate() {
+                *payoff = scale * (least_payoff + random.f64()) * f64::from(random.u8(..4) > 0);
+                entries.add_triplet(row, col, *payoff);
+            }
+        }
+        let mut settings = settings(Method::Auto, backend, 1e-9);
+        settings.max_iterations = Some(limit);
+        let solution = solve_problem(&Problem::game(&entries.to_csr::<usize>()).unwrap(), settings);
+
+        let total = |strategy: &[f64]| strategy.iter().copied().map(exact).sum::<BigRational>();
+        prop_assert!(solution.primal.iter().chain(&solution.dual).all(|&weight| weight >= 0.0));
+        let most = exact(solution.upper_bound) * total(&solution.primal);
+        prop_assert!(payoffs.iter().all(|row| dot(row.iter().copied(), &solution.primal) <= most));
+        let least = exact(solution.lower_bound) * total(&solution.dual);
+        prop_assert!((0..cols).all(|col| dot(payoffs.iter().map(|row| row[col]), &solution.dual) >= least));
+    }
+}

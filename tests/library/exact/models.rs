@@ -1,0 +1,73 @@
+//! A model's answer is checked against the model as it was written, not against its positive form.
+
+use num_rational::BigRational;
+use num_traits::{Signed, Zero};
+use poslp_gpu::{Backend, Method, Sense};
+
+use super::{dot, exact, solve_problem};
+use crate::dense::settings;
+use crate::model::{Dense, disguised};
+
+/// The model with every figure on a grid of 1/64, on which shifting its bounds rounds nothing.
+fn on_binary_grid(mut model: Dense) -> Dense {
+    let snap = |value: &mut f64| *value = (*value * 64.0).round() / 64.0;
+    model.cols.iter_mut().flat_map(|(cost, lower, upper)| [cost, lower, upper]).for_each(snap);
+    model.rows.iter_mut().flat_map(|(lower, entries, upper)| entries.iter_mut().chain([lower, upper])).for_each(snap);
+    model
+}
+
+fn is_within(value: &BigRational, lower: f64, upper: f64) -> bool {
+    (lower.is_infinite() || exact(lower) <= *value) && (upper.is_infinite() || *value <= exact(upper))
+}
+
+/// A column's bounds with those of its single-entry rows, whose entries are powers of two. A free
+/// column would need a reduced cost of exactly zero, which f64 duals cannot give.
+fn column_bounds(model: &Dense, col: usize) -> (f64, f64) {
+    let is_single = |entries: &[f64]| entries[col] != 0.0 && entries.iter().filter(|&&entry| entry != 0.0).count() == 1;
+    let (_, lower, upper) = model.cols[col];
+    if lower.is_finite() {
+        return (lower, upper);
+    }
+    model.rows.iter().filter(|row| is_single(&row.1)).fold((lower, upper), |(lower, upper), (low, entries, high)| {
+        let [a, b] = [low, high].map(|limit| limit / entries[col]);
+        (lower.max(a.min(b)), upper.min(a.max(b)))
+    })
+}
+
+/// The bound that signed row duals prove by weak duality, if they prove one.
+fn dual_bound(model: &Dense, duals: &[f64]) -> Option<BigRational> {
+    let term = |price: BigRational, lower: f64, upper: f64| {
+        let limit = if price.is_positive() == (model.sense == Sense::Minimize) { lower } else { upper };
+        if price.is_zero() { Some(price) } else { BigRational::from_float(limit).map(|limit| limit * price) }
+    };
+    let rows = model.rows.iter().zip(duals).map(|(row, &price)| term(exact(price), row.0, row.2));
+    let cols = model.cols.iter().enumerate().map(|(col, &(cost, ..))| {
+        let (lower, upper) = column_bounds(model, col);
+        term(exact(cost) - dot(model.rows.iter().map(|row| row.1[col]), duals), lower, upper)
+    });
+    rows.chain(cols).chain([Some(exact(model.constant))]).sum()
+}
+
+#[test]
+fn a_model_is_met_exactly_and_both_vectors_prove_their_bounds() {
+    let mut solved = 0;
+    for seed in 0..300 {
+        let model = on_binary_grid(disguised(seed));
+        let positive = model.recognize().unwrap();
+        let solution = solve_problem(positive.problem(), settings(Method::Auto, Backend::Reference, 1e-6));
+        if solution.witness.is_some() {
+            continue;
+        }
+        solved += 1;
+        let x = &solution.primal;
+        let in_bounds = model.cols.iter().zip(x).all(|(col, &value)| is_within(&exact(value), col.1, col.2));
+        let meets_rows = model.rows.iter().all(|row| is_within(&dot(row.1.iter().copied(), x), row.0, row.2));
+        assert!(in_bounds && meets_rows, "{solution:?} of {model:?}");
+        let objective = exact(model.constant) + dot(model.cols.iter().map(|col| col.0), x);
+        let proven = dual_bound(&model, &positive.marginals(&solution.dual).unwrap().rows).expect("feasible duals");
+        for value in [objective, proven] {
+            assert!(is_within(&value, solution.lower_bound, solution.upper_bound), "{solution:?} of {model:?}");
+        }
+    }
+    assert!(solved > 100);
+}
