@@ -1,25 +1,25 @@
-// The product's entry point for any device: lanes are joined through workgroup memory.
+// Joins the parts of each line into its first lane, through workgroup memory.
+//
+// No barrier depends on the slice: FXC, which DX12 may fall back to, cannot see that it is uniform.
 
-@compute @workgroup_size(WIDTH)
-fn main(
-    @builtin(local_invocation_index) lane: u32,
-    @builtin(workgroup_id) group: vec3<u32>,
-    @builtin(num_workgroups) grid: vec3<u32>,
-) {
-    let slice = slice_of(group, grid);
-    var sum = lane_sum(slice, lane);
-    var joined = 1u;
-    // Two levels of eight keep the serial part short with two barriers rather than six.
-    if slice.lanes > 8u {
-        sums[lane] = sum;
-        workgroupBarrier();
-        if (lane & 7u) == 0u {
-            for (var other = 1u; other < 8u; other++) {
-                sum += sums[lane + other];
-            }
+var<workgroup> parts: array<f32, WIDTH>;
+
+fn join_lanes(lanes: u32, lane: u32, part: f32) -> f32 {
+    let near = min(lanes, 8u);
+    var product = part;
+    parts[lane] = part;
+    workgroupBarrier();
+    if (lane & (near - 1u)) == 0u {
+        for (var other = 1u; other < near; other++) {
+            product = join(product, parts[lane + other]);
         }
-        workgroupBarrier();
-        joined = 8u;
+        parts[lane] = product;
     }
-    deliver(slice, lane, joined, sum);
+    workgroupBarrier();
+    if (lane & (lanes - 1u)) == 0u {
+        for (var other = 8u; other < lanes; other += 8u) {
+            product = join(product, parts[lane + other]);
+        }
+    }
+    return product;
 }

@@ -1,20 +1,25 @@
-// The product's entry point for devices with subgroups: lanes are joined by shuffles, and a
-// barrier is needed only for a line that is wider than a subgroup.
+// Joins the parts of each line into its first lane by shuffles. A barrier is needed only for a line
+// that is wider than a subgroup.
+//
+// `LEAST_SUBGROUP_SIZE` is the adapter's, because some drivers report a `subgroup_size` larger than
+// the one they run.
 
-@compute @workgroup_size(WIDTH)
-fn main(
-    @builtin(local_invocation_index) lane: u32,
-    @builtin(workgroup_id) group: vec3<u32>,
-    @builtin(num_workgroups) grid: vec3<u32>,
-) {
-    let slice = slice_of(group, grid);
-    var sum = lane_sum(slice, lane);
-    let joined = min(slice.lanes, least_subgroup_size);
-    for (var apart = 1u; apart < joined; apart *= 2u) {
-        sum += subgroupShuffleXor(sum, apart);
+var<workgroup> parts: array<f32, WIDTH>;
+
+fn join_lanes(lanes: u32, lane: u32, part: f32) -> f32 {
+    let near = min(lanes, LEAST_SUBGROUP_SIZE);
+    var product = part;
+    for (var apart = 1u; apart < near; apart *= 2u) {
+        product = join(product, subgroupShuffleXor(product, apart));
     }
-    deliver(slice, lane, joined, sum);
+    if near < lanes {
+        parts[lane] = product;
+        workgroupBarrier();
+        if (lane & (lanes - 1u)) == 0u {
+            for (var other = near; other < lanes; other += near) {
+                product = join(product, parts[lane + other]);
+            }
+        }
+    }
+    return product;
 }
-
-// From the adapter, because some drivers report a `subgroup_size` larger than the one they run.
-override least_subgroup_size: u32 = 4u;

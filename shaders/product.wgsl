@@ -1,69 +1,141 @@
-// The sparse product, as a gather: the loads Ax on the rows' slices, and the paper's transposed
-// feedback A'y on the columns'. One workgroup takes one slice, so that its lanes read consecutive
-// entries and loop equally often. A `join_*.wgsl` file adds the entry point.
+// A sparse product fused with a stage: the loads Ax on the rows' slices, or the paper's transposed
+// feedback A'y on the columns'. The lanes of a workgroup read consecutive entries and loop equally
+// often, and no two workgroups write one place, so no atomics are needed.
+//
+// A `join_*.wgsl` file adds `join_lanes`. The stages in `src/backend/stage/` are traced into
+// `apply`, `ONLY_SUMS` and `HAS_TOTALS`, and the host adds `FIXED_FLAGS`.
 
-struct Slice {
-    first_entry: u32,
-    depth: u32,
-    // Lanes for each line: a power of two.
-    lanes: u32,
-    first_slot: u32,
+@group(0) @binding(1) var<storage, read_write> registers: array<f32>;
+@group(0) @binding(2) var<storage, read> slices: array<vec4<u32>>;
+@group(0) @binding(3) var<storage, read> indices: array<u32>;
+@group(0) @binding(4) var<storage, read> values: array<f32>;
+@group(0) @binding(5) var<storage, read> inputs: array<f32>;
+@group(0) @binding(6) var<storage, read_write> signals: array<f32>;
+// Each workgroup's totals, the products so far of a matrix in several bands, and the spills.
+@group(0) @binding(7) var<storage, read_write> scratch: array<f32>;
+
+// This lane's terms of the stage's totals.
+var<private> terms: vec4<f32>;
+var<workgroup> totals: array<vec4<f32>, WIDTH>;
+
+fn has(flag: u32) -> bool {
+    return (select(dispatch.flags, FIXED_FLAGS, FIXED_FLAGS >= IS_FIXED) & flag) != 0u;
 }
 
-// Each `Slice` as a vector, which is one load rather than four.
-@group(0) @binding(0) var<storage, read> slices: array<vec4<u32>>;
-@group(0) @binding(1) var<storage, read> indices: array<u32>;
-// A single unused value when every entry is 1.
-@group(0) @binding(2) var<storage, read> values: array<f32>;
-@group(0) @binding(3) var<storage, read> signals: array<f32>;
-@group(0) @binding(4) var<storage, read_write> products: array<f32>;
+fn load(register_index: u32, line: u32) -> f32 {
+    return registers[register_index * dispatch.count + line];
+}
 
-const WIDTH = 64u;
+fn store(register_index: u32, line: u32, value: f32) {
+    registers[register_index * dispatch.count + line] = value;
+}
 
-var<workgroup> sums: array<f32, WIDTH>;
+fn emit(line: u32, value: f32) {
+    signals[dispatch.signal_offset + line] = value;
+}
 
-// Workgroups past the end of a two-dimensional grid get an empty slice.
-fn slice_of(group: vec3<u32>, grid: vec3<u32>) -> Slice {
-    let at = group.y * grid.x + group.x;
-    if at < arrayLength(&slices) {
-        let words = slices[at];
-        return Slice(words.x, words.y, words.z, words.w);
+fn join(a: f32, b: f32) -> f32 {
+    return select(a + b, max(a, b), !ONLY_SUMS && has(TAKES_MAX));
+}
+
+// Workgroups past the end of a two-dimensional grid get a slice past the last line.
+fn slice_at(at: u32) -> Slice {
+    if has(WITHOUT_ENTRIES) {
+        return Slice(0u, 0u, 0u, 0u, false, at * WIDTH, 4u * at);
     }
-    return Slice(0u, 0u, 1u, 0u);
+    if at < arrayLength(&slices) {
+        return unpack_slice(slices[at]);
+    }
+    return Slice(0u, 0u, 0u, 0u, false, dispatch.count, 0u);
 }
 
-fn lane_sum(slice: Slice, lane: u32) -> f32 {
-    var sum = 0.0;
-    let end = slice.first_entry + slice.depth * WIDTH;
-    if arrayLength(&values) > 1u {
-        for (var entry = slice.first_entry + lane; entry < end; entry += WIDTH) {
-            sum += values[entry] * signals[indices[entry]];
+fn lane_product(slice: Slice, lane: u32) -> f32 {
+    var product = 0.0;
+    let first = slice.first_entry + lane;
+    let end = slice.first_entry + select(slice.depth, slice.live_depth, has(IN_WORKING_SET)) * WIDTH;
+    if has(JOINS_SPILLS) {
+        for (var spill = first; spill < slice.first_entry + slice.depth; spill += WIDTH) {
+            product = join(product, scratch[spill]);
+        }
+    } else if has(USES_ENTRIES) {
+        for (var entry = first; entry < end; entry += WIDTH) {
+            product = join(product, values[entry] * inputs[indices[entry]]);
         }
     } else {
-        for (var entry = slice.first_entry + lane; entry < end; entry += WIDTH) {
-            sum += signals[indices[entry]];
+        for (var entry = first; entry < end; entry += WIDTH) {
+            product = join(product, inputs[indices[entry]]);
         }
     }
-    return sum;
+    return product;
 }
 
-// Finishes a line's sum, of which every run of `joined` lanes already holds its part in its first
-// lane. No two workgroups of a dispatch share a slot, so no atomics are needed.
-fn deliver(slice: Slice, lane: u32, joined: u32, part: f32) {
-    let is_first = (lane & (slice.lanes - 1u)) == 0u;
-    var sum = part;
-    if joined < slice.lanes {
-        sums[lane] = part;
-        workgroupBarrier();
-        if is_first {
-            for (var other = joined; other < slice.lanes; other += joined) {
-                sum += sums[lane + other];
-            }
+// Runs the stage on a finished product, and keeps an unfinished one.
+fn deliver(slice: Slice, line: u32, is_frozen: bool, part: f32) {
+    var product = part;
+    if has(WITHOUT_ENTRIES) {
+        product = load(PRODUCT, line);
+    } else if has(ADDS_CARRY) {
+        product = select(join(product, scratch[dispatch.first_carry + line]), product, slice.is_spill);
+    }
+    if has(JOINS_LANES) && slice.is_spill {
+        scratch[slice.slot] = product;
+    } else if has(KEEPS_CARRY) {
+        scratch[dispatch.first_carry + line] = product;
+    } else if is_frozen {
+        emit(line, 0.0);
+    } else {
+        apply(line, product);
+        if HAS_TOTALS && has(WRITES_TOTALS) && load(COPY, line) > 0.0 {
+            terms = vec4(0.0);
         }
     }
-    // Lanes past the chunk's last line hold only padding, so they sum to zero and write nothing.
-    // The test is on the bits, because a NaN must get through to be noticed.
-    if is_first && bitcast<u32>(sum) != 0u {
-        products[slice.first_slot + (lane >> countTrailingZeros(slice.lanes))] += sum;
+}
+
+// Two levels of eight keep the serial part short with two barriers rather than six.
+fn write_totals(slice: Slice, lane: u32) {
+    totals[lane] = terms;
+    workgroupBarrier();
+    if (lane & 7u) == 0u {
+        for (var other = 1u; other < 8u; other++) {
+            terms = join_totals(terms, totals[lane + other]);
+        }
+        totals[lane] = terms;
+    }
+    workgroupBarrier();
+    if lane == 0u && !slice.is_spill && slice.first_line < dispatch.count {
+        for (var other = 8u; other < WIDTH; other += 8u) {
+            terms = join_totals(terms, totals[other]);
+        }
+        scratch[slice.slot] = terms.x;
+        scratch[slice.slot + 1u] = terms.y;
+        scratch[slice.slot + 2u] = terms.z;
+        scratch[slice.slot + 3u] = terms.w;
+    }
+}
+
+@compute @workgroup_size(WIDTH)
+fn main(
+    @builtin(local_invocation_index) lane: u32,
+    @builtin(workgroup_id) group: vec3<u32>,
+    @builtin(num_workgroups) grid: vec3<u32>,
+) {
+    let slice = slice_at(group_index(group, grid));
+    let line = slice.first_line + (lane >> slice.lane_bits);
+    let exists = line < dispatch.count;
+    let is_frozen = has(IN_WORKING_SET) && exists && load(FROZEN, line) > 0.0;
+    var product = 0.0;
+    if !has(WITHOUT_ENTRIES) && !is_frozen {
+        product = lane_product(slice, lane);
+    }
+    if has(JOINS_LANES) {
+        product = join_lanes(1u << slice.lane_bits, lane, product);
+    }
+    if exists && (lane & ((1u << slice.lane_bits) - 1u)) == 0u {
+        deliver(slice, line, is_frozen, product);
+    }
+    if HAS_TOTALS {
+        if has(WRITES_TOTALS) {
+            write_totals(slice, lane);
+        }
     }
 }

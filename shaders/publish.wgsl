@@ -1,4 +1,5 @@
-// Writes a chunk's current values into the application's buffer, in the user's order and units.
+// Writes a chunk's latest values into the application's buffer, in the user's order and units.
+// It is encoded apart from the solver's batches, so it reads no uniform record.
 
 struct Term {
     place: u32,
@@ -6,20 +7,25 @@ struct Term {
     factor: f32,
 }
 
-@group(0) @binding(0) var<storage, read> terms: array<Term>;
-// The current values are the first register.
 @group(0) @binding(1) var<storage, read> registers: array<f32>;
+@group(0) @binding(2) var<storage, read> terms: array<Term>;
 // Set with the final answer, which an encoder that is submitted late must not overwrite.
-@group(0) @binding(2) var<storage, read> is_final: u32;
-@group(0) @binding(3) var<storage, read_write> primal: array<f32>;
+@group(0) @binding(3) var<storage, read> is_final: u32;
+@group(0) @binding(4) var<storage, read_write> primal: array<f32>;
 
-@compute @workgroup_size(256)
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) grid: vec3<u32>) {
-    let line = id.y * grid.x * 256u + id.x;
-    if line < arrayLength(&terms) && is_final == 0u {
+@compute @workgroup_size(WIDTH)
+fn main(
+    @builtin(local_invocation_index) lane: u32,
+    @builtin(workgroup_id) group: vec3<u32>,
+    @builtin(num_workgroups) grid: vec3<u32>,
+) {
+    let line = group_index(group, grid) * WIDTH + lane;
+    let count = arrayLength(&terms);
+    if line < count && is_final == 0u {
         let term = terms[line];
         if term.place < arrayLength(&primal) {
-            primal[term.place] = term.base + term.factor * registers[line];
+            let value = registers[CURRENT * count + line] - registers[LOW * count + line];
+            primal[term.place] = term.base + term.factor * value;
         }
     }
 }

@@ -1,32 +1,27 @@
-// Sums a register as a tree, into one partial sum for each workgroup. The host adds those in f64.
+// Joins the totals of a chunk's workgroups as a tree, beginning from the first parameter. With
+// nothing to join it stamps a readback with that parameter. The host joins the chunks in f64.
 
-struct Params {
-    source: u32,
-    first_total: u32,
-}
+@group(0) @binding(1) var<storage, read> partials: array<vec4<f32>>;
+@group(0) @binding(2) var<storage, read_write> results: array<vec4<f32>>;
 
-@group(0) @binding(5) var<storage, read_write> totals: array<f32>;
+const LANES = 256u;
 
-var<workgroup> sums: array<f32, 256>;
+var<workgroup> totals: array<vec4<f32>, LANES>;
 
-@compute @workgroup_size(256)
-fn main(
-    @builtin(local_invocation_index) lane: u32,
-    @builtin(workgroup_id) group: vec3<u32>,
-    @builtin(num_workgroups) grid: vec3<u32>,
-) {
-    var sum = 0.0;
-    for (var line = group.x * 256u + lane; line < dispatch.count; line += grid.x * 256u) {
-        sum += registers[dispatch.params.source * dispatch.count + line];
+@compute @workgroup_size(LANES)
+fn main(@builtin(local_invocation_index) lane: u32) {
+    var total = vec4(0.0);
+    for (var at = lane; at < dispatch.partials; at += LANES) {
+        total = join_totals(total, partials[at]);
     }
-    sums[lane] = sum;
-    for (var half_width = 128u; half_width > 0u; half_width /= 2u) {
+    totals[lane] = total;
+    for (var half_width = LANES / 2u; half_width > 0u; half_width /= 2u) {
         workgroupBarrier();
         if lane < half_width {
-            sums[lane] += sums[lane + half_width];
+            totals[lane] = join_totals(totals[lane], totals[lane + half_width]);
         }
     }
     if lane == 0u {
-        totals[dispatch.params.first_total + group.x] = sums[0];
+        results[dispatch.result] = join_totals(dispatch.parameters[0], totals[0]);
     }
 }

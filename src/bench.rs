@@ -2,12 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use crate::backend::stage::{CURRENT, Descend, Penalty, REGISTERS, Rule, Update};
-use crate::backend::{Kernels, Stage};
+use pollster::block_on;
+
+use crate::backend::Scope::Whole;
+use crate::backend::stage::register::{HIGH, ITERATE, LOW, MOVE, PRODUCT, RESIDUAL, STEP};
+use crate::backend::stage::{Emit, Gather, PdhgStep, Penalty, Product, Rule, Update};
+use crate::backend::{Kernels, Pass};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::settings::Settings;
-use crate::solver::Engine;
+use crate::solver::{Context, Engine};
 use crate::sparse::{Matrix, Side};
 
 /// A piece of work that can be timed.
@@ -27,16 +31,16 @@ impl Kernel {
     pub const ALL: &[(Self, &str)] =
         &[(Self::Products, "products"), (Self::Multiplicative, "multiplicative"), (Self::PrimalDual, "primal-dual")];
 
-    fn stages(self) -> [Stage; 2] {
+    fn passes(self) -> [Pass; 2] {
         match self {
-            Self::Products => Side::BOTH.map(Stage::Gather),
+            Self::Products => Side::BOTH.map(|side| Whole.on(side, Gather { product: Product::SUM, to: PRODUCT })),
             Self::Multiplicative => [
-                Stage::Penalty(Penalty { sharpness: 1.0, weight: 0.0 }),
-                Stage::Update(Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5 }),
+                Whole.rows(Penalty { sharpness: 1.0, unit: 1.0, tallied: false, measured: false }),
+                Whole.cols(Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured: false }),
             ],
-            Self::PrimalDual => {
-                Side::BOTH.map(|side| Stage::Descend(side, Descend { keep: 0.5, capped: true, measured: false }))
-            }
+            Self::PrimalDual => Side::BOTH.map(|side| {
+                Whole.on(side, PdhgStep { side, factor: 1.0, keep: 0.5, bounded: true, measured: false, shown: false })
+            }),
         }
     }
 }
@@ -50,8 +54,8 @@ pub struct Bench {
 impl Bench {
     /// Loads the matrix on the backend and adapter of `settings`. The CPU uses rayon's current pool.
     pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        let mut kernels = Engine::open(settings, None, problem.nonzeros())?.kernels;
-        kernels.load(&problem.matrix)?;
+        let mut kernels = block_on(Engine::open(settings, None, &Context::default(), problem.nonzeros()))?.kernels;
+        block_on(kernels.load(&problem.matrix))?;
         Ok(Self { kernels, matrix: problem.matrix.clone() })
     }
 
@@ -64,16 +68,27 @@ impl Bench {
 
     /// The time of `repeats` runs, until the last has finished.
     pub fn time(&mut self, kernel: Kernel, repeats: u64) -> Result<Duration> {
-        let kernels = &mut *self.kernels;
         // A scope puts this thread's work inside the pool, as a solve's is.
-        rayon::scope(|_| {
+        rayon::scope(|_| block_on(self.time_passes(&kernel.passes(), repeats)))
+    }
+
+    async fn time_passes(&mut self, passes: &[Pass], repeats: u64) -> Result<Duration> {
+        for side in Side::BOTH {
             // Floors and ceilings of 1 hold every method still, in normal numbers.
-            Side::BOTH.into_iter().try_for_each(|side| kernels.set(side, &|_| [1.0; REGISTERS]))?;
-            kernels.totals(&[(Side::Rows, CURRENT)])?;
-            let began = Instant::now();
-            (0..repeats).try_for_each(|_| kernels.run(&kernel.stages()))?;
-            kernels.totals(&[(Side::Rows, CURRENT)])?;
-            Ok(began.elapsed())
-        })
+            let ones = vec![1.0; self.matrix.len(side)];
+            for register in [RESIDUAL, LOW, HIGH, ITERATE, STEP, MOVE] {
+                self.kernels.write(side, register, &ones).await?;
+            }
+            self.kernels.run(&[Whole.on(side, Emit::Constant(1.0))]).await?;
+        }
+        // The first run may compile a shader.
+        self.kernels.run(passes).await?;
+        self.kernels.totals().await?;
+        let began = Instant::now();
+        for _ in 0..repeats {
+            self.kernels.run(passes).await?;
+        }
+        self.kernels.totals().await?;
+        Ok(began.elapsed())
     }
 }

@@ -20,6 +20,11 @@ pub enum Method {
 }
 
 impl Method {
+    /// Whether it runs until the gap is within eps, rather than through a schedule.
+    pub(crate) fn aims_at_gap(self) -> bool {
+        self == Self::Auto
+    }
+
     /// Whether this is Allen-Zhu and Orecchia's algorithm, with either kind of step.
     pub(crate) fn is_pos_lp_solver(self) -> bool {
         matches!(self, Self::Paper | Self::AutoStep)

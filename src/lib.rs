@@ -42,6 +42,7 @@ pub mod internal {
     };
     #[cfg(feature = "formats")]
     pub use crate::ranks::World;
+    pub use crate::solver::{Context, Opening};
 }
 
 /// Runs the README's example as a test.

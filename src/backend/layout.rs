@@ -1,18 +1,28 @@
-//! The sliced layout that both the CPU and the GPU multiply with.
+//! The sliced layout (SELL-C-sigma) that both the CPU and the GPU multiply with.
 //!
 //! Lines are ordered by length and taken in groups as wide as the machine. A group is stored as
 //! one or more *slices*: tables with a column for each lane, so that neighbouring lanes read
 //! neighbouring entries and all do the same amount of work. Short lines get one lane each; long
 //! lines are dealt out over several.
 
+use std::cmp::Reverse;
 use std::ops::Range;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use crate::sparse::{Matrix, Side, Sides};
+use crate::sparse::{Csr, Matrix, Side, Sides};
 
 /// Short lines are sorted only within windows of this many, which keeps neighbours near.
 const WINDOW: usize = 2048;
+/// The least number of entries or lines worth a task of their own.
+const TASK: usize = 1 << 15;
+
+/// A transposition deals entries into this many buckets,
+const BUCKETS: usize = 32;
+/// in waves of this many for each line, which bounds their memory.
+const WAVE_DEPTH: usize = 3;
 
 /// What a machine wants of its slices.
 #[derive(Clone, Copy)]
@@ -26,7 +36,7 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    fn lanes(&self, length: usize) -> usize {
+    pub fn lanes(&self, length: usize) -> usize {
         match length.div_ceil(self.short).next_power_of_two() {
             lanes if lanes == 1 || self.graded => lanes.min(self.width),
             _ => self.width,
@@ -35,7 +45,7 @@ impl Shape {
 }
 
 /// The order in which a backend keeps the lines of one side.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Order {
     /// The line at each position.
     pub lines: Vec<u32>,
@@ -44,36 +54,65 @@ pub(super) struct Order {
 }
 
 impl Order {
-    /// Long lines first, longest first; then the short ones, window by window.
-    pub fn new(matrix: &Matrix, side: Side, shape: Shape) -> Self {
-        let csr = matrix.lines();
-        let cross = (!matrix.lists(side)).then(|| csr.cross_counts());
-        let length =
-            |line: u32| cross.map_or_else(|| csr.range(line as usize).len(), |counts| counts[line as usize] as usize);
-        let all = 0..matrix.len(side) as u32;
-        let mut lines: Vec<u32> = Vec::with_capacity(all.len());
-        lines.extend(all.clone().filter(|&line| length(line) > shape.short));
-        lines.sort_by_key(|&line| std::cmp::Reverse(length(line)));
-        let long = lines.len().next_multiple_of(shape.width).min(all.len());
-        lines.extend(all.filter(|&line| length(line) <= shape.short));
-        lines[long..].par_chunks_mut(WINDOW).for_each(|window| {
-            let mut next = vec![0; shape.short + 2];
-            window.iter().for_each(|&line| next[shape.short - length(line) + 1] += 1);
-            (1..next.len()).for_each(|rank| next[rank] += next[rank - 1]);
-            let unsorted = window.to_vec();
-            for line in unsorted {
-                let next = &mut next[shape.short - length(line)];
-                window[*next] = line;
-                *next += 1;
-            }
-        });
-        Self { lengths: lines.iter().map(|&line| length(line) as u32).collect(), lines }
+    pub fn of_both_sides(matrix: &Matrix, shape: Shape) -> Sides<Self> {
+        if is_symmetric(matrix) {
+            let order = Self::new(matrix, Side::Cols, shape);
+            return Sides { rows: order.clone(), cols: order };
+        }
+        Sides::in_parallel(|side| Self::new(matrix, side, shape))
     }
 
-    fn positions(&self) -> Vec<u32> {
-        let mut positions = vec![0; self.lines.len()];
-        (0..).zip(&self.lines).for_each(|(position, &line)| positions[line as usize] = position);
-        positions
+    /// Long lines first, longest first; then the short ones, window by window.
+    fn new(matrix: &Matrix, side: Side, shape: Shape) -> Self {
+        let mut lengths: Vec<u32> = matrix.own_lengths(side).collect();
+        let mut lines: Vec<u32> = (0..lengths.len() as u32).collect();
+        let mut long = 0;
+        if longest(&lengths) > shape.short {
+            let is_long = |line: &u32| lengths[*line as usize] as usize > shape.short;
+            let short: Vec<u32> = lines.iter().copied().filter(|line| !is_long(line)).collect();
+            lines.retain(is_long);
+            lines.sort_by_key(|&line| Reverse(lengths[line as usize]));
+            long = lines.len().next_multiple_of(shape.width).min(lengths.len());
+            lines.extend(short);
+            lengths = lines.iter().map(|&line| lengths[line as usize]).collect();
+        }
+        let windows = lines[long..].par_chunks_mut(WINDOW).zip(lengths[long..].par_chunks_mut(WINDOW));
+        windows.with_min_len(TASK / WINDOW).for_each(|(lines, lengths)| sort_window(lines, lengths, shape.short));
+        Self { lines, lengths }
+    }
+
+    /// Each line's place in a signal vector that holds the positions of `band`, or 0 outside it.
+    fn sources(&self, band: &Range<usize>, shape: Shape) -> Vec<u32> {
+        let mut sources = vec![0; self.lines.len()];
+        (shape.width as u32..)
+            .zip(&self.lines[band.clone()])
+            .for_each(|(source, &line)| sources[line as usize] = source);
+        sources
+    }
+}
+
+/// Whether one order and one table serve both sides.
+pub(super) fn is_symmetric(matrix: &Matrix) -> bool {
+    Side::BOTH.into_iter().all(|side| matrix.lists(side))
+}
+
+pub(super) fn longest(lengths: &[u32]) -> usize {
+    lengths.iter().fold(0, |longest, &length| length.max(longest)) as usize
+}
+
+/// A stable counting sort, longest first.
+fn sort_window(lines: &mut [u32], lengths: &mut [u32], longest: usize) {
+    if lengths.iter().zip(&lengths[1..]).fold(true, |is_sorted, (before, after)| is_sorted & (before >= after)) {
+        return;
+    }
+    let mut next = vec![0; longest + 2];
+    lengths.iter().for_each(|&length| next[longest - length as usize + 1] += 1);
+    (1..next.len()).for_each(|rank| next[rank] += next[rank - 1]);
+    let unsorted = (lines.to_vec(), lengths.to_vec());
+    for (line, length) in unsorted.0.into_iter().zip(unsorted.1) {
+        let next = &mut next[longest - length as usize];
+        (lines[*next], lengths[*next]) = (line, length);
+        *next += 1;
     }
 }
 
@@ -85,6 +124,16 @@ pub(super) struct Slice {
     pub depth: u32,
     pub lanes: u32,
     pub first: u32,
+}
+
+impl Slice {
+    /// Each of its lines, with the place of that line's first entry.
+    #[inline(always)]
+    fn cursors<'a>(&self, order: &'a Order, width: usize) -> impl Iterator<Item = (usize, Cursor)> + use<'a> {
+        let (lanes, first_entry) = (self.lanes as usize, self.row * width);
+        let lines = order.lines[self.first as usize..].iter().take(width / lanes).enumerate();
+        lines.map(move |(nth, &line)| (line as usize, Cursor::new(first_entry + nth * lanes, lanes)))
+    }
 }
 
 /// One side's lines, restricted to a band of the other side's positions.
@@ -100,56 +149,155 @@ pub(super) struct Sliced {
 
 impl Sliced {
     pub fn new(matrix: &Matrix, side: Side, orders: &Sides<Order>, band: Range<usize>, shape: Shape) -> Self {
-        let order = &orders[side];
-        let mut sources = orders[side.other()].positions();
-        let is_whole = band.len() == sources.len();
-        for source in &mut sources {
-            let position = *source as usize;
-            *source = if band.contains(&position) { (position - band.start + shape.width) as u32 } else { 0 };
-        }
-        let slices = if is_whole {
-            cut(&order.lengths, shape)
+        let (csr, order) = (matrix.lines(), &orders[side]);
+        let sources = orders[side.other()].sources(&band, shape);
+        let slices = if band.len() == sources.len() {
+            cut(&order.lengths, &order.lengths, shape)
         } else {
-            let mut lengths = vec![0; order.lines.len()];
-            for_entries(matrix, side, &sources, |line, _, _| lengths[line] += 1);
-            cut(&order.lines.iter().map(|&line| lengths[line as usize]).collect::<Vec<u32>>(), shape)
+            let by_line = if matrix.lists(side) {
+                let in_band =
+                    |line| csr.indices(line).iter().filter(|&&index| sources[index as usize] != 0).count() as u32;
+                (0..csr.lines()).into_par_iter().with_min_len(TASK).map(in_band).collect()
+            } else {
+                cross_counts(csr, &sources)
+            };
+            cut(&order.lines.iter().map(|&line| by_line[line as usize]).collect::<Vec<u32>>(), &order.lengths, shape)
         };
         let size = slices.last().map_or(0, |last| last.row + last.depth as usize) * shape.width;
-        let mut sliced =
-            Self { slices, indices: vec![0; size], values: matrix.lines().values().map(|_| vec![0.0; size]) };
-        sliced.fill(matrix, side, order, &sources, shape);
-        sliced
+        let zeros = || vec![0; size].into_iter().map(AtomicU32::new).collect();
+        let table = Table { indices: zeros(), values: csr.values().map(|_| zeros()), width: shape.width };
+        if matrix.lists(side) {
+            table.copy_lines(csr, &slices, order, &sources, band.len() == sources.len());
+        } else {
+            table.transpose_lines(csr, &slices, order, &sources);
+        }
+        let indices = table.indices.into_iter().map(AtomicU32::into_inner).collect();
+        let values =
+            table.values.map(|values| values.into_iter().map(|bits| f32::from_bits(bits.into_inner())).collect());
+        Self { slices, indices, values }
+    }
+}
+
+/// The entries while threads fill them in, each in places of its own.
+struct Table {
+    indices: Vec<AtomicU32>,
+    values: Option<Vec<AtomicU32>>,
+    width: usize,
+}
+
+impl Table {
+    /// What writes an entry at a cursor. It owns its slices, so that no store makes it load them again.
+    #[inline(always)]
+    fn writer(&self) -> impl Fn(&mut Cursor, u32, f64) + Copy {
+        let (indices, values, width) = (&self.indices[..], self.values.as_deref().unwrap_or_default(), self.width);
+        move |cursor: &mut Cursor, source: u32, entry: f64| {
+            let at = cursor.advance(width);
+            indices[at].store(source, Relaxed);
+            if let Some(value) = values.get(at) {
+                value.store((entry as f32).to_bits(), Relaxed);
+            }
+        }
     }
 
-    fn fill(&mut self, matrix: &Matrix, side: Side, order: &Order, sources: &[u32], shape: Shape) {
+    /// For the side that `csr` lists.
+    fn copy_lines(&self, csr: &Csr, slices: &[Slice], order: &Order, sources: &[u32], is_whole: bool) {
+        let task_slices = (TASK as f64 * slices.len() as f64 / (self.indices.len() + 1) as f64) as usize + 1;
+        slices.par_chunks(task_slices).for_each(|slices| {
+            let write = self.writer();
+            for slice in slices {
+                for (line, mut cursor) in slice.cursors(order, self.width) {
+                    csr.for_line(line, |index, entry| {
+                        if is_whole || sources[index] != 0 {
+                            write(&mut cursor, index as u32 + 1, entry);
+                        }
+                    });
+                }
+                // In a loop of its own, many of these cache misses overlap.
+                for place in &self.indices[slice.row * self.width..][..slice.depth as usize * self.width] {
+                    let index = (place.load(Relaxed) as usize).wrapping_sub(1);
+                    place.store(sources.get(index).copied().unwrap_or(0), Relaxed);
+                }
+            }
+        });
+    }
+
+    /// For the other side. Each of our lines gets its entries in the order of the stored lines.
+    fn transpose_lines(&self, csr: &Csr, slices: &[Slice], order: &Order, sources: &[u32]) {
         let mut cursors = vec![Cursor(0); order.lines.len()];
-        for slice in &self.slices {
-            let lanes = slice.lanes as usize;
-            let lines = order.lines.iter().skip(slice.first as usize).take(shape.width / lanes);
-            for (seat, &line) in lines.enumerate() {
-                cursors[line as usize] = Cursor::new(slice.row * shape.width + seat * lanes, lanes);
-            }
+        slices
+            .iter()
+            .flat_map(|slice| slice.cursors(order, self.width))
+            .for_each(|(line, cursor)| cursors[line] = cursor);
+        let has_threads_to_spare = rayon::current_num_threads() > 2 && csr.nonzeros() > 16 * TASK;
+        if has_threads_to_spare || is_scattered(csr) {
+            return self.transpose_by_buckets(csr, &mut cursors, sources);
         }
-        let (indices, mut values) = (&mut self.indices[..], self.values.as_deref_mut());
-        let mut put = |cursor: &mut Cursor, source: u32, entry: f64| {
-            let at = cursor.advance(shape.width);
-            indices[at] = source;
-            if let Some(values) = &mut values {
-                values[at] = entry as f32;
-            }
-        };
-        if matrix.lists(side) {
-            for (line, mut cursor) in cursors.into_iter().enumerate() {
-                matrix.lines().for_line(line, |index, entry| {
-                    if sources[index] != 0 {
-                        put(&mut cursor, sources[index], entry);
-                    }
-                });
-            }
-        } else {
-            for_entries(matrix, side, sources, |line, source, entry| put(&mut cursors[line], source, entry));
+        let (write, cursors) = (self.writer(), &mut cursors[..]);
+        for (line, &source) in sources.iter().enumerate().filter(|(_, source)| **source != 0) {
+            csr.for_line(line, |index, entry| write(&mut cursors[index], source, entry));
         }
     }
+
+    /// Deals a wave of entries into buckets of neighbouring lines, and then writes bucket by bucket.
+    /// Both steps stay in the cache, and both can use all threads.
+    fn transpose_by_buckets(&self, csr: &Csr, cursors: &mut [Cursor], sources: &[u32]) {
+        let bits = csr.width().div_ceil(BUCKETS).next_power_of_two().ilog2();
+        let threads = rayon::current_num_threads();
+        let run_entries = (WAVE_DEPTH * csr.width()).max(16 * TASK).div_ceil(threads);
+        let first_line = |run: usize| csr.starts()[..csr.lines()].partition_point(|&start| start < run * run_entries);
+        let mut dealt = vec![vec![Vec::<(u32, u32, f32)>::new(); BUCKETS]; threads];
+        for first_run in (0..csr.nonzeros().div_ceil(run_entries)).step_by(threads) {
+            dealt.par_iter_mut().zip(first_run..first_run + threads).for_each(|(buckets, run)| {
+                let buckets = &mut buckets[..];
+                buckets.iter_mut().for_each(Vec::clear);
+                for line in (first_line(run)..first_line(run + 1)).filter(|&line| sources[line] != 0) {
+                    let source = sources[line];
+                    csr.for_line(line, |index, entry| {
+                        buckets[index >> bits].push((index as u32, source, entry as f32))
+                    });
+                }
+            });
+            cursors.par_chunks_mut(1 << bits).enumerate().for_each(|(bucket, cursors)| {
+                let write = self.writer();
+                for buckets in &dealt {
+                    for &(index, source, entry) in &buckets[bucket] {
+                        write(&mut cursors[index as usize - (bucket << bits)], source, entry.into());
+                    }
+                }
+            });
+        }
+    }
+}
+
+/// Whether entries that are stored together have indices all over a side too long for the cache.
+fn is_scattered(csr: &Csr) -> bool {
+    const SAMPLES: usize = 8;
+    const SAMPLE_ENTRIES: usize = 16_384;
+    /// The lines whose places in the table share a few cache lines,
+    const BLOCK: usize = 16;
+    /// and how many such blocks the cache holds.
+    const CACHED_BLOCKS: usize = 2048;
+    if csr.width() <= BLOCK * CACHED_BLOCKS {
+        return false;
+    }
+    let blocks_in = |indices: &[u32]| {
+        let mut is_seen = vec![false; csr.width() / BLOCK + 1];
+        indices
+            .iter()
+            .take(SAMPLE_ENTRIES)
+            .filter(|&&index| !std::mem::replace(&mut is_seen[index as usize / BLOCK], true))
+            .count()
+    };
+    csr.all_indices().chunks(csr.nonzeros() / SAMPLES + 1).map(blocks_in).sum::<usize>() > SAMPLES * 2 * CACHED_BLOCKS
+}
+
+/// The entries at each index, of the lines that have a source.
+fn cross_counts(csr: &Csr, sources: &[u32]) -> Vec<u32> {
+    let mut counts = vec![0; csr.width()];
+    for line in (0..csr.lines()).filter(|&line| sources[line] != 0) {
+        csr.indices(line).iter().for_each(|&index| counts[index as usize] += 1);
+    }
+    counts
 }
 
 /// Where a line's next entry goes, packed with its lanes less one to halve the cache misses.
@@ -169,29 +317,16 @@ impl Cursor {
     }
 }
 
-/// Visits `(line of side, source, entry)` for the entries whose source is in the band.
-#[inline(always)]
-fn for_entries(matrix: &Matrix, side: Side, sources: &[u32], mut visit: impl FnMut(usize, u32, f64)) {
-    let csr = matrix.lines();
-    for major in 0..csr.lines() {
-        if matrix.lists(side) {
-            csr.line(major)
-                .filter(|entry| sources[entry.0] != 0)
-                .for_each(|(index, entry)| visit(major, sources[index], entry));
-        } else if sources[major] != 0 {
-            csr.for_line(major, |index, entry| visit(index, sources[major], entry));
-        }
-    }
-}
-
-/// The slices for lines of the given lengths. A group whose lines get `n` lanes has `n` slices.
-fn cut(lengths: &[u32], shape: Shape) -> Vec<Slice> {
-    let longest = |lengths: &[u32]| lengths.iter().copied().max().unwrap_or(0) as usize;
+/// The slices for lines of the given lengths in a band. A group whose lines get `n` lanes has `n`
+/// slices. A line that takes all lanes in the whole matrix does so in every band.
+fn cut(lengths: &[u32], whole_lengths: &[u32], shape: Shape) -> Vec<Slice> {
     let (mut slices, mut row) = (Vec::with_capacity(lengths.len() / shape.width + 1), 0);
     for (group, lengths) in lengths.chunks(shape.width).enumerate() {
-        let lanes = shape.lanes(longest(lengths));
+        let first = group * shape.width;
+        let takes_all = shape.lanes(whole_lengths[first] as usize) == shape.width;
+        let lanes = if takes_all { shape.width } else { shape.lanes(longest(lengths)) };
         for (part, lengths) in lengths.chunks(shape.width / lanes).enumerate() {
-            let (first, depth) = (group * shape.width + part * (shape.width / lanes), longest(lengths).div_ceil(lanes));
+            let (first, depth) = (first + part * (shape.width / lanes), longest(lengths).div_ceil(lanes));
             slices.push(Slice { row, depth: depth as u32, lanes: lanes as u32, first: first as u32 });
             row += depth;
         }

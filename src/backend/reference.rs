@@ -1,80 +1,112 @@
 //! The plain f64 backend that the others are tested against.
 
-use super::stage::CURRENT;
-use super::{Initial, Kernels, Register, Registers, Stage};
+use async_trait::async_trait;
+
+use super::kernels::{Kernels, Pass, Scope, Total};
+use super::stage::register::{COPY, FROZEN, PRODUCT};
+use super::stage::{Line, Product, REGISTERS, Register};
 use crate::error::Result;
-use crate::sparse::{Matrix, Side, Sides};
+use crate::sparse::{Matrix, ReduceOp, Side, Sides};
 
 #[derive(Default)]
 pub(crate) struct Reference {
     matrix: Option<Matrix>,
-    registers: Sides<Vec<Registers<f64>>>,
+    registers: Sides<Vec<[f64; REGISTERS]>>,
     signals: Sides<Vec<f64>>,
+    totals: Vec<Total>,
+}
+
+struct PlainLine<'a> {
+    registers: &'a mut [f64; REGISTERS],
+    signal: &'a mut f64,
+    product: f64,
+    totals: std::slice::IterMut<'a, Total>,
+}
+
+impl Line<f64> for PlainLine<'_> {
+    fn get(&self, register: Register) -> f64 {
+        self.registers[register]
+    }
+
+    fn set(&mut self, register: Register, value: f64) {
+        self.registers[register] = value;
+    }
+
+    fn product(&self, _: Product) -> f64 {
+        self.product
+    }
+
+    fn emit(&mut self, signal: f64) {
+        *self.signal = signal;
+    }
+
+    fn total(&mut self, op: ReduceOp, term: f64) {
+        if let Some(total) = self.totals.next().filter(|_| self.registers[COPY] == 0.0) {
+            total.value = op.apply(total.value, term);
+        }
+    }
 }
 
 impl Reference {
-    fn product(&self, onto: Side) -> Vec<f64> {
-        let mut product = vec![0.0; self.signals[onto].len()];
-        let (Some(matrix), input) = (&self.matrix, &self.signals[onto.other()]) else { return product };
-        let lines = matrix.lines();
-        for line in 0..lines.lines() {
-            if onto == matrix.major() {
-                let mut sum = 0.0;
-                lines.for_line(line, |index, entry| sum += entry * input[index]);
-                product[line] = sum;
-            } else {
-                lines.for_line(line, |index, entry| product[index] += entry * input[line]);
-            }
+    fn products(&self, onto: Side, product: Option<Product>) -> Vec<f64> {
+        let (mut products, signals) = (vec![0.0; self.signals[onto].len()], &self.signals[onto.other()]);
+        let (Some(matrix), Some(Product { op, uses_entries })) = (&self.matrix, product) else { return products };
+        for line in 0..matrix.lines().lines() {
+            matrix.lines().for_line(line, |index, entry| {
+                let (to, from) = if onto == matrix.major() { (line, index) } else { (index, line) };
+                products[to] = op.apply(products[to], if uses_entries { entry * signals[from] } else { signals[from] });
+            });
         }
-        product
+        products
+    }
+
+    fn run_pass(&mut self, &Pass { side, scope, stage, has_product }: &Pass) {
+        let (usage, first_total) = (stage.usage(), self.totals.len());
+        let products = self.products(side, usage.product.get().filter(|_| !has_product));
+        self.totals.extend(usage.totals.iter().map(|&op| Total { op, value: 0.0 }));
+        for ((registers, signal), product) in self.registers[side].iter_mut().zip(&mut self.signals[side]).zip(products)
+        {
+            if scope == Scope::WorkingSet && registers[FROZEN] > 0.0 {
+                *signal = 0.0;
+                continue;
+            }
+            let product = if has_product { registers[PRODUCT] } else { product };
+            stage.apply(&mut PlainLine { registers, signal, product, totals: self.totals[first_total..].iter_mut() });
+        }
     }
 }
 
+#[async_trait(?Send)]
 impl Kernels for Reference {
-    fn load(&mut self, matrix: &Matrix) -> Result<()> {
-        self.signals = Sides::new(|side| vec![0.0; matrix.len(side)]);
-        self.registers = Sides::new(|side| vec![Registers::default(); matrix.len(side)]);
-        self.matrix = Some(matrix.clone());
+    async fn load(&mut self, matrix: &Matrix) -> Result<()> {
+        *self = Self {
+            matrix: Some(matrix.clone()),
+            registers: Sides::new(|side| vec![[0.0; REGISTERS]; matrix.len(side)]),
+            signals: Sides::new(|side| vec![0.0; matrix.len(side)]),
+            totals: Vec::new(),
+        };
         Ok(())
     }
 
-    fn unload(&mut self) {
-        *self = Self::default();
-    }
-
-    fn set(&mut self, side: Side, initial: Initial<'_>) -> Result<()> {
-        self.registers[side] = (0..self.signals[side].len()).map(initial).collect();
-        self.signals[side] = self.read(side, CURRENT)?;
+    async fn write(&mut self, side: Side, register: Register, values: &[f64]) -> Result<()> {
+        self.registers[side].iter_mut().zip(values).for_each(|(registers, &value)| registers[register] = value);
         Ok(())
     }
 
-    fn run(&mut self, stages: &[Stage]) -> Result<()> {
-        for stage in stages {
-            let side = stage.side();
-            let product = if stage.multiplies() { self.product(side) } else { vec![0.0; self.signals[side].len()] };
-            self.apply(stage, &product)?;
-        }
+    async fn run(&mut self, passes: &[Pass]) -> Result<()> {
+        passes.iter().for_each(|pass| self.run_pass(pass));
         Ok(())
     }
 
-    fn multiply(&mut self, side: Side, product: &mut [f64]) -> Result<()> {
-        product.copy_from_slice(&self.product(side));
+    async fn compact(&mut self) -> Result<()> {
         Ok(())
     }
 
-    fn apply(&mut self, stage: &Stage, product: &[f64]) -> Result<()> {
-        let side = stage.side();
-        for (at, registers) in self.registers[side].iter_mut().enumerate() {
-            stage.apply(registers, product[at], &mut self.signals[side][at]);
-        }
-        Ok(())
+    async fn totals(&mut self) -> Result<Vec<Total>> {
+        Ok(std::mem::take(&mut self.totals))
     }
 
-    fn totals(&mut self, wanted: &[(Side, Register)]) -> Result<Vec<f64>> {
-        wanted.iter().map(|&(side, register)| Ok(self.read(side, register)?.iter().sum())).collect()
-    }
-
-    fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
+    async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
         Ok(self.registers[side].iter().map(|registers| registers[register]).collect())
     }
 }

@@ -1,23 +1,26 @@
-//! Any backend, as one rank of a team.
+//! Any backend, as one rank of several.
 //!
 //! The backend gets this rank's lines, and of the other side only the *elements* that they touch.
-//! A stage on the lines needs no other rank. A stage on the elements needs the sum of the ranks'
+//! A pass on the lines needs no other rank. A pass on the elements needs an all-reduce of the
 //! products, for those elements that several ranks touch.
 //!
 //! A fault is kept until the next exchange, where all ranks hear of it and fail together.
 
-use super::{Initial, Kernels, Register, Stage};
+use async_trait::async_trait;
+
+use super::kernels::{Kernels, Pass, Scope, Total};
+use super::stage::register::{COPY, FROZEN, PRODUCT};
+use super::stage::{Gather, Product, Register};
 use crate::error::{Error, Result};
-use crate::sparse::{Communicator, Matrix, ReduceOp, Side, Sides, places};
+use crate::sparse::{Communicator, Matrix, ReduceOp, Side, Sides, pick, places};
 
 pub(crate) struct Split {
     inner: Box<dyn Kernels>,
     communicator: Communicator,
-    /// Whether products are exchanged in f64.
+    /// Whether sums are exchanged in f64.
     is_wide: bool,
-    loaded: Option<(Matrix, Sharing)>,
+    sharing: Option<Sharing>,
     fault: Option<Error>,
-    speed: f64,
 }
 
 /// Who has which elements.
@@ -28,185 +31,177 @@ struct Sharing {
     held: Vec<u32>,
     /// Whether this rank's copy of each is the one that counts; devices may round differently.
     owned: Vec<bool>,
-    /// For each held element that others hold too, its place here and among all shared elements.
-    seats: Vec<(u32, u32)>,
-    product: Vec<f64>,
-    /// The products of all shared elements, and then the number of ranks that have failed.
-    wire: Vec<f32>,
+    /// Whether several ranks hold each element.
+    is_shared: Vec<bool>,
+    whole: Exchange,
+    working_set: Exchange,
+}
+
+/// The elements of one all-reduce.
+#[derive(Clone)]
+struct Exchange {
+    len: usize,
+    /// For each of them that this rank holds, its place in the backend and in the message.
+    slots: Vec<(u32, u32)>,
+}
+
+impl Exchange {
+    fn new(held: &[u32], is_sent: &[bool]) -> Self {
+        let sent = places(is_sent);
+        let slot = |(place, element)| Some((place, sent.binary_search(element).ok()? as u32));
+        Self { len: sent.len(), slots: (0..).zip(held).filter_map(slot).collect() }
+    }
+
+    /// Joins the other ranks' products to these, and says whether any rank has failed.
+    fn all_reduce<T: Copy + Default + Into<f64>>(
+        &self,
+        products: &mut [f64],
+        has_failed: bool,
+        encode: impl Fn(f64) -> T,
+        reduce: impl FnOnce(&mut [T]),
+    ) -> bool {
+        let mut message = vec![T::default(); self.len + 1];
+        self.slots.iter().for_each(|&(place, slot)| message[slot as usize] = encode(products[place as usize]));
+        message[self.len] = encode(has_failed.into());
+        reduce(&mut message);
+        self.slots.iter().for_each(|&(place, slot)| products[place as usize] = message[slot as usize].into());
+        message[self.len].into() > 0.0
+    }
 }
 
 impl Sharing {
     fn new(matrix: &Matrix) -> Self {
-        let (communicator, side, me) =
-            (matrix.communicator(), matrix.major().other(), matrix.communicator().rank() as f64);
+        let (communicator, side) = (matrix.communicator(), matrix.major().other());
+        let rank = communicator.rank() as f64;
         let touched: Vec<bool> = matrix.own_lengths(side).map(|length| length > 0).collect();
         let mut holders: Vec<f32> = touched.iter().map(|&touched| f32::from(touched)).collect();
         communicator.add(&mut holders);
         // The last rank that touches an element owns it, and the leader one that nobody touches.
-        let mut owners: Vec<f64> = touched.iter().map(|&touched| f64::from(touched) * me).collect();
+        let mut owners: Vec<f64> = touched.iter().map(|&touched| f64::from(touched) * rank).collect();
         communicator.all_reduce(&mut owners, ReduceOp::Max);
-        let held =
-            places(&touched.iter().zip(&owners).map(|(&touched, &owner)| touched || owner == me).collect::<Vec<_>>());
-        let shared = places(&holders.iter().map(|&holders| holders > 1.0).collect::<Vec<_>>());
-        let mut slots = (0..).zip(&shared).peekable();
-        let seat = |(place, element): (u32, &u32)| {
-            while slots.next_if(|slot| slot.1 < element).is_some() {}
-            slots.next_if(|slot| slot.1 == element).map(|slot| (place, slot.0))
-        };
-        Self {
-            side,
-            len: touched.len(),
-            owned: held.iter().map(|&element| owners[element as usize] == me).collect(),
-            seats: (0..).zip(&held).filter_map(seat).collect(),
-            product: vec![0.0; held.len()],
-            wire: vec![0.0; shared.len() + 1],
-            held,
-        }
+        let is_held: Vec<bool> =
+            touched.iter().zip(&owners).map(|(&touched, &owner)| touched || owner == rank).collect();
+        let held = places(&is_held);
+        let is_shared: Vec<bool> = holders.iter().map(|&holders| holders > 1.0).collect();
+        let whole = Exchange::new(&held, &is_shared);
+        let owned = held.iter().map(|&element| owners[element as usize] == rank).collect();
+        Self { side, len: touched.len(), held, owned, is_shared, working_set: whole.clone(), whole }
     }
 
-    /// The matrix on the held elements.
+    /// This rank's lines, on the held elements.
     fn narrowed(&self, matrix: &Matrix) -> Matrix {
         if self.held.len() == self.len {
-            return matrix.clone();
+            return matrix.local();
         }
         let all = |side| (0..matrix.len(side) as u32).collect();
-        let kept = Sides::new(|side| if side == self.side { self.held.clone() } else { all(side) });
-        matrix.local().restricted(&kept)
+        matrix.local().restricted(&Sides::new(|side| if side == self.side { self.held.clone() } else { all(side) }))
     }
 
-    /// Adds the other ranks' products, and says whether any rank has failed.
-    fn join(&mut self, communicator: &Communicator, has_failed: bool, is_wide: bool) -> bool {
-        let Self { seats, product, wire, .. } = self;
-        if is_wide {
-            let add = |wire: &mut [f64]| communicator.all_reduce(wire, ReduceOp::Sum);
-            join(&mut vec![0.0; wire.len()], seats, product, has_failed, |value| value, add)
-        } else {
-            wire.fill(0.0);
-            join(wire, seats, product, has_failed, |value| value as f32, |wire| communicator.add(wire))
-        }
+    fn exchange(&self, scope: Scope) -> &Exchange {
+        if scope == Scope::Whole { &self.whole } else { &self.working_set }
     }
-}
-
-fn join<T: Copy + Into<f64>>(
-    wire: &mut [T],
-    seats: &[(u32, u32)],
-    product: &mut [f64],
-    has_failed: bool,
-    encode: impl Fn(f64) -> T,
-    add: impl FnOnce(&mut [T]),
-) -> bool {
-    let last = wire.len() - 1;
-    seats.iter().for_each(|&(place, slot)| wire[slot as usize] = encode(product[place as usize]));
-    wire[last] = encode(has_failed.into());
-    add(wire);
-    seats.iter().for_each(|&(place, slot)| product[place as usize] = wire[slot as usize].into());
-    wire[last].into() > 0.0
 }
 
 /// Does `work` unless the backend has failed, and keeps a new fault.
-fn attempt<T>(fault: &mut Option<Error>, work: impl FnOnce() -> Result<T>) -> Option<T> {
-    fault.is_none().then(work)?.map_err(|error| *fault = Some(error)).ok()
+async fn attempt<T>(fault: &mut Option<Error>, work: impl Future<Output = Result<T>>) -> Option<T> {
+    if fault.is_some() { None } else { work.await.map_err(|error| *fault = Some(error)).ok() }
 }
 
 impl Split {
     pub fn new(inner: Box<dyn Kernels>, communicator: &Communicator, is_wide: bool) -> Self {
-        Self { speed: 1.0, inner, communicator: communicator.clone(), is_wide, loaded: None, fault: None }
+        Self { inner, communicator: communicator.clone(), is_wide, sharing: None, fault: None }
     }
 
     fn agree(&mut self) -> Result<()> {
         self.communicator.agree(self.fault.take().map_or(Ok(()), Err))
     }
 
-    fn sharing_of(&self, side: Side) -> Option<&Sharing> {
-        self.loaded.as_ref().map(|loaded| &loaded.1).filter(|sharing| sharing.side == side)
-    }
-
-    /// This rank's term of a total.
-    fn own_total(&mut self, side: Side, register: Register) -> Result<f64> {
-        let owned = self.loaded.as_ref().map(|loaded| &loaded.1).filter(|sharing| sharing.side == side);
-        match owned.map(|sharing| &sharing.owned) {
-            Some(owned) if !owned.contains(&true) => Ok(0.0),
-            Some(owned) if owned.contains(&false) => {
-                let values = self.inner.read(side, register)?;
-                Ok(values.iter().zip(owned).map(|(&value, &owned)| if owned { value } else { 0.0 }).sum())
-            }
-            _ => Ok(self.inner.totals(&[(side, register)])?[0]),
+    async fn run_pass(&mut self, pass: Pass) -> Result<()> {
+        let Self { inner, communicator, is_wide, sharing, fault } = self;
+        let sharing = sharing.as_ref().filter(|it| it.side == pass.side && it.exchange(pass.scope).len > 0);
+        let (Some(sharing), Some(product @ Product { op, .. })) = (sharing, pass.stage.usage().product.get()) else {
+            attempt(fault, inner.run(&[pass])).await;
+            return Ok(());
+        };
+        attempt(fault, inner.run(&[pass.scope.on(pass.side, Gather { product, to: PRODUCT })])).await;
+        let products = attempt(fault, inner.read(pass.side, PRODUCT)).await;
+        let mut products = products.unwrap_or_else(|| vec![0.0; sharing.held.len()]);
+        let (exchange, has_failed) = (sharing.exchange(pass.scope), fault.is_some());
+        let any_has_failed = if op == ReduceOp::Sum && !*is_wide {
+            exchange.all_reduce(&mut products, has_failed, |value| value as f32, |all| communicator.add(all))
+        } else {
+            exchange.all_reduce(&mut products, has_failed, |value| value, |all| communicator.all_reduce(all, op))
+        };
+        if any_has_failed {
+            return self.agree();
         }
+        attempt(fault, inner.write(pass.side, PRODUCT, &products)).await;
+        attempt(fault, inner.run(&[Pass { has_product: true, ..pass }])).await;
+        Ok(())
     }
 }
 
+#[async_trait(?Send)]
 impl Kernels for Split {
-    fn load(&mut self, matrix: &Matrix) -> Result<()> {
-        if self.loaded.as_ref().is_some_and(|loaded| loaded.0.is_same(matrix)) {
-            return Ok(());
-        }
-        self.unload();
-        let sharing = Sharing::new(matrix);
-        attempt(&mut self.fault, || self.inner.load(&sharing.narrowed(matrix)));
-        self.speed = -self.communicator.all_reduce_scalar(-self.inner.speed(), ReduceOp::Max);
-        self.loaded = Some((matrix.clone(), sharing));
+    async fn load(&mut self, matrix: &Matrix) -> Result<()> {
+        let sharing = self.sharing.insert(Sharing::new(matrix));
+        let copies: Vec<f64> = sharing.owned.iter().map(|&owned| f64::from(!owned)).collect();
+        attempt(&mut self.fault, self.inner.load(&sharing.narrowed(matrix))).await;
+        attempt(&mut self.fault, self.inner.write(sharing.side, COPY, &copies)).await;
         self.agree()
     }
 
-    fn unload(&mut self) {
-        self.inner.unload();
-        self.loaded = None;
-    }
-
-    fn release(&mut self) {
-        self.inner.release();
-    }
-
-    fn set(&mut self, side: Side, initial: Initial<'_>) -> Result<()> {
-        attempt(&mut self.fault, || match &self.loaded {
-            Some((_, Sharing { side: shared, held, .. })) if *shared == side => {
-                self.inner.set(side, &|place| initial(held[place] as usize))
-            }
-            _ => self.inner.set(side, initial),
-        });
+    async fn write(&mut self, side: Side, register: Register, values: &[f64]) -> Result<()> {
+        let held = self.sharing.as_ref().filter(|it| it.side == side).map(|it| pick(values, &it.held));
+        attempt(&mut self.fault, self.inner.write(side, register, held.as_deref().unwrap_or(values))).await;
         Ok(())
     }
 
-    fn run(&mut self, stages: &[Stage]) -> Result<()> {
-        for stage in stages {
-            let Self { inner, communicator, is_wide, loaded, fault, .. } = self;
-            match loaded {
-                Some((_, sharing)) if stage.multiplies() && stage.side() == sharing.side && sharing.wire.len() > 1 => {
-                    attempt(fault, || inner.multiply(sharing.side, &mut sharing.product));
-                    if sharing.join(communicator, fault.is_some(), *is_wide) {
-                        return self.agree();
-                    }
-                    attempt(fault, || inner.apply(stage, &sharing.product))
-                }
-                _ => attempt(fault, || inner.run(std::slice::from_ref(stage))),
-            };
+    async fn run(&mut self, passes: &[Pass]) -> Result<()> {
+        for &pass in passes {
+            self.run_pass(pass).await?;
         }
         Ok(())
     }
 
-    fn totals(&mut self, wanted: &[(Side, Register)]) -> Result<Vec<f64>> {
-        let mut fault = self.fault.take();
-        let own = |&(side, register): &(Side, Register)| attempt(&mut fault, || self.own_total(side, register));
-        let mut totals: Vec<f64> = wanted.iter().map(own).map(Option::unwrap_or_default).collect();
-        self.fault = fault;
+    /// Each element is frozen everywhere if its owner froze it, and is then left out of the exchanges.
+    async fn compact(&mut self) -> Result<()> {
+        let Some(side) = self.sharing.as_ref().map(|sharing| sharing.side) else { return Ok(()) };
+        let frozen = self.read(side, FROZEN).await?;
+        self.write(side, FROZEN, &frozen).await?;
+        if let Some(Sharing { held, is_shared, working_set, .. }) = &mut self.sharing {
+            let is_sent: Vec<bool> =
+                is_shared.iter().zip(frozen).map(|(&shared, frozen)| shared && frozen == 0.0).collect();
+            *working_set = Exchange::new(held, &is_sent);
+        }
+        attempt(&mut self.fault, self.inner.compact()).await;
+        Ok(())
+    }
+
+    async fn totals(&mut self) -> Result<Vec<Total>> {
+        let mut totals = attempt(&mut self.fault, self.inner.totals()).await.unwrap_or_default();
         self.agree()?;
-        self.communicator.all_reduce(&mut totals, ReduceOp::Sum);
+        for op in [ReduceOp::Sum, ReduceOp::Max] {
+            let mut values: Vec<f64> = totals.iter().filter(|total| total.op == op).map(|total| total.value).collect();
+            if !values.is_empty() {
+                self.communicator.all_reduce(&mut values, op);
+            }
+            totals.iter_mut().filter(|total| total.op == op).zip(values).for_each(|(total, value)| total.value = value);
+        }
         Ok(totals)
     }
 
-    fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
-        let values = attempt(&mut self.fault, || self.inner.read(side, register)).unwrap_or_default();
+    async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
+        let values = attempt(&mut self.fault, self.inner.read(side, register)).await.unwrap_or_default();
         self.agree()?;
-        let Some(Sharing { len, held, owned, .. }) = self.sharing_of(side) else { return Ok(values) };
+        let Some(Sharing { len, held, owned, .. }) = self.sharing.as_ref().filter(|it| it.side == side) else {
+            return Ok(values);
+        };
         let mut whole = vec![0.0; *len];
         for ((&element, value), _) in held.iter().zip(values).zip(owned).filter(|(_, owned)| **owned) {
             whole[element as usize] = value;
         }
         self.communicator.all_reduce(&mut whole, ReduceOp::Sum);
         Ok(whole)
-    }
-
-    fn speed(&self) -> f64 {
-        self.speed
     }
 }

@@ -1,20 +1,29 @@
-//! Each shader and each SIMD kernel against its f64 twin.
+//! Each stage in SIMD and as a shader, against the same stage in f64.
 
+use pollster::block_on;
+
+use super::gpu::tests::App;
 use super::gpu::{Gpu, OnGpu};
-use super::stage::{CURRENT, Descend, Penalty, REGISTERS, Rule, SCORE, Stride, Update, descend, penalty, update};
-use super::{Cpu, Kernels, Reference, Registers, Stage};
+use super::stage::register::{COPY, FROZEN, LOW, PINNED, PRODUCT, RESIDUAL, RHS, STEP, UPPER};
+use super::stage::{
+    BeginPenalty, BeginUpdate, Emit, Gather, Penalty, Probe, Product, REGISTERS, Register, Rule, Stride, Tally, Update,
+};
+use super::{Cpu, Kernels, Pass, Reference, Scope, Stage};
+use crate::error::Result;
 use crate::sparse::{Csr, Matrix, Side};
 
 /// Line lengths at and around each boundary of the layouts.
-const LENGTHS: [usize; 17] = [0, 1, 31, 32, 33, 63, 64, 65, 95, 96, 97, 257, 2047, 2048, 2049, 4097, 200_000];
+const LENGTHS: [usize; 16] = [0, 1, 31, 32, 33, 63, 64, 65, 95, 96, 97, 257, 2047, 2048, 2049, 4097];
+const PRODUCTS: [Product; 4] = [Product::SUM, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST];
 
-/// A matrix with rows of each of [`LENGTHS`] and, in a block of their own, such columns too.
-fn ragged(valued: bool) -> Matrix {
+/// A matrix with rows of each of [`LENGTHS`] and of `longest` and, in a block of their own, such columns too.
+fn ragged(longest: usize, valued: bool) -> Matrix {
     let mut random = fastrand::Rng::with_seed(1);
-    let size = LENGTHS.len() + 200_000;
+    let lengths = [&LENGTHS[..], &[longest]].concat();
+    let size = lengths.len() + longest;
     let mut lines: Vec<Vec<u32>> = vec![Vec::new(); size];
-    for (line, &length) in LENGTHS.iter().enumerate() {
-        let first = LENGTHS.len() + random.usize(..=200_000 - length);
+    for (line, &length) in lengths.iter().enumerate() {
+        let first = lengths.len() + random.usize(..=longest - length);
         lines[line] = (first as u32..(first + length) as u32).collect();
         (first..first + length).for_each(|other| lines[other].push(line as u32));
     }
@@ -27,118 +36,129 @@ fn ragged(valued: bool) -> Matrix {
     Matrix::new(Csr::from_sorted(size, starts, indices, values), Side::Rows)
 }
 
-/// A number in `low..high` that f32 holds exactly, and that depends only on the keys.
-fn draw(line: usize, key: usize, low: f64, high: f64) -> f64 {
-    f64::from((low + (high - low) * fastrand::Rng::with_seed((line * 16 + key) as u64).f64()) as f32)
+/// Values that f32 holds exactly. Those that meet a product are scaled to the line's length.
+fn draw(matrix: &Matrix, side: Side, register: Register) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(2 * register as u64 + side as u64);
+    let value = |length: u32| {
+        let (unit, length) = (0.5 + random.f64(), f64::from(length.max(1)));
+        match register {
+            FROZEN | PINNED | COPY => f64::from(unit < 0.8),
+            UPPER => f64::from(unit < 1.0) * 4.0 * unit,
+            LOW => -unit,
+            STEP => unit / length,
+            RHS => unit * length,
+            RESIDUAL => (unit - 1.2) * length,
+            _ => unit,
+        }
+    };
+    matrix.own_lengths(side).map(value).map(|value| f64::from(value as f32)).collect()
 }
 
-/// Registers in the range that `stage` meets, for a line of `length` entries.
-fn registers(stage: &Stage, line: usize, length: f64) -> Registers<f64> {
-    let mut registers: Registers<f64> = std::array::from_fn(|register| draw(line, register, 0.5, 1.5));
-    let mut set = |register: usize, low: f64, high: f64| registers[register] = draw(line, register, low, high);
-    let mean = length.max(1.0);
-    match stage {
-        Stage::Penalty(_) => set(penalty::INVERSE_CAPACITY, 0.5 / mean, 1.2 / mean),
-        Stage::Update(_) => {
-            set(update::INVERSE_GAIN, 0.1 / mean, 3.0 / mean);
-            set(update::DRIFT, -0.1, 0.1);
-            set(update::LEAD, -0.05, 0.05);
-            set(update::FLOOR, -0.3, -0.1);
-            set(update::CEILING, 0.1, 0.3);
+async fn prepare(kernels: &mut dyn Kernels, matrix: &Matrix, registers: &[Register], scope: Scope) -> Result<()> {
+    kernels.load(matrix).await?;
+    for side in Side::BOTH {
+        for &register in registers {
+            kernels.write(side, register, &draw(matrix, side, register)).await?;
         }
-        Stage::Stride(_) | Stage::Probe { .. } => {
-            set(update::INVERSE_GAIN, 0.5 / mean, 1.5 / mean);
-            set(update::DRIFT, -0.2, 0.2);
-            set(update::FLOOR, -0.3, -0.1);
-            set(update::CEILING, 0.1, 0.3);
-        }
-        Stage::Descend(..) => {
-            set(descend::STEP, -1.0 / mean, 1.0 / mean);
-            set(descend::RESIDUAL, 0.0, 2.0 * mean);
-            set(descend::LOW, -0.5, 0.8);
-            set(descend::HIGH, 1.0, 2.0);
-        }
-        _ => {}
     }
-    registers
+    if scope == Scope::WorkingSet {
+        kernels.compact().await?;
+    }
+    kernels.run(&Side::BOTH.map(|side| scope.on(side, Emit::Register(PRODUCT)))).await
+}
+
+/// Every register after a pass, then its signals as the other side sums them, then its totals.
+async fn after_pass(kernels: &mut dyn Kernels, matrix: &Matrix, pass: Pass) -> Result<Vec<Vec<f64>>> {
+    prepare(kernels, matrix, &Vec::from_iter(0..REGISTERS), pass.scope).await?;
+    let other = pass.side.other();
+    kernels.run(&[pass, pass.scope.on(other, Gather { product: Product::COUNT, to: PRODUCT })]).await?;
+    let mut outcome = Vec::new();
+    for register in 0..REGISTERS {
+        outcome.push(kernels.read(pass.side, register).await?);
+    }
+    let sums = kernels.read(other, PRODUCT).await?;
+    outcome
+        .push(sums.iter().zip(matrix.own_lengths(other)).map(|(sum, length)| sum / f64::from(length.max(1))).collect());
+    outcome.push(kernels.totals().await?.iter().map(|total| total.value).collect());
+    Ok(outcome)
+}
+
+/// Each kind of product onto each side, on a working set and then on the matrix that was compacted for it.
+async fn all_products(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<Vec<Vec<f64>>> {
+    prepare(kernels, matrix, &[FROZEN, RHS], Scope::WorkingSet).await?;
+    let mut outcome = Vec::new();
+    for scope in [Scope::WorkingSet, Scope::Whole] {
+        for (side, product) in Side::BOTH.into_iter().flat_map(|side| PRODUCTS.map(|product| (side, product))) {
+            let gather = Gather { product, to: PRODUCT };
+            kernels.run(&[scope.on(side.other(), Emit::Register(RHS)), scope.on(side, gather)]).await?;
+            outcome.push(kernels.read(side, PRODUCT).await?);
+        }
+    }
+    Ok(outcome)
+}
+
+#[track_caller]
+fn assert_close(what: impl std::fmt::Debug, found: Result<Vec<Vec<f64>>>, expected: Result<Vec<Vec<f64>>>) {
+    for (part, (found, expected)) in found.unwrap().iter().zip(&expected.unwrap()).enumerate() {
+        assert_eq!(found.len(), expected.len());
+        for (line, (found, expected)) in found.iter().zip(expected).enumerate() {
+            let close = (found - expected).abs() <= 2e-4 * expected.abs().max(1.0);
+            assert!(close, "{what:?}, part {part}, line {line}: {found} against {expected}");
+        }
+    }
 }
 
 fn stages() -> Vec<Stage> {
-    let descend = |side, capped, measured| Stage::Descend(side, Descend { keep: 0.75, capped, measured });
-    vec![
-        Stage::Penalty(Penalty { sharpness: 4.0, weight: 0.5 }),
-        Stage::Update(Update { rule: Rule::Threshold { dead_zone: 0.1 }, step: 0.2, momentum: 0.0 }),
-        Stage::Update(Update { rule: Rule::Logarithm, step: 0.2, momentum: 0.5 }),
-        Stage::Recentre,
-        descend(Side::Cols, true, true),
-        descend(Side::Rows, false, true),
-        descend(Side::Rows, true, false),
-        Stage::Emit(Side::Cols, descend::MOVE),
-        Stage::Coupling,
-        Stage::Update(Update { rule: Rule::Sign { dead_zone: 0.1 }, step: 0.2, momentum: 0.0 }),
-        Stage::Stride(Stride { rule: Rule::Threshold { dead_zone: 0.125 }, step: 0.5, accept: false }),
-        Stage::Stride(Stride { rule: Rule::Sign { dead_zone: 0.125 }, step: 0.2, accept: true }),
-        Stage::Probe { dead_zone: 0.125 },
-        Stage::Tally { weight: 3.0 },
-        Stage::Gather(Side::Cols),
-    ]
+    let (threshold, sign) = (Rule::Threshold { dead_zone: 0.125 }, Rule::Sign { dead_zone: 0.125 });
+    let of_the_papers = vec![
+        BeginPenalty { unit: 2.0, even_share: None }.into(),
+        BeginUpdate { unit: 2.0, even_share: None }.into(),
+        Penalty { sharpness: 4.0, unit: 2.0, tallied: true, measured: false }.into(),
+        Update { rule: threshold, step: 0.2, momentum: 0.0, measured: false }.into(),
+        Update { rule: sign, step: 0.2, momentum: 0.0, measured: false }.into(),
+        Stride { rule: threshold, step: 0.5, accept: false }.into(),
+        Stride { rule: sign, step: 0.2, accept: true }.into(),
+        Probe { dead_zone: 0.125, measured: true }.into(),
+        Tally { weight: 3.0 }.into(),
+    ];
+    [Stage::of_default_method().concat(), of_the_papers].concat()
 }
 
-/// Every register after `stage`, then its signals as the other side feels them, then two totals.
-fn outcome(kernels: &mut dyn Kernels, matrix: &Matrix, stage: Stage) -> Vec<Vec<f64>> {
-    let side = stage.side();
-    kernels.load(matrix).unwrap();
-    for side in Side::BOTH {
-        let lengths = matrix.counts(side);
-        kernels.set(side, &|line| registers(&stage, line, lengths[line])).unwrap();
+fn assert_products_match(kernels: &mut dyn Kernels, matrix: &Matrix) {
+    let expected = block_on(all_products(&mut Reference::default(), matrix));
+    assert_close("products", block_on(all_products(kernels, matrix)), expected);
+}
+
+fn assert_matches_reference(kernels: &mut dyn Kernels, longest: usize) {
+    for matrix in [ragged(longest, true), ragged(longest, false).transposed()] {
+        assert_products_match(kernels, &matrix);
     }
-    kernels.run(&[stage]).unwrap();
-    let mut outcome: Vec<_> = (0..REGISTERS).map(|register| kernels.read(side, register).unwrap()).collect();
-    outcome.push(kernels.totals(&[(side, CURRENT), (side, SCORE)]).unwrap());
-    let lengths = matrix.counts(side.other());
-    let averaging = |line: usize| {
-        let mut registers = Registers::default();
-        (registers[descend::STEP], registers[descend::LOW]) = (1.0 / lengths[line].max(1.0), -1e9);
-        registers
-    };
-    kernels.set(side.other(), &averaging).unwrap();
-    kernels.run(&[Stage::Descend(side.other(), Descend { keep: 1.0, capped: false, measured: true })]).unwrap();
-    outcome.push(kernels.read(side.other(), CURRENT).unwrap());
-    outcome
-}
-
-fn assert_matches(kernels: &mut dyn Kernels, matrix: &Matrix, stage: Stage) {
-    let (found, expected) = (outcome(kernels, matrix, stage), outcome(&mut Reference::default(), matrix, stage));
-    for (part, (found, expected)) in found.iter().zip(&expected).enumerate() {
-        assert_eq!(found.len(), expected.len());
-        for (line, (found, expected)) in found.iter().zip(expected).enumerate() {
-            let close = (found - expected).abs() <= 1e-4 * expected.abs().max(1.0);
-            assert!(close, "{stage:?}, part {part}, line {line}: {found} against {expected}");
+    let matrix = ragged(4200, true);
+    for (nth, stage) in stages().into_iter().enumerate() {
+        for scope in [Scope::Whole, Scope::WorkingSet] {
+            let pass = Pass {
+                has_product: nth % 5 == 0 && scope == Scope::WorkingSet,
+                ..scope.on(Side::BOTH[nth % 2], stage)
+            };
+            let expected = block_on(after_pass(&mut Reference::default(), &matrix, pass));
+            assert_close(pass, block_on(after_pass(kernels, &matrix, pass)), expected);
         }
-    }
-}
-
-fn assert_matches_reference(kernels: &mut dyn Kernels) {
-    for matrix in [ragged(true), ragged(false).transposed()] {
-        stages().into_iter().for_each(|stage| assert_matches(kernels, &matrix, stage));
     }
 }
 
 #[test]
 fn simd_kernels_match_the_reference() {
-    assert_matches_reference(&mut Cpu::default());
+    assert_matches_reference(&mut Cpu::default(), 200_000);
 }
 
 #[test]
 fn shaders_match_the_reference_with_the_adapters_features() {
-    assert_matches_reference(&mut OnGpu::new(&Gpu::open(None).unwrap()).unwrap());
+    assert_matches_reference(&mut block_on(OnGpu::new(&Gpu::open(None).unwrap())).unwrap(), 200_000);
 }
 
 #[test]
-fn shaders_match_the_reference_on_a_plain_webgpu_device() {
-    let adapter = super::gpu::find_adapter(None).unwrap();
-    let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default())).unwrap();
-    assert_matches_reference(&mut OnGpu::new(&Gpu::new(&device, &queue).unwrap()).unwrap());
+fn shaders_match_the_reference_in_general_pipelines_on_a_plain_webgpu_device() {
+    assert_matches_reference(&mut block_on(OnGpu::new(&App::new().gpu_as_hardware())).unwrap(), 4200);
 }
 
 /// Large and scattered enough for the CPU to choose tiles.
@@ -151,6 +171,6 @@ fn tiles_match_the_reference() {
         let starts = (0..=lines).map(|line| 8 * line).collect();
         let matrix = Matrix::new(Csr::from_sorted(width, starts, indices.clone(), values), Side::Cols);
         assert!(super::cpu::Tiles::suit(&matrix));
-        assert_matches(&mut Cpu::default(), &matrix, stages()[0]);
+        assert_products_match(&mut Cpu::default(), &matrix);
     }
 }

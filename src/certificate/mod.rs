@@ -12,7 +12,7 @@ mod verify;
 use std::sync::OnceLock;
 
 use crate::problem::{Bounds, Lp};
-use crate::sparse::{BestRows, Pair, SUM_ERROR, Side, Sides, map, tabulate};
+use crate::sparse::{BestRows, Pair, Side, Sides, tabulate};
 
 pub use verify::{Condition, Verdict, Verification, Violation};
 
@@ -46,16 +46,18 @@ impl Repair {
     /// Constraints that are less tight than this are passed over, which makes the passes sparse.
     /// It is also the most that a repair gains on a variable.
     fn least_factor(self) -> f64 {
-        if self == Self::Mend { 1.0 } else { 0.9 }
+        if self == Self::Mend { 1.0 } else { 1.0 - MOST_SLACK_TAKEN }
     }
 }
 
+/// The most relative slack that [`Repair::Improve`] takes up.
+pub(crate) const MOST_SLACK_TAKEN: f64 = 0.1;
 /// A soft constraint pays for its violation, rather than having it mended, once its own variable
 /// has reached this share of its upper bound.
-const PAYING_SHARE: f64 = 0.1;
+pub(crate) const PAYING_SHARE: f64 = 0.1;
 /// A constraint that is off by more than this factor pays if it is soft, and is lifted if it is a
 /// column: scaling would drag all its variables along.
-const MOST_SCALING: f64 = 2.0;
+pub(crate) const MOST_SCALING: f64 = 2.0;
 
 /// The repairs for one [`Lp`].
 pub(crate) struct Certifier {
@@ -73,18 +75,14 @@ impl Certifier {
 
     /// Repairs both vectors of a finite, non-negative point within its bounds, given its products.
     pub fn certify(&self, point: &Pair, products: &Pair, repair: Repair) -> Sides<Proof> {
-        self.lp.matrix.on_both_sides(|side| match side {
-            Side::Cols => self.pack(point, &products.rows, repair),
-            Side::Rows => self.cover(point, &products.cols, repair),
-        })
+        self.certify_sides(point, products, Sides::new(|_| repair))
     }
 
-    /// Proves a pair within its bounds that only rounding can keep from being feasible, without a pass.
-    pub fn certify_scaled(&self, point: &Pair) -> Sides<Proof> {
-        Sides::new(|side| {
-            let outward = if side == Side::Rows { 1.0 } else { -1.0 };
-            let vector = map(&point[side], |value| value * (1.0 + outward * 2.0 * self.rounding));
-            Proof { bound: self.lp.objective(side, &vector) * (1.0 + outward * SUM_ERROR), vector }
+    /// As [`Self::certify`], with a repair for each side.
+    pub fn certify_sides(&self, point: &Pair, products: &Pair, repairs: Sides<Repair>) -> Sides<Proof> {
+        self.lp.matrix.on_both_sides(|side| match side {
+            Side::Cols => self.pack(point, &products.rows, repairs.cols),
+            Side::Rows => self.cover(point, &products.cols, repairs.rows),
         })
     }
 

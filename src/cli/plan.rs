@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use poslp_gpu::Settings;
 use poslp_gpu::internal::World;
+use poslp_gpu::{Backend, Settings};
 
 use super::args::{RunArgs, SolverArgs};
 use super::exit::Failure;
@@ -11,6 +11,9 @@ use super::input::Source;
 use super::outputs::Outputs;
 use super::ranks;
 use super::stop::{self, Stop};
+
+/// A smaller file seldom holds enough entries for `--backend auto` to want a GPU, even compressed.
+const LARGE_FILE_BYTES: u64 = 8 << 20;
 
 pub struct Plan {
     /// When the process started.
@@ -51,6 +54,12 @@ impl Plan {
             json: output.json,
             quiet: output.quiet,
         })
+    }
+
+    /// Whether a device is worth opening while the file is read.
+    pub fn expects_a_gpu(&self) -> bool {
+        let is_large = self.source.file.metadata().is_ok_and(|file| file.len() >= LARGE_FILE_BYTES);
+        self.settings.backend == Backend::Gpu || (self.settings.backend == Backend::Auto && is_large)
     }
 }
 

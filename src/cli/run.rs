@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use poslp_gpu::internal::World;
+use poslp_gpu::internal::{Context, World};
 use poslp_gpu::{Error, Solution, Solver, Status};
 
 use super::args::RunArgs;
@@ -25,6 +25,9 @@ fn run(args: RunArgs, began: Instant, world: &World) -> Result<Exit, Failure> {
     let plan = ranks::agree(world, Plan::new(args, began, world))?;
     ranks::agree(world, plan::use_threads(plan.settings.threads))?;
 
+    let context = Context::default();
+    let _opening = plan.expects_a_gpu().then(|| context.open_device(&plan.settings));
+
     let reading = Instant::now();
     let line = ProgressLine::new(plan.quiet, format!("reading {}", plan.source.file.display()));
     let read = read(&plan)?;
@@ -39,7 +42,7 @@ fn run(args: RunArgs, began: Instant, world: &World) -> Result<Exit, Failure> {
     }
 
     let mut monitor = Monitor::new(&plan, input.checkpoint.clone());
-    let (solution, device_fault) = match solve(&plan, &mut input, &mut monitor) {
+    let (solution, device_fault) = match solve(&plan, &context, &mut input, &mut monitor) {
         Ok(solution) => (solution, None),
         Err(Error::Device { message, best: Some(best), .. }) => (*best, Some(message)),
         Err(Error::System { message, .. }) if world.ranks() > 1 => ranks::abort(&message),
@@ -65,10 +68,10 @@ fn read(plan: &Plan) -> Result<Result<Input, Status>, Failure> {
     }
 }
 
-fn solve(plan: &Plan, input: &mut Input, monitor: &mut Monitor) -> Result<Solution, Error> {
+fn solve(plan: &Plan, context: &Context, input: &mut Input, monitor: &mut Monitor) -> Result<Solution, Error> {
     let mut settings = plan.settings.clone();
     settings.time_limit = plan.stop.time_left();
-    let mut solver = Solver::new(settings);
+    let mut solver = Solver::new(settings).context(context).traced(plan.outputs.wants_trace());
     if let Some(primal) = input.primal.take() {
         solver = solver.start_primal(clamped(primal));
     }

@@ -28,7 +28,7 @@ pub fn on_signals() -> Result<Interrupt, Failure> {
         flag::register(SIGTERM, Arc::clone(&raised))?;
         thread::Builder::new().name("signals".into()).spawn(move || {
             while !raised.load(Ordering::Relaxed) {
-                thread::sleep(POLL);
+                thread::sleep(ECHO / 2);
             }
             thread::sleep(ECHO);
             impatient.store(true, Ordering::Relaxed);

@@ -1,54 +1,57 @@
 //! AutoStep (Appendix A.1): double the step, then halve it until (3.3) holds.
 
+use super::transfer::totals;
 use crate::backend::Kernels;
-use crate::backend::stage::{Penalty, Rule, SCORE, Stage, Stride};
+use crate::backend::Scope::Whole;
+use crate::backend::stage::{Penalty, Probe, Rule, Stride, Tally};
 use crate::error::Result;
-use crate::sparse::Side;
 
 const LONGEST_STEP: f64 = 1.0;
 
 pub(super) struct AutoStep {
     rule: Rule,
-    sharpness: f64,
+    penalty: Penalty,
     /// The method's fixed step, for which (3.3) is proven.
     shortest: f64,
     last: f64,
 }
 
 impl AutoStep {
-    pub fn new(rule: Rule, sharpness: f64, shortest: f64) -> Self {
-        Self { rule, sharpness, shortest, last: shortest }
+    pub fn new(rule: Rule, penalty: Penalty, shortest: f64) -> Self {
+        Self { rule, penalty, shortest, last: shortest }
     }
 
     /// Finds the feedback at an x that has just been set.
-    pub fn prime(&self, kernels: &mut dyn Kernels) -> Result<()> {
-        self.try_step(kernels, 0.0)?;
-        self.accept(kernels, 0.0)
+    pub async fn prime(&self, kernels: &mut dyn Kernels) -> Result<()> {
+        self.try_step(kernels, 0.0).await?;
+        self.accept(kernels, 0.0).await
     }
 
     /// Takes a step and returns its length. The last trial's feedback serves the next step.
-    pub fn step(&mut self, kernels: &mut dyn Kernels) -> Result<f64> {
+    pub async fn step(&mut self, kernels: &mut dyn Kernels) -> Result<f64> {
         let mut step = (2.0 * self.last).min(LONGEST_STEP);
-        self.try_step(kernels, step)?;
-        while step > self.shortest && kernels.totals(&[(Side::Cols, SCORE)])?[0] > 0.0 {
+        while !self.try_step(kernels, step).await? {
             step = (step / 2.0).max(self.shortest);
-            self.try_step(kernels, step)?;
         }
-        self.accept(kernels, step)?;
+        self.accept(kernels, step).await?;
         self.last = step;
         Ok(step)
     }
 
-    fn try_step(&self, kernels: &mut dyn Kernels, step: f64) -> Result<()> {
-        kernels.run(&[
-            Stage::Stride(Stride { rule: self.rule, step, accept: false }),
-            Stage::Penalty(Penalty { sharpness: self.sharpness, weight: 0.0 }),
-            Stage::Probe { dead_zone: self.rule.dead_zone() },
-        ])
+    /// Probes the point that a step leads to, and says whether the step keeps (3.3).
+    async fn try_step(&self, kernels: &mut dyn Kernels, step: f64) -> Result<bool> {
+        let is_in_doubt = step > self.shortest;
+        let passes = [
+            Whole.cols(Stride { rule: self.rule, step, accept: false }),
+            Whole.rows(self.penalty),
+            Whole.cols(Probe { dead_zone: self.rule.dead_zone(), measured: is_in_doubt }),
+        ];
+        kernels.run(&passes).await?;
+        Ok(!is_in_doubt || totals(kernels).await? == [0.0])
     }
 
-    fn accept(&self, kernels: &mut dyn Kernels, step: f64) -> Result<()> {
+    async fn accept(&self, kernels: &mut dyn Kernels, step: f64) -> Result<()> {
         let stride = Stride { rule: self.rule, step, accept: true };
-        kernels.run(&[Stage::Stride(stride), Stage::Tally { weight: step / self.shortest }])
+        kernels.run(&[Whole.cols(stride), Whole.rows(Tally { weight: step / self.shortest })]).await
     }
 }

@@ -3,13 +3,13 @@
 
 use super::descent::{Descent, Rules};
 use super::exponential::Exponential;
-use super::{Halt, Run};
+use super::run::{Halt, Run};
 use crate::backend::stage::Rule;
 use crate::settings::Method;
 use crate::solution::Status;
 use crate::sparse::{Pair, Side, Sides};
 
-pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
+pub(super) async fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
     let (lp, eps) = (run.lp, run.settings.eps);
     let form = Exponential::new(lp);
     let Sides { rows: m, cols: n } = form.size();
@@ -30,8 +30,10 @@ pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Ha
         floor: Some(beta / n),
         span: 6.0 * (2.0 * n).ln(),
     };
-    Descent::new(&form, rules, start.as_ref().map(|start| &*start.cols)).run(run, |mut point| {
-        lp.clip(Side::Rows, &mut point.rows);
-        point
-    })
+    Descent::new(&form, rules, start.as_ref().map(|start| &*start.cols))
+        .run(run, |mut point| {
+            lp.clip(Side::Rows, &mut point.rows);
+            point
+        })
+        .await
 }

@@ -3,14 +3,15 @@
 //!
 //! The backend does both products. The step is a weighted quantile, which the host finds.
 
-use super::run::batch_after;
-use super::{Halt, Run};
-use crate::backend::stage::{CURRENT, Stage};
-use crate::backend::{Kernels, Registers};
+use super::run::{Halt, Run, batch_after};
+use crate::backend::Kernels;
+use crate::backend::Scope::Whole;
+use crate::backend::stage::register::{MOVE, PRODUCT};
+use crate::backend::stage::{Emit, Gather, Product};
 use crate::error::Result;
 use crate::problem::Lp;
 use crate::solution::Status;
-use crate::sparse::{Pair, ReduceOp, Side, Sides, map, zip_map};
+use crate::sparse::{Pair, Side, Sides, map, zip_map};
 
 /// A weight this many factors of e below the largest counts as zero, to stay clear of subnormals.
 const WEIGHT_RANGE: f64 = 60.0;
@@ -32,33 +33,35 @@ struct LubyNisan<'a> {
     best_value: f64,
 }
 
-pub(super) fn solve(run: &mut Run<'_>) -> Result<Status, Halt> {
-    let (first, mut state) = (run.record.iterations, LubyNisan::new(run.lp, run.settings.eps));
+pub(super) async fn solve(run: &mut Run<'_>) -> Result<Status, Halt> {
+    let first = run.incumbent.iterations;
+    let mut state = LubyNisan::new(run.lp, run.settings.eps);
     run.check_limits()?;
-    run.kernels.load(&run.lp.matrix)?;
+    run.kernels.load(&run.lp.matrix).await?;
     loop {
-        for _ in 0..batch_after(run.record.iterations - first) {
-            let is_last = run.is_last_iteration();
-            if !state.iterate(run.kernels)? {
+        for _ in 0..batch_after(run.incumbent.iterations - first) {
+            run.count_iteration();
+            if !state.iterate(run.kernels).await? {
                 // Completed, even if a limit came with the last iteration.
-                _ = run.offer_unimproved(&state.answer());
+                run.offer_unimproved(&state.answer());
                 return Ok(Status::Completed);
             }
-            if is_last {
+            if run.is_stopping() {
                 break;
             }
         }
-        run.offer_unimproved(&state.answer())?;
+        run.offer_unimproved(&state.answer());
+        run.check_limits()?;
     }
 }
 
 impl<'a> LubyNisan<'a> {
     fn new(lp: &'a Lp, eps: f64) -> Self {
-        let (n, zeros) = (lp.len(Side::Cols) as f64, |side| vec![0.0; lp.len(side)]);
+        let zeros = |side| vec![0.0; lp.len(side)];
         Self {
             lp,
             eps,
-            goal: (2.0 * lp.matrix.across_ranks(Side::Cols, n, ReduceOp::Sum)).ln() / eps,
+            goal: (2.0 * lp.matrix.whole_len(Side::Cols) as f64).ln() / eps,
             y: zeros(Side::Rows),
             cover: zeros(Side::Cols),
             least_cover: 0.0,
@@ -70,18 +73,18 @@ impl<'a> LubyNisan<'a> {
 
     /// Raises the most loaded rows once, and says whether there is more to do.
     ///
-    /// A cap on x acts as a row of its own. A row whose y has used up its cap grows no more.
-    fn iterate(&mut self, kernels: &mut dyn Kernels) -> Result<bool> {
+    /// An upper bound on x acts as a row of its own. A row whose y has reached its bound grows no more.
+    async fn iterate(&mut self, kernels: &mut dyn Kernels) -> Result<bool> {
         let (lp, eps, least) = (self.lp, self.eps, self.least_cover);
-        let (matrix, Sides { rows: capacity, cols: gain }) = (&lp.matrix, &lp.rhs);
+        let (matrix, Sides { rows: capacity, cols: cost }) = (&lp.matrix, &lp.rhs);
         let weight = map(&self.cover, |cover| if cover - least < WEIGHT_RANGE { (least - cover).exp() } else { 0.0 });
-        let x = zip_map(&weight, gain, |weight, gain| weight / gain);
-        let load = zip_map(&product(kernels, Side::Rows, &x)?, capacity, |load, capacity| load / capacity);
+        let x = zip_map(&weight, cost, |weight, cost| weight / cost);
+        let load = zip_map(&product(kernels, Side::Rows, &x).await?, capacity, |load, capacity| load / capacity);
         let budget = |row: usize| self.goal * lp.upper_at(Side::Rows, row);
         let is_open = |row: usize| self.y[row] < (1.0 + eps) * budget(row);
         let row_load = |row: usize| if is_open(row) { load[row] } else { 0.0 };
-        let cap_load = |col: usize| x[col] / lp.upper_at(Side::Cols, col);
-        let top = matrix.global_max(Side::Rows, row_load).max(matrix.global_max(Side::Cols, cap_load));
+        let bound_load = |col: usize| x[col] / lp.upper_at(Side::Cols, col);
+        let top = matrix.global_max(Side::Rows, row_load).max(matrix.global_max(Side::Cols, bound_load));
         if !top.is_normal() {
             return Ok(false);
         }
@@ -98,9 +101,9 @@ impl<'a> LubyNisan<'a> {
         }
         let bar = (self.phase + least).exp();
         let rise: Vec<f64> = (0..load.len()).map(|row| f64::from(row_load(row) >= bar) / capacity[row]).collect();
-        let mut degree = product(kernels, Side::Cols, &rise)?;
+        let mut degree = product(kernels, Side::Cols, &rise).await?;
         for (col, degree) in degree.iter_mut().enumerate() {
-            *degree = (*degree + f64::from(cap_load(col) >= bar) / lp.upper_at(Side::Cols, col)) / gain[col];
+            *degree = (*degree + f64::from(bound_load(col) >= bar) / lp.upper_at(Side::Cols, col)) / cost[col];
         }
         let steepest =
             self.quantile(&degree, &weight).max(matrix.global_max(Side::Rows, |row| rise[row] / budget(row)));
@@ -141,12 +144,9 @@ impl<'a> LubyNisan<'a> {
 }
 
 /// `A input` onto the rows, or `A' input` onto the columns.
-fn product(kernels: &mut dyn Kernels, onto: Side, input: &[f64]) -> Result<Vec<f64>> {
-    kernels.set(onto.other(), &|at| {
-        let mut registers = Registers::default();
-        registers[CURRENT] = input[at];
-        registers
-    })?;
-    kernels.run(&[Stage::Gather(onto)])?;
-    kernels.read(onto, CURRENT)
+async fn product(kernels: &mut dyn Kernels, onto: Side, input: &[f64]) -> Result<Vec<f64>> {
+    kernels.write(onto.other(), MOVE, input).await?;
+    let gather = Gather { product: Product::SUM, to: PRODUCT };
+    kernels.run(&[Whole.on(onto.other(), Emit::Register(MOVE)), Whole.on(onto, gather)]).await?;
+    kernels.read(onto, PRODUCT).await
 }

@@ -1,30 +1,33 @@
 //! The algorithms. Each proposes points for a standard [`Lp`](crate::problem::Lp) through a
-//! backend's kernels, and a [`Run`] certifies them and says when to stop.
+//! backend's kernels, and a [`Run`] proves them and says when to stop.
 
 mod auto;
 mod autostep;
 mod awerbuch_khandekar;
 mod descent;
 mod exponential;
+mod incumbent;
 mod luby_nisan;
 mod paper;
 mod run;
 #[cfg(test)]
 mod tests;
+mod transfer;
 mod width;
 
 use crate::settings::Method;
 use crate::solution::Status;
 use crate::sparse::Pair;
 
-pub(crate) use run::{GRACE, Halt, Record, Run, Supervisor};
+pub(crate) use incumbent::Incumbent;
+pub(crate) use run::{Halt, Outlook, Pace, Run, Supervisor};
 
-/// Runs `method` to its end, from `start` if there is one. A side of `start` may be all zero.
-pub(crate) fn solve(method: Method, run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
-    match method {
-        Method::Auto => auto::solve(run, start),
-        Method::Paper | Method::AutoStep => paper::solve(run, start),
-        Method::AwerbuchKhandekar | Method::AwerbuchKhandekarAutoStep => awerbuch_khandekar::solve(run, start),
-        Method::LubyNisan => luby_nisan::solve(run),
+/// Runs the method of the settings to its end, from `start` if there is one. A side of `start` may be all zero.
+pub(crate) async fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
+    match run.settings.method {
+        Method::Auto => auto::solve(run, start, &auto::Tuning::default()).await,
+        Method::Paper | Method::AutoStep => paper::solve(run, start).await,
+        Method::AwerbuchKhandekar | Method::AwerbuchKhandekarAutoStep => awerbuch_khandekar::solve(run, start).await,
+        Method::LubyNisan => luby_nisan::solve(run).await,
     }
 }

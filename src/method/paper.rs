@@ -2,14 +2,15 @@
 
 use super::descent::{Descent, Rules};
 use super::exponential::Exponential;
-use super::{Halt, Run, width};
+use super::run::{Halt, Run};
+use super::width;
 use crate::backend::stage::Rule;
 use crate::problem::Lp;
 use crate::settings::{Method, Settings};
 use crate::solution::Status;
-use crate::sparse::{Pair, ReduceOp, Side, Sides, map, pick, spread};
+use crate::sparse::{BestRows, Pair, ReduceOp, Side, Sides, map, pick, spread};
 
-pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
+pub(super) async fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
     let (lp, settings, eps) = (run.lp, run.settings, run.settings.eps);
     let reduced = if settings.width_reduction { width::reduce(lp, eps) } else { None };
     let form = Exponential::new(reduced.as_ref().map_or(lp, |(narrow, _)| narrow));
@@ -18,15 +19,17 @@ pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Ha
     let top_rows = settings.fix_coord.then(|| top_rows(lp));
 
     let descent = Descent::new(&form, rules(&form, settings, warm.is_some()), warm.as_deref());
-    descent.run(run, |Sides { rows: mut y, cols: x }| {
-        if let Some(top_rows) = &top_rows {
-            fix_coord(lp, eps, &mut y, top_rows);
-        }
-        y.iter_mut().for_each(|y| *y /= 1.0 - 2.0 * eps);
-        lp.clip(Side::Rows, &mut y);
-        let x = map(&x, |x| x / (1.0 + eps));
-        Sides { rows: y, cols: if let Some(kept) = kept { spread(&x, kept, lp.len(Side::Cols)) } else { x } }
-    })
+    descent
+        .run(run, |Sides { rows: mut y, cols: x }| {
+            if let Some(top_rows) = &top_rows {
+                fix_coord(lp, eps, &mut y, top_rows);
+            }
+            y.iter_mut().for_each(|y| *y /= 1.0 - 2.0 * eps);
+            lp.clip(Side::Rows, &mut y);
+            let x = map(&x, |x| x / (1.0 + eps));
+            Sides { rows: y, cols: if let Some(kept) = kept { spread(&x, kept, lp.len(Side::Cols)) } else { x } }
+        })
+        .await
 }
 
 /// Lines 1 to 3 of Algorithm 1, with the floor of Appendix B and the schedule of Theorem D.3.
@@ -47,26 +50,19 @@ pub(super) fn rules(form: &Exponential<'_>, settings: &Settings, is_warm: bool) 
     }
 }
 
-/// The row of each column's largest entry, and that entry. A cap stands for a row of its own with
-/// a still larger entry, whose price the certificate works out.
-pub(super) fn top_rows(lp: &Lp) -> Vec<Option<(u32, f64)>> {
-    let best = lp.matrix.best_rows(&map(&lp.rhs.rows, f64::recip));
-    best.iter().enumerate().map(|(col, top)| top.filter(|_| lp.upper_at(Side::Cols, col).is_infinite())).collect()
+/// The row of each column's largest entry.
+pub(super) fn top_rows(lp: &Lp) -> BestRows {
+    lp.matrix.best_rows(&map(&lp.rhs.rows, f64::recip))
 }
 
-/// Lines 1 to 5 of Algorithm 2.
-pub(super) fn fix_coord(lp: &Lp, eps: f64, y: &mut [f64], top_rows: &[Option<(u32, f64)>]) {
+/// Lines 1 to 5 of Algorithm 2. An upper bound stands for a row of its own with a still larger
+/// entry, whose price the certificate works out.
+pub(super) fn fix_coord(lp: &Lp, eps: f64, y: &mut [f64], top_rows: &BestRows) {
     let cover = lp.matrix.times(Side::Cols, y);
-    let mut lifts = vec![0.0; y.len()];
-    for (col, top_row) in top_rows.iter().enumerate() {
-        let gain = lp.rhs.cols[col];
-        let lambda = cover[col] / gain - 1.0 + eps;
-        if let Some((row, entry)) = *top_row
-            && lambda <= -eps
-        {
-            lifts[row as usize] += -lambda * gain / entry;
-        }
-    }
-    lp.matrix.join_parts(Side::Rows, &mut lifts, ReduceOp::Sum);
+    let lifts = lp.matrix.onto_best_rows(top_rows, ReduceOp::Sum, |col, entry| {
+        let cost = lp.rhs.cols[col];
+        let lambda = cover[col] / cost - 1.0 + eps;
+        if lambda <= -eps && lp.upper_at(Side::Cols, col).is_infinite() { -lambda * cost / entry } else { 0.0 }
+    });
     y.iter_mut().zip(lifts).for_each(|(y, lift)| *y += lift);
 }

@@ -1,23 +1,28 @@
-//! What every method shares: the iteration count, the best certified pair and the stopping rules.
+//! What every method shares: its backend, the iteration count, the proofs and the way out.
 
-use std::time::Duration;
-
+use super::incumbent::{Incumbent, keep_better};
 use crate::backend::Kernels;
-use crate::certificate::{Certifier, Proof, Repair};
-use crate::error::Error;
+use crate::certificate::{Certifier, Repair};
+use crate::error::{Error, Result};
 use crate::problem::{Bounds, Lp};
 use crate::settings::Settings;
 use crate::solution::Status;
-use crate::sparse::{Pair, Sides};
+use crate::sparse::{Pair, Side, Sides};
 
-/// The longest that a last certificate may delay a stop.
-pub(crate) const GRACE: Duration = Duration::from_millis(600);
+/// Far above any useful value, and far enough below overflow for its products.
+const LARGEST: f64 = 1e100;
+/// A proof is recent if it was made after this share of the iterations.
+const RECENT: f64 = 0.75;
+
+pub(super) const FULL_REPAIRS: Sides<Repair> = Sides { rows: Repair::Improve, cols: Repair::Improve };
 
 /// Why a method leaves early.
 #[derive(Debug)]
 pub(crate) enum Halt {
     Stopped(Status),
     Failed(Error),
+    /// The CPU is to go on from this point.
+    HandOver(Pair),
 }
 
 impl From<Error> for Halt {
@@ -26,42 +31,73 @@ impl From<Error> for Halt {
     }
 }
 
-/// What a solve has achieved. It outlives a backend that fails.
-#[derive(Default)]
-pub(crate) struct Record {
-    pub best: Option<Sides<Proof>>,
-    pub iterations: u64,
-    pub planned_iterations: Option<u64>,
-    /// About how long it takes to fetch a point and certify it.
-    pub certificate_time: Duration,
+/// What is left to do, as the method sees it at a restart.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outlook {
+    /// The [`iteration_work`](crate::backend::iteration_work) of each iteration.
+    pub work: f64,
+    pub iterations: f64,
 }
 
-impl Record {
-    pub fn bounds(&self) -> Bounds {
-        self.best.as_ref().map_or(Bounds { lower: 0.0, upper: f64::INFINITY }, Sides::bounds)
-    }
+/// How the backend in use compares with the CPU.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pace {
+    /// How many times faster it iterates.
+    pub speed: f64,
+    /// Whether the CPU would finish sooner, its set-up included.
+    pub is_beaten: bool,
 }
 
-/// The one who knows the user's units, limits and callback.
+impl Pace {
+    pub const OF_THE_CPU: Self = Self { speed: 1.0, is_beaten: false };
+}
+
+/// The one who knows the user's units, the clock, the callback and the other ranks.
 pub(crate) trait Supervisor {
     /// The limit that has been reached, if any.
-    fn limit(&mut self, record: &Record) -> Option<Status>;
+    fn limit(&mut self, incumbent: &Incumbent) -> Option<Status>;
     /// How many times too wide these bounds are; at most 1 when they would end the solve.
     fn excess(&self, bounds: Bounds) -> f64;
-    /// Sees each new certificate, and may end the solve.
-    fn review(&mut self, record: &Record) -> Option<Status>;
+    /// Sees each new proof, and says whether the solve has reached its gap.
+    fn review(&mut self, incumbent: &Incumbent) -> bool;
+    /// Whether a proof is wanted now, only to be shown. [`Self::review`] must follow if so.
+    fn begin_preview(&mut self) -> bool;
+    /// Whether a proof takes too long for an interrupt to wait for it.
+    fn is_proof_slow(&self) -> bool;
+    fn pace(&mut self, incumbent: &Incumbent, outlook: Outlook) -> Pace;
+    /// Whether the backend is a device, whose results may be wrong.
+    fn is_on_device(&self) -> bool;
+}
+
+/// A point with its load and cover, in f64.
+pub(super) struct Evaluated {
+    pub point: Pair,
+    pub products: Pair,
+}
+
+impl Evaluated {
+    /// First makes the point finite, non-negative and within its bounds.
+    pub fn new(lp: &Lp, mut point: Pair) -> Self {
+        for side in Side::BOTH {
+            point[side].iter_mut().for_each(|value| *value = if *value > 0.0 { value.min(LARGEST) } else { 0.0 });
+            lp.clip(side, &mut point[side]);
+        }
+        Self { products: lp.matrix.products(&point), point }
+    }
 }
 
 pub(crate) struct Run<'a> {
     pub lp: &'a Lp,
     pub settings: &'a Settings,
     pub kernels: &'a mut dyn Kernels,
-    pub record: &'a mut Record,
+    pub incumbent: &'a mut Incumbent,
+    pub supervisor: &'a mut dyn Supervisor,
     /// The margin that certificates keep for rounding.
     pub rounding: f64,
     certifier: Certifier,
-    supervisor: &'a mut dyn Supervisor,
     limit: Option<Status>,
+    /// The iteration count at the last proof.
+    proven_at: u64,
 }
 
 impl<'a> Run<'a> {
@@ -70,83 +106,65 @@ impl<'a> Run<'a> {
         rounding: f64,
         settings: &'a Settings,
         kernels: &'a mut dyn Kernels,
-        record: &'a mut Record,
+        incumbent: &'a mut Incumbent,
         supervisor: &'a mut dyn Supervisor,
     ) -> Self {
-        Self {
-            lp,
-            settings,
-            kernels,
-            record,
-            rounding,
-            certifier: Certifier::new(lp, rounding),
-            supervisor,
-            limit: None,
-        }
+        let certifier = Certifier::new(lp, rounding);
+        Self { lp, settings, kernels, incumbent, supervisor, rounding, certifier, limit: None, proven_at: 0 }
     }
 
-    /// Leaves if a limit has been reached. For use where no uncertified progress would be lost.
+    /// Leaves if a limit has been reached. For use where no unproven progress would be lost.
     pub fn check_limits(&mut self) -> Result<(), Halt> {
-        self.limit.or_else(|| self.supervisor.limit(self.record)).map_or(Ok(()), |status| Err(Halt::Stopped(status)))
+        self.limit.or_else(|| self.supervisor.limit(self.incumbent)).map_or(Ok(()), |status| Err(Halt::Stopped(status)))
     }
 
-    /// Counts an iteration that is about to run, and says whether a limit makes it the last.
-    /// The method must then offer its point.
-    pub fn is_last_iteration(&mut self) -> bool {
-        self.record.iterations += 1;
-        self.limit = self.supervisor.limit(self.record);
+    /// Counts an iteration that is about to run, and looks at the limits.
+    pub fn count_iteration(&mut self) {
+        self.incumbent.iterations += 1;
+        self.limit = self.supervisor.limit(self.incumbent);
+    }
+
+    /// Whether a limit made the last counted iteration the last. The method must then offer its point.
+    pub fn is_stopping(&self) -> bool {
         self.limit.is_some()
     }
 
-    /// Leaves with the best pair so far if an interrupt cannot wait for another certificate.
+    /// Leaves with the pair so far if an interrupt cannot wait for another proof, and little is lost.
     pub fn leave_if_hurried(&self) -> Result<(), Halt> {
-        let can_leave = self.limit == Some(Status::Interrupted) && self.record.best.is_some();
-        if can_leave && self.lp.matrix.communicator().any(self.record.certificate_time > GRACE) {
-            return Err(Halt::Stopped(Status::Interrupted));
-        }
-        Ok(())
+        let is_recent = self.proven_at as f64 >= RECENT * self.incumbent.iterations as f64;
+        let can_leave = self.limit == Some(Status::Interrupted) && is_recent && self.incumbent.shown().is_some();
+        if can_leave && self.supervisor.is_proof_slow() { Err(Halt::Stopped(Status::Interrupted)) } else { Ok(()) }
     }
 
     pub fn excess(&self, bounds: Bounds) -> f64 {
         self.supervisor.excess(bounds)
     }
 
-    /// Repairs a point and keeps each side that beats the best. Returns the point's own bounds.
-    pub fn offer(&mut self, point: &Pair, products: &Pair) -> Result<Bounds, Halt> {
-        let proofs = self.certifier.certify(point, products, Repair::Improve);
+    /// Repairs a point and keeps each side that beats the best. Leaves if that reaches the gap, and
+    /// otherwise returns the point's own bounds.
+    pub(super) fn offer(&mut self, at: &Evaluated, repairs: Sides<Repair>) -> Result<Bounds, Halt> {
+        let proofs = self.certifier.certify_sides(&at.point, &at.products, repairs);
         let bounds = proofs.bounds();
-        self.keep_best(proofs);
-        self.review()?;
-        Ok(bounds)
+        self.proven_at = self.incumbent.iterations;
+        keep_better(&mut self.incumbent.best, proofs);
+        if self.supervisor.review(self.incumbent) { Err(Halt::Stopped(Status::Solved)) } else { Ok(bounds) }
     }
 
-    /// Takes a pair whose loads and covers, as computed, were scaled to meet their targets.
-    pub fn offer_scaled(&mut self, point: &Pair) -> Result<(), Halt> {
-        self.keep_best(self.certifier.certify_scaled(point));
-        self.review()
+    /// Proves the point that `fetch` gives, if someone is watching and there is time for it.
+    pub async fn preview(&mut self, fetch: impl AsyncFnOnce(&mut dyn Kernels) -> Result<Pair>) -> Result<()> {
+        if self.supervisor.begin_preview() {
+            let at = Evaluated::new(self.lp, fetch(self.kernels).await?);
+            keep_better(&mut self.incumbent.preview, self.certifier.certify(&at.point, &at.products, Repair::Improve));
+            self.proven_at = self.incumbent.iterations;
+            self.supervisor.review(self.incumbent);
+        }
+        Ok(())
     }
 
     /// Checks a method's own vectors and makes them the answer, better or not.
-    pub fn offer_unimproved(&mut self, point: &Pair) -> Result<(), Halt> {
-        self.record.best = Some(self.certifier.certify(point, &self.lp.matrix.products(point), Repair::Mend));
-        self.review()
-    }
-
-    fn keep_best(&mut self, Sides { rows, cols }: Sides<Proof>) {
-        let Some(best) = &mut self.record.best else {
-            self.record.best = (rows.bound.is_finite() && cols.bound.is_finite()).then_some(Sides { rows, cols });
-            return;
-        };
-        if rows.bound < best.rows.bound {
-            best.rows = rows;
-        }
-        if cols.bound > best.cols.bound && cols.bound.is_finite() {
-            best.cols = cols;
-        }
-    }
-
-    fn review(&mut self) -> Result<(), Halt> {
-        self.supervisor.review(self.record).or(self.limit).map_or(Ok(()), |status| Err(Halt::Stopped(status)))
+    pub fn offer_unimproved(&mut self, point: &Pair) {
+        self.incumbent.best = Some(self.certifier.certify(point, &self.lp.matrix.products(point), Repair::Mend));
+        self.supervisor.review(self.incumbent);
     }
 }
 

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use pollster::block_on;
+
 use super::descent::Descent;
 use super::exponential::Exponential;
+use super::transfer::load;
 use super::{paper, width};
-use crate::backend::{Kernels, Reference};
+use crate::backend::Reference;
 use crate::problem::Lp;
 use crate::settings::{Method, Settings};
 use crate::sparse::{Csr, Matrix, Side, Sides, map, zip_map};
@@ -86,12 +89,12 @@ fn along_run(
     if let Some(start) = start {
         descent.x = start.to_vec();
     }
-    kernels.load(&lp.matrix).unwrap();
+    block_on(load(kernels, &lp)).unwrap();
     let mut before = Smoothed::at(&lp, &descent.x);
     for _ in 0..most {
-        descent.begin_batch(kernels).unwrap();
-        let step = descent.step(kernels).unwrap();
-        descent.end_batch(kernels).unwrap();
+        block_on(descent.begin_batch(kernels)).unwrap();
+        let step = block_on(descent.step(kernels)).unwrap();
+        block_on(descent.end_batch(kernels)).unwrap();
         let after = Smoothed::at(&lp, &descent.x);
         check(&before, &after, step);
         before = after;

@@ -81,7 +81,7 @@ impl Draft {
     }
 
     /// Sets a row's right-hand side or a column's cost.
-    pub fn set_target(&mut self, side: Side, at: usize, value: f64) -> Result<()> {
+    pub fn set_rhs(&mut self, side: Side, at: usize, value: f64) -> Result<()> {
         self.edit(rhs_name(side), side, at, value, Range::NON_NEGATIVE).map(|line| line.rhs = value)
     }
 

@@ -5,12 +5,17 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use pollster::block_on;
+
+use super::context::lock;
+use super::driver::solve_on;
 use super::engine::Engine;
-use super::job::Job;
-use super::{Abandon, Options, Silent, Solver, run};
+use super::entry::Solver;
+use super::job::{Job, Options};
+use super::worker::{Abandon, Silent, run};
 use crate::backend::gpu::{Gpu, OnGpu, Relay, Translation};
 use crate::error::{Error, Result};
 use crate::problem::{Lowered, Problem};
@@ -69,28 +74,32 @@ impl Solver {
 
 impl Live {
     fn start(gpu: &Gpu, mut job: Job, variables: usize) -> Result<Self> {
-        let relay = Arc::new(Relay::new(gpu, variables)?);
+        let relay = Arc::new(block_on(Relay::new(gpu, variables))?);
         let state = Arc::new(Mutex::new(Ok(LiveState { progress: unheard_from(), solution: None })));
-        let live = Self { relay: relay.clone(), state: state.clone(), _abandon: Abandon(job.abandoned.clone()) };
+        let live =
+            Self { relay: relay.clone(), state: state.clone(), _abandon: Abandon(job.stop_signal.abandoned.clone()) };
 
         // Undoing a presolve takes passes over the matrix, which no frame should pay for.
         job.options.settings.presolve = false;
         let publisher = Arc::clone(&relay.publisher);
-        job.on_standard = Some(Box::new(move |lowered, standard| publisher.begin(translation(lowered, standard))));
+        job.on_standard =
+            Some(Box::new(move |lowered, standard| block_on(publisher.begin(translation(lowered, standard)))));
         job.on_progress = Some(Box::new(move |progress| {
             if let Ok(LiveState { progress: latest, .. }) = &mut *lock(&state) {
                 *latest = Progress { snapshot: progress.snapshot.or(latest.snapshot.take()), ..progress };
             }
             ControlFlow::Continue(())
         }));
-        let mut engine = Engine::with_gpu(gpu, OnGpu::relayed(&relay, job.stop_signal()));
+        let stop_signal = job.stop_signal.clone();
+        let mut engine =
+            Engine::with_gpu(gpu, block_on(OnGpu::relayed(&relay, move || stop_signal.status(Duration::ZERO)))?);
 
         let state = Arc::clone(&live.state);
         let solve = move || {
-            let result = pollster::block_on(run(job, None::<Silent>, move |job| job.run_on(&mut engine)));
+            let result = block_on(run(job, None::<Silent>, async move |job| solve_on(&job, &mut engine).await));
             match &result {
-                Ok(solution) => relay.publisher.end(&solution.primal),
-                Err(Error::Device { best: Some(best), .. }) => relay.publisher.end(&best.primal),
+                Ok(solution) => block_on(relay.publisher.end(&solution.primal)),
+                Err(Error::Device { best: Some(best), .. }) => block_on(relay.publisher.end(&best.primal)),
                 Err(_) => {}
             }
             // An application may exit as soon as it sees the end, so no call into the driver follows it.
@@ -145,10 +154,6 @@ impl LiveState {
         let progress = Progress { iterations, lower_bound, upper_bound, gap, elapsed, ..self.progress };
         Self { progress, solution: Some(Arc::new(solution)) }
     }
-}
-
-fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn unheard_from() -> Progress {

@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use super::context::{Context, lock};
+use super::driver;
 use super::engine::Engine;
-use super::job::Job;
-use super::{Options, Silent, run};
+use super::job::{Job, Options};
+use super::worker::{Silent, run};
 use crate::backend::gpu::Gpu;
 use crate::error::{Error, Result};
 use crate::problem::{Draft, Problem};
@@ -35,6 +37,7 @@ pub struct Session {
     draft: Draft,
     settings: Settings,
     gpu: Option<Gpu>,
+    context: Context,
     is_warm: bool,
     /// Shared with the solving thread, which outlives a dropped future by a moment.
     opened: Arc<Mutex<Option<Opened>>>,
@@ -59,12 +62,25 @@ impl Session {
     /// with the costs.
     pub fn new(problem: &Problem, settings: Settings) -> Result<Self> {
         settings.validate()?;
-        Ok(Self { draft: Draft::new(problem), settings, gpu: None, is_warm: false, opened: Arc::default() })
+        Ok(Self {
+            draft: Draft::new(problem),
+            settings,
+            gpu: None,
+            context: Context::default(),
+            is_warm: false,
+            opened: Arc::default(),
+        })
     }
 
     /// Uses this device wherever [`Settings::backend`] would open one.
     pub fn gpu(self, gpu: &Gpu) -> Self {
         Self { gpu: Some(gpu.clone()), opened: Arc::default(), ..self }
+    }
+
+    /// Takes its threads, and its device unless one is given, from `context`. Not part of the API.
+    #[doc(hidden)]
+    pub fn set_context(&mut self, context: &Context) {
+        self.context = context.clone();
     }
 
     /// The settings of each solve. Limits count from the start of that solve.
@@ -125,12 +141,12 @@ impl Session {
 
     /// Sets a column's cost, with the sign that it has in [`Problem::costs`].
     pub fn set_cost(&mut self, col: usize, cost: f64) -> Result<()> {
-        self.draft.set_target(Side::Cols, col, cost)
+        self.draft.set_rhs(Side::Cols, col, cost)
     }
 
     /// Sets a row's right-hand side.
     pub fn set_rhs(&mut self, row: usize, rhs: f64) -> Result<()> {
-        self.draft.set_target(Side::Rows, row, rhs)
+        self.draft.set_rhs(Side::Rows, row, rhs)
     }
 
     /// Sets a variable's bounds; `upper` is infinite for none. Crossed bounds make the problem
@@ -192,14 +208,14 @@ impl Session {
     async fn advance(&mut self, on_progress: Option<impl FnMut(&Progress) -> ControlFlow<()>>) -> Result<Solution> {
         let settings =
             Settings { presolve: false, floor: self.settings.method.is_pos_lp_solver(), ..self.settings.clone() };
-        let options = Options { settings, gpu: self.gpu.clone(), start_primal: None, start_dual: None };
+        let options = Options { gpu: self.gpu.clone(), context: self.context.clone(), ..Options::new(settings) };
         let mut job = Job::new(self.draft.commit()?, options)?;
         if self.is_warm {
             job.options.start_primal = Some(self.draft.starts(Side::Cols));
             job.options.start_dual = Some(self.draft.starts(Side::Rows));
         }
         let opened = Arc::clone(&self.opened);
-        let result = run(job, on_progress, move |job| solve_on(&opened, &job)).await;
+        let result = run(job, on_progress, async move |job| solve_on(&opened, &job).await).await;
         let reached = match &result {
             Ok(solution) => Some(solution),
             Err(Error::Device { best, .. }) => best.as_deref(),
@@ -215,80 +231,23 @@ impl Session {
 }
 
 /// Solves on the session's engine. One that failed is not put back, so the next solve opens another.
-fn solve_on(slot: &Mutex<Option<Opened>>, job: &Job) -> Result<Solution> {
-    let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
-    let (Options { settings, gpu, .. }, nonzeros) = (&job.options, job.problem.nonzeros());
-    let is_outgrown = |opened: &Opened| {
+async fn solve_on(slot: &Mutex<Option<Opened>>, job: &Job) -> Result<Solution> {
+    let (Options { settings, gpu, context, .. }, nonzeros) = (&job.options, job.problem.nonzeros());
+    // The CPU may have won a race on a small working set, which a cold start does not begin from.
+    let is_cold = job.options.start_primal.is_none();
+    let is_outgrown = |Opened { engine, nonzeros: then }: &Opened| {
         settings.backend == Backend::Auto
-            && opened.engine.label.backend == Backend::Cpu
-            && nonzeros > 2 * opened.nonzeros
+            && !engine.is_gpu()
+            && (nonzeros > 2 * then || (engine.has_won_race && is_cold))
     };
-    let mut opened = match slot.take().filter(|opened| !is_outgrown(opened)) {
+    let kept = lock(slot).take().filter(|opened| !is_outgrown(opened));
+    let mut opened = match kept {
         Some(opened) => opened,
-        None => Opened { engine: Engine::open_resident(settings, gpu.as_ref(), nonzeros)?, nonzeros },
+        None => Opened { engine: Engine::open(settings, gpu.as_ref(), context, nonzeros).await?, nonzeros },
     };
-    let result = job.run_on(&mut opened.engine);
+    let result = driver::solve_on(job, &mut opened.engine).await;
     if !matches!(result, Err(Error::Device { .. })) && opened.engine.label.warnings.is_empty() {
-        *slot = Some(opened);
+        *lock(slot) = Some(opened);
     }
     result
-}
-
-#[cfg(test)]
-mod tests {
-    use std::sync::atomic::Ordering::Relaxed;
-
-    use super::*;
-    use crate::settings::Method;
-
-    /// A covering problem in which few of the columns matter, on a GPU whose uploads are counted.
-    fn counted(method: Method, eps: f64) -> (Session, Gpu) {
-        let (mut random, mut entries) = (fastrand::Rng::with_seed(1), sprs::TriMat::new((300, 3000)));
-        (0..18_000).for_each(|entry| entries.add_triplet(random.usize(..300), entry / 6, 1.0));
-        let costs: Vec<f64> = (0..3000).map(|_| 1.0 + 20.0 * random.f64()).collect();
-        let problem = Problem::covering(&entries.to_csc::<usize>()).unwrap().with_costs(costs).unwrap();
-        let settings = Settings { method, backend: Backend::Gpu, ..Settings::with_eps(eps) };
-        let gpu = Gpu::open(None).unwrap();
-        (Session::new(&problem, settings).unwrap().gpu(&gpu), gpu)
-    }
-
-    /// The entries of the largest matrix that a solve uploads.
-    fn upload_of_solve(session: &mut Session, gpu: &Gpu) -> usize {
-        assert!(session.solve().unwrap().iterations > 0);
-        gpu.traffic.largest_upload.swap(0, Relaxed) as usize
-    }
-
-    /// Moves every cost and right-hand side that is not zero by up to `share`.
-    fn shake(session: &mut Session, share: f64, seed: u64) {
-        let (mut random, problem) = (fastrand::Rng::with_seed(seed), session.problem().unwrap().clone());
-        let mut moved = |value: &f64| value * (1.0 + share * (2.0 * random.f64() - 1.0));
-        problem.costs().iter().enumerate().for_each(|(col, cost)| session.set_cost(col, moved(cost)).unwrap());
-        problem.rhs().iter().enumerate().for_each(|(row, rhs)| session.set_rhs(row, moved(rhs)).unwrap());
-    }
-
-    #[test]
-    fn auto_uploads_the_matrix_once_and_keeps_its_working_set_through_small_changes() {
-        let (mut session, gpu) = counted(Method::Auto, 1e-3);
-        let whole = upload_of_solve(&mut session, &gpu);
-        assert_eq!(whole, session.problem().unwrap().nonzeros());
-        let mut upload_after = |share: f64, seed: u64| {
-            shake(&mut session, share, seed);
-            upload_of_solve(&mut session, &gpu)
-        };
-        let uploads: Vec<usize> = (0..6).map(|seed| upload_after(0.003, seed)).collect();
-        assert!(uploads.iter().all(|&upload| upload < whole / 2) && uploads.contains(&0), "{uploads:?}");
-        assert!(upload_after(0.9, 6) < whole);
-    }
-
-    #[test]
-    fn only_an_edit_of_the_matrix_uploads_it_again_even_where_the_solver_works_on_a_copy() {
-        let (mut session, gpu) = counted(Method::Paper, 0.1);
-        session.set_settings(Settings { max_iterations: Some(4), ..session.settings().clone() }).unwrap();
-        session.set_rhs(0, 0.0).unwrap();
-        let whole = upload_of_solve(&mut session, &gpu);
-        shake(&mut session, 0.5, 0);
-        assert_eq!(upload_of_solve(&mut session, &gpu), 0);
-        session.add_column(&[(1, 1.0)], 1.0).unwrap();
-        assert_eq!(upload_of_solve(&mut session, &gpu), whole + 1);
-    }
 }

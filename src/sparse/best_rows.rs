@@ -20,10 +20,6 @@ impl BestRows {
         let row = self.rows[col];
         (row != NO_ROW).then(|| (row, self.entries.as_ref().map_or(1.0, |entries| entries[col])))
     }
-
-    pub fn iter(&self) -> impl Iterator<Item = Option<(u32, f64)>> + '_ {
-        (0..self.rows.len()).map(|col| self.of(col))
-    }
 }
 
 /// A column's best row so far.
@@ -50,6 +46,10 @@ impl Matrix {
         let lines = self.lines();
         let cols = self.len(Side::Cols);
         let is_valued = lines.values().is_some();
+        if !is_valued && self.lists(Side::Cols) && weight.iter().all(|&each| each == weight[0]) {
+            let first_row = |col: usize| lines.indices(col).first().copied().unwrap_or(NO_ROW);
+            return BestRows { rows: tabulate(cols, first_row), entries: None };
+        }
         let candidate = |row: usize, entry: f64| Candidate { score: entry * weight[row], row: row as u32, entry };
         let best = if self.lists(Side::Cols) {
             let best_of = |col: usize| {

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::solution::Status;
 
 /// How the ranks' values are joined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ReduceOp {
     Sum,
     Max,

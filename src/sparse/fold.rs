@@ -7,6 +7,12 @@ use std::ops::Range;
 
 use super::{Csr, parallel};
 
+/// Inputs that fit a core's own cache.
+const CACHED_INPUTS: usize = 1 << 16;
+const SHORT_LINE: usize = 16;
+/// Lines whose inputs are fetched together.
+const FETCHED_LINES: usize = 256;
+
 /// Each output is the `join`, from 0, of `term(entry, input)` over its entries.
 pub(super) struct Fold<T, J> {
     pub term: T,
@@ -27,25 +33,51 @@ where
             return parallel::collect(pairs.len(), work, of_line);
         }
         let mut output = vec![0.0; csr.lines()];
-        parallel::for_runs(&mut output, work, |first, output| match csr.values() {
-            None => self.gather_lines(csr, input, wanted, first, output, |_| 1.0),
-            Some(values) => self.gather_lines(csr, input, wanted, first, output, |at| values[at]),
+        // The branches between short lines would keep the cache misses of their inputs from overlapping.
+        let fetches_ahead =
+            wanted.is_none() && input.len() > CACHED_INPUTS && csr.nonzeros() < SHORT_LINE * csr.lines();
+        let indices = csr.all_indices();
+        parallel::for_runs(&mut output, work, |first, output| {
+            if !fetches_ahead {
+                return self.gather_run(csr, |at| input[indices[at] as usize], wanted, first, output);
+            }
+            let mut fetched = Vec::new();
+            for (first, output) in (first..).step_by(FETCHED_LINES).zip(output.chunks_mut(FETCHED_LINES)) {
+                let entries = csr.starts()[first]..csr.starts()[first + output.len()];
+                fetched.clear();
+                fetched.extend(indices[entries.clone()].iter().map(|&index| input[index as usize]));
+                self.gather_run(csr, |at| fetched[at - entries.start], None, first, output);
+            }
         });
         output
+    }
+
+    /// `input_at` gives the input of the entry at each place.
+    fn gather_run(
+        &self,
+        csr: &Csr,
+        input_at: impl Fn(usize) -> f64,
+        wanted: Option<&[f64]>,
+        first: usize,
+        output: &mut [f64],
+    ) {
+        match csr.values() {
+            None => self.gather_lines(csr, input_at, wanted, first, output, |_| 1.0),
+            Some(values) => self.gather_lines(csr, input_at, wanted, first, output, |at| values[at]),
+        }
     }
 
     fn gather_lines(
         &self,
         csr: &Csr,
-        input: &[f64],
+        input_at: impl Fn(usize) -> f64,
         wanted: Option<&[f64]>,
         first: usize,
         output: &mut [f64],
         entry: impl Fn(usize) -> f64,
     ) {
         let Self { term, join } = self;
-        let indices = csr.all_indices();
-        let term_at = |at: usize| term(entry(at), input[indices[at] as usize]);
+        let term_at = |at: usize| term(entry(at), input_at(at));
         for (line, (output, ends)) in (first..).zip(output.iter_mut().zip(csr.starts()[first..].windows(2))) {
             let (mut at, end) = (ends[0], ends[1]);
             if at == end || wanted.is_some_and(|wanted| wanted[line] == 0.0) {

@@ -162,12 +162,12 @@ impl Matrix {
     }
 
     /// Joins a figure that each rank computed over its part of `side`.
-    pub fn across_ranks(&self, side: Side, value: f64, op: ReduceOp) -> f64 {
+    pub(super) fn across_ranks(&self, side: Side, value: f64, op: ReduceOp) -> f64 {
         if side == self.major { self.communicator.all_reduce_scalar(value, op) } else { value }
     }
 
     /// Joins a vector over `side` to which each rank's own lines contributed a part.
-    pub fn join_parts(&self, side: Side, values: &mut [f64], op: ReduceOp) {
+    pub(super) fn join_parts(&self, side: Side, values: &mut [f64], op: ReduceOp) {
         if side != self.major {
             self.communicator.all_reduce(values, op);
         }

@@ -11,6 +11,8 @@ use crate::sparse::{Pair, Side, Sides, pick, places, tabulate};
 
 /// The least share of the rows that must go, to be worth a copy of the matrix.
 const WORTHWHILE_SHARE: f64 = 0.25;
+/// And the least share of the columns that they must make.
+const BOUNDED_SHARE: f64 = 0.1;
 
 /// The columns' upper bounds, tightened by single-entry rows.
 pub(super) struct RowBounds {
@@ -61,7 +63,9 @@ pub(super) fn make_bounds(lp: &Lp, rounding: f64) -> Option<(Lp, SingletonRows)>
         return None;
     }
     let counts = matrix.counts(Side::Rows);
-    if matrix.global_sum(Side::Rows, |row| f64::from(counts[row] == 1.0) - WORTHWHILE_SHARE) <= 0.0 {
+    let singles = matrix.global_sum(Side::Rows, |row| f64::from(counts[row] == 1.0));
+    let lines = Sides::new(|side| matrix.whole_len(side) as f64);
+    if singles <= WORTHWHILE_SHARE * lines.rows || singles <= BOUNDED_SHARE * lines.cols {
         return None;
     }
     let bounds = RowBounds::new(lp, matrix.entries().filter(|&(row, ..)| counts[row] == 1.0).collect());

@@ -55,7 +55,8 @@ impl Modules {
         let depth = (0..=path.len()).rfind(|&depth| self.0.contains_key(&path[..depth])).unwrap();
         let module = path[..depth].to_vec();
         let Some(item) = path.get(depth) else { return module };
-        let is_source = |source: &Name| source.last() == Some(item) && source[..] != path[..=depth];
+        // A path into the module's own item, such as `use async_trait::async_trait`, is no re-export.
+        let is_source = |source: &Name| source.last() == Some(item) && !source.starts_with(&path[..=depth]);
         self.paths(&module).into_iter().find(is_source).map_or(module, |source| self.home(&source))
     }
 

@@ -5,15 +5,27 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::backend::stage::Real;
+use crate::backend::stage::{MAX_LOG_PENALTY_IN_F32, Real};
+use crate::sparse::ReduceOp;
 
 pub(super) const WIDTH: usize = 16;
+
+/// Runs an `#[inline(always)]` closure, compiled for the best instructions that this CPU has.
+///
+/// The bound makes the closure `FnOnce`. Any other kind is called through a shim that is not inlined,
+/// and silently runs the baseline instructions.
+#[inline(always)]
+pub(super) fn with_best_simd<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Lanes(pub [f32; WIDTH]);
 
 impl Lanes {
+    pub const ZERO: Self = Self([0.0; WIDTH]);
+
     #[inline(always)]
     fn from_fn(lane: impl Fn(usize) -> f32) -> Self {
         let mut lanes = [0.0; WIDTH];
@@ -23,12 +35,23 @@ impl Lanes {
         Self(lanes)
     }
 
-    /// The sum of the lanes, as a tree.
+    /// 1 in the lanes from `first` on, and 0 before.
     #[inline(always)]
-    pub fn sum(mut self) -> f32 {
+    pub fn one_from(first: usize) -> Self {
+        Self::from_fn(|lane| lane as f32).exceeds(Self([first.min(WIDTH) as f32 - 0.5; WIDTH]))
+    }
+
+    /// Joins the lanes, as a tree.
+    #[inline(always)]
+    pub fn reduce(mut self, op: ReduceOp) -> f32 {
         for half in [8, 4, 2, 1] {
             for lane in 0..half {
-                self.0[lane] += self.0[lane + half];
+                let (low, high) = (self.0[lane], self.0[lane + half]);
+                self.0[lane] = match op {
+                    ReduceOp::Sum => low + high,
+                    ReduceOp::Max if high > low => high,
+                    ReduceOp::Max => low,
+                };
             }
         }
         self.0[0]
@@ -66,7 +89,7 @@ const ROUNDER: f64 = (3 << (MANTISSA_BITS - 1)) as f64;
 const LN_2_HEAD: f64 = 355.0 / 512.0;
 
 impl Real for Lanes {
-    const MAX_LOG_PENALTY: f64 = 30.0;
+    const MAX_LOG_PENALTY: f64 = MAX_LOG_PENALTY_IN_F32;
 
     #[inline(always)]
     fn of(value: f64) -> Self {

@@ -1,81 +1,154 @@
 //! Runs a stage over the groups of a side, in SIMD and on all threads.
 
-use rayon::prelude::*;
+use super::lanes::{Lanes, WIDTH, with_best_simd};
+use super::{slices, tiles};
+use crate::backend::stage::register::{COPY, PRODUCT};
+use crate::backend::stage::{Kernel, Line, MAX_TOTALS, Product, REGISTERS, Real, Register, Stage, Visitor};
+use crate::sparse::ReduceOp;
 
-use super::lanes::Lanes;
-use super::slices::Multiplier;
-use crate::backend::{Registers, Stage};
+/// Groups whose products are made before the stage runs on them; they stay in the nearest cache.
+const BLOCK: usize = 64;
+/// Without a product, fewer groups than this are not worth another thread.
+const BARE_TASK_GROUPS: usize = 1024;
 
-/// What updating a group's registers costs, in rows of entries.
-const GROUP_COST: usize = 3;
-/// The rows of entries below which another thread costs more than it saves.
-const TASK_COST: usize = 1200;
+pub(super) type Totals = [f64; MAX_TOTALS];
 
-/// A run of groups.
+/// Where the products of a pass come from.
+#[derive(Clone, Copy)]
+pub(super) enum Products<'a> {
+    None,
+    /// From [`PRODUCT`].
+    Given,
+    Sliced(slices::Multiplier<'a>),
+    Tiled(tiles::Multiplier<'a>),
+}
+
+/// A run of groups. A register that is all zero may be empty.
 pub(super) struct Groups<'a> {
-    pub registers: &'a mut [Registers<Lanes>],
+    pub registers: [&'a mut [Lanes]; REGISTERS],
     pub signals: &'a mut [Lanes],
+    /// The lanes of the last group beyond this many lines are padding.
+    pub lines: usize,
 }
 
 impl Groups<'_> {
-    /// Runs the stage on this thread, compiled for the best instructions that this CPU has.
-    #[inline(always)]
-    fn apply(self, stage: Stage, product: impl Fn(usize) -> Lanes) {
-        pulp::Arch::new().dispatch(
+    /// Leaves the first `count` groups here, and returns the others.
+    fn split_off(&mut self, count: usize) -> Self {
+        let lines = self.lines - count * WIDTH;
+        self.lines = count * WIDTH;
+        Self {
+            registers: self.registers.each_mut().map(|register| register.split_off_mut(count..).unwrap_or_default()),
+            signals: self.signals.split_off_mut(count..).unwrap_or_default(),
+            lines,
+        }
+    }
+}
+
+/// Runs the tasks that begin at the groups `task_starts`, and joins their totals by `ops`.
+pub(super) fn run(
+    stage: Stage,
+    ops: &[ReduceOp],
+    products: Products<'_>,
+    mut groups: Groups<'_>,
+    task_starts: &[usize],
+) -> Totals {
+    if task_starts.len() <= 2 {
+        return run_task(stage, ops, products, groups, task_starts.first().copied().unwrap_or(0));
+    }
+    let is_bare = matches!(products, Products::None | Products::Given) && groups.signals.len() < BARE_TASK_GROUPS;
+    let middle = task_starts.len() / 2;
+    let rest = groups.split_off(task_starts[middle] - task_starts[0]);
+    let left = || run(stage, ops, products, groups, &task_starts[..=middle]);
+    let right = || run(stage, ops, products, rest, &task_starts[middle..]);
+    let (left, right) = if is_bare { (left(), right()) } else { rayon::join(left, right) };
+    joined(ops, left, right)
+}
+
+fn joined(ops: &[ReduceOp], mut totals: Totals, more: Totals) -> Totals {
+    ops.iter().zip(&mut totals).zip(more).for_each(|((op, total), more)| *total = op.apply(*total, more));
+    totals
+}
+
+fn run_task(stage: Stage, ops: &[ReduceOp], products: Products<'_>, mut groups: Groups<'_>, first: usize) -> Totals {
+    let (count, mut totals) = (groups.signals.len(), Totals::default());
+    let of_tiles = if let Products::Tiled(tiles) = products { tiles.block(first, count) } else { Vec::new() };
+    let mut buffer = [Lanes::default(); BLOCK];
+    for from in (0..count).step_by(BLOCK) {
+        let range = from..count.min(from + BLOCK);
+        let buffer = &mut buffer[..range.len()];
+        match products {
+            Products::None => {}
+            Products::Given => buffer.copy_from_slice(&groups.registers[PRODUCT][range]),
+            Products::Sliced(slices) => slices.fill(first + from, buffer),
+            Products::Tiled(_) => buffer.copy_from_slice(&of_tiles[range]),
+        }
+        let lanes = stage.visit(Block { groups: &mut groups, from, products: buffer });
+        let mut block_totals = Totals::default();
+        ops.iter().zip(lanes).zip(&mut block_totals).for_each(|((&op, lanes), total)| *total = lanes.reduce(op).into());
+        totals = joined(ops, totals, block_totals);
+    }
+    totals
+}
+
+/// The groups from `from` on, as many as there are products.
+struct Block<'a, 'b> {
+    groups: &'a mut Groups<'b>,
+    from: usize,
+    products: &'a [Lanes],
+}
+
+impl Visitor for Block<'_, '_> {
+    type Output = [Lanes; MAX_TOTALS];
+
+    fn visit(self, kernel: impl Kernel) -> Self::Output {
+        let Self { groups, from, products } = self;
+        with_best_simd(
             #[inline(always)]
-            || {
-                for (group, (registers, signal)) in self.registers.iter_mut().zip(self.signals).enumerate() {
-                    stage.apply(registers, product(group), signal);
+            move || {
+                let mut totals = [Lanes::default(); MAX_TOTALS];
+                for (at, &product) in (from..).zip(products) {
+                    kernel.apply(&mut Group { groups, at, product, totals: &mut totals, next_total: 0 });
                 }
+                totals
             },
-        );
+        )
     }
 }
 
-/// For blocks of `size` groups, whose product `fill` writes over zeros.
-pub(super) fn in_blocks(stage: &Stage, groups: Groups<'_>, size: usize, fill: impl Fn(usize, &mut [Lanes]) + Sync) {
-    let blocks = groups.registers.par_chunks_mut(size).zip(groups.signals.par_chunks_mut(size)).enumerate();
-    blocks.for_each(|(block, (registers, signals))| {
-        let mut product = vec![Lanes::default(); registers.len()];
-        fill(block, &mut product);
-        with_given(stage, Groups { registers, signals }, &product);
-    });
+struct Group<'a, 'b> {
+    groups: &'a mut Groups<'b>,
+    at: usize,
+    product: Lanes,
+    totals: &'a mut [Lanes; MAX_TOTALS],
+    next_total: usize,
 }
 
-fn with_given(stage: &Stage, groups: Groups<'_>, product: &[Lanes]) {
-    groups.apply(*stage, |group| product[group]);
-}
-
-/// Takes each group's product straight from its slices.
-pub(super) fn over_slices(stage: &Stage, groups: Groups<'_>, multiplier: Multiplier<'_>) {
-    // A few tasks for each thread even out what the cost model misses.
-    let splits = match rayon::current_num_threads() {
-        1 => 0,
-        threads => threads.next_power_of_two().ilog2() + 2,
-    };
-    halve(stage, groups, multiplier, 0, splits);
-}
-
-/// Halves the groups from `first` on by work, for up to `splits` levels.
-fn halve(stage: &Stage, groups: Groups<'_>, multiplier: Multiplier<'_>, first: usize, splits: u32) {
-    let count = groups.registers.len();
-    let cost =
-        |count: usize| multiplier.rows_before(first + count) - multiplier.rows_before(first) + GROUP_COST * count;
-    if splits == 0 || count < 2 || cost(count) < TASK_COST {
-        return groups.apply(
-            *stage,
-            #[inline(always)]
-            |group| multiplier.group(first + group),
-        );
+impl Line<Lanes> for Group<'_, '_> {
+    #[inline(always)]
+    fn get(&self, register: Register) -> Lanes {
+        *self.groups.registers[register].get(self.at).unwrap_or(&Lanes::ZERO)
     }
-    let (mut low, mut high) = (1, count - 1);
-    while low < high {
-        let middle = (low + high) / 2;
-        (low, high) = if 2 * cost(middle) < cost(count) { (middle + 1, high) } else { (low, middle) };
+
+    #[inline(always)]
+    fn set(&mut self, register: Register, value: Lanes) {
+        self.groups.registers[register][self.at] = value;
     }
-    let (registers, signals) = (groups.registers.split_at_mut(low), groups.signals.split_at_mut(low));
-    rayon::join(
-        || halve(stage, Groups { registers: registers.0, signals: signals.0 }, multiplier, first, splits - 1),
-        || halve(stage, Groups { registers: registers.1, signals: signals.1 }, multiplier, first + low, splits - 1),
-    );
+
+    #[inline(always)]
+    fn product(&self, _: Product) -> Lanes {
+        self.product
+    }
+
+    #[inline(always)]
+    fn emit(&mut self, signal: Lanes) {
+        self.groups.signals[self.at] = signal;
+    }
+
+    #[inline(always)]
+    fn total(&mut self, op: ReduceOp, term: Lanes) {
+        let is_left_out = Lanes::one_from(self.groups.lines - self.at * WIDTH) + self.get(COPY);
+        let (total, term) = (&mut self.totals[self.next_total], is_left_out.if_positive(Lanes::ZERO, term));
+        *total = if op == ReduceOp::Sum { *total + term } else { total.max(term) };
+        self.next_total += 1;
+    }
 }

@@ -1,12 +1,16 @@
-//! The sparse product of one group of lines: the CPU twin of `shaders/product.wgsl`.
+//! The sparse product of groups of lines: the CPU twin of `shaders/product.wgsl`.
 
-use rayon::prelude::*;
-
-use super::lanes::{Lanes, WIDTH};
+use super::lanes::{Lanes, WIDTH, with_best_simd};
 use crate::backend::layout::{Slice, Sliced};
+use crate::backend::stage::{Product, Real};
+use crate::sparse::ReduceOp;
 
-/// Groups in one task of a bare product: few, since the first groups hold the longest lines.
-const TASK_GROUPS: usize = 16;
+/// What updating a group's registers costs, in rows of entries.
+const GROUP_COST: usize = 3;
+/// The rows of entries below which another thread costs more than it saves.
+const TASK_COST: usize = 900;
+/// The most tasks of a pass: a few for each thread of a large machine.
+const MOST_TASKS: usize = 512;
 
 /// One side's slices, checked once so that products need no bounds checks.
 #[derive(Default)]
@@ -21,6 +25,7 @@ pub(super) struct Table {
 #[derive(Clone, Copy)]
 pub(super) struct Multiplier<'a> {
     table: &'a Table,
+    product: Product,
     signals: &'a [f32],
 }
 
@@ -28,75 +33,85 @@ impl Table {
     pub fn new(sliced: Sliced) -> Self {
         let starts = (0..).zip(&sliced.slices).filter(|(_, slice)| (slice.first as usize).is_multiple_of(WIDTH));
         let group_starts = starts.map(|(at, _)| at).chain([sliced.slices.len() as u32]).collect();
-        let largest_index =
-            pulp::Arch::new().dispatch(|| sliced.indices.iter().fold(0, |most, &index| index.max(most))) as usize;
+        let largest_index = with_best_simd(|| sliced.indices.iter().fold(0, |most, &index| index.max(most))) as usize;
         Self { sliced, group_starts, largest_index }
     }
 
-    pub fn times<'a>(&'a self, signals: &'a [Lanes]) -> Multiplier<'a> {
+    /// Cuts the groups into tasks of equal work. Returns the first group of each, and one past the last.
+    pub fn task_starts(&self) -> Vec<usize> {
+        let groups = self.group_starts.len() - 1;
+        let cost = self.sliced.indices.len() / WIDTH + GROUP_COST * groups;
+        let task_cost = cost.div_ceil((cost / TASK_COST + 1).next_power_of_two().min(MOST_TASKS));
+        let mut starts = vec![0];
+        for group in 1..groups {
+            let cost_before = self.sliced.slices[self.group_starts[group] as usize].row + GROUP_COST * group;
+            if cost_before >= task_cost * starts.len() {
+                starts.push(group);
+            }
+        }
+        starts.push(groups);
+        starts
+    }
+
+    pub fn times<'a>(&'a self, product: Product, signals: &'a [Lanes]) -> Multiplier<'a> {
         let signals: &[f32] = bytemuck::cast_slice(signals);
         assert!(self.largest_index < signals.len(), "the layout was built for these signals");
-        Multiplier { table: self, signals }
+        Multiplier { table: self, product, signals }
     }
 }
 
 impl Multiplier<'_> {
-    /// The rows of [`WIDTH`] entries before a group.
-    pub fn rows_before(&self, group: usize) -> usize {
-        let Table { sliced, group_starts, .. } = self.table;
-        sliced.slices.get(group_starts[group] as usize).map_or(sliced.indices.len() / WIDTH, |slice| slice.row)
+    /// The products of the groups from `first` on.
+    pub fn fill(self, first: usize, products: &mut [Lanes]) {
+        let values = self.table.sliced.values.as_deref().filter(|_| self.product.uses_entries);
+        match (self.product.op, values) {
+            (ReduceOp::Sum, None) => self.fill_with::<false, false>(first, &[], products),
+            (ReduceOp::Sum, Some(values)) => self.fill_with::<false, true>(first, values, products),
+            (ReduceOp::Max, None) => self.fill_with::<true, false>(first, &[], products),
+            (ReduceOp::Max, Some(values)) => self.fill_with::<true, true>(first, values, products),
+        }
     }
 
-    /// The product of every group.
-    pub fn all(&self, products: &mut [Lanes]) {
-        products.par_chunks_mut(TASK_GROUPS).enumerate().for_each(|(task, products)| {
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || {
-                    for (group, product) in (task * TASK_GROUPS..).zip(products) {
-                        *product = self.group(group);
+    fn fill_with<const MAX: bool, const VALUED: bool>(self, first: usize, values: &[f32], products: &mut [Lanes]) {
+        let Table { sliced, group_starts, .. } = self.table;
+        with_best_simd(
+            #[inline(always)]
+            move || {
+                for (product, ends) in products.iter_mut().zip(group_starts[first..].windows(2)) {
+                    let slices = &sliced.slices[ends[0] as usize..ends[1] as usize];
+                    if slices[0].lanes == 1 {
+                        *product = self.slice::<MAX, VALUED>(&slices[0], values);
+                        continue;
                     }
-                },
-            );
-        });
+                    let op = if MAX { ReduceOp::Max } else { ReduceOp::Sum };
+                    for (line, slice) in product.0.iter_mut().zip(slices) {
+                        *line = self.slice::<MAX, VALUED>(slice, values).reduce(op);
+                    }
+                }
+            },
+        );
     }
 
     #[inline(always)]
-    pub fn group(&self, group: usize) -> Lanes {
-        let Table { sliced, group_starts, .. } = self.table;
-        let slices = &sliced.slices[group_starts[group] as usize..group_starts[group + 1] as usize];
-        if slices[0].lanes == 1 {
-            return self.slice(&slices[0]);
-        }
-        let mut product = Lanes::default();
-        for (line, slice) in product.0.iter_mut().zip(slices) {
-            *line = self.slice(slice).sum();
-        }
-        product
-    }
-
-    #[inline(always)]
-    fn slice(&self, slice: &Slice) -> Lanes {
-        let sliced = &self.table.sliced;
+    fn slice<const MAX: bool, const VALUED: bool>(&self, slice: &Slice, values: &[f32]) -> Lanes {
         let range = slice.row * WIDTH..(slice.row + slice.depth as usize) * WIDTH;
-        let indices = sliced.indices[range.clone()].as_chunks().0;
-        let mut sum = Lanes::default();
-        match &sliced.values {
-            None => {
-                for indices in indices {
-                    prefetch_ahead(indices);
-                    sum = sum + self.gather(indices);
-                }
+        let indices = self.table.sliced.indices[range.clone()].as_chunks().0;
+        let mut joined = Lanes::ZERO;
+        if VALUED {
+            for (indices, values) in indices.iter().zip(values[range].as_chunks().0) {
+                prefetch_ahead(indices);
+                prefetch_ahead(values);
+                let term = self.gather(indices) * Lanes(*values);
+                joined = if MAX { joined.max(term) } else { joined + term };
             }
-            Some(values) => {
-                for (indices, values) in indices.iter().zip(values[range].as_chunks().0) {
-                    prefetch_ahead(indices);
-                    prefetch_ahead(values);
-                    sum = sum + self.gather(indices) * Lanes(*values);
-                }
+        } else {
+            for indices in indices {
+                prefetch_ahead(indices);
+                let term = self.gather(indices);
+                joined = if MAX { joined.max(term) } else { joined + term };
             }
         }
-        sum
+        joined
     }
 
     #[inline(always)]

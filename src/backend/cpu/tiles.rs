@@ -6,7 +6,8 @@
 use rayon::prelude::*;
 
 use super::lanes::{Lanes, WIDTH};
-use crate::sparse::{Matrix, Side, Sides};
+use crate::backend::stage::Product;
+use crate::sparse::{Matrix, ReduceOp, Side, Sides};
 
 /// Smaller matrices are cheap to hold twice, and their vectors fit the cache.
 const LEAST_ENTRIES: usize = 1 << 19;
@@ -76,23 +77,40 @@ impl Tiles {
         Self { major, bits, strips: (0..csr.lines().div_ceil(1 << line_bits)).into_par_iter().map(strip).collect() }
     }
 
-    /// The groups in one block of a side.
-    pub fn block_groups(&self, side: Side) -> usize {
-        (1 << self.bits[side]) / WIDTH
+    /// The first group of each block of a side with so many lines, and one past the last.
+    pub(super) fn block_starts(&self, side: Side, lines: usize) -> Vec<usize> {
+        let groups = lines.div_ceil(WIDTH);
+        (0..groups).step_by((1 << self.bits[side]) / WIDTH).chain([groups]).collect()
     }
 
-    /// Adds the product onto one block of a side to `output`, in a fixed order.
-    pub(super) fn multiply(&self, onto: Side, block: usize, signals: &[Lanes], output: &mut [Lanes]) {
-        let inputs = bytemuck::cast_slice::<_, f32>(signals).chunks(1 << self.bits[onto.other()]);
-        let output = bytemuck::cast_slice_mut(output);
-        for (other, input) in inputs.enumerate() {
-            if onto == self.major {
-                self.strips[block].warm(other, input);
-                self.strips[block].multiply::<0, 1>(other, input, output);
+    pub(super) fn times<'a>(&'a self, product: Product, onto: Side, signals: &'a [Lanes]) -> Multiplier<'a> {
+        Multiplier { tiles: self, product, onto, signals: bytemuck::cast_slice(signals) }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Multiplier<'a> {
+    tiles: &'a Tiles,
+    product: Product,
+    onto: Side,
+    signals: &'a [f32],
+}
+
+impl Multiplier<'_> {
+    /// The products of the block that has `count` groups from `first` on, summed in a fixed order.
+    pub fn block(self, first: usize, count: usize) -> Vec<Lanes> {
+        let Self { tiles: Tiles { major, bits, strips }, product, onto, signals } = self;
+        let (block, mut products) = ((first * WIDTH) >> bits[onto], vec![Lanes::ZERO; count]);
+        let output = bytemuck::cast_slice_mut(&mut products);
+        for (other, input) in signals.chunks(1 << bits[onto.other()]).enumerate() {
+            if onto == *major {
+                strips[block].warm(other, input);
+                strips[block].multiply::<0, 1>(product, other, input, output);
             } else {
-                self.strips[other].multiply::<1, 0>(block, input, output);
+                strips[other].multiply::<1, 0>(product, block, input, output);
             }
         }
+        products
     }
 }
 
@@ -104,14 +122,36 @@ impl Strip {
         }
     }
 
-    fn multiply<const TO: usize, const FROM: usize>(&self, tile: usize, input: &[f32], output: &mut [f32]) {
+    fn multiply<const TO: usize, const FROM: usize>(
+        &self,
+        product: Product,
+        tile: usize,
+        input: &[f32],
+        output: &mut [f32],
+    ) {
         let entries = self.starts[tile]..self.starts[tile + 1];
-        let places = &self.places[entries.clone()];
-        let mut add =
-            |place: &[u16; 2], entry: f32| output[usize::from(place[TO])] += entry * input[usize::from(place[FROM])];
-        match &self.values {
-            None => places.iter().for_each(|place| add(place, 1.0)),
-            Some(values) => places.iter().zip(&values[entries]).for_each(|(place, &entry)| add(place, entry)),
+        let values = self.values.as_ref().filter(|_| product.uses_entries).map(|values| &values[entries.clone()]);
+        let places = &self.places[entries];
+        match product.op {
+            ReduceOp::Sum => scatter::<TO, FROM>(places, values, input, output, |a, b| a + b),
+            ReduceOp::Max => scatter::<TO, FROM>(places, values, input, output, |a, b| if a > b { a } else { b }),
         }
+    }
+}
+
+fn scatter<const TO: usize, const FROM: usize>(
+    places: &[[u16; 2]],
+    values: Option<&[f32]>,
+    input: &[f32],
+    output: &mut [f32],
+    join: impl Fn(f32, f32) -> f32,
+) {
+    let mut add = |place: &[u16; 2], entry: f32| {
+        let output = &mut output[usize::from(place[TO])];
+        *output = join(*output, entry * input[usize::from(place[FROM])]);
+    };
+    match values {
+        None => places.iter().for_each(|place| add(place, 1.0)),
+        Some(values) => places.iter().zip(values).for_each(|(place, &entry)| add(place, entry)),
     }
 }

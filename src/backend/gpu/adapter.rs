@@ -2,6 +2,10 @@
 
 use crate::error::{Error, Result};
 
+/// Past this share of the memory that the system grants, an allocation fails. Windows would
+/// otherwise page the matrix over the bus in every iteration.
+const MEMORY_BUDGET_PERCENT: u8 = 95;
+
 /// A GPU or software driver that the solver can use.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -33,15 +37,16 @@ pub fn adapters() -> Vec<Adapter> {
         limits: adapter.limits(),
         subgroups: adapter.features().contains(wgpu::Features::SUBGROUP),
     };
-    ranked().iter().map(describe).collect()
+    pollster::block_on(ranked()).iter().map(describe).collect()
 }
 
-fn ranked() -> Vec<wgpu::Adapter> {
+async fn ranked() -> Vec<wgpu::Adapter> {
     // wgpu's debug labels make the validation layer report false errors, so only the environment sets flags.
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
+    descriptor.memory_budget_thresholds.for_resource_creation = Some(MEMORY_BUDGET_PERCENT);
     let instance = wgpu::Instance::new(descriptor.with_env());
-    let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::PRIMARY));
+    let mut adapters = instance.enumerate_adapters(wgpu::Backends::PRIMARY).await;
     adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
         wgpu::DeviceType::DiscreteGpu => 0,
         wgpu::DeviceType::IntegratedGpu => 1,
@@ -51,15 +56,11 @@ fn ranked() -> Vec<wgpu::Adapter> {
     adapters
 }
 
-/// The best adapter, or the best whose `name (api)` holds `wanted`.
-pub(crate) fn find(wanted: Option<&str>) -> Result<wgpu::Adapter> {
-    find_for_local_rank(wanted, 0)
-}
-
-/// Takes equally good adapters in turn, so that the ranks of a machine each get their own.
-pub(crate) fn find_for_local_rank(wanted: Option<&str>, local_rank: usize) -> Result<wgpu::Adapter> {
+/// The best adapter, or the best whose `name (api)` holds `wanted`. Equally good ones are taken in
+/// turn by `local_rank`, so that the ranks of a machine each get their own.
+pub(crate) async fn find_adapter(wanted: Option<&str>, local_rank: usize) -> Result<wgpu::Adapter> {
     let label = |adapter: &wgpu::Adapter| format!("{} ({})", adapter.get_info().name, adapter.get_info().backend);
-    let adapters = ranked();
+    let adapters = ranked().await;
     let labels: Vec<String> = adapters.iter().map(label).collect();
     let part = wanted.unwrap_or_default().to_lowercase();
     let kind = |at: usize| (adapters[at].get_info().device_type, adapters[at].get_info().backend);
@@ -75,13 +76,15 @@ pub(crate) fn find_for_local_rank(wanted: Option<&str>, local_rank: usize) -> Re
 }
 
 /// Opens a device with the adapter's largest buffers, and subgroups if it has them.
-pub(super) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
+pub(super) async fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
     let descriptor = wgpu::DeviceDescriptor {
         label: Some("poslp-gpu"),
         required_features: adapter.features() & wgpu::Features::SUBGROUP,
         required_limits: adapter.limits(),
         ..Default::default()
     };
-    pollster::block_on(adapter.request_device(&descriptor))
+    adapter
+        .request_device(&descriptor)
+        .await
         .map_err(|error| Error::device(format!("cannot open {}: {error}", adapter.get_info().name)))
 }

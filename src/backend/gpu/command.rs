@@ -2,6 +2,8 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use async_trait::async_trait;
+
 use super::device::Gpu;
 use super::pipelines::Uniform;
 use crate::error::Result;
@@ -21,18 +23,24 @@ pub(super) struct Dispatch {
     pub work: usize,
 }
 
+/// So many words of a buffer.
+pub(super) struct Region {
+    pub buffer: wgpu::Buffer,
+    pub first: usize,
+    pub words: usize,
+}
+
 pub(super) enum Command {
     Dispatch(Dispatch),
-    /// Fills `to` from word `first` of `from` on.
+    /// Copies to word `at` of `to`.
     Copy {
-        from: wgpu::Buffer,
-        first: usize,
+        from: Region,
         to: wgpu::Buffer,
+        at: usize,
     },
+    Clear(wgpu::Buffer),
     /// Marks where an iteration begins.
     Iteration,
-    /// Does nothing, in a batch whose submit carries the uploads so far.
-    Upload,
 }
 
 impl Command {
@@ -42,14 +50,12 @@ impl Command {
 }
 
 /// Carries commands to the device, in order.
+#[async_trait(?Send)]
 pub(super) trait Route: Send {
-    fn push(&mut self, command: Command) -> Result<()>;
-
-    /// Returns once a `write_buffer` can no longer overtake the commands so far.
-    fn flush(&mut self) -> Result<()>;
+    async fn push(&mut self, command: Command) -> Result<()>;
 
     /// Returns once the commands so far have run.
-    fn finish(&mut self) -> Result<()>;
+    async fn finish(&mut self) -> Result<()>;
 }
 
 /// Encodes batches. Their uniform records share one buffer, so each batch must be submitted before
@@ -63,10 +69,10 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub fn new(gpu: &Gpu) -> Result<Self> {
+    pub async fn new(gpu: &Gpu) -> Result<Self> {
         let capacity = (gpu.device.limits().max_buffer_size / RECORD_BYTES as u64).clamp(1, MAX_BATCH as u64) as usize;
         let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
-        let uniforms = gpu.guarded(|| gpu.buffer("dispatches", capacity * RECORD_BYTES / 4, usage))?;
+        let uniforms = gpu.guarded(|| gpu.buffer("dispatches", capacity * RECORD_BYTES / 4, usage)).await?;
         Ok(Self { gpu: gpu.clone(), uniforms, capacity })
     }
 
@@ -82,10 +88,14 @@ impl Recorder {
 
     pub fn encode(&self, batch: &[Command], encoder: &mut wgpu::CommandEncoder) {
         let mut next_record = 0;
-        for run in batch.split_inclusive(|command| matches!(command, Command::Copy { .. })) {
+        for run in batch.split_inclusive(|command| matches!(command, Command::Copy { .. } | Command::Clear(_))) {
             self.encode_pass(run.iter().filter_map(Command::as_dispatch), &mut next_record, encoder);
-            if let Some(Command::Copy { from, first, to }) = run.last() {
-                encoder.copy_buffer_to_buffer(from, 4 * *first as u64, to, 0, to.size());
+            match run.last() {
+                Some(Command::Copy { from: Region { buffer, first, words }, to, at }) => {
+                    encoder.copy_buffer_to_buffer(buffer, 4 * *first as u64, to, 4 * *at as u64, 4 * *words as u64);
+                }
+                Some(Command::Clear(buffer)) => encoder.clear_buffer(buffer, 0, None),
+                _ => {}
             }
         }
     }

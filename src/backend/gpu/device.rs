@@ -1,18 +1,19 @@
 //! A device with the solver's pipelines, and calls on it that fail by value.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
-use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use super::adapter;
-use super::pipelines::Pipelines;
+use super::pipelines::{Entry, Pipelines, Uniform};
+use super::program::Program;
 use crate::error::{Error, Result};
 
 /// A device that has not finished a submit after this long has hung.
 pub(super) const PATIENCE: Duration = Duration::from_secs(120);
 
-/// A wgpu device with the solver's pipelines, which are built once. Clones share them, and any
+/// A wgpu device with the solver's pipelines, each built once when it is first needed. Clones share them, and any
 /// number of solves may use one at the same time.
 #[derive(Clone, Debug)]
 pub struct Gpu {
@@ -28,8 +29,12 @@ pub(crate) struct Traffic {
     pub dispatches: AtomicU64,
     pub submits: AtomicU64,
     pub bytes_read: AtomicU64,
-    /// The entries of the largest matrix uploaded.
-    pub largest_upload: AtomicU64,
+    /// All but the uniform records, which hold only scalars.
+    pub bytes_written: AtomicU64,
+    pub matrix_uploads: AtomicU64,
+    /// The vectors of totals among the bytes read.
+    pub totals_read: AtomicU64,
+    pub compactions: AtomicU64,
 }
 
 impl Gpu {
@@ -37,18 +42,23 @@ impl Gpu {
     /// needed; [`wgpu::Features::SUBGROUP`] is used if it is enabled. The device's error and loss
     /// handlers are left alone.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
-        let pipelines = Arc::new(scoped(device, || Pipelines::new(device)).map_err(fault)?);
+        pollster::block_on(Self::with_device(device, queue))
+    }
+
+    async fn with_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
+        let is_specialised = !adapter::is_hardware(&device.adapter_info());
+        let pipelines = Arc::new(scoped(device, || Pipelines::new(device, is_specialised)).await.map_err(fault)?);
         Ok(Self { device: device.clone(), queue: queue.clone(), pipelines, traffic: Arc::default() })
     }
 
     /// Opens the most capable adapter, or the one with `name` in its name, in any letter case.
     pub fn open(name: Option<&str>) -> Result<Self> {
-        Self::on(&adapter::find(name)?)
+        pollster::block_on(async { Self::on(&adapter::find_adapter(name, 0).await?).await })
     }
 
-    pub(crate) fn on(adapter: &wgpu::Adapter) -> Result<Self> {
-        let (device, queue) = adapter::open(adapter)?;
-        Self::new(&device, &queue)
+    pub(crate) async fn on(adapter: &wgpu::Adapter) -> Result<Self> {
+        let (device, queue) = adapter::open(adapter).await?;
+        Self::with_device(&device, &queue).await
     }
 
     /// The adapter's name.
@@ -56,8 +66,34 @@ impl Gpu {
         self.device.adapter_info().name
     }
 
-    pub(crate) fn is_hardware(&self) -> bool {
+    pub(super) fn is_hardware(&self) -> bool {
         adapter::is_hardware(&self.device.adapter_info())
+    }
+
+    /// The pipeline that runs a program with these flags.
+    pub(super) async fn pipeline_of(&self, program: &Program, flags: u32) -> Result<Entry> {
+        loop {
+            match self.pipelines.find(program, flags) {
+                Some(entry) => return Ok(entry),
+                None => self.pipelines.keep(self.guarded(|| self.pipelines.compile(program, flags)).await?),
+            }
+        }
+    }
+
+    pub(super) async fn compact_pipeline(&self) -> Result<wgpu::ComputePipeline> {
+        if let Some(pipeline) = self.pipelines.compact.get() {
+            return Ok(pipeline.clone());
+        }
+        let pipeline = self.guarded(|| self.pipelines.compile_compact()).await?;
+        Ok(self.pipelines.compact.get_or_init(|| pipeline).clone())
+    }
+
+    /// Compiles now what the default method will need.
+    pub(crate) async fn compile_default_method(&self) -> Result<()> {
+        for program in self.pipelines.of_default_method() {
+            self.pipeline_of(&program, 0).await?;
+        }
+        self.compact_pipeline().await.map(drop)
     }
 
     /// The most workgroups along one dimension of a dispatch.
@@ -87,26 +123,38 @@ impl Gpu {
         self.buffer(label, words, Usage::STORAGE | Usage::COPY_DST | Usage::COPY_SRC)
     }
 
-    /// A storage buffer holding `data`. `create_buffer_init` would panic on a lost device.
-    pub(super) fn upload<T: bytemuck::Pod>(&self, label: &str, data: &[T]) -> wgpu::Buffer {
-        let buffer = self.storage(label, size_of_val(data) / 4);
-        self.queue.write_buffer(&buffer, 0, bytemuck::cast_slice(data));
-        buffer
+    /// A buffer to copy `bytes` from. If `write_buffer` ran out of memory it would lose the device,
+    /// which may be the application's, and `create_buffer_init` would panic.
+    pub(super) async fn staged(&self, bytes: &[u8]) -> Result<wgpu::Buffer> {
+        let descriptor = wgpu::BufferDescriptor {
+            label: Some("upload"),
+            size: bytes.len() as u64,
+            usage: wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC,
+            mapped_at_creation: true,
+        };
+        let buffer = self.guarded(|| self.device.create_buffer(&descriptor)).await?;
+        buffer.get_mapped_range_mut(..).map_err(|_| lost())?.copy_from_slice(bytes);
+        self.guarded(|| buffer.unmap()).await.map(|()| buffer)
     }
 
     /// A buffer for the host to read.
-    pub(super) fn staging(&self, words: usize) -> wgpu::Buffer {
+    pub(super) fn readback(&self, words: usize) -> wgpu::Buffer {
         self.buffer("readback", words, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST)
     }
 
-    pub(super) fn bind<'a>(
+    /// Binds one record of `uniforms` at 0, and `storage` from 1 on.
+    pub(super) fn bind(
         &self,
         layout: &wgpu::BindGroupLayout,
-        buffers: impl IntoIterator<Item = wgpu::BufferBinding<'a>>,
+        uniforms: Option<&wgpu::Buffer>,
+        storage: &[&wgpu::Buffer],
     ) -> wgpu::BindGroup {
+        let size = wgpu::BufferSize::new(size_of::<Uniform>() as u64);
+        let record = uniforms.map(|buffer| (0, wgpu::BufferBinding { buffer, offset: 0, size }));
+        let storage = (1..).zip(storage.iter().map(|buffer| buffer.as_entire_buffer_binding()));
         let entry =
             |(binding, buffer)| wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(buffer) };
-        let entries: Vec<_> = (0..).zip(buffers).map(entry).collect();
+        let entries: Vec<_> = record.into_iter().chain(storage).map(entry).collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some("poslp-gpu"),
             layout,
@@ -115,46 +163,38 @@ impl Gpu {
     }
 
     /// Runs calls on the device. A lost one hands out invalid objects, so a loss looks like misuse.
-    pub(super) fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
-        scoped(&self.device, work).map_err(|error| match error {
-            wgpu::Error::Validation { .. } => self.check_alive().err().unwrap_or_else(|| fault(error)),
-            _ => fault(error),
-        })
+    pub(super) async fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
+        match scoped(&self.device, work).await {
+            Ok(value) => Ok(value),
+            Err(error @ wgpu::Error::Validation { .. }) => self.check_alive().await.and(Err(fault(error))),
+            Err(error) => Err(fault(error)),
+        }
     }
 
     /// wgpu panics when a driver reports a loss to `poll`, and has no form of it that fails by value.
-    pub(super) fn poll(&self, how: wgpu::PollType) -> Result<()> {
-        match scoped(&self.device, || catch_unwind(AssertUnwindSafe(|| self.device.poll(how)))).map_err(fault)? {
+    pub(super) async fn poll(&self, how: wgpu::PollType) -> Result<()> {
+        match scoped(&self.device, || catch_unwind(AssertUnwindSafe(|| self.device.poll(how)))).await.map_err(fault)? {
             Ok(Ok(_)) => Ok(()),
             Ok(Err(error)) => Err(Error::device(format!("the GPU failed: {error}"))),
             Err(_) => Err(lost()),
         }
     }
 
-    /// The contents of stagings that no submit is still using, one after another.
-    pub(super) fn fetch(&self, stagings: &[wgpu::Buffer]) -> Result<Vec<f32>> {
-        let (sender, mapped) = mpsc::channel();
-        scoped(&self.device, || {
-            for (staging, sender) in stagings.iter().zip(std::iter::repeat(sender)) {
-                staging.map_async(wgpu::MapMode::Read, .., move |result| _ = sender.send(result));
-            }
-        })
-        .map_err(|_| lost())?;
-        self.poll(wgpu::PollType::Poll)?;
-        // Another thread that polls this device may be the one running the callbacks.
-        if !stagings.iter().all(|_| matches!(mapped.recv_timeout(PATIENCE), Ok(Ok(())))) {
-            return Err(lost());
-        }
-        let mut values: Vec<f32> = Vec::new();
-        for staging in stagings {
-            values.extend_from_slice(bytemuck::cast_slice(&staging.get_mapped_range(..).map_err(|_| lost())?));
-        }
-        Ok(values)
+    /// Appends the contents of a readback buffer that no submit is still using.
+    pub(super) async fn fetch(&self, readback: &wgpu::Buffer, values: &mut Vec<f32>) -> Result<()> {
+        let (sender, mapped) = async_channel::bounded(1);
+        let map = || readback.map_async(wgpu::MapMode::Read, .., move |result| _ = sender.try_send(result));
+        scoped(&self.device, map).await.map_err(|_| lost())?;
+        self.poll(wgpu::PollType::Poll).await?;
+        // Another thread that polls this device may be the one running the callback.
+        mapped.recv().await.map_err(|_| lost())?.map_err(|_| lost())?;
+        values.extend_from_slice(bytemuck::cast_slice(&readback.get_mapped_range(..).map_err(|_| lost())?));
+        Ok(())
     }
 
     /// Only a mapping shows a loss without taking the application's callback.
-    pub(super) fn check_alive(&self) -> Result<()> {
-        self.fetch(&[scoped(&self.device, || self.staging(1)).map_err(fault)?]).map(drop)
+    pub(super) async fn check_alive(&self) -> Result<()> {
+        self.fetch(&scoped(&self.device, || self.readback(1)).await.map_err(fault)?, &mut Vec::new()).await
     }
 }
 
@@ -164,12 +204,16 @@ pub(super) fn lost() -> Error {
 
 /// Runs `work` inside error scopes, which belong to this thread, so that its errors reach us and
 /// not the application's handler.
-fn scoped<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> Result<T, wgpu::Error> {
+async fn scoped<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> Result<T, wgpu::Error> {
     use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
-    let scopes = [Validation, Internal, OutOfMemory].map(|filter| device.push_error_scope(filter));
+    let mut scopes = [Validation, Internal, OutOfMemory].map(|filter| device.push_error_scope(filter));
     let value = work();
-    let errors: Vec<_> = scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-    errors.into_iter().next().map_or(Ok(value), Err)
+    scopes.reverse();
+    // All are popped before the first wait, during which other work may use this thread.
+    for error in scopes.map(|scope| scope.pop()) {
+        error.await.map_or(Ok(()), Err)?;
+    }
+    Ok(value)
 }
 
 fn fault(error: wgpu::Error) -> Error {

@@ -1,34 +1,24 @@
-//! The shaders, and the uniform record that each dispatch of a stage reads.
+//! The shaders, each compiled when it is first needed, and the uniform record of a dispatch.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::backend::stage::{Rule, Stage, Stride, Update, recentre};
-use crate::sparse::Side;
+use super::program::{PARAMETERS, Program};
+use crate::backend::Stage;
 
 macro_rules! wgsl {
     ($($file:literal),+) => { concat!($(include_str!(concat!("../../../shaders/", $file, ".wgsl"))),+) };
 }
 
-/// The shaders that run over the lines of a chunk, by name.
-pub(super) const LINE_SHADERS: [(&str, &str); 11] = [
-    ("penalty", wgsl!("chunk", "common", "penalty")),
-    ("update", wgsl!("chunk", "common", "drift", "rule", "update")),
-    ("recentre", wgsl!("chunk", "common", "recentre")),
-    ("descend", wgsl!("chunk", "common", "descend")),
-    ("emit", wgsl!("chunk", "common", "emit")),
-    ("coupling", wgsl!("chunk", "common", "coupling")),
-    ("stride", wgsl!("chunk", "common", "drift", "rule", "stride")),
-    ("probe", wgsl!("chunk", "common", "drift", "probe")),
-    ("tally", wgsl!("chunk", "common", "tally")),
-    ("gather", wgsl!("chunk", "common", "gather")),
-    ("total", wgsl!("chunk", "total")),
-];
-pub(super) const PORTABLE_PRODUCT: &str = wgsl!("product", "join_portable");
-pub(super) const SUBGROUP_PRODUCT: &str = wgsl!("product", "join_subgroup");
-pub(super) const PUBLISH: &str = wgsl!("publish");
+const PORTABLE_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_portable");
+const SUBGROUP_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_subgroup");
+pub(super) const COMPACT: &str = wgsl!("dispatch", "slice", "compact");
+pub(super) const TOTAL: &str = wgsl!("dispatch", "total");
+pub(super) const PUBLISH: &str = wgsl!("dispatch", "publish");
 
-/// Invocations in a workgroup of a line shader.
-pub(super) const LINE_WORKGROUP: usize = 256;
+/// Lanes in a workgroup, and so in a slice.
+pub(super) const WIDTH: usize = 64;
 
 /// The shaders' `Dispatch`.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -36,99 +26,151 @@ pub(super) const LINE_WORKGROUP: usize = 256;
 pub(super) struct Uniform {
     pub count: u32,
     pub signal_offset: u32,
-    pub spilled: u32,
-    pub unused: u32,
-    pub params: [u32; 4],
+    pub first_carry: u32,
+    pub flags: u32,
+    pub stage: u32,
+    pub max_totals: u32,
+    pub partials: u32,
+    pub result: u32,
+    pub parameters: [f32; PARAMETERS],
 }
 
-/// A line shader's name and the words of its `Params`.
-pub(super) type Call = (&'static str, [u32; 4]);
-
-pub(super) fn call_of(stage: &Stage) -> Call {
-    let float = |value: f64| (value as f32).to_bits();
-    let ruled = |rule: Rule, step: f64, last: u32| {
-        let code = match rule {
-            Rule::Threshold { .. } => 0,
-            Rule::Logarithm => 1,
-            Rule::Sign { .. } => 2,
-        };
-        [code, float(rule.dead_zone()), float(step), last]
-    };
-    match *stage {
-        Stage::Penalty(penalty) => ("penalty", [float(penalty.sharpness), float(penalty.weight), 0, 0]),
-        Stage::Update(Update { rule, step, momentum }) => ("update", ruled(rule, step, float(momentum))),
-        Stage::Recentre => ("recentre", [float(recentre::LEAST_MULTIPLIER), 0, 0, 0]),
-        Stage::Descend(side, descend) => {
-            let signal_share = if side == Side::Cols { 1.0 } else { descend.keep };
-            ("descend", [float(descend.keep), float(signal_share), descend.capped.into(), descend.measured.into()])
-        }
-        Stage::Emit(_, register) => ("emit", [register as u32, 0, 0, 0]),
-        Stage::Coupling => ("coupling", [0; 4]),
-        Stage::Stride(Stride { rule, step, accept }) => ("stride", ruled(rule, step, accept.into())),
-        Stage::Probe { dead_zone } => ("probe", [float(dead_zone), 0, 0, 0]),
-        Stage::Tally { weight } => ("tally", [float(weight), 0, 0, 0]),
-        Stage::Gather(_) => ("gather", [0; 4]),
-    }
+/// The bits of [`Uniform::flags`], which `dispatch.wgsl` explains.
+pub(super) mod flag {
+    pub const IN_WORKING_SET: u32 = 1;
+    pub const TAKES_MAX: u32 = 2;
+    pub const USES_ENTRIES: u32 = 4;
+    pub const WITHOUT_ENTRIES: u32 = 8;
+    pub const JOINS_SPILLS: u32 = 16;
+    pub const ADDS_CARRY: u32 = 32;
+    pub const KEEPS_CARRY: u32 = 64;
+    pub const WRITES_TOTALS: u32 = 128;
+    pub const JOINS_LANES: u32 = 256;
+    pub const IS_FIXED: u32 = 512;
 }
+
+/// A program, and the flags that its pipeline is compiled for, or 0 if it takes any.
+pub(super) type Variant = (Program, u32);
+/// A pipeline, and which of its stages is meant.
+pub(super) type Entry = (wgpu::ComputePipeline, u32);
 
 #[derive(Debug)]
 pub(super) struct Pipelines {
-    pub line_layout: wgpu::BindGroupLayout,
+    device: wgpu::Device,
     pub product_layout: wgpu::BindGroupLayout,
+    pub compact_layout: wgpu::BindGroupLayout,
+    pub total_layout: wgpu::BindGroupLayout,
     pub publish_layout: wgpu::BindGroupLayout,
-    pub product: wgpu::ComputePipeline,
-    pub publish: wgpu::ComputePipeline,
-    lines: Vec<wgpu::ComputePipeline>,
+    pub total: wgpu::ComputePipeline,
+    pub compact: OnceLock<wgpu::ComputePipeline>,
+    /// Whether each program gets a pipeline for each set of flags. A GPU skips the branches that no
+    /// lane takes and compiles slowly, so there a few pipelines serve all. A software driver runs
+    /// every branch under a mask.
+    is_specialised: bool,
+    /// They are few, and a search is over sooner than a program is hashed.
+    stages: Mutex<Vec<(Variant, Entry)>>,
 }
 
 impl Pipelines {
-    pub fn new(device: &wgpu::Device) -> Self {
+    /// Every solve needs `total`, and a device that can run it can run the others.
+    pub fn new(device: &wgpu::Device, is_specialised: bool) -> Self {
         use wgpu::BufferBindingType::{Storage, Uniform};
         let (read, write) = (Storage { read_only: true }, Storage { read_only: false });
-        let line_layout = layout(device, &[Uniform, write, write, read, write, write]);
-        let product_layout = layout(device, &[read, read, read, read, write]);
-        let product = if device.features().contains(wgpu::Features::SUBGROUP) {
-            let constants = [("least_subgroup_size", f64::from(device.adapter_info().subgroup_min_size.max(1)))];
-            pipeline(device, &product_layout, ("product", SUBGROUP_PRODUCT), &constants)
-        } else {
-            pipeline(device, &product_layout, ("product", PORTABLE_PRODUCT), &[])
-        };
-        let lines = LINE_SHADERS.iter().map(|&shader| pipeline(device, &line_layout, shader, &[])).collect();
-        let publish_layout = layout(device, &[read, read, read, write]);
-        let publish = pipeline(device, &publish_layout, ("publish", PUBLISH), &[]);
-        Self { line_layout, product_layout, publish_layout, product, publish, lines }
+        let total_layout = layout(device, &[Uniform, read, write]);
+        Self {
+            device: device.clone(),
+            product_layout: layout(device, &[Uniform, write, read, read, read, read, write, write]),
+            compact_layout: layout(device, &[Uniform, read, write, write, write, read]),
+            publish_layout: layout(device, &[read, read, read, write]),
+            total: pipeline(device, &total_layout, "total", TOTAL),
+            total_layout,
+            compact: OnceLock::new(),
+            is_specialised,
+            stages: Mutex::default(),
+        }
     }
 
-    pub fn line(&self, name: &str) -> &wgpu::ComputePipeline {
-        let at = LINE_SHADERS.iter().position(|shader| shader.0 == name);
-        &self.lines[at.expect("every call names a listed shader")]
+    fn fixed_flags(&self, flags: u32) -> u32 {
+        if self.is_specialised { flags | flag::IS_FIXED } else { 0 }
+    }
+
+    /// One program of each pipeline that the default method is sure to need.
+    pub fn of_default_method(&self) -> Vec<Program> {
+        let groups = Stage::of_default_method().into_iter().filter(|_| !self.is_specialised);
+        groups.map(|group| Program::trace(group[0]).0).collect()
+    }
+
+    pub fn find(&self, program: &Program, flags: u32) -> Option<Entry> {
+        let (stages, flags) = (self.stages.lock().unwrap_or_else(PoisonError::into_inner), self.fixed_flags(flags));
+        stages.iter().find(|(variant, _)| variant.1 == flags && variant.0 == *program).map(|(_, entry)| entry.clone())
+    }
+
+    /// Compiles a program, with the others of its group in the default method unless it is specialised.
+    pub fn compile(&self, program: &Program, flags: u32) -> Vec<(Variant, Entry)> {
+        let fixed_flags = self.fixed_flags(flags);
+        let groups = Stage::of_default_method().into_iter().filter(|_| !self.is_specialised);
+        let mut groups = groups.map(|group| group.into_iter().map(|stage| Program::trace(stage).0).collect::<Vec<_>>());
+        let programs = groups.find(|group| group.contains(program)).unwrap_or_else(|| vec![program.clone()]);
+        let has_subgroups = self.device.features().contains(wgpu::Features::SUBGROUP);
+        let subgroup_size = has_subgroups.then(|| self.device.adapter_info().subgroup_min_size.max(1));
+        let source = product_source(&programs, fixed_flags, subgroup_size);
+        let pipeline = pipeline(&self.device, &self.product_layout, "stages", &source);
+        programs
+            .into_iter()
+            .zip(0..)
+            .map(|(program, stage)| ((program, fixed_flags), (pipeline.clone(), stage)))
+            .collect()
+    }
+
+    /// Keeps what [`Self::compile`] made, once it is known to be valid.
+    pub fn keep(&self, compiled: Vec<(Variant, Entry)>) {
+        self.stages.lock().unwrap_or_else(PoisonError::into_inner).extend(compiled);
+    }
+
+    pub fn compile_compact(&self) -> wgpu::ComputePipeline {
+        pipeline(&self.device, &self.compact_layout, "compact", COMPACT)
+    }
+
+    pub fn compile_publish(&self) -> wgpu::ComputePipeline {
+        pipeline(&self.device, &self.publish_layout, "publish", PUBLISH)
     }
 }
 
+/// The shader that runs `programs`. Its constants are text, since for an override wgpu would validate
+/// the module a second time.
+pub(super) fn product_source(programs: &[Program], fixed_flags: u32, subgroup_size: Option<u32>) -> String {
+    let frame = match subgroup_size {
+        Some(size) => format!("{SUBGROUP_PRODUCT}\nconst LEAST_SUBGROUP_SIZE = {size}u;"),
+        None => PORTABLE_PRODUCT.to_owned(),
+    };
+    format!("{frame}\nconst FIXED_FLAGS = {fixed_flags}u;\n{}", Program::wgsl(programs))
+}
+
+/// Binding 0 is the uniform record's, whether or not a shader has one.
 fn layout(device: &wgpu::Device, buffers: &[wgpu::BufferBindingType]) -> wgpu::BindGroupLayout {
+    let is_uniform = |ty| ty == wgpu::BufferBindingType::Uniform;
     let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: wgpu::ShaderStages::COMPUTE,
-        ty: wgpu::BindingType::Buffer {
-            ty,
-            has_dynamic_offset: ty == wgpu::BufferBindingType::Uniform,
-            min_binding_size: None,
-        },
+        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: is_uniform(ty), min_binding_size: None },
         count: None,
     };
-    let entries: Vec<_> = (0..).zip(buffers).map(entry).collect();
+    let entries: Vec<_> = (u32::from(!is_uniform(buffers[0]))..).zip(buffers).map(entry).collect();
     device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: Some("poslp-gpu"), entries: &entries })
 }
 
 fn pipeline(
     device: &wgpu::Device,
     bindings: &wgpu::BindGroupLayout,
-    (name, source): (&str, &str),
-    constants: &[(&str, f64)],
+    name: &str,
+    source: &str,
 ) -> wgpu::ComputePipeline {
     let label = Some(name);
-    let module = device
-        .create_shader_module(wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(source.into()) });
+    let descriptor = wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(source.into()) };
+    // Loop bounding, and on Metal a clamp on each access, slow the inner loop (wgpu#7698 and #6518).
+    // SAFETY: the sources are our own. Each loop counts up to a bound from the layout, and each index
+    // comes from the layout that sized the buffers, never from a value that was computed.
+    let module = unsafe { device.create_shader_module_trusted(descriptor, wgpu::ShaderRuntimeChecks::unchecked()) };
     let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(bindings)], immediate_size: 0 };
     device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label,
@@ -136,7 +178,10 @@ fn pipeline(
         module: &module,
         entry_point: Some("main"),
         // Every shader writes workgroup memory before reading it, and zeroing costs a barrier.
-        compilation_options: wgpu::PipelineCompilationOptions { constants, zero_initialize_workgroup_memory: false },
+        compilation_options: wgpu::PipelineCompilationOptions {
+            constants: &[],
+            zero_initialize_workgroup_memory: false,
+        },
         cache: None,
     })
 }

@@ -6,11 +6,11 @@ use bytemuck::{Pod, Zeroable};
 
 use super::command::Dispatch;
 use super::device::Gpu;
-use super::pipelines::LINE_WORKGROUP;
+use super::link::Link;
+use super::pipelines::WIDTH;
 use super::shards::Lines;
-use crate::backend::Meaning;
 use crate::error::{Error, Result};
-use crate::sparse::Side;
+use crate::sparse::{Side, Sides};
 
 /// How the user's variables follow from the standard problem's.
 pub(crate) struct Translation {
@@ -40,7 +40,7 @@ pub(crate) struct Publisher {
 }
 
 impl Publisher {
-    pub(super) fn new(gpu: &Gpu, variables: usize) -> Result<Self> {
+    pub(super) async fn new(gpu: &Gpu, variables: usize) -> Result<Self> {
         use wgpu::BufferUsages as Usage;
         let most = gpu.binding_bytes() / 4;
         if variables as u64 > most {
@@ -50,22 +50,23 @@ impl Publisher {
             )));
         }
         let usage = Usage::STORAGE | Usage::VERTEX | Usage::COPY_SRC | Usage::COPY_DST;
-        let (buffer, is_final) = gpu.guarded(|| (gpu.buffer("primal", variables, usage), gpu.storage("final", 1)))?;
+        let (buffer, is_final) =
+            gpu.guarded(|| (gpu.buffer("primal", variables, usage), gpu.storage("final", 1))).await?;
         Ok(Self { gpu: gpu.clone(), buffer, is_final, translation: OnceLock::new(), dispatches: Mutex::default() })
     }
 
     /// Shows the variables that the solve will never move, and learns where the others belong.
-    pub fn begin(&self, translation: Translation) {
+    pub async fn begin(&self, translation: Translation) {
         // A fault here shows again at the first upload, where the solve can act on it.
-        _ = self.write(&self.translation.get_or_init(|| translation).offsets);
+        _ = self.write(&self.translation.get_or_init(|| translation).offsets).await;
     }
 
     /// Shows the answer from the next submit on, for good.
-    pub fn end(&self, primal: &[f64]) {
+    pub async fn end(&self, primal: &[f64]) {
         self.dispatches.lock().unwrap_or_else(PoisonError::into_inner).clear();
         // The answer stands even if the device that would show it is gone.
-        _ = self.gpu.guarded(|| self.gpu.queue.write_buffer(&self.is_final, 0, bytemuck::bytes_of(&1u32)));
-        _ = self.write(primal);
+        _ = self.gpu.guarded(|| self.gpu.queue.write_buffer(&self.is_final, 0, bytemuck::bytes_of(&1u32))).await;
+        _ = self.write(primal).await;
     }
 
     /// What brings the buffer up to date after an iteration.
@@ -73,49 +74,46 @@ impl Publisher {
         self.dispatches.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    /// Publishes from these lines from now on. No earlier command may still be waiting.
-    pub(super) fn follow(&self, side: Side, lines: &Lines, meaning: &dyn Fn(usize) -> Meaning) -> Result<()> {
-        let Some(Translation { offsets, targets, .. }) = self.translation.get().filter(|known| known.side == side)
-        else {
-            return Ok(());
+    /// Publishes from the lines of a matrix that has just been loaded.
+    pub(super) async fn follow(&self, link: &mut Link, sides: &Sides<Lines>) -> Result<()> {
+        let Some(Translation { side, offsets, targets }) = self.translation.get() else { return Ok(()) };
+        let term = |&line: &u32| match targets[line as usize] {
+            Some((place, factor)) => Term { place, base: narrowed(offsets[place as usize]), factor: narrowed(factor) },
+            None => Term { place: u32::MAX, base: 0.0, factor: 0.0 },
         };
-        let term = |&at: &u32| {
-            let Meaning { line, base, factor } = meaning(at as usize);
-            targets[line].map_or(Term { place: u32::MAX, base: 0.0, factor: 0.0 }, |(place, scale)| Term {
-                place,
-                base: narrowed(offsets[place as usize] + scale * base),
-                factor: narrowed(scale * factor),
-            })
-        };
-        let terms: Vec<Term> = lines.order.iter().map(term).collect();
-        if terms.len() < targets.len() {
-            // No dispatch writes the lines outside a working set, which are zero.
-            let mut values = offsets.clone();
-            for term in terms.iter().filter(|term| term.place != u32::MAX) {
-                values[term.place as usize] = f64::from(term.base);
-            }
-            self.write(&values)?;
-        }
-        let (gpu, pipelines) = (&self.gpu, &self.gpu.pipelines);
-        let dispatches = lines.chunks.iter().map(|chunk| {
-            let terms = gpu.upload("terms", &terms[chunk.lines.clone()]);
-            let buffers = [&terms, &chunk.registers, &self.is_final, &self.buffer];
-            Dispatch {
-                pipeline: pipelines.publish.clone(),
-                bindings: gpu.bind(&pipelines.publish_layout, buffers.map(wgpu::Buffer::as_entire_buffer_binding)),
+        let (gpu, Lines { order, chunks }) = (&self.gpu, &sides[*side]);
+        let pipeline = gpu.guarded(|| gpu.pipelines.compile_publish()).await?;
+        let mut dispatches = Vec::new();
+        for chunk in chunks {
+            let terms = link.upload("terms", &order[chunk.lines.clone()].iter().map(term).collect::<Vec<_>>()).await?;
+            let buffers = [&chunk.registers, &terms, &self.is_final, &self.buffer];
+            dispatches.push(Dispatch {
+                pipeline: pipeline.clone(),
+                bindings: gpu.guarded(|| gpu.bind(&gpu.pipelines.publish_layout, None, &buffers)).await?,
                 uniform: None,
-                workgroups: chunk.lines.len().div_ceil(LINE_WORKGROUP),
+                workgroups: chunk.lines.len().div_ceil(WIDTH),
                 work: chunk.lines.len(),
-            }
-        });
-        let dispatches = gpu.guarded(|| dispatches.collect())?;
+            });
+        }
+        // The dispatches join every batch from now on, so their terms must have arrived.
+        link.finish().await?;
         *self.dispatches.lock().unwrap_or_else(PoisonError::into_inner) = dispatches;
         Ok(())
     }
 
-    fn write(&self, values: &[f64]) -> Result<()> {
+    /// Writes the buffer in a submit of its own, since the application may record no more frames.
+    async fn write(&self, values: &[f64]) -> Result<()> {
+        if values.is_empty() {
+            return Ok(());
+        }
         let values: Vec<f32> = values.iter().copied().map(narrowed).collect();
-        self.gpu.guarded(|| self.gpu.queue.write_buffer(&self.buffer, 0, bytemuck::cast_slice(&values)))
+        let (gpu, staging) = (&self.gpu, self.gpu.staged(bytemuck::cast_slice(&values)).await?);
+        let copy = || {
+            let mut encoder = gpu.device.create_command_encoder(&Default::default());
+            encoder.copy_buffer_to_buffer(&staging, 0, &self.buffer, 0, staging.size());
+            gpu.queue.submit([encoder.finish()]);
+        };
+        gpu.guarded(copy).await
     }
 }
 

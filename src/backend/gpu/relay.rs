@@ -8,6 +8,9 @@ use std::sync::mpsc::{self, TryRecvError};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use async_trait::async_trait;
+use pollster::block_on;
+
 use super::command::{Command, Recorder, Route};
 use super::device::{Gpu, lost};
 use super::publish::Publisher;
@@ -48,9 +51,9 @@ struct Batch {
 
 impl Relay {
     /// A relay that publishes `variables` values.
-    pub fn new(gpu: &Gpu, variables: usize) -> Result<Self> {
-        let (publisher, recorder) = (Arc::new(Publisher::new(gpu, variables)?), Recorder::new(gpu)?);
-        let (number, receipt) = gpu.guarded(|| (gpu.storage("batch number", 1), gpu.staging(1)))?;
+    pub async fn new(gpu: &Gpu, variables: usize) -> Result<Self> {
+        let (publisher, recorder) = (Arc::new(Publisher::new(gpu, variables).await?), Recorder::new(gpu).await?);
+        let (number, receipt) = gpu.guarded(|| (gpu.storage("batch number", 1), gpu.readback(1))).await?;
         Ok(Self { publisher, recorder, number, receipt, tray: Mutex::default(), changed: Condvar::new() })
     }
 
@@ -68,7 +71,7 @@ impl Relay {
             self.recorder.write_records(batch);
             gpu.queue.write_buffer(&self.number, 0, bytemuck::bytes_of(&tray.last_number));
         });
-        if let Err(fault) = written {
+        if let Err(fault) = block_on(written) {
             tray.close(fault);
             return 0;
         }
@@ -94,6 +97,21 @@ impl Relay {
         self.tray.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether at most so many commands have yet to run. If not, it first sleeps for a moment.
+    fn has_at_most(&self, commands: usize) -> Result<bool> {
+        let mut tray = self.tray();
+        self.settle(&mut tray);
+        if let Some(reason) = &tray.closed {
+            return Err(reason.clone());
+        }
+        if tray.waiting.len() <= commands {
+            return Ok(true);
+        }
+        let interval = if tray.out.is_some() { RECEIPT_INTERVAL } else { IDLE_INTERVAL };
+        drop(self.changed.wait_timeout(tray, interval));
+        Ok(false)
+    }
+
     /// Takes the batch that is out back, if its fate is known.
     fn settle(&self, tray: &mut Tray) {
         let Some(Batch { commands, mapped }) = &tray.out else { return };
@@ -108,7 +126,7 @@ impl Relay {
 
     fn read_receipt(&self) -> Option<u32> {
         let number = bytemuck::pod_read_unaligned(&self.receipt.get_mapped_range(..).ok()?);
-        self.recorder.gpu.guarded(|| self.receipt.unmap()).ok().map(|()| number)
+        block_on(self.recorder.gpu.guarded(|| self.receipt.unmap())).ok().map(|()| number)
     }
 }
 
@@ -148,22 +166,15 @@ impl Sender {
 
     /// Waits until at most `most` commands have yet to run. It never waits inside wgpu, which would
     /// hold a lock that the application needs to present a frame.
-    fn wait_for(&mut self, most: usize) -> Result<()> {
+    async fn wait_for(&mut self, most: usize) -> Result<()> {
         let (relay, mut checked_at) = (&*self.relay, Instant::now());
         loop {
-            let mut tray = relay.tray();
-            relay.settle(&mut tray);
-            if let Some(reason) = &tray.closed {
-                return Err(reason.clone());
-            }
-            if tray.waiting.len() <= most {
+            if relay.has_at_most(most)? {
                 return Ok(());
             }
-            let interval = if tray.out.is_some() { RECEIPT_INTERVAL } else { IDLE_INTERVAL };
-            drop(relay.changed.wait_timeout(tray, interval));
-            relay.recorder.gpu.poll(wgpu::PollType::Poll)?;
+            relay.recorder.gpu.poll(wgpu::PollType::Poll).await?;
             if checked_at.elapsed() >= IDLE_INTERVAL {
-                relay.recorder.gpu.check_alive()?;
+                relay.recorder.gpu.check_alive().await?;
                 checked_at = Instant::now();
             }
             if let Some(status) = (self.must_stop)()
@@ -175,21 +186,17 @@ impl Sender {
     }
 }
 
+#[async_trait(?Send)]
 impl Route for Sender {
     /// Keeps a second batch ready behind the one that is out.
-    fn push(&mut self, command: Command) -> Result<()> {
-        self.wait_for(2 * self.relay.recorder.capacity)?;
+    async fn push(&mut self, command: Command) -> Result<()> {
+        self.wait_for(2 * self.relay.recorder.capacity).await?;
         self.relay.tray().waiting.push(command);
         Ok(())
     }
 
-    /// Whether an encoder has been submitted is known only once it has run.
-    fn flush(&mut self) -> Result<()> {
-        self.finish()
-    }
-
-    fn finish(&mut self) -> Result<()> {
-        self.wait_for(0)
+    async fn finish(&mut self) -> Result<()> {
+        self.wait_for(0).await
     }
 }
 

@@ -8,39 +8,53 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::device::Gpu;
-use super::pipelines::{LINE_WORKGROUP, Uniform};
-use crate::backend::layout::{Order, Shape, Sliced};
-use crate::backend::stage::REGISTERS;
+use super::link::Link;
+use super::pipelines::{Uniform, WIDTH, flag};
+use crate::backend::layout::{Order, Shape, Sliced, is_symmetric, longest};
+use crate::backend::stage::{MAX_TOTALS, REGISTERS};
 use crate::error::{Error, Result};
 use crate::sparse::{Matrix, Side, Sides};
 
-/// The product shader's workgroup.
-pub(super) const WIDTH: usize = 64;
 const SHAPE: Shape = Shape { width: WIDTH, short: 32, graded: true };
-/// The deepest slice. A longer line *spills* into further slices, each with a slot of its own.
+/// The deepest slice. A longer line *spills* into several, whose products a second dispatch joins.
 const MAX_DEPTH: usize = SHAPE.short;
 /// Keeps every index within a buffer far inside `u32`, whatever the device would bind.
-const MAX_BINDING_WORDS: usize = 1 << 27;
+const MAX_BINDING_WORDS: usize = 1 << 28;
 /// Keeps one dispatch to a fraction of a second on the slowest GPUs, since it cannot be cut later.
 const MAX_SHARD_ENTRIES: usize = 1 << 24;
 /// One fewer than would fill a binding, to leave room for the leading zeros.
 const CHUNKS_IN_BAND: usize = REGISTERS - 1;
-/// Words for the partial sums of `total.wgsl`.
-pub(super) const TOTAL_WORDS: usize = 512;
+pub(super) const DEPTH_BITS: u32 = 20;
+pub(super) const LIVE_DEPTH_BITS: u32 = 8;
 
-/// The product shader's `Slice`.
+/// The shaders' `Slice`, packed.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct DeviceSlice {
-    pub first_entry: u32,
-    pub depth: u32,
-    pub lanes: u32,
-    pub first_slot: u32,
+struct DeviceSlice {
+    first_entry: u32,
+    shape: u32,
+    first_line: u32,
+    slot: u32,
 }
 
+impl DeviceSlice {
+    fn has_wide_lines(&self) -> bool {
+        self.shape >> (DEPTH_BITS + LIVE_DEPTH_BITS) != 0
+    }
+}
+
+fn packed_shape(depth: usize, lanes: u32, is_spill: bool) -> u32 {
+    let kind = lanes.ilog2() | u32::from(is_spill) << 3;
+    depth as u32 | (depth.min(MAX_DEPTH) as u32) << DEPTH_BITS | kind << (DEPTH_BITS + LIVE_DEPTH_BITS)
+}
+
+/// One dispatch of a product.
 pub(super) struct Shard {
     pub bindings: wgpu::BindGroup,
+    /// For `compact.wgsl`; `None` where the shard joins spills.
+    pub compact_bindings: Option<wgpu::BindGroup>,
+    /// What its place among the chunk's shards adds to a dispatch's flags.
+    pub flags: u32,
     pub slices: usize,
     pub entries: usize,
 }
@@ -51,11 +65,14 @@ pub(super) struct Chunk {
     pub uniform: Uniform,
     pub registers: wgpu::Buffer,
     pub band: wgpu::Buffer,
-    pub totals: wgpu::Buffer,
-    pub bindings: wgpu::BindGroup,
+    scratch: wgpu::Buffer,
+    pub total_bindings: wgpu::BindGroup,
+    /// Never empty, since a pass without a product borrows the first one's bindings.
     pub shards: Vec<Shard>,
-    pub products: wgpu::Buffer,
-    pub spill_starts: Vec<u32>,
+    /// The workgroups of a product that write totals.
+    pub partial_totals: usize,
+    /// The scratch words that hold the spills of each long line. The long lines come first.
+    spills: Vec<Range<u32>>,
 }
 
 /// The rows or the columns on the device.
@@ -65,132 +82,212 @@ pub(super) struct Lines {
     pub chunks: Vec<Chunk>,
 }
 
+/// The signals of a run of positions.
+struct Band {
+    positions: Range<usize>,
+    signals: wgpu::Buffer,
+}
+
+/// The slices of one shard, and the rows of the table that they cover.
+struct Plan {
+    rows: Range<usize>,
+    slices: Vec<DeviceSlice>,
+}
+
 struct Builder<'a> {
-    gpu: &'a Gpu,
-    uniforms: &'a wgpu::Buffer,
+    link: &'a mut Link,
     shard_entries: usize,
     shard_slices: usize,
     chunk_lines: usize,
 }
 
-/// Puts `matrix` on the device. `after_upload` lets the driver free its staging copy of a shard.
-pub(super) fn upload(
-    gpu: &Gpu,
-    uniforms: &wgpu::Buffer,
-    matrix: &Matrix,
-    mut after_upload: impl FnMut(usize) -> Result<()>,
-) -> Result<Sides<Lines>> {
-    let builder = Builder::new(gpu, uniforms)?;
-    let orders = Sides::in_parallel(|side| Order::new(matrix, side, SHAPE));
-    let mut chunks = gpu.guarded(|| Sides::new(|side| builder.chunks(&orders[side])))?;
+/// Puts `matrix` on the device.
+pub(super) async fn upload(link: &mut Link, matrix: &Matrix) -> Result<Sides<Lines>> {
+    let mut builder = Builder::new(link)?;
+    let mut orders = Order::of_both_sides(matrix, SHAPE);
+    let gpu = builder.link.gpu.clone();
+    let bands = gpu.guarded(|| Sides::new(|side| builder.bands(matrix.len(side)))).await?;
+    let mut chunks = gpu
+        .guarded(|| Sides::new(|side| builder.chunks(&orders[side], &bands[side], bands[side.other()].len())))
+        .await?;
+    let mut reusable = None;
     for side in Side::BOTH {
-        let (targets, sources) = chunks.split(side);
-        for band in sources.chunks(CHUNKS_IN_BAND) {
-            let positions = band[0].lines.start..band[band.len() - 1].lines.end;
-            let sliced = Sliced::new(matrix, side, &orders, positions, SHAPE);
-            for chunk in targets.iter_mut() {
-                for (first_row, slices) in builder.plan_shards(&sliced, chunk) {
-                    let shard =
-                        gpu.guarded(|| builder.shard(&sliced, first_row, &slices, &band[0].band, &chunk.products))?;
-                    after_upload(shard.entries)?;
-                    chunk.shards.push(shard);
-                }
+        let inputs = &bands[side.other()];
+        for (nth, band) in inputs.iter().enumerate() {
+            let sliced =
+                reusable.take().unwrap_or_else(|| Sliced::new(matrix, side, &orders, band.positions.clone(), SHAPE));
+            let flags =
+                if nth > 0 { flag::ADDS_CARRY } else { 0 } | if nth + 1 < inputs.len() { flag::KEEPS_CARRY } else { 0 };
+            for chunk in &mut chunks[side] {
+                builder.add_shards(chunk, &sliced, band, flags).await?;
             }
+            reusable = (is_symmetric(matrix) && inputs.len() == 1).then_some(sliced);
+        }
+        for chunk in &mut chunks[side] {
+            builder.add_spill_joins(chunk, &inputs[0]).await?;
         }
     }
-    Ok(Sides {
-        rows: Lines { order: orders.rows.lines, chunks: chunks.rows },
-        cols: Lines { order: orders.cols.lines, chunks: chunks.cols },
-    })
+    Ok(Sides::new(|side| Lines {
+        order: std::mem::take(&mut orders[side].lines),
+        chunks: std::mem::take(&mut chunks[side]),
+    }))
+}
+
+impl Chunk {
+    /// The scratch words for the totals of one more workgroup.
+    fn next_totals_slot(&mut self) -> u32 {
+        self.partial_totals += 1;
+        ((self.partial_totals - 1) * MAX_TOTALS) as u32
+    }
 }
 
 impl<'a> Builder<'a> {
-    fn new(gpu: &'a Gpu, uniforms: &'a wgpu::Buffer) -> Result<Self> {
-        let (words, least) = ((gpu.binding_bytes() / 4).min(MAX_BINDING_WORDS as u64) as usize, MAX_DEPTH * WIDTH);
+    fn new(link: &'a mut Link) -> Result<Self> {
+        let words = (link.gpu.binding_bytes() / 4).min(MAX_BINDING_WORDS as u64) as usize;
+        let least = MAX_DEPTH * WIDTH;
         if words < least {
             return Err(Error::device(format!("the device binds only {} bytes; {} are needed", 4 * words, 4 * least)));
         }
-        let workgroups = gpu.widest_grid().saturating_pow(2);
-        let chunk_lines = (words / REGISTERS).min(workgroups.saturating_mul(LINE_WORKGROUP)) / WIDTH * WIDTH;
-        Ok(Self { gpu, uniforms, shard_entries: words.min(MAX_SHARD_ENTRIES), shard_slices: workgroups, chunk_lines })
+        let workgroups = link.gpu.widest_grid().saturating_pow(2);
+        let chunk_lines = (words / REGISTERS / WIDTH).min(workgroups) * WIDTH;
+        Ok(Self { link, shard_entries: words.min(MAX_SHARD_ENTRIES), shard_slices: workgroups, chunk_lines })
     }
 
-    fn chunks(&self, order: &Order) -> Vec<Chunk> {
-        let (mut chunks, mut first) = (Vec::new(), 0);
-        for band_lengths in order.lengths.chunks(CHUNKS_IN_BAND * self.chunk_lines) {
-            let band = self.gpu.storage("signals", WIDTH + band_lengths.len());
-            for (nth, lengths) in band_lengths.chunks(self.chunk_lines).enumerate() {
-                chunks.push(self.chunk(first, lengths, &band, WIDTH + nth * self.chunk_lines));
-                first += lengths.len();
-            }
-        }
-        chunks
-    }
-
-    fn chunk(&self, first: usize, lengths: &[u32], band: &wgpu::Buffer, signal_offset: usize) -> Chunk {
-        let (gpu, count) = (self.gpu, lengths.len());
-        // The longest lines come first. Their extra slots follow the chunk's own.
-        let spills = lengths.iter().map(|length| length.saturating_sub(1) / (MAX_DEPTH * WIDTH) as u32);
-        let (mut spill_starts, mut slots) = (vec![count as u32], count as u32);
-        for spills in spills.take_while(|&spills| spills > 0) {
-            slots += spills;
-            spill_starts.push(slots);
-        }
-        let registers = gpu.storage("registers", REGISTERS * count);
-        let products = gpu.storage("products", slots as usize);
-        let (spills, totals) = (gpu.upload("spills", &spill_starts), gpu.storage("totals", TOTAL_WORDS));
-        let record = wgpu::BufferBinding {
-            buffer: self.uniforms,
-            offset: 0,
-            size: wgpu::BufferSize::new(size_of::<Uniform>() as u64),
+    /// A side without lines has one empty band, so that the other side still gets its products.
+    fn bands(&self, lines: usize) -> Vec<Band> {
+        let band = |first: usize| {
+            let positions = first..lines.min(first + CHUNKS_IN_BAND * self.chunk_lines);
+            Band { signals: self.link.gpu.storage("signals", WIDTH + positions.len()), positions }
         };
-        let storage = [&registers, &products, &spills, band, &totals].map(wgpu::Buffer::as_entire_buffer_binding);
-        let bindings = gpu.bind(&gpu.pipelines.line_layout, [record].into_iter().chain(storage));
-        let spilled = spill_starts.len() as u32 - 1;
-        let uniform =
-            Uniform { count: count as u32, signal_offset: signal_offset as u32, spilled, ..Uniform::default() };
-        let (lines, band) = (first..first + count, band.clone());
-        Chunk { lines, uniform, registers, band, totals, bindings, shards: Vec::new(), products, spill_starts }
+        (0..lines.max(1)).step_by(CHUNKS_IN_BAND * self.chunk_lines).map(band).collect()
     }
 
-    /// The chunk's slices, cut to [`MAX_DEPTH`], in runs that each fit a binding, with their first rows.
-    fn plan_shards(&self, sliced: &Sliced, chunk: &Chunk) -> Vec<(usize, Vec<DeviceSlice>)> {
+    fn chunks(&self, order: &Order, bands: &[Band], input_bands: usize) -> Vec<Chunk> {
+        let chunk = |(nth, lengths): (usize, &[u32])| {
+            self.chunk(nth * self.chunk_lines, lengths, &bands[nth / CHUNKS_IN_BAND], input_bands)
+        };
+        order.lengths.chunks(self.chunk_lines).enumerate().map(chunk).collect()
+    }
+
+    fn chunk(&self, first: usize, lengths: &[u32], band: &Band, input_bands: usize) -> Chunk {
+        let (Link { gpu, uniforms, results, .. }, count) = (&*self.link, lengths.len());
+        let most_workgroups: usize = lengths.chunks(WIDTH).map(|group| SHAPE.lanes(longest(group))).sum();
+        let first_carry = MAX_TOTALS * most_workgroups;
+        let mut words = first_carry + if input_bands > 1 { count } else { 0 };
+        let long_lines = lengths.iter().map(|&length| length as usize).take_while(|&length| length > MAX_DEPTH * WIDTH);
+        let reserve = |length: usize| {
+            let first = words as u32;
+            words += length / (MAX_DEPTH * WIDTH) + input_bands;
+            first..first
+        };
+        let spills = long_lines.map(reserve).collect();
+        let scratch = gpu.storage("scratch", words.next_multiple_of(MAX_TOTALS));
+        let signal_offset = (WIDTH + first - band.positions.start) as u32;
+        Chunk {
+            lines: first..first + count,
+            uniform: Uniform {
+                count: count as u32,
+                signal_offset,
+                first_carry: first_carry as u32,
+                ..Uniform::default()
+            },
+            registers: gpu.storage("registers", REGISTERS * count),
+            band: band.signals.clone(),
+            total_bindings: gpu.bind(&gpu.pipelines.total_layout, Some(uniforms), &[&scratch, results]),
+            scratch,
+            shards: Vec::new(),
+            partial_totals: 0,
+            spills,
+        }
+    }
+
+    /// The chunk's slices, cut to [`MAX_DEPTH`], in runs that each fit a binding.
+    fn plan(&self, chunk: &mut Chunk, sliced: &Sliced, is_last_band: bool) -> Vec<Plan> {
         let before = |position: usize| sliced.slices.partition_point(|slice| (slice.first as usize) < position);
-        let mut shards: Vec<(usize, Vec<DeviceSlice>)> = Vec::new();
+        let mut plans: Vec<Plan> = Vec::new();
         for slice in &sliced.slices[before(chunk.lines.start)..before(chunk.lines.end)] {
             let line = slice.first as usize - chunk.lines.start;
-            for (part, from) in (0..slice.depth as usize).step_by(MAX_DEPTH).enumerate() {
+            for from in (0..slice.depth.max(1) as usize).step_by(MAX_DEPTH) {
                 let (row, depth) = (slice.row + from, MAX_DEPTH.min(slice.depth as usize - from));
-                let is_full = |(first_row, slices): &(usize, Vec<DeviceSlice>)| {
-                    (row + depth - first_row) * WIDTH > self.shard_entries || slices.len() == self.shard_slices
+                let is_full = |plan: &Plan| {
+                    (row + depth - plan.rows.start) * WIDTH > self.shard_entries
+                        || plan.slices.len() == self.shard_slices
                 };
-                if shards.last().is_none_or(is_full) {
-                    shards.push((row, Vec::new()));
+                if plans.last().is_none_or(is_full) {
+                    plans.push(Plan { rows: row..row, slices: Vec::new() });
                 }
-                let last = shards.len() - 1;
-                let (first_row, slices) = &mut shards[last];
-                let first_slot = if part == 0 { line as u32 } else { chunk.spill_starts[line] + part as u32 - 1 };
-                let first_entry = ((row - *first_row) * WIDTH) as u32;
-                slices.push(DeviceSlice { first_entry, depth: depth as u32, lanes: slice.lanes, first_slot });
+                let slot = match chunk.spills.get_mut(line) {
+                    Some(spills) => {
+                        spills.end += 1;
+                        spills.end - 1
+                    }
+                    None if is_last_band => chunk.next_totals_slot(),
+                    None => 0,
+                };
+                let last = plans.len() - 1;
+                let Plan { rows, slices } = &mut plans[last];
+                rows.end = row + depth;
+                let shape = packed_shape(depth, slice.lanes, line < chunk.spills.len());
+                slices.push(DeviceSlice {
+                    first_entry: ((row - rows.start) * WIDTH) as u32,
+                    shape,
+                    first_line: line as u32,
+                    slot,
+                });
             }
         }
-        shards
+        plans
     }
 
-    fn shard(
-        &self,
-        sliced: &Sliced,
-        first_row: usize,
+    async fn add_shards(&mut self, chunk: &mut Chunk, sliced: &Sliced, inputs: &Band, flags: u32) -> Result<()> {
+        for Plan { rows, slices } in self.plan(chunk, sliced, flags & flag::KEEPS_CARRY == 0) {
+            let entries = rows.start * WIDTH..rows.end * WIDTH;
+            let values = sliced.values.as_ref().map_or(&[][..], |values| &values[entries.clone()]);
+            self.add_shard(chunk, &slices, (&sliced.indices[entries], values), inputs, flags).await?;
+        }
+        Ok(())
+    }
+
+    /// Gives each long line a workgroup that joins its spills and runs the stage.
+    async fn add_spill_joins(&mut self, chunk: &mut Chunk, any_inputs: &Band) -> Result<()> {
+        let all_spills = chunk.spills.clone();
+        let join = |(line, spills): (u32, Range<u32>)| DeviceSlice {
+            first_entry: spills.start,
+            shape: packed_shape(spills.len(), WIDTH as u32, false),
+            first_line: line,
+            slot: chunk.next_totals_slot(),
+        };
+        let slices: Vec<DeviceSlice> = (0..).zip(all_spills).map(join).collect();
+        for slices in slices.chunks(self.shard_slices) {
+            self.add_shard(chunk, slices, (&[], &[]), any_inputs, flag::JOINS_SPILLS).await?;
+        }
+        Ok(())
+    }
+
+    async fn add_shard(
+        &mut self,
+        chunk: &mut Chunk,
         slices: &[DeviceSlice],
-        band: &wgpu::Buffer,
-        products: &wgpu::Buffer,
-    ) -> Shard {
-        let entries = slices.last().map_or(0, |last| last.first_entry as usize + last.depth as usize * WIDTH);
-        let range = first_row * WIDTH..first_row * WIDTH + entries;
-        let table = self.gpu.upload("slices", slices);
-        let indices = self.gpu.upload("indices", &sliced.indices[range.clone()]);
-        let values = self.gpu.upload("values", sliced.values.as_ref().map_or(&[1.0], |values| &values[range]));
-        let buffers = [&table, &indices, &values, band, products].map(wgpu::Buffer::as_entire_buffer_binding);
-        Shard { bindings: self.gpu.bind(&self.gpu.pipelines.product_layout, buffers), slices: slices.len(), entries }
+        (indices, values): (&[u32], &[f32]),
+        inputs: &Band,
+        flags: u32,
+    ) -> Result<()> {
+        let entries = indices.len();
+        let table = self.link.upload("slices", slices).await?;
+        let (indices, values) =
+            (self.link.upload("indices", indices).await?, self.link.upload("values", values).await?);
+        let Link { gpu, uniforms, .. } = &*self.link;
+        let buffers = [&chunk.registers, &table, &indices, &values, &inputs.signals, &chunk.band, &chunk.scratch];
+        let shard = || Shard {
+            bindings: gpu.bind(&gpu.pipelines.product_layout, Some(uniforms), &buffers),
+            compact_bindings: (flags != flag::JOINS_SPILLS)
+                .then(|| gpu.bind(&gpu.pipelines.compact_layout, Some(uniforms), &buffers[..5])),
+            flags: flags | if slices.iter().any(DeviceSlice::has_wide_lines) { flag::JOINS_LANES } else { 0 },
+            slices: slices.len(),
+            entries,
+        };
+        let shard = gpu.guarded(shard).await?;
+        chunk.shards.push(shard);
+        Ok(())
     }
 }

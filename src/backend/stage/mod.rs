@@ -1,95 +1,146 @@
-//! The arithmetic of each stage, written once for f64 and for SIMD lanes of f32. Each file here
-//! is the twin of the shader of the same name.
+//! The arithmetic of every kernel, written once. A stage is a function of one [`Line`], which the
+//! backends run in f64, run in SIMD lanes of f32, or trace into WGSL.
 
-pub(crate) mod coupling;
-pub(crate) mod descend;
-mod gather;
+mod autostep;
+mod estimate;
+mod even;
+mod line;
+mod pdhg;
 pub(crate) mod penalty;
-mod probe;
 mod real;
-pub(crate) mod recentre;
+pub(crate) mod register;
 mod rule;
-mod stride;
-mod tally;
+mod transfer;
 pub(crate) mod update;
+mod working_set;
+
+pub(crate) use autostep::{Probe, Stride, Tally};
+pub(crate) use estimate::{Rescale, Residual, Tightness};
+pub(crate) use even::Even;
+pub(crate) use line::{Kernel, Line, MAX_TOTALS, Product, Usage};
+pub(crate) use pdhg::{Advance, CrossTerm, FitSteps, Origin, PdhgStep};
+pub(crate) use penalty::{BeginPenalty, Penalty, Recentre};
+pub(crate) use real::{MAX_LOG_PENALTY_IN_F32, Real, UNLIMITED};
+pub(crate) use register::{REGISTERS, Register};
+pub(crate) use rule::Rule;
+pub(crate) use transfer::{Emit, Gather};
+pub(crate) use update::{BeginUpdate, Update};
+pub(crate) use working_set::{Choose, Keep, Membership, Size, Survey};
 
 use crate::sparse::Side;
 
-pub(crate) use descend::Descend;
-pub(crate) use penalty::Penalty;
-pub(crate) use real::Real;
-pub(crate) use rule::Rule;
-pub(crate) use stride::Stride;
-pub(crate) use update::Update;
+/// Does something with a stage's own type, so that a loop over lines holds no choice of stage.
+pub(crate) trait Visitor {
+    type Output;
 
-/// An index into [`Registers`]. Each stage's file names the ones that it uses.
-pub(crate) type Register = usize;
-
-pub(crate) const REGISTERS: usize = 8;
-
-/// The state of one row or column, or of a SIMD group of them.
-pub(crate) type Registers<T> = [T; REGISTERS];
-
-/// The latest value of the variable, in every method.
-pub(crate) const CURRENT: Register = 0;
-/// This row's or column's term of the sum that the method watches.
-pub(crate) const SCORE: Register = 1;
-
-/// Stands in for infinity, which shaders may not hold.
-pub(crate) const UNLIMITED: f64 = 1e30;
-
-/// One pass over the rows or the columns.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Stage {
-    /// Rows: the exponential penalty of each load.
-    Penalty(Penalty),
-    /// Columns: the multiplicative update from each feedback.
-    Update(Update),
-    /// Rows: moves the penalty's multiplier to the current y.
-    Recentre,
-    /// A projected primal or dual step.
-    Descend(Side, Descend),
-    /// Makes a register the signal.
-    Emit(Side, Register),
-    /// Rows: adds the cross term to the fixed-point error.
-    Coupling,
-    /// Columns: tries or accepts a step of AutoStep.
-    Stride(Stride),
-    /// Columns: checks the step that was tried.
-    Probe { dead_zone: f64 },
-    /// Rows: counts the step that was accepted in the mean of y.
-    Tally { weight: f64 },
-    /// The bare product.
-    Gather(Side),
+    fn visit(self, kernel: impl Kernel) -> Self::Output;
 }
 
+macro_rules! stages {
+    ($($name:ident),+) => {
+        /// Any kernel.
+        #[derive(Clone, Copy, Debug)]
+        pub(crate) enum Stage {
+            $($name($name)),+
+        }
+
+        $(impl From<$name> for Stage {
+            fn from(kernel: $name) -> Self {
+                Self::$name(kernel)
+            }
+        })+
+
+        impl Stage {
+            #[inline(always)]
+            pub fn visit<V: Visitor>(self, visitor: V) -> V::Output {
+                match self {
+                    $(Self::$name(kernel) => visitor.visit(kernel)),+
+                }
+            }
+
+            pub fn apply<T: Real>(self, line: &mut impl Line<T>) {
+                match self {
+                    $(Self::$name(kernel) => kernel.apply(line)),+
+                }
+            }
+        }
+    };
+}
+
+stages!(
+    Emit,
+    Gather,
+    Even,
+    BeginPenalty,
+    Penalty,
+    Recentre,
+    BeginUpdate,
+    Update,
+    Stride,
+    Probe,
+    Tally,
+    Origin,
+    FitSteps,
+    PdhgStep,
+    CrossTerm,
+    Advance,
+    Residual,
+    Tightness,
+    Rescale,
+    Survey,
+    Choose,
+    Size
+);
+
 impl Stage {
-    pub fn side(&self) -> Side {
-        match *self {
-            Self::Penalty(_) | Self::Recentre | Self::Coupling | Self::Tally { .. } => Side::Rows,
-            Self::Update(_) | Self::Stride(_) | Self::Probe { .. } => Side::Cols,
-            Self::Descend(side, _) | Self::Emit(side, _) | Self::Gather(side) => side,
-        }
+    pub fn usage(self) -> Usage {
+        let mut usage = Usage::default();
+        self.apply(&mut usage);
+        usage
     }
 
-    /// Whether the stage needs the matrix times the other side's signals.
-    pub fn multiplies(&self) -> bool {
-        !matches!(self, Self::Recentre | Self::Emit(..) | Self::Stride(_) | Self::Tally { .. })
-    }
-
-    #[inline(always)]
-    pub fn apply<T: Real>(&self, registers: &mut Registers<T>, product: T, signal: &mut T) {
-        match self {
-            Self::Penalty(penalty) => *signal = penalty.apply(registers, product),
-            Self::Update(update) => *signal = update.apply(registers, product),
-            Self::Recentre => recentre::apply(registers),
-            Self::Descend(side, descend) => *signal = descend.apply(*side, registers, product),
-            Self::Emit(_, register) => *signal = registers[*register],
-            Self::Coupling => coupling::apply(registers, product),
-            Self::Stride(stride) => *signal = stride.apply(registers),
-            Self::Probe { dead_zone } => probe::apply(*dead_zone, registers, product),
-            Self::Tally { weight } => tally::apply(*weight, registers),
-            Self::Gather(_) => gather::apply(registers, product),
+    /// The stages of the default method, in the groups that a GPU compiles as one shader each: the
+    /// iterations of either phase, and all that runs seldom. Any other stage gets a shader of its own.
+    pub fn of_default_method() -> [Vec<Self>; 3] {
+        let penalty = |measured| Penalty { sharpness: 1.0, unit: 1.0, tallied: false, measured }.into();
+        let update = |measured| Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured }.into();
+        let steps = |measured| {
+            [false, true].map(|bounded| {
+                PdhgStep { side: Side::Cols, factor: 0.5, keep: 0.5, bounded, measured, shown: false }.into()
+            })
+        };
+        let membership = Membership { margin: 0.25, used_share: 0.5 };
+        let mut seldom: Vec<Self> = vec![
+            Emit::Constant(1.0).into(),
+            Emit::Register(register::ANCHOR).into(),
+            Emit::Register(register::MOVE).into(),
+            Emit::Thawed.into(),
+            Emit::Weight { floor: 0.5 }.into(),
+            Gather { product: Product::SUM, to: register::PRODUCT }.into(),
+            Gather { product: Product::COUNT, to: register::LENGTH }.into(),
+            BeginPenalty { unit: 2.0, even_share: Some(0.25) }.into(),
+            BeginUpdate { unit: 2.0, even_share: Some(0.25) }.into(),
+            penalty(true),
+            update(true),
+            Recentre.into(),
+            Origin::Zero.into(),
+            Origin::Base.into(),
+            CrossTerm.into(),
+            Advance.into(),
+            Tightness { margin: 0.125 }.into(),
+            Survey { side: Side::Rows, membership, keep: Keep::Rescaled }.into(),
+            Choose::Nearness { least_slack: 0.25 }.into(),
+            Choose::Everything.into(),
+            Size { dense_cost: 50.0 }.into(),
+        ];
+        seldom.extend(Even::STEPS.map(|(_, step)| Self::from(step)));
+        seldom.extend(steps(true));
+        seldom.extend([false, true].map(|bounded| Self::from(FitSteps { floor: 0.5, bounded })));
+        for side in Side::BOTH {
+            seldom.push(Residual { side, margin: 0.125 }.into());
+            seldom.push(Rescale { side, margin: 0.125, safety: 0.01, unseen: 0.0625 }.into());
+            seldom.push(Choose::Lines { side, membership }.into());
         }
+        [vec![penalty(false), update(false)], steps(false).to_vec(), seldom]
     }
 }

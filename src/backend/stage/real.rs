@@ -2,7 +2,12 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-/// An f64, or a SIMD group of f32.
+/// Stands in for infinity, which shaders may not hold.
+pub(crate) const UNLIMITED: f64 = 1e30;
+/// [`Real::MAX_LOG_PENALTY`] on the backends that compute in f32.
+pub(crate) const MAX_LOG_PENALTY_IN_F32: f64 = 30.0;
+
+/// An f64, a SIMD group of f32, or a value in a shader.
 pub(crate) trait Real:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
@@ -18,6 +23,39 @@ pub(crate) trait Real:
     fn ln(self) -> Self;
     /// `above` where `self > threshold`, and `otherwise` elsewhere.
     fn if_above(self, threshold: Self, above: Self, otherwise: Self) -> Self;
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::of(0.0)
+    }
+
+    #[inline(always)]
+    fn one() -> Self {
+        Self::of(1.0)
+    }
+
+    #[inline(always)]
+    fn negated(self) -> Self {
+        Self::zero() - self
+    }
+
+    #[inline(always)]
+    fn if_positive(self, positive: Self, otherwise: Self) -> Self {
+        self.if_above(Self::zero(), positive, otherwise)
+    }
+
+    /// 1 where `self > threshold`, and 0 elsewhere.
+    #[inline(always)]
+    fn exceeds(self, threshold: Self) -> Self {
+        self.if_above(threshold, Self::one(), Self::zero())
+    }
+
+    /// `self / divisor` for a divisor of 0 or more, and never beyond [`UNLIMITED`].
+    #[inline(always)]
+    fn over(self, divisor: Self) -> Self {
+        // The first maximum keeps the least divisor a normal number in f32.
+        self / divisor.max(self.abs().max(Self::of(1e-7)) * Self::of(1.0 / UNLIMITED))
+    }
 }
 
 impl Real for f64 {

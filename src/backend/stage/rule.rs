@@ -1,6 +1,7 @@
 //! How a cover becomes a push on log x.
 
-use super::Real;
+use super::line::Line;
+use super::real::Real;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Rule {
@@ -22,14 +23,14 @@ impl Rule {
     }
 
     #[inline(always)]
-    pub(super) fn push<T: Real>(self, cover: T) -> T {
-        let (zero, one) = (T::of(0.0), T::of(1.0));
+    pub(super) fn push<T: Real>(self, line: &impl Line<T>, cover: T) -> T {
+        let (zero, one) = (T::zero(), T::one());
         let feedback = cover - one;
         let push = match self {
             Self::Logarithm => return cover.max(T::of(0.25)).ln().max(zero - one).min(one),
             Self::Threshold { .. } => feedback.min(one),
             Self::Sign { .. } => feedback.if_above(zero, one, zero - one),
         };
-        feedback.abs().if_above(T::of(self.dead_zone()), push, zero)
+        feedback.abs().if_above(line.parameter(self.dead_zone()), push, zero)
     }
 }

@@ -1,23 +1,64 @@
 //! Lines 6 and 7 of the paper's Algorithm 1: the feedback `v_i = (A'y)_i - 1`, and the thresholded
 //! multiplicative update `x_i *= exp(-step * T(v_i))`.
 //!
-//! x is held as `BASE * exp(DRIFT)`, because f32 would lose the paper's tiny steps in x itself.
+//! x is held as `START * exp(DRIFT)`, because f32 would lose the paper's tiny steps in x itself.
 
-use super::{CURRENT, Real, Register, Registers, Rule, SCORE};
+use super::line::{Kernel, Line, Product};
+use super::real::{Real, UNLIMITED};
+use super::register::{
+    ANCHOR, BASE_RESIDUAL, CURRENT, EVEN, HIGH, ITERATE, MOVE, RESIDUAL, RHS, Register, STEP, UPPER,
+};
+use super::rule::Rule;
 
-/// `1 / c_i`.
-pub(crate) const INVERSE_GAIN: Register = 2;
-pub(crate) const BASE: Register = 3;
-pub(crate) const DRIFT: Register = 4;
+/// `unit / c_i`.
+pub(crate) const INVERSE_COST: Register = STEP;
+pub(crate) const START: Register = RESIDUAL;
+pub(crate) const DRIFT: Register = ITERATE;
 /// The least [`DRIFT`].
-pub(crate) const FLOOR: Register = 5;
+pub(crate) const FLOOR: Register = MOVE;
 /// The largest [`DRIFT`].
-pub(crate) const CEILING: Register = 6;
-/// How far momentum has carried [`CURRENT`] past [`DRIFT`].
-pub(crate) const LEAD: Register = 7;
+pub(crate) const CEILING: Register = HIGH;
+/// How far momentum has carried x past [`DRIFT`].
+pub(crate) const LEAD: Register = BASE_RESIDUAL;
 
 /// Keeps `product / c_i` finite in f32; any cover this large gets the full step anyway.
-pub(super) const MOST_PRODUCT: f64 = 1e15;
+const MOST_PRODUCT: f64 = 1e15;
+/// How far below the even point an x of the default method may fall, and still come back in time.
+const LEAST_SHARE: f64 = 1e-11;
+
+/// `(A'y)_i / c_i`, in the paper's scaling.
+#[inline(always)]
+pub(super) fn relative_cover<T: Real>(col: &impl Line<T>) -> T {
+    col.product(Product::SUM).min(T::of(MOST_PRODUCT)) * col.get(INVERSE_COST)
+}
+
+/// Prepares the columns, and signals x.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BeginUpdate {
+    pub unit: f64,
+    /// Starts from this share of the even point and the rest of the x in [`ANCHOR`]. With `None` the
+    /// host has written [`START`], [`FLOOR`] and [`CEILING`].
+    pub even_share: Option<f64>,
+}
+
+impl Kernel for BeginUpdate {
+    #[inline(always)]
+    fn apply<T: Real>(self, col: &mut impl Line<T>) {
+        if let Some(share) = self.even_share {
+            let (share, even) = (col.parameter(share), col.get(EVEN));
+            let x = (T::one() - share) * col.get(ANCHOR) + share * even;
+            let drift_to = |limit: T| limit.over(x).max(T::of(1.0 / UNLIMITED)).ln();
+            col.set(START, x);
+            col.set(FLOOR, drift_to(even) + T::of(LEAST_SHARE.ln()));
+            col.set(CEILING, col.get(UPPER).if_positive(drift_to(col.get(UPPER)), T::of(UNLIMITED)));
+        }
+        col.set(INVERSE_COST, col.parameter(self.unit).over(col.get(RHS)));
+        col.set(DRIFT, T::zero());
+        col.set(LEAD, T::zero());
+        col.set(CURRENT, col.get(START));
+        col.emit(col.get(START));
+    }
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Update {
@@ -25,25 +66,29 @@ pub(crate) struct Update {
     pub step: f64,
     /// The share of this move to add again; zero in the paper.
     pub momentum: f64,
+    /// Whether to total `x |v|`, which is 0 where x minimises the penalty.
+    pub measured: bool,
 }
 
-impl Update {
+impl Kernel for Update {
     #[inline(always)]
-    pub(super) fn apply<T: Real>(&self, col: &mut Registers<T>, product: T) -> T {
-        let (zero, one) = (T::of(0.0), T::of(1.0));
-        let cover = product.min(T::of(MOST_PRODUCT)) * col[INVERSE_GAIN];
-        let feedback = cover - one;
-        let push = self.rule.push(cover);
-        let free = col[DRIFT] + col[LEAD] - T::of(self.step) * push;
-        let drift = free.max(col[FLOOR]).min(col[CEILING]);
+    fn apply<T: Real>(self, col: &mut impl Line<T>) {
+        let cover = relative_cover(col);
+        let push = self.rule.push(col, cover);
+        let (before, ceiling) = (col.get(DRIFT), col.get(CEILING));
+        let free = before + col.get(LEAD) - col.parameter(self.step) * push;
+        let drift = free.max(col.get(FLOOR)).min(ceiling);
         // A coordinate that momentum carries uphill loses it, with no sum over the others.
-        let motion = drift - col[DRIFT];
-        let lead = (push * motion).if_above(zero, zero, T::of(self.momentum) * motion);
-        col[SCORE] =
-            free.if_above(drift, zero, col[CURRENT] / col[INVERSE_GAIN] * feedback.abs().min(T::of(MOST_PRODUCT)));
-        col[DRIFT] = drift;
-        col[LEAD] = lead.min(col[CEILING] - drift);
-        col[CURRENT] = col[BASE] * (drift + col[LEAD]).exp();
-        col[CURRENT]
+        let motion = drift - before;
+        let lead = (push * motion).if_positive(T::zero(), col.parameter(self.momentum) * motion).min(ceiling - drift);
+        if self.measured {
+            let feedback = (cover - T::one()).abs().min(T::of(MOST_PRODUCT));
+            col.sum(free.if_above(drift, T::zero(), col.get(CURRENT) / col.get(INVERSE_COST) * feedback));
+        }
+        let x = col.get(START) * (drift + lead).exp();
+        col.set(DRIFT, drift);
+        col.set(LEAD, lead);
+        col.set(CURRENT, x);
+        col.emit(x);
     }
 }

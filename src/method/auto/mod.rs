@@ -1,103 +1,91 @@
-//! The default method: a multiplicative phase finds the magnitudes of x and y, and a primal-dual
-//! phase on a working set closes the gap.
+//! The default method: a multiplicative phase finds the magnitudes of x and y, and restarted
+//! primal-dual iterations on a working set close the gap.
+//!
+//! Both phases and their restarts run on the backend. The host sees scalars, and proves a point in
+//! f64 only when the backend's estimate says that the proof will end the solve.
 
+mod anchor;
 mod epoch;
-mod interior;
+mod estimate;
+mod finish;
 mod multiplicative;
-mod primal_dual;
+mod newton;
+mod patience;
+mod sifting;
+mod start;
+#[cfg(test)]
+mod tests;
+mod tuning;
 mod working_set;
 
-use std::time::Instant;
-
-use super::exponential::Exponential;
-use super::{Halt, Run};
-use crate::problem::Lp;
+use self::epoch::Epochs;
+use self::finish::Finish;
+use self::patience::Patience;
+use self::sifting::Sifted;
+use self::start::Start;
+pub(crate) use self::tuning::Tuning;
+use self::working_set::WorkingSet;
+use super::run::{Halt, Run};
+use crate::certificate::Repair;
 use crate::solution::Status;
-use crate::sparse::{Pair, Side, Sides, map, zip_map};
+use crate::sparse::Pair;
 
-/// A warm start with a smaller gap than this needs no multiplicative phase.
-const WARM_GAP: f64 = 0.25;
-
-/// Far above any useful value, and far enough below overflow for its products.
-const LARGEST: f64 = 1e100;
-
-/// A point with its load and cover.
-#[derive(Clone)]
-struct Evaluated {
-    point: Pair,
-    products: Pair,
+pub(super) async fn solve(run: &mut Run<'_>, start: Option<Pair>, tuning: &Tuning) -> Result<Status, Halt> {
+    let Some(point) = start else { return iterate(run, None, tuning).await };
+    let rounds = sifting::rounds(run, tuning);
+    // A start that is sifted gets its full repair on the part, where that costs less.
+    let mut start = Start::prove(run, point, if rounds > 0 { Repair::Mend } else { Repair::Improve })?;
+    for _ in 0..rounds {
+        run.check_limits()?;
+        let Some(part) = Sifted::around(run.lp, &start.at, start.bounds, tuning) else { break };
+        let on_part = async |run: &mut Run<'_>, point| {
+            let start = Start::prove(run, point, Repair::Improve)?;
+            iterate(run, Some(start), tuning).await
+        };
+        let Some(point) = part.solve(run, &start.at.point, tuning, on_part).await? else { break };
+        start = Start::prove(run, point, Repair::Mend)?;
+    }
+    start.improve(run)?;
+    iterate(run, Some(start), tuning).await
 }
 
-impl Evaluated {
-    /// First makes the point finite, non-negative and within its caps.
-    fn new(lp: &Lp, mut point: Pair) -> Self {
-        for side in Side::BOTH {
-            point[side].iter_mut().for_each(|value| *value = if *value > 0.0 { value.min(LARGEST) } else { 0.0 });
-            lp.clip(side, &mut point[side]);
-        }
-        Self { products: lp.matrix.products(&point), point }
-    }
-}
-
-pub(super) fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
-    let lp = run.lp;
-    let mut warm = None;
-    if let Some(start) = start {
-        let start = Evaluated::new(lp, start);
-        warm = Some((run.offer(&start.point, &start.products)?, start));
-    }
-    run.check_limits()?;
-    let form = Exponential::new(lp);
-    run.check_limits()?;
-    let began = Instant::now();
-    let even = even_point(lp, &form.reach);
-    // Those four passes are a certificate's, which also fetches the point and finds the best rows.
-    run.record.certificate_time = began.elapsed().mul_f64(1.5);
-    run.check_limits()?;
-    let (bounds, point) = match warm {
-        Some((bounds, start)) if bounds.gap() < WARM_GAP && is_near_scale(lp, &start.point, bounds.lower) => {
-            (bounds, start)
-        }
-        _ => {
-            let known = run.record.best.clone().map(Sides::into_point);
-            if lp.upper.rows.is_none() {
-                run.offer_scaled(&even)?;
+/// Each round of the loop is a restart.
+async fn iterate(run: &mut Run<'_>, start: Option<Start>, tuning: &Tuning) -> Result<Status, Halt> {
+    let mut anchor = start::first_anchor(run, start, tuning).await?;
+    let mut working_set = WorkingSet::new(run.lp, tuning);
+    let mut epochs = Epochs::new(run.incumbent.iterations, tuning);
+    let mut finish = Finish::new(tuning);
+    let mut patience = Patience::new(tuning);
+    loop {
+        let survey = working_set.survey(run, &anchor).await?;
+        patience.note(run, &anchor);
+        if run.is_stopping() || anchor.promises_a_proof(run) || patience.has_stalled(run) {
+            anchor.prove_best(run).await?;
+            run.check_limits()?;
+            if patience.has_stalled(run) {
+                return Ok(Status::Stalled);
             }
-            let point = multiplicative::solve(run, form, &even, known)?;
-            (run.offer(&point.point, &point.products)?, point)
+            anchor.refine(run).await?;
+        } else if anchor.is_imprecise() || patience.wants_audit(run, &anchor) {
+            anchor.refine(run).await?;
+        } else {
+            anchor.preview(run).await?;
         }
-    };
-    primal_dual::solve(run, &even, point, bounds)
-}
 
-/// Whether a point is worth about what its repair is; a repair forgives any scale, and steps do not.
-fn is_near_scale(lp: &Lp, point: &Pair, optimum: f64) -> bool {
-    Side::BOTH.into_iter().all(|side| {
-        let ratio = lp.objective(side, &point[side]) / optimum;
-        lp.upper[side.other()].is_some() && ratio > 0.0 || (0.5..2.0).contains(&ratio)
-    })
-}
-
-/// A pair that spreads its weight evenly: a start, and a floor under the step weights. It is
-/// feasible, but for rounding, unless y has caps.
-fn even_point(lp: &Lp, reach: &[f64]) -> Pair {
-    let matrix = &lp.matrix;
-    // A soft row has room for whatever a single column is willing to pay for.
-    let soft = lp
-        .upper
-        .rows
-        .is_some()
-        .then(|| zip_map(&matrix.largest_by(Side::Rows, reach, |entry, x| entry * x), &lp.rhs.rows, f64::max));
-    let capacities = soft.as_ref().unwrap_or(&lp.rhs.rows);
-    matrix.on_both_sides(|side| match side {
-        Side::Cols => {
-            let fullness = zip_map(&matrix.times(Side::Rows, reach), capacities, |load, capacity| load / capacity);
-            zip_map(reach, &matrix.largest(Side::Cols, &fullness), |reach, fullness| reach / fullness.max(1.0))
+        let has_missed = working_set.update(run, &mut anchor, survey, finish.has_just_run()).await?;
+        finish.note_outcome(run, has_missed);
+        let outlook = working_set.outlook(run, &anchor);
+        let pace = run.supervisor.pace(run.incumbent, outlook);
+        if finish.pays(run, &working_set, &anchor, outlook, pace) {
+            let point = finish.solve(run, &working_set, &anchor).await?;
+            anchor.move_to(run, point).await?;
+        } else if pace.is_beaten {
+            return Err(Halt::HandOver(anchor.point(run.kernels).await?));
+        } else {
+            working_set.compact(run).await?;
+            epochs.run(run, &working_set, &anchor).await?;
+            run.leave_if_hurried()?;
+            anchor.estimate(run, working_set.scope).await?;
         }
-        Side::Rows => {
-            let cover = matrix.times(Side::Cols, &map(capacities, f64::recip));
-            let need = matrix.largest(Side::Rows, &zip_map(&lp.rhs.cols, &cover, |gain, cover| gain / cover));
-            (0..need.len()).map(|row| (need[row] / capacities[row]).min(lp.upper_at(Side::Rows, row))).collect()
-        }
-    })
+    }
 }

@@ -8,10 +8,14 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use async_trait::async_trait;
+use pollster::block_on;
 use tempfile::TempDir;
 
 use self::threads::on_ranks;
-use crate::backend::{Cpu, Initial, Kernels, Register, Split, Stage};
+use crate::backend::Scope::Whole;
+use crate::backend::stage::{CrossTerm, Emit, Register};
+use crate::backend::{Cpu, Kernels, Pass, Split, Total};
 use crate::format::{OutputFile, ProblemKind, ReadOptions, read_problem};
 use crate::ranks::World;
 use crate::sparse::{Matrix, Side};
@@ -273,36 +277,31 @@ struct Failing {
     sound: usize,
 }
 
+#[async_trait(?Send)]
 impl Kernels for Failing {
-    fn load(&mut self, matrix: &Matrix) -> Result<()> {
-        self.cpu.load(matrix)
+    async fn load(&mut self, matrix: &Matrix) -> Result<()> {
+        self.cpu.load(matrix).await
     }
 
-    fn unload(&mut self) {}
-
-    fn set(&mut self, side: Side, initial: Initial<'_>) -> Result<()> {
-        self.cpu.set(side, initial)
+    async fn write(&mut self, side: Side, register: Register, values: &[f64]) -> Result<()> {
+        self.cpu.write(side, register, values).await
     }
 
-    fn run(&mut self, stages: &[Stage]) -> Result<()> {
+    async fn run(&mut self, passes: &[Pass]) -> Result<()> {
         self.sound = self.sound.checked_sub(1).ok_or(Error::device("the GPU was lost"))?;
-        self.cpu.run(stages)
+        self.cpu.run(passes).await
     }
 
-    fn multiply(&mut self, side: Side, product: &mut [f64]) -> Result<()> {
-        self.cpu.multiply(side, product)
+    async fn compact(&mut self) -> Result<()> {
+        self.cpu.compact().await
     }
 
-    fn apply(&mut self, stage: &Stage, product: &[f64]) -> Result<()> {
-        self.cpu.apply(stage, product)
+    async fn totals(&mut self) -> Result<Vec<Total>> {
+        self.cpu.totals().await
     }
 
-    fn totals(&mut self, wanted: &[(Side, Register)]) -> Result<Vec<f64>> {
-        self.cpu.totals(wanted)
-    }
-
-    fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
-        self.cpu.read(side, register)
+    async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
+        self.cpu.read(side, register).await
     }
 }
 
@@ -310,17 +309,18 @@ impl Kernels for Failing {
 fn a_fault_on_one_rank_reaches_all_at_their_next_exchange() {
     let case = Case::new(random(5, 40, 100, 11, moderate), None);
     type Exchange = fn(&mut Split) -> Result<()>;
-    let exchanges: [Exchange; 3] = [
-        |split| split.run(&[Stage::Coupling]),
-        |split| split.totals(&[(Side::Cols, 0)]).map(drop),
-        |split| split.read(Side::Cols, 0).map(drop),
+    let exchanges: [Exchange; 4] = [
+        |split| block_on(split.run(&[Whole.rows(CrossTerm)])),
+        |split| block_on(split.compact()),
+        |split| block_on(split.totals()).map(drop),
+        |split| block_on(split.read(Side::Cols, 0)).map(drop),
     ];
     for exchange in exchanges {
         let (faults, _) = on_ranks(3, |world| {
             let failing = Failing { cpu: Cpu::default(), sound: if world.communicator.rank() == 1 { 0 } else { 9 } };
             let mut split = Split::new(Box::new(failing), &world.communicator, false);
-            split.load(&case.read(world).unwrap().matrix).unwrap();
-            split.run(&[Stage::Emit(Side::Cols, 0)]).unwrap();
+            block_on(split.load(&case.read(world).unwrap().matrix)).unwrap();
+            block_on(split.run(&[Whole.cols(Emit::Constant(1.0))])).unwrap();
             exchange(&mut split).unwrap_err().to_string()
         });
         assert_eq!(faults, ["rank 1: the GPU was lost"; 3]);

@@ -14,7 +14,7 @@ use self::shared::Shared;
 use crate::sparse::{Csr, Matrix, Side};
 
 /// Dense multiply-adds that take the time of one scattered one.
-pub(crate) const DENSE_SPEED: f64 = 12.0;
+const DENSE_SPEED: f64 = 12.0;
 /// Lines of the longer side in one dense product.
 const BLOCK: usize = 256;
 /// The product is summed in this many fixed parts, so that the thread count changes no bit.
@@ -29,11 +29,15 @@ pub(crate) struct Normal {
     scale: Vec<f64>,
 }
 
-/// The time to add a line of this length to a system of this size, in scattered multiply-adds,
-/// and whether a dense product is the faster way.
-pub(crate) fn line_cost(length: f64, size: f64) -> (f64, bool) {
-    let (sparse, dense) = (length * length / 2.0, size * size / 2.0 / DENSE_SPEED + size);
-    (sparse.min(dense), dense < sparse)
+/// The time to add a line to a system of this size by a dense product, in scattered multiply-adds.
+/// Otherwise it takes half its length squared.
+pub(crate) fn dense_line_cost(size: f64) -> f64 {
+    size * size / 2.0 / DENSE_SPEED + size
+}
+
+/// Likewise the time to scale and factor the system, and to solve with it.
+pub(crate) fn factor_cost(size: f64) -> f64 {
+    size.powi(3) / 6.0 / DENSE_SPEED + 3.0 * size * size
 }
 
 impl Normal {
@@ -49,8 +53,9 @@ impl Normal {
         self.parts.par_iter_mut().enumerate().for_each(|(part, sum)| {
             sum.fill(0.0);
             let all: Vec<usize> = (part..lines.lines()).step_by(PARTS).collect();
-            let (dense, sparse): (Vec<usize>, _) =
-                all.iter().partition(|&&line| line_cost(lines.range(line).len() as f64, size as f64).1);
+            let (dense, sparse): (Vec<usize>, _) = all
+                .iter()
+                .partition(|&&line| (lines.range(line).len() as f64).powi(2) / 2.0 > dense_line_cost(size as f64));
             sparse.into_iter().for_each(|line| add_sparse(sum, lines, line, weights[line]));
             dense.chunks(BLOCK).for_each(|block| add_dense(sum, lines, block, weights));
         });

@@ -1,4 +1,4 @@
-//! The normal equations of a matrix that is split over a team. Each rank forms the terms of some
+//! The normal equations of a matrix that is split over ranks. Each rank forms the terms of some
 //! lines of the longer side, and all factor their sum.
 
 use std::ops::Range;

@@ -1,30 +1,35 @@
 //! The WGSL against the host's structs and constants, and through each platform's translator.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::mem::offset_of;
 use std::path::Path;
 
 use naga::back::{hlsl, msl, pipeline_constants, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use naga::{Expression, Literal, Module, ScalarKind, TypeInner};
+use naga::{Block, Expression, Function, Literal, Module, ScalarKind, Statement, TypeInner};
 
-use crate::backend::gpu::pipelines::{
-    LINE_SHADERS, LINE_WORKGROUP, PORTABLE_PRODUCT, PUBLISH, SUBGROUP_PRODUCT, Uniform, call_of,
-};
+use crate::backend::Stage;
+use crate::backend::gpu::pipelines::{COMPACT, PUBLISH, TOTAL, Uniform, WIDTH, flag, product_source};
+use crate::backend::gpu::program::Program;
 use crate::backend::gpu::publish::Term;
-use crate::backend::gpu::shards::{DeviceSlice, WIDTH};
-use crate::backend::stage::{Descend, Penalty, Rule, Stage, Update, recentre};
-use crate::sparse::Side;
+use crate::backend::gpu::shards::{DEPTH_BITS, LIVE_DEPTH_BITS};
+use crate::backend::stage::{Rule, Update, register};
 
-fn sources() -> Vec<(&'static str, &'static str)> {
-    [&LINE_SHADERS[..], &[("portable", PORTABLE_PRODUCT), ("subgroup", SUBGROUP_PRODUCT), ("publish", PUBLISH)]]
-        .concat()
+fn sources() -> Vec<(&'static str, String)> {
+    let programs: Vec<Program> =
+        Stage::of_default_method().concat().into_iter().map(|stage| Program::trace(stage).0).collect();
+    vec![
+        ("portable", product_source(&programs, 0, None)),
+        ("subgroup", product_source(&programs, 0, Some(4))),
+        ("compact", COMPACT.into()),
+        ("total", TOTAL.into()),
+        ("publish", PUBLISH.into()),
+    ]
 }
 
 /// A validated shader. Only the subgroup product may need a capability.
 fn parse(name: &str) -> (Module, ModuleInfo) {
-    let source = sources().into_iter().find(|shader| shader.0 == name).unwrap().1;
+    let source = &sources().into_iter().find(|shader| shader.0 == name).unwrap().1;
     let module =
         naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
     let capabilities = if name == "subgroup" { Capabilities::SUBGROUP } else { Capabilities::empty() };
@@ -67,85 +72,111 @@ fn every_file_is_part_of_a_shader() {
 fn structs_and_workgroups_match_the_hosts() {
     let (word, float) = (Some(ScalarKind::Uint), Some(ScalarKind::Float));
     let workgroup = |name| parse(name).0.entry_points[0].workgroup_size.map(|size| size as usize);
-    for (name, _) in LINE_SHADERS {
-        let size = assert_layout!(
-            name,
-            "Dispatch",
-            Uniform { count: word, signal_offset: word, spilled: word, unused: word, params: None }
-        );
-        assert!(size <= size_of::<Uniform>());
-        assert_eq!(workgroup(name), [LINE_WORKGROUP, 1, 1]);
+    let size = assert_layout!(
+        "portable",
+        "Dispatch",
+        Uniform {
+            count: word,
+            signal_offset: word,
+            first_carry: word,
+            flags: word,
+            stage: word,
+            max_totals: word,
+            partials: word,
+            result: word,
+            parameters: None
+        }
+    );
+    assert_eq!(size, size_of::<Uniform>());
+    assert_eq!(assert_layout!("publish", "Term", Term { place: word, base: float, factor: float }), size_of::<Term>());
+    for name in ["portable", "subgroup", "compact", "publish"] {
+        assert_eq!(workgroup(name), [WIDTH, 1, 1]);
     }
-    for name in ["portable", "subgroup"] {
-        let size = assert_layout!(
-            name,
-            "Slice",
-            DeviceSlice { first_entry: word, depth: word, lanes: word, first_slot: word }
-        );
-        assert_eq!((size, workgroup(name)), (size_of::<DeviceSlice>(), [WIDTH, 1, 1]));
-    }
-    let size = assert_layout!("publish", "Term", Term { place: word, base: float, factor: float });
-    assert_eq!((size, workgroup("publish")), (size_of::<Term>(), [LINE_WORKGROUP, 1, 1]));
 }
 
 #[test]
-fn parameters_arrive_under_their_own_names() {
-    let update = Update { rule: Rule::Threshold { dead_zone: 0.25 }, step: 2.0, momentum: 3.0 };
-    let descend = Descend { keep: 0.5, capped: false, measured: true };
-    let cases: [(Stage, &[(&str, f64)]); 5] = [
-        (Stage::Penalty(Penalty { sharpness: 2.0, weight: 3.0 }), &[("sharpness", 2.0), ("weight", 3.0)]),
-        (Stage::Update(update), &[("rule", 0.0), ("dead_zone", 0.25), ("step", 2.0), ("momentum", 3.0)]),
-        (Stage::Recentre, &[("least_multiplier", recentre::LEAST_MULTIPLIER)]),
-        (
-            Stage::Descend(Side::Cols, descend),
-            &[("keep", 0.5), ("signal_share", 1.0), ("capped", 0.0), ("measured", 1.0)],
-        ),
-        (Stage::Emit(Side::Rows, 5), &[("source", 5.0)]),
-    ];
-    for (stage, expected) in cases {
-        let (name, words) = call_of(&stage);
-        let members = layout(&parse(name).0, "Params").1;
-        for &(parameter, value) in expected {
-            let (_, offset, kind) = members.iter().find(|member| member.0 == parameter).unwrap();
-            let bits = if *kind == Some(ScalarKind::Float) { (value as f32).to_bits() } else { value as u32 };
-            assert_eq!(words[offset / 4], bits, "{name}.{parameter}");
-        }
-    }
-}
-
-/// Each `const NAME: _ = number;` of a stage's Rust file.
-fn rust_constants(file: &str) -> BTreeMap<String, f64> {
-    let text = fs::read_to_string(project_file(&format!("src/backend/stage/{file}.rs"))).unwrap_or_default();
-    let constant = |line: &str| {
-        let (name, rest) = line.split_once("const ")?.1.split_once(':')?;
-        Some((name.to_owned(), rest.split_once("= ")?.1.trim_end_matches(';').parse().ok()?))
+fn every_constant_matches_the_hosts() {
+    let module = naga::front::wgsl::parse_str(COMPACT).unwrap();
+    let value = |constant: &naga::Constant| match module.global_expressions[constant.init] {
+        Expression::Literal(Literal::U32(value)) => value as usize,
+        ref other => panic!("{other:?}"),
     };
-    text.lines().filter(|line| !line.starts_with(' ')).filter_map(constant).collect()
+    let found: Vec<_> = module.constants.iter().map(|(_, it)| (it.name.as_deref().unwrap(), value(it))).collect();
+    macro_rules! named {
+        ($($name:ident),+) => { [$((stringify!($name), $name as usize)),+] };
+    }
+    use {flag::*, register::*};
+    let expected = named!(
+        WIDTH,
+        FROZEN,
+        COPY,
+        PRODUCT,
+        CURRENT,
+        LOW,
+        IN_WORKING_SET,
+        TAKES_MAX,
+        USES_ENTRIES,
+        WITHOUT_ENTRIES,
+        JOINS_SPILLS,
+        ADDS_CARRY,
+        KEEPS_CARRY,
+        WRITES_TOTALS,
+        JOINS_LANES,
+        IS_FIXED,
+        DEPTH_BITS,
+        LIVE_DEPTH_BITS
+    );
+    assert_eq!(found, expected);
 }
 
 #[test]
-fn registers_and_constants_match_the_twins() {
-    let stages = fs::read_dir(project_file("src/backend/stage")).unwrap();
-    let stems = stages.map(|entry| entry.unwrap().path().file_stem().unwrap().to_str().unwrap().to_owned());
-    let everyones: Vec<_> = stems.flat_map(|stem| rust_constants(&stem)).collect();
-    let mut compared = 0;
-    for (name, source) in LINE_SHADERS {
-        let (module, own) = (naga::front::wgsl::parse_str(source).unwrap(), rust_constants(name));
-        for (constant, literal) in module.constants.iter().map(|(_, it)| (it, &module.global_expressions[it.init])) {
-            let value = match *literal {
-                Expression::Literal(Literal::U32(value)) => value as f32,
-                Expression::Literal(Literal::F32(value)) => value,
-                _ => continue,
-            };
-            // A name that the twin does not define is one that it imports.
-            let label = constant.name.as_ref().unwrap();
-            let imported = everyones.iter().filter(|other| other.0 == *label).map(|other| other.1).collect();
-            let twins: Vec<f64> = own.get(label).map_or(imported, |&own| vec![own]);
-            assert!(twins.is_empty() || twins.iter().any(|&twin| twin as f32 == value), "{name}: {label} is {value}");
-            compared += usize::from(!twins.is_empty());
+fn a_stages_parameters_are_no_part_of_its_program() {
+    let trace = |rule, step| Program::trace(Update { rule, step, momentum: 3.0, measured: false }.into());
+    let (first, second) = (trace(Rule::Sign { dead_zone: 0.25 }, 2.0), trace(Rule::Sign { dead_zone: 0.5 }, 1.0));
+    assert!(first.0 == second.0 && first.0 != trace(Rule::Logarithm, 2.0).0);
+    assert_eq!([&first.1[..3], &second.1[..3]], [[0.25, 2.0, 3.0], [0.5, 1.0, 3.0]]);
+}
+
+/// Whether a block may reach a barrier, and whether it may do so under a condition that `is_uniform` rejects.
+fn barriers(module: &Module, function: &Function, block: &Block) -> (bool, bool) {
+    // Flags come from the uniform record, which every compiler knows to be uniform.
+    fn is_uniform(module: &Module, function: &Function, condition: naga::Handle<Expression>) -> bool {
+        match function.expressions[condition] {
+            Expression::Literal(_) | Expression::Constant(_) => true,
+            Expression::Unary { expr, .. } => is_uniform(module, function, expr),
+            Expression::CallResult(called) => module.functions[called].name.as_deref() == Some("has"),
+            _ => false,
         }
     }
-    assert!(compared >= 30, "{compared}");
+    let of_statement = |statement: &Statement| {
+        let (blocks, is_uniform): (Vec<&Block>, bool) = match statement {
+            Statement::ControlBarrier(_) => return (true, false),
+            Statement::Call { function, .. } => {
+                return barriers(module, &module.functions[*function], &module.functions[*function].body);
+            }
+            Statement::Block(inner) => (vec![inner], true),
+            Statement::If { condition, accept, reject } => {
+                (vec![accept, reject], is_uniform(module, function, *condition))
+            }
+            Statement::Loop { body, continuing, .. } => (vec![body, continuing], false),
+            Statement::Switch { cases, .. } => (cases.iter().map(|case| &case.body).collect(), false),
+            _ => (Vec::new(), true),
+        };
+        let inner: Vec<_> = blocks.into_iter().map(|block| barriers(module, function, block)).collect();
+        let reaches = inner.iter().any(|found| found.0);
+        (reaches, inner.iter().any(|found| found.1) || (reaches && !is_uniform))
+    };
+    block.iter().map(of_statement).fold((false, false), |all, one| (all.0 | one.0, all.1 | one.1))
+}
+
+/// FXC refuses a barrier that depends on a buffer's contents. Subgroups need DXC, which does not.
+#[test]
+fn no_barrier_depends_on_data_where_fxc_may_compile() {
+    for (name, depends_on_data) in [("portable", false), ("compact", false), ("subgroup", true)] {
+        let module = parse(name).0;
+        let main = &module.entry_points[0].function;
+        assert_eq!(barriers(&module, main, &main.body), (true, depends_on_data), "{name}");
+    }
 }
 
 fn to_hlsl(name: &str) -> String {

@@ -1,11 +1,14 @@
 //! A matrix cut to fit small limits multiplies as the whole one does.
 
+use pollster::block_on;
 use sprs::TriMat;
 
 use super::fixture::App;
 use crate::backend::gpu::OnGpu;
-use crate::backend::stage::{CURRENT, Descend, descend};
-use crate::backend::{Kernels, Reference, Registers, Stage};
+use crate::backend::stage::register::{FROZEN, MOVE, PRODUCT};
+use crate::backend::stage::{CrossTerm, Emit, Gather, Product};
+use crate::backend::{Kernels, Reference, Scope};
+use crate::error::Result;
 use crate::problem::Problem;
 use crate::sparse::{Matrix, Side};
 
@@ -25,31 +28,36 @@ fn ragged(size: usize, valued: bool) -> Matrix {
     Problem::packing(&entries.to_csr::<usize>()).unwrap().matrix
 }
 
-/// Each side's product and its total, twice, so that slots left uncleared would show.
-fn products(kernels: &mut dyn Kernels, matrix: &Matrix) -> Vec<Vec<f64>> {
-    kernels.load(matrix).unwrap();
-    let mut found = Vec::new();
-    for (round, side) in [Side::BOTH; 2].concat().into_iter().enumerate() {
-        for side in Side::BOTH {
-            let initial = |line: usize| {
-                let mut registers = Registers::default();
-                (registers[CURRENT], registers[descend::STEP]) = (((line + round) % 5) as f64, 1.0);
-                registers
-            };
-            kernels.set(side, &initial).unwrap();
-        }
-        kernels.run(&[Stage::Descend(side, Descend { keep: 1.0, capped: false, measured: true })]).unwrap();
-        found.extend([kernels.read(side, CURRENT).unwrap(), kernels.totals(&[(side, CURRENT)]).unwrap()]);
+/// Each side's sums, maxima and a total, on a working set and then on the whole matrix.
+async fn products(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<Vec<Vec<f64>>> {
+    kernels.load(matrix).await?;
+    for side in Side::BOTH {
+        let cycle = |period: usize| (0..matrix.len(side)).map(move |line| (line % period) as f64);
+        kernels.write(side, MOVE, &Vec::from_iter(cycle(5))).await?;
+        kernels.write(side, FROZEN, &Vec::from_iter(cycle(3).map(|place| f64::from(place == 1.0)))).await?;
     }
-    found
+    kernels.compact().await?;
+    let mut found = Vec::new();
+    for (scope, side) in
+        [Scope::WorkingSet, Scope::Whole].into_iter().flat_map(|scope| Side::BOTH.map(|side| (scope, side)))
+    {
+        kernels.run(&[scope.on(side.other(), Emit::Register(MOVE)), scope.on(side, CrossTerm)]).await?;
+        for product in [Product::SUM, Product::LARGEST_TERM] {
+            kernels.run(&[scope.on(side, Gather { product, to: PRODUCT })]).await?;
+            found.push(kernels.read(side, PRODUCT).await?);
+        }
+    }
+    found.push(kernels.totals().await?.iter().map(|total| total.value).collect());
+    Ok(found)
 }
 
 /// Checks the products, and returns the most chunks, bands, shards and workgroups that they took.
 fn check(app: &App, matrix: &Matrix) -> [usize; 4] {
-    let mut kernels = OnGpu::new(&app.gpu()).unwrap();
-    assert!(products(&mut kernels, matrix) == products(&mut Reference::default(), matrix));
+    let mut kernels = block_on(OnGpu::new(&app.gpu())).unwrap();
+    let expected = block_on(products(&mut Reference::default(), matrix)).unwrap();
+    assert!(block_on(products(&mut kernels, matrix)).unwrap() == expected);
     app.assert_undisturbed();
-    let chunks = &kernels.sides.rows.chunks;
+    let chunks = &kernels.loaded.sides.rows.chunks;
     [
         chunks.len(),
         chunks.chunk_by(|one, next| one.band == next.band).count(),
@@ -59,15 +67,15 @@ fn check(app: &App, matrix: &Matrix) -> [usize; 4] {
 }
 
 #[test]
-fn default_limits_need_one_shard() {
-    assert_eq!(check(&App::new(), &ragged(10_000, true))[..3], [1, 1, 1]);
+fn default_limits_need_one_shard_and_one_more_to_join_the_spills() {
+    assert_eq!(check(&App::new(), &ragged(10_000, true))[..3], [1, 1, 2]);
 }
 
 #[test]
 fn the_smallest_bindings_give_the_same_products() {
     for valued in [false, true] {
         let [chunks, bands, shards, _] = check(&App::lowered(8192, 65_535), &ragged(10_000, valued));
-        assert!(chunks == 40 && bands == 6 && shards > bands, "{chunks} {bands} {shards}");
+        assert!(chunks == 157 && bands == 9 && shards > bands, "{chunks} {bands} {shards}");
     }
 }
 
@@ -81,7 +89,7 @@ fn long_lines_that_spill_in_several_bands_give_the_same_products() {
 fn narrow_grids_give_the_same_products() {
     let matrix = ragged(10_000, true);
     let [chunks, _, shards, workgroups] = check(&App::lowered(1 << 27, 29), &matrix);
-    assert!(chunks == 1 && shards == 1 && workgroups > 29, "{chunks} {shards} {workgroups}");
+    assert!(chunks == 1 && shards == 2 && workgroups > 29, "{chunks} {shards} {workgroups}");
     let [chunks, _, shards, workgroups] = check(&App::lowered(1 << 27, 3), &matrix);
     assert!(chunks > 1 && shards > 1 && workgroups == 9, "{chunks} {shards} {workgroups}");
 }

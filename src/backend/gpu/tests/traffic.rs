@@ -1,73 +1,94 @@
 //! What goes to the device and what comes back.
 
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use pollster::block_on;
+
 use super::fixture::{App, random_matrix};
-use crate::backend::gpu::{Gpu, OnGpu};
-use crate::backend::stage::{CURRENT, Descend, Penalty, Rule, SCORE, Update};
-use crate::backend::{Hybrid, Kernels, Stage};
-use crate::sparse::{Matrix, Side};
-use crate::{Backend, Problem, Settings, Solver, Status};
+use crate::backend::Scope::Whole;
+use crate::backend::gpu::OnGpu;
+use crate::backend::{Kernels, Stage};
+use crate::{Backend, Method, Problem, Session, Settings, Solver, Status};
 
-fn problem(rows: usize, cols: usize, per_col: usize) -> Problem {
-    Problem::packing(&random_matrix(rows, cols, per_col, 1)).unwrap()
+fn take(count: &AtomicU64) -> u64 {
+    count.swap(0, Relaxed)
 }
 
-/// The dispatches, submits and bytes read back since the last call.
-fn traffic(gpu: &Gpu) -> [u64; 3] {
-    [&gpu.traffic.dispatches, &gpu.traffic.submits, &gpu.traffic.bytes_read].map(|count| count.swap(0, Relaxed))
+/// A covering problem in which few of the columns matter, too large on both sides for Newton steps.
+fn weighted_cover() -> Problem {
+    let mut random = fastrand::Rng::with_seed(1);
+    let costs: Vec<f64> = (0..30_000).map(|_| 1.0 + 20.0 * random.f64()).collect();
+    Problem::covering(&random_matrix(6000, 30_000, 5, 1)).unwrap().with_costs(costs).unwrap()
 }
 
-fn prepare(kernels: &mut dyn Kernels, matrix: &Matrix) {
-    kernels.load(matrix).unwrap();
-    Side::BOTH.into_iter().for_each(|side| kernels.set(side, &|_| [1e-3; _]).unwrap());
-}
-
-fn primal_dual() -> [Stage; 2] {
-    [Side::Cols, Side::Rows].map(|side| Stage::Descend(side, Descend { keep: 0.5, capped: true, measured: false }))
+fn on_gpu(eps: f64) -> Settings {
+    Settings { backend: Backend::Gpu, ..Settings::with_eps(eps) }
 }
 
 #[test]
-fn an_iteration_is_four_dispatches_and_neither_a_submit_nor_a_readback() {
-    let multiplicative = [
-        Stage::Penalty(Penalty { sharpness: 1.0, weight: 0.0 }),
-        Stage::Update(Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.0 }),
-    ];
+fn an_iteration_is_two_dispatches_and_neither_a_submit_nor_a_readback() {
     let gpu = App::new().gpu();
-    for iteration in [multiplicative, primal_dual()] {
-        let mut kernels = OnGpu::new(&gpu).unwrap();
-        prepare(&mut kernels, &problem(300, 500, 5).matrix);
-        (0..50).for_each(|_| kernels.run(&iteration).unwrap());
-        assert_eq!(traffic(&gpu), [0, 0, 0]);
-        kernels.totals(&[(Side::Rows, SCORE), (Side::Cols, SCORE)]).unwrap();
-        assert_eq!(traffic(&gpu), [4 * 50 + 2, 1, 8]);
+    let traffic = || [&gpu.traffic.dispatches, &gpu.traffic.submits, &gpu.traffic.bytes_read].map(take);
+    for stages in &Stage::of_default_method()[..2] {
+        let mut kernels = block_on(OnGpu::new(&gpu)).unwrap();
+        block_on(kernels.load(&Problem::packing(&random_matrix(300, 500, 5, 1)).unwrap().matrix)).unwrap();
+        traffic();
+        (0..50).for_each(|_| block_on(kernels.run(&[Whole.rows(stages[0]), Whole.cols(stages[1])])).unwrap());
+        assert_eq!(traffic(), [0, 0, 0]);
+        block_on(kernels.totals()).unwrap();
+        // One more dispatch writes the sequence number.
+        assert_eq!(traffic(), [2 * 50 + 1, 1, 0]);
     }
 }
 
 #[test]
-fn a_solve_reads_vectors_only_at_restarts() {
-    let (gpu, problem, mut certificates) = (App::new().gpu(), problem(4000, 5000, 4), 0);
-    let settings = Settings { backend: Backend::Gpu, presolve: false, ..Settings::with_eps(1e-4) };
-    let solver = Solver::new(Settings { snapshot_interval: Some(Default::default()), ..settings }).gpu(&gpu);
-    let solver = solver.on_progress(|progress| {
-        certificates += u64::from(progress.snapshot.is_some());
-        std::ops::ControlFlow::Continue(())
-    });
-    let solution = solver.solve(&problem).unwrap();
-    let ([dispatches, _, bytes], iterations) = (traffic(&gpu), solution.iterations);
-    assert!(solution.status == Status::Solved && iterations > 10 * certificates, "{iterations} {certificates}");
-    assert!(dispatches <= 5 * iterations, "{dispatches} dispatches in {iterations} iterations");
-    assert!(bytes <= 4 * (4000 + 5000) * (certificates + 1) + 4 * iterations, "{bytes} bytes, {certificates} restarts");
+fn the_matrix_goes_up_once_and_restarts_move_only_scalars() {
+    let (gpu, problem) = (App::new().gpu(), weighted_cover());
+    let solve = |eps: f64| {
+        let solution = Solver::new(on_gpu(eps)).gpu(&gpu).solve(&problem).unwrap();
+        assert_eq!((solution.status, take(&gpu.traffic.matrix_uploads)), (Status::Solved, 1));
+        let [written, read, totals] =
+            [&gpu.traffic.bytes_written, &gpu.traffic.bytes_read, &gpu.traffic.totals_read].map(take);
+        assert!(totals <= solution.iterations + 50, "{totals} totals in {} iterations", solution.iterations);
+        (take(&gpu.traffic.compactions), written, read - 16 * totals)
+    };
+    let (without_restarts, with_restarts) = (solve(0.3), solve(1e-3));
+    assert!(without_restarts.0 == 0 && with_restarts.0 >= 3, "{without_restarts:?} {with_restarts:?}");
+    assert_eq!((with_restarts.1, with_restarts.2), (without_restarts.1, without_restarts.2));
+    // One side for the check of the upload, and both for the one proof.
+    assert_eq!(with_restarts.2, 4 * (problem.rows() + problem.rows() + problem.cols()) as u64);
 }
 
 #[test]
-fn a_working_set_too_small_to_fill_the_gpu_moves_to_the_cpu_and_back() {
-    let (gpu, large, small) = (App::new().gpu(), problem(4000, 4000, 80).matrix, problem(300, 500, 5).matrix);
-    let mut kernels = Hybrid::new(Box::new(OnGpu::new(&gpu).unwrap()));
-    for (matrix, dispatches) in [(&large, 4), (&small, 0), (&large, 4)] {
-        prepare(&mut kernels, matrix);
-        kernels.run(&primal_dual()).unwrap();
-        assert_eq!(kernels.read(Side::Cols, CURRENT).unwrap().len(), matrix.len(Side::Cols));
-        assert_eq!(traffic(&gpu)[0], dispatches);
+fn watching_a_solve_changes_no_bit_of_its_answer() {
+    let (solver, problem) = (Solver::new(on_gpu(1e-2)).gpu(&App::new().gpu()), weighted_cover());
+    let mut has_seen_bounds = false;
+    let watched = solver.clone().on_progress(|progress| {
+        has_seen_bounds |= (1e-2..f64::INFINITY).contains(&progress.gap);
+        ControlFlow::Continue(())
+    });
+    let (watched, unwatched) = (watched.solve(&problem).unwrap(), solver.solve(&problem).unwrap());
+    assert!(has_seen_bounds && watched.primal == unwatched.primal && watched.dual == unwatched.dual);
+}
+
+#[test]
+fn a_session_uploads_its_matrix_again_only_after_an_edit_of_it() {
+    let (gpu, problem) = (App::new().gpu(), Problem::covering(&random_matrix(300, 3000, 6, 1)).unwrap());
+    for method in [Method::Auto, Method::Paper] {
+        let settings = Settings { method, max_iterations: Some(4), ..on_gpu(1e-3) };
+        let mut session = Session::new(&problem, settings).unwrap().gpu(&gpu);
+        let uploads = |session: &mut Session| {
+            assert!(session.solve().unwrap().iterations > 0);
+            take(&gpu.traffic.matrix_uploads)
+        };
+        // The solver then works on a copy without this row, which it makes anew for each solve.
+        session.set_rhs(0, 0.0).unwrap();
+        assert_eq!(uploads(&mut session), 1);
+        (0..3000).for_each(|col| session.set_cost(col, 1.0 + (col % 7) as f64).unwrap());
+        assert_eq!(uploads(&mut session), 0);
+        session.add_column(&[(1, 1.0)], 1.0).unwrap();
+        assert_eq!(uploads(&mut session), 1);
     }
 }

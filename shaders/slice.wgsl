@@ -1,0 +1,26 @@
+// A table of entries with a column for each lane, which one workgroup takes. It is stored as a
+// vector, which is one load rather than four.
+
+struct Slice {
+    first_entry: u32,
+    // Rows of the table. For a long line's spills, their number.
+    depth: u32,
+    // The rows that hold all entries of the working set.
+    live_depth: u32,
+    // The logarithm of the lanes for each line.
+    lane_bits: u32,
+    // Whether this is one of several slices of a long line.
+    is_spill: bool,
+    first_line: u32,
+    // Where its result goes in the scratch buffer: a spill's product, or else its totals.
+    slot: u32,
+}
+
+const DEPTH_BITS = 20u;
+const LIVE_DEPTH_BITS = 8u;
+
+fn unpack_slice(words: vec4<u32>) -> Slice {
+    let shape = words.y >> (DEPTH_BITS + LIVE_DEPTH_BITS);
+    let live_depth = extractBits(words.y, DEPTH_BITS, LIVE_DEPTH_BITS);
+    return Slice(words.x, extractBits(words.y, 0u, DEPTH_BITS), live_depth, shape & 7u, shape > 7u, words.z, words.w);
+}

@@ -1,0 +1,137 @@
+//! A matrix in f32, with the registers and signals of its lines.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::lanes::{Lanes, WIDTH};
+use super::pass::{self, Groups, Products, Totals};
+use super::slices::Table;
+use super::tiles::Tiles;
+use crate::backend::kernels::Pass;
+use crate::backend::layout::{Order, Shape, Sliced, is_symmetric};
+use crate::backend::stage::{REGISTERS, Register, Usage};
+use crate::sparse::{Matrix, Side, Sides};
+
+const SHAPE: Shape = Shape { width: WIDTH, short: 96, graded: false };
+/// The least number of lines worth a task of their own, in a copy.
+pub(super) const COPY_TASK: usize = 1 << 15;
+
+#[derive(Default)]
+pub(super) struct Machine {
+    storage: Storage,
+    pub sides: Sides<Lines>,
+}
+
+enum Storage {
+    Sliced(Sides<Arc<Table>>),
+    Tiled(Tiles),
+}
+
+impl Default for Storage {
+    fn default() -> Self {
+        Self::Sliced(Sides::default())
+    }
+}
+
+/// The rows or the columns, in groups of [`WIDTH`].
+#[derive(Default)]
+pub(super) struct Lines {
+    /// The line at each position.
+    pub order: Vec<u32>,
+    /// A register that has never been written is empty, and reads as zero.
+    registers: [Vec<Lanes>; REGISTERS],
+    /// A group of zeros for the padding to point at, and then the groups' own.
+    signals: Vec<Lanes>,
+    /// The first group of each task, and one past the last.
+    task_starts: Vec<usize>,
+}
+
+impl Lines {
+    fn new(order: Vec<u32>, task_starts: Vec<usize>) -> Self {
+        let signals = vec![Lanes::default(); order.len().div_ceil(WIDTH) + 1];
+        Self { order, registers: Default::default(), signals, task_starts }
+    }
+
+    /// A register by position, which is empty if it is all zero.
+    pub fn values(&self, register: Register) -> &[f32] {
+        bytemuck::cast_slice(&self.registers[register])
+    }
+
+    pub fn values_mut(&mut self, register: Register) -> &mut [f32] {
+        self.registers[register].resize(self.signals.len() - 1, Lanes::default());
+        bytemuck::cast_slice_mut(&mut self.registers[register])
+    }
+
+    pub fn write(&mut self, register: Register, values: &[f64]) {
+        let order = std::mem::take(&mut self.order);
+        let positions = self.values_mut(register).par_iter_mut().zip(&order).with_min_len(COPY_TASK);
+        positions.for_each(|(value, &line)| *value = values[line as usize] as f32);
+        self.order = order;
+    }
+
+    pub fn read(&self, register: Register) -> Vec<f64> {
+        let mut values = vec![0.0; self.order.len()];
+        self.order.iter().zip(self.values(register)).for_each(|(&line, &value)| values[line as usize] = value.into());
+        values
+    }
+
+    /// For each line, its position if `register` is zero there, and `u32::MAX` if not.
+    pub fn positions_where_zero(&self, register: Register) -> Vec<u32> {
+        let (mut positions, values) = (vec![0; self.order.len()], self.values(register));
+        for (position, &line) in self.order.iter().enumerate() {
+            let is_zero = values.get(position).is_none_or(|&value| value == 0.0);
+            positions[line as usize] = std::hint::select_unpredictable(is_zero, position as u32, u32::MAX);
+        }
+        positions
+    }
+}
+
+impl Machine {
+    pub fn new(matrix: &Matrix) -> Self {
+        if Tiles::suit(matrix) {
+            let tiles = Tiles::new(matrix);
+            let lines =
+                |side| Lines::new((0..matrix.len(side) as u32).collect(), tiles.block_starts(side, matrix.len(side)));
+            return Self { sides: Sides::new(lines), storage: Storage::Tiled(tiles) };
+        }
+        let mut orders = Order::of_both_sides(matrix, SHAPE);
+        let table =
+            |side: Side| Arc::new(Table::new(Sliced::new(matrix, side, &orders, 0..matrix.len(side.other()), SHAPE)));
+        let tables = if is_symmetric(matrix) {
+            let table = table(Side::Cols);
+            Sides::new(|_| Arc::clone(&table))
+        } else {
+            Sides::in_parallel(table)
+        };
+        let sides = Sides::new(|side| Lines::new(std::mem::take(&mut orders[side].lines), tables[side].task_starts()));
+        Self { storage: Storage::Sliced(tables), sides }
+    }
+
+    pub fn clear_registers(&mut self) {
+        Side::BOTH.into_iter().for_each(|side| self.sides[side].registers.iter_mut().for_each(Vec::clear));
+    }
+
+    pub fn run(&mut self, pass: &Pass, usage: &Usage) -> Totals {
+        let (lines, other) = self.sides.split(pass.side);
+        (0..REGISTERS)
+            .filter(|register| usage.writes >> register & 1 == 1)
+            .for_each(|register| _ = lines.values_mut(register));
+        let products = match (usage.product.get(), &self.storage) {
+            (None, _) => Products::None,
+            _ if pass.has_product => Products::Given,
+            (Some(product), Storage::Sliced(tables)) => {
+                Products::Sliced(tables[pass.side].times(product, &other.signals))
+            }
+            (Some(product), Storage::Tiled(tiles)) => {
+                Products::Tiled(tiles.times(product, pass.side, &other.signals[1..]))
+            }
+        };
+        let groups = Groups {
+            registers: lines.registers.each_mut().map(|register| &mut register[..]),
+            signals: &mut lines.signals[1..],
+            lines: lines.order.len(),
+        };
+        pass::run(pass.stage, &usage.totals, products, groups, &lines.task_starts)
+    }
+}

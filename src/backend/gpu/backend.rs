@@ -1,0 +1,112 @@
+//! The GPU as a backend.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use async_trait::async_trait;
+
+use super::check::check_products;
+use super::command::{Command, Recorder, Route};
+use super::device::Gpu;
+use super::link::Link;
+use super::loaded::Loaded;
+use super::publish::Publisher;
+use super::queue::Queue;
+use super::relay::{Relay, Sender};
+use crate::backend::kernels::{Kernels, Pass, Total};
+use crate::backend::stage::{Gather, Register, Stage, register};
+use crate::error::Result;
+use crate::solution::Status;
+use crate::sparse::{Matrix, Side};
+
+pub(crate) struct OnGpu {
+    link: Link,
+    publisher: Option<Arc<Publisher>>,
+    matrix: Option<Matrix>,
+    pub(super) loaded: Loaded,
+}
+
+impl OnGpu {
+    /// A backend that makes its own submits.
+    pub async fn new(gpu: &Gpu) -> Result<Self> {
+        let recorder = Recorder::new(gpu).await?;
+        Self::with_route(&recorder, Box::new(Queue::new(recorder.clone()))).await
+    }
+
+    /// A backend whose commands the application takes from `relay`. It soon stops waiting for the
+    /// application once `must_stop` gives a reason.
+    pub async fn relayed(relay: &Arc<Relay>, must_stop: impl Fn() -> Option<Status> + Send + 'static) -> Result<Self> {
+        let route = Box::new(Sender::new(Arc::clone(relay), Box::new(must_stop)));
+        Ok(Self { publisher: Some(Arc::clone(&relay.publisher)), ..Self::with_route(&relay.recorder, route).await? })
+    }
+
+    pub(super) async fn with_route(recorder: &Recorder, route: Box<dyn Route>) -> Result<Self> {
+        Ok(Self { link: Link::new(recorder, route).await?, publisher: None, matrix: None, loaded: Loaded::default() })
+    }
+}
+
+/// Every method runs one of these on the columns in each iteration, and at no other time.
+fn is_of_an_iteration(pass: &Pass) -> bool {
+    use Stage::{PdhgStep, Probe, Update};
+    pass.side == Side::Cols
+        && matches!(
+            pass.stage,
+            Update(_) | Probe(_) | PdhgStep(_) | Stage::Gather(Gather { to: register::PRODUCT, .. })
+        )
+}
+
+#[async_trait(?Send)]
+impl Kernels for OnGpu {
+    async fn load(&mut self, matrix: &Matrix) -> Result<()> {
+        self.link.forget_totals();
+        if !self.matrix.take().is_some_and(|loaded| loaded.has_entries_of(matrix)) {
+            // The old matrix goes first, so that both never take memory at once.
+            self.loaded = Loaded::default();
+            self.link.gpu.traffic.matrix_uploads.fetch_add(1, Relaxed);
+            self.loaded = Loaded::new(&mut self.link, matrix).await?;
+            check_products(&mut self.link, &self.loaded, matrix).await?;
+            if let Some(publisher) = &self.publisher {
+                publisher.follow(&mut self.link, &self.loaded.sides).await?;
+            }
+        }
+        self.matrix = Some(matrix.clone());
+        self.loaded.clear_registers(&mut self.link).await
+    }
+
+    async fn write(&mut self, side: Side, register: Register, values: &[f64]) -> Result<()> {
+        self.loaded.write(&mut self.link, side, register, |line| values[line as usize] as f32).await
+    }
+
+    async fn run(&mut self, passes: &[Pass]) -> Result<()> {
+        if passes.iter().any(is_of_an_iteration) {
+            self.link.push(Command::Iteration).await?;
+        }
+        for mut pass in passes.iter().copied() {
+            if let Stage::PdhgStep(step) = &mut pass.stage {
+                step.shown |= self.publisher.is_some();
+            }
+            self.loaded.run(&mut self.link, &pass).await?;
+        }
+        Ok(())
+    }
+
+    async fn compact(&mut self) -> Result<()> {
+        self.link.gpu.traffic.compactions.fetch_add(1, Relaxed);
+        self.loaded.compact(&mut self.link).await
+    }
+
+    async fn totals(&mut self) -> Result<Vec<Total>> {
+        self.link.take_totals().await
+    }
+
+    async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
+        let by_position = self.loaded.read(&mut self.link, side, register).await?;
+        let mut values = vec![0.0; by_position.len()];
+        self.loaded.sides[side]
+            .order
+            .iter()
+            .zip(by_position)
+            .for_each(|(&line, value)| values[line as usize] = value.into());
+        Ok(values)
+    }
+}

@@ -1,0 +1,123 @@
+//! A matrix on the device, and the dispatches that work on it.
+
+use rayon::prelude::*;
+
+use super::command::{Command, Dispatch, Region};
+use super::link::Link;
+use super::pipelines::{Uniform, WIDTH, flag};
+use super::program::Program;
+use super::shards::{self, Lines};
+use crate::backend::kernels::{Pass, Scope};
+use crate::backend::stage::{Emit, Product, Register};
+use crate::error::Result;
+use crate::sparse::{Matrix, ReduceOp, Side, Sides};
+
+/// The least number of lines worth a task of their own.
+const TASK_LINES: usize = 1 << 15;
+/// What a stage costs on one line, in entries.
+const LINE_WORK: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Loaded {
+    pub sides: Sides<Lines>,
+    is_valued: bool,
+}
+
+fn flag_if(condition: bool, flag: u32) -> u32 {
+    if condition { flag } else { 0 }
+}
+
+impl Loaded {
+    pub async fn new(link: &mut Link, matrix: &Matrix) -> Result<Self> {
+        Ok(Self { sides: shards::upload(link, matrix).await?, is_valued: matrix.lines().values().is_some() })
+    }
+
+    pub async fn clear_registers(&self, link: &mut Link) -> Result<()> {
+        for chunk in self.sides.rows.chunks.iter().chain(&self.sides.cols.chunks) {
+            link.push(Command::Clear(chunk.registers.clone())).await?;
+        }
+        Ok(())
+    }
+
+    /// Sets a register of each line to `value(line)`.
+    pub async fn write(
+        &self,
+        link: &mut Link,
+        side: Side,
+        register: Register,
+        value: impl Fn(u32) -> f32 + Sync,
+    ) -> Result<()> {
+        let Lines { order, chunks } = &self.sides[side];
+        for chunk in chunks {
+            let values: Vec<f32> =
+                order[chunk.lines.clone()].par_iter().with_min_len(TASK_LINES).map(|&line| value(line)).collect();
+            link.write(&chunk.registers, register * values.len(), &values).await?;
+        }
+        Ok(())
+    }
+
+    /// A register of each line, in the side's order.
+    pub async fn read(&self, link: &mut Link, side: Side, register: Register) -> Result<Vec<f32>> {
+        let regions = self.sides[side].chunks.iter().map(|chunk| Region {
+            buffer: chunk.registers.clone(),
+            first: register * chunk.lines.len(),
+            words: chunk.lines.len(),
+        });
+        link.read(regions.collect()).await
+    }
+
+    pub async fn run(&self, link: &mut Link, pass: &Pass) -> Result<()> {
+        let (program, parameters) = Program::trace(pass.stage);
+        let product = program.product.filter(|_| !pass.has_product);
+        let flags = flag_if(pass.scope == Scope::WorkingSet, flag::IN_WORKING_SET)
+            | product.map_or(flag::WITHOUT_ENTRIES, |product| self.flags_of(product));
+        let max_totals = (0..).zip(&program.totals).map(|(nth, &op)| u32::from(op == ReduceOp::Max) << nth).sum();
+        let totals = link.begin_totals(&program.totals);
+        for chunk in &self.sides[pass.side].chunks {
+            let line_groups = chunk.lines.len().div_ceil(WIDTH);
+            for shard in if product.is_some() { &chunk.shards[..] } else { &chunk.shards[..1] } {
+                let (place, workgroups, entries) =
+                    if product.is_some() { (shard.flags, shard.slices, shard.entries) } else { (0, line_groups, 0) };
+                let writes_totals = flag_if(!totals.is_empty() && place & flag::KEEPS_CARRY == 0, flag::WRITES_TOTALS);
+                let flags = flags | place | writes_totals;
+                let (pipeline, stage) = link.gpu.pipeline_of(&program, flags).await?;
+                let uniform = Uniform { flags, stage, max_totals, parameters, ..chunk.uniform };
+                link.push(Command::Dispatch(Dispatch {
+                    pipeline,
+                    bindings: shard.bindings.clone(),
+                    uniform: Some(uniform),
+                    workgroups,
+                    work: entries + LINE_WORK * WIDTH * workgroups,
+                }))
+                .await?;
+            }
+            if !totals.is_empty() {
+                let partials = if product.is_some() { chunk.partial_totals } else { line_groups } as u32;
+                let uniform = Uniform { partials, max_totals, ..Uniform::default() };
+                link.add_to_totals(totals.clone(), &chunk.total_bindings, uniform).await?;
+            }
+        }
+        Ok(())
+    }
+
+    fn flags_of(&self, Product { op, uses_entries }: Product) -> u32 {
+        flag_if(op == ReduceOp::Max, flag::TAKES_MAX) | flag_if(uses_entries && self.is_valued, flag::USES_ENTRIES)
+    }
+
+    /// Moves the working set's entries to the front of every slice.
+    pub async fn compact(&self, link: &mut Link) -> Result<()> {
+        let pipeline = link.gpu.compact_pipeline().await?;
+        for side in Side::BOTH {
+            self.run(link, &Scope::Whole.on(side.other(), Emit::Thawed)).await?;
+            for chunk in &self.sides[side].chunks {
+                for shard in &chunk.shards {
+                    let Some(bindings) = shard.compact_bindings.clone() else { continue };
+                    let uniform = Some(Uniform { flags: self.flags_of(Product::SUM), ..chunk.uniform });
+                    let (pipeline, workgroups, work) = (pipeline.clone(), shard.slices, 3 * shard.entries);
+                    link.push(Command::Dispatch(Dispatch { pipeline, bindings, uniform, workgroups, work })).await?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,223 @@
+//! Traces a stage into WGSL, by running its arithmetic on symbols.
+
+use std::cell::RefCell;
+use std::fmt::{self, Write};
+use std::ops::{Add, Div, Mul, Sub};
+
+use crate::backend::stage::{Line, MAX_LOG_PENALTY_IN_F32, Product, Real, Register, Stage};
+use crate::sparse::ReduceOp;
+
+/// The most parameters of one stage.
+pub(super) const PARAMETERS: usize = 8;
+const USUAL_STEPS: usize = 48;
+
+/// A stage's arithmetic. Stages that differ only in their parameters have equal programs.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Program {
+    steps: Vec<Step>,
+    pub product: Option<Product>,
+    pub totals: Vec<ReduceOp>,
+}
+
+/// One statement. Its value, if it has one, is named by its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Step {
+    Load(Register),
+    Parameter(usize),
+    Product,
+    Infix(char, Operand, Operand),
+    Min(Operand, Operand),
+    Max(Operand, Operand),
+    Abs(Operand),
+    Exp(Operand),
+    Ln(Operand),
+    IfAbove([Operand; 4]),
+    Store(Register, Operand),
+    Emit(Operand),
+    Total(usize, Operand),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Operand {
+    /// The bits of an f32.
+    Constant(u32),
+    Step(u32),
+}
+
+impl fmt::Display for Operand {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Constant(bits) => write!(formatter, "({:e}f)", f32::from_bits(bits)),
+            Self::Step(place) => write!(formatter, "v{place}"),
+        }
+    }
+}
+
+impl Program {
+    /// Also returns the values of its parameters.
+    pub fn trace(stage: Stage) -> (Self, [f32; PARAMETERS]) {
+        let tape = RefCell::new(Tape::default());
+        tape.borrow_mut().program.steps.reserve(USUAL_STEPS);
+        stage.apply(&mut &tape);
+        let Tape { program, parameters, .. } = tape.into_inner();
+        (program, parameters)
+    }
+
+    /// What `product.wgsl` needs to run any of `programs`, chosen by its place among them.
+    pub fn wgsl(programs: &[Self]) -> String {
+        let only_sums = programs.iter().flat_map(|program| program.product).all(|product| product.op == ReduceOp::Sum);
+        let has_totals = programs.iter().any(|program| !program.totals.is_empty());
+        let mut text = format!("const ONLY_SUMS = {only_sums};\nconst HAS_TOTALS = {has_totals};\n\n");
+        let stage = if programs.len() > 1 { "dispatch.stage" } else { "0u" };
+        _ = writeln!(text, "fn apply(line: u32, product: f32) {{\n    switch {stage} {{");
+        for (nth, program) in programs.iter().enumerate() {
+            _ = writeln!(text, "        case {nth}u {{");
+            for (place, step) in program.steps.iter().enumerate() {
+                _ = writeln!(text, "            {};", step.wgsl(place));
+            }
+            text += "        }\n";
+        }
+        text + "        default {}\n    }\n}\n"
+    }
+}
+
+impl Step {
+    fn wgsl(self, place: usize) -> String {
+        let value = match self {
+            Self::Store(register, value) => return format!("store({register}u, line, {value})"),
+            Self::Emit(value) => return format!("emit(line, {value})"),
+            Self::Total(nth, term) => return format!("terms[{nth}] = {term}"),
+            Self::Load(register) => format!("load({register}u, line)"),
+            Self::Parameter(nth) => format!("dispatch.parameters[{}][{}]", nth / 4, nth % 4),
+            Self::Product => "product".into(),
+            Self::Infix(operator, a, b) => format!("{a} {operator} {b}"),
+            Self::Min(a, b) => format!("min({a}, {b})"),
+            Self::Max(a, b) => format!("max({a}, {b})"),
+            Self::Abs(a) => format!("abs({a})"),
+            // Overflow is indeterminate in WGSL.
+            Self::Exp(a) => format!("exp(clamp({a}, -80.0, 80.0))"),
+            Self::Ln(a) => format!("log({a})"),
+            Self::IfAbove([a, b, above, otherwise]) => format!("select({otherwise}, {above}, {a} > {b})"),
+        };
+        format!("let v{place} = {value}")
+    }
+}
+
+#[derive(Default)]
+struct Tape {
+    program: Program,
+    parameters: [f32; PARAMETERS],
+    parameter_count: usize,
+}
+
+/// A value in a shader.
+#[derive(Clone, Copy)]
+enum Symbol<'a> {
+    Constant(f64),
+    Step(&'a RefCell<Tape>, u32),
+}
+
+fn record(tape: &RefCell<Tape>, step: Step) -> Symbol<'_> {
+    let steps = &mut tape.borrow_mut().program.steps;
+    steps.push(step);
+    Symbol::Step(tape, steps.len() as u32 - 1)
+}
+
+impl Symbol<'_> {
+    fn operand(self) -> Operand {
+        match self {
+            Self::Constant(value) => Operand::Constant((value as f32).to_bits()),
+            Self::Step(_, place) => Operand::Step(place),
+        }
+    }
+
+    /// Records `step` on `inputs`, or computes `fold` of them if all are constants.
+    fn derive<const N: usize>(inputs: [Self; N], step: fn([Operand; N]) -> Step, fold: fn([f64; N]) -> f64) -> Self {
+        let mut constants = [0.0; N];
+        for (input, constant) in inputs.into_iter().zip(&mut constants) {
+            match input {
+                Self::Step(tape, _) => return record(tape, step(inputs.map(Self::operand))),
+                Self::Constant(value) => *constant = value,
+            }
+        }
+        Self::Constant(fold(constants))
+    }
+}
+
+macro_rules! infix {
+    ($($trait:ident $method:ident $sign:literal),+) => {$(
+        impl $trait for Symbol<'_> {
+            type Output = Self;
+
+            fn $method(self, other: Self) -> Self {
+                Self::derive([self, other], |[a, b]| Step::Infix($sign, a, b), |[a, b]| a.$method(b))
+            }
+        }
+    )+};
+}
+
+infix!(Add add '+', Sub sub '-', Mul mul '*', Div div '/');
+
+impl Real for Symbol<'_> {
+    const MAX_LOG_PENALTY: f64 = MAX_LOG_PENALTY_IN_F32;
+
+    fn of(value: f64) -> Self {
+        Self::Constant(value)
+    }
+
+    fn min(self, other: Self) -> Self {
+        Self::derive([self, other], |[a, b]| Step::Min(a, b), |[a, b]| a.min(b))
+    }
+
+    fn max(self, other: Self) -> Self {
+        Self::derive([self, other], |[a, b]| Step::Max(a, b), |[a, b]| a.max(b))
+    }
+
+    fn abs(self) -> Self {
+        Self::derive([self], |[a]| Step::Abs(a), |[a]| a.abs())
+    }
+
+    fn exp(self) -> Self {
+        Self::derive([self], |[a]| Step::Exp(a), |[a]| a.exp())
+    }
+
+    fn ln(self) -> Self {
+        Self::derive([self], |[a]| Step::Ln(a), |[a]| a.ln())
+    }
+
+    fn if_above(self, threshold: Self, above: Self, otherwise: Self) -> Self {
+        Self::derive([self, threshold, above, otherwise], Step::IfAbove, |[a, b, yes, no]| a.if_above(b, yes, no))
+    }
+}
+
+impl<'a> Line<Symbol<'a>> for &'a RefCell<Tape> {
+    fn get(&self, register: Register) -> Symbol<'a> {
+        record(self, Step::Load(register))
+    }
+
+    fn set(&mut self, register: Register, value: Symbol<'a>) {
+        record(self, Step::Store(register, value.operand()));
+    }
+
+    fn product(&self, product: Product) -> Symbol<'a> {
+        self.borrow_mut().program.product = Some(product);
+        record(self, Step::Product)
+    }
+
+    fn emit(&mut self, signal: Symbol<'a>) {
+        record(self, Step::Emit(signal.operand()));
+    }
+
+    fn total(&mut self, op: ReduceOp, term: Symbol<'a>) {
+        let nth = self.borrow().program.totals.len();
+        self.borrow_mut().program.totals.push(op);
+        record(self, Step::Total(nth, term.operand()));
+    }
+
+    fn parameter(&self, value: f64) -> Symbol<'a> {
+        let nth = self.borrow().parameter_count;
+        self.borrow_mut().parameters[nth] = value as f32;
+        self.borrow_mut().parameter_count += 1;
+        record(self, Step::Parameter(nth))
+    }
+}

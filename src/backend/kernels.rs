@@ -1,0 +1,74 @@
+//! The interface between methods and backends.
+
+use async_trait::async_trait;
+
+use super::stage::{Register, Stage};
+use crate::error::Result;
+use crate::sparse::{Matrix, ReduceOp, Side};
+
+/// What a method may ask of a backend. Any call may wait for a device.
+#[async_trait(?Send)]
+pub(crate) trait Kernels: Send {
+    /// Makes `matrix` the one to work on, and all registers zero. An equal matrix is not laid out again.
+    async fn load(&mut self, matrix: &Matrix) -> Result<()>;
+
+    /// Sets one register of every line of a side.
+    async fn write(&mut self, side: Side, register: Register, values: &[f64]) -> Result<()>;
+
+    /// Runs the passes in order. A GPU only queues them.
+    async fn run(&mut self, passes: &[Pass]) -> Result<()>;
+
+    /// Must follow any change of [`FROZEN`](super::stage::register::FROZEN), so that the backend can
+    /// compact the working set. It spoils the signals.
+    async fn compact(&mut self) -> Result<()>;
+
+    /// The totals of all passes since the last call, in their order and in one round trip.
+    async fn totals(&mut self) -> Result<Vec<Total>>;
+
+    /// One register of every line of a side.
+    async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>>;
+}
+
+/// The lines that a pass visits. A product needs signals that were emitted in its own scope.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Scope {
+    Whole,
+    /// Frozen lines keep their registers, count in no total and have a signal of zero.
+    WorkingSet,
+}
+
+/// A stage on one side.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pass {
+    pub side: Side,
+    pub scope: Scope,
+    pub stage: Stage,
+    /// Whether the stage's product is already in [`PRODUCT`](super::stage::register::PRODUCT).
+    pub has_product: bool,
+}
+
+impl Scope {
+    pub fn on(self, side: Side, stage: impl Into<Stage>) -> Pass {
+        Pass { side, scope: self, stage: stage.into(), has_product: false }
+    }
+
+    pub fn rows(self, stage: impl Into<Stage>) -> Pass {
+        self.on(Side::Rows, stage)
+    }
+
+    pub fn cols(self, stage: impl Into<Stage>) -> Pass {
+        self.on(Side::Cols, stage)
+    }
+}
+
+/// A sum, or a maximum of non-negative terms, over the lines of a pass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Total {
+    pub op: ReduceOp,
+    pub value: f64,
+}
+
+/// The work of one iteration on the CPU, in about nanoseconds of one core.
+pub(crate) fn iteration_work(entries: f64, lines: f64) -> f64 {
+    0.6 * entries + lines + 500.0
+}

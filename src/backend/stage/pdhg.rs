@@ -1,0 +1,148 @@
+//! Reflected Halpern iterations of the primal-dual hybrid gradient method, and their restarts.
+//!
+//! The iterates are offsets from the anchor, and the anchor is an offset from the base. Both shrink
+//! as the solve converges, so f32 keeps its digits where they are needed.
+
+use super::line::{Kernel, Line, Product};
+use super::real::{Real, UNLIMITED};
+use super::register::{
+    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, RHS, Register, STEP,
+};
+use super::transfer::Emit;
+use crate::sparse::Side;
+
+/// Far above any useful value, and far enough below overflow for its products.
+const LARGEST_OFFSET: f64 = 1e22;
+
+/// Moves the anchor, and the latest value with it.
+#[inline(always)]
+pub(super) fn set_anchor<T: Real>(line: &mut impl Line<T>, offset: T) {
+    line.set(ANCHOR, offset);
+    line.set(LOW, (line.get(BASE) + offset).negated());
+    line.set(CURRENT, T::zero());
+}
+
+/// Makes the first anchor from a base.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Origin {
+    /// The base is zero, and the anchor is where the multiplicative phase ended.
+    Zero,
+    /// The host has written a base and its residuals, and that is the anchor.
+    Base,
+}
+
+impl Kernel for Origin {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        let (offset, from, to): (T, Register, Register) = match self {
+            Self::Zero => (line.get(CURRENT).min(T::of(LARGEST_OFFSET)), RHS, BASE_RESIDUAL),
+            Self::Base => (T::zero(), BASE_RESIDUAL, RESIDUAL),
+        };
+        set_anchor(line, offset);
+        line.set(BEST, offset);
+        line.set(to, line.get(from));
+    }
+}
+
+/// Begins an epoch with the step `p_i / (A'q)_i` or `q_j / (Ap)_j`, which Schur's test shows to be
+/// safe for any positive weights p and q. It signals this side's weights, and totals the anchor's
+/// squared size in units of the steps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FitSteps {
+    /// As in [`Emit::Weight`].
+    pub floor: f64,
+    /// Whether any variable of this side has an upper bound.
+    pub bounded: bool,
+}
+
+impl Kernel for FitSteps {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        let (weight, product) = (Emit::Weight { floor: self.floor }.value(line), line.product(Product::SUM));
+        // A row without columns only has to reach zero.
+        let step = weight.over(product.if_positive(product, line.get(RHS)));
+        line.set(STEP, step);
+        line.set(ITERATE, T::zero());
+        if self.bounded {
+            line.set(HIGH, (line.upper_bound() - line.get(BASE) - line.get(ANCHOR)).min(T::of(UNLIMITED)));
+        }
+        line.emit(weight);
+        line.sum(squared_in_steps(line.anchor_value(), step));
+    }
+}
+
+#[inline(always)]
+fn squared_in_steps<T: Real>(value: T, step: T) -> T {
+    (value.over(step) * value).min(T::of(UNLIMITED))
+}
+
+/// Half of an iteration: a projected step in x or in y, its reflection, and the pull to the anchor.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PdhgStep {
+    pub side: Side,
+    /// What the primal weight makes of each [`STEP`].
+    pub factor: f64,
+    /// What remains of the reflected point after the pull.
+    pub keep: f64,
+    /// Whether any variable of this side has an upper bound.
+    pub bounded: bool,
+    /// Whether to write [`CURRENT`] and [`MOVE`], and total the squared step.
+    pub measured: bool,
+    /// Whether to write [`CURRENT`] in any case, for an application that draws it.
+    pub shown: bool,
+}
+
+impl Kernel for PdhgStep {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        // x rises where its cover is short, and y where its load is over. The rows step from the
+        // reflected x, and the columns from the new iterate of y.
+        let (factor, signal_share) =
+            if self.side == Side::Cols { (-self.factor, 1.0) } else { (self.factor, self.keep) };
+        let (iterate, step) = (line.get(ITERATE), line.get(STEP) * line.parameter(factor));
+        let mut next = (iterate + step * (line.product(Product::SUM) - line.get(RESIDUAL))).max(line.get(LOW));
+        if self.bounded {
+            next = next.min(line.get(HIGH));
+        }
+        let moved = next - iterate;
+        if self.measured || self.shown {
+            line.set(CURRENT, next);
+        }
+        if self.measured {
+            line.set(MOVE, moved);
+            line.sum(squared_in_steps(moved, step.abs()));
+        }
+        let reflected = next + moved;
+        line.set(ITERATE, line.parameter(self.keep) * reflected);
+        line.emit(line.parameter(signal_share) * reflected);
+    }
+}
+
+/// Totals `dy.A dx`, given the other side's [`MOVE`] as its signals. The squared fixed-point error
+/// is `dx^2/tau + dy^2/sigma - 2 dy.A dx`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CrossTerm;
+
+impl Kernel for CrossTerm {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        line.sum(line.get(MOVE) * line.product(Product::SUM));
+    }
+}
+
+/// Ends an epoch by moving the anchor to the last measured point. It totals the squared sizes of
+/// that move and of the new anchor, in units of the steps, which give the next primal weight.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Advance;
+
+impl Kernel for Advance {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        let (moved, step, at_zero) = (line.get(CURRENT), line.get(STEP), line.get(BASE).negated());
+        let offset = (line.get(ANCHOR) + moved).max(at_zero).min(T::of(LARGEST_OFFSET));
+        // A variable that reached its bound is exactly zero, whatever the sum rounds to.
+        set_anchor(line, moved.if_above(line.get(LOW), offset, at_zero));
+        line.sum(squared_in_steps(moved, step));
+        line.sum(squared_in_steps(line.anchor_value(), step));
+    }
+}

@@ -1,0 +1,51 @@
+//! Stages that only move a value: into the signal, or out of a product.
+
+use super::line::{Kernel, Line, Product};
+use super::real::Real;
+use super::register::{EVEN, FROZEN, Register};
+
+/// Sets the signal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Emit {
+    Constant(f64),
+    Register(Register),
+    /// 1 in the working set, and 0 outside it.
+    Thawed,
+    /// The weight that steps are fitted to: the anchor plus `floor` times the even point.
+    Weight {
+        floor: f64,
+    },
+}
+
+impl Emit {
+    #[inline(always)]
+    pub(super) fn value<T: Real>(self, line: &impl Line<T>) -> T {
+        match self {
+            Self::Constant(value) => line.parameter(value),
+            Self::Register(register) => line.get(register),
+            Self::Thawed => T::one() - line.get(FROZEN),
+            Self::Weight { floor } => line.anchor_value() + line.parameter(floor) * line.get(EVEN),
+        }
+    }
+}
+
+impl Kernel for Emit {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        line.emit(self.value(line));
+    }
+}
+
+/// Keeps a bare product.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gather {
+    pub product: Product,
+    pub to: Register,
+}
+
+impl Kernel for Gather {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        line.set(self.to, line.product(self.product));
+    }
+}

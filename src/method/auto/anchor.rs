@@ -1,0 +1,199 @@
+//! The point of the last restart. The backend holds it in f32, as an offset from a *base* whose
+//! residuals the host computed in f64. A new base is thus a round of iterative refinement.
+
+use super::estimate::Residuals;
+use super::tuning::Tuning;
+use crate::backend::Kernels;
+use crate::backend::Scope::{self, Whole};
+use crate::backend::stage::register::{ANCHOR, BASE, BASE_RESIDUAL, BEST, RESIDUAL};
+use crate::backend::stage::{Keep, Origin, Register};
+use crate::certificate::{MOST_SLACK_TAKEN, Repair};
+use crate::error::{Error, Result};
+use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
+use crate::method::transfer::read_pair;
+use crate::problem::Bounds;
+use crate::sparse::{Pair, SUM_ERROR, Side, Sides, zip_map};
+
+pub(super) struct Anchor<'a> {
+    tuning: &'a Tuning,
+    /// `None` while it is zero.
+    base: Option<Pair>,
+    base_objective: Sides<f64>,
+    /// The iteration count when the base was made.
+    pub rebased_at: u64,
+    /// `b.y` and `c.x`.
+    pub objective: Sides<f64>,
+    /// How far it is from the base, as a share of its objective.
+    distance: f64,
+    /// What its repair would prove, by the estimate.
+    pub bounds: Bounds,
+    /// The best of those for each side, and of the bounds that are proven.
+    pub best: Bounds,
+    /// What the backend is to keep of this point, for each side on which it is the best.
+    pub keep: Sides<Keep>,
+    /// The repairs that the best point still needs.
+    repairs: Sides<Repair>,
+    caution: f64,
+}
+
+impl<'a> Anchor<'a> {
+    fn new(run: &Run<'_>, tuning: &'a Tuning) -> Self {
+        let best = run.incumbent.bounds();
+        Self {
+            tuning,
+            base: None,
+            base_objective: Sides::default(),
+            rebased_at: run.incumbent.iterations,
+            objective: Sides::default(),
+            distance: 0.0,
+            bounds: best,
+            best,
+            keep: Sides::default(),
+            repairs: FULL_REPAIRS,
+            caution: tuning.caution,
+        }
+    }
+
+    pub async fn after_multiplicative_phase(run: &mut Run<'_>, tuning: &'a Tuning) -> Result<Self> {
+        let mut anchor = Self::new(run, tuning);
+        anchor.distance = 1.0;
+        run.kernels.run(&Side::BOTH.map(|side| Whole.on(side, Origin::Zero))).await?;
+        anchor.estimate(run, Whole).await.map(|()| anchor)
+    }
+
+    /// At a point whose repair has proven `bounds`.
+    pub async fn at(run: &mut Run<'_>, at: Evaluated, bounds: Bounds, tuning: &'a Tuning) -> Result<Self> {
+        for side in Side::BOTH {
+            let residuals = zip_map(&run.lp.rhs[side], &at.products[side], |rhs, product| rhs - product);
+            run.kernels.write(side, BASE, &at.point[side]).await?;
+            run.kernels.write(side, BASE_RESIDUAL, &residuals).await?;
+            run.kernels.run(&[Whole.on(side, Origin::Base)]).await?;
+        }
+        let objective = Sides::new(|side| run.lp.objective(side, &at.point[side]));
+        Ok(Self { base: Some(at.point), base_objective: objective, objective, bounds, ..Self::new(run, tuning) })
+    }
+
+    /// Finds the residuals after an epoch in `scope` has moved the anchor, and estimates its bounds.
+    pub async fn estimate(&mut self, run: &mut Run<'_>, scope: Scope) -> Result<()> {
+        let residuals = self.find_residuals(run).await?;
+        // Where the safety would be a large part of the gap, the host's repair in f64 does better.
+        let safety = self.tuning.safety * self.distance.max(self.best.gap().sqrt().min(1.0));
+        let can_rescale = safety < self.tuning.safety_share * self.best.gap();
+        let estimate = residuals.estimate(run.kernels, scope, if can_rescale { safety } else { 0.0 }).await?;
+        self.distance = estimate.distance / (self.objective.rows + self.objective.cols);
+        let rounding = run.rounding + SUM_ERROR;
+        let lower = (self.base_objective.cols + estimate.repaired.lower) * (1.0 - rounding);
+        let upper = (self.base_objective.rows + estimate.repaired.upper) * (1.0 + rounding);
+        // A sum that overflowed f32 says nothing.
+        self.bounds.lower = if lower.is_finite() { lower.max(0.0) } else { 0.0 };
+        self.bounds.upper = if upper.is_finite() { upper } else { f64::INFINITY };
+        let is_best = Sides { rows: self.bounds.upper < self.best.upper, cols: self.bounds.lower > self.best.lower };
+        self.keep = Sides::default();
+        for side in Side::BOTH.into_iter().filter(|&side| is_best[side]) {
+            let is_rescaled = can_rescale && (side == Side::Cols || estimate.prefers_scaling);
+            (self.keep[side], self.repairs[side]) =
+                if is_rescaled { (Keep::Rescaled, Repair::Mend) } else { (Keep::Anchor, Repair::Improve) };
+        }
+        self.best =
+            Bounds { lower: self.best.lower.max(self.bounds.lower), upper: self.best.upper.min(self.bounds.upper) };
+        Ok(())
+    }
+
+    /// Must follow every move of the anchor on the backend.
+    pub async fn find_residuals(&mut self, run: &mut Run<'_>) -> Result<Residuals> {
+        let margin = (self.tuning.estimate_margin_gaps * self.best.gap()).min(MOST_SLACK_TAKEN);
+        let residuals = Residuals::find(run.kernels, margin).await?;
+        self.objective = Sides::new(|side| self.base_objective[side] + residuals.gain[side]);
+        Ok(residuals)
+    }
+
+    /// How many times too wide some estimated bounds are for a proof to be tried.
+    pub fn excess(&self, run: &Run<'_>, bounds: Bounds) -> f64 {
+        self.caution * run.excess(bounds)
+    }
+
+    fn has_improved(&self) -> bool {
+        self.keep != Sides::default()
+    }
+
+    pub fn promises_a_proof(&self, run: &Run<'_>) -> bool {
+        self.has_improved() && self.excess(run, self.best) <= 1.0
+    }
+
+    /// Whether the gap has come down to the rounding of the offsets from the base.
+    pub fn is_imprecise(&self) -> bool {
+        self.best.gap() < self.tuning.precision * self.distance || !self.distance.is_finite()
+    }
+
+    /// Whether it has come down to the worst rounding of a long line's sum in f32, which is seldom reached.
+    pub fn may_be_imprecise(&self, run: &Run<'_>) -> bool {
+        self.best.gap() < run.rounding / f64::EPSILON * f64::from(f32::EPSILON) * self.distance
+    }
+
+    pub async fn point(&self, kernels: &mut dyn Kernels) -> Result<Pair> {
+        self.read(kernels, ANCHOR).await
+    }
+
+    async fn read(&self, kernels: &mut dyn Kernels, register: Register) -> Result<Pair> {
+        let offsets = read_pair(kernels, register).await?;
+        let Some(base) = &self.base else { return Ok(offsets) };
+        // An offset that cancels the base as f32 holds it means exactly zero.
+        let moved = |base: f64, offset: f64| if offset as f32 <= -base as f32 { 0.0 } else { base + offset };
+        Ok(Sides::new(|side| zip_map(&base[side], &offsets[side], moved)))
+    }
+
+    pub async fn preview(&self, run: &mut Run<'_>) -> Result<()> {
+        if !self.has_improved() {
+            return Ok(());
+        }
+        run.preview(async |kernels| self.read(kernels, BEST).await).await
+    }
+
+    /// Proves the best point, and leaves if that ends the solve. If not, later estimates must do better.
+    pub async fn prove_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+        let best = self.read(run.kernels, BEST).await?;
+        run.offer(&Evaluated::new(run.lp, best), if run.is_stopping() { FULL_REPAIRS } else { self.repairs })?;
+        let (least, most) = self.tuning.caution_growth;
+        self.caution *= run.excess(run.incumbent.bounds()).max(least).min(most);
+        Ok(())
+    }
+
+    /// Makes the anchor the base.
+    pub async fn refine(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+        let at = Evaluated::new(run.lp, self.point(run.kernels).await?);
+        if run.supervisor.is_on_device() {
+            self.audit(run, &at).await?;
+        }
+        self.rebase(run, at).await
+    }
+
+    /// Makes a point of the host's both the anchor and the base.
+    pub async fn move_to(&mut self, run: &mut Run<'_>, point: Pair) -> Result<(), Halt> {
+        if run.is_stopping() {
+            self.prove_best(run).await?;
+        }
+        self.rebase(run, Evaluated::new(run.lp, point)).await
+    }
+
+    async fn rebase(&mut self, run: &mut Run<'_>, at: Evaluated) -> Result<(), Halt> {
+        let bounds = run.offer(&at, FULL_REPAIRS)?;
+        run.check_limits()?;
+        *self = Self { caution: self.caution, ..Self::at(run, at, bounds, self.tuning).await? };
+        Ok(())
+    }
+
+    /// Compares the backend's residuals with the host's.
+    async fn audit(&self, run: &mut Run<'_>, at: &Evaluated) -> Result<()> {
+        let (lp, found) = (run.lp, read_pair(run.kernels, RESIDUAL).await?);
+        for side in Side::BOTH {
+            let (rhs, products) = (&lp.rhs[side], &at.products[side]);
+            let error = |line: usize| {
+                ((rhs[line] - products[line] - found[side][line]).abs() / (rhs[line] + products[line])).min(1.0)
+            };
+            if lp.matrix.global_sum(side, error) > self.tuning.faulty_error * lp.matrix.whole_len(side) as f64 {
+                return Err(Error::device("the GPU computed wrong residuals"));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,142 @@
+//! The estimate against the proof, and what the method asks of the host.
+
+use pollster::block_on;
+
+use super::tuning::Tuning;
+use super::working_set::WorkingSet;
+use super::{Epochs, solve, start};
+use crate::backend::gpu::tests::random_matrix;
+use crate::backend::{Cpu, Scope};
+use crate::certificate::{Certifier, Repair};
+use crate::method::incumbent::Incumbent;
+use crate::method::run::{Evaluated, Halt, Outlook, Pace, Run, Supervisor};
+use crate::problem::{Bounds, Lowered, Lp, Problem};
+use crate::settings::Settings;
+use crate::solution::Status;
+use crate::sparse::{Pair, Side};
+
+/// Aims at a gap, and counts the proofs on the whole problem.
+struct Counter {
+    eps: f64,
+    proofs: usize,
+}
+
+impl Supervisor for Counter {
+    fn limit(&mut self, incumbent: &Incumbent) -> Option<Status> {
+        (incumbent.iterations >= 50_000).then_some(Status::IterationLimit)
+    }
+
+    fn excess(&self, bounds: Bounds) -> f64 {
+        bounds.gap() / self.eps
+    }
+
+    fn review(&mut self, incumbent: &Incumbent) -> bool {
+        self.proofs += 1;
+        self.excess(incumbent.bounds()) <= 1.0
+    }
+
+    fn begin_preview(&mut self) -> bool {
+        false
+    }
+
+    fn is_proof_slow(&self) -> bool {
+        false
+    }
+
+    fn pace(&mut self, _: &Incumbent, _: Outlook) -> Pace {
+        Pace::OF_THE_CPU
+    }
+
+    fn is_on_device(&self) -> bool {
+        false
+    }
+}
+
+fn costs(count: usize) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(1);
+    (0..count).map(|_| 1.0 + 20.0 * random.f64()).collect()
+}
+
+fn lowered(problem: crate::Result<Problem>) -> Lp {
+    Lowered::new(&problem.unwrap()).ok().unwrap().lp
+}
+
+fn cover() -> Lp {
+    lowered(Problem::covering(&random_matrix(300, 9000, 5, 1)).and_then(|problem| problem.with_costs(costs(9000))))
+}
+
+/// A cover, a packing, and a packing whose upper bounds bind.
+fn problems() -> [Lp; 3] {
+    let packing = Problem::packing(&random_matrix(400, 5000, 4, 2)).and_then(|problem| problem.with_costs(costs(5000)));
+    [cover(), lowered(packing.clone()), lowered(packing.and_then(|problem| problem.with_upper_bounds(vec![0.1; 5000])))]
+}
+
+fn with_run<T>(
+    lp: &Lp,
+    eps: f64,
+    work: impl AsyncFnOnce(&mut Run<'_>) -> Result<T, Halt>,
+) -> (Result<T, Halt>, Incumbent, usize) {
+    let (mut incumbent, mut counter) = (Incumbent::default(), Counter { eps, proofs: 0 });
+    let (settings, mut cpu) = (Settings::with_eps(eps), Cpu::default());
+    let outcome = block_on(work(&mut Run::new(lp, lp.rounding(), &settings, &mut cpu, &mut incumbent, &mut counter)));
+    (outcome, incumbent, counter.proofs)
+}
+
+/// Without Newton steps, which make proofs of their own.
+fn solved(lp: &Lp, eps: f64, start: Option<Pair>, tuning: Tuning) -> (Incumbent, usize) {
+    let (outcome, incumbent, proofs) =
+        with_run(lp, eps, async |run| solve(run, start, &Tuning { newton_size: 0.0, ..tuning }).await);
+    assert!(matches!(outcome, Err(Halt::Stopped(Status::Solved))), "{outcome:?}");
+    (incumbent, proofs)
+}
+
+#[test]
+fn the_estimate_is_close_to_the_proof_and_never_more_hopeful() {
+    let tuning = Tuning::default();
+    for lp in problems() {
+        let restarts = async |run: &mut Run<'_>| {
+            let mut anchor = start::first_anchor(run, None, &tuning).await?;
+            let (mut set, mut epochs) = (WorkingSet::new(&lp, &tuning), Epochs::new(0, &tuning));
+            for _ in 0..6 {
+                let at = Evaluated::new(&lp, anchor.point(run.kernels).await?);
+                let proven =
+                    Certifier::new(&lp, run.rounding).certify(&at.point, &at.products, Repair::Improve).bounds();
+                let (estimated, noise) = (anchor.bounds, 1e-6 * proven.upper);
+                assert!(estimated.lower <= proven.lower + noise && proven.upper <= estimated.upper + noise);
+                assert!(estimated.gap() < 1.5 * proven.gap(), "{estimated:?} against {proven:?}");
+                let survey = set.survey(run, &anchor).await?;
+                set.update(run, &mut anchor, survey, false).await?;
+                set.compact(run).await?;
+                epochs.run(run, &set, &anchor).await?;
+                anchor.estimate(run, set.scope).await?;
+            }
+            Ok(set.scope)
+        };
+        assert_eq!(with_run(&lp, 1e-9, restarts).0.unwrap(), Scope::WorkingSet);
+    }
+}
+
+#[test]
+fn one_proof_ends_a_solve_until_f32_runs_out() {
+    for lp in problems() {
+        assert_eq!(solved(&lp, 1e-3, None, Tuning::default()).1, 1);
+    }
+    assert!((2..=4).contains(&solved(&cover(), 1e-7, None, Tuning::default()).1));
+}
+
+#[test]
+fn sifting_fetches_back_the_lines_that_it_should_not_have_left_out() {
+    let mut lp = cover();
+    let before = solved(&lp, 1e-3, None, Tuning::default()).0.best.unwrap().into_point();
+    let in_use = (0..lp.len(Side::Rows)).filter(|&set| before.rows[set] > 0.0);
+    let mut costs = lp.rhs.rows.to_vec();
+    in_use.step_by(10).for_each(|set| costs[set] *= 1.1);
+    lp.rhs.rows = costs.into();
+    let cold = solved(&lp, 1e-3, None, Tuning::default()).0.bounds();
+    // With a wide margin the start and the part's answer are the only proofs.
+    for (sifting_margin, is_enough) in [(0.5, true), (1e-3, false)] {
+        let (warm, proofs) = solved(&lp, 1e-3, Some(before.clone()), Tuning { sifting_margin, ..Tuning::default() });
+        assert!(warm.bounds().lower <= cold.upper && cold.lower <= warm.bounds().upper);
+        assert_eq!(proofs == 2, is_enough, "{proofs}");
+    }
+}

@@ -1,0 +1,255 @@
+//! Every constant of the default method.
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tuning {
+    /// A warm start with a smaller gap than this needs no multiplicative phase,
+    pub warm_gap: f64,
+    /// if each side's objective is within this factor of its repair's. A repair would forgive a
+    /// start of the wrong scale, but the steps are fitted to it.
+    pub warm_scale: f64,
+    /// Any other start is blended with this share of the even point.
+    pub warm_even_share: f64,
+
+    /// A warm start is sifted if an iteration's work is between these. On less it would save nothing,
+    /// and on more the user would wait too long for new bounds.
+    pub sifted_work: (f64, f64),
+    /// Its gap must be within this.
+    pub sifting_gap: f64,
+    /// The lines within this relative slack stay,
+    pub sifting_margin: f64,
+    /// if they are at most this share.
+    pub sifted_share: f64,
+    /// The part is solved for at most this many iterations,
+    pub sifting_iterations: u64,
+    /// and chosen at most this many times.
+    pub sifting_rounds: u64,
+
+    /// The multiplicative phase smooths by this mu at first,
+    pub first_mu: f64,
+    /// multiplies it by this at each recentring,
+    pub mu_decay: f64,
+    /// and recentres once the gradient's residual is this share of the smoothing's.
+    pub recentre_share: f64,
+    /// Its momentum is `k / (k + this)`, k iterations after a recentring.
+    pub momentum_lag: f64,
+    /// It ends when the residuals are this share of the objective,
+    pub multiplicative_gap: f64,
+    /// or after this many iterations.
+    pub multiplicative_iterations: u64,
+    /// Iterations between two looks at the residuals, in either phase.
+    pub check_interval: u64,
+    /// In an epoch the interval grows by as much again after each this many iterations.
+    pub check_slowdown: u64,
+
+    /// Keeps the steps strictly inside the bound of Schur's test.
+    pub step_safety: f64,
+    /// The least and the most of the even point in the steps' weights.
+    pub floor_range: (f64, f64),
+    /// The primal weight stays within this factor of the anchor's own balance.
+    pub weight_range: f64,
+    /// Restart once the fixed-point error is this share of the epoch's first,
+    pub sufficient_decay: f64,
+    /// or this share and rising,
+    pub necessary_decay: f64,
+    /// or once the epoch is this share of the phase. These three are cuPDLPx's.
+    pub long_epoch: f64,
+    /// An epoch on the whole matrix is no shorter than this, which makes up for its restart.
+    pub shortest_epoch: f64,
+    /// One on a working set is longer by this power of the work that the set saves.
+    pub shortest_epoch_power: f64,
+    /// Restart once the error predicts this share of the wanted gap,
+    pub promising_excess: f64,
+    /// and at this share even before the shortest epoch is over.
+    pub certain_excess: f64,
+
+    /// A line stays in the working set if its relative slack is within this many gaps,
+    pub margin_gaps: f64,
+    /// or within this,
+    pub least_margin: f64,
+    /// or if its variable is this share of its even value.
+    pub used_share: f64,
+    /// Frozen lines are fetched back once their violations make this share of the gap,
+    pub missed_share: f64,
+    /// and at this share the least margin doubles,
+    pub harmful_share: f64,
+    /// up to this.
+    pub widest_margin: f64,
+    /// After an epoch that leaves this share of the gap, any violated line is fetched back.
+    pub stuck_share: f64,
+    /// The most work that a working set may take, as a share of the whole matrix's,
+    pub worthwhile_share: f64,
+    /// and as a share of that of a working set that still serves.
+    pub shrinking_share: f64,
+    /// The CPU copies a working set. Of a matrix with this many values,
+    pub heavy_entries: f64,
+    /// it may hold this share, which bounds the memory.
+    pub heavy_share: f64,
+
+    /// An estimate takes up slack of this many gaps at most, so that f32 resolves the gap beside it.
+    pub estimate_margin_gaps: f64,
+    /// The backend's repair leaves this relative slack, times the anchor's distance from the base,
+    pub safety: f64,
+    /// while that is less than this share of the gap.
+    pub safety_share: f64,
+    /// A proof is tried when the estimated gap times this is within the wanted one.
+    pub caution: f64,
+    /// After a proof that fails, the caution grows by the factor that it missed by, within these.
+    pub caution_growth: (f64, f64),
+    /// The host makes a new base at a gap of this times the anchor's relative distance from the old.
+    pub precision: f64,
+    /// A device is faulty if its residuals are off by this share in the mean.
+    pub faulty_error: f64,
+
+    /// The gap makes progress when it falls to this share.
+    pub progress_share: f64,
+    /// The host makes a new base after this many iterations without progress,
+    pub audit_patience: u64,
+    /// or this many where rounding in f32 could explain it,
+    pub rounding_patience: u64,
+    /// and no sooner than after this share of the iterations before.
+    pub audit_share: f64,
+    /// The solve has stalled after this many without progress,
+    pub stall_patience: u64,
+    /// and this many times those before,
+    pub stall_factor: u64,
+    /// or at a gap of this many margins for rounding, which alone keep the bounds that far apart.
+    pub floor_roundings: f64,
+    /// Iterations are expected to grow by the square root of the gap's excess, within these factors,
+    pub growth_range: (f64, f64),
+    /// from those so far plus this many.
+    pub head_start: u64,
+
+    /// The longest short side for Newton steps: its factor takes about half a second, so a limit
+    /// still acts in time.
+    pub newton_size: f64,
+    /// The most work in one Newton step, for the same reason.
+    pub newton_step_work: f64,
+    /// The steps of a usual Newton solve,
+    pub newton_steps: f64,
+    /// and the usual solves of a working set, whose optimum tends to violate frozen lines.
+    pub newton_solves: f64,
+    /// Newton steps wait until the working set has settled: at this gap,
+    pub settled_gap: f64,
+    /// or after this many iterations.
+    pub settled_iterations: u64,
+    /// The work of a Newton step for each multiply-add that forms the normal equations,
+    pub forming_weight: f64,
+    /// for each entry in its products,
+    pub newton_entry_work: f64,
+    /// and for each line.
+    pub newton_line_work: f64,
+    /// A Newton solve that fell short is tried again after this many times the iterations so far,
+    pub retry_factor: u64,
+    /// and this many more.
+    pub retry_wait: u64,
+
+    /// A Newton solve begins this many gaps inside the bounds,
+    pub push_gaps: f64,
+    /// within these shares,
+    pub push_range: (f64, f64),
+    /// and at most this share of an upper bound inside.
+    pub push_of_bound: f64,
+    pub newton_step_limit: u64,
+    /// How much of the way to the boundary a step goes.
+    pub newton_step_share: f64,
+    /// A step is proven on the working set once its complementarity is within this many wanted gaps,
+    pub newton_promising_excess: f64,
+    /// and is the last if that proof is within this many.
+    pub newton_final_excess: f64,
+    /// Below this gap each direction gets a round of iterative refinement.
+    pub refined_gap: f64,
+    /// Below this gap every step is proven, since rounding may turn the next one for the worse.
+    pub fragile_gap: f64,
+    /// The steps end when their complementarity is this share of the gap that they prove.
+    pub outrun_share: f64,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            warm_gap: 0.25,
+            warm_scale: 2.0,
+            warm_even_share: 0.2,
+
+            sifted_work: (2e4, 1e7),
+            sifting_gap: 0.02,
+            sifting_margin: 0.15,
+            sifted_share: 0.3,
+            sifting_iterations: 2000,
+            sifting_rounds: 3,
+
+            first_mu: 0.1,
+            mu_decay: 0.8,
+            recentre_share: 0.5,
+            momentum_lag: 3.0,
+            multiplicative_gap: 0.06,
+            multiplicative_iterations: 100,
+            check_interval: 10,
+            check_slowdown: 200,
+
+            step_safety: 0.998,
+            floor_range: (1e-6, 1e12),
+            weight_range: 1e4,
+            sufficient_decay: 0.2,
+            necessary_decay: 0.5,
+            long_epoch: 0.36,
+            shortest_epoch: 20.0,
+            shortest_epoch_power: 0.25,
+            promising_excess: 0.8,
+            certain_excess: 0.3,
+
+            margin_gaps: 2.0,
+            least_margin: 0.03,
+            used_share: 1e-2,
+            missed_share: 0.1,
+            harmful_share: 0.5,
+            widest_margin: 0.5,
+            stuck_share: 0.8,
+            worthwhile_share: 0.7,
+            shrinking_share: 0.6,
+            heavy_entries: 1.5e6,
+            heavy_share: 0.5,
+
+            estimate_margin_gaps: 1e4,
+            safety: 6e-7,
+            safety_share: 0.01,
+            caution: 1.005,
+            caution_growth: (1.01, 1.5),
+            precision: 1e-5,
+            faulty_error: 1e-2,
+
+            progress_share: 0.9,
+            audit_patience: 2000,
+            rounding_patience: 200,
+            audit_share: 0.5,
+            stall_patience: 50_000,
+            stall_factor: 3,
+            floor_roundings: 4.0,
+            growth_range: (1.5, 20.0),
+            head_start: 50,
+
+            newton_size: 3000.0,
+            newton_step_work: 1e9,
+            newton_steps: 15.0,
+            newton_solves: 3.0,
+            settled_gap: 0.05,
+            settled_iterations: 1000,
+            forming_weight: 0.6,
+            newton_entry_work: 5.0,
+            newton_line_work: 60.0,
+            retry_factor: 4,
+            retry_wait: 100,
+
+            push_gaps: 2.0,
+            push_range: (1e-3, 0.3),
+            push_of_bound: 0.25,
+            newton_step_limit: 60,
+            newton_step_share: 0.995,
+            newton_promising_excess: 2.0,
+            newton_final_excess: 0.9,
+            refined_gap: 1e-7,
+            fragile_gap: 1e-8,
+            outrun_share: 1e-3,
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! A single solve, blocking or async.
+
+use std::ops::ControlFlow;
+
+use super::context::Context;
+use super::driver;
+use super::job::{Job, Options};
+use super::worker::{Silent, run};
+use crate::backend::gpu::Gpu;
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::settings::Settings;
+use crate::solution::{Progress, Solution};
+
+/// Solves a problem and blocks until it is done. [`Solver`] has more options.
+pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution> {
+    Solver::new(settings.clone()).solve(problem)
+}
+
+/// A solve with a warm start, a progress callback or the application's own GPU.
+#[derive(Clone, Debug)]
+pub struct Solver<F = Silent> {
+    pub(super) options: Options,
+    on_progress: Option<F>,
+}
+
+impl Solver {
+    /// A solver with these settings.
+    pub fn new(settings: Settings) -> Self {
+        Self { options: Options::new(settings), on_progress: None }
+    }
+}
+
+impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
+    /// Starts from a finite, non-negative value for each column, feasible or not.
+    pub fn start_primal(mut self, primal: impl Into<Vec<f64>>) -> Self {
+        self.options.start_primal = Some(primal.into());
+        self
+    }
+
+    /// Starts from a finite, non-negative price for each row, feasible or not.
+    pub fn start_dual(mut self, dual: impl Into<Vec<f64>>) -> Self {
+        self.options.start_dual = Some(dual.into());
+        self
+    }
+
+    /// Uses this device wherever [`Settings::backend`] would open one.
+    pub fn gpu(mut self, gpu: &Gpu) -> Self {
+        self.options.gpu = Some(gpu.clone());
+        self
+    }
+
+    /// Takes its threads, and its device unless one is given, from `context`. Not part of the API.
+    #[doc(hidden)]
+    pub fn context(mut self, context: &Context) -> Self {
+        self.options.context = context.clone();
+        self
+    }
+
+    /// Spends more of the time on proofs for the progress callback. Not part of the API.
+    #[doc(hidden)]
+    pub fn traced(mut self, is_traced: bool) -> Self {
+        self.options.is_traced = is_traced;
+        self
+    }
+
+    /// Calls `callback` on the caller's thread after each proof, and about ten times a second
+    /// between them. `Break` stops the solve as [`Interrupted`](crate::Status::Interrupted).
+    pub fn on_progress<G: FnMut(&Progress) -> ControlFlow<()>>(self, callback: G) -> Solver<G> {
+        Solver { options: self.options, on_progress: Some(callback) }
+    }
+
+    /// Solves a problem and blocks until it is done.
+    pub fn solve(self, problem: &Problem) -> Result<Solution> {
+        pollster::block_on(self.solve_async(problem))
+    }
+
+    /// Solves a problem on any executor. Dropping the future stops the solve.
+    pub async fn solve_async(self, problem: &Problem) -> Result<Solution> {
+        let job = Job::in_parts(problem, self.options)?;
+        run(job, self.on_progress, driver::solve).await
+    }
+}

@@ -1,0 +1,57 @@
+//! The time that may go to proofs which are made only for progress reports and snapshots.
+
+use std::time::{Duration, Instant};
+
+use crate::sparse::{Matrix, Side};
+
+/// The share of a solve's time for them,
+const SHARE: f64 = 0.05;
+/// and the share while a trace or a snapshot is waiting for one.
+const PRESSING_SHARE: f64 = 0.3;
+/// Proofs that are expected to be quicker than this are never put off,
+const TRIFLING: Duration = Duration::from_millis(1);
+/// nor is the first one if it is quicker than this.
+const QUICK: Duration = Duration::from_millis(20);
+/// About the nanoseconds of a proof for each entry and for each line, until one has been timed.
+const ENTRY_NANOSECONDS: u64 = 8;
+const LINE_NANOSECONDS: u64 = 20;
+
+pub(super) struct Previews {
+    expected: Duration,
+    last: Option<Duration>,
+    spent: Duration,
+    since: Option<Instant>,
+}
+
+impl Previews {
+    pub fn new(matrix: &Matrix) -> Self {
+        let lines = (matrix.len(Side::Rows) + matrix.len(Side::Cols)) as u64;
+        let expected = Duration::from_nanos(ENTRY_NANOSECONDS * matrix.nonzeros() as u64 + LINE_NANOSECONDS * lines);
+        Self { expected, last: None, spent: Duration::ZERO, since: None }
+    }
+
+    /// About how long it takes to fetch a point and prove it.
+    pub fn proof_time(&self) -> Duration {
+        self.last.unwrap_or(self.expected)
+    }
+
+    pub fn can_afford(&self, elapsed: Duration, is_pressing: bool) -> bool {
+        let is_free = self.expected < if self.last.is_none() { QUICK } else { TRIFLING };
+        is_free || self.spent + self.proof_time() <= elapsed.mul_f64(if is_pressing { PRESSING_SHARE } else { SHARE })
+    }
+
+    pub fn begin(&mut self) {
+        self.since = Some(Instant::now());
+    }
+
+    pub fn is_under_way(&self) -> bool {
+        self.since.is_some()
+    }
+
+    pub fn end(&mut self) {
+        if let Some(time) = self.since.take().map(|since| since.elapsed()) {
+            self.last = Some(time);
+            self.spent += time;
+        }
+    }
+}

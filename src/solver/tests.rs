@@ -1,0 +1,104 @@
+//! Solves on devices that go wrong, or are slow.
+
+use pollster::block_on;
+
+use super::context::Context;
+use super::driver::solve_on;
+use super::engine::Engine;
+use super::job::{Job, Options};
+use crate::backend::gpu::tests::faulty::{Fault, faulty};
+use crate::backend::gpu::tests::{App, random_matrix};
+use crate::backend::gpu::{Gpu, OnGpu};
+use crate::{Backend, Error, Method, Problem, Result, Settings, Solution, Solver, Status};
+
+/// Too large on both sides for Newton steps, which would finish on the host whatever the device did.
+fn problem() -> Problem {
+    Problem::packing(&random_matrix(3500, 4000, 4, 1)).unwrap()
+}
+
+fn solve_with(gpu: &Gpu, kernels: OnGpu, backend: Backend) -> Result<Solution> {
+    let settings = Settings { backend, presolve: false, ..Settings::with_eps(1e-3) };
+    block_on(solve_on(&Job::new(&problem(), Options::new(settings))?, &mut Engine::with_gpu(gpu, kernels)))
+}
+
+#[track_caller]
+fn assert_feasible(solution: &Solution) {
+    assert!(problem().verify(&solution.primal, Some(&solution.dual), 1e-13).unwrap().is_feasible());
+}
+
+/// `auto` must warn and finish on the CPU, and `gpu` must fail with a feasible pair.
+#[track_caller]
+fn assert_noticed(fault: Fault, sound_iterations: Option<u32>, words: &str) {
+    let gpu = App::new().gpu();
+    let solve = |backend| solve_with(&gpu, faulty(&gpu, fault, sound_iterations), backend);
+    let finished = solve(Backend::Auto).unwrap();
+    assert_eq!((finished.status, finished.backend), (Status::Solved, Backend::Cpu));
+    assert_eq!(finished.warnings, [format!("{words}; going on with the CPU")]);
+    assert_feasible(&finished);
+    let Err(Error::Device { message, best: Some(best) }) = solve(Backend::Gpu) else {
+        panic!("{fault:?} went unnoticed")
+    };
+    assert_eq!(message, words);
+    assert_feasible(&best);
+}
+
+#[test]
+fn a_device_that_returns_zeros_is_a_fault() {
+    for sound_iterations in [None, Some(5), Some(150)] {
+        assert_noticed(Fault::Silent, sound_iterations, "the GPU did not run its commands");
+    }
+}
+
+#[test]
+fn a_device_that_returns_wrong_finite_numbers_is_a_fault() {
+    assert_noticed(Fault::WrongProducts, None, "the GPU computed a wrong product");
+    for sound_iterations in [5, 150] {
+        assert_noticed(Fault::WrongProducts, Some(sound_iterations), "the GPU computed wrong residuals");
+    }
+}
+
+#[test]
+fn a_device_that_returns_nan_is_a_fault() {
+    for sound_iterations in [None, Some(150)] {
+        assert_noticed(Fault::NotANumber, sound_iterations, "the GPU returned NaN or infinity");
+    }
+}
+
+#[test]
+fn the_pipelines_of_a_hardware_gpu_solve_as_the_specialised_ones_do() {
+    let (app, problem) = (App::lowered(1 << 14, 65_535), Problem::covering(&random_matrix(150, 400, 4, 1)).unwrap());
+    let settings = Settings { backend: Backend::Gpu, presolve: false, ..Settings::with_eps(1e-2) };
+    let [general, specialised] =
+        [app.gpu_as_hardware(), app.gpu()].map(|gpu| Solver::new(settings.clone()).gpu(&gpu).solve(&problem).unwrap());
+    assert_eq!((general.status, general.iterations), (Status::Solved, specialised.iterations));
+    assert!((general.objective / specialised.objective - 1.0).abs() < 1e-4);
+}
+
+/// A software driver is many times slower than the CPU that it runs on.
+#[test]
+fn auto_leaves_a_gpu_that_it_times_to_be_slower() {
+    let (gpu, problem) =
+        (App::on(true, |_| Default::default()).gpu(), Problem::packing(&random_matrix(30_000, 40_000, 13, 1)));
+    let paper = Settings { method: Method::Paper, max_iterations: Some(20), ..Settings::with_eps(0.1) };
+    for (settings, status) in [(Settings::with_eps(1e-3), Status::Solved), (paper, Status::IterationLimit)] {
+        let solution = Solver::new(settings).gpu(&gpu).solve(problem.as_ref().unwrap()).unwrap();
+        assert_eq!((solution.status, solution.backend), (status, Backend::Cpu));
+        assert!(solution.backend_reason.unwrap().contains("timed") && solution.warnings.is_empty());
+    }
+}
+
+#[test]
+fn solves_in_one_context_share_its_device_and_its_threads() {
+    let (context, settings) = (Context::default(), Settings { backend: Backend::Gpu, ..Settings::with_eps(0.1) });
+    drop(context.open_device(&settings));
+    let gpu = context.device(&settings).unwrap().unwrap();
+    let first_thread = || {
+        Solver::new(settings.clone()).context(&context).solve(&problem()).unwrap();
+        let pool = context.take_pool(None).unwrap();
+        let thread = pool.broadcast(|_| std::thread::current().id())[0];
+        context.return_pool(None, pool);
+        thread
+    };
+    assert_eq!(first_thread(), first_thread());
+    assert_eq!(gpu.traffic.matrix_uploads.load(std::sync::atomic::Ordering::Relaxed), 2);
+}

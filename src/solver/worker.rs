@@ -1,0 +1,71 @@
+//! A solve runs on threads of its own, so that awaiting it blocks no executor.
+
+use std::ops::ControlFlow;
+use std::sync::mpsc;
+
+use super::job::Job;
+use crate::error::{Error, Result};
+use crate::settings::Interrupt;
+use crate::solution::{Progress, Solution};
+
+/// The callback of a solve that has none.
+pub(super) type Silent = fn(&Progress) -> ControlFlow<()>;
+
+/// What the solving thread tells the caller's.
+enum Event {
+    Progress(Progress, mpsc::SyncSender<ControlFlow<()>>),
+    Done(Box<Result<Solution>>),
+}
+
+/// Stops the solve if its future is dropped.
+pub(super) struct Abandon(pub Interrupt);
+
+impl Drop for Abandon {
+    fn drop(&mut self) {
+        self.0.raise();
+    }
+}
+
+/// Runs `work` in a pool of the job's context, and the callback here.
+pub(super) async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
+    mut job: Job,
+    mut on_progress: Option<F>,
+    work: impl AsyncFnOnce(Job) -> Result<Solution> + Send + 'static,
+) -> Result<Solution> {
+    let _abandon = Abandon(job.stop_signal.abandoned.clone());
+    let (sender, events) = async_channel::unbounded();
+    if on_progress.is_some() {
+        let sender = sender.clone();
+        job.on_progress = Some(Box::new(move |progress| {
+            let (reply, verdict) = mpsc::sync_channel(1);
+            _ = sender.try_send(Event::Progress(progress, reply));
+            verdict.recv().unwrap_or(ControlFlow::Break(()))
+        }));
+    }
+    let (context, threads) = (job.options.context.clone(), job.options.settings.threads);
+    let pool = context.take_pool(threads)?;
+    pool.spawn(move || _ = sender.try_send(Event::Done(Box::new(pollster::block_on(work(job))))));
+    let events = Drained(events);
+    loop {
+        match events.0.recv().await {
+            Ok(Event::Progress(progress, reply)) => {
+                _ = reply.send(on_progress.as_mut().map_or(ControlFlow::Continue(()), |callback| callback(&progress)));
+            }
+            Ok(Event::Done(result)) => {
+                context.return_pool(threads, pool);
+                return *result;
+            }
+            Err(_) => return Err(Error::system("the solver's thread panicked; please report this")),
+        }
+    }
+}
+
+/// Empties the channel when dropped, so that the solving thread never waits for a dead reply.
+struct Drained(async_channel::Receiver<Event>);
+
+impl Drop for Drained {
+    fn drop(&mut self) {
+        self.0.close();
+        while self.0.try_recv().is_ok() {}
+    }
+}
