@@ -16,7 +16,7 @@ use crate::errors::{NotPositiveError, OrRaise};
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
 use crate::settings::{read_options, settings};
 use crate::solve::{Outcome, fields, solve};
-use crate::worker::{off_the_gil, pool, watched};
+use crate::worker::{context, off_the_gil, pool, watched};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
@@ -143,15 +143,19 @@ impl Problem {
         if let (Some(model), Some(dual)) = (&self.model, &mut start_dual) {
             *dual = model.dual(dual).or_raise()?;
         }
+        let context = context()?;
         let (mut solution, exception) = solve(py, &settings, callback, |on_progress| {
-            let mut solver = Solver::new(settings.clone()).on_progress(on_progress);
+            let mut solver = Solver::new(settings.clone()).context(&context);
             if let Some(primal) = start_primal {
                 solver = solver.start_primal(primal);
             }
             if let Some(dual) = start_dual {
                 solver = solver.start_dual(dual);
             }
-            solver.solve(&self.problem)
+            match on_progress {
+                Some(on_progress) => solver.on_progress(on_progress).solve(&self.problem),
+                None => solver.solve(&self.problem),
+            }
         })?;
         if let Some(model) = self.model.as_ref().filter(|_| solution.witness.is_none()) {
             solution.dual = off_the_gil(py, || model.multipliers(&solution.dual))?;

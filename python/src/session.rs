@@ -11,7 +11,7 @@ use crate::matrix::{Vector, owned};
 use crate::problem::Problem;
 use crate::settings::settings;
 use crate::solve::{Outcome, fields, solve};
-use crate::worker::off_the_gil;
+use crate::worker::{context, off_the_gil};
 
 type Indices<'py> = PyReadonlyArray1<'py, usize>;
 type Inner = poslp_gpu::Session;
@@ -83,9 +83,13 @@ impl Session {
     fn solve<'py>(&mut self, options: &Bound<'py, PyDict>, callback: Option<Bound<PyAny>>) -> PyResult<Outcome<'py>> {
         let (py, settings) = (options.py(), settings(options)?);
         self.0.set_settings(settings.clone()).or_raise()?;
+        self.0.set_context(&context()?);
         // Applies the edits on this process's own threads.
         off_the_gil(py, || self.0.problem().map(drop))?;
-        let (solution, exception) = solve(py, &settings, callback, |on_progress| self.0.solve_with(on_progress))?;
+        let (solution, exception) = solve(py, &settings, callback, |on_progress| match on_progress {
+            Some(on_progress) => self.0.solve_with(on_progress),
+            None => self.0.solve(),
+        })?;
         Ok((fields(py, solution)?, exception))
     }
 }

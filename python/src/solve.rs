@@ -14,8 +14,8 @@ use crate::worker::watched;
 /// The fields of a `Result`, and the exception that stopped its solve, if one did.
 pub type Outcome<'py> = (Bound<'py, PyDict>, Option<PyErr>);
 
-/// What the library calls with its progress.
-pub type OnProgress<'a> = &'a mut dyn FnMut(&Progress) -> ControlFlow<()>;
+/// What the library calls with its progress. Without one it makes no proofs to report.
+pub type OnProgress<'a> = Option<&'a mut dyn FnMut(&Progress) -> ControlFlow<()>>;
 
 /// Runs a solve that has these `settings`, passing its progress to Python's `callback`.
 pub fn solve(
@@ -27,12 +27,12 @@ pub fn solve(
     type Event = (Progress, SyncSender<bool>);
     let has_callback = callback.is_some();
     let ask = |events: Sender<Event>| {
-        work(&mut |progress| {
+        let mut report = |progress: &Progress| {
             let (reply, stops) = mpsc::sync_channel(1);
-            let stops =
-                has_callback && (events.send((progress.clone(), reply)).is_err() || stops.recv().unwrap_or(true));
+            let stops = events.send((progress.clone(), reply)).is_err() || stops.recv().unwrap_or(true);
             if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        })
+        };
+        work(if has_callback { Some(&mut report) } else { None })
     };
     let answer = |(progress, reply): Event| {
         if let Some(callback) = &callback {

@@ -4,6 +4,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
+use poslp_gpu::internal::Context;
 use poslp_gpu::{Interrupt, Result};
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
@@ -14,18 +15,37 @@ use crate::errors::OrRaise;
 /// How often signals are looked for.
 const POLL: Duration = Duration::from_millis(50);
 
-/// The threads of this process. Those of rayon's global pool would be missing after a `fork`, as
-/// `multiprocessing` does it, and work given to them would wait for ever.
-pub fn pool() -> PyResult<Arc<ThreadPool>> {
-    static POOL: Mutex<Option<(u32, Arc<ThreadPool>)>> = Mutex::new(None);
-    let mut slot = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, pool)) = slot.as_ref().filter(|(process, _)| *process == std::process::id()) {
-        return Ok(Arc::clone(pool));
+/// What this process keeps between calls.
+#[derive(Clone)]
+struct Kept {
+    process: u32,
+    pool: Arc<ThreadPool>,
+    context: Context,
+}
+
+/// After a `fork`, as `multiprocessing` does it, the parent's threads are missing, and work given to
+/// them would wait for ever. So each process makes its own, and none uses rayon's global pool.
+fn kept() -> PyResult<Kept> {
+    static KEPT: Mutex<Option<Kept>> = Mutex::new(None);
+    let (mut slot, process) = (KEPT.lock().unwrap_or_else(PoisonError::into_inner), std::process::id());
+    if let Some(kept) = slot.as_ref().filter(|kept| kept.process == process) {
+        return Ok(kept.clone());
     }
     let pool = Arc::new(ThreadPoolBuilder::new().build().map_err(|error| PyOSError::new_err(error.to_string()))?);
-    // The parent's pool must not be woken to be shut down.
-    std::mem::forget(slot.replace((std::process::id(), Arc::clone(&pool))));
-    Ok(pool)
+    let kept = Kept { process, pool, context: Context::default() };
+    // The parent's threads must not be woken to be shut down.
+    std::mem::forget(slot.replace(kept.clone()));
+    Ok(kept)
+}
+
+/// The threads for all but solves.
+pub fn pool() -> PyResult<Arc<ThreadPool>> {
+    kept().map(|kept| kept.pool)
+}
+
+/// The threads and the device for solves.
+pub fn context() -> PyResult<Context> {
+    kept().map(|kept| kept.context)
 }
 
 /// For steps that take a pass or two over the matrix, and so need no watching.
