@@ -36,7 +36,7 @@ fn generated(rows: usize) -> Vec<Column> {
     let column = |_| {
         let length = random.usize(2..12);
         let entries = random.choose_multiple(0..rows, length).into_iter().map(|row| (row, 1.0)).collect();
-        Column { entries, cost: f64::from(random.u8(1..3)) }
+        Column { entries, cost: (length as f64).powf(0.8) * (1.0 + random.f64()) }
     };
     (0..63_000).map(column).collect()
 }
