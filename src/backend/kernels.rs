@@ -6,7 +6,7 @@ use super::stage::{Register, Stage};
 use crate::error::Result;
 use crate::sparse::{Matrix, ReduceOp, Side};
 
-/// What a method may ask of a backend. Any call may wait for a device.
+/// What a method may ask of a backend. The async calls may wait for a device.
 #[async_trait(?Send)]
 pub(crate) trait Kernels: Send {
     /// Makes `matrix` the one to work on, and all registers zero. An equal matrix is not laid out again.
@@ -27,6 +27,9 @@ pub(crate) trait Kernels: Send {
 
     /// One register of every line of a side.
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>>;
+
+    /// Says that these registers will be written before they are next read, so their memory may be freed.
+    fn discard(&mut self, registers: &[Register]);
 }
 
 /// The lines that a pass visits. A product needs signals that were emitted in its own scope.

@@ -102,6 +102,13 @@ impl Kernels for Reference {
         Ok(())
     }
 
+    /// Makes a later read show.
+    fn discard(&mut self, registers: &[Register]) {
+        for line in self.registers.rows.iter_mut().chain(&mut self.registers.cols) {
+            registers.iter().for_each(|&register| line[register] = f64::NAN);
+        }
+    }
+
     async fn totals(&mut self) -> Result<Vec<Total>> {
         Ok(std::mem::take(&mut self.totals))
     }

@@ -178,6 +178,10 @@ impl Kernels for Split {
         Ok(())
     }
 
+    fn discard(&mut self, registers: &[Register]) {
+        self.inner.discard(registers);
+    }
+
     async fn totals(&mut self) -> Result<Vec<Total>> {
         let mut totals = attempt(&mut self.fault, self.inner.totals()).await.unwrap_or_default();
         self.agree()?;

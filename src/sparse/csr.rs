@@ -68,6 +68,11 @@ impl Csr {
         self.indices.len()
     }
 
+    /// Whether every place holds an entry.
+    pub fn is_full(&self) -> bool {
+        self.lines().checked_mul(self.width) == Some(self.nonzeros())
+    }
+
     pub fn starts(&self) -> &[usize] {
         &self.starts
     }

@@ -32,6 +32,10 @@ where
             let of_line = |line: usize| pairs[line].into_iter().map(term).fold(0.0, &self.join);
             return parallel::collect(pairs.len(), work, of_line);
         }
+        if let Some(values) = csr.values().filter(|_| csr.is_full()) {
+            let of_line = |line: usize| self.fold_full_line(&values[csr.range(line)], input);
+            return parallel::collect(csr.lines(), work, of_line);
+        }
         let mut output = vec![0.0; csr.lines()];
         // The branches between short lines would keep the cache misses of their inputs from overlapping.
         let fetches_ahead =
@@ -50,6 +54,18 @@ where
             }
         });
         output
+    }
+
+    /// A line without gaps needs no indices, so the loop can use SIMD.
+    fn fold_full_line(&self, entries: &[f64], input: &[f64]) -> f64 {
+        let ((entries, last_entries), (input, last_input)) =
+            (entries.as_chunks::<8>(), input[..entries.len()].as_chunks::<8>());
+        let mut lanes = [0.0; 8];
+        for (entries, input) in entries.iter().zip(input) {
+            (0..8).for_each(|lane| lanes[lane] = (self.join)(lanes[lane], (self.term)(entries[lane], input[lane])));
+        }
+        let rest = last_entries.iter().zip(last_input).map(|(&entry, &value)| (self.term)(entry, value));
+        rest.chain(lanes).fold(0.0, &self.join)
     }
 
     /// `input_at` gives the input of the entry at each place.
@@ -104,10 +120,17 @@ where
         let pairs = csr.unit_pairs();
         let scatter_run = |copy: usize| {
             let mut output = vec![0.0; csr.width()];
+            let lines = csr.run_of_lines(copy, copies);
+            if let Some(values) = csr.values().filter(|_| csr.is_full()) {
+                for_nonzeros(lines, &input, |line, value| {
+                    let places = output.iter_mut().zip(&values[csr.range(line)]);
+                    places.for_each(|(output, &entry)| *output = (self.join)(*output, (self.term)(entry, value)));
+                });
+                return output;
+            }
             let mut add = |index: usize, entry: f64, value: f64| {
                 output[index] = (self.join)(output[index], (self.term)(entry, value));
             };
-            let lines = csr.run_of_lines(copy, copies);
             match pairs {
                 Some(pairs) => for_nonzeros(lines, &input, |line, value| {
                     pairs[line].into_iter().for_each(|index| add(index as usize, 1.0, value));

@@ -63,6 +63,10 @@ impl Lines {
         bytemuck::cast_slice_mut(&mut self.registers[register])
     }
 
+    pub fn free(&mut self, register: Register) {
+        self.registers[register] = Vec::new();
+    }
+
     pub fn write(&mut self, register: Register, values: &[f64]) {
         let order = std::mem::take(&mut self.order);
         let positions = self.values_mut(register).par_iter_mut().zip(&order).with_min_len(COPY_TASK);

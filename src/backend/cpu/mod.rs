@@ -90,6 +90,15 @@ impl Kernels for Cpu {
         Ok(())
     }
 
+    fn discard(&mut self, registers: &[Register]) {
+        for side in Side::BOTH {
+            for &register in registers {
+                self.touch_whole(side, 0, 1 << register);
+                self.whole.sides[side].free(register);
+            }
+        }
+    }
+
     async fn totals(&mut self) -> Result<Vec<Total>> {
         Ok(std::mem::take(&mut self.totals))
     }

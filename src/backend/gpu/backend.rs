@@ -95,6 +95,9 @@ impl Kernels for OnGpu {
         self.loaded.compact(&mut self.link).await
     }
 
+    /// A chunk's registers share one buffer, and the host's proofs take none of the device's memory.
+    fn discard(&mut self, _: &[Register]) {}
+
     async fn totals(&mut self) -> Result<Vec<Total>> {
         self.link.take_totals().await
     }

@@ -5,7 +5,9 @@ use super::estimate::Residuals;
 use super::tuning::Tuning;
 use crate::backend::Kernels;
 use crate::backend::Scope::{self, Whole};
-use crate::backend::stage::register::{ANCHOR, BASE, BASE_RESIDUAL, BEST, RESIDUAL};
+use crate::backend::stage::register::{
+    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, STEP,
+};
 use crate::backend::stage::{Keep, Origin, Register};
 use crate::certificate::{MOST_SLACK_TAKEN, Repair};
 use crate::error::{Error, Result};
@@ -149,9 +151,13 @@ impl<'a> Anchor<'a> {
         run.preview(async |kernels| self.read(kernels, BEST).await).await
     }
 
-    /// Proves the best point, and leaves if that ends the solve. If not, later estimates must do better.
+    /// Proves the best point, and leaves if that ends the solve. If not, a new base must follow, and
+    /// later estimates must do better.
     pub async fn prove_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+        // A proof is the peak of the host's memory, and only a new base and a new epoch can follow it.
+        run.kernels.discard(&[BASE_RESIDUAL, CURRENT, LOW, HIGH, ITERATE, STEP, MOVE]);
         let best = self.read(run.kernels, BEST).await?;
+        run.kernels.discard(&[BEST]);
         run.offer(&Evaluated::new(run.lp, best), if run.is_stopping() { FULL_REPAIRS } else { self.repairs })?;
         let (least, most) = self.tuning.caution_growth;
         self.caution *= run.excess(run.incumbent.bounds()).max(least).min(most);

@@ -296,6 +296,8 @@ impl Kernels for Failing {
         self.cpu.compact().await
     }
 
+    fn discard(&mut self, _: &[Register]) {}
+
     async fn totals(&mut self) -> Result<Vec<Total>> {
         self.cpu.totals().await
     }
