@@ -1,132 +1,111 @@
-//! The dense normal equations `(D + A W A') z = r` on the shorter side of a matrix.
+//! The normal equations `(D + A W A') z = r` on the shorter side of a matrix, by whichever of a
+//! dense and a sparse Cholesky factor is less work.
+//!
+//! The short side's lines are the *unknowns*. Each line of the longer side adds a *term*, its
+//! weighted outer product.
 
+mod cholesky;
+mod dense;
+mod disjoint;
+mod ordering;
+mod pattern;
+mod pivot;
 mod shared;
+mod sparse;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod work;
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt;
-use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, Mat, MatMut, Par};
-use rayon::prelude::*;
-
+use self::dense::Dense;
+use self::disjoint::Disjoint;
+use self::ordering::Ordering;
 use self::shared::Shared;
-use crate::sparse::{Csr, Matrix, Side};
+use self::sparse::Sparse;
+pub(crate) use self::work::{dense_line_cost, factor_cost};
+use crate::sparse::{Matrix, Side};
 
-/// Dense multiply-adds that take the time of one scattered one.
-const DENSE_SPEED: f64 = 12.0;
-/// Lines of the longer side in one dense product.
-const BLOCK: usize = 256;
-/// The product is summed in this many fixed parts, so that the thread count changes no bit.
-const PARTS: usize = 2;
+/// A dense factor of less work than this is not worth an analysis.
+const SMALL_WORK: f64 = 5e4;
+/// The share of the plain dense work below which disjoint unknowns pay for a renumbered copy of the terms.
+const DISJOINT_SHARE: f64 = 0.9;
 
 pub(crate) struct Normal {
-    /// The longer side's lines.
-    lines: Arc<Csr>,
-    shared: Shared,
-    parts: Vec<Mat<f64>>,
-    /// Makes the diagonal 1, so that one threshold serves every pivot.
-    scale: Vec<f64>,
+    plan: Plan,
+    work: f64,
 }
 
-/// The time to add a line to a system of this size by a dense product, in scattered multiply-adds.
-/// Otherwise it takes half its length squared.
-pub(crate) fn dense_line_cost(size: f64) -> f64 {
-    size * size / 2.0 / DENSE_SPEED + size
-}
-
-/// Likewise the time to scale and factor the system, and to solve with it.
-pub(crate) fn factor_cost(size: f64) -> f64 {
-    size.powi(3) / 6.0 / DENSE_SPEED + 3.0 * size * size
+enum Plan {
+    Dense(Dense),
+    Sparse(Sparse),
 }
 
 impl Normal {
+    /// The cheapest plan, whatever its work.
     pub fn new(matrix: &Matrix, short: Side) -> Self {
-        let (shared, lines) = Shared::new(matrix, short);
-        Self { lines, parts: vec![Mat::zeros(shared.size, shared.size); PARTS], shared, scale: Vec::new() }
+        Self::within(matrix, short, f64::INFINITY).expect("the dense plan's work is finite")
+    }
+
+    /// The cheapest plan, unless its [`Self::work`] exceeds `most_work`. All ranks decide alike.
+    ///
+    /// The sparse plan is also passed over where its ordering alone would take over twice `most_work`.
+    pub fn within(matrix: &Matrix, short: Side, most_work: f64) -> Option<Self> {
+        let size = matrix.whole_len(short);
+        let least_work = if matrix.is_split() { work::dense_factor(size, 0) } else { work::least(matrix.nonzeros()) };
+        if least_work > most_work {
+            return None;
+        }
+        let (shared, terms) = Shared::new(matrix, short);
+        let mut best = Self::dense(Dense::new(shared, Arc::clone(&terms), Disjoint::default()));
+        // No other plan saves more than the dense factor's own work.
+        if !matrix.is_split() && work::dense_factor(size, 0) > SMALL_WORK + work::transposing(terms.nonzeros()) {
+            let unknowns = LazyCell::new(|| matrix.lines_of(short));
+            let to_beat = most_work.min(DISJOINT_SHARE * best.work);
+            if Dense::least_work(&terms) <= to_beat {
+                let dense = Dense::new(Shared::alone(size), Arc::clone(&terms), Disjoint::among(&unknowns));
+                if dense.work() <= to_beat {
+                    best = Self::dense(dense);
+                }
+            }
+            let to_beat = most_work.min(best.work);
+            if Ordering::least_work(&terms) <= to_beat
+                && let Some(ordering) = Ordering::within(&terms, &unknowns, to_beat)
+            {
+                best = Self::sparse(Sparse::new(terms, Arc::clone(&unknowns), ordering));
+            }
+        }
+        (best.work <= most_work).then_some(best)
+    }
+
+    fn dense(dense: Dense) -> Self {
+        Self { work: dense.work(), plan: Plan::Dense(dense) }
+    }
+
+    fn sparse(sparse: Sparse) -> Self {
+        Self { work: sparse.work(), plan: Plan::Sparse(sparse) }
+    }
+
+    /// About the nanoseconds that one [`Self::factor`] and two [`Self::solve`]s take on two cores.
+    pub fn work(&self) -> f64 {
+        self.work
     }
 
     /// Factors the system, or returns `None` if it has broken down.
     pub fn factor(&mut self, diagonal: &[f64], weights: &[f64]) -> Option<()> {
-        let (diagonal, weights) = (self.shared.whole(diagonal), &weights[self.shared.first_term..]);
-        let (lines, size) = (&*self.lines, diagonal.len());
-        self.parts.par_iter_mut().enumerate().for_each(|(part, sum)| {
-            sum.fill(0.0);
-            let all: Vec<usize> = (part..lines.lines()).step_by(PARTS).collect();
-            let (dense, sparse): (Vec<usize>, _) = all
-                .iter()
-                .partition(|&&line| (lines.range(line).len() as f64).powi(2) / 2.0 > dense_line_cost(size as f64));
-            sparse.into_iter().for_each(|line| add_sparse(sum, lines, line, weights[line]));
-            dense.chunks(BLOCK).for_each(|block| add_dense(sum, lines, block, weights));
-        });
-        self.shared.add(&mut self.parts);
-        let (system, others) = self.parts.split_first_mut()?;
-        let entry =
-            |system: &Mat<f64>, at: usize| system[(at, at)] + others.iter().map(|part| part[(at, at)]).sum::<f64>();
-        self.scale = (0..size).map(|at| (entry(system, at) + diagonal[at]).sqrt().recip()).collect();
-        for col in 0..size {
-            let column = &mut system.col_as_slice_mut(col)[col..];
-            for part in others.iter() {
-                column.iter_mut().zip(&part.col_as_slice(col)[col..]).for_each(|(sum, part)| *sum += part);
-            }
-            column.iter_mut().zip(&self.scale[col..]).for_each(|(value, scale)| *value *= scale * self.scale[col]);
-            column[0] = 1.0 + 1e-14;
+        match &mut self.plan {
+            Plan::Dense(dense) => dense.factor(diagonal, weights),
+            Plan::Sparse(sparse) => sparse.factor(diagonal, weights),
         }
-        // A pivot that has cancelled belongs to a dependent line, which a huge pivot holds still.
-        let regularization = llt::factor::LltRegularization {
-            dynamic_regularization_delta: 1e30,
-            dynamic_regularization_epsilon: 1e-15,
-        };
-        let mut scratch =
-            MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
-        let factored = llt::factor::cholesky_in_place(
-            system.as_mut(),
-            regularization,
-            Par::Seq,
-            MemStack::new(&mut scratch),
-            Default::default(),
-        );
-        self.shared.all(factored.is_ok()).then_some(())
     }
 
+    /// Solves with the last factor, and means nothing unless that succeeded.
     pub fn solve(&self, right: Vec<f64>) -> Vec<f64> {
-        let mut right = self.shared.whole(&right);
-        let size = right.len();
-        let rescale =
-            |values: &mut [f64]| values.iter_mut().zip(&self.scale).for_each(|(value, scale)| *value *= scale);
-        rescale(&mut right);
-        let column = MatMut::from_column_major_slice_mut(&mut right, size, 1);
-        llt::solve::solve_in_place(self.parts[0].as_ref(), column, Par::Seq, MemStack::new(&mut []));
-        rescale(&mut right);
-        self.shared.own(&right)
-    }
-}
-
-/// Adds a line's weighted outer product to the lower triangle.
-fn add_sparse(sum: &mut Mat<f64>, lines: &Csr, line: usize, weight: f64) {
-    let indices = lines.indices(line);
-    let values = lines.values().map(|values| &values[lines.range(line)]);
-    for (nth, &index) in indices.iter().enumerate() {
-        let column = sum.col_as_slice_mut(index as usize);
-        match values {
-            None => indices[nth..].iter().for_each(|&other| column[other as usize] += weight),
-            Some(values) => {
-                let weight = weight * values[nth];
-                indices[nth..]
-                    .iter()
-                    .zip(&values[nth..])
-                    .for_each(|(&other, value)| column[other as usize] += weight * value);
-            }
+        match &self.plan {
+            Plan::Dense(dense) => dense.solve(right),
+            Plan::Sparse(sparse) => sparse.solve(right),
         }
     }
-}
-
-fn add_dense(sum: &mut Mat<f64>, lines: &Csr, block: &[usize], weights: &[f64]) {
-    let mut dense = Mat::zeros(sum.nrows(), block.len());
-    for (nth, &line) in block.iter().enumerate() {
-        let (column, root) = (dense.col_as_slice_mut(nth), weights[line].sqrt());
-        lines.for_line(line, |index, entry| column[index] = root * entry);
-    }
-    let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    triangular::matmul(sum.as_mut(), lower, Accum::Add, dense.as_ref(), full, dense.transpose(), full, 1.0, Par::Seq);
 }

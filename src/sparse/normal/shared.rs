@@ -19,14 +19,15 @@ pub(super) struct Shared {
 }
 
 impl Shared {
+    pub fn alone(size: usize) -> Self {
+        Self { communicator: Communicator::default(), size, own: 0..size, is_split: false, first_term: 0 }
+    }
+
     /// Also returns the lines whose terms this rank forms.
     pub fn new(matrix: &Matrix, short: Side) -> (Self, Arc<Csr>) {
         let (communicator, len) = (matrix.communicator().clone(), matrix.len(short));
         if communicator.is_alone() || matrix.major() != short {
-            return (
-                Self { communicator, size: len, own: 0..len, is_split: false, first_term: 0 },
-                matrix.lines_of(short.other()),
-            );
+            return (Self { communicator, ..Self::alone(len) }, matrix.lines_of(short.other()));
         }
         // The working set has turned out shorter on the side that is split, so split it anew.
         let lens = communicator.all_gather(len);
@@ -58,14 +59,10 @@ impl Shared {
         self.communicator.broadcast(solution)[self.own.clone()].to_vec()
     }
 
-    /// Sums the lower triangles of all ranks into the first, and clears the others.
-    pub fn add(&self, parts: &mut [Mat<f64>]) {
-        let Some((triangle, others)) = parts.split_first_mut().filter(|_| !self.communicator.is_alone()) else {
+    /// Sums the lower triangles of all ranks.
+    pub fn add(&self, triangle: &mut Mat<f64>) {
+        if self.communicator.is_alone() {
             return;
-        };
-        for part in others {
-            *triangle += &*part;
-            part.fill(0.0);
         }
         let mut packed: Vec<f64> = (0..self.size).flat_map(|col| &triangle.col_as_slice(col)[col..]).copied().collect();
         self.communicator.all_reduce(&mut packed, ReduceOp::Sum);
@@ -73,6 +70,11 @@ impl Shared {
         for col in 0..self.size {
             triangle.col_as_slice_mut(col)[col..].iter_mut().zip(&mut sums).for_each(|(value, sum)| *value = sum);
         }
+    }
+
+    /// The most work of any rank.
+    pub fn most(&self, work: f64) -> f64 {
+        self.communicator.all_reduce_scalar(work, ReduceOp::Max)
     }
 
     /// Whether all ranks succeeded.

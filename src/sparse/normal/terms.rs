@@ -1,0 +1,99 @@
+//! A dense sum of terms.
+
+use std::ops::Range;
+
+use faer::Mat;
+
+use super::{cholesky, work};
+use crate::sparse::Csr;
+
+/// The terms in one dense product.
+const BLOCK: usize = 256;
+
+/// The lower triangle of `[P B'; B C]`, where P is diagonal and belongs to the disjoint unknowns.
+pub(super) struct Sum {
+    /// P, B and C.
+    pub pivots: Vec<f64>,
+    pub border: Mat<f64>,
+    pub core: Mat<f64>,
+}
+
+impl Sum {
+    pub fn zeros(disjoint: usize, others: usize) -> Self {
+        Self { pivots: vec![0.0; disjoint], border: Mat::zeros(others, disjoint), core: Mat::zeros(others, others) }
+    }
+
+    /// Becomes the sum of a run of the terms.
+    pub fn form(&mut self, terms: &Csr, run: Range<usize>, weights: &[f64]) {
+        let size = self.core.nrows();
+        self.pivots.fill(0.0);
+        self.border.fill(0.0);
+        (0..size).for_each(|col| self.core.col_as_slice_mut(col)[col..].fill(0.0));
+        let (longest_scattered, mut long) = (work::longest_scattered(size), Vec::new());
+        for term in run {
+            let (indices, weight) = (terms.indices(term), weights[term]);
+            let is_long = indices.len() > longest_scattered;
+            if is_long {
+                long.push(term);
+            }
+            match terms.values() {
+                None => self.scatter(indices, is_long, weight, |nth| std::iter::repeat_n(1.0, indices.len() - nth)),
+                Some(values) => {
+                    let values = &values[terms.range(term)];
+                    self.scatter(indices, is_long, weight, |nth| values[nth..].iter().copied());
+                }
+            }
+        }
+        long.chunks(BLOCK).for_each(|block| self.add_long(terms, block, weights));
+    }
+
+    /// Adds a term entry by entry, but leaves out a long one's share of the core.
+    #[inline(always)]
+    fn scatter<I: Iterator<Item = f64>>(
+        &mut self,
+        indices: &[u32],
+        is_long: bool,
+        weight: f64,
+        values_from: impl Fn(usize) -> I,
+    ) {
+        let disjoint = self.pivots.len();
+        let add = |column: &mut [f64], from: usize, weight: f64| {
+            for (&index, value) in indices[from..].iter().zip(values_from(from)) {
+                column[index as usize - disjoint] += weight * value;
+            }
+        };
+        for (nth, (&index, value)) in indices.iter().zip(values_from(0)).enumerate() {
+            match (index as usize).checked_sub(disjoint) {
+                None => {
+                    self.pivots[index as usize] += weight * value * value;
+                    add(self.border.col_as_slice_mut(index as usize), nth + 1, weight * value);
+                }
+                Some(_) if is_long => break,
+                Some(col) => add(self.core.col_as_slice_mut(col), nth, weight * value),
+            }
+        }
+    }
+
+    /// Adds long terms to the core by a dense product.
+    fn add_long(&mut self, terms: &Csr, block: &[usize], weights: &[f64]) {
+        let mut dense = Mat::zeros(self.core.nrows(), block.len());
+        for (nth, &term) in block.iter().enumerate() {
+            let (column, root) = (dense.col_as_slice_mut(nth), weights[term].sqrt());
+            terms.for_line(term, |index, entry| {
+                if let Some(row) = index.checked_sub(self.pivots.len()) {
+                    column[row] = root * entry;
+                }
+            });
+        }
+        cholesky::add_square(self.core.as_mut(), dense.as_ref(), 1.0);
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        let add = |sums: &mut [f64], values: &[f64]| sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        add(&mut self.pivots, &other.pivots);
+        self.border += &other.border;
+        for col in 0..self.core.ncols() {
+            add(&mut self.core.col_as_slice_mut(col)[col..], &other.core.col_as_slice(col)[col..]);
+        }
+    }
+}
