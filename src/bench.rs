@@ -6,7 +6,7 @@ use pollster::block_on;
 
 use crate::backend::Scope::Whole;
 use crate::backend::stage::register::{HIGH, ITERATE, LOW, MOVE, PRODUCT, RESIDUAL, STEP};
-use crate::backend::stage::{Emit, Gather, PdhgStep, Penalty, Product, Rule, Update};
+use crate::backend::stage::{Domain, Emit, Gather, PdhgStep, Penalty, Product, Rule, Update};
 use crate::backend::{Kernels, Pass};
 use crate::error::Result;
 use crate::problem::Problem;
@@ -39,7 +39,10 @@ impl Kernel {
                 Whole.cols(Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured: false }),
             ],
             Self::PrimalDual => Side::BOTH.map(|side| {
-                Whole.on(side, PdhgStep { side, factor: 1.0, keep: 0.5, bounded: true, measured: false, shown: false })
+                Whole.on(
+                    side,
+                    PdhgStep { side, factor: 1.0, keep: 0.5, domain: Domain::Bounded, measured: false, shown: false },
+                )
             }),
         }
     }

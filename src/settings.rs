@@ -81,6 +81,8 @@ pub struct Settings {
     /// Stop at `(upper - lower) / min(|lower|, |upper|) <= eps`. For the papers' methods it is
     /// their own epsilon, from 1e-9 to 0.1. Default 1e-3.
     pub eps: f64,
+    /// How far a row of a mixed problem may be off, as a share of its limit. Default 1e-6.
+    pub tolerance: f64,
     /// Default [`Method::Auto`].
     pub method: Method,
     /// Default [`Backend::Auto`].
@@ -117,6 +119,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             eps: 1e-3,
+            tolerance: Self::DEFAULT_TOLERANCE,
             method: Method::default(),
             backend: Backend::default(),
             adapter: None,
@@ -137,6 +140,9 @@ impl Default for Settings {
 const MAX_THREADS: usize = 4096;
 
 impl Settings {
+    /// The default of [`Self::tolerance`].
+    pub const DEFAULT_TOLERANCE: f64 = 1e-6;
+
     /// The defaults, with another `eps`.
     pub fn with_eps(eps: f64) -> Self {
         Self { eps, ..Self::default() }
@@ -148,7 +154,12 @@ impl Settings {
         if !(eps > 0.0 && eps.is_finite()) {
             return Err(Error::input(format!("eps is {eps}; give a positive number such as 1e-3")));
         }
-        let method = self.method;
+        let (tolerance, method) = (self.tolerance, self.method);
+        if !(tolerance > 0.0 && tolerance < 1.0) {
+            return Err(Error::input(format!(
+                "the tolerance is {tolerance}; give a number between 0 and 1, such as 1e-6"
+            )));
+        }
         if method != Method::Auto && !(1e-9..=0.1).contains(&eps) {
             return Err(Error::input(format!("eps is {eps}, but method {method} takes an eps from 1e-9 up to 0.1")));
         }

@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use crate::choices::{Backend, Method};
 
-/// Why a solve ended. Except when infeasible or unbounded, both vectors are feasible.
+/// Why a solve ended. Except when infeasible or unbounded, both vectors are feasible, but for
+/// [`Solution::worst_violation`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// The gap is within eps.
+    /// The gap is within eps, and every row within the tolerance.
     Solved,
     /// A paper's method ran its whole schedule; the gap is whatever it reached.
     Completed,
@@ -59,6 +60,8 @@ pub enum Witness {
     Row(usize),
     /// Nothing limits this profitable variable, or its lower bound is above its upper bound.
     Column(usize),
+    /// No choice satisfies all the rows in [`Solution::conflict`].
+    Conflict,
 }
 
 impl fmt::Display for Witness {
@@ -66,6 +69,7 @@ impl fmt::Display for Witness {
         match self {
             Self::Row(row) => write!(formatter, "row {}", row + 1),
             Self::Column(column) => write!(formatter, "column {}", column + 1),
+            Self::Conflict => formatter.write_str("a conflict of rows"),
         }
     }
 }
@@ -90,10 +94,11 @@ pub(crate) fn relative_gap(lower: f64, upper: f64) -> f64 {
 pub struct Solution {
     /// Why the solve ended.
     pub status: Status,
-    /// A feasible value for each column; in a game, the column player's strategy.
+    /// A value for each column, within its bounds exactly; in a game, the column player's strategy.
     pub primal: Vec<f64>,
-    /// A non-negative price for each row; in a game, the row player's strategy. It is dual
-    /// feasible, except that a column with an upper bound may pay for its violation at that bound.
+    /// A non-negative price for each row; in a game, the row player's strategy. That of a row with
+    /// two limits is the objective's gain as they rise, and has a sign. It is dual feasible, except
+    /// that a column with an upper bound may pay for its violation at that bound.
     pub dual: Vec<f64>,
     /// The objective of `primal`.
     pub objective: f64,
@@ -103,8 +108,17 @@ pub struct Solution {
     pub upper_bound: f64,
     /// `(upper - lower) / min(|lower|, |upper|)`; infinite when the bounds differ and hold zero.
     pub gap: f64,
+    /// How far `primal` misses its worst row, as a share of that row's limit. It is 0, and `primal`
+    /// feasible in exact arithmetic, unless the problem is mixed or rounding has left it no feasible
+    /// point. While it is not 0, the primal's bound is infinite, and `gap` is measured between
+    /// `objective` and the dual's bound.
+    pub worst_violation: f64,
     /// The proof of [`Status::Infeasible`] or [`Status::Unbounded`].
     pub witness: Option<Witness>,
+    /// For [`Status::Infeasible`], the rows that cannot hold together and their weights, the heaviest
+    /// first. A model's weights are signed as its [multipliers](crate::PositiveModel::multipliers), and
+    /// others as `dual`. [`Problem::is_conflict`](crate::Problem::is_conflict) checks them.
+    pub conflict: Vec<(usize, f64)>,
     /// Iterations of all phases.
     pub iterations: u64,
     /// The method that ran.
@@ -135,6 +149,8 @@ pub struct Progress {
     pub upper_bound: f64,
     /// The relative gap between them.
     pub gap: f64,
+    /// As [`Solution::worst_violation`], with the same effect on the bounds and the gap.
+    pub worst_violation: f64,
     /// Time since the solve began.
     pub elapsed: Duration,
     /// The best certified pair, once in each

@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import csv
 import json
+import math
 import os
 import shlex
 import statistics
@@ -36,6 +37,8 @@ GENERATED = {
 WRONG = 0.01
 # A peer is repeated like poslp-gpu only if one run takes less than this many seconds.
 BRIEF = 1.0
+# The shares of its tolerance that a peer tries in turn.
+TIGHTENINGS = (1, 1e-1, 1e-2, 1e-3)
 
 
 @dataclass
@@ -77,8 +80,18 @@ def run_peer(options: argparse.Namespace, name: str, folder: Path, sign: float) 
             options.limit,
             lambda out: (out["solve_ms"] / 1000, sign * out["objective"] if out["status"] == "Optimal" else None),
         )
-    command = [sys.executable, peer.__file__, name, folder, options.eps, options.limit]
-    return timed(command, options.limit, lambda report: (report["seconds"], report["objective"]))
+    # A peer whose rows are too far off tries again with a tighter tolerance, and only its last run counts.
+    reports: list[Any] = []
+
+    def parse(report: Any) -> tuple[float, float | None]:
+        reports.append(report)
+        return report["seconds"], report["objective"]
+
+    for tolerance in (options.eps * share for share in TIGHTENINGS):
+        timing = timed([sys.executable, peer.__file__, name, folder, tolerance, options.limit], options.limit, parse)
+        if timing.objective is None or reports[-1]["violation"] <= options.rows:
+            return timing
+    return Timing(timing.solve, timing.process, None)
 
 
 def median(run: Callable[[], Timing], repeats: int, always: bool) -> Timing:
@@ -112,6 +125,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--only", action="append", help="a name or group in that list; may be repeated")
     parser.add_argument("--gpu", action="store_true", help="compare the shaders with Sundial's, on the same adapter")
     parser.add_argument("--eps", type=float, default=1e-4, help="our gap and the peers' tolerance (default: 1e-4)")
+    parser.add_argument("--rows", type=float, default=math.inf, help="how far off a peer's rows may be (default: any)")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each run (default: 60)")
     parser.add_argument("--repeats", type=int, default=5, help="runs of which the median counts (default: 5)")
     parser.add_argument("--binary", type=Path, required=True, help=argparse.SUPPRESS)

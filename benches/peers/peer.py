@@ -9,36 +9,49 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import scipy.sparse as sp
 from model import Model
+from numpy.typing import NDArray
 
-HIGHS_SOLVERS = {"simplex": "simplex", "interior": "ipm", "hipdlp": "hipdlp"}
+# HiGHS's solver, and whether it presolves.
+HIGHS_SOLVERS = {
+    "simplex": ("simplex", "on"),
+    "simplex-bare": ("simplex", "off"),
+    "interior": ("ipm", "on"),
+    "interior-bare": ("ipm", "off"),
+    "hipdlp": ("hipdlp", "on"),
+}
 NAMES = [*HIGHS_SOLVERS, "pdlp"]
 
+Outcome = tuple[float, NDArray[np.float64] | None]
+"""The seconds, and the primal vector if the peer finished."""
 
-def run_highs(model: Model, solver: str, tolerance: float, limit: float) -> tuple[float, float | None]:
+
+def run_highs(model: Model, name: str, tolerance: float, limit: float) -> Outcome:
     import highspy
 
     highs = model.to_highs()
-    options: dict[str, str | float] = {"solver": solver, "run_crossover": "off", "time_limit": limit}
+    solver, presolve = HIGHS_SOLVERS[name]
+    options: dict[str, str | float] = {"solver": solver, "presolve": presolve, "run_crossover": "off", "time_limit": limit}
     options |= {
         "kkt_tolerance": tolerance,
         "ipm_optimality_tolerance": tolerance,
         "pdlp_optimality_tolerance": tolerance,
     }
-    for name, value in options.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise SystemExit(f"HiGHS refused {name} = {value}")
+    for option, value in options.items():
+        if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+            raise SystemExit(f"HiGHS refused {option} = {value}")
     began = time.perf_counter()
     highs.run()
     seconds = time.perf_counter() - began
     # HiGHS says "unknown" when a method met its own tolerance but the postsolved point misses it.
     # That counts as solved here, which favours the peer.
     finished = highs.getModelStatus() in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kUnknown)
-    return seconds, highs.getObjectiveValue() if finished else None
+    return seconds, np.array(highs.getSolution().col_value) if finished else None
 
 
-def run_pdlp(model: Model, tolerance: float, limit: float) -> tuple[float, float | None]:
+def run_pdlp(model: Model, tolerance: float, limit: float) -> Outcome:
     from ortools.pdlp import solve_log_pb2, solvers_pb2
     from ortools.pdlp.python import pdlp
 
@@ -54,16 +67,24 @@ def run_pdlp(model: Model, tolerance: float, limit: float) -> tuple[float, float
     result = pdlp.primal_dual_hybrid_gradient(program, parameters)
     seconds = time.perf_counter() - began
     finished = result.solve_log.termination_reason == solve_log_pb2.TERMINATION_REASON_OPTIMAL
-    return seconds, float(model.cost @ result.primal_solution + model.offset) if finished else None
+    return seconds, np.array(result.primal_solution) if finished else None
+
+
+def worst_violation(model: Model, primal: NDArray[np.float64]) -> float:
+    """That of any row, as a share of its limit, or of 1 if that is 0."""
+    load = model.matrix @ primal
+    nearest = np.clip(load, model.row_low, model.row_high)
+    return float(np.max(abs(load - nearest) / np.where(nearest == 0, 1, abs(nearest)), initial=0))
 
 
 def main() -> None:
     name, model, tolerance, limit = sys.argv[1], Model.load(Path(sys.argv[2])), float(sys.argv[3]), float(sys.argv[4])
-    if name == "pdlp":
-        seconds, objective = run_pdlp(model, tolerance, limit)
-    else:
-        seconds, objective = run_highs(model, HIGHS_SOLVERS[name], tolerance, limit)
-    print(json.dumps({"seconds": seconds, "objective": None if objective is None else model.sign * objective}))
+    seconds, primal = run_pdlp(model, tolerance, limit) if name == "pdlp" else run_highs(model, name, tolerance, limit)
+    report: dict[str, float | None] = {"seconds": seconds, "objective": None, "violation": None}
+    if primal is not None:
+        report["objective"] = model.sign * float(model.cost @ primal + model.offset)
+        report["violation"] = worst_violation(model, primal)
+    print(json.dumps(report))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
-"""Packing and covering linear programs on any GPU or the CPU.
+"""Packing, covering and mixed linear programs on any GPU or the CPU.
 
-Every answer is feasible and comes with a proven gap. `poslp.cvxpy` and `poslp.pulp` hold solvers for those tools.
+Every answer comes with a proven bound, and says how feasible it is. `poslp.cvxpy` and `poslp.pulp` hold solvers for
+those tools.
 """
 
 import importlib
@@ -16,7 +17,9 @@ from ._problems import (
     solve_file,
     solve_game,
     solve_matching,
+    solve_mixed,
     solve_packing,
+    solve_partitioning,
     solve_vertex_cover,
 )
 from ._result import Device, Progress, Result, devices
@@ -38,7 +41,9 @@ __all__ = [
     "solve_file",
     "solve_game",
     "solve_matching",
+    "solve_mixed",
     "solve_packing",
+    "solve_partitioning",
     "solve_vertex_cover",
 ]
 

@@ -14,6 +14,7 @@ from ._run import Options, warn
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _SCIPY_OPTIONS = {"maxiter": "max_iterations", "disp": "progress", "tol": "eps"}
+_NAMED_ROWS = 8
 _STATUSES = {
     "solved": (0, "Optimization terminated successfully: the gap is within eps."),
     "completed": (0, "The method ran its whole schedule; see the gap."),
@@ -41,8 +42,9 @@ def linprog(
 ) -> Any:
     """Minimises `c @ x` with `A_ub @ x <= b_ub`, `A_eq @ x == b_eq` and `bounds`, as `scipy.optimize.linprog` does.
 
-    The model must be a packing or covering LP, or `NotPositiveError` is raised. `options` takes `maxiter`, `disp`,
-    `tol` and any key of `Options`. The `OptimizeResult` also has `lower_bound`, `upper_bound` and `gap`.
+    The entries of each row must have one sign, or `NotPositiveError` is raised. `options` takes `maxiter`, `disp`,
+    `tol` and any key of `Options`. The `OptimizeResult` also has `lower_bound`, `upper_bound`, `gap` and
+    `worst_violation`.
     """
     cost = vector(c, "c")
     (upper_rows, upper_limits), (equal_rows, levels) = _rows(A_ub, b_ub, "ub", cost), _rows(A_eq, b_eq, "eq", cost)
@@ -106,15 +108,17 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
     status, message = _STATUSES[result.status]
     report = OptimizeResult(status=status, success=status == 0, message=message, nit=result.iterations)
     if result.witness is not None:
-        side, at = result.witness
-        report.message += f" See {model.names()[side == 'column'][at]}."
-        report.update(dict.fromkeys(("x", "fun", "slack", "con", "lower_bound", "upper_bound", "gap")))
+        (side, at), names = result.witness, model.names()
+        places = [row for row, _ in result.conflict[:_NAMED_ROWS]] if side == "conflict" else [at]
+        report.message += f" See {', '.join(names[side == 'column'][place] for place in places)}."
+        report.update(dict.fromkeys(("x", "fun", "slack", "con", "lower_bound", "upper_bound", "gap", "worst_violation")))
         parts: list[tuple[Any, Any]] = [(None, None)] * 4
     else:
         x = result.primal
         slack, con = np.split(model.row_limits[1] - model.matrix @ x, [inequalities])
         report.update(x=x, fun=result.objective, slack=slack, con=con)
         report.update(lower_bound=result.lower_bound, upper_bound=result.upper_bound, gap=result.gap)
+        report.update(worst_violation=result.worst_violation)
         parts = [
             (slack, row_duals[:inequalities]),
             (con, row_duals[inequalities:]),

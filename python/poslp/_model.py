@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Vector, lend
-from ._native import Problem
+from ._native import DEFAULT_TOLERANCE, Problem
 from ._result import Result
 from ._run import run
 
@@ -20,6 +20,11 @@ class Answer(NamedTuple):
     row_duals: Vector
     """The derivative of the objective by each row's limit."""
     reduced_costs: Vector
+
+
+def meets_rows(result: Result, options: Mapping[str, Any]) -> bool:
+    """Whether the primal vector is within the tolerance, which that of a mixed problem cut short need not be."""
+    return bool(result.worst_violation <= (options.get("tolerance") or DEFAULT_TOLERANCE))
 
 
 @dataclass(kw_only=True)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import os
 from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
-from ._arrays import Matrix, lend, optional_vector, sparse
+from ._arrays import Matrix, lend, optional_vector, sparse, vector
 from ._native import Problem
 from ._result import Result
 from ._run import Options, run
@@ -46,6 +47,41 @@ def solve_covering(
     `cost` and `rhs` default to ones, and the bounds to `x >= 0`. See `Options` for the other keywords.
     """
     return run(with_vectors(from_matrix(A, "covering"), cost, rhs, lower, upper), options)
+
+
+def solve_partitioning(
+    A: Matrix,
+    cost: ArrayLike | None = None,
+    rhs: ArrayLike | None = None,
+    *,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Minimises `cost @ x` with `A @ x == rhs` and `lower <= x <= upper`. Only the costs may be negative.
+
+    The defaults are those of `solve_covering`. The rows are met to within `tolerance`.
+    """
+    return run(with_vectors(from_matrix(A, "partitioning"), cost, rhs, lower, upper), options)
+
+
+def solve_mixed(
+    A: Matrix,
+    cost: ArrayLike | None = None,
+    at_least: ArrayLike = -math.inf,
+    at_most: ArrayLike = math.inf,
+    *,
+    maximize: bool = False,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Minimises or maximises `cost @ x` with `at_least <= A @ x <= at_most` and `lower <= x <= upper`.
+
+    `A` and the bounds may not be negative. A limit is infinite where a row has none. The rows are met to within
+    `tolerance`.
+    """
+    return run(with_vectors(from_limits(A, at_least, at_most, maximize), cost, None, lower, upper), options)
 
 
 def solve_game(A: Matrix, **options: Unpack[Options]) -> Result:
@@ -88,10 +124,13 @@ def solve_dominating_set(
 def solve_file(
     path: str | os.PathLike[str],
     *,
-    problem: Literal["packing", "covering", "matching", "vertex-cover", "dominating-set", "game"] | None = None,
+    problem: Literal["packing", "covering", "partitioning", "matching", "vertex-cover", "dominating-set", "game"] | None = None,
     format: str | None = None,
     cost: str | os.PathLike[str] | None = None,
     rhs: str | os.PathLike[str] | None = None,
+    at_least: str | os.PathLike[str] | None = None,
+    at_most: str | os.PathLike[str] | None = None,
+    maximize: bool | None = None,
     abs: bool = False,
     pattern: bool = False,
     transpose: bool = False,
@@ -102,12 +141,19 @@ def solve_file(
     """Solves a file in any format that `poslp-gpu run` reads. The keywords are that command's problem flags."""
     files = {"problem": problem, "format": format, "cost": cost, "rhs": rhs, "max_memory": max_memory}
     switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
-    loaded, (rows, cols) = Problem.from_file(path, {**files, **switches})
+    limits = {"at_least": at_least, "at_most": at_most, "maximize": maximize}
+    loaded, (rows, cols) = Problem.from_file(path, {**files, **switches, **limits})
     return run(loaded, options, row_names=rows, column_names=cols)
 
 
 def from_matrix(matrix: Matrix, kind: str) -> Problem:
     return lend(sparse(matrix, "A"), lambda arrays: Problem.from_matrix(arrays, kind))
+
+
+def from_limits(matrix: Matrix, at_least: ArrayLike, at_most: ArrayLike, maximize: bool) -> Problem:
+    entries = sparse(matrix, "A")
+    floors, ceilings = vector(at_least, "at_least", entries.shape[0]), vector(at_most, "at_most", entries.shape[0])
+    return lend(entries, lambda arrays: Problem.from_limits(arrays, maximize, floors, ceilings))
 
 
 def with_vectors(

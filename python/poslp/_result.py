@@ -16,7 +16,8 @@ Status = Literal[
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
-    """The answer. Both vectors are feasible, and the optimum lies between the bounds, whatever stopped the solve.
+    """The answer. Whatever stopped the solve, the optimum lies between the bounds, and both vectors are feasible but
+    for `worst_violation`.
 
     Only for an infeasible or unbounded problem are the vectors empty and the figures not finite.
     """
@@ -28,13 +29,19 @@ class Result:
     upper_bound: float
     gap: float
     """`(upper_bound - lower_bound) / min(abs(lower_bound), abs(upper_bound))`."""
+    worst_violation: float = 0.0
+    """How far `primal` misses its worst row, as a share of the limit; 0 unless the problem is mixed. While it is not 0,
+    the primal's bound is infinite, and `gap` is measured between `objective` and the other."""
     iterations: int
     primal: Vector
     """A value for each column; in a game, the column player's strategy."""
     dual: Vector
-    """A non-negative price for each row; in a game, the row player's strategy."""
-    witness: tuple[Literal["row", "column"], int] | None
-    """The row or column, counted from 0, that proves the problem infeasible or unbounded."""
+    """A non-negative price for each row; in a game, the row player's strategy. That of a row with two limits is the
+    objective's gain as they rise, and has a sign."""
+    witness: tuple[Literal["row", "column", "conflict"], int] | None
+    """The row or column, counted from 0, that proves the problem infeasible or unbounded, or a conflict's first row."""
+    conflict: list[tuple[int, float]] = field(default_factory=list)
+    """The rows of an infeasible problem that cannot hold together, and their weights, the heaviest first."""
     method: str
     backend: str
     adapter: str | None
@@ -56,6 +63,7 @@ class Progress:
     lower_bound: float
     upper_bound: float
     gap: float
+    worst_violation: float = 0.0
     seconds: float
 
 

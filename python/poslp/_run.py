@@ -18,6 +18,8 @@ class Options(TypedDict, total=False):
 
     eps: float
     """Stop at this relative gap. Default 1e-3."""
+    tolerance: float
+    """How far a row of a mixed problem may be off, as a share of its limit. Default 1e-6."""
     method: str
     """As the command's `--method`. Default "auto"."""
     backend: Literal["auto", "gpu", "cpu", "reference"]
@@ -74,6 +76,7 @@ class Watcher:
     @staticmethod
     def _show(state: Progress | Result, end: str) -> None:
         bounds = f"[{state.lower_bound:<13.8g}, {state.upper_bound:>13.8g}]  gap {state.gap:8.2e}"
+        bounds += f"  worst row {state.worst_violation:8.2e}" if state.worst_violation > 0 else ""
         print(f"{state.seconds:7.2f} s {state.iterations:9} iterations  {bounds}", end=end, file=sys.stderr, flush=True)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import Matrix, real, vector
-from ._problems import from_matrix, with_vectors
+from ._problems import from_limits, from_matrix, with_vectors
 from ._result import Result
 from ._run import Options, Watcher
 
@@ -26,21 +26,34 @@ class Session:
 
     def __init__(
         self,
-        problem: Literal["packing", "covering", "game"],
+        problem: Literal["packing", "covering", "partitioning", "mixed", "game"],
         A: Matrix,
         cost: ArrayLike | None = None,
         rhs: ArrayLike | None = None,
         *,
         lower: ArrayLike | None = None,
         upper: ArrayLike | None = None,
+        at_least: ArrayLike | None = None,
+        at_most: ArrayLike | None = None,
+        maximize: bool | None = None,
         **options: Unpack[Options],
     ) -> None:
-        """Takes the arguments of `solve_packing`. The options hold for every solve, but the starts for the first."""
+        """Takes the arguments of `solve_packing`, or for "mixed" those of `solve_mixed`.
+
+        The options hold for every solve, but the starts for the first.
+        """
+        if problem == "mixed":
+            limits = -np.inf if at_least is None else at_least, np.inf if at_most is None else at_most
+            posed = from_limits(A, *limits, bool(maximize))
+        elif at_least is None and at_most is None and maximize is None:
+            posed = from_matrix(A, problem)
+        else:
+            raise ValueError(f"at_least, at_most and maximize belong to the problem 'mixed', not to {problem!r}")
         self._options: dict[str, Any] = dict(options)
         starts = _take_starts(self._options)
         settings = dict(self._options)
         Watcher(settings)
-        self._native = _native.Session(with_vectors(from_matrix(A, problem), cost, rhs, lower, upper), settings)
+        self._native = _native.Session(with_vectors(posed, cost, rhs, lower, upper), settings)
         self._start(*starts)
 
     @property
@@ -56,7 +69,7 @@ class Session:
         return watcher.result(*self._native.solve(settings, watcher.callback))
 
     def add_row(self, columns: ArrayLike, values: ArrayLike = 1.0, rhs: float = 1.0) -> int:
-        """Appends a row with entries in these columns, and returns its index."""
+        """Appends a row with entries in these columns, and returns its index. In a mixed problem it is an equality."""
         at = _indices(columns)
         return self._native.add_row(at, vector(values, "values", len(at)), rhs)
 
@@ -83,6 +96,11 @@ class Session:
 
     def set_rhs(self, row: ArrayLike, rhs: ArrayLike) -> None:
         self._set("rhs", row, rhs)
+
+    def set_row_limits(self, row: ArrayLike, at_least: ArrayLike = -np.inf, at_most: ArrayLike = np.inf) -> None:
+        """Sets a row's limits. The problem is a mixed one from then on."""
+        at = _indices(row)
+        self._native.set_row_limits(at, vector(at_least, "at_least", len(at)), vector(at_most, "at_most", len(at)))
 
     def set_bounds(self, column: ArrayLike, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf) -> None:
         at = _indices(column)

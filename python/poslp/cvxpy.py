@@ -9,7 +9,7 @@ from cvxpy import settings
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ._arrays import sparse, vector
-from ._model import Model, Names
+from ._model import Model, Names, meets_rows
 from ._run import Options
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ _STATUSES = {
 
 
 class Poslp(ConicSolver):
-    """Solves a packing or covering LP, and raises `NotPositiveError` for any other LP.
+    """Solves an LP in which the entries of each row have one sign, and raises `NotPositiveError` for any other.
 
     `Options` may be given here or to `problem.solve`. `problem.solver_stats.extra_stats` is the `Result` of the
     minimisation that CVXPY made of the problem.
@@ -76,6 +76,8 @@ class Poslp(ConicSolver):
         cache[self.name()] = result
         eq_dual, ineq_dual = np.split(0.0 - row_duals, [data[self.DIMS].zero])
         status = _STATUSES.get(result.status, settings.USER_LIMIT)
+        if result.witness is None and not meets_rows(result, options):
+            status = settings.USER_LIMIT
         values = {"value": result.objective, "primal": result.primal, "eq_dual": eq_dual, "ineq_dual": ineq_dual}
         return {"status": status, "result": result, **values}
 

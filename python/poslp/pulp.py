@@ -9,7 +9,7 @@ import numpy as np
 import pulp
 import scipy.sparse
 
-from ._model import Model
+from ._model import Model, meets_rows
 from ._native import NotPositiveError
 from ._result import Result
 from ._run import Options
@@ -25,10 +25,11 @@ _STATUSES = {
     "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
 }
 _FEASIBLE = (pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible)
+_UNFINISHED = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
 
 
 class Poslp(pulp.LpSolver):
-    """Solves a packing or covering LP, and raises `NotPositiveError` for any other model.
+    """Solves an LP in which the entries of each row have one sign, and raises `NotPositiveError` for any other model.
 
     The named arguments are PuLP's usual ones, and the rest are `Options`. Integer variables are relaxed, with a
     warning unless `mip` is false. After a solve, `result` holds its `Result`.
@@ -75,7 +76,7 @@ class Poslp(pulp.LpSolver):
             variable.varValue, variable.dj = value, reduced_cost
         for constraint, dual in zip(constraints, listed(row_duals, constraints), strict=True):
             constraint.pi, constraint.slack = dual, None if dual is None else 0.0 - constraint.value()
-        status, solution_status = _STATUSES.get(result.status, _FEASIBLE)
+        status, solution_status = _STATUSES.get(result.status, _FEASIBLE if meets_rows(result, own) else _UNFINISHED)
         lp.assignStatus(status, solution_status)
         return int(status)
 

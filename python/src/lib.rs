@@ -22,4 +22,7 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const DEFAULT_TOLERANCE: f64 = poslp_gpu::Settings::DEFAULT_TOLERANCE;
 }

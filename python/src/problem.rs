@@ -14,7 +14,7 @@ use rayon::ThreadPool;
 
 use crate::errors::{NotPositiveError, OrRaise};
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
-use crate::settings::{read_options, settings};
+use crate::settings::{read_options, sense, settings};
 use crate::solve::{Outcome, fields, solve};
 use crate::worker::{context, off_the_gil, pool, watched};
 
@@ -42,6 +42,11 @@ impl Problem {
     #[staticmethod]
     fn from_matrix(matrix: Compressed, kind: &str) -> PyResult<Self> {
         matrix.lend(OfKind(kind))?.map(Self::from)
+    }
+
+    #[staticmethod]
+    fn from_limits(matrix: Compressed, maximize: bool, at_least: Vector, at_most: Vector) -> PyResult<Self> {
+        matrix.lend(WithLimits(sense(maximize), owned(&at_least), owned(&at_most)))?.or_raise().map(Self::from)
     }
 
     /// The problem, and the two ends of each edge if a side of it runs over the edges.
@@ -76,7 +81,6 @@ impl Problem {
         names: Option<Names>,
     ) -> PyResult<Self> {
         let (maximize, costs, constant) = objective;
-        let sense = if maximize { Sense::Maximize } else { Sense::Minimize };
         let describe = |mut model: Model| {
             if let Some((rows, cols)) = names {
                 model = model.with_names(rows, cols)?;
@@ -87,7 +91,7 @@ impl Problem {
                 .with_bounds(owned(&bounds.0), owned(&bounds.1))?
                 .with_integers(integer.as_array().to_vec())
         };
-        let model = matrix.lend(AsModel(sense, owned(&costs)))?.and_then(describe).or_raise()?;
+        let model = matrix.lend(AsModel(sense(maximize), owned(&costs)))?.and_then(describe).or_raise()?;
         let model =
             off_the_gil(py, || Ok(model.recognize()))?.map_err(|why| NotPositiveError::new_err(why.to_string()))?;
         Ok(Self { problem: model.problem().clone(), notices: model.notices().to_vec(), model: Some(Arc::new(model)) })
@@ -185,9 +189,20 @@ impl FromMatrix for OfKind<'_> {
         match self.0 {
             "packing" => poslp_gpu::Problem::packing(matrix).or_raise(),
             "covering" => poslp_gpu::Problem::covering(matrix).or_raise(),
+            "partitioning" => poslp_gpu::Problem::partitioning(matrix).or_raise(),
             "game" => poslp_gpu::Problem::game(matrix).or_raise(),
             kind => Err(unknown(kind)),
         }
+    }
+}
+
+struct WithLimits(Sense, Vec<f64>, Vec<f64>);
+
+impl FromMatrix for WithLimits {
+    type Made = Result<poslp_gpu::Problem>;
+
+    fn make(self, matrix: &(impl SparseMatrix + Sync)) -> Self::Made {
+        poslp_gpu::Problem::mixed(self.0, matrix, self.1, self.2)
     }
 }
 

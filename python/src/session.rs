@@ -59,6 +59,11 @@ impl Session {
         bounds.try_for_each(|((col, lower), upper)| self.0.set_bounds(col, lower, upper)).or_raise()
     }
 
+    fn set_row_limits(&mut self, rows: Indices, at_least: Vector, at_most: Vector) -> PyResult<()> {
+        let mut limits = pairs(&rows, &at_least).into_iter().zip(owned(&at_most));
+        limits.try_for_each(|((row, lower), upper)| self.0.set_row_limits(row, lower, upper)).or_raise()
+    }
+
     /// Makes one kind of edit at each index.
     fn set(&mut self, what: &str, indices: Indices, values: Vector) -> PyResult<()> {
         let edit: fn(&mut Inner, usize, f64) -> Result<()> = match what {

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use poslp_gpu::Settings;
 use poslp_gpu::format::ReadOptions;
+use poslp_gpu::{Sense, Settings};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -15,6 +15,7 @@ pub fn settings(options: &Bound<PyDict>) -> PyResult<Settings> {
     for option in given(options)? {
         match option.name.as_str() {
             "eps" => settings.eps = option.get("a number")?,
+            "tolerance" => settings.tolerance = option.get("a number")?,
             "method" => settings.method = option.named()?,
             "backend" => settings.backend = option.named()?,
             "adapter" => settings.adapter = Some(option.get("a string")?),
@@ -37,6 +38,9 @@ pub fn read_options(options: &Bound<PyDict>) -> PyResult<ReadOptions> {
             "problem" => read.problem = Some(option.named()?),
             "cost" => read.cost = Some(option.get("a path")?),
             "rhs" => read.rhs = Some(option.get("a path")?),
+            "at_least" => read.at_least = Some(option.get("a path")?),
+            "at_most" => read.at_most = Some(option.get("a path")?),
+            "maximize" => read.sense = Some(sense(option.get("True, False or None")?)),
             "abs" => read.abs = option.get("True or False")?,
             "pattern" => read.pattern = option.get("True or False")?,
             "transpose" => read.transpose = option.get("True or False")?,
@@ -46,6 +50,10 @@ pub fn read_options(options: &Bound<PyDict>) -> PyResult<ReadOptions> {
         }
     }
     Ok(read)
+}
+
+pub fn sense(maximize: bool) -> Sense {
+    if maximize { Sense::Maximize } else { Sense::Minimize }
 }
 
 struct Keyword<'py> {

@@ -60,6 +60,7 @@ fn progress_fields<'py>(py: Python<'py>, progress: &Progress) -> PyResult<Bound<
         lower_bound: progress.lower_bound,
         upper_bound: progress.upper_bound,
         gap: progress.gap,
+        worst_violation: progress.worst_violation,
         seconds: progress.elapsed.as_secs_f64(),
     )
 }
@@ -71,14 +72,17 @@ pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
         lower_bound: solution.lower_bound,
         upper_bound: solution.upper_bound,
         gap: solution.gap,
+        worst_violation: solution.worst_violation,
         iterations: solution.iterations,
         primal: solution.primal.into_pyarray(py),
         dual: solution.dual.into_pyarray(py),
         witness: match solution.witness {
             Some(Witness::Row(row)) => Some(("row", row)),
             Some(Witness::Column(column)) => Some(("column", column)),
-            _ => None,
+            Some(_) => solution.conflict.first().map(|&(row, _)| ("conflict", row)),
+            None => None,
         },
+        conflict: solution.conflict,
         method: solution.method.name(),
         backend: solution.backend.name(),
         adapter: solution.adapter,

@@ -59,8 +59,8 @@ def test_linprog_without_an_answer():
     result = poslp.linprog([1, 1], [[-1, -1]], [-3], bounds=(0, 1))
     assert (result.status, result.success, result.x) == (2, False, None) and "A_ub[0]" in result.message
     assert poslp.linprog([-1, 1]).status == 3
-    with pytest.raises(poslp.NotPositiveError, match=r"'A_eq\[0\]' is an equality"):
-        poslp.linprog([1, 1], A_eq=[[1, 1]], b_eq=[1])
+    with pytest.raises(poslp.NotPositiveError, match=r"'A_eq\[0\]' has coefficients of both signs"):
+        poslp.linprog([1, 1], A_eq=[[1, -1]], b_eq=[1])
     with pytest.raises(ValueError, match="b_ub has 2 values"):
         poslp.linprog([1, 1], [[1, 1]], [1, 2])
     with pytest.warns(UserWarning, match="ignores the option 'mip_rel_gap'"):

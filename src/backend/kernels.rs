@@ -75,3 +75,8 @@ pub(crate) struct Total {
 pub(crate) fn iteration_work(entries: f64, lines: f64) -> f64 {
     0.6 * entries + lines + 500.0
 }
+
+/// That on all of a matrix.
+pub(crate) fn whole_work(matrix: &Matrix) -> f64 {
+    iteration_work(matrix.whole_nonzeros() as f64, (matrix.whole_len(Side::Rows) + matrix.whole_len(Side::Cols)) as f64)
+}

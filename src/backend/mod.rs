@@ -14,7 +14,7 @@ pub(crate) mod stage;
 mod tests;
 
 pub(crate) use cpu::Cpu;
-pub(crate) use kernels::{Kernels, Pass, Scope, Total, iteration_work};
+pub(crate) use kernels::{Kernels, Pass, Scope, Total, iteration_work, whole_work};
 pub(crate) use reference::Reference;
 pub(crate) use split::Split;
 pub(crate) use stage::Stage;

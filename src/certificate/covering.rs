@@ -61,7 +61,7 @@ impl Certifier {
             lp.clip(Side::Rows, &mut vector);
             self.top_up_within_bounds(&mut vector, upper);
         }
-        Proof { bound: (lp.objective(Side::Rows, &vector) + penalty) * (1.0 + SUM_ERROR), vector }
+        Proof::new((lp.objective(Side::Rows, &vector) + penalty) * (1.0 + SUM_ERROR), vector)
     }
 
     fn shortfall<'a>(&'a self, cover: &'a [f64], paying: &'a Paying) -> Shortfall<'a> {

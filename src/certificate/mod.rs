@@ -3,29 +3,47 @@
 //! Every computed load or cover is first moved against us by a bound on its rounding error, so
 //! the results are feasible, and the bounds hold, in exact arithmetic.
 
+mod conflict;
 mod covering;
+mod mixed;
 mod packing;
+mod projection;
+mod settle;
 #[cfg(test)]
 mod tests;
 mod verify;
 
 use std::sync::OnceLock;
 
-use crate::problem::{Bounds, Lp};
+use crate::problem::{Bounds, Lp, Miss};
 use crate::sparse::{BestRows, Pair, Side, Sides, tabulate};
 
+pub(crate) use projection::Support;
+pub(crate) use settle::settled;
 pub use verify::{Condition, Verdict, Verification, Violation};
 
-/// A feasible vector and the bound that it proves.
+/// A feasible vector and the bound that it proves, or the x of a mixed problem and its objective.
 #[derive(Clone, Debug)]
 pub(crate) struct Proof {
     pub vector: Vec<f64>,
     pub bound: f64,
+    pub miss: Miss,
+}
+
+impl Proof {
+    fn new(bound: f64, vector: Vec<f64>) -> Self {
+        Self { vector, bound, miss: Miss::default() }
+    }
+
+    /// The bounds of this x with a y.
+    pub fn up_to(&self, upper: f64) -> Bounds {
+        Bounds { lower: self.bound, upper, miss: self.miss }
+    }
 }
 
 impl Sides<Proof> {
     pub fn bounds(&self) -> Bounds {
-        Bounds { lower: self.cols.bound, upper: self.rows.bound }
+        self.cols.up_to(self.rows.bound)
     }
 
     pub fn into_point(self) -> Pair {
@@ -65,21 +83,31 @@ pub(crate) struct Certifier {
     rounding: f64,
     /// For each column, the row that covers it most cheaply, and their entry.
     cheapest_rows: OnceLock<BestRows>,
+    /// [`Lp::least_stake`] of a mixed problem.
+    pub least_stake: f64,
 }
 
 impl Certifier {
     /// `rounding` must be at least [`Lp::rounding`].
     pub fn new(lp: &Lp, rounding: f64) -> Self {
-        Self { lp: lp.clone(), rounding, cheapest_rows: OnceLock::new() }
+        let least_stake = if lp.is_mixed() { lp.least_stake(f64::INFINITY) } else { 0.0 };
+        Self { lp: lp.clone(), rounding, cheapest_rows: OnceLock::new(), least_stake }
     }
 
-    /// Repairs both vectors of a finite, non-negative point within its bounds, given its products.
+    /// Repairs both vectors of a finite point within its bounds, given its products.
     pub fn certify(&self, point: &Pair, products: &Pair, repair: Repair) -> Sides<Proof> {
         self.certify_sides(point, products, Sides::new(|_| repair))
     }
 
     /// As [`Self::certify`], with a repair for each side.
     pub fn certify_sides(&self, point: &Pair, products: &Pair, repairs: Sides<Repair>) -> Sides<Proof> {
+        if self.lp.is_mixed() {
+            let (bound, miss) = self.measure(point, &products.rows);
+            return Sides {
+                rows: self.price(point, &products.cols),
+                cols: Proof { vector: point.cols.clone(), bound, miss },
+            };
+        }
         self.lp.matrix.on_both_sides(|side| match side {
             Side::Cols => self.pack(point, &products.rows, repairs.cols),
             Side::Rows => self.cover(point, &products.cols, repairs.rows),

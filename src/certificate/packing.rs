@@ -35,9 +35,9 @@ impl Certifier {
         let penalty = self.penalty(Side::Rows, &paying, |row| most_load(row) - rhs[row]);
         let bound = lp.objective(Side::Cols, &vector) * (1.0 - SUM_ERROR) - penalty * (1.0 + SUM_ERROR);
         if bound < 0.0 {
-            return Proof { vector: vec![0.0; x.len()], bound: 0.0 };
+            return Proof::new(0.0, vec![0.0; x.len()]);
         }
         // A subnormal product may round up by far more than the relative margin.
-        Proof { vector, bound: (bound - UNDERFLOW).max(0.0) }
+        Proof::new((bound - UNDERFLOW).max(0.0), vector)
     }
 }

@@ -1,8 +1,9 @@
 //! Checks anyone's vectors against the user's own data in f64, and repairs nothing.
 
 use crate::error::{Error, Result};
-use crate::problem::{Bounds, Kind, Problem, Range};
-use crate::sparse::{Side, map, sum_by};
+use crate::problem::{Kind, Problem, Range, Rewriting};
+use crate::solution::relative_gap;
+use crate::sparse::{Side, Sum, sum_by};
 
 /// A condition on a vector. Rows and columns are counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,54 +81,86 @@ impl Problem {
     /// Checks vectors from any solver, signed as in a [`Solution`](crate::Solution).
     ///
     /// `tolerance` is the largest [`Violation::relative`] that still counts as feasible. A value
-    /// that is outside its bounds by no more than that is taken to be on them.
+    /// that is outside its bounds by no more than that is taken to be on them. The primal vector of
+    /// a mixed problem gives a bound only if it meets every row exactly.
     pub fn verify(&self, primal: &[f64], dual: Option<&[f64]>, tolerance: f64) -> Result<Verification> {
         if !(0.0..1.0).contains(&tolerance) {
             return Err(Error::input(format!("the tolerance is {tolerance}; give 0 or more and less than 1")));
         }
         self.check_vector("primal value", Side::Cols, primal, Range::FINITE)?;
         dual.map(|dual| self.check_vector("dual value", Side::Rows, dual, Range::FINITE)).transpose()?;
-        let primal = self.judge(Side::Cols, primal, tolerance);
-        let dual = dual.map(|dual| self.judge(Side::Rows, dual, tolerance));
+        // Only the model has a mixed problem's slacks and its rows' own limits.
+        let model = self.rewriting.clone().filter(|rewriting| rewriting.is_signed);
+        let rewriting = model.unwrap_or_else(|| Rewriting::identity(self).into());
+        let judge = Judge { problem: self, rewriting: &rewriting, tolerance };
+        let is_exact = self.kind != Kind::Mixed || judge.rewriting.violation(primal) == 0.0;
+        let primal = judge.verdict(Side::Cols, primal);
+        let dual = dual.map(|dual| judge.verdict(Side::Rows, dual));
 
-        let maximises = self.kind != Kind::Game && (self.kind == Kind::Packing) != self.negated;
-        let (below, above) = if maximises { (Some(&primal), dual.as_ref()) } else { (dual.as_ref(), Some(&primal)) };
-        let bound = |verdict: Option<&Verdict>| verdict.filter(|it| it.feasible).map(|it| it.objective);
-        let bounds =
-            Bounds { lower: bound(below).unwrap_or(f64::NEG_INFINITY), upper: bound(above).unwrap_or(f64::INFINITY) };
-        Ok(Verification { primal, dual, lower_bound: bounds.lower, upper_bound: bounds.upper, gap: bounds.gap() })
+        let sign = self.sense().sign();
+        let bound = |verdict: Option<&Verdict>, unknown: f64| {
+            verdict.filter(|it| it.feasible).map_or(unknown, |it| it.objective)
+        };
+        let (reached, proven) =
+            (bound(Some(&primal), sign * f64::INFINITY), bound(dual.as_ref(), -sign * f64::INFINITY));
+        let ordered = |reached: f64| if sign > 0.0 { (proven, reached) } else { (reached, proven) };
+        let (lower, upper) = ordered(reached);
+        let gap = if is_exact { relative_gap(lower, upper) } else { relative_gap(lower.min(upper), lower.max(upper)) };
+        let (lower_bound, upper_bound) = ordered(if is_exact { reached } else { sign * f64::INFINITY });
+        Ok(Verification { primal, dual, lower_bound, upper_bound, gap })
     }
 
+    /// Whether rows with these weights, as in [`Solution::conflict`](crate::Solution::conflict), prove in
+    /// exact arithmetic that no point within the bounds meets them all.
+    pub fn is_conflict(&self, conflict: &[(usize, f64)]) -> Result<bool> {
+        let weights = self.weights_of(conflict)?;
+        let rewriting = self.rewriting.clone().unwrap_or_else(|| Rewriting::identity(self).into());
+        Ok(self.kind != Kind::Game && rewriting.is_conflict(&weights))
+    }
+
+    /// A weight for every row.
+    pub(crate) fn weights_of(&self, conflict: &[(usize, f64)]) -> Result<Vec<f64>> {
+        let mut weights = vec![0.0; self.rows()];
+        for &(row, weight) in conflict {
+            *weights
+                .get_mut(row)
+                .ok_or_else(|| Error::input(format!("there is no row {}", row.saturating_add(1))))? += weight;
+        }
+        self.check_vector("weight", Side::Rows, &weights, Range::FINITE).map(|()| weights)
+    }
+}
+
+struct Judge<'a> {
+    problem: &'a Problem,
+    rewriting: &'a Rewriting,
+    tolerance: f64,
+}
+
+impl Judge<'_> {
     /// The verdict on a vector with a value for each place of `side`.
-    fn judge(&self, side: Side, vector: &[f64], tolerance: f64) -> Verdict {
+    fn verdict(&self, side: Side, vector: &[f64]) -> Verdict {
         let mut worst = Worst::default();
-        let vector = self.snapped_to_bounds(side, vector, tolerance, &mut worst);
-        let products = self.matrix.times(side.other(), &vector);
-        let reported = |cost: f64| if self.negated { self.offset - cost } else { self.offset + cost };
-        let objective = match (self.kind, side) {
-            (Kind::Game, _) => guarantee(side, &vector, &products, &mut worst),
-            (_, Side::Cols) => reported(self.primal_cost(&vector, &products, &mut worst)),
-            (_, Side::Rows) => reported(self.dual_cost(&vector, &products, &mut worst)),
+        let vector = self.snapped_to_bounds(side, vector, &mut worst);
+        let objective = match (self.problem.kind, side) {
+            (Kind::Game, _) => guarantee(side, &vector, &self.problem.matrix.times(side.other(), &vector), &mut worst),
+            (_, Side::Cols) => self.primal_objective(&vector, &mut worst),
+            (_, Side::Rows) => self.dual_objective(&vector, &mut worst),
         };
         Verdict {
-            feasible: worst.0.is_none_or(|worst| worst.relative <= tolerance),
+            feasible: worst.0.is_none_or(|worst| worst.relative <= self.tolerance),
             objective,
             worst_violation: worst.0,
         }
     }
 
-    fn column_bounds(&self, col: usize) -> (f64, f64) {
-        (
-            self.lower.as_ref().map_or(0.0, |lower| lower[col]),
-            self.upper.as_ref().map_or(f64::INFINITY, |upper| upper[col]),
-        )
-    }
-
     /// Snapping keeps a tiny negative value with a huge coefficient from hiding a violation.
-    fn snapped_to_bounds(&self, side: Side, vector: &[f64], tolerance: f64, worst: &mut Worst) -> Vec<f64> {
+    fn snapped_to_bounds(&self, side: Side, vector: &[f64], worst: &mut Worst) -> Vec<f64> {
         let unit = vector.iter().fold(0.0, |largest, value| value.abs().max(largest)).min(1.0);
         let snap = |(at, &value): (usize, &f64)| {
-            let (lower, upper) = if side == Side::Cols { self.column_bounds(at) } else { (0.0, f64::INFINITY) };
+            let (lower, upper) = match side {
+                Side::Cols => self.problem.bounds_of(at),
+                Side::Rows => (if self.problem.has_two_limits(at) { f64::NEG_INFINITY } else { 0.0 }, f64::INFINITY),
+            };
             let (condition, limit) = match side {
                 Side::Rows if value < lower => (Condition::Sign(at), lower),
                 Side::Cols if value < lower => (Condition::LowerBound(at), lower),
@@ -135,43 +168,63 @@ impl Problem {
                 _ => return value,
             };
             let relative = worst.note(condition, value, limit, if limit == 0.0 { unit } else { limit });
-            if relative <= tolerance { limit } else { value }
+            if relative <= self.tolerance { limit } else { value }
         };
         vector.iter().enumerate().map(snap).collect()
     }
 
-    /// Whether `value` is on the side of `limit` that the rows of this problem forbid.
-    fn breaks(&self, value: f64, limit: f64) -> bool {
-        value.is_nan() || if self.kind == Kind::Packing { value > limit } else { value < limit }
-    }
-
-    fn primal_cost(&self, primal: &[f64], loads: &[f64], worst: &mut Worst) -> f64 {
-        // Where a model allows negative values, a row's terms can be far larger than their sum.
-        let cancelled = self.matrix.times(Side::Rows, &map(primal, |value| (-value).max(0.0)));
-        for (row, (&load, &rhs)) in loads.iter().zip(self.rhs.iter()).enumerate() {
-            if self.breaks(load, rhs) {
-                worst.note(Condition::Row(row), load, rhs, rhs.abs().max(cancelled[row]));
+    fn primal_objective(&self, primal: &[f64], worst: &mut Worst) -> f64 {
+        let model = &self.rewriting.model;
+        let sums = model.matrix.exact_times(Side::Rows, primal);
+        let terms = self.rewriting.term_sizes(&sums);
+        for (row, sum) in sums.iter().enumerate() {
+            let (load, lower, upper) = (sum.nearest(), model.lower.rows[row], model.upper.rows[row]);
+            // Where a model allows negative values, a row's terms can be far larger than their sum.
+            let cancelled = (sum.size() - load.abs()) / 2.0;
+            let limit = if load < lower || upper.is_infinite() { lower } else { upper };
+            let scale = match self.problem.kind {
+                Kind::Mixed if limit == 0.0 => terms[row],
+                Kind::Mixed => limit,
+                _ => limit.abs().max(cancelled),
+            };
+            if !(lower..=upper).contains(&load) {
+                worst.note(Condition::Row(row), load, limit, scale);
             }
         }
-        self.cost_of(primal)
+        model.objective(primal).nearest()
     }
 
-    /// `b.y`, plus each column's reduced cost at the bound where it helps the objective most.
-    fn dual_cost(&self, dual: &[f64], prices: &[f64], worst: &mut Worst) -> f64 {
-        let mut bound_terms = vec![0.0; prices.len()];
-        for (col, (&price, &cost)) in prices.iter().zip(self.costs.iter()).enumerate() {
-            let (lower, upper) = self.column_bounds(col);
-            let (best, other) =
-                if self.breaks(cost, price) || price.is_nan() { (upper, lower) } else { (lower, upper) };
-            if best.is_infinite() && price != cost {
-                worst.note(Condition::Column(col), price, cost, cost);
-            }
-            if let Some(value) = [best, other].into_iter().find(|bound| bound.is_finite()).filter(|&bound| bound != 0.0)
-            {
-                bound_terms[col] = (cost - price) * value;
-            }
+    /// Each row's price at its limit, plus each column's reduced cost at the bound where it helps the
+    /// objective most.
+    fn dual_objective(&self, dual: &[f64], worst: &mut Worst) -> f64 {
+        let (model, (gains, _)) = (&self.rewriting.model, self.rewriting.gains(dual));
+        let (sign, turn) = (model.sense.sign(), if self.problem.negated { -1.0 } else { 1.0 });
+        // The nearer of two ends, unless it is infinite, which is a violation.
+        let pressed = |rate: f64, lower: f64, upper: f64| {
+            let ends = if rate * sign > 0.0 { [lower, upper] } else { [upper, lower] };
+            (ends[0].is_infinite() && rate != 0.0, ends.into_iter().find(|end| end.is_finite()).unwrap_or(0.0))
+        };
+        let mut objective = Sum::of(model.constant);
+        for (row, &gain) in gains.iter().enumerate() {
+            objective.add(gain, pressed(gain, model.lower.rows[row], model.upper.rows[row]).1);
         }
-        sum_by(dual.len(), |row| self.rhs[row] * dual[row]) + sum_by(prices.len(), |col| bound_terms[col])
+        for (col, price) in model.matrix.exact_times(Side::Cols, &gains).into_iter().enumerate() {
+            let (cost, (lower, upper)) = (model.costs[col], self.problem.bounds_of(col));
+            let reduced = price.left_of(cost).nearest();
+            let (is_violated, bound) = pressed(reduced, lower, upper);
+            if is_violated {
+                // Prices of both signs can be far larger than their sum.
+                let cancelled = (price.size() - price.nearest().abs()) / 2.0;
+                worst.note(
+                    Condition::Column(col),
+                    turn * price.nearest() + 0.0,
+                    turn * cost + 0.0,
+                    cost.abs().max(cancelled),
+                );
+            }
+            objective.add(reduced, bound);
+        }
+        objective.nearest()
     }
 }
 

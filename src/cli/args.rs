@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use poslp_gpu::format::{Format, ProblemKind};
-use poslp_gpu::{Backend, Method, Settings, Verification};
+use poslp_gpu::{Backend, Method, Settings};
 
 use super::quantity;
 
@@ -13,6 +13,7 @@ const RUN_FOOTER: &str = "\
 Examples:
   poslp-gpu run sets.mtx --problem covering --cost costs.mtx --primal x.csv
   poslp-gpu run graph.txt.gz --problem matching --eps 1e-4 --json
+  poslp-gpu run foods.csv --cost prices.csv --at-least needs.csv --at-most caps.csv --minimize
   poslp-gpu generate set-cover --nonzeros 1M | poslp-gpu run - --problem covering
 
 Exit codes:
@@ -23,8 +24,8 @@ Exit codes:
   4    a limit came first, or the gap stalled; the best answer is still given
   130  interrupted; the best answer is still given";
 
-/// Solves packing and covering linear programs on any GPU or the CPU. Every answer is feasible and
-/// comes with a proven gap.
+/// Solves packing, covering and mixed linear programs on any GPU or the CPU. Every answer comes with
+/// a proven bound, and says how feasible it is.
 #[derive(Parser)]
 #[command(name = "poslp-gpu", version, max_term_width = 110)]
 pub struct Arguments {
@@ -37,7 +38,7 @@ pub enum Command {
     /// Solve the problem in a file
     #[command(after_help = RUN_FOOTER, allow_negative_numbers = true)]
     Run(Box<RunArgs>),
-    /// Check vectors from any solver; exit 0 if they are feasible and 3 if not
+    /// Check vectors from any solver, or a proof of infeasibility; exit 0 if they hold and 3 if not
     Verify(Box<VerifyArgs>),
     /// List the GPU adapters and their limits
     Devices(DevicesArgs),
@@ -54,8 +55,8 @@ pub struct ProblemArgs {
     /// A matrix, model or graph, plain or compressed; - is standard input
     #[arg(help_heading = None)]
     pub file: PathBuf,
-    /// packing (max c.x, Ax <= b), covering (min c.x, Ax >= b), matching, vertex-cover,
-    /// dominating-set or game [default: packing for a matrix, or else the file's own]
+    /// packing (max c.x, Ax <= b), covering (min c.x, Ax >= b), partitioning (min c.x, Ax = b),
+    /// matching, vertex-cover, dominating-set or game [default: packing for a matrix, or else the file's own]
     #[arg(long, value_name = "KIND")]
     pub problem: Option<ProblemKind>,
     /// c, a value for each column [default: all ones]
@@ -64,6 +65,18 @@ pub struct ProblemArgs {
     /// b, a value for each row [default: all ones]
     #[arg(long, value_name = "FILE")]
     pub rhs: Option<PathBuf>,
+    /// A lower limit for each row, or -inf for none
+    #[arg(long, value_name = "FILE")]
+    pub at_least: Option<PathBuf>,
+    /// An upper limit for each row, or inf for none; with lower limits too, the problem is mixed
+    #[arg(long, value_name = "FILE")]
+    pub at_most: Option<PathBuf>,
+    /// Maximise the objective, whatever the file or the problem says
+    #[arg(long, alias = "maximise", conflicts_with = "minimize")]
+    pub maximize: bool,
+    /// Minimise it, likewise
+    #[arg(long, alias = "minimise")]
+    pub minimize: bool,
     /// mtx, mps, lp, orlib, orlib-rows, orlib-columns, edges, dimacs, csv, csv-dense, csv-triplets
     /// or npz [default: told by the content]
     #[arg(long)]
@@ -103,6 +116,10 @@ pub struct SolverArgs {
     /// Stop at this relative gap between the bounds; for the papers' methods, their own epsilon
     #[arg(long, value_name = "E", default_value_t = Settings::default().eps, allow_hyphen_values = true)]
     pub eps: f64,
+    /// How far a row of a mixed problem may be off, as a share of its limit [default: 1e-6]
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    #[arg(default_value_t = Settings::DEFAULT_TOLERANCE, hide_default_value = true)]
+    pub tolerance: f64,
     /// auto, which is by far the fastest; or paper, autostep, awerbuch-khandekar, awerbuch-khandekar-autostep, luby-nisan
     #[arg(long, default_value_t)]
     pub method: Method,
@@ -158,7 +175,7 @@ pub struct OutputArgs {
     /// Write a value for each column: with names to .csv or .sol, and otherwise as Matrix Market
     #[arg(long, value_name = "FILE")]
     pub primal: Option<PathBuf>,
-    /// Write a value for each row, likewise
+    /// Write a value for each row, likewise; of an infeasible problem, the weights that prove it
     #[arg(long, value_name = "FILE")]
     pub dual: Option<PathBuf>,
     /// Write both bounds and the gap at each check, as CSV
@@ -178,15 +195,14 @@ pub struct OutputArgs {
 #[derive(Args)]
 pub struct VerifyArgs {
     /// A value for each column
-    #[arg(long, value_name = "FILE")]
-    pub primal: PathBuf,
-    /// A value for each row, which gives the other bound and the gap
+    #[arg(long, value_name = "FILE", required_unless_present = "dual")]
+    pub primal: Option<PathBuf>,
+    /// A value for each row, which gives the other bound and the gap; alone, a proof of infeasibility
     #[arg(long, value_name = "FILE")]
     pub dual: Option<PathBuf>,
-    /// The largest relative violation that still counts as feasible [default: 1e-9]
+    /// The largest relative violation that still counts as feasible [default: 1e-9, or 1e-6 if mixed]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
-    #[arg(default_value_t = Verification::DEFAULT_TOLERANCE, hide_default_value = true)]
-    pub tolerance: f64,
+    pub tolerance: Option<f64>,
     /// CPU threads [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use poslp_gpu::format::{Checkpoint, Loaded, OutputFile, ProblemKind, ReadOptions, SavedPair};
 use poslp_gpu::internal::World;
-use poslp_gpu::{Error, Kind, Problem, Verification, Witness};
+use poslp_gpu::{Error, Kind, Problem, Sense, Verification, Witness};
 use serde::Serialize;
 
 use super::args::ProblemArgs;
@@ -24,8 +24,8 @@ pub struct Source {
 
 impl Source {
     pub fn new(args: ProblemArgs, primal: Option<PathBuf>, dual: Option<PathBuf>) -> Result<Self, Failure> {
-        let paths = [Some(&args.file), args.cost.as_ref(), args.rhs.as_ref(), primal.as_ref(), dual.as_ref()];
-        if paths.into_iter().flatten().filter(|path| path.as_os_str() == "-").count() > 1 {
+        let vectors = [&args.cost, &args.rhs, &args.at_least, &args.at_most, &primal, &dual];
+        if vectors.into_iter().flatten().chain([&args.file]).filter(|path| path.as_os_str() == "-").count() > 1 {
             return Err(Failure::usage("standard input can be read only once; give the other input as a file"));
         }
         let mut options = ReadOptions::default();
@@ -33,6 +33,9 @@ impl Source {
         options.problem = args.problem;
         options.cost = args.cost;
         options.rhs = args.rhs;
+        options.at_least = args.at_least;
+        options.at_most = args.at_most;
+        options.sense = args.maximize.then_some(Sense::Maximize).or(args.minimize.then_some(Sense::Minimize));
         options.abs = args.abs;
         options.pattern = args.pattern;
         options.transpose = args.transpose;
@@ -42,11 +45,13 @@ impl Source {
     }
 
     /// The files that define the problem, each with its role.
-    pub fn problem_files(&self) -> [(&'static str, Option<&Path>); 3] {
+    pub fn problem_files(&self) -> [(&'static str, Option<&Path>); 5] {
         [
             ("the problem", Some(&self.file)),
             ("--cost", self.options.cost.as_deref()),
             ("--rhs", self.options.rhs.as_deref()),
+            ("--at-least", self.options.at_least.as_deref()),
+            ("--at-most", self.options.at_most.as_deref()),
         ]
     }
 
@@ -56,6 +61,11 @@ impl Source {
         let starts = [("primal start", &self.primal), ("dual start", &self.dual)];
         let start = starts.into_iter().find_map(|(words, path)| path.as_ref().filter(|_| message.contains(words)));
         Failure::usage(format!("{}: {message}", start.unwrap_or(&self.file).display()))
+    }
+
+    /// The same problem, with no primal or dual vector to read.
+    pub fn without_vectors(self) -> Self {
+        Self { primal: None, dual: None, ..self }
     }
 
     /// Lets `stop` end a read from within.
@@ -77,11 +87,12 @@ impl Source {
         checkpoint: Option<OutputFile>,
         answers: &[Option<&Path>; 2],
     ) -> Result<Input, Error> {
-        let edge_files = match self.options.problem {
-            Some(ProblemKind::VertexCover) => [self.options.rhs.as_deref(), self.dual.as_deref(), answers[1]],
-            _ => [self.options.cost.as_deref(), self.primal.as_deref(), answers[0]],
+        let ReadOptions { cost, rhs, at_least, at_most, .. } = &self.options;
+        let (edge_data, answer) = match self.options.problem {
+            Some(ProblemKind::VertexCover) => (vec![rhs, at_least, at_most, &self.dual], answers[1]),
+            _ => (vec![cost, &self.primal], answers[0]),
         };
-        let names_edges = edge_files.into_iter().flatten().any(ranks::may_hold_names);
+        let names_edges = edge_data.into_iter().filter_map(Option::as_deref).chain(answer).any(ranks::may_hold_names);
         let loaded = world.read_problem(&self.file, &self.options, names_edges)?;
         let checkpoint = world.checkpoint(checkpoint, &loaded.problem)?;
         world.agree(self.with_starts(loaded, checkpoint))
@@ -103,10 +114,12 @@ impl Source {
                 (primal.map(|vector| vector.values), dual.map(|vector| vector.values))
             }
         };
-        if loaded.model.is_some() && dual.as_deref().is_some_and(has_real_negative) {
+        let is_pure_model = loaded.model.is_some() && loaded.problem.kind() != Kind::Mixed;
+        if is_pure_model && dual.as_deref().is_some_and(has_real_negative) {
             loaded.notices.push(DUAL_SIGNS.into());
         }
-        Ok(Input { loaded, posed: self.options.problem, primal, dual, checkpoint, resumed })
+        let is_restated = self.options.at_least.is_some() || self.options.at_most.is_some();
+        Ok(Input { loaded, posed: self.options.problem.filter(|_| !is_restated), primal, dual, checkpoint, resumed })
     }
 }
 
@@ -158,14 +171,16 @@ impl Input {
     /// The problem's kind and size.
     pub fn describe(&self) -> String {
         let problem = self.problem();
-        let own = match problem.kind() {
-            Kind::Packing => ProblemKind::Packing,
-            Kind::Covering => ProblemKind::Covering,
-            _ => ProblemKind::Game,
+        let name = match (self.posed, problem.kind()) {
+            (Some(posed), _) => posed.name(),
+            (_, Kind::Packing) => "packing",
+            (_, Kind::Covering) => "covering",
+            (_, Kind::Game) => "game",
+            _ => "mixed",
         };
         let sizes = [(problem.rows(), "row"), (problem.cols(), "column"), (self.nonzeros(), "non-zero")];
         let [rows, cols, nonzeros] = sizes.map(|(size, noun)| words::count(size as u64, noun));
-        format!("{}, with {rows}, {cols} and {nonzeros}", self.posed.unwrap_or(own))
+        format!("{name}, with {rows}, {cols} and {nonzeros}")
     }
 
     pub fn row(&self, row: usize) -> Place {

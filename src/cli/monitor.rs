@@ -143,6 +143,10 @@ impl Monitor {
 fn describe(progress: &Progress) -> String {
     let planned = progress.planned_iterations.map(|all| format!(" of {}", HumanCount(all))).unwrap_or_default();
     let iteration = format!("iteration {}{planned}", HumanCount(progress.iterations));
+    if progress.worst_violation > 0.0 {
+        let (gap, off) = (words::percent(progress.gap), words::digits(progress.worst_violation, 2));
+        return format!("gap {gap}  worst row off by {off}  {iteration}");
+    }
     if !(progress.upper_bound - progress.lower_bound).is_finite() {
         return format!("no bounds yet  {iteration}");
     }

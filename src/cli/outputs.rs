@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use poslp_gpu::Solution;
 use poslp_gpu::format::OutputFile;
+use poslp_gpu::{Solution, Status};
 
 use super::args::OutputArgs;
 use super::exit::Failure;
@@ -77,7 +77,8 @@ impl Outputs {
     }
 
     /// Writes every file that it can, so that one failure does not lose the answer. A problem
-    /// with no optimum has no vectors, and their files stay as they are.
+    /// with no optimum has no vectors, and their files stay as they are, but that of the dual gets the
+    /// weights of a conflict.
     pub fn write(&self, source: &Source, input: &Input, solution: &Solution, history: &[Sample]) -> Written<'_> {
         let draw = |file: &OutputFile| {
             let name = source.file.file_name().filter(|&name| name != "-").unwrap_or("standard input".as_ref());
@@ -86,9 +87,12 @@ impl Outputs {
         };
         let save = |_: &OutputFile| input.checkpoint.as_ref().map_or(Ok(()), |checkpoint| checkpoint.save(solution));
         let has_vectors = solution.witness.is_none();
-        let jobs: [(_, _, _, Writer); 5] = [
+        let jobs: [(_, _, _, Writer); 6] = [
             ("primal vector", &self.primal, has_vectors, &|file| input.loaded.write_primal(file, &solution.primal)),
             ("dual vector", &self.dual, has_vectors, &|file| input.loaded.write_dual(file, &solution.dual)),
+            ("proof of infeasibility", &self.dual, solution.status == Status::Infeasible, &|file| {
+                input.loaded.write_conflict(file, &solution.conflict)
+            }),
             ("checkpoint", &self.checkpoint, has_vectors, &save),
             ("trace", &self.trace, true, &|file| file.write(|out| trace::write_csv(history, out))),
             ("plot", &self.plot, true, &draw),

@@ -65,6 +65,7 @@ impl Plan {
 
 fn settings(args: SolverArgs) -> Settings {
     let mut settings = Settings::with_eps(args.eps);
+    settings.tolerance = args.tolerance;
     settings.method = args.method;
     settings.backend = args.backend;
     settings.adapter = args.adapter;

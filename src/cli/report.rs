@@ -11,6 +11,9 @@ use super::outputs::Written;
 use super::plan::Plan;
 use super::{console, words};
 
+/// The most rows of a conflict that a message names.
+const NAMED_ROWS: usize = 8;
+
 /// How far a run got, and with what.
 pub struct Outcome<'a> {
     pub status: Status,
@@ -30,6 +33,7 @@ struct Json<'a> {
     lower_bound: Option<f64>,
     upper_bound: Option<f64>,
     gap: Option<f64>,
+    worst_violation: Option<f64>,
     iterations: u64,
     method: &'static str,
     backend: Option<&'static str>,
@@ -41,10 +45,19 @@ struct Json<'a> {
     ranks: usize,
     backend_reason: Option<&'a str>,
     witness: Option<Place>,
+    conflict: Vec<Weighted>,
     resumed: bool,
     notices: &'a [String],
     warnings: &'a [String],
     error: Option<String>,
+}
+
+/// A row of a conflict.
+#[derive(Serialize)]
+struct Weighted {
+    #[serde(flatten)]
+    row: Place,
+    weight: f64,
 }
 
 #[derive(Serialize)]
@@ -76,8 +89,8 @@ impl Outcome<'_> {
     fn print(&self, plan: &Plan) -> Result<(), Failure> {
         if let Some((input, solution)) = self.solved {
             solution.warnings.iter().for_each(|warning| console::remark("warning", warning));
-            if let Some(place) = witness(input, solution) {
-                console::remark(self.status.name(), explain_witness(&place, input, self.status));
+            if solution.witness.is_some() {
+                console::remark(self.status.name(), explain_witness(input, solution));
             }
         }
         match (plan.json, plan.quiet) {
@@ -104,6 +117,7 @@ impl Outcome<'_> {
             lower_bound: solution.map(|it| it.lower_bound),
             upper_bound: solution.map(|it| it.upper_bound),
             gap: solution.map(|it| it.gap),
+            worst_violation: solution.map(|it| it.worst_violation),
             iterations: solution.map_or(0, |it| it.iterations),
             method: solution.map_or(plan.settings.method, |it| it.method).name(),
             backend: solution.map(|it| it.backend.name()),
@@ -119,6 +133,7 @@ impl Outcome<'_> {
             ranks: plan.world.ranks(),
             backend_reason: solution.and_then(|it| it.backend_reason.as_deref()),
             witness: self.solved.and_then(|(input, solution)| witness(input, solution)),
+            conflict: self.solved.map(|(input, solution)| conflict(input, solution).collect()).unwrap_or_default(),
             resumed: input.is_some_and(|it| it.resumed),
             notices: input.map_or(&[], |it| &it.loaded.notices),
             warnings: solution.map_or(&[], |it| &it.warnings),
@@ -137,14 +152,7 @@ impl Outcome<'_> {
             ("Status", format!("{}: {}", self.status_name(), self.meaning(input, solution, plan))),
         ];
         if solution.witness.is_none() {
-            let (objective, optimum, reached) = match input.problem().kind() {
-                Kind::Game => ("Payoff", "Value", "the most that the column player's strategy concedes"),
-                _ => ("Objective", "Optimum", "reached by an answer that meets every constraint"),
-            };
-            let (lower, upper) = words::interval(solution.lower_bound, solution.upper_bound);
-            let gap = words::percent(solution.gap);
-            rows.push((objective, format!("{}, {reached}", words::number(solution.objective))));
-            rows.push((optimum, format!("proven to lie between {lower} and {upper} (gap {gap})")));
+            rows.extend(findings(input, solution));
         }
         let adapter = solution.adapter.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
         let reason = solution.backend_reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
@@ -157,16 +165,30 @@ impl Outcome<'_> {
         if solution.witness.is_none() && plan.outputs.primal.is_none() {
             rows.push(("Next", "add --primal x.csv to save the answer".to_owned()));
         }
+        if solution.status == Status::Infeasible && self.written.files.is_empty() {
+            rows.push(("Next", "add --dual proof.csv to save the proof, which verify --dual checks".to_owned()));
+        }
         words::table(&rows)
     }
 
     fn meaning(&self, input: &Input, solution: &Solution, plan: &Plan) -> String {
-        if let Some(place) = witness(input, solution) {
-            return format!("there is no optimum, as {place} proves");
+        if solution.witness.is_some() {
+            let conflict = || format!("a conflict of {}", words::count(solution.conflict.len() as u64, "row"));
+            let proof = witness(input, solution).map_or_else(conflict, |place| place.to_string());
+            return format!("there is no optimum, as {proof} proves");
         }
         let target = words::percent(plan.settings.eps);
         match self.status {
             _ if self.device_fault.is_some() => "this is the best answer from before the fault".to_owned(),
+            Status::Solved if solution.worst_violation > 0.0 => {
+                format!(
+                    "the gap is within {target}, and every row within {} of its limit",
+                    words::number(plan.settings.tolerance)
+                )
+            }
+            Status::Stalled if solution.worst_violation > plan.settings.tolerance => {
+                format!("the rows stopped closing before they were within {}", words::number(plan.settings.tolerance))
+            }
             Status::Solved => format!("the gap is within {target}"),
             Status::Completed => "the method ran its whole schedule".to_owned(),
             Status::Stalled => format!("the gap stopped falling before it reached {target}"),
@@ -183,13 +205,51 @@ fn witness(input: &Input, solution: &Solution) -> Option<Place> {
     }
 }
 
-fn explain_witness(place: &Place, input: &Input, status: Status) -> String {
-    match (status, place.axis, input.problem().kind()) {
+fn conflict(input: &Input, solution: &Solution) -> impl Iterator<Item = Weighted> {
+    solution.conflict.iter().map(|&(row, weight)| Weighted { row: input.row(row), weight })
+}
+
+/// The objective, and what is proven of the optimum.
+fn findings(input: &Input, solution: &Solution) -> [(&'static str, String); 2] {
+    let (objective, gap) = (words::number(solution.objective), words::percent(solution.gap));
+    let (lower, upper) = words::interval(solution.lower_bound, solution.upper_bound);
+    let proven = match (solution.lower_bound.is_finite(), solution.upper_bound.is_finite()) {
+        (true, true) => format!("proven to lie between {lower} and {upper} (gap {gap})"),
+        (true, false) => format!("proven to be at least {lower} (gap {gap} to the objective)"),
+        (false, true) => format!("proven to be at most {upper} (gap {gap} to the objective)"),
+        (false, false) => "unknown".to_owned(),
+    };
+    if input.problem().kind() == Kind::Game {
+        return [
+            ("Payoff", format!("{objective}, the most that the column player's strategy concedes")),
+            ("Value", proven),
+        ];
+    }
+    let reached = match solution.worst_violation {
+        0.0 => "meets every constraint".to_owned(),
+        off => format!("misses its worst row by {} of that row's limit", words::digits(off, 2)),
+    };
+    [("Objective", format!("{objective}, reached by an answer that {reached}")), ("Optimum", proven)]
+}
+
+fn explain_witness(input: &Input, solution: &Solution) -> String {
+    let Some(place) = witness(input, solution) else {
+        let named = conflict(input, solution).take(NAMED_ROWS);
+        let named: Vec<String> =
+            named.map(|it| format!("{} with weight {}", it.row, words::digits(it.weight, 4))).collect();
+        let more = match solution.conflict.len() - named.len() {
+            0 => String::new(),
+            more => format!(", and {} with less", words::count(more as u64, "row")),
+        };
+        return format!("these rows cannot all be met: {}{more}", named.join(", "));
+    };
+    match (solution.status, place.axis, input.problem().kind()) {
         (Status::Unbounded, ..) => format!("{place} improves the objective, and no row or bound limits it"),
         (_, Axis::Column, _) => format!("the lower bound of {place} is above its upper bound"),
         (.., Kind::Covering) => {
             format!("{place} cannot be covered: it has no entry, or its columns' bounds are too low")
         }
-        _ => format!("{place} is overloaded even with every column at its lower bound"),
+        (.., Kind::Packing) => format!("{place} is overloaded even with every column at its lower bound"),
+        _ => format!("no values within the columns' bounds bring {place} within its limits"),
     }
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use poslp_gpu::internal::{Context, World};
-use poslp_gpu::{Error, Solution, Solver, Status};
+use poslp_gpu::{Error, Kind, Solution, Solver, Status};
 
 use super::args::RunArgs;
 use super::exit::{Exit, Failure};
@@ -76,7 +76,7 @@ fn solve(plan: &Plan, context: &Context, input: &mut Input, monitor: &mut Monito
         solver = solver.start_primal(clamped(primal));
     }
     if let Some(dual) = input.dual.take() {
-        solver = solver.start_dual(clamped(dual));
+        solver = solver.start_dual(if input.problem().kind() == Kind::Mixed { dual } else { clamped(dual) });
     }
     if !monitor.is_watching() {
         return solver.solve(input.problem());

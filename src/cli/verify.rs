@@ -1,6 +1,8 @@
 //! `poslp-gpu verify`: checks vectors from any solver.
 
-use poslp_gpu::{Condition, Kind, Verdict, Verification, Violation};
+use std::path::Path;
+
+use poslp_gpu::{Condition, Kind, Settings, Verdict, Verification, Violation};
 use serde::Serialize;
 
 use super::args::VerifyArgs;
@@ -19,6 +21,7 @@ struct Report {
     tolerance: f64,
     primal: VerdictReport,
     dual: Option<VerdictReport>,
+    proves_infeasible: bool,
 }
 
 #[derive(Serialize)]
@@ -38,16 +41,48 @@ struct ViolationReport {
     relative: f64,
 }
 
+/// The verdict on a dual vector that is given alone.
+#[derive(Serialize)]
+struct ProofReport {
+    status: &'static str,
+    proves_infeasible: bool,
+    rows: usize,
+}
+
 pub fn main(args: VerifyArgs) -> Result<Exit, Failure> {
-    let source = Source::new(args.problem, Some(args.primal), args.dual)?;
     plan::use_threads(args.threads)?;
-    let input = source.read(None)?;
+    let source = Source::new(args.problem, args.primal.clone(), args.dual.clone())?;
+    let input = if args.primal.is_some() { source } else { source.without_vectors() }.read(None)?;
     input.print_notices();
-    let primal = input.primal.as_deref().unwrap_or_default();
-    let found = input.problem().verify(primal, input.dual.as_deref(), args.tolerance)?;
-    let report = Report::new(&found, &input, args.tolerance);
+    let Some(primal) = &input.primal else { return check_proof(&input, &args.dual.unwrap_or_default(), args.json) };
+    let is_mixed = input.problem().kind() == Kind::Mixed;
+    let default = if is_mixed { Settings::DEFAULT_TOLERANCE } else { Verification::DEFAULT_TOLERANCE };
+    let tolerance = args.tolerance.unwrap_or(default);
+    let found = input.problem().verify(primal, input.dual.as_deref(), tolerance)?;
+    let mut report = Report::new(&found, &input, tolerance);
+    // A pipe cannot be read again.
+    if let Some(path) = args.dual.filter(|path| !found.primal.feasible && path.is_file()) {
+        report.proves_infeasible = input.problem().is_conflict(&input.loaded.read_conflict(path)?)?;
+    }
     if args.json { console::print_json(&report) } else { console::print(&report.summary(&input)) }?;
     Ok(if found.is_feasible() { Exit::Success } else { Exit::Infeasible })
+}
+
+fn check_proof(input: &Input, path: &Path, json: bool) -> Result<Exit, Failure> {
+    let conflict = input.loaded.read_conflict(path)?;
+    let holds = input.problem().is_conflict(&conflict)?;
+    if json {
+        let status = if holds { "infeasible" } else { "unproven" };
+        console::print_json(&ProofReport { status, proves_infeasible: holds, rows: conflict.len() })?;
+    } else {
+        let rows = words::count(conflict.len() as u64, "row");
+        let verdict = match holds {
+            true => format!("accepted: the weights of {rows} prove that the problem is infeasible"),
+            false => "rejected: it is no proof of infeasibility; add --primal to check it as a dual vector".to_owned(),
+        };
+        console::print(&words::table(&[("Problem", input.describe()), ("Proof", verdict)]))?;
+    }
+    Ok(if holds { Exit::Success } else { Exit::Infeasible })
 }
 
 impl Report {
@@ -67,6 +102,7 @@ impl Report {
             tolerance,
             primal: verdict(&found.primal),
             dual: found.dual.as_ref().map(verdict),
+            proves_infeasible: false,
         }
     }
 
@@ -88,9 +124,13 @@ impl Report {
             (true, true) => format!("between {lower} and {upper} (gap {})", words::percent(self.gap)),
             (true, false) => format!("at least {lower}"),
             (false, true) => format!("at most {upper}"),
+            (false, false) if self.primal.feasible => {
+                "unknown, since the primal meets its rows only within the tolerance".to_owned()
+            }
             (false, false) => "unknown, since only a feasible vector gives a bound".to_owned(),
         };
-        rows.push(("Optimum", optimum));
+        let refuted = "there is none: the dual's weights prove that the problem is infeasible";
+        rows.push(("Optimum", if self.proves_infeasible { refuted.to_owned() } else { optimum }));
         rows.push(("Verdict", format!("{} at a relative tolerance of {}", self.status, words::number(self.tolerance))));
         words::table(&rows)
     }

@@ -1,12 +1,12 @@
 //! Poses the chosen problem on a file's matrix or graph.
 
+use super::data;
 use super::limits::Size;
 use super::loaded::Loaded;
 use super::names::Names;
 use super::options::{ProblemKind, ReadOptions};
 use super::table::{EdgeList, Table};
 use super::text::Origin;
-use super::vector::{self, Role};
 use crate::error::Result;
 use crate::problem::{Graph, Kind, Problem, needs_shift};
 use crate::sparse::{Matrix, Side, Sides};
@@ -29,6 +29,7 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions, origin: &Origi
     let kind = match options.problem {
         Some(ProblemKind::Game) => Kind::Game,
         Some(ProblemKind::Covering) => Kind::Covering,
+        Some(ProblemKind::Partitioning) => Kind::Mixed,
         None if costs.is_some() => Kind::Covering,
         _ => Kind::Packing,
     };
@@ -38,12 +39,13 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions, origin: &Origi
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), false);
     let mut problem =
         origin.limits.run(size, move || Problem::new(kind, matrix)).map_err(|error| origin.blame(error))?;
+    let has_own_rows = costs.is_some();
     match (costs, &options.cost) {
         (Some(costs), None) => problem = problem.with_costs(costs).map_err(|error| origin.blame(error))?,
         (Some(_), Some(path)) => notices.push(format!("{} replaces the costs in {}", path.display(), origin.name)),
         (None, _) => {}
     }
-    with_vectors(Loaded::new(problem, names, notices, &origin.limits), options, origin)
+    with_vectors(Loaded::new(problem, names, notices, &origin.limits), has_own_rows, options, origin)
 }
 
 /// Drops the values or their signs, or refuses negative ones, as the options say.
@@ -90,7 +92,7 @@ fn from_graph(
         true => Names::Edges { vertices: Box::new(vertices.clone()), incidence: problem.matrix.clone(), is_reordered },
         false => vertices.clone(),
     });
-    with_vectors(Loaded::new(problem, names, notices, &origin.limits), options, origin)
+    with_vectors(Loaded::new(problem, names, notices, &origin.limits), true, options, origin)
 }
 
 fn check_set_cover_options(options: &ReadOptions, origin: &Origin) -> Result<()> {
@@ -125,21 +127,13 @@ fn refuse_negatives(table: &Table, options: &ReadOptions, origin: &Origin) -> Re
     })
 }
 
-/// A game with a negative payoff or an empty column is solved as a dense matrix.
+/// A game with payoffs of both signs or an empty line is solved as a dense matrix.
 pub(super) fn dense_game_size(payoffs: &Matrix) -> Option<Size> {
     let (rows, cols) = (payoffs.whole_len(Side::Rows), payoffs.whole_len(Side::Cols));
     needs_shift(payoffs).then(|| Size::new(rows, cols, rows.saturating_mul(cols), true))
 }
 
-fn with_vectors(mut loaded: Loaded, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
-    if let Some(path) = &options.cost {
-        let costs = vector::read(path, &loaded.axis(Side::Cols), Role::Data, &origin.limits)?;
-        loaded.problem = loaded.problem.with_costs(costs.noted(&mut loaded.notices))?;
-    }
-    if let Some(path) = &options.rhs {
-        let rhs = vector::read(path, &loaded.axis(Side::Rows), Role::Data, &origin.limits)?;
-        loaded.problem = loaded.problem.with_rhs(rhs.noted(&mut loaded.notices))?;
-    }
-    origin.limits.proceed()?;
-    Ok(loaded)
+fn with_vectors(loaded: Loaded, has_own_rows: bool, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
+    let loaded = data::apply(loaded, has_own_rows, options, origin)?;
+    origin.limits.proceed().map(|()| loaded)
 }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::output::OutputFile;
 use crate::error::{Error, Result};
-use crate::problem::{Kind, Problem};
+use crate::problem::{Kind, Problem, Sense};
 use crate::solution::Solution;
 use crate::sparse::Side;
 
@@ -28,6 +28,8 @@ const BLOCK: usize = 1 << 13;
 pub struct Checkpoint {
     file: OutputFile,
     fingerprint: u64,
+    /// That which the first release gave the same model, if it rounded the model differently.
+    former_fingerprint: Option<u64>,
     rows: usize,
     cols: usize,
 }
@@ -63,7 +65,8 @@ impl Checkpoint {
             let path = file.path().display();
             return Err(Error::input(format!("{path}: a checkpoint needs a plain file; give a name such as run.ckpt")));
         }
-        Ok(Self { file, fingerprint, rows: problem.rows(), cols: problem.cols() })
+        let former_fingerprint = problem.former.as_deref().map(self::fingerprint);
+        Ok(Self { file, fingerprint, former_fingerprint, rows: problem.rows(), cols: problem.cols() })
     }
 
     /// Where it is kept.
@@ -118,7 +121,8 @@ impl Checkpoint {
             &format!("the checkpoint has version {version}, and this program reads {VERSION}"),
         )?;
         let (fingerprint, rows, cols) = (words.next()?, words.next()?, words.next()?);
-        let is_ours = (fingerprint, rows, cols) == (self.fingerprint, self.rows as u64, self.cols as u64);
+        let is_ours = [Some(self.fingerprint), self.former_fingerprint].contains(&Some(fingerprint))
+            && (rows, cols) == (self.rows as u64, self.cols as u64);
         // Another problem's file is read too, but not kept, to tell it from a damaged header.
         let pair = SavedPair { primal: words.values(cols, is_ours)?, dual: words.values(rows, is_ours)? };
         require(words.ends_in_checksum()?, "the checkpoint is damaged (wrong checksum)")?;
@@ -173,6 +177,8 @@ enum Part {
     Upper = 5,
     /// The objective's constant, whose "row" is the kind and whose "column" is 1 if it is negated.
     Objective = 6,
+    /// A mixed problem's lower limits, whose `Rhs` are the upper ones.
+    Floor = 7,
 }
 
 /// A wrapping sum of one term for each number, so that neither the order of storage nor a split
@@ -193,9 +199,10 @@ fn fingerprint(problem: &Problem) -> u64 {
         (Part::Rhs, Some(&problem.rhs), 1.0),
         (Part::Lower, problem.lower.as_ref(), 0.0),
         (Part::Upper, problem.upper.as_ref(), f64::INFINITY),
+        (Part::Floor, problem.mixed.as_ref().map(|mixed| &mixed.floors), f64::NEG_INFINITY),
     ];
     for (part, vector, default) in vectors {
-        let side = if matches!(part, Part::Rhs) { Side::Rows } else { Side::Cols };
+        let side = if matches!(part, Part::Rhs | Part::Floor) { Side::Rows } else { Side::Cols };
         let vector = vector.filter(|_| side == matrix.major() || communicator.leads());
         let values = vector.into_iter().flat_map(|vector| (matrix.offset(side)..).zip(vector.iter()));
         sum += values
@@ -207,6 +214,8 @@ fn fingerprint(problem: &Problem) -> u64 {
         Kind::Packing => 0,
         Kind::Covering => 1,
         Kind::Game => 2,
+        Kind::Mixed if problem.cost_sense() == Sense::Maximize => 3,
+        Kind::Mixed => 4,
     };
     let sum: Wrapping<u64> = communicator.all_gather(sum.0).into_iter().map(Wrapping).sum();
     (sum + term(Part::Objective, kind, problem.negated.into(), problem.offset)).0

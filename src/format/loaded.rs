@@ -52,6 +52,7 @@ impl Loaded {
         let (word, names, at) = match witness {
             Witness::Row(row) => ("row", &self.names.rows, row),
             Witness::Column(column) => ("column", &self.names.cols, column),
+            Witness::Conflict => return witness.to_string(),
         };
         let number = at.saturating_add(1);
         match names {
@@ -88,6 +89,17 @@ impl Loaded {
         self.problem.check_vector("dual", Side::Rows, dual, Range::FINITE)?;
         let multipliers = self.model.as_ref().map(|model| model.multipliers(dual)).transpose()?;
         vector::write(file, &self.axis(Side::Rows), multipliers.as_deref().unwrap_or(dual))
+    }
+
+    /// Writes a [`Solution::conflict`](crate::Solution::conflict) as a weight for each row.
+    pub fn write_conflict(&self, file: &OutputFile, conflict: &[(usize, f64)]) -> Result<()> {
+        vector::write(file, &self.axis(Side::Rows), &self.problem.weights_of(conflict)?)
+    }
+
+    /// Reads what [`Self::write_conflict`] writes.
+    pub fn read_conflict(&self, path: impl AsRef<Path>) -> Result<Vec<(usize, f64)>> {
+        let weights = vector::read(path.as_ref(), &self.axis(Side::Rows), Role::Answer, &self.limits)?.values;
+        Ok(weights.into_iter().enumerate().filter(|row| row.1 != 0.0).collect())
     }
 
     pub(super) fn axis(&self, side: Side) -> Axis<'_> {

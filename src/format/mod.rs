@@ -13,6 +13,7 @@
 mod assemble;
 mod checkpoint;
 mod csv;
+mod data;
 mod detect;
 mod dimacs;
 mod edges;

@@ -39,6 +39,11 @@ pub(crate) fn finite(field: &[u8]) -> Result<f64, String> {
     Err(format!("{} {cure}", quoted(field)))
 }
 
+/// `inf` or `Infinity`, with any sign.
+pub(crate) fn infinite(field: &[u8]) -> Option<f64> {
+    parse(field).filter(|value| value.is_infinite())
+}
+
 /// A count or an index, also when written as `3.0` or `3e2`.
 pub(crate) fn whole(field: &[u8]) -> Result<u64, String> {
     if let Some((value, [])) = leading_digits(field) {

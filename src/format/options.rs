@@ -1,9 +1,10 @@
 //! What to read a file as.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use crate::error::{Error, Result};
+use crate::problem::Sense;
 use crate::settings::{Interrupt, named};
 
 /// A file format.
@@ -69,6 +70,8 @@ pub enum ProblemKind {
     DominatingSet,
     /// The zero-sum game whose row player receives `A`.
     Game,
+    /// Minimise `c.x` with `Ax = b` and `x >= 0`.
+    Partitioning,
 }
 
 named!(
@@ -79,7 +82,8 @@ named!(
     Matching = "matching",
     VertexCover = "vertex-cover",
     DominatingSet = "dominating-set",
-    Game = "game"
+    Game = "game",
+    Partitioning = "partitioning"
 );
 
 /// How to read a problem. Start from `ReadOptions::default()` and set fields; one that makes no
@@ -95,6 +99,12 @@ pub struct ReadOptions {
     pub cost: Option<PathBuf>,
     /// A file with `b`. Default: all ones.
     pub rhs: Option<PathBuf>,
+    /// A file with the rows' lower limits, in which `-inf` is none. It replaces those of `problem`.
+    pub at_least: Option<PathBuf>,
+    /// Likewise their upper limits, with `inf` for none.
+    pub at_most: Option<PathBuf>,
+    /// Default: that of the model or the problem.
+    pub sense: Option<Sense>,
     /// Use the magnitude of each entry.
     pub abs: bool,
     /// Use 1 for each non-zero entry.
@@ -118,9 +128,31 @@ impl ReadOptions {
         matches!(self.problem, Some(ProblemKind::Matching | ProblemKind::VertexCover | ProblemKind::DominatingSet))
     }
 
+    /// Whether the rows' limits or the sense are other than the problem's own.
+    pub(crate) fn restates(&self) -> bool {
+        self.at_least.is_some() || self.at_most.is_some() || self.sense.is_some()
+    }
+
+    /// The files that are read besides the problem's.
+    pub(crate) fn vector_files(&self) -> [Option<&Path>; 4] {
+        [&self.cost, &self.rhs, &self.at_least, &self.at_most].map(Option::as_deref)
+    }
+
     /// Refuses options that contradict each other, whatever the file holds.
     pub(crate) fn validate(&self) -> Result<()> {
+        let replaces_rhs = match self.problem {
+            Some(ProblemKind::Partitioning) => self.at_least.is_some() && self.at_most.is_some(),
+            Some(ProblemKind::Covering | ProblemKind::VertexCover | ProblemKind::DominatingSet) => {
+                self.at_least.is_some()
+            }
+            _ => self.at_most.is_some(),
+        };
         let clashes = [
+            (replaces_rhs && self.rhs.is_some(), "--rhs sets the same limits as --at-least or --at-most; leave it out"),
+            (
+                self.problem == Some(ProblemKind::Game) && self.restates(),
+                "a game has only payoffs; leave out --at-least, --at-most, --maximize and --minimize",
+            ),
             (self.abs && self.pattern, "--abs and --pattern both replace the entries; give one of them"),
             (self.weighted && self.pattern, "--pattern drops the values that --weighted needs; give one of them"),
             (self.weighted && self.cost.is_some(), "--weighted and --cost both set the profits; give one of them"),

@@ -10,10 +10,9 @@ use super::names::Names;
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::table::Table;
 use super::text::{Origin, Text};
-use super::vector::{self, Role};
-use super::{assemble, read};
+use super::{assemble, data, read};
 use crate::error::Result;
-use crate::problem::{Edges, Kind, Problem};
+use crate::problem::{Edges, Kind, Mixed, Problem, Sense};
 use crate::sparse::{Communicator, Csr, Matrix, Side, Sides, Triplets};
 
 pub(crate) fn read_part(
@@ -42,15 +41,7 @@ pub(crate) fn read_part(
     if names_edges && matches!(options.problem, Some(ProblemKind::Matching | ProblemKind::VertexCover)) {
         names[problem.matrix.major()] = edge_names(&problem.matrix);
     }
-    let mut loaded = Loaded::new(problem, names, Vec::new(), &origin.limits);
-    for (side, path) in [(Side::Cols, &options.cost), (Side::Rows, &options.rhs)] {
-        let Some(path) = path else { continue };
-        let whole = communicator.on_leader(|| vector::read(path, &loaded.axis(side), Role::Data, &origin.limits))?;
-        let whole = whole.map(|vector| vector.noted(&mut loaded.notices));
-        let Problem { matrix, costs, rhs, .. } = &mut loaded.problem;
-        *(if side == Side::Cols { costs } else { rhs }) = Arc::new(matrix.scatter(side, whole).unwrap_or_default());
-    }
-    Ok(loaded)
+    data::apply(Loaded::new(problem, names, Vec::new(), &origin.limits), false, options, &origin)
 }
 
 /// The matrix of all ranks' entries, split along its longer side.
@@ -78,6 +69,7 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
         Some(ProblemKind::VertexCover) => graph(matrix)?.vertex_cover(),
         Some(ProblemKind::DominatingSet) => graph(matrix)?.dominating_set(&proceed),
         Some(ProblemKind::Covering) => Problem::new(Kind::Covering, matrix),
+        Some(ProblemKind::Partitioning) => Problem::new(Kind::Mixed, matrix),
         Some(ProblemKind::Game) => {
             let dense = assemble::dense_game_size(&matrix);
             matrix
@@ -106,12 +98,20 @@ fn split_whole(
 ) -> Result<Loaded> {
     let loaded = communicator.agree(text.map(|text| read::from_text(text, options)).transpose())?;
     let whole = loaded.as_ref().map(|loaded| &loaded.problem);
-    let kinds = [Kind::Packing, Kind::Covering, Kind::Game];
+    let kinds = [Kind::Packing, Kind::Covering, Kind::Game, Kind::Mixed];
     let facts = whole.map(|whole| {
         let kind = kinds.iter().position(|&kind| kind == whole.kind).unwrap_or_default();
-        [whole.rows() as u64, whole.cols() as u64, kind as u64, whole.negated.into(), whole.offset.to_bits()]
+        let maximizes = whole.cost_sense() == Sense::Maximize;
+        [
+            whole.rows() as u64,
+            whole.cols() as u64,
+            kind as u64,
+            whole.negated.into(),
+            maximizes.into(),
+            whole.offset.to_bits(),
+        ]
     });
-    let [rows, cols, kind, negated, offset] = communicator.broadcast(facts.as_slice())[0];
+    let [rows, cols, kind, negated, maximizes, offset] = communicator.broadcast(facts.as_slice())[0];
     let mut entries = Triplets::default();
     for (row, col, value) in whole.iter().flat_map(|whole| whole.matrix.entries()) {
         entries.push(row as u32, col as u32, value);
@@ -128,6 +128,10 @@ fn split_whole(
         upper: part(Side::Cols, |whole| whole.upper.as_ref()),
         negated: negated != 0,
         offset: f64::from_bits(offset),
+        mixed: part(Side::Rows, |whole| whole.mixed.as_ref().map(|mixed| &mixed.floors))
+            .map(|floors| Mixed { floors, sense: if maximizes != 0 { Sense::Maximize } else { Sense::Minimize } }),
+        rewriting: whole.and_then(|whole| whole.rewriting.clone()),
+        former: whole.and_then(|whole| whole.former.clone()),
         matrix,
     };
     let mut loaded =

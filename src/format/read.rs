@@ -28,8 +28,7 @@ pub fn read_problem(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loa
 /// Checks the options, and opens a file that is not empty.
 pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Text> {
     options.validate()?;
-    let paths = [Some(path), options.cost.as_deref(), options.rhs.as_deref()];
-    if paths.iter().filter(|&&path| path == Some(Path::new("-"))).count() > 1 {
+    if options.vector_files().into_iter().flatten().chain([path]).filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input can be read only once; give the other input as a file"));
     }
     let text = Text::open(path, &Limits::new(options))?;

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::problem::{Bounds, Lp};
 use crate::settings::Settings;
 use crate::solution::Status;
-use crate::sparse::{Pair, Side, Sides};
+use crate::sparse::{Pair, Side, Sides, update, zip_map};
 
 /// Far above any useful value, and far enough below overflow for its products.
 const LARGEST: f64 = 1e100;
@@ -60,6 +60,8 @@ pub(crate) trait Supervisor {
     fn excess(&self, bounds: Bounds) -> f64;
     /// Sees each new proof, and says whether the solve has reached its gap.
     fn review(&mut self, incumbent: &Incumbent) -> bool;
+    /// Sees a ray that proves a mixed problem infeasible, and says whether it holds on the user's data too.
+    fn accept_refutation(&mut self, ray: &[f64]) -> bool;
     /// Whether a proof is wanted now, only to be shown. [`Self::review`] must follow if so.
     fn begin_preview(&mut self) -> bool;
     /// Whether a proof takes too long for an interrupt to wait for it.
@@ -76,11 +78,13 @@ pub(super) struct Evaluated {
 }
 
 impl Evaluated {
-    /// First makes the point finite, non-negative and within its bounds.
+    /// First makes the point finite and within its bounds.
     pub fn new(lp: &Lp, mut point: Pair) -> Self {
         for side in Side::BOTH {
-            point[side].iter_mut().for_each(|value| *value = if *value > 0.0 { value.min(LARGEST) } else { 0.0 });
-            lp.clip(side, &mut point[side]);
+            update(&mut point[side], |at, value| {
+                let (least, most) = if lp.is_signed(side) { lp.price_range(at) } else { (0.0, lp.upper_at(side, at)) };
+                if value.is_nan() { 0.0 } else { value.max(least.max(-LARGEST)).min(most.min(LARGEST)) + 0.0 }
+            });
         }
         Self { products: lp.matrix.products(&point), point }
     }
@@ -94,10 +98,12 @@ pub(crate) struct Run<'a> {
     pub supervisor: &'a mut dyn Supervisor,
     /// The margin that certificates keep for rounding.
     pub rounding: f64,
-    certifier: Certifier,
+    pub(super) certifier: Certifier,
     limit: Option<Status>,
     /// The iteration count at the last proof.
     proven_at: u64,
+    /// The y that was last tried as a ray.
+    last_ray: Option<Vec<f64>>,
 }
 
 impl<'a> Run<'a> {
@@ -110,7 +116,18 @@ impl<'a> Run<'a> {
         supervisor: &'a mut dyn Supervisor,
     ) -> Self {
         let certifier = Certifier::new(lp, rounding);
-        Self { lp, settings, kernels, incumbent, supervisor, rounding, certifier, limit: None, proven_at: 0 }
+        Self {
+            lp,
+            settings,
+            kernels,
+            incumbent,
+            supervisor,
+            rounding,
+            certifier,
+            limit: None,
+            proven_at: 0,
+            last_ray: None,
+        }
     }
 
     /// Leaves if a limit has been reached. For use where no unproven progress would be lost.
@@ -146,15 +163,28 @@ impl<'a> Run<'a> {
         let proofs = self.certifier.certify_sides(&at.point, &at.products, repairs);
         let bounds = proofs.bounds();
         self.proven_at = self.incumbent.iterations;
-        keep_better(&mut self.incumbent.best, proofs);
+        keep_better(&mut self.incumbent.best, proofs, |bounds| self.supervisor.excess(bounds));
         if self.supervisor.review(self.incumbent) { Err(Halt::Stopped(Status::Solved)) } else { Ok(bounds) }
+    }
+
+    /// Leaves if `y`, or its move since the last call, proves a mixed problem infeasible. The y of
+    /// such a problem runs off along a ray.
+    pub(super) fn try_refuting(&mut self, y: &[f64]) -> Result<(), Halt> {
+        let moved = self.last_ray.replace(y.to_vec()).map(|last| zip_map(y, &last, |y, last| y - last));
+        let mut rays = moved.as_deref().into_iter().chain([y]).filter_map(|y| self.certifier.refute(y));
+        if rays.any(|ray| self.supervisor.accept_refutation(&ray)) {
+            Err(Halt::Stopped(Status::Infeasible))
+        } else {
+            Ok(())
+        }
     }
 
     /// Proves the point that `fetch` gives, if someone is watching and there is time for it.
     pub async fn preview(&mut self, fetch: impl AsyncFnOnce(&mut dyn Kernels) -> Result<Pair>) -> Result<()> {
         if self.supervisor.begin_preview() {
             let at = Evaluated::new(self.lp, fetch(self.kernels).await?);
-            keep_better(&mut self.incumbent.preview, self.certifier.certify(&at.point, &at.products, Repair::Improve));
+            let proofs = self.certifier.certify(&at.point, &at.products, Repair::Improve);
+            keep_better(&mut self.incumbent.preview, proofs, Bounds::gap);
             self.proven_at = self.incumbent.iterations;
             self.supervisor.review(self.incumbent);
         }

@@ -24,7 +24,7 @@ fn standard(rows: &[impl AsRef<[f64]>]) -> Lp {
     let values = rows.iter().flat_map(|row| row.as_ref().iter().copied()).collect();
     let full = Matrix::new(Csr::from_sorted(width, starts, indices, Some(values)), Side::Rows);
     let matrix = full.changed(|_, _, entry| entry);
-    Lp { rhs: Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)])), matrix, upper: Sides::default() }
+    Lp { rhs: Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)])), matrix, upper: Sides::default(), mixed: None }
 }
 
 /// Scaled as in (2.1). The optimum is at [`BEST`], as y = (1/3, 2/3, 0) proves.

@@ -7,11 +7,13 @@ use crate::error::Result;
 use crate::problem::Lp;
 use crate::sparse::{Pair, Side, Sides, map};
 
-/// Loads the matrix, the right-hand sides and the upper bounds.
+/// Loads the matrix, the upper bounds, and a pure problem's right-hand sides.
 pub(super) async fn load(kernels: &mut dyn Kernels, lp: &Lp) -> Result<()> {
     kernels.load(&lp.matrix).await?;
     for side in Side::BOTH {
-        kernels.write(side, RHS, &lp.rhs[side]).await?;
+        if !lp.is_mixed() {
+            kernels.write(side, RHS, &lp.rhs[side]).await?;
+        }
         if let Some(upper) = &lp.upper[side] {
             let in_f32 = |bound: f64| if bound < UNLIMITED { bound.max(1.0 / UNLIMITED) } else { 0.0 };
             kernels.write(side, UPPER, &map(upper, in_f32)).await?;

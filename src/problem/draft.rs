@@ -3,15 +3,16 @@
 
 use std::sync::Arc;
 
-use super::{Kind, Problem, Range, game};
+use super::{Kind, Problem, Range, game, moved_limit};
 use crate::error::{Error, Result};
 use crate::sparse::{MAX_DIMENSION, Matrix, Side, Sides};
 
 /// What belongs to one row or column.
 #[derive(Clone, Copy, Debug)]
 struct LineData {
-    /// A row's right-hand side or a column's cost.
-    rhs: f64,
+    /// A column's cost.
+    cost: f64,
+    /// A column's bounds or a row's limits.
     lower: f64,
     upper: f64,
     frozen: Option<f64>,
@@ -20,8 +21,8 @@ struct LineData {
 }
 
 impl LineData {
-    fn new(rhs: f64) -> Self {
-        Self { rhs, lower: 0.0, upper: f64::INFINITY, frozen: None, start: 0.0 }
+    fn new(cost: f64, (lower, upper): (f64, f64)) -> Self {
+        Self { cost, lower, upper, frozen: None, start: 0.0 }
     }
 }
 
@@ -44,12 +45,8 @@ fn rhs_name(side: Side) -> &'static str {
 
 impl Draft {
     pub fn new(problem: &Problem) -> Self {
-        let column = |col: usize| LineData {
-            lower: problem.lower.as_ref().map_or(0.0, |lower| lower[col]),
-            upper: problem.upper.as_ref().map_or(f64::INFINITY, |upper| upper[col]),
-            ..LineData::new(problem.costs[col])
-        };
-        let rows = problem.rhs.iter().copied().map(LineData::new).collect();
+        let column = |col: usize| LineData::new(problem.costs[col], problem.bounds_of(col));
+        let rows = (0..problem.rows()).map(|row| LineData::new(0.0, problem.limits_of(row))).collect();
         Self {
             problem: problem.clone(),
             lines: Sides { rows, cols: (0..problem.cols()).map(column).collect() },
@@ -82,7 +79,22 @@ impl Draft {
 
     /// Sets a row's right-hand side or a column's cost.
     pub fn set_rhs(&mut self, side: Side, at: usize, value: f64) -> Result<()> {
-        self.edit(rhs_name(side), side, at, value, Range::NON_NEGATIVE).map(|line| line.rhs = value)
+        let line = self.edit(rhs_name(side), side, at, value, self.problem.data_range())?;
+        match side {
+            Side::Cols => line.cost = value,
+            Side::Rows => (line.lower, line.upper) = (moved_limit(line.lower, value), moved_limit(line.upper, value)),
+        }
+        Ok(())
+    }
+
+    /// Makes the problem a mixed one, if it is not yet.
+    pub fn set_row_limits(&mut self, row: usize, lower: f64, upper: f64) -> Result<()> {
+        self.edit("upper limit", Side::Rows, row, upper, Range::UPPER_LIMIT)?;
+        let line = self.edit("lower limit", Side::Rows, row, lower, Range::LOWER_LIMIT)?;
+        (line.lower, line.upper) = (lower, upper);
+        // The commit fills the limits in.
+        self.problem = self.problem.clone().with_limits(self.problem.cost_sense(), Arc::default(), Arc::default());
+        Ok(())
     }
 
     pub fn set_bounds(&mut self, col: usize, lower: f64, upper: f64) -> Result<()> {
@@ -100,7 +112,8 @@ impl Draft {
 
     pub fn set_start(&mut self, side: Side, at: usize, value: f64) -> Result<()> {
         let slot = self.slot(side, at)?;
-        Range::NON_NEGATIVE.check("start", side, at, value)?;
+        (if side == Side::Rows { self.problem.data_range() } else { Range::NON_NEGATIVE })
+            .check("start", side, at, value)?;
         self.lines[side][slot as usize].start = value;
         Ok(())
     }
@@ -144,7 +157,7 @@ impl Draft {
         if slot >= MAX_DIMENSION {
             return Err(Error::input(format!("the limit is {MAX_DIMENSION} {}s", side.noun())));
         }
-        Range::NON_NEGATIVE.check(rhs_name(side), side, at, rhs)?;
+        self.problem.data_range().check(rhs_name(side), side, at, rhs)?;
         if self.problem.kind == Kind::Game && rhs != 1.0 {
             return Err(Error::input(format!("a game has only payoffs; give 1 as the {}", rhs_name(side))));
         }
@@ -163,7 +176,12 @@ impl Draft {
             return Err(Error::input(format!("the new {noun} names index {index} twice; give each entry once")));
         }
         self.entries.append(&mut checked);
-        self.lines[side].push(LineData::new(rhs));
+        self.lines[side].push(match (side, self.problem.kind) {
+            (Side::Cols, _) => LineData::new(rhs, (0.0, f64::INFINITY)),
+            (Side::Rows, Kind::Mixed) => LineData::new(0.0, (rhs, rhs)),
+            (Side::Rows, Kind::Covering) => LineData::new(0.0, (rhs, f64::INFINITY)),
+            (Side::Rows, Kind::Packing | Kind::Game) => LineData::new(0.0, (f64::NEG_INFINITY, rhs)),
+        });
         self.slots[side].push(slot as u32);
         self.is_edited = true;
         Ok(at)
@@ -198,8 +216,11 @@ impl Draft {
             let bounds = |field: fn(&LineData) -> f64, absent: f64| {
                 self.lines.cols.iter().any(|col| field(col) != absent).then(|| gather(Side::Cols, field))
             };
-            self.problem.rhs = gather(Side::Rows, |row| row.rhs);
-            self.problem.costs = gather(Side::Cols, |col| col.rhs);
+            let covers = self.problem.kind == Kind::Covering;
+            self.problem = self.problem.clone().edited();
+            self.problem.rhs = gather(Side::Rows, if covers { |row| row.lower } else { |row| row.upper });
+            self.problem.mixed.iter_mut().for_each(|mixed| mixed.floors = gather(Side::Rows, |row| row.lower));
+            self.problem.costs = gather(Side::Cols, |col| col.cost);
             self.problem.lower = bounds(|col| col.frozen.unwrap_or(col.lower), 0.0);
             self.problem.upper = bounds(|col| col.frozen.unwrap_or(col.upper), f64::INFINITY);
         }

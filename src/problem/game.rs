@@ -18,8 +18,13 @@ fn payoff_range(payoffs: &Matrix) -> (f64, f64) {
     (least.min(0.0), most.max(0.0))
 }
 
+/// Whether the payoffs are all losses, which the column player's side sees as a packing matrix.
+fn are_losses(payoffs: &Matrix) -> bool {
+    payoff_range(payoffs).1 == 0.0 && payoffs.shortest_line(Side::Rows) > 0.0
+}
+
 pub(crate) fn needs_shift(payoffs: &Matrix) -> bool {
-    payoff_range(payoffs).0 < 0.0 || payoffs.shortest_line(Side::Cols) == 0.0
+    (payoff_range(payoffs).0 < 0.0 || payoffs.shortest_line(Side::Cols) == 0.0) && !are_losses(payoffs)
 }
 
 pub(super) fn check_size(payoffs: &Matrix) -> Result<()> {
@@ -31,7 +36,7 @@ pub(super) fn check_size(payoffs: &Matrix) -> Result<()> {
         Err(Error::input("the payoffs' range overflows f64; divide them by a constant"))
     } else if needs_shift(payoffs) && rows.saturating_mul(cols) > MAX_SHIFTED_CELLS {
         Err(Error::input(format!(
-            "a game with negative payoffs or an empty column is solved as a dense matrix, \
+            "a game with payoffs of both signs or an empty line is solved as a dense matrix, \
              and {rows} x {cols} is past the limit of {MAX_SHIFTED_CELLS} cells"
         )))
     } else {
@@ -64,9 +69,12 @@ pub(super) fn lower(payoffs: &Matrix) -> (Lp, Objective, Side) {
             (matrix, side) = (matrix.transposed(), Side::Rows);
         }
         objective = Objective { reciprocal: true, factor, offset: end - factor * lift, magnitude };
+    } else if least < 0.0 {
+        (matrix, side) = (payoffs.changed(|_, _, payoff| -payoff).transposed(), Side::Rows);
+        objective.factor = -1.0;
     }
     let rhs = Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)]));
-    (Lp { matrix, rhs, upper: Sides::default() }, objective, side)
+    (Lp { matrix, rhs, upper: Sides::default(), mixed: None }, objective, side)
 }
 
 /// What each strategy gets against the best reply: the most that the columns' concedes, and the
@@ -97,9 +105,15 @@ pub(super) fn answer(payoffs: &Matrix, point: &Pair, rounding: f64) -> Answer {
             vec![1.0 / payoffs.whole_len(side) as f64; weights.len()]
         }
     });
-    let Sides { rows: lower, cols: upper } = guarantees(payoffs, &strategies);
-    let (least, most) = payoff_range(payoffs);
-    let size = if least < 0.0 { most - least } else { upper };
-    let bounds = Bounds { lower, upper }.widened(size * (rounding + SUM_ERROR));
+    let returns = payoffs.products(&strategies);
+    // A reply's rounding is a share of its own terms, which a payoff that is hardly played does not swell.
+    let has_losses = payoff_range(payoffs).0 < 0.0;
+    let sizes = has_losses.then(|| Sides::new(|side| payoffs.term_sizes(side, &strategies[side.other()])));
+    let error = |side: Side, at: usize| (rounding + SUM_ERROR) * sizes.as_ref().unwrap_or(&returns)[side][at];
+    let upper = payoffs.global_max(Side::Rows, |row| returns.rows[row]);
+    let bounds = Bounds::new(
+        -payoffs.global_max(Side::Cols, |col| error(Side::Cols, col) - returns.cols[col]),
+        payoffs.global_max(Side::Rows, |row| error(Side::Rows, row) + returns.rows[row]),
+    );
     Answer { primal: strategies.cols, dual: strategies.rows, objective: upper, bounds }
 }

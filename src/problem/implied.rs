@@ -27,6 +27,9 @@ impl Lp {
 
     /// About the [`doublings`] of [`Self::implied_bounds`], for positive data of any size.
     pub fn implied_exponents(&self) -> Vec<f64> {
+        if let Some(mixed) = &self.mixed {
+            return map(&mixed.reach, |reach| doublings(reach.min(f64::MAX)));
+        }
         let rows = map(&self.rhs.rows, |rhs| BIAS - doublings(rhs));
         let tightness = |entry: f64, row: f64| if entry == 1.0 { row } else { doublings(entry) + row };
         let mut tops = self.matrix.largest_by(Side::Cols, &rows, tightness);

@@ -1,5 +1,6 @@
 //! The user's linear program, validated, and its translation to the packing form and back.
 
+mod allowance;
 mod draft;
 mod edges;
 mod game;
@@ -7,6 +8,7 @@ mod graph;
 mod implied;
 mod lowering;
 mod lp;
+mod mixed;
 mod model;
 mod objective;
 #[cfg(test)]
@@ -17,7 +19,7 @@ use std::sync::Arc;
 use sprs::{CsMatBase, SpIndex};
 
 use crate::error::{Error, Result};
-use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side};
+use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side, zip_map};
 
 pub(crate) use draft::Draft;
 #[cfg(feature = "formats")]
@@ -27,10 +29,10 @@ pub(crate) use game::needs_shift;
 pub use graph::Graph;
 pub(crate) use implied::{BIAS, doublings};
 pub(crate) use lowering::{Lowered, NoOptimum};
-pub(crate) use lp::Lp;
-pub(crate) use model::quotient;
+pub(crate) use lp::{Floors, Lp};
+pub(crate) use model::Rewriting;
 pub use model::{Marginals, Model, PositiveModel, Sense};
-pub(crate) use objective::{Answer, Bounds, Objective};
+pub(crate) use objective::{Answer, Bounds, Miss, Objective};
 
 /// The family that a problem belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +44,11 @@ pub enum Kind {
     Covering,
     /// The zero-sum game whose row player receives `A`.
     Game,
+    /// Maximise or minimise `c.x` with a lower limit, an upper limit or both on each row of `Ax`.
+    Mixed,
 }
 
-/// A validated packing or covering LP, or a game. Clones share their data.
+/// A validated packing, covering or mixed LP, or a game. Clones share their data.
 // One recognised in a `Model` may have costs, right-hand sides and bounds of any sign, and no
 // lower bound on a column without entries.
 #[derive(Clone, Debug)]
@@ -58,6 +62,21 @@ pub struct Problem {
     /// Whether the reported objective is `offset - c.x` rather than `offset + c.x`.
     pub(crate) negated: bool,
     pub(crate) offset: f64,
+    /// Present for [`Kind::Mixed`], whose `rhs` holds the upper limits.
+    pub(crate) mixed: Option<Mixed>,
+    /// The way back to the model that it was recognised in. Of several ranks, the leader has it.
+    pub(crate) rewriting: Option<Arc<Rewriting>>,
+    /// What that model was in version 1 of the checkpoint, if rounding made it something else.
+    pub(crate) former: Option<Arc<Problem>>,
+}
+
+/// What a mixed problem has besides the data of a packing problem.
+#[derive(Clone, Debug)]
+pub(crate) struct Mixed {
+    /// The rows' lower limits.
+    pub floors: Arc<Vec<f64>>,
+    /// The direction of `c.x`.
+    pub sense: Sense,
 }
 
 /// A matrix that a problem can be built from: any `sprs` matrix or view, such as
@@ -155,6 +174,7 @@ impl Problem {
         Ok(())
     }
 
+    /// With costs and right-hand sides of 1. A mixed problem begins as a partitioning.
     pub(crate) fn new(kind: Kind, matrix: Matrix) -> Result<Self> {
         matrix.communicator().agree(Self::check_entries(kind, &matrix))?;
         if kind == Kind::Game {
@@ -162,33 +182,46 @@ impl Problem {
         }
         let ones = |side| Arc::new(vec![1.0; matrix.len(side)]);
         let (costs, rhs) = (ones(Side::Cols), ones(Side::Rows));
-        Ok(Self { kind, matrix, costs, rhs, lower: None, upper: None, negated: false, offset: 0.0 })
+        let mixed = (kind == Kind::Mixed).then(|| Mixed { floors: Arc::clone(&rhs), sense: Sense::Minimize });
+        let (lower, upper, rewriting, former) = Default::default();
+        Ok(Self { kind, matrix, costs, rhs, lower, upper, negated: false, offset: 0.0, mixed, rewriting, former })
     }
 
-    /// Sets `c`: a finite, non-negative value for each column.
+    /// The problem apart from the model that it came from, which a change leaves behind.
+    fn edited(self) -> Self {
+        Self { rewriting: None, former: None, ..self }
+    }
+
+    /// Sets `c`: a finite value for each column, which only in a mixed problem may be negative.
     pub fn with_costs(mut self, costs: impl Into<Vec<f64>>) -> Result<Self> {
-        self.costs = self.checked("cost", Side::Cols, costs.into(), Range::NON_NEGATIVE)?;
-        Ok(self)
+        self.costs = self.checked("cost", Side::Cols, costs.into(), self.data_range())?;
+        Ok(self.edited())
     }
 
-    /// Sets `b`: a finite, non-negative value for each row.
+    /// Sets `b`: a finite, non-negative value for each row. In a mixed problem it has any sign, and
+    /// replaces each limit that the row has.
     pub fn with_rhs(mut self, rhs: impl Into<Vec<f64>>) -> Result<Self> {
-        self.rhs = self.checked("right-hand side", Side::Rows, rhs.into(), Range::NON_NEGATIVE)?;
-        Ok(self)
+        let rhs = self.checked("right-hand side", Side::Rows, rhs.into(), self.data_range())?;
+        let moved = |limits: &[f64]| Arc::new(zip_map(limits, &rhs, moved_limit));
+        match &mut self.mixed {
+            Some(mixed) => (mixed.floors, self.rhs) = (moved(&mixed.floors), moved(&self.rhs)),
+            None => self.rhs = rhs,
+        }
+        Ok(self.edited())
     }
 
     /// Replaces `x >= 0` with `x >= lower`: a finite, non-negative value for each column.
     pub fn with_lower_bounds(mut self, lower: impl Into<Vec<f64>>) -> Result<Self> {
         let lower = self.checked("lower bound", Side::Cols, lower.into(), Range::NON_NEGATIVE)?;
         self.lower = lower.iter().any(|&bound| bound != 0.0).then_some(lower);
-        Ok(self)
+        Ok(self.edited())
     }
 
     /// Adds `x <= upper`: a non-negative value for each column, infinite where there is no bound.
     pub fn with_upper_bounds(mut self, upper: impl Into<Vec<f64>>) -> Result<Self> {
         let upper = self.checked("upper bound", Side::Cols, upper.into(), Range::UP_TO_INFINITY)?;
         self.upper = upper.iter().any(|bound| bound.is_finite()).then_some(upper);
-        Ok(self)
+        Ok(self.edited())
     }
 
     fn checked(&self, what: &str, side: Side, values: Vec<f64>, range: Range) -> Result<Arc<Vec<f64>>> {
@@ -204,11 +237,27 @@ impl Problem {
         Ok(())
     }
 
-    /// The values that a warm start may hold: negative ones only where a model allows some.
+    /// The values that a cost or a right-hand side may be set to.
+    fn data_range(&self) -> Range {
+        if self.kind == Kind::Mixed { Range::FINITE } else { Range::NON_NEGATIVE }
+    }
+
+    /// The lower and the upper bound of a column that this rank holds.
+    pub(crate) fn bounds_of(&self, col: usize) -> (f64, f64) {
+        (
+            self.lower.as_ref().map_or(0.0, |lower| lower[col]),
+            self.upper.as_ref().map_or(f64::INFINITY, |upper| upper[col]),
+        )
+    }
+
+    /// The values that a warm start may hold: negative ones only where the problem allows some.
     pub(crate) fn start_range(&self, side: Side) -> Range {
         // The leader checks a whole start, but sees only its own bounds.
         let may_be_negative = |lower: &Arc<Vec<f64>>| lower.len() < self.cols() || lower.iter().any(|&low| low < 0.0);
-        let is_signed = side == Side::Cols && self.lower.as_ref().is_some_and(may_be_negative);
+        let is_signed = match side {
+            Side::Cols => self.lower.as_ref().is_some_and(may_be_negative),
+            Side::Rows => self.kind == Kind::Mixed,
+        };
         if is_signed { Range::FINITE } else { Range::NON_NEGATIVE }
     }
 
@@ -225,7 +274,7 @@ impl Problem {
         values.iter().enumerate().try_for_each(|(at, &value)| range.check(what, side, at, value))
     }
 
-    /// Packing, covering or game.
+    /// Packing, covering, game or mixed.
     pub fn kind(&self) -> Kind {
         self.kind
     }
@@ -261,10 +310,15 @@ impl Problem {
         &self.costs
     }
 
-    /// The vector `b`.
+    /// The vector `b`; of a mixed problem, the rows' upper limits.
     pub fn rhs(&self) -> &[f64] {
         &self.rhs
     }
+}
+
+/// A limit of a mixed problem's row, once the row's right-hand side is `rhs`.
+fn moved_limit(limit: f64, rhs: f64) -> f64 {
+    if limit.is_finite() { rhs } else { limit }
 }
 
 /// The values that a vector may hold.
@@ -277,6 +331,9 @@ impl Range {
     pub const NON_NEGATIVE: Self = Self { allowed: 0.0..=f64::MAX, words: "finite and 0 or more" };
     pub const FINITE: Self = Self { allowed: f64::MIN..=f64::MAX, words: "finite" };
     const UP_TO_INFINITY: Self = Self { allowed: 0.0..=f64::INFINITY, words: "0 or more" };
+    const LOWER_LIMIT: Self =
+        Self { allowed: f64::NEG_INFINITY..=f64::MAX, words: "finite, or minus infinity for none" };
+    const UPPER_LIMIT: Self = Self { allowed: f64::MIN..=f64::INFINITY, words: "finite, or infinity for none" };
 
     fn check(&self, what: impl std::fmt::Display, side: Side, at: usize, value: f64) -> Result<()> {
         if self.allowed.contains(&value) {

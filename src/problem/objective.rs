@@ -2,30 +2,69 @@
 
 use crate::solution::relative_gap;
 
-/// An interval around an optimum.
+/// An interval around an optimum. In a mixed problem one end is only the objective of a point that
+/// may miss its rows, and the ends may have crossed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {
     pub lower: f64,
     pub upper: f64,
+    pub miss: Miss,
+}
+
+/// How far the x of a mixed problem is from feasible. All is zero for a pure problem.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Miss {
+    /// The worst row's violation, as a share of its limit.
+    pub violation: f64,
+    /// What the violations are worth at the prices y. The objective may be that much too good.
+    pub overdraft: f64,
+    /// The size of the objective's terms.
+    pub magnitude: f64,
 }
 
 impl Bounds {
+    pub const fn new(lower: f64, upper: f64) -> Self {
+        Self { lower, upper, miss: Miss { violation: 0.0, overdraft: 0.0, magnitude: 0.0 } }
+    }
+
+    /// How far a method is from the optimum: the relative gap, or the violation if that is more.
     pub fn gap(self) -> f64 {
-        relative_gap(self.lower, self.upper)
+        self.objective_gap().max(self.miss.violation)
+    }
+
+    /// That without the violation. Terms that cancel do not make it larger.
+    pub fn objective_gap(self) -> f64 {
+        match (self.upper - self.lower).abs() / self.miss.magnitude {
+            gap if self.miss.magnitude > 0.0 && !gap.is_nan() => gap,
+            _ => relative_gap(self.lower, self.upper),
+        }
+    }
+
+    /// The gap that users see.
+    pub fn reported_gap(self) -> f64 {
+        let Self { lower, upper, .. } = if self.miss.violation > 0.0 { self.mapped(1.0, 0.0) } else { self };
+        relative_gap(lower, upper)
     }
 
     /// The interval around `offset + factor * optimum`.
     pub fn mapped(self, factor: f64, offset: f64) -> Self {
         let (a, b) = (offset + factor * self.lower, offset + factor * self.upper);
-        Self { lower: a.min(b), upper: a.max(b) }
+        Self { lower: a.min(b), upper: a.max(b), miss: self.miss.scaled(|value| factor.abs() * value) }
     }
 
     pub fn widened(self, by: f64) -> Self {
-        Self { lower: self.lower - by, upper: self.upper + by }
+        Self { lower: self.lower - by, upper: self.upper + by, ..self }
     }
 }
 
-/// Feasible vectors and proven bounds, in the user's terms.
+impl Miss {
+    /// In other units of the objective.
+    pub fn scaled(self, scale: impl Fn(f64) -> f64) -> Self {
+        Self { overdraft: scale(self.overdraft), magnitude: scale(self.magnitude), ..self }
+    }
+}
+
+/// A pair and its bounds, in the user's terms.
 pub(crate) struct Answer {
     pub primal: Vec<f64>,
     pub dual: Vec<f64>,
@@ -46,8 +85,7 @@ pub(crate) struct Objective {
 
 impl Objective {
     pub fn bounds(&self, packing: Bounds) -> Bounds {
-        let inner =
-            if self.reciprocal { Bounds { lower: 1.0 / packing.upper, upper: 1.0 / packing.lower } } else { packing };
+        let inner = if self.reciprocal { Bounds::new(1.0 / packing.upper, 1.0 / packing.lower) } else { packing };
         inner.mapped(self.factor, self.offset)
     }
 
@@ -56,13 +94,13 @@ impl Objective {
     /// An interval that holds zero has no relative gap, and is held to `eps` squared (at least
     /// 1e-10) times the magnitude instead.
     pub fn excess(&self, bounds: Bounds, eps: f64) -> f64 {
-        let relative = bounds.gap() / eps;
-        let width = bounds.upper - bounds.lower;
-        let allowed = (eps * eps).max(1e-10) * self.magnitude;
-        if bounds.lower <= 0.0 && bounds.upper >= 0.0 && allowed > 0.0 {
-            relative.min(width / allowed)
-        } else {
-            relative
-        }
+        let Bounds { lower, upper, miss } = bounds;
+        let relative = bounds.reported_gap() / eps;
+        let allowed = (eps * eps).max(1e-10) * (self.magnitude + miss.magnitude);
+        // A point that misses its rows may be on either side of an optimum of zero.
+        let holds_zero = (lower <= 0.0 && upper >= 0.0) || miss.violation > 0.0;
+        let from_zero = (lower.max(upper).max(0.0) - lower.min(upper).min(0.0)) / allowed;
+        let overdraft = if miss.overdraft > 0.0 { miss.overdraft / (eps * lower.abs().min(upper.abs())) } else { 0.0 };
+        relative.max(overdraft).min(if holds_zero && allowed > 0.0 { from_zero } else { f64::INFINITY })
     }
 }

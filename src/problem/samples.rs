@@ -23,7 +23,7 @@ impl Lp {
         let lines =
             Csr::from_sorted(0, vec![0], Vec::new(), None).edited(rhs.len(), costs.len(), &Vec::from_iter(cells));
         let rhs = Sides { rows: Arc::new(rhs.to_vec()), cols: Arc::new(costs.to_vec()) };
-        Self { matrix: Matrix::new(lines, Side::Rows), rhs, upper: Sides::default() }
+        Self { matrix: Matrix::new(lines, Side::Rows), rhs, upper: Sides::default(), mixed: None }
     }
 
     pub fn with_upper(mut self, side: Side, upper: &[f64]) -> Self {

@@ -10,7 +10,7 @@ use super::termination::Termination;
 use crate::error::{Error, Result};
 use crate::method::{self, Halt, Incumbent, Run};
 use crate::problem::Lowered;
-use crate::settings::{Backend, Settings};
+use crate::settings::{Backend, Method, Settings};
 use crate::solution::{Solution, Status};
 use crate::sparse::{Matrix, Side, Sides};
 use crate::standard::{Effort, Standard};
@@ -37,8 +37,14 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
     let communicator = job.problem.matrix.communicator();
     let lowered = match Lowered::new(&job.problem) {
         Ok(lowered) => lowered,
-        Err(no_optimum) => return Ok(job.without_optimum(no_optimum, &engine.label)),
+        Err(no_optimum) => return job.without_optimum(no_optimum, &engine.label),
     };
+    if lowered.lp.is_mixed() && settings.method != Method::Auto {
+        let method = settings.method;
+        return Err(Error::input(format!(
+            "method {method} takes only packing or covering rows; use method auto for mixed ones"
+        )));
+    }
     let rounding = INNER_MARGIN * lowered.rounding;
     let effort = effort(settings, &lowered.lp.matrix, communicator.any(engine.is_gpu()));
     let standard = Standard::new(&lowered.lp, rounding, effort, &|| job.stop_signal.status(Duration::ZERO).is_some());
@@ -48,6 +54,9 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
 
     let mut incumbent = Incumbent::default();
     let mut termination = Termination::new(job, &lowered, &standard, engine);
+    if termination.refutes_a_row() {
+        return termination.conclude(Status::Infeasible, &incumbent);
+    }
     if standard.lp.matrix.whole_len(Side::Cols) == 0 {
         return termination.conclude(Status::Stalled, &incumbent);
     }

@@ -7,9 +7,9 @@ use super::context::Context;
 use super::engine::Label;
 use crate::backend::gpu::Gpu;
 use crate::error::{Error, Result};
-use crate::problem::{Answer, Bounds, Kind, Lowered, NoOptimum, Problem};
+use crate::problem::{Answer, Bounds, Kind, Lowered, NoOptimum, Problem, Sense};
 use crate::settings::{Interrupt, Method, Settings};
-use crate::solution::{Progress, Solution, Status};
+use crate::solution::{Progress, Solution, Status, Witness};
 use crate::sparse::Side;
 use crate::standard::Standard;
 
@@ -97,24 +97,65 @@ impl Job {
         Ok(job)
     }
 
-    pub fn without_optimum(&self, NoOptimum(status, witness): NoOptimum, label: &Label) -> Solution {
-        let bounds = Bounds { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+    pub fn without_optimum(&self, NoOptimum(status, witness): NoOptimum, label: &Label) -> Result<Solution> {
+        let weights = if status == Status::Infeasible { self.problem.conflict_at(witness) } else { Some(Vec::new()) };
+        let weights = weights.ok_or_else(|| {
+            Error::input(format!(
+                "{witness} is too near its limit for f64 to tell whether it can be met; shift the variables with huge bounds towards 0"
+            ))
+        })?;
+        Ok(self.witnessed(status, witness, &weights, 0, label))
+    }
+
+    /// The solution of a problem without an optimum. `weights` has one for each row, or none.
+    pub fn witnessed(
+        &self,
+        status: Status,
+        witness: Witness,
+        weights: &[f64],
+        iterations: u64,
+        label: &Label,
+    ) -> Solution {
+        let bounds = Bounds::new(f64::NEG_INFINITY, f64::INFINITY);
         let answer = Answer { primal: Vec::new(), dual: Vec::new(), objective: f64::NAN, bounds };
-        Solution { witness: Some(witness), ..self.solution(status, answer, 0, label) }
+        let mut conflict: Vec<(usize, f64)> = weights.iter().copied().enumerate().filter(|row| row.1 != 0.0).collect();
+        conflict.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+        Solution {
+            witness: Some(witness),
+            conflict,
+            worst_violation: f64::NAN,
+            ..self.solution(status, answer, iterations, label)
+        }
+    }
+
+    /// The ends of an interval that are proven: not the objective of a point that misses a row.
+    pub fn proven(&self, bounds: Bounds) -> (f64, f64) {
+        match self.problem.sense() {
+            _ if bounds.miss.violation == 0.0 => (bounds.lower, bounds.upper),
+            Sense::Maximize => (f64::NEG_INFINITY, bounds.upper),
+            Sense::Minimize => (bounds.lower, f64::INFINITY),
+        }
     }
 
     pub fn solution(&self, status: Status, answer: Answer, iterations: u64, label: &Label) -> Solution {
         let Answer { primal, dual, objective, bounds } = answer;
+        let (mut primal, (lower_bound, upper_bound)) =
+            (self.problem.matrix.gather(Side::Cols, primal), self.proven(bounds));
+        if let Some(rewriting) = self.problem.rewriting.as_ref().filter(|_| !primal.is_empty()) {
+            rewriting.complete(&mut primal);
+        }
         let Label { backend, adapter, reason, warnings } = label.clone();
         Solution {
             status,
-            primal: self.problem.matrix.gather(Side::Cols, primal),
+            primal,
             dual: self.problem.matrix.gather(Side::Rows, dual),
             objective,
-            lower_bound: bounds.lower,
-            upper_bound: bounds.upper,
-            gap: bounds.gap(),
+            lower_bound,
+            upper_bound,
+            gap: bounds.reported_gap(),
+            worst_violation: bounds.miss.violation,
             witness: None,
+            conflict: Vec::new(),
             iterations,
             method: self.options.settings.method,
             backend,

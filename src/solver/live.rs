@@ -150,8 +150,9 @@ impl fmt::Debug for Live {
 
 impl LiveState {
     fn ended(self, solution: Solution) -> Self {
-        let Solution { iterations, lower_bound, upper_bound, gap, elapsed, .. } = solution;
-        let progress = Progress { iterations, lower_bound, upper_bound, gap, elapsed, ..self.progress };
+        let Solution { iterations, lower_bound, upper_bound, gap, worst_violation, elapsed, .. } = solution;
+        let progress =
+            Progress { iterations, lower_bound, upper_bound, gap, worst_violation, elapsed, ..self.progress };
         Self { progress, solution: Some(Arc::new(solution)) }
     }
 }
@@ -163,6 +164,7 @@ fn unheard_from() -> Progress {
         lower_bound: f64::NEG_INFINITY,
         upper_bound: f64::INFINITY,
         gap: f64::INFINITY,
+        worst_violation: 0.0,
         elapsed: Duration::ZERO,
         snapshot: None,
     }

@@ -7,6 +7,7 @@ mod entry;
 mod job;
 mod live;
 mod previews;
+mod proof;
 mod race;
 mod session;
 mod termination;

@@ -5,8 +5,8 @@
 use std::time::Instant;
 
 use crate::backend::Scope::Whole;
-use crate::backend::stage::PdhgStep;
-use crate::backend::{Cpu, Kernels, iteration_work};
+use crate::backend::stage::{Domain, PdhgStep};
+use crate::backend::{Cpu, Kernels, whole_work};
 use crate::error::Result;
 use crate::method::{Outlook, Pace};
 use crate::sparse::{Matrix, Side, Sides};
@@ -37,20 +37,20 @@ struct Lap {
 
 #[derive(Clone, Copy)]
 struct CpuTimes {
-    /// For one unit of [`iteration_work`].
+    /// For one unit of [`iteration_work`](crate::backend::iteration_work).
     seconds_per_work: f64,
     /// For laying out the whole matrix.
     set_up_seconds: f64,
 }
 
-fn work_of(matrix: &Matrix) -> f64 {
-    iteration_work(matrix.whole_nonzeros() as f64, (matrix.whole_len(Side::Rows) + matrix.whole_len(Side::Cols)) as f64)
-}
-
 /// The seconds of one iteration on the loaded matrix, after one that fills the caches.
 async fn time_iteration(kernels: &mut dyn Kernels) -> Result<f64> {
-    let step =
-        |side| Whole.on(side, PdhgStep { side, factor: 1.0, keep: 0.5, bounded: false, measured: false, shown: false });
+    let step = |side| {
+        Whole.on(
+            side,
+            PdhgStep { side, factor: 1.0, keep: 0.5, domain: Domain::NonNegative, measured: false, shown: false },
+        )
+    };
     let mut began = Instant::now();
     for iterations in [1, TRIAL_ITERATIONS] {
         began = Instant::now();
@@ -73,10 +73,10 @@ async fn time_cpu(matrix: &Matrix) -> Result<CpuTimes> {
     let sample = matrix.local().restricted(&kept);
     let (mut cpu, began) = (Cpu::default(), Instant::now());
     cpu.load(&sample).await?;
-    let set_up_seconds = began.elapsed().as_secs_f64() * work_of(&matrix.local()) / work_of(&sample);
+    let set_up_seconds = began.elapsed().as_secs_f64() * whole_work(&matrix.local()) / whole_work(&sample);
     // Work is counted over all ranks, of which this one does its share.
-    let own_share = work_of(&matrix.local()) / work_of(matrix);
-    Ok(CpuTimes { seconds_per_work: own_share * time_iteration(&mut cpu).await? / work_of(&sample), set_up_seconds })
+    let own_share = whole_work(&matrix.local()) / whole_work(matrix);
+    Ok(CpuTimes { seconds_per_work: own_share * time_iteration(&mut cpu).await? / whole_work(&sample), set_up_seconds })
 }
 
 impl CpuTimes {
@@ -97,7 +97,7 @@ impl Race {
     /// The pace by a trial, for a method with a long schedule and no restarts.
     pub async fn by_trial(matrix: &Matrix, gpu: &mut dyn Kernels) -> Result<Pace> {
         gpu.load(matrix).await?;
-        let outlook = Outlook { work: work_of(matrix), iterations: f64::INFINITY };
+        let outlook = Outlook { work: whole_work(matrix), iterations: f64::INFINITY };
         let gpu_seconds = time_iteration(gpu).await?;
         Ok(time_cpu(matrix).await?.against(gpu_seconds, outlook))
     }
@@ -108,7 +108,7 @@ impl Race {
             let (seconds, length) = (lap.began.elapsed().as_secs_f64(), (iterations - lap.first_iteration) as f64);
             self.cpu = self.cpu.or_else(|| pollster::block_on(time_cpu(&self.matrix)).ok());
             // A smaller working set will speed the GPU up too, so it counts only once it has been timed.
-            let work = lap.work.max(outlook.work) + RESTART_ITERATIONS * work_of(&self.matrix) / length;
+            let work = lap.work.max(outlook.work) + RESTART_ITERATIONS * whole_work(&self.matrix) / length;
             Some(self.cpu?.against(seconds / length, Outlook { work, ..outlook }))
         });
         self.lap = Some(Lap { began: Instant::now(), first_iteration: iterations, work: outlook.work });

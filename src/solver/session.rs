@@ -114,7 +114,8 @@ impl Session {
         self.draft.commit()
     }
 
-    /// Appends a row of `(column, value)` entries, and returns its index. In a game `rhs` is 1.
+    /// Appends a row of `(column, value)` entries, and returns its index. In a game `rhs` is 1, and in
+    /// a mixed problem the row is an equality until [`Self::set_row_limits`] says otherwise.
     pub fn add_row(&mut self, entries: &[(usize, f64)], rhs: f64) -> Result<usize> {
         self.draft.add(Side::Rows, entries, rhs)
     }
@@ -144,9 +145,15 @@ impl Session {
         self.draft.set_rhs(Side::Cols, col, cost)
     }
 
-    /// Sets a row's right-hand side.
+    /// Sets a row's right-hand side, which replaces each limit that the row has.
     pub fn set_rhs(&mut self, row: usize, rhs: f64) -> Result<()> {
         self.draft.set_rhs(Side::Rows, row, rhs)
+    }
+
+    /// Sets a row's limits, with an infinity where it has none. The problem is
+    /// [`Mixed`](crate::Kind::Mixed) from then on.
+    pub fn set_row_limits(&mut self, row: usize, lower: f64, upper: f64) -> Result<()> {
+        self.draft.set_row_limits(row, lower, upper)
     }
 
     /// Sets a variable's bounds; `upper` is infinite for none. Crossed bounds make the problem

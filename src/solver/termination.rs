@@ -6,20 +6,24 @@ use std::time::{Duration, Instant};
 use super::engine::{Engine, Label};
 use super::job::Job;
 use super::previews::Previews;
+use super::proof::Prover;
 use super::race::Race;
-use crate::certificate::{Certifier, Proof, Repair};
+use crate::certificate::Proof;
 use crate::error::{Error, Result};
 use crate::method::{Incumbent, Outlook, Pace, Supervisor};
 use crate::problem::{Answer, Bounds, Lowered};
-use crate::settings::Backend;
-use crate::solution::{Progress, Solution, Status};
-use crate::sparse::{Communicator, ReduceOp, SUM_ERROR, Side, Sides};
+use crate::settings::{Backend, Settings};
+use crate::solution::{Progress, Solution, Status, Witness};
+use crate::sparse::{Communicator, ReduceOp, SUM_ERROR, Sides};
 use crate::standard::Standard;
 
 /// The longest silence between two calls of the progress callback.
 const HEARTBEAT: Duration = Duration::from_millis(100);
 /// The longest that a last proof may delay a stop.
 const GRACE: Duration = Duration::from_millis(600);
+/// The search for an exactly feasible answer takes this many passes, and one more for each this many iterations.
+const SETTLING_PASSES: u64 = 100;
+const ITERATIONS_PER_PASS: u64 = 4;
 
 pub(super) struct Termination<'a> {
     job: &'a Job,
@@ -31,6 +35,12 @@ pub(super) struct Termination<'a> {
     previews: Previews,
     /// The proof that ended the solve.
     solved: Option<Answer>,
+    /// Or the rows' weights that did.
+    conflict: Option<Vec<f64>>,
+    /// The violation at which the standard problem's rows are expected to be within the user's tolerance.
+    standard_tolerance: f64,
+    /// The latest bounds of an audited problem, of which the standard problem's prove nothing.
+    audited: Bounds,
     callback_broke: bool,
     reported_at: Option<Instant>,
     snapshot_at: Instant,
@@ -47,6 +57,9 @@ impl<'a> Termination<'a> {
             race: None,
             previews: Previews::new(&standard.lp.matrix),
             solved: None,
+            conflict: None,
+            standard_tolerance: job.options.settings.tolerance,
+            audited: Bounds::new(f64::NEG_INFINITY, f64::INFINITY),
             callback_broke: false,
             reported_at: None,
             snapshot_at: job.began,
@@ -63,43 +76,53 @@ impl<'a> Termination<'a> {
 
     /// Bounds on the standard problem as the user's, widened by what the way there rounded.
     fn user_bounds(&self, standard: Bounds) -> Bounds {
-        let Bounds { lower, upper } = self.standard.bounds(standard);
-        let doubt = self.lowered.rounding + SUM_ERROR;
-        self.lowered.objective.bounds(Bounds { lower: lower * (1.0 - doubt), upper: upper * (1.0 + doubt) })
+        let Bounds { lower, upper, miss } = self.standard.bounds(standard);
+        let doubt = if self.lowered.lp.is_mixed() { 0.0 } else { self.lowered.rounding + SUM_ERROR };
+        self.lowered.objective.bounds(Bounds { lower: lower * (1.0 - doubt), upper: upper * (1.0 + doubt), miss })
     }
 
     fn is_solved(&self, bounds: Bounds) -> bool {
-        self.lowered.objective.excess(bounds, self.job.options.settings.eps) <= 1.0
+        let Settings { eps, tolerance, .. } = self.job.options.settings;
+        let needs_no_gap = self.lowered.endless_column.is_some();
+        bounds.miss.violation <= tolerance && (needs_no_gap || self.lowered.objective.excess(bounds, eps) <= 1.0)
     }
 
-    /// Carries a pair back and proves it on the user's own data, unless it was proven there.
-    fn prove(&self, proofs: Option<Sides<&Proof>>) -> Answer {
-        let zeros = |side| vec![0.0; self.standard.lp.len(side)];
-        let point = Sides::new(|side| proofs.map_or_else(|| zeros(side), |proofs| proofs[side].vector.clone()));
-        if let Some(Sides { rows, cols }) = proofs.filter(|_| self.standard.is_unchanged()) {
-            return self.lowered.answer(point, Bounds { lower: cols.bound, upper: rows.bound });
+    fn prover(&self) -> Prover<'a> {
+        Prover { lowered: self.lowered, standard: self.standard }
+    }
+
+    /// Whether a mixed problem is infeasible on account of one row's lower limit.
+    pub fn refutes_a_row(&mut self) -> bool {
+        self.conflict = self.lowered.lp.is_mixed().then(|| self.prover().conflict_of_a_row()).flatten();
+        self.conflict.is_some()
+    }
+
+    /// Ends the solve with a pair if its proof on the user's data is good enough.
+    fn try_ending(&mut self, best: &Sides<Proof>) {
+        let answer = self.prover().answer(Some(Sides::new(|side| &best[side])));
+        let (seen, expected) = (answer.bounds.miss.violation, best.cols.miss.violation);
+        if seen > self.job.options.settings.tolerance && expected > 0.0 {
+            // A shift has made some limit larger than the user's.
+            self.standard_tolerance = 0.5 * self.job.options.settings.tolerance * expected / seen;
         }
-        let (lp, mut point) = (&self.lowered.lp, self.standard.restore(point));
-        for side in Side::BOTH {
-            point[side].iter_mut().for_each(|value| *value = value.min(f64::MAX));
-            lp.clip(side, &mut point[side]);
-        }
-        let proofs =
-            Certifier::new(lp, self.lowered.rounding).certify(&point, &lp.matrix.products(&point), Repair::Mend);
-        let bounds = proofs.bounds();
-        self.lowered.answer(proofs.into_point(), bounds)
+        self.solved = Some(answer).filter(|answer| self.is_solved(answer.bounds));
     }
 
     fn report(&mut self, incumbent: &Incumbent, snapshot: Option<Arc<Solution>>) {
         let Some(callback) = &self.job.on_progress else { return };
-        let bounds =
-            self.solved.as_ref().map_or_else(|| self.user_bounds(incumbent.shown_bounds()), |answer| answer.bounds);
+        let bounds = match &self.solved {
+            Some(answer) => answer.bounds,
+            None if self.lowered.is_audited() => self.audited,
+            None => self.user_bounds(incumbent.shown_bounds()),
+        };
+        let (lower_bound, upper_bound) = self.job.proven(bounds);
         let progress = Progress {
             iterations: incumbent.iterations,
             planned_iterations: incumbent.planned_iterations,
-            lower_bound: bounds.lower,
-            upper_bound: bounds.upper,
-            gap: bounds.gap(),
+            lower_bound,
+            upper_bound,
+            gap: bounds.reported_gap(),
+            worst_violation: bounds.miss.violation,
             elapsed: self.job.began.elapsed(),
             snapshot,
         };
@@ -115,8 +138,12 @@ impl<'a> Termination<'a> {
         if !self.communicator.any(self.is_snapshot_due()) {
             return None;
         }
-        let snapshot =
-            self.job.solution(Status::Interrupted, self.prove(incumbent.shown()), incumbent.iterations, &self.label);
+        let snapshot = self.job.solution(
+            Status::Interrupted,
+            self.prover().answer(incumbent.shown()),
+            incumbent.iterations,
+            &self.label,
+        );
         self.snapshot_at = Instant::now();
         Some(Arc::new(snapshot))
     }
@@ -132,6 +159,15 @@ impl<'a> Termination<'a> {
     }
 
     pub fn conclude(mut self, status: Status, incumbent: &Incumbent) -> Result<Solution> {
+        if let Some(weights) = &self.conflict {
+            return Ok(self.job.witnessed(
+                Status::Infeasible,
+                Witness::Conflict,
+                weights,
+                incumbent.iterations,
+                &self.label,
+            ));
+        }
         // Only a stop that depends on the clock may use the previews, which do too.
         let repeats = matches!(status, Status::IterationLimit | Status::Stalled);
         let proofs = if repeats {
@@ -139,15 +175,30 @@ impl<'a> Termination<'a> {
         } else {
             incumbent.shown()
         };
-        let answer = self.solved.take().unwrap_or_else(|| self.prove(proofs));
-        if !(answer.bounds.lower.is_finite() && answer.bounds.upper.is_finite()) {
+        let mut answer = self.solved.take().unwrap_or_else(|| self.prover().answer(proofs));
+        let is_solved = self.is_solved(answer.bounds);
+        if let Some(col) = self.lowered.endless_column.filter(|_| is_solved) {
+            return Ok(self.job.witnessed(
+                Status::Unbounded,
+                Witness::Column(col),
+                &[],
+                incumbent.iterations,
+                &self.label,
+            ));
+        }
+        if self.lowered.lp.is_mixed() && is_solved && answer.bounds.miss.violation > 0.0 {
+            let passes = SETTLING_PASSES + incumbent.iterations / ITERATIONS_PER_PASS;
+            answer = self.prover().exactly_feasible(&answer, passes, |it| self.is_solved(it.bounds)).unwrap_or(answer);
+        }
+        let is_in_range = answer.bounds.lower.is_finite() && answer.bounds.upper.is_finite();
+        if !is_in_range && self.lowered.endless_column.is_none() {
             return Err(Error::input(
                 "the optimum or a variable is beyond the range of f64; rescale the costs or the right-hand sides",
             ));
         }
         // A paper's method that is cut short says so; it is `solved` only if it had nothing to do.
         let aims_at_gap = self.job.options.settings.method.aims_at_gap() || status == Status::Stalled;
-        let status = if aims_at_gap && self.is_solved(answer.bounds) { Status::Solved } else { status };
+        let status = if aims_at_gap && is_solved { Status::Solved } else { status };
         Ok(self.job.solution(status, answer, incumbent.iterations, &self.label))
     }
 }
@@ -162,19 +213,27 @@ impl Supervisor for Termination<'_> {
     }
 
     fn excess(&self, bounds: Bounds) -> f64 {
-        self.lowered.objective.excess(self.user_bounds(bounds), self.job.options.settings.eps)
+        let of_gap = self.lowered.objective.excess(self.user_bounds(bounds), self.job.options.settings.eps);
+        of_gap.max(bounds.miss.violation / self.standard_tolerance)
     }
 
     fn review(&mut self, incumbent: &Incumbent) -> bool {
         let may_end = self.job.options.settings.method.aims_at_gap() && !self.previews.is_under_way();
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
-            self.solved =
-                Some(self.prove(Some(Sides::new(|side| &best[side])))).filter(|answer| self.is_solved(answer.bounds));
+            self.try_ending(best);
+        }
+        if self.solved.is_none() && self.lowered.is_audited() && self.communicator.any(self.job.on_progress.is_some()) {
+            self.audited = self.prover().answer(incumbent.shown()).bounds;
         }
         let snapshot = if self.solved.is_some() { None } else { self.snapshot(incumbent) };
         self.previews.end();
         self.report(incumbent, snapshot);
         self.solved.is_some()
+    }
+
+    fn accept_refutation(&mut self, ray: &[f64]) -> bool {
+        self.conflict = self.prover().conflict(ray);
+        self.conflict.is_some()
     }
 
     fn begin_preview(&mut self) -> bool {

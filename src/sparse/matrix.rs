@@ -145,6 +145,11 @@ impl Matrix {
         if side == self.major && self.is_split() { self.placement.lines } else { self.len(side) }
     }
 
+    /// The rows, unless the columns are fewer.
+    pub fn shorter_side(&self) -> Side {
+        if self.whole_len(Side::Rows) <= self.whole_len(Side::Cols) { Side::Rows } else { Side::Cols }
+    }
+
     /// The entries of all ranks.
     pub fn whole_nonzeros(&self) -> usize {
         if self.is_split() { self.placement.nonzeros } else { self.nonzeros() }

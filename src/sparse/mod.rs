@@ -9,6 +9,7 @@ mod communicator;
 mod csr;
 mod deal;
 mod edit;
+mod exact;
 mod fold;
 mod global;
 mod matrix;
@@ -30,6 +31,7 @@ pub(crate) use communicator::{Communicator, ReduceOp};
 pub(crate) use csr::{Csr, MAX_DIMENSION};
 #[cfg(feature = "formats")]
 pub(crate) use deal::Posted;
+pub(crate) use exact::{Sum, added, quotient};
 pub(crate) use matrix::Matrix;
 pub(crate) use parallel::cached;
 pub(crate) use side::{Pair, Side, Sides};

@@ -16,6 +16,12 @@ impl Matrix {
         self.fold(onto, input, None, ReduceOp::Sum, Fold { term: |entry, value| entry * value, join: |a, b| a + b })
     }
 
+    /// As [`Self::times`], with the magnitude of each term.
+    pub fn term_sizes(&self, onto: Side, input: &[f64]) -> Vec<f64> {
+        let term = |entry: f64, value: f64| (entry * value).abs();
+        self.fold(onto, input, None, ReduceOp::Sum, Fold { term, join: |a, b| a + b })
+    }
+
     /// The load `A x` and the cover `A'y` of a point.
     pub fn products(&self, point: &Pair) -> Pair {
         self.on_both_sides(|side| self.times(side, &point[side.other()]))

@@ -1,8 +1,9 @@
 //! From an [`Lp`] in the user's units to one that f32 can iterate on, and back.
 //!
-//! The standard problem has positive costs, right-hand sides and upper bounds, no empty column, and
-//! data of moderate size. Its matrix is the user's own, unless a step had to change it.
+//! The standard problem has positive right-hand sides and upper bounds, no empty column, and data of
+//! moderate size; unless it is mixed, its costs are positive too. Its matrix is the user's own, unless a step had to change it.
 
+mod mixed;
 mod presolve;
 mod reduction;
 mod scale;
@@ -12,7 +13,7 @@ mod tests;
 mod trivial;
 
 use crate::problem::{Bounds, Lp};
-use crate::sparse::{Extent, Pair, Sides};
+use crate::sparse::{Extent, Pair, Side, Sides};
 
 /// A change of problem that points can be carried through.
 trait Step: Send + Sync {
@@ -48,6 +49,14 @@ impl Standard {
     /// `rounding` is [`Lp::rounding`]. `must_stop` is polled during the optional work.
     pub fn new(lp: &Lp, rounding: f64, effort: Effort, must_stop: &dyn Fn() -> bool) -> Self {
         let mut standard = Self { lp: lp.clone(), rhs_extent: rhs_extent(lp), steps: Vec::new() };
+        if lp.is_mixed() {
+            standard.take(|lp, _| mixed::remove_lines(lp));
+            if standard.take(scale::equilibrate) {
+                standard.take(|lp, _| mixed::remove_lines(lp));
+            }
+            standard.take(scale::centre);
+            return standard;
+        }
         standard.take(|lp, extent| trivial::remove_lines(lp, extent, rounding, effort == Effort::Exact));
         if standard.take(scale::equilibrate) {
             standard.take(|lp, extent| trivial::remove_lines(lp, extent, rounding, false));
@@ -89,6 +98,16 @@ impl Standard {
     }
 }
 
+/// For a mixed problem, that of the sizes of the costs and limits that are neither zero nor absent.
 fn rhs_extent(lp: &Lp) -> Sides<Extent> {
-    Sides::new(|side| lp.matrix.global_extent(side, &lp.rhs[side]))
+    let Some(mixed) = &lp.mixed else { return Sides::new(|side| lp.matrix.global_extent(side, &lp.rhs[side])) };
+    Sides::new(|side| {
+        let sizes = |at: usize| [lp.rhs[side][at].abs(), if side == Side::Rows { mixed.floors[at] } else { 0.0 }];
+        let end = |sign: f64| {
+            let signed = |size: f64| if size > 0.0 && size.is_finite() { sign * size } else { f64::NEG_INFINITY };
+            let end = sign * lp.matrix.global_max(side, |at| signed(sizes(at)[0]).max(signed(sizes(at)[1])));
+            if end.is_finite() { end } else { 1.0 }
+        };
+        Extent { least: end(-1.0), most: end(1.0) }
+    })
 }

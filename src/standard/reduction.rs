@@ -27,7 +27,10 @@ impl Step for Reduction {
         Sides::new(|side| {
             let (values, fixed) = (&point[side], &self.fixed[side]);
             let kept = &self.kept[side];
-            tabulate(kept.len(), |nth| (values[kept[nth] as usize] - fixed[kept[nth] as usize]).max(0.0))
+            tabulate(kept.len(), |nth| match (values[kept[nth] as usize], fixed[kept[nth] as usize]) {
+                (value, 0.0) => value,
+                (value, fixed) => (value - fixed).max(0.0),
+            })
         })
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Step;
-use crate::problem::{BIAS, Bounds, Lp, doublings};
+use crate::problem::{BIAS, Bounds, Floors, Lp, doublings};
 use crate::sparse::{Extent, Pair, Side, Sides, map, tabulate, zip_map};
 
 /// Entries within this many doublings of 1 need no scaling of their own.
@@ -13,6 +13,8 @@ const RHS_RANGE: f64 = 30.0;
 /// A datum this small beside the largest moves the optimum by less than f64 can show, and would push
 /// products out of f32. It is dropped, and the final repair mends what that leaves.
 const NEGLIGIBLE: f64 = 1e-20;
+/// An entry this many times its row's floor meets it with next to nothing, and is cut down likewise.
+const LARGEST_ENTRY: f64 = 1e10;
 
 /// Each line's power of two, or one for a whole side.
 enum Exponents {
@@ -57,6 +59,12 @@ impl Scaling {
     }
 }
 
+impl Floors {
+    fn scaled(&self, scaling: &Scaling, limits: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+        Self { floors: Arc::new(limits(&self.floors)), reach: Arc::new(scaling.carry(Side::Cols, &self.reach, -1.0)) }
+    }
+}
+
 impl Step for Scaling {
     fn project(&self, point: &Pair) -> Pair {
         Sides::new(|side| self.carry(side, &point[side], -1.0))
@@ -67,7 +75,8 @@ impl Step for Scaling {
     }
 
     fn bounds(&self, bounds: Bounds) -> Bounds {
-        Bounds { lower: shifted(bounds.lower, self.optimum), upper: shifted(bounds.upper, self.optimum) }
+        let scale = |value: f64| shifted(value, self.optimum);
+        Bounds { lower: scale(bounds.lower), upper: scale(bounds.upper), miss: bounds.miss.scaled(scale) }
     }
 }
 
@@ -99,19 +108,33 @@ pub(super) fn equilibrate(lp: &Lp, rhs_extent: Sides<Extent>) -> Option<(Lp, Sca
     let cols = lp.implied_exponents();
     // A soft row may hold far more than its right-hand side, and is then scaled by what it holds.
     let held = matrix.largest_by(Side::Rows, &map(&cols, |col| col + BIAS), |entry, col| doublings(entry) + col);
-    let rows = zip_map(&lp.rhs.rows, &held, |rhs, held| -doublings(rhs).max(held - BIAS));
-    let optimum = matrix.global_max(Side::Cols, |col| doublings(lp.rhs.cols[col]) + cols[col]);
+    let rows = tabulate(held.len(), |row| match lp.limits_at(row) {
+        (floor, ceiling) if floor > 0.0 => {
+            -doublings(if ceiling.is_finite() { floor.max(ceiling / LARGEST_ENTRY) } else { floor })
+        }
+        (_, rhs) => -doublings(rhs).max(held[row] - BIAS),
+    });
+    let optimum = matrix.global_max(Side::Cols, |col| doublings(lp.rhs.cols[col].abs()) + cols[col]);
+    // A mixed problem may have no costs, or leave its dearest columns unused, so it keeps all its costs.
+    let middle = || ((optimum + doublings(lp.least_stake(f64::INFINITY))) / 2.0).max(optimum - RHS_RANGE);
+    let optimum = if lp.is_mixed() { middle() } else { optimum };
+    let optimum = if optimum.is_finite() { optimum.round() } else { 0.0 };
 
     let significant = |value: f64| if value >= NEGLIGIBLE { value } else { 0.0 };
-    let costs = tabulate(cols.len(), |col| significant(shifted(lp.rhs.cols[col], cols[col] - optimum)));
-    let row_rhs = zip_map(&lp.rhs.rows, &rows, |rhs, row| significant(shifted(rhs, row)));
-    let matrix = matrix.changed(|row, col, entry| significant(shifted(entry, rows[row] + cols[col])));
+    let costs = tabulate(cols.len(), |col| match shifted(lp.rhs.cols[col], cols[col] - optimum) {
+        cost if lp.is_mixed() => cost,
+        cost => significant(cost),
+    });
+    let limits = |limits: &[f64]| zip_map(limits, &rows, |limit, row| significant(shifted(limit, row)));
+    let matrix =
+        matrix.changed(|row, col, entry| significant(shifted(entry, rows[row] + cols[col]).min(2.0 * LARGEST_ENTRY)));
     let variables = Sides { rows: Exponents::Each(map(&rows, |row| row + optimum)), cols: Exponents::Each(cols) };
     let scaling = Scaling { variables, optimum };
-    let rhs = Sides { rows: Arc::new(row_rhs), cols: Arc::new(costs) };
+    let rhs = Sides { rows: Arc::new(limits(&lp.rhs.rows)), cols: Arc::new(costs) };
     let mut upper = scaling.upper_bounds(lp);
     upper.rows = upper.rows.map(|upper| Arc::new(map(&upper, significant)));
-    Some((Lp { matrix, rhs, upper }, scaling))
+    let mixed = lp.mixed.as_ref().map(|mixed| mixed.scaled(&scaling, limits));
+    Some((Lp { matrix, rhs, upper, mixed }, scaling))
 }
 
 /// Multiplies the costs, and the right-hand sides, each by one number if they are all far from 1.
@@ -134,5 +157,6 @@ pub(super) fn centre(lp: &Lp, rhs_extent: Sides<Extent>) -> Option<(Lp, Scaling)
         optimum: middle.rows + middle.cols,
     };
     let rhs = Sides::new(|side| Arc::new(scaling.carry(side.other(), &lp.rhs[side], -1.0)));
-    Some((Lp { matrix: lp.matrix.clone(), rhs, upper: scaling.upper_bounds(lp) }, scaling))
+    let mixed = lp.mixed.as_ref().map(|mixed| mixed.scaled(&scaling, |floors| scaling.carry(Side::Cols, floors, -1.0)));
+    Some((Lp { matrix: lp.matrix.clone(), rhs, upper: scaling.upper_bounds(lp), mixed }, scaling))
 }

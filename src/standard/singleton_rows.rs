@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use super::Step;
 use super::reduction::Reduction;
-use crate::problem::{Bounds, Lp, quotient};
-use crate::sparse::{Pair, Side, Sides, pick, places, tabulate};
+use crate::problem::{Bounds, Lp};
+use crate::sparse::{Pair, Side, Sides, pick, places, quotient, tabulate};
 
 /// The least share of the rows that must go, to be worth a copy of the matrix.
 const WORTHWHILE_SHARE: f64 = 0.25;
@@ -83,7 +83,7 @@ impl Step for SingletonRows {
 
     /// The y of a row that became a bound makes up what its column's cover lacks.
     fn restore(&self, point: &Pair) -> Pair {
-        let Lp { matrix, rhs, upper } = &self.reduced;
+        let Lp { matrix, rhs, upper, .. } = &self.reduced;
         let mut whole = self.reduction.restore(point);
         if upper.cols.is_some() {
             let cover = matrix.times(Side::Cols, &point.rows);

@@ -12,7 +12,7 @@ const INF: f64 = f64::INFINITY;
 #[track_caller]
 pub(super) fn assert_faithful(old: &Lp, optimum: f64, (new, step): &(Lp, impl Step)) {
     let new_optimum = new.optimum();
-    let found = step.bounds(Bounds { lower: new_optimum, upper: new_optimum }).lower;
+    let found = step.bounds(Bounds::new(new_optimum, new_optimum)).lower;
     assert!((found - optimum).abs() <= 1e-9 * optimum, "the optimum of {old:?} went from {optimum} to {found}");
     let point = new.optimal_point();
     let restored = step.restore(&point);

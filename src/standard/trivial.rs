@@ -11,7 +11,7 @@ pub(super) fn remove_lines(
     rounding: f64,
     drop_empty_rows: bool,
 ) -> Option<(Lp, Reduction)> {
-    let Lp { matrix, rhs, upper } = lp;
+    let Lp { matrix, rhs, upper, .. } = lp;
     let has_trivial_line = |side: Side| {
         rhs_extent[side].least <= 0.0
             || upper[side].as_ref().is_some_and(|upper| matrix.global_extent(side, upper).least <= 0.0)

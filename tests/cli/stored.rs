@@ -1,4 +1,4 @@
-//! Files that a release wrote, which every later one must open. Never write `stored/` again.
+//! Files that a release wrote, which every later one must open. Never write a file of `stored/` again.
 
 use std::fs;
 use std::path::Path;
@@ -6,11 +6,13 @@ use std::path::Path;
 use crate::sandbox::{Sandbox, assert_brackets, figure};
 
 /// Each problem's file, its flags and its optimum.
-const PROBLEMS: [(&str, &str, f64); 4] = [
+const PROBLEMS: [(&str, &str, f64); 5] = [
     ("packing", "", 1.25),
     ("game", "--problem game", 1.0),
     ("matching", "--problem matching --weighted", 5.5),
     ("model", "", -17.0 / 9.0),
+    // The first release took what `0.1 + 0.7 <= 0.8` leaves for zero, so its fingerprint differs.
+    ("rounded", "", 8.0),
 ];
 
 fn with_stored_files() -> Sandbox {

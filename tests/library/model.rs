@@ -23,7 +23,7 @@ pub struct Dense {
 }
 
 impl Dense {
-    fn new<const N: usize>(sense: Sense, cols: [(f64, f64, f64); N], rows: &[(f64, [f64; N], f64)]) -> Self {
+    pub fn new<const N: usize>(sense: Sense, cols: [(f64, f64, f64); N], rows: &[(f64, [f64; N], f64)]) -> Self {
         let rows = rows.iter().map(|&(lower, entries, upper)| (lower, entries.to_vec(), upper)).collect();
         Self { sense, constant: 0.0, cols: cols.to_vec(), rows }
     }
@@ -42,13 +42,13 @@ impl Dense {
             .recognize()
     }
 
-    fn solve(&self) -> (PositiveModel, Solution) {
+    pub fn solve(&self) -> (PositiveModel, Solution) {
         let model = self.recognize().unwrap_or_else(|error| panic!("{error} in {self:?}"));
         let solution = solve(model.problem(), &settings()).unwrap();
         (model, solution)
     }
 
-    fn simplex(&self) -> Result<f64, microlp::Error> {
+    pub fn simplex(&self) -> Result<f64, microlp::Error> {
         let maximize = self.sense == Sense::Maximize;
         let mut lp = microlp::Problem::new(if maximize {
             OptimizationDirection::Maximize
@@ -205,6 +205,43 @@ fn rounding_alone_makes_no_model_infeasible() {
         Dense::new(Sense::Maximize, cols, &[(0.3, [1.0, 1.0, 0.0], 0.3), (1.0, [0.0, 0.0, 3.0], 1.0)]).solve();
     assert_eq!(solution.status, Status::Solved);
     assert!((solution.objective - (0.3 + 1.0 / 3.0)).abs() < 1e-15);
+    // No f64 meets those rows, so only the dual's bound is proven.
+    assert!(solution.worst_violation > 0.0 && solution.worst_violation < 1e-15 && solution.lower_bound == -INF);
+}
+
+#[test]
+fn bounds_that_cancel_leave_their_row_its_room() {
+    let cols = [(0.0, 1e16, 1e16), (0.0, 1e16, 1e16), (1.0, 0.0, INF)];
+    let (_, solution) =
+        Dense { constant: 1.0, ..Dense::new(Sense::Maximize, cols, &[(-INF, [1.0, -1.0, 1.0], 1.0)]) }.solve();
+    assert_eq!((solution.status, solution.lower_bound, solution.upper_bound), (Status::Solved, 2.0, 2.0));
+    let cols = [(0.0, 1e16 + 2.0, 1e16 + 2.0), cols[1], cols[2]];
+    assert_eq!(
+        Dense::new(Sense::Maximize, cols, &[(-INF, [1.0, -1.0, 1.0], 1.0)]).solve().1.status,
+        Status::Infeasible
+    );
+}
+
+#[test]
+fn a_long_row_that_its_bounds_nearly_fill_is_solved() {
+    let cols = [vec![(1.0, 0.0, INF)], vec![(0.0, 1e9, INF); 5000]].concat();
+    let (_, solution) =
+        Dense { sense: Sense::Maximize, constant: 0.0, cols, rows: vec![(-INF, vec![1.0; 5001], 5e12 + 1.0)] }.solve();
+    assert!(solution.status == Status::Solved && solution.lower_bound <= 1.0 && 1.0 <= solution.upper_bound);
+}
+
+#[test]
+fn a_slack_is_folded_into_its_row_and_gets_its_value() {
+    // max 3x + 2y with x + y + s = 4, x + 3y - r = 0, 0 <= s <= 4, 0 <= r <= 7 and x <= 3: 11, at (3, 1).
+    let cols = [(3.0, 0.0, 3.0), (2.0, 0.0, INF), (0.0, 0.0, 4.0), (0.0, 0.0, 7.0)];
+    let rows = [(4.0, [1.0, 1.0, 1.0, 0.0], 4.0), (0.0, [1.0, 3.0, 0.0, -1.0], 0.0)];
+    let (model, solution) = Dense::new(Sense::Maximize, cols, &rows).solve();
+    assert_eq!((model.problem().kind(), solution.worst_violation), (Kind::Packing, 0.0));
+    assert!(solution.lower_bound <= 11.0 && 11.0 <= solution.upper_bound && solution.gap <= 1e-5);
+    assert!(solution.primal.iter().zip([3.0, 1.0, 0.0, 6.0]).all(|(found, expected)| (found - expected).abs() < 1e-3));
+    assert!(model.problem().verify(&solution.primal, Some(&solution.dual), 1e-12).unwrap().is_feasible());
+    let wrong_slack = [&solution.primal[..3], &[5.0]].concat();
+    assert!(!model.problem().verify(&wrong_slack, None, 1e-9).unwrap().is_feasible());
 }
 
 #[test]
@@ -242,10 +279,11 @@ fn a_refusal_names_the_first_cause() {
     };
     let cover = (1.0, [1.0, 1.0], INF);
     let cases = [
-        (refusal(0.0, &[cover, (2.0, [1.0, 1.0], 2.0), (1.0, [1.0, -1.0], INF)]), "row 2 is an equality (= 2)"),
-        (refusal(0.0, &[cover, (1.0, [1.0, 2.0], 4.0)]), "row 2 is a range (1 to 4)"),
+        (
+            refusal(0.0, &[cover, (2.0, [1.0, 1.0], 2.0), (1.0, [1.0, -1.0], INF)]),
+            "row 3 has coefficients of both signs",
+        ),
         (refusal(0.0, &[cover, (1.0, [1.0, -2.0], INF)]), "row 2 has coefficients of both signs: -2 in column 2"),
-        (refusal(0.0, &[cover, (-4.0, [-1.0, -1.0], INF)]), "row 2 is a packing row"),
         (refusal(-INF, &[cover]), "column 2 has no lower bound"),
         (refusal(f64::NAN, &[cover]), "the lower bound of column 2 cannot be NaN"),
     ];

@@ -108,7 +108,6 @@ fn mps_faults_name_their_line() {
             ("ENDATA", " other land 9\nENDATA", "line 14: the right-hand side of row 'land' was already given as 8"),
             ("ENDATA", "QUADOBJ\n a a 1\nENDATA", "line 15: the model has quadratic terms"),
             ("ENDATA", "BOUNDS\n SC B a 2\nENDATA", "line 15: the model has the semi-continuous variable 'a'"),
-            ("L land", "E land", "row 'land' is an equality"),
         ],
     );
 }

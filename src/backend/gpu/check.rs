@@ -8,7 +8,7 @@ use super::link::Link;
 use super::loaded::Loaded;
 use crate::backend::kernels::Scope;
 use crate::backend::stage::register::{ITERATE, MOVE, STEP};
-use crate::backend::stage::{CrossTerm, Emit, PdhgStep};
+use crate::backend::stage::{CrossTerm, Domain, Emit, PdhgStep};
 use crate::error::{Error, Result};
 use crate::sparse::{Matrix, Side, sum_by};
 
@@ -33,7 +33,14 @@ pub(super) async fn check_products(link: &mut Link, loaded: &Loaded, matrix: &Ma
     loaded.write(link, minor, MOVE, probe).await?;
     loaded.write(link, major, STEP, probe).await?;
     // With all else zero, this step leaves `STEP * product` as both the iterate and the signal.
-    let step = PdhgStep { side: Side::Rows, factor: 1.0, keep: 0.5, bounded: false, measured: false, shown: false };
+    let step = PdhgStep {
+        side: Side::Rows,
+        factor: 1.0,
+        keep: 0.5,
+        domain: Domain::NonNegative,
+        measured: false,
+        shown: false,
+    };
     for pass in
         [Scope::Whole.on(minor, Emit::Register(MOVE)), Scope::Whole.on(major, step), Scope::Whole.on(minor, CrossTerm)]
     {

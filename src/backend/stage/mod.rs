@@ -5,6 +5,7 @@ mod autostep;
 mod estimate;
 mod even;
 mod line;
+mod mixed;
 mod pdhg;
 pub(crate) mod penalty;
 mod real;
@@ -18,14 +19,15 @@ pub(crate) use autostep::{Probe, Stride, Tally};
 pub(crate) use estimate::{Rescale, Residual, Tightness};
 pub(crate) use even::Even;
 pub(crate) use line::{Kernel, Line, MAX_TOTALS, Product, Usage};
-pub(crate) use pdhg::{Advance, CrossTerm, FitSteps, Origin, PdhgStep};
+pub(crate) use mixed::{Appraise, Urge};
+pub(crate) use pdhg::{Advance, CrossTerm, Domain, FitSteps, Origin, PdhgStep};
 pub(crate) use penalty::{BeginPenalty, Penalty, Recentre};
 pub(crate) use real::{MAX_LOG_PENALTY_IN_F32, Real, UNLIMITED};
 pub(crate) use register::{REGISTERS, Register};
 pub(crate) use rule::Rule;
 pub(crate) use transfer::{Emit, Gather};
 pub(crate) use update::{BeginUpdate, Update};
-pub(crate) use working_set::{Choose, Keep, Membership, Size, Survey};
+pub(crate) use working_set::{Census, Choose, Keep, Membership, Size, Survey};
 
 use crate::sparse::Side;
 
@@ -87,6 +89,9 @@ stages!(
     Residual,
     Tightness,
     Rescale,
+    Appraise,
+    Urge,
+    Census,
     Survey,
     Choose,
     Size
@@ -105,8 +110,8 @@ impl Stage {
         let penalty = |measured| Penalty { sharpness: 1.0, unit: 1.0, tallied: false, measured }.into();
         let update = |measured| Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured }.into();
         let steps = |measured| {
-            [false, true].map(|bounded| {
-                PdhgStep { side: Side::Cols, factor: 0.5, keep: 0.5, bounded, measured, shown: false }.into()
+            [Domain::NonNegative, Domain::Bounded, Domain::Signed].map(|domain| {
+                PdhgStep { side: Side::Cols, factor: 0.5, keep: 0.5, domain, measured, shown: false }.into()
             })
         };
         let membership = Membership { margin: 0.25, used_share: 0.5 };
@@ -126,7 +131,11 @@ impl Stage {
             Origin::Zero.into(),
             Origin::Base.into(),
             CrossTerm.into(),
-            Advance.into(),
+            Advance { signed: false }.into(),
+            Advance { signed: true }.into(),
+            Urge { growth: 0.5, memory: 0.75 }.into(),
+            Census { margins: [0.125, 0.25, 0.5] }.into(),
+            Choose::Wanted { side: Side::Cols, membership }.into(),
             Tightness { margin: 0.125 }.into(),
             Survey { side: Side::Rows, membership, keep: Keep::Rescaled }.into(),
             Choose::Nearness { least_slack: 0.25 }.into(),
@@ -134,6 +143,7 @@ impl Stage {
             Size { dense_cost: 50.0 }.into(),
         ];
         seldom.extend(Even::STEPS.map(|(_, step)| Self::from(step)));
+        seldom.extend(Appraise::steps(0.5).map(|(_, step)| Self::from(step)));
         seldom.extend(steps(true));
         seldom.extend([false, true].map(|bounded| Self::from(FitSteps { floor: 0.5, bounded })));
         for side in Side::BOTH {

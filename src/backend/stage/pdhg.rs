@@ -6,13 +6,23 @@
 use super::line::{Kernel, Line, Product};
 use super::real::{Real, UNLIMITED};
 use super::register::{
-    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, RHS, Register, STEP,
+    ABOVE, ANCHOR, BASE, BASE_RESIDUAL, BELOW, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, RHS, Register, STEP,
 };
 use super::transfer::Emit;
 use crate::sparse::Side;
 
 /// Far above any useful value, and far enough below overflow for its products.
 const LARGEST_OFFSET: f64 = 1e22;
+
+/// The values that a side's variables may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Domain {
+    NonNegative,
+    /// Some have upper bounds too.
+    Bounded,
+    /// The y of mixed rows, which is negative where a lower limit binds.
+    Signed,
+}
 
 /// Moves the anchor, and the latest value with it.
 #[inline(always)]
@@ -84,8 +94,7 @@ pub(crate) struct PdhgStep {
     pub factor: f64,
     /// What remains of the reflected point after the pull.
     pub keep: f64,
-    /// Whether any variable of this side has an upper bound.
-    pub bounded: bool,
+    pub domain: Domain,
     /// Whether to write [`CURRENT`] and [`MOVE`], and total the squared step.
     pub measured: bool,
     /// Whether to write [`CURRENT`] in any case, for an application that draws it.
@@ -100,10 +109,17 @@ impl Kernel for PdhgStep {
         let (factor, signal_share) =
             if self.side == Side::Cols { (-self.factor, 1.0) } else { (self.factor, self.keep) };
         let (iterate, step) = (line.get(ITERATE), line.get(STEP) * line.parameter(factor));
-        let mut next = (iterate + step * (line.product(Product::SUM) - line.get(RESIDUAL))).max(line.get(LOW));
-        if self.bounded {
-            next = next.min(line.get(HIGH));
-        }
+        let (free, zero) = (iterate + step * (line.product(Product::SUM) - line.get(RESIDUAL)), line.get(LOW));
+        let next = match self.domain {
+            Domain::NonNegative => free.max(zero),
+            Domain::Bounded => free.max(zero).min(line.get(HIGH)),
+            // y is zero unless a step from one of the limits carries it to that limit's side.
+            Domain::Signed => {
+                let (above, below) = (line.get(ABOVE), line.get(BELOW));
+                let next = T::zero().if_above(above, zero, zero.max(free - step * above));
+                T::zero().if_above(below, next, next.min(free + step * below))
+            }
+        };
         let moved = next - iterate;
         if self.measured || self.shown {
             line.set(CURRENT, next);
@@ -133,15 +149,20 @@ impl Kernel for CrossTerm {
 /// Ends an epoch by moving the anchor to the last measured point. It totals the squared sizes of
 /// that move and of the new anchor, in units of the steps, which give the next primal weight.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Advance;
+pub(crate) struct Advance {
+    /// Whether the variables may be negative.
+    pub signed: bool,
+}
 
 impl Kernel for Advance {
     #[inline(always)]
     fn apply<T: Real>(self, line: &mut impl Line<T>) {
         let (moved, step, at_zero) = (line.get(CURRENT), line.get(STEP), line.get(BASE).negated());
-        let offset = (line.get(ANCHOR) + moved).max(at_zero).min(T::of(LARGEST_OFFSET));
-        // A variable that reached its bound is exactly zero, whatever the sum rounds to.
-        set_anchor(line, moved.if_above(line.get(LOW), offset, at_zero));
+        let offset = line.get(ANCHOR) + moved;
+        // A variable that reached zero is exactly zero, whatever the sum rounds to.
+        let negative = offset.min(at_zero).max(T::of(-LARGEST_OFFSET));
+        let at_most_zero = if self.signed { line.get(LOW).if_above(moved, negative, at_zero) } else { at_zero };
+        set_anchor(line, moved.if_above(line.get(LOW), offset.max(at_zero).min(T::of(LARGEST_OFFSET)), at_most_zero));
         line.sum(squared_in_steps(moved, step));
         line.sum(squared_in_steps(line.anchor_value(), step));
     }

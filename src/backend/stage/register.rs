@@ -49,3 +49,12 @@ pub(crate) const ITERATE: Register = 17;
 pub(crate) const STEP: Register = 18;
 /// The last measured step.
 pub(crate) const MOVE: Register = 19;
+
+/// Rows of a mixed problem: how far the upper limit is above [`RHS`], or -1 if there is none,
+pub(crate) const ABOVE: Register = HIGH;
+/// and how far the lower limit is below it.
+pub(crate) const BELOW: Register = IMPLIED_BOUND;
+/// By what share of itself the row's [`EVEN`] has been raised.
+pub(crate) const URGENCY: Register = UPPER;
+/// Columns of a mixed problem: `c`.
+pub(crate) const COST: Register = IMPLIED_BOUND;

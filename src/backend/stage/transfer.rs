@@ -11,7 +11,7 @@ pub(crate) enum Emit {
     Register(Register),
     /// 1 in the working set, and 0 outside it.
     Thawed,
-    /// The weight that steps are fitted to: the anchor plus `floor` times the even point.
+    /// The weight that steps are fitted to: the anchor's size plus `floor` times the even point.
     Weight {
         floor: f64,
     },
@@ -24,7 +24,7 @@ impl Emit {
             Self::Constant(value) => line.parameter(value),
             Self::Register(register) => line.get(register),
             Self::Thawed => T::one() - line.get(FROZEN),
-            Self::Weight { floor } => line.anchor_value() + line.parameter(floor) * line.get(EVEN),
+            Self::Weight { floor } => line.anchor_value().abs() + line.parameter(floor) * line.get(EVEN),
         }
     }
 }

@@ -33,6 +33,23 @@ impl Membership {
     }
 }
 
+/// Columns: counts the lines within each of three margins, and the variables in use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Census {
+    pub margins: [f64; 3],
+}
+
+impl Kernel for Census {
+    #[inline(always)]
+    fn apply<T: Real>(self, col: &mut impl Line<T>) {
+        let slack = relative_slack(Side::Cols, col);
+        for margin in self.margins {
+            col.sum(col.parameter(margin).exceeds(slack));
+        }
+        col.sum(col.anchor_value().exceeds(T::zero()));
+    }
+}
+
 /// What becomes a side's [`BEST`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Keep {
@@ -80,6 +97,8 @@ pub(crate) enum Choose {
     /// Freezes the lines that are not wanted: the columns after [`Self::Nearness`], and then the
     /// rows. It totals the lines that stay, their even point's objective, and the objective that is dropped.
     Lines { side: Side, membership: Membership },
+    /// Likewise, where no row is ever frozen.
+    Wanted { side: Side, membership: Membership },
     /// Thaws every line, with the same totals.
     Everything,
 }
@@ -109,6 +128,7 @@ impl Kernel for Choose {
                     is_wanted.max((product * line.get(Self::NEARNESS)).exceeds(T::of(1.0 - TIE)))
                 }
             }
+            Self::Wanted { side, membership } => membership.wants(line, relative_slack(side, line)),
             Self::Everything => T::one(),
         };
         line.sum(stays);

@@ -29,28 +29,34 @@ pub(super) fn detect(head: &[u8]) -> Option<Format> {
 
 pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Result<Loaded> {
     refuse_matrix_options(options, &text.origin)?;
-    let (model, mut notices) =
+    let (mut model, mut notices) =
         if format == Format::Mps { parse::<mps::Parser>(text) } else { parse::<lp::Parser>(text) }?;
     let origin = &text.origin;
     origin.limits.proceed()?;
+    model.sense = options.sense.unwrap_or(model.sense);
     let names = Sides::new(|side| {
         model.names.as_ref().map_or(Names::Numbered, |names| Names::Listed(Arc::clone(&names[side])))
     });
     let matrix = &model.matrix;
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), true);
     let positive = origin.limits.run(size, move || model.recognize()).map_err(|error| origin.blame(error))?;
-    let kind = if positive.problem().kind() == Kind::Packing { ProblemKind::Packing } else { ProblemKind::Covering };
+    let (kind, name) = match positive.problem().kind() {
+        Kind::Packing => (ProblemKind::Packing, "packing"),
+        Kind::Covering => (ProblemKind::Covering, "covering"),
+        _ => (ProblemKind::Partitioning, "mixed"),
+    };
     if let Some(asked) = options.problem.filter(|&asked| asked != kind) {
-        return Err(origin.error(format!("the model is a {kind} problem; leave out --problem {asked}")));
+        return Err(origin.error(format!("the model is a {name} problem; leave out --problem {asked}")));
     }
     notices.extend_from_slice(positive.notices());
     // Some solvers export a maximisation as MPS and leave its sense out.
     let costs = positive.problem().costs();
     if positive.problem().nonzeros() > 0
+        && kind != ProblemKind::Partitioning
         && costs.iter().all(|&cost| cost <= 0.0)
         && costs.iter().any(|&cost| cost < 0.0)
     {
-        notices.push("no row holds the objective back; check that the file has the right sense (MIN or MAX)".into());
+        notices.push("no row holds the objective back; check that the file has the right sense (MIN or MAX), or give --minimize or --maximize".into());
     }
     let mut loaded = Loaded::new(positive.problem().clone(), names, notices, &origin.limits);
     loaded.model = Some(Arc::new(positive));
@@ -83,6 +89,8 @@ fn refuse_matrix_options(options: &ReadOptions, origin: &Origin) -> Result<()> {
     let flags = [
         ("--cost", options.cost.is_some()),
         ("--rhs", options.rhs.is_some()),
+        ("--at-least", options.at_least.is_some()),
+        ("--at-most", options.at_most.is_some()),
         ("--abs", options.abs),
         ("--pattern", options.pattern),
         ("--transpose", options.transpose),

@@ -159,7 +159,9 @@ impl Header {
                 index => index as u32 - 1,
             };
         }
-        Ok(Some((place[0], place[1], fields.next().map_or(Ok(1.0), number::finite)?)))
+        let value =
+            |field| number::infinite(field).filter(|_| self.admits_infinity).map_or_else(|| number::finite(field), Ok);
+        Ok(Some((place[0], place[1], fields.next().map_or(Ok(1.0), value)?)))
     }
 }
 

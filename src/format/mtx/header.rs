@@ -27,6 +27,8 @@ pub(crate) struct Header {
     pub is_array: bool,
     /// Whether entries have one index only.
     pub(super) is_vector: bool,
+    /// Whether a value may be infinite, as a limit that a row does not have.
+    pub admits_infinity: bool,
     pub(super) size_line: u64,
 }
 
@@ -86,7 +88,17 @@ impl Header {
         if is_array && is_pattern {
             return Err("an array lists values, so it cannot be a pattern; use coordinate or real".into());
         }
-        Ok(Self { rows: 0, cols: 1, listed: 0, symmetry, is_pattern, is_array, is_vector, size_line: 0 })
+        Ok(Self {
+            rows: 0,
+            cols: 1,
+            listed: 0,
+            symmetry,
+            is_pattern,
+            is_array,
+            is_vector,
+            admits_infinity: false,
+            size_line: 0,
+        })
     }
 
     fn read_sizes(&mut self, text: &Text) -> Result<()> {

@@ -78,13 +78,31 @@ impl Axis<'_> {
 pub(super) enum Role {
     /// Costs or right-hand sides: none may be negative or left out.
     Data,
+    /// Those of a mixed problem, which may be negative.
+    SignedData,
+    /// The limits of rows, which are infinite where there is none.
+    LowerLimits,
+    UpperLimits,
     /// A solver's answer, of any sign.
     Answer,
 }
 
 impl Role {
+    /// What stands for a limit that a row does not have.
+    fn absent_limit(self) -> Option<f64> {
+        match self {
+            Self::LowerLimits => Some(f64::NEG_INFINITY),
+            Self::UpperLimits => Some(f64::INFINITY),
+            _ => None,
+        }
+    }
+
     fn check(self, value: f64) -> Result<(), String> {
-        if !value.is_finite() {
+        if self.absent_limit() == Some(value) {
+            Ok(())
+        } else if let Some(absent) = self.absent_limit().filter(|_| !value.is_finite()) {
+            Err(format!("a limit is {value}; each must be finite, or {absent} for none"))
+        } else if !value.is_finite() {
             Err(format!("a value is {value}; each must be finite"))
         } else if self == Self::Data && value < 0.0 {
             Err(format!("the value {value} is negative; costs and right-hand sides must be 0 or more"))
@@ -94,18 +112,31 @@ impl Role {
     }
 }
 
+/// A limit of this size or more stands for none, as it does in MPS.
+const ENDLESS: f64 = 1e20;
+
 pub(super) fn read(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Result<Vector> {
+    let mut vector = read_values(path, axis, role, limits)?;
+    if let Some(absent) = role.absent_limit() {
+        vector.values.iter_mut().filter(|limit| **limit * absent.signum() >= ENDLESS).for_each(|limit| *limit = absent);
+    }
+    Ok(vector)
+}
+
+fn read_values(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Result<Vector> {
     let mut file = Text::open(path, limits)?;
     let is_numpy = npy::is_numpy(file.ahead());
     let (values, first_negative) = if is_numpy {
         (read_numpy(&mut file, axis)?, None)
     } else if mtx::is_likely(file.ahead()) {
-        read_matrix_market(&mut file, axis)?
+        read_matrix_market(&mut file, axis, role)?
     } else {
         return text::read(&mut file, axis, role);
     };
     match (values.iter().enumerate().find_map(|(at, &value)| Some((at, role.check(value).err()?))), first_negative) {
-        (Some((at, reason)), Some(line)) if values[at] < 0.0 => Err(file.origin.error_at(line, reason)),
+        (Some((at, reason)), Some(line)) if role == Role::Data && values[at] < 0.0 => {
+            Err(file.origin.error_at(line, reason))
+        }
         (Some((at, reason)), _) => Err(file.origin.error(format!("at {} {}, {reason}", axis.side.noun(), at + 1))),
         // Matrix Market is what we write, in the problem's order.
         (None, _) => Ok(Vector::new(values, axis.order_notice().filter(|_| is_numpy), &file.origin)),
@@ -113,8 +144,9 @@ pub(super) fn read(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Res
 }
 
 /// The values, and the first line with a negative one.
-fn read_matrix_market(file: &mut Text, axis: &Axis) -> Result<(Vec<f64>, Option<u64>)> {
-    let header = Header::read(file)?;
+fn read_matrix_market(file: &mut Text, axis: &Axis, role: Role) -> Result<(Vec<f64>, Option<u64>)> {
+    let mut header = Header::read(file)?;
+    header.admits_infinity = role.absent_limit().is_some();
     axis.check_shape(header.rows, header.cols, &file.origin)?;
     let mut values = vec![0.0; axis.len];
     let first_negative = header.stream(file, |block| {

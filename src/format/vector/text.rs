@@ -6,6 +6,7 @@ use super::{Axis, Role, Vector, solvers};
 use crate::error::Result;
 use crate::format::field::lines;
 use crate::format::names::Names;
+use crate::format::number;
 use crate::format::sheet::{Delimiter, Row, Sheet, headings, is_one_of, is_word};
 use crate::format::text::Text;
 use crate::sparse::Side;
@@ -15,6 +16,8 @@ const PREAMBLES: [&[u8]; 3] = [b"=obj=", b"objective value:", b"solution status:
 /// The headings of each vector, the first being its flag.
 const COST: &[&str] = &["cost", "costs", "profit", "profits", "price", "objective"];
 const RHS: &[&str] = &["rhs", "capacity", "demand", "limit"];
+const AT_LEAST: &[&str] = &["atleast", "min", "minimum", "lower", "low", "need", "demand"];
+const AT_MOST: &[&str] = &["atmost", "max", "maximum", "upper", "high", "capacity", "limit"];
 const PRIMAL: &[&str] = &["primal", "solution"];
 const DUAL: &[&str] = &["dual", "duals", "shadowprice", "marginal", "multiplier"];
 
@@ -40,8 +43,10 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
         sheet.promote_first_row();
     }
     let own = match (role, axis.side) {
-        (Role::Data, Side::Cols) => COST,
-        (Role::Data, Side::Rows) => RHS,
+        (Role::Data | Role::SignedData, Side::Cols) => COST,
+        (Role::Data | Role::SignedData, Side::Rows) => RHS,
+        (Role::LowerLimits, _) => AT_LEAST,
+        (Role::UpperLimits, _) => AT_MOST,
         (Role::Answer, Side::Cols) => PRIMAL,
         (Role::Answer, Side::Rows) => DUAL,
     };
@@ -53,14 +58,14 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
         while sheet.advance()? {
             for column in 0..sheet.width {
                 let name = header.as_ref().map(|header| header.cell(column));
-                listing.push(sheet.row.line, name.as_slice(), sheet.number(column)?)?;
+                listing.push(sheet.row.line, name.as_slice(), value_at(&mut sheet, column, role)?)?;
             }
         }
         return listing.finish(sheet.notices);
     }
     let (name_columns, value_column) = columns(&sheet, axis, own)?;
     while sheet.advance()? {
-        let value = sheet.number(value_column)?;
+        let value = value_at(&mut sheet, value_column, role)?;
         let mut name = [&[][..]; 2];
         for (cell, &column) in name.iter_mut().zip(&name_columns) {
             *cell = sheet.label(column)?;
@@ -68,6 +73,14 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
         listing.push(sheet.row.line, &name[..name_columns.len()], value)?;
     }
     listing.finish(sheet.notices)
+}
+
+/// An empty cell is a limit that its row does not have.
+fn value_at(sheet: &mut Sheet, column: usize, role: Role) -> Result<f64> {
+    let cell = sheet.row.cell(column);
+    let absent =
+        role.absent_limit().and_then(|absent| if cell.is_empty() { Some(absent) } else { number::infinite(cell) });
+    absent.map_or_else(|| sheet.number(column), Ok)
 }
 
 fn heads_values(cell: &[u8]) -> bool {

@@ -1,19 +1,23 @@
 //! The point of the last restart. The backend holds it in f32, as an offset from a *base* whose
 //! residuals the host computed in f64. A new base is thus a round of iterative refinement.
 
+use std::sync::Arc;
+
 use super::estimate::Residuals;
+use super::mixed::{self, Appraisal};
 use super::tuning::Tuning;
 use crate::backend::Kernels;
 use crate::backend::Scope::{self, Whole};
 use crate::backend::stage::register::{
-    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, STEP,
+    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, RHS, STEP,
 };
 use crate::backend::stage::{Keep, Origin, Register};
 use crate::certificate::{MOST_SLACK_TAKEN, Repair};
 use crate::error::{Error, Result};
+use crate::method::incumbent::is_better_x;
 use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
 use crate::method::transfer::read_pair;
-use crate::problem::Bounds;
+use crate::problem::{Bounds, Miss};
 use crate::sparse::{Pair, SUM_ERROR, Side, Sides, zip_map};
 
 pub(super) struct Anchor<'a> {
@@ -23,8 +27,14 @@ pub(super) struct Anchor<'a> {
     base_objective: Sides<f64>,
     /// The iteration count when the base was made.
     pub rebased_at: u64,
-    /// `b.y` and `c.x`.
+    /// What the residuals are measured from: `b` or a mixed row's nearest limit, and `c`.
+    rhs: Sides<Arc<Vec<f64>>>,
+    /// Whether y may be negative.
+    is_signed: bool,
+    /// `b.y` and `c.x`; in a mixed problem, the sizes of their terms.
     pub objective: Sides<f64>,
+    /// In a mixed problem, that of the even point on the working set, which changes with the prices.
+    pub even_objective: Option<Sides<f64>>,
     /// How far it is from the base, as a share of its objective.
     distance: f64,
     /// What its repair would prove, by the estimate.
@@ -46,7 +56,10 @@ impl<'a> Anchor<'a> {
             base: None,
             base_objective: Sides::default(),
             rebased_at: run.incumbent.iterations,
+            rhs: run.lp.rhs.clone(),
+            is_signed: run.lp.is_mixed(),
             objective: Sides::default(),
+            even_objective: None,
             distance: 0.0,
             bounds: best,
             best,
@@ -65,18 +78,59 @@ impl<'a> Anchor<'a> {
 
     /// At a point whose repair has proven `bounds`.
     pub async fn at(run: &mut Run<'_>, at: Evaluated, bounds: Bounds, tuning: &'a Tuning) -> Result<Self> {
+        let mut anchor = Self { bounds, ..Self::new(run, tuning) };
+        if run.lp.is_mixed() {
+            anchor.rhs.rows = Arc::new(mixed::write_limits(run.kernels, run.lp, &at).await?);
+        }
         for side in Side::BOTH {
-            let residuals = zip_map(&run.lp.rhs[side], &at.products[side], |rhs, product| rhs - product);
+            let residuals = zip_map(&anchor.rhs[side], &at.products[side], |rhs, product| rhs - product);
             run.kernels.write(side, BASE, &at.point[side]).await?;
             run.kernels.write(side, BASE_RESIDUAL, &residuals).await?;
             run.kernels.run(&[Whole.on(side, Origin::Base)]).await?;
+            anchor.objective[side] =
+                run.lp.matrix.global_sum(side, |line| anchor.rhs[side][line] * at.point[side][line]);
         }
-        let objective = Sides::new(|side| run.lp.objective(side, &at.point[side]));
-        Ok(Self { base: Some(at.point), base_objective: objective, objective, bounds, ..Self::new(run, tuning) })
+        (anchor.base, anchor.base_objective) = (Some(at.point), anchor.objective);
+        if run.lp.is_mixed() {
+            anchor.appraise(run).await?;
+        }
+        Ok(anchor)
+    }
+
+    /// Finds the residuals of a mixed problem, and returns its estimated bounds.
+    async fn appraise(&mut self, run: &mut Run<'_>) -> Result<Bounds> {
+        let Appraisal { bounds, size, even_size, distance } =
+            Appraisal::find(run.kernels, self.tuning.price_floor).await?;
+        (self.objective, self.even_objective) = (size, Some(even_size));
+        self.distance = distance / (size.rows + size.cols).max(f64::MIN_POSITIVE);
+        let (base, least_stake) = (self.base_objective.cols, run.certifier.least_stake);
+        let miss = Miss { magnitude: bounds.miss.magnitude + least_stake, ..bounds.miss };
+        Ok(Bounds { lower: base + bounds.lower, upper: base + bounds.upper, miss })
+    }
+
+    async fn estimate_mixed(&mut self, run: &mut Run<'_>) -> Result<()> {
+        self.bounds = self.appraise(run).await?;
+        let mut new = self.bounds;
+        if new.miss.magnitude == 0.0 {
+            // Without costs, y matters only as a ray.
+            (new.upper, new.miss.overdraft) = (0.0, 0.0);
+        }
+        self.keep = Sides::default();
+        if new.upper.is_finite() && new.upper < self.best.upper {
+            (self.best.upper, self.keep.rows) = (new.upper, Keep::Anchor);
+        }
+        new.upper = self.best.upper;
+        if is_better_x(new, self.best, |bounds| run.excess(bounds)) {
+            (self.best, self.keep.cols) = (new, Keep::Anchor);
+        }
+        Ok(())
     }
 
     /// Finds the residuals after an epoch in `scope` has moved the anchor, and estimates its bounds.
     pub async fn estimate(&mut self, run: &mut Run<'_>, scope: Scope) -> Result<()> {
+        if run.lp.is_mixed() {
+            return self.estimate_mixed(run).await;
+        }
         let residuals = self.find_residuals(run).await?;
         // Where the safety would be a large part of the gap, the host's repair in f64 does better.
         let safety = self.tuning.safety * self.distance.max(self.best.gap().sqrt().min(1.0));
@@ -96,13 +150,16 @@ impl<'a> Anchor<'a> {
             (self.keep[side], self.repairs[side]) =
                 if is_rescaled { (Keep::Rescaled, Repair::Mend) } else { (Keep::Anchor, Repair::Improve) };
         }
-        self.best =
-            Bounds { lower: self.best.lower.max(self.bounds.lower), upper: self.best.upper.min(self.bounds.upper) };
+        self.best = Bounds::new(self.best.lower.max(self.bounds.lower), self.best.upper.min(self.bounds.upper));
         Ok(())
     }
 
-    /// Must follow every move of the anchor on the backend.
-    pub async fn find_residuals(&mut self, run: &mut Run<'_>) -> Result<Residuals> {
+    /// Must follow every move of the anchor on the backend that no estimate follows.
+    pub async fn refresh(&mut self, run: &mut Run<'_>) -> Result<()> {
+        if run.lp.is_mixed() { self.appraise(run).await.map(drop) } else { self.find_residuals(run).await.map(drop) }
+    }
+
+    async fn find_residuals(&mut self, run: &mut Run<'_>) -> Result<Residuals> {
         let margin = (self.tuning.estimate_margin_gaps * self.best.gap()).min(MOST_SLACK_TAKEN);
         let residuals = Residuals::find(run.kernels, margin).await?;
         self.objective = Sides::new(|side| self.base_objective[side] + residuals.gain[side]);
@@ -123,8 +180,17 @@ impl<'a> Anchor<'a> {
     }
 
     /// Whether the gap has come down to the rounding of the offsets from the base.
-    pub fn is_imprecise(&self) -> bool {
-        self.best.gap() < self.tuning.precision * self.distance || !self.distance.is_finite()
+    pub fn is_imprecise(&self, run: &Run<'_>) -> bool {
+        let (rounding, violation) = (self.tuning.precision * self.distance, self.bounds.miss.violation);
+        self.best.gap() < rounding
+            || (run.settings.tolerance..rounding).contains(&violation)
+            || !self.distance.is_finite()
+    }
+
+    /// Whether the bound has passed the objective by so much that y may prove a mixed problem infeasible.
+    pub fn may_refute(&self, run: &Run<'_>) -> bool {
+        let is_due = run.incumbent.iterations as f64 >= self.tuning.refuting_interval * self.rebased_at as f64;
+        self.bounds.lower - self.bounds.upper > self.bounds.miss.magnitude && self.is_signed && is_due
     }
 
     /// Whether it has come down to the worst rounding of a long line's sum in f32, which is seldom reached.
@@ -136,19 +202,29 @@ impl<'a> Anchor<'a> {
         self.read(kernels, ANCHOR).await
     }
 
+    /// The point with the best estimate for each side.
+    pub async fn best_point(&self, kernels: &mut dyn Kernels) -> Result<Pair> {
+        self.read(kernels, BEST).await
+    }
+
     async fn read(&self, kernels: &mut dyn Kernels, register: Register) -> Result<Pair> {
         let offsets = read_pair(kernels, register).await?;
         let Some(base) = &self.base else { return Ok(offsets) };
         // An offset that cancels the base as f32 holds it means exactly zero.
-        let moved = |base: f64, offset: f64| if offset as f32 <= -base as f32 { 0.0 } else { base + offset };
-        Ok(Sides::new(|side| zip_map(&base[side], &offsets[side], moved)))
+        Ok(Sides::new(|side| {
+            let may_cross = self.is_signed && side == Side::Rows;
+            zip_map(&base[side], &offsets[side], |base, offset| {
+                let (offset_in_f32, zero) = (offset as f32, -base as f32);
+                if offset_in_f32 == zero || (offset_in_f32 < zero && !may_cross) { 0.0 } else { base + offset }
+            })
+        }))
     }
 
     pub async fn preview(&self, run: &mut Run<'_>) -> Result<()> {
         if !self.has_improved() {
             return Ok(());
         }
-        run.preview(async |kernels| self.read(kernels, BEST).await).await
+        run.preview(async |kernels| self.best_point(kernels).await).await
     }
 
     /// Proves the best point, and leaves if that ends the solve. If not, a new base must follow, and
@@ -156,7 +232,7 @@ impl<'a> Anchor<'a> {
     pub async fn prove_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
         // A proof is the peak of the host's memory, and only a new base and a new epoch can follow it.
         run.kernels.discard(&[BASE_RESIDUAL, CURRENT, LOW, HIGH, ITERATE, STEP, MOVE]);
-        let best = self.read(run.kernels, BEST).await?;
+        let best = self.best_point(run.kernels).await?;
         run.kernels.discard(&[BEST]);
         run.offer(&Evaluated::new(run.lp, best), if run.is_stopping() { FULL_REPAIRS } else { self.repairs })?;
         let (least, most) = self.tuning.caution_growth;
@@ -183,6 +259,9 @@ impl<'a> Anchor<'a> {
 
     async fn rebase(&mut self, run: &mut Run<'_>, at: Evaluated) -> Result<(), Halt> {
         let bounds = run.offer(&at, FULL_REPAIRS)?;
+        if bounds.upper < bounds.lower && bounds.miss.violation > 0.0 {
+            run.try_refuting(&at.point.rows)?;
+        }
         run.check_limits()?;
         *self = Self { caution: self.caution, ..Self::at(run, at, bounds, self.tuning).await? };
         Ok(())
@@ -191,10 +270,13 @@ impl<'a> Anchor<'a> {
     /// Compares the backend's residuals with the host's.
     async fn audit(&self, run: &mut Run<'_>, at: &Evaluated) -> Result<()> {
         let (lp, found) = (run.lp, read_pair(run.kernels, RESIDUAL).await?);
+        let sizes =
+            if lp.is_mixed() { read_pair(run.kernels, RHS).await? } else { Sides::new(|side| lp.rhs[side].to_vec()) };
         for side in Side::BOTH {
-            let (rhs, products) = (&lp.rhs[side], &at.products[side]);
+            let (rhs, products) = (&self.rhs[side], &at.products[side]);
             let error = |line: usize| {
-                ((rhs[line] - products[line] - found[side][line]).abs() / (rhs[line] + products[line])).min(1.0)
+                ((rhs[line] - products[line] - found[side][line]).abs() / (sizes[side][line] + products[line].abs()))
+                    .min(1.0)
             };
             if lp.matrix.global_sum(side, error) > self.tuning.faulty_error * lp.matrix.whole_len(side) as f64 {
                 return Err(Error::device("the GPU computed wrong residuals"));

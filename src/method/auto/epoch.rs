@@ -6,7 +6,7 @@ use super::tuning::Tuning;
 use super::working_set::WorkingSet;
 use crate::backend::Total;
 use crate::backend::stage::register::MOVE;
-use crate::backend::stage::{Advance, CrossTerm, Emit, FitSteps, PdhgStep};
+use crate::backend::stage::{Advance, CrossTerm, Domain, Emit, FitSteps, PdhgStep, Urge};
 use crate::error::Result;
 use crate::method::run::Run;
 use crate::method::transfer::totals;
@@ -27,10 +27,14 @@ impl<'a> Epochs<'a> {
 
     /// Moves the anchor on the backend to the next restart.
     pub async fn run(&mut self, run: &mut Run<'_>, set: &WorkingSet<'_>, anchor: &Anchor<'_>) -> Result<()> {
+        // An x that has overshot its rows moves far, which would only lower the weight further.
+        let overshoot = anchor.bounds.miss.violation / self.tuning.overshoot;
+        self.weight =
+            self.weight.max(if overshoot > 1.0 { overshoot.sqrt().min(self.tuning.weight_range) } else { 0.0 });
         let primal_weight = self.weight * self.fit_steps(run, set, anchor).await?;
         self.iterate(run, set, primal_weight, anchor.excess(run, anchor.bounds)).await?;
 
-        run.kernels.run(&Side::BOTH.map(|side| set.scope.on(side, Advance))).await?;
+        run.kernels.run(&Side::BOTH.map(|side| set.scope.on(side, Advance { signed: run.lp.is_signed(side) }))).await?;
         let [y_move, y_size, x_move, x_size] = totals(run.kernels).await?;
         // As in PDLP, the next weight is the geometric mean of this one and the balance of the moves.
         let next = (primal_weight * balance(y_move, x_move)).sqrt();
@@ -42,7 +46,18 @@ impl<'a> Epochs<'a> {
     /// Fits the steps to the anchor plus an even point with the same objective. Returns the anchor's balance.
     async fn fit_steps(&self, run: &mut Run<'_>, set: &WorkingSet<'_>, anchor: &Anchor<'_>) -> Result<f64> {
         let (least, most) = self.tuning.floor_range;
-        let floor = Sides::new(|side| (anchor.objective[side] / set.even_objective[side]).max(least).min(most));
+        let mut even = set.even_objective;
+        if anchor.bounds.miss.violation > 0.0 {
+            // f32 may see a larger violation than the host did at a new base.
+            let worst = anchor.bounds.miss.violation.max(f64::from(f32::EPSILON));
+            let urge = Urge { growth: self.tuning.urgency_growth / worst, memory: self.tuning.urgency_memory };
+            run.kernels.run(&[set.scope.rows(urge)]).await?;
+            [even.rows] = totals(run.kernels).await?;
+        }
+        let floor = Sides::new(|side| match anchor.objective[side] {
+            0.0 if run.lp.is_mixed() => 1.0,
+            objective => (objective / even[side]).max(least).min(most),
+        });
         let fit =
             |side: Side| set.scope.on(side, FitSteps { floor: floor[side], bounded: run.lp.upper[side].is_some() });
         let weights = set.scope.cols(Emit::Weight { floor: floor.cols });
@@ -55,7 +70,11 @@ impl<'a> Epochs<'a> {
     async fn iterate(&self, run: &mut Run<'_>, set: &WorkingSet<'_>, primal_weight: f64, excess: f64) -> Result<()> {
         let tuning = self.tuning;
         let factor = Sides { rows: tuning.step_safety * primal_weight, cols: tuning.step_safety / primal_weight };
-        let bounded = Sides::new(|side| run.lp.upper[side].is_some());
+        let domain = Sides::new(|side| match &run.lp.upper[side] {
+            _ if run.lp.is_signed(side) => Domain::Signed,
+            Some(_) => Domain::Bounded,
+            None => Domain::NonNegative,
+        });
         // A small working set makes restarts dearer by comparison, but they also correct it.
         let shortest = (tuning.shortest_epoch * (set.whole_work / set.work()).powf(tuning.shortest_epoch_power)) as u64;
         let mut opening = None;
@@ -68,7 +87,7 @@ impl<'a> Epochs<'a> {
             let step = |side: Side| {
                 set.scope.on(
                     side,
-                    PdhgStep { side, factor: factor[side], keep, bounded: bounded[side], measured, shown: false },
+                    PdhgStep { side, factor: factor[side], keep, domain: domain[side], measured, shown: false },
                 )
             };
             run.kernels.run(&[step(Side::Cols), step(Side::Rows)]).await?;

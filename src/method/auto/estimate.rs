@@ -56,10 +56,7 @@ impl Residuals {
         let (scaling, lifting) = (y_scaled + self.deep_lifts, y_shrunk + self.all_lifts);
         Ok(Estimate {
             distance: x_distance + y_distance,
-            repaired: Bounds {
-                lower: gain.cols + x_scaled - self.overload_cost,
-                upper: gain.rows + scaling.min(lifting),
-            },
+            repaired: Bounds::new(gain.cols + x_scaled - self.overload_cost, gain.rows + scaling.min(lifting)),
             prefers_scaling: scaling <= lifting,
         })
     }

@@ -8,9 +8,11 @@ mod anchor;
 mod epoch;
 mod estimate;
 mod finish;
+mod mixed;
 mod multiplicative;
 mod newton;
 mod patience;
+mod polish;
 mod sifting;
 mod start;
 #[cfg(test)]
@@ -18,9 +20,11 @@ mod tests;
 mod tuning;
 mod working_set;
 
+use self::anchor::Anchor;
 use self::epoch::Epochs;
 use self::finish::Finish;
 use self::patience::Patience;
+use self::polish::Polish;
 use self::sifting::Sifted;
 use self::start::Start;
 pub(crate) use self::tuning::Tuning;
@@ -31,6 +35,10 @@ use crate::solution::Status;
 use crate::sparse::Pair;
 
 pub(super) async fn solve(run: &mut Run<'_>, start: Option<Pair>, tuning: &Tuning) -> Result<Status, Halt> {
+    if run.lp.is_mixed() {
+        let anchor = start::mixed_anchor(run, start, tuning).await?;
+        return restart_from(run, anchor, tuning).await;
+    }
     let Some(point) = start else { return iterate(run, None, tuning).await };
     let rounds = sifting::rounds(run, tuning);
     // A start that is sifted gets its full repair on the part, where that costs less.
@@ -49,12 +57,17 @@ pub(super) async fn solve(run: &mut Run<'_>, start: Option<Pair>, tuning: &Tunin
     iterate(run, Some(start), tuning).await
 }
 
-/// Each round of the loop is a restart.
 async fn iterate(run: &mut Run<'_>, start: Option<Start>, tuning: &Tuning) -> Result<Status, Halt> {
-    let mut anchor = start::first_anchor(run, start, tuning).await?;
+    let anchor = start::first_anchor(run, start, tuning).await?;
+    restart_from(run, anchor, tuning).await
+}
+
+/// Each round of the loop is a restart.
+async fn restart_from(run: &mut Run<'_>, mut anchor: Anchor<'_>, tuning: &Tuning) -> Result<Status, Halt> {
     let mut working_set = WorkingSet::new(run.lp, tuning);
     let mut epochs = Epochs::new(run.incumbent.iterations, tuning);
     let mut finish = Finish::new(tuning);
+    let mut polish = Polish::new(tuning);
     let mut patience = Patience::new(tuning);
     loop {
         let survey = working_set.survey(run, &anchor).await?;
@@ -66,7 +79,7 @@ async fn iterate(run: &mut Run<'_>, start: Option<Start>, tuning: &Tuning) -> Re
                 return Ok(Status::Stalled);
             }
             anchor.refine(run).await?;
-        } else if anchor.is_imprecise() || patience.wants_audit(run, &anchor) {
+        } else if anchor.is_imprecise(run) || anchor.may_refute(run) || patience.wants_audit(run, &anchor) {
             anchor.refine(run).await?;
         } else {
             anchor.preview(run).await?;
@@ -76,8 +89,9 @@ async fn iterate(run: &mut Run<'_>, start: Option<Start>, tuning: &Tuning) -> Re
         finish.note_outcome(run, has_missed);
         let outlook = working_set.outlook(run, &anchor);
         let pace = run.supervisor.pace(run.incumbent, outlook);
-        if finish.pays(run, &working_set, &anchor, outlook, pace) {
-            let point = finish.solve(run, &working_set, &anchor).await?;
+        polish.try_ending(run, &anchor, pace).await?;
+        if let Some(plan) = finish.plan(run, &working_set, &anchor, outlook, pace).await? {
+            let point = finish.solve(run, plan, &anchor).await?;
             anchor.move_to(run, point).await?;
         } else if pace.is_beaten {
             return Err(Halt::HandOver(anchor.point(run.kernels).await?));

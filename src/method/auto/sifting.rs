@@ -4,7 +4,7 @@
 //! would cost the CPU far more than the iterations do.
 
 use super::tuning::Tuning;
-use crate::backend::iteration_work;
+use crate::backend::whole_work;
 use crate::method::incumbent::Incumbent;
 use crate::method::run::{Evaluated, Halt, Outlook, Pace, Run, Supervisor};
 use crate::problem::{Bounds, Lp};
@@ -17,15 +17,14 @@ pub(super) struct Sifted {
     kept: Sides<Vec<u32>>,
 }
 
-fn work_of(lp: &Lp) -> f64 {
-    let lines = lp.matrix.whole_len(Side::Rows) + lp.matrix.whole_len(Side::Cols);
-    iteration_work(lp.matrix.whole_nonzeros() as f64, lines as f64)
-}
-
 /// How many parts may be tried. A device keeps its matrix, and a pass over all of it costs little there.
 pub(super) fn rounds(run: &Run<'_>, tuning: &Tuning) -> u64 {
     let (least, most) = tuning.sifted_work;
-    if (least..most).contains(&work_of(run.lp)) && !run.supervisor.is_on_device() { tuning.sifting_rounds } else { 0 }
+    if (least..most).contains(&whole_work(&run.lp.matrix)) && !run.supervisor.is_on_device() {
+        tuning.sifting_rounds
+    } else {
+        0
+    }
 }
 
 impl Sifted {
@@ -34,8 +33,7 @@ impl Sifted {
         if bounds.gap() > tuning.sifting_gap {
             return None;
         }
-        let long =
-            if lp.matrix.whole_len(Side::Rows) > lp.matrix.whole_len(Side::Cols) { Side::Rows } else { Side::Cols };
+        let long = lp.matrix.shorter_side().other();
         let (values, products, rhs) = (&start.point[long], &start.products[long], &lp.rhs[long]);
         let sign = if long == Side::Rows { 1.0 } else { -1.0 };
         let stays = tabulate(rhs.len(), |at| {
@@ -92,6 +90,10 @@ impl Supervisor for Deputy<'_> {
 
     fn review(&mut self, part: &Incumbent) -> bool {
         self.excess(part.bounds()) <= 1.0
+    }
+
+    fn accept_refutation(&mut self, _: &[f64]) -> bool {
+        false
     }
 
     fn begin_preview(&mut self) -> bool {

@@ -1,8 +1,8 @@
 //! From a cold or a warm start to the first anchor.
 
 use super::anchor::Anchor;
-use super::multiplicative;
 use super::tuning::Tuning;
+use super::{mixed, multiplicative};
 use crate::backend::Scope::Whole;
 use crate::backend::stage::register::{ANCHOR, EVEN, LENGTH};
 use crate::backend::stage::{Emit, Even, Gather, Product};
@@ -71,16 +71,46 @@ pub(super) async fn first_anchor<'a>(
     Ok(Anchor::after_multiplicative_phase(run, tuning).await?)
 }
 
+/// A mixed problem has no multiplicative phase. It begins at its start, or else at the even x and no prices.
+pub(super) async fn mixed_anchor<'a>(
+    run: &mut Run<'_>,
+    start: Option<Pair>,
+    tuning: &'a Tuning,
+) -> Result<Anchor<'a>, Halt> {
+    let (lp, even) = (run.lp, mixed::even_point(run.lp));
+    let cold = Sides { rows: vec![0.0; even.rows.len()], cols: even.cols.clone() };
+    let mut start = match start {
+        Some(start) if lp.matrix.global_any(Side::Cols, |col| start.cols[col] > 0.0) => start,
+        Some(start) => Sides { rows: start.rows, ..cold },
+        None => cold,
+    };
+    if run.certifier.least_stake == 0.0 {
+        // Without costs, no prices prove the best bound.
+        start.rows.fill(0.0);
+    }
+    let Start { at, bounds, .. } = Start::prove(run, start, Repair::Mend)?;
+    run.check_limits()?;
+    load(run.kernels, lp).await?;
+    mixed::load(run.kernels, lp, &even).await?;
+    count_entries(run).await?;
+    Ok(Anchor::at(run, at, bounds, tuning).await?)
+}
+
+async fn count_entries(run: &mut Run<'_>) -> Result<()> {
+    for side in Side::BOTH {
+        let count = Gather { product: Product::COUNT, to: LENGTH };
+        run.kernels.run(&[Whole.on(side.other(), Emit::Constant(1.0)), Whole.on(side, count)]).await?;
+    }
+    Ok(())
+}
+
 /// Also counts each line's entries. Returns the unit of the paper's scaling.
 async fn find_even_point(run: &mut Run<'_>) -> Result<f64> {
     let has_soft_rows = run.lp.upper.rows.is_some();
     if has_soft_rows {
         run.kernels.write(Side::Cols, Even::ALONE, &run.lp.implied_bounds()).await?;
     }
-    for side in Side::BOTH {
-        let count = Gather { product: Product::COUNT, to: LENGTH };
-        run.kernels.run(&[Whole.on(side.other(), Emit::Constant(1.0)), Whole.on(side, count)]).await?;
-    }
+    count_entries(run).await?;
     let steps = Even::STEPS.into_iter().filter(|(_, step)| has_soft_rows || !matches!(step, Even::Soften));
     run.kernels.run(&steps.map(|(side, step)| Whole.on(side, step)).collect::<Vec<_>>()).await?;
     let [unit] = totals(run.kernels).await?;

@@ -35,6 +35,10 @@ impl Supervisor for Counter {
         self.excess(incumbent.bounds()) <= 1.0
     }
 
+    fn accept_refutation(&mut self, _: &[f64]) -> bool {
+        false
+    }
+
     fn begin_preview(&mut self) -> bool {
         false
     }

@@ -85,6 +85,42 @@ pub(crate) struct Tuning {
     /// it may hold this share, which bounds the memory.
     pub heavy_share: f64,
 
+    /// A mixed problem freezes no column in this many iterations, while its prices take shape.
+    pub pricing_iterations: u64,
+    /// It then keeps this many columns for each row,
+    pub columns_per_row: f64,
+    /// or this many for each one in use.
+    pub columns_per_used: f64,
+    /// The margin that holds them is sought in steps of this factor,
+    pub census_spread: f64,
+    /// in at most this many passes,
+    pub census_rounds: u64,
+    /// and between these.
+    pub census_range: (f64, f64),
+    /// This share of the even y is added to `|y|` where that is a scale.
+    pub price_floor: f64,
+    /// y is tried as a proof of infeasibility again once the iterations have grown by this factor.
+    pub refuting_interval: f64,
+
+    /// Past this violation, the primal weight is at least the anchor's own balance.
+    pub overshoot: f64,
+    /// At each restart the even y of the worst row grows by this many times itself, and others by less,
+    pub urgency_growth: f64,
+    /// and this share of earlier growth remains.
+    pub urgency_memory: f64,
+    /// Once only its rows are off, and by less than this, x is projected on them,
+    pub polished_violation: f64,
+    /// for this share of the iterations so far,
+    pub polish_share: f64,
+    /// or this many passes,
+    pub least_polish_steps: f64,
+    /// and again once the iterations have grown by this factor.
+    pub polish_interval: f64,
+    /// The projection aims this share of eps inside the limits,
+    pub polish_depth: f64,
+    /// and ends at this share of the tolerance.
+    pub polish_tolerance: f64,
+
     /// An estimate takes up slack of this many gaps at most, so that f32 resolves the gap beside it.
     pub estimate_margin_gaps: f64,
     /// The backend's repair leaves this relative slack, times the anchor's distance from the base,
@@ -116,6 +152,8 @@ pub(crate) struct Tuning {
     pub floor_roundings: f64,
     /// Iterations are expected to grow by the square root of the gap's excess, within these factors,
     pub growth_range: (f64, f64),
+    /// or in a mixed problem, whose rows a projection may close, at most this,
+    pub mixed_growth: f64,
     /// from those so far plus this many.
     pub head_start: u64,
 
@@ -124,12 +162,18 @@ pub(crate) struct Tuning {
     pub newton_size: f64,
     /// The most work in one Newton step, for the same reason.
     pub newton_step_work: f64,
+    /// A mixed problem, whose rows first-order steps close slowly, may take this much.
+    pub mixed_step_work: f64,
     /// The steps of a usual Newton solve,
     pub newton_steps: f64,
     /// and the usual solves of a working set, whose optimum tends to violate frozen lines.
     pub newton_solves: f64,
+    /// A mixed problem's is solved once, with so many times the steps.
+    pub priced_solves: f64,
     /// Newton steps wait until the working set has settled: at this gap,
     pub settled_gap: f64,
+    /// with no row further off than this,
+    pub settled_violation: f64,
     /// or after this many iterations.
     pub settled_iterations: u64,
     /// The work of a Newton step for each multiply-add that forms the normal equations,
@@ -138,6 +182,8 @@ pub(crate) struct Tuning {
     pub newton_entry_work: f64,
     /// and for each line.
     pub newton_line_work: f64,
+    /// A sparse factor that was too dear is analysed again once this many times as much can be afforded.
+    pub analysis_growth: f64,
     /// A Newton solve that fell short is tried again after this many times the iterations so far,
     pub retry_factor: u64,
     /// and this many more.
@@ -149,6 +195,12 @@ pub(crate) struct Tuning {
     pub push_range: (f64, f64),
     /// and at most this share of an upper bound inside.
     pub push_of_bound: f64,
+    /// This share of the even y is added to a mixed problem's `|y|`, as the scale of that push.
+    pub newton_price_floor: f64,
+    /// An equality may yield by this share of its limit while its y changes by that scale.
+    pub newton_damping: f64,
+    /// Steps end as diverging when their gap is this many times the objective.
+    pub newton_divergence: f64,
     pub newton_step_limit: u64,
     /// How much of the way to the boundary a step goes.
     pub newton_step_share: f64,
@@ -158,10 +210,29 @@ pub(crate) struct Tuning {
     pub newton_final_excess: f64,
     /// Below this gap each direction gets a round of iterative refinement.
     pub refined_gap: f64,
+    /// In a mixed problem, whose rows show that error sooner, it does below this complementarity.
+    pub refined_mixed_gap: f64,
     /// Below this gap every step is proven, since rounding may turn the next one for the worse.
     pub fragile_gap: f64,
     /// The steps end when their complementarity is this share of the gap that they prove.
     pub outrun_share: f64,
+    /// A mixed problem's go on while each leaves at most this share of its gap.
+    pub closing_share: f64,
+
+    /// When a step violates a column outside the part, those that a step of this many times its length would violate enter,
+    pub entering_horizon: f64,
+    /// if they are at most this share of the part,
+    pub entering_share: f64,
+    /// and this many more.
+    pub least_entering: f64,
+    /// If not, the horizon falls by this factor,
+    pub horizon_decay: f64,
+    /// down to this,
+    pub shortest_horizon: f64,
+    /// and the step goes at most this share of the way to it.
+    pub horizon_share: f64,
+    /// A column enters at no more than this share of its reach.
+    pub entering_reach: f64,
 }
 
 impl Default for Tuning {
@@ -210,6 +281,25 @@ impl Default for Tuning {
             heavy_entries: 1.5e6,
             heavy_share: 0.5,
 
+            pricing_iterations: 60,
+            columns_per_row: 5.0,
+            columns_per_used: 2.0,
+            census_spread: 2.0,
+            census_rounds: 5,
+            census_range: (1e-4, 2.0),
+            price_floor: 1e-6,
+            refuting_interval: 1.3,
+
+            overshoot: 10.0,
+            urgency_growth: 2.0,
+            urgency_memory: 0.9,
+            polished_violation: 1e-2,
+            polish_share: 0.25,
+            least_polish_steps: 100.0,
+            polish_interval: 1.4,
+            polish_depth: 0.1,
+            polish_tolerance: 0.9,
+
             estimate_margin_gaps: 1e4,
             safety: 6e-7,
             safety_share: 0.01,
@@ -226,30 +316,48 @@ impl Default for Tuning {
             stall_factor: 3,
             floor_roundings: 4.0,
             growth_range: (1.5, 20.0),
+            mixed_growth: 10.0,
             head_start: 50,
 
             newton_size: 3000.0,
             newton_step_work: 1e9,
+            mixed_step_work: 2e9,
             newton_steps: 15.0,
             newton_solves: 3.0,
+            priced_solves: 1.5,
             settled_gap: 0.05,
+            settled_violation: 0.3,
             settled_iterations: 1000,
             forming_weight: 0.6,
             newton_entry_work: 5.0,
             newton_line_work: 60.0,
+            analysis_growth: 2.0,
             retry_factor: 4,
             retry_wait: 100,
 
             push_gaps: 2.0,
             push_range: (1e-3, 0.3),
             push_of_bound: 0.25,
+            newton_price_floor: 1.0,
+            newton_damping: 1e-10,
+            newton_divergence: 1e8,
             newton_step_limit: 60,
             newton_step_share: 0.995,
             newton_promising_excess: 2.0,
             newton_final_excess: 0.9,
             refined_gap: 1e-7,
+            refined_mixed_gap: 1e-5,
             fragile_gap: 1e-8,
             outrun_share: 1e-3,
+            closing_share: 0.5,
+
+            entering_horizon: 2.0,
+            entering_share: 0.3,
+            least_entering: 100.0,
+            horizon_decay: 0.8,
+            shortest_horizon: 1e-3,
+            horizon_share: 0.9,
+            entering_reach: 0.01,
         }
     }
 }

@@ -4,8 +4,8 @@
 use super::anchor::Anchor;
 use super::tuning::Tuning;
 use crate::backend::Scope::{self, Whole};
-use crate::backend::iteration_work;
-use crate::backend::stage::{self, Choose, Emit, Membership, Size};
+use crate::backend::stage::{self, Census, Choose, Emit, Membership, Size};
+use crate::backend::{iteration_work, whole_work};
 use crate::error::Result;
 use crate::method::run::{Outlook, Run};
 use crate::method::transfer::totals;
@@ -31,6 +31,8 @@ pub(super) struct WorkingSet<'a> {
     is_heavy: bool,
     least_margin: f64,
     last_gap: f64,
+    /// In a mixed problem, the margin that holds as many columns as are wanted.
+    counted_margin: Option<f64>,
 }
 
 /// How the working set fits the anchor.
@@ -54,12 +56,13 @@ impl<'a> WorkingSet<'a> {
             entries,
             forming_work: f64::INFINITY,
             even_objective: Sides::default(),
-            whole_work: iteration_work(entries, lines.rows + lines.cols),
+            whole_work: whole_work(&lp.matrix),
             is_chosen: false,
             is_compact: true,
             is_heavy: entries > tuning.heavy_entries && lp.matrix.is_valued(),
             least_margin: tuning.least_margin,
             last_gap: f64::INFINITY,
+            counted_margin: lp.is_mixed().then_some(stage::UNLIMITED),
         }
     }
 
@@ -73,7 +76,10 @@ impl<'a> WorkingSet<'a> {
 
     pub fn outlook(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> Outlook {
         let (least, most) = self.tuning.growth_range;
-        let growth = run.excess(anchor.best).sqrt().clamp(least, most);
+        let growth = run
+            .excess(anchor.best)
+            .sqrt()
+            .clamp(least, if run.lp.is_mixed() { self.tuning.mixed_growth } else { most });
         Outlook {
             work: self.work(),
             iterations: (run.incumbent.iterations + self.tuning.head_start) as f64 * (growth - 1.0),
@@ -82,11 +88,36 @@ impl<'a> WorkingSet<'a> {
 
     fn membership(&self, anchor: &Anchor<'_>) -> Membership {
         let margin = (self.tuning.margin_gaps * anchor.best.gap()).clamp(self.least_margin, stage::UNLIMITED);
-        Membership { margin, used_share: self.tuning.used_share }
+        Membership { margin: self.counted_margin.unwrap_or(margin), used_share: self.tuning.used_share }
+    }
+
+    /// A mixed problem's gap closes long before its rows do, so it says little of which columns
+    /// matter. This finds the margin that holds a few columns for each row instead.
+    async fn count_margin(&self, run: &mut Run<'_>, mut margin: f64) -> Result<f64> {
+        let Tuning { census_spread: spread, census_range: (least, most), .. } = *self.tuning;
+        margin = margin.min(most / spread);
+        for _ in 0..self.tuning.census_rounds {
+            let margins = [margin / spread, margin, margin * spread];
+            run.kernels.run(&[Whole.cols(Census { margins })]).await?;
+            let [few, some, many, used] = totals(run.kernels).await?;
+            let wanted = (self.tuning.columns_per_row * self.lines.rows).max(self.tuning.columns_per_used * used);
+            let (from, to) = if wanted < some { (some, few) } else { (some, many) };
+            let steps = ((wanted / from.max(1.0)).ln() / (to.max(1.0) / from.max(1.0)).ln()).abs().min(2.0);
+            margin = (margin * spread.powf(if wanted < some { -steps } else { steps })).clamp(least, most);
+            if steps <= 1.0 || margin == least || margin == most {
+                break;
+            }
+        }
+        Ok(margin)
     }
 
     /// Pins the frozen lines that the anchor violates. The same pass keeps the anchor if it is the best.
-    pub async fn survey(&self, run: &mut Run<'_>, anchor: &Anchor<'_>) -> Result<Survey> {
+    pub async fn survey(&mut self, run: &mut Run<'_>, anchor: &Anchor<'_>) -> Result<Survey> {
+        let has_prices =
+            run.incumbent.iterations >= self.tuning.pricing_iterations || anchor.best.gap() < self.tuning.settled_gap;
+        if let Some(margin) = self.counted_margin.filter(|_| has_prices) {
+            self.counted_margin = Some(self.count_margin(run, margin).await?);
+        }
         let membership = self.membership(anchor);
         let survey = |side| Whole.on(side, stage::Survey { side, membership, keep: anchor.keep[side] });
         run.kernels.run(&Side::BOTH.map(survey)).await?;
@@ -117,7 +148,9 @@ impl<'a> WorkingSet<'a> {
         if survey.harm > tuning.harmful_share * gap {
             self.least_margin = (2.0 * self.least_margin).min(tuning.widest_margin);
         }
-        let has_missed = survey.harm > if is_stuck || is_optimal { 0.0 } else { tuning.missed_share * gap };
+        self.even_objective = anchor.even_objective.unwrap_or(self.even_objective);
+        let has_missed =
+            survey.harm > if is_stuck || is_optimal || run.lp.is_mixed() { 0.0 } else { tuning.missed_share * gap };
         let work = iteration_work(survey.entries, survey.lines);
         let is_too_heavy = self.is_heavy && survey.entries > tuning.heavy_share * run.lp.matrix.whole_nonzeros() as f64;
         let scope =
@@ -131,9 +164,13 @@ impl<'a> WorkingSet<'a> {
 
     async fn choose(&mut self, run: &mut Run<'_>, anchor: &mut Anchor<'_>, scope: Scope) -> Result<()> {
         let membership = self.membership(anchor);
-        let lines =
-            |side| Whole.on(side, if scope == Whole { Choose::Everything } else { Choose::Lines { side, membership } });
-        if scope != Whole {
+        let is_mixed = run.lp.is_mixed();
+        let lines = |side| match scope {
+            Whole => Whole.on(side, Choose::Everything),
+            _ if is_mixed => Whole.on(side, Choose::Wanted { side, membership }),
+            _ => Whole.on(side, Choose::Lines { side, membership }),
+        };
+        if scope != Whole && !is_mixed {
             run.kernels.run(&[Whole.rows(Choose::Nearness { least_slack: self.tuning.least_margin })]).await?;
         }
         run.kernels.run(&[lines(Side::Cols), lines(Side::Rows)]).await?;
@@ -144,7 +181,7 @@ impl<'a> WorkingSet<'a> {
         self.scope = scope;
         self.is_chosen = true;
         if dropped_x + dropped_y > 0.0 {
-            anchor.find_residuals(run).await?;
+            anchor.refresh(run).await?;
         }
         self.measure(run).await
     }

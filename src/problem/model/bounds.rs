@@ -1,8 +1,9 @@
 //! The bounds of a model's variables, with the rows that are only bounds folded in.
 
 use super::Model;
-use super::sum::{Sum, rounded};
-use crate::sparse::Side;
+use super::remainders::Remainders;
+use crate::problem::allowance::{Verdict, judge};
+use crate::sparse::{Side, Sum, quotient};
 
 /// A row with a single variable that is not fixed, which sets one of that variable's bounds.
 #[derive(Clone, Copy, Debug)]
@@ -14,9 +15,19 @@ pub(super) struct BoundRow {
     pub inward: f64,
 }
 
-pub(super) struct ColumnBounds {
+/// A lower and an upper bound for each variable.
+#[derive(Clone, Debug)]
+pub(super) struct Hull {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
+}
+
+pub(super) struct ColumnBounds {
+    /// Rounded inward, so that a value within them meets the rows.
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// Rounded outward, so that they hold every feasible point; `None` if no row is a bound.
+    pub hull: Option<Hull>,
     /// Whether each row says no more than the bounds now do.
     pub folded: Vec<bool>,
     /// The tightest of those rows, for each bound that one sets.
@@ -24,10 +35,10 @@ pub(super) struct ColumnBounds {
 }
 
 impl ColumnBounds {
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &Model, remainders: &Remainders) -> Self {
         let rows = model.matrix.len(Side::Rows);
         let (lower, upper) = (model.lower.cols.clone(), model.upper.cols.clone());
-        let mut bounds = Self { lower, upper, folded: vec![false; rows], sources: Vec::new() };
+        let mut bounds = Self { lower, upper, hull: None, folded: vec![false; rows], sources: Vec::new() };
         let mut fixed = vec![Sum::default(); rows];
         let mut variables = vec![(0_u32, 0, 0.0); rows];
         model.matrix.entries().for_each(|(row, col, entry)| {
@@ -41,11 +52,14 @@ impl ColumnBounds {
             let limits = [(model.lower.rows[row], 1.0), (model.upper.rows[row], -1.0)];
             let found = limits.into_iter().filter(|(limit, _)| limit.is_finite()).map(|(limit, inward)| {
                 let source = BoundRow { row, col, entry, inward: inward * entry.signum() };
-                (source, quotient(fixed[row].left_of(limit, inward), entry, source.inward))
+                (source, limit, quotient(remainders.left(fixed[row], limit, inward), entry, source.inward))
             });
-            if found.clone().all(|(_, bound)| bound.is_finite()) {
+            if found.clone().all(|(.., bound)| bound.is_finite()) {
                 bounds.folded[row] = true;
-                found.for_each(|(source, bound)| bounds.tighten(source, bound));
+                for (source, limit, bound) in found {
+                    bounds.tighten(source, bound, fixed[row], limit);
+                    bounds.tighten_hull(model, source, fixed[row].left_of(limit));
+                }
             }
         }
         bounds.keep_tightest_sources();
@@ -57,18 +71,28 @@ impl ColumnBounds {
         self.lower[col] >= self.upper[col]
     }
 
-    fn tighten(&mut self, source: BoundRow, bound: f64) {
+    fn tighten(&mut self, source: BoundRow, bound: f64, mut fixed: Sum, limit: f64) {
         let (near, far) = match source.inward > 0.0 {
             true => (&mut self.lower[source.col], self.upper[source.col]),
             false => (&mut self.upper[source.col], self.lower[source.col]),
         };
         // The two sides of `3x = 1`, each rounded inward, cross by one step.
         let crossed_by = (bound - far) * source.inward;
-        let bound = if crossed_by > 0.0 && crossed_by <= 4.0 * f64::EPSILON * far.abs() { far } else { bound };
+        fixed.add(source.entry, far);
+        let is_rounding = crossed_by <= 4.0 * f64::EPSILON * far.abs()
+            || judge(fixed, limit, source.inward * source.entry.signum(), f64::EPSILON) != Verdict::Missed;
+        let bound = if crossed_by > 0.0 && is_rounding { far } else { bound };
         if (bound - *near) * source.inward >= 0.0 {
             *near = bound;
             self.sources.push(source);
         }
+    }
+
+    fn tighten_hull(&mut self, model: &Model, BoundRow { col, entry, inward, .. }: BoundRow, left: Sum) {
+        let Hull { lower, upper } =
+            self.hull.get_or_insert_with(|| Hull { lower: model.lower.cols.clone(), upper: model.upper.cols.clone() });
+        let bound = quotient(left.rounded(-inward * entry.signum()), entry, -inward);
+        if inward > 0.0 { lower[col] = lower[col].max(bound) } else { upper[col] = upper[col].min(bound) }
     }
 
     fn keep_tightest_sources(&mut self) {
@@ -77,11 +101,4 @@ impl ColumnBounds {
         self.sources.sort_by_key(bound_of);
         self.sources.dedup_by_key(|source| bound_of(source));
     }
-}
-
-/// `limit / entry`, rounded in the direction of `toward`.
-pub(crate) fn quotient(limit: f64, entry: f64, toward: f64) -> f64 {
-    let nearest = limit / entry;
-    // Adding zero turns -0 into 0.
-    rounded(nearest, nearest.mul_add(-entry, limit) * entry.signum(), toward) + 0.0
 }

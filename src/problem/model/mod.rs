@@ -1,10 +1,13 @@
 //! A general linear program, as files and modelling tools give it, and the one recogniser that
-//! finds the packing or covering problem in it.
+//! finds the packing, covering or mixed problem in it.
 
 mod bounds;
+mod duality;
 mod positive;
 mod recognizer;
-mod sum;
+mod remainders;
+mod rewriting;
+mod slacks;
 
 use std::sync::Arc;
 
@@ -12,8 +15,8 @@ use super::SparseMatrix;
 use crate::error::{Error, Result};
 use crate::sparse::{Matrix, Side, Sides};
 
-pub(crate) use bounds::quotient;
 pub use positive::{Marginals, PositiveModel};
+pub(crate) use rewriting::{Audit, Rewriting};
 
 /// The direction of an objective.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,14 +31,24 @@ pub enum Sense {
 
 impl Sense {
     /// What turns the objective into one to minimise.
-    fn sign(self) -> f64 {
+    pub(crate) fn sign(self) -> f64 {
         if self == Self::Minimize { 1.0 } else { -1.0 }
+    }
+
+    /// What turns the dual of a row with these limits into the objective's gain as they rise, and
+    /// back. The dual of a row with one limit is a price of 0 or more.
+    pub(crate) fn gain_factor(self, lower: f64, upper: f64) -> f64 {
+        match (lower.is_finite(), upper.is_finite()) {
+            (true, false) => self.sign(),
+            (false, true) => -self.sign(),
+            _ => 1.0,
+        }
     }
 }
 
 /// Optimise `c.x + constant` with each row of `Ax`, and each variable, between two limits.
 ///
-/// Only packing and covering models can be solved, but they may be written in any way:
+/// A model can be solved if the entries of each row have one sign, however it is written:
 ///
 /// ```
 /// use poslp_gpu::{Kind, Model, Sense, sprs::CsMat};
@@ -129,9 +142,9 @@ impl Model {
         Ok(self)
     }
 
-    /// Finds the packing or covering problem that this model is.
+    /// Finds the packing, covering or mixed problem that this model is.
     ///
-    /// The only error is that it is neither, with the first row or coefficient that makes it so.
+    /// The only error is that it is none of them, with the first row or variable that makes it so.
     /// An infeasible or unbounded model is no error: solving its problem gives that status.
     pub fn recognize(self) -> Result<PositiveModel> {
         recognizer::recognize(self)

@@ -77,14 +77,19 @@ impl Case {
         assert_eq!((split.status, split.witness), (alone.status, alone.witness));
         if split.witness.is_none() {
             assert!(split.lower_bound <= alone.upper_bound && alone.lower_bound <= split.upper_bound);
-            let verified = whole.verify(&split.primal, Some(&split.dual), 1e-12).unwrap();
+            let verified =
+                whole.verify(&split.primal, Some(&split.dual), 1e-12 + 1.01 * split.worst_violation).unwrap();
             assert!(verified.is_feasible(), "{verified:?}");
             for (claimed, found) in
                 [(split.lower_bound, verified.lower_bound), (split.upper_bound, verified.upper_bound)]
             {
-                assert!((claimed - found).abs() <= 1e-9 * claimed.abs(), "{claimed} is not {found}");
+                assert!(
+                    claimed == found || (claimed - found).abs() <= 1e-9 * claimed.abs(),
+                    "{claimed} is not {found}"
+                );
             }
         }
+        assert!(split.status != Status::Infeasible || whole.is_conflict(&split.conflict).unwrap());
         (split, alone)
     }
 
@@ -184,6 +189,27 @@ fn single_entry_rows_become_caps_that_the_dual_pays_for() {
         let entries: Vec<_> = dense.chain(singles).map(|(row, col, value)| format!("{row} {col} {value}\n")).collect();
         let case = Case::new(format!("{GENERAL}{rows} {cols} {}\n{}", entries.len(), entries.concat()), None);
         assert_eq!(case.check(3, &on(Backend::Cpu, 1e-6)).0.status, Status::Solved);
+    }
+}
+
+#[test]
+fn mixed_rows_are_solved_or_refuted_whichever_side_is_split() {
+    for (seed, (rows, cols, more)) in (0..).zip([(20, 900, 3000), (200, 60, 2500)]) {
+        let mut case = Case::new(random(rows, cols, more, seed, moderate), None);
+        case.options.cost = case.vector("cost", cols, |col| 1 + col * col % 7);
+        case.options.at_least = case.vector("least", rows, |row| 3 + row % 3);
+        case.options.at_most = case.vector("most", rows, |row| if row < 4 { 3 + row % 3 } else { 30 });
+        assert_eq!(case.check(3, &on(Backend::Cpu, 1e-5)).0.status, Status::Solved);
+    }
+    let conflict = Case::new(
+        format!("{GENERAL}4 3 7\n1 1 1\n1 2 1\n2 2 1\n2 3 1\n3 1 1\n3 3 1\n4 1 1\n"),
+        ProblemKind::Partitioning,
+    );
+    assert_eq!(conflict.check(3, &on(Backend::Cpu, 1e-3)).0.status, Status::Infeasible);
+    for (need, status) in [(2, Status::Solved), (9, Status::Infeasible)] {
+        let rows = format!("x + y + z - s = 0\n 3 x >= 1\n y + 2 z = {need}\n x + z >= 1");
+        let model = Case::new(format!("min\n x + 2 y + 3 z\nst\n {rows}\nbounds\n 1 <= s <= 4\nend\n"), None);
+        assert_eq!(model.check(2, &on(Backend::Cpu, 1e-5)).0.status, status);
     }
 }
 

@@ -43,6 +43,11 @@ impl Dense {
         work::dense_forming(terms, others) / work::SPEEDUP + work::dense_factor(others, disjoint)
     }
 
+    /// Whether no unknown is eliminated first.
+    pub fn is_plain(&self) -> bool {
+        self.disjoint.count == 0
+    }
+
     pub fn work(&self) -> f64 {
         self.work
     }

@@ -80,6 +80,16 @@ impl Normal {
         (best.work <= most_work).then_some(best)
     }
 
+    /// The plan for a matrix that has a few more lines on the long side. If this one is plainly dense, that
+    /// needs no analysis.
+    pub fn for_larger(&self, matrix: &Matrix, short: Side) -> Self {
+        if !matches!(&self.plan, Plan::Dense(dense) if dense.is_plain()) {
+            return Self::new(matrix, short);
+        }
+        let (shared, terms) = Shared::new(matrix, short);
+        Self::dense(Dense::new(shared, terms, Disjoint::default()))
+    }
+
     fn dense(dense: Dense) -> Self {
         Self { work: dense.work(), plan: Plan::Dense(dense) }
     }

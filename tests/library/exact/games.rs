@@ -41,3 +41,12 @@ proptest! {
         prop_assert!((0..cols).all(|col| dot(payoffs.iter().map(|row| row[col]), &solution.dual) >= least));
     }
 }
+
+#[test]
+fn a_huge_payoff_that_is_hardly_played_does_not_widen_the_bounds() {
+    for (diagonal, value) in [([-1.0, -1e12], -1.0), ([1.0, 1e12], 1.0)] {
+        let payoffs = poslp_gpu::sprs::CsMat::new((2, 2), vec![0, 1, 2], vec![0, 1], diagonal.to_vec());
+        let solution = solve_problem(&Problem::game(&payoffs).unwrap(), settings(Method::Auto, BACKENDS[0], 1e-8));
+        assert!(solution.gap <= 1e-8 && (solution.objective - value).abs() < 1e-7, "{solution:?}");
+    }
+}

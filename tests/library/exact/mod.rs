@@ -3,7 +3,9 @@
 
 mod games;
 mod large;
+mod mixed;
 mod models;
+mod simplex;
 
 use std::sync::LazyLock;
 

@@ -16,34 +16,40 @@ fn on_binary_grid(mut model: Dense) -> Dense {
     model
 }
 
-fn is_within(value: &BigRational, lower: f64, upper: f64) -> bool {
+pub fn is_within(value: &BigRational, lower: f64, upper: f64) -> bool {
     (lower.is_infinite() || exact(lower) <= *value) && (upper.is_infinite() || *value <= exact(upper))
 }
 
-/// A column's bounds with those of its single-entry rows, whose entries are powers of two. A free
-/// column would need a reduced cost of exactly zero, which f64 duals cannot give.
-fn column_bounds(model: &Dense, col: usize) -> (f64, f64) {
-    let is_single = |entries: &[f64]| entries[col] != 0.0 && entries.iter().filter(|&&entry| entry != 0.0).count() == 1;
-    let (_, lower, upper) = model.cols[col];
-    if lower.is_finite() {
-        return (lower, upper);
-    }
-    model.rows.iter().filter(|row| is_single(&row.1)).fold((lower, upper), |(lower, upper), (low, entries, high)| {
-        let [a, b] = [low, high].map(|limit| limit / entries[col]);
-        (lower.max(a.min(b)), upper.min(a.max(b)))
-    })
+/// A column's bounds, and for one that it lacks, that of the rows in which no other variable can move. A
+/// free column would need a reduced cost of exactly zero, which f64 duals cannot give.
+fn column_bounds(model: &Dense, col: usize) -> [Option<BigRational>; 2] {
+    let fixed: Vec<f64> = model.cols.iter().map(|it| if it.1 == it.2 { it.1 } else { 0.0 }).collect();
+    let moves = |at: usize| model.cols[at].1 < model.cols[at].2;
+    let is_single = |entries: &[f64]| (0..entries.len()).all(|at| (entries[at] != 0.0 && moves(at)) == (at == col));
+    let implied = |is_lower: bool| {
+        let bounds = model.rows.iter().filter(|row| is_single(&row.1)).filter_map(|(low, entries, high)| {
+            let limit = BigRational::from_float(if is_lower == (entries[col] > 0.0) { *low } else { *high })?;
+            Some((limit - dot(entries.iter().copied(), &fixed)) / exact(entries[col]))
+        });
+        if is_lower { bounds.max() } else { bounds.min() }
+    };
+    [(model.cols[col].1, true), (model.cols[col].2, false)]
+        .map(|(own, is_lower)| BigRational::from_float(own).or_else(|| implied(is_lower)))
 }
 
 /// The bound that signed row duals prove by weak duality, if they prove one.
-fn dual_bound(model: &Dense, duals: &[f64]) -> Option<BigRational> {
-    let term = |price: BigRational, lower: f64, upper: f64| {
+pub fn dual_bound(model: &Dense, duals: &[f64]) -> Option<BigRational> {
+    let term = |price: BigRational, [lower, upper]: [Option<BigRational>; 2]| {
         let limit = if price.is_positive() == (model.sense == Sense::Minimize) { lower } else { upper };
-        if price.is_zero() { Some(price) } else { BigRational::from_float(limit).map(|limit| limit * price) }
+        if price.is_zero() { Some(price) } else { limit.map(|limit| limit * price) }
     };
-    let rows = model.rows.iter().zip(duals).map(|(row, &price)| term(exact(price), row.0, row.2));
+    let rows = model
+        .rows
+        .iter()
+        .zip(duals)
+        .map(|(row, &price)| term(exact(price), [row.0, row.2].map(BigRational::from_float)));
     let cols = model.cols.iter().enumerate().map(|(col, &(cost, ..))| {
-        let (lower, upper) = column_bounds(model, col);
-        term(exact(cost) - dot(model.rows.iter().map(|row| row.1[col]), duals), lower, upper)
+        term(exact(cost) - dot(model.rows.iter().map(|row| row.1[col]), duals), column_bounds(model, col))
     });
     rows.chain(cols).chain([Some(exact(model.constant))]).sum()
 }

@@ -1,0 +1,76 @@
+//! Lowers a packing or a covering problem.
+
+use std::sync::Arc;
+
+use super::{Lowered, NoOptimum};
+use crate::problem::{Kind, Lp, Problem};
+use crate::solution::Status;
+use crate::sparse::{Side, map, tabulate, zip_map};
+
+impl Lowered {
+    pub(super) fn lower_pure(&mut self) -> Result<(), NoOptimum> {
+        let covers = self.problem.kind == Kind::Covering;
+        self.refuse_crossed_bounds()?;
+        if covers { self.refuse_unreachable_rows() } else { self.refuse_overloaded_rows() }?;
+        self.fix_unopposed_columns()?;
+        self.shift_lower_bounds();
+        self.set_upper_bounds(if covers { Lp::enough_alone } else { Lp::implied_bounds });
+        if let Some(upper) = self.lp.upper.rows.as_ref().filter(|_| self.has_forgiven) {
+            // A row that only rounding makes infeasible is met by raising everything to its bound.
+            self.lp.rhs.cols = Arc::new(zip_map(&self.lp.rhs.cols, &self.lp.matrix.times(Side::Cols, upper), f64::min));
+        }
+        Ok(())
+    }
+
+    /// Also refuses a profitable column that nothing limits.
+    fn refuse_overloaded_rows(&mut self) -> Result<(), NoOptimum> {
+        match &self.problem.lower {
+            Some(lower) => self.refuse_missed_rows(&self.problem.matrix.exact_times(Side::Rows, lower), -1.0)?,
+            None => self.refuse(Status::Infeasible, Side::Rows, |row| self.problem.rhs[row] < 0.0)?,
+        }
+        let Problem { matrix, costs, .. } = &self.problem;
+        if matrix.shortest_line(Side::Cols) > 0.0 {
+            return Ok(());
+        }
+        let counts = matrix.counts(Side::Cols);
+        let is_free = |col: usize| self.problem.bounds_of(col).1.is_infinite();
+        self.refuse(Status::Unbounded, Side::Cols, |col| counts[col] == 0.0 && costs[col] > 0.0 && is_free(col))
+    }
+
+    /// Fixes each variable that no row holds back from its best bound: one with a negative cost,
+    /// or with neither entries nor a lower bound.
+    fn fix_unopposed_columns(&mut self) -> Result<(), NoOptimum> {
+        let problem = self.problem.clone();
+        let Problem { matrix, costs, kind, .. } = &problem;
+        let is_unopposed = |col: usize| costs[col] < 0.0 || problem.bounds_of(col).0.is_infinite();
+        let fixed_value = |col: usize| {
+            let (lower, upper) = problem.bounds_of(col);
+            is_unopposed(col).then(|| match costs[col] {
+                0.0 => upper.min(0.0),
+                cost if (cost > 0.0) == (*kind == Kind::Packing) => upper,
+                _ => lower,
+            })
+        };
+        if matrix.global_any(Side::Cols, is_unopposed) {
+            self.refuse(Status::Unbounded, Side::Cols, |col| fixed_value(col).is_some_and(f64::is_infinite))?;
+            self.lp.rhs[self.primal_side] = Arc::new(map(costs, |cost| cost.max(0.0)));
+            self.fix_columns(fixed_value);
+        }
+        Ok(())
+    }
+
+    /// Moves what the lower bounds use to the right-hand side, rounded to the primal's safe side.
+    fn shift_lower_bounds(&mut self) {
+        let Problem { matrix, rhs, lower, kind, .. } = &self.problem;
+        let toward = if *kind == Kind::Covering { 1.0 } else { -1.0 };
+        let left = match lower {
+            Some(lower) => {
+                let used = matrix.exact_times(Side::Rows, lower);
+                tabulate(rhs.len(), |row| used[row].left_of(rhs[row]).rounded(toward).max(0.0))
+            }
+            None if rhs.iter().any(|&rhs| rhs < 0.0) => map(rhs, |rhs| rhs.max(0.0)),
+            None => return,
+        };
+        self.lp.rhs[self.primal_side.other()] = Arc::new(left);
+    }
+}

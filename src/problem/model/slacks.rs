@@ -1,0 +1,83 @@
+//! Columns that are only a row's slack, as Gurobi and GLPK write a range.
+
+use super::Model;
+use super::bounds::ColumnBounds;
+use crate::sparse::{Side, Sum};
+
+/// A variable without a cost, in one row besides its bounds.
+#[derive(Clone, Copy, Debug)]
+struct Slack {
+    row: usize,
+    col: usize,
+    entry: f64,
+    lower: f64,
+    upper: f64,
+}
+
+/// The slacks of a model, in the order of their rows.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Slacks {
+    list: Vec<Slack>,
+    is_slack: Vec<bool>,
+}
+
+impl Slacks {
+    pub fn find(model: &Model, bounds: &ColumnBounds) -> Self {
+        let mut places = vec![(0_u32, 0, 0.0); model.costs.len()];
+        let entries = model.matrix.entries().filter(|&(row, col, _)| model.costs[col] == 0.0 && !bounds.folded[row]);
+        entries.for_each(|(row, col, entry)| places[col] = (places[col].0 + 1, row, entry));
+        let is_slack: Vec<bool> = (0..places.len()).map(|col| places[col].0 == 1 && !bounds.is_fixed(col)).collect();
+        let slack = |col: usize| {
+            let (_, row, entry) = places[col];
+            Slack { row, col, entry, lower: bounds.lower[col], upper: bounds.upper[col] }
+        };
+        let mut list: Vec<Slack> = (0..places.len()).filter(|&col| is_slack[col]).map(slack).collect();
+        list.sort_by_key(|slack| slack.row);
+        Self { list, is_slack }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.list.is_empty()
+    }
+
+    pub fn contains(&self, col: usize) -> bool {
+        !self.is_empty() && self.is_slack[col]
+    }
+
+    fn of_row(&self, row: usize) -> &[Slack] {
+        let first = self.list.partition_point(|slack| slack.row < row);
+        &self.list[first..first + self.list[first..].partition_point(|slack| slack.row == row)]
+    }
+
+    /// The sum of a row's other terms, plus the most that its slacks can do for its lower limit
+    /// (`inward` is 1) or its upper one (-1).
+    pub fn helping(&self, row: usize, mut others: Sum, inward: f64) -> Sum {
+        for slack in self.of_row(row) {
+            others.add(slack.entry, if slack.entry * inward > 0.0 { slack.upper } else { slack.lower });
+        }
+        others
+    }
+
+    /// A row's sum at `primal`, less the terms of its slacks.
+    pub fn without(&self, row: usize, mut sum: Sum, primal: &[f64]) -> Sum {
+        self.of_row(row).iter().for_each(|slack| sum.add(-slack.entry, primal[slack.col]));
+        sum
+    }
+
+    /// Gives each slack the value that brings its row nearest to its limits.
+    pub fn fill(&self, model: &Model, primal: &mut [f64]) {
+        if self.is_empty() {
+            return;
+        }
+        self.list.iter().for_each(|slack| primal[slack.col] = 0.0_f64.clamp(slack.lower, slack.upper));
+        let mut sums = model.matrix.exact_times(Side::Rows, primal);
+        for &Slack { row, col, entry, lower, upper } in &self.list {
+            let left = |limit: f64| sums[row].left_of(limit).nearest();
+            let wanted = left(model.lower.rows[row]).max(0.0) + left(model.upper.rows[row]).min(0.0);
+            let value = (primal[col] + wanted / entry).clamp(lower, upper);
+            sums[row].add(-entry, primal[col]);
+            sums[row].add(entry, value);
+            primal[col] = value;
+        }
+    }
+}
