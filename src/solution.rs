@@ -116,8 +116,8 @@ pub struct Solution {
     /// The proof of [`Status::Infeasible`] or [`Status::Unbounded`].
     pub witness: Option<Witness>,
     /// For [`Status::Infeasible`], the rows that cannot hold together and their weights, the heaviest
-    /// first. A model's weights are signed as its [multipliers](crate::PositiveModel::multipliers), and
-    /// others as `dual`. [`Problem::is_conflict`](crate::Problem::is_conflict) checks them.
+    /// first. A weight is positive on a row's lower limit and negative on its upper one.
+    /// [`Problem::is_conflict`](crate::Problem::is_conflict) checks them.
     pub conflict: Vec<(usize, f64)>,
     /// Iterations of all phases.
     pub iterations: u64,

@@ -180,6 +180,9 @@ impl Outcome<'_> {
         let target = words::percent(plan.settings.eps);
         match self.status {
             _ if self.device_fault.is_some() => "this is the best answer from before the fault".to_owned(),
+            Status::Solved if solution.gap > plan.settings.eps => {
+                "the optimum is too near zero for a relative gap, and the bounds are close around it".to_owned()
+            }
             Status::Solved if solution.worst_violation > 0.0 => {
                 format!(
                     "the gap is within {target}, and every row within {} of its limit",
@@ -234,9 +237,12 @@ fn findings(input: &Input, solution: &Solution) -> [(&'static str, String); 2] {
 
 fn explain_witness(input: &Input, solution: &Solution) -> String {
     let Some(place) = witness(input, solution) else {
+        let describe = |Weighted { row, weight }: &Weighted| {
+            let side = if *weight > 0.0 { "lower" } else { "upper" };
+            format!("{row} at its {side} limit with weight {}", words::digits(weight.abs(), 4))
+        };
         let named = conflict(input, solution).take(NAMED_ROWS);
-        let named: Vec<String> =
-            named.map(|it| format!("{} with weight {}", it.row, words::digits(it.weight, 4))).collect();
+        let named: Vec<String> = named.map(|it| describe(&it)).collect();
         let more = match solution.conflict.len() - named.len() {
             0 => String::new(),
             more => format!(", and {} with less", words::count(more as u64, "row")),
@@ -250,6 +256,6 @@ fn explain_witness(input: &Input, solution: &Solution) -> String {
             format!("{place} cannot be covered: it has no entry, or its columns' bounds are too low")
         }
         (.., Kind::Packing) => format!("{place} is overloaded even with every column at its lower bound"),
-        _ => format!("no values within the columns' bounds bring {place} within its limits"),
+        _ => format!("no values within the columns' bounds bring {place} within its limits, or those cross"),
     }
 }

@@ -63,6 +63,11 @@ impl Lp {
         self.mixed.as_ref().map_or(f64::INFINITY, |mixed| mixed.reach[col])
     }
 
+    /// The most that any column can add to the objective, or take from it.
+    pub fn largest_stake(&self) -> f64 {
+        self.matrix.global_max(Side::Cols, |col| self.rhs.cols[col].abs() * self.reach_at(col))
+    }
+
     /// The least that any column with a cost can add to the objective, counting at most `units` of
     /// it; 0 if there is none. It gives an optimum of zero a scale.
     pub fn least_stake(&self, units: f64) -> f64 {

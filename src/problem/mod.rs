@@ -6,20 +6,20 @@ mod edges;
 mod game;
 mod graph;
 mod implied;
+mod import;
 mod lowering;
 mod lp;
 mod mixed;
 mod model;
 mod objective;
+mod range;
 #[cfg(test)]
 pub(crate) mod samples;
 
 use std::sync::Arc;
 
-use sprs::{CsMatBase, SpIndex};
-
 use crate::error::{Error, Result};
-use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side, zip_map};
+use crate::sparse::{MAX_DIMENSION, Matrix, Side, zip_map};
 
 pub(crate) use draft::Draft;
 #[cfg(feature = "formats")]
@@ -28,11 +28,13 @@ pub(crate) use edges::Edges;
 pub(crate) use game::needs_shift;
 pub use graph::Graph;
 pub(crate) use implied::{BIAS, doublings};
+pub use import::{Entry, SparseMatrix};
 pub(crate) use lowering::{Lowered, NoOptimum};
 pub(crate) use lp::{Floors, Lp};
 pub(crate) use model::Rewriting;
 pub use model::{Marginals, Model, PositiveModel, Sense};
 pub(crate) use objective::{Answer, Bounds, Miss, Objective};
+pub(crate) use range::Range;
 
 /// The family that a problem belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,67 +79,6 @@ pub(crate) struct Mixed {
     pub floors: Arc<Vec<f64>>,
     /// The direction of `c.x`.
     pub sense: Sense,
-}
-
-/// A matrix that a problem can be built from: any `sprs` matrix or view, such as
-/// [`sprs::CsMat`], stored by rows or by columns with indices of any width.
-pub trait SparseMatrix: sealed::Sealed {}
-
-/// A number that a [`SparseMatrix`] may hold: a float, or an integer of up to 64 bits.
-pub trait Entry: sealed::Real {}
-
-macro_rules! entries {
-    ($($type:ty),+) => {$(
-        impl Entry for $type {}
-
-        impl sealed::Real for $type {
-            fn real(self) -> f64 {
-                self as f64
-            }
-        }
-    )+};
-}
-
-entries!(f64, f32, i64, i32, i16, i8, u64, u32, u16, u8);
-
-mod sealed {
-    pub struct Imported(pub(crate) crate::sparse::Matrix);
-
-    pub trait Real: Copy {
-        fn real(self) -> f64;
-    }
-
-    pub trait Sealed {
-        fn import(&self) -> crate::Result<Imported>;
-    }
-}
-
-impl<T: sealed::Sealed> SparseMatrix for T {}
-
-impl<N, I, P, Starts, Indices, Values> sealed::Sealed for CsMatBase<N, I, Starts, Indices, Values, P>
-where
-    N: Entry,
-    I: SpIndex,
-    P: SpIndex,
-    Starts: std::ops::Deref<Target = [P]>,
-    Indices: std::ops::Deref<Target = [I]>,
-    Values: std::ops::Deref<Target = [N]>,
-{
-    fn import(&self) -> Result<sealed::Imported> {
-        let (rows, cols) = self.shape();
-        if rows.max(cols) > MAX_DIMENSION {
-            return Err(Error::input(format!("the matrix is {rows} x {cols}; the limit is {MAX_DIMENSION} each way")));
-        }
-        let starts = self.proper_indptr().iter().map(|start| start.index()).collect();
-        let indices = self.indices().iter().map(|index| index.index() as u32).collect();
-        let values = self.data().iter().map(|value| value.real());
-        let values = values.clone().any(|value| value != 1.0).then(|| values.collect());
-        let mut lines = Csr::from_sorted(self.inner_dims(), starts, indices, values);
-        if lines.values().is_some_and(|values| values.contains(&0.0)) {
-            lines = lines.changed(|_, _, value| value);
-        }
-        Ok(sealed::Imported(Matrix::new(lines, if self.is_csr() { Side::Rows } else { Side::Cols })))
-    }
 }
 
 impl Problem {
@@ -319,26 +260,4 @@ impl Problem {
 /// A limit of a mixed problem's row, once the row's right-hand side is `rhs`.
 fn moved_limit(limit: f64, rhs: f64) -> f64 {
     if limit.is_finite() { rhs } else { limit }
-}
-
-/// The values that a vector may hold.
-pub(crate) struct Range {
-    allowed: std::ops::RangeInclusive<f64>,
-    words: &'static str,
-}
-
-impl Range {
-    pub const NON_NEGATIVE: Self = Self { allowed: 0.0..=f64::MAX, words: "finite and 0 or more" };
-    pub const FINITE: Self = Self { allowed: f64::MIN..=f64::MAX, words: "finite" };
-    const UP_TO_INFINITY: Self = Self { allowed: 0.0..=f64::INFINITY, words: "0 or more" };
-    const LOWER_LIMIT: Self =
-        Self { allowed: f64::NEG_INFINITY..=f64::MAX, words: "finite, or minus infinity for none" };
-    const UPPER_LIMIT: Self = Self { allowed: f64::MIN..=f64::INFINITY, words: "finite, or infinity for none" };
-
-    fn check(&self, what: impl std::fmt::Display, side: Side, at: usize, value: f64) -> Result<()> {
-        if self.allowed.contains(&value) {
-            return Ok(());
-        }
-        Err(Error::input(format!("the {what} of {} {} is {value}; it must be {}", side.noun(), at + 1, self.words)))
-    }
 }

@@ -97,8 +97,8 @@ impl Objective {
         let Bounds { lower, upper, miss } = bounds;
         let relative = bounds.reported_gap() / eps;
         let allowed = (eps * eps).max(1e-10) * (self.magnitude + miss.magnitude);
-        // A point that misses its rows may be on either side of an optimum of zero.
-        let holds_zero = (lower <= 0.0 && upper >= 0.0) || miss.violation > 0.0;
+        // A point that misses its rows may be past an optimum of zero, by about its overdraft.
+        let holds_zero = lower.min(upper) <= 2.0 * miss.overdraft && lower.max(upper) >= -2.0 * miss.overdraft;
         let from_zero = (lower.max(upper).max(0.0) - lower.min(upper).min(0.0)) / allowed;
         let overdraft = if miss.overdraft > 0.0 { miss.overdraft / (eps * lower.abs().min(upper.abs())) } else { 0.0 };
         relative.max(overdraft).min(if holds_zero && allowed > 0.0 { from_zero } else { f64::INFINITY })

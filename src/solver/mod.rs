@@ -4,6 +4,7 @@ mod context;
 mod driver;
 mod engine;
 mod entry;
+mod goal;
 mod job;
 mod live;
 mod previews;

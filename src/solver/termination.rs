@@ -4,17 +4,17 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::engine::{Engine, Label};
+use super::goal::Goal;
 use super::job::Job;
 use super::previews::Previews;
 use super::proof::Prover;
 use super::race::Race;
-use crate::certificate::Proof;
 use crate::error::{Error, Result};
 use crate::method::{Incumbent, Outlook, Pace, Supervisor};
 use crate::problem::{Answer, Bounds, Lowered};
-use crate::settings::{Backend, Settings};
+use crate::settings::Backend;
 use crate::solution::{Progress, Solution, Status, Witness};
-use crate::sparse::{Communicator, ReduceOp, SUM_ERROR, Sides};
+use crate::sparse::{Communicator, ReduceOp, Sides};
 use crate::standard::Standard;
 
 /// The longest silence between two calls of the progress callback.
@@ -29,6 +29,7 @@ pub(super) struct Termination<'a> {
     job: &'a Job,
     lowered: &'a Lowered,
     standard: &'a Standard,
+    goal: Goal<'a>,
     communicator: &'a Communicator,
     label: Label,
     race: Option<Race>,
@@ -37,8 +38,6 @@ pub(super) struct Termination<'a> {
     solved: Option<Answer>,
     /// Or the rows' weights that did.
     conflict: Option<Vec<f64>>,
-    /// The violation at which the standard problem's rows are expected to be within the user's tolerance.
-    standard_tolerance: f64,
     /// The latest bounds of an audited problem, of which the standard problem's prove nothing.
     audited: Bounds,
     callback_broke: bool,
@@ -52,13 +51,13 @@ impl<'a> Termination<'a> {
             job,
             lowered,
             standard,
+            goal: Goal::new(&job.options.settings, lowered, standard),
             communicator: job.problem.matrix.communicator(),
             label: engine.label.clone(),
             race: None,
             previews: Previews::new(&standard.lp.matrix),
             solved: None,
             conflict: None,
-            standard_tolerance: job.options.settings.tolerance,
             audited: Bounds::new(f64::NEG_INFINITY, f64::INFINITY),
             callback_broke: false,
             reported_at: None,
@@ -74,19 +73,6 @@ impl<'a> Termination<'a> {
         self.race = engine.is_on_trial.then(|| Race::new(&self.standard.lp.matrix));
     }
 
-    /// Bounds on the standard problem as the user's, widened by what the way there rounded.
-    fn user_bounds(&self, standard: Bounds) -> Bounds {
-        let Bounds { lower, upper, miss } = self.standard.bounds(standard);
-        let doubt = if self.lowered.lp.is_mixed() { 0.0 } else { self.lowered.rounding + SUM_ERROR };
-        self.lowered.objective.bounds(Bounds { lower: lower * (1.0 - doubt), upper: upper * (1.0 + doubt), miss })
-    }
-
-    fn is_solved(&self, bounds: Bounds) -> bool {
-        let Settings { eps, tolerance, .. } = self.job.options.settings;
-        let needs_no_gap = self.lowered.endless_column.is_some();
-        bounds.miss.violation <= tolerance && (needs_no_gap || self.lowered.objective.excess(bounds, eps) <= 1.0)
-    }
-
     fn prover(&self) -> Prover<'a> {
         Prover { lowered: self.lowered, standard: self.standard }
     }
@@ -97,23 +83,12 @@ impl<'a> Termination<'a> {
         self.conflict.is_some()
     }
 
-    /// Ends the solve with a pair if its proof on the user's data is good enough.
-    fn try_ending(&mut self, best: &Sides<Proof>) {
-        let answer = self.prover().answer(Some(Sides::new(|side| &best[side])));
-        let (seen, expected) = (answer.bounds.miss.violation, best.cols.miss.violation);
-        if seen > self.job.options.settings.tolerance && expected > 0.0 {
-            // A shift has made some limit larger than the user's.
-            self.standard_tolerance = 0.5 * self.job.options.settings.tolerance * expected / seen;
-        }
-        self.solved = Some(answer).filter(|answer| self.is_solved(answer.bounds));
-    }
-
     fn report(&mut self, incumbent: &Incumbent, snapshot: Option<Arc<Solution>>) {
         let Some(callback) = &self.job.on_progress else { return };
         let bounds = match &self.solved {
             Some(answer) => answer.bounds,
             None if self.lowered.is_audited() => self.audited,
-            None => self.user_bounds(incumbent.shown_bounds()),
+            None => self.goal.user_bounds(incumbent.shown_bounds()),
         };
         let (lower_bound, upper_bound) = self.job.proven(bounds);
         let progress = Progress {
@@ -176,7 +151,7 @@ impl<'a> Termination<'a> {
             incumbent.shown()
         };
         let mut answer = self.solved.take().unwrap_or_else(|| self.prover().answer(proofs));
-        let is_solved = self.is_solved(answer.bounds);
+        let is_solved = self.goal.is_met(&answer);
         if let Some(col) = self.lowered.endless_column.filter(|_| is_solved) {
             return Ok(self.job.witnessed(
                 Status::Unbounded,
@@ -188,7 +163,7 @@ impl<'a> Termination<'a> {
         }
         if self.lowered.lp.is_mixed() && is_solved && answer.bounds.miss.violation > 0.0 {
             let passes = SETTLING_PASSES + incumbent.iterations / ITERATIONS_PER_PASS;
-            answer = self.prover().exactly_feasible(&answer, passes, |it| self.is_solved(it.bounds)).unwrap_or(answer);
+            answer = self.prover().exactly_feasible(&answer, passes, |it| self.goal.is_met(it)).unwrap_or(answer);
         }
         let is_in_range = answer.bounds.lower.is_finite() && answer.bounds.upper.is_finite();
         if !is_in_range && self.lowered.endless_column.is_none() {
@@ -208,19 +183,23 @@ impl Supervisor for Termination<'_> {
         if self.job.on_progress.is_some() && self.reported_at.is_none_or(|at| at.elapsed() >= HEARTBEAT) {
             self.report(incumbent, None);
         }
+        if self.goal.relents(incumbent.iterations) && self.review(incumbent) {
+            return Some(Status::Solved);
+        }
         let is_spent = self.job.options.settings.max_iterations.is_some_and(|most| incumbent.iterations >= most);
         self.outside_stop().or(is_spent.then_some(Status::IterationLimit))
     }
 
     fn excess(&self, bounds: Bounds) -> f64 {
-        let of_gap = self.lowered.objective.excess(self.user_bounds(bounds), self.job.options.settings.eps);
-        of_gap.max(bounds.miss.violation / self.standard_tolerance)
+        self.goal.excess(bounds)
     }
 
     fn review(&mut self, incumbent: &Incumbent) -> bool {
         let may_end = self.job.options.settings.method.aims_at_gap() && !self.previews.is_under_way();
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
-            self.try_ending(best);
+            let answer = self.prover().answer(Some(Sides::new(|side| &best[side])));
+            self.solved =
+                self.goal.ends_with(&answer, best.cols.miss.violation, incumbent.iterations).then_some(answer);
         }
         if self.solved.is_none() && self.lowered.is_audited() && self.communicator.any(self.job.on_progress.is_some()) {
             self.audited = self.prover().answer(incumbent.shown()).bounds;

@@ -91,12 +91,15 @@ fn an_infeasible_model_names_its_rows_and_writes_a_proof_that_verify_accepts() {
     sandbox.write("short.lp", format!("min\n a1 + a2 + b1 + 2 b2 + c\nst\n{rows} two: a2 + b2 >= 1.5\nend\n"));
     sandbox.write("enough.lp", format!("min\n a1 + a2 + b1 + 2 b2 + c\nst\n{rows} two: a2 + b2 >= 1\nend\n"));
     let ended = sandbox.run("run short.lp --dual proof.csv --primal x.csv --json", 3);
-    let report = ended.says("cannot all be met: row 2 ('east') with weight 1").json();
+    let report = ended.says("cannot all be met: row 2 ('east') at its upper limit with weight 1").json();
     let named: Vec<_> =
         report["conflict"].as_array().unwrap().iter().map(|row| (row["name"].clone(), row["weight"].clone())).collect();
-    assert_eq!(named, ["east", "west", "one", "two"].map(|name| (json!(name), json!(1.0))));
+    assert_eq!(
+        named,
+        [("east", -1.0), ("west", 1.0), ("one", 1.0), ("two", 1.0)].map(|(name, weight)| (json!(name), json!(weight)))
+    );
     assert!(report["worst_violation"].is_null() && !sandbox.path("x.csv").exists());
-    assert_eq!(sandbox.run("verify short.lp --dual proof.csv --json", 0).json()["proves_infeasible"], true);
+    assert_eq!(sandbox.run("verify short.lp --maximize --dual proof.csv --json", 0).json()["proves_infeasible"], true);
     assert_eq!(sandbox.run("verify enough.lp --dual proof.csv --json", 3).json()["proves_infeasible"], false);
 
     sandbox.write("crossed.lp", "min\n x + y\nst\n low: 3 x >= 2\n high: 7 x <= 1\n x + y >= 1\nend\n");

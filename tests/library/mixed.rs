@@ -169,7 +169,7 @@ fn a_conflict_names_its_few_rows_among_many() {
     for backend in BACKENDS {
         let solution = solve(&problem, &settings(Method::Auto, backend, 1e-3)).unwrap();
         assert_eq!((solution.status, solution.witness), (Status::Infeasible, Some(Witness::Conflict)));
-        assert_eq!(solution.conflict, [(60, 1.0), (61, 1.0), (62, 1.0)]);
+        assert_eq!(solution.conflict, [(60, -1.0), (61, -1.0), (62, 1.0)]);
         assert!(
             problem.is_conflict(&solution.conflict).unwrap() && !problem.is_conflict(&solution.conflict[1..]).unwrap()
         );
@@ -182,6 +182,41 @@ fn an_endless_column_makes_a_problem_unbounded_only_if_it_is_feasible() {
         let rows = [(2.0, [1.0, 1.0, 0.0], 2.0), (need, [1.0, 0.5, 0.0], INF), (1.0, [0.0, 1.0, 1.0], INF)];
         assert_eq!(Dense::new(Sense::Maximize, [(1.0, 0.0, INF); 3], &rows).solve().1.status, status);
     }
+}
+
+#[test]
+fn a_violation_within_the_tolerance_does_not_hide_a_dear_column() {
+    // The demand is one more than the supply, and that unit costs a million: 2,000,000 in all.
+    let model = Dense::new(
+        Sense::Minimize,
+        [(1.0, 0.0, INF), (2.0, 0.0, INF), (1e6, 0.0, INF)],
+        &[(-INF, [1.0, 1.0, 0.0], 1e6), (1e6 + 1.0, [1.0; 3], 1e6 + 1.0)],
+    );
+    let solution = solve(&problem(&model), &settings(Method::Auto, Backend::Cpu, 1e-3)).unwrap();
+    assert!(solution.status == Status::Solved && (solution.objective / 2e6 - 1.0).abs() <= 1e-3, "{solution:?}");
+}
+
+#[test]
+fn a_small_optimum_among_large_terms_still_reaches_its_gap() {
+    let rows = [(1000.0, [0.0, 1.0, 1.0], 1000.0), (-INF, [1.0, 0.0, 1.0], 999.0), (999.0, [1.0, 0.0, 3.0], INF)];
+    let model = Dense::new(Sense::Maximize, [(1001.0, 0.0, INF), (-1000.0, 0.0, INF), (0.0, 0.0, 0.5)], &rows);
+    let solution = solve(&problem(&model), &settings(Method::Auto, Backend::Cpu, 1e-3)).unwrap();
+    assert!(
+        solution.status == Status::Solved && solution.gap <= 1e-3 && (solution.objective + 1.0).abs() <= 1e-3,
+        "{solution:?}"
+    );
+}
+
+#[test]
+fn a_loose_bound_does_not_excuse_a_row_whose_limit_is_zero() {
+    let model = Dense::new(
+        Sense::Minimize,
+        [(1.0, -1e9, INF), (1.0, 0.0, INF)],
+        &[(0.0, [1.0, 1.0], 0.0), (2.0, [1.0, 2.0], INF)],
+    );
+    let problem = model.recognize().unwrap().problem().clone();
+    assert!(problem.verify(&[-2.0, 2.0], None, 1e-6).unwrap().is_feasible());
+    assert!(!problem.verify(&[1.0, 2.0], None, 1e-6).unwrap().is_feasible());
 }
 
 #[test]

@@ -57,9 +57,7 @@ impl<'a> Finish<'a> {
         pace: Pace,
     ) -> Result<Option<Plan>> {
         let (tuning, lp, iterations) = (self.tuning, run.lp, run.incumbent.iterations);
-        let has_settled = anchor.best.objective_gap() <= tuning.settled_gap
-            && anchor.best.miss.violation <= tuning.settled_violation
-            || iterations >= tuning.settled_iterations;
+        let has_settled = set.has_settled(run, anchor) || iterations >= tuning.settled_iterations;
         let solves = match set.scope {
             Scope::Whole => 1.0,
             Scope::WorkingSet if lp.is_mixed() => tuning.priced_solves,

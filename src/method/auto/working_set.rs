@@ -9,7 +9,7 @@ use crate::backend::{iteration_work, whole_work};
 use crate::error::Result;
 use crate::method::run::{Outlook, Run};
 use crate::method::transfer::totals;
-use crate::problem::Lp;
+use crate::problem::{Lp, Miss};
 use crate::sparse::normal::dense_line_cost;
 use crate::sparse::{Side, Sides};
 
@@ -72,6 +72,23 @@ impl<'a> WorkingSet<'a> {
 
     pub fn short_side(&self) -> Side {
         if self.lines.rows <= self.lines.cols { Side::Rows } else { Side::Cols }
+    }
+
+    /// Whether the anchor is near enough for Newton steps, and the set unlikely to shrink much more.
+    pub fn has_settled(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> bool {
+        let tuning = self.tuning;
+        if !run.lp.is_mixed() {
+            return anchor.best.gap() <= tuning.settled_gap;
+        }
+        // The repair of y costs much until late, so the rows say more than the gap.
+        let Miss { violation, overdraft, magnitude } = anchor.bounds.miss;
+        let is_near = violation <= tuning.settled_violation
+            && (overdraft <= tuning.settled_overdraft * magnitude || magnitude == 0.0);
+        let is_narrow = self.lines.cols <= tuning.settled_width * tuning.columns_per_row * self.lines.rows;
+        let iterations = run.incumbent.iterations;
+        is_near
+            && anchor.best.objective_gap() <= tuning.settled_mixed_gap
+            && (is_narrow || iterations >= tuning.narrowing_iterations)
     }
 
     pub fn outlook(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> Outlook {

@@ -185,7 +185,7 @@ impl<'a> Recognizer<'a> {
             (Some(Verdict::Missed), _) => None,
             (Some(Verdict::Forgiven), _) => {
                 self.has_forgiven.set(true);
-                Some(best.plus(-1.0, activity.fixed).rounded(-inward))
+                Some(best.plus(-1.0, activity.fixed).rounded(inward))
             }
             (_, None) => idle,
             (_, Some(Verdict::Forgiven)) if self.drops_forgiven_sides => {
@@ -249,5 +249,5 @@ impl Reading {
 }
 
 fn refusal(reason: String) -> Error {
-    Error::input(format!("not a packing or covering LP: {reason}"))
+    Error::input(format!("not a packing or covering LP, nor a mixed one: {reason}"))
 }

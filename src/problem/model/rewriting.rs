@@ -141,13 +141,13 @@ impl Rewriting {
     }
 
     /// What a row's violation of a limit of 0 is measured against: the size of its terms, and of
-    /// those at the variables' negative lower bounds.
+    /// those at the variables' negative lower bounds. A loose bound says nothing, so at most one unit of it counts.
     pub fn term_sizes(&self, sums: &[Sum]) -> Vec<f64> {
         let lower = self.hull.as_ref().map_or(&self.model.lower.cols, |hull| &hull.lower);
         if !self.model.matrix.global_any(Side::Cols, |col| lower[col] < 0.0) {
             return sums.iter().map(|sum| sum.size()).collect();
         }
-        let depths = map(lower, |bound| if bound.is_finite() { bound.min(0.0) } else { 0.0 });
+        let depths = map(lower, |bound| if bound.is_finite() { bound.clamp(-1.0, 0.0) } else { 0.0 });
         let at_bounds = self.model.matrix.term_sizes(Side::Rows, &depths);
         tabulate(sums.len(), |row| sums[row].size() + at_bounds[row])
     }
@@ -180,11 +180,6 @@ impl Rewriting {
         (gains, pressed)
     }
 
-    /// What turns a row's gain into the multiplier that files and results hold, and back.
-    fn multiplier_factor(&self, row: usize) -> f64 {
-        self.model.sense.gain_factor(self.model.lower.rows[row], self.model.upper.rows[row])
-    }
-
     pub fn has_two_limits(&self, row: usize) -> bool {
         self.model.lower.rows[row].is_finite() && self.model.upper.rows[row].is_finite()
     }
@@ -206,6 +201,7 @@ impl Rewriting {
     }
 
     /// The weights on the model's rows for a ray of the problem's dual, if they prove it infeasible.
+    /// A weight is positive on a lower limit, and negative on an upper one.
     pub fn conflict(&self, ray: &[f64]) -> Option<Vec<f64>> {
         self.conflict_of_gains(zip_map(ray, &self.factors, |weight, factor| factor * weight))
     }
@@ -228,14 +224,13 @@ impl Rewriting {
 
     fn conflict_of_gains(&self, gains: Vec<f64>) -> Option<Vec<f64>> {
         let (gains, _) = self.price_bound_rows(gains, Costs::Zero);
-        self.is_ray(&gains).then(|| tabulate(gains.len(), |row| gains[row] * self.multiplier_factor(row) + 0.0))
+        self.is_ray(&gains).then(|| map(&gains, |gain| self.model.sense.sign() * gain + 0.0))
     }
 
-    /// Whether weights on the model's rows prove that no point meets them all (Farkas). Limits that
-    /// cross need no weights.
+    /// Whether weights on the model's rows, or their negatives, prove that no point meets them all
+    /// (Farkas). Limits that cross need no weights.
     pub fn is_conflict(&self, weights: &[f64]) -> bool {
-        self.is_ray(&tabulate(weights.len(), |row| weights[row] * self.multiplier_factor(row)))
-            || self.has_crossed_limits()
+        self.is_ray(weights) || self.is_ray(&map(weights, |weight| -weight)) || self.has_crossed_limits()
     }
 
     fn is_ray(&self, gains: &[f64]) -> bool {

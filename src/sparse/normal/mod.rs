@@ -35,6 +35,7 @@ const DISJOINT_SHARE: f64 = 0.9;
 
 pub(crate) struct Normal {
     plan: Plan,
+    /// About the nanoseconds that one factor and two solves take on two cores.
     work: f64,
 }
 
@@ -49,7 +50,7 @@ impl Normal {
         Self::within(matrix, short, f64::INFINITY).expect("the dense plan's work is finite")
     }
 
-    /// The cheapest plan, unless its [`Self::work`] exceeds `most_work`. All ranks decide alike.
+    /// The cheapest plan, unless its work exceeds `most_work`. All ranks decide alike.
     ///
     /// The sparse plan is also passed over where its ordering alone would take over twice `most_work`.
     pub fn within(matrix: &Matrix, short: Side, most_work: f64) -> Option<Self> {
@@ -96,11 +97,6 @@ impl Normal {
 
     fn sparse(sparse: Sparse) -> Self {
         Self { work: sparse.work(), plan: Plan::Sparse(sparse) }
-    }
-
-    /// About the nanoseconds that one [`Self::factor`] and two [`Self::solve`]s take on two cores.
-    pub fn work(&self) -> f64 {
-        self.work
     }
 
     /// Factors the system, or returns `None` if it has broken down.

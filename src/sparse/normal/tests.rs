@@ -133,10 +133,10 @@ fn a_system_may_have_no_unknowns() {
 #[test]
 fn the_cheapest_plan_is_taken() {
     for (matrix, cheapest) in [(scattered(300, 3000, 12, false), 0), (bipartite(40, 600), 1), (grid(30), 2)] {
-        let work = plans(&matrix)[cheapest].work();
-        assert_eq!(Normal::new(&matrix, Side::Rows).work(), work);
-        assert_eq!(Normal::new(&matrix.transposed(), Side::Cols).work(), work);
-        assert_eq!(Normal::within(&matrix, Side::Rows, 1.2 * work).map(|normal| normal.work()), Some(work));
+        let work = plans(&matrix)[cheapest].work;
+        assert_eq!(Normal::new(&matrix, Side::Rows).work, work);
+        assert_eq!(Normal::new(&matrix.transposed(), Side::Cols).work, work);
+        assert_eq!(Normal::within(&matrix, Side::Rows, 1.2 * work).map(|normal| normal.work), Some(work));
         assert!(Normal::within(&matrix, Side::Rows, 0.99 * work).is_none());
     }
 }

@@ -101,23 +101,12 @@ fn disguise(model: &mut Dense, random: &mut fastrand::Rng) {
     model.rows.iter_mut().filter(|_| random.u8(..4) == 0).for_each(|row| scale_row(row, -1.0));
 }
 
-/// The gains for a conflict's weights, of which a row with one limit has a positive one.
+/// The gains for a conflict's weights.
 fn signed(model: &Dense, conflict: &[(usize, f64)]) -> Vec<f64> {
-    let sign = if model.sense == Sense::Minimize { 1.0 } else { -1.0 };
     let mut gains = vec![0.0; model.rows.len()];
-    for &(row, weight) in conflict {
-        gains[row] = weight
-            * match (model.rows[row].0.is_finite(), model.rows[row].2.is_finite()) {
-                (true, true) => 1.0,
-                (has_floor, _) => {
-                    if has_floor {
-                        sign
-                    } else {
-                        -sign
-                    }
-                }
-            };
-    }
+    conflict
+        .iter()
+        .for_each(|&(row, weight)| gains[row] = if model.sense == Sense::Minimize { weight } else { -weight });
     gains
 }
 
@@ -146,7 +135,7 @@ fn check_pair(model: &Dense, positive: &PositiveModel, solution: &Solution) -> R
     };
     for (lower, entries, upper) in &model.rows {
         let load = dot(entries.iter().copied(), x);
-        let size = |col: usize| entries[col].abs() * (x[col].abs() - model.cols[col].1.min(0.0));
+        let size = |col: usize| entries[col].abs() * (x[col].abs() - model.cols[col].1.clamp(-1.0, 0.0));
         let terms: f64 = (0..x.len()).map(size).sum();
         // A slack is rounded to the nearest f64.
         let rounding: f64 = (0..x.len()).filter(|&col| is_slack(col)).map(|col| 4e-16 * size(col)).sum();
