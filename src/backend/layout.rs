@@ -12,12 +12,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use crate::sparse::{Csr, Matrix, Side, Sides};
+use crate::sparse::{Csr, Matrix, Side, Sides, TASK_SIZE};
 
 /// Short lines are sorted only within windows of this many, which keeps neighbours near.
 const WINDOW: usize = 2048;
-/// The least number of entries or lines worth a task of their own.
-const TASK: usize = 1 << 15;
 
 /// A transposition deals entries into this many buckets,
 const BUCKETS: usize = 32;
@@ -77,7 +75,7 @@ impl Order {
             lengths = lines.iter().map(|&line| lengths[line as usize]).collect();
         }
         let windows = lines[long..].par_chunks_mut(WINDOW).zip(lengths[long..].par_chunks_mut(WINDOW));
-        windows.with_min_len(TASK / WINDOW).for_each(|(lines, lengths)| sort_window(lines, lengths, shape.short));
+        windows.with_min_len(TASK_SIZE / WINDOW).for_each(|(lines, lengths)| sort_window(lines, lengths, shape.short));
         Self { lines, lengths }
     }
 
@@ -157,7 +155,7 @@ impl Sliced {
             let by_line = if matrix.lists(side) {
                 let in_band =
                     |line| csr.indices(line).iter().filter(|&&index| sources[index as usize] != 0).count() as u32;
-                (0..csr.lines()).into_par_iter().with_min_len(TASK).map(in_band).collect()
+                (0..csr.lines()).into_par_iter().with_min_len(TASK_SIZE).map(in_band).collect()
             } else {
                 cross_counts(csr, &sources)
             };
@@ -201,7 +199,7 @@ impl Table {
 
     /// For the side that `csr` lists.
     fn copy_lines(&self, csr: &Csr, slices: &[Slice], order: &Order, sources: &[u32], is_whole: bool) {
-        let task_slices = (TASK as f64 * slices.len() as f64 / (self.indices.len() + 1) as f64) as usize + 1;
+        let task_slices = (TASK_SIZE as f64 * slices.len() as f64 / (self.indices.len() + 1) as f64) as usize + 1;
         slices.par_chunks(task_slices).for_each(|slices| {
             let write = self.writer();
             for slice in slices {
@@ -228,7 +226,7 @@ impl Table {
             .iter()
             .flat_map(|slice| slice.cursors(order, self.width))
             .for_each(|(line, cursor)| cursors[line] = cursor);
-        let has_threads_to_spare = rayon::current_num_threads() > 2 && csr.nonzeros() > 16 * TASK;
+        let has_threads_to_spare = rayon::current_num_threads() > 2 && csr.nonzeros() > 16 * TASK_SIZE;
         if has_threads_to_spare || is_scattered(csr) {
             return self.transpose_by_buckets(csr, &mut cursors, sources);
         }
@@ -243,7 +241,7 @@ impl Table {
     fn transpose_by_buckets(&self, csr: &Csr, cursors: &mut [Cursor], sources: &[u32]) {
         let bits = csr.width().div_ceil(BUCKETS).next_power_of_two().ilog2();
         let threads = rayon::current_num_threads();
-        let run_entries = (WAVE_DEPTH * csr.width()).max(16 * TASK).div_ceil(threads);
+        let run_entries = (WAVE_DEPTH * csr.width()).max(16 * TASK_SIZE).div_ceil(threads);
         let first_line = |run: usize| csr.starts()[..csr.lines()].partition_point(|&start| start < run * run_entries);
         let mut dealt = vec![vec![Vec::<(u32, u32, f32)>::new(); BUCKETS]; threads];
         for first_run in (0..csr.nonzeros().div_ceil(run_entries)).step_by(threads) {

@@ -1,6 +1,6 @@
 //! MPI as the transport. Its calls come from several threads, but one at a time.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use mpi::collective::SystemOperation;
 use mpi::environment::{Universe, processor_name};
@@ -11,6 +11,7 @@ use mpi::{Rank, Threading};
 
 use super::World;
 use crate::error::{Error, Result};
+use crate::lock::lock;
 use crate::sparse::{Communicator, Ranks, ReduceOp};
 
 /// Values in one call. MPI counts in 32 bits, and a reduction needs a copy of what it sends.
@@ -65,7 +66,7 @@ pub(super) fn join(launched: usize) -> Result<World> {
     let (universe, threading) = mpi::initialize_with_threading(Threading::Serialized)
         .ok_or_else(|| Error::system("MPI has already been started"))?;
     let (rank, count) = (universe.world().rank() as usize, universe.world().size() as usize);
-    *UNIVERSE.lock().unwrap_or_else(PoisonError::into_inner) = Some(universe);
+    *lock(&UNIVERSE) = Some(universe);
     if count != launched {
         return Err(Error::system(format!(
             "{launched} ranks were launched, but MPI sees {count}; use the mpirun of the MPI that this was built with"
@@ -91,11 +92,11 @@ fn same_as_here(communicator: &Communicator, text: &str) -> Vec<bool> {
 }
 
 pub(super) fn abort(code: i32) {
-    if let Some(universe) = &*UNIVERSE.lock().unwrap_or_else(PoisonError::into_inner) {
+    if let Some(universe) = &*lock(&UNIVERSE) {
         universe.world().abort(code);
     }
 }
 
 pub(super) fn leave() {
-    drop(UNIVERSE.lock().unwrap_or_else(PoisonError::into_inner).take());
+    drop(lock(&UNIVERSE).take());
 }

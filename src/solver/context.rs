@@ -1,12 +1,13 @@
 //! The threads and the device that solves keep between them.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::backend::gpu::{Gpu, find_adapter, is_hardware};
 use crate::error::{Error, Result};
+use crate::lock::lock;
 use crate::settings::{Backend, Method, Settings};
 
 /// Threads and a device that outlive a solve. Clones share them.
@@ -41,10 +42,6 @@ impl Drop for Opening {
         // A fault there shows again when the solve asks for the device.
         _ = self.0.take().map(JoinHandle::join);
     }
-}
-
-pub(super) fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Wish {

@@ -10,7 +10,6 @@ use std::time::Duration;
 
 use pollster::block_on;
 
-use super::context::lock;
 use super::driver::solve_on;
 use super::engine::Engine;
 use super::entry::Solver;
@@ -18,6 +17,7 @@ use super::job::{Job, Options};
 use super::worker::{Abandon, Silent, run};
 use crate::backend::gpu::{Gpu, OnGpu, Relay, Translation};
 use crate::error::{Error, Result};
+use crate::lock::lock;
 use crate::problem::{Lowered, Problem};
 use crate::settings::Backend;
 use crate::solution::{Progress, Solution};

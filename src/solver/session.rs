@@ -4,13 +4,14 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
-use super::context::{Context, lock};
+use super::context::Context;
 use super::driver;
 use super::engine::Engine;
 use super::job::{Job, Options};
 use super::worker::{Silent, run};
 use crate::backend::gpu::Gpu;
 use crate::error::{Error, Result};
+use crate::lock::lock;
 use crate::problem::{Draft, Problem};
 use crate::settings::{Backend, Settings};
 use crate::solution::{Progress, Solution};

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 /// The least number of values or entries worth a task of their own.
-pub(super) const TASK_SIZE: usize = 1 << 15;
+pub(crate) const TASK_SIZE: usize = 1 << 15;
 /// The most private copies of an output that [`accumulate`] is asked for.
 const MOST_COPIES: usize = 16;
 

@@ -11,11 +11,9 @@ use super::tiles::Tiles;
 use crate::backend::kernels::Pass;
 use crate::backend::layout::{Order, Shape, Sliced, is_symmetric};
 use crate::backend::stage::{REGISTERS, Register, Usage};
-use crate::sparse::{Matrix, Side, Sides};
+use crate::sparse::{Matrix, Side, Sides, TASK_SIZE};
 
 const SHAPE: Shape = Shape { width: WIDTH, short: 96, graded: false };
-/// The least number of lines worth a task of their own, in a copy.
-pub(super) const COPY_TASK: usize = 1 << 15;
 
 #[derive(Default)]
 pub(super) struct Machine {
@@ -69,7 +67,7 @@ impl Lines {
 
     pub fn write(&mut self, register: Register, values: &[f64]) {
         let order = std::mem::take(&mut self.order);
-        let positions = self.values_mut(register).par_iter_mut().zip(&order).with_min_len(COPY_TASK);
+        let positions = self.values_mut(register).par_iter_mut().zip(&order).with_min_len(TASK_SIZE);
         positions.for_each(|(value, &line)| *value = values[line as usize] as f32);
         self.order = order;
     }

@@ -4,9 +4,9 @@
 
 use rayon::prelude::*;
 
-use super::machine::{COPY_TASK, Lines, Machine};
+use super::machine::{Lines, Machine};
 use crate::backend::stage::{REGISTERS, Register};
-use crate::sparse::{Matrix, Side, Sides, places};
+use crate::sparse::{Matrix, Side, Sides, TASK_SIZE, places};
 
 pub(super) struct WorkingSet {
     machine: Machine,
@@ -41,7 +41,7 @@ impl WorkingSet {
     pub fn take_over(&mut self, whole: &Lines, side: Side, reads: u32, writes: u32) -> &mut Machine {
         for register in registers_in(reads & self.stale[side]).filter(|&register| !whole.values(register).is_empty()) {
             let (from, to) = (whole.values(register), self.machine.sides[side].values_mut(register));
-            let positions = to.par_iter_mut().zip(&self.whole_positions[side]).with_min_len(COPY_TASK);
+            let positions = to.par_iter_mut().zip(&self.whole_positions[side]).with_min_len(TASK_SIZE);
             positions.for_each(|(value, &position)| *value = from[position as usize]);
         }
         self.stale[side] &= !(reads | writes);

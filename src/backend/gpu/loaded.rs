@@ -10,10 +10,8 @@ use super::shards::{self, Lines};
 use crate::backend::kernels::{Pass, Scope};
 use crate::backend::stage::{Emit, Product, Register};
 use crate::error::Result;
-use crate::sparse::{Matrix, ReduceOp, Side, Sides};
+use crate::sparse::{Matrix, ReduceOp, Side, Sides, TASK_SIZE};
 
-/// The least number of lines worth a task of their own.
-const TASK_LINES: usize = 1 << 15;
 /// What a stage costs on one line, in entries.
 const LINE_WORK: usize = 4;
 
@@ -50,7 +48,7 @@ impl Loaded {
         let Lines { order, chunks } = &self.sides[side];
         for chunk in chunks {
             let values: Vec<f32> =
-                order[chunk.lines.clone()].par_iter().with_min_len(TASK_LINES).map(|&line| value(line)).collect();
+                order[chunk.lines.clone()].par_iter().with_min_len(TASK_SIZE).map(|&line| value(line)).collect();
             link.write(&chunk.registers, register * values.len(), &values).await?;
         }
         Ok(())

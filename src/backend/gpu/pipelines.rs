@@ -1,11 +1,12 @@
 //! The shaders, each compiled when it is first needed, and the uniform record of a dispatch.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 
 use super::program::{PARAMETERS, Program};
 use crate::backend::Stage;
+use crate::lock::lock;
 
 macro_rules! wgsl {
     ($($file:literal),+) => { concat!($(include_str!(concat!("../../../shaders/", $file, ".wgsl"))),+) };
@@ -94,23 +95,26 @@ impl Pipelines {
         if self.is_specialised { flags | flag::IS_FIXED } else { 0 }
     }
 
+    /// The programs that share a pipeline, of which a specialised device has none.
+    fn groups(&self) -> impl Iterator<Item = Vec<Program>> {
+        let groups = Stage::of_default_method().into_iter().filter(|_| !self.is_specialised);
+        groups.map(|group| group.into_iter().map(|stage| Program::trace(stage).0).collect())
+    }
+
     /// One program of each pipeline that the default method is sure to need.
     pub fn of_default_method(&self) -> Vec<Program> {
-        let groups = Stage::of_default_method().into_iter().filter(|_| !self.is_specialised);
-        groups.map(|group| Program::trace(group[0]).0).collect()
+        self.groups().filter_map(|group| group.into_iter().next()).collect()
     }
 
     pub fn find(&self, program: &Program, flags: u32) -> Option<Entry> {
-        let (stages, flags) = (self.stages.lock().unwrap_or_else(PoisonError::into_inner), self.fixed_flags(flags));
+        let (stages, flags) = (lock(&self.stages), self.fixed_flags(flags));
         stages.iter().find(|(variant, _)| variant.1 == flags && variant.0 == *program).map(|(_, entry)| entry.clone())
     }
 
     /// Compiles a program, with the others of its group in the default method unless it is specialised.
     pub fn compile(&self, program: &Program, flags: u32) -> Vec<(Variant, Entry)> {
         let fixed_flags = self.fixed_flags(flags);
-        let groups = Stage::of_default_method().into_iter().filter(|_| !self.is_specialised);
-        let mut groups = groups.map(|group| group.into_iter().map(|stage| Program::trace(stage).0).collect::<Vec<_>>());
-        let programs = groups.find(|group| group.contains(program)).unwrap_or_else(|| vec![program.clone()]);
+        let programs = self.groups().find(|group| group.contains(program)).unwrap_or_else(|| vec![program.clone()]);
         let has_subgroups = self.device.features().contains(wgpu::Features::SUBGROUP);
         let subgroup_size = has_subgroups.then(|| self.device.adapter_info().subgroup_min_size.max(1));
         let source = product_source(&programs, fixed_flags, subgroup_size);
@@ -124,7 +128,7 @@ impl Pipelines {
 
     /// Keeps what [`Self::compile`] made, once it is known to be valid.
     pub fn keep(&self, compiled: Vec<(Variant, Entry)>) {
-        self.stages.lock().unwrap_or_else(PoisonError::into_inner).extend(compiled);
+        lock(&self.stages).extend(compiled);
     }
 
     pub fn compile_compact(&self) -> wgpu::ComputePipeline {

@@ -1,6 +1,6 @@
 //! Keeps the current x in a buffer of the application's, without a trip through the host.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -10,6 +10,7 @@ use super::link::Link;
 use super::pipelines::WIDTH;
 use super::shards::Lines;
 use crate::error::{Error, Result};
+use crate::lock::lock;
 use crate::sparse::{Side, Sides};
 
 /// How the user's variables follow from the standard problem's.
@@ -63,7 +64,7 @@ impl Publisher {
 
     /// Shows the answer from the next submit on, for good.
     pub async fn end(&self, primal: &[f64]) {
-        self.dispatches.lock().unwrap_or_else(PoisonError::into_inner).clear();
+        lock(&self.dispatches).clear();
         // The answer stands even if the device that would show it is gone.
         _ = self.gpu.guarded(|| self.gpu.queue.write_buffer(&self.is_final, 0, bytemuck::bytes_of(&1u32))).await;
         _ = self.write(primal).await;
@@ -71,7 +72,7 @@ impl Publisher {
 
     /// What brings the buffer up to date after an iteration.
     pub(super) fn dispatches(&self) -> Vec<Dispatch> {
-        self.dispatches.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.dispatches).clone()
     }
 
     /// Publishes from the lines of a matrix that has just been loaded.
@@ -97,7 +98,7 @@ impl Publisher {
         }
         // The dispatches join every batch from now on, so their terms must have arrived.
         link.finish().await?;
-        *self.dispatches.lock().unwrap_or_else(PoisonError::into_inner) = dispatches;
+        *lock(&self.dispatches) = dispatches;
         Ok(())
     }
 

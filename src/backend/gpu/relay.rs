@@ -5,7 +5,7 @@
 //! a batch whose encoder was dropped, or whose submit was refused, is simply recorded again.
 
 use std::sync::mpsc::{self, TryRecvError};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use async_trait::async_trait;
@@ -15,6 +15,7 @@ use super::command::{Command, Recorder, Route};
 use super::device::{Gpu, lost};
 use super::publish::Publisher;
 use crate::error::{Error, Result};
+use crate::lock::lock;
 use crate::solution::Status;
 
 /// How often the solver looks for the receipt of a batch that is out.
@@ -94,7 +95,7 @@ impl Relay {
     }
 
     fn tray(&self) -> MutexGuard<'_, Tray> {
-        self.tray.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.tray)
     }
 
     /// Whether at most so many commands have yet to run. If not, it first sleeps for a moment.
