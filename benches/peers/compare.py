@@ -83,7 +83,7 @@ def run_peer(options: argparse.Namespace, name: str, folder: Path, sign: float) 
     # A peer whose rows are too far off tries again with a tighter tolerance, and only its last run counts.
     reports: list[Any] = []
 
-    def parse(report: Any) -> tuple[float, float | None]:
+    def parse(report: dict[str, Any]) -> tuple[float, float | None]:
         reports.append(report)
         return report["seconds"], report["objective"]
 

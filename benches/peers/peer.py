@@ -33,7 +33,12 @@ def run_highs(model: Model, name: str, tolerance: float, limit: float) -> Outcom
 
     highs = model.to_highs()
     solver, presolve = HIGHS_SOLVERS[name]
-    options: dict[str, str | float] = {"solver": solver, "presolve": presolve, "run_crossover": "off", "time_limit": limit}
+    options: dict[str, str | float] = {
+        "solver": solver,
+        "presolve": presolve,
+        "run_crossover": "off",
+        "time_limit": limit,
+    }
     options |= {
         "kkt_tolerance": tolerance,
         "ipm_optimality_tolerance": tolerance,

@@ -111,7 +111,9 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
         (side, at), names = result.witness, model.names()
         places = [row for row, _ in result.conflict[:_NAMED_ROWS]] if side == "conflict" else [at]
         report.message += f" See {', '.join(names[side == 'column'][place] for place in places)}."
-        report.update(dict.fromkeys(("x", "fun", "slack", "con", "lower_bound", "upper_bound", "gap", "worst_violation")))
+        report.update(
+            dict.fromkeys(("x", "fun", "slack", "con", "lower_bound", "upper_bound", "gap", "worst_violation"))
+        )
         parts: list[tuple[Any, Any]] = [(None, None)] * 4
     else:
         x = result.primal

@@ -124,7 +124,8 @@ def solve_dominating_set(
 def solve_file(
     path: str | os.PathLike[str],
     *,
-    problem: Literal["packing", "covering", "partitioning", "matching", "vertex-cover", "dominating-set", "game"] | None = None,
+    problem: Literal["packing", "covering", "partitioning", "matching", "vertex-cover", "dominating-set", "game"]
+    | None = None,
     format: str | None = None,
     cost: str | os.PathLike[str] | None = None,
     rhs: str | os.PathLike[str] | None = None,
