@@ -22,8 +22,8 @@ const HEARTBEAT: Duration = Duration::from_millis(100);
 /// The longest that a last proof may delay a stop.
 const GRACE: Duration = Duration::from_millis(600);
 /// The search for an exactly feasible answer takes this many passes, and one more for each this many iterations.
-const SETTLING_PASSES: u64 = 100;
-const ITERATIONS_PER_PASS: u64 = 4;
+const SETTLING_PASSES: u64 = 30;
+const ITERATIONS_PER_PASS: u64 = 10;
 
 pub(super) struct Termination<'a> {
     job: &'a Job,

@@ -9,7 +9,7 @@ use super::tuning::Tuning;
 use crate::backend::Kernels;
 use crate::backend::Scope::{self, Whole};
 use crate::backend::stage::register::{
-    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, RHS, STEP,
+    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, STEP,
 };
 use crate::backend::stage::{Keep, Origin, Register};
 use crate::certificate::{MOST_SLACK_TAKEN, Repair};
@@ -267,16 +267,14 @@ impl<'a> Anchor<'a> {
         Ok(())
     }
 
-    /// Compares the backend's residuals with the host's.
+    /// Compares the backend's residuals with the host's. A mixed problem's costs may be zero, and give
+    /// those of its columns no scale.
     async fn audit(&self, run: &mut Run<'_>, at: &Evaluated) -> Result<()> {
         let (lp, found) = (run.lp, read_pair(run.kernels, RESIDUAL).await?);
-        let sizes =
-            if lp.is_mixed() { read_pair(run.kernels, RHS).await? } else { Sides::new(|side| lp.rhs[side].to_vec()) };
-        for side in Side::BOTH {
+        for side in Side::BOTH.into_iter().filter(|&side| side == Side::Rows || !lp.is_mixed()) {
             let (rhs, products) = (&self.rhs[side], &at.products[side]);
             let error = |line: usize| {
-                ((rhs[line] - products[line] - found[side][line]).abs() / (sizes[side][line] + products[line].abs()))
-                    .min(1.0)
+                ((rhs[line] - products[line] - found[side][line]).abs() / (rhs[line] + products[line])).min(1.0)
             };
             if lp.matrix.global_sum(side, error) > self.tuning.faulty_error * lp.matrix.whole_len(side) as f64 {
                 return Err(Error::device("the GPU computed wrong residuals"));

@@ -1,7 +1,7 @@
 //! When to finish a working set with Newton steps on the host.
 //!
-//! First-order steps crawl on dense or degenerate problems. Where one side is a few hundred long,
-//! a dozen dense Newton steps cost less, and reach any gap that f64 can show.
+//! First-order steps crawl on dense or degenerate problems. Where one side is a few hundred long, or
+//! its normal equations are sparse, a dozen Newton steps cost less, and reach any gap that f64 can show.
 
 use super::anchor::Anchor;
 use super::newton::{self, Part, Reached};

@@ -10,7 +10,7 @@ use crate::backend::{Cpu, Scope};
 use crate::certificate::{Certifier, Repair};
 use crate::method::incumbent::Incumbent;
 use crate::method::run::{Evaluated, Halt, Outlook, Pace, Run, Supervisor};
-use crate::problem::{Bounds, Lowered, Lp, Problem};
+use crate::problem::{Bounds, Lowered, Lp, Problem, Sense};
 use crate::settings::Settings;
 use crate::solution::Status;
 use crate::sparse::{Pair, Side};
@@ -27,7 +27,7 @@ impl Supervisor for Counter {
     }
 
     fn excess(&self, bounds: Bounds) -> f64 {
-        bounds.gap() / self.eps
+        (bounds.objective_gap() / self.eps).max(bounds.miss.violation / Settings::DEFAULT_TOLERANCE)
     }
 
     fn review(&mut self, incumbent: &Incumbent) -> bool {
@@ -75,6 +75,14 @@ fn problems() -> [Lp; 3] {
     [cover(), lowered(packing.clone()), lowered(packing.and_then(|problem| problem.with_upper_bounds(vec![0.1; 5000])))]
 }
 
+/// Rows that are in turn equalities, ranges and lower limits.
+fn mixed() -> Lp {
+    let limits = (0..300).map(|row| [(2.0, 2.0), (1.0, 3.0), (2.0, f64::INFINITY)][row % 3]);
+    let (lower, upper): (Vec<f64>, Vec<f64>) = limits.unzip();
+    let problem = Problem::mixed(Sense::Minimize, &random_matrix(300, 9000, 5, 1), lower, upper);
+    lowered(problem.and_then(|problem| problem.with_costs(costs(9000))))
+}
+
 fn with_run<T>(
     lp: &Lp,
     eps: f64,
@@ -88,8 +96,9 @@ fn with_run<T>(
 
 /// Without Newton steps, which make proofs of their own.
 fn solved(lp: &Lp, eps: f64, start: Option<Pair>, tuning: Tuning) -> (Incumbent, usize) {
-    let (outcome, incumbent, proofs) =
-        with_run(lp, eps, async |run| solve(run, start, &Tuning { newton_size: 0.0, ..tuning }).await);
+    let (outcome, incumbent, proofs) = with_run(lp, eps, async |run| {
+        solve(run, start, &Tuning { newton_size: 0.0, mixed_step_work: 0.0, ..tuning }).await
+    });
     assert!(matches!(outcome, Err(Halt::Stopped(Status::Solved))), "{outcome:?}");
     (incumbent, proofs)
 }
@@ -143,4 +152,19 @@ fn sifting_fetches_back_the_lines_that_it_should_not_have_left_out() {
         assert!(warm.bounds().lower <= cold.upper && cold.lower <= warm.bounds().upper);
         assert_eq!(proofs == 2, is_enough, "{proofs}");
     }
+}
+
+#[test]
+fn first_order_steps_alone_solve_mixed_rows_and_the_projection_ends_them_sooner() {
+    let iterations = |tuning: Tuning| solved(&mixed(), 1e-3, None, tuning).0.iterations;
+    assert!(iterations(Tuning::default()) < iterations(Tuning { polished_violation: 0.0, ..Tuning::default() }));
+}
+
+#[test]
+fn newton_steps_fetch_the_columns_that_a_narrow_working_set_lacks() {
+    let tuning = Tuning { columns_per_row: 1.0, columns_per_used: 1.0, mixed_growth: 1e6, ..Tuning::default() };
+    let (outcome, incumbent, proofs) = with_run(&mixed(), 1e-8, async |run| solve(run, None, &tuning).await);
+    assert!(matches!(outcome, Err(Halt::Stopped(Status::Solved))), "{outcome:?}");
+    // Those of the start and of one Newton solve.
+    assert!(proofs == 2 && incumbent.iterations < 300, "{proofs} proofs, {} iterations", incumbent.iterations);
 }
