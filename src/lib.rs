@@ -12,6 +12,7 @@ mod choices;
 mod error;
 #[cfg(feature = "formats")]
 pub mod format;
+mod integer;
 mod lock;
 mod method;
 mod problem;

@@ -83,6 +83,14 @@ pub struct Settings {
     pub eps: f64,
     /// How far a row of a mixed problem may be off, as a share of its limit. Default 1e-6.
     pub tolerance: f64,
+    /// Whether the variables that the problem [marks](crate::Problem::with_integers), or all if it marks
+    /// none, must be whole. The bounds are then on the whole-number optimum. Default false.
+    pub integer: bool,
+    /// Seeds the search for whole numbers. Default 0.
+    pub seed: u64,
+    /// How long that search goes on, as a multiple of an amount of work that grows with the problem.
+    /// The same seed and effort give the same answer. Default: until the time limit, or 1 if there is none.
+    pub effort: Option<f64>,
     /// Default [`Method::Auto`].
     pub method: Method,
     /// Default [`Backend::Auto`].
@@ -120,6 +128,9 @@ impl Default for Settings {
         Self {
             eps: 1e-3,
             tolerance: Self::DEFAULT_TOLERANCE,
+            integer: false,
+            seed: 0,
+            effort: None,
             method: Method::default(),
             backend: Backend::default(),
             adapter: None,
@@ -158,6 +169,14 @@ impl Settings {
         if !(tolerance > 0.0 && tolerance < 1.0) {
             return Err(Error::input(format!(
                 "the tolerance is {tolerance}; give a number between 0 and 1, such as 1e-6"
+            )));
+        }
+        if let Some(effort) = self.effort.filter(|effort| !(*effort >= 0.0 && effort.is_finite())) {
+            return Err(Error::input(format!("the effort is {effort}; give a number of 0 or more, such as 10")));
+        }
+        if self.integer && method != Method::Auto {
+            return Err(Error::input(format!(
+                "method {method} gives only fractions; use method auto for whole numbers"
             )));
         }
         if method != Method::Auto && !(1e-9..=0.1).contains(&eps) {

@@ -27,6 +27,9 @@ pub enum Status {
     Stalled,
     /// The interrupt flag or the progress callback stopped the solve, or its device failed.
     Interrupted,
+    /// The search for [whole numbers](crate::Settings::integer) ended, by its effort or a limit, with an
+    /// answer and a wider gap than eps.
+    Feasible,
 }
 
 impl Status {
@@ -34,6 +37,7 @@ impl Status {
     pub fn name(self) -> &'static str {
         match self {
             Self::Solved => "solved",
+            Self::Feasible => "feasible",
             Self::Completed => "completed",
             Self::Infeasible => "infeasible",
             Self::Unbounded => "unbounded",
@@ -89,6 +93,9 @@ pub(crate) fn relative_gap(lower: f64, upper: f64) -> f64 {
 /// The answer, in the problem's own units.
 ///
 /// For an infeasible or unbounded problem the vectors are empty and the figures are not finite.
+///
+/// A search for [whole numbers](crate::Settings::integer) may end without an answer if the problem is
+/// mixed; see [`Self::has_answer`]. Its `dual` is that of the LP, whose bound the search may have tightened.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution {
@@ -133,6 +140,20 @@ pub struct Solution {
     pub warnings: Vec<String>,
     /// From the problem in memory to the checked answer.
     pub elapsed: Duration,
+}
+
+impl Solution {
+    /// Whether `primal` holds an answer. If not, it is empty and `objective` is NaN.
+    pub fn has_answer(&self) -> bool {
+        !self.objective.is_nan()
+    }
+
+    /// Whether it is proven that no answer exists: by a [`Self::witness`], or by a search for whole
+    /// numbers that left nothing out. Both bounds are then the same infinity, and the status is
+    /// [`Status::Stalled`].
+    pub fn is_refuted(&self) -> bool {
+        self.status == Status::Infeasible || self.lower_bound == f64::INFINITY || self.upper_bound == f64::NEG_INFINITY
+    }
 }
 
 /// The state of a running solve, in the problem's own units.

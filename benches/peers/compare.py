@@ -2,6 +2,7 @@
 
 Each cell is the solve time in seconds, with set-up and without file reading, and then in brackets
 the whole process's. A peer stops on its own tolerance; poslp-gpu stops on a certified gap.
+With --integer, each solver gets the whole limit, and a cell is the objective of its whole answer.
 """
 
 from __future__ import annotations
@@ -39,6 +40,8 @@ WRONG = 0.01
 BRIEF = 1.0
 # The shares of its tolerance that a peer tries in turn.
 TIGHTENINGS = (1, 1e-1, 1e-2, 1e-3)
+# A whole answer that is worse than a peer's by more than this share is behind it.
+BEHIND = 1e-3
 
 
 @dataclass
@@ -118,12 +121,37 @@ def problems(options: argparse.Namespace, scratch: Path) -> Iterator[tuple[str, 
             yield name, [str(scratch / "a.mtx"), *flags]
 
 
+def compare_whole_answers(options: argparse.Namespace, folder: Path) -> None:
+    """Our limit includes reading the file, and a peer's does not."""
+    print("| " + " | ".join(["Problem", "poslp-gpu", *peer.WHOLE_NAMES, "Ahead of the better peer by"]) + " |")
+    print("| --- " * (len(peer.WHOLE_NAMES) + 3) + "|", flush=True)
+    leads = []
+    for name, problem in problems(options, folder):
+        lp = model.read(problem)
+        lp.save(folder)
+        flags = ["--eps", options.eps, "--backend", "cpu", "--time-limit", options.limit, "--json"]
+        command = [options.binary, "run", *(word for word in problem if word != "--integer"), "--integer", *flags]
+        ours = timed(command, options.limit, lambda report: (report["seconds"]["solve"], report["objective"])).objective
+        theirs = [run_peer(options, one, folder, lp.sign).objective for one in peer.WHOLE_NAMES]
+        best = min((lp.sign * objective for objective in theirs if objective is not None), default=None)
+        if ours is None or best is None:
+            leads.append(-math.inf if ours is None else math.inf)
+        else:
+            leads.append((best - lp.sign * ours) / (abs(best) or 1.0))
+        cells = ["-" if objective is None else f"{objective:.8g}" for objective in (ours, *theirs)]
+        lead = f"{round(leads[-1], 6) + 0:.2%}" if math.isfinite(leads[-1]) else "-"
+        print("| " + " | ".join([name, *cells, lead]) + " |", flush=True)
+    print(f"\nNo more than {BEHIND:.1%} behind either peer on {sum(lead >= -BEHIND for lead in leads)} of {len(leads)}.")
+    print(f"A dash is no answer within {options.limit:g} s, and 10 s of grace.")
+
+
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="benches/compare", description=__doc__)
     parser.add_argument("problems", nargs="*", help="a file, or in quotes a file and its flags (default: generated)")
     parser.add_argument("--table", type=Path, help="a tab-separated list of problems, with columns name and args")
     parser.add_argument("--only", action="append", help="a name or group in that list; may be repeated")
     parser.add_argument("--gpu", action="store_true", help="compare the shaders with Sundial's, on the same adapter")
+    parser.add_argument("--integer", action="store_true", help="compare whole answers with HiGHS's and CP-SAT's")
     parser.add_argument("--eps", type=float, default=1e-4, help="our gap and the peers' tolerance (default: 1e-4)")
     parser.add_argument("--rows", type=float, default=math.inf, help="how far off a peer's rows may be (default: any)")
     parser.add_argument("--limit", type=float, default=60, help="seconds for each run (default: 60)")
@@ -132,34 +160,37 @@ def parse_options() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def main() -> None:
-    options = parse_options()
+def compare_times(options: argparse.Namespace, folder: Path) -> None:
     peers = ["sundial"] if options.gpu else peer.NAMES
     print("| " + " | ".join(["Problem", "poslp-gpu", *peers, "Fastest peer / ours"]) + " |")
     print("| --- " * (len(peers) + 3) + "|", flush=True)
     ratios, censored = [], False
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        for name, problem in problems(options, folder):
-            lp = model.read(problem)
-            lp.save(folder)
-            if options.gpu:
-                lp.to_highs().writeModel(str(folder / "model.mps"))
-            ours = median(partial(run_ours, options, problem), options.repeats, True)
-            theirs = [median(partial(run_peer, options, one, folder, lp.sign), options.repeats, False) for one in peers]
-            if ours.objective is None:
-                verdict = "not solved"
-            else:
-                for timing in theirs:
-                    if abs((timing.objective or 0.0) - ours.objective) > WRONG * abs(ours.objective):
-                        timing.objective = None
-                finished = [timing.solve for timing in theirs if timing.objective is not None]
-                ratios.append(min(finished, default=options.limit) / ours.solve)
-                verdict, censored = f"{'' if finished else 'over '}{ratios[-1]:.1f}", censored or not finished
-            print("| " + " | ".join([name, str(ours), *map(str, theirs), verdict]) + " |", flush=True)
+    for name, problem in problems(options, folder):
+        lp = model.read(problem)
+        lp.save(folder)
+        if options.gpu:
+            lp.to_highs().writeModel(str(folder / "model.mps"))
+        ours = median(partial(run_ours, options, problem), options.repeats, True)
+        theirs = [median(partial(run_peer, options, one, folder, lp.sign), options.repeats, False) for one in peers]
+        if ours.objective is None:
+            verdict = "not solved"
+        else:
+            for timing in theirs:
+                if abs((timing.objective or 0.0) - ours.objective) > WRONG * abs(ours.objective):
+                    timing.objective = None
+            finished = [timing.solve for timing in theirs if timing.objective is not None]
+            ratios.append(min(finished, default=options.limit) / ours.solve)
+            verdict, censored = f"{'' if finished else 'over '}{ratios[-1]:.1f}", censored or not finished
+        print("| " + " | ".join([name, str(ours), *map(str, theirs), verdict]) + " |", flush=True)
     if ratios:
         print(f"\nGeometric mean of {len(ratios)}: {'over ' * censored}{statistics.geometric_mean(ratios):.1f}")
     print(f"A dash is no answer within {options.limit:g} s, or one that is more than {WRONG:.0%} off.")
+
+
+def main() -> None:
+    options = parse_options()
+    with tempfile.TemporaryDirectory() as scratch:
+        (compare_whole_answers if options.integer else compare_times)(options, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import lzma
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,6 +35,8 @@ class Model:
     high: Vector
     offset: float
     sign: float
+    integer: NDArray[np.bool_]
+    """The variables that are whole, if whole numbers are asked for."""
 
     def save(self, folder: Path) -> None:
         sp.save_npz(folder / "matrix.npz", self.matrix, compressed=False)
@@ -44,7 +47,7 @@ class Model:
         with np.load(folder / "vectors.npz") as vectors:
             return Model(sp.load_npz(folder / "matrix.npz"), **{name: vectors[name][()] for name in vectors})
 
-    def to_highs(self) -> Highs:
+    def to_highs(self, *, whole: bool = False) -> Highs:
         import highspy
 
         lp = highspy.HighsLp()
@@ -53,6 +56,8 @@ class Model:
         lp.row_lower_, lp.row_upper_ = self.row_low, self.row_high
         columns = lp.a_matrix_
         columns.start_, columns.index_, columns.value_ = self.matrix.indptr, self.matrix.indices, self.matrix.data
+        if whole:
+            lp.integrality_ = [highspy.HighsVarType(int(mark)) for mark in self.integer]
         highs = silent_highs()
         highs.passModel(lp)
         return highs
@@ -67,25 +72,41 @@ def silent_highs() -> Highs:
 
 
 def read(arguments: list[str]) -> Model:
-    """Reads Matrix Market with SciPy, and MPS or LP with HiGHS."""
+    """Reads Matrix Market with SciPy, MPS or LP with HiGHS, and PACE's files."""
     parser = argparse.ArgumentParser(prog="a problem", add_help=False)
     parser.add_argument("file", type=Path)
     kinds = ["packing", "covering", "matching", "vertex-cover", "dominating-set"]
     parser.add_argument("--problem", default="packing", choices=kinds)
     parser.add_argument("--cost")
     parser.add_argument("--rhs")
+    parser.add_argument("--integer", action="store_true")
     given = parser.parse_args(arguments)
-    if ".mtx" not in given.file.suffixes:
+    if ".hgr" in given.file.suffixes:
+        matrix, given.problem = read_pace(given.file), "covering"
+    elif ".gr" in given.file.suffixes:
+        edges = read_pace(given.file)
+        matrix = sp.csc_array(edges.T @ edges)
+    elif ".mtx" in given.file.suffixes:
+        matrix = sp.csc_array(scipy.io.mmread(given.file), dtype=float)
+    else:
         return read_with_highs(given.file)
-    matrix = sp.csc_array(scipy.io.mmread(given.file), dtype=float)
     if given.problem not in ("packing", "covering"):
         matrix = graph_matrix(matrix, given.problem)
     rows, cols = matrix.shape
     cost, rhs = vector(given.cost, cols), vector(given.rhs, rows)
     bounds, free = (np.zeros(cols), np.full(cols, np.inf)), np.full(rows, np.inf)
     if given.problem in ("packing", "matching"):
-        return Model(matrix, -cost, -free, rhs, *bounds, offset=0.0, sign=-1.0)
-    return Model(matrix, cost, rhs, free, *bounds, offset=0.0, sign=1.0)
+        return Model(matrix, -cost, -free, rhs, *bounds, offset=0.0, sign=-1.0, integer=np.ones(cols, dtype=np.bool_))
+    return Model(matrix, cost, rhs, free, *bounds, offset=0.0, sign=1.0, integer=np.ones(cols, dtype=np.bool_))
+
+
+def read_pace(path: Path) -> sp.csc_array:
+    """A row for each set or edge, and a column for each vertex."""
+    text = lzma.decompress(path.read_bytes()).decode() if path.suffix == ".xz" else path.read_text()
+    problem, *sets = (line.split() for line in text.splitlines() if line.strip() and line[0] != "c")
+    rows = np.repeat(np.arange(len(sets)), [len(members) for members in sets])
+    cols = np.array([int(vertex) - 1 for members in sets for vertex in members])
+    return sp.csc_array((np.ones(len(rows)), (rows, cols)), shape=(len(sets), int(problem[2]))).sign()
 
 
 def vector(path: str | None, length: int) -> Vector:
@@ -116,4 +137,6 @@ def read_with_highs(path: Path) -> Model:
     columns = lp.a_matrix_
     matrix = sp.csc_array((columns.value_, columns.index_, columns.start_), shape=(lp.num_row_, lp.num_col_))
     row_low, row_high, low, high = map(np.array, (lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_))
-    return Model(matrix, sign * np.array(lp.col_cost_), row_low, row_high, low, high, sign * lp.offset_, sign)
+    marks = [kind == highspy.HighsVarType.kInteger for kind in lp.integrality_]
+    integer = np.array(marks if any(marks) else [True] * lp.num_col_)
+    return Model(matrix, sign * np.array(lp.col_cost_), row_low, row_high, low, high, sign * lp.offset_, sign, integer)

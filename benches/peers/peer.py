@@ -23,9 +23,10 @@ HIGHS_SOLVERS = {
     "hipdlp": ("hipdlp", "on"),
 }
 NAMES = [*HIGHS_SOLVERS, "pdlp"]
+WHOLE_NAMES = ["highs-mip", "cp-sat"]
 
 Outcome = tuple[float, NDArray[np.float64] | None]
-"""The seconds, and the primal vector if the peer finished."""
+"""The seconds, and the primal vector if the peer finished or has a whole answer."""
 
 
 def run_highs(model: Model, name: str, tolerance: float, limit: float) -> Outcome:
@@ -75,6 +76,39 @@ def run_pdlp(model: Model, tolerance: float, limit: float) -> Outcome:
     return seconds, np.array(result.primal_solution) if finished else None
 
 
+def run_highs_mip(model: Model, gap: float, limit: float) -> Outcome:
+    highs = model.to_highs(whole=True)
+    highs.setOptionValue("time_limit", limit)
+    highs.setOptionValue("mip_rel_gap", gap)
+    began = time.perf_counter()
+    highs.run()
+    seconds, solution = time.perf_counter() - began, highs.getSolution()
+    return seconds, np.array(solution.col_value) if solution.value_valid else None
+
+
+def run_cp_sat(model: Model, gap: float, limit: float) -> Outcome:
+    from ortools.linear_solver.python import model_builder
+
+    # CP-SAT wants finite bounds. These hold at an optimum of rows with positive entries.
+    limits = abs(np.concatenate([model.row_low, model.row_high]))
+    reach = np.ceil(limits[np.isfinite(limits)].max(initial=1) / abs(model.matrix.data).min(initial=1))
+    high = np.where(np.isfinite(model.high), model.high, model.low + reach)
+    builder = model_builder.Model()
+    rows = sp.csr_matrix(model.matrix)
+    builder.helper.fill_model_from_sparse_data(model.low, high, model.cost, model.row_low, model.row_high, rows)
+    for col in np.flatnonzero(model.integer):
+        builder.helper.set_var_integrality(int(col), True)
+    solver = model_builder.Solver("sat")
+    solver.set_time_limit_in_seconds(limit)
+    solver.set_solver_specific_parameters(f"num_workers: {os.cpu_count()} relative_gap_limit: {gap}")
+    began = time.perf_counter()
+    status = solver.solve(builder)
+    seconds = time.perf_counter() - began
+    if status not in (model_builder.SolveStatus.OPTIMAL, model_builder.SolveStatus.FEASIBLE):
+        return seconds, None
+    return seconds, np.array([solver.value(builder.var_from_index(col)) for col in range(len(high))])
+
+
 def worst_violation(model: Model, primal: NDArray[np.float64]) -> float:
     """That of any row, as a share of its limit, or of 1 if that is 0."""
     load = model.matrix @ primal
@@ -84,7 +118,9 @@ def worst_violation(model: Model, primal: NDArray[np.float64]) -> float:
 
 def main() -> None:
     name, model, tolerance, limit = sys.argv[1], Model.load(Path(sys.argv[2])), float(sys.argv[3]), float(sys.argv[4])
-    seconds, primal = run_pdlp(model, tolerance, limit) if name == "pdlp" else run_highs(model, name, tolerance, limit)
+    others = {"pdlp": run_pdlp, "highs-mip": run_highs_mip, "cp-sat": run_cp_sat}
+    run = others.get(name)
+    seconds, primal = run(model, tolerance, limit) if run else run_highs(model, name, tolerance, limit)
     report: dict[str, float | None] = {"seconds": seconds, "objective": None, "violation": None}
     if primal is not None:
         report["objective"] = model.sign * float(model.cost @ primal + model.offset)

@@ -8,15 +8,16 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, Vector, sparse, vector
-from ._model import Answer, Model, Names
+from ._model import Answer, Model, Names, status_of
 from ._result import Progress
 from ._run import Options, warn
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
-_SCIPY_OPTIONS = {"maxiter": "max_iterations", "disp": "progress", "tol": "eps"}
+_SCIPY_OPTIONS = {"maxiter": "max_iterations", "disp": "progress", "tol": "eps", "mip_rel_gap": "eps"}
 _NAMED_ROWS = 8
 _STATUSES = {
     "solved": (0, "Optimization terminated successfully: the gap is within eps."),
+    "feasible": (1, "The search ended with a whole answer that is not proven optimal; see the gap."),
     "completed": (0, "The method ran its whole schedule; see the gap."),
     "iteration_limit": (1, "Iteration limit reached."),
     "time_limit": (1, "Time limit reached."),
@@ -43,8 +44,9 @@ def linprog(
     """Minimises `c @ x` with `A_ub @ x <= b_ub`, `A_eq @ x == b_eq` and `bounds`, as `scipy.optimize.linprog` does.
 
     The entries of each row must have one sign, or `NotPositiveError` is raised. `options` takes `maxiter`, `disp`,
-    `tol` and any key of `Options`. The `OptimizeResult` also has `lower_bound`, `upper_bound`, `gap` and
-    `worst_violation`.
+    `tol`, `mip_rel_gap` and any key of `Options`; `{"integer": False}` relaxes `integrality`.
+
+    The `OptimizeResult` also has `lower_bound`, `upper_bound`, `gap` and `worst_violation`.
     """
     cost = vector(c, "c")
     (upper_rows, upper_limits), (equal_rows, levels) = _rows(A_ub, b_ub, "ub", cost), _rows(A_eq, b_eq, "eq", cost)
@@ -105,12 +107,15 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
     from scipy.optimize import OptimizeResult
 
     result, row_duals, reduced_costs = answer
-    status, message = _STATUSES[result.status]
+    status, message = _STATUSES[status_of(result)]
     report = OptimizeResult(status=status, success=status == 0, message=message, nit=result.iterations)
     if result.witness is not None:
         (side, at), names = result.witness, model.names()
         places = [row for row, _ in result.conflict[:_NAMED_ROWS]] if side == "conflict" else [at]
         report.message += f" See {', '.join(names[side == 'column'][place] for place in places)}."
+    elif not result.has_answer:
+        report.message = f"No whole answer {'exists' if result.is_refuted else 'was found, though there may be one'}."
+    if not result.has_answer:
         report.update(
             dict.fromkeys(("x", "fun", "slack", "con", "lower_bound", "upper_bound", "gap", "worst_violation"))
         )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ._arrays import Vector, lend
 from ._native import DEFAULT_TOLERANCE, Problem
-from ._result import Result
+from ._result import Result, Status
 from ._run import run
 
 Names = tuple[list[str], list[str]]
@@ -20,6 +20,11 @@ class Answer(NamedTuple):
     row_duals: Vector
     """The derivative of the objective by each row's limit."""
     reduced_costs: Vector
+
+
+def status_of(result: Result) -> Status:
+    """The status for a tool that has one word for a problem without an answer, and for one without a whole answer."""
+    return "infeasible" if result.is_refuted else result.status
 
 
 def meets_rows(result: Result, options: Mapping[str, Any]) -> bool:
@@ -43,9 +48,10 @@ class Model:
     """Makes the names of the rows and of the columns. Only a refusal needs them."""
 
     def solve(self, options: Mapping[str, Any]) -> Answer:
-        problem = self._recognize()
-        result = run(problem, options)
-        if result.witness is not None:
+        """The marked variables are whole, unless the `integer` option says otherwise."""
+        problem, integer = self._recognize(), options.get("integer")
+        result = run(problem, {**options, "integer": bool(self.integer.any()) if integer is None else integer})
+        if not result.has_answer:
             return Answer(result, np.empty(0), np.empty(0))
         return Answer(result, *problem.marginals(result.dual))
 

@@ -41,6 +41,7 @@ class Problem:
     def with_vectors(
         self, cost: Vector | None, rhs: Vector | None, lower: Vector | None, upper: Vector | None
     ) -> Problem: ...
+    def with_integers(self, integer: NDArray[np.bool_]) -> Problem: ...
     def solve(
         self,
         options: dict[str, Any],

@@ -6,6 +6,7 @@ import math
 import os
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, lend, optional_vector, sparse, vector
@@ -97,7 +98,7 @@ def solve_matching(
     weighted: bool = False,
     **options: Unpack[Options],
 ) -> Result:
-    """Finds the largest fractional matching of the undirected graph of a square matrix's non-zero pattern.
+    """Finds the largest matching, fractional unless `integer`, of the undirected graph of a square matrix's non-zero pattern.
 
     The primal has a value for each of the result's `edges`. Their profits are `cost`, or with `weighted` the matrix's
     values. `rhs` gives each vertex a capacity other than 1.
@@ -110,14 +111,17 @@ def solve_matching(
 def solve_vertex_cover(
     adjacency: Matrix, cost: ArrayLike | None = None, rhs: ArrayLike | None = None, **options: Unpack[Options]
 ) -> Result:
-    """Finds the cheapest fractional vertex cover. The dual has a value for each of the result's `edges`."""
+    """Finds the cheapest vertex cover, fractional unless `integer`.
+
+    The dual has a value for each of the result's `edges`.
+    """
     return _solve_graph(adjacency, "vertex-cover", cost, rhs, options)
 
 
 def solve_dominating_set(
     adjacency: Matrix, cost: ArrayLike | None = None, rhs: ArrayLike | None = None, **options: Unpack[Options]
 ) -> Result:
-    """Finds the cheapest fractional dominating set. Both vectors have a value for each vertex."""
+    """Finds the cheapest dominating set, fractional unless `integer`. Both vectors have a value for each vertex."""
     return _solve_graph(adjacency, "dominating-set", cost, rhs, options)
 
 
@@ -142,6 +146,7 @@ def solve_file(
     """Solves a file in any format that `poslp-gpu run` reads. The keywords are that command's problem flags."""
     files = {"problem": problem, "format": format, "cost": cost, "rhs": rhs, "max_memory": max_memory}
     switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
+    switches["integer"] = bool(np.any(options.get("integer", False)))
     limits = {"at_least": at_least, "at_most": at_most, "maximize": maximize}
     loaded, (rows, cols) = Problem.from_file(path, {**files, **switches, **limits})
     return run(loaded, options, row_names=rows, column_names=cols)

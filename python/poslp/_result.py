@@ -1,5 +1,6 @@
 """What a solve reports, while it runs and when it ends."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -10,7 +11,7 @@ from . import _native
 from ._arrays import Vector
 
 Status = Literal[
-    "solved", "completed", "infeasible", "unbounded", "iteration_limit", "time_limit", "stalled", "interrupted"
+    "solved", "feasible", "completed", "infeasible", "unbounded", "iteration_limit", "time_limit", "stalled", "interrupted"
 ]
 
 
@@ -19,7 +20,8 @@ class Result:
     """The answer. Whatever stopped the solve, the optimum lies between the bounds, and both vectors are feasible but
     for `worst_violation`.
 
-    Only for an infeasible or unbounded problem are the vectors empty and the figures not finite.
+    For an infeasible or unbounded problem the vectors are empty and the figures not finite. A search for whole numbers
+    under mixed rows may also end without a `primal`; see `has_answer`.
     """
 
     status: Status
@@ -53,6 +55,16 @@ class Result:
     row_names: list[str] | None = field(default=None, repr=False)
     """For `solve_file`: the model's names, the graph's labels, or else numbers from 1."""
     column_names: list[str] | None = field(default=None, repr=False)
+
+    @property
+    def has_answer(self) -> bool:
+        """Whether `primal` holds one. If not, it is empty and `objective` is NaN."""
+        return not math.isnan(self.objective)
+
+    @property
+    def is_refuted(self) -> bool:
+        """Whether it is proven that there is no answer, or with `integer` no whole one."""
+        return self.status == "infeasible" or self.lower_bound == math.inf or self.upper_bound == -math.inf
 
 
 @dataclass(frozen=True, kw_only=True)

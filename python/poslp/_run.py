@@ -6,10 +6,11 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, TypedDict
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import optional_vector
+from ._arrays import optional_vector, vector
 from ._result import Progress, Result
 
 
@@ -20,6 +21,12 @@ class Options(TypedDict, total=False):
     """Stop at this relative gap. Default 1e-3."""
     tolerance: float
     """How far a row of a mixed problem may be off, as a share of its limit. Default 1e-6."""
+    integer: bool | ArrayLike
+    """Whole numbers: true for the variables that a model marks, or for all if it marks none; or a mark for each."""
+    seed: int
+    """Seeds the search for whole numbers. Default 0."""
+    effort: float | None
+    """How long that search goes on, as a multiple of the usual. Default: until `time_limit`, or else 1."""
     method: str
     """As the command's `--method`. Default "auto"."""
     backend: Literal["auto", "gpu", "cpu", "reference"]
@@ -89,10 +96,20 @@ def warn(notices: Iterable[str]) -> None:
         warnings.warn(notice, stacklevel=level)
 
 
+def with_marks(problem: _native.Problem, options: dict[str, Any]) -> _native.Problem:
+    """Moves the marks of an `integer` option that has one for each column into the problem."""
+    integer = options.get("integer")
+    if integer is None or np.isscalar(integer):
+        return problem
+    marks = vector(integer, "integer", problem.shape[1]) != 0
+    options["integer"] = bool(marks.any())
+    return problem.with_integers(marks)
+
+
 def run(problem: _native.Problem, options: Mapping[str, Any], **extras: Any) -> Result:
     """Solves a problem. `extras` are further fields of its result."""
     settings, (rows, cols) = dict(options), problem.shape
-    watcher = Watcher(settings)
+    problem, watcher = with_marks(problem, settings), Watcher(settings)
     primal = optional_vector(settings.pop("start_primal", None), "start_primal", cols)
     dual = optional_vector(settings.pop("start_dual", None), "start_dual", rows)
     warn(problem.notices)

@@ -11,7 +11,7 @@ from . import _native
 from ._arrays import Matrix, real, vector
 from ._problems import from_limits, from_matrix, with_vectors
 from ._result import Result
-from ._run import Options, Watcher
+from ._run import Options, Watcher, with_marks
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -51,9 +51,10 @@ class Session:
             raise ValueError(f"at_least, at_most and maximize belong to the problem 'mixed', not to {problem!r}")
         self._options: dict[str, Any] = dict(options)
         starts = _take_starts(self._options)
+        posed = with_marks(with_vectors(posed, cost, rhs, lower, upper), self._options)
         settings = dict(self._options)
         Watcher(settings)
-        self._native = _native.Session(with_vectors(posed, cost, rhs, lower, upper), settings)
+        self._native = _native.Session(posed, settings)
         self._start(*starts)
 
     @property

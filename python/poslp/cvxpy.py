@@ -4,37 +4,40 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import cvxpy as cp
 import numpy as np
 from cvxpy import settings
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ._arrays import sparse, vector
-from ._model import Model, Names, meets_rows
+from ._model import Model, Names, meets_rows, status_of
 from ._run import Options
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["Poslp"]
+__all__ = ["Poslp", "solve_relaxation"]
 
 _STATUSES = {
     "solved": settings.OPTIMAL,
+    "feasible": settings.OPTIMAL_INACCURATE,
     "completed": settings.OPTIMAL_INACCURATE,
     "stalled": settings.OPTIMAL_INACCURATE,
     "infeasible": settings.INFEASIBLE,
     "unbounded": settings.UNBOUNDED,
 }
+_UNMARKED = {"boolean": False, "integer": False}
 
 
 class Poslp(ConicSolver):
     """Solves an LP in which the entries of each row have one sign, and raises `NotPositiveError` for any other.
 
     `Options` may be given here or to `problem.solve`. `problem.solver_stats.extra_stats` is the `Result` of the
-    minimisation that CVXPY made of the problem.
+    minimisation that CVXPY made of the problem. Integer and boolean variables are whole, and the status is
+    `optimal_inaccurate` if that answer is not proven to be within `eps`.
     """
 
     BOUNDED_VARIABLES = True
-    # Integer variables are relaxed, with a warning.
     MIP_CAPABLE = True
     MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
 
@@ -72,12 +75,16 @@ class Poslp(ConicSolver):
             options |= {"start_primal": last.primal, "start_dual": last.dual}
         options |= {**self._options, **solver_opts}
         options.pop("use_quad_obj", None)
+        if model.integer.any() and options.get("integer") is not None and not np.any(options["integer"]):
+            raise ValueError("CVXPY would round the fractions itself; call poslp.cvxpy.solve_relaxation(problem)")
         result, row_duals, _ = model.solve(options)
         cache[self.name()] = result
         eq_dual, ineq_dual = np.split(0.0 - row_duals, [data[self.DIMS].zero])
-        status = _STATUSES.get(result.status, settings.USER_LIMIT)
-        if result.witness is None and not meets_rows(result, options):
+        status = _STATUSES.get(status_of(result), settings.USER_LIMIT)
+        if result.has_answer and not meets_rows(result, options):
             status = settings.USER_LIMIT
+        if not (result.has_answer or result.is_refuted or result.witness):
+            raise cp.SolverError("no whole answer was found, though there may be one; raise time_limit or effort")
         values = {"value": result.objective, "primal": result.primal, "eq_dual": eq_dual, "ineq_dual": ineq_dual}
         return {"status": status, "result": result, **values}
 
@@ -87,6 +94,30 @@ class Poslp(ConicSolver):
             {settings.SOLVE_TIME: result.seconds, settings.NUM_ITERS: result.iterations, settings.EXTRA_STATS: result}
         )
         return inverted
+
+
+def solve_relaxation(problem: cp.Problem, **options: Unpack[Options]) -> cp.Problem:
+    """Solves a problem with fractions for its integer and boolean variables, and sets its values and duals.
+
+    Returns the relaxed problem, which has the `status` and the `value`.
+    """
+    marked = [each for each in problem.variables() if each.attributes["boolean"] or each.attributes["integer"]]
+    twins = [cp.Variable(each.shape, each.name(), **each.attributes | _UNMARKED) for each in marked]
+    replacements = {id(each): twin for each, twin in zip(marked, twins, strict=True)}
+    booleans = [
+        twin[each.boolean_idx] if isinstance(each.attributes["boolean"], list | tuple) else twin
+        for each, twin in zip(marked, twins, strict=True)
+        if each.attributes["boolean"]
+    ]
+    objective, *rows = (part.tree_copy(replacements) for part in (problem.objective, *problem.constraints))
+    relaxed = cp.Problem(objective, rows + [row for each in booleans for row in (each >= 0, each <= 1)])
+    relaxed.solve(solver=Poslp(**options))
+    for each, twin in zip(marked, twins, strict=True):
+        each.save_value(twin.value)
+    for constraint, row in zip(problem.constraints, rows, strict=True):
+        if row.dual_value is not None:
+            constraint.save_dual_value(row.dual_value)
+    return relaxed
 
 
 def _model(data: dict[str, Any]) -> Model:

@@ -9,7 +9,7 @@ import numpy as np
 import pulp
 import scipy.sparse
 
-from ._model import Model, meets_rows
+from ._model import Model, meets_rows, status_of
 from ._native import NotPositiveError
 from ._result import Result
 from ._run import Options
@@ -31,8 +31,8 @@ _UNFINISHED = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
 class Poslp(pulp.LpSolver):
     """Solves an LP in which the entries of each row have one sign, and raises `NotPositiveError` for any other model.
 
-    The named arguments are PuLP's usual ones, and the rest are `Options`. Integer variables are relaxed, with a
-    warning unless `mip` is false. After a solve, `result` holds its `Result`.
+    The named arguments are PuLP's usual ones, and the rest are `Options`. Integer variables are whole, unless
+    `mip` is false. After a solve, `result` holds its `Result`.
     """
 
     name = "POSLP"
@@ -60,7 +60,7 @@ class Poslp(pulp.LpSolver):
             raise NotPositiveError("not a packing or covering LP: the model has special ordered sets")
         variables = lp.variables()
         constraints = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
-        model = _model(lp, variables, constraints, relaxes=self.mip)
+        model = _model(lp, variables, constraints, is_mip=self.mip)
         own = dict(self.optionsDict)
         options = {"progress": self.msg, "time_limit": self.timeLimit, "eps": own.pop("gapRel", None)}
         if own.pop("warmStart", False):
@@ -69,19 +69,19 @@ class Poslp(pulp.LpSolver):
         self.result = result
 
         def listed(values: Any, parts: list[Any]) -> list[Any]:
-            return values.tolist() if result.witness is None else [None] * len(parts)
+            return values.tolist() if result.has_answer else [None] * len(parts)
 
         values = zip(variables, listed(result.primal, variables), listed(reduced_costs, variables), strict=True)
         for variable, value, reduced_cost in values:
             variable.varValue, variable.dj = value, reduced_cost
         for constraint, dual in zip(constraints, listed(row_duals, constraints), strict=True):
             constraint.pi, constraint.slack = dual, None if dual is None else 0.0 - constraint.value()
-        status, solution_status = _STATUSES.get(result.status, _FEASIBLE if meets_rows(result, own) else _UNFINISHED)
+        status, solution_status = _STATUSES.get(status_of(result), _FEASIBLE if meets_rows(result, own) else _UNFINISHED)
         lp.assignStatus(status, solution_status)
         return int(status)
 
 
-def _model(lp: Any, variables: list[Any], constraints: list[Any], relaxes: bool) -> Model:
+def _model(lp: Any, variables: list[Any], constraints: list[Any], is_mip: bool) -> Model:
     lp.checkDuplicateVars()
     columns = {variable.name: col for col, variable in enumerate(variables)}
     cost = np.zeros(len(variables))
@@ -108,6 +108,6 @@ def _model(lp: Any, variables: list[Any], constraints: list[Any], relaxes: bool)
             np.array([-np.inf if each.lowBound is None else each.lowBound for each in variables], dtype=np.float64),
             np.array([np.inf if each.upBound is None else each.upBound for each in variables], dtype=np.float64),
         ),
-        integer=np.array([relaxes and each.cat == pulp.LpInteger for each in variables], dtype=np.bool_),
+        integer=np.array([is_mip and each.cat == pulp.LpInteger for each in variables], dtype=np.bool_),
         names=lambda: ([each.name or f"number {row + 1}" for row, each in enumerate(constraints)], list(columns)),
     )

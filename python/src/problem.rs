@@ -94,7 +94,7 @@ impl Problem {
         let model = matrix.lend(AsModel(sense(maximize), owned(&costs)))?.and_then(describe).or_raise()?;
         let model =
             off_the_gil(py, || Ok(model.recognize()))?.map_err(|why| NotPositiveError::new_err(why.to_string()))?;
-        Ok(Self { problem: model.problem().clone(), notices: model.notices().to_vec(), model: Some(Arc::new(model)) })
+        Ok(Self { problem: model.problem().clone(), notices: Vec::new(), model: Some(Arc::new(model)) })
     }
 
     #[staticmethod]
@@ -133,6 +133,11 @@ impl Problem {
             }
         }
         Ok(problem.into())
+    }
+
+    fn with_integers(&self, integer: PyReadonlyArray1<bool>) -> PyResult<Self> {
+        let problem = self.problem.clone().with_integers(integer.as_array().to_vec()).or_raise()?;
+        Ok(Self { problem, model: self.model.clone(), notices: self.notices.clone() })
     }
 
     fn solve<'py>(

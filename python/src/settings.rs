@@ -16,6 +16,9 @@ pub fn settings(options: &Bound<PyDict>) -> PyResult<Settings> {
         match option.name.as_str() {
             "eps" => settings.eps = option.get("a number")?,
             "tolerance" => settings.tolerance = option.get("a number")?,
+            "integer" => settings.integer = option.get("True or False")?,
+            "seed" => settings.seed = option.get("a whole number of 0 or more")?,
+            "effort" => settings.effort = Some(option.get("a number")?),
             "method" => settings.method = option.named()?,
             "backend" => settings.backend = option.named()?,
             "adapter" => settings.adapter = Some(option.get("a string")?),
@@ -45,6 +48,7 @@ pub fn read_options(options: &Bound<PyDict>) -> PyResult<ReadOptions> {
             "pattern" => read.pattern = option.get("True or False")?,
             "transpose" => read.transpose = option.get("True or False")?,
             "weighted" => read.weighted = option.get("True or False")?,
+            "integer" => read.integer = option.get("True or False")?,
             "max_memory" => read.max_memory = Some(option.count()?),
             _ => return Err(option.unknown()),
         }

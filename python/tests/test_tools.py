@@ -111,9 +111,7 @@ def test_cvxpy_without_an_answer_or_with_integers():
     with pytest.raises(cp.SolverError):
         cp.Problem(cp.Minimize(cp.sum_squares(x))).solve(solver=solver)
     chosen = cp.Variable(2, boolean=True)
-    with pytest.warns(UserWarning, match="2 integer variables are relaxed"):
-        value = cp.Problem(cp.Maximize(2 * chosen[0] + chosen[1]), [cp.sum(chosen) <= 1.5]).solve(solver=solver)
-    assert value == pytest.approx(2.5, rel=EPS)
+    assert cp.Problem(cp.Maximize(2 * chosen[0] + chosen[1]), [cp.sum(chosen) <= 1.5]).solve(solver=solver) == 2
 
 
 def pulp_model(model, **variable):
@@ -166,9 +164,8 @@ def test_pulp_without_an_answer_or_an_objective():
     problem = pulp.LpProblem("model")
     x, y = problem.add_variable("x", cat=pulp.LpBinary), problem.add_variable("y", 0, 1)
     problem += x + y >= 1.5
-    with pytest.warns(UserWarning, match="1 integer variable is relaxed"):
-        assert problem.solve(poslp.pulp.Poslp()) == pulp.LpStatusOptimal
-    assert x.varValue + y.varValue >= 1.5
+    assert problem.solve(poslp.pulp.Poslp()) == pulp.LpStatusOptimal
+    assert x.varValue == 1 and x.varValue + y.varValue >= 1.5
     problem += x + y >= 3
     assert problem.solve(poslp.pulp.Poslp(mip=False)) == pulp.LpStatusInfeasible and x.varValue is None
     problem += x - y >= 0, "order"

@@ -21,6 +21,8 @@ pub enum Condition {
     Sign(usize),
     /// A game's strategy sums to 1.
     Sum,
+    /// This column's value is a whole number.
+    Whole(usize),
 }
 
 /// A condition that a vector misses.
@@ -84,6 +86,11 @@ impl Problem {
     /// that is outside its bounds by no more than that is taken to be on them. The primal vector of
     /// a mixed problem gives a bound only if it meets every row exactly.
     pub fn verify(&self, primal: &[f64], dual: Option<&[f64]>, tolerance: f64) -> Result<Verification> {
+        self.verify_after(Worst::default(), primal, dual, tolerance)
+    }
+
+    /// `worst` is what is already known against the primal vector.
+    fn verify_after(&self, worst: Worst, primal: &[f64], dual: Option<&[f64]>, tolerance: f64) -> Result<Verification> {
         if !(0.0..1.0).contains(&tolerance) {
             return Err(Error::input(format!("the tolerance is {tolerance}; give 0 or more and less than 1")));
         }
@@ -94,8 +101,8 @@ impl Problem {
         let rewriting = model.unwrap_or_else(|| Rewriting::identity(self).into());
         let judge = Judge { problem: self, rewriting: &rewriting, tolerance };
         let is_exact = self.kind != Kind::Mixed || judge.rewriting.violation(primal) == 0.0;
-        let primal = judge.verdict(Side::Cols, primal);
-        let dual = dual.map(|dual| judge.verdict(Side::Rows, dual));
+        let primal = judge.verdict(Side::Cols, primal, worst);
+        let dual = dual.map(|dual| judge.verdict(Side::Rows, dual, Worst::default()));
 
         let sign = self.sense().sign();
         let bound = |verdict: Option<&Verdict>, unknown: f64| {
@@ -108,6 +115,22 @@ impl Problem {
         let gap = if is_exact { relative_gap(lower, upper) } else { relative_gap(lower.min(upper), lower.max(upper)) };
         let (lower_bound, upper_bound) = ordered(if is_exact { reached } else { sign * f64::INFINITY });
         Ok(Verification { primal, dual, lower_bound, upper_bound, gap })
+    }
+
+    /// As [`Self::verify`], for a solve in [whole numbers](crate::Settings::integer). A value that is
+    /// within `tolerance` of a whole number is taken for it.
+    pub fn verify_integer(&self, primal: &[f64], dual: Option<&[f64]>, tolerance: f64) -> Result<Verification> {
+        self.refuse_game("whole numbers")?;
+        self.check_vector("primal value", Side::Cols, primal, Range::FINITE)?;
+        let (mut worst, mut whole) = (Worst::default(), primal.to_vec());
+        for (col, value) in
+            whole.iter_mut().enumerate().filter(|(col, value)| self.is_integer(*col) && value.fract() != 0.0)
+        {
+            if worst.note(Condition::Whole(col), *value, value.round() + 0.0, 1.0) <= tolerance {
+                *value = value.round();
+            }
+        }
+        self.verify_after(worst, &whole, dual, tolerance)
     }
 
     /// Whether rows with these weights, as in [`Solution::conflict`](crate::Solution::conflict), prove in
@@ -138,8 +161,7 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     /// The verdict on a vector with a value for each place of `side`.
-    fn verdict(&self, side: Side, vector: &[f64]) -> Verdict {
-        let mut worst = Worst::default();
+    fn verdict(&self, side: Side, vector: &[f64], mut worst: Worst) -> Verdict {
         let vector = self.snapped_to_bounds(side, vector, &mut worst);
         let objective = match (self.problem.kind, side) {
             (Kind::Game, _) => guarantee(side, &vector, &self.problem.matrix.times(side.other(), &vector), &mut worst),

@@ -12,16 +12,17 @@ use super::quantity;
 const RUN_FOOTER: &str = "\
 Examples:
   poslp-gpu run sets.mtx --problem covering --cost costs.mtx --primal x.csv
+  poslp-gpu run sets.mtx --problem covering --integer --time-limit 10
   poslp-gpu run graph.txt.gz --problem matching --eps 1e-4 --json
   poslp-gpu run foods.csv --cost prices.csv --at-least needs.csv --at-most caps.csv --minimize
   poslp-gpu generate set-cover --nonzeros 1M | poslp-gpu run - --problem covering
 
 Exit codes:
-  0    solved, or a paper's method completed its schedule
+  0    solved; or --integer has a whole answer, or a paper's method completed its schedule
   1    the device or an output file failed
   2    bad usage or bad input
   3    infeasible or unbounded
-  4    a limit came first, or the gap stalled; the best answer is still given
+  4    a limit came first, or the gap stalled; the best answer is still given, if there is one
   130  interrupted; the best answer is still given";
 
 /// Solves packing, covering and mixed linear programs on any GPU or the CPU. Every answer comes with
@@ -77,7 +78,7 @@ pub struct ProblemArgs {
     /// Minimise it, likewise
     #[arg(long, alias = "minimise")]
     pub minimize: bool,
-    /// mtx, mps, lp, orlib, orlib-rows, orlib-columns, edges, dimacs, csv, csv-dense, csv-triplets
+    /// mtx, mps, lp, orlib, orlib-rows, orlib-columns, edges, dimacs, hgr, csv, csv-dense, csv-triplets
     /// or npz [default: told by the content]
     #[arg(long)]
     pub format: Option<Format>,
@@ -93,6 +94,9 @@ pub struct ProblemArgs {
     /// In a matching, use the edges' values as their profits
     #[arg(long)]
     pub weighted: bool,
+    /// Whole numbers for the variables that a model marks, or for all if none is marked
+    #[arg(long)]
+    pub integer: bool,
     /// Refuse a problem estimated to need more memory, such as 8G [default: what the machine allows]
     #[arg(long, value_name = "BYTES", value_parser = quantity::bytes)]
     pub max_memory: Option<u64>,
@@ -120,6 +124,12 @@ pub struct SolverArgs {
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     #[arg(default_value_t = Settings::DEFAULT_TOLERANCE, hide_default_value = true)]
     pub tolerance: f64,
+    /// Seeds the search for whole numbers
+    #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
+    pub seed: u64,
+    /// How long that search goes on, as a multiple of the usual [default: until --time-limit, or else 1]
+    #[arg(long, value_name = "TIMES", requires = "integer", allow_hyphen_values = true)]
+    pub effort: Option<f64>,
     /// auto, which is by far the fastest; or paper, autostep, awerbuch-khandekar, awerbuch-khandekar-autostep, luby-nisan
     #[arg(long, default_value_t)]
     pub method: Method,
@@ -200,7 +210,7 @@ pub struct VerifyArgs {
     /// A value for each row, which gives the other bound and the gap; alone, a proof of infeasibility
     #[arg(long, value_name = "FILE")]
     pub dual: Option<PathBuf>,
-    /// The largest relative violation that still counts as feasible [default: 1e-9, or 1e-6 if mixed]
+    /// The largest relative violation that still counts as feasible [default: 1e-9, or 1e-6 if mixed and fractional]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     pub tolerance: Option<f64>,
     /// CPU threads [default: one for each core]

@@ -20,7 +20,7 @@ pub enum Exit {
 impl From<Status> for Exit {
     fn from(status: Status) -> Self {
         match status {
-            Status::Solved | Status::Completed => Self::Success,
+            Status::Solved | Status::Feasible | Status::Completed => Self::Success,
             Status::Infeasible | Status::Unbounded => Self::Infeasible,
             Status::Interrupted => Self::Interrupted,
             _ => Self::Unfinished,

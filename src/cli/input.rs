@@ -40,6 +40,7 @@ impl Source {
         options.pattern = args.pattern;
         options.transpose = args.transpose;
         options.weighted = args.weighted;
+        options.integer = args.integer;
         options.max_memory = args.max_memory;
         Ok(Self { file: args.file, options, primal, dual })
     }

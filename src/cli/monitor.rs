@@ -147,6 +147,13 @@ fn describe(progress: &Progress) -> String {
         let (gap, off) = (words::percent(progress.gap), words::digits(progress.worst_violation, 2));
         return format!("gap {gap}  worst row off by {off}  {iteration}");
     }
+    if let [bound] = [progress.lower_bound, progress.upper_bound]
+        .into_iter()
+        .filter(|bound| bound.is_finite())
+        .collect::<Vec<_>>()[..]
+    {
+        return format!("no answer yet  bound {}  {iteration}", words::number(bound));
+    }
     if !(progress.upper_bound - progress.lower_bound).is_finite() {
         return format!("no bounds yet  {iteration}");
     }

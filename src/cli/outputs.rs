@@ -86,7 +86,7 @@ impl Outputs {
             file.write(|out| out.write_all(plot::svg(&title, history)?.as_bytes()))
         };
         let save = |_: &OutputFile| input.checkpoint.as_ref().map_or(Ok(()), |checkpoint| checkpoint.save(solution));
-        let has_vectors = solution.witness.is_none();
+        let has_vectors = solution.has_answer();
         let jobs: [(_, _, _, Writer); 6] = [
             ("primal vector", &self.primal, has_vectors, &|file| input.loaded.write_primal(file, &solution.primal)),
             ("dual vector", &self.dual, has_vectors, &|file| input.loaded.write_dual(file, &solution.dual)),

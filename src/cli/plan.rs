@@ -38,10 +38,14 @@ impl Plan {
         let deadline = solver.time_limit.and_then(|limit| began.checked_add(limit));
         let stop = Stop { interrupt: stop::on_signals()?, deadline };
         let mut settings = settings(solver);
+        settings.integer = problem.integer;
         settings.interrupt = stop.interrupt.clone();
         settings.snapshot_interval = snapshot_interval;
         world.share_machine(&mut settings);
         settings.validate()?;
+        if settings.integer && world.ranks() > 1 {
+            return Err(Failure::usage("--integer searches in one process, on all its cores; run it without mpirun"));
+        }
         let source = Source::new(problem, start.start_primal, start.start_dual)?;
         let outputs = Outputs::new(&output, start.checkpoint.as_deref(), &source)?;
         Ok(Self {
@@ -66,6 +70,8 @@ impl Plan {
 fn settings(args: SolverArgs) -> Settings {
     let mut settings = Settings::with_eps(args.eps);
     settings.tolerance = args.tolerance;
+    settings.seed = args.seed;
+    settings.effort = args.effort;
     settings.method = args.method;
     settings.backend = args.backend;
     settings.adapter = args.adapter;

@@ -91,6 +91,8 @@ impl Outcome<'_> {
             solution.warnings.iter().for_each(|warning| console::remark("warning", warning));
             if solution.witness.is_some() {
                 console::remark(self.status.name(), explain_witness(input, solution));
+            } else if !solution.has_answer() {
+                console::remark(self.status.name(), explain_absence(solution));
             }
         }
         match (plan.json, plan.quiet) {
@@ -151,8 +153,8 @@ impl Outcome<'_> {
             ("Problem", input.describe()),
             ("Status", format!("{}: {}", self.status_name(), self.meaning(input, solution, plan))),
         ];
-        if solution.witness.is_none() {
-            rows.extend(findings(input, solution));
+        if solution.witness.is_none() && !solution.is_refuted() {
+            rows.extend(findings(input, solution, plan.settings.integer));
         }
         let adapter = solution.adapter.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
         let reason = solution.backend_reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
@@ -162,8 +164,11 @@ impl Outcome<'_> {
         rows.extend((plan.world.ranks() > 1).then(|| ("Ranks", plan.world.ranks().to_string())));
         rows.push(("Time", format!("{total} (reading {read}, solving {solve})")));
         rows.extend(self.written.files.iter().map(|(what, path)| ("Wrote", format!("{} ({what})", path.display()))));
-        if solution.witness.is_none() && plan.outputs.primal.is_none() {
+        if solution.has_answer() && plan.outputs.primal.is_none() {
             rows.push(("Next", "add --primal x.csv to save the answer".to_owned()));
+        }
+        if solution.status == Status::Feasible && plan.stop.deadline.is_none() {
+            rows.push(("Next", "add --time-limit 60 or --effort 10 to search for longer".to_owned()));
         }
         if solution.status == Status::Infeasible && self.written.files.is_empty() {
             rows.push(("Next", "add --dual proof.csv to save the proof, which verify --dual checks".to_owned()));
@@ -179,6 +184,8 @@ impl Outcome<'_> {
         }
         let target = words::percent(plan.settings.eps);
         match self.status {
+            _ if solution.is_refuted() => "there is no answer in whole numbers".to_owned(),
+            _ if !solution.has_answer() => "no answer in whole numbers was found".to_owned(),
             _ if self.device_fault.is_some() => "this is the best answer from before the fault".to_owned(),
             Status::Solved if solution.gap > plan.settings.eps => {
                 "the optimum is too near zero for a relative gap, and the bounds are close around it".to_owned()
@@ -193,6 +200,7 @@ impl Outcome<'_> {
                 format!("the rows stopped closing before they were within {}", words::number(plan.settings.tolerance))
             }
             Status::Solved => format!("the gap is within {target}"),
+            Status::Feasible => format!("the answer is whole, but is not proven to be within {target} of the best"),
             Status::Completed => "the method ran its whole schedule".to_owned(),
             Status::Stalled => format!("the gap stopped falling before it reached {target}"),
             _ => "stopped early, with the best answer so far".to_owned(),
@@ -213,10 +221,20 @@ fn conflict(input: &Input, solution: &Solution) -> impl Iterator<Item = Weighted
 }
 
 /// The objective, and what is proven of the optimum.
-fn findings(input: &Input, solution: &Solution) -> [(&'static str, String); 2] {
+fn findings(input: &Input, solution: &Solution, is_integer: bool) -> [(&'static str, String); 2] {
     let (objective, gap) = (words::number(solution.objective), words::percent(solution.gap));
     let (lower, upper) = words::interval(solution.lower_bound, solution.upper_bound);
+    // A whole number is the answer itself, so none of its digits is left out.
+    let in_full = |value: f64, short: String| {
+        if is_integer && value.fract() == 0.0 && value.abs() < 1e15 { value.to_string() } else { short }
+    };
+    let [objective, lower, upper] =
+        [(solution.objective, objective), (solution.lower_bound, lower), (solution.upper_bound, upper)]
+            .map(|(value, short)| in_full(value, short));
     let proven = match (solution.lower_bound.is_finite(), solution.upper_bound.is_finite()) {
+        (true, true) if is_integer && solution.gap == 0.0 && lower == upper => format!("proven to be {objective}"),
+        (true, false) if !solution.has_answer() => format!("proven to be at least {lower}"),
+        (false, true) if !solution.has_answer() => format!("proven to be at most {upper}"),
         (true, true) => format!("proven to lie between {lower} and {upper} (gap {gap})"),
         (true, false) => format!("proven to be at least {lower} (gap {gap} to the objective)"),
         (false, true) => format!("proven to be at most {upper} (gap {gap} to the objective)"),
@@ -232,7 +250,22 @@ fn findings(input: &Input, solution: &Solution) -> [(&'static str, String); 2] {
         0.0 => "meets every constraint".to_owned(),
         off => format!("misses its worst row by {} of that row's limit", words::digits(off, 2)),
     };
-    [("Objective", format!("{objective}, reached by an answer that {reached}")), ("Optimum", proven)]
+    let answer = if is_integer { "a whole answer" } else { "an answer" };
+    let objective = if solution.has_answer() {
+        format!("{objective}, reached by {answer} that {reached}")
+    } else {
+        "none".to_owned()
+    };
+    [("Objective", objective), ("Optimum", proven)]
+}
+
+/// Why a search for whole numbers has no answer.
+fn explain_absence(solution: &Solution) -> &'static str {
+    if solution.is_refuted() {
+        "it is proven that no whole numbers meet all the rows and bounds; leave out --integer for fractions"
+    } else {
+        "no whole answer was found, though there may be one; search for longer with --time-limit or --effort"
+    }
 }
 
 fn explain_witness(input: &Input, solution: &Solution) -> String {

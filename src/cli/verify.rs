@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use poslp_gpu::{Condition, Kind, Settings, Verdict, Verification, Violation};
+use poslp_gpu::{Condition, Kind, Problem, Settings, Verdict, Verification, Violation};
 use serde::Serialize;
 
 use super::args::VerifyArgs;
@@ -51,14 +51,16 @@ struct ProofReport {
 
 pub fn main(args: VerifyArgs) -> Result<Exit, Failure> {
     plan::use_threads(args.threads)?;
+    let is_integer = args.problem.integer;
     let source = Source::new(args.problem, args.primal.clone(), args.dual.clone())?;
     let input = if args.primal.is_some() { source } else { source.without_vectors() }.read(None)?;
     input.print_notices();
     let Some(primal) = &input.primal else { return check_proof(&input, &args.dual.unwrap_or_default(), args.json) };
     let is_mixed = input.problem().kind() == Kind::Mixed;
-    let default = if is_mixed { Settings::DEFAULT_TOLERANCE } else { Verification::DEFAULT_TOLERANCE };
+    let default = if is_mixed && !is_integer { Settings::DEFAULT_TOLERANCE } else { Verification::DEFAULT_TOLERANCE };
     let tolerance = args.tolerance.unwrap_or(default);
-    let found = input.problem().verify(primal, input.dual.as_deref(), tolerance)?;
+    let verify = if is_integer { Problem::verify_integer } else { Problem::verify };
+    let found = verify(input.problem(), primal, input.dual.as_deref(), tolerance)?;
     let mut report = Report::new(&found, &input, tolerance);
     // A pipe cannot be read again.
     if let Some(path) = args.dual.filter(|path| !found.primal.feasible && path.is_file()) {
@@ -148,6 +150,7 @@ impl ViolationReport {
             Condition::Column(col) => ("column", Some(input.column(col))),
             Condition::LowerBound(col) => ("lower_bound", Some(input.column(col))),
             Condition::UpperBound(col) => ("upper_bound", Some(input.column(col))),
+            Condition::Whole(col) => ("whole", Some(input.column(col))),
             _ => ("sum", None),
         };
         Self { condition, place, value, limit, absolute: (value - limit).abs(), relative }
@@ -161,6 +164,9 @@ impl ViolationReport {
             (_, Some(place)) => format!("the value of {place} is"),
         };
         let (value, limit) = words::apart(self.value, self.limit);
+        if self.condition == "whole" {
+            return format!("{subject} {value}, which is not whole");
+        }
         let (side, by) = (if self.value < self.limit { "below" } else { "above" }, words::digits(self.absolute, 3));
         let share = if self.limit == 0.0 { String::new() } else { format!(" ({})", words::percent(self.relative)) };
         format!("{subject} {value}, {side} {limit} by {by}{share}")

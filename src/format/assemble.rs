@@ -16,7 +16,8 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions, origin: &Origi
         check_set_cover_options(options, origin)?;
     }
     settle_values(&mut table, options, origin)?;
-    let Table { mut matrix, mut names, costs, mut notices, .. } = table;
+    let Table { mut matrix, mut names, costs, mut notices, is_covering, .. } = table;
+    let has_own_rows = is_covering || costs.is_some();
     if options.transpose {
         (matrix, names) = (matrix.transposed(), names.swapped());
     }
@@ -30,7 +31,7 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions, origin: &Origi
         Some(ProblemKind::Game) => Kind::Game,
         Some(ProblemKind::Covering) => Kind::Covering,
         Some(ProblemKind::Partitioning) => Kind::Mixed,
-        None if costs.is_some() => Kind::Covering,
+        None if has_own_rows => Kind::Covering,
         _ => Kind::Packing,
     };
     if let Some(size) = (kind == Kind::Game).then(|| dense_game_size(&matrix)).flatten() {
@@ -39,7 +40,6 @@ pub(super) fn from_table(mut table: Table, options: &ReadOptions, origin: &Origi
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), false);
     let mut problem =
         origin.limits.run(size, move || Problem::new(kind, matrix)).map_err(|error| origin.blame(error))?;
-    let has_own_rows = costs.is_some();
     match (costs, &options.cost) {
         (Some(costs), None) => problem = problem.with_costs(costs).map_err(|error| origin.blame(error))?,
         (Some(_), Some(path)) => notices.push(format!("{} replaces the costs in {}", path.display(), origin.name)),

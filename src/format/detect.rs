@@ -2,7 +2,7 @@
 
 use super::field::{fields, is_content, lines};
 use super::options::{Format, ReadOptions};
-use super::{dimacs, model, mtx, npy, orlib};
+use super::{dimacs, hypergraph, model, mtx, npy, orlib};
 
 /// [`Format::Csv`] stands for any other text, whose layout is told later.
 pub(super) fn detect(head: &[u8], options: &ReadOptions) -> Format {
@@ -12,8 +12,10 @@ pub(super) fn detect(head: &[u8], options: &ReadOptions) -> Format {
         Format::MatrixMarket
     } else if let Some(format) = model::detect(head) {
         format
-    } else if lines(head).find(|line| is_content(line, dimacs::COMMENTS)).and_then(dimacs::problem_line).is_some() {
-        Format::Dimacs
+    } else if let Some((kind, ..)) =
+        lines(head).find(|line| is_content(line, dimacs::COMMENTS)).and_then(dimacs::problem_line)
+    {
+        if kind.eq_ignore_ascii_case(hypergraph::KIND) { Format::Hypergraph } else { Format::Dimacs }
     } else if !options.wants_graph() && orlib::is_likely(head) {
         Format::OrLibrary
     } else {

@@ -18,6 +18,7 @@ mod detect;
 mod dimacs;
 mod edges;
 mod field;
+mod hypergraph;
 mod labels;
 mod limits;
 mod loaded;

@@ -35,6 +35,8 @@ pub enum Format {
     CsvTriplets,
     /// A sparse matrix saved by SciPy, or a dense one saved by NumPy.
     Npz,
+    /// PACE's hitting sets: each line lists the columns of which one is needed.
+    Hypergraph,
 }
 
 named!(
@@ -51,7 +53,8 @@ named!(
     Csv = "csv",
     CsvDense = "csv-dense",
     CsvTriplets = "csv-triplets",
-    Npz = "npz"
+    Npz = "npz",
+    Hypergraph = "hgr"
 );
 
 /// The problem to pose on a file's matrix or graph.
@@ -113,6 +116,8 @@ pub struct ReadOptions {
     pub transpose: bool,
     /// In a matching, use the edges' values as their profits.
     pub weighted: bool,
+    /// Whether the solve will be in [whole numbers](crate::Settings::integer). It changes only the notices.
+    pub integer: bool,
     /// The most bytes that reading and solving may be estimated to need. Default: what the machine
     /// and the process's limits allow.
     pub max_memory: Option<u64>,

@@ -130,6 +130,7 @@ fn split_whole(
         offset: f64::from_bits(offset),
         mixed: part(Side::Rows, |whole| whole.mixed.as_ref().map(|mixed| &mixed.floors))
             .map(|floors| Mixed { floors, sense: if maximizes != 0 { Sense::Maximize } else { Sense::Minimize } }),
+        integer: whole.and_then(|whole| whole.integer.clone()),
         rewriting: whole.and_then(|whole| whole.rewriting.clone()),
         former: whole.and_then(|whole| whole.former.clone()),
         matrix,

@@ -10,7 +10,7 @@ use super::names::Names;
 use super::options::{Format, ReadOptions};
 use super::sheet::Sheet;
 use super::text::Text;
-use super::{assemble, csv, dimacs, edges, model, mtx, npz, orlib};
+use super::{assemble, csv, dimacs, edges, hypergraph, model, mtx, npz, orlib};
 use crate::error::{Error, Result};
 use crate::sparse::Side;
 
@@ -67,6 +67,7 @@ fn dispatch(text: &mut Text, options: &ReadOptions) -> Result<Loaded> {
     let table = match format_of(text, options) {
         format @ (Format::Mps | Format::Lp) => return model::read(text, format, options),
         Format::Dimacs => return assemble::from_edges(dimacs::read(text, options)?, options, &origin),
+        Format::Hypergraph => hypergraph::read(text, options)?,
         Format::MatrixMarket => mtx::read(text)?,
         Format::Npz => npz::read(text)?,
         Format::OrLibrary => orlib::read(text, &Side::BOTH)?,

@@ -12,6 +12,8 @@ pub(super) struct Table {
     pub names: Sides<Names>,
     /// The costs of a set-cover file.
     pub costs: Option<Vec<f64>>,
+    /// Whether the file says that its rows are to be covered.
+    pub is_covering: bool,
     /// False if the file gives only a pattern.
     pub has_values: bool,
     /// The first line with a negative entry.
@@ -28,7 +30,7 @@ impl Table {
 
     pub fn of(matrix: Matrix) -> Self {
         let (names, notices) = Default::default();
-        Self { matrix, names, costs: None, has_values: true, first_negative: None, notices }
+        Self { matrix, names, costs: None, is_covering: false, has_values: true, first_negative: None, notices }
     }
 }
 

@@ -16,13 +16,15 @@ struct LineData {
     lower: f64,
     upper: f64,
     frozen: Option<f64>,
+    /// As [`Problem::is_integer`].
+    is_integer: bool,
     /// Where the next solve starts.
     start: f64,
 }
 
 impl LineData {
     fn new(cost: f64, (lower, upper): (f64, f64)) -> Self {
-        Self { cost, lower, upper, frozen: None, start: 0.0 }
+        Self { cost, lower, upper, frozen: None, is_integer: true, start: 0.0 }
     }
 }
 
@@ -45,7 +47,10 @@ fn rhs_name(side: Side) -> &'static str {
 
 impl Draft {
     pub fn new(problem: &Problem) -> Self {
-        let column = |col: usize| LineData::new(problem.costs[col], problem.bounds_of(col));
+        let column = |col: usize| LineData {
+            is_integer: problem.is_integer(col),
+            ..LineData::new(problem.costs[col], problem.bounds_of(col))
+        };
         let rows = (0..problem.rows()).map(|row| LineData::new(0.0, problem.limits_of(row))).collect();
         Self {
             problem: problem.clone(),
@@ -221,6 +226,11 @@ impl Draft {
             self.problem.rhs = gather(Side::Rows, if covers { |row| row.lower } else { |row| row.upper });
             self.problem.mixed.iter_mut().for_each(|mixed| mixed.floors = gather(Side::Rows, |row| row.lower));
             self.problem.costs = gather(Side::Cols, |col| col.cost);
+            self.problem.integer = self
+                .problem
+                .integer
+                .take()
+                .map(|_| Arc::new(self.lines.cols.iter().map(|col| col.is_integer).collect()));
             self.problem.lower = bounds(|col| col.frozen.unwrap_or(col.lower), 0.0);
             self.problem.upper = bounds(|col| col.frozen.unwrap_or(col.upper), f64::INFINITY);
         }

@@ -31,8 +31,8 @@ pub(crate) use implied::{BIAS, doublings};
 pub use import::{Entry, SparseMatrix};
 pub(crate) use lowering::{Lowered, NoOptimum};
 pub(crate) use lp::{Floors, Lp};
-pub(crate) use model::Rewriting;
 pub use model::{Marginals, Model, PositiveModel, Sense};
+pub(crate) use model::{Rewriting, Slack, Slacks};
 pub(crate) use objective::{Answer, Bounds, Miss, Objective};
 pub(crate) use range::Range;
 
@@ -66,6 +66,8 @@ pub struct Problem {
     pub(crate) offset: f64,
     /// Present for [`Kind::Mixed`], whose `rhs` holds the upper limits.
     pub(crate) mixed: Option<Mixed>,
+    /// Which of all the columns are marked as integers, if any is. Of several ranks, the leader has them.
+    pub(crate) integer: Option<Arc<Vec<bool>>>,
     /// The way back to the model that it was recognised in. Of several ranks, the leader has it.
     pub(crate) rewriting: Option<Arc<Rewriting>>,
     /// What that model was in version 1 of the checkpoint, if rounding made it something else.
@@ -124,8 +126,21 @@ impl Problem {
         let ones = |side| Arc::new(vec![1.0; matrix.len(side)]);
         let (costs, rhs) = (ones(Side::Cols), ones(Side::Rows));
         let mixed = (kind == Kind::Mixed).then(|| Mixed { floors: Arc::clone(&rhs), sense: Sense::Minimize });
-        let (lower, upper, rewriting, former) = Default::default();
-        Ok(Self { kind, matrix, costs, rhs, lower, upper, negated: false, offset: 0.0, mixed, rewriting, former })
+        let (lower, upper, integer, rewriting, former) = Default::default();
+        Ok(Self {
+            kind,
+            matrix,
+            costs,
+            rhs,
+            lower,
+            upper,
+            negated: false,
+            offset: 0.0,
+            mixed,
+            integer,
+            rewriting,
+            former,
+        })
     }
 
     /// The problem apart from the model that it came from, which a change leaves behind.
@@ -165,13 +180,27 @@ impl Problem {
         Ok(self.edited())
     }
 
+    /// Marks the columns that [`Settings::integer`](crate::Settings::integer) makes whole. With no mark, all are.
+    pub fn with_integers(mut self, integer: impl Into<Vec<bool>>) -> Result<Self> {
+        let integer = integer.into();
+        self.refuse_game("integer mark")?;
+        self.check_len("integer mark", Side::Cols, integer.len())?;
+        self.integer = integer.contains(&true).then(|| Arc::new(integer));
+        Ok(self)
+    }
+
+    /// Whether a column is whole in a solve that asks for whole numbers.
+    pub(crate) fn is_integer(&self, col: usize) -> bool {
+        self.integer.as_ref().is_none_or(|marks| marks[col])
+    }
+
     fn checked(&self, what: &str, side: Side, values: Vec<f64>, range: Range) -> Result<Arc<Vec<f64>>> {
         self.refuse_game(what)?;
         self.check_vector(what, side, &values, range)?;
         Ok(Arc::new(values))
     }
 
-    fn refuse_game(&self, what: &str) -> Result<()> {
+    pub(crate) fn refuse_game(&self, what: &str) -> Result<()> {
         if self.kind == Kind::Game {
             return Err(Error::input(format!("a game has only payoffs, and takes no {what}")));
         }
@@ -204,15 +233,16 @@ impl Problem {
 
     /// Checks the length and the values of a vector over the rows or the columns.
     pub(crate) fn check_vector(&self, what: &str, side: Side, values: &[f64], range: Range) -> Result<()> {
-        let len = self.matrix.whole_len(side);
-        let place = side.noun();
-        if values.len() != len {
-            let found = values.len();
-            return Err(Error::input(format!(
-                "the {what} vector has {found} values; give one for each of the {len} {place}s"
-            )));
-        }
+        self.check_len(what, side, values.len())?;
         values.iter().enumerate().try_for_each(|(at, &value)| range.check(what, side, at, value))
+    }
+
+    fn check_len(&self, what: &str, side: Side, found: usize) -> Result<()> {
+        let (len, place) = (self.matrix.whole_len(side), side.noun());
+        if found == len {
+            return Ok(());
+        }
+        Err(Error::input(format!("the {what} vector has {found} values; give one for each of the {len} {place}s")))
     }
 
     /// Packing, covering, game or mixed.

@@ -41,7 +41,7 @@ impl Engine {
         };
         match settings.backend {
             Backend::Reference => Ok(Self::new(Box::new(Reference::default()), Backend::Reference)),
-            Backend::Cpu => Ok(Self::new(Box::new(Cpu::default()), Backend::Cpu)),
+            Backend::Cpu => Ok(Self::new_on_cpu()),
             Backend::Gpu => on_device().await,
             Backend::Auto => {
                 // A name that fits no adapter is the user's mistake, whatever the size.
@@ -76,6 +76,10 @@ impl Engine {
         }
     }
 
+    pub fn new_on_cpu() -> Self {
+        Self::new(Box::new(Cpu::default()), Backend::Cpu)
+    }
+
     pub fn with_gpu(gpu: &Gpu, kernels: OnGpu) -> Self {
         let mut engine = Self::new(Box::new(kernels), Backend::Gpu);
         engine.label.adapter = Some(gpu.name());
@@ -89,7 +93,7 @@ impl Engine {
     }
 
     fn on_cpu(reason: &str) -> Self {
-        let mut engine = Self::new(Box::new(Cpu::default()), Backend::Cpu);
+        let mut engine = Self::new_on_cpu();
         engine.label.reason = Some(reason.into());
         engine
     }

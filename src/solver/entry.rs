@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::context::Context;
 use super::driver;
 use super::job::{Job, Options};
+use super::whole;
 use super::worker::{Silent, run};
 use crate::backend::gpu::Gpu;
 use crate::error::Result;
@@ -78,6 +79,9 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
     /// Solves a problem on any executor. Dropping the future stops the solve.
     pub async fn solve_async(self, problem: &Problem) -> Result<Solution> {
         let job = Job::in_parts(problem, self.options)?;
-        run(job, self.on_progress, driver::solve).await
+        match job.options.settings.integer {
+            true => run(job, self.on_progress, whole::solve).await,
+            false => run(job, self.on_progress, driver::solve).await,
+        }
     }
 }

@@ -97,6 +97,28 @@ impl Job {
         Ok(job)
     }
 
+    /// A job that another needs done, and that ends when that one must. Nothing of it is checked.
+    pub fn within(outer: &StopSignal, problem: &Problem, options: Options) -> Self {
+        let (began, mut stop_signal) = (Instant::now(), outer.clone());
+        let own_deadline = options.settings.time_limit.and_then(|limit| began.checked_add(limit));
+        stop_signal.deadline = stop_signal.deadline.into_iter().chain(own_deadline).min();
+        Self { problem: problem.clone(), options, began, stop_signal, on_progress: None, on_standard: None }
+    }
+
+    pub fn progress(&self, bounds: Bounds, iterations: u64) -> Progress {
+        let (lower_bound, upper_bound) = self.proven(bounds);
+        Progress {
+            iterations,
+            planned_iterations: None,
+            lower_bound,
+            upper_bound,
+            gap: bounds.reported_gap(),
+            worst_violation: bounds.miss.violation,
+            elapsed: self.began.elapsed(),
+            snapshot: None,
+        }
+    }
+
     pub fn without_optimum(&self, NoOptimum(status, witness): NoOptimum, label: &Label) -> Result<Solution> {
         let weights = if status == Status::Infeasible { self.problem.conflict_at(witness) } else { Some(Vec::new()) };
         let weights = weights.ok_or_else(|| {

@@ -14,6 +14,7 @@ mod session;
 mod termination;
 #[cfg(test)]
 mod tests;
+mod whole;
 mod worker;
 
 pub use self::context::{Context, Opening};

@@ -8,6 +8,7 @@ use super::context::Context;
 use super::driver;
 use super::engine::Engine;
 use super::job::{Job, Options};
+use super::whole;
 use super::worker::{Silent, run};
 use crate::backend::gpu::Gpu;
 use crate::error::{Error, Result};
@@ -122,6 +123,7 @@ impl Session {
     }
 
     /// Appends a column of `(row, value)` entries, and returns its index. In a game `cost` is 1.
+    /// A solve in [whole numbers](Settings::integer) makes the column whole.
     pub fn add_column(&mut self, entries: &[(usize, f64)], cost: f64) -> Result<usize> {
         self.draft.add(Side::Cols, entries, cost)
     }
@@ -223,13 +225,17 @@ impl Session {
             job.options.start_dual = Some(self.draft.starts(Side::Rows));
         }
         let opened = Arc::clone(&self.opened);
-        let result = run(job, on_progress, async move |job| solve_on(&opened, &job).await).await;
+        let work = async move |job: Job| match job.options.settings.integer {
+            true => whole::solve(job).await,
+            false => solve_on(&opened, &job).await,
+        };
+        let result = run(job, on_progress, work).await;
         let reached = match &result {
             Ok(solution) => Some(solution),
             Err(Error::Device { best, .. }) => best.as_deref(),
             Err(_) => None,
         };
-        if let Some(solution) = reached.filter(|solution| solution.witness.is_none()) {
+        if let Some(solution) = reached.filter(|solution| solution.has_answer()) {
             self.draft.set_starts(Side::Cols, solution.primal.iter().copied());
             self.draft.set_starts(Side::Rows, solution.dual.iter().copied());
             self.is_warm = true;

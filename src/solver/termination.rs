@@ -90,17 +90,8 @@ impl<'a> Termination<'a> {
             None if self.lowered.is_audited() => self.audited,
             None => self.goal.user_bounds(incumbent.shown_bounds()),
         };
-        let (lower_bound, upper_bound) = self.job.proven(bounds);
-        let progress = Progress {
-            iterations: incumbent.iterations,
-            planned_iterations: incumbent.planned_iterations,
-            lower_bound,
-            upper_bound,
-            gap: bounds.reported_gap(),
-            worst_violation: bounds.miss.violation,
-            elapsed: self.job.began.elapsed(),
-            snapshot,
-        };
+        let planned_iterations = incumbent.planned_iterations;
+        let progress = Progress { planned_iterations, snapshot, ..self.job.progress(bounds, incumbent.iterations) };
         self.callback_broke |= callback(progress).is_break();
         self.reported_at = Some(Instant::now());
     }

@@ -3,6 +3,7 @@
 mod checkpoint;
 mod devices;
 mod generate;
+mod integer;
 mod mixed;
 mod outputs;
 #[cfg(all(feature = "mpi", target_os = "linux"))]

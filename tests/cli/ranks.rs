@@ -90,3 +90,8 @@ fn a_killed_rank_ends_the_job_which_resumes_on_other_ranks() {
     assert_eq!(report["resumed"], true);
     assert_brackets(&report, LAMPS);
 }
+
+#[test]
+fn whole_numbers_are_refused_on_several_ranks() {
+    run(&Sandbox::new(), 2, "run lamps.mtx --integer", 2).says("without mpirun");
+}

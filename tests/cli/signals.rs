@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::process::Command;
 
+use crate::integer::with_a_hard_cover;
 use crate::sandbox::{COORDINATE, ENDLESS, LAMPS, Running, Sandbox, assert_brackets, wait_until};
 
 fn send(signal: &str, running: &mut Running) {
@@ -69,4 +70,15 @@ fn an_interrupted_generator_leaves_no_file() {
     send("INT", &mut running);
     running.end(130);
     assert_eq!(sandbox.files(), before);
+}
+
+#[test]
+fn a_signal_during_the_search_gives_the_best_whole_answer() {
+    let (sandbox, problem) = (with_a_hard_cover(), "sets.mtx --problem covering --integer --primal x.mtx");
+    let mut running =
+        sandbox.start(&format!("run {problem} --effort 1e6 --checkpoint saved --checkpoint-interval 0.05"));
+    wait_until(|| sandbox.path("saved").exists());
+    send("INT", &mut running);
+    running.end(130);
+    sandbox.run(&format!("verify {problem}"), 0);
 }

@@ -9,6 +9,7 @@ mod exact;
 #[cfg(feature = "formats")]
 mod formats;
 mod imports;
+mod integer;
 mod mixed;
 mod model;
 #[cfg(feature = "formats")]

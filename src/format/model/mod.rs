@@ -48,7 +48,11 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
     if let Some(asked) = options.problem.filter(|&asked| asked != kind) {
         return Err(origin.error(format!("the model is a {name} problem; leave out --problem {asked}")));
     }
-    notices.extend_from_slice(positive.notices());
+    if !options.integer {
+        notices.extend(positive.notices().iter().map(|relaxed| format!("{relaxed}; add --integer for whole numbers")));
+    } else if positive.problem().integer.is_none() {
+        notices.push("the model marks no variable as an integer, so --integer makes them all whole".into());
+    }
     // Some solvers export a maximisation as MPS and leave its sense out.
     let costs = positive.problem().costs();
     if positive.problem().nonzeros() > 0

@@ -17,6 +17,7 @@ use crate::sparse::{Matrix, Side, Sides};
 
 pub use positive::{Marginals, PositiveModel};
 pub(crate) use rewriting::{Audit, Rewriting};
+pub(crate) use slacks::{Slack, Slacks};
 
 /// The direction of an objective.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -127,7 +128,8 @@ impl Model {
         Ok(self)
     }
 
-    /// Marks the integer columns. They are relaxed, with a [notice](PositiveModel::notices).
+    /// Marks the integer columns. They are whole if [`Settings::integer`](crate::Settings::integer) asks for it,
+    /// and relaxed if not.
     pub fn with_integers(mut self, integer: impl Into<Vec<bool>>) -> Result<Self> {
         self.integer = integer.into();
         self.check_len(Side::Cols, "integer mark", self.integer.len())?;

@@ -53,7 +53,7 @@ impl PositiveModel {
         self.rewriting.model.matrix.nonzeros()
     }
 
-    /// What the user should be told, such as that integer marks are relaxed.
+    /// What to tell a user who solves it in fractions: that its integer marks are relaxed.
     pub fn notices(&self) -> &[String] {
         &self.notices
     }

@@ -244,7 +244,7 @@ impl Reading {
         problem.lower = lower.iter().any(|&bound| bound != 0.0).then(|| Arc::new(lower.clone()));
         problem.upper = upper.iter().any(|bound| bound.is_finite()).then(|| Arc::new(upper.clone()));
         (problem.negated, problem.offset) = (negated, model.constant);
-        Ok(problem)
+        problem.with_integers(model.integer.clone())
     }
 }
 

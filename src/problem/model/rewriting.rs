@@ -24,7 +24,7 @@ pub(crate) struct Rewriting {
     is_free: Vec<bool>,
     bound_rows: Vec<BoundRow>,
     hull: Option<Hull>,
-    slacks: Slacks,
+    pub slacks: Slacks,
     /// Whether the model has a row that binds on both sides, or rows of both kinds. The multiplier
     /// of a row with two limits then keeps its sign.
     pub is_signed: bool,
@@ -115,7 +115,7 @@ impl Rewriting {
     }
 
     /// A variable's bounds, with those that single rows set.
-    fn tightest_bounds(&self, col: usize) -> (f64, f64) {
+    pub fn tightest_bounds(&self, col: usize) -> (f64, f64) {
         let own = || (self.model.lower.cols[col], self.model.upper.cols[col]);
         self.hull.as_ref().map_or_else(own, |hull| (hull.lower[col], hull.upper[col]))
     }
@@ -129,12 +129,17 @@ impl Rewriting {
 
     /// That of the worst row. One with slacks counts as met if some exact values of them meet it.
     pub fn violation(&self, primal: &[f64]) -> f64 {
+        self.violation_with(&self.slacks, primal)
+    }
+
+    /// Likewise if only these are slacks.
+    pub fn violation_with(&self, slacks: &Slacks, primal: &[f64]) -> f64 {
         let model = &self.model;
         let sums = model.matrix.exact_times(Side::Rows, primal);
         let terms = self.term_sizes(&sums);
         let of_row = |row: usize| {
-            let others = self.slacks.without(row, sums[row], primal);
-            let of = |limit, inward| violation(self.slacks.helping(row, others, inward), limit, inward, terms[row]);
+            let others = slacks.without(row, sums[row], primal);
+            let of = |limit, inward| violation(slacks.helping(row, others, inward), limit, inward, terms[row]);
             of(model.lower.rows[row], 1.0).max(of(model.upper.rows[row], -1.0))
         };
         model.matrix.global_max(Side::Rows, of_row).max(0.0)

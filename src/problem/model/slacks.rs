@@ -6,23 +6,23 @@ use crate::sparse::{Side, Sum};
 
 /// A variable without a cost, in one row besides its bounds.
 #[derive(Clone, Copy, Debug)]
-struct Slack {
-    row: usize,
-    col: usize,
-    entry: f64,
-    lower: f64,
-    upper: f64,
+pub(crate) struct Slack {
+    pub row: usize,
+    pub col: usize,
+    pub entry: f64,
+    pub lower: f64,
+    pub upper: f64,
 }
 
 /// The slacks of a model, in the order of their rows.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Slacks {
+pub(crate) struct Slacks {
     list: Vec<Slack>,
     is_slack: Vec<bool>,
 }
 
 impl Slacks {
-    pub fn find(model: &Model, bounds: &ColumnBounds) -> Self {
+    pub(super) fn find(model: &Model, bounds: &ColumnBounds) -> Self {
         let mut places = vec![(0_u32, 0, 0.0); model.costs.len()];
         let entries = model.matrix.entries().filter(|&(row, col, _)| model.costs[col] == 0.0 && !bounds.folded[row]);
         entries.for_each(|(row, col, entry)| places[col] = (places[col].0 + 1, row, entry));
@@ -42,6 +42,23 @@ impl Slacks {
 
     pub fn contains(&self, col: usize) -> bool {
         !self.is_empty() && self.is_slack[col]
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Slack> {
+        self.list.iter()
+    }
+
+    /// Those of each row that has any.
+    pub fn rows(&self) -> impl Iterator<Item = &[Slack]> {
+        self.list.chunk_by(|a, b| a.row == b.row)
+    }
+
+    /// Those for which `change` gives a slack.
+    pub fn changed(&self, change: impl Fn(Slack) -> Option<Slack>) -> Self {
+        let list: Vec<Slack> = self.list.iter().copied().filter_map(change).collect();
+        let mut is_slack = vec![false; self.is_slack.len()];
+        list.iter().for_each(|slack| is_slack[slack.col] = true);
+        Self { list, is_slack }
     }
 
     fn of_row(&self, row: usize) -> &[Slack] {

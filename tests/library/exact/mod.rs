@@ -2,6 +2,7 @@
 //! and the bounds hold the optimum.
 
 mod games;
+mod integer;
 mod large;
 mod mixed;
 mod models;

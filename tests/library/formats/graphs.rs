@@ -244,3 +244,29 @@ fn ends_and_weights_are_not_guessed() {
     assert_notice(&read("0 1 {'weight': 5}\n1 2 {}\n", "matching weighted"), "line 2");
     assert_refused("p edge 3 2\ne 1 2\ne 2 3\n", "matching weighted", &["--weighted"]);
 }
+
+#[test]
+fn hitting_sets_are_rows_to_cover() {
+    let random = &mut fastrand::Rng::with_seed(1);
+    for _ in 0..50 {
+        let vertices = random.usize(1..9);
+        let mut set = |_| {
+            let size = random.usize(1..=vertices);
+            random.choose_multiple(1..=vertices, size)
+        };
+        let sets: Vec<Vec<usize>> = (0..5).map(&mut set).collect();
+        let lines: Vec<String> =
+            sets.iter().map(|set| set.iter().map(|vertex| format!("{vertex} ")).collect()).collect();
+        let loaded = read(format!("c sets\np hs {vertices} 5\n{}\n", lines.join("\n")), "");
+        let row = |set: &Vec<usize>| (1..=vertices).map(|vertex| f64::from(set.contains(&vertex))).collect::<Vec<_>>();
+        assert_eq!(
+            (loaded.problem.kind(), dense(&loaded)),
+            (poslp_gpu::Kind::Covering, sets.iter().map(row).collect())
+        );
+    }
+    assert_notice(&read("p hs 2 1\n1 2 1\n", ""), "listed twice");
+    assert_refused("p hs 2 2\n1 2\n", "", &["promises 2 sets", "lists 1"]);
+    assert_refused("p hs 2 1\n1 2\n2\n", "", &["line 3", "one more"]);
+    assert_refused("p hs 2 1\n1 3\n", "", &["line 2", "vertex 3"]);
+    assert_refused("p hs 2 1\n1 2\n", "matching", &["leave out --problem matching"]);
+}

@@ -1,0 +1,56 @@
+//! The lower bound that any prices prove, in spite of rounding (Neumaier and Shcherbina).
+
+use super::grid::MOST_EXACT;
+use super::program::Program;
+use crate::sparse::Sum;
+
+/// Each point within the bounds that meets the rows costs at least `value`, plus `|reduced|` for each
+/// unit by which a column is away from the bound that its reduced cost prefers.
+pub(super) struct Lagrangian {
+    pub value: f64,
+    pub reduced: Vec<f64>,
+}
+
+impl Lagrangian {
+    /// Without `costs`, a positive value proves that there is no such point.
+    pub fn new(program: &Program, costs: Option<&[f64]>, prices: &[f64], bounds: impl Fn(usize) -> (f64, f64)) -> Self {
+        let mut value = Sum::default();
+        let mut prices = prices.to_vec();
+        for (price, limits) in prices.iter_mut().zip(&program.limits) {
+            let limit = if *price > 0.0 { limits.floor } else { limits.ceiling };
+            *price = if limit.is_finite() && price.is_finite() { *price } else { 0.0 };
+            value.add(*price, limit);
+        }
+        let has_whole_terms = program.cols.values().is_none() && prices.iter().all(|price| price.fract() == 0.0);
+        let mut reduced = vec![0.0; program.col_count()];
+        for (col, reduced) in reduced.iter_mut().enumerate() {
+            let (lower, upper) = bounds(col);
+            if upper == 0.0 {
+                continue;
+            }
+            let cost = costs.map_or(0.0, |costs| costs[col]);
+            let (mut left, mut size) = (cost, cost.abs());
+            program.cols.for_line(col, |row, entry| {
+                left -= entry * prices[row];
+                size += (entry * prices[row]).abs();
+            });
+            let is_exact = has_whole_terms && cost.fract() == 0.0 && size <= MOST_EXACT;
+            let roundings = if is_exact { 0 } else { program.cols.range(col).len() + 2 };
+            *reduced = left - roundings as f64 * f64::EPSILON * size;
+            value.add(*reduced, if *reduced > 0.0 { lower } else { upper });
+        }
+        // A sum that overflowed proves nothing.
+        let value = Some(value.rounded(-1.0)).filter(|value| value.is_finite()).unwrap_or(f64::NEG_INFINITY);
+        Self { value, reduced }
+    }
+}
+
+/// The bounds of a whole column at points that cost at most `room` more than a [`Lagrangian`]'s value.
+pub(super) fn within_room(reduced: f64, room: f64, (lower, upper): (f64, f64)) -> (f64, f64) {
+    let reach = (room / reduced.abs() * (1.0 + 1e-12)).floor().max(0.0);
+    match reach < upper - lower && room.is_finite() && reduced != 0.0 {
+        true if reduced > 0.0 => (lower, lower + reach),
+        true => (upper - reach, upper),
+        false => (lower, upper),
+    }
+}

@@ -1,0 +1,106 @@
+//! How the user's variables stand to a program's columns, which run from 0.
+
+use crate::problem::{Problem, Rewriting, Slack, Slacks};
+use crate::sparse::{added, tabulate};
+
+/// A bound that a row of decimals sets is widened by this share before it is made whole.
+const DECIMAL_ROUNDING: f64 = 1e-14;
+
+/// Each variable is its origin plus its direction times the program's value.
+pub(super) struct Columns {
+    /// Empty if all are 0.
+    origins: Vec<f64>,
+    /// 0 for a variable that is fixed, or is one of the `slacks`.
+    directions: Vec<i8>,
+    spans: Vec<f64>,
+    pub is_whole: Vec<bool>,
+    /// The slacks that only widen their rows' limits.
+    pub slacks: Slacks,
+    pub has_empty_bounds: bool,
+    /// Whether a variable that no row holds has a cost and no lower bound.
+    pub falls_without_end: bool,
+}
+
+impl Columns {
+    /// With every slack left out.
+    pub fn new(problem: &Problem, rewriting: &Rewriting) -> Self {
+        let (model, len) = (&rewriting.model, problem.cols());
+        let is_whole = tabulate(len, |col| problem.is_integer(col));
+        let slacks = rewriting.slacks.changed(|slack| match bounds(problem, rewriting, slack.col) {
+            _ if !is_whole[slack.col] => Some(slack),
+            (lower, upper) => (lower < upper).then_some(Slack { lower, upper, ..slack }),
+        });
+        let (origins, directions, spans) = (Vec::new(), vec![0; len], vec![0.0; len]);
+        let mut columns =
+            Self { origins, directions, spans, is_whole, slacks, has_empty_bounds: false, falls_without_end: false };
+        for col in 0..len {
+            let (lower, upper) = bounds(problem, rewriting, col);
+            let cost = model.sense.sign() * model.costs[col];
+            columns.has_empty_bounds |= lower > upper;
+            if columns.slacks.contains(col) {
+                continue;
+            }
+            if lower.is_finite() {
+                columns.place(col, lower, upper, 1);
+            } else {
+                columns.falls_without_end |= cost > 0.0 || (cost < 0.0 && upper.is_infinite());
+                let value = if cost < 0.0 && upper.is_finite() { upper } else { upper.min(0.0) };
+                columns.place(col, value, value, 1);
+            }
+        }
+        columns
+    }
+
+    /// Makes a variable run from its lower bound up (`direction` is 1), or from its upper bound down (-1).
+    pub fn place(&mut self, col: usize, lower: f64, upper: f64, direction: i8) {
+        let origin = if direction > 0 { lower } else { upper };
+        if origin != 0.0 {
+            self.origins.resize(self.directions.len(), 0.0);
+            self.origins[col] = origin;
+        }
+        if lower < upper {
+            (self.directions[col], self.spans[col]) = (direction, added(upper, -lower, 1.0));
+        }
+    }
+
+    pub fn origin(&self, col: usize) -> f64 {
+        self.origins.get(col).copied().unwrap_or(0.0)
+    }
+
+    pub fn origins(&self) -> Vec<f64> {
+        tabulate(self.directions.len(), |col| self.origin(col))
+    }
+
+    pub fn direction(&self, col: usize) -> f64 {
+        self.directions[col].into()
+    }
+
+    /// How far a variable can move from its origin.
+    pub fn span(&self, col: usize) -> f64 {
+        self.spans[col]
+    }
+
+    pub fn are_all_rising(&self) -> bool {
+        self.directions.iter().all(|&direction| direction > 0)
+    }
+
+    /// The program's upper bounds and marks, which are then no longer kept here.
+    pub fn take_spans_and_marks(&mut self) -> (Vec<f64>, Vec<bool>) {
+        let is_whole = tabulate(self.spans.len(), |col| self.is_whole[col] || self.directions[col] == 0);
+        self.is_whole = Vec::new();
+        (std::mem::take(&mut self.spans), is_whole)
+    }
+}
+
+/// Bounds that hold a variable at every answer.
+pub(super) fn bounds(problem: &Problem, rewriting: &Rewriting, col: usize) -> (f64, f64) {
+    let ((lower, upper), model) = (rewriting.tightest_bounds(col), &rewriting.model);
+    if problem.is_integer(col) {
+        let slop = |bound: f64| (DECIMAL_ROUNDING * bound.abs()).min(0.25);
+        let widened =
+            ((lower - slop(lower)).max(model.lower.cols[col]), (upper + slop(upper)).min(model.upper.cols[col]));
+        return (widened.0.ceil() + 0.0, widened.1.floor() + 0.0);
+    }
+    // The problem's own bounds have crossed or met only if no other number is as good.
+    Some(problem.bounds_of(col)).filter(|own| own.0 >= own.1).unwrap_or((lower, upper))
+}

@@ -1,0 +1,26 @@
+//! Whole-number answers, found from an LP's solution and proven by its bound. docs/integer.md has the method.
+
+mod bound;
+mod budget;
+mod columns;
+mod domain;
+mod flow;
+mod grid;
+mod guide;
+mod matching;
+mod part;
+mod point;
+mod presolve;
+mod program;
+mod rounding;
+mod rows;
+mod search;
+mod statement;
+mod tactic;
+mod team;
+mod tree;
+mod walk;
+mod workshop;
+
+pub(crate) use self::search::Search;
+pub(crate) use self::tactic::Relaxed;

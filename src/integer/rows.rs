@@ -1,0 +1,172 @@
+//! The user's rows as a program's: with positive entries, whole where they can be, and limits rounded to fit.
+
+use super::columns::Columns;
+use super::grid::{MOST_EXACT, common_divisor};
+use super::program::Limits;
+use crate::problem::{Model, Rewriting, Slack};
+use crate::sparse::{Side, Sum, quotient, tabulate};
+
+/// The largest whole entry for which sums are still exact.
+const MOST_WHOLE_ENTRY: f64 = (1_u64 << 40) as f64;
+/// A sum that is this share of its terms from a limit may meet it as the user typed the numbers.
+const DECIMAL_ROUNDING: f64 = 1e-14;
+/// The least [`Limits::margin`], as a share of the limit's terms.
+const MARGIN: f64 = 1e-12;
+
+pub(super) struct Row {
+    /// What the model's row is divided by, which is negative if its entries are.
+    pub divisor: f64,
+    pub limits: Limits,
+    /// Whether it may be that no sum in binary meets it.
+    pub is_inexact_equality: bool,
+}
+
+impl Row {
+    pub fn is_kept(&self) -> bool {
+        self.limits.has_floor() || self.limits.has_ceiling()
+    }
+}
+
+/// What a row's entries are like, in the columns that move.
+#[derive(Clone, Copy, Default)]
+struct Entries {
+    count: u32,
+    has_positive: bool,
+    has_negative: bool,
+    has_fractions: bool,
+    has_slack: bool,
+    divisor: f64,
+    largest: f64,
+    /// The most that their sizes can sum to.
+    range: f64,
+}
+
+impl Entries {
+    fn of_rows(model: &Model, columns: &Columns) -> Vec<Self> {
+        let (matrix, rows) = (&model.matrix, model.matrix.len(Side::Rows));
+        if matrix.lines().values().is_none() && columns.are_all_rising() && !columns.is_whole.contains(&false) {
+            return vec![Self { count: 1, has_positive: true, divisor: 1.0, largest: 1.0, ..Self::default() }; rows];
+        }
+        let mut all = vec![Self::default(); rows];
+        for (row, col, entry) in matrix.entries() {
+            let (own, entry) = (&mut all[row], entry * columns.direction(col));
+            own.has_slack |= columns.slacks.contains(col);
+            if entry != 0.0 {
+                own.count += 1;
+                own.has_positive |= entry > 0.0;
+                own.has_negative |= entry < 0.0;
+                own.has_fractions |= !columns.is_whole[col];
+                own.largest = own.largest.max(entry.abs());
+                own.range += entry.abs() * columns.span(col);
+                if !own.has_fractions && own.largest <= MOST_WHOLE_ENTRY * own.divisor || own.count == 1 {
+                    own.divisor = common_divisor(entry, own.divisor);
+                }
+            }
+        }
+        all
+    }
+
+    fn sign(&self) -> f64 {
+        if self.has_negative { -1.0 } else { 1.0 }
+    }
+
+    fn are_whole(&self) -> bool {
+        !self.has_fractions && self.largest <= MOST_WHOLE_ENTRY * self.divisor
+    }
+}
+
+/// The rows, and the columns with those slacks put back whose being whole matters.
+pub(super) fn read(rewriting: &Rewriting, mut columns: Columns) -> (Columns, Vec<Row>) {
+    let model = &rewriting.model;
+    let survey = |columns: &Columns| {
+        (Entries::of_rows(model, columns), model.matrix.exact_times(Side::Rows, &columns.origins()))
+    };
+    let (mut entries, mut used) = survey(&columns);
+    if columns.slacks.iter().any(|slack| columns.is_whole[slack.col]) {
+        let slacks = std::mem::take(&mut columns.slacks);
+        let mut is_column = vec![false; columns.is_whole.len()];
+        for of_row in slacks.rows() {
+            for slack in of_row.iter().filter(|slack| columns.is_whole[slack.col]).collect::<Vec<_>>() {
+                is_column[slack.col] =
+                    restore_slack(model, &mut columns, slack, of_row, &entries[slack.row], used[slack.row]);
+            }
+        }
+        columns.slacks = slacks.changed(|slack| (!is_column[slack.col]).then_some(slack));
+        (entries, used) = survey(&columns);
+    }
+    let rows = tabulate(entries.len(), |row| {
+        let left = |limit: f64, inward: f64| columns.slacks.helping(row, used[row], inward).left_of(limit);
+        let ends = [(model.lower.rows[row], 1.0), (model.upper.rows[row], -1.0)];
+        let is_idle = |(limit, inward): (f64, f64)| limit.is_infinite() || left(limit, inward).nearest().is_infinite();
+        let mut ends =
+            ends.map(|end| (!is_idle(end)).then(|| Sum::default().plus(entries[row].sign(), left(end.0, end.1))));
+        if entries[row].has_negative {
+            ends.reverse();
+        }
+        normalized(&entries[row], ends)
+    });
+    (columns, rows)
+}
+
+/// Makes a column of a whole slack, unless its row makes it whole anyway or it has no bound to run from.
+fn restore_slack(
+    model: &Model,
+    columns: &mut Columns,
+    slack: &Slack,
+    of_row: &[Slack],
+    entries: &Entries,
+    used: Sum,
+) -> bool {
+    let [least, most] =
+        [model.lower.rows[slack.row], model.upper.rows[slack.row]].map(|limit| used.left_of(limit).nearest());
+    let is_multiple = |value: f64| value.is_infinite() || value % slack.entry == 0.0;
+    let is_like = |other: &Slack| columns.is_whole[other.col] && other.entry.abs() == slack.entry.abs();
+    if entries.are_whole() && [entries.divisor, least, most].into_iter().all(is_multiple) && of_row.iter().all(is_like)
+    {
+        return false;
+    }
+    // Running down from its upper bound, a slack has an entry of the other sign.
+    let direction = entries.sign() * slack.entry.signum();
+    let (mut lower, mut upper) = (slack.lower, slack.upper);
+    if of_row.len() == 1 {
+        let extent = entries.sign() * entries.range;
+        let ends = [least - extent.max(0.0), most - extent.min(0.0)].map(|end| end / slack.entry);
+        (lower, upper) = (lower.max(ends[0].min(ends[1]).floor() - 1.0), upper.min(ends[0].max(ends[1]).ceil() + 1.0));
+    }
+    let has_origin = if direction > 0.0 { lower } else { upper }.is_finite() && lower <= upper;
+    if has_origin {
+        columns.place(slack.col, lower, upper, direction as i8);
+    }
+    has_origin
+}
+
+/// The row whose entries, made positive, must sum to between these ends.
+fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
+    let row = |divisor: f64, limits| Row { divisor: entries.sign() * divisor, limits, is_inexact_equality: false };
+    // The bounds imply a row with both signs, and a row of one slack is its bound.
+    if (entries.has_positive && entries.has_negative) || (entries.count == 0 && entries.has_slack) {
+        return row(1.0, Limits::NONE);
+    }
+    let floor = floor.filter(|floor| floor.rounded(1.0) > 0.0);
+    let divisor = if entries.count == 0 { 1.0 } else { entries.divisor };
+    let whole = |end: Option<Sum>, inward: f64| {
+        end.map_or(Some(-inward * f64::INFINITY), |end| in_multiples(end, divisor, inward))
+    };
+    if let Some((floor, ceiling)) = whole(floor, 1.0).zip(whole(ceiling, -1.0)).filter(|_| entries.are_whole()) {
+        return row(divisor, Limits { floor, ceiling, margin: 0.0 });
+    }
+    let size = floor.iter().chain(&ceiling).map(|end| end.size()).fold(0.0, f64::max);
+    let margin = ((MARGIN + 4.0 * f64::from(entries.count) * f64::EPSILON) * size).max(f64::MIN_POSITIVE);
+    let outer = |end: Option<Sum>, inward: f64| {
+        end.map_or(-inward * f64::INFINITY, |end| end.nearest() - inward * margin / 2.0)
+    };
+    let limits = Limits { floor: outer(floor, 1.0), ceiling: outer(ceiling, -1.0), margin };
+    Row { is_inexact_equality: limits.ceiling - limits.floor <= 2.0 * margin, ..row(1.0, limits) }
+}
+
+/// The nearest multiple of `divisor` within a limit, unless rounding leaves a doubt which that is.
+fn in_multiples(limit: Sum, divisor: f64, inward: f64) -> Option<f64> {
+    let inner = inward * quotient(limit.rounded(inward), divisor, inward);
+    let outer = inner - (DECIMAL_ROUNDING * limit.size() / divisor).min(0.25);
+    (inner.abs() <= MOST_EXACT / 8.0 && inner.ceil() == outer.ceil()).then(|| inward * inner.ceil() + 0.0)
+}

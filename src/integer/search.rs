@@ -1,0 +1,216 @@
+//! The best checked answer and the best proven bound, and the steps that improve them.
+
+use fastrand::Rng;
+
+use super::bound::Lagrangian;
+use super::budget::{Budget, IsStopped};
+use super::grid::Grid;
+use super::guide::Guide;
+use super::rounding::Rounding;
+use super::statement::{Checked, Statement};
+use super::tactic::Relax;
+use super::workshop::{Presolved, Workshop};
+use super::{flow, matching};
+use crate::problem::{Bounds, Miss, Objective, Problem};
+use crate::sparse::{Pair, Sum};
+
+/// A better answer is better by this share of the objective, or by a step of the grid if that is more.
+const LEAST_GAIN: f64 = 1e-7;
+const LEAST_GAIN_ON_A_GRID: f64 = 1e-12;
+
+pub(crate) struct Search {
+    statement: Statement,
+    grid: Grid,
+    eps: f64,
+    /// The least size of a term of the objective, which gives an optimum of zero a scale.
+    least_term: f64,
+    best: Option<Checked>,
+    /// On the program's cost.
+    bound: f64,
+    /// The cost of the cheapest point that missed a row by rounding alone.
+    cheapest_refused: f64,
+    guide: Option<Guide>,
+    presolved: Option<Presolved>,
+    workshop: Option<Workshop>,
+}
+
+impl Search {
+    pub fn new(problem: &Problem, eps: f64, tolerance: f64) -> Self {
+        let statement = Statement::new(problem, tolerance);
+        let terms = statement.program.costs.iter().filter(|&&cost| cost != 0.0).map(|cost| cost.abs());
+        let least_term = terms.reduce(f64::min).unwrap_or(0.0);
+        let bound = if statement.has_empty_bounds() { f64::INFINITY } else { f64::NEG_INFINITY };
+        let (grid, cheapest_refused) = (Grid::of(&statement.program), f64::INFINITY);
+        Self {
+            statement,
+            grid,
+            eps,
+            least_term,
+            best: None,
+            bound,
+            cheapest_refused,
+            guide: None,
+            presolved: None,
+            workshop: None,
+        }
+    }
+
+    pub fn best(&self) -> Option<&Checked> {
+        self.best.as_ref()
+    }
+
+    /// Whether any answer shows that the objective has no limit.
+    pub fn is_endless(&self) -> bool {
+        self.statement.is_endless
+    }
+
+    /// The best answer's objective and the proven bound. With no answer the first is infinite, and
+    /// so is the other if there can be none.
+    pub fn bounds(&self) -> Bounds {
+        let sign = self.statement.sign();
+        let is_known = !self.is_endless() || self.bound == f64::INFINITY;
+        let proven = if is_known { self.statement.objective_of(self.bound) } else { -sign * f64::INFINITY };
+        let (reached, miss) = self.best.as_ref().map_or((sign * f64::INFINITY, Miss::default()), |best| {
+            let magnitude = best.objective.size() + self.least_term;
+            (best.objective.rounded(sign), Miss { violation: best.violation, overdraft: 0.0, magnitude })
+        });
+        if sign > 0.0 {
+            Bounds { lower: proven, upper: reached, miss }
+        } else {
+            Bounds { lower: reached, upper: proven, miss }
+        }
+    }
+
+    pub fn is_solved(&self) -> bool {
+        let objective = Objective { reciprocal: false, factor: 1.0, offset: 0.0, magnitude: 0.0 };
+        self.best.is_some() && (self.is_endless() || objective.excess(self.bounds(), self.eps) <= 1.0)
+    }
+
+    /// Whether it is proven that there is no whole answer.
+    pub fn is_refuted(&self) -> bool {
+        self.best.is_none() && self.bound == f64::INFINITY
+    }
+
+    /// The objective of a better point than the best answer, if one was refused only for the rounding of the data.
+    pub fn refused(&self) -> Option<f64> {
+        let refused =
+            self.cheapest_refused.min(self.workshop.as_ref().map_or(f64::INFINITY, Workshop::cheapest_refused));
+        (refused + self.least_gain() <= self.best_cost() && refused.is_finite())
+            .then(|| self.statement.objective_of(refused))
+    }
+
+    /// Takes the user's own vector, rounded, if it is a better answer. Says whether it held.
+    pub fn offer_primal(&mut self, primal: &[f64]) -> bool {
+        let mut values = self.statement.values_of(primal);
+        let marks = values.iter_mut().zip(&self.statement.program.is_whole);
+        marks.filter(|(_, is_whole)| **is_whole).for_each(|(value, _)| *value = value.round());
+        self.statement.check(&values).map(|answer| self.keep(answer)).is_some()
+    }
+
+    /// Solves a flow in a network, if the problem is one. Returns its LP's primal and dual vector.
+    pub fn solve_flow(&mut self, is_stopped: IsStopped) -> Option<Pair> {
+        let (statement, program) = (&self.statement, &self.statement.program);
+        let flow = flow::solve(program, |col| statement.is_capped(col), &mut Budget::endless(is_stopped))?;
+        let proof = Lagrangian::new(program, Some(&program.costs), &flow.prices, |col| (0.0, program.upper[col]));
+        let (answer, dual) = (statement.check(&flow.values)?, statement.dual_of(&flow.prices));
+        let pair = Pair { cols: answer.primal.clone(), rows: dual };
+        self.raise_bound(proof.value);
+        self.keep(answer);
+        Some(pair)
+    }
+
+    /// Finds a largest matching, if the problem asks for one.
+    pub fn solve_matching(&mut self, is_stopped: IsStopped) {
+        if let Some(matching) = matching::solve(&self.statement.program, &mut Budget::endless(is_stopped)) {
+            let mut bound = Sum::default();
+            bound.add(self.statement.program.costs[0], matching.most_edges as f64);
+            self.raise_bound(bound.rounded(-1.0));
+            self.offer(&matching.values);
+        }
+    }
+
+    /// Takes the bound of the problem's LP, and rounds its solution, which then guides the search.
+    pub fn take_relaxation(&mut self, primal: &[f64], dual: &[f64], (lower, upper): (f64, f64)) {
+        self.guide = None;
+        let (statement, program) = (&self.statement, &self.statement.program);
+        let guide = Guide::new(program, statement.values_of(primal), statement.prices_of(dual));
+        let of_lp =
+            Some(if statement.sign() > 0.0 { lower } else { upper }).filter(|it| it.is_finite() && !self.is_endless());
+        self.raise_bound(guide.proof.value.max(of_lp.map_or(f64::NEG_INFINITY, |bound| statement.cost_of(bound))));
+        for is_careful in [false, true] {
+            let program = &self.statement.program;
+            let point = Rounding { program, is_careful }.round(&guide.values, &guide.prices, &guide.proof.reduced);
+            if !point.is_feasible(program) || self.offer(&point.values) {
+                break;
+            }
+        }
+        self.guide = Some(guide);
+    }
+
+    /// Does what of the presolve needs no better guide, so that it can run beside a finer LP.
+    pub fn prepare(&mut self, is_stopped: IsStopped) {
+        if Presolved::takes_all(&self.statement.program) {
+            self.presolve(is_stopped);
+        }
+    }
+
+    fn presolve(&mut self, is_stopped: IsStopped) {
+        let Some(guide) = self.guide.as_ref().filter(|_| self.presolved.is_none()) else { return };
+        let mut budget = Budget::endless(is_stopped);
+        self.presolved = Presolved::new(&self.statement.program, guide, self.best_values().as_deref(), &mut budget);
+        if self.presolved.is_none() && self.best.is_none() {
+            self.bound = f64::INFINITY;
+        }
+    }
+
+    fn best_values(&self) -> Option<Vec<f64>> {
+        self.best.as_ref().map(|best| self.statement.values_of(&best.primal))
+    }
+
+    /// One round of the search. Returns the work that each seat had, or `None` if there is nothing to try.
+    pub fn advance(&mut self, seats: usize, seed: u64, relax: Relax, is_stopped: IsStopped) -> Option<u64> {
+        self.presolve(is_stopped);
+        if let Some((guide, presolved)) = self.guide.take().zip(self.presolved.take()) {
+            self.workshop = Some(Workshop::new(presolved, guide, self.best_values(), seats, &mut Rng::with_seed(seed)));
+        }
+        let least_gain = self.least_gain();
+        let statement = &self.statement;
+        let workshop = self.workshop.as_mut()?;
+        let (answer, work) = workshop.play(least_gain, &|values| statement.check(values), relax, is_stopped);
+        let bound = workshop.bound();
+        answer.into_iter().for_each(|answer| self.keep(answer));
+        self.raise_bound(bound);
+        work
+    }
+
+    fn offer(&mut self, values: &[f64]) -> bool {
+        let answer = self.statement.check(values);
+        if answer.is_none() {
+            self.cheapest_refused = self.cheapest_refused.min(self.statement.program.cost_of(values).nearest());
+        }
+        answer.map(|answer| self.keep(answer)).is_some()
+    }
+
+    fn keep(&mut self, answer: Checked) {
+        let cost = |answer: &Checked| (self.statement.sign() * answer.objective.nearest(), answer.violation);
+        if self.best.as_ref().is_none_or(|best| cost(&answer) < cost(best)) {
+            self.best = Some(answer);
+        }
+    }
+
+    fn best_cost(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| self.statement.cost_of(best.objective.nearest()))
+    }
+
+    fn raise_bound(&mut self, bound: f64) {
+        self.bound = self.bound.max(self.grid.raised(bound));
+    }
+
+    fn least_gain(&self) -> f64 {
+        let ends =
+            self.best.iter().map(|best| best.objective.nearest()).chain([self.statement.objective_of(self.bound)]);
+        let size = ends.map(f64::abs).filter(|size| size.is_finite()).reduce(f64::min).unwrap_or(0.0);
+        let share = (self.eps / 2.0).min(if self.grid.step > 0.0 { LEAST_GAIN_ON_A_GRID } else { LEAST_GAIN });
+        self.grid.least_gain().max(share * size).max(1e-11 * self.least_term)
+    }
+}

@@ -1,0 +1,123 @@
+//! The ways to look for a better answer. Each can pause, and takes up again in a later round.
+
+mod chains;
+mod dive;
+mod neighbourhoods;
+mod prover;
+mod regions;
+mod vicinity;
+mod walker;
+
+pub(crate) use self::dive::{Relax, Relaxed};
+pub(super) use self::{
+    chains::{Chains, groups},
+    dive::Dive,
+    neighbourhoods::{Neighbourhoods, Shape},
+    prover::Prover,
+    regions::Regions,
+    walker::Walker,
+};
+use super::bound::within_room;
+use super::budget::Budget;
+use super::guide::Guide;
+use super::part::Span;
+use super::point::{Changes, Point};
+use super::program::{Limits, Program};
+
+/// What all tactics see in one round.
+pub(super) struct Scene<'a> {
+    pub program: &'a Program,
+    pub guide: &'a Guide,
+    /// [`Guide::ranking`].
+    pub ranking: &'a [u32],
+    /// The best answer, or else the LP's solution rounded, which misses some rows.
+    pub point: &'a Point,
+    pub has_answer: bool,
+    /// The least by which an answer must be cheaper to count as better.
+    pub least_gain: f64,
+    /// Whether an answer has failed the exact check by rounding.
+    pub needs_care: bool,
+    /// How many tactics run side by side.
+    pub seats: usize,
+    /// That exact check.
+    pub judge: &'a (dyn Fn(&[f64]) -> bool + Sync),
+    pub relax: Relax<'a>,
+}
+
+/// A feasible point, and the changes that led to it, each of which may help another point too.
+pub(super) struct Offer {
+    pub values: Vec<f64>,
+    pub steps: Vec<Changes>,
+}
+
+impl Offer {
+    fn of(mut values: Vec<f64>, changes: Changes) -> Self {
+        changes.into_iter().for_each(|(col, value)| values[col as usize] = value);
+        Self { values, steps: Vec::new() }
+    }
+}
+
+pub(super) trait Tactic: Send {
+    /// Works until the budget is over.
+    fn advance(&mut self, scene: &Scene, budget: &mut Budget) -> Option<Offer>;
+
+    /// Its share of the work before its record counts; 0 if it has nothing to do.
+    fn promise(&self, scene: &Scene) -> f64;
+
+    /// Whether it uses all seats itself.
+    fn is_parallel(&self) -> bool {
+        false
+    }
+
+    /// Whether it has looked at every point that could be better.
+    fn has_seen_all(&self) -> bool {
+        false
+    }
+
+    /// What it has proven of the program's least cost.
+    fn bound(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
+}
+
+impl Scene<'_> {
+    /// A better answer costs at most this.
+    fn cutoff(&self) -> f64 {
+        self.cutoff_after(self.point)
+    }
+
+    fn cutoff_after(&self, point: &Point) -> f64 {
+        if self.has_answer { (point.cost - self.least_gain).min(point.cost.next_down()) } else { f64::INFINITY }
+    }
+
+    /// A column's values at a better answer, as far as the guide's proof tells.
+    fn span(&self, col: u32) -> Span {
+        let full = Span::full(self.program, col);
+        if !self.program.is_whole[col as usize] {
+            return full;
+        }
+        let room = (self.cutoff() - self.guide.proof.value).next_up();
+        let (lower, upper) = within_room(self.guide.proof.reduced[col as usize], room, (full.lower, full.upper));
+        Span { col, lower, upper }
+    }
+
+    /// The ascending columns of a core with about `size` of them, and those where `point` is not as the guide prefers.
+    fn core(&self, size: usize, point: &Point) -> Vec<u32> {
+        let is_away = |col: usize| point.values[col] != self.guide.preferred(self.program, col);
+        let mut is_in: Vec<bool> = (0..self.program.col_count()).map(is_away).collect();
+        let is_open = |span: Span| span.lower < span.upper;
+        self.ranking.iter().take(size).for_each(|&col| is_in[col as usize] |= is_open(self.span(col)));
+        crate::sparse::places(&is_in)
+    }
+
+    /// The rows' limits. Once care is needed, half of all attempts keep clear of rounding.
+    fn limits(&self, random: &mut fastrand::Rng) -> impl Fn(usize) -> Limits + Sync + use<'_> {
+        let (is_careful, program) = (self.needs_care && random.bool(), self.program);
+        move |row| if is_careful { program.limits[row].safe() } else { program.limits[row] }
+    }
+}
+
+/// The judge of a part's points.
+fn meets_rows(program: &Program) -> impl Fn(&[f64]) -> bool {
+    |values| Point::new(program, values.to_vec()).is_feasible(program)
+}

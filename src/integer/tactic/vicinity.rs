@@ -1,0 +1,147 @@
+//! Chooses the columns of a neighbourhood, in ascending order.
+
+use fastrand::Rng;
+
+use super::Scene;
+use crate::integer::budget::Budget;
+use crate::integer::point::{Changes, Point};
+
+/// Columns may enter from a core of this many for each row.
+const CORE_SIZE: usize = 20;
+/// A local neighbourhood has at most this many columns for each that it releases.
+const ENTERING_PER_RELEASED: usize = 10;
+/// A row with more chosen columns than this is crowded, and gives up only one at a time.
+const UNCROWDED: usize = 2;
+/// An answer and the LP agree on a column if they are this near.
+const AGREEMENT: f64 = 0.01;
+
+/// The columns that may enter a local neighbourhood, the most promising first.
+pub(super) fn open_columns<'a>(scene: &Scene<'a>) -> &'a [u32] {
+    &scene.ranking[..scene.ranking.len().min(CORE_SIZE * scene.program.row_count().max(100))]
+}
+
+/// For each row, those of `cols` that it holds, in the same order.
+pub(super) fn by_row(scene: &Scene, cols: impl Iterator<Item = u32>, budget: &mut Budget) -> Vec<Vec<u32>> {
+    let mut rows = vec![Vec::new(); scene.program.row_count()];
+    for col in cols {
+        scene.program.cols.indices(col as usize).iter().for_each(|&row| rows[row as usize].push(col));
+        budget.spend(20 * scene.program.cols.range(col as usize).len());
+    }
+    rows
+}
+
+/// The columns on which `point` and the LP differ, some of those that both have, and `size` promising others.
+pub(super) fn core_columns(
+    scene: &Scene,
+    point: &Point,
+    size: usize,
+    random: &mut Rng,
+    budget: &mut Budget,
+) -> Vec<u32> {
+    let (program, guide) = (scene.program, scene.guide);
+    budget.spend(20 * program.col_count());
+    let (mut wanted, frees_all_shared) = (size, random.bool() || !scene.has_answer);
+    let is_free = |&col: &u32| {
+        let (value, regret) = (point.values[col as usize], guide.regret(program, col as usize));
+        if (guide.values[col as usize] - value).abs() >= AGREEMENT {
+            return true;
+        }
+        if value != guide.preferred(program, col as usize) || (regret == 0.0 && value > 0.0) {
+            return frees_all_shared || random.bool();
+        }
+        let is_drawn = wanted > 0 && random.bool();
+        wanted -= usize::from(is_drawn);
+        is_drawn
+    };
+    let mut cols: Vec<u32> = scene.ranking.iter().copied().filter(is_free).collect();
+    cols.sort_unstable();
+    cols
+}
+
+/// What a local neighbourhood is grown along.
+pub(super) struct Vicinity<'a> {
+    pub scene: &'a Scene<'a>,
+    /// For each row, its [`open_columns`],
+    pub core: &'a [Vec<u32>],
+    /// and those that were chosen when the round began.
+    pub chosen: &'a [Vec<u32>],
+}
+
+impl Vicinity<'_> {
+    /// Up to `size` chosen columns that stand in the way of promising ones, which in turn could replace them.
+    pub fn released(&self, point: &Point, size: usize, random: &mut Rng, budget: &mut Budget) -> Vec<u32> {
+        let cols = &self.scene.program.cols;
+        budget.spend(size * (2000 + size));
+        let mut released: Vec<u32> = Vec::new();
+        for _ in 0..8 * size {
+            let beside = random.choice(&released).filter(|_| random.usize(..size) > 0);
+            let row = beside.and_then(|&col| random.choice(cols.indices(col as usize)));
+            let rivals = row.map_or(open_columns(self.scene), |&row| &self.core[row as usize]);
+            // The cube favours the early ones.
+            let entering = rivals.get((random.f64().powi(3) * rivals.len() as f64) as usize);
+            for col in entering.map_or(Vec::new(), |&col| self.blockers(col, random)) {
+                if point.values[col as usize] > 0.0 && released.len() < size && !released.contains(&col) {
+                    released.push(col);
+                }
+            }
+            if released.len() >= size {
+                break;
+            }
+        }
+        released
+    }
+
+    /// The chosen columns of a column's uncrowded rows, and a weakly held one from one of its crowded rows.
+    fn blockers(&self, col: u32, random: &mut Rng) -> Vec<u32> {
+        let of_rows = self.scene.program.cols.indices(col as usize).iter().map(|&row| &self.chosen[row as usize]);
+        let (crowded, uncrowded): (Vec<_>, Vec<_>) = of_rows.partition(|chosen| chosen.len() > UNCROWDED);
+        let mut blockers: Vec<u32> = uncrowded.into_iter().flatten().copied().collect();
+        random.shuffle(&mut blockers);
+        let reduced = |col: &u32| self.scene.guide.proof.reduced[*col as usize];
+        let two = random.choice(crowded).map(|chosen| [(); 2].map(|()| chosen[random.usize(..chosen.len())]));
+        blockers.extend(two.into_iter().flatten().max_by(|a, b| reduced(a).total_cmp(&reduced(b))));
+        blockers
+    }
+
+    /// The released columns, and the most promising of those that fit and help once they are gone.
+    pub fn with_entering(
+        &self,
+        point: &mut Point,
+        mut cols: Vec<u32>,
+        random: &mut Rng,
+        budget: &mut Budget,
+    ) -> Vec<u32> {
+        let Scene { program, guide, .. } = self.scene;
+        let before: Changes = cols.iter().map(|&col| (col, point.values[col as usize])).collect();
+        let cost = point.cost;
+        cols.iter().for_each(|&col| point.set(program, col as usize, 0.0));
+        let mut rows: Vec<u32> = cols.iter().flat_map(|&col| program.cols.indices(col as usize)).copied().collect();
+        rows.sort_unstable();
+        rows.dedup();
+        let mut is_seen = vec![false; program.col_count()];
+        cols.iter().for_each(|&col| is_seen[col as usize] = true);
+        let mut entering: Vec<(f64, u32)> = Vec::new();
+        for &col in rows.iter().flat_map(|&row| &self.core[row as usize]) {
+            budget.spend(2);
+            let at = col as usize;
+            if std::mem::replace(&mut is_seen[at], true) || point.values[at] >= self.scene.span(col).upper {
+                continue;
+            }
+            budget.spend(2 * program.cols.range(at).len() + 10);
+            let least_step = f64::from(program.is_whole[at]);
+            let fits =
+                |(row, entry): (usize, f64)| point.loads[row] + entry * least_step <= program.limits[row].ceiling;
+            let helps = |(row, _): (usize, f64)| point.loads[row] < program.limits[row].floor;
+            if program.cols.line(at).all(fits) && (program.costs[at] < 0.0 || program.cols.line(at).any(helps)) {
+                entering.push((guide.proof.reduced[at] * (0.5 + random.f64()), col));
+            }
+        }
+        point.apply(program, &before);
+        point.cost = cost;
+        entering.sort_by(|a, b| a.0.total_cmp(&b.0));
+        cols.extend(entering.into_iter().take(ENTERING_PER_RELEASED * cols.len().max(2)).map(|(_, col)| col));
+        budget.spend(program.col_count() / 16 + 200 * cols.len() + 2000);
+        cols.sort_unstable();
+        cols
+    }
+}
