@@ -8,8 +8,8 @@ use poslp_gpu::internal::World;
 use poslp_gpu::{Error, Kind, Problem, Sense, Verification, Witness};
 use serde::Serialize;
 
-use super::args::ProblemArgs;
 use super::exit::Failure;
+use super::problem_args::ProblemArgs;
 use super::stop::{GRACE, Stop};
 use super::{console, ranks, words};
 

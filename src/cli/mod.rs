@@ -12,6 +12,7 @@ mod monitor;
 mod outputs;
 mod plan;
 mod plot;
+mod problem_args;
 mod quantity;
 mod ranks;
 mod report;
