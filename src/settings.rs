@@ -11,6 +11,9 @@ use crate::error::{Error, Result};
 macro_rules! named {
     ($type:ident, $what:literal, $($variant:ident = $name:literal),+) => {
         impl $type {
+            /// Every name that the command line takes.
+            pub const NAMES: &[&str] = &[$($name),+];
+
             /// The name used on the command line.
             pub fn name(self) -> &'static str {
                 match self { $(Self::$variant => $name),+ }
@@ -29,7 +32,7 @@ macro_rules! named {
             fn from_str(name: &str) -> Result<Self> {
                 match name {
                     $($name => Ok(Self::$variant),)+
-                    _ => Err(Error::input(format!("unknown {} '{name}'; use one of {}", $what, [$($name),+].join(", ")))),
+                    _ => Err(Error::input(format!("unknown {} '{name}'; use one of {}", $what, Self::NAMES.join(", ")))),
                 }
             }
         }

@@ -40,6 +40,7 @@ impl Source {
         options.pattern = args.pattern;
         options.transpose = args.transpose;
         options.weighted = args.weighted;
+        options.table = args.table.into();
         options.integer = args.integer;
         options.max_memory = args.max_memory;
         Ok(Self { file: args.file, options, primal, dual })
@@ -90,7 +91,9 @@ impl Source {
     ) -> Result<Input, Error> {
         let ReadOptions { cost, rhs, at_least, at_most, .. } = &self.options;
         let (edge_data, answer) = match self.options.problem {
-            Some(ProblemKind::VertexCover) => (vec![rhs, at_least, at_most, &self.dual], answers[1]),
+            Some(ProblemKind::VertexCover | ProblemKind::IndependentSet) => {
+                (vec![rhs, at_least, at_most, &self.dual], answers[1])
+            }
             _ => (vec![cost, &self.primal], answers[0]),
         };
         let names_edges = edge_data.into_iter().filter_map(Option::as_deref).chain(answer).any(ranks::may_hold_names);
@@ -119,7 +122,9 @@ impl Source {
         if is_pure_model && dual.as_deref().is_some_and(has_real_negative) {
             loaded.notices.push(DUAL_SIGNS.into());
         }
-        let is_restated = self.options.at_least.is_some() || self.options.at_most.is_some();
+        let ReadOptions { at_least, at_most, table, .. } = &self.options;
+        let is_restated =
+            at_least.is_some() || at_most.is_some() || table.at_least_from.is_some() || table.at_most_from.is_some();
         Ok(Input { loaded, posed: self.options.problem.filter(|_| !is_restated), primal, dual, checkpoint, resumed })
     }
 }

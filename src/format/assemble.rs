@@ -1,106 +1,118 @@
-//! Poses the chosen problem on a file's matrix or graph.
+//! Poses the chosen problem on a file's matrix.
 
-use super::data;
+use std::sync::Arc;
+
 use super::limits::Size;
 use super::loaded::Loaded;
-use super::names::Names;
-use super::options::{ProblemKind, ReadOptions};
-use super::table::{EdgeList, Table};
+use super::options::{Job, ProblemKind, ReadOptions};
+use super::table::{Content, Table};
 use super::text::Origin;
+use super::{assignment, data, graph};
 use crate::error::Result;
-use crate::problem::{Graph, Kind, Problem, needs_shift};
-use crate::sparse::{Matrix, Side, Sides};
+use crate::problem::{Kind, Problem, needs_shift};
+use crate::sparse::{Matrix, Side};
 
-pub(super) fn from_table(mut table: Table, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
-    if table.costs.is_some() {
-        check_set_cover_options(options, origin)?;
-    }
-    settle_values(&mut table, options, origin)?;
-    let Table { mut matrix, mut names, costs, mut notices, is_covering, .. } = table;
-    let has_own_rows = is_covering || costs.is_some();
-    if options.transpose {
-        (matrix, names) = (matrix.transposed(), names.swapped());
-    }
-    if options.wants_graph() {
-        let graph = Graph::from_matrix(&matrix, &|| origin.limits.proceed()).map_err(|error| origin.blame(error))?;
-        drop(matrix);
-        let vertices = if matches!(names.rows, Names::Numbered) { names.cols } else { names.rows };
-        return from_graph(graph, vertices, false, notices, options, origin);
-    }
-    let kind = match options.problem {
-        Some(ProblemKind::Game) => Kind::Game,
-        Some(ProblemKind::Covering) => Kind::Covering,
-        Some(ProblemKind::Partitioning) => Kind::Mixed,
-        None if has_own_rows => Kind::Covering,
-        _ => Kind::Packing,
+pub(super) fn pose(content: Content, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
+    let (mut loaded, vectors, has_own_rows) = match content {
+        Content::Edges(list) => (graph::of_edges(list, options, origin)?, Vec::new(), true),
+        Content::Table(mut table) => {
+            check_options(&table, options, origin)?;
+            settle_values(&mut table, options, origin)?;
+            if table.variables.map_or(options.transpose, |side| side == Side::Rows) {
+                (table.matrix, table.names) = (table.matrix.transposed(), table.names.swapped());
+                table.vectors.iter_mut().for_each(|vector| vector.side = vector.side.other());
+                table.zeros.iter_mut().for_each(|place| *place = (place.1, place.0));
+            }
+            let (vectors, has_own_rows) = (std::mem::take(&mut table.vectors), table.is_covering);
+            let loaded = match options.job() {
+                Job::Graph => graph::of_matrix(table, options, origin)?,
+                Job::Assignment => assignment::pose(table, origin)?,
+                _ => of_matrix(table, options, origin)?,
+            };
+            (loaded, vectors, has_own_rows)
+        }
     };
+    loaded = data::apply(loaded, vectors, has_own_rows, options, origin)?;
+    loaded.problem = with_choices_bounded(loaded.problem, options);
+    origin.limits.proceed().map(|()| loaded)
+}
+
+fn of_matrix(
+    Table { matrix, names, notices, is_covering, .. }: Table,
+    options: &ReadOptions,
+    origin: &Origin,
+) -> Result<Loaded> {
+    let kind =
+        kind_of(options.problem.unwrap_or(if is_covering { ProblemKind::Covering } else { ProblemKind::Packing }));
     if let Some(size) = (kind == Kind::Game).then(|| dense_game_size(&matrix)).flatten() {
         origin.admit(size)?;
     }
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), false);
-    let mut problem =
-        origin.limits.run(size, move || Problem::new(kind, matrix)).map_err(|error| origin.blame(error))?;
-    match (costs, &options.cost) {
-        (Some(costs), None) => problem = problem.with_costs(costs).map_err(|error| origin.blame(error))?,
-        (Some(_), Some(path)) => notices.push(format!("{} replaces the costs in {}", path.display(), origin.name)),
-        (None, _) => {}
+    let problem = origin.limits.run(size, move || Problem::new(kind, matrix)).map_err(|error| origin.blame(error))?;
+    Ok(Loaded::new(problem, names, notices, &origin.limits))
+}
+
+pub(super) fn kind_of(problem: ProblemKind) -> Kind {
+    use ProblemKind as Named;
+    match problem {
+        Named::Game => Kind::Game,
+        Named::Partitioning | Named::Assignment => Kind::Mixed,
+        Named::Packing | Named::SetPacking | Named::Matching | Named::IndependentSet => Kind::Packing,
+        Named::Covering | Named::SetCover | Named::HittingSet | Named::VertexCover | Named::DominatingSet => {
+            Kind::Covering
+        }
     }
-    with_vectors(Loaded::new(problem, names, notices, &origin.limits), has_own_rows, options, origin)
+}
+
+/// A set or a vertex is chosen at most once. That needs saying only where the rows do not see to it. It is collective.
+pub(super) fn with_choices_bounded(problem: Problem, options: &ReadOptions) -> Problem {
+    use ProblemKind::{HittingSet, IndependentSet, SetCover, SetPacking};
+    match options.problem {
+        Some(SetCover | HittingSet | SetPacking | IndependentSet)
+            if options.restates() || options.given_limits().contains(&true) =>
+        {
+            Problem { upper: Some(Arc::new(vec![1.0; problem.costs.len()])), ..problem }
+        }
+        Some(SetPacking) => problem.with_empty_columns_bounded(),
+        _ => problem,
+    }
 }
 
 /// Drops the values or their signs, or refuses negative ones, as the options say.
 pub(super) fn settle_values(table: &mut Table, options: &ReadOptions, origin: &Origin) -> Result<()> {
+    if options.weighs_vertices() {
+        return Err(graph::lacks_vertex_weights(origin));
+    }
     if options.weighted && !table.has_values {
         return Err(origin.error("the file has no values to use as weights; leave out --weighted"));
     }
-    if options.pattern || (options.wants_graph() && !options.weighted) {
+    // The partitioning of a matrix file is of amounts too.
+    let has_members =
+        options.job() == Job::Sets && (options.problem != Some(ProblemKind::Partitioning) || table.variables.is_some());
+    let is_pattern = options.pattern || has_members || (options.wants_graph() && !options.weighted);
+    if table.repeats > 0 && options.job() != Job::Assignment {
+        let fate = if is_pattern { "count once" } else { "are added up; --pattern counts each once" };
+        table.notices.push(format!("repeated pairs ({} in all) {fate}", table.repeats));
+    } else if has_members && !options.pattern && table.matrix.lines().values().is_some() {
+        table.notices.push("each non-zero is read as a member; --problem covering or packing uses the values".into());
+    }
+    if is_pattern {
         table.matrix.lines_mut().drop_values();
     } else if options.abs {
         table.matrix.lines_mut().drop_signs();
-    } else if options.problem != Some(ProblemKind::Game) {
+    } else if !matches!(options.problem, Some(ProblemKind::Game | ProblemKind::Assignment)) {
         refuse_negatives(table, options, origin)?;
     }
     Ok(())
 }
 
-pub(super) fn from_edges(list: EdgeList, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
-    let is_reordered = !list.edges.iter().map(|(a, b, _)| (a.min(b), a.max(b))).is_sorted();
-    let graph = Graph::from_edges(list.vertices, list.edges, &|| origin.limits.proceed())?;
-    from_graph(graph, list.names, is_reordered, list.notices, options, origin)
-}
-
-fn from_graph(
-    graph: Graph,
-    vertices: Names,
-    is_reordered: bool,
-    notices: Vec<String>,
-    options: &ReadOptions,
-    origin: &Origin,
-) -> Result<Loaded> {
-    let (order, edges) = (graph.vertex_count(), graph.edge_count());
-    let (pose, edge_side): (fn(&Graph) -> Result<Problem>, _) = match options.problem {
-        Some(ProblemKind::DominatingSet) => (Graph::dominating_set, None),
-        Some(ProblemKind::VertexCover) => (Graph::vertex_cover, Some(Side::Rows)),
-        _ if options.weighted => (Graph::weighted_matching, Some(Side::Cols)),
-        _ => (Graph::matching, Some(Side::Cols)),
-    };
-    let len = Sides::new(|side| if edge_side == Some(side) { edges } else { order });
-    let size = Size::new(len.rows, len.cols, 2 * edges + if edge_side.is_none() { order } else { 0 }, false);
-    origin.admit(size)?;
-    let problem = origin.limits.run(size, move || pose(&graph)).map_err(|error| origin.blame(error))?;
-    let names = Sides::new(|side| match edge_side == Some(side) {
-        true => Names::Edges { vertices: Box::new(vertices.clone()), incidence: problem.matrix.clone(), is_reordered },
-        false => vertices.clone(),
-    });
-    with_vectors(Loaded::new(problem, names, notices, &origin.limits), true, options, origin)
-}
-
-fn check_set_cover_options(options: &ReadOptions, origin: &Origin) -> Result<()> {
+fn check_options(table: &Table, options: &ReadOptions, origin: &Origin) -> Result<()> {
     match options.problem {
-        Some(kind) if kind == ProblemKind::Game || options.wants_graph() => {
-            Err(origin.error(format!("an OR-Library file holds sets with costs; leave out --problem {kind}")))
+        _ if !table.is_covering => Ok(()),
+        Some(kind) if kind == ProblemKind::Game || matches!(options.job(), Job::Graph | Job::Assignment) => {
+            Err(origin.error(format!("it holds sets to cover or to hit; leave out --problem {kind}")))
         }
-        _ if options.transpose && options.cost.is_none() => {
+        _ if options.transpose && options.cost.is_none() && !table.vectors.is_empty() => {
             Err(origin.error("its costs belong to its columns; leave out --transpose, or give others with --cost"))
         }
         _ => Ok(()),
@@ -131,9 +143,4 @@ fn refuse_negatives(table: &Table, options: &ReadOptions, origin: &Origin) -> Re
 pub(super) fn dense_game_size(payoffs: &Matrix) -> Option<Size> {
     let (rows, cols) = (payoffs.whole_len(Side::Rows), payoffs.whole_len(Side::Cols));
     needs_shift(payoffs).then(|| Size::new(rows, cols, rows.saturating_mul(cols), true))
-}
-
-fn with_vectors(loaded: Loaded, has_own_rows: bool, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
-    let loaded = data::apply(loaded, has_own_rows, options, origin)?;
-    origin.limits.proceed().map(|()| loaded)
 }

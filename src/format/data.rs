@@ -1,40 +1,55 @@
 //! Gives a matrix's problem the costs, limits and sense that the options name.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::description::word;
+use super::field::quoted;
 use super::loaded::Loaded;
 use super::options::ReadOptions;
+use super::table::{Datum, OwnVector};
 use super::text::Origin;
 use super::vector::{self, Role};
 use crate::error::Result;
-use crate::problem::{Kind, Problem, Sense};
-use crate::sparse::Side;
+use crate::problem::{Kind, Problem, Sense, moved_limit};
+use crate::sparse::{Side, zip_map};
 
-/// `has_own_rows` says whether the file itself gives the rows a meaning. It is collective.
-pub(super) fn apply(mut loaded: Loaded, has_own_rows: bool, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
+/// A file of the options' replaces one of the problem's `own` vectors. `has_own_rows` says whether
+/// the problem's file gives the rows a meaning. It is collective.
+pub(super) fn apply(
+    mut loaded: Loaded,
+    mut own: Vec<OwnVector>,
+    has_own_rows: bool,
+    options: &ReadOptions,
+    origin: &Origin,
+) -> Result<Loaded> {
     let data = if options.restates() || loaded.problem.kind == Kind::Mixed { Role::SignedData } else { Role::Data };
-    let mut read = |path: &Option<PathBuf>, side: Side, role: Role| -> Result<Option<Arc<Vec<f64>>>> {
-        let Some(path) = path else { return Ok(None) };
+    let mut read = |datum: Datum, side: Side, role: Role| -> Result<Option<Arc<Vec<f64>>>> {
+        let own = own.extract_if(.., |vector| vector.datum == datum).next();
+        let Some(path) = options.vector_files()[datum as usize] else {
+            return own.map(|own| checked(own, side, role, &loaded, origin).map(Arc::new)).transpose();
+        };
+        let what = if datum == Datum::Cost { "costs" } else { "limits" };
+        loaded.notices.extend(own.map(|_| format!("{} replaces the {what} in {}", path.display(), origin.name)));
         let communicator = loaded.problem.matrix.communicator();
         let whole = communicator.on_leader(|| vector::read(path, &loaded.axis(side), role, &origin.limits))?;
         let whole = whole.map(|vector| vector.noted(&mut loaded.notices));
         Ok(loaded.problem.matrix.scatter(side, whole).map(Arc::new))
     };
-    let costs = read(&options.cost, Side::Cols, data)?;
-    let rhs = read(&options.rhs, Side::Rows, data)?;
-    let at_least = read(&options.at_least, Side::Rows, Role::LowerLimits)?;
-    let at_most = read(&options.at_most, Side::Rows, Role::UpperLimits)?;
+    let costs = read(Datum::Cost, Side::Cols, data)?;
+    let rhs = read(Datum::Rhs, Side::Rows, data)?;
+    let at_least = read(Datum::AtLeast, Side::Rows, Role::LowerLimits)?;
+    let at_most = read(Datum::AtMost, Side::Rows, Role::UpperLimits)?;
 
     let problem = &mut loaded.problem;
     problem.costs = costs.unwrap_or_else(|| Arc::clone(&problem.costs));
     if let Some(rhs) = rhs {
-        problem.mixed.iter_mut().for_each(|partitioning| partitioning.floors = Arc::clone(&rhs));
+        let moved = |floors: &[f64]| Arc::new(zip_map(floors, &rhs, moved_limit));
+        problem.mixed.iter_mut().for_each(|mixed| mixed.floors = moved(&mixed.floors));
         problem.rhs = rhs;
     }
     if options.restates() {
         let has_limits = at_least.is_some() || at_most.is_some();
-        let keeps_rows = has_own_rows || options.problem.is_some() || options.rhs.is_some() || !has_limits;
+        let keeps_rows = has_own_rows || options.problem.is_some() || options.given_limits()[0] || !has_limits;
         let sense = match (keeps_rows, &at_least) {
             (true, _) => problem.sense(),
             (false, Some(_)) => Sense::Minimize,
@@ -46,6 +61,25 @@ pub(super) fn apply(mut loaded: Loaded, has_own_rows: bool, options: &ReadOption
         *problem = restated(problem, keeps_rows, options.sense.unwrap_or(sense), [at_least, at_most]);
     }
     Ok(loaded)
+}
+
+/// The values of a table's own row or column, if they are fit for a `role` on a `side` of the problem.
+fn checked(own: OwnVector, side: Side, role: Role, loaded: &Loaded, origin: &Origin) -> Result<Vec<f64>> {
+    let flag = format!("--{}-from {}", own.datum.flag(), word(&own.name));
+    if own.side != side {
+        let [has, needs] = [own.side, side].map(|side| if side == Side::Cols { "variable" } else { "constraint" });
+        return Err(origin
+            .error(format!("{flag} has a value for each {has}, and not for each {needs}; --transpose swaps the two")));
+    }
+    for (at, &value) in own.values.iter().enumerate() {
+        let fault = if value.is_nan() { Some("there is no value; fill it in".into()) } else { role.check(value).err() };
+        if let Some(fault) = fault {
+            return Err(
+                origin.error(format!("under {flag}, for {} {fault}", quoted(loaded.names[side].get(at).as_bytes())))
+            );
+        }
+    }
+    Ok(own.values)
 }
 
 /// The problem with these lower and upper limits, and where one is not given, its own if it `keeps_rows`.

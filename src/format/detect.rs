@@ -1,12 +1,16 @@
 //! Tells a file's format from its first lines.
 
 use super::field::{fields, is_content, lines};
-use super::options::{Format, ReadOptions};
-use super::{dimacs, hypergraph, model, mtx, npy, orlib};
+use super::options::{Format, Job, ReadOptions};
+use super::table_options::TableOptions;
+use super::{dimacs, hypergraph, metis, model, mtx, npy, orlib, workbook};
 
 /// [`Format::Csv`] stands for any other text, whose layout is told later.
 pub(super) fn detect(head: &[u8], options: &ReadOptions) -> Format {
-    if npy::is_numpy(head) {
+    let (job, is_described) = (options.job(), options.table != TableOptions::default());
+    if workbook::is_likely(head) {
+        Format::Csv
+    } else if npy::is_numpy(head) {
         Format::Npz
     } else if mtx::is_likely(head) {
         Format::MatrixMarket
@@ -16,7 +20,11 @@ pub(super) fn detect(head: &[u8], options: &ReadOptions) -> Format {
         lines(head).find(|line| is_content(line, dimacs::COMMENTS)).and_then(dimacs::problem_line)
     {
         if kind.eq_ignore_ascii_case(hypergraph::KIND) { Format::Hypergraph } else { Format::Dimacs }
-    } else if !options.wants_graph() && orlib::is_likely(head) {
+    } else if is_described {
+        Format::Csv
+    } else if options.wants_graph() && metis::is_likely(head) {
+        Format::Metis
+    } else if orlib::is_likely(head) && (job == Job::Matrix || (job == Job::Sets && orlib::is_no_list_of_sets(head))) {
         Format::OrLibrary
     } else {
         Format::Csv

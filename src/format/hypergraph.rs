@@ -3,7 +3,6 @@
 use super::dimacs::{COMMENTS, problem_line};
 use super::field::fields;
 use super::limits::Size;
-use super::options::{ProblemKind, ReadOptions};
 use super::table::Table;
 use super::text::Text;
 use crate::error::Result;
@@ -13,14 +12,11 @@ use crate::sparse::{Sides, Triplets};
 pub(super) const KIND: &[u8] = b"hs";
 
 /// A row for each set, and a column for each vertex.
-pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Table> {
+pub(super) fn read(text: &mut Text) -> Result<Table> {
     text.advance_to_content(COMMENTS)?;
     let Some((_, vertices, sets)) = problem_line(text.line()).filter(|line| line.0.eq_ignore_ascii_case(KIND)) else {
         return Err(text.error("a hitting-set file begins with 'p hs VERTICES SETS'; add that line"));
     };
-    if let Some(kind) = options.problem.filter(|&kind| kind == ProblemKind::Game || options.wants_graph()) {
-        return Err(text.origin.error(format!("it holds sets to be hit; leave out --problem {kind}")));
-    }
     let size = |entries: usize| Size { rows: sets, cols: vertices, entries: entries as u64, ..Size::default() };
     text.admit(size(0))?;
     let (first_line, mut entries, mut members) = (text.line_number(), Triplets::default(), Vec::new());

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::field::quoted;
 use super::limits::Limits;
-use super::names::Names;
+use super::names::{EDGE_JOINT, Names};
 use super::output::OutputFile;
 use super::vector::{self, Axis, Role, Vector};
 use crate::error::Result;
@@ -45,6 +45,11 @@ impl Loaded {
     /// As [`Self::row_name`], for a column.
     pub fn column_name(&self, column: usize) -> Cow<'_, str> {
         self.names.cols.get(column)
+    }
+
+    /// As [`Self::column_name`], but a pair has its ends in the order of the file, and not the smaller first.
+    pub fn column_as_listed(&self, column: usize) -> Cow<'_, str> {
+        self.names.cols.ends(column).map_or_else(|| self.column_name(column), |ends| ends.join(EDGE_JOINT).into())
     }
 
     /// A witness in the user's terms, such as `row 2` or `column 7 ('x7')`.

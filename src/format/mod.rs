@@ -11,17 +11,20 @@
 //! ```
 
 mod assemble;
+mod assignment;
 mod checkpoint;
 mod csv;
 mod data;
+mod description;
 mod detect;
 mod dimacs;
-mod edges;
 mod field;
+mod graph;
 mod hypergraph;
 mod labels;
 mod limits;
 mod loaded;
+mod metis;
 mod model;
 pub(crate) mod mtx;
 mod names;
@@ -32,12 +35,15 @@ mod options;
 mod orlib;
 mod output;
 mod part;
+mod propose;
 mod read;
 mod sheet;
 mod source;
 mod table;
+mod table_options;
 mod text;
 pub(crate) mod vector;
+mod workbook;
 
 pub use checkpoint::{Checkpoint, SavedPair};
 pub use loaded::Loaded;
@@ -45,4 +51,5 @@ pub use options::{Format, ProblemKind, ReadOptions};
 pub use output::OutputFile;
 pub(crate) use part::read_part;
 pub use read::read_problem;
+pub use table_options::TableOptions;
 pub use vector::Vector;

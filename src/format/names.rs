@@ -1,7 +1,7 @@
 //! What the user calls each row or column. Only labels that a file spells out take memory.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
@@ -25,6 +25,8 @@ pub(crate) enum Names {
         incidence: Matrix,
         /// Whether a file listed the edges in another order.
         is_reordered: bool,
+        /// The ends of those that it listed with the larger one first.
+        turned: Arc<HashSet<[u32; 2]>>,
     },
 }
 
@@ -34,7 +36,10 @@ impl Names {
         match self {
             Self::Integers(labels) if at < labels.len() => labels[at].to_string().into(),
             Self::Listed(names) if at < names.len() => names[at].as_str().into(),
-            _ => self.ends(at).map_or_else(|| at.saturating_add(1).to_string(), |ends| ends.join(EDGE_JOINT)).into(),
+            _ => self
+                .ends_by(at, false)
+                .map_or_else(|| at.saturating_add(1).to_string(), |ends| ends.join(EDGE_JOINT))
+                .into(),
         }
     }
 
@@ -50,11 +55,16 @@ impl Names {
         names.iter().enumerate().find_map(|(at, name)| respelled.get(name).map(|&other| [at.min(other), at.max(other)]))
     }
 
-    /// The names of both ends, if this place is an edge.
+    /// The names of both ends in the file's order, if this place is an edge.
     pub fn ends(&self, at: usize) -> Option<[Cow<'_, str>; 2]> {
-        let Self::Edges { vertices, incidence, .. } = self else { return None };
-        let lines = incidence.lines();
-        (at < lines.lines()).then(|| [0, 1].map(|end| vertices.get(lines.indices(at)[end] as usize)))
+        self.ends_by(at, true)
+    }
+
+    fn ends_by(&self, at: usize, is_as_listed: bool) -> Option<[Cow<'_, str>; 2]> {
+        let Self::Edges { vertices, incidence, turned, .. } = self else { return None };
+        let &[a, b] = (at < incidence.lines().lines()).then(|| incidence.lines().indices(at))? else { return None };
+        let ends = if is_as_listed && turned.contains(&[a, b]) { [b, a] } else { [a, b] };
+        Some(ends.map(|end| vertices.get(end as usize)))
     }
 }
 

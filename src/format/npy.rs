@@ -18,17 +18,13 @@ pub(super) fn is_numpy(head: &[u8]) -> bool {
 
 /// Every array in the file, by name.
 pub(super) fn read_arrays(text: &mut Text) -> Result<BTreeMap<String, Array>> {
-    let (origin, mut file) = (text.origin.clone(), Vec::new());
+    let origin = text.origin.clone();
     if !is_numpy(text.ahead()) {
         return Err(
             origin.error("it is no .npz or .npy file; save it with scipy.sparse.save_npz, or leave out --format")
         );
     }
-    while let block @ [_, ..] = &text.next_block()?[..] {
-        file.extend_from_slice(block);
-        // A growing buffer may hold twice its length, and the arrays are copied out of it.
-        origin.limits.admit_bytes("unpacking it", 3 * file.len() as u64).map_err(|reason| origin.error(reason))?;
-    }
+    let file = text.read_to_end()?;
     let mut held = file.len() as u64;
     if file.starts_with(NPY_MAGIC) {
         return Ok([("array".into(), Array::read(&file[..], &mut held, &origin)?)].into());
@@ -40,7 +36,7 @@ pub(super) fn read_arrays(text: &mut Text) -> Result<BTreeMap<String, Array>> {
         let member = archive.by_index(at).map_err(damaged)?;
         let name = member.name().map_err(damaged)?.into_owned();
         let Some(name) = name.strip_suffix(".npy").filter(|_| at < MAX_ARRAYS) else {
-            let cure = "save a workbook as CSV, or unpack an archive and give the file inside";
+            let cure = "unpack it and give the file inside";
             return Err(origin
                 .error(format!("it is a zip archive with {}, not a saved matrix; {cure}", quoted(name.as_bytes()))));
         };

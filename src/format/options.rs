@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::table_options::TableOptions;
 use crate::error::{Error, Result};
 use crate::problem::Sense;
 use crate::settings::{Interrupt, named};
+use crate::sparse::Side;
 
 /// A file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +29,7 @@ pub enum Format {
     Edges,
     /// A DIMACS graph.
     Dimacs,
-    /// A table in whichever layout fits: dense, triplets or edges.
+    /// A table or a workbook, in whichever layout fits: dense, triplets, lists or edges.
     Csv,
     /// A table with a cell for each entry.
     CsvDense,
@@ -37,6 +39,10 @@ pub enum Format {
     Npz,
     /// PACE's hitting sets: each line lists the columns of which one is needed.
     Hypergraph,
+    /// A table with a set's members on each line.
+    CsvLists,
+    /// A METIS graph: each line lists a vertex's neighbours.
+    Metis,
 }
 
 named!(
@@ -54,7 +60,9 @@ named!(
     CsvDense = "csv-dense",
     CsvTriplets = "csv-triplets",
     Npz = "npz",
-    Hypergraph = "hgr"
+    CsvLists = "csv-lists",
+    Hypergraph = "hgr",
+    Metis = "metis"
 );
 
 /// The problem to pose on a file's matrix or graph.
@@ -73,8 +81,18 @@ pub enum ProblemKind {
     DominatingSet,
     /// The zero-sum game whose row player receives `A`.
     Game,
-    /// Minimise `c.x` with `Ax = b` and `x >= 0`.
+    /// The cheapest sets with each element in exactly one: minimise `c.x` with `Ax = b` and `x >= 0`.
     Partitioning,
+    /// The cheapest sets with each element in at least one. A table's lines are sets, and a matrix's columns.
+    SetCover,
+    /// The most profitable sets with each element in at most one.
+    SetPacking,
+    /// The cheapest elements of which each set has one. A table's lines are sets, and a matrix's rows.
+    HittingSet,
+    /// The largest fractional independent set of the graph.
+    IndependentSet,
+    /// The cheapest pairs in a table of costs, whose shorter side is matched in full and its longer side at most once.
+    Assignment,
 }
 
 named!(
@@ -86,8 +104,23 @@ named!(
     VertexCover = "vertex-cover",
     DominatingSet = "dominating-set",
     Game = "game",
-    Partitioning = "partitioning"
+    Partitioning = "partitioning",
+    SetCover = "set-cover",
+    SetPacking = "set-packing",
+    HittingSet = "hitting-set",
+    IndependentSet = "independent-set",
+    Assignment = "assignment"
 );
+
+/// What a file is expected to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Job {
+    Matrix,
+    Graph,
+    Sets,
+    Assignment,
+    Vector,
+}
 
 /// How to read a problem. Start from `ReadOptions::default()` and set fields; one that makes no
 /// sense for the file is refused.
@@ -114,8 +147,10 @@ pub struct ReadOptions {
     pub pattern: bool,
     /// Swap rows and columns.
     pub transpose: bool,
-    /// In a matching, use the edges' values as their profits.
+    /// Use a graph's own weights: those of the edges in a matching, and otherwise those of the vertices.
     pub weighted: bool,
+    /// How a table is laid out.
+    pub table: TableOptions,
     /// Whether the solve will be in [whole numbers](crate::Settings::integer). It changes only the notices.
     pub integer: bool,
     /// The most bytes that reading and solving may be estimated to need. Default: what the machine
@@ -128,14 +163,58 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    pub(crate) fn job(&self) -> Job {
+        use ProblemKind as Kind;
+        match self.problem {
+            Some(Kind::Matching | Kind::VertexCover | Kind::DominatingSet | Kind::IndependentSet) => Job::Graph,
+            Some(Kind::SetCover | Kind::SetPacking | Kind::Partitioning | Kind::HittingSet) => Job::Sets,
+            Some(Kind::Assignment) => Job::Assignment,
+            Some(Kind::Packing | Kind::Covering | Kind::Game) | None => Job::Matrix,
+        }
+    }
+
     /// Whether the problem is posed on a graph.
     pub(crate) fn wants_graph(&self) -> bool {
-        matches!(self.problem, Some(ProblemKind::Matching | ProblemKind::VertexCover | ProblemKind::DominatingSet))
+        self.job() == Job::Graph
+    }
+
+    pub(crate) fn weighs_edges(&self) -> bool {
+        self.weighted && self.problem == Some(ProblemKind::Matching)
+    }
+
+    pub(crate) fn weighs_vertices(&self) -> bool {
+        self.weighted && !self.weighs_edges()
+    }
+
+    /// Whether the variables are the pairs that a table lists, whose values are then their costs.
+    pub(crate) fn has_priced_pairs(&self) -> bool {
+        self.weighs_edges() || self.job() == Job::Assignment
+    }
+
+    /// The side of a table that has the variables, unless it is transposed.
+    pub(crate) fn usual_variables(&self) -> Side {
+        if self.job() == Job::Sets && self.problem != Some(ProblemKind::HittingSet) { Side::Rows } else { Side::Cols }
+    }
+
+    /// Whether a table is to give its own costs or limits.
+    pub(crate) fn has_own_data(&self) -> bool {
+        self.table.cost_from.is_some() || self.has_own_limits()
+    }
+
+    fn has_own_limits(&self) -> bool {
+        self.table.rhs_from.is_some() || self.table.at_least_from.is_some() || self.table.at_most_from.is_some()
+    }
+
+    /// Whether `b`, the lower limits and the upper limits are given, in a file or in the table.
+    pub(crate) fn given_limits(&self) -> [bool; 3] {
+        let Self { rhs, at_least, at_most, table, .. } = self;
+        let sources = [(rhs, &table.rhs_from), (at_least, &table.at_least_from), (at_most, &table.at_most_from)];
+        sources.map(|(file, line)| file.is_some() || line.is_some())
     }
 
     /// Whether the rows' limits or the sense are other than the problem's own.
     pub(crate) fn restates(&self) -> bool {
-        self.at_least.is_some() || self.at_most.is_some() || self.sense.is_some()
+        self.given_limits()[1..].contains(&true) || self.sense.is_some()
     }
 
     /// The files that are read besides the problem's.
@@ -145,15 +224,30 @@ impl ReadOptions {
 
     /// Refuses options that contradict each other, whatever the file holds.
     pub(crate) fn validate(&self) -> Result<()> {
+        let ([has_rhs, has_floors, has_ceilings], table) = (self.given_limits(), &self.table);
         let replaces_rhs = match self.problem {
-            Some(ProblemKind::Partitioning) => self.at_least.is_some() && self.at_most.is_some(),
-            Some(ProblemKind::Covering | ProblemKind::VertexCover | ProblemKind::DominatingSet) => {
-                self.at_least.is_some()
-            }
-            _ => self.at_most.is_some(),
+            Some(ProblemKind::Partitioning | ProblemKind::Assignment) => has_floors && has_ceilings,
+            Some(ProblemKind::Covering | ProblemKind::VertexCover | ProblemKind::DominatingSet) => has_floors,
+            Some(ProblemKind::SetCover | ProblemKind::HittingSet) => has_floors,
+            _ => has_ceilings,
         };
+        let is_bad_cut = |cut: Option<char>| cut.is_some_and(|cut| !cut.is_ascii() || cut == '"');
         let clashes = [
-            (replaces_rhs && self.rhs.is_some(), "--rhs sets the same limits as --at-least or --at-most; leave it out"),
+            (replaces_rhs && has_rhs, "--rhs sets the same limits as --at-least or --at-most; leave it out"),
+            (is_bad_cut(table.delimiter) || is_bad_cut(table.split), "a delimiter is an ASCII character other than \""),
+            (table.decimal.is_some_and(|mark| mark != '.' && mark != ','), "--decimal is a point or a comma"),
+            (
+                table.labels.is_some() && table.indices.is_some(),
+                "--labels and --indices name the same columns; give one",
+            ),
+            (
+                self.wants_graph() && (self.has_own_limits() || (table.cost_from.is_some() && !self.weighs_edges())),
+                "a graph's table holds only edges; give costs and limits in files, or add --weighted in a matching",
+            ),
+            (
+                self.job() == Job::Assignment && (self.abs || self.pattern || self.has_own_limits()),
+                "an assignment's table holds only costs; leave out --abs and --pattern, and give limits in files",
+            ),
             (
                 self.problem == Some(ProblemKind::Game) && self.restates(),
                 "a game has only payoffs; leave out --at-least, --at-most, --maximize and --minimize",
@@ -162,11 +256,11 @@ impl ReadOptions {
             (self.weighted && self.pattern, "--pattern drops the values that --weighted needs; give one of them"),
             (self.weighted && self.cost.is_some(), "--weighted and --cost both set the profits; give one of them"),
             (
-                self.weighted && self.problem != Some(ProblemKind::Matching),
-                "--weighted uses edge values in a matching; add --problem matching, or give weights with --cost",
+                self.weighted && !self.wants_graph(),
+                "--weighted uses a graph's weights; add --problem matching or the like, or give weights with --cost",
             ),
             (
-                self.problem == Some(ProblemKind::Game) && (self.cost.is_some() || self.rhs.is_some()),
+                self.problem == Some(ProblemKind::Game) && (self.cost.is_some() || has_rhs || self.has_own_data()),
                 "a game has only payoffs; leave out --cost and --rhs",
             ),
         ];

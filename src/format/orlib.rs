@@ -5,7 +5,8 @@
 use super::field::{fields, is_content, lines};
 use super::limits::Size;
 use super::number;
-use super::table::Table;
+use super::propose::are_distinct;
+use super::table::{Datum, OwnVector, Table};
 use super::text::{Origin, Text};
 use crate::error::Result;
 use crate::sparse::{Matrix, Side, Sides, Triplets};
@@ -22,6 +23,19 @@ pub(super) fn is_likely(head: &[u8]) -> bool {
         && widths.next() == Some(2)
         && widths.any(|width| width != 2)
         && numbers.take(4).all(|field| number::parse(field).is_some())
+}
+
+/// Whether lines that [may be](is_likely) OR-Library's are so, although sets on lines look alike: they
+/// fit one of its forms to the end, or to a point where a set could not have them.
+pub(super) fn is_no_list_of_sets(head: &[u8]) -> bool {
+    let content = lines(head).filter(|line| is_content(line, COMMENTS));
+    let mut numbers = content.clone().flat_map(fields).map(|field| number::parse(field).unwrap_or(-1.0));
+    let [rows, cols] = [(); 2].map(|()| numbers.next().unwrap_or(0.0) as usize);
+    let has_repeats = content.skip(1).any(|line| !are_distinct(fields(line)));
+    Side::BOTH.into_iter().any(|major| {
+        let mut attempt = Attempt::new(Sides { rows, cols }, major);
+        numbers.clone().all(|value| attempt.feed(value).is_ok()) && (attempt.is_complete() || has_repeats)
+    })
 }
 
 /// Reads the form whose lists belong to one of `forms`.
@@ -55,9 +69,11 @@ pub(super) fn read(text: &mut Text, forms: &[Side]) -> Result<Table> {
     let table = tables.next().ok_or(cut_short)??;
     let by_rows = |table: &Table| table.matrix.lines_of(Side::Rows).entries().collect::<Vec<_>>();
     match tables.next().transpose()? {
-        Some(other) if other.costs != table.costs || by_rows(&other) != by_rows(&table) => Err(text
-            .origin
-            .error("it fits both of OR-Library's forms; choose --format orlib-rows or --format orlib-columns")),
+        Some(other) if other.vectors[0].values != table.vectors[0].values || by_rows(&other) != by_rows(&table) => {
+            Err(text
+                .origin
+                .error("it fits both of OR-Library's forms; choose --format orlib-rows or --format orlib-columns"))
+        }
         _ => Ok(table),
     }
 }
@@ -119,6 +135,7 @@ impl Attempt {
     fn finish(self, origin: &Origin) -> Result<Table> {
         let (lists, width) = (self.shape[self.major], self.shape[self.major.other()]);
         let lines = self.entries.into_rows(lists, width, f64::max, &|| origin.limits.proceed())?;
-        Ok(Table { costs: Some(self.costs), has_values: false, ..Table::of(Matrix::new(lines, self.major)) })
+        let vectors = vec![OwnVector { datum: Datum::Cost, side: Side::Cols, name: String::new(), values: self.costs }];
+        Ok(Table { vectors, is_covering: true, has_values: false, ..Table::of(Matrix::new(lines, self.major)) })
     }
 }

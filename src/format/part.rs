@@ -7,8 +7,9 @@ use super::limits::{Limits, Size};
 use super::loaded::Loaded;
 use super::mtx::portion::{self, Portion};
 use super::names::Names;
-use super::options::{Format, ProblemKind, ReadOptions};
+use super::options::{Format, Job, ProblemKind, ReadOptions};
 use super::table::Table;
+use super::table_options::TableOptions;
 use super::text::{Origin, Text};
 use super::{assemble, data, read};
 use crate::error::Result;
@@ -23,7 +24,10 @@ pub(crate) fn read_part(
 ) -> Result<Loaded> {
     let mut text = communicator.on_leader(|| read::open(path, options))?;
     let origin = Origin::new(path, &Limits::new(options).shared_by(communicator.count()));
-    if !communicator.any(text.as_ref().is_some_and(|text| read::format_of(text, options) == Format::MatrixMarket)) {
+    let is_plain = options.job() != Job::Assignment && options.table == TableOptions::default();
+    if !communicator
+        .any(text.as_ref().is_some_and(|text| is_plain && read::format_of(text, options) == Format::MatrixMarket))
+    {
         return split_whole(text, options, &origin, communicator);
     }
     text.iter_mut().for_each(|text| text.origin = origin.clone());
@@ -32,16 +36,24 @@ pub(crate) fn read_part(
     admit(&matrix, &origin)?;
     let mut table = Table { first_negative, has_values, ..Table::of(matrix) };
     communicator.agree(assemble::settle_values(&mut table, options, &origin))?;
-    let Table { matrix, .. } = table;
+    let Table { matrix, notices, .. } = table;
     let matrix = if options.transpose { matrix.transposed() } else { matrix };
 
     let problem = pose(matrix, options, &origin).map_err(|error| origin.blame(error))?;
     admit(&problem.matrix, &origin)?;
     let mut names = Sides::<Names>::default();
-    if names_edges && matches!(options.problem, Some(ProblemKind::Matching | ProblemKind::VertexCover)) {
+    if names_edges
+        && matches!(
+            options.problem,
+            Some(ProblemKind::Matching | ProblemKind::VertexCover | ProblemKind::IndependentSet)
+        )
+    {
         names[problem.matrix.major()] = edge_names(&problem.matrix);
     }
-    data::apply(Loaded::new(problem, names, Vec::new(), &origin.limits), false, options, &origin)
+    let mut loaded =
+        data::apply(Loaded::new(problem, names, notices, &origin.limits), Vec::new(), false, options, &origin)?;
+    loaded.problem = assemble::with_choices_bounded(loaded.problem, options);
+    Ok(loaded)
 }
 
 /// The matrix of all ranks' entries, split along its longer side.
@@ -68,8 +80,7 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
         Some(ProblemKind::Matching) => graph(matrix)?.matching(),
         Some(ProblemKind::VertexCover) => graph(matrix)?.vertex_cover(),
         Some(ProblemKind::DominatingSet) => graph(matrix)?.dominating_set(&proceed),
-        Some(ProblemKind::Covering) => Problem::new(Kind::Covering, matrix),
-        Some(ProblemKind::Partitioning) => Problem::new(Kind::Mixed, matrix),
+        Some(ProblemKind::IndependentSet) => graph(matrix)?.independent_set(),
         Some(ProblemKind::Game) => {
             let dense = assemble::dense_game_size(&matrix);
             matrix
@@ -77,7 +88,7 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
                 .agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::input)))?;
             Problem::new(Kind::Game, matrix)
         }
-        Some(ProblemKind::Packing) | None => Problem::new(Kind::Packing, matrix),
+        other => Problem::new(assemble::kind_of(other.unwrap_or(ProblemKind::Packing)), matrix),
     }
 }
 
@@ -86,7 +97,7 @@ fn edge_names(incidence: &Matrix) -> Names {
     let ends = incidence.communicator().gather(incidence.lines().all_indices());
     let starts = (0..=ends.len()).step_by(2).collect();
     let incidence = Matrix::new(Csr::from_sorted(incidence.lines().width(), starts, ends, None), incidence.major());
-    Names::Edges { vertices: Box::default(), incidence, is_reordered: false }
+    Names::Edges { vertices: Box::default(), incidence, is_reordered: false, turned: Arc::default() }
 }
 
 /// The leader reads the whole problem, and then deals it out.

@@ -8,9 +8,10 @@ use super::limits::Limits;
 use super::loaded::Loaded;
 use super::names::Names;
 use super::options::{Format, ReadOptions};
-use super::sheet::Sheet;
+use super::table::Content;
+use super::table_options::TableOptions;
 use super::text::Text;
-use super::{assemble, csv, dimacs, edges, hypergraph, model, mtx, npz, orlib};
+use super::{assemble, csv, dimacs, hypergraph, metis, model, mtx, npz, orlib, workbook};
 use crate::error::{Error, Result};
 use crate::sparse::Side;
 
@@ -63,27 +64,40 @@ pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded>
 }
 
 fn dispatch(text: &mut Text, options: &ReadOptions) -> Result<Loaded> {
-    let origin = text.origin.clone();
-    let table = match format_of(text, options) {
-        format @ (Format::Mps | Format::Lp) => return model::read(text, format, options),
-        Format::Dimacs => return assemble::from_edges(dimacs::read(text, options)?, options, &origin),
-        Format::Hypergraph => hypergraph::read(text, options)?,
-        Format::MatrixMarket => mtx::read(text)?,
-        Format::Npz => npz::read(text)?,
-        Format::OrLibrary => orlib::read(text, &Side::BOTH)?,
-        Format::OrLibraryRows => orlib::read(text, &[Side::Rows])?,
-        Format::OrLibraryColumns => orlib::read(text, &[Side::Cols])?,
-        format @ (Format::Csv | Format::CsvDense | Format::CsvTriplets | Format::Edges) => {
+    let (origin, format) = (text.origin.clone(), format_of(text, options));
+    let is_table =
+        matches!(format, Format::Csv | Format::CsvDense | Format::CsvTriplets | Format::CsvLists | Format::Edges);
+    if !is_table && options.table != TableOptions::default() {
+        return Err(origin.error(format!("as --format {format} it is no table; leave out the flags that describe one")));
+    }
+    let content = match format {
+        Format::Mps | Format::Lp => return model::read(text, format, options),
+        Format::Dimacs => Content::Edges(dimacs::read(text, options)?),
+        Format::Metis => Content::Edges(metis::read(text, options)?),
+        Format::Hypergraph => Content::Table(hypergraph::read(text)?),
+        Format::MatrixMarket => Content::Table(mtx::read(text, options)?),
+        Format::Npz => Content::Table(npz::read(text)?),
+        Format::OrLibrary => Content::Table(orlib::read(text, &Side::BOTH)?),
+        Format::OrLibraryRows => Content::Table(orlib::read(text, &[Side::Rows])?),
+        Format::OrLibraryColumns => Content::Table(orlib::read(text, &[Side::Cols])?),
+        Format::Csv | Format::CsvDense | Format::CsvTriplets | Format::CsvLists | Format::Edges => {
             if let Some(reason) = foreign(text.ahead()).filter(|_| options.format.is_none()) {
                 return Err(origin.error(reason));
             }
-            let sheet = Sheet::open(text, None)?;
-            match if format == Format::Csv { csv::layout(&sheet, options)? } else { format } {
-                Format::CsvDense => csv::read_dense(sheet, options)?,
-                Format::CsvTriplets => csv::read_triplets(sheet, options)?,
-                _ => return assemble::from_edges(edges::read(sheet, options)?, options, &origin),
-            }
+            read_table(text, options)?
         }
     };
-    assemble::from_table(table, options, &origin)
+    assemble::pose(content, options, &origin)
+}
+
+fn read_table(text: &mut Text, options: &ReadOptions) -> Result<Content> {
+    if !workbook::is_likely(text.ahead()) {
+        return match options.table.sheet {
+            Some(_) => Err(text.origin.error("it is no workbook; leave out --sheet")),
+            None => csv::read(text, options),
+        };
+    }
+    let notice = workbook::unpack(text, options.table.sheet.as_deref())?;
+    let table = TableOptions { delimiter: Some(','), ..options.table.clone() };
+    Ok(csv::read(text, &ReadOptions { table, ..options.clone() })?.with_notices(notice))
 }

@@ -24,11 +24,13 @@ const MAX_COMPRESSIONS: usize = 3;
 const MIN_WINDOW_BYTES: u64 = 128 << 20;
 
 pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+/// That of the compound files in which Excel saved until 2007, and still does with a password.
+pub(super) const COMPOUND_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
 pub(super) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 
 type Reader = Box<dyn Read>;
 
-/// The blocks of one file. Those of text each end with `\n`; NumPy's files pass unchanged.
+/// The blocks of one file. Those of text each end with `\n`; NumPy's files and workbooks pass unchanged.
 pub(super) struct Source {
     blocks: Receiver<io::Result<Vec<u8>>>,
     spent: Sender<Vec<u8>>,
@@ -99,7 +101,9 @@ impl Feeder {
                 [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
                     unpacked("zstd", Zstd::new(buffered(whole), 1024 * u64::from(window_kib)))
                 }
-                _ if head.starts_with(ZIP_MAGIC) || head.starts_with(NPY_MAGIC) => return self.send_bytes(whole),
+                _ if [ZIP_MAGIC, NPY_MAGIC, COMPOUND_MAGIC].iter().any(|magic| head.starts_with(magic)) => {
+                    return self.send_bytes(whole);
+                }
                 _ => return self.send_lines(decoded(&head, Box::new(whole))?),
             };
         }

@@ -2,22 +2,42 @@
 
 use super::limits::Size;
 use super::names::Names;
-use super::options::ReadOptions;
+use super::options::{Job, ReadOptions};
+use super::table_options::TableOptions;
 use super::text::Origin;
 use crate::error::Result;
-use crate::sparse::{Matrix, Sides, Triplets};
+use crate::sparse::{Matrix, Side, Sides, Triplets};
+
+pub(super) enum Content {
+    Table(Table),
+    Edges(EdgeList),
+}
+
+impl Content {
+    pub fn with_notices(mut self, more: impl IntoIterator<Item = String>) -> Self {
+        let (Self::Table(Table { notices, .. }) | Self::Edges(EdgeList { notices, .. })) = &mut self;
+        notices.extend(more);
+        self
+    }
+}
 
 pub(super) struct Table {
     pub matrix: Matrix,
     pub names: Sides<Names>,
-    /// The costs of a set-cover file.
-    pub costs: Option<Vec<f64>>,
+    /// The costs and limits that the file holds beside its matrix.
+    pub vectors: Vec<OwnVector>,
+    /// The side that has the variables, if the file's description settles that.
+    pub variables: Option<Side>,
     /// Whether the file says that its rows are to be covered.
     pub is_covering: bool,
     /// False if the file gives only a pattern.
     pub has_values: bool,
     /// The first line with a negative entry.
     pub first_negative: Option<u64>,
+    /// The entries that were added to an earlier one at the same place.
+    pub repeats: usize,
+    /// The places that hold 0 and are not absent, which only an assignment tells apart.
+    pub zeros: Vec<(u32, u32)>,
     pub notices: Vec<String>,
 }
 
@@ -25,12 +45,74 @@ impl Table {
     /// The unnamed matrix of `entries`, with repeats summed.
     pub fn new(shape: Sides<usize>, entries: Triplets, origin: &Origin) -> Result<Self> {
         origin.admit(Size::new(shape.rows, shape.cols, entries.len(), entries.is_valued()))?;
-        entries.into_matrix(shape, &|| origin.limits.proceed()).map(Self::of)
+        let listed = entries.nonzeros();
+        let matrix = entries.into_matrix(shape, &|| origin.limits.proceed())?;
+        Ok(Self { repeats: listed - matrix.nonzeros(), ..Self::of(matrix) })
+    }
+
+    /// As [`Self::new`], with the [zeros](Self::zeros) if the problem needs them.
+    pub fn listed(shape: Sides<usize>, entries: Triplets, options: &ReadOptions, origin: &Origin) -> Result<Self> {
+        let candidates = entries.iter().take_while(|_| options.job() == Job::Assignment);
+        let zeros = candidates.filter(|entry| entry.2 == 0.0).map(|(row, col, _)| (row, col)).collect();
+        Ok(Self { zeros, ..Self::new(shape, entries, origin)? })
     }
 
     pub fn of(matrix: Matrix) -> Self {
-        let (names, notices) = Default::default();
-        Self { matrix, names, costs: None, is_covering: false, has_values: true, first_negative: None, notices }
+        Self {
+            matrix,
+            names: Sides::default(),
+            vectors: Vec::new(),
+            variables: None,
+            is_covering: false,
+            has_values: true,
+            first_negative: None,
+            repeats: 0,
+            zeros: Vec::new(),
+            notices: Vec::new(),
+        }
+    }
+}
+
+/// One of the vectors that a problem has besides its matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Datum {
+    Cost,
+    Rhs,
+    AtLeast,
+    AtMost,
+}
+
+impl Datum {
+    pub const ALL: [Self; 4] = [Self::Cost, Self::Rhs, Self::AtLeast, Self::AtMost];
+
+    pub fn flag(self) -> &'static str {
+        ["cost", "rhs", "at-least", "at-most"][self as usize]
+    }
+
+    /// The name of the table's row or column that holds it.
+    pub fn line_in(self, table: &TableOptions) -> Option<&String> {
+        [&table.cost_from, &table.rhs_from, &table.at_least_from, &table.at_most_from][self as usize].as_ref()
+    }
+
+    /// What stands for a limit that a row does not have.
+    pub fn absent_limit(self) -> Option<f64> {
+        [None, None, Some(f64::NEG_INFINITY), Some(f64::INFINITY)][self as usize]
+    }
+}
+
+/// A datum in the problem's own file.
+pub(super) struct OwnVector {
+    pub datum: Datum,
+    /// The side of the matrix that it has a value for each line of.
+    pub side: Side,
+    pub name: String,
+    /// NaN where one is missing.
+    pub values: Vec<f64>,
+}
+
+impl OwnVector {
+    pub fn new(datum: Datum, side: Side, name: String) -> Self {
+        Self { datum, side, name, values: Vec::new() }
     }
 }
 
@@ -39,6 +121,8 @@ pub(super) struct EdgeList {
     pub vertices: usize,
     pub edges: Triplets,
     pub names: Names,
+    /// Those of the vertices.
+    pub weights: Option<Vec<f64>>,
     pub notices: Vec<String>,
 }
 
@@ -46,7 +130,7 @@ impl EdgeList {
     pub fn check_options(options: &ReadOptions, origin: &Origin) -> Result<()> {
         if !options.wants_graph() {
             return Err(origin.error(
-                "it is a list of edges; choose --problem matching, vertex-cover or dominating-set, \
+                "it is a list of edges; choose --problem matching, vertex-cover, independent-set or dominating-set, \
                  or use --format csv-triplets if its lines are a matrix's entries",
             ));
         }
@@ -59,7 +143,14 @@ impl EdgeList {
         Ok(())
     }
 
-    /// The weight of an edge whose line gives `value`.
+    /// A vertex that is the first end of some edge and the second end of some edge.
+    pub fn on_both_sides(&self) -> Option<usize> {
+        let mut is_first = vec![false; self.vertices];
+        self.edges.iter().for_each(|(from, ..)| is_first[from as usize] = true);
+        self.edges.iter().map(|(_, to, _)| to as usize).find(|&to| is_first[to])
+    }
+
+    /// The weight of an edge or a vertex whose line gives `value`.
     pub fn weight(value: f64, options: &ReadOptions) -> Result<f64, String> {
         if value < 0.0 && !options.abs {
             return Err(format!("the weight {value} is negative; use --abs for magnitudes, or leave out --weighted"));

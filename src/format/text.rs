@@ -95,6 +95,23 @@ impl Text {
         self.source.next(&self.origin.limits)?.map_err(|error| self.origin.error(format!("cannot be read: {error}")))
     }
 
+    /// The rest of a file that is not text.
+    pub fn read_to_end(&mut self) -> Result<Vec<u8>> {
+        let mut file = Vec::new();
+        while let block @ [_, ..] = &self.next_block()?[..] {
+            file.extend_from_slice(block);
+            // A growing buffer may hold twice its length, and its parts are copied out of it.
+            let admitted = self.origin.limits.admit_bytes("unpacking it", 3 * file.len() as u64);
+            admitted.map_err(|reason| self.origin.error(reason))?;
+        }
+        Ok(file)
+    }
+
+    /// After [`Self::read_to_end`], goes on with these whole lines.
+    pub fn continue_with(&mut self, lines: Vec<u8>) {
+        self.block = lines;
+    }
+
     /// Moves to the next line, if there is one. It also notices the interrupt and the deadline.
     pub fn advance(&mut self) -> Result<bool> {
         if self.ahead().is_empty() {

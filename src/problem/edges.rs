@@ -63,6 +63,10 @@ impl Edges {
         Problem::new(Kind::Covering, self.incidence()?)
     }
 
+    pub fn independent_set(&self) -> Result<Problem> {
+        Problem::new(Kind::Packing, self.incidence()?).map(Problem::with_empty_columns_bounded)
+    }
+
     pub fn dominating_set(&self, proceed: Proceed<Error>) -> Result<Problem> {
         Problem::new(Kind::Covering, self.larger.symmetric_pattern_with_diagonal(proceed)?)
     }
@@ -88,5 +92,15 @@ impl Edges {
             a + 1,
             b + 1
         )))
+    }
+}
+
+impl Problem {
+    /// A packing of choices, in which one that no row holds back is still taken only once. It is collective.
+    pub(crate) fn with_empty_columns_bounded(self) -> Self {
+        let reach = self.matrix.largest(Side::Cols, &vec![1.0; self.matrix.len(Side::Rows)]);
+        let has_empty = self.matrix.global_any(Side::Cols, |col| reach[col] == 0.0);
+        let bound = |reach: &f64| if *reach == 0.0 { 1.0 } else { f64::INFINITY };
+        Self { upper: has_empty.then(|| Arc::new(reach.iter().map(bound).collect())), ..self }
     }
 }

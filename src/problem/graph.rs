@@ -69,6 +69,11 @@ impl Graph {
         self.as_edges().vertex_cover()
     }
 
+    /// The largest fractional independent set: a column for each vertex and a row for each edge.
+    pub fn independent_set(&self) -> Result<Problem> {
+        self.as_edges().independent_set()
+    }
+
     /// The smallest fractional dominating set: a row and a column for each vertex.
     pub fn dominating_set(&self) -> Result<Problem> {
         self.as_edges().dominating_set(&|| Ok(()))

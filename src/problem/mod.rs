@@ -288,6 +288,6 @@ impl Problem {
 }
 
 /// A limit of a mixed problem's row, once the row's right-hand side is `rhs`.
-fn moved_limit(limit: f64, rhs: f64) -> f64 {
+pub(crate) fn moved_limit(limit: f64, rhs: f64) -> f64 {
     if limit.is_finite() { rhs } else { limit }
 }

@@ -32,6 +32,12 @@ impl Triplets {
         self.rows.len()
     }
 
+    /// How many of them are not zero.
+    #[cfg(feature = "formats")]
+    pub fn nonzeros(&self) -> usize {
+        self.len() - self.values.iter().filter(|&&value| value == 0.0).count()
+    }
+
     /// Whether any value differs from 1.
     pub fn is_valued(&self) -> bool {
         !self.values.is_empty()
@@ -60,9 +66,19 @@ impl Triplets {
     }
 
     pub fn clear(&mut self) {
-        self.rows.clear();
-        self.cols.clear();
-        self.values.clear();
+        self.truncate(0);
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.rows.truncate(len);
+        self.cols.truncate(len);
+        self.values.truncate(len);
+    }
+
+    /// The column of the entry that came at this place.
+    #[cfg(feature = "formats")]
+    pub fn col(&self, at: usize) -> u32 {
+        self.cols[at]
     }
 
     /// Every `(row, column, value)`, in the order they came.
@@ -99,9 +115,7 @@ impl Triplets {
             }
             kept += usize::from(row != col);
         }
-        self.rows.truncate(kept);
-        self.cols.truncate(kept);
-        self.values.truncate(kept);
+        self.truncate(kept);
         Ok(())
     }
 

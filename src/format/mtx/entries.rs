@@ -58,7 +58,7 @@ impl Header {
                 expanded.clear();
                 for (row, col, value) in block.entries.iter() {
                     let (row, col) = if self.is_array { places.next().unwrap_or_default() } else { (row, col) };
-                    if value != 0.0 {
+                    if value != 0.0 || self.keeps_zeros {
                         expanded.push(row, col, value);
                         if self.symmetry != Symmetry::General && row != col {
                             expanded.push(col, row, if self.symmetry == Symmetry::Skew { -value } else { value });

@@ -29,6 +29,8 @@ pub(crate) struct Header {
     pub(super) is_vector: bool,
     /// Whether a value may be infinite, as a limit that a row does not have.
     pub admits_infinity: bool,
+    /// Whether an array's zeros are entries too.
+    pub(super) keeps_zeros: bool,
     pub(super) size_line: u64,
 }
 
@@ -97,6 +99,7 @@ impl Header {
             is_array,
             is_vector,
             admits_infinity: false,
+            keeps_zeros: false,
             size_line: 0,
         })
     }

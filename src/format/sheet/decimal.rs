@@ -1,28 +1,10 @@
 //! Numbers in a table, whose decimal mark may be a point or a comma, but not both.
 
+use super::cell::{Amount, in_plain_digits};
 use crate::error::Result;
 use crate::format::field::quoted;
 use crate::format::number;
 use crate::format::text::Origin;
-
-pub(crate) fn is_numeric(cell: &[u8]) -> bool {
-    number::parse(cell).or_else(|| number::parse(&with_point(cell)?)).is_some()
-}
-
-pub(super) fn is_truth(cell: &[u8]) -> bool {
-    truth(cell).is_some()
-}
-
-/// 1 or 0 for the truth values that spreadsheets, pandas and R write.
-fn truth(cell: &[u8]) -> Option<f64> {
-    [&b"false"[..], b"true"].iter().position(|word| cell.eq_ignore_ascii_case(word)).map(|value| value as f64)
-}
-
-/// The cell with a point for its decimal comma, if it has one.
-fn with_point(cell: &[u8]) -> Option<Vec<u8>> {
-    let comma = memchr::memchr(b',', cell).filter(|&at| cell.get(at + 1).is_some_and(u8::is_ascii_digit))?;
-    Some([&cell[..comma], b".", &cell[comma + 1..]].concat())
-}
 
 /// Whether the mark in a number such as `1,234` could separate thousands.
 fn may_be_thousands(cell: &[u8]) -> bool {
@@ -46,24 +28,47 @@ impl Mark {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Decimals {
+    /// The mark, if the user has named it.
+    given: Option<u8>,
     point: Mark,
     comma: Mark,
 }
 
 impl Decimals {
+    pub fn new(given: Option<char>) -> Self {
+        Self { given: given.map(|mark| mark as u8), point: Mark::default(), comma: Mark::default() }
+    }
+
+    #[inline]
     pub fn parse(&mut self, cell: &[u8], line: u64) -> Result<f64, String> {
-        let plain = number::finite(cell);
-        let (value, mark) = match plain {
-            Ok(value) if self.point.is_surely_decimal || !cell.contains(&b'.') => return Ok(value),
-            Ok(value) => (value, &mut self.point),
-            Err(reason) => {
-                if let Some(value) = truth(cell) {
-                    return Ok(value);
-                }
-                (with_point(cell).and_then(|cell| number::finite(&cell).ok()).ok_or(reason)?, &mut self.comma)
+        self.parse_digits(cell, self.given, line).or_else(|reason| {
+            let Some(Amount { digits, is_percentage, has_point }) = Amount::of(cell) else { return Err(reason) };
+            let is_grouped = has_point && digits.contains(&b',') && in_plain_digits(&digits, b'.').is_some();
+            let value = self.parse_digits(&digits, self.given.or(is_grouped.then_some(b'.')), line).or(Err(reason))?;
+            // Dividing would round twice.
+            if is_percentage { number::finite(format!("{value}e-2").as_bytes()) } else { Ok(value) }
+        })
+    }
+
+    #[inline]
+    fn parse_digits(&mut self, cell: &[u8], given: Option<u8>, line: u64) -> Result<f64, String> {
+        let with_mark = |mark: u8| number::finite(&in_plain_digits(cell, mark)?).ok();
+        let (value, mark) = match (number::finite(cell), given) {
+            (Ok(value), Some(b'.')) => return Ok(value),
+            (Ok(value), None) if self.point.is_surely_decimal => return Ok(value),
+            (Ok(value), _) if !cell.contains(&b'.') => return Ok(value),
+            (plain, Some(mark)) => {
+                let misfit = || format!("{} does not fit --decimal {}; correct it", quoted(cell), char::from(mark));
+                return with_mark(mark).ok_or_else(|| plain.err().unwrap_or_else(misfit));
             }
+            (Ok(value), None) => (value, &mut self.point),
+            // Of two marks in one number, the last is the decimal one.
+            (Err(reason), None) => match cell.iter().rfind(|byte| b".,".contains(byte)) {
+                Some(b'.') => (with_mark(b'.').ok_or(reason)?, &mut self.point),
+                Some(_) => (with_mark(b',').ok_or(reason)?, &mut self.comma),
+                None => return Err(reason),
+            },
         };
         if !mark.is_surely_decimal {
             mark.note(cell, line);
@@ -72,21 +77,17 @@ impl Decimals {
     }
 
     /// Refuses a file that has left the meaning of a mark open. `has_semicolons` is about its delimiter.
-    pub fn finish(&self, has_semicolons: bool, origin: &Origin) -> Result<()> {
+    pub fn finish(&self, has_semicolons: bool, cure: &str, origin: &Origin) -> Result<()> {
         if let (Some((point_line, point)), Some((line, comma))) = (&self.point.first, &self.comma.first) {
-            let cure = "use one decimal mark, and no thousands separators";
-            return Err(origin
-                .error_at(*line, format!("{comma} has a comma, but {point} on line {point_line} a point; {cure}")));
+            let clash = format!("{comma} has a comma, but {point} on line {point_line} a point");
+            return Err(origin.error_at(*line, format!("{clash}, and a table has one decimal mark; {cure}")));
         }
         // Semicolons come from the countries that write a decimal comma.
         let unusual = if has_semicolons { &self.point } else { &self.comma };
         match &unusual.first {
             Some((line, cell)) if !unusual.is_surely_decimal => Err(origin.error_at(
                 *line,
-                format!(
-                    "{cell} is ambiguous: its mark may be a decimal mark or a thousands separator; \
-                     remove the separators, or add a 0 after the decimals"
-                ),
+                format!("{cell} is ambiguous: its mark may be a decimal mark or a thousands separator; {cure}"),
             )),
             _ => Ok(()),
         }

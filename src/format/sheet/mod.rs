@@ -1,45 +1,48 @@
-//! Text in rows of cells, as spreadsheets and scripts save it: the delimiter, title and header are
-//! told from the first lines, and the body is streamed.
+//! Text in rows of cells, as spreadsheets and scripts save it. Its first lines are held as a sample,
+//! and the rest is streamed.
 
+mod cell;
 mod decimal;
-mod header;
-pub(super) mod headings;
 mod row;
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::fmt::Display;
 
-pub(super) use decimal::is_numeric;
-use decimal::{Decimals, is_truth};
-pub(super) use row::{Delimiter, Row, counts_from, is_one_of};
+pub(super) use cell::{is_absent, is_letter_tick, is_numeric, is_word, tick};
+use decimal::Decimals;
+pub(super) use row::{Delimiter, Row, is_named, is_one_of};
 
-use super::field::fields;
-use super::number;
+use super::field::{decode, fields, quoted};
+use super::table_options::TableOptions;
 use super::text::{Origin, Text};
 use crate::error::{Error, Result};
 
 const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
-/// The most columns that a guess looks at.
-pub(super) const LOOKED_AT: usize = 1000;
 
 pub(super) struct Sheet<'a> {
     text: &'a mut Text,
+    /// What the flags say. No flag is about a vector's file.
+    given: Option<&'a TableOptions>,
     pub delimiter: Delimiter,
+    /// The last line of a title above the table, or 0.
+    pub skipped: u64,
+    /// Its line is 0 if it was a comment.
     pub header: Option<Row>,
-    /// The number of cells in each row.
+    /// The number of cells in each row, unless they [may differ](Self::is_ragged).
     pub width: usize,
+    pub is_ragged: bool,
     /// The first rows of the body that are not yet visited.
     pub sample: VecDeque<Row>,
     /// Whether the sample reaches the end of the file.
     pub is_all_sampled: bool,
-    /// Whether KONECT's `% bip` says that the two columns number different vertices.
+    /// The last comment above the table.
+    pub comment: Vec<u8>,
+    /// Whether KONECT's `% bip` is among those comments.
     pub is_bipartite: bool,
     /// The current row.
     pub row: Row,
     pub notices: Vec<String>,
-    /// The rows above the header, or above the body if there is none.
-    title: Vec<Row>,
     /// Empty columns to the left of the table.
     margin: usize,
     /// The first comment that may be data: one below the top, or one like `#tag #other`.
@@ -47,103 +50,97 @@ pub(super) struct Sheet<'a> {
     /// The first line that repeats the header.
     second_header: Option<u64>,
     decimals: Decimals,
-}
-
-fn is_comment(line: &[u8]) -> bool {
-    /// What follows `#` in a cell: the delimiter, or the name of a spreadsheet's error.
-    const CELLS: [&str; 9] = [",", ";", "N/A", "DIV/0!", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
-    matches!(line.trim_ascii_start(), [b'#' | b'%', rest @ ..] if !CELLS.iter().any(|cell| rest.starts_with(cell.as_bytes())))
-}
-
-/// Refuses a line whose cells would not fit in memory.
-fn admit_line(text: &Text) -> Result<()> {
-    const BYTES_PER_BYTE: u64 = 32;
-    let bytes = BYTES_PER_BYTE * text.untrimmed_line().len() as u64;
-    text.origin.limits.admit_bytes("this line", bytes).map_err(|reason| text.error(reason))
-}
-
-/// Whether a cell is a word, and not a number that went wrong or a mark for a missing one.
-pub(super) fn is_word(cell: &[u8]) -> bool {
-    cell.first().is_some_and(|first| !first.is_ascii_digit() && !b"+-.#".contains(first))
-        && !is_numeric(cell)
-        && !is_one_of(cell, &["na", "n/a", "null", "none"])
-}
-
-pub(super) fn are_distinct<T: Eq + std::hash::Hash>(mut cells: impl Iterator<Item = T>) -> bool {
-    let mut seen = HashSet::new();
-    cells.all(|cell| seen.insert(cell))
+    /// The first of the cells such as `NA`, and of those such as `x`, with its line.
+    first_absent: Option<(u64, String)>,
+    first_letter: Option<(u64, String)>,
+    /// Whether a value has been other than 0 or 1.
+    has_amounts: bool,
 }
 
 impl<'a> Sheet<'a> {
-    pub fn open(text: &'a mut Text, mut delimiter: Option<Delimiter>) -> Result<Self> {
-        let (mut lines, mut bytes) = (Vec::new(), 0);
-        let (mut last_comment, mut doubtful_comment, mut is_all_sampled) = (Vec::new(), None, false);
-        let mut is_bipartite = false;
-        while lines.len() < SAMPLE_LINES && (bytes < SAMPLE_BYTES || lines.len() < 3) && !is_all_sampled {
-            is_all_sampled = !text.advance_to_content(b"")?;
-            let line = text.untrimmed_line();
-            match text.line() {
-                _ if is_all_sampled => {}
-                [b's', b'e', b'p', b'=', cut] if lines.is_empty() => delimiter = Some(Delimiter::Byte(*cut)),
-                _ if is_comment(line) && lines.is_empty() => {
-                    last_comment = line.trim_ascii()[1..].to_vec();
-                    if last_comment.first().is_some_and(u8::is_ascii_alphanumeric) {
-                        doubtful_comment = doubtful_comment.or(Some(text.line_number()));
+    /// Samples the first lines, and cuts them at what `delimiter` makes of them unless that is given.
+    pub fn open(
+        text: &'a mut Text,
+        given: Option<&'a TableOptions>,
+        delimiter: impl FnOnce(&[&[u8]]) -> Delimiter,
+    ) -> Result<Self> {
+        let mut sheet = Self {
+            text,
+            given,
+            delimiter: Delimiter::NONE,
+            skipped: given.and_then(|given| given.skip).unwrap_or(0),
+            header: None,
+            width: 0,
+            is_ragged: false,
+            sample: VecDeque::new(),
+            is_all_sampled: false,
+            comment: Vec::new(),
+            is_bipartite: false,
+            row: Row::default(),
+            notices: Vec::new(),
+            margin: 0,
+            doubtful_comment: None,
+            second_header: None,
+            decimals: Decimals::new(given.and_then(|given| given.decimal)),
+            first_absent: None,
+            first_letter: None,
+            has_amounts: false,
+        };
+        let (lines, declared) = sheet.sample_lines()?;
+        let known = given.and_then(|given| given.delimiter).map(Delimiter::of).or(declared);
+        sheet.delimiter = known.unwrap_or_else(|| delimiter(&lines.iter().map(|line| &line.1[..]).collect::<Vec<_>>()));
+        for (number, line) in lines {
+            sheet.origin().limits.proceed()?;
+            let mut row = Row::default();
+            row.line = number;
+            row.split(&line, sheet.delimiter).map_err(|reason| sheet.origin().error_at(number, reason))?;
+            sheet.sample.extend((row.filled() > 0).then_some(row));
+        }
+        sheet.measure();
+        Ok(sheet)
+    }
+
+    /// The first lines with their numbers, and the delimiter that Excel's `sep=` declares.
+    fn sample_lines(&mut self) -> Result<(Vec<(u64, Vec<u8>)>, Option<Delimiter>)> {
+        let (mut lines, mut bytes, mut declared) = (Vec::new(), 0, None);
+        while lines.len() < SAMPLE_LINES && (bytes < SAMPLE_BYTES || lines.len() < 3) && !self.is_all_sampled {
+            self.is_all_sampled = !self.text.advance_to_content(b"")?;
+            let (number, line) = (self.text.line_number(), self.text.untrimmed_line());
+            match self.text.line() {
+                _ if self.is_all_sampled => {}
+                [b's', b'e', b'p', b'=', cut] if lines.is_empty() => declared = Some(Delimiter::Byte(*cut)),
+                _ if number <= self.skipped => {}
+                _ if self.is_comment() && lines.is_empty() => {
+                    self.comment = line.trim_ascii()[1..].to_vec();
+                    if self.comment.first().is_some_and(u8::is_ascii_alphanumeric) {
+                        self.doubtful_comment.get_or_insert(number);
                     }
-                    is_bipartite |= line.starts_with(b"%") && fields(&last_comment).next() == Some(b"bip");
+                    self.is_bipartite |= line.starts_with(b"%") && fields(&self.comment).next() == Some(b"bip");
                 }
-                _ if is_comment(line) => doubtful_comment = doubtful_comment.or(Some(text.line_number())),
+                _ if self.is_comment() => _ = self.doubtful_comment.get_or_insert(number),
                 _ => {
-                    admit_line(text)?;
+                    self.admit_line()?;
                     bytes += line.len();
-                    lines.push((text.line_number(), line.to_vec()));
+                    lines.push((number, line.to_vec()));
                 }
             }
         }
-        let delimiter =
-            delimiter.unwrap_or_else(|| Delimiter::of(&lines.iter().map(|line| &line.1[..]).collect::<Vec<_>>()));
-        let mut sample = VecDeque::new();
-        for (number, line) in lines {
-            text.origin.limits.proceed()?;
-            let mut row = Row::default();
-            row.line = number;
-            row.split(&line, delimiter).map_err(|reason| text.origin.error_at(number, reason))?;
-            sample.extend((row.filled() > 0).then_some(row));
-        }
-        let (header, row, notices, title, decimals) = Default::default();
-        let mut sheet = Self {
-            text,
-            delimiter,
-            header,
-            width: 0,
-            sample,
-            is_all_sampled,
-            is_bipartite,
-            row,
-            notices,
-            title,
-            margin: 0,
-            doubtful_comment,
-            second_header: None,
-            decimals,
-        };
-        sheet.measure();
-        sheet.take_header();
-        let has_comma = |row: &&Row| row.cells().any(|cell| cell.contains(&b',') && is_numeric(cell));
-        if delimiter == Delimiter::Blanks
-            && !sheet.is_numeric(0)
-            && let Some(row) = sheet.sample.iter().find(has_comma)
-        {
-            let cure = "if it ends a label, put that label in quotes on every line";
-            sheet.notices.push(format!("the comma on line {} is read as a decimal mark; {cure}", row.line));
-        }
-        // NumPy writes a header as a comment.
-        let mut comment = Row::default();
-        if sheet.header.is_none() && comment.split(&last_comment, delimiter).is_ok() && comment.filled() == sheet.width
-        {
-            sheet.header = comment.index_headings().map(|_| comment);
-        }
-        Ok(sheet)
+        Ok((lines, declared))
+    }
+
+    fn is_comment(&self) -> bool {
+        /// What follows `#` in a cell: the delimiter, or the name of a spreadsheet's error.
+        const CELLS: [&str; 9] = [",", ";", "N/A", "DIV/0!", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!"];
+        let [b'#' | b'%', rest @ ..] = self.text.line().trim_ascii_start() else { return false };
+        !CELLS.iter().any(|cell| rest.starts_with(cell.as_bytes()))
+            && !self.given.is_some_and(|given| given.no_comments)
+    }
+
+    /// Refuses a line whose cells would not fit in memory.
+    fn admit_line(&self) -> Result<()> {
+        const BYTES_PER_BYTE: u64 = 32;
+        let bytes = BYTES_PER_BYTE * self.text.untrimmed_line().len() as u64;
+        self.origin().limits.admit_bytes("this line", bytes).map_err(|reason| self.text.error(reason))
     }
 
     /// Finds the margin and the width from the rows with the commonest number of cells.
@@ -159,41 +156,33 @@ impl<'a> Sheet<'a> {
         self.sample.iter_mut().for_each(|row| _ = row.remove_margin(self.margin));
     }
 
-    fn fits(&self, row: &Row) -> bool {
+    pub fn fits(&self, row: &Row) -> bool {
         row.filled() <= self.width && self.width <= row.count()
     }
 
-    /// Whether a column holds numbers, or truth values that stand for them.
-    pub fn is_numeric(&self, column: usize) -> bool {
-        self.majority(column, is_numeric) >= 0 || self.holds_truths(column)
+    /// A column's number in the file, from 1.
+    pub fn number_of(&self, column: usize) -> usize {
+        self.margin + column + 1
     }
 
-    /// In the first column alone, `true` and `false` are the names of rows.
-    fn holds_truths(&self, column: usize) -> bool {
-        self.majority(column, is_truth) > 0
-            && (column > 0 || self.width == 1 || self.holds_truths(1) || !are_distinct(self.column(0)))
+    /// The column with this number in the file.
+    pub fn column_at(&self, number: &str) -> Option<usize> {
+        number.parse::<usize>().ok()?.checked_sub(self.margin + 1).filter(|&column| column < self.width)
     }
 
-    /// How many more of a column's cells pass a test than fail it, going by the later half of the sample.
-    fn majority(&self, column: usize, test: fn(&[u8]) -> bool) -> i32 {
-        let later = self.sample.iter().skip(self.sample.len() / 2).map(|row| row.cell(column));
-        later.filter(|cell| !cell.is_empty()).map(|cell| if test(cell) { 1 } else { -1 }).sum()
+    /// The column that a flag means: by its heading as it stands, or as [`is_named`] allows, or by its number.
+    pub fn find_column(&self, name: &str) -> Option<usize> {
+        let find = |test: &dyn Fn(&str) -> bool| self.header.as_ref()?.cells().position(|cell| test(&decode(cell)));
+        (find(&|heading| heading == name).or_else(|| find(&|heading| is_named(heading, name))))
+            .or_else(|| self.column_at(name.strip_prefix("column ").unwrap_or(name)))
     }
 
-    /// The sampled cells of a column.
-    pub fn column(&self, column: usize) -> impl Iterator<Item = &[u8]> + Clone {
-        self.sample.iter().map(move |row| row.cell(column))
-    }
-
-    /// Whether the sampled cells of a column are all whole numbers.
-    pub fn is_whole(&self, column: usize) -> bool {
-        self.column(column).all(|cell| number::whole(cell).is_ok())
-    }
-
-    /// Moves [`Self::row`] to the next row of the body, which has the full width.
+    /// Moves [`Self::row`] to the next row of the body.
     pub fn advance(&mut self) -> Result<bool> {
         while self.next_row()? {
-            if !self.repeats_header() {
+            // Files that were joined have their header again.
+            let is_again = |header: &Row| header.cells().eq(self.row.cells()) && !header.cells().any(is_numeric);
+            if !self.header.as_ref().is_some_and(is_again) {
                 return Ok(true);
             }
             self.second_header.get_or_insert(self.row.line);
@@ -209,11 +198,11 @@ impl<'a> Sheet<'a> {
                 if !self.text.advance()? {
                     return self.finish().map(|()| false);
                 }
-                if is_comment(self.text.line()) {
+                if self.is_comment() {
                     self.doubtful_comment.get_or_insert(self.text.line_number());
                     continue;
                 }
-                admit_line(self.text)?;
+                self.admit_line()?;
                 self.row.line = self.text.line_number();
                 self.row.split(self.text.untrimmed_line(), self.delimiter).map_err(|reason| self.error(reason))?;
                 if self.row.filled() > 0 {
@@ -222,44 +211,94 @@ impl<'a> Sheet<'a> {
                 }
             },
         }
-        if is_aligned && self.fits(&self.row) {
+        if is_aligned && (self.is_ragged || self.fits(&self.row)) {
             return Ok(true);
         }
         let (found, width) = (self.row.filled(), self.width);
-        Err(self.error(format!(
-            "this line has {found} cells where the others have {width}; \
-             correct it, quote a cell that holds the delimiter, or put # before a line that is not data"
-        )))
+        let flags = self.cure(", or give --delimiter or --skip");
+        Err(self.error(format!("this line has {found} cells where the others have {width}; correct it{flags}")))
+    }
+
+    /// Words about a flag, if flags apply.
+    fn cure(&self, words: &'static str) -> &'static str {
+        if self.given.is_some() { words } else { "" }
     }
 
     fn finish(&mut self) -> Result<()> {
-        if let Some(last) = std::mem::take(&mut self.title).last() {
-            self.notices.push(format!("the text up to line {} is skipped as a title", last.line));
+        if self.skipped > 0 && self.given.is_none_or(|given| given.skip.is_none()) {
+            self.notices.push(format!("the text up to line {} is skipped as a title", self.skipped));
         }
         if let Some(line) = self.doubtful_comment.take() {
-            self.notices.push(format!("lines that begin with # or %, such as line {line}, are skipped as comments"));
+            let cure = self.cure("; --no-comments reads them");
+            self.notices
+                .push(format!("lines that begin with # or %, such as line {line}, are skipped as comments{cure}"));
         }
         if let Some(line) = self.second_header.take() {
             self.notices.push(format!("lines that repeat the header, such as line {line}, are skipped"));
         }
-        self.decimals.finish(self.delimiter == Delimiter::Byte(b';'), &self.text.origin)
+        if let Some((line, cell)) = self.first_absent.take() {
+            self.notices.push(format!("cells such as {cell} on line {line} are read as empty"));
+        }
+        if let Some((line, cell)) = self.first_letter.take().filter(|_| self.has_amounts) {
+            let cure = format!("give --absent {cell} if it marks an empty cell, or --ignore with its column");
+            return Err(self.origin().error_at(line, format!("{cell} is not a number, as other cells are; {cure}")));
+        }
+        let cure = match self.given {
+            Some(_) => "say which is the decimal mark, with --decimal . or --decimal ,",
+            None => "use one decimal mark and no thousands separators, or add a 0 after the decimals",
+        };
+        self.decimals.finish(self.delimiter == Delimiter::Byte(b';'), cure, self.origin())
     }
 
     /// A cell of the current row as a finite number.
     pub fn number(&mut self, column: usize) -> Result<f64> {
         let cell = self.row.cell(column);
-        let value = if cell.is_empty() {
-            Err("it is empty; fill it in".into())
-        } else {
-            self.decimals.parse(cell, self.row.line)
+        let value = match cell {
+            [] => Err("it is empty; fill it in".into()),
+            _ => self.decimals.parse(cell, self.row.line).or_else(|reason| tick(cell).ok_or(reason)),
         };
-        value.map_err(|reason| self.error(format!("in cell {}, {reason}", self.margin + column + 1)))
+        value.map_err(|reason| {
+            let flags = match cell.contains(&b',') {
+                true => self.cure(", or give --decimal"),
+                false => self.cure(", or give --ignore with its column, or --absent with the word"),
+            };
+            self.error(format!("in cell {}, {reason}{flags}", self.number_of(column)))
+        })
+    }
+
+    /// As [`Self::number`], but `None` for a cell that is empty or says so.
+    pub fn optional_number(&mut self, column: usize) -> Result<Option<f64>> {
+        let cell = self.row.cell(column);
+        if !self.is_absent(cell) {
+            return self.number(column).map(Some);
+        }
+        if !cell.is_empty() && self.first_absent.is_none() {
+            self.first_absent = Some((self.row.line, quoted(cell)));
+        }
+        Ok(None)
+    }
+
+    /// As [`Self::optional_number`], for a cell of the matrix. A letter is a tick there, unless other cells are amounts.
+    pub fn entry(&mut self, column: usize) -> Result<Option<f64>> {
+        let cell = self.row.cell(column);
+        if is_letter_tick(cell) && !self.is_absent(cell) {
+            self.first_letter.get_or_insert_with(|| (self.row.line, quoted(cell)));
+            return Ok(Some(f64::from(!cell.eq_ignore_ascii_case(b"n"))));
+        }
+        let value = self.optional_number(column)?;
+        self.has_amounts |= value.is_some_and(|value| value != 0.0 && value != 1.0);
+        Ok(value)
+    }
+
+    #[inline]
+    pub fn is_absent(&self, cell: &[u8]) -> bool {
+        is_absent(cell) || self.given.is_some_and(|given| given.absent.iter().any(|word| word.as_bytes() == cell))
     }
 
     /// A cell of the current row as a label.
     pub fn label(&self, column: usize) -> Result<&[u8]> {
         match self.row.cell(column) {
-            [] => Err(self.error(format!("cell {} is empty; fill in its label", self.margin + column + 1))),
+            [] => Err(self.error(format!("cell {} is empty; fill in its label", self.number_of(column)))),
             label => Ok(label),
         }
     }

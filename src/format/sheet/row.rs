@@ -1,11 +1,5 @@
 //! One line of a table, cut into cells.
 
-use std::ops::Range;
-
-use super::decimal::is_numeric;
-use crate::format::field::fields;
-use crate::format::number;
-
 /// What stands between cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Delimiter {
@@ -15,6 +9,42 @@ pub(crate) enum Delimiter {
 }
 
 impl Delimiter {
+    /// No line holds this byte.
+    pub const NONE: Self = Self::Byte(b'\n');
+
+    pub fn of(letter: char) -> Self {
+        if letter == ' ' { Self::Blanks } else { Self::Byte(letter as u8) }
+    }
+
+    /// As a flag takes it.
+    pub fn name(self) -> String {
+        match self {
+            Self::Blanks => "space".into(),
+            Self::NONE => "none".into(),
+            Self::Byte(b'\t') => "tab".into(),
+            Self::Byte(byte) => char::from(byte).into(),
+        }
+    }
+
+    /// Whether it stands in a line outside quotes and brackets.
+    pub fn cuts(self, line: &[u8]) -> bool {
+        self.first_cut(line, true, &mut true).is_some()
+    }
+
+    /// The members of a list in one cell, without the list's brackets or their own quotes.
+    pub fn members(self, cell: &[u8]) -> impl Iterator<Item = &[u8]> {
+        let parts = self.inside(cell, &[*b"{}", *b"[]", *b"()"]).split(move |&byte| self.cuts_at(byte));
+        parts.map(move |part| self.inside(part.trim_ascii(), &[*b"''", *b"\"\""])).filter(|member| !member.is_empty())
+    }
+
+    /// Text without one of these pairs around it, unless it is not cut.
+    fn inside<'a>(self, text: &'a [u8], pairs: &[[u8; 2]]) -> &'a [u8] {
+        match text {
+            &[open, ref inside @ .., close] if self != Self::NONE && pairs.contains(&[open, close]) => inside,
+            _ => text,
+        }
+    }
+
     #[inline]
     fn cuts_at(self, byte: u8) -> bool {
         self == Self::Byte(byte) || (self == Self::Blanks && byte.is_ascii_whitespace())
@@ -39,34 +69,6 @@ impl Delimiter {
         }
         None
     }
-
-    /// The first that cuts most of `lines`, unless a later one makes more lines all numbers.
-    pub(super) fn of(lines: &[&[u8]]) -> Self {
-        let candidates = [Self::Byte(b'\t'), Self::Byte(b';'), Self::Byte(b','), Self::Byte(b'|'), Self::Blanks];
-        let (mut best, mut row) = (None, Row::default());
-        for delimiter in candidates {
-            let (mut cut, mut numeric) = (0, 0);
-            for (at, line) in lines.iter().enumerate() {
-                let line = &line[..line.len().min(1 << 16)];
-                // An open quote shows later, with its line.
-                row.split(line, delimiter).ok();
-                if row.count() > 1 && delimiter.first_cut(line, true, &mut true).is_some() {
-                    // Later lines count for more, since titles come first.
-                    cut += at + 1;
-                    numeric += usize::from(row.cells().all(|cell| cell.is_empty() || is_numeric(cell)));
-                }
-            }
-            if cut > 0 && 4 * cut >= lines.len() * (lines.len() + 1) && best.is_none_or(|(_, most)| numeric > most) {
-                best = Some((delimiter, numeric));
-            }
-        }
-        match best {
-            Some((Self::Byte(b','), _)) if lines.iter().all(|line| has_only_decimal_commas(line)) => Self::Blanks,
-            Some((delimiter, _)) => delimiter,
-            // A lone column is cut at a byte that it does not hold.
-            None => Self::Byte(b'\n'),
-        }
-    }
 }
 
 /// The place of the bracket that closes the one with which `text` begins.
@@ -78,23 +80,17 @@ fn closing_bracket(text: &[u8]) -> Option<usize> {
     })
 }
 
-/// Whether a line is like `a b 0,5`. With fewer fields it is more likely `Plant 1` and `5`.
-fn has_only_decimal_commas(line: &[u8]) -> bool {
-    let mut with_comma = fields(line).filter(|field| field.contains(&b','));
-    !line.contains(&b',') || (fields(line).nth(2).is_some() && with_comma.all(is_numeric))
-}
-
 /// Cells without their quotes and the white space around them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Row {
     pub line: u64,
-    pub(super) begins_with_quote: bool,
+    pub begins_with_quote: bool,
     bytes: Vec<u8>,
     ends: Vec<u32>,
 }
 
 impl Row {
-    pub(super) fn split(&mut self, line: &[u8], delimiter: Delimiter) -> Result<(), &'static str> {
+    pub fn split(&mut self, line: &[u8], delimiter: Delimiter) -> Result<(), &'static str> {
         self.bytes.clear();
         self.ends.clear();
         self.begins_with_quote = line.starts_with(b"\"");
@@ -165,7 +161,7 @@ impl Row {
         cell.strip_suffix(NO_BREAK_SPACE).unwrap_or(cell)
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = &[u8]> {
+    pub fn cells(&self) -> impl Iterator<Item = &[u8]> + Clone {
         (0..self.count()).map(|at| self.cell(at))
     }
 
@@ -179,12 +175,7 @@ impl Row {
         (0..self.count()).filter(|&at| is_one_of(self.cell(at), words)).collect()
     }
 
-    /// Whether the cells at `places` are 0, 1, 2 and so on.
-    pub fn counts_from_zero(&self, places: Range<usize>) -> bool {
-        counts_from(0, places.map(|at| self.cell(at)))
-    }
-
-    pub(super) fn insert_empty_first(&mut self) {
+    pub fn insert_empty_first(&mut self) {
         self.ends.insert(0, 0);
     }
 
@@ -204,7 +195,8 @@ pub(crate) fn is_one_of(cell: &[u8], words: &[&str]) -> bool {
     cell.len() < 40 && words.iter().any(|word| letters().eq(word.bytes()))
 }
 
-/// Whether the cells are the whole numbers from `first` on.
-pub(crate) fn counts_from<'a>(first: u64, cells: impl Iterator<Item = &'a [u8]>) -> bool {
-    (first..).zip(cells).all(|(count, cell)| number::leading_digits(cell) == Some((count, &[])))
+/// Whether a flag's `name` is this label, whatever its case and spaces.
+pub(crate) fn is_named(label: &str, name: &str) -> bool {
+    let letters = |text: &str| text.replace([' ', '_', ';'], "").to_lowercase();
+    label.len() < 4 * name.len() && letters(label) == letters(name)
 }

@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::format::field::{decode, fields, is_content, lines};
 use crate::format::names::Names;
 use crate::format::number;
-use crate::format::sheet::{Delimiter, are_distinct, is_numeric};
+use crate::format::propose::are_distinct;
+use crate::format::sheet::{Delimiter, is_numeric};
 use crate::format::text::{Origin, Text};
 
 /// `None` leaves the choice to the table's rules.

@@ -14,8 +14,8 @@ pub use write::write_vector;
 use super::limits::Limits;
 use super::mtx::{self, Header};
 use super::names::Names;
-use super::npy;
 use super::text::{Origin, Text};
+use super::{npy, workbook};
 use crate::error::{Error, Result};
 use crate::sparse::Side;
 
@@ -97,7 +97,7 @@ impl Role {
         }
     }
 
-    fn check(self, value: f64) -> Result<(), String> {
+    pub(super) fn check(self, value: f64) -> Result<(), String> {
         if self.absent_limit() == Some(value) {
             Ok(())
         } else if let Some(absent) = self.absent_limit().filter(|_| !value.is_finite()) {
@@ -125,7 +125,7 @@ pub(super) fn read(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Res
 
 fn read_values(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Result<Vector> {
     let mut file = Text::open(path, limits)?;
-    let is_numpy = npy::is_numpy(file.ahead());
+    let is_numpy = npy::is_numpy(file.ahead()) && !workbook::is_likely(file.ahead());
     let (values, first_negative) = if is_numpy {
         (read_numpy(&mut file, axis)?, None)
     } else if mtx::is_likely(file.ahead()) {

@@ -7,21 +7,19 @@ use crate::error::Result;
 use crate::format::field::lines;
 use crate::format::names::Names;
 use crate::format::number;
-use crate::format::sheet::{Delimiter, Row, Sheet, headings, is_one_of, is_word};
+use crate::format::options::{Job, ReadOptions};
+use crate::format::propose::headings::{self, AT_LEAST, AT_MOST, COSTS, DUAL, PRIMAL, RHS, heads_values};
+use crate::format::propose::{self, header};
+use crate::format::sheet::{Delimiter, Row, Sheet};
 use crate::format::text::Text;
+use crate::format::workbook;
 use crate::sparse::Side;
 
 /// What MIPLIB and SCIP put above the values.
 const PREAMBLES: [&[u8]; 3] = [b"=obj=", b"objective value:", b"solution status:"];
-/// The headings of each vector, the first being its flag.
-const COST: &[&str] = &["cost", "costs", "profit", "profits", "price", "objective"];
-const RHS: &[&str] = &["rhs", "capacity", "demand", "limit"];
-const AT_LEAST: &[&str] = &["atleast", "min", "minimum", "lower", "low", "need", "demand"];
-const AT_MOST: &[&str] = &["atmost", "max", "maximum", "upper", "high", "capacity", "limit"];
-const PRIMAL: &[&str] = &["primal", "solution"];
-const DUAL: &[&str] = &["dual", "duals", "shadowprice", "marginal", "multiplier"];
-
 pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
+    let is_workbook = workbook::is_likely(text.ahead());
+    let notice = is_workbook.then(|| workbook::unpack(text, None)).transpose()?.flatten();
     if let Some(listing) = solvers::read(text, axis, role)? {
         return listing.finish(Vec::new());
     }
@@ -29,21 +27,18 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
     while lines(text.ahead()).next().is_some_and(|line| PREAMBLES.iter().any(|start| line.starts_with(start))) {
         has_preamble = text.advance()?;
     }
-    let delimiter = if has_preamble { Some(Delimiter::Blanks) } else { delimiter(text, axis)? };
-    let mut sheet = Sheet::open(text, delimiter)?;
+    let delimiter = match (is_workbook, has_preamble) {
+        (true, _) => Some(Delimiter::Byte(b',')),
+        (_, true) => Some(Delimiter::Blanks),
+        _ => delimiter(text, axis)?,
+    };
+    let mut sheet = Sheet::open(text, None, |lines| delimiter.unwrap_or_else(|| propose::delimiter::of_table(lines)))?;
+    header::take(&mut sheet, Job::Vector, &ReadOptions::default());
+    sheet.notices.extend(notice);
     let mut listing =
         Listing::new(axis, role, sheet.origin(), delimiter == Some(Delimiter::Blanks) && sheet.header.is_none());
-    // pandas heads a series with its name, which may be the number 0.
-    if sheet.header.is_none() && sheet.width == 2 && sheet.sample.front().is_some_and(|row| row.cell(0).is_empty()) {
-        sheet.promote_first_row();
-    }
-    // No numbers mark the header of a vector that has no values, or only faulty ones.
-    let is_header = |row: &Row| row.cells().all(is_word) && row.cells().any(heads_values);
-    if sheet.header.is_none() && sheet.sample.front().is_some_and(is_header) {
-        sheet.promote_first_row();
-    }
     let own = match (role, axis.side) {
-        (Role::Data | Role::SignedData, Side::Cols) => COST,
+        (Role::Data | Role::SignedData, Side::Cols) => COSTS,
         (Role::Data | Role::SignedData, Side::Rows) => RHS,
         (Role::LowerLimits, _) => AT_LEAST,
         (Role::UpperLimits, _) => AT_MOST,
@@ -81,10 +76,6 @@ fn value_at(sheet: &mut Sheet, column: usize, role: Role) -> Result<f64> {
     let absent =
         role.absent_limit().and_then(|absent| if cell.is_empty() { Some(absent) } else { number::infinite(cell) });
     absent.map_or_else(|| sheet.number(column), Ok)
-}
-
-fn heads_values(cell: &[u8]) -> bool {
-    [headings::VALUES, COST, RHS, PRIMAL, DUAL].iter().any(|words| is_one_of(cell, words))
 }
 
 /// The column whose heading fits best: the flag's, another of the vector's `own`, or a general one.

@@ -1,0 +1,59 @@
+//! Poses an assignment on a table of costs.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::field::quoted;
+use super::limits::Size;
+use super::loaded::Loaded;
+use super::names::Names;
+use super::table::Table;
+use super::text::Origin;
+use crate::error::Result;
+use crate::problem::{Kind, Problem, Sense};
+use crate::sparse::{Csr, Matrix, Side, Sides};
+
+/// A variable for each cell, row by row. The problem's rows are the table's rows, and then its columns.
+pub(super) fn pose(table: Table, origin: &Origin) -> Result<Loaded> {
+    let Table { matrix, names, zeros, repeats, mut notices, .. } = table;
+    let shape = Sides::new(|side| matrix.len(side));
+    let (lines, count) = (shape.rows + shape.cols, matrix.nonzeros() + zeros.len());
+    origin.admit(Size::new(lines, count, 2 * count, false))?;
+    let free = zeros.into_iter().map(|(row, col)| (row, col, 0.0));
+    let mut pairs: Vec<_> =
+        matrix.entries().map(|(row, col, cost)| (row as u32, col as u32, cost)).chain(free).collect();
+    pairs.sort_unstable_by_key(|pair| (pair.0, pair.1));
+    if repeats > 0 || pairs.windows(2).any(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
+        return Err(origin.error("some pair is listed more than once, so its cost is not clear; list it once, or name other columns with --labels A,B"));
+    }
+    origin.limits.proceed()?;
+
+    let ends = pairs.iter().flat_map(|&(row, col, _)| [row, shape.rows as u32 + col]).collect();
+    let incidence =
+        Matrix::new(Csr::from_sorted(lines, (0..=count).map(|pair| 2 * pair).collect(), ends, None), Side::Cols);
+    let side_of = |line: usize| if line < shape.rows { Side::Rows } else { Side::Cols };
+    let floor =
+        |line: usize| if shape[side_of(line)] <= shape[side_of(line).other()] { 1.0 } else { f64::NEG_INFINITY };
+    let (floors, ceilings) = (Arc::new((0..lines).map(floor).collect()), Arc::new(vec![1.0; lines]));
+    let problem = Problem::new(Kind::Mixed, incidence.clone())?.with_limits(Sense::Minimize, floors, ceilings);
+    let problem =
+        problem.with_costs(pairs.iter().map(|pair| pair.2).collect::<Vec<_>>()).map_err(|error| origin.blame(error))?;
+
+    let of_side = |side: Side| (0..shape[side]).map(|at| names[side].get(at).into_owned()).collect::<Vec<_>>();
+    let labels = [of_side(Side::Rows), of_side(Side::Cols)].concat();
+    let mut seen = HashSet::new();
+    let rows = match labels.iter().find(|&label| !seen.insert(label)) {
+        None => labels.clone(),
+        Some(shared) => {
+            notices.push(format!(
+                "{} is on both sides, so their rows are named with L and R in front",
+                quoted(shared.as_bytes())
+            ));
+            let mark = |line: usize| if side_of(line) == Side::Rows { 'L' } else { 'R' };
+            labels.iter().enumerate().map(|(line, label)| format!("{}{label}", mark(line))).collect()
+        }
+    };
+    let vertices = Box::new(Names::Listed(Arc::new(labels)));
+    let cols = Names::Edges { vertices, incidence, is_reordered: false, turned: Arc::default() };
+    Ok(Loaded::new(problem, Sides { rows: Names::Listed(Arc::new(rows)), cols }, notices, &origin.limits))
+}

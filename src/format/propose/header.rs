@@ -1,0 +1,211 @@
+//! Which of a sheet's first rows are a title or a header.
+
+use super::evidence::{are_distinct, counts, counts_from};
+use super::headings::{self, ELEMENTS, ENDS, NAMES, SETS, VALUES, stem};
+use crate::format::options::{Format, Job, ReadOptions};
+use crate::format::sheet::{Delimiter, Row, Sheet, is_letter_tick, is_numeric, is_one_of, is_word, tick};
+
+/// The most rows of a title that looks like a list of labels.
+const LONGEST_TITLE: usize = 4;
+
+/// Moves the header, and any title above it, out of the sample.
+pub(crate) fn take(sheet: &mut Sheet, job: Job, options: &ReadOptions) {
+    let given = &options.table;
+    let (mut title, mut has_header) = sheet.words_above(job);
+    if given.skip.is_some() {
+        (title, has_header) = (0, has_header && title == 0);
+    }
+    let top: Vec<Row> = sheet.sample.drain(..title).collect();
+    sheet.skipped = top.last().map_or(sheet.skipped, |row| row.line);
+    if given.header.unwrap_or_else(|| has_header || sheet.begins_with_header(job, options.format)) {
+        sheet.header = sheet.sample.pop_front();
+        // R leaves out the corner above the rows' names.
+        if sheet.header.as_ref().is_some_and(|header| header.count() + 1 == sheet.width) && job != Job::Sets {
+            sheet.header.iter_mut().for_each(Row::insert_empty_first);
+        }
+    } else if given.header.is_none() && given.skip.is_none() && sheet.begins_with_default_header() {
+        sheet.skipped = sheet.sample.pop_front().map_or(0, |row| row.line);
+    } else if given.header.is_none() {
+        // NumPy writes a header as a comment.
+        let mut comment = Row::default();
+        let fits = comment.split(&sheet.comment, sheet.delimiter).is_ok() && comment.filled() == sheet.width;
+        sheet.header = comment.index_headings().filter(|_| fits).map(|_| comment);
+    }
+}
+
+impl Sheet<'_> {
+    /// The rows of a title, and whether the next is plainly a header: words above numbers, or known ones.
+    fn words_above(&self, job: Job) -> (usize, bool) {
+        let numeric: Vec<usize> = self.columns().filter(|&column| self.is_numeric(column)).collect();
+        let has_ticks = numeric.iter().any(|&column| self.holds_ticks(column));
+        let is_tick = |cell: &[u8]| has_ticks && (tick(cell).is_some() || is_letter_tick(cell));
+        let is_lone = |row: &Row| row.filled() == 1 && self.width > 1 && !is_numeric(row.cell(0));
+        let is_header = |row: &Row| {
+            let cells = || numeric.iter().map(|&at| row.cell(at)).filter(|cell| !is_tick(cell));
+            let count = |test: fn(&[u8]) -> bool| cells().filter(|cell| test(cell)).count();
+            // pandas's unnamed index may be the only column of numbers.
+            let heads_index = numeric == [0] && self.width > 2 && row.cell(0).is_empty() && row.filled() == self.width;
+            let is_numbered_edge =
+                stem(row.cell(0)) != row.cell(0) && row.cells().skip(2).all(is_numeric) && self.shares_stem(row);
+            let has_words = count(is_word) > count(is_numeric) && !(job == Job::Graph && self.may_be_edge(row));
+            self.fits(row)
+                && !is_lone(row)
+                && ((row.has_known_headings() && !is_numbered_edge) || heads_index || has_words)
+        };
+        let top = self.sample.iter().take_while(|row| is_header(row) || !self.fits(row) || is_lone(row));
+        // Words that repeat or leave gaps are more likely a faulty row below the header.
+        let is_sound = |row: &Row| {
+            let cells = || numeric.iter().filter(|&&column| column > 0).map(|&column| row.cell(column));
+            are_distinct(cells()) && !cells().any(<[u8]>::is_empty)
+        };
+        let is_known = |row: &Row| {
+            row.has_known_headings() || row.find(VALUES).is_some() || (is_one_of(row.cell(0), NAMES) && is_sound(row))
+        };
+        let heads_edges = |row: &Row| {
+            self.fits(row)
+                && row.find(&["source", "from"]).and(row.find(&["target", "to"])).is_some()
+                && !self.shares_stem(row)
+        };
+        let candidates = top.clone().enumerate().filter(|(_, row)| is_header(row));
+        let header =
+            candidates.clone().find(|(_, row)| is_known(row)).or(candidates.max_by_key(|(_, row)| is_sound(row)));
+        if let Some(at) = header.map(|(at, _)| at).or(self.sample.iter().take(LONGEST_TITLE + 1).position(heads_edges))
+        {
+            return (at, true);
+        }
+        // Among labels, a title cannot be told from a list or a faulty line but by the gap below it.
+        let has_gap = self.sample.iter().zip(self.sample.iter().skip(1)).map(|(a, b)| a.line + 1 < b.line);
+        let gaps: Vec<usize> = (1..).zip(has_gap).filter_map(|(rows, has_gap)| has_gap.then_some(rows)).collect();
+        let is_words = |row: &Row| !row.cells().any(is_numeric);
+        let title = match (job, &gaps[..]) {
+            (Job::Sets, _) if numeric.len() == self.columns().len() => {
+                self.sample.iter().take_while(|row| is_words(row)).count()
+            }
+            (Job::Sets, &[rows @ ..=LONGEST_TITLE]) if 2 * rows < self.sample.len() => top.take(rows).count(),
+            (Job::Sets, _) if self.delimiter != Delimiter::Blanks => {
+                top.take_while(|row| row.count() == 1 || is_lone(row)).count()
+            }
+            _ if numeric.is_empty() && self.delimiter == Delimiter::Blanks => 0,
+            _ => top.take_while(|row| is_words(row)).count(),
+        };
+        if job != Job::Sets && title > 0 && self.lacks_corner(title) { (title - 1, true) } else { (title, false) }
+    }
+
+    /// Whether the row before `top` is a header of R's.
+    fn lacks_corner(&self, top: usize) -> bool {
+        let (row, mut body) = (&self.sample[top - 1], self.sample.iter().skip(top));
+        row.filled() > 1
+            && row.filled() + 1 == self.width
+            && ((!self.is_numeric(0) && self.is_numeric(1))
+                || (row.begins_with_quote && body.all(|row| row.begins_with_quote))
+                || ((self.delimiter != Delimiter::Blanks || row.has_known_headings())
+                    && counts_from(1, self.column(0).skip(top))))
+    }
+
+    /// Words above numbers are no header where other labels are words too.
+    fn may_be_edge(&self, row: &Row) -> bool {
+        let is_labelled =
+            |other: &Row| other.line > row.line && !(is_numeric(other.cell(0)) && is_numeric(other.cell(1)));
+        !row.cell(0).is_empty() && (self.width == 2 || is_numeric(row.cell(2))) && self.sample.iter().any(is_labelled)
+    }
+
+    /// Whether one of a row's first two cells comes in a different row too, apart from a number at its end.
+    pub(super) fn shares_stem(&self, row: &Row) -> bool {
+        let stems = [0, 1].map(|at| stem(row.cell(at)));
+        let others = self.sample.iter().filter(|other| !other.cells().eq(row.cells()));
+        others.flat_map(Row::cells).any(|cell| !stems[0].is_empty() && stems.contains(&stem(cell)))
+    }
+
+    /// Whether the first row is a header, although it is words above words or numbers above numbers.
+    fn begins_with_header(&self, job: Job, format: Option<Format>) -> bool {
+        let Some(first) = self.sample.front() else { return false };
+        if job == Job::Vector {
+            // pandas heads a series with its name, which may be 0. No numbers mark a header above only faulty values.
+            return (self.width == 2 && first.cell(0).is_empty())
+                || (first.cells().all(is_word) && first.cells().any(headings::heads_values));
+        }
+        let is_dense = format == Some(Format::CsvDense);
+        let may_be_dense = is_dense || matches!(format, None | Some(Format::Csv));
+        let is_square = self.sample.len() == self.width || (!self.is_all_sampled && self.width > 16);
+        (may_be_dense && job == Job::Graph && self.numbers_vertices(first))
+            || (may_be_dense && (job != Job::Graph || is_dense || is_square) && self.numbers_after_corner(first))
+            || (job == Job::Graph && first.cell(0).is_empty() && self.numbers_columns(first, 1))
+            || (self.sample.len() > 1 && self.names_its_columns(first, job))
+    }
+
+    /// Whether words head words: they are known ones, or are written otherwise than all below them.
+    fn names_its_columns(&self, first: &Row, job: Job) -> bool {
+        let has_pair = |&[from, to]: &[&str; 2]| first.find(&[from]).and(first.find(&[to])).is_some();
+        let start = stem(first.cell(0));
+        let is_numbered = (start.len() > 2 || start == b"V" || start == b"X")
+            && [(0, b"1"), (1, b"2")].iter().all(|(at, digit)| first.cell(*at) == [start, *digit].concat());
+        let is_known = match job {
+            Job::Graph if headings::is_corner(first.cell(0)) && has_pair(&ENDS[0]) => return true,
+            Job::Graph => is_numbered || ENDS[1..].iter().any(has_pair),
+            Job::Sets => {
+                is_numbered || [SETS, ELEMENTS, NAMES, headings::COSTS].iter().any(|words| first.find(words).is_some())
+            }
+            _ => false,
+        };
+        let style = |cell: &[u8]| (cell.first().map(u8::is_ascii_lowercase), cell.iter().any(u8::is_ascii_digit));
+        let stands_out = |at: usize| self.column(at).skip(1).all(|cell| style(cell) != style(first.cell(at)));
+        let is_plain = first.cells().take(2).all(|cell| is_word(cell) && cell.len() > 2 && !style(cell).1);
+        // A pair that shares no label with another is rare in a job's data, unless there are more.
+        let is_only_loner = || {
+            let is_shared = |row: &Row, at: usize| self.column(at).filter(|cell| *cell == row.cell(at)).count() > 1;
+            self.sample.len() > 3 && self.sample.iter().skip(1).all(|row| is_shared(row, 0) || is_shared(row, 1))
+        };
+        // As in `Store,Towns` above a list in each cell.
+        let heads_lists = || {
+            first.cell(1).ends_with(b"s")
+                && self.column(1).skip(1).any(|cell| cell.iter().any(|byte| b",;| ".contains(byte)))
+        };
+        let is_odd = match job {
+            _ if !is_plain || first.cells().any(is_numeric) => false,
+            Job::Sets | Job::Assignment => {
+                stands_out(0) || stands_out(1) || (self.width == 2 && (is_only_loner() || heads_lists()))
+            }
+            _ => self.sample.len() > 2 && stands_out(0) && stands_out(1),
+        };
+        (is_known || is_odd) && !self.shares_stem(first)
+    }
+
+    /// Whether numbers head the columns of an adjacency matrix whose rows have no names.
+    fn numbers_vertices(&self, first: &Row) -> bool {
+        let (width, labels) = (self.width, first.cells().take(self.width));
+        let has_spare_row =
+            if self.is_all_sampled { self.sample.len() == width + 1 } else { width > 16 && !self.is_mirrored(0) };
+        width > 2
+            && has_spare_row
+            && labels.clone().all(is_numeric)
+            && are_distinct(labels.clone())
+            && (self.is_mirrored(1) || (counts(labels) && (width > 4 || self.is_hollow(1))))
+    }
+
+    /// Whether the first row is a corner and then numbers that name columns, as in `element,1,2,3`.
+    fn numbers_after_corner(&self, first: &Row) -> bool {
+        let (corner, labels, below) = (first.cell(0), self.after_corner(first), self.column(0).skip(1));
+        let are_labels = self.width > 2 && are_distinct(labels.clone()) && are_distinct(below.clone());
+        if labels.clone().any(<[u8]>::is_empty) {
+            // The heading that is missing is then reported.
+            is_one_of(corner, NAMES)
+        } else if !labels.clone().all(is_numeric) && !(1..self.width).all(|column| self.is_numeric(column)) {
+            false
+        } else if !self.is_numeric(0) {
+            headings::is_corner(corner) || (headings::names_things(corner) && are_labels)
+        } else {
+            // Where other cells are empty too, an empty corner is a 0.
+            let is_full = || self.body(1).chain(below.clone()).all(is_numeric);
+            (self.sample.len() > 1 && counts(below.clone()) && headings::is_corner(corner))
+                || (self.sample.len() > 2 && (is_word(corner) || (corner.is_empty() && is_full())) && are_labels)
+        }
+    }
+
+    /// Whether pandas's `0,1,2` stands above a column of words, or its `,,0` above a stacked frame.
+    fn begins_with_default_header(&self) -> bool {
+        let Some(first) = self.sample.front().filter(|_| self.sample.len() > 1) else { return false };
+        let has_words = |column| self.column(column).skip(1).all(is_word);
+        (first.cells().eq([&b""[..], b"", b"0"]) && !self.column(0).skip(1).any(<[u8]>::is_empty))
+            || (self.delimiter != Delimiter::Blanks && self.numbers_columns(first, 0) && self.columns().any(has_words))
+    }
+}

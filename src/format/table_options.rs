@@ -1,0 +1,44 @@
+//! What the user says of a table.
+
+/// How a table is laid out. Whatever is left unset is proposed from its first lines, and a notice
+/// then says what was taken. The layout itself is [`ReadOptions::format`](super::ReadOptions::format).
+///
+/// A column is given by its heading, or by its number from 1. A row of a dense table is given by its name.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TableOptions {
+    /// The name or the number of a workbook's sheet. Default: the first that is visible and not empty.
+    pub sheet: Option<String>,
+    /// The ASCII character between cells. A space stands for any white space, and a newline for none.
+    pub delimiter: Option<char>,
+    /// The number of lines above the table.
+    pub skip: Option<u64>,
+    /// Whether the table's first line holds headings.
+    pub header: Option<bool>,
+    /// Read the lines that begin with `#` or `%` like any other.
+    pub no_comments: bool,
+    /// The decimal mark, a point or a comma. The other one then separates thousands.
+    pub decimal: Option<char>,
+    /// More words that stand for an empty cell, as `NA` does.
+    pub absent: Vec<String>,
+    /// The two columns with the labels of each pair, or the one with the name of each line, or none.
+    pub labels: Option<Vec<String>>,
+    /// The two columns of each pair, where they hold whole numbers that count rows and columns.
+    pub indices: Option<Vec<String>>,
+    /// The character between the members that share a cell, as for [`Self::delimiter`].
+    pub split: Option<char>,
+    /// The two columns of an edge list name different vertices, even where their labels are equal.
+    pub bipartite: bool,
+    /// The column with each pair's value.
+    pub values_from: Option<String>,
+    /// The row or column with `c`.
+    pub cost_from: Option<String>,
+    /// The row or column with `b`.
+    pub rhs_from: Option<String>,
+    /// The row or column with the lower limits, in which an empty cell is none.
+    pub at_least_from: Option<String>,
+    /// Likewise the upper limits.
+    pub at_most_from: Option<String>,
+    /// Rows and columns to leave out.
+    pub ignore: Vec<String>,
+}
