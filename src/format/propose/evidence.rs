@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::headings::{VALUES, is_corner, measures, names_things, stem};
 use crate::format::number;
 use crate::format::sheet::{Row, Sheet, is_letter_tick, is_numeric, tick};
 
@@ -27,8 +28,8 @@ pub(super) fn ascend<'a>(cells: impl Iterator<Item = &'a [u8]>) -> bool {
 }
 
 /// Whether every cell is 0, 1 or empty, which says little as indices.
-pub(super) fn are_bits<'a>(mut cells: impl Iterator<Item = &'a [u8]>) -> bool {
-    cells.all(|cell| matches!(number::whole(cell), Ok(0 | 1)) || cell.is_empty())
+pub(super) fn are_bits<'a>(cells: impl IntoIterator<Item = &'a [u8]>) -> bool {
+    cells.into_iter().all(|cell| matches!(number::whole(cell), Ok(0 | 1)) || cell.is_empty())
 }
 
 impl Sheet<'_> {
@@ -89,6 +90,60 @@ impl Sheet<'_> {
 
     pub(super) fn is_distinct(&self, column: usize) -> bool {
         are_distinct(self.column(column))
+    }
+
+    pub(super) fn is_filled(&self, column: usize) -> bool {
+        self.column(column).any(|cell| !self.is_absent(cell))
+    }
+
+    /// Whether a column only says yes or no, but for a row of costs.
+    pub(super) fn is_ticked(&self, column: usize) -> bool {
+        let is_letter = |cell| is_letter_tick(cell) && self.is_numeric(column);
+        let is_tick = |cell| self.is_absent(cell) || are_bits([cell]) || tick(cell).is_some() || is_letter(cell);
+        self.is_filled(column)
+            && self.sample.iter().all(|row| is_tick(row.cell(column)) || (column > 0 && measures(row.cell(0))))
+    }
+
+    /// Whether the lines that agree in one column agree in another.
+    pub(super) fn is_fixed_by(&self, key: usize, column: usize) -> bool {
+        let pairs: HashSet<_> = self.column(key).zip(self.column(column)).collect();
+        are_distinct(pairs.into_iter().map(|(key, _)| key))
+    }
+
+    pub(super) fn has_whole_pair(&self, first: usize) -> bool {
+        self.is_whole(first) && self.is_whole(first + 1)
+    }
+
+    pub(super) fn has_distinct_pairs(&self, first: usize) -> bool {
+        are_distinct(self.column(first).zip(self.column(first + 1)))
+    }
+
+    /// Whether two columns of whole numbers, from `first` on, look like the places of entries.
+    pub(super) fn may_list_places(&self, first: usize) -> bool {
+        /// So many rows of a matrix seldom all differ in their first two cells.
+        const MANY: usize = 20;
+        let (rows, [a, b]) = (self.sample.len(), [first, first + 1].map(|at| self.heading(at)));
+        let is_grouped = |at| !self.is_distinct(at) && self.column(at).map(|cell| number::whole(cell).ok()).is_sorted();
+        let are_many = rows >= MANY || (rows > 3 && (is_grouped(first) || is_grouped(first + 1)));
+        let differ = self.header.is_none() || stem(a) != stem(b);
+        self.has_distinct_pairs(first) && differ && (are_many || names_things(a) || names_things(b))
+    }
+
+    /// Whether the first column is an index, as pandas and R write it, before two or three others.
+    pub(super) fn has_index(&self) -> bool {
+        let is_third = |header: &Row| self.width == 3 && header.cell(0).is_empty() && header.find(VALUES).is_none();
+        let is_headed = |header: &Row| is_third(header) || (self.width == 4 && is_corner(header.cell(0)));
+        self.header.as_ref().is_some_and(is_headed) && self.is_whole(0) && self.is_distinct(0)
+    }
+
+    /// Whether an index is followed by the rows' real names.
+    pub(super) fn has_names_after_index(&self) -> bool {
+        let has_index = self.width > 3 && self.header.is_some() && is_corner(self.heading(0)) && self.is_whole(0);
+        has_index && !self.is_numeric(1) && self.is_distinct(1) && self.is_numeric(2)
+    }
+
+    pub(super) fn has_numbers_above(&self) -> bool {
+        self.header.as_ref().is_some_and(|header| self.after_corner(header).all(is_numeric))
     }
 
     /// Whether a row counts 0, 1, 2 from `column` on, as pandas heads columns that have no names.

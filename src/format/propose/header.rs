@@ -1,7 +1,7 @@
 //! Which of a sheet's first rows are a title or a header.
 
 use super::evidence::{are_distinct, counts, counts_from};
-use super::headings::{self, ELEMENTS, ENDS, NAMES, SETS, VALUES, stem};
+use super::headings::{self, COSTS, ELEMENTS, ENDS, NAMES, SETS, VALUES, stem};
 use crate::format::options::{Format, Job, ReadOptions};
 use crate::format::sheet::{Delimiter, Row, Sheet, is_letter_tick, is_numeric, is_one_of, is_word, tick};
 
@@ -36,7 +36,11 @@ pub(crate) fn take(sheet: &mut Sheet, job: Job, options: &ReadOptions) {
 impl Sheet<'_> {
     /// The rows of a title, and whether the next is plainly a header: words above numbers, or known ones.
     fn words_above(&self, job: Job) -> (usize, bool) {
-        let numeric: Vec<usize> = self.columns().filter(|&column| self.is_numeric(column)).collect();
+        // Lists of words leave their last columns nearly empty.
+        let is_used = |at: usize| {
+            job != Job::Sets || self.column(at).any(|cell| !cell.is_empty() && (!is_word(cell) || self.holds_ticks(at)))
+        };
+        let numeric: Vec<usize> = self.columns().filter(|&at| self.is_numeric(at) && is_used(at)).collect();
         let has_ticks = numeric.iter().any(|&column| self.holds_ticks(column));
         let is_tick = |cell: &[u8]| has_ticks && (tick(cell).is_some() || is_letter_tick(cell));
         let is_lone = |row: &Row| row.filled() == 1 && self.width > 1 && !is_numeric(row.cell(0));
@@ -45,12 +49,10 @@ impl Sheet<'_> {
             let count = |test: fn(&[u8]) -> bool| cells().filter(|cell| test(cell)).count();
             // pandas's unnamed index may be the only column of numbers.
             let heads_index = numeric == [0] && self.width > 2 && row.cell(0).is_empty() && row.filled() == self.width;
-            let is_numbered_edge =
-                stem(row.cell(0)) != row.cell(0) && row.cells().skip(2).all(is_numeric) && self.shares_stem(row);
+            let is_numbered = stem(row.cell(0)) != row.cell(0) && row.cells().skip(2).all(is_numeric);
+            let is_known = row.has_known_headings() && !(is_numbered && self.shares_stem(row));
             let has_words = count(is_word) > count(is_numeric) && !(job == Job::Graph && self.may_be_edge(row));
-            self.fits(row)
-                && !is_lone(row)
-                && ((row.has_known_headings() && !is_numbered_edge) || heads_index || has_words)
+            self.fits(row) && !is_lone(row) && (is_known || heads_index || has_words)
         };
         let top = self.sample.iter().take_while(|row| is_header(row) || !self.fits(row) || is_lone(row));
         // Words that repeat or leave gaps are more likely a faulty row below the header.
@@ -61,11 +63,8 @@ impl Sheet<'_> {
         let is_known = |row: &Row| {
             row.has_known_headings() || row.find(VALUES).is_some() || (is_one_of(row.cell(0), NAMES) && is_sound(row))
         };
-        let heads_edges = |row: &Row| {
-            self.fits(row)
-                && row.find(&["source", "from"]).and(row.find(&["target", "to"])).is_some()
-                && !self.shares_stem(row)
-        };
+        let has_ends = |row: &Row| row.find(&["source", "from"]).and(row.find(&["target", "to"])).is_some();
+        let heads_edges = |row: &Row| self.fits(row) && has_ends(row) && !self.shares_stem(row);
         let candidates = top.clone().enumerate().filter(|(_, row)| is_header(row));
         let header =
             candidates.clone().find(|(_, row)| is_known(row)).or(candidates.max_by_key(|(_, row)| is_sound(row)));
@@ -73,20 +72,15 @@ impl Sheet<'_> {
         {
             return (at, true);
         }
-        // Among labels, a title cannot be told from a list or a faulty line but by the gap below it.
-        let has_gap = self.sample.iter().zip(self.sample.iter().skip(1)).map(|(a, b)| a.line + 1 < b.line);
-        let gaps: Vec<usize> = (1..).zip(has_gap).filter_map(|(rows, has_gap)| has_gap.then_some(rows)).collect();
-        let is_words = |row: &Row| !row.cells().any(is_numeric);
-        let title = match (job, &gaps[..]) {
-            (Job::Sets, _) if numeric.len() == self.columns().len() => {
-                self.sample.iter().take_while(|row| is_words(row)).count()
-            }
-            (Job::Sets, &[rows @ ..=LONGEST_TITLE]) if 2 * rows < self.sample.len() => top.take(rows).count(),
-            (Job::Sets, _) if self.delimiter != Delimiter::Blanks => {
-                top.take_while(|row| row.count() == 1 || is_lone(row)).count()
-            }
+        // Among labels, only the gap below a title tells it from a list or a faulty line.
+        let mut gaps = (1..self.sample.len()).filter(|&at| self.sample[at - 1].line + 1 < self.sample[at].line);
+        let is_title =
+            |&rows: &usize| rows <= LONGEST_TITLE.min(self.sample.len() / 3) && !self.shares_stem(&self.sample[0]);
+        let title = match (job, gaps.next().filter(is_title), gaps.next()) {
+            (Job::Sets, Some(rows), None) if !is_numeric(self.sample[0].cell(0)) => rows,
             _ if numeric.is_empty() && self.delimiter == Delimiter::Blanks => 0,
-            _ => top.take_while(|row| is_words(row)).count(),
+            (Job::Sets, ..) if numeric.len() < self.width => top.take_while(|row| is_lone(row)).count(),
+            _ => top.take_while(|row| !row.cells().any(is_numeric)).count(),
         };
         if job != Job::Sets && title > 0 && self.lacks_corner(title) { (title - 1, true) } else { (title, false) }
     }
@@ -94,12 +88,11 @@ impl Sheet<'_> {
     /// Whether the row before `top` is a header of R's.
     fn lacks_corner(&self, top: usize) -> bool {
         let (row, mut body) = (&self.sample[top - 1], self.sample.iter().skip(top));
-        row.filled() > 1
-            && row.filled() + 1 == self.width
-            && ((!self.is_numeric(0) && self.is_numeric(1))
-                || (row.begins_with_quote && body.all(|row| row.begins_with_quote))
-                || ((self.delimiter != Delimiter::Blanks || row.has_known_headings())
-                    && counts_from(1, self.column(0).skip(top))))
+        let are_quoted = row.begins_with_quote && body.all(|row| row.begins_with_quote);
+        let may_count = self.delimiter != Delimiter::Blanks || row.has_known_headings();
+        let has_names =
+            (!self.is_numeric(0) && self.is_numeric(1)) || (may_count && counts_from(1, self.column(0).skip(top)));
+        row.filled() > 1 && row.filled() + 1 == self.width && (has_names || are_quoted)
     }
 
     /// Words above numbers are no header where other labels are words too.
@@ -139,35 +132,23 @@ impl Sheet<'_> {
         let start = stem(first.cell(0));
         let is_numbered = (start.len() > 2 || start == b"V" || start == b"X")
             && [(0, b"1"), (1, b"2")].iter().all(|(at, digit)| first.cell(*at) == [start, *digit].concat());
-        let is_known = match job {
-            Job::Graph if headings::is_corner(first.cell(0)) && has_pair(&ENDS[0]) => return true,
-            Job::Graph => is_numbered || ENDS[1..].iter().any(has_pair),
-            Job::Sets => {
-                is_numbered || [SETS, ELEMENTS, NAMES, headings::COSTS].iter().any(|words| first.find(words).is_some())
-            }
-            _ => false,
-        };
         let style = |cell: &[u8]| (cell.first().map(u8::is_ascii_lowercase), cell.iter().any(u8::is_ascii_digit));
-        let stands_out = |at: usize| self.column(at).skip(1).all(|cell| style(cell) != style(first.cell(at)));
-        let is_plain = first.cells().take(2).all(|cell| is_word(cell) && cell.len() > 2 && !style(cell).1);
+        let [a, b] = [0, 1].map(|at| self.column(at).skip(1).all(|cell| style(cell) != style(first.cell(at))));
+        let is_plain = |cell: &[u8]| is_word(cell) && cell.len() > 2 && !style(cell).1;
+        let is_plain = first.cells().take(2).all(is_plain) && !first.cells().any(is_numeric);
         // A pair that shares no label with another is rare in a job's data, unless there are more.
-        let is_only_loner = || {
-            let is_shared = |row: &Row, at: usize| self.column(at).filter(|cell| *cell == row.cell(at)).count() > 1;
-            self.sample.len() > 3 && self.sample.iter().skip(1).all(|row| is_shared(row, 0) || is_shared(row, 1))
+        let is_shared = |row: &Row| (0..2).any(|at| self.column(at).filter(|cell| *cell == row.cell(at)).count() > 1);
+        let is_only_loner = self.sample.len() > 3 && self.sample.iter().skip(1).all(is_shared);
+        let is_list = |cell: &[u8]| cell.iter().any(|byte| b",;| ".contains(byte));
+        let heads_lists = first.cell(1).ends_with(b"s") && self.column(1).skip(1).any(is_list);
+        let is_header = match job {
+            Job::Graph if headings::is_corner(first.cell(0)) && has_pair(&ENDS[0]) => return true,
+            Job::Graph if is_numbered || ENDS[1..].iter().any(has_pair) => true,
+            Job::Sets if is_numbered || first.find(&[SETS, ELEMENTS, NAMES, COSTS].concat()).is_some() => true,
+            Job::Sets | Job::Assignment => is_plain && (a || b || (self.width <= 3 && (is_only_loner || heads_lists))),
+            _ => is_plain && self.sample.len() > 2 && a && b,
         };
-        // As in `Store,Towns` above a list in each cell.
-        let heads_lists = || {
-            first.cell(1).ends_with(b"s")
-                && self.column(1).skip(1).any(|cell| cell.iter().any(|byte| b",;| ".contains(byte)))
-        };
-        let is_odd = match job {
-            _ if !is_plain || first.cells().any(is_numeric) => false,
-            Job::Sets | Job::Assignment => {
-                stands_out(0) || stands_out(1) || (self.width == 2 && (is_only_loner() || heads_lists()))
-            }
-            _ => self.sample.len() > 2 && stands_out(0) && stands_out(1),
-        };
-        (is_known || is_odd) && !self.shares_stem(first)
+        is_header && !self.shares_stem(first)
     }
 
     /// Whether numbers head the columns of an adjacency matrix whose rows have no names.
@@ -175,11 +156,8 @@ impl Sheet<'_> {
         let (width, labels) = (self.width, first.cells().take(self.width));
         let has_spare_row =
             if self.is_all_sampled { self.sample.len() == width + 1 } else { width > 16 && !self.is_mirrored(0) };
-        width > 2
-            && has_spare_row
-            && labels.clone().all(is_numeric)
-            && are_distinct(labels.clone())
-            && (self.is_mirrored(1) || (counts(labels) && (width > 4 || self.is_hollow(1))))
+        let are_labels = width > 2 && labels.clone().all(is_numeric) && are_distinct(labels.clone());
+        are_labels && has_spare_row && (self.is_mirrored(1) || (counts(labels) && (width > 4 || self.is_hollow(1))))
     }
 
     /// Whether the first row is a corner and then numbers that name columns, as in `element,1,2,3`.

@@ -77,7 +77,7 @@ fn ambiguity_is_refused_with_its_cause() {
     assert_refused("0,1.0,2.0,0.0\n1,0.0,1.0,3.0\n2,1.0,1.0,1.0\n", "", &["ambiguous", "counts 0, 1, 2"]);
     assert_notice(&read("Plant,101,205,150\nA,1,2,3\nB,3,2,1\n", ""), "columns' labels");
     assert_notice(&read("Store,a,b,c\n105,1,2,3\n101,3,2,1\n230,1,1,1\n", ""), "rows' labels");
-    assert_refused(",Unnamed: 0,a,b,c\n0,0,1,2.5,1\n1,1,2,1,1\n", "", &["line 1", "'Unnamed: 0'"]);
+    assert_notice(&read(",Unnamed: 0,a,b,c\n0,0,1,2.5,1\n1,1,2,1,1\n", ""), "--ignore 'Unnamed: 0'");
     assert_refused("0,1,2,3\n5,5,5,5.5\n", "", &["ambiguous", "headings"]);
     assert_refused("\"1,234\",0.5\n1,1\n", "", &["line 1", "one decimal mark"]);
     assert_refused("\"1,234\",5\n1,1\n", "", &["line 1", "thousands"]);
@@ -138,7 +138,7 @@ fn truth_values_are_ones_and_zeros() {
 
 #[test]
 fn a_faulty_first_row_or_heading_is_named() {
-    assert_refused(",a,b,c\ne1,x,,x\ne2,,1,1\ne3,1,1,\ne4,1,,1\n", "", &["line 2", "'x' is not a number"]);
+    assert_refused(",a,b,c\ne1,x,,x\ne2,,1,1\ne3,1,2,\ne4,1,,1\n", "", &["line 2", "'x' is not a number"]);
     assert_refused("a,b,c,d\nx,x,x,1\n1,2,3,4\n2,1,1,1\n2,1,1,1\n", "", &["line 2", "'x' is not a number"]);
     assert_refused("name,2023,\na,1.5,1\nb,2,3\n", "", &["column 2 has no name"]);
     assert_refused("h,i,j,k\n1,2,3,4\n2,1,1,1\n", "", &["--format csv-dense"]);
@@ -164,7 +164,7 @@ fn the_default_header_of_pandas_is_no_entry() {
 
 #[test]
 fn lists_of_entries_are_not_dense_tables() {
-    assert_refused(",name,x,y\n0,a,1,2\n1,b,3,4\n", "", &["line 2", "'a'"]);
+    assert_eq!(row_names(&read(",name,x,y\n0,a,1,2\n1,b,3,4\n", "")), ["a", "b"]);
     let matrix = [[1.0, 1.0, 0.0], [0.0, 1.0, 1.0]];
     let (pairs, indexed) = ("1,1\n1,2\n2,2\n2,3\n", "0,1,1\n1,1,2\n2,2,2\n3,2,3\n");
     let valued = indexed.replace('\n', ",1\n");
