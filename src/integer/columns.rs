@@ -1,10 +1,11 @@
 //! How the user's variables stand to a program's columns, which run from 0.
 
+use super::decimal::DECIMAL_ROUNDING;
 use crate::problem::{Problem, Rewriting, Slack, Slacks};
 use crate::sparse::{added, tabulate};
 
-/// A bound that a row of decimals sets is widened by this share before it is made whole.
-const DECIMAL_ROUNDING: f64 = 1e-14;
+/// A bound that a row sets may be this far off where its terms cancel. The row itself then decides.
+const CANCELLING: f64 = 1e-7;
 
 /// Each variable is its origin plus its direction times the program's value.
 pub(super) struct Columns {
@@ -96,7 +97,7 @@ impl Columns {
 pub(super) fn bounds(problem: &Problem, rewriting: &Rewriting, col: usize) -> (f64, f64) {
     let ((lower, upper), model) = (rewriting.tightest_bounds(col), &rewriting.model);
     if problem.is_integer(col) {
-        let slop = |bound: f64| (DECIMAL_ROUNDING * bound.abs()).min(0.25);
+        let slop = |bound: f64| (CANCELLING + DECIMAL_ROUNDING * bound.abs()).min(0.25);
         let widened =
             ((lower - slop(lower)).max(model.lower.cols[col]), (upper + slop(upper)).min(model.upper.cols[col]));
         return (widened.0.ceil() + 0.0, widened.1.floor() + 0.0);

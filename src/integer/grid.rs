@@ -13,6 +13,10 @@ const ROOM: f64 = 1e-3;
 /// The largest number of which both are whole multiples. It is exact, as the remainder of floats is.
 pub(super) fn common_divisor(a: f64, b: f64) -> f64 {
     let (mut a, mut b) = (a.abs(), b.abs());
+    // The usual case, without the slow remainder.
+    if a.min(b) == 1.0 && a.max(b) == (a.max(b) as u64) as f64 {
+        return 1.0;
+    }
     while b != 0.0 && a != b {
         (a, b) = (b, a % b);
     }

@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use super::bound::Lagrangian;
 use super::presolve::Reduction;
 use super::program::Program;
-use crate::sparse::Sum;
+use super::rank::Rank;
+use crate::sparse::{Sum, tabulate};
 
 pub(super) struct Guide {
     pub values: Vec<f64>,
@@ -40,24 +41,37 @@ impl Guide {
         if is_away { 0.0 } else { self.proof.reduced[col].abs() }
     }
 
+    fn regrets(&self, program: &Program) -> Vec<Rank> {
+        tabulate(program.col_count(), |col| Rank::new(self.regret(program, col), col))
+    }
+
+    /// The `size` columns of least regret, which is less than all, and the least of each row.
+    pub fn core(&self, program: &Program, size: usize) -> Vec<usize> {
+        let mut regrets = self.regrets(program);
+        let mut of_rows = vec![Rank::LAST; program.row_count()];
+        for &regret in &regrets {
+            program.cols.for_line(regret.col(), |row, _| of_rows[row] = regret.min(of_rows[row]));
+        }
+        let least = regrets.select_nth_unstable(size).0.iter();
+        least.chain(of_rows.iter().filter(|&&rank| rank != Rank::LAST)).map(|rank| rank.col()).collect()
+    }
+
     /// The columns in the order in which they join a core, which is to hold both the least regrets
     /// of each row and the least of all.
     pub fn ranking(&self, program: &Program) -> Vec<u32> {
-        let ascending = |mut keyed: Vec<(f32, u32)>| {
-            keyed.par_sort_by(|a, b| a.0.total_cmp(&b.0));
-            keyed
-        };
-        let regrets = (0..program.col_count()).map(|col| (self.regret(program, col) as f32, col as u32));
-        let mut order = ascending(regrets.collect());
+        let mut regrets = self.regrets(program);
+        regrets.par_sort_unstable();
         let mut seen = vec![0_u32; program.row_count()];
-        for (nth, (level, col)) in order.iter_mut().enumerate() {
+        let level = |(nth, regret): (usize, &Rank)| {
             let mut least = u32::MAX;
-            for &row in program.cols.indices(*col as usize) {
+            for &row in program.cols.indices(regret.col()) {
                 least = least.min(seen[row as usize]);
                 seen[row as usize] += 1;
             }
-            *level = (least as f32).min(nth as f32 / seen.len().max(1) as f32);
-        }
-        ascending(order).into_iter().map(|(_, col)| col).collect()
+            Rank::new(f64::from(least).min(nth as f64 / seen.len().max(1) as f64), nth)
+        };
+        let mut levels: Vec<Rank> = regrets.iter().enumerate().map(level).collect();
+        levels.par_sort_unstable();
+        levels.into_iter().map(|level| regrets[level.col()].col() as u32).collect()
     }
 }

@@ -3,6 +3,7 @@
 mod bound;
 mod budget;
 mod columns;
+mod decimal;
 mod domain;
 mod flow;
 mod grid;
@@ -12,6 +13,7 @@ mod part;
 mod point;
 mod presolve;
 mod program;
+mod rank;
 mod rounding;
 mod rows;
 mod search;
@@ -24,3 +26,4 @@ mod workshop;
 
 pub(crate) use self::search::Search;
 pub(crate) use self::tactic::Relaxed;
+pub(crate) use self::workshop::MOST_ENTRIES;

@@ -4,11 +4,17 @@ use rayon::prelude::*;
 
 use super::point::Point;
 use super::program::{Limits, Program};
+use super::rank::Rank;
+use crate::sparse::{TASK_SIZE, tabulate};
 
 /// An LP's value that is this near a whole number is taken for it.
 pub(super) const NEARLY_WHOLE: f64 = 1e-6;
 /// In each pass, a column is raised if the prices of what it does for the floors are this share of its cost.
 const SHARES: [f32; 9] = [0.95, 0.85, 0.75, 0.65, 0.55, 0.42, 0.3, 0.15, 0.0];
+/// The fewest columns that are visited between two passes over all.
+const LEAST_BATCH: usize = 10_000;
+/// A column is raised unit by unit if the floors need no more than this many.
+const FEW_UNITS: f64 = 16.0;
 
 pub(super) struct Rounding<'a> {
     pub program: &'a Program,
@@ -22,36 +28,49 @@ impl Rounding<'_> {
         let program = self.program;
         let down =
             |col: usize| self.whole(col, values[col] + NEARLY_WHOLE * f64::from(program.is_whole[col]), f64::floor);
-        let start: Vec<f64> = (0..values.len()).map(|col| down(col).clamp(0.0, program.upper[col])).collect();
-        let key = |col: usize| {
-            let fraction = values[col] - start[col];
-            (if fraction > NEARLY_WHOLE { -fraction } else { reduced[col].max(0.0) } as f32, col as u32)
+        let start = |col: usize| down(col).clamp(0.0, program.upper[col]);
+        let rank = |col: usize| {
+            let fraction = values[col] - start(col);
+            Rank::new(if fraction > NEARLY_WHOLE { -fraction } else { reduced[col].max(0.0) }, col)
         };
-        let mut order: Vec<(f32, u32)> = (0..values.len()).map(key).collect();
-        order.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let order: Vec<u32> = order.into_iter().map(|(_, col)| col).collect();
+        let ranks = tabulate(values.len(), rank);
+        let in_order = |is_wanted: &dyn Fn(usize) -> bool| {
+            let mut wanted: Vec<Rank> = ranks.iter().copied().filter(|rank| is_wanted(rank.col())).collect();
+            wanted.par_sort_unstable();
+            wanted.into_iter().map(Rank::col)
+        };
 
-        let mut point = Point::new(program, start);
-        self.relieve(&mut point, order.iter().rev());
-        self.cover(&mut point, &order, prices);
-        self.improve(&mut point, order.iter().rev(), -1.0);
-        self.improve(&mut point, order.iter(), 1.0);
+        let mut point = Point::new(program, tabulate(values.len(), start));
+        let chosen = in_order(&|col| point.values[col] > 0.0);
+        self.relieve(&mut point, chosen.rev());
+        self.cover(&mut point, &ranks, prices);
+        let paid = in_order(&|col| point.values[col] > 0.0 && program.costs[col] > 0.0);
+        self.shift(&mut point, paid.rev(), -1.0);
+        self.shift(&mut point, in_order(&|col| program.costs[col] < 0.0), 1.0);
         point
     }
 
     /// Moves only the columns that need not be whole, until the rows are met.
     pub fn mend(&self, values: Vec<f64>) -> Vec<f64> {
-        let mut order: Vec<u32> =
-            (0..values.len() as u32).filter(|&col| !self.program.is_whole[col as usize]).collect();
-        order.sort_by_key(|&col| values[col as usize] == 0.0);
+        let mut order: Vec<usize> = (0..values.len()).filter(|&col| !self.program.is_whole[col]).collect();
+        order.sort_by_key(|&col| values[col] == 0.0);
         let mut point = Point::new(self.program, values);
-        self.relieve(&mut point, order.iter());
-        order.iter().for_each(|&col| self.raise_to_floors(&mut point, col as usize));
+        self.relieve(&mut point, order.iter().copied());
+        order.iter().for_each(|&col| self.raise_to_floors(&mut point, col));
         point.values
     }
 
     fn limits(&self, row: usize) -> Limits {
-        if self.is_careful { self.program.limits[row].safe() } else { self.program.limits[row] }
+        let limits = self.program.limits[row];
+        match limits.safe() {
+            _ if !self.is_careful => limits,
+            // An equality has no room for a margin, and is best met in its middle.
+            safe if safe == limits && limits.margin > 0.0 => {
+                let middle = limits.floor.midpoint(limits.ceiling);
+                Limits { floor: middle, ceiling: middle, ..limits }
+            }
+            safe => safe,
+        }
     }
 
     fn whole(&self, col: usize, value: f64, round: fn(f64) -> f64) -> f64 {
@@ -80,8 +99,8 @@ impl Rounding<'_> {
     }
 
     /// Lowers columns until no ceiling is passed.
-    fn relieve<'a>(&self, point: &mut Point, order: impl Iterator<Item = &'a u32>) {
-        for col in order.map(|&col| col as usize) {
+    fn relieve(&self, point: &mut Point, order: impl Iterator<Item = usize>) {
+        for col in order {
             if point.values[col] > 0.0 {
                 let excess = self.whole(col, self.most(point, col, |limits, load| load - limits.ceiling), f64::ceil);
                 point.set(self.program, col, (point.values[col] - excess.max(0.0)).max(0.0));
@@ -98,54 +117,80 @@ impl Rounding<'_> {
     }
 
     /// Raises columns until the floors are met, those first that are most worth their cost.
-    fn cover(&self, point: &mut Point, order: &[u32], prices: &[f64]) {
+    fn cover(&self, point: &mut Point, ranks: &[Rank], prices: &[f64]) {
         let program = self.program;
         if !program.limits.iter().any(|limits| limits.has_floor()) {
             return;
         }
+        let need = |point: &Point, row: usize| (self.limits(row).floor - point.loads[row], prices[row].max(0.0));
         // A column's worth only falls, so its last one says when to look at it again.
-        let mut worths = vec![f32::INFINITY; order.len()];
-        for share in if program.is_mixed() { &SHARES[SHARES.len() - 1..] } else { &SHARES } {
-            for (col, worth) in
-                order.iter().map(|&col| col as usize).zip(&mut worths).filter(|(_, worth)| **worth >= *share)
-            {
-                while self.reprice(point, col, prices, worth) >= *share {
-                    let value = point.values[col];
-                    let lack = self.most(point, col, |limits, load| limits.floor - load);
-                    if *share == 0.0 || lack > 16.0 || !program.is_whole[col] {
-                        self.raise_to_floors(point, col);
-                        break;
+        let mut worths = vec![f32::INFINITY; ranks.len()];
+        for &share in if program.is_mixed() { &SHARES[SHARES.len() - 1..] } else { &SHARES } {
+            // A visit by rank misses the cache. So they come in batches, and between two a pass in
+            // the stored order finds the columns that are no longer worth one.
+            let mut batch = LEAST_BATCH.max(program.row_count() / 4);
+            loop {
+                let needs = tabulate(program.row_count(), |row| need(point, row));
+                let repriced = worths.par_iter_mut().zip(ranks).with_min_len(TASK_SIZE).filter_map(|(worth, &rank)| {
+                    if *worth >= share {
+                        *worth = worth.min(self.worth(rank.col(), |row| needs[row]));
                     }
-                    point.set(program, col, value + self.room(point, col, 1.0).min(1.0));
-                    if point.values[col] == value {
-                        break;
-                    }
+                    (*worth >= share).then_some(rank)
+                });
+                let mut worthy: Vec<Rank> = repriced.collect();
+                let is_last = worthy.len() <= batch;
+                if !is_last {
+                    worthy.select_nth_unstable(batch);
+                    worthy.truncate(batch);
                 }
+                worthy.sort_unstable();
+                for col in worthy.into_iter().map(Rank::col) {
+                    while self.worth(col, |row| need(point, row)) >= share && self.raise(point, col, share > 0.0) {}
+                    worths[col] = share.next_down();
+                }
+                if is_last {
+                    break;
+                }
+                batch *= 4;
             }
         }
     }
 
-    /// Sets and returns the prices of what one more unit does for the floors, as a share of its cost;
-    /// negative if it does nothing.
-    fn reprice(&self, point: &Point, col: usize, prices: &[f64], worth: &mut f32) -> f32 {
+    /// Raises a column for the floors, by one unit if it `is_gentle` and they need few. Says whether it may rise again.
+    fn raise(&self, point: &mut Point, col: usize, is_gentle: bool) -> bool {
+        let value = point.values[col];
+        if !is_gentle
+            || !self.program.is_whole[col]
+            || self.most(point, col, |limits, load| limits.floor - load) > FEW_UNITS
+        {
+            self.raise_to_floors(point, col);
+            return false;
+        }
+        point.set(self.program, col, value + self.room(point, col, 1.0).min(1.0));
+        point.values[col] != value
+    }
+
+    /// The prices of what one more unit does for the floors, as a share of its cost; negative if it
+    /// does nothing. `need` gives what a row lacks, and its price.
+    #[inline]
+    fn worth(&self, col: usize, need: impl Fn(usize) -> (f64, f64)) -> f32 {
         let (mut paid, mut helps) = (0.0, false);
         self.program.cols.for_line(col, |row, entry| {
-            let lack = self.limits(row).floor - point.loads[row];
+            let (lack, price) = need(row);
             helps |= lack > 0.0;
-            paid += prices[row].max(0.0) * entry.min(lack).max(0.0);
+            paid += price * lack.clamp(0.0, entry);
         });
         let cost = self.program.costs[col];
-        *worth = match helps {
+        match helps {
             true if cost > 0.0 => (paid / cost) as f32,
             true => f32::MAX,
             false => -1.0,
-        };
-        *worth
+        }
     }
 
-    /// Moves each column in `direction` as far as the rows allow, if that lowers the cost.
-    fn improve<'a>(&self, point: &mut Point, order: impl Iterator<Item = &'a u32>, direction: f64) {
-        for col in order.map(|&col| col as usize).filter(|&col| self.program.costs[col] * direction < 0.0) {
+    /// Moves each column in `direction` as far as the rows allow.
+    fn shift(&self, point: &mut Point, order: impl Iterator<Item = usize>, direction: f64) {
+        for col in order {
             let value = point.values[col] + direction * self.room(point, col, direction);
             point.set(self.program, col, value.clamp(0.0, self.program.upper[col]));
         }

@@ -1,6 +1,7 @@
 //! The user's rows as a program's: with positive entries, whole where they can be, and limits rounded to fit.
 
 use super::columns::Columns;
+use super::decimal::DECIMAL_ROUNDING;
 use super::grid::{MOST_EXACT, common_divisor};
 use super::program::Limits;
 use crate::problem::{Model, Rewriting, Slack};
@@ -8,8 +9,6 @@ use crate::sparse::{Side, Sum, quotient, tabulate};
 
 /// The largest whole entry for which sums are still exact.
 const MOST_WHOLE_ENTRY: f64 = (1_u64 << 40) as f64;
-/// A sum that is this share of its terms from a limit may meet it as the user typed the numbers.
-const DECIMAL_ROUNDING: f64 = 1e-14;
 /// The least [`Limits::margin`], as a share of the limit's terms.
 const MARGIN: f64 = 1e-12;
 
@@ -19,6 +18,8 @@ pub(super) struct Row {
     pub limits: Limits,
     /// Whether it may be that no sum in binary meets it.
     pub is_inexact_equality: bool,
+    /// Whether it has a variable that need not be whole.
+    pub has_fractions: bool,
 }
 
 impl Row {
@@ -35,6 +36,8 @@ struct Entries {
     has_negative: bool,
     has_fractions: bool,
     has_slack: bool,
+    /// Whether a slack need not be whole.
+    has_fractional_slack: bool,
     divisor: f64,
     largest: f64,
     /// The most that their sizes can sum to.
@@ -51,6 +54,7 @@ impl Entries {
         for (row, col, entry) in matrix.entries() {
             let (own, entry) = (&mut all[row], entry * columns.direction(col));
             own.has_slack |= columns.slacks.contains(col);
+            own.has_fractional_slack |= !columns.is_whole[col] && columns.slacks.contains(col);
             if entry != 0.0 {
                 own.count += 1;
                 own.has_positive |= entry > 0.0;
@@ -142,7 +146,13 @@ fn restore_slack(
 
 /// The row whose entries, made positive, must sum to between these ends.
 fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
-    let row = |divisor: f64, limits| Row { divisor: entries.sign() * divisor, limits, is_inexact_equality: false };
+    let has_fractions = entries.has_fractions || entries.has_fractional_slack;
+    let row = |divisor: f64, limits| Row {
+        divisor: entries.sign() * divisor,
+        limits,
+        is_inexact_equality: false,
+        has_fractions,
+    };
     // The bounds imply a row with both signs, and a row of one slack is its bound.
     if (entries.has_positive && entries.has_negative) || (entries.count == 0 && entries.has_slack) {
         return row(1.0, Limits::NONE);

@@ -95,7 +95,7 @@ impl Search {
     pub fn refused(&self) -> Option<f64> {
         let refused =
             self.cheapest_refused.min(self.workshop.as_ref().map_or(f64::INFINITY, Workshop::cheapest_refused));
-        (refused + self.least_gain() <= self.best_cost() && refused.is_finite())
+        (refused + self.least_gain() <= self.best_cost() && refused.is_finite() && self.statement.has_inexact_rows())
             .then(|| self.statement.objective_of(refused))
     }
 
@@ -129,14 +129,13 @@ impl Search {
         }
     }
 
-    /// Takes the bound of the problem's LP, and rounds its solution, which then guides the search.
-    pub fn take_relaxation(&mut self, primal: &[f64], dual: &[f64], (lower, upper): (f64, f64)) {
+    /// Rounds the solution of the problem's LP, which then guides the search. The bound is proven anew
+    /// from its prices, since the program's rows may be a little wider than the LP's.
+    pub fn take_relaxation(&mut self, primal: &[f64], dual: &[f64]) {
         self.guide = None;
         let (statement, program) = (&self.statement, &self.statement.program);
         let guide = Guide::new(program, statement.values_of(primal), statement.prices_of(dual));
-        let of_lp =
-            Some(if statement.sign() > 0.0 { lower } else { upper }).filter(|it| it.is_finite() && !self.is_endless());
-        self.raise_bound(guide.proof.value.max(of_lp.map_or(f64::NEG_INFINITY, |bound| statement.cost_of(bound))));
+        self.raise_bound(guide.proof.value);
         for is_careful in [false, true] {
             let program = &self.statement.program;
             let point = Rounding { program, is_careful }.round(&guide.values, &guide.prices, &guide.proof.reduced);

@@ -4,14 +4,13 @@
 use std::sync::Arc;
 
 use super::columns::Columns;
+use super::decimal::{self, DECIMAL_ROUNDING};
 use super::program::Program;
 use super::rounding::Rounding;
 use super::rows::{self, Row};
-use crate::problem::{Kind, Problem, Rewriting};
-use crate::sparse::{Side, Sum, added, tabulate};
+use crate::problem::{Kind, Problem, Rewriting, Slacks};
+use crate::sparse::{Side, Sum, added, places, tabulate};
 
-/// An equality of decimals, such as `0.1 + 0.2 = 0.3`, may be off by this share in binary.
-const DECIMAL_ROUNDING: f64 = 1e-14;
 /// A continuous value is tried with this many digits, which undoes the margins.
 const ROUND_DIGITS: i32 = 10;
 
@@ -29,12 +28,14 @@ pub(crate) struct Statement {
     problem: Problem,
     rewriting: Arc<Rewriting>,
     columns: Columns,
+    /// Any exact value of these may meet a row, where a whole one must meet it as it is.
+    fractional_slacks: Slacks,
     /// What each of the model's rows is divided by.
     divisors: Vec<f64>,
     /// The objective, as one to minimise, where the program's columns are 0.
     offset: Sum,
-    /// How far an answer may miss a row, if no exact one is near.
-    tolerance: f64,
+    /// How far an answer may miss each row, if no exact one is near.
+    tolerances: Vec<f64>,
     /// Whether the objective has no limit once there is an answer. The program then has no costs.
     pub is_endless: bool,
 }
@@ -57,21 +58,34 @@ impl Statement {
         let (spans, is_whole) = columns.take_spans_and_marks();
         let mut program = Program::new(cols, limits, costs, spans, is_whole);
 
-        let is_endless =
-            columns.falls_without_end || (0..program.col_count()).any(|col| reach(&program, col).is_infinite());
+        let reaches = |program: &Program| tabulate(program.col_count(), |col| reach(program, col));
+        let mut upper = reaches(&program);
+        let is_endless = columns.falls_without_end || upper.contains(&f64::INFINITY);
         if is_endless {
             program.costs.fill(0.0);
+            upper = reaches(&program);
         }
-        program.upper = tabulate(program.col_count(), |col| reach(&program, col));
+        program.upper = upper;
         let offset =
             if is_endless { Sum::default() } else { Sum::default().plus(sign, model.objective(&columns.origins())) };
-        let has_fractions = program.is_whole.contains(&false) || !columns.slacks.is_empty();
-        let tolerance = match problem.kind {
-            Kind::Mixed if has_fractions => tolerance,
-            _ if rows.iter().any(|row| row.is_inexact_equality) => DECIMAL_ROUNDING,
+        let tolerances = tabulate(rows.len(), |row| match rows[row] {
+            Row { has_fractions: true, .. } if problem.kind == Kind::Mixed => tolerance,
+            // No numbers need meet an equality such as that of three thirds.
+            Row { is_inexact_equality: true, .. } => DECIMAL_ROUNDING,
             _ => 0.0,
-        };
-        Self { program, problem: problem.clone(), rewriting, columns, divisors, offset, tolerance, is_endless }
+        });
+        let fractional_slacks = columns.slacks.changed(|slack| (!problem.is_integer(slack.col)).then_some(slack));
+        Self {
+            program,
+            problem: problem.clone(),
+            rewriting,
+            columns,
+            fractional_slacks,
+            divisors,
+            offset,
+            tolerances,
+            is_endless,
+        }
     }
 
     /// What turns the objective into one to minimise.
@@ -118,7 +132,7 @@ impl Statement {
     pub(super) fn check(&self, values: &[f64]) -> Option<Checked> {
         let plain = || self.audit(values);
         if !self.program.is_whole.contains(&false) {
-            return plain().filter(|answer| answer.violation <= self.tolerance);
+            return plain();
         }
         let mended = || self.audit(&Rounding { program: &self.program, is_careful: true }.mend(values.to_vec()));
         let round =
@@ -133,7 +147,7 @@ impl Statement {
                 break;
             }
         }
-        nearest.filter(|answer| answer.violation <= self.tolerance)
+        nearest
     }
 
     fn audit(&self, values: &[f64]) -> Option<Checked> {
@@ -143,17 +157,27 @@ impl Statement {
             let (lower, upper) = self.problem.bounds_of(col);
             if is_whole[col] { value } else { value.max(lower).min(upper) }
         });
-        self.columns.slacks.fill(model, &mut primal);
+        self.columns.slacks.fill(model, &mut primal, |col| self.problem.is_integer(col));
         let is_off = |col: usize| {
             let is_within = (model.lower.cols[col]..=model.upper.cols[col]).contains(&primal[col]);
             !is_within || !primal[col].is_finite() || (self.problem.is_integer(col) && primal[col].fract() != 0.0)
         };
         let objective = model.objective(&primal);
-        (!model.matrix.global_any(Side::Cols, is_off) && objective.nearest().is_finite()).then(|| Checked {
-            violation: self.rewriting.violation_with(&self.columns.slacks, &primal),
-            objective,
-            primal,
-        })
+        (!model.matrix.global_any(Side::Cols, is_off) && objective.nearest().is_finite()).then_some(())?;
+        let mut violations = self.rewriting.violations(&self.fractional_slacks, &primal);
+        let is_near = |row: usize| violations[row] > 0.0 && violations[row] <= DECIMAL_ROUNDING;
+        let near = places(&tabulate(violations.len(), is_near));
+        if !near.is_empty() {
+            let met = near.iter().zip(decimal::meets(model, &near, &primal)).filter(|row| row.1);
+            met.for_each(|(&row, _)| violations[row as usize] = 0.0);
+        }
+        let holds = violations.iter().zip(&self.tolerances).all(|(violation, tolerance)| violation <= tolerance);
+        holds.then(|| Checked { violation: violations.into_iter().fold(0.0, f64::max), objective, primal })
+    }
+
+    /// Whether a row's sums may be rounded, so that a point can miss it by that alone.
+    pub(super) fn has_inexact_rows(&self) -> bool {
+        self.program.limits.iter().any(|limits| limits.margin > 0.0)
     }
 }
 

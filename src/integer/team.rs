@@ -34,7 +34,8 @@ impl Team {
     /// `is_complete` says whether the program has all the columns, so that its bounds are proofs.
     pub fn new(program: &Program, is_complete: bool, seats: usize, random: &mut Rng) -> Self {
         let mut tactics: Vec<Box<dyn Tactic>> = Vec::new();
-        if Regions::suit(program) {
+        let has_regions = Regions::suit(program);
+        if has_regions {
             tactics.push(Box::new(Regions::new(random.fork())));
         }
         if is_complete {
@@ -45,7 +46,7 @@ impl Team {
             if let Some(groups) = &groups {
                 tactics.push(Box::new(Chains::new(groups.clone(), nth, random.fork())));
             }
-            tactics.push(Box::new(Walker::new(nth, random.fork())));
+            tactics.push(Box::new(Walker::new(nth, has_regions, random.fork())));
             tactics.push(Box::new(Dive::new(nth, random.fork())));
             tactics.push(Box::new(Neighbourhoods::new(Shape::Local, random.fork())));
             tactics.push(Box::new(Neighbourhoods::new(Shape::Core, random.fork())));

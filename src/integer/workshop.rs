@@ -1,6 +1,6 @@
 //! The presolved program, its best point, and the team that improves it.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use fastrand::Rng;
 
@@ -12,13 +12,13 @@ use super::presolve::{Reduction, presolve};
 use super::program::Program;
 use super::rounding::Rounding;
 use super::statement::Checked;
-use super::tactic::{Offer, Relax, Scene};
+use super::tactic::{ByRow, Offer, Relax, Scene};
 use super::team::Team;
 use crate::lock::lock;
 use crate::sparse::{Sum, places};
 
 /// Of a program with more entries than this, only a core is searched,
-const MOST_ENTRIES: usize = 4_000_000;
+pub(crate) const MOST_ENTRIES: usize = 4_000_000;
 /// which has at least this many columns for each row.
 const LEAST_CORE: usize = 2;
 /// The work of a seat in the first round, which doubles up to that of the longest.
@@ -36,6 +36,7 @@ pub(super) struct Workshop {
     grid: Grid,
     guide: Guide,
     ranking: Vec<u32>,
+    open_by_row: OnceLock<ByRow>,
     point: Point,
     has_answer: bool,
     /// The least cost of a point that failed the exact check.
@@ -90,6 +91,7 @@ impl Workshop {
         Self {
             point: start.unwrap_or_else(rounded),
             ranking: guide.ranking(&program),
+            open_by_row: OnceLock::new(),
             team: Team::new(&program, is_complete, seats, random),
             grid: Grid::of(&program),
             round: FIRST_ROUND.max(LEAST_PASSES * program.size() as u64),
@@ -123,7 +125,7 @@ impl Workshop {
         relax: Relax,
         is_stopped: IsStopped,
     ) -> (Option<Checked>, Option<u64>) {
-        let Self { program, reduction, guide, ranking, point, cheapest_refused, .. } = self;
+        let Self { program, reduction, guide, ranking, open_by_row, point, cheapest_refused, .. } = self;
         let (program, reduction, cheapest_refused) = (&*program, &*reduction, &*cheapest_refused);
         let check = |values: &[f64]| {
             let answer = check(&reduction.restore(values.to_vec()));
@@ -140,6 +142,7 @@ impl Workshop {
             program,
             guide,
             ranking,
+            open_by_row,
             point,
             has_answer: self.has_answer,
             least_gain,
@@ -191,7 +194,7 @@ fn core_of(program: &Program, guide: &Guide, answer: &[f64]) -> Option<Vec<u32>>
     core_size(program).map(|size| {
         let mut is_in: Vec<bool> =
             answer.iter().zip(&guide.values).map(|(&whole, &relaxed)| whole > 0.0 || relaxed > 0.5).collect();
-        guide.ranking(program).into_iter().take(size).for_each(|col| is_in[col as usize] = true);
+        guide.core(program, size).into_iter().for_each(|col| is_in[col] = true);
         places(&is_in)
     })
 }

@@ -8,7 +8,7 @@ use super::driver;
 use super::engine::{Engine, Label};
 use super::job::{Callback, Job, Options, StopSignal};
 use crate::error::{Error, Result};
-use crate::integer::{Relaxed, Search};
+use crate::integer::{MOST_ENTRIES, Relaxed, Search};
 use crate::lock::lock;
 use crate::problem::{Answer, Bounds, Kind, Problem, Sense};
 use crate::settings::{Backend, Settings};
@@ -41,7 +41,7 @@ const DIVE_GAP: f64 = 3e-4;
 const DIVE_TOLERANCE: f64 = 1e-3;
 /// The tactics that run side by side when the effort ends the search. It is fixed, so that the answer is.
 const REPEATABLE_SEATS: usize = 4;
-/// A seat's work at an effort of 1: this much, and that times the root of the entries.
+/// A seat's work at an effort of 1: this much, and that times the root of the entries that are searched.
 const LEAST_WORK: f64 = 2e8;
 const WORK_PER_ROOT: f64 = 1.2e6;
 /// The effort is this many times as much while there is no answer.
@@ -112,7 +112,7 @@ impl WholeSolve<'_> {
         let mut first = if is_mixed { MIXED } else { FIRST };
         if let Some(flow) = self.solve_graph() {
             start = Sides::new(|side| Some(flow[side].clone()));
-            first = if self.is_solved() { CERTIFYING } else { first };
+            first = CERTIFYING;
         }
         let lp = driver::solve(self.lp_job(start, first)).await?;
         if lp.status == Status::Infeasible {
@@ -182,14 +182,15 @@ impl WholeSolve<'_> {
     /// Gives an LP's solution to the search, and keeps all of it but the primal vector, which it returns.
     fn take(&mut self, mut lp: Solution) -> Vec<f64> {
         self.iterations += lp.iterations;
+
         let warnings = [&self.label.warnings[..], &lp.warnings].concat();
         self.label =
             Label { backend: lp.backend, adapter: lp.adapter.clone(), reason: lp.backend_reason.clone(), warnings };
         if !lp.has_answer() {
             let [primal, dual] = [Side::Cols, Side::Rows].map(|side| vec![0.0; self.job.problem.matrix.len(side)]);
-            self.search().take_relaxation(&primal, &dual, (lp.lower_bound, lp.upper_bound));
+            self.search().take_relaxation(&primal, &dual);
         } else {
-            self.search().take_relaxation(&lp.primal, &lp.dual, (lp.lower_bound, lp.upper_bound));
+            self.search().take_relaxation(&lp.primal, &lp.dual);
         }
         let primal = std::mem::take(&mut lp.primal);
         self.relaxation = Some(lp);
@@ -226,7 +227,7 @@ impl WholeSolve<'_> {
     /// The work that each seat may do, unless only the time limit ends the search.
     fn work(&self) -> Option<f64> {
         let Settings { effort, time_limit, .. } = self.settings();
-        let usual = LEAST_WORK + WORK_PER_ROOT * (self.job.problem.nonzeros() as f64).sqrt();
+        let usual = LEAST_WORK + WORK_PER_ROOT * (self.job.problem.nonzeros().min(MOST_ENTRIES) as f64).sqrt();
         effort.or(time_limit.is_none().then_some(1.0)).map(|effort| effort * usual)
     }
 
@@ -280,8 +281,7 @@ impl WholeSolve<'_> {
         let (has_answer, is_solved, is_endless) = (search.best().is_some(), search.is_solved(), search.is_endless());
         if let Some(objective) = search.refused().filter(|_| !is_solved) {
             self.label.warnings.push(format!(
-                "a whole point with objective {} misses a row only as 0.1 + 0.2 misses 0.3 in binary; to admit it, scale the rows to whole numbers or loosen their limits a little",
-                objective as f32
+                "a whole point with objective {objective:.9e} misses a row only by rounding; to admit it, scale the rows to whole numbers or loosen their limits a little"
             ));
         }
         match self.relaxation.take_if(|lp| lp.status == Status::Unbounded && has_answer) {

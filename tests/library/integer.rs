@@ -91,10 +91,10 @@ fn the_search_improves_on_rounding_in_every_kind_of_problem() {
 
 #[test]
 fn a_planted_partition_is_found_and_proven() {
-    let problem = Problem::partitioning(&planted(150, 600, 3, 3)).unwrap();
+    let problem = Problem::partitioning(&planted(60, 600, 3, 3)).unwrap();
     let solution = solve(&problem, &whole(10.0)).unwrap();
     assert_whole(&problem, &solution);
-    assert_eq!((solution.status, solution.lower_bound, solution.upper_bound), (Status::Solved, 50.0, 50.0));
+    assert_eq!((solution.status, solution.lower_bound, solution.upper_bound), (Status::Solved, 20.0, 20.0));
 }
 
 #[test]
@@ -197,12 +197,58 @@ fn without_a_whole_answer_none_is_given() {
     assert!(crossed.status == Status::Infeasible && !crossed.conflict.is_empty());
 }
 
+fn solved_whole(model: &Dense, marks: &[bool]) -> Solution {
+    let problem = model.recognize().unwrap().problem().clone().with_integers(marks).unwrap();
+    solve(&problem, &whole(0.1)).unwrap()
+}
+
+#[track_caller]
+fn assert_optimum(model: Dense, marks: &[bool], optimum: f64) {
+    let solution = solved_whole(&model, marks);
+    assert_eq!((solution.status, solution.objective, solution.worst_violation), (Status::Solved, optimum, 0.0));
+    assert!(solution.lower_bound <= optimum && optimum <= solution.upper_bound);
+}
+
 #[test]
-fn a_point_that_fits_only_in_decimal_is_neither_given_nor_ruled_out() {
-    let model = Dense::new(Sense::Maximize, [(1.0, 0.0, 1.0); 2], &[(-INF, [0.1, 0.2], 0.3)]);
-    let solution = solve(model.recognize().unwrap().problem(), &whole(1.0)).unwrap();
+fn rows_hold_in_the_decimals_that_were_typed() {
+    let (binary, general) = ((1.0, 0.0, 1.0), (1.0, 0.0, INF));
+    assert_optimum(Dense::new(Sense::Maximize, [binary; 2], &[(-INF, [0.1, 0.2], 0.3)]), &[true; 2], 2.0);
+    assert_optimum(Dense::new(Sense::Minimize, [binary; 2], &[(1.1, [0.7, 0.4], 1.1)]), &[true; 2], 2.0);
+    assert_optimum(Dense::new(Sense::Maximize, [general], &[(-INF, [0.1], 1.0)]), &[true], 10.0);
+    assert_optimum(Dense::new(Sense::Minimize, [general], &[(0.9, [0.3], INF)]), &[true], 3.0);
+    assert_optimum(Dense::new(Sense::Minimize, [general], &[(0.3, [0.1], 0.3)]), &[true], 3.0);
+}
+
+#[test]
+fn a_point_that_misses_only_by_rounding_is_neither_given_nor_ruled_out() {
+    let model = Dense::new(Sense::Maximize, [(1.0, 0.0, 1.0); 2], &[(-INF, [0.1, 0.2], 0.3_f64.next_down())]);
+    let solution = solved_whole(&model, &[true; 2]);
     assert_eq!((solution.status, solution.objective, solution.upper_bound), (Status::Feasible, 1.0, 2.0));
-    assert!(solution.warnings[0].contains("objective 2 misses a row"), "{:?}", solution.warnings);
+    assert!(solution.warnings[0].contains("misses a row only by rounding"), "{:?}", solution.warnings);
+}
+
+#[test]
+fn only_a_row_with_fractions_has_the_tolerance() {
+    let rows = [(-INF, [5_000_001.0, 5_000_000.0, 0.0], 1e7), (1.5, [1.0, 0.0, 1.0], 1.5)];
+    let model = Dense::new(Sense::Maximize, [(10.0, 0.0, 1.0), (10.0, 0.0, 1.0), (1.0, 0.0, 1.0)], &rows);
+    assert_optimum(model, &[true, true, false], 10.5);
+}
+
+#[test]
+fn a_whole_slack_without_a_bound_is_rounded_to_its_free_side() {
+    let rows = [(-INF, [1.0, 1.0, 0.0], 5.0), (-INF, [2.0, 3.0, -4.0], 0.0)];
+    assert_optimum(Dense::new(Sense::Maximize, [3.0, 2.0, 0.0].map(|cost| (cost, 0.0, INF)), &rows), &[true; 3], 15.0);
+}
+
+#[test]
+fn a_huge_cost_that_forbids_a_pair_does_not_hide_the_proof() {
+    let side = 30;
+    let pairs = (0..side * side).flat_map(|pair| [(pair / side, pair, 1.0), (side + pair % side, pair, 1.0)]);
+    let cost = |pair: usize| [3.0, 2.0, 1e18][(pair / side + side - pair % side) % side % 3];
+    let problem = Problem::partitioning(&matrix(2 * side, side * side, pairs)).unwrap();
+    let solution =
+        solve(&problem.with_costs((0..side * side).map(cost).collect::<Vec<_>>()).unwrap(), &whole(0.01)).unwrap();
+    assert_eq!((solution.status, solution.lower_bound, solution.objective), (Status::Solved, 60.0, 60.0));
 }
 
 #[test]

@@ -11,6 +11,8 @@ use super::program::Program;
 
 /// Costs that lie on no grid are rounded to this many steps of the largest.
 const FINEST_COSTS: f64 = (1_u64 << 60) as f64;
+/// A cost that is this many times what any path of used ones adds up to is there to forbid its column.
+const FORBIDDING: f64 = 16.0;
 
 /// A best whole point, and prices that prove it.
 pub(super) struct Flow {
@@ -31,13 +33,41 @@ pub(super) fn solve(program: &Program, is_capped: impl Fn(usize) -> bool, budget
         && program.size() < u32::MAX as usize / 2;
     let is_source = is_plain.then(|| sides(program)).flatten()?;
 
-    let largest = program.costs.iter().fold(0.0, |largest, cost| cost.abs().max(largest));
+    let flow = solve_within(program, f64::INFINITY, &is_source, &capacity, plenty, budget)?;
+    // A cost that only forbids a pair would coarsen the others, and swell the prices until rounding hides the proof.
+    let used = program.costs.iter().zip(&flow.values).filter(|(_, value)| **value > 0.0).map(|(&cost, _)| cost);
+    let largest_used =
+        used.chain(program.costs.iter().map(|cost| cost.min(0.0))).fold(0.0, |most, cost| cost.abs().max(most));
+    let dearest = 2_f64.powf((4.0 * (hub + 1) as f64 * largest_used.max(1.0)).log2().ceil());
+    if program.costs.iter().any(|&cost| cost > FORBIDDING * dearest) {
+        return solve_within(program, dearest, &is_source, &capacity, plenty, budget);
+    }
+    Some(flow)
+}
+
+/// The flow with each cost cut down to `dearest`. Its prices hold for the real costs too.
+fn solve_within(
+    program: &Program,
+    dearest: f64,
+    is_source: &[bool],
+    capacity: &impl Fn(usize) -> f64,
+    plenty: f64,
+    budget: &mut Budget,
+) -> Option<Flow> {
+    let (cols, hub) = (&program.cols, program.row_count());
+    let largest = program.costs.iter().fold(0.0, |largest, cost| cost.min(dearest).abs().max(largest));
     let finest = 2_f64.powf((largest / FINEST_COSTS).log2().ceil());
     let unit = Grid::of(program).step.max(finest).max(f64::MIN_POSITIVE);
     let of_column = |col: usize| {
         let end = |source: bool| cols.indices(col).iter().copied().find(|&row| is_source[row as usize] == source);
         let [from, to] = [true, false].map(|source| end(source).unwrap_or(hub as u32));
-        Link { from, to, least: 0, most: capacity(col) as i64, cost: (program.costs[col] / unit).round() as i64 }
+        Link {
+            from,
+            to,
+            least: 0,
+            most: capacity(col) as i64,
+            cost: (program.costs[col].min(dearest) / unit).round() as i64,
+        }
     };
     let of_row = |row: usize| {
         let (limits, (from, to)) = (program.limits[row], if is_source[row] { (hub, row) } else { (row, hub) });

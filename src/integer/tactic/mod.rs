@@ -8,6 +8,8 @@ mod regions;
 mod vicinity;
 mod walker;
 
+use std::sync::OnceLock;
+
 pub(crate) use self::dive::{Relax, Relaxed};
 pub(super) use self::{
     chains::{Chains, groups},
@@ -15,6 +17,7 @@ pub(super) use self::{
     neighbourhoods::{Neighbourhoods, Shape},
     prover::Prover,
     regions::Regions,
+    vicinity::ByRow,
     walker::Walker,
 };
 use super::bound::within_room;
@@ -30,6 +33,8 @@ pub(super) struct Scene<'a> {
     pub guide: &'a Guide,
     /// [`Guide::ranking`].
     pub ranking: &'a [u32],
+    /// The first of those under their rows, once a tactic has needed them.
+    pub open_by_row: &'a OnceLock<ByRow>,
     /// The best answer, or else the LP's solution rounded, which misses some rows.
     pub point: &'a Point,
     pub has_answer: bool,

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use super::vicinity::{Vicinity, by_row, core_columns, open_columns};
+use super::vicinity::{ByRow, Vicinity, core_columns};
 use super::{Offer, Scene, Tactic, meets_rows};
 use crate::integer::budget::Budget;
 use crate::integer::part::Part;
@@ -29,8 +29,6 @@ pub(in crate::integer) struct Neighbourhoods {
     current: Option<Attempt>,
     /// The point that the parts are cut from.
     point: Option<Point>,
-    /// For each row, its columns in the core, the least regret first.
-    core: Vec<Vec<u32>>,
     is_too_large: bool,
     random: Rng,
 }
@@ -45,28 +43,39 @@ struct Attempt {
 impl Neighbourhoods {
     pub fn new(shape: Shape, random: Rng) -> Self {
         let (size, allowance) = if shape == Shape::Local { (10.0, 3e6) } else { (20.0, 5e7) };
-        Self { shape, size, allowance, current: None, point: None, core: Vec::new(), is_too_large: false, random }
+        Self { shape, size, allowance, current: None, point: None, is_too_large: false, random }
     }
 
-    fn begin(&mut self, scene: &Scene, point: &mut Point, chosen: &[Vec<u32>], budget: &mut Budget) -> Option<Attempt> {
+    /// `chosen` is given for the local shape.
+    fn begin(
+        &mut self,
+        scene: &Scene,
+        point: &mut Point,
+        chosen: Option<&ByRow>,
+        budget: &mut Budget,
+    ) -> Option<Attempt> {
         let (size, random) = (self.size as usize, &mut self.random);
-        let cols = match self.shape {
-            Shape::Core => core_columns(scene, point, size, random, budget),
-            Shape::Local => {
-                let vicinity = Vicinity { scene, core: &self.core, chosen };
+        let cols = match chosen {
+            None => core_columns(scene, point, size, random, budget),
+            Some(chosen) => {
+                let vicinity = Vicinity { scene, chosen };
                 let released = vicinity.released(point, size, random, budget);
                 self.size = self.size.min(2.0 * released.len() as f64 + 10.0);
                 vicinity.with_entering(point, released, random, budget)
             }
         };
+        // Of so many columns, the presolve leaves too many rows.
+        self.is_too_large = cols.len().min(scene.program.row_count()) > 10 * MOST_ROWS;
+        (!self.is_too_large).then_some(())?;
         let spans = cols.into_iter().map(|col| scene.span(col)).collect();
         let part = Part::new(scene.program, point, spans, scene.limits(&mut self.random), budget)?;
         self.is_too_large = part.program.row_count() > MOST_ROWS;
+        (!self.is_too_large).then_some(())?;
         let tree = Tree::new(&part.program, scene.least_gain, &mut self.random, budget);
         // The first LP alone takes some iterations for each row.
         let least = 3 * part.program.row_count() * (part.program.size() + 20 * part.program.row_count());
         let work_left = (self.allowance as u64).max(if self.shape == Shape::Core { 3 * least as u64 } else { 0 });
-        Some(Attempt { part, tree, work_left: if self.is_too_large { 0 } else { work_left }, has_found: false })
+        Some(Attempt { part, tree, work_left, has_found: false })
     }
 
     fn adapt(&mut self, scene: &Scene, is_exhausted: bool, has_found: bool) {
@@ -84,17 +93,11 @@ impl Tactic for Neighbourhoods {
         let program = scene.program;
         let mut is_behind = self.current.is_some();
         let mut point = self.point.take().filter(|_| is_behind).unwrap_or_else(|| scene.point.clone());
-        let mut chosen = Vec::new();
-        if self.shape == Shape::Local {
-            if self.core.is_empty() {
-                self.core = by_row(scene, open_columns(scene).iter().copied(), budget);
-            }
-            chosen = by_row(
-                scene,
-                (0..program.col_count() as u32).filter(|&col| scene.point.values[col as usize] > 0.0),
-                budget,
-            );
-        }
+        let chosen = (self.shape == Shape::Local).then(|| {
+            let cols = (0..program.col_count() as u32).filter(|&col| scene.point.values[col as usize] > 0.0);
+            ByRow::new(program, cols.collect())
+        });
+        budget.spend(chosen.as_ref().map_or(0, |chosen| 20 * chosen.size()));
         let mut steps: Vec<Changes> = Vec::new();
         while !budget.is_over() {
             let Some(attempt) = &mut self.current else {
@@ -105,9 +108,12 @@ impl Tactic for Neighbourhoods {
                     point = scene.point.clone();
                     steps.retain(|step| point.adopt(program, step));
                 }
-                self.current = self.begin(scene, &mut point, &chosen, budget);
+                self.current = self.begin(scene, &mut point, chosen.as_ref(), budget);
                 if self.current.is_none() {
-                    self.adapt(scene, true, false);
+                    self.adapt(scene, !self.is_too_large, false);
+                    if self.is_too_large && self.shape == Shape::Core {
+                        break;
+                    }
                 }
                 continue;
             };

@@ -21,6 +21,8 @@ const DEEPENING: f64 = 1.4;
 const GROWING_SWEEPS: i32 = 8;
 /// The regions are cut from a core of this many columns for each row.
 const CORE_SIZE: usize = 4;
+/// With a lower [`inside_share`], a region is nearly all border, as in a random matrix.
+const LEAST_INSIDE: f64 = 0.15;
 
 pub(in crate::integer) struct Regions {
     /// Those of this sweep that are still to be walked, with their columns ascending.
@@ -41,39 +43,19 @@ impl Regions {
         let core = entries * (CORE_SIZE as f64 * rows / cols).min(1.0);
         let (per_column, per_row) = (entries / cols, core / rows);
         let entries_of_neighbours = per_column * per_row * per_column;
-        core > 6.0 * FIRST_SIZE && entries_of_neighbours < FIRST_SIZE / 4.0 && !program.is_mixed()
+        let is_sparse = core > 6.0 * FIRST_SIZE && entries_of_neighbours < FIRST_SIZE / 4.0;
+        is_sparse && !program.is_mixed() && inside_share(program) >= LEAST_INSIDE
     }
 
-    /// Grows regions breadth first from random columns, until each of the core is in one.
+    /// Grows regions from random columns, until each of the core is in one.
     fn cut(&mut self, scene: &Scene, point: &Point, budget: &mut Budget) {
         let program = scene.program;
         let size = FIRST_SIZE * WIDENING.powi(self.sweeps.min(GROWING_SWEEPS));
         let mut seeds = scene.core(CORE_SIZE * program.row_count(), point);
-        let mut is_free = vec![false; program.col_count()];
-        seeds.iter().for_each(|&col| is_free[col as usize] = true);
+        let mut growth = Growth::new(program, &seeds);
         self.random.shuffle(&mut seeds);
-        let mut last_region = vec![usize::MAX; program.row_count()];
         while !seeds.is_empty() || self.waiting.is_empty() {
-            let (mut region, mut grown, mut entries) = (Vec::new(), 0, 0);
-            while (entries as f64) < size {
-                let mut join = |region: &mut Vec<u32>, col: u32| {
-                    if std::mem::replace(&mut is_free[col as usize], false) {
-                        region.push(col);
-                        entries += program.cols.range(col as usize).len();
-                    }
-                };
-                let Some(&col) = region.get(grown) else {
-                    let Some(seed) = seeds.pop() else { break };
-                    join(&mut region, seed);
-                    continue;
-                };
-                grown += 1;
-                for row in program.cols.indices(col as usize).iter().map(|&row| row as usize) {
-                    if std::mem::replace(&mut last_region[row], self.waiting.len()) != self.waiting.len() {
-                        program.rows().indices(row).iter().for_each(|&col| join(&mut region, col));
-                    }
-                }
-            }
+            let mut region = growth.region(&mut seeds, size);
             region.sort_unstable();
             self.waiting.push(region);
         }
@@ -123,6 +105,67 @@ impl Regions {
         budget.spend(works.iter().sum::<usize>() / scene.seats);
         changes.into_iter().flatten().collect()
     }
+}
+
+/// Grows regions breadth first, each of columns that are in no other.
+struct Growth<'a> {
+    program: &'a Program,
+    is_free: Vec<bool>,
+    /// For each row, the last region that has grown along it.
+    last_region: Vec<usize>,
+    regions: usize,
+}
+
+impl<'a> Growth<'a> {
+    fn new(program: &'a Program, cols: &[u32]) -> Self {
+        let mut is_free = vec![false; program.col_count()];
+        cols.iter().for_each(|&col| is_free[col as usize] = true);
+        Self { program, is_free, last_region: vec![0; program.row_count()], regions: 0 }
+    }
+
+    /// One of about `size` entries, from as many of the last `seeds` as that takes.
+    fn region(&mut self, seeds: &mut Vec<u32>, size: f64) -> Vec<u32> {
+        let Self { program, is_free, last_region, regions } = self;
+        let (mut region, mut grown, mut entries) = (Vec::new(), 0, 0);
+        *regions += 1;
+        while (entries as f64) < size {
+            let mut join = |region: &mut Vec<u32>, col: u32| {
+                if std::mem::replace(&mut is_free[col as usize], false) {
+                    region.push(col);
+                    entries += program.cols.range(col as usize).len();
+                }
+            };
+            let Some(&col) = region.get(grown) else {
+                let Some(seed) = seeds.pop() else { break };
+                join(&mut region, seed);
+                continue;
+            };
+            grown += 1;
+            for row in program.cols.indices(col as usize).iter().map(|&row| row as usize) {
+                if std::mem::replace(&mut last_region[row], *regions) != *regions {
+                    program.rows().indices(row).iter().for_each(|&col| join(&mut region, col));
+                }
+            }
+        }
+        region
+    }
+}
+
+/// The share that a few regions have of the entries in the rows that they touch.
+fn inside_share(program: &Program) -> f64 {
+    let mut seeds: Vec<u32> = (0..program.col_count() as u32).collect();
+    let mut growth = Growth::new(program, &seeds);
+    Rng::with_seed(0).shuffle(&mut seeds);
+    let (mut inside, mut all) = (0, 0);
+    for _ in 0..3 {
+        let region = growth.region(&mut seeds, FIRST_SIZE);
+        let mut rows: Vec<u32> = region.iter().flat_map(|&col| program.cols.indices(col as usize)).copied().collect();
+        inside += rows.len();
+        rows.sort_unstable();
+        rows.dedup();
+        all += rows.iter().map(|&row| program.rows().range(row as usize).len()).sum::<usize>();
+    }
+    inside as f64 / all as f64
 }
 
 impl Tactic for Regions {

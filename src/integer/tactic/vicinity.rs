@@ -5,6 +5,8 @@ use fastrand::Rng;
 use super::Scene;
 use crate::integer::budget::Budget;
 use crate::integer::point::{Changes, Point};
+use crate::integer::program::Program;
+use crate::sparse::{Csr, cached};
 
 /// Columns may enter from a core of this many for each row.
 const CORE_SIZE: usize = 20;
@@ -16,18 +18,31 @@ const UNCROWDED: usize = 2;
 const AGREEMENT: f64 = 0.01;
 
 /// The columns that may enter a local neighbourhood, the most promising first.
-pub(super) fn open_columns<'a>(scene: &Scene<'a>) -> &'a [u32] {
+fn open_columns<'a>(scene: &Scene<'a>) -> &'a [u32] {
     &scene.ranking[..scene.ranking.len().min(CORE_SIZE * scene.program.row_count().max(100))]
 }
 
-/// For each row, those of `cols` that it holds, in the same order.
-pub(super) fn by_row(scene: &Scene, cols: impl Iterator<Item = u32>, budget: &mut Budget) -> Vec<Vec<u32>> {
-    let mut rows = vec![Vec::new(); scene.program.row_count()];
-    for col in cols {
-        scene.program.cols.indices(col as usize).iter().for_each(|&row| rows[row as usize].push(col));
-        budget.spend(20 * scene.program.cols.range(col as usize).len());
+/// Some columns, listed under each of their rows.
+pub(in crate::integer) struct ByRow {
+    cols: Vec<u32>,
+    /// For each row, places in `cols`.
+    places: Csr,
+}
+
+impl ByRow {
+    pub(super) fn new(program: &Program, cols: Vec<u32>) -> Self {
+        let rows: Vec<u32> = (0..program.row_count() as u32).collect();
+        Self { places: program.cols.restricted(&cols, &rows).transposed(), cols }
     }
-    rows
+
+    pub(super) fn size(&self) -> usize {
+        self.places.nonzeros() + self.places.lines()
+    }
+
+    /// A row's columns, in the order in which they were given.
+    fn of(&self, row: u32) -> impl ExactSizeIterator<Item = u32> + Clone {
+        self.places.indices(row as usize).iter().map(|&place| self.cols[place as usize])
+    }
 }
 
 /// The columns on which `point` and the LP differ, some of those that both have, and `size` promising others.
@@ -61,13 +76,15 @@ pub(super) fn core_columns(
 /// What a local neighbourhood is grown along.
 pub(super) struct Vicinity<'a> {
     pub scene: &'a Scene<'a>,
-    /// For each row, its [`open_columns`],
-    pub core: &'a [Vec<u32>],
-    /// and those that were chosen when the round began.
-    pub chosen: &'a [Vec<u32>],
+    /// The columns that were chosen when the round began.
+    pub chosen: &'a ByRow,
 }
 
 impl Vicinity<'_> {
+    fn core(&self) -> &ByRow {
+        cached(self.scene.open_by_row, || ByRow::new(self.scene.program, open_columns(self.scene).to_vec()))
+    }
+
     /// Up to `size` chosen columns that stand in the way of promising ones, which in turn could replace them.
     pub fn released(&self, point: &Point, size: usize, random: &mut Rng, budget: &mut Budget) -> Vec<u32> {
         let cols = &self.scene.program.cols;
@@ -76,10 +93,13 @@ impl Vicinity<'_> {
         for _ in 0..8 * size {
             let beside = random.choice(&released).filter(|_| random.usize(..size) > 0);
             let row = beside.and_then(|&col| random.choice(cols.indices(col as usize)));
-            let rivals = row.map_or(open_columns(self.scene), |&row| &self.core[row as usize]);
             // The cube favours the early ones.
-            let entering = rivals.get((random.f64().powi(3) * rivals.len() as f64) as usize);
-            for col in entering.map_or(Vec::new(), |&col| self.blockers(col, random)) {
+            let mut draw = |count: usize| (random.f64().powi(3) * count as f64) as usize;
+            let entering = match row.map(|&row| self.core().of(row)) {
+                Some(mut rivals) => rivals.nth(draw(rivals.len())),
+                None => open_columns(self.scene).get(draw(open_columns(self.scene).len())).copied(),
+            };
+            for col in entering.map_or(Vec::new(), |col| self.blockers(col, random)) {
                 if point.values[col as usize] > 0.0 && released.len() < size && !released.contains(&col) {
                     released.push(col);
                 }
@@ -93,13 +113,13 @@ impl Vicinity<'_> {
 
     /// The chosen columns of a column's uncrowded rows, and a weakly held one from one of its crowded rows.
     fn blockers(&self, col: u32, random: &mut Rng) -> Vec<u32> {
-        let of_rows = self.scene.program.cols.indices(col as usize).iter().map(|&row| &self.chosen[row as usize]);
+        let of_rows = self.scene.program.cols.indices(col as usize).iter().map(|&row| self.chosen.of(row));
         let (crowded, uncrowded): (Vec<_>, Vec<_>) = of_rows.partition(|chosen| chosen.len() > UNCROWDED);
-        let mut blockers: Vec<u32> = uncrowded.into_iter().flatten().copied().collect();
+        let mut blockers: Vec<u32> = uncrowded.into_iter().flatten().collect();
         random.shuffle(&mut blockers);
         let reduced = |col: &u32| self.scene.guide.proof.reduced[*col as usize];
-        let two = random.choice(crowded).map(|chosen| [(); 2].map(|()| chosen[random.usize(..chosen.len())]));
-        blockers.extend(two.into_iter().flatten().max_by(|a, b| reduced(a).total_cmp(&reduced(b))));
+        let two = random.choice(crowded).map(|chosen| [(); 2].map(|()| random.choice(chosen.clone())));
+        blockers.extend(two.into_iter().flatten().flatten().max_by(|a, b| reduced(a).total_cmp(&reduced(b))));
         blockers
     }
 
@@ -121,7 +141,7 @@ impl Vicinity<'_> {
         let mut is_seen = vec![false; program.col_count()];
         cols.iter().for_each(|&col| is_seen[col as usize] = true);
         let mut entering: Vec<(f64, u32)> = Vec::new();
-        for &col in rows.iter().flat_map(|&row| &self.core[row as usize]) {
+        for col in rows.iter().flat_map(|&row| self.core().of(row)) {
             budget.spend(2);
             let at = col as usize;
             if std::mem::replace(&mut is_seen[at], true) || point.values[at] >= self.scene.span(col).upper {

@@ -2,7 +2,6 @@
 
 use fastrand::Rng;
 
-use super::regions::Regions;
 use super::{Offer, Scene, Tactic};
 use crate::integer::budget::Budget;
 use crate::integer::part::{Part, Span};
@@ -21,6 +20,7 @@ pub(in crate::integer) struct Walker {
     current: Option<Attempt>,
     attempts: usize,
     temper: Temper,
+    has_regions: bool,
     random: Rng,
 }
 
@@ -36,9 +36,10 @@ struct Attempt {
 }
 
 impl Walker {
-    /// Each `nth` begins on a core of another size.
-    pub fn new(nth: usize, random: Rng) -> Self {
+    /// Each `nth` begins on a core of another size. It steps back where the program `has_regions`.
+    pub fn new(nth: usize, has_regions: bool, random: Rng) -> Self {
         Self {
+            has_regions,
             current: None,
             attempts: nth,
             temper: if nth.is_multiple_of(2) { Temper::Cold } else { Temper::Warm },
@@ -98,7 +99,7 @@ impl Tactic for Walker {
 
     fn promise(&self, scene: &Scene) -> f64 {
         match scene.program.is_mixed() {
-            false if Regions::suit(scene.program) => 0.15,
+            false if self.has_regions => 0.15,
             true if scene.has_answer => 0.05,
             true => 0.5,
             false => 1.0,

@@ -94,7 +94,7 @@ impl Rewriting {
 
     /// Gives the slacks their values.
     pub fn complete(&self, primal: &mut [f64]) {
-        self.slacks.fill(&self.model, primal);
+        self.slacks.fill(&self.model, primal, |_| false);
     }
 
     pub fn audit(&self, primal: &[f64], dual: &[f64]) -> Audit {
@@ -129,11 +129,12 @@ impl Rewriting {
 
     /// That of the worst row. One with slacks counts as met if some exact values of them meet it.
     pub fn violation(&self, primal: &[f64]) -> f64 {
-        self.violation_with(&self.slacks, primal)
+        let violations = self.violations(&self.slacks, primal);
+        self.model.matrix.global_max(Side::Rows, |row| violations[row]).max(0.0)
     }
 
-    /// Likewise if only these are slacks.
-    pub fn violation_with(&self, slacks: &Slacks, primal: &[f64]) -> f64 {
+    /// That of each row, if only these are slacks.
+    pub fn violations(&self, slacks: &Slacks, primal: &[f64]) -> Vec<f64> {
         let model = &self.model;
         let sums = model.matrix.exact_times(Side::Rows, primal);
         let terms = self.term_sizes(&sums);
@@ -142,7 +143,7 @@ impl Rewriting {
             let of = |limit, inward| violation(slacks.helping(row, others, inward), limit, inward, terms[row]);
             of(model.lower.rows[row], 1.0).max(of(model.upper.rows[row], -1.0))
         };
-        model.matrix.global_max(Side::Rows, of_row).max(0.0)
+        tabulate(sums.len(), of_row)
     }
 
     /// What a row's violation of a limit of 0 is measured against: the size of its terms, and of

@@ -82,7 +82,7 @@ impl Slacks {
     }
 
     /// Gives each slack the value that brings its row nearest to its limits.
-    pub fn fill(&self, model: &Model, primal: &mut [f64]) {
+    pub fn fill(&self, model: &Model, primal: &mut [f64], is_whole: impl Fn(usize) -> bool) {
         if self.is_empty() {
             return;
         }
@@ -91,7 +91,10 @@ impl Slacks {
         for &Slack { row, col, entry, lower, upper } in &self.list {
             let left = |limit: f64| sums[row].left_of(limit).nearest();
             let wanted = left(model.lower.rows[row]).max(0.0) + left(model.upper.rows[row]).min(0.0);
-            let value = (primal[col] + wanted / entry).clamp(lower, upper);
+            let step = wanted / entry;
+            // A whole slack goes past the limit that it helps, unless it is only a rounding short.
+            let whole = || (step.abs() - (1e-14 * step.abs()).min(0.25)).ceil().copysign(step);
+            let value = (primal[col] + if is_whole(col) { whole() } else { step }).clamp(lower, upper) + 0.0;
             sums[row].add(-entry, primal[col]);
             sums[row].add(entry, value);
             primal[col] = value;

@@ -1,6 +1,7 @@
 //! Whole answers against enumeration: the optimum itself, feasible in exact arithmetic, and no bound past it.
 
 use fastrand::Rng;
+use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use poslp_gpu::{Backend, Sense, Settings, Solution, Status, solve};
 
@@ -106,10 +107,20 @@ fn random_model(seed: u64, rows: Rows, data: Data) -> Dense {
     model
 }
 
+/// The number that `value` is printed as.
+fn as_typed(value: f64) -> BigRational {
+    let text = value.to_string();
+    let decimals = text.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    format!("{}/1{}", text.replace('.', ""), "0".repeat(decimals)).parse().unwrap()
+}
+
+/// Whether each row holds in binary or in decimal.
 fn meets_exactly(model: &Dense, point: &[f64]) -> bool {
     model.rows.iter().all(|(lower, entries, upper)| {
-        let load = dot(entries.iter().copied(), point);
-        (lower.is_infinite() || exact(*lower) <= load) && (upper.is_infinite() || load <= exact(*upper))
+        [exact, as_typed].iter().any(|read| {
+            let load: BigRational = entries.iter().zip(point).map(|(&entry, &value)| read(entry) * read(value)).sum();
+            (lower.is_infinite() || read(*lower) <= load) && (upper.is_infinite() || load <= read(*upper))
+        })
     })
 }
 
