@@ -81,6 +81,9 @@ pub struct Settings {
     /// Stop at `(upper - lower) / min(|lower|, |upper|) <= eps`. For the papers' methods it is
     /// their own epsilon, from 1e-9 to 0.1. Default 1e-3.
     pub eps: f64,
+    /// Also stop at `upper - lower <= abs_gap`, which serves an optimum near zero. It replaces the width
+    /// at which bounds on both sides of zero count as solved. Only for [`Method::Auto`]. Default: none.
+    pub abs_gap: Option<f64>,
     /// How far a row of a mixed problem may be off, as a share of its limit. Default 1e-6.
     pub tolerance: f64,
     /// Whether the variables that the problem [marks](crate::Problem::with_integers), or all if it marks
@@ -127,6 +130,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             eps: 1e-3,
+            abs_gap: None,
             tolerance: Self::DEFAULT_TOLERANCE,
             integer: false,
             seed: 0,
@@ -169,6 +173,14 @@ impl Settings {
         if !(tolerance > 0.0 && tolerance < 1.0) {
             return Err(Error::input(format!(
                 "the tolerance is {tolerance}; give a number between 0 and 1, such as 1e-6"
+            )));
+        }
+        if let Some(gap) = self.abs_gap.filter(|gap| !(*gap > 0.0 && gap.is_finite())) {
+            return Err(Error::input(format!("the absolute gap is {gap}; give a positive number such as 1e-6")));
+        }
+        if self.abs_gap.is_some() && method != Method::Auto {
+            return Err(Error::input(format!(
+                "method {method} runs its whole schedule; use method auto to stop at an absolute gap"
             )));
         }
         if let Some(effort) = self.effort.filter(|effort| !(*effort >= 0.0 && effort.is_finite())) {

@@ -11,7 +11,7 @@ use crate::choices::{Backend, Method};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// The gap is within eps, and every row within the tolerance.
+    /// The gap is within eps or the [absolute gap](crate::Settings::abs_gap), and every row within the tolerance.
     Solved,
     /// A paper's method ran its whole schedule; the gap is whatever it reached.
     Completed,
@@ -92,6 +92,9 @@ pub(crate) fn relative_gap(lower: f64, upper: f64) -> f64 {
 
 /// The answer, in the problem's own units.
 ///
+/// Under [`Method::Auto`], a vector is rounded to whole numbers, halves or a few decimals if that is
+/// exactly feasible, proves as much, and is cheap to check.
+///
 /// For an infeasible or unbounded problem the vectors are empty and the figures are not finite.
 ///
 /// A search for [whole numbers](crate::Settings::integer) may end without an answer if the problem is
@@ -122,6 +125,9 @@ pub struct Solution {
     pub worst_violation: f64,
     /// The proof of [`Status::Infeasible`] or [`Status::Unbounded`].
     pub witness: Option<Witness>,
+    /// If that is a row or a column, it and all others with the same fault, in their order: every row
+    /// that cannot be covered, for example. Otherwise it is empty.
+    pub witnesses: Vec<Witness>,
     /// For [`Status::Infeasible`], the rows that cannot hold together and their weights, the heaviest
     /// first. A weight is positive on a row's lower limit and negative on its upper one.
     /// [`Problem::is_conflict`](crate::Problem::is_conflict) checks them.

@@ -25,6 +25,11 @@ Exit codes:
   4    a limit came first, or the gap stalled; the best answer is still given, if there is one
   130  interrupted; the best answer is still given";
 
+const COMPLETIONS_FOOTER: &str = "\
+Examples:
+  source <(poslp-gpu completions bash)
+  poslp-gpu completions fish > ~/.config/fish/completions/poslp-gpu.fish";
+
 /// Solves packing, covering and mixed linear programs on any GPU or the CPU. Every answer comes with
 /// a proven bound, and says how feasible it is.
 #[derive(Parser)]
@@ -48,6 +53,9 @@ pub enum Command {
     Generate(GenerateArgs),
     /// Time the kernels on the CPU and on each adapter, in bytes a second
     Bench(BenchArgs),
+    /// Print a script that lets a shell complete commands and flags
+    #[command(after_help = COMPLETIONS_FOOTER)]
+    Completions(CompletionsArgs),
 }
 
 #[derive(Args)]
@@ -65,9 +73,13 @@ pub struct RunArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Solver")]
 pub struct SolverArgs {
-    /// Stop at this relative gap between the bounds; for the papers' methods, their own epsilon
-    #[arg(long, value_name = "E", default_value_t = Settings::default().eps, allow_hyphen_values = true)]
+    /// Stop at this relative gap between the bounds; for the papers' methods, their own epsilon [default: 1e-3]
+    #[arg(long, value_name = "E", allow_hyphen_values = true)]
+    #[arg(default_value_t = Settings::default().eps, hide_default_value = true)]
     pub eps: f64,
+    /// Also stop when the bounds are this close, as for a game whose value is near zero
+    #[arg(long, value_name = "G", allow_hyphen_values = true)]
+    pub abs_gap: Option<f64>,
     /// How far a row of a mixed problem may be off, as a share of its limit [default: 1e-6]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     #[arg(default_value_t = Settings::DEFAULT_TOLERANCE, hide_default_value = true)]
@@ -192,6 +204,12 @@ pub struct DevicesArgs {
     /// Print one JSON object instead of the list
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+pub struct CompletionsArgs {
+    /// The shell that will read the script
+    pub shell: clap_complete::Shell,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

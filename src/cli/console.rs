@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::exit::Failure;
+use super::words;
 
 pub fn print(text: &str) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
@@ -29,5 +30,6 @@ pub fn print_aside(text: &str) {
 }
 
 pub fn remark(label: &str, text: impl Display) {
-    print_aside(&format!("{label}: {text}\n"));
+    let lines: Vec<String> = text.to_string().lines().map(words::printable).collect();
+    print_aside(&format!("{label}: {}\n", lines.join("\n")));
 }

@@ -3,11 +3,14 @@
 
 mod args;
 mod bench;
+mod choices;
+mod completions;
 mod console;
 mod devices;
 mod exit;
 mod generate;
 mod input;
+mod interval;
 mod monitor;
 mod outputs;
 mod plan;
@@ -21,6 +24,7 @@ mod saver;
 mod stop;
 mod trace;
 mod verify;
+mod witnesses;
 mod words;
 
 use std::time::Instant;
@@ -44,6 +48,7 @@ pub fn main(began: Instant) -> Exit {
         Command::Devices(args) => devices::main(&args),
         Command::Bench(args) => bench::main(&args),
         Command::Generate(args) => generate::main(&args),
+        Command::Completions(args) => completions::main(&args),
     };
     ended.unwrap_or_else(|failure| {
         console::remark("error", failure.message);

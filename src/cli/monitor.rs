@@ -8,6 +8,7 @@ use indicatif::{HumanCount, ProgressBar, ProgressFinish, ProgressStyle};
 use poslp_gpu::format::Checkpoint;
 use poslp_gpu::{Method, Progress, Solution};
 
+use super::interval::{Interval, Targets};
 use super::plan::Plan;
 use super::saver::Saver;
 use super::trace::{Sample, Trace};
@@ -28,7 +29,7 @@ impl ProgressLine {
             if let Ok(style) = ProgressStyle::with_template("{spinner} {elapsed:>3}  {wide_msg}") {
                 bar.set_style(style);
             }
-            bar.set_message(text);
+            bar.set_message(words::printable(&text));
             bar.enable_steady_tick(REDRAW);
             bar
         }))
@@ -83,6 +84,8 @@ impl Schedule {
 /// Watches one solve.
 pub struct Monitor {
     line: ProgressLine,
+    targets: Targets,
+    tolerance: f64,
     next_redraw: Duration,
     schedule: Option<Schedule>,
     trace: Option<Trace>,
@@ -94,6 +97,8 @@ impl Monitor {
         let method = plan.settings.method;
         Self {
             line: ProgressLine::new(plan.quiet, "setting up".to_owned()),
+            targets: Targets::of(&plan.settings),
+            tolerance: plan.settings.tolerance,
             next_redraw: Duration::ZERO,
             schedule: (method != Method::Auto && !plan.quiet).then_some(Schedule { method, seen: None }),
             trace: plan.outputs.wants_trace().then(Trace::default),
@@ -109,7 +114,7 @@ impl Monitor {
     pub fn observe(&mut self, progress: &Progress) {
         let &Progress { iterations, elapsed, lower_bound: lower, upper_bound: upper, gap, .. } = progress;
         if let Some(bar) = self.line.0.as_ref().filter(|_| elapsed >= self.next_redraw) {
-            bar.set_message(describe(progress));
+            bar.set_message(describe(progress, self.targets, self.tolerance));
             self.next_redraw = elapsed + REDRAW;
         }
         if self.schedule.as_mut().is_some_and(|schedule| schedule.observe(progress)) {
@@ -140,23 +145,18 @@ impl Monitor {
     }
 }
 
-fn describe(progress: &Progress) -> String {
+fn describe(progress: &Progress, targets: Targets, tolerance: f64) -> String {
     let planned = progress.planned_iterations.map(|all| format!(" of {}", HumanCount(all))).unwrap_or_default();
     let iteration = format!("iteration {}{planned}", HumanCount(progress.iterations));
-    if progress.worst_violation > 0.0 {
-        let (gap, off) = (words::percent(progress.gap), words::digits(progress.worst_violation, 2));
-        return format!("gap {gap}  worst row off by {off}  {iteration}");
-    }
-    if let [bound] = [progress.lower_bound, progress.upper_bound]
-        .into_iter()
-        .filter(|bound| bound.is_finite())
-        .collect::<Vec<_>>()[..]
-    {
-        return format!("no answer yet  bound {}  {iteration}", words::number(bound));
-    }
-    if !(progress.upper_bound - progress.lower_bound).is_finite() {
-        return format!("no bounds yet  {iteration}");
-    }
-    let (lower, upper) = words::interval(progress.lower_bound, progress.upper_bound);
-    format!("gap {}  bounds {lower} to {upper}  {iteration}", words::percent(progress.gap))
+    let interval = Interval::new(progress.lower_bound, progress.upper_bound, f64::NAN, targets);
+    let state = match (interval.bounds(), interval.lower.is_finite(), interval.upper.is_finite()) {
+        _ if progress.worst_violation > 0.0 => {
+            let gap = words::at_most(progress.gap, targets.eps);
+            format!("gap {gap}  worst row off by {}", words::at_most(progress.worst_violation, tolerance))
+        }
+        ([lower, upper], true, true) => format!("{}  bounds {lower} to {upper}", interval.distance()),
+        ([bound, _], true, false) | ([_, bound], false, true) => format!("no answer yet  bound {bound}"),
+        (_, false, false) => "no bounds yet".to_owned(),
+    };
+    format!("{state}  {iteration}")
 }

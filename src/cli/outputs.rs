@@ -14,7 +14,7 @@ use super::trace::{self, Sample};
 type Writer<'a> = &'a dyn Fn(&OutputFile) -> poslp_gpu::Result<()>;
 
 pub struct Outputs {
-    pub primal: Option<OutputFile>,
+    primal: Option<OutputFile>,
     dual: Option<OutputFile>,
     trace: Option<OutputFile>,
     plot: Option<OutputFile>,

@@ -69,6 +69,7 @@ impl Plan {
 
 fn settings(args: SolverArgs) -> Settings {
     let mut settings = Settings::with_eps(args.eps);
+    settings.abs_gap = args.abs_gap;
     settings.tolerance = args.tolerance;
     settings.seed = args.seed;
     settings.effort = args.effort;

@@ -2,17 +2,21 @@
 
 use std::time::Duration;
 
-use poslp_gpu::{Kind, Solution, Status, Witness};
+use poslp_gpu::{Kind, Method, Settings, Solution, Status};
 use serde::Serialize;
 
 use super::exit::{Exit, Failure};
-use super::input::{Axis, Input, Place};
+use super::input::{Input, Place};
+use super::interval::{Interval, Targets};
 use super::outputs::Written;
 use super::plan::Plan;
-use super::{console, words};
+use super::witnesses::{self, Weighted};
+use super::{choices, console, words};
 
-/// The most rows of a conflict that a message names.
-const NAMED_ROWS: usize = 8;
+/// The most witnesses that the JSON lists.
+const LISTED_WITNESSES: usize = 1000;
+/// A game's value is near zero if it is below this share of some payoff.
+const NEAR_ZERO: f64 = 0.1;
 
 /// How far a run got, and with what.
 pub struct Outcome<'a> {
@@ -45,19 +49,13 @@ struct Json<'a> {
     ranks: usize,
     backend_reason: Option<&'a str>,
     witness: Option<Place>,
+    witnesses: Vec<Place>,
+    witness_count: usize,
     conflict: Vec<Weighted>,
     resumed: bool,
     notices: &'a [String],
     warnings: &'a [String],
     error: Option<String>,
-}
-
-/// A row of a conflict.
-#[derive(Serialize)]
-struct Weighted {
-    #[serde(flatten)]
-    row: Place,
-    weight: f64,
 }
 
 #[derive(Serialize)]
@@ -90,9 +88,13 @@ impl Outcome<'_> {
         if let Some((input, solution)) = self.solved {
             solution.warnings.iter().for_each(|warning| console::remark("warning", warning));
             if solution.witness.is_some() {
-                console::remark(self.status.name(), explain_witness(input, solution));
+                console::remark(self.status.name(), witnesses::explain(input, solution));
             } else if !solution.has_answer() {
                 console::remark(self.status.name(), explain_absence(solution));
+            } else if !plan.quiet && needs_abs_gap(input, solution, &plan.settings) {
+                let advice =
+                    "a relative gap is hard to reach so near zero; --abs-gap G stops when the bounds are G apart";
+                console::remark("note", advice);
             }
         }
         match (plan.json, plan.quiet) {
@@ -113,6 +115,7 @@ impl Outcome<'_> {
     fn json(&self, plan: &Plan) -> Json<'_> {
         let (input, solution) = self.solved.unzip();
         let problem = input.map(Input::problem);
+        let places = || self.solved.into_iter().flat_map(|(input, solution)| witnesses::places(input, solution));
         Json {
             status: self.status_name(),
             objective: solution.map(|it| it.objective),
@@ -134,8 +137,13 @@ impl Outcome<'_> {
             },
             ranks: plan.world.ranks(),
             backend_reason: solution.and_then(|it| it.backend_reason.as_deref()),
-            witness: self.solved.and_then(|(input, solution)| witness(input, solution)),
-            conflict: self.solved.map(|(input, solution)| conflict(input, solution).collect()).unwrap_or_default(),
+            witness: places().next(),
+            witnesses: places().take(LISTED_WITNESSES).collect(),
+            witness_count: solution.map_or(0, |it| it.witnesses.len()),
+            conflict: self
+                .solved
+                .map(|(input, solution)| witnesses::conflict(input, solution).collect())
+                .unwrap_or_default(),
             resumed: input.is_some_and(|it| it.resumed),
             notices: input.map_or(&[], |it| &it.loaded.notices),
             warnings: solution.map_or(&[], |it| &it.warnings),
@@ -154,7 +162,10 @@ impl Outcome<'_> {
             ("Status", format!("{}: {}", self.status_name(), self.meaning(input, solution, plan))),
         ];
         if solution.witness.is_none() && !solution.is_refuted() {
-            rows.extend(findings(input, solution, plan.settings.integer));
+            rows.extend(findings(input, solution, &plan.settings));
+        }
+        if solution.has_answer() {
+            rows.extend(choices::describe(input, solution));
         }
         let adapter = solution.adapter.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
         let reason = solution.backend_reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
@@ -164,42 +175,35 @@ impl Outcome<'_> {
         rows.extend((plan.world.ranks() > 1).then(|| ("Ranks", plan.world.ranks().to_string())));
         rows.push(("Time", format!("{total} (reading {read}, solving {solve})")));
         rows.extend(self.written.files.iter().map(|(what, path)| ("Wrote", format!("{} ({what})", path.display()))));
-        if solution.has_answer() && plan.outputs.primal.is_none() {
-            rows.push(("Next", "add --primal x.csv to save the answer".to_owned()));
-        }
-        if solution.status == Status::Feasible && plan.stop.deadline.is_none() {
-            rows.push(("Next", "add --time-limit 60 or --effort 10 to search for longer".to_owned()));
-        }
-        if solution.status == Status::Infeasible && self.written.files.is_empty() {
-            rows.push(("Next", "add --dual proof.csv to save the proof, which verify --dual checks".to_owned()));
-        }
+        rows.extend(next_steps(input, solution, plan).map(|step| ("Next", step.to_owned())));
         words::table(&rows)
     }
 
     fn meaning(&self, input: &Input, solution: &Solution, plan: &Plan) -> String {
         if solution.witness.is_some() {
-            let conflict = || format!("a conflict of {}", words::count(solution.conflict.len() as u64, "row"));
-            let proof = witness(input, solution).map_or_else(conflict, |place| place.to_string());
-            return format!("there is no optimum, as {proof} proves");
+            return format!("there is no optimum, as {}", witnesses::proof(input, solution));
         }
-        let target = words::percent(plan.settings.eps);
+        let Settings { eps, abs_gap, tolerance, .. } = plan.settings;
+        let (relative, absolute) = (words::share(eps), abs_gap.map(words::share));
+        let target = absolute.as_ref().map_or(relative.clone(), |gap| format!("{relative} or an absolute {gap}"));
+        let met = match absolute {
+            _ if solution.gap <= eps => format!("the gap is within {relative}"),
+            Some(gap) => format!("the absolute gap is within {gap}"),
+            None => {
+                "the optimum is too near zero for a relative gap; --abs-gap sets how close the bounds come".to_owned()
+            }
+        };
         match self.status {
             _ if solution.is_refuted() => "there is no answer in whole numbers".to_owned(),
             _ if !solution.has_answer() => "no answer in whole numbers was found".to_owned(),
             _ if self.device_fault.is_some() => "this is the best answer from before the fault".to_owned(),
-            Status::Solved if solution.gap > plan.settings.eps => {
-                "the optimum is too near zero for a relative gap, and the bounds are close around it".to_owned()
+            Status::Solved if solution.worst_violation > 0.0 && (solution.gap <= eps || abs_gap.is_some()) => {
+                format!("{met}, and every row within {} of its limit", words::share(tolerance))
             }
-            Status::Solved if solution.worst_violation > 0.0 => {
-                format!(
-                    "the gap is within {target}, and every row within {} of its limit",
-                    words::number(plan.settings.tolerance)
-                )
+            Status::Stalled if solution.worst_violation > tolerance => {
+                format!("the rows stopped closing before they were within {}", words::share(tolerance))
             }
-            Status::Stalled if solution.worst_violation > plan.settings.tolerance => {
-                format!("the rows stopped closing before they were within {}", words::number(plan.settings.tolerance))
-            }
-            Status::Solved => format!("the gap is within {target}"),
+            Status::Solved => met,
             Status::Feasible => format!("the answer is whole, but is not proven to be within {target} of the best"),
             Status::Completed => "the method ran its whole schedule".to_owned(),
             Status::Stalled => format!("the gap stopped falling before it reached {target}"),
@@ -208,36 +212,21 @@ impl Outcome<'_> {
     }
 }
 
-fn witness(input: &Input, solution: &Solution) -> Option<Place> {
-    match solution.witness? {
-        Witness::Row(row) => Some(input.row(row)),
-        Witness::Column(col) => Some(input.column(col)),
-        _ => None,
-    }
-}
-
-fn conflict(input: &Input, solution: &Solution) -> impl Iterator<Item = Weighted> {
-    solution.conflict.iter().map(|&(row, weight)| Weighted { row: input.row(row), weight })
-}
-
 /// The objective, and what is proven of the optimum.
-fn findings(input: &Input, solution: &Solution, is_integer: bool) -> [(&'static str, String); 2] {
-    let (objective, gap) = (words::number(solution.objective), words::percent(solution.gap));
-    let (lower, upper) = words::interval(solution.lower_bound, solution.upper_bound);
-    // A whole number is the answer itself, so none of its digits is left out.
-    let in_full = |value: f64, short: String| {
-        if is_integer && value.fract() == 0.0 && value.abs() < 1e15 { value.to_string() } else { short }
+fn findings(input: &Input, solution: &Solution, settings: &Settings) -> [(&'static str, String); 2] {
+    let interval = Interval::new(solution.lower_bound, solution.upper_bound, solution.objective, Targets::of(settings));
+    let (objective, [lower, upper], gap) =
+        (interval.figure(solution.objective), interval.bounds(), interval.distance());
+    let one_sided = |bound: String| match (solution.has_answer(), interval.is_crossed()) {
+        (false, _) => format!("proven to be {bound}"),
+        (true, false) => format!("proven to be {bound} ({gap} to the objective)"),
+        (true, true) => format!("proven to be {bound} ({gap} to the objective, which passes it by missing a row)"),
     };
-    let [objective, lower, upper] =
-        [(solution.objective, objective), (solution.lower_bound, lower), (solution.upper_bound, upper)]
-            .map(|(value, short)| in_full(value, short));
     let proven = match (solution.lower_bound.is_finite(), solution.upper_bound.is_finite()) {
-        (true, true) if is_integer && solution.gap == 0.0 && lower == upper => format!("proven to be {objective}"),
-        (true, false) if !solution.has_answer() => format!("proven to be at least {lower}"),
-        (false, true) if !solution.has_answer() => format!("proven to be at most {upper}"),
-        (true, true) => format!("proven to lie between {lower} and {upper} (gap {gap})"),
-        (true, false) => format!("proven to be at least {lower} (gap {gap} to the objective)"),
-        (false, true) => format!("proven to be at most {upper} (gap {gap} to the objective)"),
+        (true, true) if lower == upper => format!("proven to be {lower}"),
+        (true, true) => format!("proven to lie between {lower} and {upper} ({gap})"),
+        (true, false) => one_sided(format!("at least {lower}")),
+        (false, true) => one_sided(format!("at most {upper}")),
         (false, false) => "unknown".to_owned(),
     };
     if input.problem().kind() == Kind::Game {
@@ -248,9 +237,9 @@ fn findings(input: &Input, solution: &Solution, is_integer: bool) -> [(&'static 
     }
     let reached = match solution.worst_violation {
         0.0 => "meets every constraint".to_owned(),
-        off => format!("misses its worst row by {} of that row's limit", words::digits(off, 2)),
+        off => format!("misses its worst row by {} of that row's limit", words::at_most(off, settings.tolerance)),
     };
-    let answer = if is_integer { "a whole answer" } else { "an answer" };
+    let answer = if settings.integer { "a whole answer" } else { "an answer" };
     let objective = if solution.has_answer() {
         format!("{objective}, reached by {answer} that {reached}")
     } else {
@@ -259,36 +248,49 @@ fn findings(input: &Input, solution: &Solution, is_integer: bool) -> [(&'static 
     [("Objective", objective), ("Optimum", proven)]
 }
 
+/// Flags that would give the user more.
+fn next_steps(input: &Input, solution: &Solution, plan: &Plan) -> impl Iterator<Item = &'static str> {
+    let (has_answer, is_game) = (solution.has_answer(), input.problem().kind() == Kind::Game);
+    let [primal, dual] = plan.outputs.vector_files().map(|file| file.is_some());
+    let may_be_whole = !plan.settings.integer && plan.settings.method == Method::Auto && plan.world.ranks() == 1;
+    let steps = [
+        (has_answer && !is_game && !primal, "add --primal x.csv to save the answer"),
+        (has_answer && is_game && !dual, "add --dual y.csv to save the row player's strategy"),
+        (has_answer && is_game && !primal, "add --primal x.csv to save the column player's strategy"),
+        (
+            may_be_whole && choices::splits_choices(input, solution),
+            "add --integer to take each column whole or not at all",
+        ),
+        (
+            solution.status == Status::Feasible && plan.stop.deadline.is_none(),
+            "add --time-limit 60 or --effort 10 to search for longer",
+        ),
+        (
+            solution.status == Status::Infeasible && !dual,
+            "add --dual proof.csv to save the proof, which verify --dual checks",
+        ),
+    ];
+    steps.into_iter().filter_map(|(applies, step)| applies.then_some(step))
+}
+
+/// Whether a solve fell short of a relative gap that an optimum near zero makes hard to reach.
+fn needs_abs_gap(input: &Input, solution: &Solution, settings: &Settings) -> bool {
+    let Solution { status, lower_bound, upper_bound, .. } = *solution;
+    let size = lower_bound.abs().max(upper_bound.abs());
+    let is_near_zero = || match input.problem().kind() {
+        Kind::Game => input.problem().entries().any(|entry| NEAR_ZERO * entry.2.abs() > size),
+        _ => size.is_finite() && lower_bound < 0.0 && upper_bound > 0.0,
+    };
+    let fell_short =
+        matches!(status, Status::Stalled | Status::IterationLimit | Status::TimeLimit | Status::Interrupted);
+    fell_short && settings.abs_gap.is_none() && settings.method == Method::Auto && is_near_zero()
+}
+
 /// Why a search for whole numbers has no answer.
 fn explain_absence(solution: &Solution) -> &'static str {
     if solution.is_refuted() {
         "it is proven that no whole numbers meet all the rows and bounds; leave out --integer for fractions"
     } else {
         "no whole answer was found, though there may be one; search for longer with --time-limit or --effort"
-    }
-}
-
-fn explain_witness(input: &Input, solution: &Solution) -> String {
-    let Some(place) = witness(input, solution) else {
-        let describe = |Weighted { row, weight }: &Weighted| {
-            let side = if *weight > 0.0 { "lower" } else { "upper" };
-            format!("{row} at its {side} limit with weight {}", words::digits(weight.abs(), 4))
-        };
-        let named = conflict(input, solution).take(NAMED_ROWS);
-        let named: Vec<String> = named.map(|it| describe(&it)).collect();
-        let more = match solution.conflict.len() - named.len() {
-            0 => String::new(),
-            more => format!(", and {} with less", words::count(more as u64, "row")),
-        };
-        return format!("these rows cannot all be met: {}{more}", named.join(", "));
-    };
-    match (solution.status, place.axis, input.problem().kind()) {
-        (Status::Unbounded, ..) => format!("{place} improves the objective, and no row or bound limits it"),
-        (_, Axis::Column, _) => format!("the lower bound of {place} is above its upper bound"),
-        (.., Kind::Covering) => {
-            format!("{place} cannot be covered: it has no entry, or its columns' bounds are too low")
-        }
-        (.., Kind::Packing) => format!("{place} is overloaded even with every column at its lower bound"),
-        _ => format!("no values within the columns' bounds bring {place} within its limits, or those cross"),
     }
 }

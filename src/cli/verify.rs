@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::args::VerifyArgs;
 use super::exit::{Exit, Failure};
 use super::input::{Input, Place, Source};
+use super::interval::{Interval, Targets};
 use super::{console, plan, words};
 
 #[derive(Serialize)]
@@ -109,6 +110,9 @@ impl Report {
     }
 
     fn summary(&self, input: &Input) -> String {
+        // Vectors that are feasible only within the tolerance may give bounds that cross.
+        let (least, most) = (self.lower_bound.min(self.upper_bound), self.lower_bound.max(self.upper_bound));
+        let interval = Interval::new(least, most, self.objective, Targets::NONE);
         let mut rows = vec![("Problem", input.describe())];
         for (label, verdict) in [("Primal", Some(&self.primal)), ("Dual", self.dual.as_ref())] {
             let Some(verdict) = verdict else { continue };
@@ -116,14 +120,15 @@ impl Report {
                 if input.problem().kind() == Kind::Game { "payoff against the best reply" } else { "objective" };
             rows.push((
                 label,
-                format!("{}, {worth} {}", feasibility(verdict.feasible), words::number(verdict.objective)),
+                format!("{}, {worth} {}", feasibility(verdict.feasible), interval.figure(verdict.objective)),
             ));
-            let worst = verdict.worst_violation.as_ref().map_or("none".to_owned(), ViolationReport::describe);
+            let worst =
+                verdict.worst_violation.as_ref().map_or("none".to_owned(), |worst| worst.describe(self.tolerance));
             rows.push(("", format!("worst violation: {worst}")));
         }
-        let (lower, upper) = words::apart(self.lower_bound, self.upper_bound);
+        let [lower, upper] = interval.bounds();
         let optimum = match (self.lower_bound.is_finite(), self.upper_bound.is_finite()) {
-            (true, true) => format!("between {lower} and {upper} (gap {})", words::percent(self.gap)),
+            (true, true) => format!("between {lower} and {upper} ({})", interval.distance()),
             (true, false) => format!("at least {lower}"),
             (false, true) => format!("at most {upper}"),
             (false, false) if self.primal.feasible => {
@@ -133,7 +138,7 @@ impl Report {
         };
         let refuted = "there is none: the dual's weights prove that the problem is infeasible";
         rows.push(("Optimum", if self.proves_infeasible { refuted.to_owned() } else { optimum }));
-        rows.push(("Verdict", format!("{} at a relative tolerance of {}", self.status, words::number(self.tolerance))));
+        rows.push(("Verdict", format!("{} at a relative tolerance of {}", self.status, words::share(self.tolerance))));
         words::table(&rows)
     }
 }
@@ -156,7 +161,7 @@ impl ViolationReport {
         Self { condition, place, value, limit, absolute: (value - limit).abs(), relative }
     }
 
-    fn describe(&self) -> String {
+    fn describe(&self, tolerance: f64) -> String {
         let subject = match (self.condition, &self.place) {
             (_, None) => "the strategy sums to".to_owned(),
             ("row", Some(place)) => format!("{place} sums to"),
@@ -168,7 +173,11 @@ impl ViolationReport {
             return format!("{subject} {value}, which is not whole");
         }
         let (side, by) = (if self.value < self.limit { "below" } else { "above" }, words::digits(self.absolute, 3));
-        let share = if self.limit == 0.0 { String::new() } else { format!(" ({})", words::percent(self.relative)) };
+        let share = if self.limit == 0.0 {
+            String::new()
+        } else {
+            format!(" (relative {})", words::at_most(self.relative, tolerance))
+        };
         format!("{subject} {value}, {side} {limit} by {by}{share}")
     }
 }

@@ -7,43 +7,61 @@ pub fn number(value: f64) -> String {
     digits(value, 7)
 }
 
-/// At most `count` significant digits, with an exponent only for very large and small values.
+/// As [`number`], but a whole number is given in full.
+pub fn amount(value: f64) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e15 { exact(value) } else { number(value) }
+}
+
+/// At most `count` significant digits.
 pub fn digits(value: f64, count: usize) -> String {
-    if !value.is_finite() {
-        return "none".to_owned();
+    exact(nearest(value, count))
+}
+
+/// The shortest text that reads back as `value`, with an exponent only if that is very large or small.
+pub fn exact(value: f64) -> String {
+    match value + 0.0 {
+        value if !value.is_finite() => "none".to_owned(),
+        value if value == 0.0 || (1e-4..1e15).contains(&value.abs()) => value.to_string(),
+        value => format!("{value:e}"),
     }
-    let rounded = format!("{value:.*e}", count - 1).parse().unwrap_or(value) + 0.0;
-    if rounded == 0.0 || (1e-4..1e12).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
+/// The nearest number of `count` significant digits.
+pub fn nearest(value: f64, count: usize) -> f64 {
+    format!("{value:.*e}", count - 1).parse().ok().filter(|it: &f64| it.is_finite()).unwrap_or(value)
+}
+
+/// The nearest one at or above `value` if `toward` is 1, and at or below it if that is -1.
+pub fn rounded(value: f64, count: usize, toward: f64) -> f64 {
+    let near = nearest(value, count);
+    if toward * near >= toward * value {
+        return near;
+    }
+    let last_digit = 10f64.powf(value.abs().log10().floor() + 1.0 - count as f64);
+    Some(nearest(near + toward * last_digit, count)).filter(|next| toward * next >= toward * value).unwrap_or(value)
 }
 
 /// Two figures, with as many digits as it takes to tell them apart.
 pub fn apart(a: f64, b: f64) -> (String, String) {
-    let count = telling_digits(a, b);
+    let count = (7..17).find(|&count| nearest(a, count - 1) != nearest(b, count - 1)).unwrap_or(17);
     (digits(a, count), digits(b, count))
 }
 
-/// As [`apart`], for proven bounds: they are rounded outwards, so that they stay true.
-pub fn interval(lower: f64, upper: f64) -> (String, String) {
-    let count = telling_digits(lower, upper);
-    let outwards = |value: f64, direction: f64| {
-        let nearest = digits(value, count);
-        match nearest.parse::<f64>() {
-            Ok(shown) if direction * shown < direction * value => {
-                let last_digit = 10f64.powf(value.abs().log10().floor() + 1.0 - count as f64);
-                digits(shown + direction * last_digit, count)
-            }
-            _ => nearest,
-        }
-    };
-    (outwards(lower, -1.0), outwards(upper, 1.0))
+/// A gap or a tolerance as its flag takes it, such as 1e-3.
+pub fn share(value: f64) -> String {
+    if value > 0.0 && value < 0.1 { format!("{value:e}") } else { exact(value) }
 }
 
-fn telling_digits(a: f64, b: f64) -> usize {
-    (7..12).find(|&count| digits(a, count - 1) != digits(b, count - 1)).unwrap_or(12)
-}
-
-pub fn percent(share: f64) -> String {
-    if (100.0 * share).is_finite() { format!("{}%", digits(100.0 * share, 3)) } else { "unknown".to_owned() }
+/// A gap or a violation, rounded up to as few digits as leave it on its own side of `target`.
+pub fn at_most(value: f64, target: f64) -> String {
+    // The noise of a subtraction must not carry 0.1 up to 0.11.
+    let shown = (2..7).map(|count| rounded(nearest(value, 6), count, 1.0));
+    share(
+        shown
+            .chain((7..17).map(|count| nearest(value, count)))
+            .find(|it| (*it <= target) == (value <= target))
+            .unwrap_or(value),
+    )
 }
 
 pub fn duration(seconds: f64) -> String {
@@ -59,10 +77,27 @@ pub fn count(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", HumanCount(count), if count == 1 { "" } else { "s" })
 }
 
-/// Lines of a label and its text, with the texts aligned.
+/// "1,200".
+pub fn grouped(count: u64) -> String {
+    HumanCount(count).to_string()
+}
+
+/// At most `most` letters of a name.
+pub fn shortened(name: &str, most: usize) -> String {
+    name.char_indices().nth(most).map_or_else(|| name.to_owned(), |(end, _)| format!("{}...", &name[..end]))
+}
+
+/// Text with a space for whatever would steer a terminal, break the line or reverse its direction.
+pub fn printable(text: &str) -> String {
+    let steers =
+        |letter: char| letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.replace(steers, " ")
+}
+
+/// Lines of a label and its text, with the texts aligned and [`printable`].
 pub fn table(rows: &[(&str, String)]) -> String {
     let width = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
-    rows.iter().map(|(label, text)| format!("{label:width$}  {text}\n")).collect()
+    rows.iter().map(|(label, text)| format!("{label:width$}  {}\n", printable(text))).collect()
 }
 
 #[cfg(test)]
@@ -70,10 +105,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn bounds_are_rounded_outwards() {
-        assert_eq!(interval(2.0 / 3.0, 4.0 / 3.0), ("0.6666666".into(), "1.333334".into()));
-        assert_eq!(interval(-4.0 / 3.0, -0.5), ("-1.333334".into(), "-0.5".into()));
-        assert_eq!(interval(0.999_999_999, f64::INFINITY), ("0.9999999".into(), "none".into()));
+    fn a_gap_is_rounded_up_and_stays_on_its_side_of_the_target() {
+        let shown = [4.01e-5, 1.0004e-3, 0.999_99e-3, 0.100_000_000_000_000_09, 0.0].map(|gap| at_most(gap, 1e-3));
+        assert_eq!(shown, ["4.1e-5", "1.1e-3", "1e-3", "0.1", "0"]);
+        assert_eq!(at_most(1.2341e-3, 1.235e-3), "1.235e-3");
+        assert_eq!(apart(1.0 + f64::EPSILON, 1.0), ("1.0000000000000002".into(), "1".into()));
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Answer, Bounds, Lp, Objective};
 use crate::error::{Error, Result};
-use crate::sparse::{Extent, Matrix, Pair, SUM_ERROR, Side, Sides, map};
+use crate::sparse::{Extent, Matrix, Pair, SUM_ERROR, Side, Sides, map, quotient};
 
 /// The most cells of a game whose payoffs must be shifted, which fills its matrix.
 const MAX_SHIFTED_CELLS: usize = 1 << 29;
@@ -116,4 +116,16 @@ pub(super) fn answer(payoffs: &Matrix, point: &Pair, rounding: f64) -> Answer {
         payoffs.global_max(Side::Rows, |row| error(Side::Rows, row) + returns.rows[row]),
     );
     Answer { primal: strategies.cols, dual: strategies.rows, objective: upper, bounds }
+}
+
+/// What the strategy of a side guarantees in exact arithmetic, once it is scaled to sum to 1. It must
+/// do so already, but for rounding.
+pub(super) fn exact_guarantee(payoffs: &Matrix, side: Side, strategy: &[f64]) -> Option<f64> {
+    let total = payoffs.exact_sum(side, |at, sum| sum.add(1.0, strategy[at]));
+    ((total.nearest() - 1.0).abs() <= f64::EPSILON).then(|| {
+        let (outward, returns) =
+            (if side == Side::Cols { 1.0 } else { -1.0 }, payoffs.exact_times(side.other(), strategy));
+        let worst = payoffs.global_max(side.other(), |at| outward * returns[at].rounded(outward));
+        outward * quotient(worst, total.rounded(-worst.signum()), 1.0) + 0.0
+    })
 }

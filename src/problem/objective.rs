@@ -1,6 +1,7 @@
 //! Bounds on an optimum, and how they and a point read in the user's terms.
 
 use crate::solution::relative_gap;
+use crate::sparse::Side;
 
 /// An interval around an optimum. In a mixed problem one end is only the objective of a point that
 /// may miss its rows, and the ends may have crossed.
@@ -46,6 +47,13 @@ impl Bounds {
         relative_gap(lower, upper)
     }
 
+    /// How many times that gap, or what the violations are worth, is above `eps`.
+    fn relative_excess(self, eps: f64) -> f64 {
+        let Self { lower, upper, miss } = self;
+        let overdraft = if miss.overdraft > 0.0 { miss.overdraft / (eps * lower.abs().min(upper.abs())) } else { 0.0 };
+        (self.reported_gap() / eps).max(overdraft)
+    }
+
     /// The interval around `offset + factor * optimum`.
     pub fn mapped(self, factor: f64, offset: f64) -> Self {
         let (a, b) = (offset + factor * self.lower, offset + factor * self.upper);
@@ -72,6 +80,13 @@ pub(crate) struct Answer {
     pub bounds: Bounds,
 }
 
+impl Answer {
+    /// The primal vector for the columns, and the dual one for the rows.
+    pub fn vector(&self, side: Side) -> &[f64] {
+        if side == Side::Cols { &self.primal } else { &self.dual }
+    }
+}
+
 /// The user's objective as a function of the packing form's optimum.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Objective {
@@ -95,12 +110,18 @@ impl Objective {
     /// 1e-10) times the magnitude instead.
     pub fn excess(&self, bounds: Bounds, eps: f64) -> f64 {
         let Bounds { lower, upper, miss } = bounds;
-        let relative = bounds.reported_gap() / eps;
         let allowed = (eps * eps).max(1e-10) * (self.magnitude + miss.magnitude);
         // A point that misses its rows may be past an optimum of zero, by about its overdraft.
         let holds_zero = lower.min(upper) <= 2.0 * miss.overdraft && lower.max(upper) >= -2.0 * miss.overdraft;
         let from_zero = (lower.max(upper).max(0.0) - lower.min(upper).min(0.0)) / allowed;
-        let overdraft = if miss.overdraft > 0.0 { miss.overdraft / (eps * lower.abs().min(upper.abs())) } else { 0.0 };
-        relative.max(overdraft).min(if holds_zero && allowed > 0.0 { from_zero } else { f64::INFINITY })
+        bounds.relative_excess(eps).min(if holds_zero && allowed > 0.0 { from_zero } else { f64::INFINITY })
+    }
+
+    /// As [`Self::excess`], but an absolute gap, if there is one, is enough and replaces the rule for zero.
+    pub fn excess_within(&self, bounds: Bounds, eps: f64, abs_gap: Option<f64>) -> f64 {
+        let Some(abs_gap) = abs_gap else { return self.excess(bounds, eps) };
+        let width = (bounds.upper - bounds.lower).abs();
+        let absolute = if width.is_finite() { width.max(bounds.miss.overdraft) / abs_gap } else { f64::INFINITY };
+        bounds.relative_excess(eps).min(absolute)
     }
 }

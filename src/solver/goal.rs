@@ -48,14 +48,18 @@ impl<'a> Goal<'a> {
             SecondLook::Under { tolerance, .. } => tolerance.min(self.standard_tolerance),
             SecondLook::Unused | SecondLook::Over => self.standard_tolerance,
         };
-        let of_gap = self.lowered.objective.excess(self.user_bounds(standard), self.settings.eps);
+        let of_gap = self.gap_excess(self.user_bounds(standard));
         of_gap.max(standard.miss.violation / tolerance)
     }
 
+    fn gap_excess(&self, user: Bounds) -> f64 {
+        self.lowered.objective.excess_within(user, self.settings.eps, self.settings.abs_gap)
+    }
+
     /// Whether the user's settings are met. A problem with an endless column only has to be feasible.
-    pub fn is_met(&self, Answer { bounds, .. }: &Answer) -> bool {
-        let has_gap = || self.lowered.objective.excess(*bounds, self.settings.eps) <= 1.0;
-        bounds.miss.violation <= self.settings.tolerance && (self.lowered.endless_column.is_some() || has_gap())
+    pub fn is_met(&self, bounds: Bounds) -> bool {
+        let is_endless = !self.lowered.endless_columns.is_empty();
+        bounds.miss.violation <= self.settings.tolerance && (is_endless || self.gap_excess(bounds) <= 1.0)
     }
 
     /// Whether to end with an answer whose rows were off by `violation` in the standard problem. If
@@ -66,10 +70,11 @@ impl<'a> Goal<'a> {
             // A shift has made some limit larger than the user's.
             self.standard_tolerance = 0.5 * tolerance * violation / seen;
         }
-        if !self.is_met(answer) {
+        if !self.is_met(answer.bounds) {
             return false;
         }
-        let allowed = HIDDEN_SHARE * self.settings.eps * answer.objective.abs();
+        let allowed =
+            HIDDEN_SHARE * (self.settings.eps * answer.objective.abs()).max(self.settings.abs_gap.unwrap_or(0.0));
         if matches!(self.second_look, SecondLook::Unused) && violation > 0.0 && allowed > 0.0 {
             let tolerance = (allowed / self.lowered.lp.largest_stake()).max(LEAST_TOLERANCE);
             if violation > tolerance {

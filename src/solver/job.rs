@@ -119,21 +119,23 @@ impl Job {
         }
     }
 
-    pub fn without_optimum(&self, NoOptimum(status, witness): NoOptimum, label: &Label) -> Result<Solution> {
+    pub fn without_optimum(&self, NoOptimum(status, witnesses): NoOptimum, label: &Label) -> Result<Solution> {
+        let witness = witnesses[0];
         let weights = if status == Status::Infeasible { self.problem.conflict_at(witness) } else { Some(Vec::new()) };
         let weights = weights.ok_or_else(|| {
             Error::input(format!(
                 "{witness} is too near its limit for f64 to tell whether it can be met; shift the variables with huge bounds towards 0"
             ))
         })?;
-        Ok(self.witnessed(status, witness, &weights, 0, label))
+        Ok(self.witnessed(status, witnesses, &weights, 0, label))
     }
 
     /// The solution of a problem without an optimum. `weights` has one for each row, or none.
+    /// With no `witnesses`, the proof is a conflict of rows.
     pub fn witnessed(
         &self,
         status: Status,
-        witness: Witness,
+        witnesses: Vec<Witness>,
         weights: &[f64],
         iterations: u64,
         label: &Label,
@@ -143,7 +145,8 @@ impl Job {
         let mut conflict: Vec<(usize, f64)> = weights.iter().copied().enumerate().filter(|row| row.1 != 0.0).collect();
         conflict.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
         Solution {
-            witness: Some(witness),
+            witness: Some(witnesses.first().copied().unwrap_or(Witness::Conflict)),
+            witnesses,
             conflict,
             worst_violation: f64::NAN,
             ..self.solution(status, answer, iterations, label)
@@ -177,6 +180,7 @@ impl Job {
             gap: bounds.reported_gap(),
             worst_violation: bounds.miss.violation,
             witness: None,
+            witnesses: Vec::new(),
             conflict: Vec::new(),
             iterations,
             method: self.options.settings.method,

@@ -10,6 +10,7 @@ mod live;
 mod previews;
 mod proof;
 mod race;
+mod rounding;
 mod session;
 mod termination;
 #[cfg(test)]

@@ -9,11 +9,12 @@ use super::job::Job;
 use super::previews::Previews;
 use super::proof::Prover;
 use super::race::Race;
+use super::rounding;
 use crate::error::{Error, Result};
 use crate::method::{Incumbent, Outlook, Pace, Supervisor};
 use crate::problem::{Answer, Bounds, Lowered};
 use crate::settings::Backend;
-use crate::solution::{Progress, Solution, Status, Witness};
+use crate::solution::{Progress, Solution, Status};
 use crate::sparse::{Communicator, ReduceOp, Sides};
 use crate::standard::Standard;
 
@@ -126,13 +127,7 @@ impl<'a> Termination<'a> {
 
     pub fn conclude(mut self, status: Status, incumbent: &Incumbent) -> Result<Solution> {
         if let Some(weights) = &self.conflict {
-            return Ok(self.job.witnessed(
-                Status::Infeasible,
-                Witness::Conflict,
-                weights,
-                incumbent.iterations,
-                &self.label,
-            ));
+            return Ok(self.job.witnessed(Status::Infeasible, Vec::new(), weights, incumbent.iterations, &self.label));
         }
         // Only a stop that depends on the clock may use the previews, which do too.
         let repeats = matches!(status, Status::IterationLimit | Status::Stalled);
@@ -142,11 +137,12 @@ impl<'a> Termination<'a> {
             incumbent.shown()
         };
         let mut answer = self.solved.take().unwrap_or_else(|| self.prover().answer(proofs));
-        let is_solved = self.goal.is_met(&answer);
-        if let Some(col) = self.lowered.endless_column.filter(|_| is_solved) {
+        let is_solved = self.goal.is_met(answer.bounds);
+        let is_endless = !self.lowered.endless_columns.is_empty();
+        if is_endless && is_solved {
             return Ok(self.job.witnessed(
                 Status::Unbounded,
-                Witness::Column(col),
+                self.lowered.endless_columns.clone(),
                 &[],
                 incumbent.iterations,
                 &self.label,
@@ -154,17 +150,23 @@ impl<'a> Termination<'a> {
         }
         if self.lowered.lp.is_mixed() && is_solved && answer.bounds.miss.violation > 0.0 {
             let passes = SETTLING_PASSES + incumbent.iterations / ITERATIONS_PER_PASS;
-            answer = self.prover().exactly_feasible(&answer, passes, |it| self.goal.is_met(it)).unwrap_or(answer);
+            answer =
+                self.prover().exactly_feasible(&answer, passes, |it| self.goal.is_met(it.bounds)).unwrap_or(answer);
         }
         let is_in_range = answer.bounds.lower.is_finite() && answer.bounds.upper.is_finite();
-        if !is_in_range && self.lowered.endless_column.is_none() {
+        if !is_in_range && !is_endless {
             return Err(Error::input(
                 "the optimum or a variable is beyond the range of f64; rescale the costs or the right-hand sides",
             ));
         }
         // A paper's method that is cut short says so; it is `solved` only if it had nothing to do.
         let aims_at_gap = self.job.options.settings.method.aims_at_gap() || status == Status::Stalled;
-        let status = if aims_at_gap && is_solved { Status::Solved } else { status };
+        // Its vectors are also left as it made them.
+        if aims_at_gap && !is_endless {
+            let stays_solved = |bounds| !is_solved || self.goal.is_met(bounds);
+            rounding::round(self.lowered, &self.job.problem.matrix, &mut answer, incumbent.iterations, stays_solved);
+        }
+        let status = if aims_at_gap && self.goal.is_met(answer.bounds) { Status::Solved } else { status };
         Ok(self.job.solution(status, answer, incumbent.iterations, &self.label))
     }
 }

@@ -13,4 +13,5 @@ mod sandbox;
 #[cfg(unix)]
 mod signals;
 mod stored;
+mod summary;
 mod verify;

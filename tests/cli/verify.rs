@@ -19,7 +19,7 @@ fn a_feasible_pair_exits_0_with_its_gap() {
     let report = sandbox.run(&format!("{VERIFY} --dual y.txt --json"), 0).json();
     let figures = ["feasible", "objective", "lower_bound", "upper_bound", "gap"].map(|key| &report[key]);
     assert_eq!(json!(figures), json!([true, 8.0, 8.0, 12.0, 0.5]));
-    assert!(sandbox.run(&format!("{VERIFY} --dual y.txt"), 0).stdout.contains("between 8 and 12 (gap 50%)"));
+    assert!(sandbox.run(&format!("{VERIFY} --dual y.txt"), 0).stdout.contains("between 8 and 12 (gap 0.5)"));
 
     let alone = sandbox.run(&format!("{VERIFY} --json"), 0).json();
     assert!(alone["lower_bound"] == 8.0 && alone["upper_bound"].is_null() && alone["dual"].is_null());
@@ -33,7 +33,7 @@ fn an_infeasible_vector_exits_3_with_its_worst_violation() {
     let worst =
         json!({"condition": "row", "place": place, "value": 9.0, "limit": 6.0, "absolute": 3.0, "relative": 0.5});
     assert_eq!(report["primal"]["worst_violation"], worst);
-    assert!(sandbox.run(VERIFY, 3).stdout.contains("row 2 sums to 9, above 6 by 3 (50%)"));
+    assert!(sandbox.run(VERIFY, 3).stdout.contains("row 2 sums to 9, above 6 by 3 (relative 0.5)"));
 
     let ended = holding("4\n0\n", "1.5\n0\n").run(&format!("{VERIFY} --dual y.txt"), 3);
     assert!(ended.stdout.contains("column 1 is priced at 1.5, below 3"), "{}", ended.stdout);

@@ -1,5 +1,6 @@
 //! Tests of the library through its public interface.
 
+mod answers;
 mod auto;
 #[cfg(feature = "formats")]
 mod checkpoint;

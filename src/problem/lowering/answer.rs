@@ -58,15 +58,7 @@ impl Lowered {
         }
         let (primal, dual) = (self.primal(point.cols), self.dual(point.rows));
         let Some(auditor) = &self.auditor else { return self.unaudited_answer(primal, dual, proven) };
-        let Audit { objective, violation, bound } = match auditor {
-            Auditor::Problem(identity) => identity.audit(&primal, &dual),
-            Auditor::Model => {
-                let whole = |side, part: &[f64]| problem.matrix.gather(side, part.to_vec());
-                let (primal, dual) = (whole(Side::Cols, &primal), whole(Side::Rows, &dual));
-                let audit = problem.rewriting.as_ref().map(|rewriting| rewriting.audit(&primal, &dual));
-                problem.matrix.communicator().broadcast(&[audit.unwrap_or_default()])[0]
-            }
-        };
+        let Audit { objective, violation, bound } = self.audit(auditor, &primal, &dual);
         let sign = problem.sense().sign();
         let reached = if violation > 0.0 { objective.nearest() } else { objective.rounded(sign) };
         let (lower, upper) = if sign > 0.0 { (bound, reached) } else { (reached, bound) };
@@ -76,7 +68,20 @@ impl Lowered {
         Answer { primal, dual, objective: objective.nearest(), bounds }
     }
 
-    /// That of a pure problem without lower bounds, in which no terms cancel.
+    pub(super) fn audit(&self, auditor: &Auditor, primal: &[f64], dual: &[f64]) -> Audit {
+        let Problem { matrix, rewriting, .. } = &self.problem;
+        match auditor {
+            Auditor::Problem(identity) => identity.audit(primal, dual),
+            Auditor::Model => {
+                let whole = |side, part: &[f64]| matrix.gather(side, part.to_vec());
+                let (primal, dual) = (whole(Side::Cols, primal), whole(Side::Rows, dual));
+                let audit = rewriting.as_ref().map(|rewriting| rewriting.audit(&primal, &dual));
+                matrix.communicator().broadcast(&[audit.unwrap_or_default()])[0]
+            }
+        }
+    }
+
+    /// The answer to a pure problem without lower bounds, in which no terms cancel.
     fn unaudited_answer(&self, primal: Vec<f64>, dual: Vec<f64>, proven: Bounds) -> Answer {
         let problem = &self.problem;
         let cost = problem.cost_of(&primal);

@@ -38,12 +38,12 @@ impl Lowered {
         Ok(())
     }
 
-    /// Finds a column that gains without end, and fixes those without a lower bound, which have no entries.
+    /// Finds the columns that gain without end, and fixes those without a lower bound, which have no entries.
     fn settle_endless_columns(&mut self) {
         let (problem, gains) = (self.problem.clone(), Arc::clone(&self.lp.rhs.cols));
         let matrix = &problem.matrix;
         let is_limited = matrix.largest(Side::Cols, &map(&problem.rhs, |ceiling| f64::from(ceiling.is_finite())));
-        self.endless_column = matrix.global_first(Side::Cols, |col| {
+        self.endless_columns = self.witnesses(Side::Cols, |col| {
             let (lower, upper) = problem.bounds_of(col);
             if gains[col] > 0.0 {
                 upper.is_infinite() && is_limited[col] == 0.0
@@ -57,7 +57,7 @@ impl Lowered {
                 lower.is_infinite().then(|| if gains[col] > 0.0 && upper.is_finite() { upper } else { upper.min(0.0) })
             });
         }
-        if self.endless_column.is_some() {
+        if !self.endless_columns.is_empty() {
             self.lp.rhs.cols = Arc::new(vec![0.0; gains.len()]);
             self.objective = Objective { offset: 0.0, magnitude: 0.0, ..self.objective };
         }

@@ -1,6 +1,7 @@
 //! From the user's problem to an [`Lp`] in the same units, and from its points back to answers.
 
 mod answer;
+mod exact;
 mod mixed;
 mod pure;
 
@@ -11,9 +12,8 @@ use super::{Kind, Lp, Objective, Problem, Rewriting, game};
 use crate::solution::{Status, Witness};
 use crate::sparse::{Side, Sides, Sum, added, tabulate, update};
 
-/// Why a problem has no optimum.
-#[derive(Clone, Copy)]
-pub(crate) struct NoOptimum(pub Status, pub Witness);
+/// Why a problem has no optimum: the rows or the columns, at least one, of which each alone shows it.
+pub(crate) struct NoOptimum(pub Status, pub Vec<Witness>);
 
 /// A problem with its lower bounds shifted out, turned so that its packing side is the columns.
 pub(crate) struct Lowered {
@@ -24,8 +24,8 @@ pub(crate) struct Lowered {
     primal_side: Side,
     /// [`Lp::rounding`], computed once.
     pub rounding: f64,
-    /// A column of a mixed problem that gains without end if the rows can be met. The [`Lp`] then has no costs.
-    pub endless_column: Option<usize>,
+    /// The columns of a mixed problem that gain without end if the rows can be met. With any, the [`Lp`] has no costs.
+    pub endless_columns: Vec<Witness>,
     /// What turns each row's y into the user's dual, unless that is 1.
     dual_factors: Option<Vec<f64>>,
     /// Whether a row is missed by the rounding of its data.
@@ -49,9 +49,18 @@ impl Lowered {
             Kind::Packing | Kind::Covering | Kind::Mixed => Self::turned(&problem),
         };
         let rounding = lp.rounding();
-        let (endless_column, dual_factors, has_forgiven, auditor) = Default::default();
-        let mut lowered =
-            Self { problem, lp, objective, primal_side, rounding, endless_column, dual_factors, has_forgiven, auditor };
+        let (endless_columns, dual_factors, has_forgiven, auditor) = Default::default();
+        let mut lowered = Self {
+            problem,
+            lp,
+            objective,
+            primal_side,
+            rounding,
+            endless_columns,
+            dual_factors,
+            has_forgiven,
+            auditor,
+        };
         match lowered.problem.kind {
             Kind::Game => return Ok(lowered),
             Kind::Mixed => lowered.lower_mixed()?,
@@ -94,10 +103,21 @@ impl Lowered {
         self.primal_side
     }
 
-    /// Fails with the first line of `side` at which `test` holds.
+    /// The lines of `side`, over all ranks, at which `test` holds.
+    fn witnesses(&self, side: Side, test: impl Fn(usize) -> bool + Sync) -> Vec<Witness> {
+        let matrix = &self.problem.matrix;
+        if !matrix.global_any(side, &test) {
+            return Vec::new();
+        }
+        let own: Vec<usize> = (0..matrix.len(side)).filter(|&at| test(at)).map(|at| matrix.offset(side) + at).collect();
+        let all = if side == matrix.major() { matrix.communicator().exchange(|_| &own).concat() } else { own };
+        all.into_iter().map(if side == Side::Rows { Witness::Row } else { Witness::Column }).collect()
+    }
+
+    /// Fails if there are any.
     fn refuse(&self, status: Status, side: Side, test: impl Fn(usize) -> bool + Sync) -> Result<(), NoOptimum> {
-        let witness = if side == Side::Rows { Witness::Row } else { Witness::Column };
-        self.problem.matrix.global_first(side, test).map_or(Ok(()), |at| Err(NoOptimum(status, witness(at))))
+        let witnesses = self.witnesses(side, test);
+        if witnesses.is_empty() { Ok(()) } else { Err(NoOptimum(status, witnesses)) }
     }
 
     fn refuse_crossed_bounds(&self) -> Result<(), NoOptimum> {

@@ -22,23 +22,15 @@ impl Lowered {
         Ok(())
     }
 
-    /// Also refuses a profitable column that nothing limits.
     fn refuse_overloaded_rows(&mut self) -> Result<(), NoOptimum> {
         match &self.problem.lower {
-            Some(lower) => self.refuse_missed_rows(&self.problem.matrix.exact_times(Side::Rows, lower), -1.0)?,
-            None => self.refuse(Status::Infeasible, Side::Rows, |row| self.problem.rhs[row] < 0.0)?,
+            Some(lower) => self.refuse_missed_rows(&self.problem.matrix.exact_times(Side::Rows, lower), -1.0),
+            None => self.refuse(Status::Infeasible, Side::Rows, |row| self.problem.rhs[row] < 0.0),
         }
-        let Problem { matrix, costs, .. } = &self.problem;
-        if matrix.shortest_line(Side::Cols) > 0.0 {
-            return Ok(());
-        }
-        let counts = matrix.counts(Side::Cols);
-        let is_free = |col: usize| self.problem.bounds_of(col).1.is_infinite();
-        self.refuse(Status::Unbounded, Side::Cols, |col| counts[col] == 0.0 && costs[col] > 0.0 && is_free(col))
     }
 
     /// Fixes each variable that no row holds back from its best bound: one with a negative cost,
-    /// or with neither entries nor a lower bound.
+    /// or with neither entries nor a lower bound. Refuses the profitable columns that nothing limits.
     fn fix_unopposed_columns(&mut self) -> Result<(), NoOptimum> {
         let problem = self.problem.clone();
         let Problem { matrix, costs, kind, .. } = &problem;
@@ -51,8 +43,17 @@ impl Lowered {
                 _ => lower,
             })
         };
-        if matrix.global_any(Side::Cols, is_unopposed) {
-            self.refuse(Status::Unbounded, Side::Cols, |col| fixed_value(col).is_some_and(f64::is_infinite))?;
+        let has_unopposed = matrix.global_any(Side::Cols, is_unopposed);
+        let counts =
+            (*kind == Kind::Packing && matrix.shortest_line(Side::Cols) == 0.0).then(|| matrix.counts(Side::Cols));
+        if has_unopposed || counts.is_some() {
+            let is_empty = |col: usize| counts.as_ref().is_some_and(|counts| counts[col] == 0.0);
+            self.refuse(Status::Unbounded, Side::Cols, |col| {
+                fixed_value(col).is_some_and(f64::is_infinite)
+                    || (is_empty(col) && costs[col] > 0.0 && problem.bounds_of(col).1.is_infinite())
+            })?;
+        }
+        if has_unopposed {
             self.lp.rhs[self.primal_side] = Arc::new(map(costs, |cost| cost.max(0.0)));
             self.fix_columns(fixed_value);
         }

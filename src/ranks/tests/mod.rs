@@ -74,7 +74,7 @@ impl Case {
         let figures = |it: &Solution| (it.status, it.iterations, it.lower_bound, it.upper_bound, it.witness);
         assert!(answers.iter().all(|answer| figures(answer) == figures(&answers[0])), "the ranks disagree");
         let (split, alone) = (answers.swap_remove(0), solve(&whole, settings).unwrap());
-        assert_eq!((split.status, split.witness), (alone.status, alone.witness));
+        assert_eq!((split.status, split.witness, &split.witnesses), (alone.status, alone.witness, &alone.witnesses));
         if split.witness.is_none() {
             assert!(split.lower_bound <= alone.upper_bound && alone.lower_bound <= split.upper_bound);
             let verified =
@@ -219,6 +219,18 @@ fn a_witness_is_numbered_in_the_whole_matrix() {
     assert_eq!(case.check(3, &on(Backend::Cpu, 1e-3)).0.witness, Some(Witness::Column(3)));
     let case = Case::new(format!("{GENERAL}5 2 4\n1 1 1\n2 1 1\n3 2 1\n5 2 1\n"), ProblemKind::Covering);
     assert_eq!(case.check(3, &on(Backend::Cpu, 1e-3)).0.witness, Some(Witness::Row(3)));
+}
+
+#[test]
+fn witnesses_are_gathered_and_vectors_rounded_across_ranks() {
+    let case = Case::new(format!("{GENERAL}7 2 3\n2 1 1\n4 2 1\n6 2 1\n"), ProblemKind::Covering);
+    assert_eq!(case.check(3, &on(Backend::Cpu, 1e-3)).0.witnesses, [0, 2, 4, 6].map(Witness::Row));
+    for (entry, share) in [(1, 0.5), (2, 0.25)] {
+        let ring: String = (1..=9).map(|at| format!("{at} {at} {entry}\n{at} {} {entry}\n", at % 9 + 1)).collect();
+        let case = Case::new(format!("{GENERAL}9 9 18\n{ring}"), ProblemKind::Covering);
+        let (split, _) = case.check(3, &on(Backend::Cpu, 1e-6));
+        assert_eq!((split.primal, split.dual, split.gap), (vec![share; 9], vec![share; 9], 0.0));
+    }
 }
 
 #[test]

@@ -1,0 +1,74 @@
+//! Why a problem has no optimum, in the user's names.
+
+use poslp_gpu::{Kind, Solution, Status, Witness};
+use serde::Serialize;
+
+use super::input::{Axis, Input, Place};
+use super::words;
+
+/// The most rows or columns that a message names.
+const NAMED: usize = 8;
+
+/// A row of a conflict.
+#[derive(Serialize)]
+pub struct Weighted {
+    #[serde(flatten)]
+    row: Place,
+    weight: f64,
+}
+
+/// The rows or columns of which each alone leaves no optimum.
+pub fn places(input: &Input, solution: &Solution) -> impl Iterator<Item = Place> {
+    solution.witnesses.iter().filter_map(|witness| match *witness {
+        Witness::Row(row) => Some(input.row(row)),
+        Witness::Column(col) => Some(input.column(col)),
+        _ => None,
+    })
+}
+
+pub fn conflict(input: &Input, solution: &Solution) -> impl Iterator<Item = Weighted> {
+    solution.conflict.iter().map(|&(row, weight)| Weighted { row: input.row(row), weight })
+}
+
+/// The proof in a few words.
+pub fn proof(input: &Input, solution: &Solution) -> String {
+    match (places(input, solution).next(), solution.witnesses.len() as u64) {
+        (None, _) => format!("a conflict of {} proves", words::count(solution.conflict.len() as u64, "row")),
+        (Some(place), 1) => format!("{place} proves"),
+        (Some(place), count) => format!("{place} and {} prove", words::count(count - 1, "other")),
+    }
+}
+
+pub fn explain(input: &Input, solution: &Solution) -> String {
+    let Some(first) = places(input, solution).next() else { return explain_conflict(input, solution) };
+    let count = solution.witnesses.len();
+    let noun = if matches!(first.axis, Axis::Row) { "row" } else { "column" };
+    let place = if count == 1 { first.to_string() } else { format!("each of {}", words::count(count as u64, noun)) };
+    let cause = match (solution.status, first.axis, input.problem().kind()) {
+        (Status::Unbounded, ..) => format!("{place} improves the objective, and no row or bound limits it"),
+        (_, Axis::Column, _) => format!("the lower bound of {place} is above its upper bound"),
+        (.., Kind::Covering) => {
+            let (rows, each) = if count == 1 { (place, "it") } else { (words::count(count as u64, noun), "each") };
+            format!("{rows} cannot be covered, since {each} has no entry or its columns' bounds are too low")
+        }
+        (.., Kind::Packing) => format!("{place} is overloaded even with every column at its lower bound"),
+        _ => format!("{place} has limits that cross, or that no values within the columns' bounds can meet"),
+    };
+    if count == 1 { cause } else { format!("{cause}: {}", first_few(places(input, solution), count, "more")) }
+}
+
+fn explain_conflict(input: &Input, solution: &Solution) -> String {
+    let describe = |Weighted { row, weight }| {
+        let side = if weight > 0.0 { "lower" } else { "upper" };
+        format!("{row} at its {side} limit with weight {}", words::digits(weight.abs(), 4))
+    };
+    let rows = first_few(conflict(input, solution).map(describe), solution.conflict.len(), "more, none heavier");
+    format!("these rows cannot all be met: {rows}")
+}
+
+/// The first of `count` items, and how many `others` there are.
+fn first_few(items: impl Iterator<Item = impl ToString>, count: usize, others: &str) -> String {
+    let mut named: Vec<String> = items.take(NAMED).map(|item| item.to_string()).collect();
+    named.extend((count > NAMED).then(|| format!("and {} {others}", words::grouped((count - NAMED) as u64))));
+    named.join(", ")
+}
