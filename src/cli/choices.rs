@@ -7,7 +7,7 @@ use super::words;
 
 /// The most rows or columns that are named for one vector.
 const NAMED: usize = 10;
-/// A value below this share of the largest is counted, but not named.
+/// A value below this, and below this share of the largest, is counted, but not named.
 const NEGLIGIBLE: f64 = 1e-8;
 /// A value that is further than this from 0 and from 1 is a share.
 const WHOLE: f64 = 1e-6;
@@ -35,8 +35,8 @@ impl Largest {
                 to_beat = kept.get(NAMED - 1).map_or(0.0, |last| last.1.abs() as f32);
             }
         }
-        let largest = kept.iter().fold(0.0, |largest, it| it.1.abs().max(largest));
-        kept.retain(|it| it.1.abs() >= NEGLIGIBLE * largest);
+        let largest = kept.iter().fold(0.0_f64, |largest, it| it.1.abs().max(largest));
+        kept.retain(|it| it.1.abs() >= NEGLIGIBLE * largest.min(1.0));
         Self { kept, nonzeros }
     }
 }
@@ -72,14 +72,15 @@ fn list(
     let width = named.iter().map(|it| it.0.chars().count()).max().unwrap_or(0);
     let (used, all) = (words::grouped(nonzeros as u64), words::count(values.len() as u64, noun));
     let mut lines = vec![(label, format!("{uses} {used} of {all}"))];
-    lines.extend(named.iter().map(|(name, value)| match value.as_str() {
-        "1" => ("", format!("  {name}")),
-        _ => ("", format!("  {name:width$}  {value}")),
+    let are_ones = named.iter().all(|it| it.1 == "1");
+    lines.extend(named.iter().map(|(name, value)| match are_ones {
+        true => ("", format!("  {name}")),
+        false => ("", format!("  {name:width$}  {value}")),
     }));
     if nonzeros > named.len() {
-        let are_ones = named.len() == NAMED && named.iter().all(|it| it.1 == "1");
+        let may_be_ones = are_ones && named.len() == NAMED;
         let more = words::grouped((nonzeros - named.len()) as u64);
-        lines.push(("", format!("  and {more} more{}", if are_ones { "" } else { ", none larger" })));
+        lines.push(("", format!("  and {more} more{}", if may_be_ones { "" } else { ", none larger" })));
     }
     lines
 }
@@ -102,7 +103,7 @@ mod tests {
         let texts = |values: &[f64]| -> Vec<String> {
             list("", "uses", "set", values, |at| format!("s{at}")).into_iter().map(|it| it.1.trim().into()).collect()
         };
-        let mixed = ["uses 4 of 5 sets", "s0  0.5", "s2", "s4  -12", "and 1 more, none larger"];
+        let mixed = ["uses 4 of 5 sets", "s0  0.5", "s2  1", "s4  -12", "and 1 more, none larger"];
         assert_eq!(texts(&[0.5, 0.0, 1.0, 1e-9, -12.0]), mixed);
         let ones = texts(&[1.0; 1500]);
         assert_eq!([&ones[1], &ones[10], &ones[11]], ["s0", "s9", "and 1,490 more"]);

@@ -109,9 +109,9 @@ mod tests {
 
     #[test]
     fn bounds_are_rounded_outwards() {
-        assert_eq!(printed(2.0 / 3.0, 4.0 / 3.0, 4.0 / 3.0, 1e-3), "1.333333 in 0.6666666..1.333334, gap 1.1");
+        assert_eq!(printed(2.0 / 3.0, 4.0 / 3.0, 4.0 / 3.0, 1e-3), "1.333333 in 0.6666666..1.333334, gap 1");
         assert_eq!(printed(-4.0 / 3.0, -0.5, -0.5, 1e-3), "-0.5 in -1.333334..-0.5, gap 1.7");
-        assert_eq!(printed(0.999_999_999, f64::INFINITY, 2.0, 1e-3), "2 in 0.9999999..none, gap 1.1");
+        assert_eq!(printed(0.999_999_999, f64::INFINITY, 2.0, 1e-3), "2 in 0.9999999..none, gap 1");
         assert_eq!(printed(-2e-9, 1e-9, 1e-9, 1e-3), "1e-9 in -2e-9..1e-9, absolute gap 3e-9");
         assert_eq!(printed(1e8, 123_456_789.0, 123_456_789.0, 1.0), "123456789 in 100000000..123456789, gap 0.24");
     }

@@ -23,7 +23,7 @@ fn the_answer_is_named_and_written_in_round_values() {
     sandbox
         .write("m.lp", "min\n 2 oats + 9 figs + 3 milk\nst\n fibre: oats + figs >= 1\n fat: 2 milk + figs >= 5\nend\n");
     let summary = sandbox.run("run m.lp --eps 1e-7 --primal x.csv --dual y.csv", 0).stdout;
-    assert_lists(&summary, &["proven to be 9.5", "uses 2 of 3 columns", "oats", "milk 2.5"]);
+    assert_lists(&summary, &["proven to be 9.5", "uses 2 of 3 columns", "oats 1", "milk 2.5"]);
     assert_eq!(sandbox.read("x.csv"), "name,value\noats,1\nfigs,0\nmilk,2.5\n");
     assert_eq!(sandbox.read("y.csv"), "name,value\nfibre,2\nfat,1.5\n");
     assert!(summary.contains("the gap is within 1e-7") && !summary.contains("Next"), "{summary}");

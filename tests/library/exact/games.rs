@@ -18,6 +18,7 @@ proptest! {
         scale in prop::sample::select(&[1.0, 1e-9, 1e12][..]),
         backend in prop::sample::select(&BACKENDS[..]),
         limit in 0..200_u64,
+        is_whole: bool,
     ) {
         let random = &mut fastrand::Rng::with_seed(seed);
         let (rows, cols) = (random.usize(1..9), random.usize(1..9));
@@ -25,7 +26,9 @@ proptest! {
         let mut entries = TriMat::new((rows, cols));
         for (row, payoffs) in payoffs.iter_mut().enumerate() {
             for (col, payoff) in payoffs.iter_mut().enumerate() {
-                *payoff = scale * (least_payoff + random.f64()) * f64::from(random.u8(..4) > 0);
+                // Few whole payoffs often give round strategies.
+                let drawn = least_payoff + random.f64();
+                *payoff = scale * if is_whole { (3.0 * drawn).round() } else { drawn } * f64::from(random.u8(..4) > 0);
                 entries.add_triplet(row, col, *payoff);
             }
         }
