@@ -155,8 +155,8 @@ impl Solution {
     }
 
     /// Whether it is proven that no answer exists: by a [`Self::witness`], or by a search for whole
-    /// numbers that left nothing out. Both bounds are then the same infinity, and the status is
-    /// [`Status::Stalled`].
+    /// numbers that left nothing out. After such a search both bounds are the same infinity, and the
+    /// status is [`Status::Stalled`].
     pub fn is_refuted(&self) -> bool {
         self.status == Status::Infeasible || self.lower_bound == f64::INFINITY || self.upper_bound == f64::NEG_INFINITY
     }

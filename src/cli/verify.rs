@@ -58,7 +58,11 @@ pub fn main(args: VerifyArgs) -> Result<Exit, Failure> {
     input.print_notices();
     let Some(primal) = &input.primal else { return check_proof(&input, &args.dual.unwrap_or_default(), args.json) };
     let is_mixed = input.problem().kind() == Kind::Mixed;
-    let default = if is_mixed && !is_integer { Settings::DEFAULT_TOLERANCE } else { Verification::DEFAULT_TOLERANCE };
+    let default = if is_mixed && (!is_integer || input.problem().has_continuous_columns()) {
+        Settings::DEFAULT_TOLERANCE
+    } else {
+        Verification::DEFAULT_TOLERANCE
+    };
     let tolerance = args.tolerance.unwrap_or(default);
     let verify = if is_integer { Problem::verify_integer } else { Problem::verify };
     let found = verify(input.problem(), primal, input.dual.as_deref(), tolerance)?;

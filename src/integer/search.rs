@@ -12,6 +12,7 @@ use super::tactic::Relax;
 use super::workshop::{Presolved, Workshop};
 use super::{flow, matching};
 use crate::problem::{Bounds, Miss, Objective, Problem};
+use crate::settings::Settings;
 use crate::sparse::{Pair, Sum};
 
 /// A better answer is better by this share of the objective, or by a step of the grid if that is more.
@@ -22,6 +23,7 @@ pub(crate) struct Search {
     statement: Statement,
     grid: Grid,
     eps: f64,
+    abs_gap: Option<f64>,
     /// The least size of a term of the objective, which gives an optimum of zero a scale.
     least_term: f64,
     best: Option<Checked>,
@@ -35,7 +37,7 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(problem: &Problem, eps: f64, tolerance: f64) -> Self {
+    pub fn new(problem: &Problem, &Settings { eps, abs_gap, tolerance, .. }: &Settings) -> Self {
         let statement = Statement::new(problem, tolerance);
         let terms = statement.program.costs.iter().filter(|&&cost| cost != 0.0).map(|cost| cost.abs());
         let least_term = terms.reduce(f64::min).unwrap_or(0.0);
@@ -45,6 +47,7 @@ impl Search {
             statement,
             grid,
             eps,
+            abs_gap,
             least_term,
             best: None,
             bound,
@@ -83,7 +86,8 @@ impl Search {
 
     pub fn is_solved(&self) -> bool {
         let objective = Objective { reciprocal: false, factor: 1.0, offset: 0.0, magnitude: 0.0 };
-        self.best.is_some() && (self.is_endless() || objective.excess(self.bounds(), self.eps) <= 1.0)
+        self.best.is_some()
+            && (self.is_endless() || objective.excess_within(self.bounds(), self.eps, self.abs_gap) <= 1.0)
     }
 
     /// Whether it is proven that there is no whole answer.

@@ -189,6 +189,11 @@ impl Problem {
         Ok(self)
     }
 
+    /// Whether [`Settings::integer`](crate::Settings::integer) leaves some columns fractional.
+    pub fn has_continuous_columns(&self) -> bool {
+        self.integer.as_ref().is_some_and(|marks| marks.contains(&false))
+    }
+
     /// Whether a column is whole in a solve that asks for whole numbers.
     pub(crate) fn is_integer(&self, col: usize) -> bool {
         self.integer.as_ref().is_none_or(|marks| marks[col])

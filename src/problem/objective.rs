@@ -108,7 +108,7 @@ impl Objective {
     ///
     /// An interval that holds zero has no relative gap, and is held to `eps` squared (at least
     /// 1e-10) times the magnitude instead.
-    pub fn excess(&self, bounds: Bounds, eps: f64) -> f64 {
+    fn excess(&self, bounds: Bounds, eps: f64) -> f64 {
         let Bounds { lower, upper, miss } = bounds;
         let allowed = (eps * eps).max(1e-10) * (self.magnitude + miss.magnitude);
         // A point that misses its rows may be past an optimum of zero, by about its overdraft.

@@ -125,13 +125,6 @@ impl<'a> Termination<'a> {
         STOPS[self.communicator.all_reduce_scalar(urgency as f64, ReduceOp::Max) as usize]
     }
 
-    /// The search for whole numbers raises a bound to the next whole step. Without its margin, that
-    /// could pass a point which misses a row only as 0.1 + 0.2 misses 0.3 in binary.
-    fn needs_margins(&self) -> bool {
-        let Job { problem, options, .. } = self.job;
-        options.settings.integer && problem.matrix.sum_over_entries(|entry| entry.fract().abs()) > 0.0
-    }
-
     pub fn conclude(mut self, status: Status, incumbent: &Incumbent) -> Result<Solution> {
         if let Some(weights) = &self.conflict {
             return Ok(self.job.witnessed(Status::Infeasible, Vec::new(), weights, incumbent.iterations, &self.label));
@@ -169,7 +162,7 @@ impl<'a> Termination<'a> {
         // A paper's method that is cut short says so; it is `solved` only if it had nothing to do.
         let aims_at_gap = self.job.options.settings.method.aims_at_gap() || status == Status::Stalled;
         // Its vectors are also left as it made them.
-        if aims_at_gap && !is_endless && !self.needs_margins() {
+        if aims_at_gap && !is_endless {
             let stays_solved = |bounds| !is_solved || self.goal.is_met(bounds);
             rounding::round(self.lowered, &self.job.problem.matrix, &mut answer, incumbent.iterations, stays_solved);
         }

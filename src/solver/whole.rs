@@ -94,7 +94,7 @@ impl WholeSolve<'_> {
 
     fn search(&mut self) -> &mut Search {
         let Job { problem, options: Options { settings, .. }, .. } = self.job;
-        self.search.get_or_insert_with(|| Search::new(problem, settings.eps, settings.tolerance))
+        self.search.get_or_insert_with(|| Search::new(problem, settings))
     }
 
     fn is_solved(&self) -> bool {
@@ -161,6 +161,7 @@ impl WholeSolve<'_> {
         let left = self.settings().max_iterations.map(|most| most.saturating_sub(self.iterations));
         let settings = Settings {
             eps: stage.gap,
+            abs_gap: None,
             max_iterations: left.into_iter().chain(stage.most_iterations).min(),
             time_limit: self.time_left().map(|left| left.mul_f64(stage.share)),
             snapshot_interval: None,
@@ -182,7 +183,6 @@ impl WholeSolve<'_> {
     /// Gives an LP's solution to the search, and keeps all of it but the primal vector, which it returns.
     fn take(&mut self, mut lp: Solution) -> Vec<f64> {
         self.iterations += lp.iterations;
-
         let warnings = [&self.label.warnings[..], &lp.warnings].concat();
         self.label =
             Label { backend: lp.backend, adapter: lp.adapter.clone(), reason: lp.backend_reason.clone(), warnings };

@@ -5,8 +5,8 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use poslp_gpu::{Backend, Sense, Settings, Solution, Status, solve};
 
+use super::exact;
 use super::simplex::{Truth, truth};
-use super::{dot, exact};
 use crate::model::Dense;
 
 const INF: f64 = f64::INFINITY;
