@@ -20,8 +20,9 @@ pub fn read_as(data: &[u8], formats: &[Option<Format>], problems: &[Option<Probl
     let mut options = ReadOptions::default();
     options.format = formats[choose(formats.len())];
     options.problem = problems[choose(problems.len())];
-    options.weighted = options.problem == Some(ProblemKind::Matching) && choose(2) == 1;
-    options.abs = problems.len() > 1 && choose(5) == 4;
+    options.weighted =
+        matches!(options.problem, Some(ProblemKind::Matching | ProblemKind::IndependentSet)) && choose(2) == 1;
+    options.abs = problems.len() > 1 && options.problem != Some(ProblemKind::Assignment) && choose(5) == 4;
     let Some(Loaded { problem, .. }) = load(data, options) else { return };
     for (row, col, value) in problem.entries() {
         assert!(row < problem.rows() && col < problem.cols());

@@ -49,7 +49,7 @@ pub fn describe(input: &Input, solution: &Solution) -> Vec<(&'static str, String
         number if number == witness.to_string() => number,
         _ => words::shortened(name, LONGEST_NAME),
     };
-    let column = |col| named(Witness::Column(col), &loaded.column_name(col));
+    let column = |col| named(Witness::Column(col), &loaded.column_as_listed(col));
     if input.problem().kind() != Kind::Game {
         return list("Answer", "uses", "column", &solution.primal, column);
     }

@@ -3,7 +3,7 @@
 use super::field::{decode, quoted};
 use super::number;
 use super::options::{Format, ReadOptions};
-use super::sheet::{Delimiter, Row, Sheet};
+use super::sheet::{Delimiter, Row, Sheet, is_named};
 use super::table::Datum;
 use crate::error::Result;
 use crate::sparse::Side;
@@ -54,11 +54,12 @@ impl Description {
         let data = Datum::ALL.into_iter().filter_map(|datum| Some((datum.line_in(given)?, Some(datum))));
         let mut asides = Vec::new();
         for (name, datum) in data.chain(given.ignore.iter().map(|name| (name, None))) {
-            let line = if layout == Format::CsvDense {
-                sheet.find_column(name).map_or(Line::Row(name.clone()), Line::Column)
-            } else {
-                Line::Column(column(name)?)
-            };
+            let is_sampled = || sheet.sample.iter().flat_map(Row::cells).any(|cell| is_named(&decode(cell), name));
+            let may_be_row =
+                layout == Format::CsvDense && (!sheet.is_all_sampled || name.starts_with("row ") || is_sampled());
+            let line = column(name)
+                .map(Line::Column)
+                .or_else(|error| may_be_row.then(|| Line::Row(name.clone())).ok_or(error))?;
             asides.push((line, datum));
         }
         // An edge's cost is its value.

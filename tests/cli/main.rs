@@ -14,4 +14,6 @@ mod sandbox;
 mod signals;
 mod stored;
 mod summary;
+mod tables;
+mod tutorial;
 mod verify;

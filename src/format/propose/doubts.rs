@@ -42,7 +42,7 @@ pub(super) fn refusal(sheet: &Sheet, table: &Description, options: &ReadOptions)
 /// A list without a header, whose first two cells may not be the ends.
 fn about_ends(sheet: &Sheet, first: &Row, options: &ReadOptions) -> Option<String> {
     let (rows, is_spaced) = (sheet.sample.len(), sheet.delimiter == Delimiter::Blanks);
-    let sign = sheet.column(1).find(|cell| matches!(*cell, b"--" | b"->" | b"{}" | [b'{', b'\'', ..]));
+    let sign = sheet.sample.iter().find(|row| matches!(row.cell(1), b"--" | b"->" | b"{}" | [b'{', b'\'', ..]));
     // A graph that is numbered from 0 goes on to 2.
     let is_high = |row: &Row| !row.cells().take(2).any(|cell| matches!(number::whole(cell), Ok(0..=2)));
     let is_apart = rows > 1 && sheet.is_all_sampled && sheet.sample.iter().skip(1).all(is_high);
@@ -51,7 +51,7 @@ fn about_ends(sheet: &Sheet, first: &Row, options: &ReadOptions) -> Option<Strin
     let may_be_end = (sheet.is_whole(2) || !sheet.is_numeric(2)) && sheet.width > 2 + usize::from(options.weighted);
     let has_index = sheet.delimiter == Delimiter::Byte(b',') && rows > 3 && counts_from(0, sheet.column(0));
     let doubt = match (sign, word.filter(|_| is_spaced && sheet.width > 2 && !sheet.has_whole_pair(0))) {
-        (Some(sign), _) => format!("{} is no label; give --labels A,B", quoted(sign)),
+        (Some(row), _) => format!("on line {}, {} is no label; give --labels A,B", row.line, quoted(row.cell(1))),
         _ if may_be_header => "this line may only number the columns; give --header if so".into(),
         (_, Some(word)) => {
             format!("the third cell {} is no weight; give --delimiter if labels hold spaces", quoted(word))

@@ -96,6 +96,11 @@ impl Sheet<'_> {
         self.column(column).any(|cell| !self.is_absent(cell))
     }
 
+    /// Whether a [numeric](Self::is_numeric) column is not so merely for being empty, as the last of lists are.
+    pub(super) fn has_figures(&self, column: usize) -> bool {
+        self.is_numeric(column) && (self.holds_ticks(column) || self.column(column).any(is_numeric))
+    }
+
     /// Whether a column only says yes or no, but for a row of costs.
     pub(super) fn is_ticked(&self, column: usize) -> bool {
         let is_letter = |cell| is_letter_tick(cell) && self.is_numeric(column);

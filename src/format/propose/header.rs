@@ -36,11 +36,8 @@ pub(crate) fn take(sheet: &mut Sheet, job: Job, options: &ReadOptions) {
 impl Sheet<'_> {
     /// The rows of a title, and whether the next is plainly a header: words above numbers, or known ones.
     fn words_above(&self, job: Job) -> (usize, bool) {
-        // Lists of words leave their last columns nearly empty.
-        let is_used = |at: usize| {
-            job != Job::Sets || self.column(at).any(|cell| !cell.is_empty() && (!is_word(cell) || self.holds_ticks(at)))
-        };
-        let numeric: Vec<usize> = self.columns().filter(|&at| self.is_numeric(at) && is_used(at)).collect();
+        let numeric: Vec<usize> =
+            self.columns().filter(|&at| self.is_numeric(at) && (job != Job::Sets || self.has_figures(at))).collect();
         let has_ticks = numeric.iter().any(|&column| self.holds_ticks(column));
         let is_tick = |cell: &[u8]| has_ticks && (tick(cell).is_some() || is_letter_tick(cell));
         let is_lone = |row: &Row| row.filled() == 1 && self.width > 1 && !is_numeric(row.cell(0));
@@ -129,9 +126,11 @@ impl Sheet<'_> {
     /// Whether words head words: they are known ones, or are written otherwise than all below them.
     fn names_its_columns(&self, first: &Row, job: Job) -> bool {
         let has_pair = |&[from, to]: &[&str; 2]| first.find(&[from]).and(first.find(&[to])).is_some();
-        let start = stem(first.cell(0));
-        let is_numbered = (start.len() > 2 || start == b"V" || start == b"X")
-            && [(0, b"1"), (1, b"2")].iter().all(|(at, digit)| first.cell(*at) == [start, *digit].concat());
+        let is_numbered = |at: usize| {
+            let (start, digits) = (stem(first.cell(at)), [(at, b"1"), (at + 1, b"2")]);
+            (start.len() > 2 || start == b"V" || start == b"X")
+                && digits.iter().all(|(at, it)| first.cell(*at) == [start, *it].concat())
+        };
         let style = |cell: &[u8]| (cell.first().map(u8::is_ascii_lowercase), cell.iter().any(u8::is_ascii_digit));
         let [a, b] = [0, 1].map(|at| self.column(at).skip(1).all(|cell| style(cell) != style(first.cell(at))));
         let is_plain = |cell: &[u8]| is_word(cell) && cell.len() > 2 && !style(cell).1;
@@ -143,8 +142,10 @@ impl Sheet<'_> {
         let heads_lists = first.cell(1).ends_with(b"s") && self.column(1).skip(1).any(is_list);
         let is_header = match job {
             Job::Graph if headings::is_corner(first.cell(0)) && has_pair(&ENDS[0]) => return true,
-            Job::Graph if is_numbered || ENDS[1..].iter().any(has_pair) => true,
-            Job::Sets if is_numbered || first.find(&[SETS, ELEMENTS, NAMES, COSTS].concat()).is_some() => true,
+            Job::Graph if is_numbered(0) || ENDS[1..].iter().any(has_pair) => true,
+            Job::Sets if (0..3).any(is_numbered) || first.find(&[SETS, ELEMENTS, NAMES, COSTS].concat()).is_some() => {
+                true
+            }
             Job::Sets | Job::Assignment => is_plain && (a || b || (self.width <= 3 && (is_only_loner || heads_lists))),
             _ => is_plain && self.sample.len() > 2 && a && b,
         };

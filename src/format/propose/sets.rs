@@ -35,7 +35,7 @@ pub(super) fn layout(sheet: &Sheet) -> Layout {
         false if others == 1 && (has_names || repeats || texts > 0) && sheet.column(1).all(|it| !it.is_empty()) => {
             PAIRS
         }
-        false if others == 2 && texts == 1 && sheet.is_numeric(2) && sheet.is_filled(2) => PAIRS,
+        false if others == 2 && texts == 1 && sheet.has_figures(2) => PAIRS,
         false if others == 2 && repeats && sheet.is_fixed_by(0, 2) && sheet.may_list_places(0) => Err(PRICED_OR_THREES),
         false => LISTS,
     }
@@ -59,11 +59,8 @@ pub(super) fn has_names(sheet: &Sheet, layout: Format) -> bool {
 /// Finds the costs, a column that ticks pairs, and what parts the members in a cell.
 pub(super) fn complete(sheet: &Sheet, table: &mut Description, numbers: &[usize], options: &ReadOptions) {
     let is_grid = table.layout == Format::CsvDense;
-    let amounts: Vec<usize> = numbers
-        .iter()
-        .copied()
-        .filter(|&at| sheet.is_numeric(at) && sheet.is_filled(at) && !sheet.is_ticked(at))
-        .collect();
+    let amounts: Vec<usize> =
+        numbers.iter().copied().filter(|&at| sheet.has_figures(at) && !sheet.is_ticked(at)).collect();
     let has_words = sheet.columns().any(|at| table.is_free(at) && !sheet.is_numeric(at));
     let is_only = amounts.len() == 1 && (table.layout != Format::CsvLists || has_words);
     let column = (numbers.iter().find(|&&at| is_one_of(sheet.heading(at), COSTS)))

@@ -270,3 +270,61 @@ fn hitting_sets_are_rows_to_cover() {
     assert_refused("p hs 2 1\n1 3\n", "", &["line 2", "vertex 3"]);
     assert_refused("p hs 2 1\n1 2\n", "matching", &["leave out --problem matching"]);
 }
+
+#[test]
+fn metis_and_dimacs_round_trip_with_their_weights() {
+    for seed in 0..100 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let order = random.usize(3..9);
+        let pairs = (1..=order).flat_map(|a| (a + 1..=order).map(move |b| (a, b)));
+        let edges: Vec<_> =
+            pairs.filter_map(|(a, b)| (b == 2 || random.bool()).then(|| (a, b, random.u8(1..9)))).collect();
+        let weights: Vec<u8> = (0..order).map(|_| random.u8(..9)).collect();
+        let metis = |flags: u8| {
+            let line = |vertex: usize| {
+                let own = edges.iter().filter(|edge| edge.0 == vertex || edge.1 == vertex);
+                let weight = |weight: u8, is_given: bool| if is_given { format!("{weight} ") } else { String::new() };
+                let neighbours: String =
+                    own.map(|(a, b, it)| format!("{} {}", a + b - vertex, weight(*it, flags % 10 == 1))).collect();
+                format!("{}{neighbours}\n", weight(weights[vertex - 1], flags >= 10))
+            };
+            format!("% a graph\n{order} {} {flags}\n{}", edges.len(), (1..=order).map(line).collect::<String>())
+        };
+        let vertex_lines: String =
+            (1..).zip(&weights).map(|(vertex, weight)| format!("n {vertex} {weight}\n")).collect();
+        let edge_lines: String = edges.iter().map(|(a, b, weight)| format!("e {a} {b} {weight}\n")).collect();
+        let dimacs = format!("p edge {order} {}\n{vertex_lines}{edge_lines}", edges.len());
+        let names: Vec<_> = edges.iter().map(|(a, b, _)| format!("{a}--{b}")).collect();
+        assert_eq!(column_names(&read(metis(0), "matching")), names);
+        for text in [metis(10), metis(11), dimacs.clone()] {
+            let loaded = read(text, "vertex-cover weighted");
+            assert_eq!(row_names(&loaded), names);
+            assert_eq!(loaded.problem.costs(), weights.iter().map(|&weight| f64::from(weight)).collect::<Vec<_>>());
+        }
+        for text in [metis(1), metis(11), dimacs] {
+            assert_eq!(
+                read(text, "matching weighted").problem.costs(),
+                edges.iter().map(|edge| f64::from(edge.2)).collect::<Vec<_>>()
+            );
+        }
+    }
+    assert_refused("4 3\n2 3\n1\n1 4\n", "matching", &["METIS", "3 edges", "cut short"]);
+    assert_refused("3 2\n2\n3\n1 2\n", "matching metis", &["not in pairs"]);
+    assert_refused("3 2\n2\n1 3\n2\n", "vertex-cover weighted", &["no weights for its vertices", "--cost"]);
+    assert_refused("p edge 2 1\nn 1 2\nn 1 3\ne 1 2\n", "vertex-cover weighted", &["line 3", "a weight already"]);
+}
+
+#[test]
+fn what_a_graph_loses_is_noticed() {
+    let loaded = read("a b\nb a\nb b\nb c\n", "matching");
+    assert_notice(&loaded, "loops (1 in all)");
+    assert_notice(&loaded, "repeated or reversed edges (1 in all)");
+    assert_notice(&read(real("2 2 2\n1 1 3\n1 2 1\n"), "matching"), "diagonal");
+}
+
+#[test]
+fn pairs_keep_the_order_of_their_ends() {
+    let loaded = read("driver,van\nIda,V1\nJo,V1\nJo,V2\n", "matching");
+    let listed: Vec<_> = (0..3).map(|col| loaded.column_as_listed(col)).collect();
+    assert_eq!(listed, ["Ida--V1", "Jo--V1", "Jo--V2"]);
+}

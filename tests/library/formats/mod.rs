@@ -2,6 +2,7 @@
 
 mod containers;
 mod graphs;
+mod jobs;
 mod limits;
 mod matrix_market;
 mod numpy;
@@ -9,6 +10,7 @@ mod or_library;
 mod output;
 mod tables;
 mod vectors;
+mod workbooks;
 
 use std::fs;
 
@@ -46,6 +48,7 @@ fn options(words: &str) -> ReadOptions {
             ("pattern", _) => options.pattern = true,
             ("transpose", _) => options.transpose = true,
             ("weighted", _) => options.weighted = true,
+            ("maximize", _) => options.sense = Some(poslp_gpu::Sense::Maximize),
             (_, Ok(problem)) => options.problem = Some(problem),
             _ => options.format = Some(word.parse::<Format>().unwrap()),
         }

@@ -1,0 +1,239 @@
+//! The problems by their own names, from tables as people keep them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+use poslp_gpu::{Backend, Kind, Settings, solve};
+
+use super::*;
+
+/// Each column's name, with its cost and the names of its rows.
+type Sets = BTreeMap<String, (f64, BTreeSet<String>)>;
+
+fn sets_of(loaded: &Loaded) -> Sets {
+    let mut members = vec![BTreeSet::new(); loaded.problem.cols()];
+    for (row, col, value) in loaded.problem.entries() {
+        assert!(value == 1.0 && members[col].insert(loaded.row_name(row).into()));
+    }
+    column_names(loaded).into_iter().zip(loaded.problem.costs().iter().copied().zip(members)).collect()
+}
+
+/// Sets from text such as `A=2: x y; B: y`.
+fn sets(text: &str) -> Sets {
+    let set = |set: &str| {
+        let (name, members) = set.trim().split_once(':').unwrap();
+        let (name, cost) = name.split_once('=').unwrap_or((name, "1"));
+        (name.into(), (cost.parse().unwrap(), members.split_whitespace().map(|it| it.replace('_', " ")).collect()))
+    };
+    text.split(';').map(set).collect()
+}
+
+#[track_caller]
+fn assert_sets(texts: &[&str], words: &str, expected: &str) {
+    for text in texts {
+        let loaded = try_read(text, &options(words)).unwrap_or_else(|error| panic!("{text:?}: {error}"));
+        assert_eq!(sets_of(&loaded), sets(expected), "{text:?}: {:?}", loaded.notices);
+    }
+}
+
+#[track_caller]
+fn optimum(loaded: &Loaded) -> f64 {
+    let mut settings = Settings::with_eps(1e-9);
+    (settings.integer, settings.backend) = (true, Backend::Cpu);
+    solve(&loaded.problem, &settings).unwrap().objective
+}
+
+#[test]
+fn sets_round_trip_in_every_layout() {
+    for seed in 0..100 {
+        let random = &mut Rng::with_seed(seed);
+        let mut set = |nth: usize| {
+            let (size, cost) = (random.usize(2..5), f64::from(random.u8(5..40)) / 2.0);
+            let mut members: Vec<String> =
+                random.choose_multiple(0..6, size).iter().map(|at| format!("e{at}")).collect();
+            members.sort();
+            (format!("S{nth}"), cost, members)
+        };
+        let all: Vec<_> = (0..5).map(&mut set).collect();
+        let elements: BTreeSet<&String> = all.iter().flat_map(|set| &set.2).collect();
+        let cut = [",", ";", "\t"][random.usize(..3)];
+        let [yes, no] = [["1", "0"], ["x", ""], ["Yes", "No"], ["TRUE", "FALSE"], ["✓", "-"]][random.usize(..5)];
+        let lines = |line: &dyn Fn(&str, f64, &[String]) -> String| -> String {
+            all.iter().map(|(name, cost, members)| line(name, *cost, members).replace('|', cut) + "\n").collect()
+        };
+        let pairs = lines(&|name, cost, members| {
+            members.iter().map(|member| format!("{name}|{member}|{cost}")).collect::<Vec<_>>().join("\n")
+        });
+        let cells = lines(&|name, cost, members| format!("{name}|\"{}\"|${cost}", members.join(", ")));
+        let lists = lines(&|name, cost, members| format!("{name}|{cost}|{}", members.join("|")));
+        let grid = lines(&|name, cost, members| {
+            let ticks: Vec<_> = elements.iter().map(|&it| if members.contains(it) { yes } else { no }).collect();
+            format!("{name}|{}|{cost}", ticks.join("|"))
+        });
+        let headings = elements.iter().fold("site".to_string(), |line, element| line + cut + element);
+        let expected: Sets = all.iter().map(|it| (it.0.clone(), (it.1, it.2.iter().cloned().collect()))).collect();
+        let headed = |body: &str| format!("Site{cut}Serves{cut}Rent\n{body}");
+        for text in [headed(&pairs), pairs, headed(&cells), cells, lists, format!("{headings}{cut}cost\n{grid}")] {
+            assert_eq!(sets_of(&read(&text, "set-cover")), expected, "{text}");
+        }
+    }
+}
+
+#[test]
+fn sets_as_people_write_them() {
+    let texts = [
+        "Kiosk,Hamlet\nNorth,Oak\nNorth,Yew Hill\nSouth,Yew Hill\nSouth,Elm\n",
+        "North\tOak\nNorth\tYew Hill\nSouth\tYew Hill\nSouth\tElm\nSouth\tElm\n",
+        "Kiosks, 2030\n\nkiosk,hamlet\nNorth,Oak\nNorth,Yew Hill\nSouth,Yew Hill\nSouth,Elm\n",
+        "element,set\nOak,North\nYew Hill,North\nYew Hill,South\nElm,South\n",
+        "kiosk,hamlet,note\nNorth,Oak,new\nNorth,Yew Hill,\nSouth,Yew Hill,far off\nSouth,Elm,\n",
+        "kiosk,hamlet,near\nNorth,Oak,Y\nNorth,Yew Hill,Y\nNorth,Elm,N\nSouth,Yew Hill,Y\nSouth,Elm,Y\n",
+        "North: Oak, Yew Hill\nSouth: Yew Hill, Elm\n",
+        "North = {Oak, Yew Hill}\nSouth = {Yew Hill, Elm}\n",
+        "Kiosk,Hamlets\nNorth,Oak;Yew Hill\nSouth,Yew Hill;Elm\n",
+        ",name,members\n0,North,\"['Oak', 'Yew Hill']\"\n1,South,\"['Yew Hill', 'Elm']\"\n",
+        "North,Oak,Yew Hill\nSouth,Yew Hill,Elm\n",
+        "kiosk,hamlet 1,hamlet 2\nNorth,Oak,Yew Hill\nSouth,Yew Hill,Elm\n",
+        "kiosk,Oak,Yew Hill,Elm,remark\nNorth,x,x,,large\nSouth,,x,x,\n",
+        "element,North,South\nOak,1,0\nYew Hill,1,1\nElm,0,1\n",
+    ];
+    assert_sets(&texts, "set-cover", "North: Oak Yew_Hill; South: Yew_Hill Elm");
+    let numbered = [
+        "1 2 3\n2 4\n3 4\n4 5\n",
+        "Four sets\n1 2 3\n2 4\n3 4\n4 5\n",
+        "1,2,3\n2,4,\n3,4,\n4,5,\n",
+        "{1, 2, 3}\n{2, 4}\n{3, 4}\n{4, 5}\n",
+        "1: 1 2 3\n2: 2 4\n3: 3 4\n4: 4 5\n",
+        "set,elements\n1,\"1,2,3\"\n2,\"2,4\"\n3,\"3,4\"\n4,\"4,5\"\n",
+        "1,1\n1,2\n1,3\n2,2\n2,4\n3,3\n3,4\n4,4\n4,5\n",
+        "1,1,1,0,0\n0,1,0,1,0\n0,0,1,1,0\n0,0,0,1,1\n",
+        "kiosk,1,2,3,4,5\n1,1,1,1,0,0\n2,0,1,0,1,0\n3,0,0,1,1,0\n4,0,0,0,1,1\n",
+    ];
+    assert_sets(&numbered, "set-cover", "1: 1 2 3; 2: 2 4; 3: 3 4; 4: 4 5");
+    assert_sets(&["3 4\n1 2 3\n4 5 6\n"], "set-cover", "1: 3 4; 2: 1 2 3; 3: 4 5 6");
+    assert_sets(&["hamlet,A,B\np,1,0\nq,1,1\ncost,5,3\n"], "set-cover", "A=5: p q; B=3: q");
+    assert_sets(&["2 2\n5 3\n1 1\n2 1 2\n"], "set-cover", "1=5: 1 2; 2=3: 2");
+    assert_sets(&["hamlet,kiosk\nOak,A\nElm,A\nElm,B\n"], "set-cover transpose", "A: Oak Elm; B: Elm");
+    assert_sets(&[&real("2 2 3\n1 1 4\n2 1 1\n2 2 1\n")], "set-cover", "1: 1 2; 2: 2");
+}
+
+#[test]
+fn doubts_about_sets_name_their_flags() {
+    assert_refused("1,1,5\n1,2,5\n2,2,3\n2,3,3\n", "set-cover", &["ambiguous", "csv-triplets", "csv-lists"]);
+    assert_refused("kiosk,p,q,r\nA,3.5,1,9\nB,7,1,2\n", "set-cover", &["line 2", "no tick", "--pattern"]);
+    assert_refused("kiosk,hamlet,cost\nA,p,5\nA,q,6\n", "set-cover", &["line 3", "6 here and 5 on line 2", "--ignore"]);
+    assert_refused("kiosk,hamlet,cost\nA,p,5\nA,q,5\nB,q,\n", "set-cover", &["'B'", "no value"]);
+    assert_refused("kiosk,hamlet,cost\nA,p,5\nA,q,r,5\nB,q,2\nB,r,2\n", "set-cover", &["line 3", "4 cells"]);
+    assert_refused("a b c\nb d\nd e f\nf g\n", "covering", &["--problem set-cover"]);
+    assert_notice(&read("A,p\nA,q\nB,q\n", "packing"), "--problem set-packing");
+    assert_notice(&read("A,p\nA,q\nA,q\n", "covering"), "--pattern");
+    assert_notice(&read("nurse,ward,cost\n1,1,4\n1,2,3\n2,1,5\n", "matching weighted"), "--problem assignment");
+}
+
+#[test]
+fn each_name_poses_its_problem() {
+    let text = "a: 1 2\nb: 3 4\nc: 2 3\nd: 1\ne: 4\n";
+    for (name, kind, best) in [
+        ("set-cover", Kind::Covering, 2.0),
+        ("set-packing", Kind::Packing, 3.0),
+        ("partitioning", Kind::Mixed, 2.0),
+        ("hitting-set", Kind::Covering, 3.0),
+    ] {
+        let loaded = read(text, name);
+        assert_eq!((loaded.problem.kind(), optimum(&loaded)), (kind, best), "{name}");
+    }
+    assert_sets(&["team,person,cost\nA,Ann,3\nA,Bo,1\nB,Bo,1\n"], "hitting-set", "Ann=3: A; Bo=1: A B");
+    assert_eq!(optimum(&read("a: 1 2\nb: 2\nempty:\n", "set-packing")), 2.0);
+    assert_eq!(optimum(&read("p edge 4 2\ne 1 2\ne 2 3\n", "independent-set")), 3.0);
+}
+
+#[test]
+fn a_set_is_chosen_once_where_an_element_needs_two() {
+    let mut options = options("set-cover");
+    options.table.rhs_from = Some("need".into());
+    assert_eq!(optimum(&try_read("kiosk,p,q,cost\nA,1,1,1\nB,1,0,5\nC,0,1,7\nneed,2,1,\n", &options).unwrap()), 6.0);
+}
+
+#[test]
+fn assignments_round_trip_with_their_zeros_and_gaps() {
+    for seed in 0..100 {
+        let random = &mut Rng::with_seed(seed);
+        let (rows, cols) = (random.usize(2..6), random.usize(2..6));
+        let mut cell =
+            |at: usize| (at < 2 * cols || random.u8(..4) > 0).then(|| (at / cols + 1, at % cols + 1, random.i8(-3..9)));
+        let cells: Vec<_> = (0..rows * cols).filter_map(&mut cell).collect();
+        let absent = ["", "NA", "-", "inf"][random.usize(..4)];
+        let line = |row: usize, cell: &dyn Fn(usize) -> String| {
+            format!("{row},{}\n", (1..=cols).map(cell).collect::<Vec<_>>().join(","))
+        };
+        let cost = |row, col| {
+            cells.iter().find(|cell| (cell.0, cell.1) == (row, col)).map_or(absent.into(), |cell| cell.2.to_string())
+        };
+        let grid: String = (1..=rows).map(|row| line(row, &|col| cost(row, col))).collect();
+        let listed = |cut: &str| -> String {
+            cells.iter().map(|(row, col, cost)| format!("{row}{cut}{col}{cut}{cost}\n")).collect()
+        };
+        for text in [
+            format!("name{}{grid}", &line(0, &|col| col.to_string())[1..]),
+            format!("nurse,ward,cost\n{}", listed(",")),
+            real(&format!("{rows} {cols} {}\n{}", cells.len(), listed(" "))),
+        ] {
+            let loaded = read(&text, "assignment");
+            let names: Vec<_> = cells.iter().map(|(row, col, _)| format!("{row}--{col}")).collect();
+            assert_eq!(column_names(&loaded), names, "{text}");
+            assert_eq!(
+                loaded.problem.costs(),
+                cells.iter().map(|cell| f64::from(cell.2)).collect::<Vec<_>>(),
+                "{text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_assignment_matches_its_shorter_side_in_full() {
+    for text in [
+        "nurse,a,b,c\nIda,0,4,7\nJo,2,9,3\n",
+        ",Ida,Jo\na,0,2\nb,4,9\nc,7,3\n",
+        "0,4,7\n2,9,3\n",
+        "Ida,a,0\nIda,b,4\nIda,c,7\nJo,a,2\nJo,b,9\nJo,c,3\n",
+        "1 1 0\n1 2 4\n1 3 7\n2 1 2\n2 2 9\n2 3 3\n",
+        &mtx("array real general", "2 3\n0\n2\n4\n9\n7\n3\n"),
+    ] {
+        let optima = ["assignment", "assignment maximize"].map(|words| optimum(&read(text, words)));
+        assert_eq!(optima, [3.0, 16.0], "{text:?}");
+    }
+    assert_refused("Ida,a,1\nIda,a,2\nJo,b,1\n", "assignment", &["more than once"]);
+    assert_refused(",a,b\nIda,x,4\nJo,2,1\n", "assignment", &["line 2", "--absent 'x'"]);
+}
+
+#[test]
+fn cells_may_have_units() {
+    let loaded = read(",a,b,c\np,50%,$5.50,NA\nq,\"$1,200\",7 €,12.3%\n", "");
+    assert_eq!(dense(&loaded), [[0.5, 5.5, 0.0], [1200.0, 7.0, 0.123]]);
+    assert_notice(&loaded, "'NA' on line 2");
+    assert_eq!(dense(&read("a;b\n1.234,5;2,5%\n", "")), [[1234.5, 0.025]]);
+    for (mark, value) in [('.', 1234.0), (',', 1.234)] {
+        let mut options = options("");
+        options.table.decimal = Some(mark);
+        assert_eq!(dense(&try_read("a;b\n1,234;2\n", &options).unwrap()), [[value, 2.0]]);
+    }
+}
+
+#[test]
+fn a_table_gives_its_own_costs_and_limits() {
+    let text = "food,Unit price,fat,salt,kind\nrye,2,1,3,grain\ncod,5,4,0,fish\nleast,,8,6,\nmost,,,9,\n";
+    let mut options = options("covering transpose");
+    options.table.cost_from = Some("unit_price".into());
+    options.table.rhs_from = Some("least".into());
+    options.table.ignore = vec!["most".into()];
+    let loaded = try_read(text, &options).unwrap();
+    assert_eq!(dense(&loaded), [[1.0, 4.0], [3.0, 0.0]]);
+    assert_eq!((loaded.problem.costs(), loaded.problem.rhs()), (&[2.0, 5.0][..], &[8.0, 6.0][..]));
+    options.table.at_most_from = options.table.ignore.pop();
+    assert_eq!(try_read(text, &options).unwrap().problem.rhs(), [f64::INFINITY, 9.0]);
+    options.transpose = false;
+    assert_says(try_read(text, &options), &["--cost-from 'Unit price'", "--transpose"]);
+    options.table.cost_from = Some("tax".into());
+    assert_says(try_read(text, &options), &["no row or column 'tax'", "'fat'"]);
+}
