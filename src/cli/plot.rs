@@ -38,8 +38,10 @@ const AXES: [Across; 2] = [
 pub fn svg(title: &str, samples: &[Sample]) -> io::Result<String> {
     let step = samples.len().div_ceil(MOST_POINTS);
     let shown: Vec<Sample> = samples.iter().step_by(step.max(1)).chain(samples.last()).copied().collect();
+    // XML cannot hold these, even escaped, and a file's name can.
+    let title = title.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
     let mut text = String::new();
-    draw(&SVGBackend::with_string(&mut text, SIZE).into_drawing_area(), title, &shown).map_err(io::Error::other)?;
+    draw(&SVGBackend::with_string(&mut text, SIZE).into_drawing_area(), &title, &shown).map_err(io::Error::other)?;
     Ok(text)
 }
 

@@ -18,6 +18,11 @@ const BYTES_PER_VALUE: f64 = 36.0;
 const BYTES_PER_ONE: f64 = 16.0;
 const BYTES_PER_LINE: f64 = 130.0;
 
+/// The share of the address space that the estimate may fill. The rest goes to the threads' stacks, the
+/// blocks that are read ahead, and the room that growing lists have not used yet.
+const USABLE_ADDRESSES: f64 = 0.75;
+const MAX_LINE_BYTES: u64 = 256 << 20;
+
 /// How often a waiting thread looks at the interrupt and the deadline.
 pub(super) const STOP_POLL: Duration = Duration::from_millis(20);
 
@@ -38,6 +43,10 @@ impl Size {
         Self { rows: rows as u64, cols: cols as u64, entries: entries as u64, valued, other_bytes: 0 }
     }
 
+    pub fn plus_bytes(self, bytes: usize) -> Self {
+        Self { other_bytes: self.other_bytes + bytes as u64, ..self }
+    }
+
     /// The peak on each of `ranks`, which split the entries and the longer side.
     fn bytes(self, ranks: usize) -> f64 {
         let per_entry = if self.valued { BYTES_PER_VALUE } else { BYTES_PER_ONE };
@@ -46,22 +55,32 @@ impl Size {
     }
 }
 
+/// A limit on memory, in the words of a refusal.
+#[derive(Clone, Copy, Debug)]
+struct Cap {
+    bytes: u64,
+    /// What set it, to follow "that".
+    source: &'static str,
+    cure: &'static str,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Limits {
     interrupt: Interrupt,
     deadline: Option<Instant>,
-    memory: u64,
-    /// What set `memory`, to follow "that".
-    memory_source: &'static str,
+    memory: Cap,
+    /// The limit past which an allocation fails and the process aborts, whatever the options allow.
+    rlimit: Option<Cap>,
     /// The ranks that each hold a part of the problem.
     ranks: usize,
 }
 
 impl Limits {
     pub fn new(options: &ReadOptions) -> Self {
-        let (memory, memory_source) =
-            options.max_memory.map_or_else(allowed_memory, |most| (most, "--max-memory allows"));
-        Self { interrupt: options.interrupt.clone(), deadline: options.deadline, memory, memory_source, ranks: 1 }
+        let asked = |bytes| Cap { bytes, source: "--max-memory allows", cure: "raise --max-memory" };
+        let (memory, rlimit) = (options.max_memory.map_or_else(installed_memory, asked), tightest_rlimit());
+        let memory = rlimit.filter(|rlimit| rlimit.bytes <= memory.bytes).unwrap_or(memory);
+        Self { interrupt: options.interrupt.clone(), deadline: options.deadline, memory, rlimit, ranks: 1 }
     }
 
     pub fn shared_by(self, ranks: usize) -> Self {
@@ -69,7 +88,13 @@ impl Limits {
     }
 
     pub fn memory(&self) -> u64 {
-        self.memory
+        self.memory.bytes
+    }
+
+    /// The bytes that one line of text may have. Under an rlimit, two lines and their readers' copies must fit
+    /// beside the problem.
+    pub fn longest_line(&self) -> u64 {
+        MAX_LINE_BYTES.min(self.memory() / 4).min(self.rlimit.map_or(u64::MAX, |rlimit| rlimit.bytes / 16))
     }
 
     /// Fails once the read is to stop.
@@ -115,7 +140,7 @@ impl Limits {
         let Size { rows, cols, entries, .. } = size;
         let too_long = rows.max(cols) > MAX_DIMENSION as u64;
         let bytes = size.bytes(self.ranks);
-        if !too_long && bytes <= self.memory as f64 {
+        if !too_long && bytes <= self.memory() as f64 {
             return Ok(());
         }
         let each = if self.ranks > 1 { " on each rank" } else { "" };
@@ -123,21 +148,22 @@ impl Limits {
         Err(if too_long {
             format!("{need}, and the limit is {MAX_DIMENSION} rows or columns; check the sizes, or split the problem")
         } else {
-            self.refusal(&need)
+            self.refusal(&need, bytes)
         })
     }
 
     /// Says why `bytes` cannot be held for `what`, if they cannot.
     pub fn admit_bytes(&self, what: &str, bytes: u64) -> Result<(), String> {
-        if bytes <= self.memory {
+        if bytes <= self.memory() {
             return Ok(());
         }
-        Err(self.refusal(&format!("{what} needs at least {}", in_units(bytes as f64))))
+        Err(self.refusal(&format!("{what} needs at least {}", in_units(bytes as f64)), bytes as f64))
     }
 
-    fn refusal(&self, need: &str) -> String {
-        let (allowed, source) = (in_units(self.memory as f64), self.memory_source);
-        format!("{need}, more than the {allowed} of memory that {source}; check the sizes, or raise --max-memory")
+    fn refusal(&self, need: &str, bytes: f64) -> String {
+        let cap = self.rlimit.filter(|rlimit| bytes > rlimit.bytes as f64).unwrap_or(self.memory);
+        let (allowed, Cap { source, cure, .. }) = (in_units(cap.bytes as f64), cap);
+        format!("{need}, more than the {allowed} of memory that {source}; check the sizes, or {cure}")
     }
 }
 
@@ -147,19 +173,28 @@ pub(crate) fn in_units(bytes: f64) -> String {
     format!("{:.1} {}", bytes / 1024f64.powi(unit as i32 + 1), UNITS[unit])
 }
 
-/// The tightest of the machine's memory and the limits on this process.
-fn allowed_memory() -> (u64, &'static str) {
+/// The machine's memory, or the part of it that this process's control group may use.
+fn installed_memory() -> Cap {
     let mut system = sysinfo::System::new();
     system.refresh_memory();
     let machine = Some(system.total_memory() + system.total_swap()).filter(|&bytes| bytes > 0);
-    let limits = [
-        (machine, "this machine has"),
-        (cgroup_limit(), "this process's control group allows"),
-        (rlimit_left("Max address space", "VmSize:"), "this process's address-space limit leaves"),
-        (rlimit_left("Max data size", "VmData:"), "this process's data limit leaves"),
-    ];
-    let known = limits.into_iter().filter_map(|(bytes, source)| Some((bytes?, source)));
-    known.min_by_key(|limit| limit.0).unwrap_or((u64::MAX, "can be addressed"))
+    tightest([
+        (machine, "this machine has", "raise --max-memory to try anyway"),
+        (cgroup_limit(), "this process's control group allows", "give its container or job more memory"),
+    ])
+    .unwrap_or(Cap { bytes: u64::MAX, source: "can be addressed", cure: "split the problem" })
+}
+
+fn tightest_rlimit() -> Option<Cap> {
+    tightest([
+        (rlimit_left("Max address space", "VmSize:"), "this process's address-space limit leaves", "raise ulimit -v"),
+        (rlimit_left("Max data size", "VmData:"), "this process's data limit leaves", "raise ulimit -d"),
+    ])
+}
+
+fn tightest(caps: [(Option<u64>, &'static str, &'static str); 2]) -> Option<Cap> {
+    let known = caps.into_iter().filter_map(|(bytes, source, cure)| Some(Cap { bytes: bytes?, source, cure }));
+    known.min_by_key(|cap| cap.bytes)
 }
 
 /// The number after `key` in one of Linux's status files.
@@ -170,7 +205,8 @@ fn figure_in(file: impl AsRef<Path>, key: &str) -> Option<u64> {
 
 fn rlimit_left(limit: &str, used_kib: &str) -> Option<u64> {
     let limit = figure_in("/proc/self/limits", limit)?;
-    Some(limit.saturating_sub(1024 * figure_in("/proc/self/status", used_kib).unwrap_or(0)))
+    let left = limit.saturating_sub(1024 * figure_in("/proc/self/status", used_kib).unwrap_or(0));
+    Some((left as f64 * USABLE_ADDRESSES) as u64)
 }
 
 /// The least limit of this process's control group and those above it, in either version.

@@ -117,6 +117,10 @@ impl Array {
         self.bytes.len() / self.item_size
     }
 
+    pub fn is_boolean(&self) -> bool {
+        self.kind == b'b'
+    }
+
     /// The letters of an array that holds one ASCII word.
     pub fn word(&self) -> Vec<u8> {
         self.bytes.iter().copied().filter(|&byte| byte != 0).take(16).collect()
@@ -135,7 +139,8 @@ impl Array {
         };
         let unused = 64 - 8 * self.item_size;
         match self.kind {
-            b'b' | b'u' => bits as f64,
+            b'b' => f64::from(bits != 0),
+            b'u' => bits as f64,
             b'i' => ((bits << unused) as i64 >> unused) as f64,
             b'f' if unused == 0 => f64::from_bits(bits),
             b'f' => f32::from_bits(bits as u32).into(),

@@ -27,8 +27,17 @@ pub(super) fn read(text: &mut Text) -> Result<Table> {
         (None, _) => return Err(text.origin.error("it holds no single matrix; save one with scipy.sparse.save_npz")),
     }
     let Reader { shape, entries, .. } = reader;
+    let is_boolean = arrays.get("data").is_some_and(Array::is_boolean);
     drop(arrays);
-    Table::new(shape, entries, &text.origin)
+    let listed = entries.len();
+    let mut table = Table::new(shape, entries, &text.origin)?;
+    // To SciPy, true and true make true.
+    if is_boolean && table.matrix.nonzeros() < listed {
+        table.matrix.lines_mut().drop_values();
+        let repeats = listed - table.matrix.nonzeros();
+        table.notices.push(format!("repeated entries of the boolean matrix ({repeats}) count once, as in SciPy"));
+    }
+    Ok(table)
 }
 
 struct Reader<'a> {

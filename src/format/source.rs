@@ -17,7 +17,8 @@ use crate::error::{Error, Result};
 
 const BLOCK_BYTES: usize = 1 << 19;
 const BLOCKS_AHEAD: usize = 16;
-const MAX_LINE_BYTES: u64 = 256 << 20;
+/// A block past this size holds a long line.
+const LARGE_BLOCK_BYTES: usize = 4 * BLOCK_BYTES;
 /// Enough for a file that was compressed once more on its way.
 const MAX_COMPRESSIONS: usize = 3;
 /// A decompressor may always keep this much history, which the strongest presets ask for.
@@ -28,9 +29,12 @@ pub(super) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 
 type Reader = Box<dyn Read>;
 
+/// A block, and for a large one a sender whose drop tells the feeder that it has been taken.
+type Parcel = (Vec<u8>, Option<Sender<()>>);
+
 /// The blocks of one file. Those of text each end with `\n`; NumPy's files pass unchanged.
 pub(super) struct Source {
-    blocks: Receiver<io::Result<Vec<u8>>>,
+    blocks: Receiver<io::Result<Parcel>>,
     spent: Sender<Vec<u8>>,
     ended: bool,
 }
@@ -39,8 +43,9 @@ impl Source {
     pub fn open(path: &Path, bytes: Range<u64>, limits: &Limits) -> Result<Self> {
         let (sender, blocks) = mpsc::sync_channel(BLOCKS_AHEAD);
         let (spent, buffers) = mpsc::channel();
-        let feeder = Feeder { path: path.to_owned(), bytes, memory: limits.memory(), blocks: sender.clone(), buffers };
-        let feed = move || sender.send(feeder.run().map(|()| Vec::new()));
+        let (memory, longest_line) = (limits.memory(), limits.longest_line());
+        let feeder = Feeder { path: path.to_owned(), bytes, memory, longest_line, blocks: sender.clone(), buffers };
+        let feed = move || sender.send(feeder.run().map(|()| Parcel::default()));
         match std::thread::Builder::new().name("poslp-read".into()).spawn(feed) {
             Ok(_) => Ok(Self { blocks, spent, ended: false }),
             Err(error) => Err(Error::system(format!("cannot start a thread to read {}: {error}", path.display()))),
@@ -52,8 +57,8 @@ impl Source {
         while !self.ended {
             limits.proceed()?;
             match self.blocks.recv_timeout(STOP_POLL) {
-                Ok(Ok(block)) if block.is_empty() => self.ended = true,
-                Ok(block) => return Ok(block),
+                Ok(Ok((block, _))) if block.is_empty() => self.ended = true,
+                Ok(parcel) => return Ok(parcel.map(|(block, _)| block)),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => return Ok(Err(io::Error::other("the decoder gave up on it"))),
             }
@@ -63,7 +68,7 @@ impl Source {
 
     /// Hands a block back to be filled again, which saves faulting in fresh pages.
     pub fn recycle(&self, block: Vec<u8>) {
-        if (BLOCK_BYTES..4 * BLOCK_BYTES).contains(&block.capacity()) {
+        if (BLOCK_BYTES..LARGE_BLOCK_BYTES).contains(&block.capacity()) {
             // The feeder may have finished, and then has no use for it.
             self.spent.send(block).ok();
         }
@@ -74,7 +79,8 @@ struct Feeder {
     path: PathBuf,
     bytes: Range<u64>,
     memory: u64,
-    blocks: SyncSender<io::Result<Vec<u8>>>,
+    longest_line: u64,
+    blocks: SyncSender<io::Result<Parcel>>,
     buffers: Receiver<Vec<u8>>,
 }
 
@@ -115,8 +121,15 @@ impl Feeder {
         Ok(file.take(self.bytes.end - self.bytes.start))
     }
 
-    fn send(&self, block: Vec<u8>) -> io::Result<()> {
-        self.blocks.send(Ok(block)).map_err(|_| ErrorKind::BrokenPipe.into())
+    /// Waits for a large block to be taken, so that long lines do not pile up.
+    fn send(&self, mut block: Vec<u8>) -> io::Result<()> {
+        let (receipt, taken) = (block.len() > LARGE_BLOCK_BYTES).then(mpsc::channel).unzip();
+        if taken.is_some() {
+            block.shrink_to_fit();
+        }
+        self.blocks.send(Ok((block, receipt))).map_err(|_| ErrorKind::BrokenPipe)?;
+        taken.and_then(|taken| taken.recv().ok());
+        Ok(())
     }
 
     fn send_bytes(&self, mut reader: impl Read) -> io::Result<()> {
@@ -130,7 +143,7 @@ impl Feeder {
     }
 
     fn send_lines(&self, mut reader: Reader) -> io::Result<()> {
-        let longest = MAX_LINE_BYTES.min(self.memory / 4).max(2 * BLOCK_BYTES as u64);
+        let longest = self.longest_line.max(2 * BLOCK_BYTES as u64);
         let (mut block, mut is_first) = (Vec::new(), true);
         loop {
             let searched = block.len().saturating_sub(1);

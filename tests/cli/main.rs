@@ -1,5 +1,7 @@
 //! Tests of the real binary, as a user or a script runs it.
 
+#[cfg(target_os = "linux")]
+mod caps;
 mod checkpoint;
 mod devices;
 mod generate;

@@ -153,6 +153,127 @@ fn lp_faults_name_their_line() {
     );
 }
 
+/// A triangle's cover by the variables A, B and C: 2.5, with a half of each.
+const TRIANGLE: &str =
+    "Minimize\nOBJ: A + 2 B + 2 C\nSubject To\n r-1: A + B >= 1\n r-2: B + C >= 1\n r-3: A + C >= 1\nEnd\n";
+const GUROBI: &str = "\\ Model hubs\n\\ LP format - for model browsing. Use MPS format to capture full model detail.\n";
+const SCIP: &str = "\\ SCIP STATISTICS\n";
+const PULP: &str = "\\* hubs *\\\n";
+
+fn triangle(opening: &str, names: [&str; 3]) -> String {
+    let named = |word| ["A", "B", "C"].iter().position(|&it| it == word).map_or(word, |at| names[at]);
+    let lines = TRIANGLE.lines().map(|line| line.split(' ').map(named).collect::<Vec<_>>().join(" ") + "\n");
+    opening.to_owned() + &lines.collect::<String>()
+}
+
+#[test]
+fn names_may_hold_what_their_writers_allow() {
+    let (anyone, tools) = (&["", GUROBI, SCIP, PULP][..], &[GUROBI, SCIP, PULP][..]);
+    for (openings, names) in [
+        (anyone, ["hub-1", "hub-2", "hub-3"]),
+        (anyone, ["x", "north-east", "Saint-Jean-07"]),
+        (anyone, ["x[1]-a", "y(2-3)-4", "e-1"]),
+        (&[GUROBI, SCIP], ["hub", "hub-1", "hub-2"]),
+        (tools, ["1st", "2_b", "3_b"]),
+        (tools, ["a+b", "C++", "2031-01-05"]),
+        (tools, ["x*y", "a^b", "p:q"]),
+    ] {
+        for text in openings.iter().map(|opening| triangle(opening, names)) {
+            let (loaded, solution) = solved(&text);
+            assert_eq!([0, 1, 2].map(|col| loaded.column_name(col)), names, "{text}");
+            assert!((solution.objective - 2.5).abs() < 1e-4, "{text}");
+            assert!(loaded.notices.iter().any(|notice| notice.contains("read as names")), "{text}");
+        }
+    }
+    let declared = triangle("", ["a", "b", "a-b"]).replace("End", "Bounds\n a-b<=0\nSemi-Continuous\nEnd\nx-1");
+    check_optima(&declared, &[("End", "End", 3.0), ("Bounds\n a-b<=0", "Generals\n a-b", 2.5)]);
+    check_optima(&triangle(SCIP, ["a", "b", "c"]), &[("r-2:", "New York:", 2.5), ("r-2:", "r:2:", 2.5)]);
+}
+
+#[test]
+fn sums_need_no_blanks() {
+    let rows = "2 a + b <= 8\n seed: a <= 3";
+    check_optima(
+        LP,
+        &[
+            ("2 a + b <= 8", "a+a+b-1 <= 7", 32.0),
+            ("2 a + b <= 8", "2a+b-1<=7", 32.0),
+            (rows, "2a+b <= 8\n seed: b-1 <= 3", 26.0),
+            (rows, "2 a + b<=8\n seed: b-1 <= 3", 26.0),
+            (LP, "min a+b-1\nst\na+b-1>=2\nend", 2.0),
+            (LP, "max\nx-1\nst\nx <= 3\nend", 2.0),
+            (LP, "\\* farm *\\\nMaximize\nyield: 5a + 4b\nSubject To\nland: 2a + b <= 8\nseed: a <= 3\nEnd", 32.0),
+        ],
+    );
+}
+
+#[test]
+fn a_word_that_could_be_a_name_or_a_sum_is_refused() {
+    for (text, words) in [
+        (triangle("", ["hub", "hub-1", "c"]), "line 2: 'hub-1' could be one name or several terms"),
+        (triangle("", ["a", "b", "a-b"]), "line 2: 'a-b' could be"),
+        (triangle("", ["a", "b", "1-2"]), "line 2: '1-2' could be"),
+        (triangle("", ["hub-1", "hub-2", "c"]).replace(" + ", "+"), "line 2: 'hub-1+2' could be"),
+        (triangle("", ["hub-1", "b", "c"]).replace(" >= ", ">="), "line 2: 'hub-1' could be"),
+        (triangle(GUROBI, ["a", "b", "c"]).replace("b + c", "b+c"), "line 7: 'b+c' could be"),
+        (triangle(GUROBI, ["a", "b", "c"]).replace("b + c", "2b + c"), "line 7: '2b' could be"),
+        (triangle(PULP, ["7", "b", "c"]), "line 5: a number among the terms"),
+        (triangle("", ["hub-1", "b", "c"]).replace("b + c", "b c"), "line 5: expected +, -"),
+    ] {
+        let message = read_with(&text, &ReadOptions::default()).expect_err(&text).to_string();
+        assert!(message.contains(words), "{text}: {message}");
+    }
+}
+
+#[test]
+fn gurobis_additions() {
+    let lazy = "Lazy Constraints 3\n b <= 4\nLazy Constraints\n 1 a <= 1\nEnd";
+    check_optima(LP, &[("End", lazy, 21.0), ("End", "Lazy Constraints 2 b <= 8\nEnd", 26.0)]);
+    check_optima(MPS, &[(" L land\n L seed", " L seed\nUSERCUTS\n G cut\nLAZYCONS 2\n L land", 32.0)]);
+    check_refusals(
+        &format!("{GUROBI}{LP}"),
+        &[
+            ("Maximize", "Maximize multi-objectives", "line 3: the model has several objectives"),
+            ("End", "Bounds\nPWLObj\n a: (0, 0) (1, 2)\nEnd", "line 9: the model has a piecewise-linear objective"),
+            ("End", "Bounds\nScenario 0\nEnd", "line 9: the model has scenarios"),
+        ],
+    );
+    check_refusals(
+        MPS,
+        &[
+            (" N yield", " N yield 2 1 1e-06 0", "line 5: the model has several objectives"),
+            ("ENDATA", "SCENARIOS 2\nENDATA", "line 14: the model has scenarios"),
+        ],
+    );
+}
+
+#[test]
+fn glpks_constants_and_sense() {
+    let commented = LP.replace("Subject To", "\\* constant term = -12.5 *\\\nSubject To");
+    let negated =
+        MPS.replace("OBJSENSE\n MAX\n", "").replace("yield ", "yield -").replace("ENDATA", " rhs yield 10\nENDATA");
+    let by_glpk = format!("* Format:     Free MPS\n*\n{negated}");
+    for (text, optimum, words) in [
+        (&commented, 32.0, "constant of -12.5 is only in a comment"),
+        (&by_glpk, -22.0, "constant is 10, as GLPK writes it"),
+        (&by_glpk, -22.0, "GLPK leaves the sense out"),
+    ] {
+        let (loaded, solution) = solved(text);
+        assert!((solution.objective - optimum).abs() < 1e-3, "{solution:?}");
+        assert!(loaded.notices.iter().any(|notice| notice.contains(words)), "{:?}", loaded.notices);
+    }
+    check_optima(&negated, &[("NAME", "NAME", -42.0)]);
+}
+
+#[test]
+fn pulps_empty_row_is_blamed_and_not_its_dummy() {
+    let text = triangle(PULP, ["a", "b", "c"]).replace("End", "_dummy: __dummy = 0\nisland: __dummy >= 1\nEnd");
+    let (loaded, solution) = solved(&text);
+    assert_eq!(solution.status, Status::Infeasible);
+    assert_eq!(loaded.describe(solution.witness.unwrap()), "row 5 ('island')");
+    check_optima(&text, &[("__dummy >= 1", "1 __dummy >= 0", 2.5)]);
+}
+
 #[test]
 fn choices_are_announced() {
     let cases = [

@@ -12,11 +12,38 @@ use crate::sparse::{Matrix, Side, Sides, Triplets};
 /// What is wrong with a line; the caller adds the file and the line's number.
 pub(super) type Parsed<T = ()> = Result<T, String>;
 
+/// What is wrong with a file, and on which line if that is not the last one read.
+#[derive(Debug)]
+pub(super) struct Fault {
+    pub line: Option<u64>,
+    pub reason: String,
+}
+
+impl Fault {
+    pub fn at(line: u64) -> impl Fn(String) -> Self {
+        move |reason| Self { line: Some(line), reason }
+    }
+}
+
+impl From<String> for Fault {
+    fn from(reason: String) -> Self {
+        Self { line: None, reason }
+    }
+}
+
+/// Says why a model that has grown to this size cannot be read on, if it cannot.
+pub(super) type Admit<'a> = &'a dyn Fn(Size) -> Parsed;
+
 pub(super) type Names = IndexSet<String, RandomState>;
 
 /// What a model holds besides its problem, for each row or column and for each entry.
-const LINE_BYTES: usize = 150;
+pub(super) const LINE_BYTES: usize = 150;
 const ENTRY_BYTES: usize = 12;
+/// A term of an unfinished row, in a list that may have twice the room that it needs.
+const TERM_BYTES: usize = 2 * size_of::<(usize, f64)>();
+
+pub(super) const SEVERAL_OBJECTIVES: &str = "the model has several objectives; export it with one";
+pub(super) const SCENARIOS: &str = "the model has scenarios; export one of them as a model of its own";
 
 /// A reader that is given a model file line by line.
 pub(super) trait ModelParser: Default {
@@ -24,17 +51,20 @@ pub(super) trait ModelParser: Default {
     const JOIN: fn(f64, f64) -> f64;
 
     /// Takes a line, and says whether it ended the model.
-    fn line(&mut self, line: &str) -> Parsed<bool>;
+    fn line(&mut self, line: &str, admit: Admit) -> Parsed<bool>;
 
-    fn draft(&self) -> &Draft;
+    /// The size of what has been read so far.
+    fn size(&self) -> Size;
 
     /// The model, and notices of how the file was understood.
-    fn finish(self) -> Parsed<(Draft, Vec<String>)>;
+    fn finish(self, admit: Admit) -> Result<(Draft, Vec<String>), Fault>;
 }
 
 #[derive(Default)]
 pub(super) struct Draft {
     pub sense: Sense,
+    /// Whether the file is by a tool that writes no sense, even for a maximisation.
+    pub lacks_sense: bool,
     pub constant: f64,
     pub names: Sides<Names>,
     pub lower: Sides<Vec<f64>>,
@@ -47,6 +77,8 @@ pub(super) struct Draft {
     pub name_bytes: usize,
     /// Terms of an unfinished row, which are not among the entries yet.
     pub pending: usize,
+    /// The most that there have been, whose memory is kept for the next row.
+    pub most_pending: usize,
 }
 
 impl Draft {
@@ -69,8 +101,9 @@ impl Draft {
 
     pub fn size(&self) -> Size {
         let (rows, cols, entries) = (self.names.rows.len(), self.names.cols.len(), self.entries.len() + self.pending);
-        let other_bytes = (rows + cols) * LINE_BYTES + entries * ENTRY_BYTES + self.name_bytes;
-        Size { other_bytes: other_bytes as u64, ..Size::new(rows, cols, entries, self.entries.is_valued()) }
+        let bytes =
+            (rows + cols) * LINE_BYTES + entries * ENTRY_BYTES + self.name_bytes + self.most_pending * TERM_BYTES;
+        Size::new(rows, cols, entries, self.entries.is_valued()).plus_bytes(bytes)
     }
 
     /// The model, with the values of an entry that was given twice joined by `join`.

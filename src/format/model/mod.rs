@@ -7,9 +7,10 @@ mod mps;
 mod tests;
 
 use std::borrow::Cow;
+use std::cell::Cell;
 use std::sync::Arc;
 
-use draft::ModelParser;
+use draft::{Draft, Fault, ModelParser};
 
 use super::field::{WIDE_SPACES, decode};
 use super::limits::Size;
@@ -18,7 +19,7 @@ use super::names::Names;
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::text::{Origin, Text};
 use crate::error::Result;
-use crate::problem::{Kind, Model};
+use crate::problem::Kind;
 use crate::sparse::{Side, Sides};
 
 /// The format of a text that begins as a model file does.
@@ -29,9 +30,12 @@ pub(super) fn detect(head: &[u8]) -> Option<Format> {
 
 pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Result<Loaded> {
     refuse_matrix_options(options, &text.origin)?;
-    let (mut model, mut notices) =
-        if format == Format::Mps { parse::<mps::Parser>(text) } else { parse::<lp::Parser>(text) }?;
-    let origin = &text.origin;
+    let ((draft, mut notices), join) = match format {
+        Format::Mps => (parse::<mps::Parser>(text)?, mps::Parser::JOIN),
+        _ => (parse::<lp::Reader>(text)?, lp::Reader::JOIN),
+    };
+    let (origin, lacks_sense) = (&text.origin, draft.lacks_sense && options.sense.is_none());
+    let mut model = draft.into_model(join, &|| origin.limits.proceed()).map_err(|error| origin.blame(error))?;
     origin.limits.proceed()?;
     model.sense = options.sense.unwrap_or(model.sense);
     let names = Sides::new(|side| {
@@ -61,26 +65,43 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
         && costs.iter().any(|&cost| cost < 0.0)
     {
         notices.push("no row holds the objective back; check that the file has the right sense (MIN or MAX), or give --minimize or --maximize".into());
+    } else if lacks_sense {
+        notices.push(
+            "GLPK leaves the sense out of MPS, so the objective is minimised; give --minimize or --maximize".into(),
+        );
     }
     let mut loaded = Loaded::new(positive.problem().clone(), names, notices, &origin.limits);
     loaded.model = Some(Arc::new(positive));
     Ok(loaded)
 }
 
-fn parse<P: ModelParser>(text: &mut Text) -> Result<(Model, Vec<String>)> {
-    let mut parser = P::default();
+fn parse<P: ModelParser>(text: &mut Text) -> Result<(Draft, Vec<String>)> {
+    let (mut parser, limits) = (P::default(), text.origin.limits.clone());
     let mut has_ended = false;
     while !has_ended && text.advance()? {
-        has_ended = parser.line(&plain(text.line())).map_err(|reason| text.error(reason))?;
-        text.admit(parser.draft().size())?;
+        let line = text.line();
+        // The line is held meanwhile, and so are its copies in UTF-8.
+        let line_bytes = line.len() * if line.is_ascii() { 1 } else { 8 };
+        let admit = |size: Size| limits.admit(size.plus_bytes(line_bytes));
+        has_ended = admit(parser.size())
+            .and_then(|()| parser.line(&plain(line), &admit))
+            .map_err(|reason| text.error(reason))?;
     }
+    text.admit(parser.size())?;
     // A compressed file's checksum comes last.
     while !text.next_block()?.is_empty() {}
-    let origin = &text.origin;
-    let (draft, notices) =
-        parser.finish().map_err(|reason| if has_ended { origin.error(reason) } else { text.error(reason) })?;
-    let model = draft.into_model(P::JOIN, &|| origin.limits.proceed()).map_err(|error| origin.blame(error))?;
-    Ok((model, notices))
+    let steps = Cell::new(0);
+    let finished = parser.finish(&|size| {
+        limits.proceed_at(steps.replace(steps.get() + 1)).map_err(|stop| stop.to_string())?;
+        limits.admit(size)
+    });
+    // A stop is no fault of the file.
+    limits.proceed()?;
+    finished.map_err(|Fault { line, reason }| match line {
+        Some(line) => text.origin.error_at(line, reason),
+        None if has_ended => text.origin.error(reason),
+        None => text.error(reason),
+    })
 }
 
 /// The text with ordinary spaces for those that would become part of names.

@@ -44,11 +44,12 @@ impl From<&Model> for Plain {
 fn parse<P: ModelParser>(text: &str) -> Result<Plain, String> {
     let mut parser = P::default();
     for line in text.lines() {
-        if parser.line(line)? {
+        if parser.line(line, &|_| Ok(()))? {
             break;
         }
     }
-    let model = parser.finish()?.0.into_model(P::JOIN, &|| Ok(())).map_err(|error| error.to_string())?;
+    let (draft, _) = parser.finish(&|_| Ok(())).map_err(|fault| fault.reason)?;
+    let model = draft.into_model(P::JOIN, &|| Ok(())).map_err(|error| error.to_string())?;
     Ok(Plain::from(&model))
 }
 
@@ -191,6 +192,17 @@ proptest! {
     fn lp_round_trips(model in models(any_value()), gap in prop::sample::select(&["", " ", "\n", " \\ note\n"][..]), labels: bool) {
         let text = write_lp(&model, gap, labels);
         prop_assert_eq!(detect(text.as_bytes()), Some(Format::Lp));
-        prop_assert_eq!(parse::<lp::Parser>(&text), Ok(model), "{}", text);
+        prop_assert_eq!(parse::<lp::Reader>(&text), Ok(model), "{}", text);
+    }
+
+    #[test]
+    fn joined_names_round_trip(
+        model in models(any_value()),
+        (start, end) in prop::sample::select(&[("dc-", ""), ("a-", "-b"), ("", "_M"), ("C++", ""), ("2031-", "-05"), ("x*", "^y")][..]),
+        is_signed: bool,
+    ) {
+        let opening = if is_signed || !start.contains('-') { "\\ SCIP STATISTICS\n" } else { "" };
+        let text = opening.to_owned() + &write_lp(&model, " ", true).replace("x[", start).replace(",-1]", end);
+        prop_assert_eq!(parse::<lp::Reader>(&text), Ok(model), "{}", text);
     }
 }

@@ -53,6 +53,21 @@ fn scipys_own_files_are_read() {
 }
 
 #[test]
+fn repeats_are_summed_as_scipy_sums_them() {
+    for (dtype, corner, notices) in [("|b1", 1.0, 1), ("|u1", 2.0, 0)] {
+        let (data, cols) = (("data", npy(dtype, "4,", [1, 1, 0, 1])), indices([0, 0, 0, 1]));
+        for file in [
+            npz("coo", [2, 2], &[data.clone(), ("row", indices([0, 0, 1, 1])), ("col", cols.clone())]),
+            npz("csr", [2, 2], &[data, ("indptr", indices([0, 2, 4])), ("indices", cols)]),
+        ] {
+            let loaded = read(file, "");
+            assert_eq!(dense(&loaded), [[corner, 0.0], [0.0, 1.0]]);
+            assert_eq!(loaded.notices.iter().filter(|notice| notice.contains("count once")).count(), notices);
+        }
+    }
+}
+
+#[test]
 fn faults_are_refused() {
     let one = |index, value| {
         let data = npy("<f4", "1,", f32::to_le_bytes(value));

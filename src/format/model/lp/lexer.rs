@@ -1,6 +1,10 @@
 //! The tokens of one line of a CPLEX LP file.
 
-use crate::format::model::draft::{Parsed, not_linear, parse_number, quoted};
+use super::writer::Writer;
+use crate::format::model::draft::{Names, Parsed, not_linear, parse_number, quoted};
+
+/// The longest name that holds signs. Solvers allow 255 characters.
+pub(super) const MAX_JOINED_BYTES: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Relation {
@@ -23,15 +27,40 @@ pub(super) enum Token<'a> {
 #[derive(Clone)]
 pub(super) struct Lexer<'a> {
     rest: &'a str,
+    /// Names that would otherwise be cut into several tokens.
+    joined: Option<&'a Names>,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(line: &'a str) -> Self {
-        Self { rest: line.split_once('\\').map_or(line, |(code, _comment)| code).trim_ascii() }
+    pub fn new(line: &'a str, joined: Option<&'a Names>) -> Self {
+        Self { rest: line.split_once('\\').map_or(line, |(code, _comment)| code).trim_ascii(), joined }
     }
 
-    /// A label at the start of a line, which may hold any character but a blank.
-    pub fn leading_label(&mut self) -> Option<Token<'a>> {
+    /// What has not been read yet, without the comment.
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
+    fn joined_name(&self) -> Option<&'a str> {
+        let names = self.joined?;
+        // Looking no further keeps a long sum without blanks from being scanned once for each term.
+        let head = (0..=MAX_JOINED_BYTES + 4).rev().find_map(|len| self.rest.get(..len.min(self.rest.len())))?;
+        Some(&head[..word_len(head)]).filter(|&word| names.contains(word))
+    }
+
+    /// A label at the start of a line, which may hold any character but a blank. SCIP's may hold blanks too.
+    pub fn leading_label(&mut self, writer: Writer) -> Option<Token<'a>> {
+        if self.joined_name().is_some() {
+            return None;
+        }
+        if writer.spaces_terms()
+            && let Some((name, rest)) = self.rest.split_once(": ")
+            && !name.is_empty()
+            && (!name.contains([' ', '\t']) || writer == Writer::Scip && !name.contains(['<', '>', '=']))
+        {
+            self.rest = rest;
+            return Some(Token::Label(name.trim_ascii_end()));
+        }
         let end = self.rest.find([' ', '\t', ':']).filter(|&end| end > 0)?;
         let name = &self.rest[..end];
         let rest = self.rest[end..].trim_ascii_start().strip_prefix(':')?;
@@ -45,6 +74,10 @@ impl<'a> Lexer<'a> {
 
     pub fn next(&mut self) -> Parsed<Option<Token<'a>>> {
         self.rest = self.rest.trim_ascii_start();
+        if let Some(name) = self.joined_name() {
+            self.rest = &self.rest[name.len()..];
+            return Ok(Some(Token::Word(name)));
+        }
         let (token, len) = match self.rest.as_bytes() {
             [] => return Ok(None),
             [b'-', b'>', ..] => return Err(not_linear("indicator constraints")),
@@ -100,15 +133,43 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// The length of the name that `text` starts with. Between brackets only a blank ends it.
+/// The parts of a line's code between blanks and relations.
+pub(super) fn words(mut code: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        code = code.trim_start_matches(|letter: char| letter.is_ascii_whitespace() || "<>=".contains(letter));
+        let word;
+        (word, code) = code.split_at(word_len(code));
+        (!word.is_empty()).then_some(word)
+    })
+}
+
+/// Whether a word is just a number, a name or a label.
+pub(super) fn is_one_token(word: &str) -> bool {
+    match word.as_bytes() {
+        digits if digits.iter().all(u8::is_ascii_digit) => true,
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => parse_number(word).is_some(),
+        _ => matches!(&word[name_len(word)..], "" | ":"),
+    }
+}
+
+fn word_len(text: &str) -> usize {
+    len_before(text, |byte| matches!(byte, b'<' | b'>' | b'='))
+}
+
+/// The length of the name that `text` starts with.
 fn name_len(text: &str) -> usize {
+    len_before(text, |byte| matches!(byte, b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^'))
+}
+
+/// The length of the text before the first operator. Between brackets only a blank ends it.
+fn len_before(text: &str, is_operator: impl Fn(u8) -> bool) -> usize {
     let mut depth = 0_usize;
     let ends = |(at, byte): (usize, u8)| {
         match byte {
             b'(' | b'[' => depth += 1,
             b')' | b']' => depth = depth.saturating_sub(1),
-            b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^' => return depth == 0,
-            b';' => return at + 1 == text.len(),
+            b';' => return at > 0 && at + 1 == text.len(),
+            _ if is_operator(byte) => return depth == 0,
             _ => {}
         }
         byte.is_ascii_whitespace()

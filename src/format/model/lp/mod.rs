@@ -1,12 +1,19 @@
-//! CPLEX LP files, with the liberties that Gurobi, HiGHS, PuLP, Pyomo and Zimpl take.
+//! CPLEX LP files, with the liberties that GLPK, Gurobi, HiGHS, PuLP, Pyomo, SCIP and Zimpl take.
 
+mod held;
+mod joined;
 mod lexer;
 mod statement;
+mod writer;
 
+use std::sync::Arc;
+
+pub(super) use held::Reader;
 use lexer::{Lexer, Token};
 use statement::{Limits, Statement, VARIABLE_ON_THE_RIGHT};
+use writer::Writer;
 
-use super::draft::{self, Draft, ModelParser, Parsed, lookup, not_linear, quoted};
+use super::draft::{self, Admit, Draft, Names, Parsed, lookup, not_linear, parse_number, quoted};
 use crate::sparse::Side;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -23,6 +30,9 @@ enum Section {
     NotLinear(&'static str),
     End,
 }
+
+/// The tokens of a line between two looks at the memory that it has taken.
+const TOKENS_PER_CHECK: usize = 1 << 10;
 
 const SEMI_CONTINUOUS: Section = Section::NotLinear("semi-continuous variables");
 const KEYWORDS: [(&str, Section); 17] = [
@@ -53,6 +63,23 @@ const PHRASES: [(&str, (&str, Section)); 6] = [
     ("semi", ("continuous", SEMI_CONTINUOUS)),
 ];
 
+/// The section that a line begins, if it holds nothing but a keyword.
+fn section_of(code: &str) -> Option<Section> {
+    let mut words = code.split_ascii_whitespace();
+    match (words.next()?, words.next()) {
+        (word, None) => lookup(&KEYWORDS, word),
+        (word, Some(next)) => {
+            let (second, section) = lookup(&PHRASES, word)?;
+            (next.eq_ignore_ascii_case(second) && words.all(is_lazy_level)).then_some(section)
+        }
+    }
+}
+
+/// Gurobi says how eagerly lazy rows are enforced, which changes nothing in the model.
+fn is_lazy_level(word: &str) -> bool {
+    matches!(word, "1" | "2" | "3")
+}
+
 /// Whether a text begins as an LP file does.
 pub(super) fn looks_like(head: &str) -> bool {
     let mut lines = head.lines().map(str::trim_ascii).filter(|line| !line.is_empty()).peekable();
@@ -62,15 +89,21 @@ pub(super) fn looks_like(head: &str) -> bool {
     // An edge list may start with a vertex named Max, and a table with the title "Minimum stock".
     let reads_on = || {
         let mut parser = Parser::default();
-        head.contains(['+', '-', '<', '>', '=']) && head.lines().take(8).all(|line| parser.line(line).is_ok())
+        head.contains(['+', '-', '<', '>', '='])
+            && head.lines().take(8).all(|line| parser.line(line, &|_| Ok(())).is_ok())
     };
     let has_relation = || head.contains("<=") || head.contains(">=");
     has_comment || (draft::sense(word).is_some() && (rest.is_empty() || has_relation() || reads_on()))
 }
 
 #[derive(Default)]
-pub(super) struct Parser {
+struct Parser {
     draft: Draft,
+    writer: Writer,
+    /// The names that hold signs or start with a digit, if there are any.
+    joined: Option<Arc<Names>>,
+    /// The objective's constant, where GLPK has put it in a comment.
+    commented_constant: Option<f64>,
     section: Section,
     statement: Statement,
     is_binary: Vec<bool>,
@@ -80,16 +113,18 @@ pub(super) struct Parser {
     stray_col: Option<usize>,
 }
 
-impl ModelParser for Parser {
-    const JOIN: fn(f64, f64) -> f64 = |sum, value| sum + value;
-
-    fn line(&mut self, line: &str) -> Parsed<bool> {
-        let mut lexer = Lexer::new(line);
-        let (mut label, mut starts_line) = (lexer.leading_label(), true);
+impl Parser {
+    /// Takes a line, and says whether it ended the model.
+    fn line(&mut self, line: &str, admit: Admit) -> Parsed<bool> {
+        self.note_extensions(line)?;
+        let joined = self.joined.clone();
+        let mut lexer = Lexer::new(line, joined.as_deref());
+        let (mut label, mut tokens) = (lexer.leading_label(self.writer), 0_usize);
         self.row_ended = false;
         while self.section != Section::End
             && let Some(token) = label.take().map_or_else(|| lexer.next(), |label| Ok(Some(label)))?
         {
+            let starts_line = tokens == 0;
             match self.keyword(token, &mut lexer, starts_line) {
                 Some(section) => {
                     self.end_statement()?;
@@ -97,13 +132,28 @@ impl ModelParser for Parser {
                 }
                 None => self.token(token, starts_line)?,
             }
-            starts_line = false;
+            tokens += 1;
+            if tokens.is_multiple_of(TOKENS_PER_CHECK) {
+                admit(self.draft.size())?;
+            }
         }
         Ok(self.section == Section::End)
     }
 
-    fn draft(&self) -> &Draft {
-        &self.draft
+    /// Looks for what GLPK and Gurobi add to the format on lines of their own.
+    fn note_extensions(&mut self, line: &str) -> Parsed {
+        if self.section == Section::Objective
+            && let Some(rest) = line.trim_ascii_start().strip_prefix("\\* constant term =")
+        {
+            self.commented_constant = rest.split_ascii_whitespace().next().and_then(parse_number);
+        }
+        match line.split_once(' ').unwrap_or((line, "")) {
+            (_, "multi-objectives") if self.section == Section::Start => Err(draft::SEVERAL_OBJECTIVES.into()),
+            _ if self.writer != Writer::Gurobi => Ok(()),
+            ("PWLObj", "") => Err(not_linear("a piecewise-linear objective")),
+            ("Scenario", _) if self.section != Section::Objective => Err(draft::SCENARIOS.into()),
+            _ => Ok(()),
+        }
     }
 
     fn finish(mut self) -> Parsed<(Draft, Vec<String>)> {
@@ -113,6 +163,11 @@ impl ModelParser for Parser {
             _ => vec!["the file has no End line; check that it was not cut short".into()],
         };
         self.end_statement()?;
+        notices.extend(self.commented_constant.map(|constant| {
+            format!(
+                "the objective's constant of {constant} is only in a comment, so it is left out; add it to the answer"
+            )
+        }));
         let Draft { lower, upper, names, costs, entries, .. } = &mut self.draft;
         let is_unused = |&col: &usize| costs[col] == 0.0 && entries.iter().all(|entry| entry.0 as usize != col);
         if let Some(col) = self.stray_col.filter(is_unused) {
@@ -126,9 +181,7 @@ impl ModelParser for Parser {
         }
         Ok((self.draft, notices))
     }
-}
 
-impl Parser {
     /// The section that a token begins. Variables and rows may be named as sections are.
     fn keyword(&mut self, token: Token, lexer: &mut Lexer, starts_line: bool) -> Option<Section> {
         let (Token::Word(word) | Token::Label(word)) = token else { return None };
@@ -146,6 +199,9 @@ impl Parser {
                 next = ahead.next();
             }
             if matches!(next, Ok(Some(Token::Word(next) | Token::Label(next))) if next.eq_ignore_ascii_case(second)) {
+                if word.eq_ignore_ascii_case("lazy") && is_lazy_level(ahead.rest().trim_ascii()) {
+                    ahead.next().ok();
+                }
                 *lexer = ahead;
                 return Some(section);
             }
@@ -215,6 +271,7 @@ impl Parser {
                 }
                 self.statement.variable(col)?;
                 self.draft.pending = self.statement.terms.len();
+                self.draft.most_pending = self.draft.most_pending.max(self.draft.pending);
             }
             Token::Number(value) => {
                 if let Some(limits) = self.statement.number(value)? {
@@ -238,14 +295,23 @@ impl Parser {
     }
 
     fn add_statement(&mut self, Limits { lower, upper }: Limits) -> Parsed {
-        let Self { draft, statement, .. } = self;
+        let Self { draft, statement, writer, .. } = self;
         match (self.section, &statement.terms[..]) {
             (Section::Objective, terms) => {
                 terms.iter().for_each(|&(col, cost)| draft.costs[col] += cost);
                 draft.constant = statement.constant;
             }
+            (Section::Constraints, _) if writer.spaces_terms() && statement.constant != 0.0 => {
+                return Err(NUMBER_AS_NAME.into());
+            }
             (Section::Constraints, terms) => {
                 let name = unused_row_name(draft, statement.label.take());
+                // PuLP puts this variable into empty rows. As a fixed one, it leaves the blame with them.
+                if let (&[(col, 1.0)], "_dummy", Some(0.0), Some(0.0)) = (terms, &*name, lower, upper)
+                    && draft.names.cols[col] == "__dummy"
+                {
+                    draft.upper.cols[col] = 0.0;
+                }
                 let row =
                     draft.add(Side::Rows, name, lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
                 terms.iter().for_each(|&(col, value)| draft.entries.push(col as u32, row as u32, value));
@@ -258,9 +324,14 @@ impl Parser {
             _ => {}
         }
         statement.clear();
+        draft.pending = 0;
         Ok(())
     }
 }
+
+/// For a number among the terms of a row, in the file of a tool that writes no constant there.
+const NUMBER_AS_NAME: &str = "a number among the terms of this row could be a constant or a variable's name; move a \
+                              constant to the right, or export the model as MPS";
 
 /// Rows need no names in this format, nor different ones; but answers are listed by name.
 fn unused_row_name(draft: &Draft, label: Option<String>) -> String {

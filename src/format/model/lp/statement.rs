@@ -100,7 +100,7 @@ impl Statement {
         }
         self.keep_constant();
         if !self.constant.is_finite() {
-            return Err("a constant term is not finite".into());
+            return Err("a constant term is not finite; a variable cannot be named inf".into());
         }
         let mut limits = Limits::default();
         for (relation, limit) in self.before.into_iter().chain(last) {
@@ -122,7 +122,7 @@ impl Statement {
     fn take_sign(&mut self) -> Parsed<f64> {
         match self.sign.take() {
             None if self.has_term || self.number.is_some() => {
-                Err("expected +, - or a relation between two terms".into())
+                Err("expected +, - or a relation between two terms; a name cannot hold a blank or be a number".into())
             }
             sign => Ok(sign.unwrap_or(1.0)),
         }

@@ -7,7 +7,11 @@ mod record;
 use fields::Fields;
 use record::{Record, Row, RowType, Values};
 
-use super::draft::{self, Draft, ModelParser, Names, Parsed, given_twice, lookup, not_linear, parse_number, quoted};
+use super::draft::{
+    self, Admit, Draft, Fault, LINE_BYTES, ModelParser, Names, Parsed, given_twice, lookup, not_linear, parse_number,
+    quoted,
+};
+use crate::format::limits::Size;
 use crate::sparse::Side;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -97,6 +101,8 @@ pub(super) struct Parser {
     is_fixed: bool,
     has_rows: bool,
     has_sense: bool,
+    /// Whether the file opens with GLPK's comments.
+    is_by_glpk: bool,
     /// The first column that only a bound names.
     stray_col: Option<usize>,
 }
@@ -104,7 +110,7 @@ pub(super) struct Parser {
 impl ModelParser for Parser {
     const JOIN: fn(f64, f64) -> f64 = |_, _| f64::NAN;
 
-    fn line(&mut self, line: &str) -> Parsed<bool> {
+    fn line(&mut self, line: &str, _: Admit) -> Parsed<bool> {
         let text = line.trim_ascii();
         // Further in, an indented name may start with a star.
         if text.starts_with('*') && (line.starts_with('*') || !self.has_rows || text == "*" || text.starts_with("* ")) {
@@ -112,6 +118,12 @@ impl ModelParser for Parser {
             return Ok(false);
         }
         let fields = Fields::free(line, |word| self.row(word).is_some() || self.draft.names.cols.contains(word));
+        if line.starts_with("SCENARIOS")
+            && matches!(*fields, ["SCENARIOS"] | ["SCENARIOS", _])
+            && !self.given.is_empty()
+        {
+            return Err(draft::SCENARIOS.into());
+        }
         if let Some(section) = self.header(&fields, line) {
             self.section = section;
             self.has_rows |= section == Section::Rows;
@@ -124,19 +136,20 @@ impl ModelParser for Parser {
         Ok(self.section == Section::End)
     }
 
-    fn draft(&self) -> &Draft {
-        &self.draft
+    fn size(&self) -> Size {
+        self.draft.size()
     }
 
-    fn finish(mut self) -> Parsed<(Draft, Vec<String>)> {
+    fn finish(mut self, _: Admit) -> Result<(Draft, Vec<String>), Fault> {
         if self.section != Section::End {
-            return Err("the file ends before ENDATA; it may have been cut short".into());
+            return Err("the file ends before ENDATA; it may have been cut short".to_owned().into());
         }
         if let Some(name) = self.objective.as_ref().filter(|&name| !self.free_rows.contains(name)) {
-            return Err(format!("OBJNAME gives {}, which is no N row", quoted(name)));
+            return Err(format!("OBJNAME gives {}, which is no N row", quoted(name)).into());
         }
         (self.draft.lower.rows, self.draft.upper.rows) = self.constraints.iter().map(Constraint::limits).unzip();
-        self.draft.constant = 0.0 - self.objective_rhs.unwrap_or(0.0);
+        self.draft.constant = 0.0 + self.objective_rhs.unwrap_or(0.0) * if self.is_by_glpk { 1.0 } else { -1.0 };
+        self.draft.lacks_sense = self.is_by_glpk && !self.has_sense;
         let notices = self.apply_conventions();
         Ok((self.draft, notices))
     }
@@ -151,10 +164,11 @@ impl Parser {
         }
     }
 
-    /// PuLP states the sense only in a comment.
+    /// PuLP states the sense only in a comment, and GLPK is known by one.
     fn comment(&mut self, text: &str) {
-        if let Some((key, word)) = text.split_once(':')
-            && key.trim().eq_ignore_ascii_case("SENSE")
+        let Some((key, word)) = text.split_once(':') else { return };
+        self.is_by_glpk |= !self.has_rows && key == " Format" && matches!(word.trim(), "Free MPS" | "Fixed MPS");
+        if key.trim().eq_ignore_ascii_case("SENSE")
             && let Some(sense) = draft::sense(word.trim()).filter(|_| !self.has_sense)
         {
             self.draft.sense = sense;
@@ -168,6 +182,10 @@ impl Parser {
             [] => false,
             [_] => true,
             _ if !self.has_rows => true,
+            // Gurobi adds how eagerly the rows are enforced.
+            [first, _] if matches!(self.section, Section::Rows | Section::Cuts) => {
+                first.eq_ignore_ascii_case("LAZYCONS") || !is_indented
+            }
             [_, second] => !is_indented && parse_number(second).is_none(),
             _ => line.starts_with("CSECTION"),
         };
@@ -228,7 +246,7 @@ impl Parser {
         }
         if kind == RowType::Free || self.section == Section::Cuts {
             self.free_rows.insert(name.into());
-            self.draft.name_bytes += name.len() + size_of::<String>();
+            self.draft.name_bytes += name.len() + LINE_BYTES;
             if kind == RowType::Free {
                 self.objective.get_or_insert_with(|| name.into());
             }
@@ -325,6 +343,9 @@ impl Parser {
             notices.push(format!(
                 "column {name} has a negative upper bound and keeps its lower bound of 0; MI would lift that"
             ));
+        }
+        if let Some(rhs) = self.objective_rhs.filter(|&rhs| self.is_by_glpk && rhs != 0.0) {
+            notices.push(format!("the objective's constant is {rhs}, as GLPK writes it; other solvers read {}", -rhs));
         }
         if let Some(col) = self.stray_col {
             notices.push(format!("column {} has a bound but is not listed under COLUMNS", quoted(&names.cols[col])));

@@ -2,7 +2,7 @@
 //! in both the free and the fixed form.
 
 use super::Parser;
-use crate::format::model::draft::{Parsed, lookup, not_linear, parse_number, quoted};
+use crate::format::model::draft::{Parsed, SEVERAL_OBJECTIVES, lookup, not_linear, parse_number, quoted};
 use crate::format::number::finite;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,6 +70,11 @@ const BOUND_TYPES: [(&str, (BoundType, bool)); 11] = [
 impl Parser {
     pub(super) fn row_record<'a>(&self, fields: &[&'a str]) -> Parsed<Record<'a>> {
         let types = [("N", RowType::Free), ("L", RowType::AtMost), ("G", RowType::AtLeast), ("E", RowType::Equal)];
+        // Gurobi gives each objective a priority, a weight and two tolerances.
+        if matches!(fields, ["N", _, numbers @ ..] if numbers.len() == 4 && numbers.iter().all(|word| number(word).is_ok()))
+        {
+            return Err(SEVERAL_OBJECTIVES.into());
+        }
         let &[kind, name] = fields else { return Err("expected a row's type (N, L, G or E) and its name".into()) };
         let kind = lookup(&types, kind).ok_or_else(|| format!("{} is no row type; use N, L, G or E", quoted(kind)))?;
         Ok(Record::Row(kind, name))
