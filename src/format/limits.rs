@@ -144,11 +144,14 @@ impl Limits {
             return Ok(());
         }
         let each = if self.ranks > 1 { " on each rank" } else { "" };
-        let need = format!("{rows} rows, {cols} columns and {entries} entries need about {}{each}", in_units(bytes));
+        let need = format!("{rows} rows, {cols} columns and {entries} entries need");
+        let amount = format!("about {}{each}", in_units(bytes));
         Err(if too_long {
-            format!("{need}, and the limit is {MAX_DIMENSION} rows or columns; check the sizes, or split the problem")
+            format!(
+                "{need} {amount}, and the limit is {MAX_DIMENSION} rows or columns; check the sizes, or split the problem"
+            )
         } else {
-            self.refusal(&need, bytes)
+            self.refusal(&need, &amount, bytes)
         })
     }
 
@@ -157,13 +160,15 @@ impl Limits {
         if bytes <= self.memory() {
             return Ok(());
         }
-        Err(self.refusal(&format!("{what} needs at least {}", in_units(bytes as f64)), bytes as f64))
+        Err(self.refusal(&format!("{what} needs"), &format!("at least {}", in_units(bytes as f64)), bytes as f64))
     }
 
-    fn refusal(&self, need: &str, bytes: f64) -> String {
+    fn refusal(&self, need: &str, amount: &str, bytes: f64) -> String {
         let cap = self.rlimit.filter(|rlimit| bytes > rlimit.bytes as f64).unwrap_or(self.memory);
         let (allowed, Cap { source, cure, .. }) = (in_units(cap.bytes as f64), cap);
-        format!("{need}, more than the {allowed} of memory that {source}; check the sizes, or {cure}")
+        // Input that is refused as it grows has only just passed the limit.
+        let amount = if in_units(bytes) == allowed { String::new() } else { format!(" {amount},") };
+        format!("{need}{amount} more than the {allowed} of memory that {source}; check the sizes, or {cure}")
     }
 }
 

@@ -16,7 +16,9 @@ use super::limits::{Limits, STOP_POLL, in_units};
 use crate::error::{Error, Result};
 
 const BLOCK_BYTES: usize = 1 << 19;
-const BLOCKS_AHEAD: usize = 16;
+const BLOCKS_AHEAD: u64 = 16;
+/// Under a tight limit fewer are read ahead: one for each this many bytes of it.
+const MEMORY_PER_BLOCK: u64 = 16 << 20;
 /// A block past this size holds a long line.
 const LARGE_BLOCK_BYTES: usize = 4 * BLOCK_BYTES;
 /// Enough for a file that was compressed once more on its way.
@@ -41,7 +43,7 @@ pub(super) struct Source {
 
 impl Source {
     pub fn open(path: &Path, bytes: Range<u64>, limits: &Limits) -> Result<Self> {
-        let (sender, blocks) = mpsc::sync_channel(BLOCKS_AHEAD);
+        let (sender, blocks) = mpsc::sync_channel((limits.memory() / MEMORY_PER_BLOCK).clamp(1, BLOCKS_AHEAD) as usize);
         let (spent, buffers) = mpsc::channel();
         let (memory, longest_line) = (limits.memory(), limits.longest_line());
         let feeder = Feeder { path: path.to_owned(), bytes, memory, longest_line, blocks: sender.clone(), buffers };

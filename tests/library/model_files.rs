@@ -266,6 +266,16 @@ fn glpks_constants_and_sense() {
 }
 
 #[test]
+fn pulp_4_negates_the_costs_of_a_maximisation_and_pulp_3_does_not() {
+    let (commented, own) = (MPS.replace("NAME farm\nOBJSENSE\n MAX", "*SENSE:Maximize\nNAME farm"), "a seed 1");
+    check_optima(&commented, &[(own, "a seed 1.000000000000e+00", 32.0), (own, "a seed 1.000000000000e-01", 32.0)]);
+    check_optima(MPS, &[(own, "a seed 1.000000000000e0", 32.0)]);
+    let negated = commented.replace("yield ", "yield -");
+    check_optima(&negated, &[(own, "a seed 1.000000000000e0", 32.0), (own, "a seed 1.000000000000e-1", 32.0)]);
+    check_optima(&negated.replace("Maximize", "Minimize"), &[(own, "a seed 1.000000000000e0", -32.0)]);
+}
+
+#[test]
 fn pulps_empty_row_is_blamed_and_not_its_dummy() {
     let text = triangle(PULP, ["a", "b", "c"]).replace("End", "_dummy: __dummy = 0\nisland: __dummy >= 1\nEnd");
     let (loaded, solution) = solved(&text);

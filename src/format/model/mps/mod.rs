@@ -12,6 +12,7 @@ use super::draft::{
     quoted,
 };
 use crate::format::limits::Size;
+use crate::problem::Sense;
 use crate::sparse::Side;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -103,6 +104,8 @@ pub(super) struct Parser {
     has_sense: bool,
     /// Whether the file opens with GLPK's comments.
     is_by_glpk: bool,
+    /// Whether only a comment says to maximise, and the numbers are PuLP 4's, which then negates the costs.
+    has_negated_costs: bool,
     /// The first column that only a bound names.
     stray_col: Option<usize>,
 }
@@ -132,6 +135,9 @@ impl ModelParser for Parser {
             }
         } else if !fields.is_empty() {
             self.data(&fields, line)?;
+            if self.draft.sense == Sense::Maximize && !self.has_sense && !self.has_negated_costs {
+                self.has_negated_costs = fields.last().is_some_and(|number| is_by_pulp_4(number));
+            }
         }
         Ok(self.section == Section::End)
     }
@@ -331,8 +337,12 @@ impl Parser {
 
     /// Settles what the format leaves open, with a notice for each choice made.
     fn apply_conventions(&mut self) -> Vec<String> {
-        let Draft { names, upper, integer, .. } = &mut self.draft;
+        let Draft { names, upper, integer, costs, .. } = &mut self.draft;
         let mut notices = Vec::new();
+        if self.has_negated_costs && !self.has_sense {
+            costs.iter_mut().for_each(|cost| *cost = 0.0 - *cost);
+            notices.push("PuLP 4 negates the costs under *SENSE:Maximize, so their signs are turned back".into());
+        }
         let unbounded = |col: &usize| integer[*col] && !self.given[*col].lower && !self.given[*col].upper;
         let binaries = (0..integer.len()).filter(unbounded).map(|col| upper.cols[col] = 1.0).count();
         if binaries > 0 {
@@ -368,6 +378,14 @@ impl Constraint {
             _ => (rhs, moved(width)),
         }
     }
+}
+
+/// Whether a number is written as `2.500000000000e0`, where PuLP 3 has `e+00`.
+fn is_by_pulp_4(number: &str) -> bool {
+    let parts = number.split_once('.').and_then(|(_, fraction)| fraction.split_once('e'));
+    parts.is_some_and(|(decimals, exponent)| {
+        decimals.len() == 12 && matches!(exponent.as_bytes(), [b'0'..=b'9'] | [b'1'..=b'9', ..] | [b'-', _])
+    })
 }
 
 /// The sum of two numbers as they were written. In f64, `1.1 - 1` is six steps above `0.1`, which
