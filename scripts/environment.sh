@@ -39,12 +39,39 @@ need_packages() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+# Prints the path of a Python that is at least 3.$1 and can make environments, from PATH or pyenv.
+find_python() {
+    local python
+    for python in python3 python3.{11..19} "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python3; do
+        "$python" -c "import ensurepip, sys; assert sys.version_info >= (3, $1); print(sys.executable)" 2>/dev/null && return
+    done
+    return 1
+}
+
+# Makes the environment $1 unless it is there, with Python 3.$2 or later. Fails if there is none to be had.
+need_environment() {
+    local python package=python3-venv
+    [ ! -x "$1/bin/pip" ] || return 0
+    if ! python=$(find_python "$2"); then
+        # The system's Python may only lack its venv module, or a later one may be packaged beside it.
+        [ -z "$(apt-cache search --names-only "^python3.$2-venv$" 2>/dev/null)" ] || package=python3.$2-venv
+        need_packages "$package"
+        python=$(find_python "$2") || return 1
+    fi
+    echo "making the Python environment $1, with $python" >&2
+    "$python" -m venv "$1"
+}
+
+# Installs packages in the environment $1, in the versions of scripts/constraints.txt, and lists any that are new.
+pip_install() {
+    echo "$1 needs the Python packages: ${*:2}" >&2
+    "$1/bin/pip" install --disable-pip-version-check --no-compile --constraint scripts/constraints.txt "${@:2}" |
+        sed -n '/^Successfully installed/p' >&2
+}
+
 # Enters the project's own Python environment in .venv, with the named packages in it.
 need_python() {
-    if [ ! -x .venv/bin/pip ]; then
-        python3 -c 'import ensurepip' 2>/dev/null || need_packages python3 python3-venv
-        python3 -m venv .venv
-    fi
+    need_environment .venv 11 || { echo "error: Python 3.11 or later is missing; install it, with its venv module" >&2; return 1; }
     export VIRTUAL_ENV=$PWD/.venv PATH=$PWD/.venv/bin:$PATH
-    pip install --quiet --disable-pip-version-check "$@"
+    pip_install .venv "$@"
 }

@@ -25,6 +25,7 @@ from ._problems import (
 from ._result import Device, Progress, Result, devices
 from ._run import Options
 from ._session import Session
+from ._sets import Selection, assignment, hitting_set, independent_set, partitioning, set_cover, set_packing
 
 __all__ = [
     "Device",
@@ -32,10 +33,17 @@ __all__ = [
     "Options",
     "Progress",
     "Result",
+    "Selection",
     "Session",
     "__version__",
+    "assignment",
     "devices",
+    "hitting_set",
+    "independent_set",
     "linprog",
+    "partitioning",
+    "set_cover",
+    "set_packing",
     "solve_covering",
     "solve_dominating_set",
     "solve_file",

@@ -1,5 +1,6 @@
 """`scipy.optimize.linprog`'s arguments and result."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,12 +9,12 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, Vector, sparse, vector
-from ._model import Answer, Model, Names, status_of
-from ._result import Progress
+from ._model import Answer, Model, Names, eps_of, status_of
+from ._result import Progress, Result
 from ._run import Options, warn
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
-_SCIPY_OPTIONS = {"maxiter": "max_iterations", "disp": "progress", "tol": "eps", "mip_rel_gap": "eps"}
+_SCIPY_OPTIONS = {"maxiter": "max_iterations", "disp": "progress", "tol": "eps"}
 _NAMED_ROWS = 8
 _STATUSES = {
     "solved": (0, "Optimization terminated successfully: the gap is within eps."),
@@ -36,7 +37,7 @@ def linprog(
     b_eq: ArrayLike | None = None,
     bounds: Any = (0, None),
     method: str = "auto",
-    callback: Callable[[Progress], bool | None] | None = None,
+    callback: Callable[[Any], object] | None = None,
     options: Mapping[str, Any] | None = None,
     x0: ArrayLike | None = None,
     integrality: ArrayLike | None = None,
@@ -46,7 +47,9 @@ def linprog(
     The entries of each row must have one sign, or `NotPositiveError` is raised. `options` takes `maxiter`, `disp`,
     `tol`, `mip_rel_gap` and any key of `Options`; `{"integer": False}` relaxes `integrality`.
 
-    The `OptimizeResult` also has `lower_bound`, `upper_bound`, `gap` and `worst_violation`.
+    The `OptimizeResult` also has `lower_bound`, `upper_bound`, `gap` and `worst_violation`. `callback` is given one
+    with SciPy's fields and those of `Progress`, from time to time and at the end. Returning `True` stops the
+    solve.
     """
     cost = vector(c, "c")
     (upper_rows, upper_limits), (equal_rows, levels) = _rows(A_ub, b_ub, "ub", cost), _rows(A_eq, b_eq, "eq", cost)
@@ -68,8 +71,52 @@ def linprog(
         names=names,
     )
     method = "auto" if str(method).lower() in _SCIPY_METHODS else method
-    answer = model.solve({"method": method, "callback": callback, "start_primal": x0, **_options(options or {})})
-    return _result(model, answer, len(upper_limits))
+    settings: dict[str, Any] = {"method": method, "start_primal": x0}
+    reporter = None if callback is None else _Reporter(callback, model, len(upper_limits))
+    if reporter is not None:
+        settings |= {"callback": reporter.progress, "snapshot_interval": 0}
+    answer = model.solve(settings | _options(options or {}, bool(model.integer.any())))
+    report = _result(model, answer, len(upper_limits))
+    if reporter is not None:
+        reporter.end(answer.result, report)
+    return report
+
+
+class _Reporter:
+    """Gives a callback what SciPy would, beside the fields of `Progress`."""
+
+    def __init__(self, callback: Callable[[Any], object], model: Model, inequalities: int) -> None:
+        if not callable(callback):
+            raise TypeError(f"callback is {callback!r}; it must be callable")
+        self._callback, self._model, self._inequalities = callback, model, inequalities
+        self._primal: Vector | None = None
+
+    def progress(self, progress: Progress) -> bool:
+        if progress.primal is not None and progress.primal.size == self._model.cost.size:
+            self._primal = progress.primal
+        if self._primal is None:
+            return False
+        reply = self._call(progress, self._primal, status=0, success=False, message="", complete=False)
+        # SciPy ignores the reply, so a callback written for it may return anything, such as a count of bytes.
+        return isinstance(reply, bool | np.bool_) and bool(reply)
+
+    def end(self, result: Result, report: Any) -> None:
+        if result.has_answer and result.status != "interrupted":
+            outcome = {name: report[name] for name in ("status", "success", "message")}
+            self._call(result, result.primal, **outcome, complete=True)
+
+    def _call(self, state: Progress | Result, primal: Vector, **outcome: Any) -> object:
+        from scipy.optimize import OptimizeResult
+
+        own = {field.name: getattr(state, field.name) for field in dataclasses.fields(Progress)}
+        x, (slack, con) = primal.copy(), _residuals(self._model, primal, self._inequalities)
+        point = {"x": x, "primal": x, "fun": float(self._model.cost @ x), "slack": slack, "con": con}
+        return self._callback(OptimizeResult(own | point | outcome, nit=state.iterations, phase=1))
+
+
+def _residuals(model: Model, x: Vector, inequalities: int) -> list[Vector]:
+    """SciPy's `slack` and `con`."""
+    return np.split(model.row_limits[1] - model.matrix @ x, [inequalities])
 
 
 def _rows(matrix: Matrix | None, limits: ArrayLike | None, suffix: str, cost: Vector) -> tuple[Any, Vector]:
@@ -96,8 +143,10 @@ def _bounds(bounds: Any, cols: int) -> tuple[Vector, Vector]:
     return lower, upper
 
 
-def _options(options: Mapping[str, Any]) -> dict[str, Any]:
+def _options(options: Mapping[str, Any], is_mip: bool) -> dict[str, Any]:
     renamed = {_SCIPY_OPTIONS.get(name, name): value for name, value in options.items()}
+    if is_mip and "mip_rel_gap" in renamed:
+        renamed["eps"] = eps_of(renamed.pop("mip_rel_gap"))
     warn(f"linprog ignores the option {name!r}" for name in renamed if name not in Options.__annotations__)
     return {name: value for name, value in renamed.items() if name in Options.__annotations__}
 
@@ -122,7 +171,7 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
         parts: list[tuple[Any, Any]] = [(None, None)] * 4
     else:
         x = result.primal
-        slack, con = np.split(model.row_limits[1] - model.matrix @ x, [inequalities])
+        slack, con = _residuals(model, x, inequalities)
         report.update(x=x, fun=result.objective, slack=slack, con=con)
         report.update(lower_bound=result.lower_bound, upper_bound=result.upper_bound, gap=result.gap)
         report.update(worst_violation=result.worst_violation)

@@ -22,6 +22,11 @@ class Answer(NamedTuple):
     reduced_costs: Vector
 
 
+def eps_of(gap: float | None) -> float | None:
+    """The `eps` for another tool's gap. Asking those for 0 is usual, and means as close as rounding lets them come."""
+    return 1e-9 if gap == 0 else gap
+
+
 def status_of(result: Result) -> Status:
     """The status for a tool that has one word for a problem without an answer, and for one without a whole answer."""
     return "infeasible" if result.is_refuted else result.status

@@ -98,7 +98,7 @@ def solve_matching(
     weighted: bool = False,
     **options: Unpack[Options],
 ) -> Result:
-    """Finds the largest matching, fractional unless `integer`, of the undirected graph of a square matrix's non-zero pattern.
+    """Finds the largest matching of the undirected graph of a square matrix's non-zeros; fractional unless `integer`.
 
     The primal has a value for each of the result's `edges`. Their profits are `cost`, or with `weighted` the matrix's
     values. `rhs` gives each vertex a capacity other than 1.

@@ -11,7 +11,15 @@ from . import _native
 from ._arrays import Vector
 
 Status = Literal[
-    "solved", "feasible", "completed", "infeasible", "unbounded", "iteration_limit", "time_limit", "stalled", "interrupted"
+    "solved",
+    "feasible",
+    "completed",
+    "infeasible",
+    "unbounded",
+    "iteration_limit",
+    "time_limit",
+    "stalled",
+    "interrupted",
 ]
 
 
@@ -77,6 +85,8 @@ class Progress:
     gap: float
     worst_violation: float = 0.0
     seconds: float
+    primal: Vector | None = field(default=None, repr=False, compare=False)
+    """The best answer so far, once in each `snapshot_interval`."""
 
 
 @dataclass(frozen=True, kw_only=True)

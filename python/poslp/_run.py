@@ -41,6 +41,8 @@ class Options(TypedDict, total=False):
     start_dual: ArrayLike | None
     callback: Callable[[Progress], bool | None] | None
     """Called from time to time on the calling thread. Returning true stops the solve."""
+    snapshot_interval: float | None
+    """The seconds between two calls of `callback` that carry the `primal`. Default: none does."""
     progress: bool
     """Show the bounds on standard error."""
 

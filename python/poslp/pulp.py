@@ -1,4 +1,4 @@
-"""A solver for PuLP: `problem.solve(poslp.pulp.Poslp())`."""
+"""A solver for PuLP 3 and 4: `problem.solve(poslp.pulp.Poslp())`."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ import numpy as np
 import pulp
 import scipy.sparse
 
-from ._model import Model, meets_rows, status_of
+from ._model import Model, eps_of, meets_rows, status_of
 from ._native import NotPositiveError
-from ._result import Result
+from ._result import Result, Status
 from ._run import Options
 
 if TYPE_CHECKING:
@@ -19,13 +19,10 @@ if TYPE_CHECKING:
 
 __all__ = ["Poslp"]
 
-_STATUSES = {
-    "solved": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
-    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
-}
-_FEASIBLE = (pulp.LpStatusNotSolved, pulp.LpSolutionIntegerFeasible)
-_UNFINISHED = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+# PuLP 4 returns a record of the solve where PuLP 3 set two statuses on the problem.
+_IS_PULP_4 = hasattr(pulp, "LpSolveStats")
+_PROVEN = {"solved": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
+_STOPS = {"time_limit": "TimeLimit", "iteration_limit": "IterationLimit", "interrupted": "Interrupted"}
 
 
 class Poslp(pulp.LpSolver):
@@ -55,14 +52,15 @@ class Poslp(pulp.LpSolver):
     def copy(self) -> Poslp:
         return copy.copy(self)
 
-    def actualSolve(self, lp: Any) -> int:
-        if lp.sos1 or lp.sos2:
+    def actualSolve(self, lp: Any) -> Any:
+        start = pulp.apis.core.clocks() if _IS_PULP_4 else None
+        if lp.has_sos() if _IS_PULP_4 else lp.sos1 or lp.sos2:
             raise NotPositiveError("not a packing or covering LP: the model has special ordered sets")
-        variables = lp.variables()
+        variables = lp.exported_variables() if _IS_PULP_4 else lp.variables()
         constraints = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
         model = _model(lp, variables, constraints, is_mip=self.mip)
         own = dict(self.optionsDict)
-        options = {"progress": self.msg, "time_limit": self.timeLimit, "eps": own.pop("gapRel", None)}
+        options = {"progress": self.msg, "time_limit": self.timeLimit, "eps": eps_of(own.pop("gapRel", None))}
         if own.pop("warmStart", False):
             options["start_primal"] = np.clip([each.varValue or 0.0 for each in variables], *model.bounds)
         result, row_duals, reduced_costs = model.solve(options | own)
@@ -76,9 +74,22 @@ class Poslp(pulp.LpSolver):
             variable.varValue, variable.dj = value, reduced_cost
         for constraint, dual in zip(constraints, listed(row_duals, constraints), strict=True):
             constraint.pi, constraint.slack = dual, None if dual is None else 0.0 - constraint.value()
-        status, solution_status = _STATUSES.get(status_of(result), _FEASIBLE if meets_rows(result, own) else _UNFINISHED)
-        lp.assignStatus(status, solution_status)
-        return int(status)
+        status, is_feasible = status_of(result), result.has_answer and meets_rows(result, own)
+        if not _IS_PULP_4:
+            return _assign_status(lp, status, is_feasible)
+        reason = pulp.LpSolveStatus[(_PROVEN | _STOPS).get(status, "Stopped")]
+        bound = result.upper_bound if model.maximize else result.lower_bound
+        return self.buildStats(lp, reason, is_feasible, start=start, best_bound=bound if np.isfinite(bound) else None)
+
+
+def _assign_status(lp: Any, status: Status, is_feasible: bool) -> int:
+    """Reports to PuLP 3, which has one status for every early stop."""
+    if status in _PROVEN:
+        lp.assignStatus(*(getattr(pulp, kind + _PROVEN[status]) for kind in ("LpStatus", "LpSolution")))
+    else:
+        found = pulp.LpSolutionIntegerFeasible if is_feasible else pulp.LpSolutionNoSolutionFound
+        lp.assignStatus(pulp.LpStatusNotSolved, found)
+    return int(lp.status)
 
 
 def _model(lp: Any, variables: list[Any], constraints: list[Any], is_mip: bool) -> Model:

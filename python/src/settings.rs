@@ -25,6 +25,7 @@ pub fn settings(options: &Bound<PyDict>) -> PyResult<Settings> {
             "threads" => settings.threads = Some(option.count()? as usize),
             "max_iterations" => settings.max_iterations = Some(option.count()?),
             "time_limit" => settings.time_limit = Duration::try_from_secs_f64(option.amount()?).ok(),
+            "snapshot_interval" => settings.snapshot_interval = Duration::try_from_secs_f64(option.amount()?).ok(),
             "presolve" => settings.presolve = option.get("True or False")?,
             _ => return Err(option.unknown()),
         }

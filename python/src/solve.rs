@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Sender, SyncSender};
 
-use numpy::IntoPyArray;
+use numpy::{IntoPyArray, ToPyArray};
 use poslp_gpu::{Progress, Settings, Solution, Witness};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -62,6 +62,7 @@ fn progress_fields<'py>(py: Python<'py>, progress: &Progress) -> PyResult<Bound<
         gap: progress.gap,
         worst_violation: progress.worst_violation,
         seconds: progress.elapsed.as_secs_f64(),
+        primal: progress.snapshot.as_ref().map(|snapshot| snapshot.primal.to_pyarray(py)),
     )
 }
 

@@ -2,7 +2,6 @@
 
 import cvxpy as cp
 import numpy as np
-import pulp
 import pytest
 import scipy.optimize
 import scipy.sparse as sp
@@ -10,11 +9,6 @@ import scipy.sparse as sp
 import poslp
 
 TRIANGLE = np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
-
-
-def hard_cover():
-    random = np.random.default_rng(0)
-    return sp.csr_array((random.random((150, 400)) < 0.04) | np.eye(150, 400, dtype=bool), dtype=float)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (7, 7), (50, 50), (60, 200), (300, 300), (800, 800)])
@@ -37,28 +31,29 @@ def test_assignments_equal_scipy(shape, costs):
         assert table.ravel() @ result.primal == (pytest.approx(best, rel=1e-13) if costs == "reals" else best)
 
 
-def test_options_of_the_search():
+def test_options_of_the_search(hard_cover):
     assert poslp.solve_covering(TRIANGLE, integer=True).objective == 2
     assert poslp.solve_packing(2 * np.eye(2), rhs=3, integer=[True, False]).primal.tolist() == [1, 1.5]
     assert poslp.Session("packing", 2 * np.eye(2), rhs=3, integer=[False, True]).solve().primal.tolist() == [1.5, 1]
-    first, again = (poslp.solve_covering(hard_cover(), integer=True, seed=5, effort=0.05) for _ in range(2))
+    first, again = (poslp.solve_covering(hard_cover, integer=True, seed=5, effort=0.05) for _ in range(2))
     assert first.status == "feasible" and first.has_answer and (first.primal == again.primal).all()
     none = poslp.solve_partitioning(TRIANGLE, integer=True)
     assert none.is_refuted and not none.has_answer and none.primal.size == 0
 
 
-def test_linprog():
+def test_linprog(hard_cover):
     triangle = {"c": [1, 1, 1], "A_ub": -TRIANGLE, "b_ub": [-1, -1, -1], "integrality": 1}
     whole, relaxed = poslp.linprog(**triangle), poslp.linprog(**triangle, options={"integer": False})
     assert (whole.success, whole.fun, sorted(whole.x)) == (True, 2, [0, 1, 1])
+    assert poslp.linprog(**triangle, options={"mip_rel_gap": 0}).success
     assert relaxed.fun == pytest.approx(1.5, rel=1e-3)
     none = poslp.linprog([1, 1, 1], A_eq=TRIANGLE, b_eq=[1, 1, 1], integrality=1)
     assert (none.status, none.x) == (2, None)
-    open_gap = poslp.linprog(np.ones(400), -hard_cover(), -np.ones(150), integrality=1, options={"effort": 0})
-    assert (open_gap.status, open_gap.success) == (1, False) and (hard_cover() @ open_gap.x).min() >= 1
+    open_gap = poslp.linprog(np.ones(400), -hard_cover, -np.ones(150), integrality=1, options={"effort": 0})
+    assert (open_gap.status, open_gap.success) == (1, False) and (hard_cover @ open_gap.x).min() >= 1
 
 
-def test_cvxpy():
+def test_cvxpy(hard_cover):
     x, spare = cp.Variable(3, boolean=True), cp.Variable(nonneg=True)
     cover = TRIANGLE @ x >= 1
     problem = cp.Problem(cp.Minimize(cp.sum(x) + spare), [cover, 2 * spare >= 1])
@@ -72,25 +67,7 @@ def test_cvxpy():
 
     assert cp.Problem(cp.Minimize(cp.sum(x)), [TRIANGLE @ x == 1]).solve(solver=poslp.cvxpy.Poslp()) == np.inf
     sets = cp.Variable(400, boolean=True)
-    open_gap = cp.Problem(cp.Minimize(cp.sum(sets)), [hard_cover() @ sets >= 1])
+    open_gap = cp.Problem(cp.Minimize(cp.sum(sets)), [hard_cover @ sets >= 1])
     with pytest.warns(UserWarning, match="inaccurate"):
         open_gap.solve(solver=poslp.cvxpy.Poslp(effort=0))
-    assert open_gap.status == cp.OPTIMAL_INACCURATE and (hard_cover() @ sets.value).min() >= 1
-
-
-def test_pulp():
-    def cover(matrix):
-        problem = pulp.LpProblem("cover")
-        x = [problem.add_variable(f"x_{col:03}", cat=pulp.LpBinary) for col in range(matrix.shape[1])]
-        problem += pulp.lpSum(x)
-        for row in matrix:
-            problem += pulp.lpSum(x[col] for col in np.flatnonzero(row)) >= 1
-        return problem
-
-    problem = cover(TRIANGLE)
-    assert (problem.solve(poslp.pulp.Poslp()), problem.objective.value()) == (pulp.LpStatusOptimal, 2)
-    problem.solve(poslp.pulp.Poslp(mip=False))
-    assert problem.objective.value() == pytest.approx(1.5, rel=1e-3)
-    problem = cover(hard_cover().toarray())
-    assert problem.solve(poslp.pulp.Poslp(effort=0)) == pulp.LpStatusNotSolved
-    assert problem.sol_status == pulp.LpSolutionIntegerFeasible and problem.valid()
+    assert open_gap.status == cp.OPTIMAL_INACCURATE and (hard_cover @ sets.value).min() >= 1

@@ -1,8 +1,7 @@
-"""The same models in `linprog`, CVXPY and PuLP, against each tool's own solver."""
+"""The same models in `linprog` and CVXPY, against each tool's own solver."""
 
 import cvxpy as cp
 import numpy as np
-import pulp
 import pytest
 import scipy.optimize
 
@@ -11,30 +10,12 @@ import poslp
 EPS = 1e-3
 
 
-@pytest.fixture(params=["cover", "matching"])
-def model(request):
-    """The matrix, the costs, 1 to minimise or -1 to maximise, and the optimum by HiGHS."""
-    matrix, cost = request.getfixturevalue(request.param)
-    sign = 1 if request.param == "cover" else -1
-    optimum = sign * scipy.optimize.linprog(sign * cost, -sign * matrix, np.full(matrix.shape[0], -sign)).fun
-    return matrix, cost, sign, optimum
-
-
-def assert_optimal(model, x, y, upper=0):
-    """`y` and `upper` are the multipliers of the rows and of `x <= 1`, as non-negative numbers."""
-    matrix, cost, sign, optimum = model
-    assert (x >= 0).all() and (sign * (matrix @ x - 1) >= 0).all()
-    assert (y >= 0).all() and np.all(upper >= 0) and (sign * (cost - matrix.T @ y) + upper >= -1e-12).all()
-    assert cost @ x == pytest.approx(optimum, rel=EPS)
-    assert y.sum() - sign * np.sum(upper) == pytest.approx(optimum, rel=EPS)
-
-
 @pytest.mark.parametrize("bounds", [(0, None), (0, 1)])
-def test_linprog_agrees_with_highs(model, bounds):
+def test_linprog_agrees_with_highs(model, assert_optimal, bounds):
     matrix, cost, sign, optimum = model
     result = poslp.linprog(sign * cost, -sign * matrix, np.full(matrix.shape[0], -sign), bounds=bounds)
     assert result.success and result.lower_bound - 1e-9 <= sign * optimum <= result.upper_bound + 1e-9
-    assert_optimal(model, result.x, -result.ineqlin.marginals, -result.upper.marginals)
+    assert_optimal(result.x, -result.ineqlin.marginals, -result.upper.marginals)
 
 
 def test_linprog_fills_each_field_as_scipy_does():
@@ -67,8 +48,39 @@ def test_linprog_without_an_answer():
         poslp.linprog([1], options={"mip_rel_gap": 0})
 
 
+@pytest.mark.parametrize("integrality", [0, 1])
+def test_a_linprog_callback_gets_what_scipy_gives(cover, integrality):
+    (matrix, cost), seen = cover, []
+
+    def note(state):
+        seen.append(state)
+        return len(seen)
+
+    rows = {"A_ub": -matrix, "b_ub": -np.ones(40), "A_eq": np.eye(1, 90), "b_eq": [1]}
+    result = poslp.linprog(cost, **rows, callback=note, integrality=integrality, options={"eps": 1e-6})
+    assert result.success and len(seen) > 1
+    for state in seen:
+        assert isinstance(state, scipy.optimize.OptimizeResult)
+        assert state["fun"] == pytest.approx(cost @ state.x) and state.nit == state.iterations
+        assert state.slack == pytest.approx(matrix @ state.x - 1) and state.con == pytest.approx(1 - state.x[:1])
+        assert (state.status, state.phase, state.success) == (0, 1, state is seen[-1])
+        assert state.lower_bound <= result.fun + 1e-4
+    assert (seen[-1].x == result.x).all() and seen[-1].message == result.message
+
+
+def test_a_linprog_callback_stops_the_solve_or_sees_its_end(cover):
+    endless = {"method": "paper", "options": {"eps": 1e-4}}
+    stopped = poslp.linprog(cover[1], -cover[0], -np.ones(40), callback=lambda state: state.gap >= 0, **endless)
+    assert stopped.status == 1 and (cover[0] @ stopped.x >= 1).all()
+    seen = []
+    poslp.linprog([2], bounds=(3, 4), callback=lambda state: seen.append((state.x.tolist(), state.fun)))
+    assert seen[-1] == ([3], 6)
+    with pytest.raises(TypeError, match="callable"):
+        poslp.linprog([1], callback=3)
+
+
 @pytest.mark.parametrize("style", ["rows", "nonneg", "bounds"])
-def test_cvxpy_agrees_with_highs(model, style):
+def test_cvxpy_agrees_with_highs(model, assert_optimal, style):
     matrix, cost, sign, optimum = model
     x = cp.Variable(len(cost), **{"rows": {}, "nonneg": {"nonneg": True}, "bounds": {"bounds": [0, None]}}[style])
     rows, cap = matrix @ x >= 1 if sign == 1 else matrix @ x <= 1, x <= 1
@@ -76,7 +88,7 @@ def test_cvxpy_agrees_with_highs(model, style):
     problem = cp.Problem(objective, [rows, cap] + [x >= 0] * (style == "rows"))
     assert problem.solve(solver=poslp.cvxpy.Poslp()) == pytest.approx(optimum, rel=EPS)
     assert problem.status == cp.OPTIMAL
-    assert_optimal(model, x.value, rows.dual_value, cap.dual_value)
+    assert_optimal(x.value, rows.dual_value, cap.dual_value)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -112,62 +124,3 @@ def test_cvxpy_without_an_answer_or_with_integers():
         cp.Problem(cp.Minimize(cp.sum_squares(x))).solve(solver=solver)
     chosen = cp.Variable(2, boolean=True)
     assert cp.Problem(cp.Maximize(2 * chosen[0] + chosen[1]), [cp.sum(chosen) <= 1.5]).solve(solver=solver) == 2
-
-
-def pulp_model(model, **variable):
-    matrix, cost, sign, _ = model
-    problem = pulp.LpProblem("model", sign)
-    x = [problem.add_variable(f"x_{col:03}", 0, **variable) for col in range(len(cost))]
-    problem += pulp.lpDot(cost, x)
-    sums = [pulp.lpSum(x[col] for col in row.indices) for row in matrix]
-    rows = [total >= 1 if sign == 1 else total <= 1 for total in sums]
-    for number, row in enumerate(rows):
-        problem += row, f"r_{number:03}"
-    return problem, x, rows
-
-
-def test_pulp_agrees_with_highs(model):
-    problem, x, rows = pulp_model(model)
-    assert problem.solve(poslp.pulp.Poslp()) == pulp.LpStatusOptimal
-    assert pulp.value(problem.objective) == pytest.approx(model[3], rel=EPS)
-    assert_optimal(model, np.array([each.varValue for each in x]), np.array([row.pi for row in rows]))
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-@pytest.mark.parametrize("sign", [1, -1])
-def test_pulp_duals_are_signed_as_by_its_default_solver(sign):
-    problem = pulp.LpProblem("model", sign)
-    x, y, z = problem.add_variable("x", 0, 1), problem.add_variable("y", 0), problem.add_variable("z", 0)
-    problem += sign * (x + 5 * y + 9 * z)
-    rows = [-x - y - z <= -3, y + z >= 1, 2 * z >= 1]
-    for row in rows:
-        problem += row
-
-    def answer(solver):
-        problem.solve(solver)
-        return np.array([(each.varValue, each.dj) for each in (x, y, z)] + [(row.pi, row.slack) for row in rows])
-
-    assert answer(poslp.pulp.Poslp(gapRel=1e-6)) == pytest.approx(answer(pulp.PULP_CBC_CMD(msg=False)), abs=1e-3)
-
-
-@pytest.mark.filterwarnings("ignore:.*relaxed")
-@pytest.mark.parametrize("writer", ["writeMPS", "writeLP"])
-def test_files_written_by_pulp(model, writer, tmp_path):
-    problem, x, _ = pulp_model(model, cat=pulp.LpBinary)
-    getattr(problem, writer)(str(tmp_path / "model"))
-    result = poslp.solve_file(tmp_path / "model")
-    assert result.objective == pytest.approx(model[3], rel=EPS)
-    assert result.column_names[: len(x)] == [each.name for each in x]
-
-
-def test_pulp_without_an_answer_or_an_objective():
-    problem = pulp.LpProblem("model")
-    x, y = problem.add_variable("x", cat=pulp.LpBinary), problem.add_variable("y", 0, 1)
-    problem += x + y >= 1.5
-    assert problem.solve(poslp.pulp.Poslp()) == pulp.LpStatusOptimal
-    assert x.varValue == 1 and x.varValue + y.varValue >= 1.5
-    problem += x + y >= 3
-    assert problem.solve(poslp.pulp.Poslp(mip=False)) == pulp.LpStatusInfeasible and x.varValue is None
-    problem += x - y >= 0, "order"
-    with pytest.raises(poslp.NotPositiveError, match="row 'order' has coefficients of both signs"):
-        problem.solve(poslp.pulp.Poslp())

@@ -1,0 +1,120 @@
+"""Models in PuLP, whether version 3 or 4 is installed."""
+
+import numpy as np
+import pulp
+import pytest
+import scipy.sparse
+
+import poslp
+
+EPS = 1e-3
+IS_PULP_4 = pulp.__version__.startswith("4")
+
+
+def solve(problem, **options):
+    """Why the solve stopped, in the words of the installed version, and whether it has a feasible answer."""
+    outcome = problem.solve(poslp.pulp.Poslp(**options))
+    if IS_PULP_4:
+        return outcome.status.name, outcome.has_solution
+    assert outcome == problem.status
+    return pulp.LpStatus[outcome], problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+
+
+def pulp_model(matrix, cost, sign=1, **variable):
+    problem = pulp.LpProblem("model", sign)
+    x = [problem.add_variable(f"x_{col:03}", 0, **variable) for col in range(len(cost))]
+    problem += pulp.lpDot(list(cost), x)
+    for number, row in enumerate(matrix.toarray()):
+        total = pulp.lpSum(x[col] for col in np.flatnonzero(row))
+        problem += total >= 1 if sign == 1 else total <= 1, f"r_{number:03}"
+    return problem, x
+
+
+def test_pulp_agrees_with_highs(model, assert_optimal):
+    problem, x = pulp_model(*model[:3])
+    assert solve(problem) == ("Optimal", True)
+    assert pulp.value(problem.objective) == pytest.approx(model[3], rel=EPS)
+    assert_optimal(np.array([each.varValue for each in x]), np.array([row.pi for row in problem.constraints()]))
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("sign", [1, -1])
+def test_pulp_duals_are_signed_as_by_its_default_solver(sign):
+    problem = pulp.LpProblem("model", sign)
+    x, y, z = problem.add_variable("x", 0, 1), problem.add_variable("y", 0), problem.add_variable("z", 0)
+    problem += sign * (x + 5 * y + 9 * z)
+    for row in (-x - y - z <= -3, y + z >= 1, 2 * z >= 1):
+        problem += row
+
+    def answer(solver):
+        problem.solve(solver)
+        rows = [(row.pi, row.slack) for row in problem.constraints()]
+        return np.array([(each.varValue, each.dj) for each in (x, y, z)] + rows)
+
+    # By CBC, which only PuLP 3 brings along.
+    expected = np.array([(1, -4 * sign), (1.5, 0), (0.5, 0), (-5 * sign, 0), (0, -1), (2 * sign, 0)])
+    assert answer(poslp.pulp.Poslp(gapRel=1e-6)) == pytest.approx(expected, abs=1e-3)
+    assert IS_PULP_4 or answer(pulp.PULP_CBC_CMD(msg=False)) == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("ignore:.*relaxed", "ignore:PuLP 4 negates")
+@pytest.mark.parametrize("writer", ["writeMPS", "writeLP"])
+def test_files_written_by_pulp(model, writer, tmp_path):
+    problem, x = pulp_model(*model[:3], cat=pulp.LpBinary)
+    getattr(problem, writer)(str(tmp_path / "model"))
+    result = poslp.solve_file(tmp_path / "model")
+    assert result.objective == pytest.approx(model[3], rel=EPS)
+    assert result.column_names[: len(x)] == [each.name for each in x]
+
+
+@pytest.mark.filterwarnings("ignore:.*read as names")
+@pytest.mark.parametrize("names", [("hub-1", "hub-2", "hub-3"), ("1st", "2nd", "3rd"), ("1_a", "2_a", "a:b")])
+def test_odd_names_in_files_written_by_pulp(names, tmp_path):
+    problem = pulp.LpProblem("names")
+    x = [problem.add_variable(name, 0) for name in names]
+    problem += pulp.lpSum(x)
+    for at in range(3):
+        problem += x[at] + x[at - 1] >= 1
+    problem.writeLP(str(tmp_path / "model"))
+    result = poslp.solve_file(tmp_path / "model")
+    assert result.objective == pytest.approx(1.5, rel=EPS) and set(result.column_names) == {each.name for each in x}
+
+
+def test_pulp_without_an_answer_or_an_objective():
+    problem = pulp.LpProblem("model")
+    x, y = problem.add_variable("x", cat=pulp.LpBinary), problem.add_variable("y", 0, 1)
+    problem.add_variable("unused")
+    problem += x + y >= 1.5
+    assert solve(problem) == ("Optimal", True)
+    assert x.varValue == 1 and x.varValue + y.varValue >= 1.5
+    problem += x + y >= 3
+    assert solve(problem, mip=False) == ("Infeasible", False) and x.varValue is None
+    problem += x - y >= 0, "order"
+    with pytest.raises(poslp.NotPositiveError, match="row 'order' has coefficients of both signs"):
+        solve(problem)
+
+
+def test_pulp_unbounded_and_stopped_early(cover):
+    problem = pulp.LpProblem("model", pulp.LpMaximize)
+    problem += problem.add_variable("x", 0)
+    assert solve(problem) == ("Unbounded", False)
+    problem, _ = pulp_model(*cover)
+    assert solve(problem, gapRel=1e-9, max_iterations=1) == ("IterationLimit" if IS_PULP_4 else "Not Solved", True)
+    assert problem.valid(1e-12)
+
+
+def test_pulp_with_whole_numbers(hard_cover):
+    problem, _ = pulp_model(scipy.sparse.csr_array(1 - np.eye(3)), np.ones(3), cat=pulp.LpBinary)
+    assert (solve(problem, warmStart=True, gapRel=0), problem.objective.value()) == (("Optimal", True), 2)
+    solve(problem, mip=False)
+    assert problem.objective.value() == pytest.approx(1.5, rel=EPS)
+    problem, _ = pulp_model(hard_cover, np.ones(400), cat=pulp.LpBinary)
+    assert solve(problem, effort=0) == ("Stopped" if IS_PULP_4 else "Not Solved", True) and problem.valid()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_pulp_is_given_the_proven_bound(cover, matching, sign):
+    problem, solver = pulp_model(*(cover if sign == 1 else matching), sign)[0], poslp.pulp.Poslp()
+    outcome, result = problem.solve(solver), solver.result
+    assert result.objective == pytest.approx(problem.objective.value())
+    assert not IS_PULP_4 or outcome.best_bound == (result.lower_bound if sign == 1 else result.upper_bound)
