@@ -215,6 +215,7 @@ fn a_word_that_could_be_a_name_or_a_sum_is_refused() {
         (triangle("", ["a", "b", "1-2"]), "line 2: '1-2' could be"),
         (triangle("", ["hub-1", "hub-2", "c"]).replace(" + ", "+"), "line 2: 'hub-1+2' could be"),
         (triangle("", ["hub-1", "b", "c"]).replace(" >= ", ">="), "line 2: 'hub-1' could be"),
+        (triangle("", ["a", "b-1", "c-1"]).replace("2 ", "2"), "line 4: 'b-1' could be"),
         (triangle(GUROBI, ["a", "b", "c"]).replace("b + c", "b+c"), "line 7: 'b+c' could be"),
         (triangle(GUROBI, ["a", "b", "c"]).replace("b + c", "2b + c"), "line 7: '2b' could be"),
         (triangle(PULP, ["7", "b", "c"]), "line 5: a number among the terms"),

@@ -226,7 +226,7 @@ impl<'a> Survey<'a> {
     /// Other sums have no blanks, so this is one too, unless its variables are found nowhere else.
     fn among_sums(&self, word: &str) -> Meaning {
         let is_whole = is_hyphenated(word) && self.parts(word).all(|part| !part.is_alone && part.joined_words == 1);
-        let is_numbered = self.parts(word).any(|part| part.is_numbered && !part.is_bare);
+        let is_numbered = self.parts(word).any(|part| !part.is_bare && (part.is_numbered || is_hyphenated(word)));
         let is_like_a_date = word.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
         if is_whole || is_numbered || is_like_a_date { Meaning::Either } else { Meaning::Sum }
     }
