@@ -98,7 +98,7 @@ def solve_matching(
     weighted: bool = False,
     **options: Unpack[Options],
 ) -> Result:
-    """Finds the largest matching, fractional unless `integer`, of the undirected graph of a square matrix's non-zero pattern.
+    """Finds the largest matching of the undirected graph of a square matrix's non-zeros; fractional unless `integer`.
 
     The primal has a value for each of the result's `edges`. Their profits are `cost`, or with `weighted` the matrix's
     values. `rhs` gives each vertex a capacity other than 1.
@@ -128,8 +128,7 @@ def solve_dominating_set(
 def solve_file(
     path: str | os.PathLike[str],
     *,
-    problem: Literal["packing", "covering", "partitioning", "matching", "vertex-cover", "dominating-set", "game"]
-    | None = None,
+    problem: str | None = None,
     format: str | None = None,
     cost: str | os.PathLike[str] | None = None,
     rhs: str | os.PathLike[str] | None = None,
@@ -141,10 +140,14 @@ def solve_file(
     transpose: bool = False,
     weighted: bool = False,
     max_memory: int | None = None,
+    table: dict[str, str | int | bool | list[str]] | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Solves a file in any format that `poslp-gpu run` reads. The keywords are that command's problem flags."""
-    files = {"problem": problem, "format": format, "cost": cost, "rhs": rhs, "max_memory": max_memory}
+    """Solves a file in any format that `poslp-gpu run` reads. The keywords are that command's problem flags.
+
+    `table` holds the flags that describe a table, such as `{"header": True, "cost_from": "price"}`.
+    """
+    files = {"problem": problem, "format": format, "cost": cost, "rhs": rhs, "max_memory": max_memory, "table": table}
     switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
     switches["integer"] = bool(np.any(options.get("integer", False)))
     limits = {"at_least": at_least, "at_most": at_most, "maximize": maximize}

@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     seed: int
     """Seeds the search for whole numbers. Default 0."""
     effort: float | None
+    abs_gap: float | None
     """How long that search goes on, as a multiple of the usual. Default: until `time_limit`, or else 1."""
     method: str
     """As the command's `--method`. Default "auto"."""
@@ -41,6 +42,8 @@ class Options(TypedDict, total=False):
     start_dual: ArrayLike | None
     callback: Callable[[Progress], bool | None] | None
     """Called from time to time on the calling thread. Returning true stops the solve."""
+    snapshot_interval: float | None
+    """The seconds between two calls of `callback` that carry the `primal`. Default: none does."""
     progress: bool
     """Show the bounds on standard error."""
 

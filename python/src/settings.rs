@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use poslp_gpu::format::ReadOptions;
+use poslp_gpu::format::{ReadOptions, TableOptions};
 use poslp_gpu::{Sense, Settings};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -15,6 +15,7 @@ pub fn settings(options: &Bound<PyDict>) -> PyResult<Settings> {
     for option in given(options)? {
         match option.name.as_str() {
             "eps" => settings.eps = option.get("a number")?,
+            "abs_gap" => settings.abs_gap = Some(option.get("a number")?),
             "tolerance" => settings.tolerance = option.get("a number")?,
             "integer" => settings.integer = option.get("True or False")?,
             "seed" => settings.seed = option.get("a whole number of 0 or more")?,
@@ -25,6 +26,7 @@ pub fn settings(options: &Bound<PyDict>) -> PyResult<Settings> {
             "threads" => settings.threads = Some(option.count()? as usize),
             "max_iterations" => settings.max_iterations = Some(option.count()?),
             "time_limit" => settings.time_limit = Duration::try_from_secs_f64(option.amount()?).ok(),
+            "snapshot_interval" => settings.snapshot_interval = Duration::try_from_secs_f64(option.amount()?).ok(),
             "presolve" => settings.presolve = option.get("True or False")?,
             _ => return Err(option.unknown()),
         }
@@ -49,11 +51,39 @@ pub fn read_options(options: &Bound<PyDict>) -> PyResult<ReadOptions> {
             "transpose" => read.transpose = option.get("True or False")?,
             "weighted" => read.weighted = option.get("True or False")?,
             "integer" => read.integer = option.get("True or False")?,
+            "table" => read.table = table_options(&option.get("a dict")?)?,
             "max_memory" => read.max_memory = Some(option.count()?),
             _ => return Err(option.unknown()),
         }
     }
     Ok(read)
+}
+
+fn table_options(options: &Bound<PyDict>) -> PyResult<TableOptions> {
+    let mut table = TableOptions::default();
+    for option in given(options)? {
+        match option.name.as_str() {
+            "sheet" => table.sheet = Some(option.get("a string")?),
+            "delimiter" => table.delimiter = Some(option.get("one character")?),
+            "skip" => table.skip = Some(option.count()?),
+            "header" => table.header = Some(option.get("True or False")?),
+            "no_comments" => table.no_comments = option.get("True or False")?,
+            "decimal" => table.decimal = Some(option.get("one character")?),
+            "absent" => table.absent = option.get("a list of strings")?,
+            "labels" => table.labels = Some(option.get("a list of strings")?),
+            "indices" => table.indices = Some(option.get("a list of strings")?),
+            "split" => table.split = Some(option.get("one character")?),
+            "bipartite" => table.bipartite = option.get("True or False")?,
+            "values_from" => table.values_from = Some(option.get("a string")?),
+            "cost_from" => table.cost_from = Some(option.get("a string")?),
+            "rhs_from" => table.rhs_from = Some(option.get("a string")?),
+            "at_least_from" => table.at_least_from = Some(option.get("a string")?),
+            "at_most_from" => table.at_most_from = Some(option.get("a string")?),
+            "ignore" => table.ignore = option.get("a list of strings")?,
+            _ => return Err(option.unknown()),
+        }
+    }
+    Ok(table)
 }
 
 pub fn sense(maximize: bool) -> Sense {

@@ -199,3 +199,15 @@ def test_a_listed_device_can_be_chosen():
 def test_the_modelling_tools_are_loaded_on_first_use(tmp_path):
     code = "import sys, poslp; assert not {'cvxpy', 'pulp'} & set(sys.modules); poslp.pulp.Poslp()"
     subprocess.run([sys.executable, "-c", code], check=True, cwd=tmp_path)
+
+
+def test_a_table_is_described_by_keywords(tmp_path):
+    path = tmp_path / "kiosks.csv"
+    path.write_text("kiosk,hamlets,rent,tax\nA,p/q,5,1\nB,q/r,2,1\nC,p/r,9,1\n")
+    table = {"header": True, "split": "/", "cost_from": "rent", "labels": ["kiosk", "hamlets"]}
+    assert poslp.solve_file(path, problem="set-cover", table=table, integer=True).objective == 7
+
+
+def test_an_absolute_gap_ends_a_fair_game():
+    result = poslp.solve_game([[0, 1, -2], [-1, 0, 3], [2, -3, 0]], abs_gap=1e-3)
+    assert result.status == "solved" and result.upper_bound - result.lower_bound <= 1e-3

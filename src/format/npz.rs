@@ -5,15 +5,16 @@ use std::collections::BTreeMap;
 use super::field::quoted;
 use super::limits::Size;
 use super::npy::{self, Array};
+use super::options::{Job, ReadOptions};
 use super::table::Table;
 use super::text::{Origin, Text};
 use crate::error::{Error, Result};
 use crate::sparse::{Side, Sides, Triplets};
 
-pub(super) fn read(text: &mut Text) -> Result<Table> {
+pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Table> {
     let arrays = npy::read_arrays(text)?;
-    let mut reader =
-        Reader { arrays: &arrays, origin: &text.origin, shape: Sides::default(), entries: Triplets::default() };
+    let (shape, entries, has_costs) = (Sides::default(), Triplets::default(), options.job() == Job::Assignment);
+    let mut reader = Reader { arrays: &arrays, origin: &text.origin, shape, entries, has_costs };
     match (arrays.get("format").map(Array::word).as_deref(), arrays.values().next()) {
         (Some(b"csr"), _) => reader.compressed(Side::Rows)?,
         (Some(b"csc"), _) => reader.compressed(Side::Cols)?,
@@ -27,8 +28,16 @@ pub(super) fn read(text: &mut Text) -> Result<Table> {
         (None, _) => return Err(text.origin.error("it holds no single matrix; save one with scipy.sparse.save_npz")),
     }
     let Reader { shape, entries, .. } = reader;
+    let is_boolean = arrays.get("data").is_some_and(Array::is_boolean);
     drop(arrays);
-    Table::new(shape, entries, &text.origin)
+    let mut table = Table::listed(shape, entries, options, &text.origin)?;
+    // To SciPy, true and true make true.
+    if is_boolean && table.repeats > 0 {
+        table.matrix.lines_mut().drop_values();
+        let repeats = std::mem::take(&mut table.repeats);
+        table.notices.push(format!("repeated entries of the boolean matrix ({repeats}) count once, as in SciPy"));
+    }
+    Ok(table)
 }
 
 struct Reader<'a> {
@@ -36,6 +45,8 @@ struct Reader<'a> {
     origin: &'a Origin,
     shape: Sides<usize>,
     entries: Triplets,
+    /// Whether a stored 0 is a cost, and infinity or NaN forbids a pair.
+    has_costs: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -79,14 +90,14 @@ impl<'a> Reader<'a> {
     #[inline]
     fn put(&mut self, row: usize, col: usize, data: &Array, at: usize) -> Result<()> {
         let value = data.get(at);
-        if !value.is_finite() {
+        if !value.is_finite() && !self.has_costs {
             return Err(self.origin.error(format!(
                 "row {}, column {} holds {value}; entries must be finite",
                 row + 1,
                 col + 1
             )));
         }
-        if value != 0.0 {
+        if value.is_finite() && (value != 0.0 || self.has_costs) {
             self.entries.push(row as u32, col as u32, value);
         }
         if at.is_multiple_of(1 << 16) {

@@ -76,7 +76,7 @@ fn dispatch(text: &mut Text, options: &ReadOptions) -> Result<Loaded> {
         Format::Metis => Content::Edges(metis::read(text, options)?),
         Format::Hypergraph => Content::Table(hypergraph::read(text)?),
         Format::MatrixMarket => Content::Table(mtx::read(text, options)?),
-        Format::Npz => Content::Table(npz::read(text)?),
+        Format::Npz => Content::Table(npz::read(text, options)?),
         Format::OrLibrary => Content::Table(orlib::read(text, &Side::BOTH)?),
         Format::OrLibraryRows => Content::Table(orlib::read(text, &[Side::Rows])?),
         Format::OrLibraryColumns => Content::Table(orlib::read(text, &[Side::Cols])?),

@@ -83,7 +83,8 @@ impl Tactic for Prover {
 
     fn promise(&self, scene: &Scene) -> f64 {
         let first = scene.guide.proof.value;
-        let closed = ((self.bound - first) / (scene.cutoff() - first)).max(0.0).min(1.0);
+        let closed =
+            Some((self.bound - first) / (scene.cutoff() - first)).filter(|&it| it > 0.0).map_or(0.0, |it| it.min(1.0));
         match &self.current {
             _ if self.idle_at == Some(scene.cutoff()) => 0.0,
             None if self.idle_at.is_some() => 0.02,
