@@ -141,7 +141,8 @@ def compare_whole_answers(options: argparse.Namespace, folder: Path) -> None:
         cells = ["-" if objective is None else f"{objective:.8g}" for objective in (ours, *theirs)]
         lead = f"{round(leads[-1], 6) + 0:.2%}" if math.isfinite(leads[-1]) else "-"
         print("| " + " | ".join([name, *cells, lead]) + " |", flush=True)
-    print(f"\nNo more than {BEHIND:.1%} behind either peer on {sum(lead >= -BEHIND for lead in leads)} of {len(leads)}.")
+    level = sum(lead >= -BEHIND for lead in leads)
+    print(f"\nNo more than {BEHIND:.1%} behind either peer on {level} of {len(leads)}.")
     print(f"A dash is no answer within {options.limit:g} s, and 10 s of grace.")
 
 

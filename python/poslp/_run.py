@@ -19,6 +19,8 @@ class Options(TypedDict, total=False):
 
     eps: float
     """Stop at this relative gap. Default 1e-3."""
+    abs_gap: float | None
+    """Also stop once the bounds are this near, as a game whose value is near zero needs."""
     tolerance: float
     """How far a row of a mixed problem may be off, as a share of its limit. Default 1e-6."""
     integer: bool | ArrayLike
@@ -26,7 +28,6 @@ class Options(TypedDict, total=False):
     seed: int
     """Seeds the search for whole numbers. Default 0."""
     effort: float | None
-    abs_gap: float | None
     """How long that search goes on, as a multiple of the usual. Default: until `time_limit`, or else 1."""
     method: str
     """As the command's `--method`. Default "auto"."""

@@ -164,10 +164,10 @@ impl Workshop {
         let candidates =
             merged.into_iter().chain(offers.into_iter().filter(|offer| offer.0 <= most).map(|offer| offer.1.values));
         let best = candidates.into_iter().find_map(|values| check(&values).map(|answer| (values, answer)));
-        let answer = best.map(|(values, answer)| {
+        let (values, answer) = best.unzip();
+        if let Some(values) = values {
             (*point, self.has_answer) = (Point::new(program, values), true);
-            answer
-        });
+        }
         let is_over = self.team.is_closed(self.has_answer.then(|| self.point.cost - least_gain));
         (answer, (!is_over).then_some(work))
     }
