@@ -168,7 +168,7 @@ impl Workshop {
         if let Some(values) = values {
             (*point, self.has_answer) = (Point::new(program, values), true);
         }
-        let is_over = self.team.is_closed(self.has_answer.then(|| self.point.cost - least_gain));
+        let is_over = self.team.is_closed(self.has_answer.then_some(self.point.cost - least_gain));
         (answer, (!is_over).then_some(work))
     }
 }

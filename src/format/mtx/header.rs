@@ -115,7 +115,15 @@ impl Header {
             _ => {
                 let shape = if self.is_vector { "LENGTH" } else { "ROWS COLUMNS" };
                 let count = if self.is_array { "" } else { " ENTRIES" };
-                return Err(text.error(format!("the size line is {}; write it as '{shape}{count}'", quoted(line))));
+                // Some collections of graphs put the size line in a comment.
+                let cure = if sizes.len() == 2 && !self.is_vector {
+                    ", or choose --format edges if it is an edge"
+                } else {
+                    ""
+                };
+                return Err(
+                    text.error(format!("the size line is {}; write it as '{shape}{count}'{cure}", quoted(line)))
+                );
             }
         }
         let (rows, cols) = (self.rows, self.cols);

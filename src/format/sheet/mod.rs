@@ -20,6 +20,8 @@ use crate::error::{Error, Result};
 const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 1 << 20;
 
+type NumberedLine = (u64, Vec<u8>);
+
 pub(super) struct Sheet<'a> {
     text: &'a mut Text,
     /// What the flags say. No flag is about a vector's file.
@@ -101,7 +103,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// The first lines with their numbers, and the delimiter that Excel's `sep=` declares.
-    fn sample_lines(&mut self) -> Result<(Vec<(u64, Vec<u8>)>, Option<Delimiter>)> {
+    fn sample_lines(&mut self) -> Result<(Vec<NumberedLine>, Option<Delimiter>)> {
         let (mut lines, mut bytes, mut declared) = (Vec::new(), 0, None);
         while lines.len() < SAMPLE_LINES && (bytes < SAMPLE_BYTES || lines.len() < 3) && !self.is_all_sampled {
             self.is_all_sampled = !self.text.advance_to_content(b"")?;

@@ -92,7 +92,7 @@ fn random_model(seed: u64, rows: Rows, data: Data) -> Dense {
         }
         let load: f64 = entries.iter().zip(&point).map(|(entry, value)| entry * value).sum();
         let load = if data == Data::Decimal { (load * 10.0).round() / 10.0 } else { load };
-        let is_unit = figure(random) == 1.0 && data != Data::Whole && seed % 3 > 0 && entries.contains(&1.0);
+        let is_unit = figure(random) == 1.0 && data != Data::Whole && !seed.is_multiple_of(3) && entries.contains(&1.0);
         let level = if is_unit { 1.0 } else { load + figure(random) * f64::from(random.u8(..6) == 0) };
         let level = if model.cols.iter().any(|col| col.2 == INF) { level.min(REACH - 4.0) } else { level };
         let room = if matches!(data, Data::Decimal | Data::Real) { figure(random) } else { 0.0 };

@@ -67,6 +67,9 @@ fn doubts_are_refused_or_noticed() {
     assert_refused("1 2 1\n2 3 -1\n", "matching weighted", &["line 2", "--abs"]);
     assert_refused("1 2\n2 3 4\n3 4\n", "matching", &["line 2", "3 cells"]);
     assert_refused("0,1,1\n1,0,1\n1,1,0\n", "matching", &["ambiguous"]);
+    let unsized_list = mtx("coordinate pattern symmetric", "% 3 3 2\n2 1\n3 2\n");
+    assert_refused(&unsized_list, "matching", &["size line", "--format edges"]);
+    assert_eq!(column_names(&read(unsized_list, "matching edges")), ["1--2", "2--3"]);
     assert_refused("p edge 3 3\ne 1 2\n", "matching", &["line 1", "promises 3"]);
     assert_refused("p edge 3 1\ne 1 4\n", "matching", &["line 2", "vertex 4"]);
     let path: String = (1..=30).map(|at| format!("{at} {}\n", at + 1)).collect();
@@ -278,7 +281,7 @@ fn metis_and_dimacs_round_trip_with_their_weights() {
         let order = random.usize(3..9);
         let pairs = (1..=order).flat_map(|a| (a + 1..=order).map(move |b| (a, b)));
         let edges: Vec<_> =
-            pairs.filter_map(|(a, b)| (b == 2 || random.bool()).then(|| (a, b, random.u8(1..9)))).collect();
+            pairs.map(|(a, b)| (a, b, random.u8(1..17))).filter(|&(_, b, weight)| b == 2 || weight < 9).collect();
         let weights: Vec<u8> = (0..order).map(|_| random.u8(..9)).collect();
         let metis = |flags: u8| {
             let line = |vertex: usize| {
