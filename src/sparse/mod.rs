@@ -4,6 +4,7 @@
 //! or a whole vector.
 
 mod best_rows;
+mod block;
 mod build;
 mod communicator;
 mod csr;
@@ -22,6 +23,7 @@ mod tests;
 mod vector;
 
 pub(crate) use best_rows::BestRows;
+pub(crate) use block::Block;
 #[cfg(feature = "formats")]
 pub(crate) use build::sort_in_steps;
 pub(crate) use build::{Proceed, Triplets};

@@ -77,8 +77,7 @@ impl<'a> Epochs<'a> {
         });
         // A small working set makes restarts dearer by comparison, but they also correct it.
         let shortest = (tuning.shortest_epoch * (set.whole_work / set.work()).powf(tuning.shortest_epoch_power)) as u64;
-        let mut opening = None;
-        let mut previous = f64::INFINITY;
+        let mut restart = Restart::new(tuning, self.first_iteration, shortest, excess);
         let mut next_check = tuning.check_interval;
         for k in 1.. {
             run.count_iteration();
@@ -99,19 +98,48 @@ impl<'a> Epochs<'a> {
             }
             // The first iteration's totals wait for the first check, which saves a round trip.
             let errors: Vec<f64> = run.kernels.totals().await?.as_chunks().0.iter().map(fixed_point_error).collect();
-            let (opening, error) = (*opening.get_or_insert(errors[0]), errors[errors.len() - 1]);
-            let is_long = k as f64 >= tuning.long_epoch * (run.incumbent.iterations - self.first_iteration) as f64;
-            let decay = if previous < error { tuning.necessary_decay } else { tuning.sufficient_decay };
-            // The gap falls about as the error does, which tells when it will be small enough.
-            let predicts = |share: f64| excess * error <= share * opening;
-            let is_due = error <= decay * opening || is_long || predicts(tuning.promising_excess);
-            if run.is_stopping() || predicts(tuning.certain_excess) || (k >= shortest && is_due) {
+            restart.open(errors[0]);
+            if restart.note(run, k, errors[errors.len() - 1]) || run.is_stopping() {
                 break;
             }
-            previous = error;
             next_check += (1 + k / tuning.check_slowdown) * tuning.check_interval;
         }
         Ok(())
+    }
+}
+
+/// When an epoch ends, by its fixed-point errors.
+pub(super) struct Restart<'a> {
+    tuning: &'a Tuning,
+    /// That of the first epoch.
+    first_iteration: u64,
+    shortest: u64,
+    /// How far the anchor is from solved.
+    excess: f64,
+    opening: Option<f64>,
+    previous: f64,
+}
+
+impl<'a> Restart<'a> {
+    pub fn new(tuning: &'a Tuning, first_iteration: u64, shortest: u64, excess: f64) -> Self {
+        Self { tuning, first_iteration, shortest, excess, opening: None, previous: f64::INFINITY }
+    }
+
+    /// Takes the error of the epoch's first iteration, unless it has one.
+    pub fn open(&mut self, error: f64) {
+        self.opening.get_or_insert(error);
+    }
+
+    /// Takes the error of its `k`th iteration, and says whether to restart.
+    pub fn note(&mut self, run: &Run<'_>, k: u64, error: f64) -> bool {
+        let (tuning, opening) = (self.tuning, self.opening.unwrap_or(error));
+        let is_long = k as f64 >= tuning.long_epoch * (run.incumbent.iterations - self.first_iteration) as f64;
+        let is_rising = std::mem::replace(&mut self.previous, error) < error;
+        let decay = if is_rising { tuning.necessary_decay } else { tuning.sufficient_decay };
+        // The gap falls about as the error does, which tells when it will be small enough.
+        let predicts = |share: f64| self.excess * error <= share * opening;
+        let is_due = error <= decay * opening || is_long || predicts(tuning.promising_excess);
+        predicts(tuning.certain_excess) || (k >= self.shortest && is_due)
     }
 }
 
@@ -121,6 +149,6 @@ fn fixed_point_error([x_step, y_step, cross_term]: &[Total; 3]) -> f64 {
 }
 
 /// The size of y over the size of x, given their squares in units of the steps.
-fn balance(y_size: f64, x_size: f64) -> f64 {
+pub(super) fn balance(y_size: f64, x_size: f64) -> f64 {
     Some((y_size / x_size).sqrt()).filter(|balance| balance.is_normal()).unwrap_or(1.0)
 }

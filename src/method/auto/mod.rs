@@ -5,6 +5,7 @@
 //! f64 only when the backend's estimate says that the proof will end the solve.
 
 mod anchor;
+mod deflation;
 mod epoch;
 mod estimate;
 mod finish;
@@ -21,6 +22,7 @@ mod tuning;
 mod working_set;
 
 use self::anchor::Anchor;
+use self::deflation::Deflation;
 use self::epoch::Epochs;
 use self::finish::Finish;
 use self::patience::Patience;
@@ -67,6 +69,7 @@ async fn restart_from(run: &mut Run<'_>, mut anchor: Anchor<'_>, tuning: &Tuning
     let mut working_set = WorkingSet::new(run.lp, tuning);
     let mut epochs = Epochs::new(run.incumbent.iterations, tuning);
     let mut finish = Finish::new(tuning);
+    let mut deflation = Deflation::new(tuning);
     let mut polish = Polish::new(tuning);
     let mut patience = Patience::new(tuning);
     loop {
@@ -92,6 +95,8 @@ async fn restart_from(run: &mut Run<'_>, mut anchor: Anchor<'_>, tuning: &Tuning
         polish.try_ending(run, &anchor, pace).await?;
         if let Some(plan) = finish.plan(run, &working_set, &anchor, outlook, pace).await? {
             let point = finish.solve(run, plan, &anchor).await?;
+            anchor.move_to(run, point).await?;
+        } else if let Some(point) = deflation.try_solving(run, &working_set, &anchor, pace).await? {
             anchor.move_to(run, point).await?;
         } else if pace.is_beaten {
             return Err(Halt::HandOver(anchor.point(run.kernels).await?));

@@ -197,6 +197,33 @@ pub(crate) struct Tuning {
     /// and this many more.
     pub retry_wait: u64,
 
+    /// A matrix is deflated if this share of its cells are entries,
+    pub dense_share: f64,
+    /// once the usual steps have had this many iterations,
+    pub deflation_wait: u64,
+    /// if the working set's shorter side still has this many lines,
+    pub deflated_size: f64,
+    /// and if the second singular value is at most this share of the first.
+    pub deflated_value: f64,
+    /// It is first scaled in this many passes.
+    pub equilibrating_passes: usize,
+    /// The second singular value is sought in this many,
+    pub power_passes: usize,
+    /// raised by this factor, since they fall short,
+    pub second_value_margin: f64,
+    /// and taken to be at least this.
+    pub least_second_value: f64,
+    /// The block holds this many idle lines for each one in use,
+    pub spare_share: f64,
+    /// and this many more.
+    pub least_spare: usize,
+    /// A deflated epoch is no shorter than this, since each ends in a proof.
+    pub deflated_epoch: u64,
+    /// The usual steps take over again after this many iterations without progress, or half of all.
+    pub deflation_patience: u64,
+    /// Newton steps cost about this many deflated iterations for each line, and get their turn after that.
+    pub iterations_per_line: f64,
+
     /// A Newton solve begins this many gaps inside the bounds,
     pub push_gaps: f64,
     /// within these shares,
@@ -346,6 +373,19 @@ impl Default for Tuning {
             analysis_growth: 2.0,
             retry_factor: 4,
             retry_wait: 100,
+            dense_share: 0.25,
+            deflation_wait: 60,
+            deflated_size: 200.0,
+            deflated_value: 0.3,
+            equilibrating_passes: 4,
+            power_passes: 24,
+            second_value_margin: 1.1,
+            least_second_value: 1e-6,
+            spare_share: 0.2,
+            least_spare: 30,
+            deflated_epoch: 50,
+            deflation_patience: 1000,
+            iterations_per_line: 5.0,
 
             push_gaps: 2.0,
             push_range: (1e-3, 0.3),
