@@ -70,6 +70,8 @@ fn table_options(options: &Bound<PyDict>) -> PyResult<TableOptions> {
             "no_comments" => table.no_comments = option.get("True or False")?,
             "decimal" => table.decimal = Some(option.get("one character")?),
             "absent" => table.absent = option.get("a list of strings")?,
+            "present" => table.present = option.get("a list of strings")?,
+            "fill_down" => table.fill_down = option.get("True or False")?,
             "labels" => table.labels = Some(option.get("a list of strings")?),
             "indices" => table.indices = Some(option.get("a list of strings")?),
             "split" => table.split = Some(option.get("one character")?),

@@ -118,6 +118,12 @@ pub struct TableArgs {
     /// Another word for an empty cell, as NA is; it may be given again
     #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
     absent: Vec<String>,
+    /// Another word for a tick, as Yes is; it may be given again
+    #[arg(long, value_name = "WORD")]
+    present: Vec<String>,
+    /// An empty cell of the first column repeats the one above, as below a merged cell
+    #[arg(long)]
+    fill_down: bool,
     /// A workbook's sheet, by name or number [default: the first that is not empty]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
@@ -142,6 +148,8 @@ impl From<TableArgs> for TableOptions {
         table.no_comments = args.no_comments;
         table.decimal = args.decimal;
         table.absent = args.absent;
+        table.present = args.present;
+        table.fill_down = args.fill_down;
         table.sheet = args.sheet;
         table
     }

@@ -55,8 +55,8 @@ impl Description {
         let mut asides = Vec::new();
         for (name, datum) in data.chain(given.ignore.iter().map(|name| (name, None))) {
             let is_sampled = || sheet.sample.iter().flat_map(Row::cells).any(|cell| is_named(&decode(cell), name));
-            let may_be_row =
-                layout == Format::CsvDense && (!sheet.is_all_sampled || name.starts_with("row ") || is_sampled());
+            let has_rows = layout == Format::CsvDense || (datum.is_none() && layout != Format::Edges);
+            let may_be_row = has_rows && (!sheet.is_all_sampled || name.starts_with("row ") || is_sampled());
             let line = column(name)
                 .map(Line::Column)
                 .or_else(|error| may_be_row.then(|| Line::Row(name.clone())).ok_or(error))?;

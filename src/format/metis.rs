@@ -96,7 +96,7 @@ pub(super) fn is_likely(head: &[u8]) -> bool {
         }
     }
     let is_complete = open.is_empty() && closed == header.edges && closed > 0;
-    is_complete || widths.len() > 1 || (closed > 0 && head.len() > SURELY_WHOLE)
+    is_complete || closed > 1 || widths.len() > 1 || (closed > 0 && head.len() > SURELY_WHOLE)
 }
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<EdgeList> {

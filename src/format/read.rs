@@ -97,7 +97,8 @@ fn read_table(text: &mut Text, options: &ReadOptions) -> Result<Content> {
             None => csv::read(text, options),
         };
     }
-    let notice = workbook::unpack(text, options.table.sheet.as_deref())?;
-    let table = TableOptions { delimiter: Some(','), ..options.table.clone() };
+    let (has_commas, notice) = workbook::unpack(text, options.table.sheet.as_deref())?;
+    let table =
+        TableOptions { delimiter: has_commas.then_some(',').or(options.table.delimiter), ..options.table.clone() };
     Ok(csv::read(text, &ReadOptions { table, ..options.clone() })?.with_notices(notice))
 }

@@ -21,6 +21,10 @@ pub struct TableOptions {
     pub decimal: Option<char>,
     /// More words that stand for an empty cell, as `NA` does.
     pub absent: Vec<String>,
+    /// More words that stand for a tick, as `Yes` does.
+    pub present: Vec<String>,
+    /// An empty cell of the first column repeats the one above, as below a merged cell.
+    pub fill_down: bool,
     /// The two columns with the labels of each pair, or the one with the name of each line, or none.
     pub labels: Option<Vec<String>>,
     /// The two columns of each pair, where they hold whole numbers that count rows and columns.

@@ -29,8 +29,9 @@ pub(super) fn is_likely(head: &[u8]) -> bool {
     head.starts_with(COMPOUND_MAGIC) || (head.starts_with(ZIP_MAGIC) && MEMBERS.iter().any(has))
 }
 
-/// Makes a workbook's `text` that of the `wanted` sheet. Returns a notice if there were others.
-pub(super) fn unpack(text: &mut Text, wanted: Option<&str>) -> Result<Option<String>> {
+/// Makes a workbook's `text` that of the `wanted` sheet. It has commas between its cells, unless there is
+/// only one column, whose cells are then the lines. Returns whether it has, and a notice if there were other sheets.
+pub(super) fn unpack(text: &mut Text, wanted: Option<&str>) -> Result<(bool, Option<String>)> {
     let origin = text.origin.clone();
     let file = text.read_to_end()?;
     // The zip crate holds each member to the size that it declares.
@@ -39,9 +40,14 @@ pub(super) fn unpack(text: &mut Text, wanted: Option<&str>) -> Result<Option<Str
         u64::try_from(unpacked.unwrap_or(file.len() as u128)).unwrap_or(u64::MAX).saturating_mul(BYTES_PER_BYTE);
     origin.limits.admit_bytes("unpacking it", bytes).map_err(|reason| origin.error(reason))?;
     let chosen = catch_unwind(AssertUnwindSafe(|| choose(&file, wanted, &origin)));
-    let (cells, notice) = chosen.unwrap_or_else(|_| Err(damaged("its parts do not fit", &origin)))?;
+    let (mut cells, notice) = chosen.unwrap_or_else(|_| Err(damaged("its parts do not fit", &origin)))?;
+    let has_commas = cells.iter().any(|cell| cell.0.1 != cells[0].0.1);
+    for (place, cell) in cells.iter_mut().filter(|_| !has_commas) {
+        let inside = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
+        (place.1, *cell) = (0, inside.map_or(cell.clone(), |inside| inside.replace("\"\"", "\"")));
+    }
     text.continue_with(as_csv(cells, &origin)?);
-    Ok(notice)
+    Ok((has_commas, notice))
 }
 
 fn damaged(reason: impl Display, origin: &Origin) -> Error {

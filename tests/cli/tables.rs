@@ -48,6 +48,14 @@ fn each_doubt_has_a_flag_that_settles_it() {
         ("0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n", "matching", "--labels 2,3", 2.5),
         ("u,v,time,cost\n1,2,9,3\n2,3,8,4\n", "matching --weighted", "--values-from cost", 4.0),
         ("source,target\n1,2.0\n2,3.0\n", "matching", "--indices source,target", 1.0),
+        ("store,town\nA,p\n,q\nB,q\n,r\n", "set-cover", "--fill-down", 2.0),
+        (
+            "site,p,q,r\nA,T,T,F\nB,F,T,T\nC,F,F,T\n",
+            "set-cover",
+            "--present T --absent F --format csv-dense --header",
+            2.0,
+        ),
+        ("site,p,q,r\nA,x,,\nB,,x,x\nC,x,x,\nTotal,2,2,1\n", "set-cover --format csv-dense", "--ignore Total", 2.0),
         (",a,b\nIda,x,4\nJo,2,1\n", "assignment", "--absent x", 6.0),
     ] {
         sandbox.write("table", text);

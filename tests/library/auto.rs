@@ -220,3 +220,35 @@ fn a_dense_fair_game_reaches_the_narrowest_width() {
     assert_eq!(solution.status, Status::Solved);
     assert!(solution.lower_bound <= 0.0 && 0.0 <= solution.upper_bound);
 }
+
+#[test]
+fn dense_problems_take_few_iterations() {
+    let (random, side) = (&mut fastrand::Rng::with_seed(1), 700);
+    let cells = (0..side * side).map(|_| random.f64() - 0.5).collect();
+    let (starts, indices) =
+        ((0..=side).map(|row| row * side).collect(), (0..side * side).map(|at| at % side).collect());
+    let payoffs = poslp_gpu::sprs::CsMat::new((side, side), starts, indices, cells);
+    let entries = payoffs.map(|payoff| payoff + 0.5);
+    let capped = |problem: Problem| problem.with_upper_bounds(vec![6.0 / side as f64; side]).unwrap();
+    let problems = [
+        Problem::game(&payoffs).unwrap(),
+        capped(Problem::packing(&entries).unwrap()),
+        capped(Problem::covering(&entries).unwrap()),
+    ];
+    for problem in problems {
+        let on = |threads: usize| {
+            let mut settings = Settings::with_eps(1e-5);
+            (settings.abs_gap, settings.backend, settings.threads) = (Some(1e-5), Backend::Cpu, Some(threads));
+            solve(&problem, &settings).unwrap()
+        };
+        let solution = on(1);
+        // Newton steps alone would take fewer than the lower count.
+        assert!(
+            solution.status == Status::Solved && (200..2500).contains(&solution.iterations),
+            "{}",
+            solution.iterations
+        );
+        assert!(problem.verify(&solution.primal, Some(&solution.dual), 1e-12).unwrap().is_feasible());
+        assert_eq!(solution.primal, on(3).primal);
+    }
+}

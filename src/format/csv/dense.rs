@@ -100,8 +100,9 @@ impl Body {
                 None => _ = self.first_empty.get_or_insert(line),
                 Some(value) if job == Job::Sets && value != 0.0 && value != 1.0 && !options.pattern => {
                     let name = word(&heading(sheet, column));
+                    let row = self.names.rows.last().map(|row| word(row) + " or ").unwrap_or_default();
                     return Err(sheet.error(format!(
-                        "the column {name} holds {value}, which is no tick; give --cost-from {name} or --ignore {name}, or \
+                        "the column {name} holds {value}, which is no tick; give --cost-from or --ignore with {row}{name}, or \
                          --pattern to take each non-zero for a tick, or --problem covering or packing to use the amounts"
                     )));
                 }
@@ -176,7 +177,10 @@ fn distinct(names: Vec<String>, side: Side, origin: &Origin) -> Result<Names> {
     for (at, name) in names.iter().enumerate() {
         origin.limits.proceed_at(at)?;
         if name.is_empty() {
-            return Err(origin.error(format!("{word} {} has no name; name it, or leave it out with --ignore", at + 1)));
+            return Err(origin.error(format!(
+                "{word} {} has no name; give --ignore with its number, or --skip if a title is read as the header",
+                at + 1
+            )));
         }
         if let Some(earlier) = places.insert(name, at + 1) {
             let name = quoted(name.as_bytes());

@@ -4,14 +4,14 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::format::description::{Description, heading, word};
-use crate::format::field::quoted;
+use crate::format::description::{Description, Line, heading, unknown, word};
+use crate::format::field::{decode, quoted};
 use crate::format::labels::Labels;
 use crate::format::limits::Size;
 use crate::format::names::Names;
 use crate::format::number;
 use crate::format::options::{Format, Job, ReadOptions};
-use crate::format::sheet::Sheet;
+use crate::format::sheet::{Sheet, is_named};
 use crate::format::table::{OwnVector, Table};
 use crate::format::text::Origin;
 use crate::sparse::{Side, Sides, Triplets};
@@ -26,6 +26,8 @@ struct Listing {
     /// For each column of costs or limits, each key's value and its line.
     data: Vec<HashMap<u32, (f64, u64)>>,
     first_negative: Option<u64>,
+    /// Whether a list has had a cell such as `NA`.
+    has_padding: bool,
 }
 
 pub(super) fn read(mut sheet: Sheet, mut table: Description, options: &ReadOptions) -> Result<Table> {
@@ -34,13 +36,24 @@ pub(super) fn read(mut sheet: Sheet, mut table: Description, options: &ReadOptio
         return Err(origin.error("its '% bip' line makes it a list of a bipartite graph's edges; use --format edges"));
     }
     if table.labels.iter().any(|&column| column >= sheet.width.max(1)) {
-        return Err(origin.error("its lines have one cell, where a pair has two; give --delimiter"));
+        return Err(origin.error("its lines have no two labels, as a pair has; give --delimiter, or --labels A,B"));
     }
     let mut listing = Listing { data: table.data_columns().map(|_| HashMap::new()).collect(), ..Listing::default() };
+    let mut unseen: Vec<_> =
+        table.asides.iter().map(|aside| &aside.0).filter(|line| matches!(line, Line::Row(_))).collect();
     while sheet.advance()? {
-        listing.add_line(&mut sheet, &table, options)?;
+        let label = || decode(sheet.row.cell(table.labels.first().copied().unwrap_or(0)));
+        let is_meant = |line: &Line| matches!(line, Line::Row(name) if is_named(&label(), name));
+        unseen.retain(|line| !is_meant(line));
+        if !table.asides.iter().any(|aside| is_meant(&aside.0)) {
+            listing.add_line(&mut sheet, &table, options)?;
+        }
     }
-    let Listing { labels: [rows, cols], mut entries, lines, data, first_negative } = listing;
+    if let Some(line) = unseen.first() {
+        return Err(origin.error(unknown(&sheet, &line.name(&sheet))));
+    }
+    sheet.notices.extend(listing.has_padding.then(|| "cells such as NA are read as empty, and not as members".into()));
+    let Listing { labels: [rows, cols], mut entries, lines, data, first_negative, .. } = listing;
     if entries.len() == 0 {
         return Err(origin.error("it lists no entries; put row, column and value on each line"));
     }
@@ -124,7 +137,9 @@ impl Listing {
             [_, column] => table.split.members(sheet.row.cell(column)).for_each(add),
             _ => {
                 let cells = (0..sheet.row.count()).filter(|&at| table.is_free(at)).map(|at| sheet.row.cell(at));
-                cells.flat_map(|cell| table.split.members(cell)).for_each(&mut add);
+                for member in cells.flat_map(|cell| table.split.members(cell)) {
+                    if sheet.is_absent(member) { self.has_padding = true } else { add(member) }
+                }
             }
         }
         for (keyed, (column, datum)) in self.data.iter_mut().zip(table.data_columns()) {

@@ -24,10 +24,12 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Content> {
     }
 }
 
-/// A cell of the matrix, unless it is absent. In an assignment, an infinite cost is.
+/// A cell of the matrix, unless it is absent. In an assignment, so is one that is infinite or says no.
 fn entry(sheet: &mut Sheet, column: usize, job: Job) -> Result<Option<f64>> {
-    let is_endless = job == Job::Assignment && number::infinite(sheet.row.cell(column)).is_some();
-    if is_endless { Ok(None) } else { sheet.entry(column) }
+    let cell = sheet.row.cell(column);
+    let forbids =
+        || number::infinite(cell).is_some() || sheet.tick(cell) == Some(0.0) || cell.eq_ignore_ascii_case(b"n");
+    if job == Job::Assignment && forbids() { Ok(None) } else { sheet.entry(column) }
 }
 
 /// A cost or a limit, of which only the second kind may be absent.

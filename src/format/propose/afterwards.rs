@@ -1,19 +1,19 @@
 //! The doubts that only the whole table can raise. An error is a refusal, and anything else a notice.
 
-use super::headings::{self, AT_LEAST, AT_MOST, COSTS, RHS};
+use super::headings::{self, AT_LEAST, AT_MOST, COSTS, RHS, TOTALS};
 use crate::format::description::{Description, word};
 use crate::format::field::quoted;
 use crate::format::names::Names;
 use crate::format::number;
-use crate::format::options::{Format, ReadOptions};
+use crate::format::options::{Format, Job, ReadOptions};
 use crate::format::sheet::{Row, Sheet, is_numeric, is_one_of};
 use crate::format::table::EdgeList;
 use crate::sparse::{Side, Sides, Triplets};
 
 /// A sheet is saved with its numbers rounded as they are shown.
 const SHOWN_ERROR: f64 = 1e-2;
-/// The names that spreadsheets and pandas give to totals.
-const TOTALS: &[&str] = &["total", "totals", "grandtotal", "sum", "all"];
+/// What else a spreadsheet keeps below or beside its data.
+const SUMMARIES: &[&str] = &["average", "mean", "avg", "budget"];
 /// From this many edges on, a first line that equals their count is no coincidence.
 const TELLING_COUNT: u64 = 20;
 
@@ -39,8 +39,9 @@ pub(crate) fn asides(
         for (words, flag) in [
             (COSTS, "--cost-from"),
             (&[RHS, &AT_LEAST[..3], &AT_MOST[..3]].concat(), "--rhs-from"),
-            (&TOTALS[..4], "--ignore"),
+            (&[&TOTALS[..4], SUMMARIES].concat(), "--ignore"),
         ] {
+            let flag = if options.job() == Job::Assignment { "--ignore" } else { flag };
             notices.extend(names[side].iter().find(|name| is_one_of(name.as_bytes(), words)).map(|name| {
                 format!("the {noun} '{name}' is read as part of the matrix; give {flag} {} if it is not", word(name))
             }));

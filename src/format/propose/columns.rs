@@ -12,16 +12,23 @@ const WHICH_ENDS: &str =
 const WHICH_VALUES: &str = "several columns may hold the values; name one, as in --values-from 'weight', or choose \
                             --format csv-dense if the lines are a matrix's rows";
 
-pub(super) fn find_labels(sheet: &Sheet, table: &mut Description, job: Job) -> Result<(), &'static str> {
+pub(super) fn find_labels(sheet: &Sheet, table: &mut Description, options: &ReadOptions) -> Result<(), &'static str> {
+    let job = options.job();
     let (header, is_free) = (sheet.header.as_ref(), |at: &usize| table.is_free(*at));
     table.labels = match table.layout {
         Format::Edges => header.map_or(Some([0, 1]), |header| ends(sheet, header, table)).ok_or(WHICH_ENDS)?.into(),
         Format::CsvTriplets => {
             let (indices, things) = (header.and_then(Row::index_headings), header.and_then(Row::label_headings));
-            let is_label = |&at: &usize| job == Job::Matrix || !measures(sheet.heading(at));
-            let mut usual = (usize::from(sheet.has_index())..).filter(is_free).filter(is_label);
-            let known = indices.or(things).or(header.and_then(Row::end_headings));
-            let [a, b] = known.unwrap_or_else(|| [(); 2].map(|()| usual.next().unwrap_or(0)));
+            let is_label = |&at: &usize| job != Job::Sets || !measures(sheet.heading(at));
+            let usual: Vec<usize> =
+                sheet.columns().skip(sheet.has_index().into()).filter(is_free).filter(is_label).collect();
+            let (&name, others) = usual.split_first().unwrap_or((&0, &[]));
+            let member =
+                sets::member_column(sheet, name, others).filter(|_| job == Job::Sets).or(others.first().copied());
+            let [a, b] = indices
+                .or(things)
+                .or(header.and_then(Row::end_headings))
+                .unwrap_or([name, member.unwrap_or(sheet.width)]);
             // A matrix has its sets as columns, and a job's table has them first.
             let swaps = match job {
                 Job::Sets if indices.is_some() => table.variables == Side::Rows,
@@ -34,15 +41,20 @@ pub(super) fn find_labels(sheet: &Sheet, table: &mut Description, job: Job) -> R
         }
         _ if sheet.has_names_after_index() => Some(1).into_iter().filter(is_free).collect(),
         _ if job == Job::Sets => {
-            sets::has_names(sheet, table.layout).then_some(0).into_iter().filter(is_free).collect()
+            sets::has_names(sheet, table.layout, options).then_some(0).into_iter().filter(is_free).collect()
         }
         _ => name_column(sheet).into_iter().filter(is_free).collect(),
     };
     Ok(())
 }
 
-/// Finds the values or the costs, and ignores the columns that have no use.
-pub(super) fn complete(sheet: &Sheet, table: &mut Description, options: &ReadOptions) -> Result<(), &'static str> {
+/// Finds the values or the costs, and ignores the columns that have no use. Returns notices.
+pub(super) fn complete(
+    sheet: &Sheet,
+    table: &mut Description,
+    options: &ReadOptions,
+) -> Result<Vec<String>, &'static str> {
+    let mut notices = Vec::new();
     let is_index = |at: usize| at == 0 && sheet.header.is_some() && is_corner(sheet.heading(0));
     let is_wordy = |at: usize| sheet.column(at).all(|cell| sheet.is_absent(cell) || (is_word(cell) && cell.len() > 1));
     let is_text = |at: usize| sheet.header.is_some() && sheet.is_filled(at) && is_wordy(at) && !sheet.is_ticked(at);
@@ -51,7 +63,7 @@ pub(super) fn complete(sheet: &Sheet, table: &mut Description, options: &ReadOpt
     let mut numbers: Vec<usize> = sheet.columns().filter(is_candidate).collect();
     let needs_values = table.layout == Format::CsvTriplets || (table.layout == Format::Edges && options.weighted);
     if options.job() == Job::Sets {
-        sets::complete(sheet, table, &numbers, options);
+        notices = sets::complete(sheet, table, &numbers, options);
     } else if needs_values && table.values.is_none() {
         if table.layout == Format::Edges {
             let has_numbers = |at| sheet.is_numeric(at) || sheet.column(at).all(|cell| cell.starts_with(b"{"));
@@ -70,7 +82,7 @@ pub(super) fn complete(sheet: &Sheet, table: &mut Description, options: &ReadOpt
     };
     let spare: Vec<usize> = sheet.columns().filter(|&at| is_unused(table, at) && is_spare(at)).collect();
     table.asides.extend(spare.into_iter().map(|at| (Line::Column(at), None)));
-    Ok(())
+    Ok(notices)
 }
 
 /// That of the names of a dense table's rows.

@@ -1,7 +1,7 @@
 //! What the sample may mean besides. A doubt ends in a refusal or a notice, and names the flag that settles it.
 
 use super::evidence::{are_bits, are_distinct, ascend, counts, counts_from};
-use super::headings::{COSTS, measures, stem};
+use super::headings::{COSTS, NOUNS, measures, stem};
 use crate::format::description::Description;
 use crate::format::field::quoted;
 use crate::format::number;
@@ -16,11 +16,14 @@ const COUNTS: &str = "its first row or column counts 0, 1, 2 and may be headings
 pub(super) fn refusal(sheet: &Sheet, table: &Description, options: &ReadOptions) -> Option<String> {
     let (first, rows, width) = (sheet.sample.front()?, sheet.sample.len(), sheet.width);
     let (asks_header, asks_labels) = (options.table.header.is_none(), options.table.labels.is_none());
+    let is_assignment = options.job() == Job::Assignment;
     let doubt = match (table.layout, &sheet.header) {
         (Format::CsvDense, Some(header)) if asks_labels && table.labels.is_empty() && table.is_free(0) => {
             let [a, b, c] = [0, 1, 2].map(|at| stem(header.cell(at)));
             let stands_apart = counts(sheet.column(0)) || are_bits(sheet.body(0)) || (width > 2 && b == c);
-            (width > 1 && rows > 2 && a != b && ascend(sheet.column(0)) && stands_apart).then_some(LABELS)
+            let are_ids = is_assignment && rows != width && sheet.is_whole(0) && sheet.is_distinct(0);
+            (width > 1 && rows > 2 && a != b && (are_ids || (ascend(sheet.column(0)) && stands_apart)))
+                .then_some(LABELS)
         }
         (Format::CsvDense, None) if asks_header && is_numeric(first.cell(0)) => {
             let has_points = width > 2 && sheet.body(0).all(|cell| cell.contains(&b'.'));
@@ -31,7 +34,8 @@ pub(super) fn refusal(sheet: &Sheet, table: &Description, options: &ReadOptions)
             let is_less = |cell| number::parse(cell) < number::parse(first.cell(1));
             let stands_apart = width > 3 || are_bits(sheet.body(1)) || sheet.body(1).all(is_less);
             let is_corner = stem(first.cell(0)) != stem(sheet.sample[1].cell(0));
-            (is_corner && ascend(sheet.after_corner(first)) && stands_apart).then_some(HEADER)
+            let are_ids = is_assignment && is_one_of(first.cell(0), NOUNS);
+            (is_corner && (are_ids || (ascend(sheet.after_corner(first)) && stands_apart))).then_some(HEADER)
         }
         (Format::Edges, None) if asks_labels => return about_ends(sheet, first, options),
         _ => None,
@@ -76,7 +80,10 @@ pub(super) fn notices(sheet: &Sheet, table: &Description, options: &ReadOptions)
     let has_comma = sheet.body(0).any(|cell| cell.contains(&b',') && is_numeric(cell));
     let may_be_cut = has_comma && sheet.delimiter == Delimiter::Blanks && !sheet.is_numeric(0);
     let what = if table.layout == Format::Edges { "an edge" } else { "an entry" };
+    let may_be_member =
+        table.layout == Format::CsvLists && !has_header && !table.labels.is_empty() && options.table.labels.is_none();
     let notices = [
+        (may_be_member, "each line begins with its set's name; give --labels none if that is a member too".into()),
         (has_row_codes, "the first column is read as data; give --labels 1 if it holds the rows' labels".into()),
         (has_column_codes && is_open && !has_header, format!("{HEADER}; it is read as data")),
         (may_be_either && !has_header, format!("line {line} is read as {what}; give --header if it is a header")),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::headings::{VALUES, is_corner, measures, names_things, stem};
 use crate::format::number;
-use crate::format::sheet::{Row, Sheet, is_letter_tick, is_numeric, tick};
+use crate::format::sheet::{Row, Sheet, has_unit, is_letter_tick, is_numeric};
 
 /// The most columns that a guess looks at.
 const LOOKED_AT: usize = 1000;
@@ -61,12 +61,15 @@ impl Sheet<'_> {
 
     /// Whether a column holds numbers, or ticks that stand for them.
     pub fn is_numeric(&self, column: usize) -> bool {
-        self.majority(column, is_numeric) >= 0 || self.holds_ticks(column)
+        // Sums such as `$5` before plain numbers are the names of rows.
+        let are_names =
+            || self.width > 1 && self.majority(0, has_unit) > 0 && !self.body(0).any(has_unit) && self.is_distinct(0);
+        (self.majority(column, is_numeric) >= 0 && !(column == 0 && are_names())) || self.holds_ticks(column)
     }
 
     /// In the first column alone, `true` and `false` are the names of rows.
     pub(super) fn holds_ticks(&self, column: usize) -> bool {
-        (self.majority(column, |cell| tick(cell).is_some() || is_letter_tick(cell)) > 0)
+        (self.majority(column, |cell| self.tick(cell).is_some() || is_letter_tick(cell)) > 0)
             && (self.majority(column, is_letter_tick) < 0 || self.has_letter_ticks())
             && (column > 0 || self.width == 1 || self.holds_ticks(1) || !are_distinct(self.column(0)))
     }
@@ -79,7 +82,7 @@ impl Sheet<'_> {
     }
 
     /// How many more of a column's cells pass a test than fail it, going by the later half of the sample.
-    fn majority(&self, column: usize, test: fn(&[u8]) -> bool) -> i32 {
+    fn majority(&self, column: usize, test: impl Fn(&[u8]) -> bool) -> i32 {
         let later = self.column(column).skip(self.sample.len() / 2);
         later.filter(|cell| !self.is_absent(cell)).map(|cell| if test(cell) { 1 } else { -1 }).sum()
     }
@@ -104,7 +107,7 @@ impl Sheet<'_> {
     /// Whether a column only says yes or no, but for a row of costs.
     pub(super) fn is_ticked(&self, column: usize) -> bool {
         let is_letter = |cell| is_letter_tick(cell) && self.is_numeric(column);
-        let is_tick = |cell| self.is_absent(cell) || are_bits([cell]) || tick(cell).is_some() || is_letter(cell);
+        let is_tick = |cell| self.is_absent(cell) || are_bits([cell]) || self.tick(cell).is_some() || is_letter(cell);
         self.is_filled(column)
             && self.sample.iter().all(|row| is_tick(row.cell(column)) || (column > 0 && measures(row.cell(0))))
     }
@@ -136,7 +139,8 @@ impl Sheet<'_> {
 
     /// Whether the first column is an index, as pandas and R write it, before two or three others.
     pub(super) fn has_index(&self) -> bool {
-        let is_third = |header: &Row| self.width == 3 && header.cell(0).is_empty() && header.find(VALUES).is_none();
+        let is_third =
+            |header: &Row| self.width == 3 && matches!(header.cell(0), b"" | b"#") && header.find(VALUES).is_none();
         let is_headed = |header: &Row| is_third(header) || (self.width == 4 && is_corner(header.cell(0)));
         self.header.as_ref().is_some_and(is_headed) && self.is_whole(0) && self.is_distinct(0)
     }

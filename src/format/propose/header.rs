@@ -1,9 +1,9 @@
 //! Which of a sheet's first rows are a title or a header.
 
-use super::evidence::{are_distinct, counts, counts_from};
-use super::headings::{self, COSTS, ELEMENTS, ENDS, NAMES, SETS, VALUES, stem};
+use super::evidence::{are_bits, are_distinct, counts, counts_from};
+use super::headings::{self, ELEMENTS, ENDS, NAMES, NOUNS, SETS, VALUES, stem};
 use crate::format::options::{Format, Job, ReadOptions};
-use crate::format::sheet::{Delimiter, Row, Sheet, is_letter_tick, is_numeric, is_one_of, is_word, tick};
+use crate::format::sheet::{Delimiter, Row, Sheet, has_unit, is_letter_tick, is_numeric, is_one_of, is_word};
 
 /// The most rows of a title that looks like a list of labels.
 const LONGEST_TITLE: usize = 4;
@@ -20,7 +20,11 @@ pub(crate) fn take(sheet: &mut Sheet, job: Job, options: &ReadOptions) {
     if given.header.unwrap_or_else(|| has_header || sheet.begins_with_header(job, options.format)) {
         sheet.header = sheet.sample.pop_front();
         // R leaves out the corner above the rows' names.
-        if sheet.header.as_ref().is_some_and(|header| header.count() + 1 == sheet.width) && job != Job::Sets {
+        if sheet
+            .header
+            .as_ref()
+            .is_some_and(|header| header.count() + 1 == sheet.width && (job != Job::Sets || header.begins_with_quote))
+        {
             sheet.header.iter_mut().for_each(Row::insert_empty_first);
         }
     } else if given.header.is_none() && given.skip.is_none() && sheet.begins_with_default_header() {
@@ -39,13 +43,14 @@ impl Sheet<'_> {
         let numeric: Vec<usize> =
             self.columns().filter(|&at| self.is_numeric(at) && (job != Job::Sets || self.has_figures(at))).collect();
         let has_ticks = numeric.iter().any(|&column| self.holds_ticks(column));
-        let is_tick = |cell: &[u8]| has_ticks && (tick(cell).is_some() || is_letter_tick(cell));
+        let is_tick = |cell: &[u8]| has_ticks && (self.tick(cell).is_some() || is_letter_tick(cell));
         let is_lone = |row: &Row| row.filled() == 1 && self.width > 1 && !is_numeric(row.cell(0));
         let is_header = |row: &Row| {
             let cells = || numeric.iter().map(|&at| row.cell(at)).filter(|cell| !is_tick(cell));
             let count = |test: fn(&[u8]) -> bool| cells().filter(|cell| test(cell)).count();
             // pandas's unnamed index may be the only column of numbers.
-            let heads_index = numeric == [0] && self.width > 2 && row.cell(0).is_empty() && row.filled() == self.width;
+            let heads_index =
+                numeric == [0] && self.width > 2 && matches!(row.cell(0), b"" | b"#") && row.filled() == self.width;
             let is_numbered = stem(row.cell(0)) != row.cell(0) && row.cells().skip(2).all(is_numeric);
             let is_known = row.has_known_headings() && !(is_numbered && self.shares_stem(row));
             let has_words = count(is_word) > count(is_numeric) && !(job == Job::Graph && self.may_be_edge(row));
@@ -79,7 +84,15 @@ impl Sheet<'_> {
             (Job::Sets, ..) if numeric.len() < self.width => top.take_while(|row| is_lone(row)).count(),
             _ => top.take_while(|row| !row.cells().any(is_numeric)).count(),
         };
-        if job != Job::Sets && title > 0 && self.lacks_corner(title) { (title - 1, true) } else { (title, false) }
+        // A short first list of sets is a header only in R's quotes.
+        let top = if job == Job::Sets {
+            usize::from(
+                self.sample.len() > 2 && self.sample.iter().skip(1).all(|row| row.begins_with_quote && self.fits(row)),
+            )
+        } else {
+            title
+        };
+        if top > 0 && self.lacks_corner(top) { (top - 1, true) } else { (title, false) }
     }
 
     /// Whether the row before `top` is a header of R's.
@@ -117,10 +130,16 @@ impl Sheet<'_> {
         let is_dense = format == Some(Format::CsvDense);
         let may_be_dense = is_dense || matches!(format, None | Some(Format::Csv));
         let is_square = self.sample.len() == self.width || (!self.is_all_sampled && self.width > 16);
+        // As `$5, $10` does above plain numbers, and `9, 10, 11` above a grid of sets.
+        let has_units = self.after_corner(first).all(has_unit) && !self.body(1).any(has_unit) && !self.is_numeric(0);
+        let heads_bits = job == Job::Sets && are_bits(self.body(1)) && !self.is_numeric(0);
+        let stands_out =
+            (has_units || (heads_bits && !are_bits(self.after_corner(first)))) && are_distinct(first.cells());
         (may_be_dense && job == Job::Graph && self.numbers_vertices(first))
             || (may_be_dense && (job != Job::Graph || is_dense || is_square) && self.numbers_after_corner(first))
             || (job == Job::Graph && first.cell(0).is_empty() && self.numbers_columns(first, 1))
             || (self.sample.len() > 1 && self.names_its_columns(first, job))
+            || (may_be_dense && job != Job::Graph && self.sample.len() > 2 && self.width > 2 && stands_out)
     }
 
     /// Whether words head words: they are known ones, or are written otherwise than all below them.
@@ -140,14 +159,20 @@ impl Sheet<'_> {
         let is_only_loner = self.sample.len() > 3 && self.sample.iter().skip(1).all(is_shared);
         let is_list = |cell: &[u8]| cell.iter().any(|byte| b",;| ".contains(byte));
         let heads_lists = first.cell(1).ends_with(b"s") && self.column(1).skip(1).any(is_list);
+        let is_noun = |cell: &[u8]| {
+            [cell, cell.strip_suffix(b"s").unwrap_or(cell)]
+                .iter()
+                .any(|it| is_one_of(it, NOUNS) || headings::names_things(it))
+        };
+        let has_nouns = first.cells().any(is_noun);
         let is_header = match job {
             Job::Graph if headings::is_corner(first.cell(0)) && has_pair(&ENDS[0]) => return true,
             Job::Graph if is_numbered(0) || ENDS[1..].iter().any(has_pair) => true,
-            Job::Sets if (0..3).any(is_numbered) || first.find(&[SETS, ELEMENTS, NAMES, COSTS].concat()).is_some() => {
-                true
+            Job::Sets if (0..3).any(is_numbered) || first.find(&[SETS, ELEMENTS, NAMES].concat()).is_some() => true,
+            Job::Sets | Job::Assignment => {
+                is_plain && (a || b || has_nouns || (self.width <= 3 && (is_only_loner || heads_lists)))
             }
-            Job::Sets | Job::Assignment => is_plain && (a || b || (self.width <= 3 && (is_only_loner || heads_lists))),
-            _ => is_plain && self.sample.len() > 2 && a && b,
+            _ => is_plain && self.sample.len() > 2 && a && b && first.cell(0)[0].is_ascii_lowercase(),
         };
         is_header && !self.shares_stem(first)
     }

@@ -18,7 +18,17 @@ pub(crate) const AT_MOST: &[&str] = &["atmost", "max", "maximum", "upper", "high
 pub(crate) const PRIMAL: &[&str] = &["primal", "solution"];
 pub(crate) const DUAL: &[&str] = &["dual", "duals", "shadowprice", "marginal", "multiplier"];
 /// What else a pair may have.
-const ATTRIBUTES: &[&str] = &["w", "length", "distance", "capacity", "score", "rating", "time", "timestamp"];
+const ATTRIBUTES: &[&str] =
+    &["w", "length", "distance", "capacity", "score", "rating", "time", "timestamp", "hours", "minutes", "km", "rank"];
+/// The names that spreadsheets and pandas give to totals, the last of which is also a usual label.
+pub(super) const TOTALS: &[&str] = &["total", "totals", "grandtotal", "sum", "all"];
+/// Common headings of a job's labels, which no set or member is called.
+#[rustfmt::skip]
+pub(super) const NOUNS: &[&str] = &[
+    "store", "shop", "depot", "warehouse", "station", "sensor", "location", "town", "city", "village", "zone", "area",
+    "region", "district", "person", "employee", "driver", "nurse", "student", "team", "group", "skill", "shift", "route",
+    "course", "project", "supplier", "test", "requirement", "feature", "topic", "covers", "cost", "price",
+];
 pub(crate) const NAMES: &[&str] =
     &["name", "names", "label", "id", "index", "row", "constraint", "variable", "unnamed:0"];
 pub(super) const SETS: &[&str] = &["set", "sets", "subset", "setid", "subsetid", "setname"];
@@ -41,9 +51,14 @@ pub(super) fn thing(cell: &[u8]) -> Option<&'static str> {
     THINGS.iter().copied().find(|thing| is_one_of(cell, &[thing, &format!("{thing}id")]))
 }
 
+/// Whether one of a heading's words is among these, as in `Cost (EUR)` or `unit_price`.
+pub(super) fn mentions(cell: &[u8], words: &[&str]) -> bool {
+    cell.split(|byte| !byte.is_ascii_alphabetic()).any(|word| is_one_of(word, words))
+}
+
 /// Whether a heading stands above numbers that belong to pairs.
 pub(super) fn measures(cell: &[u8]) -> bool {
-    [VALUES, COSTS, ATTRIBUTES].iter().any(|words| is_one_of(cell, words))
+    is_one_of(cell, VALUES) || is_one_of(cell, ATTRIBUTES) || mentions(cell, COSTS)
 }
 
 pub(crate) fn heads_values(cell: &[u8]) -> bool {
@@ -52,7 +67,7 @@ pub(crate) fn heads_values(cell: &[u8]) -> bool {
 
 /// Whether a heading is that of the rows' own names, which pandas and R leave empty.
 pub(crate) fn is_corner(cell: &[u8]) -> bool {
-    cell.is_empty() || is_one_of(cell, NAMES)
+    matches!(cell, b"" | b"#") || is_one_of(cell, NAMES)
 }
 
 /// A name without the number at its end.

@@ -29,6 +29,9 @@ pub(super) fn of(sheet: &Sheet, job: Job, options: &ReadOptions) -> Option<Layou
         _ if has_two_labels || given.values_from.is_some() || given.bipartite => pairs,
         Job::Graph if sheet.is_bipartite => EDGES,
         _ if has(Row::index_headings) => PAIRS,
+        Job::Sets if given.cost_from.iter().chain(&given.rhs_from).any(|name| sheet.find_column(name).is_none()) => {
+            DENSE
+        }
         Job::Sets => return None,
         Job::Matrix if has(Row::end_headings) => EDGES,
         _ if has(Row::end_headings) || has(Row::label_headings) => pairs,
@@ -85,12 +88,15 @@ fn of_assignment(sheet: &Sheet) -> Layout {
     let is_used = |at, index: u64| sheet.column(at).any(|cell| number::whole(cell) == Ok(index));
     let has_no_gaps =
         |at| sheet.column(at).all(|it| number::whole(it).is_ok_and(|index| index < 2 || is_used(at, index - 1)));
+    let is_measured = [1, 2].map(|at| measures(sheet.heading(first + at)));
     match sheet.width - first {
         width if !sheet.is_numeric(first + 1) && (width <= 3 || repeats) => PAIRS,
         _ if (sheet.has_empty_corner() && first == 0) || sheet.has_numbers_above() => DENSE,
-        2 | 3 if (repeats && !sheet.is_numeric(first)) || measures(sheet.heading(first + 2)) => PAIRS,
+        2 | 3 if (repeats && !sheet.is_numeric(first)) || is_measured == [false, true] => PAIRS,
         3 if repeats && sheet.sample.len() > 3 && has_no_gaps(first) && has_no_gaps(first + 1) => PAIRS,
-        3 if repeats && sheet.has_whole_pair(first) && sheet.may_list_places(first) => ENTRIES_OR_ROWS,
+        3 if repeats && sheet.has_whole_pair(first) && (sheet.header.is_some() || sheet.may_list_places(first)) => {
+            ENTRIES_OR_ROWS
+        }
         _ => DENSE,
     }
 }

@@ -40,16 +40,17 @@ pub(super) fn describe(sheet: &mut Sheet, options: &ReadOptions) -> Result<Descr
     if format.is_none() && (sheet.sample.is_empty() || (sheet.width == 1 && !sheet.is_numeric(0) && job != Job::Sets)) {
         return Err(origin.error(UNKNOWN));
     }
-    let layout = format.map(Ok).or_else(|| layout::of(sheet, job, options)).unwrap_or_else(|| sets::layout(sheet));
+    let layout =
+        format.map(Ok).or_else(|| layout::of(sheet, job, options)).unwrap_or_else(|| sets::layout(sheet, options));
     let mut table = Description::given(sheet, layout.map_err(ambiguous)?, options)?;
     if options.table.labels.is_none() && options.table.indices.is_none() {
-        columns::find_labels(sheet, &mut table, job).map_err(ambiguous)?;
+        columns::find_labels(sheet, &mut table, options).map_err(ambiguous)?;
     }
-    columns::complete(sheet, &mut table, options).map_err(ambiguous)?;
+    let notices = columns::complete(sheet, &mut table, options).map_err(ambiguous)?;
     if let Some(doubt) = doubts::refusal(sheet, &table, options).filter(|_| format.is_none()) {
         return Err(ambiguous(&doubt));
     }
-    sheet.notices.extend(doubts::notices(sheet, &table, options));
+    sheet.notices.extend([doubts::notices(sheet, &table, options), notices].concat());
     sheet.is_ragged = table.layout == Format::CsvLists;
     Ok(table)
 }

@@ -1,48 +1,106 @@
 //! A table of sets: a grid of ticks, pairs, or a list on each line, with perhaps a column of costs.
 
-use super::evidence::counts;
-use super::headings::{COSTS, ELEMENTS, measures, stem};
+use super::evidence::{are_distinct, counts};
+use super::headings::{COSTS, ELEMENTS, TOTALS, measures, mentions, stem};
 use super::layout::{DENSE, LISTS, Layout, PAIRS};
-use crate::format::description::{Description, Line};
-use crate::format::options::{Format, ReadOptions};
-use crate::format::sheet::{Delimiter, Sheet, is_one_of};
+use crate::format::description::{Description, Line, heading, word};
+use crate::format::options::{Format, ProblemKind, ReadOptions};
+use crate::format::sheet::{Delimiter, Row, Sheet, has_unit, is_numeric, is_one_of};
 use crate::format::table::Datum;
 use crate::sparse::Side;
 
-const PRICED_OR_THREES: &str =
-    "its lines may be a set, a member and a cost, or sets of three; choose --format csv-triplets or --format csv-lists";
+const PRICED_OR_THREES: Layout = Err("its lines may be a set, a member and a cost, or sets of three; choose \
+                                      --format csv-triplets or --format csv-lists");
+const GRID_OR_LISTS: Layout =
+    Err("its lines repeat a cell, as a grid's do; choose --format csv-dense, with --header, \
+                                   --present and --absent as it needs, or else --format csv-lists");
+const COST_OR_MEMBER: Layout =
+    Err("each list of words ends with a number; choose --format csv-lists if that is a member, and not a cost");
+const UNIVERSE: Layout =
+    Err("its first line may be the universe; give --skip with that line, or --no-header if it is a set");
 
-pub(super) fn layout(sheet: &Sheet) -> Layout {
-    let (first, has_header) = (usize::from(sheet.has_index()), sheet.header.is_some());
-    let count = |test: &dyn Fn(usize) -> bool| sheet.columns().skip(first + 1).filter(|&at| test(at)).count();
-    let (others, ticked) = (count(&|_| true), count(&|at| sheet.is_ticked(at)));
-    let texts = count(&|at| !sheet.is_numeric(at));
-    let (repeats, has_names) = (!sheet.is_distinct(first), !sheet.is_numeric(first));
-    let is_ragged = sheet.sample.iter().any(|row| !sheet.fits(row));
-    let continues = |at: usize| sheet.heading(at).is_empty() || stem(sheet.heading(at)) == stem(sheet.heading(at - 1));
-    let is_grid = match has_header {
-        true => ticked > usize::from(texts > 0 || repeats) || (others > 2 && texts == 0 && count(&continues) == 0),
-        false if has_names => ticked > 1 && ticked + 1 >= others,
-        false => sheet.is_ticked(0) && ticked == others && others > 0,
-    };
-    match has_header {
-        _ if is_grid => DENSE,
-        // Below a last heading such as `cost`, a longer line is a fault.
-        true if is_ragged && !measures(sheet.heading(sheet.width - 1)) => LISTS,
-        true if others == 0 || (!repeats && count(&continues) > 0) => LISTS,
-        true => PAIRS,
-        false if is_ragged => LISTS,
-        false if others == 1 && (has_names || repeats || texts > 0) && sheet.column(1).all(|it| !it.is_empty()) => {
-            PAIRS
-        }
-        false if others == 2 && texts == 1 && sheet.has_figures(2) => PAIRS,
-        false if others == 2 && repeats && sheet.is_fixed_by(0, 2) && sheet.may_list_places(0) => Err(PRICED_OR_THREES),
-        false => LISTS,
+/// What a column holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Holding {
+    Ticks,
+    Amounts,
+    Lists,
+    Words,
+}
+
+fn holding(sheet: &Sheet, column: usize) -> Holding {
+    let has_commas =
+        |cell: &[u8]| cell.contains(&b',') && (sheet.delimiter == Delimiter::Byte(b',') || !is_numeric(cell));
+    let is_list = |cell: &[u8]| cell.iter().any(|byte| b";|[{".contains(byte)) || (has_commas(cell) && !has_unit(cell));
+    match () {
+        () if sheet.is_ticked(column) => Holding::Ticks,
+        () if sheet.column(column).any(is_list) && !measures(sheet.heading(column)) => Holding::Lists,
+        () if sheet.has_figures(column) => Holding::Amounts,
+        () => Holding::Words,
     }
 }
 
+pub(super) fn layout(sheet: &Sheet, options: &ReadOptions) -> Layout {
+    let (first, has_header) = (usize::from(sheet.has_index()), sheet.header.is_some());
+    let others: Vec<Holding> = sheet.columns().skip(first + 1).map(|at| holding(sheet, at)).collect();
+    let [ticked, amounts] =
+        [Holding::Ticks, Holding::Amounts].map(|kind| others.iter().filter(|&&it| it == kind).count());
+    let (repeats, has_texts) = (!sheet.is_distinct(first), ticked + amounts < others.len());
+    let is_ragged = sheet.sample.iter().any(|row| !sheet.fits(row));
+    // As `town 2` does after `town 1`.
+    let extends = |at: usize| sheet.heading(at).is_empty() || stem(sheet.heading(at)) == stem(sheet.heading(at - 1));
+    let has_run = sheet.columns().skip(first + 1).any(extends);
+    let is_grid = match has_header {
+        true => ticked > usize::from(has_texts || repeats) || (others.len() > 2 && !has_texts && !has_run),
+        false if sheet.is_numeric(0) => sheet.is_ticked(0) && ticked == others.len() && ticked > 0,
+        false => ticked > 1 && ticked + 1 >= others.len(),
+    };
+    let has_repeat = |row: &&Row| !are_distinct(row.cells().skip(first + 1).filter(|cell| !sheet.is_absent(cell)));
+    let ends_with_number =
+        |row: &Row| row.filled() > 2 && !is_numeric(row.cell(1)) && is_numeric(row.cell(row.filled() - 1));
+    let is_hitting = options.problem == Some(ProblemKind::HittingSet) && !is_after_sign(sheet);
+    let may_be_pairs = if is_hitting { repeats && has_texts } else { repeats || has_texts || !sheet.is_numeric(0) };
+    match (has_header, &others[..]) {
+        _ if is_grid => DENSE,
+        _ if 2 * sheet.sample.iter().filter(has_repeat).count() > sheet.sample.len() => GRID_OR_LISTS,
+        _ if is_ragged && sheet.sample.iter().all(ends_with_number) && !has_header => COST_OR_MEMBER,
+        // Below a last heading such as `cost`, a longer line is a fault.
+        (true, _) if is_ragged && !measures(sheet.heading(sheet.width - 1)) => LISTS,
+        (true, _) => {
+            if others.is_empty() || (has_run && !repeats) {
+                LISTS
+            } else {
+                PAIRS
+            }
+        }
+        _ if options.table.header.is_none()
+            && is_one_of(sheet.sample[0].cell(0), &["u", "universe"])
+            && is_after_sign(sheet) =>
+        {
+            UNIVERSE
+        }
+        _ if is_ragged => LISTS,
+        (_, [_]) if is_after_sign(sheet) || (may_be_pairs && !sheet.column(1).any(<[u8]>::is_empty)) => PAIRS,
+        (_, [Holding::Words | Holding::Lists, Holding::Amounts | Holding::Ticks]) => PAIRS,
+        (_, [_, _]) if repeats && sheet.is_fixed_by(0, 2) && sheet.may_list_places(0) => PRICED_OR_THREES,
+        _ => LISTS,
+    }
+}
+
+/// Whether its lines are like `name: a, b`.
+fn is_after_sign(sheet: &Sheet) -> bool {
+    matches!(sheet.delimiter, Delimiter::Byte(b':' | b'='))
+}
+
+/// Among the columns of pairs, that of the members: lists if each set has one line, and words before numbers.
+pub(super) fn member_column(sheet: &Sheet, name: usize, others: &[usize]) -> Option<usize> {
+    let find = |kinds: &[Holding]| others.iter().copied().find(|&at| kinds.contains(&holding(sheet, at)));
+    let lists = find(&[Holding::Lists]).filter(|_| sheet.is_distinct(name));
+    lists.or(find(&[Holding::Words, Holding::Lists]).filter(|&at| sheet.is_filled(at) && !sheet.is_numeric(name)))
+}
+
 /// Whether each line of a grid or of lists begins with its name.
-pub(super) fn has_names(sheet: &Sheet, layout: Format) -> bool {
+pub(super) fn has_names(sheet: &Sheet, layout: Format, options: &ReadOptions) -> bool {
     let recurs = sheet.column(0).any(|first| sheet.sample.iter().any(|row| row.cells().skip(1).any(|it| it == first)));
     let has_own_number = sheet.sample.iter().any(|row| row.cells().skip(1).any(|cell| cell == row.cell(0)));
     let (corner, is_headed) = (sheet.heading(0), sheet.header.is_some() && sheet.delimiter != Delimiter::Blanks);
@@ -50,28 +108,43 @@ pub(super) fn has_names(sheet: &Sheet, layout: Format) -> bool {
         _ if layout == Format::CsvDense => !sheet.is_ticked(0) && !measures(corner),
         _ if sheet.sample.iter().all(|row| row.filled() <= 1) => false,
         _ if is_headed => stem(corner) != stem(sheet.heading(1)) && !is_one_of(corner, ELEMENTS),
-        // As members, names would each be in one set alone.
+        is_number if options.problem == Some(ProblemKind::HittingSet) => !is_number && sheet.has_figures(1),
+        // As members, names would each be in one set alone, and force it into every cover.
         true => counts(sheet.column(0)) && sheet.sample.len() > 1 && (has_own_number || !recurs),
         false => sheet.is_distinct(0) && !recurs,
     }
 }
 
-/// Finds the costs, a column that ticks pairs, and what parts the members in a cell.
-pub(super) fn complete(sheet: &Sheet, table: &mut Description, numbers: &[usize], options: &ReadOptions) {
-    let is_grid = table.layout == Format::CsvDense;
-    let amounts: Vec<usize> =
-        numbers.iter().copied().filter(|&at| sheet.has_figures(at) && !sheet.is_ticked(at)).collect();
+/// Finds the costs, a column that ticks pairs, and what parts the members in a cell. Returns notices.
+pub(super) fn complete(
+    sheet: &Sheet,
+    table: &mut Description,
+    numbers: &[usize],
+    options: &ReadOptions,
+) -> Vec<String> {
+    let (is_grid, is_lists) = (table.layout == Format::CsvDense, table.layout == Format::CsvLists);
+    let (totals, numbers): (Vec<usize>, Vec<usize>) =
+        numbers.iter().partition(|&&at| is_one_of(sheet.heading(at), TOTALS));
+    table.asides.extend(totals.into_iter().map(|at| (Line::Column(at), None)));
+    // Among lists of numbers, only fractions are surely no members.
     let has_words = sheet.columns().any(|at| table.is_free(at) && !sheet.is_numeric(at));
-    let is_only = amounts.len() == 1 && (table.layout != Format::CsvLists || has_words);
-    let column = (numbers.iter().find(|&&at| is_one_of(sheet.heading(at), COSTS)))
-        .or(amounts.iter().find(|&&at| is_only || measures(sheet.heading(at))));
-    let row = sheet.column(0).find(|name| is_grid && is_one_of(name, COSTS));
-    let line = row.map(|name| Line::Row(String::from_utf8_lossy(name).into())).or(column.copied().map(Line::Column));
-    if let Some(line) =
-        line.filter(|line| options.table.cost_from.is_none() && table.asides.iter().all(|it| it.0 != *line))
-    {
-        table.asides.push((line, Some(Datum::Cost)));
+    let is_fraction = |at: usize| sheet.column(at).any(|cell| cell.contains(&b'.') || has_unit(cell));
+    let is_amount = |&at: &usize| holding(sheet, at) == Holding::Amounts && (!is_lists || has_words || is_fraction(at));
+    let amounts: Vec<usize> = numbers.iter().copied().filter(is_amount).collect();
+    let headed = numbers.iter().copied().find(|&at| mentions(sheet.heading(at), COSTS));
+    let row = sheet.column(0).find(|name| is_grid && mentions(name, COSTS));
+    let only = amounts.first().copied().filter(|_| amounts.len() == 1);
+    let line = row.map(|name| Line::Row(String::from_utf8_lossy(name).into())).or(headed.or(only).map(Line::Column));
+    let is_open = |line: &Line| options.table.cost_from.is_none() && table.asides.iter().all(|aside| aside.0 != *line);
+    let (line, mut notices) = (line.filter(is_open), Vec::new());
+    for (column, name) in amounts.iter().filter(|_| headed.is_none()).map(|&at| (at, word(&heading(sheet, at)))) {
+        notices.extend(match line == Some(Line::Column(column)) {
+            true => Some(format!("the column {name} is read as the costs; give --ignore {name} if it is not")),
+            false => (!is_grid && !is_lists)
+                .then(|| format!("the column {name} is not used; --cost-from {name} makes it the costs")),
+        });
     }
+    table.asides.extend(line.map(|line| (line, Some(Datum::Cost))));
     // A grid's sets are its columns if those have the costs, or if its corner calls its lines elements.
     if table.asides.iter().any(|aside| matches!(aside, (Line::Row(_), Some(Datum::Cost)))) {
         table.variables = Side::Cols;
@@ -79,15 +152,24 @@ pub(super) fn complete(sheet: &Sheet, table: &mut Description, numbers: &[usize]
         table.variables = options.usual_variables().other();
     }
     if table.layout == Format::CsvTriplets {
-        table.values = table.values.or(numbers.iter().copied().find(|&at| table.is_free(at) && sheet.is_ticked(at)));
+        table.values = table.values.or(numbers.into_iter().find(|&at| table.is_free(at) && sheet.is_ticked(at)));
     }
     let column = table.labels.get(1).copied().unwrap_or(table.labels.len());
-    let has_one_cell = table.labels.len() == 2 || sheet.sample.iter().all(|row| row.filled() <= column + 1);
+    let has_one_cell = !is_lists || sheet.sample.iter().all(|row| row.filled() <= column + 1);
     if !is_grid && has_one_cell && options.table.split.is_none() {
         // A set that is on several lines has one member on each, which may hold a comma or a space.
-        let signs = if table.labels.first().is_none_or(|&name| sheet.is_distinct(name)) { ";|, " } else { ";|" };
-        let sign = signs.chars().find(|&sign| sheet.column(column).any(|cell| cell.contains(&(sign as u8))));
+        let is_once = table.labels.first().is_none_or(|&name| sheet.is_distinct(name));
+        let sign = ";|, ".chars().find(|&sign| sheet.column(column).any(|cell| cell.contains(&(sign as u8))));
         let is_bracketed = sheet.column(column).all(|cell| matches!(cell, [b'[' | b'{', ..]));
-        table.split = sign.or(is_bracketed.then_some(',')).map_or(Delimiter::NONE, Delimiter::of);
+        let split = sign.filter(|sign| is_once || ";|".contains(*sign)).or(is_bracketed.then_some(','));
+        table.split = split.map_or(Delimiter::NONE, Delimiter::of);
+        notices.extend(match (sign, split) {
+            (_, Some(' ')) if !is_after_sign(sheet) => {
+                Some("members are parted at spaces; give --split none if a name holds one".into())
+            }
+            (Some(','), None) => Some("a cell with commas is one member; give --split , if it lists several".into()),
+            _ => None,
+        });
     }
+    notices
 }

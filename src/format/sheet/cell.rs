@@ -18,7 +18,7 @@ pub(crate) fn is_absent(cell: &[u8]) -> bool {
 }
 
 /// 1 or 0 for the words and signs that say yes or no.
-pub(crate) fn tick(cell: &[u8]) -> Option<f64> {
+pub(super) fn tick(cell: &[u8]) -> Option<f64> {
     [&NO[..], &YES].iter().position(|words| is_among(cell, words)).map(|value| value as f64)
 }
 
@@ -36,6 +36,10 @@ pub(crate) fn is_numeric(cell: &[u8]) -> bool {
         number::parse(digits).is_some() || (digits.contains(&b',') && marked().any(|it| number::parse(&it).is_some()))
     };
     is_number(cell) || Amount::of(cell).is_some_and(|amount| is_number(&amount.digits))
+}
+
+pub(crate) fn has_unit(cell: &[u8]) -> bool {
+    Amount::of(cell).is_some() && is_numeric(cell)
 }
 
 /// Whether a cell is a word, and not a number that went wrong or a mark for a missing one.

@@ -8,7 +8,7 @@ mod row;
 use std::collections::VecDeque;
 use std::fmt::Display;
 
-pub(super) use cell::{is_absent, is_letter_tick, is_numeric, is_word, tick};
+pub(super) use cell::{has_unit, is_letter_tick, is_numeric, is_word};
 use decimal::Decimals;
 pub(super) use row::{Delimiter, Row, is_named, is_one_of};
 
@@ -99,6 +99,10 @@ impl<'a> Sheet<'a> {
             sheet.sample.extend((row.filled() > 0).then_some(row));
         }
         sheet.measure();
+        for at in (1..sheet.sample.len()).filter(|_| given.is_some_and(|given| given.fill_down)) {
+            let above = sheet.sample[at - 1].cell(0).to_vec();
+            sheet.sample[at].fill_first(&above);
+        }
         Ok(sheet)
     }
 
@@ -193,7 +197,7 @@ impl<'a> Sheet<'a> {
     }
 
     fn next_row(&mut self) -> Result<bool> {
-        let mut is_aligned = true;
+        let (mut is_aligned, mut above) = (true, Vec::new());
         match self.sample.pop_front() {
             Some(row) => self.row = row,
             None => loop {
@@ -205,10 +209,14 @@ impl<'a> Sheet<'a> {
                     continue;
                 }
                 self.admit_line()?;
+                if self.given.is_some_and(|given| given.fill_down) && self.row.filled() > 0 {
+                    above = self.row.cell(0).to_vec();
+                }
                 self.row.line = self.text.line_number();
                 self.row.split(self.text.untrimmed_line(), self.delimiter).map_err(|reason| self.error(reason))?;
                 if self.row.filled() > 0 {
                     is_aligned = self.row.remove_margin(self.margin);
+                    self.row.fill_first(&above);
                     break;
                 }
             },
@@ -257,12 +265,12 @@ impl<'a> Sheet<'a> {
         let cell = self.row.cell(column);
         let value = match cell {
             [] => Err("it is empty; fill it in".into()),
-            _ => self.decimals.parse(cell, self.row.line).or_else(|reason| tick(cell).ok_or(reason)),
+            _ => self.decimals.parse(cell, self.row.line).or_else(|reason| self.tick(cell).ok_or(reason)),
         };
         value.map_err(|reason| {
             let flags = match cell.contains(&b',') {
                 true => self.cure(", or give --decimal"),
-                false => self.cure(", or give --ignore with its column, or --absent with the word"),
+                false => self.cure(", or give --ignore with its column, or --absent or --present with the word"),
             };
             self.error(format!("in cell {}, {reason}{flags}", self.number_of(column)))
         })
@@ -283,7 +291,7 @@ impl<'a> Sheet<'a> {
     /// As [`Self::optional_number`], for a cell of the matrix. A letter is a tick there, unless other cells are amounts.
     pub fn entry(&mut self, column: usize) -> Result<Option<f64>> {
         let cell = self.row.cell(column);
-        if is_letter_tick(cell) && !self.is_absent(cell) {
+        if is_letter_tick(cell) && !self.is_absent(cell) && self.tick(cell).is_none() {
             self.first_letter.get_or_insert_with(|| (self.row.line, quoted(cell)));
             return Ok(Some(f64::from(!cell.eq_ignore_ascii_case(b"n"))));
         }
@@ -294,13 +302,22 @@ impl<'a> Sheet<'a> {
 
     #[inline]
     pub fn is_absent(&self, cell: &[u8]) -> bool {
-        is_absent(cell) || self.given.is_some_and(|given| given.absent.iter().any(|word| word.as_bytes() == cell))
+        cell::is_absent(cell) || self.given.is_some_and(|given| given.absent.iter().any(|word| word.as_bytes() == cell))
+    }
+
+    /// 1 or 0 for a word that says yes or no.
+    pub fn tick(&self, cell: &[u8]) -> Option<f64> {
+        let is_given = self.given.is_some_and(|given| given.present.iter().any(|word| word.as_bytes() == cell));
+        is_given.then_some(1.0).or_else(|| cell::tick(cell))
     }
 
     /// A cell of the current row as a label.
     pub fn label(&self, column: usize) -> Result<&[u8]> {
         match self.row.cell(column) {
-            [] => Err(self.error(format!("cell {} is empty; fill in its label", self.number_of(column)))),
+            [] => {
+                let flag = if column == 0 { self.cure(", or give --fill-down if that is the one above") } else { "" };
+                Err(self.error(format!("cell {} is empty; fill in its label{flag}", self.number_of(column))))
+            }
             label => Ok(label),
         }
     }

@@ -179,6 +179,14 @@ impl Row {
         self.ends.insert(0, 0);
     }
 
+    /// Puts text in the first cell if that is empty.
+    pub(super) fn fill_first(&mut self, text: &[u8]) {
+        if !text.is_empty() && self.cell(0).is_empty() {
+            self.bytes.splice(..0, text.iter().copied());
+            self.ends.iter_mut().for_each(|end| *end += text.len() as u32);
+        }
+    }
+
     /// Removes the first `margin` cells if they are all empty.
     pub(super) fn remove_margin(&mut self, margin: usize) -> bool {
         let is_empty = margin <= self.count() && self.ends[..margin].iter().all(|&end| end == 0);

@@ -19,7 +19,7 @@ use crate::sparse::Side;
 const PREAMBLES: [&[u8]; 3] = [b"=obj=", b"objective value:", b"solution status:"];
 pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
     let is_workbook = workbook::is_likely(text.ahead());
-    let notice = is_workbook.then(|| workbook::unpack(text, None)).transpose()?.flatten();
+    let (has_commas, notice) = is_workbook.then(|| workbook::unpack(text, None)).transpose()?.unwrap_or_default();
     if let Some(listing) = solvers::read(text, axis, role)? {
         return listing.finish(Vec::new());
     }
@@ -27,7 +27,7 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
     while lines(text.ahead()).next().is_some_and(|line| PREAMBLES.iter().any(|start| line.starts_with(start))) {
         has_preamble = text.advance()?;
     }
-    let delimiter = match (is_workbook, has_preamble) {
+    let delimiter = match (has_commas, has_preamble) {
         (true, _) => Some(Delimiter::Byte(b',')),
         (_, true) => Some(Delimiter::Blanks),
         _ => delimiter(text, axis)?,

@@ -237,3 +237,42 @@ fn a_table_gives_its_own_costs_and_limits() {
     options.table.cost_from = Some("tax".into());
     assert_says(try_read(text, &options), &["no row or column 'tax'", "'fat'"]);
 }
+
+#[test]
+fn costs_and_members_are_found_among_other_columns() {
+    let texts = [
+        "Kiosk,Rent,Hamlets\nA,50,p;q\nB,30,q;r\n",
+        "id,city,covers,Cost (EUR),staff\nA,Ulm,\"p,q\",50,1\nB,Aue,\"q,r\",30,2\n",
+        "#,kiosk,covers,price\n1,A,p;q,50\n2,B,q;r,30\n",
+        "kiosk,p,q,r,Total,cost\nA,1,1,0,2,50\nB,0,1,1,2,30\n",
+        "A,50,p,q,NA\nB,30,q,r,-\n",
+    ];
+    assert_sets(&texts, "set-cover", "A=50: p q; B=30: q r");
+    assert_sets(
+        &["A,2.5,1,2\nB,3.5,2,3,4\n", "A,\"1,2\",2.5\nB,\"2,3,4\",3.5\n"],
+        "set-cover",
+        "A=2.5: 1 2; B=3.5: 2 3 4",
+    );
+    let plain = [
+        "Store,Town\nA,9\nA,10\nB,10\nC,11\n",
+        "shift,9,10,11\nA,1,1,0\nB,0,1,0\nC,0,0,1\n",
+        "\"kiosk\" \"hour\"\n\"1\" \"A\" \"9\"\n\"2\" \"A\" \"10\"\n\"3\" \"B\" \"10\"\n\"4\" \"C\" \"11\"\n",
+    ];
+    assert_sets(&plain, "set-cover", "A: 9 10; B: 10; C: 11");
+    assert_sets(&["Store,Town\nNorth,Oak\nNorth,Yew\nEast,Elm\n"], "set-cover", "North: Oak Yew; East: Elm");
+    assert_sets(&["a,b\nd,b\n", "a b\nd b\n"], "hitting-set", "a: 1; b: 1 2; d: 2");
+    assert_notice(&read("kiosk,hamlets,zip\nA,p;q,8050\nB,q,3001\n", "set-cover"), "--ignore zip");
+    assert_refused("kiosk,p,q,r\nA,T,T,F\nB,F,T,T\nC,F,F,T\n", "set-cover", &["--format csv-dense", "--present"]);
+    assert_refused("A,p,q,5\nB,q,r,s,3\nC,p,4\n", "set-cover", &["ends with a number"]);
+    assert_refused("U = {1, 2, 3}\nA = {1, 2}\nB = {2, 3}\n", "set-cover", &["universe", "--skip"]);
+}
+
+#[test]
+fn a_no_forbids_a_pair_and_numbers_may_be_names() {
+    assert_eq!(optimum(&read("name,a,b,c\nIda,4,no,8\nJo,4,3,7\nKai,✗,1,6\n", "assignment")), 12.0);
+    assert_refused("Staff,a,b,c\n23,40,20,80\n17,40,30,70\n31,30,10,60\n", "assignment", &["--labels 1"]);
+    assert_refused("driver,12,7,31\nIda,40,20,80\nJo,1,2,3\nKai,5,5,5\n", "assignment", &["--header"]);
+    for text in ["band,a,b\n$1,1,2\n$2,4,1\n$5,2,5\n", "band,$5,$10\np,1,2\nq,4,1\nr,2,5\n"] {
+        assert_eq!(dense(&read(text, "covering")), [[1.0, 2.0], [4.0, 1.0], [2.0, 5.0]], "{text:?}");
+    }
+}
