@@ -35,6 +35,9 @@ pub(super) fn read(mut sheet: Sheet, mut table: Description, options: &ReadOptio
     if sheet.is_bipartite && options.wants_graph() {
         return Err(origin.error("its '% bip' line makes it a list of a bipartite graph's edges; use --format edges"));
     }
+    if table.labels.is_empty() && options.wants_graph() {
+        return Err(origin.error("each list of a graph begins with its vertex; give --labels 1, or --format metis"));
+    }
     if table.labels.iter().any(|&column| column >= sheet.width.max(1)) {
         return Err(origin.error("its lines have no two labels, as a pair has; give --delimiter, or --labels A,B"));
     }

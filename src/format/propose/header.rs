@@ -46,7 +46,7 @@ impl Sheet<'_> {
         let is_tick = |cell: &[u8]| has_ticks && (self.tick(cell).is_some() || is_letter_tick(cell));
         let is_lone = |row: &Row| row.filled() == 1 && self.width > 1 && !is_numeric(row.cell(0));
         let is_header = |row: &Row| {
-            let cells = || numeric.iter().map(|&at| row.cell(at)).filter(|cell| !is_tick(cell));
+            let cells = || numeric.iter().map(|&at| row.cell(at)).filter(|cell| !is_tick(cell) && !self.is_absent(cell));
             let count = |test: fn(&[u8]) -> bool| cells().filter(|cell| test(cell)).count();
             // pandas's unnamed index may be the only column of numbers.
             let heads_index =

@@ -313,6 +313,7 @@ fn metis_and_dimacs_round_trip_with_their_weights() {
     }
     assert_refused("4 3\n2 3\n1\n1 4\n", "matching", &["METIS", "3 edges", "cut short"]);
     assert_refused("4 4\n2 4\n1 3\n2 4\n", "matching", &["METIS", "cut short"]);
+    assert_refused("4\n3\n3\n", "matching csv-lists", &["--labels 1"]);
     assert_refused("3 2\n2\n3\n1 2\n", "matching metis", &["not in pairs"]);
     assert_refused("3 2\n2\n1 3\n2\n", "vertex-cover weighted", &["no weights for its vertices", "--cost"]);
     assert_refused("p edge 2 1\nn 1 2\nn 1 3\ne 1 2\n", "vertex-cover weighted", &["line 3", "a weight already"]);
