@@ -11,6 +11,7 @@ use crate::format::limits::Size;
 use crate::format::names::Names;
 use crate::format::number;
 use crate::format::options::{Format, Job, ReadOptions};
+use crate::format::propose::afterwards;
 use crate::format::sheet::{Sheet, is_named};
 use crate::format::table::{OwnVector, Table};
 use crate::format::text::Origin;
@@ -58,7 +59,7 @@ pub(super) fn read(mut sheet: Sheet, mut table: Description, options: &ReadOptio
     sheet.notices.extend(listing.has_padding.then(|| "cells such as NA are read as empty, and not as members".into()));
     let Listing { labels: [rows, cols], mut entries, lines, data, first_negative, .. } = listing;
     if entries.len() == 0 {
-        return Err(origin.error("it lists no entries; put row, column and value on each line"));
+        return Err(origin.error("it lists no entries; put a row and a column, or a set and its members, on each line"));
     }
 
     // The data's keys become places along with the entries'.
@@ -109,7 +110,10 @@ pub(super) fn read(mut sheet: Sheet, mut table: Description, options: &ReadOptio
     }
     entries.truncate(listed);
 
-    let notice = summary(&sheet, &table, shape, options);
+    let mut notice = summary(&sheet, &table, shape, options);
+    if matches!(options.job(), Job::Sets | Job::Assignment) {
+        notice.extend(Side::BOTH.into_iter().flat_map(|side| afterwards::labels(&names[side])));
+    }
     let (has_values, variables) = (table.values.is_some(), Some(table.variables));
     let notices = [sheet.notices, notice].concat();
     let found = Table::listed(shape, entries, options, &origin)?;

@@ -1,5 +1,9 @@
 //! The doubts that only the whole table can raise. An error is a refusal, and anything else a notice.
 
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+
 use super::headings::{self, AT_LEAST, AT_MOST, COSTS, RHS, TOTALS};
 use crate::format::description::{Description, word};
 use crate::format::field::quoted;
@@ -59,6 +63,22 @@ fn is_sum(entries: &Triplets, side: Side, last: usize, width: usize) -> bool {
         size[across as usize] += value.abs();
     }
     entries.len() > 0 && excess.iter().zip(size).all(|(excess, size)| excess.abs() <= SHOWN_ERROR * size / 2.0)
+}
+
+/// The labels of a job's pairs that may be totals, or one name in two spellings.
+pub(crate) fn labels(names: &Names) -> Vec<String> {
+    let Names::Listed(names) = names else { return Vec::new() };
+    let mut spellings = HashMap::new();
+    let plain = |name: &str| name.trim_end_matches('.').nfkc().collect::<String>().to_lowercase();
+    let twins = names
+        .iter()
+        .find_map(|name| Some([spellings.insert(plain(name), name)?, name].map(|it| quoted(it.as_bytes()))));
+    let total = names.iter().find(|name| is_one_of(name.as_bytes(), &TOTALS[..4]));
+    let twins = twins.map(|[a, b]| format!("{a} and {b} are read as two labels, since they are spelled apart"));
+    twins
+        .into_iter()
+        .chain(total.map(|name| format!("'{name}' is read as a label; give --ignore {} if it is not", word(name))))
+        .collect()
 }
 
 /// Of a list whose `first` row was read as an edge, if it has no header.

@@ -19,16 +19,12 @@ pub(super) fn find_labels(sheet: &Sheet, table: &mut Description, options: &Read
         Format::Edges => header.map_or(Some([0, 1]), |header| ends(sheet, header, table)).ok_or(WHICH_ENDS)?.into(),
         Format::CsvTriplets => {
             let (indices, things) = (header.and_then(Row::index_headings), header.and_then(Row::label_headings));
-            let is_label = |&at: &usize| job != Job::Sets || !measures(sheet.heading(at));
+            let is_label = |&at: &usize| matches!(job, Job::Matrix | Job::Graph) || !measures(sheet.heading(at));
             let usual: Vec<usize> =
                 sheet.columns().skip(sheet.has_index().into()).filter(is_free).filter(is_label).collect();
-            let (&name, others) = usual.split_first().unwrap_or((&0, &[]));
-            let member =
-                sets::member_column(sheet, name, others).filter(|_| job == Job::Sets).or(others.first().copied());
-            let [a, b] = indices
-                .or(things)
-                .or(header.and_then(Row::end_headings))
-                .unwrap_or([name, member.unwrap_or(sheet.width)]);
+            let usual = if job == Job::Sets { sets::pair_columns(sheet, &usual) } else { usual.first_chunk().copied() };
+            let [a, b] =
+                indices.or(things).or(header.and_then(Row::end_headings)).or(usual).unwrap_or([0, sheet.width]);
             // A matrix has its sets as columns, and a job's table has them first.
             let swaps = match job {
                 Job::Sets if indices.is_some() => table.variables == Side::Rows,

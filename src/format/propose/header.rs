@@ -17,6 +17,7 @@ pub(crate) fn take(sheet: &mut Sheet, job: Job, options: &ReadOptions) {
     }
     let top: Vec<Row> = sheet.sample.drain(..title).collect();
     sheet.skipped = top.last().map_or(sheet.skipped, |row| row.line);
+    sheet.widen_margin();
     if given.header.unwrap_or_else(|| has_header || sheet.begins_with_header(job, options.format)) {
         sheet.header = sheet.sample.pop_front();
         // R leaves out the corner above the rows' names.
@@ -44,9 +45,14 @@ impl Sheet<'_> {
             self.columns().filter(|&at| self.is_numeric(at) && (job != Job::Sets || self.has_figures(at))).collect();
         let has_ticks = numeric.iter().any(|&column| self.holds_ticks(column));
         let is_tick = |cell: &[u8]| has_ticks && (self.tick(cell).is_some() || is_letter_tick(cell));
-        let is_lone = |row: &Row| row.filled() == 1 && self.width > 1 && !is_numeric(row.cell(0));
+        // A title may stand in any column, but `,b` heads a table of two.
+        let is_lone = |row: &Row| {
+            let at = row.filled().saturating_sub(1);
+            row.cells().take(at).all(<[u8]>::is_empty) && self.width > 1 + at.min(1) && !is_numeric(row.cell(at))
+        };
         let is_header = |row: &Row| {
-            let cells = || numeric.iter().map(|&at| row.cell(at)).filter(|cell| !is_tick(cell) && !self.is_absent(cell));
+            let cells =
+                || numeric.iter().map(|&at| row.cell(at)).filter(|cell| !is_tick(cell) && !self.is_absent(cell));
             let count = |test: fn(&[u8]) -> bool| cells().filter(|cell| test(cell)).count();
             // pandas's unnamed index may be the only column of numbers.
             let heads_index =
@@ -68,8 +74,12 @@ impl Sheet<'_> {
         let has_ends = |row: &Row| row.find(&["source", "from"]).and(row.find(&["target", "to"])).is_some();
         let heads_edges = |row: &Row| self.fits(row) && has_ends(row) && !self.shares_stem(row);
         let candidates = top.clone().enumerate().filter(|(_, row)| is_header(row));
+        // A job's table has few numbers, so that one faulty cell makes a line look like a header.
+        let is_full =
+            |row: &Row| matches!(job, Job::Sets | Job::Assignment) && self.after_corner(row).all(|it| !it.is_empty());
+        let first_that = |test: &dyn Fn(&Row) -> bool| candidates.clone().find(|(_, row)| test(row));
         let header =
-            candidates.clone().find(|(_, row)| is_known(row)).or(candidates.max_by_key(|(_, row)| is_sound(row)));
+            first_that(&is_full).or(first_that(&is_known)).or(candidates.clone().max_by_key(|(_, row)| is_sound(row)));
         if let Some(at) = header.map(|(at, _)| at).or(self.sample.iter().take(LONGEST_TITLE + 1).position(heads_edges))
         {
             return (at, true);
@@ -138,7 +148,7 @@ impl Sheet<'_> {
         (may_be_dense && job == Job::Graph && self.numbers_vertices(first))
             || (may_be_dense && (job != Job::Graph || is_dense || is_square) && self.numbers_after_corner(first))
             || (job == Job::Graph && first.cell(0).is_empty() && self.numbers_columns(first, 1))
-            || (self.sample.len() > 1 && self.names_its_columns(first, job))
+            || ((self.sample.len() > 1 || first.find(NOUNS).is_some()) && self.names_its_columns(first, job))
             || (may_be_dense && job != Job::Graph && self.sample.len() > 2 && self.width > 2 && stands_out)
     }
 

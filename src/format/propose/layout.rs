@@ -88,11 +88,11 @@ fn of_assignment(sheet: &Sheet) -> Layout {
     let is_used = |at, index: u64| sheet.column(at).any(|cell| number::whole(cell) == Ok(index));
     let has_no_gaps =
         |at| sheet.column(at).all(|it| number::whole(it).is_ok_and(|index| index < 2 || is_used(at, index - 1)));
-    let is_measured = [1, 2].map(|at| measures(sheet.heading(first + at)));
+    let is_measured = (first..first + 3).filter(|&at| measures(sheet.heading(at))).count() == 1;
     match sheet.width - first {
         width if !sheet.is_numeric(first + 1) && (width <= 3 || repeats) => PAIRS,
         _ if (sheet.has_empty_corner() && first == 0) || sheet.has_numbers_above() => DENSE,
-        2 | 3 if (repeats && !sheet.is_numeric(first)) || is_measured == [false, true] => PAIRS,
+        2 | 3 if (repeats && !sheet.is_numeric(first)) || is_measured => PAIRS,
         3 if repeats && sheet.sample.len() > 3 && has_no_gaps(first) && has_no_gaps(first + 1) => PAIRS,
         3 if repeats && sheet.has_whole_pair(first) && (sheet.header.is_some() || sheet.may_list_places(first)) => {
             ENTRIES_OR_ROWS

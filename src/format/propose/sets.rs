@@ -92,11 +92,19 @@ fn is_after_sign(sheet: &Sheet) -> bool {
     matches!(sheet.delimiter, Delimiter::Byte(b':' | b'='))
 }
 
-/// Among the columns of pairs, that of the members: lists if each set has one line, and words before numbers.
-pub(super) fn member_column(sheet: &Sheet, name: usize, others: &[usize]) -> Option<usize> {
-    let find = |kinds: &[Holding]| others.iter().copied().find(|&at| kinds.contains(&holding(sheet, at)));
+/// Of these columns of pairs, those of the names and of the members. The members are lists if each set has
+/// one line, and otherwise words before numbers.
+pub(super) fn pair_columns(sheet: &Sheet, columns: &[usize]) -> Option<[usize; 2]> {
+    let name = *columns
+        .iter()
+        .find(|&&at| holding(sheet, at) != Holding::Lists)
+        .filter(|&&at| sheet.is_distinct(at))
+        .or(columns.first())?;
+    let others = || columns.iter().copied().filter(|&at| at != name);
+    let find = |kinds: &[Holding]| others().find(|&at| kinds.contains(&holding(sheet, at)));
     let lists = find(&[Holding::Lists]).filter(|_| sheet.is_distinct(name));
-    lists.or(find(&[Holding::Words, Holding::Lists]).filter(|&at| sheet.is_filled(at) && !sheet.is_numeric(name)))
+    let words = find(&[Holding::Words, Holding::Lists]).filter(|&at| sheet.is_filled(at) && !sheet.is_numeric(name));
+    Some([name, lists.or(words).or(others().next())?])
 }
 
 /// Whether each line of a grid or of lists begins with its name.
@@ -159,7 +167,8 @@ pub(super) fn complete(
     if !is_grid && has_one_cell && options.table.split.is_none() {
         // A set that is on several lines has one member on each, which may hold a comma or a space.
         let is_once = table.labels.first().is_none_or(|&name| sheet.is_distinct(name));
-        let sign = ";|, ".chars().find(|&sign| sheet.column(column).any(|cell| cell.contains(&(sign as u8))));
+        let count = |sign: &char| sheet.column(column).filter(|cell| cell.contains(&(*sign as u8))).count();
+        let sign = ",|;".chars().max_by_key(count).into_iter().chain([' ']).find(|sign| count(sign) > 0);
         let is_bracketed = sheet.column(column).all(|cell| matches!(cell, [b'[' | b'{', ..]));
         let split = sign.filter(|sign| is_once || ";|".contains(*sign)).or(is_bracketed.then_some(','));
         table.split = split.map_or(Delimiter::NONE, Delimiter::of);

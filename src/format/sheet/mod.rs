@@ -162,6 +162,16 @@ impl<'a> Sheet<'a> {
         self.sample.iter_mut().for_each(|row| _ = row.remove_margin(self.margin));
     }
 
+    /// Takes the empty columns that only a title stood in for more margin.
+    pub fn widen_margin(&mut self) {
+        let indent = |row: &Row| row.cells().position(|cell| !cell.is_empty());
+        let more = self.sample.iter().filter_map(indent).min().unwrap_or(0);
+        if self.skipped > 0 && more < self.width && self.sample.iter().all(|row| row.clone().remove_margin(more)) {
+            self.sample.iter_mut().for_each(|row| _ = row.remove_margin(more));
+            (self.margin, self.width) = (self.margin + more, self.width - more);
+        }
+    }
+
     pub fn fits(&self, row: &Row) -> bool {
         row.filled() <= self.width && self.width <= row.count()
     }
@@ -270,7 +280,9 @@ impl<'a> Sheet<'a> {
         value.map_err(|reason| {
             let flags = match cell.contains(&b',') {
                 true => self.cure(", or give --decimal"),
-                false => self.cure(", or give --ignore with its column, or --absent or --present with the word"),
+                false => self.cure(
+                    ", or give --ignore with its column, --absent or --present with the word, or --skip above a header",
+                ),
             };
             self.error(format!("in cell {}, {reason}{flags}", self.number_of(column)))
         })

@@ -34,7 +34,7 @@ impl Delimiter {
     /// The members of a list in one cell, without the list's brackets or their own quotes.
     pub fn members(self, cell: &[u8]) -> impl Iterator<Item = &[u8]> {
         let parts = self.inside(cell, &[*b"{}", *b"[]", *b"()"]).split(move |&byte| self.cuts_at(byte));
-        parts.map(move |part| self.inside(part.trim_ascii(), &[*b"''", *b"\"\""])).filter(|member| !member.is_empty())
+        parts.map(move |part| self.inside(trimmed(part), &[*b"''", *b"\"\""])).filter(|member| !member.is_empty())
     }
 
     /// Text without one of these pairs around it, unless it is not cut.
@@ -69,6 +69,14 @@ impl Delimiter {
         }
         None
     }
+}
+
+#[inline]
+fn trimmed(text: &[u8]) -> &[u8] {
+    const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
+    let text = text.trim_ascii();
+    let text = text.strip_prefix(NO_BREAK_SPACE).unwrap_or(text);
+    text.strip_suffix(NO_BREAK_SPACE).unwrap_or(text)
 }
 
 /// The place of the bracket that closes the one with which `text` begins.
@@ -153,12 +161,9 @@ impl Row {
     /// Empty past the end.
     #[inline]
     pub fn cell(&self, at: usize) -> &[u8] {
-        const NO_BREAK_SPACE: &[u8] = "\u{a0}".as_bytes();
         let Some(&end) = self.ends.get(at) else { return &[] };
         let start = at.checked_sub(1).map_or(0, |before| self.ends[before]);
-        let cell = self.bytes[start as usize..end as usize].trim_ascii();
-        let cell = cell.strip_prefix(NO_BREAK_SPACE).unwrap_or(cell);
-        cell.strip_suffix(NO_BREAK_SPACE).unwrap_or(cell)
+        trimmed(&self.bytes[start as usize..end as usize])
     }
 
     pub fn cells(&self) -> impl Iterator<Item = &[u8]> + Clone {

@@ -196,6 +196,7 @@ fn an_assignment_matches_its_shorter_side_in_full() {
         "nurse,a,b,c\nIda,0,4,7\nJo,2,9,3\n",
         ",Ida,Jo\na,0,2\nb,4,9\nc,7,3\n",
         "0,4,7\n2,9,3\n",
+        "cost,nurse,ward\n0,Ida,a\n4,Ida,b\n7,Ida,c\n2,Jo,a\n9,Jo,b\n3,Jo,c\n",
         "Ida,a,0\nIda,b,4\nIda,c,7\nJo,a,2\nJo,b,9\nJo,c,3\n",
         "1 1 0\n1 2 4\n1 3 7\n2 1 2\n2 2 9\n2 3 3\n",
         &mtx("array real general", "2 3\n0\n2\n4\n9\n7\n3\n"),
@@ -245,6 +246,8 @@ fn costs_and_members_are_found_among_other_columns() {
         "id,city,covers,Cost (EUR),staff\nA,Ulm,\"p,q\",50,1\nB,Aue,\"q,r\",30,2\n",
         "#,kiosk,covers,price\n1,A,p;q,50\n2,B,q;r,30\n",
         "kiosk,p,q,r,Total,cost\nA,1,1,0,2,50\nB,0,1,1,2,30\n",
+        "cost,hamlets,kiosk\n50,\"p,\u{a0}q\",A\n30,\"q,r\",B\n",
+        "Kiosks,,,\n,,Plan,\n,kiosk,hamlets,cost\n,A,p;q,50\n,B,q;r,30\n",
         "A,50,p,q,NA\nB,30,q,r,-\n",
     ];
     assert_sets(&texts, "set-cover", "A=50: p q; B=30: q r");
@@ -263,6 +266,10 @@ fn costs_and_members_are_found_among_other_columns() {
     assert_sets(&["a,b\nd,b\n", "a b\nd b\n"], "hitting-set", "a: 1; b: 1 2; d: 2");
     assert_notice(&read("kiosk,hamlets,zip\nA,p;q,8050\nB,q,3001\n", "set-cover"), "--ignore zip");
     assert_refused("kiosk,p,q,r\nA,T,T,F\nB,F,T,T\nC,F,F,T\n", "set-cover", &["--format csv-dense", "--present"]);
+    assert_refused("kiosk,hamlets,cost\nA,p,about 5\nB,q,2\nC,r,3\n", "set-cover", &["line 2", "'about 5'"]);
+    assert_refused("kiosk,hamlets,cost\n", "set-cover", &["no problem"]);
+    assert_notice(&read("A,Oak\nA,Elm\nB,oak\nB,Elm\n", "set-cover"), "'Oak' and 'oak'");
+    assert_notice(&read("site,town,cost\nA,p,1\nB,q,2\nTotal,,3\n", "set-cover"), "--ignore Total");
     assert_refused("A,p,q,5\nB,q,r,s,3\nC,p,4\n", "set-cover", &["ends with a number"]);
     assert_refused("U = {1, 2, 3}\nA = {1, 2}\nB = {2, 3}\n", "set-cover", &["universe", "--skip"]);
 }
