@@ -112,18 +112,30 @@ impl Text {
         self.block = lines;
     }
 
-    /// Moves to the next line, if there is one. It also notices the interrupt and the deadline.
-    pub fn advance(&mut self) -> Result<bool> {
+    /// Fills [`Self::ahead`] if it is empty, and says whether any line is left. It also notices the interrupt and
+    /// the deadline.
+    pub fn load(&mut self) -> Result<bool> {
         if self.ahead().is_empty() {
             self.block = self.next_block()?;
         }
         if self.next == 0 {
-            self.is_utf8 = self.is_utf8 && str::from_utf8(&self.block).is_ok();
+            self.is_utf8 = self.is_utf8 && (self.block.is_ascii() || str::from_utf8(&self.block).is_ok());
         }
-        let ahead = self.ahead();
-        if ahead.is_empty() {
+        Ok(!self.ahead().is_empty())
+    }
+
+    /// Moves past [`Self::ahead`], of which the caller has read so many lines. Errors then name the last of those.
+    pub fn pass(&mut self, lines: u64) {
+        (self.line, self.next) = (0..0, self.block.len());
+        self.line_number += lines;
+    }
+
+    /// Moves to the next line, if there is one. It also notices the interrupt and the deadline.
+    pub fn advance(&mut self) -> Result<bool> {
+        if !self.load()? {
             return Ok(false);
         }
+        let ahead = self.ahead();
         let end = memchr::memchr(b'\n', ahead).unwrap_or(ahead.len());
         self.line = self.next..self.next + end;
         self.next = self.block.len().min(self.line.end + 1);

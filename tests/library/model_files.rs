@@ -330,3 +330,61 @@ fn a_dual_file_has_each_of_the_models_rows() {
     let found = loaded.problem.verify(&solution.primal, Some(&dual), 1e-9).unwrap();
     assert!(found.is_feasible() && found.gap <= 1e-5, "{found:?}");
 }
+
+/// A seeded packing of several blocks as MPS and as LP, and its entries by columns.
+fn large_packing() -> ([String; 2], Vec<(usize, usize, f64)>) {
+    let (rows, cols, mut random) = (2000, 12_000, fastrand::Rng::with_seed(16));
+    let (mut mps, mut lp) = (String::from("NAME\nOBJSENSE\n MAX\nROWS\n N gain\n"), String::from("Maximize\n"));
+    mps.extend((0..rows).map(|row| format!(" L capacity_{row}\n")));
+    mps += "COLUMNS\n";
+    let (mut entries, mut sums) = (Vec::new(), vec![String::new(); rows]);
+    for col in 0..cols {
+        mps += &format!(" share_of_order_{col} gain {}\n", col + 1);
+        lp += &format!(" + {} share_of_order_{col}\n", col + 1);
+        for part in 0..2 {
+            let (row, value) = (part * rows / 2 + random.usize(..rows / 2), 1.0 + random.f64());
+            mps += &format!(" share_of_order_{col} capacity_{row} {value}\n");
+            sums[row] += &format!(" + {value} share_of_order_{col}");
+            entries.push((row, col, value));
+        }
+    }
+    mps += "RHS\n";
+    mps.extend((0..rows).map(|row| format!(" rhs capacity_{row} 7\n")));
+    lp += "Subject To\n";
+    lp.extend(sums.iter().enumerate().map(|(row, sum)| format!(" capacity_{row}:{sum} <= 7\n")));
+    ([mps + "ENDATA\n", lp + "End\n"], entries)
+}
+
+fn read_on(threads: usize, text: &str) -> poslp_gpu::Result<Loaded> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    pool.install(|| read_with(text, &ReadOptions::default()))
+}
+
+#[test]
+fn large_files_read_the_same_on_any_number_of_threads() {
+    let (texts, entries) = large_packing();
+    for (text, threads) in texts.iter().flat_map(|text| [(text, 1), (text, 3)]) {
+        assert!(text.len() > 1 << 20);
+        let loaded = read_on(threads, text).unwrap();
+        assert!(loaded.problem.entries().eq(entries.iter().copied()));
+        assert!(loaded.problem.costs().iter().copied().eq((1..=12_000).map(f64::from)));
+        assert!((0..12_000).all(|col| loaded.column_name(col) == format!("share_of_order_{col}")));
+        assert!((0..2000).all(|row| loaded.row_name(row) == format!("capacity_{row}")));
+        assert_eq!(loaded.notices, [""; 0]);
+    }
+}
+
+#[test]
+fn the_first_fault_of_a_large_file_names_its_line() {
+    let ([mps, lp], _) = large_packing();
+    let faults = [(mps, " y gain 1 gain 2\n", "given twice"), (lp, " c: y + z z <= 1\n", "between two terms")];
+    for (text, fault, words) in faults {
+        // A fault at the end of the first block, early in the second, and far from both.
+        for (near, threads) in [((1 << 19) - 20, 1), ((1 << 19) + 700, 3), (900_000, 2)] {
+            let (before, after) = text.split_at(text[..near].rfind('\n').unwrap() + 1);
+            let message = read_on(threads, &[before, fault, after, fault].concat()).unwrap_err().to_string();
+            let line = format!("line {}:", before.lines().count() + 1);
+            assert!(message.contains(&line) && message.contains(words), "{line} {message}");
+        }
+    }
+}

@@ -1,8 +1,6 @@
 //! A model while its MPS or LP file is being read.
 
-use foldhash::fast::RandomState;
-use indexmap::IndexSet;
-
+use super::roster::Roster;
 use crate::error::{Error, Result};
 use crate::format::limits::Size;
 use crate::format::{field, number};
@@ -34,8 +32,6 @@ impl From<String> for Fault {
 /// Says why a model that has grown to this size cannot be read on, if it cannot.
 pub(super) type Admit<'a> = &'a dyn Fn(Size) -> Parsed;
 
-pub(super) type Names = IndexSet<String, RandomState>;
-
 /// What a model holds besides its problem, for each row or column and for each entry.
 pub(super) const LINE_BYTES: usize = 150;
 const ENTRY_BYTES: usize = 12;
@@ -45,28 +41,13 @@ const TERM_BYTES: usize = 2 * size_of::<(usize, f64)>();
 pub(super) const SEVERAL_OBJECTIVES: &str = "the model has several objectives; export it with one";
 pub(super) const SCENARIOS: &str = "the model has scenarios; export one of them as a model of its own";
 
-/// A reader that is given a model file line by line.
-pub(super) trait ModelParser: Default {
-    /// What becomes of an entry that is given twice; NaN refuses it.
-    const JOIN: fn(f64, f64) -> f64;
-
-    /// Takes a line, and says whether it ended the model.
-    fn line(&mut self, line: &str, admit: Admit) -> Parsed<bool>;
-
-    /// The size of what has been read so far.
-    fn size(&self) -> Size;
-
-    /// The model, and notices of how the file was understood.
-    fn finish(self, admit: Admit) -> Result<(Draft, Vec<String>), Fault>;
-}
-
 #[derive(Default)]
 pub(super) struct Draft {
     pub sense: Sense,
     /// Whether the file is by a tool that writes no sense, even for a maximisation.
     pub lacks_sense: bool,
     pub constant: f64,
-    pub names: Sides<Names>,
+    pub names: Sides<Roster>,
     pub lower: Sides<Vec<f64>>,
     pub upper: Sides<Vec<f64>>,
     pub costs: Vec<f64>,
@@ -84,19 +65,23 @@ pub(super) struct Draft {
 impl Draft {
     /// The column of this name, which is added with `x >= 0` if it is new.
     pub fn column(&mut self, name: &str) -> usize {
-        self.names.cols.get_index_of(name).unwrap_or_else(|| {
+        let col = self.names.cols.insert(name);
+        if col == self.costs.len() {
+            self.name_bytes += name.len();
             self.costs.push(0.0);
             self.integer.push(false);
-            self.add(Side::Cols, name.into(), 0.0, f64::INFINITY)
-        })
+            self.lower.cols.push(0.0);
+            self.upper.cols.push(f64::INFINITY);
+        }
+        col
     }
 
-    /// Adds a row or a column whose name is new.
-    pub fn add(&mut self, side: Side, name: String, lower: f64, upper: f64) -> usize {
+    /// Adds a row whose name is new.
+    pub fn add_row(&mut self, name: String, lower: f64, upper: f64) -> usize {
         self.name_bytes += name.len();
-        self.lower[side].push(lower);
-        self.upper[side].push(upper);
-        self.names[side].insert_full(name).0
+        self.lower.rows.push(lower);
+        self.upper.rows.push(upper);
+        self.names.rows.insert(name)
     }
 
     pub fn size(&self) -> Size {
@@ -104,6 +89,16 @@ impl Draft {
         let bytes =
             (rows + cols) * LINE_BYTES + entries * ENTRY_BYTES + self.name_bytes + self.most_pending * TERM_BYTES;
         Size::new(rows, cols, entries, self.entries.is_valued()).plus_bytes(bytes)
+    }
+
+    /// A size that a model of this size cannot pass with so many more bytes of its file.
+    pub fn most_after(size: Size, bytes: usize) -> Size {
+        // A row, a column or an entry takes two bytes at least, but for one that the lines before began.
+        let more = bytes as u64 / 2 + 1;
+        let [rows, cols, entries] = [size.rows, size.cols, size.entries].map(|count| count + more);
+        // The rest is for names, with those that are made up, and for copies of a line.
+        let other_bytes = size.other_bytes + more * (2 * LINE_BYTES + ENTRY_BYTES + TERM_BYTES + 64) as u64;
+        Size { rows, cols, entries, valued: true, other_bytes }
     }
 
     /// The model, with the values of an entry that was given twice joined by `join`.
@@ -119,7 +114,7 @@ impl Draft {
             self.upper[side].iter_mut().for_each(|bound| *bound = or_endless(*bound));
         }
         Model::from_matrix(self.sense, self.costs, Matrix::new(lines, Side::Cols))?
-            .with_names(Vec::from_iter(self.names.rows), Vec::from_iter(self.names.cols))?
+            .with_names(self.names.rows.into_names(), self.names.cols.into_names())?
             .with_row_limits(self.lower.rows, self.upper.rows)?
             .with_bounds(self.lower.cols, self.upper.cols)?
             .with_constant(self.constant)?
@@ -154,8 +149,12 @@ pub(super) fn lookup<T: Copy>(keywords: &[(&str, T)], word: &str) -> Option<T> {
     keywords.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)).map(|&(_, meaning)| meaning)
 }
 
+#[inline]
 pub(super) fn parse_number(word: &str) -> Option<f64> {
-    number::parse(word.as_bytes())
+    match word.as_bytes() {
+        &[digit @ b'0'..=b'9'] => Some(f64::from(digit - b'0')),
+        bytes => number::parse(bytes),
+    }
 }
 
 pub(super) fn quoted(text: &str) -> String {

@@ -3,16 +3,15 @@
 mod draft;
 mod lp;
 mod mps;
+mod parse;
+mod roster;
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
-use std::cell::Cell;
 use std::sync::Arc;
 
-use draft::{Draft, Fault, ModelParser};
+use parse::{ModelParser, parse, plain};
 
-use super::field::{WIDE_SPACES, decode};
 use super::limits::Size;
 use super::loaded::Loaded;
 use super::names::Names;
@@ -73,41 +72,6 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
     let mut loaded = Loaded::new(positive.problem().clone(), names, notices, &origin.limits);
     loaded.model = Some(Arc::new(positive));
     Ok(loaded)
-}
-
-fn parse<P: ModelParser>(text: &mut Text) -> Result<(Draft, Vec<String>)> {
-    let (mut parser, limits) = (P::default(), text.origin.limits.clone());
-    let mut has_ended = false;
-    while !has_ended && text.advance()? {
-        let line = text.line();
-        // The line is held meanwhile, and so are its copies in UTF-8.
-        let line_bytes = line.len() * if line.is_ascii() { 1 } else { 8 };
-        let admit = |size: Size| limits.admit(size.plus_bytes(line_bytes));
-        has_ended = admit(parser.size())
-            .and_then(|()| parser.line(&plain(line), &admit))
-            .map_err(|reason| text.error(reason))?;
-    }
-    text.admit(parser.size())?;
-    // A compressed file's checksum comes last.
-    while !text.next_block()?.is_empty() {}
-    let steps = Cell::new(0);
-    let finished = parser.finish(&|size| {
-        limits.proceed_at(steps.replace(steps.get() + 1)).map_err(|stop| stop.to_string())?;
-        limits.admit(size)
-    });
-    // A stop is no fault of the file.
-    limits.proceed()?;
-    finished.map_err(|Fault { line, reason }| match line {
-        Some(line) => text.origin.error_at(line, reason),
-        None if has_ended => text.origin.error(reason),
-        None => text.error(reason),
-    })
-}
-
-/// The text with ordinary spaces for those that would become part of names.
-fn plain(bytes: &[u8]) -> Cow<'_, str> {
-    let text = decode(bytes);
-    if text.is_ascii() { text } else { text.replace(WIDE_SPACES, " ").into() }
 }
 
 fn refuse_matrix_options(options: &ReadOptions, origin: &Origin) -> Result<()> {

@@ -5,9 +5,10 @@ use std::fmt::Write;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::draft::ModelParser;
+use super::parse::{Feed, ModelParser};
 use super::{detect, lp, mps};
-use crate::format::Format;
+use crate::format::limits::Limits;
+use crate::format::{Format, ReadOptions};
 use crate::problem::{Model, Sense};
 
 const INF: f64 = f64::INFINITY;
@@ -164,6 +165,56 @@ fn write_lp(model: &Plain, gap: &str, labels: bool) -> String {
     text + "\nEnd\n"
 }
 
+/// All that comes of a text, with the line of any refusal. It is read line by line without `cuts`, and else in blocks
+/// of so many lines and pieces of so many bytes.
+fn outcome<P: ModelParser>(text: &str, max_memory: u64, cuts: Option<(usize, usize)>) -> String {
+    let limits = Limits::new(&ReadOptions { max_memory: Some(max_memory), ..ReadOptions::default() });
+    let mut feed = Feed { parser: P::default(), limits: &limits, lines: 0 };
+    let lines: Vec<&str> = text.split_inclusive('\n').collect();
+    let mut ends = lines.chunks(cuts.map_or(1, |cuts| cuts.0)).map(|block| match cuts {
+        Some((_, piece_bytes)) => feed.block(block.concat().as_bytes(), piece_bytes),
+        None => feed.line(block[0].as_bytes()),
+    });
+    let end = ends.find(|end| *end != Ok(false));
+    let (lines, size) = (feed.lines, feed.parser.size());
+    let finished = feed.parser.finish(&|_| Ok(())).map(|(draft, notices)| {
+        let model = draft.into_model(P::JOIN, &|| Ok(()));
+        (model.map(|model| (Plain::from(&model), model.names.map(|names| (names.rows, names.cols)))), notices)
+    });
+    format!("{end:?} at {lines}, {size:?}, {finished:?}")
+}
+
+/// Checks that scans change nothing, also when words and lines of a text are replaced with `strays` or its own.
+fn check_scans<P: ModelParser>(text: &str, strays: &[&str], seed: u64) {
+    let mut random = fastrand::Rng::with_seed(seed);
+    for _ in 0..8 {
+        let mut lines: Vec<String> = text.lines().map(String::from).collect();
+        for _ in 0..random.usize(..4) {
+            let (at, other) = (random.usize(..lines.len()), lines[random.usize(..lines.len())].clone());
+            let stray = strays[random.usize(..strays.len())];
+            let mut words: Vec<&str> = lines[at].split(' ').collect();
+            let word = random.usize(..words.len());
+            match random.u8(..5) {
+                0 => words = vec![&other, "\n", &lines[at]],
+                1 => words = vec![stray, "\n", &lines[at]],
+                2 => words.insert(word, stray),
+                3 => words[word] = stray,
+                _ => words[word] = other.split(' ').next_back().unwrap(),
+            }
+            lines[at] = words.join(" ").replace(" \n ", "\n");
+        }
+        let text = lines.join("\n");
+        let (memory, cuts) = (1 << random.u32(12..40), (random.usize(1..12), random.usize(..100)));
+        assert_eq!(outcome::<P>(&text, memory, Some(cuts)), outcome::<P>(&text, memory, None), "{cuts:?} in\n{text}");
+    }
+}
+
+const MPS_STRAYS: &str = "ROWS|COLUMNS|RHS|BOUNDS|USERCUTS|ENDATA now|OBJNAME r_0|CSECTION cost 1|SCENARIOS| N spare|\
+    *SENSE:Maximize|* note|$ note|*x cost 1| x_0 cost 2| y cost 1.000000000000e0| y r_0 1 r_1 2| y r_0 1 r_1 2 r_2 3|\
+    inf|nan|1D2|cost|r_0|'MARKER'||\t|\x0b|\x0c|\u{a0}|\u{e9}";
+const LP_STRAYS: &str = "st|Subject To|bounds|bin|gen|End|user cuts|free|inf|1e999|dc-1|2y|y|+|-|- 3 y|+ y|+ 2 free|<=|\
+    >= 1|1 <= y + 2 z|c:|*|;|[|1.2.3|0|\\ note|\\* constant term = 2|PWLObj|Scenario a||\t|\u{a0}|\u{e9}";
+
 #[test]
 fn tables_and_edge_lists_are_not_taken_for_models() {
     for text in ["Max Anna\nAnna Jean-Luc\n", "Minimum stock of each depot\n1,2e+3\n", "name age\nAnna Bob\n"] {
@@ -193,6 +244,25 @@ proptest! {
         let text = write_lp(&model, gap, labels);
         prop_assert_eq!(detect(text.as_bytes()), Some(Format::Lp));
         prop_assert_eq!(parse::<lp::Reader>(&text), Ok(model), "{}", text);
+    }
+
+    #[test]
+    fn scans_of_mps_change_nothing(model in models((-99..99).prop_map(f64::from).boxed()), fixed: bool, unnamed: bool, has_sense: bool, seed: u64) {
+        let text = write_mps(&model, fixed, unnamed);
+        let text = if has_sense { text } else { text.replace("OBJSENSE\n M", "*SENSE:M") };
+        check_scans::<mps::Parser>(&text, &Vec::from_iter(MPS_STRAYS.split('|')), seed);
+    }
+
+    #[test]
+    fn scans_of_lp_change_nothing(
+        model in models(any_value()),
+        opening in prop::sample::select(&["", "\\ SCIP STATISTICS\n", "\\ LP format - for model browsing\n"][..]),
+        gap in prop::sample::select(&["", " ", " ", "\n"][..]),
+        labels: bool,
+        seed: u64,
+    ) {
+        let text = opening.to_owned() + &"\\\n".repeat(5) + &write_lp(&model, gap, labels);
+        check_scans::<lp::Reader>(&text, &Vec::from_iter(LP_STRAYS.split('|')), seed);
     }
 
     #[test]

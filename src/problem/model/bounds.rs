@@ -39,6 +39,10 @@ impl ColumnBounds {
         let rows = model.matrix.len(Side::Rows);
         let (lower, upper) = (model.lower.cols.clone(), model.upper.cols.clone());
         let mut bounds = Self { lower, upper, hull: None, folded: vec![false; rows], sources: Vec::new() };
+        // Most models have no such row, which the rows' lengths show at less cost.
+        if !(0..bounds.lower.len()).any(|col| bounds.is_fixed(col)) && !model.matrix.counts(Side::Rows).contains(&1.0) {
+            return bounds;
+        }
         let mut fixed = vec![Sum::default(); rows];
         let mut variables = vec![(0_u32, 0, 0.0); rows];
         model.matrix.entries().for_each(|(row, col, entry)| {

@@ -17,7 +17,7 @@ use crate::problem::{Kind, Mixed, Problem};
 use crate::sparse::{Side, Sum, map};
 
 /// What a row's entries add up to within the bounds, without its slacks.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Activity {
     least: Sum,
     most: Sum,
@@ -113,7 +113,7 @@ impl<'a> Recognizer<'a> {
     }
 
     fn read(self) -> Result<Reading> {
-        let demands = self.activities().into_iter().enumerate().map(|(row, activity)| self.demand(row, activity));
+        let demands = self.activities().enumerate().map(|(row, activity)| self.demand(row, activity));
         let demands: Vec<Demand> = demands.collect::<Result<_>>()?;
         let kind = demands.iter().filter_map(Demand::kind).reduce(|a, b| if a == b { a } else { Kind::Mixed });
         let by_sense = if self.model.sense == Sense::Maximize { Kind::Packing } else { Kind::Covering };
@@ -125,22 +125,28 @@ impl<'a> Recognizer<'a> {
         })
     }
 
-    fn activities(&self) -> Vec<Activity> {
+    fn activities(&self) -> impl Iterator<Item = Activity> {
         let ColumnBounds { lower, upper, folded, .. } = self.bounds;
-        let mut activities = vec![Activity::default(); folded.len()];
+        // Apart, since most entries add to one sum only, and rows come in any order: more of them stay in the cache.
+        let [mut least, mut most, mut fixed] = [(); 3].map(|()| vec![Sum::default(); folded.len()]);
+        let mut signs = vec![[false; 2]; folded.len()];
         self.model.matrix.entries().filter(|entry| !self.slacks.contains(entry.1)).for_each(|(row, col, entry)| {
-            let activity = &mut activities[row];
             let (low, high) = (lower[col], upper[col].max(lower[col]));
-            activity.least.add(entry, if entry > 0.0 { low } else { high });
-            activity.most.add(entry, if entry > 0.0 { high } else { low });
+            least[row].add(entry, if entry > 0.0 { low } else { high });
+            most[row].add(entry, if entry > 0.0 { high } else { low });
             if low == high {
-                activity.fixed.add(entry, low);
+                fixed[row].add(entry, low);
             } else {
-                activity.positive |= entry > 0.0;
-                activity.negative |= entry < 0.0;
+                signs[row][usize::from(entry < 0.0)] = true;
             }
         });
-        activities
+        signs.into_iter().enumerate().map(move |(row, [positive, negative])| Activity {
+            least: least[row],
+            most: most[row],
+            fixed: fixed[row],
+            positive,
+            negative,
+        })
     }
 
     fn demand(&self, row: usize, activity: Activity) -> Result<Demand> {

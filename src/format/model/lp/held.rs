@@ -3,11 +3,13 @@
 
 use std::sync::Arc;
 
-use super::Parser;
 use super::joined::{Spacing, Survey, has_doubt};
+use super::scan::Scan;
 use super::writer::Opening;
+use super::{Parser, Section};
 use crate::format::limits::Size;
-use crate::format::model::draft::{Admit, Draft, Fault, LINE_BYTES, ModelParser, Parsed, quoted};
+use crate::format::model::draft::{Admit, Draft, Fault, LINE_BYTES, Parsed, quoted};
+use crate::format::model::parse::ModelParser;
 
 /// So many lines before the first doubt are enough to show how a file is spaced.
 const SAMPLED_LINES: u64 = 1000;
@@ -21,24 +23,51 @@ pub(in crate::format::model) struct Reader {
     held: String,
 }
 
+impl Reader {
+    /// Notes a line that is without doubt.
+    fn count(&mut self, line: &str) {
+        self.lines_parsed += 1;
+        if self.lines_parsed <= SAMPLED_LINES {
+            self.spacing.line(line, self.parser.writer);
+        }
+    }
+}
+
 impl ModelParser for Reader {
     const JOIN: fn(f64, f64) -> f64 = |sum, value| sum + value;
+
+    type Scan<'a> = Scan<'a>;
 
     fn line(&mut self, line: &str, admit: Admit) -> Parsed<bool> {
         if self.held.is_empty() {
             self.opening.line(line);
             self.parser.writer = self.opening.writer;
             if !has_doubt(line, self.parser.writer) {
-                self.lines_parsed += 1;
-                if self.lines_parsed <= SAMPLED_LINES {
-                    self.spacing.line(line, self.parser.writer);
-                }
+                self.count(line);
                 return self.parser.line(line, admit);
             }
         }
         admit(self.size().plus_bytes(2 * line.len()))?;
         self.held.extend([line, "\n"]);
         Ok(false)
+    }
+
+    fn scan<'a>(&self, text: &'a str, lines: &[&'a str]) -> Option<Scan<'a>> {
+        let is_worth_it = self.opening.is_over() && self.parser.section != Section::Start && self.held.is_empty();
+        is_worth_it.then(|| Scan::new(&self.parser, text, lines))
+    }
+
+    fn prefetch(&self, scan: &Scan) {
+        scan.prefetch(&self.parser);
+    }
+
+    fn scanned_line(&mut self, line: &str, scan: &Scan, at: usize) -> Parsed<Option<bool>> {
+        if !self.held.is_empty() || !scan.has(at) {
+            return Ok(None);
+        }
+        let line = line.trim_ascii_end();
+        self.count(line);
+        scan.give(&mut self.parser, line, at).map(|()| Some(false))
     }
 
     fn size(&self) -> Size {

@@ -1,13 +1,15 @@
 //! Words such as `dc-1`, `a+b` and `3M`. To CPLEX they are sums and products, but Gurobi, SCIP and
 //! PuLP write names so. Only the whole file can tell which is meant.
 
+use foldhash::HashSet;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use super::lexer::{Lexer, MAX_JOINED_BYTES, Token, is_one_token, words};
 use super::writer::Writer;
 use super::{Section, section_of};
-use crate::format::model::draft::{Names, quoted};
+use crate::format::model::draft::quoted;
+use crate::format::model::roster::Roster;
 
 /// What the survey holds for each different word, while its table grows.
 const WORD_BYTES: usize = 200;
@@ -19,7 +21,7 @@ pub(super) fn has_doubt(line: &str, writer: Writer) -> bool {
 
 /// People put only hyphens into names.
 fn may_hold_name(text: &str, writer: Writer) -> bool {
-    writer.spaces_terms() || text.contains('-')
+    writer.spaces_terms() || memchr::memchr(b'-', text.as_bytes()).is_some()
 }
 
 /// The words of a line, without its label and their leading signs.
@@ -116,14 +118,14 @@ pub(super) struct Survey<'a> {
     writer: Writer,
     section: Section,
     /// The variables of the lines before.
-    known: &'a Names,
+    known: &'a Roster,
     words: IndexMap<&'a str, Word, RandomState>,
     variables: IndexMap<&'a str, Variable<'a>, RandomState>,
     spacing: Spacing,
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(writer: Writer, section: Section, known: &'a Names, spacing: Spacing) -> Self {
+    pub fn new(writer: Writer, section: Section, known: &'a Roster, spacing: Spacing) -> Self {
         let (words, variables) = Default::default();
         Self { writer, section, known, words, variables, spacing }
     }
@@ -169,7 +171,7 @@ impl<'a> Survey<'a> {
     }
 
     /// The joined words that are names, or the line and the refusal of the first that could be either.
-    pub fn names(&self) -> Result<Names, (u64, String)> {
+    pub fn names(&self) -> Result<Roster, (u64, String)> {
         let all_alone = |word: &str| {
             let mut parts = self.parts(word).peekable();
             parts.peek().is_some() && parts.all(|part| part.is_alone)
@@ -184,7 +186,7 @@ impl<'a> Survey<'a> {
             || has_tight_term
             || !has_spaced_sign
             || self.words.iter().any(|(word, seen)| !seen.is_declared && !is_hyphenated(word));
-        let mut names = Names::default();
+        let mut names = Roster::default();
         for (&word, seen) in &self.words {
             let meaning = match seen.is_declared && (seen.is_repeated || !all_alone(word)) && !word.contains(':') {
                 _ if !may_hold_name(word, self.writer) => Meaning::Sum,
@@ -195,7 +197,7 @@ impl<'a> Survey<'a> {
                 false => Meaning::Name,
             };
             match meaning {
-                Meaning::Name if word.len() <= MAX_JOINED_BYTES => drop(names.insert(word.into())),
+                Meaning::Name if word.len() <= MAX_JOINED_BYTES => _ = names.insert(word),
                 Meaning::Sum => {}
                 Meaning::Name | Meaning::Either => return Err((seen.first_line, either(word))),
             }
@@ -232,9 +234,9 @@ impl<'a> Survey<'a> {
     }
 
     /// With a name `dc-1`, the sum `x+dc-1` could end in either way.
-    fn refuse_names_within_sums(&self, names: &Names) -> Result<(), (u64, String)> {
-        let stems: Names = names.iter().filter_map(|name| Some(variables(name).next()?.0.into())).collect();
-        let mut sums = self.words.iter().filter(|(word, _)| !names.contains(**word));
+    fn refuse_names_within_sums(&self, names: &Roster) -> Result<(), (u64, String)> {
+        let stems: HashSet<&str> = names.iter().filter_map(|name| Some(variables(name).next()?.0)).collect();
+        let mut sums = self.words.iter().filter(|(word, _)| !names.contains(word));
         match sums.find(|(word, _)| variables(word).any(|(name, _)| stems.contains(name))) {
             Some((word, seen)) => Err((seen.first_line, either(word))),
             None => Ok(()),

@@ -1,12 +1,15 @@
 //! The tokens of one line of a CPLEX LP file.
 
 use super::writer::Writer;
-use crate::format::model::draft::{Names, Parsed, not_linear, parse_number, quoted};
+use crate::format::model::draft::{Parsed, not_linear, parse_number, quoted};
+use crate::format::model::roster::Roster;
 
 /// The longest name that holds signs. Solvers allow 255 characters.
 pub(super) const MAX_JOINED_BYTES: usize = 1024;
 
+/// As wide as what other tokens hold: with a byte here, each copy of a token stalls on its misaligned parts.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(u64)]
 pub(super) enum Relation {
     AtMost,
     AtLeast,
@@ -28,12 +31,13 @@ pub(super) enum Token<'a> {
 pub(super) struct Lexer<'a> {
     rest: &'a str,
     /// Names that would otherwise be cut into several tokens.
-    joined: Option<&'a Names>,
+    joined: Option<&'a Roster>,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(line: &'a str, joined: Option<&'a Names>) -> Self {
-        Self { rest: line.split_once('\\').map_or(line, |(code, _comment)| code).trim_ascii(), joined }
+    pub fn new(line: &'a str, joined: Option<&'a Roster>) -> Self {
+        let code = memchr::memchr(b'\\', line.as_bytes()).map_or(line, |comment| &line[..comment]);
+        Self { rest: code.trim_ascii(), joined }
     }
 
     /// What has not been read yet, without the comment.
@@ -41,6 +45,7 @@ impl<'a> Lexer<'a> {
         self.rest
     }
 
+    #[inline]
     fn joined_name(&self) -> Option<&'a str> {
         let names = self.joined?;
         // Looking no further keeps a long sum without blanks from being scanned once for each term.
@@ -61,7 +66,7 @@ impl<'a> Lexer<'a> {
             self.rest = rest;
             return Some(Token::Label(name.trim_ascii_end()));
         }
-        let end = self.rest.find([' ', '\t', ':']).filter(|&end| end > 0)?;
+        let end = memchr::memchr3(b' ', b'\t', b':', self.rest.as_bytes()).filter(|&end| end > 0)?;
         let name = &self.rest[..end];
         let rest = self.rest[end..].trim_ascii_start().strip_prefix(':')?;
         // A colon between brackets belongs to a name.
@@ -72,6 +77,7 @@ impl<'a> Lexer<'a> {
         Some(Token::Label(name))
     }
 
+    #[inline(always)]
     pub fn next(&mut self) -> Parsed<Option<Token<'a>>> {
         self.rest = self.rest.trim_ascii_start();
         if let Some(name) = self.joined_name() {
@@ -100,10 +106,14 @@ impl<'a> Lexer<'a> {
         Ok(Some(token))
     }
 
+    #[inline(always)]
     fn number(&mut self) -> Parsed<Token<'a>> {
         let bytes = self.rest.as_bytes();
         let digits = |from: usize| bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-        let mantissa = bytes.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b'.').count();
+        let mut mantissa = digits(0);
+        while bytes.get(mantissa) == Some(&b'.') {
+            mantissa += 1 + digits(mantissa + 1);
+        }
         let exponent = match bytes[mantissa..] {
             [b'e' | b'E', b'0'..=b'9', ..] => 1 + digits(mantissa + 1),
             [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => 2 + digits(mantissa + 2),
@@ -118,6 +128,7 @@ impl<'a> Lexer<'a> {
         parse_number(text).map(Token::Number).ok_or_else(|| format!("{} is not a number", quoted(text)))
     }
 
+    #[inline(always)]
     fn word(&mut self) -> Parsed<Token<'a>> {
         let (word, rest) = self.rest.split_at(name_len(self.rest));
         if word.is_empty() {
@@ -128,7 +139,8 @@ impl<'a> Lexer<'a> {
             return Ok(Token::Label(word));
         }
         self.rest = rest;
-        let is_endless = word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity");
+        let is_endless =
+            word.starts_with(['i', 'I']) && (word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity"));
         Ok(if is_endless { Token::Number(f64::INFINITY) } else { Token::Word(word) })
     }
 }
@@ -157,14 +169,26 @@ fn word_len(text: &str) -> usize {
 }
 
 /// The length of the name that `text` starts with.
+#[inline]
 fn name_len(text: &str) -> usize {
     len_before(text, |byte| matches!(byte, b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^'))
 }
 
+/// Whether each byte is a blank, a bracket or an operator. One look settles all the others.
+const IS_MARK: [bool; 256] = {
+    let (mut is_mark, mut marks) = ([false; 256], b" \t\n\x0c\r()[];+-<>=:*^".as_slice());
+    while let [mark, rest @ ..] = marks {
+        is_mark[*mark as usize] = true;
+        marks = rest;
+    }
+    is_mark
+};
+
 /// The length of the text before the first operator. Between brackets only a blank ends it.
+#[inline]
 fn len_before(text: &str, is_operator: impl Fn(u8) -> bool) -> usize {
     let mut depth = 0_usize;
-    let ends = |(at, byte): (usize, u8)| {
+    let ends = |&(at, byte): &(usize, u8)| {
         match byte {
             b'(' | b'[' => depth += 1,
             b')' | b']' => depth = depth.saturating_sub(1),
@@ -174,5 +198,5 @@ fn len_before(text: &str, is_operator: impl Fn(u8) -> bool) -> usize {
         }
         byte.is_ascii_whitespace()
     };
-    text.bytes().enumerate().position(ends).unwrap_or(text.len())
+    text.bytes().enumerate().filter(|&(_, byte)| IS_MARK[usize::from(byte)]).find(ends).map_or(text.len(), |end| end.0)
 }

@@ -3,6 +3,7 @@
 mod held;
 mod joined;
 mod lexer;
+mod scan;
 mod statement;
 mod writer;
 
@@ -13,8 +14,8 @@ use lexer::{Lexer, Token};
 use statement::{Limits, Statement, VARIABLE_ON_THE_RIGHT};
 use writer::Writer;
 
-use super::draft::{self, Admit, Draft, Names, Parsed, lookup, not_linear, parse_number, quoted};
-use crate::sparse::Side;
+use super::draft::{self, Admit, Draft, Parsed, lookup, not_linear, parse_number, quoted};
+use super::roster::{Place, Roster};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
@@ -101,7 +102,7 @@ struct Parser {
     draft: Draft,
     writer: Writer,
     /// The names that hold signs or start with a digit, if there are any.
-    joined: Option<Arc<Names>>,
+    joined: Option<Arc<Roster>>,
     /// The objective's constant, where GLPK has put it in a comment.
     commented_constant: Option<f64>,
     section: Section,
@@ -116,11 +117,10 @@ struct Parser {
 impl Parser {
     /// Takes a line, and says whether it ended the model.
     fn line(&mut self, line: &str, admit: Admit) -> Parsed<bool> {
-        self.note_extensions(line)?;
+        self.begin_line(line)?;
         let joined = self.joined.clone();
         let mut lexer = Lexer::new(line, joined.as_deref());
         let (mut label, mut tokens) = (lexer.leading_label(self.writer), 0_usize);
-        self.row_ended = false;
         while self.section != Section::End
             && let Some(token) = label.take().map_or_else(|| lexer.next(), |label| Ok(Some(label)))?
         {
@@ -130,7 +130,7 @@ impl Parser {
                     self.end_statement()?;
                     (self.section, self.row_ended) = (section, false);
                 }
-                None => self.token(token, starts_line)?,
+                None => self.token(token, starts_line, None)?,
             }
             tokens += 1;
             if tokens.is_multiple_of(TOKENS_PER_CHECK) {
@@ -141,11 +141,15 @@ impl Parser {
     }
 
     /// Looks for what GLPK and Gurobi add to the format on lines of their own.
-    fn note_extensions(&mut self, line: &str) -> Parsed {
+    fn begin_line(&mut self, line: &str) -> Parsed {
+        self.row_ended = false;
         if self.section == Section::Objective
             && let Some(rest) = line.trim_ascii_start().strip_prefix("\\* constant term =")
         {
             self.commented_constant = rest.split_ascii_whitespace().next().and_then(parse_number);
+        }
+        if self.section != Section::Start && self.writer != Writer::Gurobi {
+            return Ok(());
         }
         match line.split_once(' ').unwrap_or((line, "")) {
             (_, "multi-objectives") if self.section == Section::Start => Err(draft::SEVERAL_OBJECTIVES.into()),
@@ -218,12 +222,19 @@ impl Parser {
         matches!(self.section, Section::Integers | Section::Binaries)
     }
 
-    fn token(&mut self, token: Token, starts_line: bool) -> Parsed {
+    /// The column of a word, whose place may be known.
+    #[inline]
+    fn column(&mut self, name: &str, place: Place) -> usize {
+        place.map_or_else(|| self.draft.column(name), |col| col as usize)
+    }
+
+    #[inline(always)]
+    fn token(&mut self, token: Token, starts_line: bool, place: Place) -> Parsed {
         match (self.section, token) {
             (Section::Start, _) => Err("expected Minimize or Maximize".into()),
             (Section::NotLinear(what), _) => Err(not_linear(what)),
             (Section::Integers | Section::Binaries, Token::Word(name)) => {
-                let col = self.draft.column(name);
+                let col = self.column(name, place);
                 self.draft.integer[col] = true;
                 self.is_binary.resize(self.draft.integer.len(), false);
                 self.is_binary[col] |= self.section == Section::Binaries;
@@ -245,11 +256,12 @@ impl Parser {
             {
                 self.add_statement(Limits { lower: Some(f64::NEG_INFINITY), upper: Some(f64::INFINITY) })
             }
-            _ => self.expression(token, starts_line),
+            _ => self.expression(token, starts_line, place),
         }
     }
 
-    fn expression(&mut self, token: Token, starts_line: bool) -> Parsed {
+    #[inline(always)]
+    fn expression(&mut self, token: Token, starts_line: bool, place: Place) -> Parsed {
         // Nothing marks the end of `1 <= x` but the start of the next statement.
         let starts_another = match token {
             Token::Relation(_) => false,
@@ -265,7 +277,7 @@ impl Parser {
             Token::Sign(sign) => self.statement.sign(sign),
             Token::Relation(relation) => self.statement.relation(relation)?,
             Token::Word(name) | Token::Label(name) => {
-                let (known, col) = (self.draft.costs.len(), self.draft.column(name));
+                let (known, col) = (self.draft.costs.len(), self.column(name, place));
                 if col == known && self.section == Section::Bounds {
                     self.stray_col.get_or_insert(col);
                 }
@@ -312,8 +324,7 @@ impl Parser {
                 {
                     draft.upper.cols[col] = 0.0;
                 }
-                let row =
-                    draft.add(Side::Rows, name, lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
+                let row = draft.add_row(name, lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
                 terms.iter().for_each(|&(col, value)| draft.entries.push(col as u32, row as u32, value));
             }
             (Section::Bounds, &[(col, 1.0)]) => {

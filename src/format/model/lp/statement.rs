@@ -47,6 +47,7 @@ impl Statement {
         self.before.is_some() && !self.is_waiting()
     }
 
+    #[inline]
     pub fn sign(&mut self, sign: f64) {
         self.keep_constant();
         self.sign = Some(sign * self.sign.unwrap_or(1.0));
@@ -62,6 +63,7 @@ impl Statement {
         Ok(None)
     }
 
+    #[inline(always)]
     pub fn variable(&mut self, col: usize) -> Parsed {
         if self.after.is_some() {
             return Err(VARIABLE_ON_THE_RIGHT.into());
@@ -119,6 +121,7 @@ impl Statement {
         *self = Self { terms: std::mem::take(&mut self.terms), ..Self::default() };
     }
 
+    #[inline]
     fn take_sign(&mut self) -> Parsed<f64> {
         match self.sign.take() {
             None if self.has_term || self.number.is_some() => {
@@ -128,6 +131,7 @@ impl Statement {
         }
     }
 
+    #[inline]
     fn keep_constant(&mut self) {
         if let Some(number) = self.number.take() {
             self.constant += number;

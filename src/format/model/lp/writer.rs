@@ -29,8 +29,12 @@ impl Opening {
     /// Every writer has made its mark by this line.
     const LINES: usize = 8;
 
+    pub fn is_over(&self) -> bool {
+        self.lines == Self::LINES
+    }
+
     pub fn line(&mut self, line: &str) {
-        if self.lines == Self::LINES || line.is_empty() && self.lines == 0 {
+        if self.is_over() || line.is_empty() && self.lines == 0 {
             return;
         }
         self.like_pulp += usize::from(match self.lines {

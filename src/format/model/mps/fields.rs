@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 
 /// One more than any line has, so that a surplus shows.
-const MOST_FIELDS: usize = 6;
+pub(super) const MOST_FIELDS: usize = 6;
 
 /// The characters, counted from 0, that each field of the fixed form spans.
 const FIXED_FIELDS: [Range<usize>; MOST_FIELDS] = [1..3, 4..12, 14..22, 24..36, 39..47, 49..61];
@@ -18,10 +18,11 @@ pub(super) struct Fields<'a> {
 impl<'a> Fields<'a> {
     /// The words of a line. From the third on, one that starts with `$` or `*` begins a comment,
     /// unless it `is_name`.
-    pub fn free(line: &'a str, is_name: impl Fn(&str) -> bool) -> Self {
+    #[inline]
+    pub fn free(words: impl Iterator<Item = &'a str>, is_name: impl Fn(&str) -> bool) -> Self {
         let mut fields = Self::default();
-        for word in line.split_ascii_whitespace().take(MOST_FIELDS) {
-            if fields.len >= 2 && word.starts_with(['$', '*']) && !is_name(word) {
+        for word in words.take(MOST_FIELDS) {
+            if fields.len >= 2 && starts_comment(word) && !is_name(word) {
                 break;
             }
             fields.push(word);
@@ -31,7 +32,11 @@ impl<'a> Fields<'a> {
 
     /// The fields of a line that keeps to the fixed columns, whose names may hold spaces.
     pub fn fixed(line: &'a str) -> Option<Self> {
-        let place = |column: usize| line.char_indices().nth(column).map_or(line.len(), |(at, _)| at);
+        let is_ascii = line.is_ascii();
+        let place = |column: usize| match is_ascii {
+            true => column.min(line.len()),
+            false => line.char_indices().nth(column).map_or(line.len(), |(at, _)| at),
+        };
         let (mut fields, mut end) = (Self::default(), 0);
         for columns in FIXED_FIELDS {
             let (from, to) = (place(columns.start), place(columns.end));
@@ -63,4 +68,34 @@ impl<'a> Deref for Fields<'a> {
     fn deref(&self) -> &Self::Target {
         &self.fields[..self.len]
     }
+}
+
+pub(super) fn starts_comment(word: &str) -> bool {
+    word.starts_with(['$', '*'])
+}
+
+/// Where each word of a text starts and ends, in turn. It takes 64 bytes at a time, since a loop over the bytes of
+/// a word mispredicts its exit.
+pub(super) fn word_edges(text: &str) -> Vec<u32> {
+    let (chunks, rest) = text.as_bytes().as_chunks::<64>();
+    let mut last = [b' '; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    let (mut edges, mut was_blank) = (Vec::with_capacity(text.len() / 3), 1);
+    for (first, chunk) in (0..).step_by(64).zip(chunks.iter().chain([&last])) {
+        let mut flags = [0; 64];
+        for (flag, &byte) in flags.iter_mut().zip(chunk) {
+            *flag = u8::from((byte == b' ') | (byte.wrapping_sub(b'\t') < 5) & (byte != 0x0b));
+        }
+        // The product gathers the low bits of eight bytes in its top one.
+        let gathered = |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+        let blanks = flags.as_chunks().0.iter().rev().fold(0, |blanks, flags| blanks << 8 | gathered(flags));
+        let mut changes = blanks ^ (blanks << 1 | was_blank);
+        was_blank = blanks >> 63;
+        edges.extend((0..changes.count_ones()).map(|_| {
+            let at = first + changes.trailing_zeros();
+            changes &= changes - 1;
+            at
+        }));
+    }
+    edges
 }

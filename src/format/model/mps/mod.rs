@@ -3,17 +3,19 @@
 
 mod fields;
 mod record;
+mod scan;
 
 use fields::Fields;
 use record::{Record, Row, RowType, Values};
+use scan::Scan;
 
 use super::draft::{
-    self, Admit, Draft, Fault, LINE_BYTES, ModelParser, Names, Parsed, given_twice, lookup, not_linear, parse_number,
-    quoted,
+    self, Admit, Draft, Fault, LINE_BYTES, Parsed, given_twice, lookup, not_linear, parse_number, quoted,
 };
+use super::parse::ModelParser;
+use super::roster::Roster;
 use crate::format::limits::Size;
 use crate::problem::Sense;
-use crate::sparse::Side;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
@@ -75,8 +77,6 @@ struct Constraint {
     kind: RowType,
     rhs: Option<f64>,
     range: Option<f64>,
-    /// The last column with an entry here.
-    last_col: Option<usize>,
 }
 
 /// Which parts of a column the file has given.
@@ -92,11 +92,15 @@ pub(super) struct Parser {
     draft: Draft,
     section: Section,
     /// The N rows, and which of them is the objective.
-    free_rows: Names,
+    free_rows: Roster,
     objective: Option<String>,
     objective_rhs: Option<f64>,
     constraints: Vec<Constraint>,
+    /// For each constraint, the last column with an entry there, or `u32::MAX`.
+    last_cols: Vec<u32>,
     given: Vec<Given>,
+    /// The column that was named last.
+    col: usize,
     in_integers: bool,
     /// Whether a line has made sense only in fixed form.
     is_fixed: bool,
@@ -113,6 +117,8 @@ pub(super) struct Parser {
 impl ModelParser for Parser {
     const JOIN: fn(f64, f64) -> f64 = |_, _| f64::NAN;
 
+    type Scan<'a> = Scan<'a>;
+
     fn line(&mut self, line: &str, _: Admit) -> Parsed<bool> {
         let text = line.trim_ascii();
         // Further in, an indented name may start with a star.
@@ -120,26 +126,21 @@ impl ModelParser for Parser {
             self.comment(&text[1..]);
             return Ok(false);
         }
-        let fields = Fields::free(line, |word| self.row(word).is_some() || self.draft.names.cols.contains(word));
-        if line.starts_with("SCENARIOS")
-            && matches!(*fields, ["SCENARIOS"] | ["SCENARIOS", _])
-            && !self.given.is_empty()
-        {
-            return Err(draft::SCENARIOS.into());
-        }
-        if let Some(section) = self.header(&fields, line) {
-            self.section = section;
-            self.has_rows |= section == Section::Rows;
-            if let (Section::Sense | Section::ObjectiveName, Some(word)) = (section, fields.get(1)) {
-                self.setting(word)?;
-            }
-        } else if !fields.is_empty() {
-            self.data(&fields, line)?;
-            if self.draft.sense == Sense::Maximize && !self.has_sense && !self.has_negated_costs {
-                self.has_negated_costs = fields.last().is_some_and(|number| is_by_pulp_4(number));
-            }
-        }
-        Ok(self.section == Section::End)
+        let is_name = |word: &str| self.row(word).is_some() || self.draft.names.cols.contains(word);
+        self.fields(&Fields::free(line.split_ascii_whitespace(), is_name), line)
+    }
+
+    fn scan<'a>(&self, text: &'a str, lines: &[&'a str]) -> Option<Scan<'a>> {
+        Some(Scan::new(self, text, lines))
+    }
+
+    fn prefetch(&self, scan: &Scan) {
+        scan.prefetch(self);
+    }
+
+    #[inline]
+    fn scanned_line(&mut self, line: &str, scan: &Scan, at: usize) -> Parsed<Option<bool>> {
+        scan.give(self, line, at)
     }
 
     fn size(&self) -> Size {
@@ -162,12 +163,40 @@ impl ModelParser for Parser {
 }
 
 impl Parser {
-    fn row(&self, name: &str) -> Option<Row> {
-        match self.draft.names.rows.get_index_of(name) {
-            Some(row) => Some(Row::Constraint(row)),
-            None if !self.free_rows.contains(name) => None,
-            None => Some(if self.objective.as_deref() == Some(name) { Row::Objective } else { Row::Spare }),
+    /// Takes a line that is no comment, with its fields in free form, and says whether it ended the model.
+    fn fields(&mut self, fields: &[&str], line: &str) -> Parsed<bool> {
+        if line.starts_with("SCENARIOS") && matches!(fields, ["SCENARIOS"] | ["SCENARIOS", _]) && !self.given.is_empty()
+        {
+            return Err(draft::SCENARIOS.into());
         }
+        if let Some(section) = self.header(fields, line) {
+            self.section = section;
+            self.has_rows |= section == Section::Rows;
+            if let (Section::Sense | Section::ObjectiveName, Some(word)) = (section, fields.get(1)) {
+                self.setting(word)?;
+            }
+        } else if let Some(last) = fields.last() {
+            self.data(fields, line)?;
+            self.look_for_pulp_4(last);
+        }
+        Ok(self.section == Section::End)
+    }
+
+    /// Takes the fields of a data line, or only the last.
+    #[inline]
+    fn look_for_pulp_4(&mut self, fields: &str) {
+        if self.draft.sense == Sense::Maximize && !self.has_sense && !self.has_negated_costs {
+            self.has_negated_costs = fields.split_ascii_whitespace().next_back().is_some_and(is_by_pulp_4);
+        }
+    }
+
+    fn row(&self, name: &str) -> Option<Row> {
+        self.draft.names.rows.place(name).map(|row| Row::Constraint(row as u32)).or_else(|| self.free_row(name))
+    }
+
+    fn free_row(&self, name: &str) -> Option<Row> {
+        let role = || if self.objective.as_deref() == Some(name) { Row::Objective } else { Row::Spare };
+        self.free_rows.contains(name).then(role)
     }
 
     /// PuLP states the sense only in a comment, and GLPK is known by one.
@@ -238,10 +267,11 @@ impl Parser {
                 self.in_integers = integer;
                 Ok(())
             }
-            Record::Column(name, values) => self.add_entries(name, values),
-            Record::Limits(values) => {
-                values.into_iter().flatten().try_for_each(|(row, value)| self.set_limit(row, value))
+            Record::Column(name, values) => {
+                let col = self.column(name);
+                self.add_entries(col, &values)
             }
+            Record::Limits(values) => self.set_limits(&values),
             Record::Bound { col, lower, upper, integer } => self.set_bounds(col, lower, upper, integer),
         }
     }
@@ -251,44 +281,56 @@ impl Parser {
             return Err(format!("two rows are named {}; rename one", quoted(name)));
         }
         if kind == RowType::Free || self.section == Section::Cuts {
-            self.free_rows.insert(name.into());
+            self.free_rows.insert(name);
             self.draft.name_bytes += name.len() + LINE_BYTES;
             if kind == RowType::Free {
                 self.objective.get_or_insert_with(|| name.into());
             }
         } else {
-            self.draft.add(Side::Rows, name.into(), 0.0, 0.0);
-            self.constraints.push(Constraint { kind, rhs: None, range: None, last_col: None });
+            self.draft.add_row(name.into(), 0.0, 0.0);
+            self.constraints.push(Constraint { kind, rhs: None, range: None });
+            self.last_cols.push(u32::MAX);
         }
         Ok(())
     }
 
+    #[inline]
     fn column(&mut self, name: &str) -> usize {
-        if self.draft.names.cols.last().is_some_and(|last| last == name) {
-            return self.given.len() - 1;
+        // A column's lines come together, and bounds come in the order of the columns.
+        let is_named = |col: usize| self.draft.names.cols.get(col).is_some_and(|known| known == name);
+        if !is_named(self.col) {
+            self.col = if is_named(self.col + 1) { self.col + 1 } else { self.draft.column(name) };
+            self.given.resize(self.draft.costs.len(), Given::default());
         }
-        let col = self.draft.column(name);
-        self.given.resize(self.draft.costs.len(), Given::default());
-        col
+        self.col
     }
 
-    fn add_entries(&mut self, name: &str, values: Values) -> Parsed {
-        let col = self.column(name);
+    #[inline(always)]
+    fn add_entries(&mut self, col: usize, values: &Values) -> Parsed {
         self.draft.integer[col] |= self.in_integers;
-        for (row, value) in values.into_iter().flatten() {
+        for &(row, value) in values.iter().flatten() {
             match row {
                 Row::Spare => {}
                 Row::Objective if std::mem::replace(&mut self.given[col].cost, true) => {
-                    return Err(given_twice(self.objective.as_deref().unwrap_or_default(), name));
+                    return Err(given_twice(
+                        self.objective.as_deref().unwrap_or_default(),
+                        &self.draft.names.cols[col],
+                    ));
                 }
                 Row::Objective => self.draft.costs[col] = value,
-                Row::Constraint(row) if self.constraints[row].last_col.replace(col) == Some(col) => {
-                    return Err(given_twice(&self.draft.names.rows[row], name));
+                Row::Constraint(row)
+                    if std::mem::replace(&mut self.last_cols[row as usize], col as u32) == col as u32 =>
+                {
+                    return Err(given_twice(&self.draft.names.rows[row as usize], &self.draft.names.cols[col]));
                 }
-                Row::Constraint(row) => self.draft.entries.push(col as u32, row as u32, value),
+                Row::Constraint(row) => self.draft.entries.push(col as u32, row, value),
             }
         }
         Ok(())
+    }
+
+    fn set_limits(&mut self, values: &Values) -> Parsed {
+        values.iter().flatten().try_for_each(|&(row, value)| self.set_limit(row, value))
     }
 
     fn set_limit(&mut self, row: Row, value: f64) -> Parsed {
@@ -298,9 +340,11 @@ impl Parser {
             }
             (Row::Objective | Row::Spare, _) => return Ok(()),
             (Row::Constraint(row), Section::Rhs) => {
-                (&mut self.constraints[row].rhs, "right-hand side", &*self.draft.names.rows[row])
+                (&mut self.constraints[row as usize].rhs, "right-hand side", &*self.draft.names.rows[row as usize])
             }
-            (Row::Constraint(row), _) => (&mut self.constraints[row].range, "range", &*self.draft.names.rows[row]),
+            (Row::Constraint(row), _) => {
+                (&mut self.constraints[row as usize].range, "range", &*self.draft.names.rows[row as usize])
+            }
         };
         match slot.replace(value) {
             Some(old) if old != value => {

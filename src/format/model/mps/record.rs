@@ -16,7 +16,7 @@ pub(super) enum RowType {
 /// What a row's name stands for.
 #[derive(Clone, Copy)]
 pub(super) enum Row {
-    Constraint(usize),
+    Constraint(u32),
     Objective,
     /// An N row besides the objective.
     Spare,
