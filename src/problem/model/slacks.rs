@@ -23,6 +23,9 @@ pub(crate) struct Slacks {
 
 impl Slacks {
     pub(super) fn find(model: &Model, bounds: &ColumnBounds) -> Self {
+        if !model.costs.contains(&0.0) {
+            return Self::default();
+        }
         let mut places = vec![(0_u32, 0, 0.0); model.costs.len()];
         let entries = model.matrix.entries().filter(|&(row, col, _)| model.costs[col] == 0.0 && !bounds.folded[row]);
         entries.for_each(|(row, col, entry)| places[col] = (places[col].0 + 1, row, entry));

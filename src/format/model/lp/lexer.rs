@@ -7,6 +7,8 @@ use crate::format::model::roster::Roster;
 /// The longest name that holds signs. Solvers allow 255 characters.
 pub(super) const MAX_JOINED_BYTES: usize = 1024;
 
+const TOP_BITS: u64 = 0x8080_8080_8080_8080;
+
 /// As wide as what other tokens hold: with a byte here, each copy of a token stalls on its misaligned parts.
 #[derive(Clone, Copy, PartialEq)]
 #[repr(u64)]
@@ -109,7 +111,7 @@ impl<'a> Lexer<'a> {
     #[inline(always)]
     fn number(&mut self) -> Parsed<Token<'a>> {
         let bytes = self.rest.as_bytes();
-        let digits = |from: usize| bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let digits = |from: usize| len_until(&bytes[from..], |bytes| !within(bytes, b'0', b'9'));
         let mut mantissa = digits(0);
         while bytes.get(mantissa) == Some(&b'.') {
             mantissa += 1 + digits(mantissa + 1);
@@ -174,29 +176,57 @@ fn name_len(text: &str) -> usize {
     len_before(text, |byte| matches!(byte, b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^'))
 }
 
-/// Whether each byte is a blank, a bracket or an operator. One look settles all the others.
-const IS_MARK: [bool; 256] = {
-    let (mut is_mark, mut marks) = ([false; 256], b" \t\n\x0c\r()[];+-<>=:*^".as_slice());
-    while let [mark, rest @ ..] = marks {
-        is_mark[*mark as usize] = true;
-        marks = rest;
-    }
-    is_mark
-};
-
 /// The length of the text before the first operator. Between brackets only a blank ends it.
 #[inline]
 fn len_before(text: &str, is_operator: impl Fn(u8) -> bool) -> usize {
-    let mut depth = 0_usize;
-    let ends = |&(at, byte): &(usize, u8)| {
-        match byte {
-            b'(' | b'[' => depth += 1,
-            b')' | b']' => depth = depth.saturating_sub(1),
-            b';' => return at > 0 && at + 1 == text.len(),
-            _ if is_operator(byte) => return depth == 0,
-            _ => {}
-        }
-        byte.is_ascii_whitespace()
+    // Blanks, brackets and operators are all within these ranges, and letters and digits are not.
+    let marks = |bytes| {
+        within(bytes, 0, b'+') | within(bytes, b'-', b'-') | within(bytes, b':', b'>') | within(bytes, b'[', b'^')
     };
-    text.bytes().enumerate().filter(|&(_, byte)| IS_MARK[usize::from(byte)]).find(ends).map_or(text.len(), |end| end.0)
+    let (mut at, mut depth) = (0, 0_usize);
+    loop {
+        at += len_until(&text.as_bytes()[at..], marks);
+        match text.as_bytes().get(at) {
+            None => return at,
+            Some(b'(' | b'[') => depth += 1,
+            Some(b')' | b']') => depth = depth.saturating_sub(1),
+            Some(b';') if at > 0 && at + 1 == text.len() => return at,
+            Some(&byte) if byte.is_ascii_whitespace() || depth == 0 && is_operator(byte) => return at,
+            Some(_) => {}
+        }
+        at += 1;
+    }
+}
+
+/// The length of the text before the first byte whose top bit `marks` sets. That is given eight bytes at a time.
+#[inline(always)]
+fn len_until(bytes: &[u8], marks: impl Fn(u64) -> u64) -> usize {
+    let (chunks, rest) = bytes.as_chunks();
+    for (at, chunk) in chunks.iter().enumerate() {
+        if let found @ 1.. = marks(u64::from_le_bytes(*chunk)) & TOP_BITS {
+            return 8 * at + found.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * chunks.len() + rest.iter().take_while(|&&byte| marks(byte.into()) & 0x80 == 0).count()
+}
+
+/// Sets the top bit of each byte that is in a range of ASCII.
+#[inline(always)]
+fn within(bytes: u64, least: u8, most: u8) -> u64 {
+    let reaches = |limit: u8| (bytes | TOP_BITS) - (TOP_BITS >> 7) * u64::from(limit);
+    reaches(least) & !reaches(most + 1) & !bytes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_ends_at_the_same_bytes_wherever_they_are() {
+        for (letter, len) in ('\0'..='\u{17f}').flat_map(|letter| (1..20).map(move |len| (letter, len))) {
+            let text = format!("{}{letter}yyy", "x".repeat(len));
+            let ends = letter.is_ascii_whitespace() || "+-<>=:*^".contains(letter);
+            assert_eq!(name_len(&text), if ends { len } else { text.len() }, "{text:?}");
+        }
+    }
 }
