@@ -1,12 +1,17 @@
 //! The tokens of one line of a CPLEX LP file.
 
 use super::writer::Writer;
-use crate::format::model::draft::{Names, Parsed, not_linear, parse_number, quoted};
+use crate::format::model::draft::{Parsed, not_linear, parse_number, quoted};
+use crate::format::model::roster::Roster;
 
 /// The longest name that holds signs. Solvers allow 255 characters.
 pub(super) const MAX_JOINED_BYTES: usize = 1024;
 
+const TOP_BITS: u64 = 0x8080_8080_8080_8080;
+
+/// As wide as what other tokens hold: with a byte here, each copy of a token stalls on its misaligned parts.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(u64)]
 pub(super) enum Relation {
     AtMost,
     AtLeast,
@@ -28,12 +33,13 @@ pub(super) enum Token<'a> {
 pub(super) struct Lexer<'a> {
     rest: &'a str,
     /// Names that would otherwise be cut into several tokens.
-    joined: Option<&'a Names>,
+    joined: Option<&'a Roster>,
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(line: &'a str, joined: Option<&'a Names>) -> Self {
-        Self { rest: line.split_once('\\').map_or(line, |(code, _comment)| code).trim_ascii(), joined }
+    pub fn new(line: &'a str, joined: Option<&'a Roster>) -> Self {
+        let code = memchr::memchr(b'\\', line.as_bytes()).map_or(line, |comment| &line[..comment]);
+        Self { rest: code.trim_ascii(), joined }
     }
 
     /// What has not been read yet, without the comment.
@@ -41,6 +47,7 @@ impl<'a> Lexer<'a> {
         self.rest
     }
 
+    #[inline]
     fn joined_name(&self) -> Option<&'a str> {
         let names = self.joined?;
         // Looking no further keeps a long sum without blanks from being scanned once for each term.
@@ -61,7 +68,7 @@ impl<'a> Lexer<'a> {
             self.rest = rest;
             return Some(Token::Label(name.trim_ascii_end()));
         }
-        let end = self.rest.find([' ', '\t', ':']).filter(|&end| end > 0)?;
+        let end = memchr::memchr3(b' ', b'\t', b':', self.rest.as_bytes()).filter(|&end| end > 0)?;
         let name = &self.rest[..end];
         let rest = self.rest[end..].trim_ascii_start().strip_prefix(':')?;
         // A colon between brackets belongs to a name.
@@ -72,6 +79,7 @@ impl<'a> Lexer<'a> {
         Some(Token::Label(name))
     }
 
+    #[inline(always)]
     pub fn next(&mut self) -> Parsed<Option<Token<'a>>> {
         self.rest = self.rest.trim_ascii_start();
         if let Some(name) = self.joined_name() {
@@ -100,10 +108,14 @@ impl<'a> Lexer<'a> {
         Ok(Some(token))
     }
 
+    #[inline(always)]
     fn number(&mut self) -> Parsed<Token<'a>> {
         let bytes = self.rest.as_bytes();
-        let digits = |from: usize| bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-        let mantissa = bytes.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b'.').count();
+        let digits = |from: usize| len_until(&bytes[from..], |bytes| !within(bytes, b'0', b'9'));
+        let mut mantissa = digits(0);
+        while bytes.get(mantissa) == Some(&b'.') {
+            mantissa += 1 + digits(mantissa + 1);
+        }
         let exponent = match bytes[mantissa..] {
             [b'e' | b'E', b'0'..=b'9', ..] => 1 + digits(mantissa + 1),
             [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => 2 + digits(mantissa + 2),
@@ -118,6 +130,7 @@ impl<'a> Lexer<'a> {
         parse_number(text).map(Token::Number).ok_or_else(|| format!("{} is not a number", quoted(text)))
     }
 
+    #[inline(always)]
     fn word(&mut self) -> Parsed<Token<'a>> {
         let (word, rest) = self.rest.split_at(name_len(self.rest));
         if word.is_empty() {
@@ -128,7 +141,8 @@ impl<'a> Lexer<'a> {
             return Ok(Token::Label(word));
         }
         self.rest = rest;
-        let is_endless = word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity");
+        let is_endless =
+            word.starts_with(['i', 'I']) && (word.eq_ignore_ascii_case("inf") || word.eq_ignore_ascii_case("infinity"));
         Ok(if is_endless { Token::Number(f64::INFINITY) } else { Token::Word(word) })
     }
 }
@@ -157,22 +171,62 @@ fn word_len(text: &str) -> usize {
 }
 
 /// The length of the name that `text` starts with.
+#[inline]
 fn name_len(text: &str) -> usize {
     len_before(text, |byte| matches!(byte, b'+' | b'-' | b'<' | b'>' | b'=' | b':' | b'*' | b'^'))
 }
 
 /// The length of the text before the first operator. Between brackets only a blank ends it.
+#[inline]
 fn len_before(text: &str, is_operator: impl Fn(u8) -> bool) -> usize {
-    let mut depth = 0_usize;
-    let ends = |(at, byte): (usize, u8)| {
-        match byte {
-            b'(' | b'[' => depth += 1,
-            b')' | b']' => depth = depth.saturating_sub(1),
-            b';' => return at > 0 && at + 1 == text.len(),
-            _ if is_operator(byte) => return depth == 0,
-            _ => {}
-        }
-        byte.is_ascii_whitespace()
+    // Blanks, brackets and operators are all within these ranges, and letters and digits are not.
+    let marks = |bytes| {
+        within(bytes, 0, b'+') | within(bytes, b'-', b'-') | within(bytes, b':', b'>') | within(bytes, b'[', b'^')
     };
-    text.bytes().enumerate().position(ends).unwrap_or(text.len())
+    let (mut at, mut depth) = (0, 0_usize);
+    loop {
+        at += len_until(&text.as_bytes()[at..], marks);
+        match text.as_bytes().get(at) {
+            None => return at,
+            Some(b'(' | b'[') => depth += 1,
+            Some(b')' | b']') => depth = depth.saturating_sub(1),
+            Some(b';') if at > 0 && at + 1 == text.len() => return at,
+            Some(&byte) if byte.is_ascii_whitespace() || depth == 0 && is_operator(byte) => return at,
+            Some(_) => {}
+        }
+        at += 1;
+    }
+}
+
+/// The length of the text before the first byte whose top bit `marks` sets. That is given eight bytes at a time.
+#[inline(always)]
+fn len_until(bytes: &[u8], marks: impl Fn(u64) -> u64) -> usize {
+    let (chunks, rest) = bytes.as_chunks();
+    for (at, chunk) in chunks.iter().enumerate() {
+        if let found @ 1.. = marks(u64::from_le_bytes(*chunk)) & TOP_BITS {
+            return 8 * at + found.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * chunks.len() + rest.iter().take_while(|&&byte| marks(byte.into()) & 0x80 == 0).count()
+}
+
+/// Sets the top bit of each byte that is in a range of ASCII.
+#[inline(always)]
+fn within(bytes: u64, least: u8, most: u8) -> u64 {
+    let reaches = |limit: u8| (bytes | TOP_BITS) - (TOP_BITS >> 7) * u64::from(limit);
+    reaches(least) & !reaches(most + 1) & !bytes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_ends_at_the_same_bytes_wherever_they_are() {
+        for (letter, len) in ('\0'..='\u{17f}').flat_map(|letter| (1..20).map(move |len| (letter, len))) {
+            let text = format!("{}{letter}yyy", "x".repeat(len));
+            let ends = letter.is_ascii_whitespace() || "+-<>=:*^".contains(letter);
+            assert_eq!(name_len(&text), if ends { len } else { text.len() }, "{text:?}");
+        }
+    }
 }
