@@ -229,7 +229,7 @@ fn dense_problems_take_few_iterations() {
         ((0..=side).map(|row| row * side).collect(), (0..side * side).map(|at| at % side).collect());
     let payoffs = poslp_gpu::sprs::CsMat::new((side, side), starts, indices, cells);
     let entries = payoffs.map(|payoff| payoff + 0.5);
-    let capped = |problem: Problem| problem.with_upper_bounds(vec![6.0 / side as f64; side]).unwrap();
+    let capped = |problem: Problem| problem.with_upper_bounds(vec![12.0 / side as f64; side]).unwrap();
     let problems = [
         Problem::game(&payoffs).unwrap(),
         capped(Problem::packing(&entries).unwrap()),
@@ -244,7 +244,7 @@ fn dense_problems_take_few_iterations() {
         let solution = on(1);
         // Newton steps alone would take fewer than the lower count.
         assert!(
-            solution.status == Status::Solved && (200..2500).contains(&solution.iterations),
+            solution.status == Status::Solved && (300..2500).contains(&solution.iterations),
             "{}",
             solution.iterations
         );
