@@ -150,14 +150,12 @@ impl Search {
         self.guide = Some(guide);
     }
 
-    /// Does what of the presolve needs no better guide, so that it can run beside a finer LP.
-    pub fn prepare(&mut self, is_stopped: IsStopped) {
-        if Presolved::takes_all(&self.statement.program) {
-            self.presolve(is_stopped);
-        }
+    /// Whether all columns are searched, so that the presolve needs no better guide.
+    pub fn takes_all(&self) -> bool {
+        Presolved::takes_all(&self.statement.program)
     }
 
-    fn presolve(&mut self, is_stopped: IsStopped) {
+    pub fn presolve(&mut self, is_stopped: IsStopped) {
         let Some(guide) = self.guide.as_ref().filter(|_| self.presolved.is_none()) else { return };
         let mut budget = Budget::endless(is_stopped);
         self.presolved = Presolved::new(&self.statement.program, guide, self.best_values().as_deref(), &mut budget);

@@ -14,6 +14,8 @@ const MEMORY: f64 = 0.7;
 const FADING: f64 = 0.97;
 /// The best record multiplies a tactic's share by this at most.
 const MOST_FAVOUR: f64 = 10.0;
+/// A tactic keeps its own copy of much of the program, so above this size there are fewer of each than seats.
+const LARGE: usize = 3_000_000;
 
 struct Member {
     tactic: Box<dyn Tactic>,
@@ -42,7 +44,8 @@ impl Team {
             tactics.push(Box::new(Prover::new(random.fork())));
         }
         let groups = groups(program);
-        for nth in 0..seats {
+        let copies = if program.size() > LARGE { (seats / 2).max(2) } else { seats };
+        for nth in 0..copies {
             if let Some(groups) = &groups {
                 tactics.push(Box::new(Chains::new(groups.clone(), nth, random.fork())));
             }

@@ -147,7 +147,14 @@ impl WholeSolve<'_> {
             self.work().map(|work| (work as u64 / problem.nonzeros().max(1) as u64).max(LEAST_FINE_ITERATIONS));
         let start = Sides { cols: Some(primal), rows: self.relaxation.as_ref().map(|lp| lp.dual.clone()) };
         let (job, search) = (self.lp_job(start, Stage { most_iterations, ..FINE }), self.search());
-        let prepare = || search.prepare(&|| stop_signal.status(Duration::ZERO).is_some());
+        if !search.takes_all() {
+            // Nothing can be prepared yet, and the search is soon made again, so the LP gets its memory.
+            let best = self.search.take().and_then(|search| search.best().map(|best| best.primal.clone()));
+            let lp = pollster::block_on(driver::solve(job));
+            best.iter().for_each(|primal| _ = self.search().offer_primal(primal));
+            return lp.map(|lp| _ = self.take(lp));
+        }
+        let prepare = || search.presolve(&|| stop_signal.status(Duration::ZERO).is_some());
         let (lp, ()) = rayon::join(|| pollster::block_on(driver::solve(job)), prepare);
         lp.map(|lp| _ = self.take(lp))
     }
