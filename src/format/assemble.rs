@@ -42,26 +42,13 @@ fn of_matrix(
     options: &ReadOptions,
     origin: &Origin,
 ) -> Result<Loaded> {
-    let kind =
-        kind_of(options.problem.unwrap_or(if is_covering { ProblemKind::Covering } else { ProblemKind::Packing }));
+    let kind = options.problem.map_or(if is_covering { Kind::Covering } else { Kind::Packing }, ProblemKind::kind);
     if let Some(size) = (kind == Kind::Game).then(|| dense_game_size(&matrix)).flatten() {
         origin.admit(size)?;
     }
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), false);
     let problem = origin.limits.run(size, move || Problem::new(kind, matrix)).map_err(|error| origin.blame(error))?;
     Ok(Loaded::new(problem, names, notices, &origin.limits))
-}
-
-pub(super) fn kind_of(problem: ProblemKind) -> Kind {
-    use ProblemKind as Named;
-    match problem {
-        Named::Game => Kind::Game,
-        Named::Partitioning | Named::Assignment => Kind::Mixed,
-        Named::Packing | Named::SetPacking | Named::Matching | Named::IndependentSet => Kind::Packing,
-        Named::Covering | Named::SetCover | Named::HittingSet | Named::VertexCover | Named::DominatingSet => {
-            Kind::Covering
-        }
-    }
 }
 
 /// A set or a vertex is chosen at most once. That needs saying only where the rows do not see to it. It is collective.

@@ -49,7 +49,9 @@ pub(super) fn of_edges(list: EdgeList, options: &ReadOptions, origin: &Origin) -
     let is_reordered = !list.edges.iter().map(|(a, b, _)| (a.min(b), a.max(b))).is_sorted();
     let (listed, loops) =
         (list.edges.nonzeros(), list.edges.iter().filter(|edge| edge.0 == edge.1 && edge.2 != 0.0).count());
-    let (turned, weightless) = (turned_edges(&list), list.edges.len() - listed);
+    let weightless = list.edges.len() - listed;
+    // A dominating set names no edges.
+    let turned = if options.problem == Some(ProblemKind::DominatingSet) { HashSet::new() } else { turned_edges(&list) };
     let EdgeList { vertices, edges, names, weights, mut notices } = list;
     let graph = Graph::from_edges(vertices, edges, &|| origin.limits.proceed())?;
     let repeats = (listed - loops).saturating_sub(graph.edge_count());

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use super::table_options::TableOptions;
 use crate::error::{Error, Result};
-use crate::problem::Sense;
+use crate::problem::{Kind, Sense};
 use crate::settings::{Interrupt, named};
 use crate::sparse::Side;
 
@@ -112,6 +112,20 @@ named!(
     Assignment = "assignment"
 );
 
+impl ProblemKind {
+    /// The family of the problem that it poses.
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Game => Kind::Game,
+            Self::Partitioning | Self::Assignment => Kind::Mixed,
+            Self::Packing | Self::SetPacking | Self::Matching | Self::IndependentSet => Kind::Packing,
+            Self::Covering | Self::SetCover | Self::HittingSet | Self::VertexCover | Self::DominatingSet => {
+                Kind::Covering
+            }
+        }
+    }
+}
+
 /// What a file is expected to hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Job {
@@ -164,12 +178,12 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     pub(crate) fn job(&self) -> Job {
-        use ProblemKind as Kind;
+        use ProblemKind as Named;
         match self.problem {
-            Some(Kind::Matching | Kind::VertexCover | Kind::DominatingSet | Kind::IndependentSet) => Job::Graph,
-            Some(Kind::SetCover | Kind::SetPacking | Kind::Partitioning | Kind::HittingSet) => Job::Sets,
-            Some(Kind::Assignment) => Job::Assignment,
-            Some(Kind::Packing | Kind::Covering | Kind::Game) | None => Job::Matrix,
+            Some(Named::Matching | Named::VertexCover | Named::DominatingSet | Named::IndependentSet) => Job::Graph,
+            Some(Named::SetCover | Named::SetPacking | Named::Partitioning | Named::HittingSet) => Job::Sets,
+            Some(Named::Assignment) => Job::Assignment,
+            Some(Named::Packing | Named::Covering | Named::Game) | None => Job::Matrix,
         }
     }
 
@@ -225,10 +239,9 @@ impl ReadOptions {
     /// Refuses options that contradict each other, whatever the file holds.
     pub(crate) fn validate(&self) -> Result<()> {
         let ([has_rhs, has_floors, has_ceilings], table) = (self.given_limits(), &self.table);
-        let replaces_rhs = match self.problem {
-            Some(ProblemKind::Partitioning | ProblemKind::Assignment) => has_floors && has_ceilings,
-            Some(ProblemKind::Covering | ProblemKind::VertexCover | ProblemKind::DominatingSet) => has_floors,
-            Some(ProblemKind::SetCover | ProblemKind::HittingSet) => has_floors,
+        let replaces_rhs = match self.problem.map(ProblemKind::kind) {
+            Some(Kind::Mixed) => has_floors && has_ceilings,
+            Some(Kind::Covering) => has_floors,
             _ => has_ceilings,
         };
         let is_bad_cut = |cut: Option<char>| cut.is_some_and(|cut| !cut.is_ascii() || cut == '"');

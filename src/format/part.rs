@@ -88,7 +88,7 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
                 .agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::input)))?;
             Problem::new(Kind::Game, matrix)
         }
-        other => Problem::new(assemble::kind_of(other.unwrap_or(ProblemKind::Packing)), matrix),
+        other => Problem::new(other.map_or(Kind::Packing, ProblemKind::kind), matrix),
     }
 }
 

@@ -73,9 +73,9 @@ impl<'a> Deflation<'a> {
             let restart = Restart::new(tuning, began, tuning.deflated_epoch, run.excess(bounds));
             let moves = part.iterate(run, &at, weight, restart, tuning);
             let sizes = Sides::new(|side| part.size(side, &moves[side]));
-            weight = (weight
-                * Some(balance(sizes.rows, sizes.cols)).filter(|_| sizes.rows * sizes.cols > 0.0).unwrap_or(weight))
-            .sqrt();
+            if sizes.rows * sizes.cols > 0.0 {
+                weight = (weight * balance(sizes.rows, sizes.cols)).sqrt();
+            }
             at = Evaluated::new(lp, part.moved(at.point, &moves));
         }
     }
