@@ -5,7 +5,7 @@ use super::headings::{COSTS, ELEMENTS, TOTALS, measures, mentions, stem};
 use super::layout::{DENSE, LISTS, Layout, PAIRS};
 use crate::format::description::{Description, Line, heading, word};
 use crate::format::options::{Format, ProblemKind, ReadOptions};
-use crate::format::sheet::{Delimiter, Row, Sheet, has_unit, is_numeric, is_one_of};
+use crate::format::sheet::{Delimiter, Row, Sheet, has_unit, is_numeric, is_one_of, without_terminator};
 use crate::format::table::Datum;
 use crate::sparse::Side;
 
@@ -167,9 +167,10 @@ pub(super) fn complete(
     if !is_grid && has_one_cell && options.table.split.is_none() {
         // A set that is on several lines has one member on each, which may hold a comma or a space.
         let is_once = table.labels.first().is_none_or(|&name| sheet.is_distinct(name));
-        let count = |sign: &char| sheet.column(column).filter(|cell| cell.contains(&(*sign as u8))).count();
+        let lists = || sheet.column(column).map(without_terminator);
+        let count = |sign: &char| lists().filter(|cell| cell.contains(&(*sign as u8))).count();
         let sign = ",|;".chars().max_by_key(count).into_iter().chain([' ']).find(|sign| count(sign) > 0);
-        let is_bracketed = sheet.column(column).all(|cell| matches!(cell, [b'[' | b'{', ..]));
+        let is_bracketed = lists().all(|cell| matches!(cell, [b'[' | b'{', ..]));
         let split = sign.filter(|sign| is_once || ";|".contains(*sign)).or(is_bracketed.then_some(','));
         table.split = split.map_or(Delimiter::NONE, Delimiter::of);
         notices.extend(match (sign, split) {

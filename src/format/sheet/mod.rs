@@ -11,7 +11,7 @@ use std::fmt::Display;
 
 pub(super) use cell::{has_unit, is_letter_tick, is_numeric, is_word};
 use decimal::Decimals;
-pub(super) use row::{Delimiter, Row, is_named, is_one_of};
+pub(super) use row::{Delimiter, Row, is_named, is_one_of, without_terminator};
 
 use super::field::{decode, fields};
 use super::table_options::TableOptions;
@@ -116,7 +116,7 @@ impl<'a> Sheet<'a> {
             match self.text.line() {
                 _ if self.is_all_sampled => {}
                 [b's', b'e', b'p', b'=', cut] if lines.is_empty() => declared = Some(Delimiter::Byte(*cut)),
-                _ if number <= self.skipped => {}
+                _ if number <= self.skipped || self.is_filler() => {}
                 _ if self.is_comment() && lines.is_empty() => {
                     self.comment = line.trim_ascii()[1..].to_vec();
                     if self.comment.first().is_some_and(u8::is_ascii_alphanumeric) {
@@ -133,6 +133,14 @@ impl<'a> Sheet<'a> {
             }
         }
         Ok((lines, declared))
+    }
+
+    /// Whether the line says nothing under any delimiter: a spreadsheet's blank row, or a fence from Markdown.
+    fn is_filler(&self) -> bool {
+        match self.text.line().trim_ascii() {
+            [b'`', b'`', b'`', language @ ..] => language.iter().all(u8::is_ascii_alphanumeric),
+            line => line.iter().all(|byte| b",;".contains(byte)),
+        }
     }
 
     fn is_comment(&self) -> bool {
@@ -214,6 +222,9 @@ impl<'a> Sheet<'a> {
             None => loop {
                 if !self.text.advance()? {
                     return self.finish().map(|()| false);
+                }
+                if self.is_filler() {
+                    continue;
                 }
                 if self.is_comment() {
                     self.doubtful_comment.get_or_insert(self.text.line_number());

@@ -33,7 +33,8 @@ impl Delimiter {
 
     /// The members of a list in one cell, without the list's brackets or their own quotes.
     pub fn members(self, cell: &[u8]) -> impl Iterator<Item = &[u8]> {
-        let parts = self.inside(cell, &[*b"{}", *b"[]", *b"()"]).split(move |&byte| self.cuts_at(byte));
+        let list = if self == Self::NONE { cell } else { without_terminator(cell) };
+        let parts = self.inside(list, &[*b"{}", *b"[]", *b"()"]).split(move |&byte| self.cuts_at(byte));
         parts.map(move |part| self.inside(trimmed(part), &[*b"''", *b"\"\""])).filter(|member| !member.is_empty())
     }
 
@@ -77,6 +78,14 @@ fn trimmed(text: &[u8]) -> &[u8] {
     let text = text.trim_ascii();
     let text = text.strip_prefix(NO_BREAK_SPACE).unwrap_or(text);
     text.strip_suffix(NO_BREAK_SPACE).unwrap_or(text)
+}
+
+/// A list without the comma or semicolon that follows its closing bracket in source code.
+pub(crate) fn without_terminator(cell: &[u8]) -> &[u8] {
+    match cell {
+        [b'{' | b'[' | b'(', .., b'}' | b']' | b')', b',' | b';'] => &cell[..cell.len() - 1],
+        _ => cell,
+    }
 }
 
 /// The place of the bracket that closes the one with which `text` begins.
