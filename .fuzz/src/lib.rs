@@ -29,7 +29,10 @@ pub fn read_as(data: &[u8], formats: &[Option<Format>], problems: &[Option<Probl
         assert!(value.is_finite() && (value > 0.0 || (value < 0.0 && problem.kind() == Kind::Game)));
     }
     // A model may have negative ones, for columns in no row and rows that cannot be met.
-    assert!(problem.costs().iter().chain(problem.rhs()).all(|value| value.is_finite()));
+    assert!(problem.costs().iter().all(|cost| cost.is_finite()));
+    // A mixed problem's row need not have an upper limit.
+    let is_open = |rhs: f64| rhs == f64::INFINITY && problem.kind() == Kind::Mixed;
+    assert!(problem.rhs().iter().all(|&rhs| rhs.is_finite() || is_open(rhs)));
 }
 
 /// The problem in `data`, unless it is refused.
