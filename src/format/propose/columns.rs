@@ -36,9 +36,8 @@ pub(super) fn find_labels(sheet: &Sheet, table: &mut Description, options: &Read
             if swaps { vec![b, a] } else { vec![a, b] }
         }
         _ if sheet.has_names_after_index() => Some(1).into_iter().filter(is_free).collect(),
-        _ if job == Job::Sets => {
-            sets::has_names(sheet, table.layout, options).then_some(0).into_iter().filter(is_free).collect()
-        }
+        Format::CsvDense if job == Job::Sets => sets::grid_names(sheet).into_iter().filter(is_free).collect(),
+        _ if job == Job::Sets => sets::has_names(sheet, options).then_some(0).into_iter().filter(is_free).collect(),
         _ => name_column(sheet).into_iter().filter(is_free).collect(),
     };
     Ok(())

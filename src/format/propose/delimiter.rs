@@ -1,5 +1,6 @@
 //! What stands between a table's cells.
 
+use super::evidence::are_distinct;
 use crate::format::field::fields;
 use crate::format::sheet::{Delimiter, Row, is_numeric};
 
@@ -39,8 +40,11 @@ pub(super) fn of_sets(lines: &[&[u8]]) -> Delimiter {
         let counts: Vec<usize> = rows(lines, Delimiter::Byte(cut)).map(|row| row.count()).collect();
         counts.len() > 1 && counts.iter().all(|&count| count > 1 && count == counts[0])
     };
-    let cut =
-        b":=".iter().copied().find(|&sign| follows_name(sign)).or(CANDIDATES.into_iter().find(|&cut| cuts_alike(cut)));
+    let alike = CANDIDATES.into_iter().find(|&cut| cuts_alike(cut));
+    // As in `GO:0042,gene`, what comes before the sign may be part of many labels.
+    let is_prefix =
+        |sign: u8| alike.is_some() && !are_distinct(later.iter().map(|line| line.split(|&it| it == sign).next()));
+    let cut = b":=".iter().copied().find(|&sign| follows_name(sign) && !is_prefix(sign)).or(alike);
     cut.filter(|&cut| cut != b',' || of_table(lines) != Delimiter::Blanks)
         .map_or_else(|| of_table(lines), Delimiter::Byte)
 }

@@ -76,8 +76,10 @@ impl Sheet<'_> {
 
     /// Whether letters are ticks and not labels: `x` among empty cells, or `y` among `n`.
     fn has_letter_ticks(&self) -> bool {
-        let has = |letter: &[u8]| self.body(1).any(|cell| cell.eq_ignore_ascii_case(letter));
-        let has_gaps = || self.body(1).any(|cell| self.is_absent(cell));
+        // The first row may yet turn out to be the header.
+        let cells = || self.body(usize::from(self.header.is_none()));
+        let has = |letter: &[u8]| cells().any(|cell| cell.eq_ignore_ascii_case(letter));
+        let has_gaps = || cells().any(|cell| self.is_absent(cell));
         self.width > 2 && has(b"x") != has(b"y") && (has_gaps() || (has(b"y") && has(b"n")))
     }
 

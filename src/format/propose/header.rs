@@ -86,8 +86,11 @@ impl Sheet<'_> {
         }
         // Among labels, only the gap below a title tells it from a list or a faulty line.
         let mut gaps = (1..self.sample.len()).filter(|&at| self.sample[at - 1].line + 1 < self.sample[at].line);
-        let is_title =
-            |&rows: &usize| rows <= LONGEST_TITLE.min(self.sample.len() / 3) && !self.shares_stem(&self.sample[0]);
+        let heads_sets = |at: usize| self.fits(&self.sample[at]) && self.names_its_columns(&self.sample[at], job);
+        let is_title = |&rows: &usize| {
+            rows <= LONGEST_TITLE.min(self.sample.len() / 3)
+                && (heads_sets(rows) || !(heads_sets(0) || self.sample.range(..rows).any(|row| self.shares_stem(row))))
+        };
         let title = match (job, gaps.next().filter(is_title), gaps.next()) {
             (Job::Sets, Some(rows), None) if !is_numeric(self.sample[0].cell(0)) => rows,
             _ if numeric.is_empty() && self.delimiter == Delimiter::Blanks => 0,

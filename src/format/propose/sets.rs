@@ -5,7 +5,7 @@ use super::headings::{COSTS, ELEMENTS, TOTALS, measures, mentions, stem};
 use super::layout::{DENSE, LISTS, Layout, PAIRS};
 use crate::format::description::{Description, Line, heading, word};
 use crate::format::options::{Format, ProblemKind, ReadOptions};
-use crate::format::sheet::{Delimiter, Row, Sheet, has_unit, is_numeric, is_one_of, without_terminator};
+use crate::format::sheet::{Delimiter, Row, Sheet, has_unit, is_numeric, is_one_of, is_word, without_terminator};
 use crate::format::table::Datum;
 use crate::sparse::Side;
 
@@ -55,10 +55,11 @@ pub(super) fn layout(sheet: &Sheet, options: &ReadOptions) -> Layout {
         false if sheet.is_numeric(0) => sheet.is_ticked(0) && ticked == others.len() && ticked > 0,
         false => ticked > 1 && ticked + 1 >= others.len(),
     };
-    let has_repeat = |row: &&Row| !are_distinct(row.cells().skip(first + 1).filter(|cell| !sheet.is_absent(cell)));
+    let named = first + usize::from(!sheet.is_ticked(first));
+    let has_repeat = |row: &&Row| !are_distinct(row.cells().skip(named).filter(|cell| !sheet.is_absent(cell)));
     let ends_with_number =
         |row: &Row| row.filled() > 2 && !is_numeric(row.cell(1)) && is_numeric(row.cell(row.filled() - 1));
-    let is_hitting = options.problem == Some(ProblemKind::HittingSet) && !is_after_sign(sheet);
+    let is_hitting = options.problem == Some(ProblemKind::HittingSet) && !sheet.delimiter.is_sign();
     let may_be_pairs = if is_hitting { repeats && has_texts } else { repeats || has_texts || !sheet.is_numeric(0) };
     match (has_header, &others[..]) {
         _ if is_grid => DENSE,
@@ -75,26 +76,28 @@ pub(super) fn layout(sheet: &Sheet, options: &ReadOptions) -> Layout {
         }
         _ if options.table.header.is_none()
             && is_one_of(sheet.sample[0].cell(0), &["u", "universe"])
-            && is_after_sign(sheet) =>
+            && sheet.delimiter.is_sign() =>
         {
             UNIVERSE
         }
         _ if is_ragged => LISTS,
-        (_, [_]) if is_after_sign(sheet) || (may_be_pairs && !sheet.column(1).any(<[u8]>::is_empty)) => PAIRS,
+        (_, [_]) if sheet.delimiter.is_sign() || (may_be_pairs && !sheet.column(1).any(<[u8]>::is_empty)) => PAIRS,
         (_, [Holding::Words | Holding::Lists, Holding::Amounts | Holding::Ticks]) => PAIRS,
         (_, [_, _]) if repeats && sheet.is_fixed_by(0, 2) && sheet.may_list_places(0) => PRICED_OR_THREES,
         _ => LISTS,
     }
 }
 
-/// Whether its lines are like `name: a, b`.
-fn is_after_sign(sheet: &Sheet) -> bool {
-    matches!(sheet.delimiter, Delimiter::Byte(b':' | b'='))
+/// Whether a column holds numbers that are surely no labels.
+fn has_fractions(sheet: &Sheet, column: usize) -> bool {
+    holding(sheet, column) == Holding::Amounts
+        && sheet.column(column).any(|cell| cell.contains(&b'.') || has_unit(cell))
 }
 
 /// Of these columns of pairs, those of the names and of the members. The members are lists if each set has
 /// one line, and otherwise words before numbers.
 pub(super) fn pair_columns(sheet: &Sheet, columns: &[usize]) -> Option<[usize; 2]> {
+    let columns = &columns[usize::from(columns.len() > 2 && has_fractions(sheet, columns[0]))..];
     let name = *columns
         .iter()
         .find(|&&at| holding(sheet, at) != Holding::Lists)
@@ -107,13 +110,19 @@ pub(super) fn pair_columns(sheet: &Sheet, columns: &[usize]) -> Option<[usize; 2
     Some([name, lists.or(words).or(others().next())?])
 }
 
-/// Whether each line of a grid or of lists begins with its name.
-pub(super) fn has_names(sheet: &Sheet, layout: Format, options: &ReadOptions) -> bool {
+/// The column of the names of a grid's lines.
+pub(super) fn grid_names(sheet: &Sheet) -> Option<usize> {
+    let is_data = sheet.is_ticked(0) || measures(sheet.heading(0)) || has_fractions(sheet, 0);
+    let has_names = |&at: &usize| sheet.column(at).all(is_word) && sheet.is_distinct(at) && !sheet.is_ticked(at);
+    if is_data { sheet.columns().find(has_names) } else { Some(0) }
+}
+
+/// Whether each of its lists begins with its name.
+pub(super) fn has_names(sheet: &Sheet, options: &ReadOptions) -> bool {
     let recurs = sheet.column(0).any(|first| sheet.sample.iter().any(|row| row.cells().skip(1).any(|it| it == first)));
     let has_own_number = sheet.sample.iter().any(|row| row.cells().skip(1).any(|cell| cell == row.cell(0)));
     let (corner, is_headed) = (sheet.heading(0), sheet.header.is_some() && sheet.delimiter != Delimiter::Blanks);
     match sheet.is_numeric(0) {
-        _ if layout == Format::CsvDense => !sheet.is_ticked(0) && !measures(corner),
         _ if sheet.sample.iter().all(|row| row.filled() <= 1) => false,
         _ if is_headed => stem(corner) != stem(sheet.heading(1)) && !is_one_of(corner, ELEMENTS),
         is_number if options.problem == Some(ProblemKind::HittingSet) => !is_number && sheet.has_figures(1),
@@ -136,8 +145,8 @@ pub(super) fn complete(
     table.asides.extend(totals.into_iter().map(|at| (Line::Column(at), None)));
     // Among lists of numbers, only fractions are surely no members.
     let has_words = sheet.columns().any(|at| table.is_free(at) && !sheet.is_numeric(at));
-    let is_fraction = |at: usize| sheet.column(at).any(|cell| cell.contains(&b'.') || has_unit(cell));
-    let is_amount = |&at: &usize| holding(sheet, at) == Holding::Amounts && (!is_lists || has_words || is_fraction(at));
+    let is_amount =
+        |&at: &usize| holding(sheet, at) == Holding::Amounts && (!is_lists || has_words || has_fractions(sheet, at));
     let amounts: Vec<usize> = numbers.iter().copied().filter(is_amount).collect();
     let headed = numbers.iter().copied().find(|&at| mentions(sheet.heading(at), COSTS));
     let row = sheet.column(0).find(|name| is_grid && mentions(name, COSTS));
@@ -161,6 +170,12 @@ pub(super) fn complete(
     }
     if table.layout == Format::CsvTriplets {
         table.values = table.values.or(numbers.into_iter().find(|&at| table.is_free(at) && sheet.is_ticked(at)));
+        let is_spare_text = |&at: &usize| table.is_free(at) && sheet.is_filled(at) && !sheet.is_numeric(at);
+        let is_open = options.table.labels.is_none() && options.table.indices.is_none();
+        notices.extend(sheet.columns().find(is_spare_text).filter(|_| is_open).map(|at| {
+            let name = word(&heading(sheet, at));
+            format!("the column {name} is not used; give --labels A,B if it holds the sets or their members, or --format csv-lists if more members")
+        }));
     }
     let column = table.labels.get(1).copied().unwrap_or(table.labels.len());
     let has_one_cell = !is_lists || sheet.sample.iter().all(|row| row.filled() <= column + 1);
@@ -174,7 +189,7 @@ pub(super) fn complete(
         let split = sign.filter(|sign| is_once || ";|".contains(*sign)).or(is_bracketed.then_some(','));
         table.split = split.map_or(Delimiter::NONE, Delimiter::of);
         notices.extend(match (sign, split) {
-            (_, Some(' ')) if !is_after_sign(sheet) => {
+            (_, Some(' ')) if !sheet.delimiter.is_sign() => {
                 Some("members are parted at spaces; give --split none if a name holds one".into())
             }
             (Some(','), None) => Some("a cell with commas is one member; give --split , if it lists several".into()),

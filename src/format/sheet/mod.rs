@@ -258,7 +258,8 @@ impl<'a> Sheet<'a> {
 
     fn finish(&mut self) -> Result<()> {
         if self.skipped > 0 && self.given.is_none_or(|given| given.skip.is_none()) {
-            self.notices.push(format!("the text up to line {} is skipped as a title", self.skipped));
+            let cure = self.cure("; --skip 0 reads it");
+            self.notices.push(format!("the text up to line {} is skipped as a title{cure}", self.skipped));
         }
         if let Some(line) = self.doubtful_comment.take() {
             let cure = self.cure("; --no-comments reads them");

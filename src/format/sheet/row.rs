@@ -26,6 +26,11 @@ impl Delimiter {
         }
     }
 
+    /// Whether it follows a name, as in `name: a, b`.
+    pub fn is_sign(self) -> bool {
+        matches!(self, Self::Byte(b':' | b'='))
+    }
+
     /// Whether it stands in a line outside quotes and brackets.
     pub fn cuts(self, line: &[u8]) -> bool {
         self.first_cut(line, true, &mut true).is_some()
@@ -108,6 +113,10 @@ pub(crate) struct Row {
 
 impl Row {
     pub fn split(&mut self, line: &[u8], delimiter: Delimiter) -> Result<(), &'static str> {
+        // A spreadsheet saves `name: a, b` with the sign inside quotes of its own.
+        if delimiter.is_sign() && line.starts_with(b"\"") && !delimiter.cuts(line) {
+            return self.split(&line.iter().copied().filter(|&byte| byte != b'"').collect::<Vec<_>>(), delimiter);
+        }
         self.bytes.clear();
         self.ends.clear();
         self.begins_with_quote = line.starts_with(b"\"");

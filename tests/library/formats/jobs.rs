@@ -282,6 +282,57 @@ fn costs_and_members_are_found_among_other_columns() {
 }
 
 #[test]
+fn a_blank_row_anywhere_drops_no_set() {
+    let tables = [
+        (
+            "store,town|Zed,yew|North,oak|North,elm|East,elm|East,ash|West,ash",
+            "Zed: yew; North: oak elm; East: elm ash; West: ash",
+        ),
+        (
+            "kiosk,hamlet|North,yew|North,oak|South,oak|South,elm|East,elm|East,ash",
+            "North: yew oak; South: oak elm; East: elm ash",
+        ),
+        ("A,p,q|B,q|C,q,r,s|D,s|E,p,s|F,r", "A: p q; B: q; C: q r s; D: s; E: p s; F: r"),
+    ];
+    for (table, expected) in tables {
+        let lines: Vec<&str> = table.split('|').collect();
+        for gap in 1..lines.len() {
+            let text = [&lines[..gap], &[""], &lines[gap..], &[""]].concat().join("\n");
+            assert_sets(&[&text], "set-cover", expected);
+            assert_sets(&[&format!("Depots of the north\n\n{}\n", lines.join("\n"))], "set-cover", expected);
+        }
+    }
+    let doubtful = "Z,z\n\nN,b\nS,b\nS,c\n";
+    assert_notice(&read(doubtful, "set-cover"), "--skip 0");
+    let mut options = options("set-cover");
+    options.table.skip = Some(0);
+    assert_eq!(sets_of(&try_read(doubtful, &options).unwrap()), sets("Z: z; N: b; S: b c"));
+}
+
+#[test]
+fn names_need_not_come_first() {
+    let texts = [
+        "p,q,r,rent,kiosk\nx,x,,2.5,A\n,x,x,3,B\n",
+        "rent,p,q,r,kiosk\n2.5,1,1,0,A\n3,0,1,1,B\n",
+        "rent,kiosk,hamlet\n2.5,A,p\n2.5,A,q\n3,B,q\n3,B,r\n",
+    ];
+    assert_sets(&texts, "set-cover", "A=2.5: p q; B=3: q r");
+    assert_notice(&read("no,kiosk,hamlet\n1,Ada,oak\n2,Ada,elm\n3,Bo,elm\n", "set-cover"), "hamlet is not used");
+    assert_refused("x,x,,North\n,x,x,South\nx,,x,East\n", "set-cover", &["--format csv-dense"]);
+}
+
+#[test]
+fn a_sign_follows_a_name_in_quotes_too_and_is_not_every_colon() {
+    let saved = ["\"A: p, q\"\n\"B: q, r, s\"\nC: s\n", "\"A: p\",\" q\"\n\"B: q\",\" r\",\" s\"\nC: s\n"];
+    assert_sets(&saved, "set-cover", "A: p q; B: q r s; C: s");
+    for text in ["GO:7,p\nGO:7,q\nGO:9,q\n", "\"GO:7\",\"p\"\n\"GO:7\",\"q\"\n\"GO:9\",\"q\"\n"] {
+        let loaded = read(text, "set-cover");
+        assert_eq!(column_names(&loaded), ["GO:7", "GO:9"]);
+        assert_eq!(dense(&loaded), [[1.0, 0.0], [1.0, 1.0]]);
+    }
+}
+
+#[test]
 fn a_no_forbids_a_pair_and_numbers_may_be_names() {
     assert_eq!(optimum(&read("name,a,b,c\nIda,4,no,8\nJo,4,3,7\nKai,✗,1,6\n", "assignment")), 12.0);
     assert_refused("Staff,a,b,c\n23,40,20,80\n17,40,30,70\n31,30,10,60\n", "assignment", &["--labels 1"]);
