@@ -168,7 +168,8 @@ impl Sheet<'_> {
         let is_plain = |cell: &[u8]| is_word(cell) && cell.len() > 2 && !style(cell).1;
         let is_plain = first.cells().take(2).all(is_plain) && !first.cells().any(is_numeric);
         // A pair that shares no label with another is rare in a job's data, unless there are more.
-        let is_shared = |row: &Row| (0..2).any(|at| self.column(at).filter(|cell| *cell == row.cell(at)).count() > 1);
+        let recurs = |at: usize, label: &[u8]| self.column(at).filter(|cell| *cell == label).count() > 1;
+        let is_shared = |row: &Row| (0..2).any(|at| !row.cell(at).is_empty() && recurs(at, row.cell(at)));
         let is_only_loner = self.sample.len() > 3 && self.sample.iter().skip(1).all(is_shared);
         let is_list = |cell: &[u8]| cell.iter().any(|byte| b",;| ".contains(byte));
         let heads_lists = first.cell(1).ends_with(b"s") && self.column(1).skip(1).any(is_list);

@@ -310,6 +310,26 @@ fn a_blank_row_anywhere_drops_no_set() {
 }
 
 #[test]
+fn a_stray_line_among_sets_is_named_with_its_cure() {
+    for text in ["A,p,q\nB,q\nPage two\nC,q,r,s\n", "A: p q\nB: q\nPage two:\nC: q r s\n"] {
+        assert_notice(&read(text, "set-cover"), "line 3 names 'Page two' and no member; give --ignore 'Page two'");
+        let mut options = options("set-cover");
+        options.table.ignore = vec!["Page two".into()];
+        let cured = try_read(text, &options).unwrap();
+        assert_eq!(sets_of(&cured), sets("A: p q; B: q; C: q r s"));
+        assert!(cured.notices.iter().all(|notice| !notice.contains("no member")));
+    }
+    let two = read("A,p,q\nB\nC,q,r,s\nD\nE,s\nF,p,r\nG,q\n", "set-cover");
+    assert_notice(&two, "line 2 names 'B' and no member, the first of 2");
+}
+
+#[test]
+fn lists_of_one_member_make_no_header_of_the_first() {
+    let loaded = read("oak,elm,ash\nyew\nelm,ash,fir,yew\nfir\n", "set-cover");
+    assert_eq!((loaded.problem.rows(), loaded.problem.cols()), (5, 4));
+}
+
+#[test]
 fn names_need_not_come_first() {
     let texts = [
         "p,q,r,rent,kiosk\nx,x,,2.5,A\n,x,x,3,B\n",
