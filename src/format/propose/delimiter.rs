@@ -32,18 +32,24 @@ pub(crate) fn of_table(lines: &[&[u8]]) -> Delimiter {
 /// Where cells hold lists, it is the one that cuts all lines alike, or the sign in `name: a, b`.
 pub(super) fn of_sets(lines: &[&[u8]]) -> Delimiter {
     let later = &lines[usize::from(lines.len() > 2)..];
-    let follows_name = |sign: u8| {
-        let first_cut = |line: &[u8]| line.iter().position(|byte| *byte == sign || CANDIDATES.contains(byte));
-        later.iter().all(|line| first_cut(line).is_some_and(|at| line[at] == sign && !is_clock(line, at)))
-    };
     let cuts_alike = |cut: u8| {
         let counts: Vec<usize> = rows(lines, Delimiter::Byte(cut)).map(|row| row.count()).collect();
         counts.len() > 1 && counts.iter().all(|&count| count > 1 && count == counts[0])
     };
     let alike = CANDIDATES.into_iter().find(|&cut| cuts_alike(cut));
+    let follows_name = |sign: u8| {
+        let first_cut = |line: &[u8]| line.iter().position(|byte| *byte == sign || CANDIDATES.contains(byte));
+        let has_sign = |line: &&&[u8]| first_cut(line).is_some_and(|at| line[at] == sign && !is_clock(line, at));
+        // A title or a remark has no sign.
+        let least = if alike.is_some() { later.len() } else { later.len() / 2 + 1 };
+        later.iter().filter(has_sign).count() >= least
+    };
     // As in `GO:0042,gene`, what comes before the sign may be part of many labels.
-    let is_prefix =
-        |sign: u8| alike.is_some() && !are_distinct(later.iter().map(|line| line.split(|&it| it == sign).next()));
+    let is_prefix = |sign: u8| {
+        let is_set_off = |line: &&[u8]| line.windows(2).any(|pair| pair == [sign, b' ']);
+        let has_cells = alike.is_some() || !(later.iter().any(is_set_off) || of_table(lines) == Delimiter::NONE);
+        has_cells && !are_distinct(later.iter().map(|line| line.split(|&it| it == sign).next()))
+    };
     let cut = b":=".iter().copied().find(|&sign| follows_name(sign) && !is_prefix(sign)).or(alike);
     cut.filter(|&cut| cut != b',' || of_table(lines) != Delimiter::Blanks)
         .map_or_else(|| of_table(lines), Delimiter::Byte)

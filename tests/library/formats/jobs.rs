@@ -311,7 +311,11 @@ fn a_blank_row_anywhere_drops_no_set() {
 
 #[test]
 fn a_stray_line_among_sets_is_named_with_its_cure() {
-    for text in ["A,p,q\nB,q\nPage two\nC,q,r,s\n", "A: p q\nB: q\nPage two:\nC: q r s\n"] {
+    for text in [
+        "A,p,q\nB,q\nPage two\nC,q,r,s\n",
+        "A: p q\nB: q\nPage two:\nC: q r s\n",
+        "A: p, q\nB: q\nPage two\nC: q, r, s\n",
+    ] {
         assert_notice(&read(text, "set-cover"), "line 3 names 'Page two' and no member; give --ignore 'Page two'");
         let mut options = options("set-cover");
         options.table.ignore = vec!["Page two".into()];
@@ -345,7 +349,11 @@ fn names_need_not_come_first() {
 fn a_sign_follows_a_name_in_quotes_too_and_is_not_every_colon() {
     let saved = ["\"A: p, q\"\n\"B: q, r, s\"\nC: s\n", "\"A: p\",\" q\"\n\"B: q\",\" r\",\" s\"\nC: s\n"];
     assert_sets(&saved, "set-cover", "A: p q; B: q r s; C: s");
-    for text in ["GO:7,p\nGO:7,q\nGO:9,q\n", "\"GO:7\",\"p\"\n\"GO:7\",\"q\"\n\"GO:9\",\"q\"\n"] {
+    for title in ["Depots\n\n", "Depots of the north\nSpring survey\n\n", "Depots,,\nSpring, and autumn\n\n"] {
+        let text = format!("{title}A: p, q\nB: q, r, s\nC: s\nD: p, s\n");
+        assert_sets(&[&text], "set-cover", "A: p q; B: q r s; C: s; D: p s");
+    }
+    for text in ["GO:7,p,q\nGO:9,q\n", "GO:7,p\nGO:7,q\nGO:9,q\n", "\"GO:7\",\"p\"\n\"GO:7\",\"q\"\n\"GO:9\",\"q\"\n"] {
         let loaded = read(text, "set-cover");
         assert_eq!(column_names(&loaded), ["GO:7", "GO:9"]);
         assert_eq!(dense(&loaded), [[1.0, 0.0], [1.0, 1.0]]);
