@@ -29,8 +29,8 @@ struct Listing {
     first_negative: Option<u64>,
     /// Whether a list has had a cell such as `NA`.
     has_padding: bool,
-    /// The line and label of the first set without members, which may be a stray remark, and how many there are.
-    memberless: Option<(u64, String, usize)>,
+    /// By its key, the first line of each set that lists no member there, and its label.
+    memberless: HashMap<u32, (u64, String)>,
 }
 
 pub(super) fn read(mut sheet: Sheet, mut table: Description, options: &ReadOptions) -> Result<Table> {
@@ -59,11 +59,7 @@ pub(super) fn read(mut sheet: Sheet, mut table: Description, options: &ReadOptio
         return Err(origin.error(unknown(&sheet, &line.name(&sheet))));
     }
     sheet.notices.extend(listing.has_padding.then(|| "cells such as NA are read as empty, and not as members".into()));
-    sheet.notices.extend(listing.memberless.as_ref().map(|(line, label, count)| {
-        let others = if *count > 1 { format!(", the first of {count} such lines") } else { String::new() };
-        let (name, argument) = (quoted(label.as_bytes()), word(label));
-        format!("line {line} names {name} and no member{others}; give --ignore {argument} if it is only a remark")
-    }));
+    sheet.notices.extend(listing.empty_sets());
     let Listing { labels: [rows, cols], mut entries, lines, data, first_negative, .. } = listing;
     if entries.len() == 0 {
         return Err(origin.error("it lists no entries; put a row and a column, or a set and its members, on each line"));
@@ -128,6 +124,17 @@ pub(super) fn read(mut sheet: Sheet, mut table: Description, options: &ReadOptio
 }
 
 impl Listing {
+    /// The notice of sets that have no member on any line, since those may be stray remarks.
+    fn empty_sets(&mut self) -> Option<String> {
+        if !self.memberless.is_empty() {
+            self.entries.iter().for_each(|(row, ..)| _ = self.memberless.remove(&row));
+        }
+        let ((line, label), count) = (self.memberless.values().min()?, self.memberless.len());
+        let others = if count > 1 { format!(", the first of {count} such lines") } else { String::new() };
+        let (name, argument) = (quoted(label.as_bytes()), word(label));
+        Some(format!("line {line} names {name} and no member{others}; give --ignore {argument} if it is only a remark"))
+    }
+
     fn add_line(&mut self, sheet: &mut Sheet, table: &Description, options: &ReadOptions) -> Result<()> {
         let (job, line, before) = (options.job(), sheet.row.line, self.entries.len());
         let value = match table.values {
@@ -157,7 +164,7 @@ impl Listing {
             }
         }
         if let Some(&column) = table.labels.first().filter(|_| job == Job::Sets && self.entries.len() == before) {
-            self.memberless.get_or_insert_with(|| (line, decode(sheet.row.cell(column)).into(), 0)).2 += 1;
+            self.memberless.entry(row).or_insert_with(|| (line, decode(sheet.row.cell(column)).into()));
         }
         for (keyed, (column, datum)) in self.data.iter_mut().zip(table.data_columns()) {
             // A set's cost may stand on its first line alone.

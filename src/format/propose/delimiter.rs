@@ -31,32 +31,59 @@ pub(crate) fn of_table(lines: &[&[u8]]) -> Delimiter {
 
 /// Where cells hold lists, it is the one that cuts all lines alike, or the sign in `name: a, b`.
 pub(super) fn of_sets(lines: &[&[u8]]) -> Delimiter {
-    let later = &lines[usize::from(lines.len() > 2)..];
     let cuts_alike = |cut: u8| {
         let counts: Vec<usize> = rows(lines, Delimiter::Byte(cut)).map(|row| row.count()).collect();
         counts.len() > 1 && counts.iter().all(|&count| count > 1 && count == counts[0])
     };
     let alike = CANDIDATES.into_iter().find(|&cut| cuts_alike(cut));
-    let follows_name = |sign: u8| {
-        let first_cut = |line: &[u8]| line.iter().position(|byte| *byte == sign || CANDIDATES.contains(byte));
-        let has_sign = |line: &&&[u8]| first_cut(line).is_some_and(|at| line[at] == sign && !is_clock(line, at));
-        // A title or a remark has no sign.
-        let least = if alike.is_some() { later.len() } else { later.len() / 2 + 1 };
-        later.iter().filter(has_sign).count() >= least
-    };
-    // As in `GO:0042,gene`, what comes before the sign may be part of many labels.
-    let is_prefix = |sign: u8| {
-        let is_set_off = |line: &&[u8]| line.windows(2).any(|pair| pair == [sign, b' ']);
-        let has_cells = alike.is_some() || !(later.iter().any(is_set_off) || of_table(lines) == Delimiter::NONE);
-        has_cells && !are_distinct(later.iter().map(|line| line.split(|&it| it == sign).next()))
-    };
-    let cut = b":=".iter().copied().find(|&sign| follows_name(sign) && !is_prefix(sign)).or(alike);
+    let cut = b":=".iter().copied().find(|&sign| ends_names(sign, lines, alike)).or(alike);
     cut.filter(|&cut| cut != b',' || of_table(lines) != Delimiter::Blanks)
         .map_or_else(|| of_table(lines), Delimiter::Byte)
 }
 
-fn is_clock(line: &[u8], at: usize) -> bool {
-    matches!(line[at.saturating_sub(1)..], [b'0'..=b'9', b':', b'0'..=b'9', b'0'..=b'9', ..])
+/// Whether `sign` follows the name on each line, and is not part of it.
+fn ends_names(sign: u8, lines: &[&[u8]], alike: Option<u8>) -> bool {
+    let later = &lines[usize::from(lines.len() > 2)..];
+    let has_sign = |line: &&[u8]| follows_name(sign, line);
+    let is_set_off = later.iter().any(|line| line.windows(2).any(|pair| pair == [sign, b' ']));
+    let starts_cell = |pair: &[u8]| CANDIDATES.contains(&pair[0]) && pair[1] != b' ' && pair[1] != pair[0];
+    let is_prose = |line: &[u8]| !line.windows(2).any(starts_cell);
+    // A title above the lists and a remark among them have no sign.
+    let others_are_text = is_set_off
+        && 2 * later.iter().copied().filter(has_sign).count() > later.len()
+        && later.iter().skip_while(|line| !has_sign(line)).all(|line| has_sign(line) || is_prose(line));
+    // In `GO:0042,gene` many labels share what comes before the sign, and in pairs a whole label repeats.
+    let repeats_before = |cut: u8| !are_distinct(lines.iter().map(|line| before(cut, line)));
+    let is_prefix = !is_set_off
+        && match of_table(lines) {
+            Delimiter::NONE => false,
+            Delimiter::Blanks => {
+                lines.len() > 1 && later.windows(2).all(|two| before(sign, two[0]) == before(sign, two[1]))
+            }
+            _ => repeats_before(sign),
+        };
+    (later.iter().all(has_sign) || (others_are_text && alike.is_none()))
+        && !is_prefix
+        && !alike.is_some_and(repeats_before)
+}
+
+/// Whether `sign` is a line's first cut, and not in a time, an address or a quoted label.
+fn follows_name(sign: u8, line: &[u8]) -> bool {
+    let Some(at) = line.iter().position(|byte| *byte == sign || CANDIDATES.contains(byte)) else { return false };
+    let is_inside = matches!(
+        line[at.saturating_sub(1)..],
+        [b'0'..=b'9', b':', b'0'..=b'9', b'0'..=b'9', ..] | [_, b':', b'/', b'/', ..]
+    );
+    // A spreadsheet saves `A: p, q` as one quoted cell, or as `"A: p"," q"`.
+    let after_quote = line.strip_prefix(b"\"").and_then(|rest| rest.splitn(2, |&it| it == b'"').nth(1));
+    let has_more_cells = |rest: &[u8]| {
+        line.len() - rest.len() > at && !rest.starts_with(b",\" ") && !rest.iter().all(|byte| CANDIDATES.contains(byte))
+    };
+    line[at] == sign && !is_inside && !after_quote.is_some_and(has_more_cells)
+}
+
+fn before(cut: u8, line: &[u8]) -> &[u8] {
+    line.split(|&it| it == cut).next().unwrap_or(line)
 }
 
 /// Each line's cells, or none if it is not cut.

@@ -164,7 +164,8 @@ impl Sheet<'_> {
                 && digits.iter().all(|(at, it)| first.cell(*at) == [start, *it].concat())
         };
         let style = |cell: &[u8]| (cell.first().map(u8::is_ascii_lowercase), cell.iter().any(u8::is_ascii_digit));
-        let [a, b] = [0, 1].map(|at| self.column(at).skip(1).all(|cell| style(cell) != style(first.cell(at))));
+        let below = || self.sample.iter().skip(1).filter(|row| row.line > first.line);
+        let [a, b] = [0, 1].map(|at| below().all(|row| style(row.cell(at)) != style(first.cell(at))));
         let is_plain = |cell: &[u8]| is_word(cell) && cell.len() > 2 && !style(cell).1;
         let is_plain = first.cells().take(2).all(is_plain) && !first.cells().any(is_numeric);
         // A pair that shares no label with another is rare in a job's data, unless there are more.

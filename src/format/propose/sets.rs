@@ -1,7 +1,7 @@
 //! A table of sets: a grid of ticks, pairs, or a list on each line, with perhaps a column of costs.
 
 use super::evidence::{are_distinct, counts};
-use super::headings::{COSTS, ELEMENTS, TOTALS, measures, mentions, stem};
+use super::headings::{COSTS, ELEMENTS, NAMES, SETS, TOTALS, measures, mentions, stem};
 use super::layout::{DENSE, LISTS, Layout, PAIRS};
 use crate::format::description::{Description, Line, heading, word};
 use crate::format::options::{Format, ProblemKind, ReadOptions};
@@ -88,16 +88,29 @@ pub(super) fn layout(sheet: &Sheet, options: &ReadOptions) -> Layout {
     }
 }
 
-/// Whether a column holds numbers that are surely no labels.
+/// Whether a column holds amounts that are not all whole numbers.
 fn has_fractions(sheet: &Sheet, column: usize) -> bool {
     holding(sheet, column) == Holding::Amounts
         && sheet.column(column).any(|cell| cell.contains(&b'.') || has_unit(cell))
 }
 
+/// Whether a column before that of the `names` holds their costs. Labels such as `1.1` look the same.
+fn has_costs_of(sheet: &Sheet, column: usize, names: usize) -> bool {
+    has_fractions(sheet, column)
+        && !is_one_of(sheet.heading(column), &[NAMES, SETS, ELEMENTS].concat())
+        && sheet.is_fixed_by(names, column)
+}
+
 /// Of these columns of pairs, those of the names and of the members. The members are lists if each set has
 /// one line, and otherwise words before numbers.
 pub(super) fn pair_columns(sheet: &Sheet, columns: &[usize]) -> Option<[usize; 2]> {
-    let columns = &columns[usize::from(columns.len() > 2 && has_fractions(sheet, columns[0]))..];
+    let has_text = |at: usize| matches!(holding(sheet, at), Holding::Words | Holding::Lists);
+    let columns = match *columns {
+        [costs, names, members, ..] if has_text(names) && has_text(members) && has_costs_of(sheet, costs, names) => {
+            &columns[1..]
+        }
+        _ => columns,
+    };
     let name = *columns
         .iter()
         .find(|&&at| holding(sheet, at) != Holding::Lists)
@@ -112,9 +125,11 @@ pub(super) fn pair_columns(sheet: &Sheet, columns: &[usize]) -> Option<[usize; 2
 
 /// The column of the names of a grid's lines.
 pub(super) fn grid_names(sheet: &Sheet) -> Option<usize> {
-    let is_data = sheet.is_ticked(0) || measures(sheet.heading(0)) || has_fractions(sheet, 0);
     let has_names = |&at: &usize| sheet.column(at).all(is_word) && sheet.is_distinct(at) && !sheet.is_ticked(at);
-    if is_data { sheet.columns().find(has_names) } else { Some(0) }
+    let words = sheet.columns().find(has_names);
+    let is_data =
+        sheet.is_ticked(0) || measures(sheet.heading(0)) || words.is_some_and(|at| has_costs_of(sheet, 0, at));
+    if is_data { words } else { Some(0) }
 }
 
 /// Whether each of its lists begins with its name.
@@ -162,10 +177,11 @@ pub(super) fn complete(
         });
     }
     table.asides.extend(line.map(|line| (line, Some(Datum::Cost))));
+    let corner = sheet.heading(table.labels.first().copied().unwrap_or(0));
     // A grid's sets are its columns if those have the costs, or if its corner calls its lines elements.
     if table.asides.iter().any(|aside| matches!(aside, (Line::Row(_), Some(Datum::Cost)))) {
         table.variables = Side::Cols;
-    } else if is_grid && options.table.labels.is_none() && is_one_of(sheet.heading(0), ELEMENTS) {
+    } else if is_grid && options.table.labels.is_none() && is_one_of(corner, ELEMENTS) {
         table.variables = options.usual_variables().other();
     }
     if table.layout == Format::CsvTriplets {
@@ -174,7 +190,7 @@ pub(super) fn complete(
         let is_open = options.table.labels.is_none() && options.table.indices.is_none();
         notices.extend(sheet.columns().find(is_spare_text).filter(|_| is_open).map(|at| {
             let name = word(&heading(sheet, at));
-            format!("the column {name} is not used; give --labels A,B if it holds the sets or their members, or --format csv-lists if more members")
+            format!("the column {name} is not used; give --labels A,B if it holds the sets or their members, or --format csv-lists if it holds more members")
         }));
     }
     let column = table.labels.get(1).copied().unwrap_or(table.labels.len());

@@ -299,9 +299,11 @@ fn a_blank_row_anywhere_drops_no_set() {
         for gap in 1..lines.len() {
             let text = [&lines[..gap], &[""], &lines[gap..], &[""]].concat().join("\n");
             assert_sets(&[&text], "set-cover", expected);
-            assert_sets(&[&format!("Depots of the north\n\n{}\n", lines.join("\n"))], "set-cover", expected);
         }
+        assert_sets(&[&format!("Depots of the north\n\n{}\n", lines.join("\n"))], "set-cover", expected);
     }
+    let titled = "Report,Spring\n\nkiosk,hamlet\nNorth,yew\nNorth,oak\nSouth,oak\nSouth,elm\nEast,elm\n";
+    assert_sets(&[titled], "set-cover", "North: yew oak; South: oak elm; East: elm");
     let doubtful = "Z,z\n\nN,b\nS,b\nS,c\n";
     assert_notice(&read(doubtful, "set-cover"), "--skip 0");
     let mut options = options("set-cover");
@@ -325,6 +327,8 @@ fn a_stray_line_among_sets_is_named_with_its_cure() {
     }
     let two = read("A,p,q\nB\nC,q,r,s\nD\nE,s\nF,p,r\nG,q\n", "set-cover");
     assert_notice(&two, "line 2 names 'B' and no member, the first of 2");
+    let priced_apart = read("set,member,cost\nA,,3\nA,p,\nA,q,\nB,,2\nB,q,\n", "set-cover");
+    assert!(priced_apart.notices.iter().all(|notice| !notice.contains("no member")));
 }
 
 #[test]
@@ -341,6 +345,7 @@ fn names_need_not_come_first() {
         "rent,kiosk,hamlet\n2.5,A,p\n2.5,A,q\n3,B,q\n3,B,r\n",
     ];
     assert_sets(&texts, "set-cover", "A=2.5: p q; B=3: q r");
+    assert_sets(&["A,B,C,element\nx,x,,p\n,x,x,q\nx,,x,r\nx,,,s\n"], "set-cover", "A: p r s; B: p q; C: q r");
     assert_notice(&read("no,kiosk,hamlet\n1,Ada,oak\n2,Ada,elm\n3,Bo,elm\n", "set-cover"), "hamlet is not used");
     assert_refused("x,x,,North\n,x,x,South\nx,,x,East\n", "set-cover", &["--format csv-dense"]);
 }
@@ -358,6 +363,47 @@ fn a_sign_follows_a_name_in_quotes_too_and_is_not_every_colon() {
         assert_eq!(column_names(&loaded), ["GO:7", "GO:9"]);
         assert_eq!(dense(&loaded), [[1.0, 0.0], [1.0, 1.0]]);
     }
+}
+
+#[test]
+fn a_colon_in_a_name_is_no_sign() {
+    let cases: [(&str, &[&str]); 8] = [
+        ("GO:7 p q\nGO:8 q\nGO:9 r p q\n", &["GO:7", "GO:8", "GO:9"]),
+        ("\"course\",\"topics\",\"cost\"\n\"C1: Art\",\"p, q\",3\n\"C2: Law\",\"q, r\",4\n", &["C1: Art", "C2: Law"]),
+        ("\"site\",\"p\",\"q\",\"r\"\n\"N: old\",1,1,0\n\"S: new\",0,1,1\n", &["N: old", "S: new"]),
+        ("\"Dev: Ann\",p\n\"Ops: Bob\",q\n\"QA: Cy\",r\n", &["Dev: Ann", "Ops: Bob", "QA: Cy"]),
+        ("C1: Art,p\nC1: Art,q\nC2: Law,r\n", &["C1: Art", "C2: Law"]),
+        (
+            "C1: Art,p,q\nC2: Law,q,r,p\nTalk,r\nC3: Logic,q,r\nC4: Maps,p\n",
+            &["C1: Art", "C2: Law", "Talk", "C3: Logic", "C4: Maps"],
+        ),
+        ("GO:7,p,q\nGO:9,q\nHP:3,r,p,q\n", &["GO:7", "GO:9", "HP:3"]),
+        (
+            "https://a.example,p\nhttp://b.example,q\nftp://c.example,r\n",
+            &["https://a.example", "http://b.example", "ftp://c.example"],
+        ),
+    ];
+    for (text, names) in cases {
+        let loaded = read(text, "set-cover");
+        assert_eq!(column_names(&loaded), names, "{text:?}");
+        assert_eq!(loaded.problem.rows(), 3, "{text:?}");
+    }
+    assert_sets(&["Ann:p\nBob:q\nBob:r\nCy:p\n"], "set-cover", "Ann: p; Bob: q r; Cy: p");
+    assert_notice(&read("A: p, q\nB: q, r\nC r, s\nD: s, t, p\nE: t\n", "set-cover"), "names 'C r, s' and no member");
+    let repeated = read("Ann: p, q\nBob: q, r\nBob: s, t\nCy: p, t\n", "set-cover");
+    assert_eq!(column_names(&repeated), ["Ann", "Bob", "Cy"]);
+    assert_notice(&repeated, "--split ,");
+}
+
+#[test]
+fn names_with_a_point_are_no_costs() {
+    let texts = [
+        "version,p,q,r\n1.1,x,x,\n1.2,,x,x\n2.5,x,,x\n",
+        "test,need,covered\n1.1,p,yes\n1.1,q,yes\n1.1,r,no\n1.2,q,yes\n1.2,r,yes\n2.5,p,yes\n2.5,r,yes\n",
+    ];
+    assert_sets(&texts, "set-cover", "1.1: p q; 1.2: q r; 2.5: p r");
+    assert_sets(&["1.1,\"p,q\",3\n1.2,\"q,r\",2\n2.5,\"p,r\",4\n"], "set-cover", "1.1=3: p q; 1.2=2: q r; 2.5=4: p r");
+    assert_sets(&["element,A,B,C\n1.1,x,x,\n1.2,,x,x\n2.5,x,,x\n"], "set-cover", "A: 1.1 2.5; B: 1.1 1.2; C: 1.2 2.5");
 }
 
 #[test]
