@@ -35,36 +35,41 @@ pub(super) fn of_sets(lines: &[&[u8]]) -> Delimiter {
         let counts: Vec<usize> = rows(lines, Delimiter::Byte(cut)).map(|row| row.count()).collect();
         counts.len() > 1 && counts.iter().all(|&count| count > 1 && count == counts[0])
     };
-    let alike = CANDIDATES.into_iter().find(|&cut| cuts_alike(cut));
-    let cut = b":=".iter().copied().find(|&sign| ends_names(sign, lines, alike)).or(alike);
-    cut.filter(|&cut| cut != b',' || of_table(lines) != Delimiter::Blanks)
-        .map_or_else(|| of_table(lines), Delimiter::Byte)
+    let (alike, usual) = (CANDIDATES.into_iter().find(|&cut| cuts_alike(cut)), of_table(lines));
+    let ends_names = |&sign: &u8| {
+        let is_set_off = below_title(lines).iter().any(|line| line.windows(2).any(|pair| pair == [sign, b' ']));
+        follows_names(sign, lines, is_set_off && alike.is_none()) && (is_set_off || !ends_prefix(sign, lines, usual))
+    };
+    // In pairs a whole label repeats, with any sign that it holds.
+    let has_pairs = alike.is_some_and(|cut| repeats_before(cut, lines));
+    let cut = b":=".iter().copied().find(|sign| !has_pairs && ends_names(sign)).or(alike);
+    cut.filter(|&cut| cut != b',' || usual != Delimiter::Blanks).map_or(usual, Delimiter::Byte)
 }
 
-/// Whether `sign` follows the name on each line, and is not part of it.
-fn ends_names(sign: u8, lines: &[&[u8]], alike: Option<u8>) -> bool {
-    let later = &lines[usize::from(lines.len() > 2)..];
-    let has_sign = |line: &&[u8]| follows_name(sign, line);
-    let is_set_off = later.iter().any(|line| line.windows(2).any(|pair| pair == [sign, b' ']));
+/// Without the first line, which may be a title or a header, unless there are too few.
+fn below_title<'a, 'b>(lines: &'a [&'b [u8]]) -> &'a [&'b [u8]] {
+    &lines[usize::from(lines.len() > 2)..]
+}
+
+/// Whether `sign` follows a name on each line. With `allows_prose`, a title and a few remarks may lack it.
+fn follows_names(sign: u8, lines: &[&[u8]], allows_prose: bool) -> bool {
+    let (lines, has_sign) = (below_title(lines), |line: &[u8]| follows_name(sign, line));
     let starts_cell = |pair: &[u8]| CANDIDATES.contains(&pair[0]) && pair[1] != b' ' && pair[1] != pair[0];
     let is_prose = |line: &[u8]| !line.windows(2).any(starts_cell);
-    // A title above the lists and a remark among them have no sign.
-    let others_are_text = is_set_off
-        && 2 * later.iter().copied().filter(has_sign).count() > later.len()
-        && later.iter().skip_while(|line| !has_sign(line)).all(|line| has_sign(line) || is_prose(line));
-    // In `GO:0042,gene` many labels share what comes before the sign, and in pairs a whole label repeats.
-    let repeats_before = |cut: u8| !are_distinct(lines.iter().map(|line| before(cut, line)));
-    let is_prefix = !is_set_off
-        && match of_table(lines) {
-            Delimiter::NONE => false,
-            Delimiter::Blanks => {
-                lines.len() > 1 && later.windows(2).all(|two| before(sign, two[0]) == before(sign, two[1]))
-            }
-            _ => repeats_before(sign),
-        };
-    (later.iter().all(has_sign) || (others_are_text && alike.is_none()))
-        && !is_prefix
-        && !alike.is_some_and(repeats_before)
+    let signed = lines.iter().filter(|line| has_sign(line)).count();
+    let mut body = lines.iter().skip_while(|line| !has_sign(line));
+    signed == lines.len()
+        || (allows_prose && 2 * signed > lines.len() && body.all(|line| has_sign(line) || is_prose(line)))
+}
+
+/// Whether many labels share what comes before `sign`, as in `GO:0042,gene`, where `usual` parts the cells.
+fn ends_prefix(sign: u8, lines: &[&[u8]], usual: Delimiter) -> bool {
+    let share_prefix = |two: &[&[u8]]| before(sign, two[0]) == before(sign, two[1]);
+    match usual {
+        Delimiter::NONE => false,
+        Delimiter::Blanks => lines.len() > 1 && below_title(lines).windows(2).all(share_prefix),
+        _ => repeats_before(sign, lines),
+    }
 }
 
 /// Whether `sign` is a line's first cut, and not in a time, an address or a quoted label.
@@ -80,6 +85,10 @@ fn follows_name(sign: u8, line: &[u8]) -> bool {
         line.len() - rest.len() > at && !rest.starts_with(b",\" ") && !rest.iter().all(|byte| CANDIDATES.contains(byte))
     };
     line[at] == sign && !is_inside && !after_quote.is_some_and(has_more_cells)
+}
+
+fn repeats_before(cut: u8, lines: &[&[u8]]) -> bool {
+    !are_distinct(lines.iter().map(|line| before(cut, line)))
 }
 
 fn before(cut: u8, line: &[u8]) -> &[u8] {
