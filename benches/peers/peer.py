@@ -8,6 +8,7 @@ import os
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -93,7 +94,8 @@ def run_cp_sat(model: Model, gap: float, limit: float) -> Outcome:
     limits = abs(np.concatenate([model.row_low, model.row_high]))
     reach = np.ceil(limits[np.isfinite(limits)].max(initial=1) / abs(model.matrix.data).min(initial=1))
     high = np.where(np.isfinite(model.high), model.high, model.low + reach)
-    builder = model_builder.Model()
+    # OR-Tools' stubs swap the two parameters of an array's type, so no array passes them.
+    builder: Any = model_builder.Model()  # type: ignore[no-untyped-call, unused-ignore]
     rows = sp.csr_matrix(model.matrix)
     builder.helper.fill_model_from_sparse_data(model.low, high, model.cost, model.row_low, model.row_high, rows)
     for col in np.flatnonzero(model.integer):
