@@ -1,6 +1,8 @@
 //! The `poslp-gpu` command.
 
 mod cli;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
 
 use std::env;
 use std::process::ExitCode;
@@ -9,7 +11,8 @@ use std::time::Instant;
 fn main() -> ExitCode {
     let began = Instant::now();
     hush_mesa();
-    share_one_heap();
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    heap::prepare();
     ExitCode::from(cli::main(began) as u8)
 }
 
@@ -21,15 +24,5 @@ fn hush_mesa() {
     if cfg!(target_os = "linux") && !wanted {
         // SAFETY: no other thread has been started, so nothing else reads the environment.
         unsafe { env::set_var("NODEVICE_SELECT", "1") };
-    }
-}
-
-/// glibc gives each thread a heap of its own, and what one frees the others cannot use. Our
-/// threads make few, large allocations, so one heap costs no time and lowers the peak by 4 to 10%.
-fn share_one_heap() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: the call takes no pointers, and no other thread has been started.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
     }
 }
