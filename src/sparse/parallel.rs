@@ -1,7 +1,10 @@
 //! Loops that use the threads of the current pool where the work is large enough to gain.
 //!
 //! No result depends on the number of threads. Outside a pool, every loop runs on the caller's.
+//!
+//! Each task is handed to rayon as a `dyn` closure. Hundreds of loops would otherwise each compile a scheduler of their own.
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -41,29 +44,63 @@ pub(super) fn run_of(len: usize, part: usize, parts: usize) -> Range<usize> {
     share(len, part, parts)..share(len, part + 1, parts)
 }
 
+/// Runs both, on two threads if a second is free.
+pub(super) fn both<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
+    #[inline(never)]
+    fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+        rayon::join(first, second);
+    }
+    let ((mut first, mut a), (mut second, mut b)) = ((Some(first), None), (Some(second), None));
+    join(&mut || a = first.take().map(|first| first()), &mut || b = second.take().map(|second| second()));
+    a.zip(b).expect("each has run once")
+}
+
 /// The vector of `make(0..len)`, which in all reads `work` values or entries.
 pub(super) fn collect<T: Send>(len: usize, work: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    if threads_for(work) == 1 {
-        return (0..len).map(make).collect();
-    }
-    (0..len).into_par_iter().with_min_len(share(len, TASK_SIZE, work).max(1)).map(&make).collect()
+    collect_runs(len, work, |run| run.map(&make))
+}
+
+/// As [`collect`], from an iterator over the values in each run of places.
+pub(super) fn collect_runs<T: Send, I: Iterator<Item = T>>(
+    len: usize,
+    work: usize,
+    make: impl Fn(Range<usize>) -> I + Sync,
+) -> Vec<T> {
+    let mut values = Vec::with_capacity(len);
+    for_runs(&mut values.spare_capacity_mut()[..len], work, |first, run: &mut [MaybeUninit<T>]| {
+        let made = make(first..first + run.len());
+        let written = run.iter_mut().zip(made).fold(0, |written, (place, value)| {
+            place.write(value);
+            written + 1
+        });
+        assert_eq!(written, run.len());
+    });
+    // Rayon's own `collect` would need a scheduler for each caller, which doubles the time of a build.
+    // SAFETY: the runs make up the first `len` places, and each was written in full.
+    unsafe { values.set_len(len) };
+    values
 }
 
 /// Calls `visit(first place, run)` on runs that make up `values`; in all they read `work` values or entries.
 pub(super) fn for_runs<T: Send>(values: &mut [T], work: usize, visit: impl Fn(usize, &mut [T]) + Sync) {
-    if threads_for(work) == 1 {
-        return visit(0, values);
+    fn halve<T: Send>(first: usize, run: &mut [T], leaf_len: usize, visit: &(dyn Fn(usize, &mut [T]) + Sync)) {
+        if run.len() <= leaf_len {
+            return visit(first, run);
+        }
+        let middle = run.len() / 2;
+        let (left, right) = run.split_at_mut(middle);
+        both(|| halve(first, left, leaf_len, visit), || halve(first + middle, right, leaf_len, visit));
     }
-    let len = share(values.len(), TASK_SIZE, work).max(1);
-    values.par_chunks_mut(len).enumerate().for_each(|(task, run)| visit(task * len, run));
+    let leaf_len = if threads_for(work) == 1 { values.len() } else { share(values.len(), TASK_SIZE, work).max(1) };
+    halve(0, values, leaf_len, &visit);
 }
 
 /// Halves `range` down to runs of at most `leaf_len`, and joins their `leaf` values pairwise.
 pub(super) fn reduce<T: Send>(
     range: Range<usize>,
     leaf_len: usize,
-    leaf: &(impl Fn(Range<usize>) -> T + Sync),
-    join: &(impl Fn(T, T) -> T + Sync),
+    leaf: &(dyn Fn(Range<usize>) -> T + Sync),
+    join: &(dyn Fn(T, T) -> T + Sync),
 ) -> T {
     if range.len() <= leaf_len {
         return leaf(range);
@@ -71,7 +108,7 @@ pub(super) fn reduce<T: Send>(
     let middle = range.start + range.len() / 2;
     let left = || reduce(range.start..middle, leaf_len, leaf, join);
     let right = || reduce(middle..range.end, leaf_len, leaf, join);
-    let (left, right) = if threads_for(range.len()) == 1 { (left(), right()) } else { rayon::join(left, right) };
+    let (left, right) = if threads_for(range.len()) == 1 { (left(), right()) } else { both(left, right) };
     join(left, right)
 }
 
@@ -82,7 +119,11 @@ pub(super) fn position(len: usize, test: impl Fn(usize) -> bool + Sync) -> Optio
     }
     let search = |task: usize| (task * TASK_SIZE..len.min((task + 1) * TASK_SIZE)).find(|&at| test(at));
     // Most searches that succeed do so at once, and need wake no thread.
-    search(0).or_else(|| (1..len.div_ceil(TASK_SIZE)).into_par_iter().find_map_first(search))
+    search(0).or_else(|| first_found(1..len.div_ceil(TASK_SIZE), &search))
+}
+
+fn first_found(tasks: Range<usize>, search: &(dyn Fn(usize) -> Option<usize> + Sync)) -> Option<usize> {
+    tasks.into_par_iter().find_map_first(search)
 }
 
 /// How many private copies of an output of `width` places `work` additions to it pay for.

@@ -50,7 +50,7 @@ impl<T> Sides<T> {
     where
         T: Send,
     {
-        let (rows, cols) = rayon::join(|| make(Side::Rows), || make(Side::Cols));
+        let (rows, cols) = super::parallel::both(|| make(Side::Rows), || make(Side::Cols));
         Self { rows, cols }
     }
 

@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::parallel::{self, TASK_SIZE, threads_for};
+use super::parallel::{self, TASK_SIZE};
 
 /// A bound on the relative error of [`sum_by`] over non-negative products, at any length.
 pub(crate) const SUM_ERROR: f64 = 2e-14;
@@ -72,10 +70,8 @@ pub(crate) fn map(values: &[f64], change: impl Fn(f64) -> f64 + Sync) -> Vec<f64
 }
 
 pub(crate) fn zip_map(left: &[f64], right: &[f64], join: impl Fn(f64, f64) -> f64 + Sync) -> Vec<f64> {
-    if threads_for(left.len()) == 1 {
-        return left.iter().zip(right).map(|(&l, &r)| join(l, r)).collect();
-    }
-    left.par_iter().zip(right).with_min_len(TASK_SIZE).map(|(&l, &r)| join(l, r)).collect()
+    let of_run = |run: Range<usize>| left[run.clone()].iter().zip(&right[run]).map(|(&l, &r)| join(l, r));
+    parallel::collect_runs(left.len().min(right.len()), left.len(), of_run)
 }
 
 /// The positions at which `mask` holds.

@@ -90,7 +90,7 @@ fn half_of(size: usize) -> usize {
 /// Outside a pool, both run on the caller's thread.
 fn join(first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
     if rayon::current_thread_index().is_some() {
-        rayon::join(first, second);
+        crate::sparse::parallel::both(first, second);
     } else {
         first();
         second();
