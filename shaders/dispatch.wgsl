@@ -46,8 +46,10 @@ const KEEPS_CARRY = 64u;
 const WRITES_TOTALS = 128u;
 // Some line has more than one lane.
 const JOINS_LANES = 256u;
+// The entries are stored by diagonals.
+const BY_DIAGONALS = 512u;
 // The pipeline is compiled for one set of flags.
-const IS_FIXED = 512u;
+const IS_FIXED = 1024u;
 
 // A grid has a second dimension only to pass the limit on the first.
 fn group_index(group: vec3<u32>, grid: vec3<u32>) -> u32 {

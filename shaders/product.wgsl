@@ -69,6 +69,34 @@ fn lane_product(slice: Slice, lane: u32) -> f32 {
     return product;
 }
 
+// A line's lanes take turns at the diagonals of its group of 16. Neighbouring lines read neighbouring
+// inputs and the same words of a stencil, which many groups share and the cache therefore holds.
+fn diagonal_product(slice: Slice, lane: u32, line: u32) -> f32 {
+    let group = slice.first_entry + 4u * ((line - slice.first_line) / 16u);
+    let stencil = indices[group];
+    let depth = indices[group + 1u];
+    let first_varied = indices[group + 2u];
+    let first_value = indices[group + 3u] + line % 16u;
+    let lanes = 1u << slice.lane_bits;
+    var product = 0.0;
+    for (var nth = lane & (lanes - 1u); nth < depth; nth += lanes) {
+        let diagonal = stencil + 3u * nth;
+        if extractBits(indices[diagonal + 1u], line % 16u, 1u) != 0u {
+            // A negative offset wraps round.
+            var term = inputs[dispatch.signal_offset + line + indices[diagonal]];
+            if has(USES_ENTRIES) {
+                if nth < first_varied {
+                    term *= bitcast<f32>(indices[diagonal + 2u]);
+                } else {
+                    term *= values[first_value + 16u * (nth - first_varied)];
+                }
+            }
+            product = join(product, term);
+        }
+    }
+    return product;
+}
+
 // Runs the stage on a finished product, and keeps an unfinished one.
 fn deliver(slice: Slice, line: u32, is_frozen: bool, part: f32) {
     var product = part;
@@ -124,7 +152,11 @@ fn main(
     let exists = line < dispatch.count;
     let is_frozen = has(IN_WORKING_SET) && exists && load(FROZEN, line) > 0.0;
     var product = 0.0;
-    if !has(WITHOUT_ENTRIES) && !is_frozen {
+    if has(BY_DIAGONALS) {
+        if exists && !is_frozen {
+            product = diagonal_product(slice, lane, line);
+        }
+    } else if !has(WITHOUT_ENTRIES) && !is_frozen {
         product = lane_product(slice, lane);
     }
     if has(JOINS_LANES) {

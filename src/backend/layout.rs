@@ -317,7 +317,7 @@ impl Cursor {
 
 /// The slices for lines of the given lengths in a band. A group whose lines get `n` lanes has `n`
 /// slices. A line that takes all lanes in the whole matrix does so in every band.
-fn cut(lengths: &[u32], whole_lengths: &[u32], shape: Shape) -> Vec<Slice> {
+pub(super) fn cut(lengths: &[u32], whole_lengths: &[u32], shape: Shape) -> Vec<Slice> {
     let (mut slices, mut row) = (Vec::with_capacity(lengths.len() / shape.width + 1), 0);
     for (group, lengths) in lengths.chunks(shape.width).enumerate() {
         let first = group * shape.width;

@@ -4,6 +4,7 @@
 //! that line's input to the next product. A [`Pass`] runs a [`Stage`] on the lines of one side.
 
 mod cpu;
+mod diagonals;
 pub(crate) mod gpu;
 mod kernels;
 mod layout;

@@ -124,6 +124,15 @@ impl Csr {
         (0..self.lines()).flat_map(move |line| self.line(line).map(move |(index, value)| (line, index, value)))
     }
 
+    /// The `(line, index)` of `count` entries, drawn evenly and alike in every run. There must be some.
+    pub fn sample(&self, count: usize) -> impl Iterator<Item = (usize, u32)> + '_ {
+        let mut random = fastrand::Rng::with_seed(1);
+        (0..count).map(move |_| {
+            let at = random.u64(..self.nonzeros() as u64) as usize;
+            (self.starts.partition_point(|&start| start <= at) - 1, self.indices[at])
+        })
+    }
+
     /// The number of entries at each index.
     pub fn cross_counts(&self) -> &[u32] {
         cached(&self.cache.cross_counts, || {

@@ -41,6 +41,18 @@ impl Lanes {
         Self::from_fn(|lane| lane as f32).exceeds(Self([first.min(WIDTH) as f32 - 0.5; WIDTH]))
     }
 
+    /// Zero in the lanes whose bit is not set.
+    #[inline(always)]
+    pub fn masked(self, bits: u32) -> Self {
+        Self::from_fn(|lane| if bits & 1 << lane != 0 { self.0[lane] } else { 0.0 })
+    }
+
+    /// The sum, or the maximum.
+    #[inline(always)]
+    pub fn join<const MAX: bool>(self, other: Self) -> Self {
+        if MAX { self.max(other) } else { self + other }
+    }
+
     /// Joins the lanes, as a tree.
     #[inline(always)]
     pub fn reduce(mut self, op: ReduceOp) -> f32 {

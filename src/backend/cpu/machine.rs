@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::diagonals;
 use super::lanes::{Lanes, WIDTH};
 use super::pass::{self, Groups, Products, Totals};
 use super::slices::Table;
 use super::tiles::Tiles;
+use crate::backend::diagonals::Diagonals;
 use crate::backend::kernels::Pass;
 use crate::backend::layout::{Order, Shape, Sliced, is_symmetric};
 use crate::backend::stage::{REGISTERS, Register, Usage};
@@ -24,6 +26,7 @@ pub(super) struct Machine {
 enum Storage {
     Sliced(Sides<Arc<Table>>),
     Tiled(Tiles),
+    Diagonal(Sides<Arc<Diagonals>>),
 }
 
 impl Default for Storage {
@@ -39,7 +42,7 @@ pub(super) struct Lines {
     pub order: Vec<u32>,
     /// A register that has never been written is empty, and reads as zero.
     registers: [Vec<Lanes>; REGISTERS],
-    /// A group of zeros for the padding to point at, and then the groups' own.
+    /// The groups' own, between two groups of zeros for padding to point at.
     signals: Vec<Lanes>,
     /// The first group of each task, and one past the last.
     task_starts: Vec<usize>,
@@ -47,7 +50,7 @@ pub(super) struct Lines {
 
 impl Lines {
     fn new(order: Vec<u32>, task_starts: Vec<usize>) -> Self {
-        let signals = vec![Lanes::default(); order.len().div_ceil(WIDTH) + 1];
+        let signals = vec![Lanes::default(); order.len().div_ceil(WIDTH) + 2];
         Self { order, registers: Default::default(), signals, task_starts }
     }
 
@@ -57,7 +60,7 @@ impl Lines {
     }
 
     pub fn values_mut(&mut self, register: Register) -> &mut [f32] {
-        self.registers[register].resize(self.signals.len() - 1, Lanes::default());
+        self.registers[register].resize(self.signals.len() - 2, Lanes::default());
         bytemuck::cast_slice_mut(&mut self.registers[register])
     }
 
@@ -91,10 +94,15 @@ impl Lines {
 
 impl Machine {
     pub fn new(matrix: &Matrix) -> Self {
+        let in_order = |side, task_starts| Lines::new((0..matrix.len(side) as u32).collect(), task_starts);
+        if Diagonals::suit(matrix) {
+            let tables = Diagonals::of_both_sides(matrix);
+            let sides = Sides::new(|side| in_order(side, diagonals::task_starts(&tables[side])));
+            return Self { sides, storage: Storage::Diagonal(tables) };
+        }
         if Tiles::suit(matrix) {
             let tiles = Tiles::new(matrix);
-            let lines =
-                |side| Lines::new((0..matrix.len(side) as u32).collect(), tiles.block_starts(side, matrix.len(side)));
+            let lines = |side| in_order(side, tiles.block_starts(side, matrix.len(side)));
             return Self { sides: Sides::new(lines), storage: Storage::Tiled(tiles) };
         }
         let mut orders = Order::of_both_sides(matrix, SHAPE);
@@ -114,7 +122,13 @@ impl Machine {
         Side::BOTH.into_iter().for_each(|side| self.sides[side].registers.iter_mut().for_each(Vec::clear));
     }
 
-    pub fn run(&mut self, pass: &Pass, usage: &Usage) -> Totals {
+    /// If it is stored by diagonals, the work of an iteration in rows of a slice.
+    pub fn diagonal_cost(&self) -> Option<usize> {
+        let Storage::Diagonal(tables) = &self.storage else { return None };
+        Some(diagonals::pass_cost(&tables.rows) + diagonals::pass_cost(&tables.cols))
+    }
+
+    pub fn run(&mut self, pass: &Pass, usage: &Usage, spares_frozen: bool) -> Totals {
         let (lines, other) = self.sides.split(pass.side);
         (0..REGISTERS)
             .filter(|register| usage.writes >> register & 1 == 1)
@@ -126,13 +140,17 @@ impl Machine {
                 Products::Sliced(tables[pass.side].times(product, &other.signals))
             }
             (Some(product), Storage::Tiled(tiles)) => {
-                Products::Tiled(tiles.times(product, pass.side, &other.signals[1..]))
+                Products::Tiled(tiles.times(product, pass.side, &other.signals[1..other.signals.len() - 1]))
+            }
+            (Some(product), Storage::Diagonal(tables)) => {
+                Products::Diagonal(diagonals::Multiplier::new(&tables[pass.side], product, &other.signals))
             }
         };
         let groups = Groups {
             registers: lines.registers.each_mut().map(|register| &mut register[..]),
-            signals: &mut lines.signals[1..],
+            signals: &mut lines.signals[1..=lines.order.len().div_ceil(WIDTH)],
             lines: lines.order.len(),
+            spares_frozen,
         };
         pass::run(pass.stage, &usage.totals, products, groups, &lines.task_starts)
     }

@@ -2,10 +2,12 @@
 //!
 //! Work is cut by size and each sum has a fixed order, so the thread count changes no bit.
 
+mod diagonals;
 mod lanes;
 mod machine;
 mod pass;
 mod slices;
+mod tasks;
 mod tiles;
 mod working_set;
 
@@ -25,7 +27,7 @@ use crate::sparse::{Matrix, Side, Sides};
 pub(crate) struct Cpu {
     matrix: Option<Matrix>,
     whole: Machine,
-    /// A compact copy, while any line is frozen.
+    /// A compact copy, while that is the quicker way to leave out frozen lines.
     working_set: Option<WorkingSet>,
     totals: Vec<Total>,
 }
@@ -41,16 +43,16 @@ impl Cpu {
     fn run_pass(&mut self, pass: &Pass) {
         let usage = pass.stage.usage();
         let reads = usage.reads.get() | u32::from(pass.has_product) << PRODUCT | 1 << COPY;
-        let machine = match &mut self.working_set {
+        let values = match &mut self.working_set {
             Some(working_set) if pass.scope == Scope::WorkingSet => {
-                working_set.take_over(&self.whole.sides[pass.side], pass.side, reads, usage.writes)
+                let machine = working_set.take_over(&self.whole.sides[pass.side], pass.side, reads, usage.writes);
+                machine.run(pass, &usage, false)
             }
             _ => {
                 self.touch_whole(pass.side, reads, usage.writes);
-                &mut self.whole
+                self.whole.run(pass, &usage, pass.scope == Scope::WorkingSet)
             }
         };
-        let values = machine.run(pass, &usage);
         self.totals.extend(usage.totals.iter().zip(values).map(|(&op, value)| Total { op, value }));
     }
 }

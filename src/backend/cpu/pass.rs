@@ -1,8 +1,8 @@
 //! Runs a stage over the groups of a side, in SIMD and on all threads.
 
 use super::lanes::{Lanes, WIDTH, with_best_simd};
-use super::{slices, tiles};
-use crate::backend::stage::register::{COPY, PRODUCT};
+use super::{diagonals, slices, tiles};
+use crate::backend::stage::register::{COPY, FROZEN, PRODUCT};
 use crate::backend::stage::{Kernel, Line, MAX_TOTALS, Product, REGISTERS, Real, Register, Stage, Visitor};
 use crate::sparse::ReduceOp;
 
@@ -21,6 +21,7 @@ pub(super) enum Products<'a> {
     Given,
     Sliced(slices::Multiplier<'a>),
     Tiled(tiles::Multiplier<'a>),
+    Diagonal(diagonals::Multiplier<'a>),
 }
 
 /// A run of groups. A register that is all zero may be empty.
@@ -29,6 +30,8 @@ pub(super) struct Groups<'a> {
     pub signals: &'a mut [Lanes],
     /// The lanes of the last group beyond this many lines are padding.
     pub lines: usize,
+    /// Whether there are frozen lines among them, which the pass must leave alone.
+    pub spares_frozen: bool,
 }
 
 impl Groups<'_> {
@@ -40,6 +43,7 @@ impl Groups<'_> {
             registers: self.registers.each_mut().map(|register| register.split_off_mut(count..).unwrap_or_default()),
             signals: self.signals.split_off_mut(count..).unwrap_or_default(),
             lines,
+            spares_frozen: self.spares_frozen,
         }
     }
 }
@@ -80,6 +84,7 @@ fn run_task(stage: Stage, ops: &[ReduceOp], products: Products<'_>, mut groups: 
             Products::None => {}
             Products::Given => buffer.copy_from_slice(&groups.registers[PRODUCT][range]),
             Products::Sliced(slices) => slices.fill(first + from, buffer),
+            Products::Diagonal(diagonals) => diagonals.fill(first + from, buffer),
             Products::Tiled(_) => buffer.copy_from_slice(&of_tiles[range]),
         }
         let lanes = stage.visit(Block { groups: &mut groups, from, products: buffer });
@@ -107,7 +112,8 @@ impl Visitor for Block<'_, '_> {
             move || {
                 let mut totals = [Lanes::default(); MAX_TOTALS];
                 for (at, &product) in (from..).zip(products) {
-                    kernel.apply(&mut Group { groups, at, product, totals: &mut totals, next_total: 0 });
+                    let frozen = if groups.spares_frozen { groups.registers[FROZEN].get(at).copied() } else { None };
+                    kernel.apply(&mut Group { groups, at, product, frozen, totals: &mut totals, next_total: 0 });
                 }
                 totals
             },
@@ -119,6 +125,8 @@ struct Group<'a, 'b> {
     groups: &'a mut Groups<'b>,
     at: usize,
     product: Lanes,
+    /// Positive in the lanes that the pass must leave alone.
+    frozen: Option<Lanes>,
     totals: &'a mut [Lanes; MAX_TOTALS],
     next_total: usize,
 }
@@ -131,7 +139,8 @@ impl Line<Lanes> for Group<'_, '_> {
 
     #[inline(always)]
     fn set(&mut self, register: Register, value: Lanes) {
-        self.groups.registers[register][self.at] = value;
+        let held = &mut self.groups.registers[register][self.at];
+        *held = if let Some(frozen) = self.frozen { frozen.if_positive(*held, value) } else { value };
     }
 
     #[inline(always)]
@@ -141,12 +150,14 @@ impl Line<Lanes> for Group<'_, '_> {
 
     #[inline(always)]
     fn emit(&mut self, signal: Lanes) {
-        self.groups.signals[self.at] = signal;
+        self.groups.signals[self.at] =
+            if let Some(frozen) = self.frozen { frozen.if_positive(Lanes::ZERO, signal) } else { signal };
     }
 
     #[inline(always)]
     fn total(&mut self, op: ReduceOp, term: Lanes) {
         let is_left_out = Lanes::one_from(self.groups.lines - self.at * WIDTH) + self.get(COPY);
+        let is_left_out = is_left_out + self.frozen.unwrap_or(Lanes::ZERO);
         let (total, term) = (&mut self.totals[self.next_total], is_left_out.if_positive(Lanes::ZERO, term));
         *total = if op == ReduceOp::Sum { *total + term } else { total.max(term) };
         self.next_total += 1;

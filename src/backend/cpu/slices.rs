@@ -1,25 +1,41 @@
 //! The sparse product of groups of lines: the CPU twin of `shaders/product.wgsl`.
+//!
+//! A product is bound by its loads, so where indices lie near each other one load fetches two.
 
 use super::lanes::{Lanes, WIDTH, with_best_simd};
-use crate::backend::layout::{Slice, Sliced};
-use crate::backend::stage::{Product, Real};
+use super::tasks::{self, GROUP_COST};
+use crate::backend::layout::Sliced;
+use crate::backend::stage::Product;
 use crate::sparse::ReduceOp;
 
-/// What updating a group's registers costs, in rows of entries.
-const GROUP_COST: usize = 3;
-/// The rows of entries below which another thread costs more than it saves.
-const TASK_COST: usize = 900;
-/// The most tasks of a pass: a few for each thread of a large machine.
-const MOST_TASKS: usize = 512;
+/// A row of 16-bit indices, two in each word, or half a row of 32-bit ones.
+type Words = [u32; HALF];
+const HALF: usize = WIDTH / 2;
 
 /// One side's slices, checked once so that products need no bounds checks.
 #[derive(Default)]
 pub(super) struct Table {
-    sliced: Sliced,
-    /// The first slice of each group, and one past the last.
-    group_starts: Vec<u32>,
+    /// One for each long line, and then one for each group of short lines.
+    slices: Vec<Slice>,
+    long_lines: usize,
+    words: Vec<u32>,
+    values: Option<Vec<f32>>,
     largest_index: usize,
 }
+
+#[derive(Clone, Copy)]
+struct Slice {
+    /// Its first row of values,
+    row: u32,
+    /// and the number of [`Words`] before its own.
+    words: u32,
+    depth: u32,
+    /// What its 16-bit indices count from, or [`WIDE`].
+    base: u32,
+}
+
+/// The [`Slice::base`] of indices that lie too far apart for 16 bits.
+const WIDE: u32 = u32::MAX;
 
 /// A [`Table`] with signals that are long enough for every index in it.
 #[derive(Clone, Copy)]
@@ -30,27 +46,50 @@ pub(super) struct Multiplier<'a> {
 }
 
 impl Table {
-    pub fn new(sliced: Sliced) -> Self {
-        let starts = (0..).zip(&sliced.slices).filter(|(_, slice)| (slice.first as usize).is_multiple_of(WIDTH));
-        let group_starts = starts.map(|(at, _)| at).chain([sliced.slices.len() as u32]).collect();
-        let largest_index = with_best_simd(|| sliced.indices.iter().fold(0, |most, &index| index.max(most))) as usize;
-        Self { sliced, group_starts, largest_index }
+    pub fn new(Sliced { slices, indices: mut words, values }: Sliced) -> Self {
+        let long_lines = slices.partition_point(|slice| slice.lanes > 1);
+        let (mut packed, mut written, mut largest_index) = (Vec::with_capacity(slices.len()), 0, 0);
+        with_best_simd(
+            #[inline(always)]
+            || {
+                for slice in slices {
+                    let entries = slice.row * WIDTH..(slice.row + slice.depth as usize) * WIDTH;
+                    let ends = |(least, most): (u32, u32), &index: &u32| (least.min(index), most.max(index));
+                    let (least, most) = words[entries.clone()].iter().fold((WIDE, 0), ends);
+                    let base = if most.saturating_sub(least) <= u16::MAX.into() { least.min(most) } else { WIDE };
+                    packed.push(Slice {
+                        row: slice.row as u32,
+                        words: (written / HALF) as u32,
+                        depth: slice.depth,
+                        base,
+                    });
+                    written += pack(&mut words[written..entries.end], entries.start - written, base);
+                    largest_index = largest_index.max(most as usize);
+                }
+            },
+        );
+        words.truncate(written);
+        words.shrink_to_fit();
+        Self { slices: packed, long_lines, words, values, largest_index }
     }
 
-    /// Cuts the groups into tasks of equal work. Returns the first group of each, and one past the last.
-    pub fn task_starts(&self) -> Vec<usize> {
-        let groups = self.group_starts.len() - 1;
-        let cost = self.sliced.indices.len() / WIDTH + GROUP_COST * groups;
-        let task_cost = cost.div_ceil((cost / TASK_COST + 1).next_power_of_two().min(MOST_TASKS));
-        let mut starts = vec![0];
-        for group in 1..groups {
-            let cost_before = self.sliced.slices[self.group_starts[group] as usize].row + GROUP_COST * group;
-            if cost_before >= task_cost * starts.len() {
-                starts.push(group);
-            }
+    fn long_groups(&self) -> usize {
+        self.long_lines.div_ceil(WIDTH)
+    }
+
+    #[inline(always)]
+    fn slices_of(&self, group: usize) -> &[Slice] {
+        match group.checked_sub(self.long_groups()) {
+            Some(short) => &self.slices[self.long_lines + short..][..1],
+            None => &self.slices[group * WIDTH..self.long_lines.min((group + 1) * WIDTH)],
         }
-        starts.push(groups);
-        starts
+    }
+
+    pub fn task_starts(&self) -> Vec<usize> {
+        let rows = |group| self.slices_of(group).iter().map(|slice| slice.depth as usize).sum::<usize>();
+        tasks::starts(
+            (0..self.long_groups() + self.slices.len() - self.long_lines).map(|group| GROUP_COST + rows(group)),
+        )
     }
 
     pub fn times<'a>(&'a self, product: Product, signals: &'a [Lanes]) -> Multiplier<'a> {
@@ -60,10 +99,26 @@ impl Table {
     }
 }
 
+/// Moves the indices from `first` on to the front of `words`, and returns how many words they take there.
+#[inline(always)]
+fn pack(words: &mut [u32], first: usize, base: u32) -> usize {
+    let count = words.len() - first;
+    if base == WIDE {
+        words.copy_within(first.., 0);
+        return count;
+    }
+    for row in 0..count / WIDTH {
+        let (indices, mut pairs) = (&words[first + row * WIDTH..][..WIDTH], [0; HALF]);
+        (0..HALF).for_each(|lane| pairs[lane] = (indices[lane] - base) | (indices[HALF + lane] - base) << 16);
+        words[row * HALF..][..HALF].copy_from_slice(&pairs);
+    }
+    count / 2
+}
+
 impl Multiplier<'_> {
     /// The products of the groups from `first` on.
     pub fn fill(self, first: usize, products: &mut [Lanes]) {
-        let values = self.table.sliced.values.as_deref().filter(|_| self.product.uses_entries);
+        let values = self.table.values.as_deref().filter(|_| self.product.uses_entries);
         match (self.product.op, values) {
             (ReduceOp::Sum, None) => self.fill_with::<false, false>(first, &[], products),
             (ReduceOp::Sum, Some(values)) => self.fill_with::<false, true>(first, values, products),
@@ -73,63 +128,93 @@ impl Multiplier<'_> {
     }
 
     fn fill_with<const MAX: bool, const VALUED: bool>(self, first: usize, values: &[f32], products: &mut [Lanes]) {
-        let Table { sliced, group_starts, .. } = self.table;
+        let (table, values) = (self.table, values.as_chunks().0);
+        let (long, short) = products.split_at_mut(table.long_groups().saturating_sub(first).min(products.len()));
+        let short_slices = &table.slices[table.long_lines + first.saturating_sub(table.long_groups())..];
         with_best_simd(
             #[inline(always)]
             move || {
-                for (product, ends) in products.iter_mut().zip(group_starts[first..].windows(2)) {
-                    let slices = &sliced.slices[ends[0] as usize..ends[1] as usize];
-                    if slices[0].lanes == 1 {
-                        *product = self.slice::<MAX, VALUED>(&slices[0], values);
-                        continue;
-                    }
-                    let op = if MAX { ReduceOp::Max } else { ReduceOp::Sum };
-                    for (line, slice) in product.0.iter_mut().zip(slices) {
+                let op = if MAX { ReduceOp::Max } else { ReduceOp::Sum };
+                for (group, product) in (first..).zip(long) {
+                    for (line, slice) in product.0.iter_mut().zip(table.slices_of(group)) {
                         *line = self.slice::<MAX, VALUED>(slice, values).reduce(op);
                     }
+                }
+                for (product, slice) in short.iter_mut().zip(short_slices) {
+                    *product = self.slice::<MAX, VALUED>(slice, values);
                 }
             },
         );
     }
 
     #[inline(always)]
-    fn slice<const MAX: bool, const VALUED: bool>(&self, slice: &Slice, values: &[f32]) -> Lanes {
-        let range = slice.row * WIDTH..(slice.row + slice.depth as usize) * WIDTH;
-        let indices = self.table.sliced.indices[range.clone()].as_chunks().0;
+    fn slice<const MAX: bool, const VALUED: bool>(&self, slice: &Slice, values: &[[f32; WIDTH]]) -> Lanes {
+        let (words, depth) = (&self.table.words[slice.words as usize * HALF..], slice.depth as usize);
+        let values = if VALUED { &values[slice.row as usize..][..depth] } else { values };
         let mut joined = Lanes::ZERO;
-        if VALUED {
-            for (indices, values) in indices.iter().zip(values[range].as_chunks().0) {
-                prefetch_ahead(indices);
-                prefetch_ahead(values);
-                let term = self.gather(indices) * Lanes(*values);
-                joined = if MAX { joined.max(term) } else { joined + term };
+        if slice.base == WIDE {
+            for (row, indices) in words.as_chunks().0[..depth].iter().enumerate() {
+                joined = joined.join::<MAX>(terms::<VALUED>(self.gather_wide(indices), values, row));
             }
         } else {
-            for indices in indices {
-                prefetch_ahead(indices);
-                let term = self.gather(indices);
-                joined = if MAX { joined.max(term) } else { joined + term };
+            for (row, pairs) in words.as_chunks().0[..depth].iter().enumerate() {
+                joined = joined.join::<MAX>(terms::<VALUED>(self.gather(slice.base as usize, pairs), values, row));
             }
         }
         joined
     }
 
     #[inline(always)]
-    fn gather(&self, indices: &[u32; WIDTH]) -> Lanes {
-        let mut gathered = Lanes::default();
-        for (value, &index) in gathered.0.iter_mut().zip(indices) {
-            // With a bounds check, a product whose inputs are in the cache takes 1.3 times as long.
-            // SAFETY: `Table::times` checked the largest index against `signals`.
-            *value = unsafe { *self.signals.get_unchecked(index as usize) };
+    fn gather(&self, base: usize, pairs: &Words) -> Lanes {
+        prefetch_ahead(pairs);
+        let mut gathered = Lanes::ZERO;
+        for (lane, pair) in pairs.iter().enumerate() {
+            let pair = load_whole(pair) as usize;
+            gathered.0[lane] = self.signal(base + (pair & 0xffff));
+            gathered.0[HALF + lane] = self.signal(base + (pair >> 16));
         }
         gathered
     }
+
+    #[inline(always)]
+    fn gather_wide(&self, indices: &[u32; WIDTH]) -> Lanes {
+        prefetch_ahead(indices);
+        let mut gathered = Lanes::ZERO;
+        for (value, &index) in gathered.0.iter_mut().zip(indices) {
+            *value = self.signal(index as usize);
+        }
+        gathered
+    }
+
+    /// The signal at one of the table's indices.
+    #[inline(always)]
+    fn signal(&self, index: usize) -> f32 {
+        // With a bounds check, a product whose inputs are in the cache takes 1.3 times as long.
+        // SAFETY: `Table::times` checked the largest index against `signals`.
+        unsafe { *self.signals.get_unchecked(index) }
+    }
 }
 
-/// Asks for the row that lies 2 KiB on, which makes products from main memory about a tenth faster.
 #[inline(always)]
-fn prefetch_ahead<T>(row: &[T; WIDTH]) {
-    let _ahead = row.as_ptr().wrapping_add(32 * WIDTH);
+fn terms<const VALUED: bool>(inputs: Lanes, values: &[[f32; WIDTH]], row: usize) -> Lanes {
+    if !VALUED {
+        return inputs;
+    }
+    prefetch_ahead(&values[row]);
+    inputs * Lanes(values[row])
+}
+
+/// One load into a general register. The compiler would make it two, and a product a fifth slower.
+#[inline(always)]
+fn load_whole(word: &u32) -> u32 {
+    // SAFETY: a reference is valid and aligned.
+    unsafe { std::ptr::read_volatile(word) }
+}
+
+/// Asks for the row that lies 32 rows on, which makes products from main memory about a tenth faster.
+#[inline(always)]
+fn prefetch_ahead<T>(row: &T) {
+    let _ahead = std::ptr::from_ref(row).wrapping_add(32);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
     unsafe {

@@ -15,6 +15,8 @@ const LEAST_ENTRIES: usize = 1 << 19;
 const LOCAL_SPAN: u32 = 1 << 15;
 /// Longer lines make chains of additions within a tile, and amortise their misses in slices.
 const LONGEST_MEAN_LINE: usize = 64;
+/// The entries by which a matrix is judged.
+const SAMPLES: usize = 1024;
 /// Blocks along a side, for the threads to share, while a block has between 2^12 and 2^15 lines.
 const BLOCKS: usize = 8;
 
@@ -41,13 +43,13 @@ impl Tiles {
         if csr.nonzeros() < LEAST_ENTRIES || csr.nonzeros() > LONGEST_MEAN_LINE * csr.lines() {
             return false;
         }
-        let (mut sampled, mut scattered) = (0, 0);
-        for indices in (0..csr.lines()).step_by(csr.lines() / 1024 + 1).map(|line| csr.indices(line)) {
-            sampled += indices.len();
-            scattered +=
-                indices.windows(2).filter(|pair| pair[1] - pair[0] > LOCAL_SPAN / indices.len() as u32).count();
-        }
-        3 * scattered > sampled
+        let is_scattered = |&(line, index): &(usize, u32)| {
+            let indices = csr.indices(line);
+            let next = indices.get(indices.partition_point(|&other| other <= index));
+            indices.len() <= 4 * LONGEST_MEAN_LINE
+                && next.is_some_and(|next| next - index > LOCAL_SPAN / indices.len() as u32)
+        };
+        3 * csr.sample(SAMPLES).filter(is_scattered).count() > SAMPLES
     }
 
     pub fn new(matrix: &Matrix) -> Self {

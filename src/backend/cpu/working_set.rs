@@ -4,7 +4,9 @@
 
 use rayon::prelude::*;
 
+use super::lanes::WIDTH;
 use super::machine::{Lines, Machine};
+use super::tasks::GROUP_COST;
 use crate::backend::stage::{REGISTERS, Register};
 use crate::sparse::{Matrix, Side, Sides, TASK_SIZE, places};
 
@@ -22,12 +24,24 @@ fn registers_in(bits: u32) -> impl Iterator<Item = Register> {
     (0..if bits == 0 { 0 } else { REGISTERS }).filter(move |register| bits >> register & 1 == 1)
 }
 
+/// About the work of an iteration on a sliced copy of the `kept` lines, in rows of a slice.
+fn sliced_cost(matrix: &Matrix, positions: &Sides<Vec<u32>>, kept: &Sides<Vec<u32>>) -> usize {
+    const SAMPLES: usize = 512;
+    let (lines, indices) = (&positions[matrix.major()], &positions[matrix.major().other()]);
+    let is_kept = |&(line, index): &(usize, u32)| lines[line] != u32::MAX && indices[index as usize] != u32::MAX;
+    let entries = matrix.nonzeros() / SAMPLES * matrix.lines().sample(SAMPLES).filter(is_kept).count();
+    (2 * entries + GROUP_COST * (kept.rows.len() + kept.cols.len())) / WIDTH
+}
+
 impl WorkingSet {
     /// `positions` has each line's position in `whole`, or `u32::MAX` if it is frozen. Returns
-    /// `None` if none is.
+    /// `None` if none is, or if the whole machine is quicker than a copy would be.
     pub fn new(matrix: &Matrix, whole: &Machine, positions: Sides<Vec<u32>>) -> Option<Self> {
         let kept = Sides::new(|side| places(&positions[side].iter().map(|&at| at != u32::MAX).collect::<Vec<_>>()));
         if Side::BOTH.into_iter().all(|side| kept[side].len() == whole.sides[side].order.len()) {
+            return None;
+        }
+        if whole.diagonal_cost().is_some_and(|cost| cost < sliced_cost(matrix, &positions, &kept)) {
             return None;
         }
         let machine = Machine::new(&matrix.local().restricted(&kept));

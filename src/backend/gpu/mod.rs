@@ -14,6 +14,7 @@ mod publish;
 mod queue;
 mod relay;
 mod shards;
+mod stencils;
 #[cfg(test)]
 pub(crate) mod tests;
 

@@ -47,7 +47,8 @@ pub(super) mod flag {
     pub const KEEPS_CARRY: u32 = 64;
     pub const WRITES_TOTALS: u32 = 128;
     pub const JOINS_LANES: u32 = 256;
-    pub const IS_FIXED: u32 = 512;
+    pub const BY_DIAGONALS: u32 = 512;
+    pub const IS_FIXED: u32 = 1024;
 }
 
 /// A program, and the flags that its pipeline is compiled for, or 0 if it takes any.

@@ -10,7 +10,9 @@ use bytemuck::{Pod, Zeroable};
 
 use super::link::Link;
 use super::pipelines::{Uniform, WIDTH, flag};
-use crate::backend::layout::{Order, Shape, Sliced, is_symmetric, longest};
+use super::stencils::{self, Table};
+use crate::backend::diagonals::{Diagonals, LINES};
+use crate::backend::layout::{Order, Shape, Sliced, cut, is_symmetric, longest};
 use crate::backend::stage::{MAX_TOTALS, REGISTERS};
 use crate::error::{Error, Result};
 use crate::sparse::{Matrix, Side, Sides};
@@ -51,7 +53,7 @@ fn packed_shape(depth: usize, lanes: u32, is_spill: bool) -> u32 {
 /// One dispatch of a product.
 pub(super) struct Shard {
     pub bindings: wgpu::BindGroup,
-    /// For `compact.wgsl`; `None` where the shard joins spills.
+    /// For `compact.wgsl`; `None` where the shard joins spills or holds diagonals.
     pub compact_bindings: Option<wgpu::BindGroup>,
     /// What its place among the chunk's shards adds to a dispatch's flags.
     pub flags: u32,
@@ -104,28 +106,27 @@ struct Builder<'a> {
 /// Puts `matrix` on the device.
 pub(super) async fn upload(link: &mut Link, matrix: &Matrix) -> Result<Sides<Lines>> {
     let mut builder = Builder::new(link)?;
-    let mut orders = Order::of_both_sides(matrix, SHAPE);
     let gpu = builder.link.gpu.clone();
     let bands = gpu.guarded(|| Sides::new(|side| builder.bands(matrix.len(side)))).await?;
+    // A diagonal's inputs must be in one band.
+    let diagonals = (bands.rows.len() == 1 && bands.cols.len() == 1)
+        .then(|| stencils::diagonals_of(matrix, SHAPE, builder.shard_entries))
+        .flatten();
+    let mut orders = match &diagonals {
+        Some(diagonals) => Sides::new(|side| stencils::order(&diagonals[side], matrix.len(side), SHAPE)),
+        None => Order::of_both_sides(matrix, SHAPE),
+    };
     let mut chunks = gpu
         .guarded(|| Sides::new(|side| builder.chunks(&orders[side], &bands[side], bands[side.other()].len())))
         .await?;
-    let mut reusable = None;
-    for side in Side::BOTH {
-        let inputs = &bands[side.other()];
-        for (nth, band) in inputs.iter().enumerate() {
-            let sliced =
-                reusable.take().unwrap_or_else(|| Sliced::new(matrix, side, &orders, band.positions.clone(), SHAPE));
-            let flags =
-                if nth > 0 { flag::ADDS_CARRY } else { 0 } | if nth + 1 < inputs.len() { flag::KEEPS_CARRY } else { 0 };
+    if let Some(diagonals) = &diagonals {
+        for side in Side::BOTH {
             for chunk in &mut chunks[side] {
-                builder.add_shards(chunk, &sliced, band, flags).await?;
+                builder.add_diagonals(chunk, &diagonals[side], &orders[side], &bands[side.other()][0]).await?;
             }
-            reusable = (is_symmetric(matrix) && inputs.len() == 1).then_some(sliced);
         }
-        for chunk in &mut chunks[side] {
-            builder.add_spill_joins(chunk, &inputs[0]).await?;
-        }
+    } else {
+        builder.add_slices(&mut chunks, matrix, &orders, &bands).await?;
     }
     Ok(Sides::new(|side| Lines {
         order: std::mem::take(&mut orders[side].lines),
@@ -201,6 +202,69 @@ impl<'a> Builder<'a> {
         }
     }
 
+    async fn add_slices(
+        &mut self,
+        chunks: &mut Sides<Vec<Chunk>>,
+        matrix: &Matrix,
+        orders: &Sides<Order>,
+        bands: &Sides<Vec<Band>>,
+    ) -> Result<()> {
+        let mut reusable = None;
+        for side in Side::BOTH {
+            let inputs = &bands[side.other()];
+            for (nth, band) in inputs.iter().enumerate() {
+                let sliced =
+                    reusable.take().unwrap_or_else(|| Sliced::new(matrix, side, orders, band.positions.clone(), SHAPE));
+                let flags = if nth > 0 { flag::ADDS_CARRY } else { 0 }
+                    | if nth + 1 < inputs.len() { flag::KEEPS_CARRY } else { 0 };
+                for chunk in &mut chunks[side] {
+                    self.add_shards(chunk, &sliced, band, flags).await?;
+                }
+                reusable = (is_symmetric(matrix) && inputs.len() == 1).then_some(sliced);
+            }
+            for chunk in &mut chunks[side] {
+                self.add_spill_joins(chunk, &inputs[0]).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives each workgroup one to four groups, in runs that each fit a binding.
+    async fn add_diagonals(
+        &mut self,
+        chunk: &mut Chunk,
+        diagonals: &Diagonals,
+        order: &Order,
+        inputs: &Band,
+    ) -> Result<()> {
+        let lengths = &order.lengths[chunk.lines.clone()];
+        let (mut table, mut slices) = (Table::default(), Vec::new());
+        for slice in cut(lengths, lengths, SHAPE) {
+            let groups = &diagonals.groups[(chunk.lines.start + slice.first as usize) / LINES..];
+            let groups = &groups[..groups.len().min(WIDTH / LINES / slice.lanes as usize)];
+            if table.entries + Table::entries_of(groups) > self.shard_entries || slices.len() == self.shard_slices {
+                self.add_table(chunk, &std::mem::take(&mut slices), std::mem::take(&mut table), inputs).await?;
+            }
+            slices.push(DeviceSlice {
+                first_entry: table.add(diagonals, groups),
+                shape: packed_shape(0, slice.lanes, false),
+                first_line: slice.first,
+                slot: chunk.next_totals_slot(),
+            });
+        }
+        self.add_table(chunk, &slices, table, inputs).await
+    }
+
+    async fn add_table(
+        &mut self,
+        chunk: &mut Chunk,
+        slices: &[DeviceSlice],
+        table: Table,
+        inputs: &Band,
+    ) -> Result<()> {
+        self.add_shard(chunk, slices, (&table.words, &table.values), table.entries, inputs, flag::BY_DIAGONALS).await
+    }
+
     /// The chunk's slices, cut to [`MAX_DEPTH`], in runs that each fit a binding.
     fn plan(&self, chunk: &mut Chunk, sliced: &Sliced, is_last_band: bool) -> Vec<Plan> {
         let before = |position: usize| sliced.slices.partition_point(|slice| (slice.first as usize) < position);
@@ -243,7 +307,8 @@ impl<'a> Builder<'a> {
         for Plan { rows, slices } in self.plan(chunk, sliced, flags & flag::KEEPS_CARRY == 0) {
             let entries = rows.start * WIDTH..rows.end * WIDTH;
             let values = sliced.values.as_ref().map_or(&[][..], |values| &values[entries.clone()]);
-            self.add_shard(chunk, &slices, (&sliced.indices[entries], values), inputs, flags).await?;
+            self.add_shard(chunk, &slices, (&sliced.indices[entries.clone()], values), entries.len(), inputs, flags)
+                .await?;
         }
         Ok(())
     }
@@ -259,7 +324,7 @@ impl<'a> Builder<'a> {
         };
         let slices: Vec<DeviceSlice> = (0..).zip(all_spills).map(join).collect();
         for slices in slices.chunks(self.shard_slices) {
-            self.add_shard(chunk, slices, (&[], &[]), any_inputs, flag::JOINS_SPILLS).await?;
+            self.add_shard(chunk, slices, (&[], &[]), 0, any_inputs, flag::JOINS_SPILLS).await?;
         }
         Ok(())
     }
@@ -269,10 +334,10 @@ impl<'a> Builder<'a> {
         chunk: &mut Chunk,
         slices: &[DeviceSlice],
         (indices, values): (&[u32], &[f32]),
+        entries: usize,
         inputs: &Band,
         flags: u32,
     ) -> Result<()> {
-        let entries = indices.len();
         let table = self.link.upload("slices", slices).await?;
         let (indices, values) =
             (self.link.upload("indices", indices).await?, self.link.upload("values", values).await?);
@@ -280,7 +345,7 @@ impl<'a> Builder<'a> {
         let buffers = [&chunk.registers, &table, &indices, &values, &inputs.signals, &chunk.band, &chunk.scratch];
         let shard = || Shard {
             bindings: gpu.bind(&gpu.pipelines.product_layout, Some(uniforms), &buffers),
-            compact_bindings: (flags != flag::JOINS_SPILLS)
+            compact_bindings: (flags & (flag::JOINS_SPILLS | flag::BY_DIAGONALS) == 0)
                 .then(|| gpu.bind(&gpu.pipelines.compact_layout, Some(uniforms), &buffers[..5])),
             flags: flags | if slices.iter().any(DeviceSlice::has_wide_lines) { flag::JOINS_LANES } else { 0 },
             slices: slices.len(),

@@ -54,6 +54,17 @@ impl Kernel for Origin {
     }
 }
 
+/// Follows the host's writing of an earlier [`ANCHOR`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Return;
+
+impl Kernel for Return {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        set_anchor(line, line.get(ANCHOR));
+    }
+}
+
 /// Begins an epoch with the step `p_i / (A'q)_i` or `q_j / (Ap)_j`, which Schur's test shows to be
 /// safe for any positive weights p and q. It signals this side's weights, and totals the anchor's
 /// squared size in units of the steps.

@@ -59,6 +59,17 @@ pub(crate) enum Keep {
     Rescaled,
 }
 
+impl Kernel for Keep {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        let keeps = |keep: Keep| line.parameter(f64::from(self == keep));
+        let otherwise = keeps(Keep::Anchor).if_positive(line.get(ANCHOR), line.get(BEST));
+        let rescaled = line.get(FROZEN).if_positive(line.get(ANCHOR), line.get(Rescale::RESULT));
+        let best = keeps(Keep::Rescaled).if_positive(rescaled, otherwise);
+        line.set(BEST, best);
+    }
+}
+
 /// Pins the frozen lines that the anchor violates. The same sweep keeps the best point.
 ///
 /// It totals those lines' relative violations, the variables that are not zero, the lines that a
@@ -73,11 +84,7 @@ pub(crate) struct Survey {
 impl Kernel for Survey {
     #[inline(always)]
     fn apply<T: Real>(self, line: &mut impl Line<T>) {
-        let keeps = |keep: Keep| line.parameter(f64::from(self.keep == keep));
-        let otherwise = keeps(Keep::Anchor).if_positive(line.get(ANCHOR), line.get(BEST));
-        let rescaled = line.get(FROZEN).if_positive(line.get(ANCHOR), line.get(Rescale::RESULT));
-        let best = keeps(Keep::Rescaled).if_positive(rescaled, otherwise);
-        line.set(BEST, best);
+        self.keep.apply(line);
         let slack = relative_slack(self.side, line);
         let is_missed = T::zero().if_above(slack, line.get(FROZEN), T::zero());
         line.set(PINNED, line.get(PINNED).max(is_missed));

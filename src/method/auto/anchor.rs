@@ -11,7 +11,7 @@ use crate::backend::Scope::{self, Whole};
 use crate::backend::stage::register::{
     ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, STEP,
 };
-use crate::backend::stage::{Keep, Origin, Register};
+use crate::backend::stage::{Keep, Origin, Register, Return};
 use crate::certificate::{MOST_SLACK_TAKEN, Repair};
 use crate::error::{Error, Result};
 use crate::method::incumbent::is_better_x;
@@ -43,9 +43,19 @@ pub(super) struct Anchor<'a> {
     pub best: Bounds,
     /// What the backend is to keep of this point, for each side on which it is the best.
     pub keep: Sides<Keep>,
+    /// Whether a trip that has just ended found a best point, which the backend has kept.
+    has_kept: bool,
     /// The repairs that the best point still needs.
     repairs: Sides<Repair>,
     caution: f64,
+}
+
+/// An anchor to return to, while the base stays.
+pub(super) struct Bookmark {
+    offsets: Pair,
+    distance: f64,
+    bounds: Bounds,
+    best: Bounds,
 }
 
 impl<'a> Anchor<'a> {
@@ -64,6 +74,7 @@ impl<'a> Anchor<'a> {
             bounds: best,
             best,
             keep: Sides::default(),
+            has_kept: false,
             repairs: FULL_REPAIRS,
             caution: tuning.caution,
         }
@@ -144,7 +155,7 @@ impl<'a> Anchor<'a> {
         self.bounds.lower = if lower.is_finite() { lower.max(0.0) } else { 0.0 };
         self.bounds.upper = if upper.is_finite() { upper } else { f64::INFINITY };
         let is_best = Sides { rows: self.bounds.upper < self.best.upper, cols: self.bounds.lower > self.best.lower };
-        self.keep = Sides::default();
+        (self.keep, self.has_kept) = (Sides::default(), false);
         for side in Side::BOTH.into_iter().filter(|&side| is_best[side]) {
             let is_rescaled = can_rescale && (side == Side::Cols || estimate.prefers_scaling);
             (self.keep[side], self.repairs[side]) =
@@ -166,13 +177,41 @@ impl<'a> Anchor<'a> {
         Ok(residuals)
     }
 
+    pub async fn bookmark(&self, kernels: &mut dyn Kernels) -> Result<Bookmark> {
+        let offsets = read_pair(kernels, ANCHOR).await?;
+        Ok(Bookmark { offsets, distance: self.distance, bounds: self.bounds, best: self.best })
+    }
+
+    /// Has the backend keep each side on which the point that was just estimated is the best.
+    pub async fn keep_best(&mut self, kernels: &mut dyn Kernels) -> Result<()> {
+        let keep = std::mem::take(&mut self.keep);
+        let sides = Side::BOTH.into_iter().filter(|&side| keep[side] != Keep::Nothing);
+        kernels.run(&sides.map(|side| Whole.on(side, keep[side])).collect::<Vec<_>>()).await
+    }
+
+    pub async fn return_to(&mut self, run: &mut Run<'_>, bookmark: &Bookmark) -> Result<()> {
+        for side in Side::BOTH {
+            run.kernels.write(side, ANCHOR, &bookmark.offsets[side]).await?;
+            run.kernels.run(&[Whole.on(side, Return)]).await?;
+        }
+        (self.distance, self.bounds) = (bookmark.distance, bookmark.bounds);
+        self.has_kept = self.best.gap() < bookmark.best.gap();
+        self.refresh(run).await
+    }
+
+    /// The side whose repair moves its objective further.
+    pub fn dearer_repair(&self) -> Side {
+        let is_x = self.objective.cols - self.bounds.lower > self.bounds.upper - self.objective.rows;
+        if is_x { Side::Cols } else { Side::Rows }
+    }
+
     /// How many times too wide some estimated bounds are for a proof to be tried.
     pub fn excess(&self, run: &Run<'_>, bounds: Bounds) -> f64 {
         self.caution * run.excess(bounds)
     }
 
     fn has_improved(&self) -> bool {
-        self.keep != Sides::default()
+        self.keep != Sides::default() || self.has_kept
     }
 
     pub fn promises_a_proof(&self, run: &Run<'_>) -> bool {

@@ -25,22 +25,71 @@ impl<'a> Epochs<'a> {
         Self { tuning, first_iteration, weight: 1.0 }
     }
 
-    /// Moves the anchor on the backend to the next restart.
-    pub async fn run(&mut self, run: &mut Run<'_>, set: &WorkingSet<'_>, anchor: &Anchor<'_>) -> Result<()> {
+    /// Moves the anchor on the backend to the next restart. `excess` is how far it is from solved.
+    pub async fn run(
+        &mut self,
+        run: &mut Run<'_>,
+        set: &WorkingSet<'_>,
+        anchor: &Anchor<'_>,
+        excess: f64,
+    ) -> Result<()> {
         // An x that has overshot its rows moves far, which would only lower the weight further.
         let overshoot = anchor.bounds.miss.violation / self.tuning.overshoot;
         self.weight =
             self.weight.max(if overshoot > 1.0 { overshoot.sqrt().min(self.tuning.weight_range) } else { 0.0 });
         let primal_weight = self.weight * self.fit_steps(run, set, anchor).await?;
-        self.iterate(run, set, primal_weight, anchor.excess(run, anchor.bounds)).await?;
-
-        run.kernels.run(&Side::BOTH.map(|side| set.scope.on(side, Advance { signed: run.lp.is_signed(side) }))).await?;
-        let [y_move, y_size, x_move, x_size] = totals(run.kernels).await?;
+        self.iterate(run, set, primal_weight, excess).await?;
+        let [y_move, y_size, x_move, x_size] = advance(run, set).await?;
         // As in PDLP, the next weight is the geometric mean of this one and the balance of the moves.
         let next = (primal_weight * balance(y_move, x_move)).sqrt();
         self.weight =
             (next / balance(y_size, x_size)).clamp(self.tuning.weight_range.recip(), self.tuning.weight_range);
         Ok(())
+    }
+
+    /// Moves the anchor by `length` iterations in which `side`'s steps are `tilt` times as short, and the other's as long.
+    pub async fn run_tilted(
+        &self,
+        run: &mut Run<'_>,
+        set: &WorkingSet<'_>,
+        anchor: &Anchor<'_>,
+        side: Side,
+        tilt: f64,
+        length: u64,
+    ) -> Result<()> {
+        let tilt = if side == Side::Cols { tilt } else { tilt.recip() };
+        let primal_weight = tilt * self.weight * self.fit_steps(run, set, anchor).await?;
+        for k in 1.. {
+            run.count_iteration();
+            let is_last = k >= length || run.is_stopping();
+            self.step(run, set, primal_weight, k, is_last).await?;
+            if is_last {
+                break;
+            }
+        }
+        run.kernels.totals().await?;
+        advance(run, set).await.map(drop)
+    }
+
+    /// The `k`th iteration of an epoch.
+    async fn step(
+        &self,
+        run: &mut Run<'_>,
+        set: &WorkingSet<'_>,
+        primal_weight: f64,
+        k: u64,
+        measured: bool,
+    ) -> Result<()> {
+        let (lp, safety, keep) = (run.lp, self.tuning.step_safety, k as f64 / (k + 1) as f64);
+        let step = |side: Side, factor: f64| {
+            let domain = match &lp.upper[side] {
+                _ if lp.is_signed(side) => Domain::Signed,
+                Some(_) => Domain::Bounded,
+                None => Domain::NonNegative,
+            };
+            set.scope.on(side, PdhgStep { side, factor, keep, domain, measured, shown: false })
+        };
+        run.kernels.run(&[step(Side::Cols, safety / primal_weight), step(Side::Rows, safety * primal_weight)]).await
     }
 
     /// Fits the steps to the anchor plus an even point with the same objective. Returns the anchor's balance.
@@ -66,15 +115,8 @@ impl<'a> Epochs<'a> {
         Ok(balance(y_size, x_size))
     }
 
-    /// `excess` is how far the anchor is from solved.
     async fn iterate(&self, run: &mut Run<'_>, set: &WorkingSet<'_>, primal_weight: f64, excess: f64) -> Result<()> {
         let tuning = self.tuning;
-        let factor = Sides { rows: tuning.step_safety * primal_weight, cols: tuning.step_safety / primal_weight };
-        let domain = Sides::new(|side| match &run.lp.upper[side] {
-            _ if run.lp.is_signed(side) => Domain::Signed,
-            Some(_) => Domain::Bounded,
-            None => Domain::NonNegative,
-        });
         // A small working set makes restarts dearer by comparison, but they also correct it.
         let shortest = (tuning.shortest_epoch * (set.whole_work / set.work()).powf(tuning.shortest_epoch_power)) as u64;
         let mut restart = Restart::new(tuning, self.first_iteration, shortest, excess);
@@ -82,14 +124,8 @@ impl<'a> Epochs<'a> {
         for k in 1.. {
             run.count_iteration();
             let is_checked = k == next_check || run.is_stopping();
-            let (keep, measured) = (k as f64 / (k + 1) as f64, k == 1 || is_checked);
-            let step = |side: Side| {
-                set.scope.on(
-                    side,
-                    PdhgStep { side, factor: factor[side], keep, domain: domain[side], measured, shown: false },
-                )
-            };
-            run.kernels.run(&[step(Side::Cols), step(Side::Rows)]).await?;
+            let measured = k == 1 || is_checked;
+            self.step(run, set, primal_weight, k, measured).await?;
             if measured {
                 run.kernels.run(&[set.scope.cols(Emit::Register(MOVE)), set.scope.rows(CrossTerm)]).await?;
             }
@@ -106,6 +142,12 @@ impl<'a> Epochs<'a> {
         }
         Ok(())
     }
+}
+
+/// Moves the anchor to the last measured point. Returns the squared sizes of y's move, of y, of x's move and of x.
+async fn advance(run: &mut Run<'_>, set: &WorkingSet<'_>) -> Result<[f64; 4]> {
+    run.kernels.run(&Side::BOTH.map(|side| set.scope.on(side, Advance { signed: run.lp.is_signed(side) }))).await?;
+    totals(run.kernels).await
 }
 
 /// When an epoch ends, by its fixed-point errors.

@@ -18,6 +18,7 @@ mod sifting;
 mod start;
 #[cfg(test)]
 mod tests;
+mod tilt;
 mod tuning;
 mod working_set;
 
@@ -29,6 +30,7 @@ use self::patience::Patience;
 use self::polish::Polish;
 use self::sifting::Sifted;
 use self::start::Start;
+use self::tilt::Tilt;
 pub(crate) use self::tuning::Tuning;
 use self::working_set::WorkingSet;
 use super::run::{Halt, Run};
@@ -71,6 +73,7 @@ async fn restart_from(run: &mut Run<'_>, mut anchor: Anchor<'_>, tuning: &Tuning
     let mut finish = Finish::new(tuning);
     let mut deflation = Deflation::new(tuning);
     let mut polish = Polish::new(tuning);
+    let mut tilt = Tilt::new(run, tuning);
     let mut patience = Patience::new(tuning);
     loop {
         let survey = working_set.survey(run, &anchor).await?;
@@ -100,9 +103,14 @@ async fn restart_from(run: &mut Run<'_>, mut anchor: Anchor<'_>, tuning: &Tuning
             anchor.move_to(run, point).await?;
         } else if pace.is_beaten {
             return Err(Halt::HandOver(anchor.point(run.kernels).await?));
+        } else if tilt.is_due(run, &anchor) && !has_missed {
+            working_set.compact(run).await?;
+            tilt.run(run, &epochs, &working_set, &mut anchor).await?;
+            run.leave_if_hurried()?;
         } else {
             working_set.compact(run).await?;
-            epochs.run(run, &working_set, &anchor).await?;
+            let excess = if has_missed { anchor.excess(run, anchor.bounds) } else { tilt.excess(run, &anchor) };
+            epochs.run(run, &working_set, &anchor, excess).await?;
             run.leave_if_hurried()?;
             anchor.estimate(run, working_set.scope).await?;
         }

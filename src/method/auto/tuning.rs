@@ -62,6 +62,25 @@ pub(crate) struct Tuning {
     /// and at this share even before the shortest epoch is over.
     pub certain_excess: f64,
 
+    /// The weight is tilted once the gap is within this many wanted ones,
+    pub tilt_gain: f64,
+    /// unless it is within this many,
+    pub least_tilted_excess: f64,
+    /// and after this many primal-dual iterations.
+    pub tilt_wait: u64,
+    /// Each side's trip takes this share of them,
+    pub tilt_share: f64,
+    /// times this power of the gap's excess.
+    pub tilt_power: f64,
+    /// The weight is tilted by this factor,
+    pub first_tilt: f64,
+    /// for this share of the trip,
+    pub first_tilt_share: f64,
+    /// and then by this.
+    pub second_tilt: f64,
+    /// Trips that fell short are expected to gain this share of what they did.
+    pub tilt_caution: f64,
+
     /// A line stays in the working set if its relative slack is within this many gaps,
     pub margin_gaps: f64,
     /// or within this,
@@ -303,6 +322,16 @@ impl Default for Tuning {
             shortest_epoch_power: 0.25,
             promising_excess: 0.8,
             certain_excess: 0.3,
+
+            tilt_gain: 4.5,
+            least_tilted_excess: 1.0,
+            tilt_wait: 100,
+            tilt_share: 0.08,
+            tilt_power: 1.0,
+            first_tilt: 16.0,
+            first_tilt_share: 0.7,
+            second_tilt: 256.0,
+            tilt_caution: 0.85,
 
             margin_gaps: 2.0,
             least_margin: 0.03,

@@ -122,6 +122,7 @@ fn every_constant_matches_the_hosts() {
         KEEPS_CARRY,
         WRITES_TOTALS,
         JOINS_LANES,
+        BY_DIAGONALS,
         IS_FIXED,
         DEPTH_BITS,
         LIVE_DEPTH_BITS

@@ -1,0 +1,71 @@
+//! Ends a slow solve early, by a short trip for each side.
+//!
+//! The objectives are near the optimum long before the violations are small, so most of the gap is what the
+//! repairs cost. A primal weight that is tilted far to one side closes that side's violations quickly, and
+//! spoils the other side. The best point of each side is kept apart, so each trip can set out from the same anchor.
+
+use super::anchor::Anchor;
+use super::epoch::Epochs;
+use super::tuning::Tuning;
+use super::working_set::WorkingSet;
+use crate::error::Result;
+use crate::method::run::Run;
+
+pub(super) struct Tilt<'a> {
+    tuning: &'a Tuning,
+    first_iteration: u64,
+    /// The factor by which the trips are expected to narrow the anchor's gap.
+    gain: f64,
+}
+
+impl<'a> Tilt<'a> {
+    pub fn new(run: &Run<'_>, tuning: &'a Tuning) -> Self {
+        // A mixed problem's x has no repair.
+        let gain = if run.lp.is_mixed() { 1.0 } else { tuning.tilt_gain };
+        Self { tuning, first_iteration: run.incumbent.iterations, gain }
+    }
+
+    /// How many times too wide the anchor's gap is for the solve to end, with trips if they are long enough to pay.
+    pub fn excess(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> f64 {
+        let has_waited = run.incumbent.iterations - self.first_iteration >= self.tuning.tilt_wait;
+        anchor.excess(run, anchor.bounds) / if has_waited { self.gain } else { 1.0 }
+    }
+
+    pub fn is_due(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> bool {
+        self.excess(run, anchor) <= 1.0 && anchor.excess(run, anchor.bounds) > self.tuning.least_tilted_excess
+    }
+
+    /// Leaves the anchor where it was, with better best points.
+    pub async fn run(
+        &mut self,
+        run: &mut Run<'_>,
+        epochs: &Epochs<'_>,
+        set: &WorkingSet<'_>,
+        anchor: &mut Anchor<'_>,
+    ) -> Result<()> {
+        let (tuning, excess) = (self.tuning, anchor.excess(run, anchor.bounds));
+        let length = tuning.tilt_share
+            * excess.powf(tuning.tilt_power)
+            * (run.incumbent.iterations - self.first_iteration) as f64;
+        let (home, worse) = (anchor.bookmark(run.kernels).await?, anchor.dearer_repair());
+        for side in [worse, worse.other()] {
+            let mut is_over = false;
+            for (tilt, share) in
+                [(tuning.first_tilt, tuning.first_tilt_share), (tuning.second_tilt, 1.0 - tuning.first_tilt_share)]
+            {
+                if !is_over {
+                    epochs.run_tilted(run, set, anchor, side, tilt, (share * length).ceil() as u64).await?;
+                    anchor.estimate(run, set.scope).await?;
+                    anchor.keep_best(run.kernels).await?;
+                    is_over = run.is_stopping() || anchor.excess(run, anchor.best) <= 1.0;
+                }
+            }
+            anchor.return_to(run, &home).await?;
+            if is_over {
+                break;
+            }
+        }
+        self.gain = (tuning.tilt_caution * excess / anchor.excess(run, anchor.best).max(1.0)).max(1.0);
+        Ok(())
+    }
+}
