@@ -86,6 +86,13 @@ impl Step for SingletonRows {
         let Lp { matrix, rhs, upper, .. } = &self.reduced;
         let mut whole = self.reduction.restore(point);
         if upper.cols.is_some() {
+            if !matrix.is_split() {
+                // With the certificate's margin, an x at its bound needs no repair.
+                for &(_, col, _) in &self.sources {
+                    let x = &mut whole.cols[self.reduction.kept.cols[col] as usize];
+                    *x = x.min(self.reduced.upper_at(Side::Cols, col) * (1.0 - self.rounding));
+                }
+            }
             let cover = matrix.times(Side::Cols, &point.rows);
             let lack = |col: usize| (rhs.cols[col] * (1.0 + 4.0 * self.rounding) - cover[col]).max(0.0);
             let prices = self.sources.iter().map(|&(row, col, entry)| (row, lack(col) / entry));

@@ -6,12 +6,14 @@ mod reducer;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 use self::reducer::Reducer;
 use super::Step;
 use super::reduction::Reduction;
 use super::singleton_rows::{RowBounds, SingletonRows};
 use crate::problem::{Bounds, Lp};
-use crate::sparse::{Matrix, Pair, Side, Sides, places};
+use crate::sparse::{Matrix, Pair, Side, Sides, map, places};
 
 /// The share of very short or repeated lines that makes a presolve worth trying.
 const PROMISING_SHARE: f64 = 0.02;
@@ -23,13 +25,14 @@ struct Forced {
     col: usize,
     entry: f64,
     rhs: f64,
-    /// The row's other columns at the time.
-    others: Vec<(u32, f64)>,
+    /// The row's other columns at the time, in [`Presolve::others`].
+    others: Range<usize>,
 }
 
 pub(super) struct Presolve {
     reduction: SingletonRows,
     forced: Vec<Forced>,
+    others: Vec<(u32, f64)>,
     rounding: f64,
 }
 
@@ -51,10 +54,11 @@ pub(super) fn presolve(lp: &Lp, rounding: f64, must_stop: &dyn Fn() -> bool) -> 
     }
 
     let offset = lp.objective(Side::Rows, &outcome.raised);
-    let reduction =
-        Reduction { kept, fixed: Sides { rows: outcome.raised, cols: vec![0.0; lp.len(Side::Cols)] }, offset };
+    // With the certificate's margin, the columns that it covers need no repair.
+    let raised = map(&outcome.raised, |raised| raised * (1.0 + rounding));
+    let reduction = Reduction { kept, fixed: Sides { rows: raised, cols: vec![0.0; lp.len(Side::Cols)] }, offset };
     let (reduced, reduction) = row_bounds.impose(reduction.apply(lp, outcome.costs), reduction, rounding);
-    Some((reduced, Presolve { reduction, forced: outcome.forced, rounding }))
+    Some((reduced, Presolve { reduction, forced: outcome.forced, others: outcome.others, rounding }))
 }
 
 /// Whether many lines are short enough to force or to be implied, or many are repeats.
@@ -88,7 +92,8 @@ impl Step for Presolve {
     fn restore(&self, point: &Pair) -> Pair {
         let mut whole = self.reduction.restore(point);
         for Forced { col, entry, rhs, others } in self.forced.iter().rev() {
-            let load: f64 = others.iter().map(|&(other, entry)| entry * whole.cols[other as usize]).sum();
+            let load: f64 =
+                self.others[others.clone()].iter().map(|&(other, entry)| entry * whole.cols[other as usize]).sum();
             whole.cols[*col] = (rhs * (1.0 - 2.0 * self.rounding) - load).max(0.0) / entry;
         }
         whole

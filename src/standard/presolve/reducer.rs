@@ -8,6 +8,12 @@ use crate::sparse::{Csr, Side, Sides};
 
 /// Entries that a sweep may visit for each one that it removes; iterating on one costs more.
 const REWARD: usize = 12;
+/// Examining a line costs as much as visiting this many entries.
+const LINE_COST: usize = 12;
+/// A sweep may save up at most this many times its advance, so that it ends soon after its finds do.
+const MOST_ADVANCES: usize = 3;
+/// A sweep takes runs of this many lines in a scattered order, so that its first finds speak for all of a side.
+const RUN: usize = 128;
 /// The share of the matrix that a sweep may visit before it has removed anything.
 const ADVANCE: usize = 16;
 /// Entries that may be visited in any case, so that small problems are reduced in full.
@@ -28,13 +34,16 @@ pub(super) struct Reducer<'a> {
     urgent: Vec<(Side, u32)>,
     /// A bit for each index of a line, hashed; 0 until it is needed.
     signatures: Sides<Vec<u64>>,
-    /// The live entries of the line being compared.
+    /// The live entries of the line being examined.
     entries: Vec<(u32, f64)>,
     costs: Vec<f64>,
     raised: Vec<f64>,
     forced: Vec<Forced>,
-    /// Entries that may still be visited.
+    others: Vec<(u32, f64)>,
+    /// Entries that may still be visited,
     credit: isize,
+    /// and the fewest with which a sweep begins.
+    advance: isize,
 }
 
 pub(super) struct Outcome {
@@ -44,6 +53,7 @@ pub(super) struct Outcome {
     /// The part of each y that forced columns have fixed.
     pub raised: Vec<f64>,
     pub forced: Vec<Forced>,
+    pub others: Vec<(u32, f64)>,
     /// The `(row, column, entry)` of each row that is left with a single entry.
     pub singletons: Vec<(usize, usize, f64)>,
 }
@@ -68,7 +78,9 @@ impl<'a> Reducer<'a> {
             costs: lp.rhs.cols.to_vec(),
             raised: vec![0.0; lp.len(Side::Rows)],
             forced: Vec::new(),
+            others: Vec::new(),
             credit: 0,
+            advance: (lp.matrix.nonzeros() / ADVANCE).max(LEAST_ADVANCE) as isize,
         }
     }
 
@@ -76,19 +88,36 @@ impl<'a> Reducer<'a> {
         // Short lines are the cheapest to test and the likeliest to start a cascade.
         for longest in [1, 2, 4, u32::MAX] {
             for side in [Side::Cols, Side::Rows] {
-                self.credit = self.credit.max((self.lp.matrix.nonzeros() / ADVANCE).max(LEAST_ADVANCE) as isize);
-                for line in 0..self.lp.len(side) {
-                    if self.credit < 0 || (line % 4096 == 0 && must_stop()) {
-                        break;
-                    }
-                    if self.stale[side][line] && (1..=longest).contains(&self.degrees[side][line]) {
-                        self.examine(side, line);
-                        self.follow_up();
-                    }
+                self.credit = self.credit.max(self.advance);
+                self.sweep(side, longest, must_stop);
+            }
+        }
+        while self.credit >= 0 && !must_stop() {
+            self.spend((self.lp.len(Side::Rows) + self.lp.len(Side::Cols)) / 8);
+            if [Side::Cols, Side::Rows].map(|side| self.sweep(side, u32::MAX, must_stop)) == [false; 2] {
+                break;
+            }
+        }
+    }
+
+    /// Examines each line of up to `longest` entries that has changed since it was last seen, and says whether any had.
+    fn sweep(&mut self, side: Side, longest: u32, must_stop: &dyn Fn() -> bool) -> bool {
+        let (lines, mut found) = (self.lp.len(side), false);
+        let runs = lines.div_ceil(RUN).next_power_of_two();
+        for nth in 0..runs {
+            if self.credit < 0 || (nth % 32 == 0 && must_stop()) {
+                break;
+            }
+            let run = nth.reverse_bits().checked_shr(usize::BITS - runs.ilog2()).unwrap_or(0);
+            for line in run * RUN..lines.min((run + 1) * RUN) {
+                if self.credit >= 0 && self.stale[side][line] && (1..=longest).contains(&self.degrees[side][line]) {
+                    found = true;
+                    self.examine(side, line);
+                    self.follow_up();
                 }
             }
         }
-        while self.credit >= 0 && !must_stop() && self.sweep_stale() {}
+        found
     }
 
     /// Examines the lines that have just become very short.
@@ -102,24 +131,8 @@ impl<'a> Reducer<'a> {
         }
     }
 
-    /// Examines each line that has changed since it was last seen, and says whether any had.
-    fn sweep_stale(&mut self) -> bool {
-        let mut found = false;
-        for side in [Side::Cols, Side::Rows] {
-            self.credit -= (self.lp.len(side) / 8) as isize;
-            for line in 0..self.lp.len(side) {
-                if self.credit >= 0 && self.stale[side][line] && self.degrees[side][line] > 0 {
-                    found = true;
-                    self.examine(side, line);
-                    self.follow_up();
-                }
-            }
-        }
-        found
-    }
-
     fn spend(&mut self, entries: usize) {
-        self.credit -= entries as isize;
+        self.credit = self.credit.min(MOST_ADVANCES as isize * self.advance) - entries as isize;
     }
 
     fn examine(&mut self, side: Side, line: usize) {
@@ -160,43 +173,53 @@ impl<'a> Reducer<'a> {
     /// lowers what the row's other columns need, and removes those that then need nothing.
     fn force(&mut self, col: usize) {
         let Some((row, _)) = self.live(Side::Cols, col).next() else { return };
-        let mut entries: Vec<(u32, f64)> = self.live(Side::Rows, row).map(|(col, entry)| (col as u32, entry)).collect();
+        self.list_live(Side::Rows, row);
         self.spend(self.lines.rows.range(row).len() + self.lines.cols.range(col).len());
         let is_single = |col: usize| self.degrees.cols[col] == 1 && self.lp.upper_at(Side::Cols, col).is_infinite();
-        let singles = entries.iter().filter(|entry| is_single(entry.0 as usize));
+        let singles = self.entries.iter().filter(|entry| is_single(entry.0 as usize));
         let need = |&&(col, entry): &&(u32, f64)| self.costs[col as usize] / entry;
         let Some(neediest) = singles.max_by(|a, b| need(a).total_cmp(&need(b))) else { return };
         let raise = need(&neediest);
         let (col, entry) = *neediest;
         self.raised[row] += raise;
-        entries.retain(|&(other, entry)| {
+        let first = self.others.len();
+        for nth in 0..self.entries.len() {
+            let (other, entry) = self.entries[nth];
             let at = other as usize;
             self.costs[at] -= raise * entry;
-            let stays = other != col && self.costs[at] > CANCELLED * self.lp.rhs.cols[at];
-            if !stays {
+            if other != col && self.costs[at] > CANCELLED * self.lp.rhs.cols[at] {
+                self.others.push((other, entry));
+            } else {
                 self.remove(Side::Cols, at);
             }
-            stays
+        }
+        let others = first..self.others.len();
+        self.forced.push(Forced { col: col as usize, entry, rhs: self.lp.rhs.rows[row], others });
+    }
+
+    /// Makes [`Self::entries`] those of a line.
+    fn list_live(&mut self, side: Side, line: usize) {
+        let (degrees, mut count) = (&self.degrees[side.other()][..], 0);
+        self.entries.resize(self.degrees[side][line] as usize + 1, (0, 0.0));
+        let entries = &mut self.entries[..];
+        // Always written and sometimes kept: a branch here would be unpredictable.
+        self.lines[side].for_line(line, |index, entry| {
+            entries[count] = (index as u32, entry);
+            count += usize::from(degrees[index] > 0);
         });
-        self.forced.push(Forced { col: col as usize, entry, rhs: self.lp.rhs.rows[row], others: entries });
+        self.entries.truncate(count);
     }
 
     /// Looks for a line whose entries, relative to its cost or right-hand side, are all at least this one's. Of two
     /// such rows the smaller is implied; of two such columns the larger is never worth using.
     fn compare(&mut self, side: Side, line: usize) {
         let cross = side.other();
-        let mut signature = 0;
-        let mut rarest = u64::MAX;
-        let degrees = &self.degrees[cross][..];
-        let entries = &mut self.entries;
-        entries.clear();
-        self.lines[side].for_line(line, |index, entry| {
-            if degrees[index] > 0 {
-                entries.push((index as u32, entry));
-                signature |= bit(index as u32);
-                rarest = rarest.min(u64::from(degrees[index]) << 32 | index as u64);
-            }
-        });
+        self.list_live(side, line);
+        let (degrees, mut signature, mut rarest) = (&self.degrees[cross][..], 0, u64::MAX);
+        for &(index, _) in &self.entries {
+            signature |= bit(index);
+            rarest = rarest.min(u64::from(degrees[index as usize]) << 32 | u64::from(index));
+        }
         let (sharers, rarest) = ((rarest >> 32) as u32, rarest as u32 as usize);
         let everyone = self.lines[cross].indices(rarest);
         // Where many lines share that entry, only the nearest are tried; repeats usually stand together.
@@ -206,7 +229,7 @@ impl<'a> Reducer<'a> {
         } else {
             0..everyone.len()
         };
-        self.spend(4 + self.lines[side].range(line).len() + tried.len());
+        self.spend(LINE_COST + self.lines[side].range(line).len() + tried.len());
         for nth in tried {
             let other = self.lines[cross].indices(rarest)[nth] as usize;
             let may_hold = other != line && self.degrees[side][other] as usize >= self.entries.len();
@@ -265,6 +288,14 @@ impl<'a> Reducer<'a> {
             .flat_map(|row| self.live(Side::Rows, row).map(move |(col, entry)| (row, col, entry)))
             .collect();
         let nonzeros = self.degrees.rows.iter().filter(|&&degree| degree > 1).map(|&degree| degree as usize).sum();
-        Outcome { alive, nonzeros, costs: self.costs, raised: self.raised, forced: self.forced, singletons }
+        Outcome {
+            alive,
+            nonzeros,
+            costs: self.costs,
+            raised: self.raised,
+            forced: self.forced,
+            others: self.others,
+            singletons,
+        }
     }
 }
