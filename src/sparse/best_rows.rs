@@ -46,11 +46,14 @@ impl Matrix {
         let lines = self.lines();
         let cols = self.len(Side::Cols);
         let is_valued = lines.values().is_some();
-        if !is_valued && self.lists(Side::Cols) && weight.iter().all(|&each| each == weight[0]) {
+        let is_even = weight.iter().all(|&each| each == weight[0]);
+        if !is_valued && self.lists(Side::Cols) && is_even {
             let first_row = |col: usize| lines.indices(col).first().copied().unwrap_or(NO_ROW);
             return BestRows { rows: tabulate(cols, first_row), entries: None };
         }
-        let candidate = |row: usize, entry: f64| Candidate { score: entry * weight[row], row: row as u32, entry };
+        // Equal weights need not be fetched, which in a large matrix takes most of the time.
+        let weight_of = |row: usize| if is_even { weight[0] } else { weight[row] };
+        let candidate = |row: usize, entry: f64| Candidate { score: entry * weight_of(row), row: row as u32, entry };
         let best = if self.lists(Side::Cols) {
             let best_of = |col: usize| {
                 let mut best = Candidate::NONE;

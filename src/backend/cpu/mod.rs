@@ -93,6 +93,7 @@ impl Kernels for Cpu {
     }
 
     fn discard(&mut self, registers: &[Register]) {
+        self.whole.free_scratch();
         for side in Side::BOTH {
             for &register in registers {
                 self.touch_whole(side, 0, 1 << register);

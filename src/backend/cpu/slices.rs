@@ -157,21 +157,26 @@ impl Multiplier<'_> {
                 joined = joined.join::<MAX>(terms::<VALUED>(self.gather_wide(indices), values, row));
             }
         } else {
+            let signals = &self.signals[slice.base as usize..];
             for (row, pairs) in words.as_chunks().0[..depth].iter().enumerate() {
-                joined = joined.join::<MAX>(terms::<VALUED>(self.gather(slice.base as usize, pairs), values, row));
+                joined = joined.join::<MAX>(terms::<VALUED>(self.gather(signals, pairs), values, row));
             }
         }
         joined
     }
 
     #[inline(always)]
-    fn gather(&self, base: usize, pairs: &Words) -> Lanes {
+    fn gather(&self, signals: &[f32], pairs: &Words) -> Lanes {
         prefetch_ahead(pairs);
         let mut gathered = Lanes::ZERO;
         for (lane, pair) in pairs.iter().enumerate() {
             let pair = load_whole(pair) as usize;
-            gathered.0[lane] = self.signal(base + (pair & 0xffff));
-            gathered.0[HALF + lane] = self.signal(base + (pair >> 16));
+            // With a bounds check, a product whose inputs are in the cache takes 1.3 times as long.
+            // SAFETY: `signals` begins at the slice's base, and `Table::times` checked the largest index.
+            unsafe {
+                gathered.0[lane] = *signals.get_unchecked(pair & 0xffff);
+                gathered.0[HALF + lane] = *signals.get_unchecked(pair >> 16);
+            }
         }
         gathered
     }
@@ -181,17 +186,10 @@ impl Multiplier<'_> {
         prefetch_ahead(indices);
         let mut gathered = Lanes::ZERO;
         for (value, &index) in gathered.0.iter_mut().zip(indices) {
-            *value = self.signal(index as usize);
+            // SAFETY: `Table::times` checked the largest index against `signals`.
+            *value = unsafe { *self.signals.get_unchecked(index as usize) };
         }
         gathered
-    }
-
-    /// The signal at one of the table's indices.
-    #[inline(always)]
-    fn signal(&self, index: usize) -> f32 {
-        // With a bounds check, a product whose inputs are in the cache takes 1.3 times as long.
-        // SAFETY: `Table::times` checked the largest index against `signals`.
-        unsafe { *self.signals.get_unchecked(index) }
     }
 }
 

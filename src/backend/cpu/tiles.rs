@@ -2,6 +2,14 @@
 //!
 //! Slices would miss the cache at every entry of such a matrix. A tile's inputs and outputs both
 //! fit the cache, and one copy of the entries, with 16-bit places, serves both sides.
+//!
+//! In a huge matrix a tile has too few entries to pay for fetching its inputs. A product then takes two sweeps
+//! (Beamer, Asanović and Patterson's propagation blocking): one writes all terms, by blocks of inputs, and the
+//! other joins them, by blocks of outputs. Both ways give the same bits.
+
+use std::ops::Range;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
@@ -19,6 +27,10 @@ const LONGEST_MEAN_LINE: usize = 64;
 const SAMPLES: usize = 1024;
 /// Blocks along a side, for the threads to share, while a block has between 2^12 and 2^15 lines.
 const BLOCKS: usize = 8;
+/// The inputs that a shared cache holds,
+const CACHED_INPUTS: usize = 1 << 21;
+/// and the entries in a tile that pay for fetching any others.
+const FULL_TILE: usize = 6000;
 
 /// The entries of one block of the matrix's stored lines, tile by tile.
 struct Strip {
@@ -27,6 +39,8 @@ struct Strip {
     places: Vec<[u16; 2]>,
     /// `None` when every entry is 1.
     values: Option<Vec<f32>>,
+    /// Each entry's term between two sweeps. Threads write places of their own.
+    terms: Vec<AtomicU32>,
 }
 
 pub(in crate::backend) struct Tiles {
@@ -34,6 +48,8 @@ pub(in crate::backend) struct Tiles {
     /// The logarithm of the lines in a block.
     bits: Sides<u32>,
     strips: Vec<Strip>,
+    /// Whether a product onto each side takes two sweeps.
+    sweeps_twice: Sides<bool>,
 }
 
 impl Tiles {
@@ -74,9 +90,12 @@ impl Tiles {
                     *next += 1;
                 });
             }
-            Strip { starts, places, values }
+            Strip { starts, places, values, terms: Vec::new() }
         };
-        Self { major, bits, strips: (0..csr.lines().div_ceil(1 << line_bits)).into_par_iter().map(strip).collect() }
+        let strips: Vec<Strip> = (0..csr.lines().div_ceil(1 << line_bits)).into_par_iter().map(strip).collect();
+        let is_thin = csr.nonzeros() / strips.len() < FULL_TILE * csr.width().div_ceil(1 << index_bits);
+        let sweeps_twice = Sides::new(|side| is_thin && matrix.len(side.other()) > CACHED_INPUTS);
+        Self { major, bits, strips, sweeps_twice }
     }
 
     /// The first group of each block of a side with so many lines, and one past the last.
@@ -85,8 +104,27 @@ impl Tiles {
         (0..groups).step_by((1 << self.bits[side]) / WIDTH).chain([groups]).collect()
     }
 
-    pub(super) fn times<'a>(&'a self, product: Product, onto: Side, signals: &'a [Lanes]) -> Multiplier<'a> {
-        Multiplier { tiles: self, product, onto, signals: bytemuck::cast_slice(signals) }
+    pub(super) fn times<'a>(&'a mut self, product: Product, onto: Side, signals: &'a [Lanes]) -> Multiplier<'a> {
+        let signals: &[f32] = bytemuck::cast_slice(signals);
+        if self.sweeps_twice[onto] {
+            self.strips
+                .par_iter_mut()
+                .for_each(|strip| strip.terms.resize_with(strip.places.len(), AtomicU32::default));
+            signals.par_chunks(1 << self.bits[onto.other()]).enumerate().for_each(|(block, input)| {
+                if onto == self.major {
+                    self.strips.iter().for_each(|strip| strip.write_terms::<1>(product, strip.tile(block), input));
+                } else {
+                    let strip = &self.strips[block];
+                    strip.write_terms::<0>(product, 0..strip.places.len(), input);
+                }
+            });
+        }
+        Multiplier { tiles: self, product, onto, signals }
+    }
+
+    /// Frees what only products need, until the next one.
+    pub(super) fn free_terms(&mut self) {
+        self.strips.iter_mut().for_each(|strip| strip.terms = Vec::new());
     }
 }
 
@@ -101,15 +139,21 @@ pub(super) struct Multiplier<'a> {
 impl Multiplier<'_> {
     /// The products of the block that has `count` groups from `first` on, summed in a fixed order.
     pub fn block(self, first: usize, count: usize) -> Vec<Lanes> {
-        let Self { tiles: Tiles { major, bits, strips }, product, onto, signals } = self;
+        let Self { tiles: Tiles { major, bits, strips, sweeps_twice }, product, onto, signals } = self;
         let (block, mut products) = ((first * WIDTH) >> bits[onto], vec![Lanes::ZERO; count]);
         let output = bytemuck::cast_slice_mut(&mut products);
-        for (other, input) in signals.chunks(1 << bits[onto.other()]).enumerate() {
-            if onto == *major {
-                strips[block].warm(other, input);
-                strips[block].multiply::<0, 1>(product, other, input, output);
-            } else {
-                strips[other].multiply::<1, 0>(product, block, input, output);
+        match (sweeps_twice[onto], onto == *major) {
+            (true, true) => strips[block].join_terms::<0>(product, 0..strips[block].places.len(), output),
+            (true, false) => strips.iter().for_each(|strip| strip.join_terms::<1>(product, strip.tile(block), output)),
+            (false, is_along) => {
+                for (other, input) in signals.chunks(1 << bits[onto.other()]).enumerate() {
+                    if is_along {
+                        strips[block].warm(other, input);
+                        strips[block].multiply::<0, 1>(product, other, input, output);
+                    } else {
+                        strips[other].multiply::<1, 0>(product, block, input, output);
+                    }
+                }
             }
         }
         products
@@ -117,9 +161,13 @@ impl Multiplier<'_> {
 }
 
 impl Strip {
+    fn tile(&self, tile: usize) -> Range<usize> {
+        self.starts[tile]..self.starts[tile + 1]
+    }
+
     /// Reads a well-used input in order, which the prefetcher follows, before a tile reads it at random.
     fn warm(&self, tile: usize, input: &[f32]) {
-        if self.starts[tile + 1] - self.starts[tile] > input.len() / WIDTH {
+        if self.tile(tile).len() > input.len() / WIDTH {
             std::hint::black_box(input.iter().step_by(WIDTH).fold(0, |bits, value| bits ^ value.to_bits()));
         }
     }
@@ -131,29 +179,88 @@ impl Strip {
         input: &[f32],
         output: &mut [f32],
     ) {
-        let entries = self.starts[tile]..self.starts[tile + 1];
-        let values = self.values.as_ref().filter(|_| product.uses_entries).map(|values| &values[entries.clone()]);
-        let places = &self.places[entries];
+        let entries = self.tile(tile);
         match product.op {
-            ReduceOp::Sum => scatter::<TO, FROM>(places, values, input, output, |a, b| a + b),
-            ReduceOp::Max => scatter::<TO, FROM>(places, values, input, output, |a, b| if a > b { a } else { b }),
+            ReduceOp::Sum => {
+                self.for_terms::<FROM>(product, entries, input, |_, place, term| add(output, place[TO], term))
+            }
+            ReduceOp::Max => {
+                self.for_terms::<FROM>(product, entries, input, |_, place, term| raise(output, place[TO], term))
+            }
+        }
+    }
+
+    fn write_terms<const FROM: usize>(&self, product: Product, entries: Range<usize>, input: &[f32]) {
+        let terms = &self.terms[entries.clone()];
+        self.for_terms::<FROM>(product, entries, input, |nth, _, term| terms[nth].store(term.to_bits(), Relaxed));
+    }
+
+    fn join_terms<const TO: usize>(&self, product: Product, entries: Range<usize>, output: &mut [f32]) {
+        let terms = self.terms[entries.clone()].iter().map(|term| f32::from_bits(term.load(Relaxed)));
+        let terms = self.places[entries].iter().zip(terms);
+        match product.op {
+            ReduceOp::Sum => terms.for_each(|(place, term)| add(output, place[TO], term)),
+            ReduceOp::Max => terms.for_each(|(place, term)| raise(output, place[TO], term)),
+        }
+    }
+
+    /// Calls `visit(nth, place, term)` for some entries, whose inputs are all in one block.
+    #[inline(always)]
+    fn for_terms<const FROM: usize>(
+        &self,
+        product: Product,
+        entries: Range<usize>,
+        input: &[f32],
+        mut visit: impl FnMut(usize, [u16; 2], f32),
+    ) {
+        let places = self.places[entries.clone()].iter().copied().enumerate();
+        match self.values.as_ref().filter(|_| product.uses_entries) {
+            None => places.for_each(|(nth, place)| visit(nth, place, input[usize::from(place[FROM])])),
+            Some(values) => places
+                .zip(&values[entries])
+                .for_each(|((nth, place), entry)| visit(nth, place, entry * input[usize::from(place[FROM])])),
         }
     }
 }
 
-fn scatter<const TO: usize, const FROM: usize>(
-    places: &[[u16; 2]],
-    values: Option<&[f32]>,
-    input: &[f32],
-    output: &mut [f32],
-    join: impl Fn(f32, f32) -> f32,
-) {
-    let mut add = |place: &[u16; 2], entry: f32| {
-        let output = &mut output[usize::from(place[TO])];
-        *output = join(*output, entry * input[usize::from(place[FROM])]);
-    };
-    match values {
-        None => places.iter().for_each(|place| add(place, 1.0)),
-        Some(values) => places.iter().zip(values).for_each(|(place, &entry)| add(place, entry)),
+#[inline(always)]
+fn add(output: &mut [f32], place: u16, term: f32) {
+    output[usize::from(place)] += term;
+}
+
+#[inline(always)]
+fn raise(output: &mut [f32], place: u16, term: f32) {
+    let output = &mut output[usize::from(place)];
+    *output = if *output > term { *output } else { term };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sparse::Csr;
+
+    #[test]
+    fn two_sweeps_give_the_bits_of_one() {
+        let (mut random, lines, width) = (fastrand::Rng::with_seed(3), 9001, 13_003);
+        let indices: Vec<u32> = (0..5 * lines).map(|at| (at % 5 * 2600 + random.usize(..2600)) as u32).collect();
+        let values = indices.iter().map(|_| random.f64()).collect();
+        let starts = (0..=lines).map(|line| 5 * line).collect();
+        let matrix = Matrix::new(Csr::from_sorted(width, starts, indices, Some(values)), Side::Cols);
+        let mut tiles = Tiles::new(&matrix);
+        for onto in Side::BOTH {
+            let draw = |_| Lanes(std::array::from_fn(|_| random.f32()));
+            let signals: Vec<Lanes> = (0..matrix.len(onto.other()).div_ceil(WIDTH)).map(draw).collect();
+            let blocks = tiles.block_starts(onto, matrix.len(onto));
+            for product in [Product::SUM, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST] {
+                let [once, twice] = [false, true].map(|sweeps_twice| {
+                    tiles.free_terms();
+                    tiles.sweeps_twice[onto] = sweeps_twice;
+                    let multiplier = tiles.times(product, onto, &signals);
+                    let groups = blocks.windows(2).flat_map(|ends| multiplier.block(ends[0], ends[1] - ends[0]));
+                    groups.flat_map(|group| group.0).collect::<Vec<f32>>()
+                });
+                assert!(once == twice && once.iter().any(|&sum| sum > 0.0), "{onto:?}, {product:?}");
+            }
+        }
     }
 }

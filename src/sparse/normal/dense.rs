@@ -62,14 +62,16 @@ impl Dense {
     fn form(&mut self, weights: &[f64]) {
         let (disjoint, count) = (self.disjoint.count, self.part_count);
         if self.parts.is_empty() {
-            self.parts.resize_with(count, || Sum::zeros(disjoint, self.shared.size - disjoint));
             if disjoint > 0 {
                 self.terms = Arc::new(self.disjoint.renumbered(&self.terms));
             }
+            let (terms, others) = (&*self.terms, self.shared.size - disjoint);
+            let part = |part| Sum::new(terms, terms.run_of_lines(part, count), disjoint, others);
+            self.parts = parallel::collect(count, count * parallel::TASK_SIZE, part);
         }
         let terms = &*self.terms;
-        parallel::for_runs(&mut self.parts, count * parallel::TASK_SIZE, |first, parts| {
-            (first..).zip(parts).for_each(|(part, sum)| sum.form(terms, terms.run_of_lines(part, count), weights));
+        parallel::for_runs(&mut self.parts, count * parallel::TASK_SIZE, |_, parts| {
+            parts.iter_mut().for_each(|sum| sum.form(terms, weights));
         });
         if let [sum, other] = &mut self.parts[..] {
             sum.add(other);
@@ -78,7 +80,7 @@ impl Dense {
     }
 
     fn eliminate(&mut self, diagonal: &[f64]) -> Option<()> {
-        let Sum { pivots, border, core } = &mut self.parts[0];
+        let Sum { pivots, border, core, .. } = &mut self.parts[0];
         let formed = pivots.iter().chain(core.diagonal().column_vector().iter());
         self.scale = pivot::unit_scale(formed.zip(diagonal).map(|(formed, diagonal)| formed + diagonal))?;
         // The scaled pivots are 1, so the scaled border is already part of the factor.
@@ -98,7 +100,7 @@ impl Dense {
     }
 
     pub fn solve(&self, right: Vec<f64>) -> Vec<f64> {
-        let Some(Sum { pivots, border, core }) = self.parts.first() else { return right };
+        let Some(Sum { pivots, border, core, .. }) = self.parts.first() else { return right };
         let (mut right, size) = (self.disjoint.forward(self.shared.whole(&right)), self.shared.size);
         rescale(&mut right, &self.scale);
         let (mut disjoint, mut others) =

@@ -9,6 +9,10 @@ use crate::sparse::Csr;
 
 /// The terms in one dense product.
 const BLOCK: usize = 256;
+/// A core's own cache holds a system of this size.
+const CACHED_SIZE: usize = 256;
+/// The terms that are fetched together, so that the waits for them overlap.
+const FETCHED: usize = 16;
 
 /// The lower triangle of `[P B'; B C]`, where P is diagonal and belongs to the disjoint unknowns.
 pub(super) struct Sum {
@@ -16,21 +20,39 @@ pub(super) struct Sum {
     pub pivots: Vec<f64>,
     pub border: Mat<f64>,
     pub core: Mat<f64>,
+    /// Its terms, with alike ones together, since they add to the same places while those are in the cache.
+    order: Vec<u32>,
 }
 
 impl Sum {
-    pub fn zeros(disjoint: usize, others: usize) -> Self {
-        Self { pivots: vec![0.0; disjoint], border: Mat::zeros(others, disjoint), core: Mat::zeros(others, others) }
+    /// Zeros, for the sum of a run of the terms.
+    pub fn new(terms: &Csr, run: Range<usize>, disjoint: usize, others: usize) -> Self {
+        let mut order: Vec<u32> = run.map(|term| term as u32).collect();
+        if others > CACHED_SIZE {
+            order.sort_by_cached_key(|&term| terms.indices(term as usize).first().copied());
+        }
+        Self {
+            pivots: vec![0.0; disjoint],
+            border: Mat::zeros(others, disjoint),
+            core: Mat::zeros(others, others),
+            order,
+        }
     }
 
-    /// Becomes the sum of a run of the terms.
-    pub fn form(&mut self, terms: &Csr, run: Range<usize>, weights: &[f64]) {
+    /// Becomes the sum of its terms.
+    pub fn form(&mut self, terms: &Csr, weights: &[f64]) {
         let size = self.core.nrows();
         self.pivots.fill(0.0);
         self.border.fill(0.0);
         (0..size).for_each(|col| self.core.col_as_slice_mut(col)[col..].fill(0.0));
         let (longest_scattered, mut long) = (work::longest_scattered(size), Vec::new());
-        for term in run {
+        for nth in 0..self.order.len() {
+            if nth % FETCHED == 0 {
+                let ends =
+                    |&term: &u32| terms.indices(term as usize).iter().step_by(16).fold(0, |all, index| all ^ index);
+                std::hint::black_box(self.order[nth..].iter().take(FETCHED).map(ends).fold(0, |all, some| all ^ some));
+            }
+            let term = self.order[nth] as usize;
             let (indices, weight) = (terms.indices(term), weights[term]);
             let is_long = indices.len() > longest_scattered;
             if is_long {
