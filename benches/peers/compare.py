@@ -151,6 +151,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("problems", nargs="*", help="a file, or in quotes a file and its flags (default: generated)")
     parser.add_argument("--table", type=Path, help="a tab-separated list of problems, with columns name and args")
     parser.add_argument("--only", action="append", help="a name or group in that list; may be repeated")
+    parser.add_argument("--peer", action="append", choices=peer.NAMES, help="run only this one; may be repeated")
     parser.add_argument("--gpu", action="store_true", help="compare the shaders with Sundial's, on the same adapter")
     parser.add_argument("--integer", action="store_true", help="compare whole answers with HiGHS's and CP-SAT's")
     parser.add_argument("--eps", type=float, default=1e-4, help="our gap and the peers' tolerance (default: 1e-4)")
@@ -162,7 +163,7 @@ def parse_options() -> argparse.Namespace:
 
 
 def compare_times(options: argparse.Namespace, folder: Path) -> None:
-    peers = ["sundial"] if options.gpu else peer.NAMES
+    peers = ["sundial"] if options.gpu else options.peer or peer.NAMES
     print("| " + " | ".join(["Problem", "poslp-gpu", *peers, "Fastest peer / ours"]) + " |")
     print("| --- " * (len(peers) + 3) + "|", flush=True)
     ratios, censored = [], False

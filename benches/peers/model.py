@@ -72,7 +72,7 @@ def silent_highs() -> Highs:
 
 
 def read(arguments: list[str]) -> Model:
-    """Reads Matrix Market with SciPy, MPS or LP with HiGHS, and PACE's files."""
+    """Reads Matrix Market and NumPy files with SciPy, MPS or LP with HiGHS, and PACE's files."""
     parser = argparse.ArgumentParser(prog="a problem", add_help=False)
     parser.add_argument("file", type=Path)
     kinds = ["packing", "covering", "matching", "vertex-cover", "dominating-set"]
@@ -88,6 +88,8 @@ def read(arguments: list[str]) -> Model:
         matrix = sp.csc_array(edges.T @ edges)
     elif ".mtx" in given.file.suffixes:
         matrix = sp.csc_array(scipy.io.mmread(given.file), dtype=float)
+    elif given.file.suffix == ".npz":
+        matrix = sp.csc_array(sp.load_npz(given.file), dtype=float)
     else:
         return read_with_highs(given.file)
     if given.problem not in ("packing", "covering"):
@@ -110,7 +112,10 @@ def read_pace(path: Path) -> sp.csc_array:
 
 
 def vector(path: str | None, length: int) -> Vector:
-    return np.ones(length) if path is None else sp.coo_array(scipy.io.mmread(path), dtype=float).toarray().ravel()
+    if path is None:
+        return np.ones(length)
+    values = np.load(path) if path.endswith(".npy") else sp.coo_array(scipy.io.mmread(path)).toarray()
+    return np.asarray(values, dtype=float).ravel()
 
 
 def graph_matrix(adjacency: sp.csc_array, problem: str) -> sp.csc_array:
@@ -131,7 +136,7 @@ def read_with_highs(path: Path) -> Model:
 
     highs = silent_highs()
     if highs.readModel(str(path)) == highspy.HighsStatus.kError:
-        raise SystemExit(f"HiGHS cannot read {path}; the peers need Matrix Market, MPS or LP")
+        raise SystemExit(f"HiGHS cannot read {path}; the peers need Matrix Market, .npz, MPS or LP")
     lp = highs.getLp()
     sign = -1.0 if lp.sense_ == highspy.ObjSense.kMaximize else 1.0
     columns = lp.a_matrix_

@@ -2,6 +2,7 @@
 
 use pollster::block_on;
 
+use super::diagonals::Diagonals;
 use super::gpu::tests::App;
 use super::gpu::{Gpu, OnGpu};
 use super::stage::register::{COPY, FROZEN, LOW, PINNED, PRODUCT, RESIDUAL, RHS, STEP, UPPER};
@@ -34,6 +35,24 @@ fn ragged(longest: usize, valued: bool) -> Matrix {
     let (starts, indices) = ([0].into_iter().chain(ends).collect(), lines.concat());
     let values = valued.then(|| indices.iter().map(|_| 0.5 + random.f64()).collect());
     Matrix::new(Csr::from_sorted(size, starts, indices, values), Side::Rows)
+}
+
+/// Bands of one value, of varied values and with gaps, on sides that are no multiple of any width.
+pub(super) fn banded(rows: usize, cols: usize, depth: usize, valued: bool) -> Matrix {
+    let (mut random, mut starts, mut entries) = (fastrand::Rng::with_seed(4), vec![0], Vec::new());
+    for row in 0..rows {
+        for nth in 0..depth {
+            let has_gap = nth % 5 == 2 && row % 53 == 7;
+            let value = if nth % 3 == 0 { f64::from(random.u8(1..4)) } else { 1.0 + (nth % 2) as f64 };
+            let col = (row + nth + nth / 4 * 9).checked_sub(depth).filter(|&col| col < cols && !has_gap);
+            entries.extend(col.map(|col| (col as u32, value)));
+        }
+        starts.push(entries.len());
+    }
+    let (indices, values) = entries.into_iter().unzip();
+    let matrix = Matrix::new(Csr::from_sorted(cols, starts, indices, valued.then_some(values)), Side::Rows);
+    assert!(Diagonals::suit(&matrix));
+    matrix
 }
 
 /// Values that f32 holds exactly. Those that meet a product are scaled to the line's length.
@@ -129,36 +148,40 @@ fn assert_products_match(kernels: &mut dyn Kernels, matrix: &Matrix) {
     assert_close("products", block_on(all_products(kernels, matrix)), expected);
 }
 
-fn assert_matches_reference(kernels: &mut dyn Kernels, longest: usize) {
-    for matrix in [ragged(longest, true), ragged(longest, false).transposed()] {
-        assert_products_match(kernels, &matrix);
+fn assert_matches_reference(kernels: &mut dyn Kernels, longest: usize, is_cpu: bool) {
+    let bands =
+        [banded(1003, 1100, 5, true), banded(1100, 1003, 50, false).transposed(), banded(2501, 2777, 150, true)];
+    for matrix in [ragged(longest, true), ragged(longest, false).transposed()].iter().chain(&bands) {
+        assert_products_match(kernels, matrix);
     }
-    let matrix = ragged(4200, true);
+    let (sliced, diagonal) = (ragged(4200, true), banded(301, 333, 40, false));
     for (nth, stage) in stages().into_iter().enumerate() {
-        for scope in [Scope::Whole, Scope::WorkingSet] {
+        let cases = [(&sliced, Scope::Whole), (&sliced, Scope::WorkingSet), (&diagonal, Scope::WorkingSet)];
+        // A software driver compiles each case anew, and only the CPU runs stages on diagonals in a way of its own.
+        for (matrix, scope) in cases.into_iter().take(if is_cpu { 3 } else { 2 }) {
             let pass = Pass {
                 has_product: nth % 5 == 0 && scope == Scope::WorkingSet,
                 ..scope.on(Side::BOTH[nth % 2], stage)
             };
-            let expected = block_on(after_pass(&mut Reference::default(), &matrix, pass));
-            assert_close(pass, block_on(after_pass(kernels, &matrix, pass)), expected);
+            let expected = block_on(after_pass(&mut Reference::default(), matrix, pass));
+            assert_close(pass, block_on(after_pass(kernels, matrix, pass)), expected);
         }
     }
 }
 
 #[test]
 fn simd_kernels_match_the_reference() {
-    assert_matches_reference(&mut Cpu::default(), 200_000);
+    assert_matches_reference(&mut Cpu::default(), 200_000, true);
 }
 
 #[test]
 fn shaders_match_the_reference_with_the_adapters_features() {
-    assert_matches_reference(&mut block_on(OnGpu::new(&Gpu::open(None).unwrap())).unwrap(), 200_000);
+    assert_matches_reference(&mut block_on(OnGpu::new(&Gpu::open(None).unwrap())).unwrap(), 200_000, false);
 }
 
 #[test]
 fn shaders_match_the_reference_in_general_pipelines_on_a_plain_webgpu_device() {
-    assert_matches_reference(&mut block_on(OnGpu::new(&App::new().gpu_as_hardware())).unwrap(), 4200);
+    assert_matches_reference(&mut block_on(OnGpu::new(&App::new().gpu_as_hardware())).unwrap(), 4200, false);
 }
 
 /// Large and scattered enough for the CPU to choose tiles.
@@ -173,4 +196,14 @@ fn tiles_match_the_reference() {
         assert!(super::cpu::Tiles::suit(&matrix));
         assert_products_match(&mut Cpu::default(), &matrix);
     }
+}
+
+#[test]
+fn groups_share_their_stencils_and_keep_only_values_that_vary() {
+    let sides = Diagonals::of_both_sides(&banded(16 * 53 * 8, 16 * 53 * 8, 12, false));
+    for side in Side::BOTH {
+        // The gaps recur every 53 groups, and a few groups lie at the ends.
+        assert!(sides[side].stencils.len() <= 12 * 60 && sides[side].values.is_empty());
+    }
+    assert!(!Diagonals::suit(&ragged(4200, true)));
 }

@@ -4,7 +4,7 @@ use pollster::block_on;
 
 use super::tuning::Tuning;
 use super::working_set::WorkingSet;
-use super::{Epochs, solve, start};
+use super::{Epochs, Tilt, solve, start};
 use crate::backend::gpu::tests::random_matrix;
 use crate::backend::{Cpu, Scope};
 use crate::certificate::{Certifier, Repair};
@@ -120,7 +120,7 @@ fn the_estimate_is_close_to_the_proof_and_never_more_hopeful() {
                 let survey = set.survey(run, &anchor).await?;
                 set.update(run, &mut anchor, survey, false).await?;
                 set.compact(run).await?;
-                epochs.run(run, &set, &anchor).await?;
+                epochs.run(run, &set, &anchor, anchor.excess(run, anchor.bounds)).await?;
                 anchor.estimate(run, set.scope).await?;
             }
             Ok(set.scope)
@@ -135,6 +135,54 @@ fn one_proof_ends_a_solve_until_f32_runs_out() {
         assert_eq!(solved(&lp, 1e-3, None, Tuning::default()).1, 1);
     }
     assert!((2..=4).contains(&solved(&cover(), 1e-7, None, Tuning::default()).1));
+}
+
+/// Lamps over a square, whose light fades with the distance.
+fn lamps(side: usize) -> Lp {
+    let mut entries = sprs::TriMat::new((side * side, side * side));
+    for (spot, lamp) in (0..side * side).flat_map(|spot| (0..side * side).map(move |lamp| (spot, lamp))) {
+        let (across, along) = ((spot / side).abs_diff(lamp / side), (spot % side).abs_diff(lamp % side));
+        if across.max(along) <= 4 {
+            entries.add_triplet(spot, lamp, (-((across * across + along * along) as f64) / 6.0).exp());
+        }
+    }
+    lowered(Problem::covering(&entries.to_csr::<usize>()))
+}
+
+#[test]
+fn tilted_trips_end_an_ill_conditioned_solve_sooner_and_with_no_more_proofs() {
+    let (tilted, proofs) = solved(&lamps(40), 3e-4, None, Tuning::default());
+    let (plain, plain_proofs) = solved(&lamps(40), 3e-4, None, Tuning { tilt_gain: 1.0, ..Tuning::default() });
+    let counts = (tilted.iterations, plain.iterations, proofs, plain_proofs);
+    assert!(5 * tilted.iterations < 4 * plain.iterations && proofs <= plain_proofs, "{counts:?}");
+}
+
+#[test]
+fn trips_that_fall_short_leave_the_anchor_as_it_was() {
+    let (lp, tuning) = (lamps(20), Tuning::default());
+    let trips = async |run: &mut Run<'_>| {
+        let mut anchor = start::first_anchor(run, None, &tuning).await?;
+        let (mut set, mut epochs) = (WorkingSet::new(&lp, &tuning), Epochs::new(0, &tuning));
+        let mut tilt = Tilt::new(run, &tuning);
+        for _ in 0..6 {
+            let survey = set.survey(run, &anchor).await?;
+            set.update(run, &mut anchor, survey, false).await?;
+            set.compact(run).await?;
+            epochs.run(run, &set, &anchor, f64::INFINITY).await?;
+            anchor.estimate(run, set.scope).await?;
+        }
+        anchor.keep_best(run.kernels).await?;
+        let (point, bounds, best) = (anchor.point(run.kernels).await?, anchor.bounds, anchor.best);
+        tilt.run(run, &epochs, &set, &mut anchor).await?;
+        assert!(anchor.point(run.kernels).await? == point && anchor.best.gap() < best.gap());
+        anchor.estimate(run, set.scope).await?;
+        assert!((anchor.bounds.gap() / bounds.gap() - 1.0).abs() < 0.02, "{:?} against {bounds:?}", anchor.bounds);
+        let at = Evaluated::new(&lp, anchor.best_point(run.kernels).await?);
+        let proven = Certifier::new(&lp, run.rounding).certify(&at.point, &at.products, Repair::Improve).bounds();
+        assert!(proven.gap() < 1.01 * anchor.best.gap(), "{proven:?} against {:?}", anchor.best);
+        Ok(())
+    };
+    with_run(&lp, 1e-6, trips).0.unwrap();
 }
 
 #[test]

@@ -16,23 +16,29 @@ pub(super) struct Tilt<'a> {
     first_iteration: u64,
     /// The factor by which the trips are expected to narrow the anchor's gap.
     gain: f64,
+    /// After trips that fell short, the iteration count from which longer ones are expected to gain in full again.
+    retry_at: u64,
 }
 
 impl<'a> Tilt<'a> {
     pub fn new(run: &Run<'_>, tuning: &'a Tuning) -> Self {
-        // A mixed problem's x has no repair.
-        let gain = if run.lp.is_mixed() { 1.0 } else { tuning.tilt_gain };
-        Self { tuning, first_iteration: run.incumbent.iterations, gain }
+        Self {
+            tuning,
+            first_iteration: run.incumbent.iterations,
+            gain: 1.0,
+            retry_at: run.incumbent.iterations + tuning.tilt_wait,
+        }
     }
 
     /// How many times too wide the anchor's gap is for the solve to end, with trips if they are long enough to pay.
     pub fn excess(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> f64 {
-        let has_waited = run.incumbent.iterations - self.first_iteration >= self.tuning.tilt_wait;
-        anchor.excess(run, anchor.bounds) / if has_waited { self.gain } else { 1.0 }
+        // A mixed problem's x has no repair.
+        let is_fresh = run.incumbent.iterations >= self.retry_at && !run.lp.is_mixed();
+        anchor.excess(run, anchor.bounds) / if is_fresh { self.tuning.tilt_gain } else { self.gain }
     }
 
     pub fn is_due(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> bool {
-        self.excess(run, anchor) <= 1.0 && anchor.excess(run, anchor.bounds) > self.tuning.least_tilted_excess
+        self.excess(run, anchor) <= 1.0 && anchor.excess(run, anchor.bounds) > 1.0
     }
 
     /// Leaves the anchor where it was, with better best points.
@@ -44,9 +50,7 @@ impl<'a> Tilt<'a> {
         anchor: &mut Anchor<'_>,
     ) -> Result<()> {
         let (tuning, excess) = (self.tuning, anchor.excess(run, anchor.bounds));
-        let length = tuning.tilt_share
-            * excess.powf(tuning.tilt_power)
-            * (run.incumbent.iterations - self.first_iteration) as f64;
+        let length = tuning.tilt_share * excess.sqrt() * (run.incumbent.iterations - self.first_iteration) as f64;
         let (home, worse) = (anchor.bookmark(run.kernels).await?, anchor.dearer_repair());
         for side in [worse, worse.other()] {
             let mut is_over = false;
@@ -66,6 +70,7 @@ impl<'a> Tilt<'a> {
             }
         }
         self.gain = (tuning.tilt_caution * excess / anchor.excess(run, anchor.best).max(1.0)).max(1.0);
+        self.retry_at = (tuning.tilt_interval * run.incumbent.iterations as f64) as u64;
         Ok(())
     }
 }

@@ -53,6 +53,10 @@ pub(crate) struct Tuning {
     pub necessary_decay: f64,
     /// or once the epoch is this share of the phase. These three are cuPDLPx's.
     pub long_epoch: f64,
+    /// That share grows to this, since a slow solve gains little from restarts and loses its momentum at each,
+    pub longest_epoch: f64,
+    /// and is half way there after this many iterations.
+    pub slow_iterations: f64,
     /// An epoch on the whole matrix is no shorter than this, which makes up for its restart.
     pub shortest_epoch: f64,
     /// One on a working set is longer by this power of the work that the set saves.
@@ -64,22 +68,20 @@ pub(crate) struct Tuning {
 
     /// The weight is tilted once the gap is within this many wanted ones,
     pub tilt_gain: f64,
-    /// unless it is within this many,
-    pub least_tilted_excess: f64,
     /// and after this many primal-dual iterations.
     pub tilt_wait: u64,
-    /// Each side's trip takes this share of them,
+    /// Each side's trip takes this share of them, times the square root of the gap's excess.
     pub tilt_share: f64,
-    /// times this power of the gap's excess.
-    pub tilt_power: f64,
     /// The weight is tilted by this factor,
     pub first_tilt: f64,
     /// for this share of the trip,
     pub first_tilt_share: f64,
     /// and then by this.
     pub second_tilt: f64,
-    /// Trips that fell short are expected to gain this share of what they did.
+    /// Trips that fell short are expected to gain this share of what they did,
     pub tilt_caution: f64,
+    /// until the iterations have grown by this factor.
+    pub tilt_interval: f64,
 
     /// A line stays in the working set if its relative slack is within this many gaps,
     pub margin_gaps: f64,
@@ -318,20 +320,21 @@ impl Default for Tuning {
             sufficient_decay: 0.2,
             necessary_decay: 0.5,
             long_epoch: 0.36,
+            longest_epoch: 0.6,
+            slow_iterations: 2000.0,
             shortest_epoch: 20.0,
             shortest_epoch_power: 0.25,
             promising_excess: 0.8,
             certain_excess: 0.3,
 
             tilt_gain: 4.5,
-            least_tilted_excess: 1.0,
-            tilt_wait: 100,
-            tilt_share: 0.08,
-            tilt_power: 1.0,
+            tilt_wait: 30,
+            tilt_share: 0.15,
             first_tilt: 16.0,
             first_tilt_share: 0.7,
             second_tilt: 256.0,
             tilt_caution: 0.85,
+            tilt_interval: 2.0,
 
             margin_gaps: 2.0,
             least_margin: 0.03,

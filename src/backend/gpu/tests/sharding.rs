@@ -5,8 +5,10 @@ use sprs::TriMat;
 
 use super::fixture::App;
 use crate::backend::gpu::OnGpu;
+use crate::backend::gpu::pipelines::flag;
 use crate::backend::stage::register::{FROZEN, MOVE, PRODUCT};
 use crate::backend::stage::{CrossTerm, Emit, Gather, Product};
+use crate::backend::tests::banded;
 use crate::backend::{Kernels, Reference, Scope};
 use crate::error::Result;
 use crate::problem::Problem;
@@ -92,4 +94,21 @@ fn narrow_grids_give_the_same_products() {
     assert!(chunks == 1 && shards == 2 && workgroups > 29, "{chunks} {shards} {workgroups}");
     let [chunks, _, shards, workgroups] = check(&App::lowered(1 << 27, 3), &matrix);
     assert!(chunks > 1 && shards > 1 && workgroups == 9, "{chunks} {shards} {workgroups}");
+}
+
+#[test]
+fn diagonals_give_the_same_products_in_any_number_of_shards() {
+    let matrix = banded(1500, 1600, 70, true);
+    let is_by_diagonals = |app: &App| {
+        let mut kernels = block_on(OnGpu::new(&app.gpu())).unwrap();
+        block_on(kernels.load(&matrix)).unwrap();
+        kernels.loaded.sides.cols.chunks[0].shards[0].flags & flag::BY_DIAGONALS != 0
+    };
+    assert_eq!(check(&App::new(), &matrix)[..3], [1, 1, 1]);
+    let small = App::lowered(1 << 15, 65_535);
+    let [chunks, bands, shards, _] = check(&small, &matrix);
+    assert!(chunks > 1 && bands == 1 && shards > 1 && is_by_diagonals(&small), "{chunks} {bands} {shards}");
+    // Inputs in several bands need slices.
+    let smallest = App::lowered(8192, 65_535);
+    assert!(check(&smallest, &matrix)[1] > 1 && !is_by_diagonals(&smallest));
 }
