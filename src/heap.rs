@@ -5,7 +5,8 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-/// The heap's first bytes, which are huge pages and are never given back. They cost nothing until they are used.
+/// The heap's first bytes, which are huge pages and are never given back. They take address space at once, and
+/// memory only when they are used.
 const KEPT_BYTES: i32 = 128 << 20;
 /// A larger block for which those have no room gets a mapping of its own, which is given back when it is freed.
 const LARGE_BYTES: usize = 4 << 20;
@@ -18,11 +19,28 @@ struct HugePages;
 
 /// Must be called before any other thread is started.
 pub fn prepare() {
-    // SAFETY: no other thread is in the allocator, the block is freed once, and advice changes no memory.
+    // What one thread's own heap frees, the others cannot use. Our threads make few, large allocations,
+    // so one heap costs no time and lowers the peak by 4 to 10%.
+    // SAFETY: the call takes no pointers, and no other thread is in the allocator.
+    unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    if !is_address_space_limited() {
+        keep_first_bytes();
+    }
+}
+
+/// Whether `ulimit -v` or `-d` is set, against which the kept bytes would count in full.
+fn is_address_space_limited() -> bool {
+    [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().any(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+        // SAFETY: the pointer is to a live value of the right type.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur != libc::RLIM_INFINITY
+    })
+}
+
+fn keep_first_bytes() {
+    // SAFETY: no other thread is in the allocator, and the block is glibc's and is freed once.
     unsafe {
-        // What one thread's own heap frees, the others cannot use. Our threads make few, large allocations,
-        // so one heap costs no time and lowers the peak by 4 to 10%.
-        libc::mallopt(libc::M_ARENA_MAX, 1);
         libc::mallopt(libc::M_MMAP_MAX, 0);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * KEPT_BYTES);
         libc::free(advised(libc::malloc(KEPT_BYTES as usize).cast(), KEPT_BYTES as usize).cast());

@@ -12,7 +12,7 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::layout::is_symmetric;
-use crate::sparse::{Csr, Matrix, Sides, TASK_SIZE};
+use crate::sparse::{Csr, Matrix, Side, Sides, TASK_SIZE};
 
 pub(super) const LINES: usize = 16;
 /// The bits of [`Diagonal::lanes`] when every line has an entry.
@@ -22,7 +22,9 @@ const ALL_LANES: u32 = (1 << LINES) - 1;
 const LEAST_ENTRIES: usize = 4096;
 /// Of this many entries, at most this many may lack a successor on their diagonal.
 const SAMPLES: usize = 256;
-const MOST_ENDS: usize = SAMPLES / 10;
+const MOST_ENDS: usize = SAMPLES / 16;
+/// A line is summed in one chain and by one task, so a longer one needs slices.
+pub(super) const LONGEST_LINE: usize = 1 << 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C)]
@@ -35,18 +37,38 @@ pub(super) struct Diagonal {
     pub value: u32,
 }
 
-/// Where a group's diagonals are: first the full ones of one value, then the others of one value, and then
-/// those whose values vary.
+/// The order of the diagonals in a stencil.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    /// One value, in every line.
+    Full,
+    /// One value, in some lines.
+    Masked,
+    Varied,
+}
+
+impl Diagonal {
+    fn kind(&self) -> Kind {
+        match (self.value, self.lanes) {
+            (0, _) => Kind::Varied,
+            (_, ALL_LANES) => Kind::Full,
+            _ => Kind::Masked,
+        }
+    }
+}
+
+/// Where a group's diagonals are.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Group {
+    /// The first of each [`Kind`] in [`Diagonals::stencils`], and one past the last.
     pub ends: [u32; 4],
     /// The first varied diagonal's place in [`Diagonals::values`]. The others follow it.
     pub first_values: u32,
 }
 
 impl Group {
-    pub fn kind(&self, nth: usize) -> Range<usize> {
-        self.ends[nth] as usize..self.ends[nth + 1] as usize
+    pub fn of_kind(&self, kind: Kind) -> Range<usize> {
+        self.ends[kind as usize] as usize..self.ends[kind as usize + 1] as usize
     }
 
     pub fn stencil(&self) -> Range<usize> {
@@ -63,7 +85,7 @@ pub(super) struct Diagonals {
 }
 
 impl Diagonals {
-    /// Whether nearly all entries are followed by one in the next line at the next index.
+    /// Whether nearly all entries are followed by one in the next line at the next index, and no line is very long.
     pub fn suit(matrix: &Matrix) -> bool {
         let csr = matrix.lines();
         let is_end = |&(line, index): &(usize, u32)| {
@@ -71,6 +93,7 @@ impl Diagonals {
         };
         (LEAST_ENTRIES..u32::MAX as usize).contains(&csr.nonzeros())
             && csr.sample(SAMPLES).filter(is_end).nth(MOST_ENDS).is_none()
+            && Side::BOTH.into_iter().all(|side| matrix.local().longest_line(side) <= LONGEST_LINE as f64)
     }
 
     /// Those of the side that the matrix lists, and of the other unless they are the same.
@@ -123,7 +146,7 @@ impl Diagonals {
         let group = &self.groups[group];
         let place = group.stencil().start + nth;
         let diagonal = self.stencils[place];
-        let entries = match place.checked_sub(group.kind(2).start) {
+        let entries = match place.checked_sub(group.of_kind(Kind::Varied).start) {
             Some(varied) => self.values[group.first_values as usize + varied],
             None => std::array::from_fn(|lane| f32::from_bits(diagonal.value * (diagonal.lanes >> lane & 1))),
         };
@@ -133,7 +156,8 @@ impl Diagonals {
     /// `fill` gives a draft the entries of one group. The result does not depend on the threads.
     fn build(lines: usize, width: usize, entries: usize, fill: impl Fn(usize, &mut Draft) + Sync) -> Self {
         let groups = lines.div_ceil(LINES);
-        let runs = (entries / TASK_SIZE).clamp(1, 2 * rayon::current_num_threads());
+        // Each run has a draft as wide as a line.
+        let runs = (entries / TASK_SIZE.max(width)).min(groups).clamp(1, 2 * rayon::current_num_threads());
         let of_run = |run: usize| {
             let (mut draft, mut writer) = (Draft::new(width), Writer::default());
             for group in (0..groups).skip(run * groups.div_ceil(runs)).take(groups.div_ceil(runs)) {
@@ -191,15 +215,10 @@ impl Draft {
             let offset = (start as isize - ((group + 1) * LINES) as isize) as i32;
             self.stencil.push(Diagonal { offset, lanes, value });
         }
-        self.stencil.sort_by_key(kind);
+        self.stencil.sort_by_key(Diagonal::kind);
         writer.add(&self.stencil, first_values);
         self.stencil.clear();
     }
-}
-
-/// Its place among [`Group::kind`]s.
-fn kind(diagonal: &Diagonal) -> usize {
-    if diagonal.value == 0 { 2 } else { usize::from(diagonal.lanes != ALL_LANES) }
 }
 
 /// Adds groups, and keeps each stencil once.
@@ -216,7 +235,9 @@ impl Writer {
         let Diagonals { groups, stencils, .. } = &mut self.written;
         let ends = self.known.entry(bytemuck::cast_slice(stencil).iter().fold(0, mix)).or_default();
         if stencils[ends[0] as usize..ends[3] as usize] != *stencil {
-            *ends = std::array::from_fn(|nth| (stencils.len() + stencil.partition_point(|it| kind(it) < nth)) as u32);
+            *ends = std::array::from_fn(|nth| {
+                (stencils.len() + stencil.partition_point(|it| (it.kind() as usize) < nth)) as u32
+            });
             stencils.extend(stencil);
         }
         groups.push(Group { ends: *ends, first_values: first_values as u32 });

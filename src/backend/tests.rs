@@ -205,5 +205,12 @@ fn groups_share_their_stencils_and_keep_only_values_that_vary() {
         // The gaps recur every 53 groups, and a few groups lie at the ends.
         assert!(sides[side].stencils.len() <= 12 * 60 && sides[side].values.is_empty());
     }
+}
+
+#[test]
+fn diagonals_suit_neither_scattered_entries_nor_a_band_beside_a_very_long_line() {
     assert!(!Diagonals::suit(&ragged(4200, true)));
+    let band = banded(20_000, 20_000, 40, false);
+    let budget: Vec<(u32, u32, f64)> = (0..20_000).map(|col| (20_000, col, 1.0)).collect();
+    assert!(!Diagonals::suit(&band.with_lines(band.lines().edited(20_001, 20_000, &budget))));
 }

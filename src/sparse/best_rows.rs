@@ -46,13 +46,13 @@ impl Matrix {
         let lines = self.lines();
         let cols = self.len(Side::Cols);
         let is_valued = lines.values().is_some();
-        let is_even = weight.iter().all(|&each| each == weight[0]);
-        if !is_valued && self.lists(Side::Cols) && is_even {
+        let are_equal = weight.iter().all(|&each| each == weight[0]);
+        if !is_valued && self.lists(Side::Cols) && are_equal {
             let first_row = |col: usize| lines.indices(col).first().copied().unwrap_or(NO_ROW);
             return BestRows { rows: tabulate(cols, first_row), entries: None };
         }
         // Equal weights need not be fetched, which in a large matrix takes most of the time.
-        let weight_of = |row: usize| if is_even { weight[0] } else { weight[row] };
+        let weight_of = |row: usize| if are_equal { weight[0] } else { weight[row] };
         let candidate = |row: usize, entry: f64| Candidate { score: entry * weight_of(row), row: row as u32, entry };
         let best = if self.lists(Side::Cols) {
             let best_of = |col: usize| {

@@ -87,7 +87,8 @@ impl Step for SingletonRows {
         let mut whole = self.reduction.restore(point);
         if upper.cols.is_some() {
             if !matrix.is_split() {
-                // With the certificate's margin, an x at its bound needs no repair.
+                // With the certificate's margin, an x at its bound needs no repair. Ranks each know only some
+                // sources, so their copies of x would part.
                 for &(_, col, _) in &self.sources {
                     let x = &mut whole.cols[self.reduction.kept.cols[col] as usize];
                     *x = x.min(self.reduced.upper_at(Side::Cols, col) * (1.0 - self.rounding));

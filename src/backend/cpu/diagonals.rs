@@ -2,12 +2,12 @@
 
 use super::lanes::{Lanes, WIDTH, with_best_simd};
 use super::tasks::{self, GROUP_COST};
-use crate::backend::diagonals::{Diagonal, Diagonals, Group};
+use crate::backend::diagonals::{Diagonal, Diagonals, Group, Kind};
 use crate::backend::stage::Product;
 use crate::sparse::ReduceOp;
 
 /// Diagonals of one value that cost as much as a row of a slice, and likewise those whose values vary.
-const EVEN_IN_A_ROW: usize = 5;
+const CONSTANT_IN_A_ROW: usize = 5;
 const VARIED_IN_A_ROW: usize = 2;
 
 #[derive(Clone, Copy)]
@@ -20,8 +20,8 @@ pub(super) struct Multiplier<'a> {
 
 /// A group's work, in rows of a slice.
 fn cost(group: &Group) -> usize {
-    let varied = group.kind(2).len();
-    GROUP_COST + (group.stencil().len() - varied) / EVEN_IN_A_ROW + varied / VARIED_IN_A_ROW
+    let varied = group.of_kind(Kind::Varied).len();
+    GROUP_COST + (group.stencil().len() - varied) / CONSTANT_IN_A_ROW + varied / VARIED_IN_A_ROW
 }
 
 /// The work of a pass, in rows of a slice.
@@ -76,19 +76,19 @@ impl<'a> Multiplier<'a> {
             self.signals[first..first + N * WIDTH].as_chunks::<WIDTH>().0
         };
         let mut joined = [Lanes::ZERO; N];
-        for diagonal in &stencils[groups[at].kind(0)] {
+        for diagonal in &stencils[groups[at].of_kind(Kind::Full)] {
             let (inputs, entries) = (inputs(diagonal), Lanes([f32::from_bits(diagonal.value); WIDTH]));
             for nth in 0..N {
                 joined[nth] = joined[nth].join::<MAX>(terms::<VALUED>(inputs[nth], entries));
             }
         }
-        for diagonal in &stencils[groups[at].kind(1)] {
+        for diagonal in &stencils[groups[at].of_kind(Kind::Masked)] {
             let (inputs, entries) = (inputs(diagonal), Lanes([f32::from_bits(diagonal.value); WIDTH]));
             for nth in 0..N {
                 joined[nth] = joined[nth].join::<MAX>(terms::<VALUED>(inputs[nth], entries).masked(diagonal.lanes));
             }
         }
-        let varied = &stencils[groups[at].kind(2)];
+        let varied = &stencils[groups[at].of_kind(Kind::Varied)];
         if !varied.is_empty() {
             // Neighbouring groups' values follow each other.
             let values = &values[groups[at].first_values as usize..][..N * varied.len()];

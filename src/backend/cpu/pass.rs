@@ -30,7 +30,7 @@ pub(super) struct Groups<'a> {
     pub signals: &'a mut [Lanes],
     /// The lanes of the last group beyond this many lines are padding.
     pub lines: usize,
-    /// Whether there are frozen lines among them, which the pass must leave alone.
+    /// Whether the pass must leave alone any frozen lines among them.
     pub spares_frozen: bool,
 }
 

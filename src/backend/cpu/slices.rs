@@ -26,15 +26,15 @@ pub(super) struct Table {
 #[derive(Clone, Copy)]
 struct Slice {
     /// Its first row of values,
-    row: u32,
+    row: usize,
     /// and the number of [`Words`] before its own.
-    words: u32,
+    words: usize,
     depth: u32,
     /// What its 16-bit indices count from, or [`WIDE`].
     base: u32,
 }
 
-/// The [`Slice::base`] of indices that lie too far apart for 16 bits.
+/// The [`Slice::base`] of indices that lie too far apart for 16 bits. Padding is among them, with the index 0.
 const WIDE: u32 = u32::MAX;
 
 /// A [`Table`] with signals that are long enough for every index in it.
@@ -57,12 +57,7 @@ impl Table {
                     let ends = |(least, most): (u32, u32), &index: &u32| (least.min(index), most.max(index));
                     let (least, most) = words[entries.clone()].iter().fold((WIDE, 0), ends);
                     let base = if most.saturating_sub(least) <= u16::MAX.into() { least.min(most) } else { WIDE };
-                    packed.push(Slice {
-                        row: slice.row as u32,
-                        words: (written / HALF) as u32,
-                        depth: slice.depth,
-                        base,
-                    });
+                    packed.push(Slice { row: slice.row, words: written / HALF, depth: slice.depth, base });
                     written += pack(&mut words[written..entries.end], entries.start - written, base);
                     largest_index = largest_index.max(most as usize);
                 }
@@ -149,8 +144,8 @@ impl Multiplier<'_> {
 
     #[inline(always)]
     fn slice<const MAX: bool, const VALUED: bool>(&self, slice: &Slice, values: &[[f32; WIDTH]]) -> Lanes {
-        let (words, depth) = (&self.table.words[slice.words as usize * HALF..], slice.depth as usize);
-        let values = if VALUED { &values[slice.row as usize..][..depth] } else { values };
+        let (words, depth) = (&self.table.words[slice.words * HALF..], slice.depth as usize);
+        let values = if VALUED { &values[slice.row..][..depth] } else { values };
         let mut joined = Lanes::ZERO;
         if slice.base == WIDE {
             for (row, indices) in words.as_chunks().0[..depth].iter().enumerate() {

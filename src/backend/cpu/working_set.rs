@@ -11,7 +11,7 @@ use crate::backend::stage::{REGISTERS, Register};
 use crate::sparse::{Matrix, Side, Sides, TASK_SIZE, places};
 
 pub(super) struct WorkingSet {
-    machine: Machine,
+    pub machine: Machine,
     /// For each position here, that in the whole machine.
     whole_positions: Sides<Vec<u32>>,
     /// A bit for each register that is newer in the whole machine,

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::pipelines::WIDTH;
-use crate::backend::diagonals::{Diagonals, Group, LINES};
+use crate::backend::diagonals::{Diagonals, Group, Kind, LINES, LONGEST_LINE};
 use crate::backend::layout::{Order, Shape};
 use crate::sparse::{Matrix, Sides};
 
@@ -13,22 +13,20 @@ use crate::sparse::{Matrix, Sides};
 const MOST_LANES: usize = WIDTH / LINES;
 /// A deep stencil is not split, so there must be work for this many such groups to keep a GPU busy.
 const LEAST_DEEP_GROUPS: usize = 128;
-/// A deeper one would make a dispatch long.
-const MOST_DEPTH: usize = 1 << 14;
 /// The words that describe a group, and those of a diagonal.
 const GROUP_WORDS: usize = 4;
 const DIAGONAL_WORDS: usize = 3;
 
 /// The matrix by diagonals, if they suit it and a GPU. A workgroup's entries must be within `most_entries`.
 pub(super) fn diagonals_of(matrix: &Matrix, shape: Shape, most_entries: usize) -> Option<Sides<Arc<Diagonals>>> {
-    let is_even = |side: &Diagonals| {
+    let is_balanced = |side: &Diagonals| {
         let depths = side.groups.iter().map(|group| group.stencil().len());
         let deepest = depths.clone().max().unwrap_or(0);
-        deepest <= MOST_DEPTH.min(most_entries / LINES)
+        deepest <= LONGEST_LINE.min(most_entries / LINES)
             && (deepest <= MOST_LANES * shape.short || depths.sum::<usize>() >= LEAST_DEEP_GROUPS * deepest)
     };
     let sides = Diagonals::suit(matrix).then(|| Diagonals::of_both_sides(matrix))?;
-    (is_even(&sides.rows) && is_even(&sides.cols)).then_some(sides)
+    (is_balanced(&sides.rows) && is_balanced(&sides.cols)).then_some(sides)
 }
 
 /// The lines as they are, with lengths that give each the lanes that its stencil needs.
@@ -64,7 +62,7 @@ impl Table {
                 self.words.extend(bytemuck::cast_slice::<_, u32>(&diagonals.stencils[group.stencil()]));
                 (self.words.len() - DIAGONAL_WORDS * group.stencil().len()) as u32
             });
-            let (depth, varied) = (group.stencil().len(), group.kind(2).len());
+            let (depth, varied) = (group.stencil().len(), group.of_kind(Kind::Varied).len());
             let description = [stencil, depth as u32, (depth - varied) as u32, self.values.len() as u32];
             self.words[first + GROUP_WORDS * nth..][..GROUP_WORDS].copy_from_slice(&description);
             self.values.extend(diagonals.values[group.first_values as usize..][..varied].as_flattened());

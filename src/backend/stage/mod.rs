@@ -20,7 +20,7 @@ pub(crate) use estimate::{Rescale, Residual, Tightness};
 pub(crate) use even::Even;
 pub(crate) use line::{Kernel, Line, MAX_TOTALS, Product, Usage};
 pub(crate) use mixed::{Appraise, Urge};
-pub(crate) use pdhg::{Advance, CrossTerm, Domain, FitSteps, Origin, PdhgStep, Return};
+pub(crate) use pdhg::{Advance, CrossTerm, Domain, FitSteps, Home, Origin, PdhgStep};
 pub(crate) use penalty::{BeginPenalty, Penalty, Recentre};
 pub(crate) use real::{MAX_LOG_PENALTY_IN_F32, Real, UNLIMITED};
 pub(crate) use register::{REGISTERS, Register};
@@ -82,7 +82,7 @@ stages!(
     Probe,
     Tally,
     Origin,
-    Return,
+    Home,
     FitSteps,
     PdhgStep,
     CrossTerm,
@@ -132,7 +132,8 @@ impl Stage {
             Recentre.into(),
             Origin::Zero.into(),
             Origin::Base.into(),
-            Return.into(),
+            Home::Mark.into(),
+            Home::Return.into(),
             Keep::Rescaled.into(),
             CrossTerm.into(),
             Advance { signed: false }.into(),

@@ -6,7 +6,8 @@
 use super::line::{Kernel, Line, Product};
 use super::real::{Real, UNLIMITED};
 use super::register::{
-    ABOVE, ANCHOR, BASE, BASE_RESIDUAL, BELOW, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, RHS, Register, STEP,
+    ABOVE, ANCHOR, BASE, BASE_RESIDUAL, BELOW, BEST, CURRENT, HIGH, HOME, ITERATE, LOW, MOVE, RESIDUAL, RHS, Register,
+    STEP,
 };
 use super::transfer::Emit;
 use crate::sparse::Side;
@@ -54,14 +55,20 @@ impl Kernel for Origin {
     }
 }
 
-/// Follows the host's writing of an earlier [`ANCHOR`].
+/// Lets the anchor move and come back, while the base stays.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Return;
+pub(crate) enum Home {
+    Mark,
+    Return,
+}
 
-impl Kernel for Return {
+impl Kernel for Home {
     #[inline(always)]
     fn apply<T: Real>(self, line: &mut impl Line<T>) {
-        set_anchor(line, line.get(ANCHOR));
+        match self {
+            Self::Mark => line.set(HOME, line.get(ANCHOR)),
+            Self::Return => set_anchor(line, line.get(HOME)),
+        }
     }
 }
 

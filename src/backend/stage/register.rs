@@ -4,7 +4,7 @@
 /// An index into a line's registers.
 pub(crate) type Register = usize;
 
-pub(crate) const REGISTERS: usize = 20;
+pub(crate) const REGISTERS: usize = 21;
 
 /// The right-hand side of the line's constraint: `b` for a row and `c` for a column.
 pub(crate) const RHS: Register = 0;
@@ -49,6 +49,8 @@ pub(crate) const ITERATE: Register = 17;
 pub(crate) const STEP: Register = 18;
 /// The last measured step.
 pub(crate) const MOVE: Register = 19;
+/// The [`ANCHOR`] to return to after a trip.
+pub(crate) const HOME: Register = 20;
 
 /// Rows of a mixed problem: how far the upper limit is above [`RHS`], or -1 if there is none,
 pub(crate) const ABOVE: Register = HIGH;

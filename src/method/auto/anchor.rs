@@ -9,9 +9,9 @@ use super::tuning::Tuning;
 use crate::backend::Kernels;
 use crate::backend::Scope::{self, Whole};
 use crate::backend::stage::register::{
-    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, ITERATE, LOW, MOVE, RESIDUAL, STEP,
+    ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, HOME, ITERATE, LOW, MOVE, RESIDUAL, STEP,
 };
-use crate::backend::stage::{Keep, Origin, Register, Return};
+use crate::backend::stage::{Home, Keep, Origin, Register};
 use crate::certificate::{MOST_SLACK_TAKEN, Repair};
 use crate::error::{Error, Result};
 use crate::method::incumbent::is_better_x;
@@ -45,14 +45,15 @@ pub(super) struct Anchor<'a> {
     pub keep: Sides<Keep>,
     /// Whether a trip that has just ended found a best point, which the backend has kept.
     has_kept: bool,
+    /// Whether any trip's is still unproven. It may be far better than the anchor.
+    holds_a_trips_best: bool,
     /// The repairs that the best point still needs.
     repairs: Sides<Repair>,
     caution: f64,
 }
 
-/// An anchor to return to, while the base stays.
+/// What the host knows of the anchor that the backend is to return to.
 pub(super) struct Bookmark {
-    offsets: Pair,
     distance: f64,
     bounds: Bounds,
     best: Bounds,
@@ -75,6 +76,7 @@ impl<'a> Anchor<'a> {
             best,
             keep: Sides::default(),
             has_kept: false,
+            holds_a_trips_best: false,
             repairs: FULL_REPAIRS,
             caution: tuning.caution,
         }
@@ -178,8 +180,8 @@ impl<'a> Anchor<'a> {
     }
 
     pub async fn bookmark(&self, kernels: &mut dyn Kernels) -> Result<Bookmark> {
-        let offsets = read_pair(kernels, ANCHOR).await?;
-        Ok(Bookmark { offsets, distance: self.distance, bounds: self.bounds, best: self.best })
+        kernels.run(&Side::BOTH.map(|side| Whole.on(side, Home::Mark))).await?;
+        Ok(Bookmark { distance: self.distance, bounds: self.bounds, best: self.best })
     }
 
     /// Has the backend keep each side on which the point that was just estimated is the best.
@@ -190,12 +192,10 @@ impl<'a> Anchor<'a> {
     }
 
     pub async fn return_to(&mut self, run: &mut Run<'_>, bookmark: &Bookmark) -> Result<()> {
-        for side in Side::BOTH {
-            run.kernels.write(side, ANCHOR, &bookmark.offsets[side]).await?;
-            run.kernels.run(&[Whole.on(side, Return)]).await?;
-        }
+        run.kernels.run(&Side::BOTH.map(|side| Whole.on(side, Home::Return))).await?;
         (self.distance, self.bounds) = (bookmark.distance, bookmark.bounds);
         self.has_kept = self.best.gap() < bookmark.best.gap();
+        self.holds_a_trips_best |= self.has_kept;
         self.refresh(run).await
     }
 
@@ -270,12 +270,22 @@ impl<'a> Anchor<'a> {
     /// later estimates must do better.
     pub async fn prove_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
         // A proof is the peak of the host's memory, and only a new base and a new epoch can follow it.
-        run.kernels.discard(&[BASE_RESIDUAL, CURRENT, LOW, HIGH, ITERATE, STEP, MOVE]);
+        run.kernels.discard(&[BASE_RESIDUAL, CURRENT, LOW, HIGH, ITERATE, STEP, MOVE, HOME]);
         let best = self.best_point(run.kernels).await?;
         run.kernels.discard(&[BEST]);
+        self.holds_a_trips_best = false;
         run.offer(&Evaluated::new(run.lp, best), if run.is_stopping() { FULL_REPAIRS } else { self.repairs })?;
         let (least, most) = self.tuning.caution_growth;
         self.caution *= run.excess(run.incumbent.bounds()).max(least).min(most);
+        Ok(())
+    }
+
+    /// Proves the best point if a trip found it, since it is about to be lost.
+    pub async fn save_a_trips_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+        if std::mem::take(&mut self.holds_a_trips_best) {
+            let best = self.best_point(run.kernels).await?;
+            run.offer(&Evaluated::new(run.lp, best), self.repairs)?;
+        }
         Ok(())
     }
 
@@ -297,6 +307,7 @@ impl<'a> Anchor<'a> {
     }
 
     async fn rebase(&mut self, run: &mut Run<'_>, at: Evaluated) -> Result<(), Halt> {
+        self.save_a_trips_best(run).await?;
         let bounds = run.offer(&at, FULL_REPAIRS)?;
         if bounds.upper < bounds.lower && bounds.miss.violation > 0.0 {
             run.try_refuting(&at.point.rows)?;

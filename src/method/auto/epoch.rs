@@ -47,7 +47,7 @@ impl<'a> Epochs<'a> {
         Ok(())
     }
 
-    /// Moves the anchor by `length` iterations in which `side`'s steps are `tilt` times as short, and the other's as long.
+    /// Moves the anchor by `length` iterations in which `side`'s steps are divided by `tilt`, and the other's multiplied.
     pub async fn run_tilted(
         &self,
         run: &mut Run<'_>,

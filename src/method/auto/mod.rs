@@ -102,6 +102,7 @@ async fn restart_from(run: &mut Run<'_>, mut anchor: Anchor<'_>, tuning: &Tuning
         } else if let Some(point) = deflation.try_solving(run, &working_set, &anchor, pace).await? {
             anchor.move_to(run, point).await?;
         } else if pace.is_beaten {
+            anchor.save_a_trips_best(run).await?;
             return Err(Halt::HandOver(anchor.point(run.kernels).await?));
         } else if tilt.is_due(run, &anchor) && !has_missed {
             working_set.compact(run).await?;

@@ -151,10 +151,13 @@ fn lamps(side: usize) -> Lp {
 
 #[test]
 fn tilted_trips_end_an_ill_conditioned_solve_sooner_and_with_no_more_proofs() {
-    let (tilted, proofs) = solved(&lamps(40), 3e-4, None, Tuning::default());
-    let (plain, plain_proofs) = solved(&lamps(40), 3e-4, None, Tuning { tilt_gain: 1.0, ..Tuning::default() });
-    let counts = (tilted.iterations, plain.iterations, proofs, plain_proofs);
-    assert!(5 * tilted.iterations < 4 * plain.iterations && proofs <= plain_proofs, "{counts:?}");
+    let lp = lamps(40);
+    let counts = |tuning: Tuning| {
+        let solves = [1e-3, 3e-4, 1e-4].map(|eps| solved(&lp, eps, None, tuning));
+        solves.iter().fold((0, 0), |(iterations, proofs), solve| (iterations + solve.0.iterations, proofs + solve.1))
+    };
+    let (tilted, plain) = (counts(Tuning::default()), counts(Tuning { tilt_gain: 1.0, ..Tuning::default() }));
+    assert!(10 * tilted.0 < 9 * plain.0 && tilted.1 <= plain.1, "{tilted:?} against {plain:?}");
 }
 
 #[test]

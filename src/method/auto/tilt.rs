@@ -30,7 +30,7 @@ impl<'a> Tilt<'a> {
         }
     }
 
-    /// How many times too wide the anchor's gap is for the solve to end, with trips if they are long enough to pay.
+    /// How many times too wide the anchor's gap is for the solve to end, after the gain that is expected of trips.
     pub fn excess(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> f64 {
         // A mixed problem's x has no repair.
         let is_fresh = run.incumbent.iterations >= self.retry_at && !run.lp.is_mixed();

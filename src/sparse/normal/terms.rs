@@ -48,9 +48,9 @@ impl Sum {
         let (longest_scattered, mut long) = (work::longest_scattered(size), Vec::new());
         for nth in 0..self.order.len() {
             if nth % FETCHED == 0 {
-                let ends =
+                let touch =
                     |&term: &u32| terms.indices(term as usize).iter().step_by(16).fold(0, |all, index| all ^ index);
-                std::hint::black_box(self.order[nth..].iter().take(FETCHED).map(ends).fold(0, |all, some| all ^ some));
+                std::hint::black_box(self.order[nth..].iter().take(FETCHED).map(touch).fold(0, |all, some| all ^ some));
             }
             let term = self.order[nth] as usize;
             let (indices, weight) = (terms.indices(term), weights[term]);

@@ -74,6 +74,10 @@ fn is_promising(matrix: &Matrix) -> bool {
     {
         return true;
     }
+    // The lines of a dense matrix share their places by chance, and differ in their values.
+    if lines.values().is_some() && matrix.nonzeros() as f64 > 0.5 * lines.lines() as f64 * lines.width() as f64 {
+        return false;
+    }
     // Sampling by the first index keeps repeats together.
     let stride = (lines.lines() / 2048) as u32 | 1;
     let sampled = (0..lines.lines())

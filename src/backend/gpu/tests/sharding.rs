@@ -77,7 +77,7 @@ fn default_limits_need_one_shard_and_one_more_to_join_the_spills() {
 fn the_smallest_bindings_give_the_same_products() {
     for valued in [false, true] {
         let [chunks, bands, shards, _] = check(&App::lowered(8192, 65_535), &ragged(10_000, valued));
-        assert!(chunks == 157 && bands == 9 && shards > bands, "{chunks} {bands} {shards}");
+        assert!(chunks == 157 && bands == 8 && shards > bands, "{chunks} {bands} {shards}");
     }
 }
 
