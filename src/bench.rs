@@ -1,8 +1,8 @@
 //! Times the kernels of a backend, for `poslp-gpu bench` and the Criterion benchmarks.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use pollster::block_on;
+use web_time::Instant;
 
 use crate::backend::Scope::Whole;
 use crate::backend::stage::register::{HIGH, ITERATE, LOW, MOVE, PRODUCT, RESIDUAL, STEP};
@@ -10,6 +10,7 @@ use crate::backend::stage::{Domain, Emit, Gather, PdhgStep, Penalty, Product, Ru
 use crate::backend::{Kernels, Pass};
 use crate::error::Result;
 use crate::problem::Problem;
+use crate::runtime::block_on;
 use crate::settings::Settings;
 use crate::solver::{Context, Engine};
 use crate::sparse::{Matrix, Side};

@@ -18,13 +18,16 @@ mod method;
 mod problem;
 #[cfg(feature = "formats")]
 mod ranks;
+mod runtime;
 mod settings;
 mod solution;
 mod solver;
 mod sparse;
 mod standard;
 
-pub use backend::gpu::{Adapter, Gpu, adapters};
+pub use backend::gpu::Gpu;
+#[cfg(not(target_arch = "wasm32"))]
+pub use backend::gpu::{Adapter, adapters};
 pub use certificate::{Condition, Verdict, Verification, Violation};
 pub use error::{Error, Result};
 pub use problem::{Entry, Graph, Kind, Marginals, Model, PositiveModel, Problem, Sense, SparseMatrix};
@@ -33,18 +36,24 @@ pub use solution::{Progress, Solution, Status, Witness};
 pub use solver::{Live, LiveState, Session, Solver, solve};
 pub use {sprs, wgpu};
 
-/// What the command and the benchmarks need besides the library. It may change in any release.
+/// What the command, the bindings and the benchmarks need besides the library. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::bench::{Bench, Kernel};
     #[cfg(feature = "formats")]
     pub use crate::format::{
+        loaded::unnamed,
         mtx::{MatrixHeader, write_matrix},
         vector::write_vector,
     };
     #[cfg(feature = "formats")]
     pub use crate::ranks::World;
     pub use crate::solver::{Context, Opening};
+
+    /// A row's lower and upper limit.
+    pub fn row_limits(problem: &crate::Problem, row: usize) -> (f64, f64) {
+        problem.limits_of(row)
+    }
 }
 
 /// Runs the README's example as a test.

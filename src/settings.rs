@@ -57,23 +57,42 @@ named!(Backend, "backend", Auto = "auto", Gpu = "gpu", Cpu = "cpu", Reference = 
 
 /// A flag that stops solves from another thread or a signal handler.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt {
+    flag: Arc<AtomicBool>,
+    #[cfg(target_arch = "wasm32")]
+    probe: Option<fn() -> bool>,
+}
 
 impl Interrupt {
     /// Asks every solve that holds this flag to stop with its best certified pair.
     pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.flag.store(true, Ordering::Relaxed);
     }
 
     /// Whether the flag is up.
     pub fn is_raised(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        #[cfg(target_arch = "wasm32")]
+        if self.probe.is_some_and(|probe| probe()) {
+            return true;
+        }
+        self.flag.load(Ordering::Relaxed)
+    }
+
+    /// A flag that is also up while `probe` says so, since no other thread can raise it. Not part of the API.
+    #[cfg(target_arch = "wasm32")]
+    #[doc(hidden)]
+    pub fn probing(probe: fn() -> bool) -> Self {
+        Self { probe: Some(probe), ..Self::default() }
     }
 }
 
 impl From<Arc<AtomicBool>> for Interrupt {
     fn from(flag: Arc<AtomicBool>) -> Self {
-        Self(flag)
+        Self {
+            flag,
+            #[cfg(target_arch = "wasm32")]
+            probe: None,
+        }
     }
 }
 

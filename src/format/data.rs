@@ -7,7 +7,7 @@ use super::field::quoted;
 use super::loaded::Loaded;
 use super::options::ReadOptions;
 use super::table::{Datum, OwnVector};
-use super::text::Origin;
+use super::text::{Origin, Text};
 use super::vector::{self, Role};
 use crate::error::Result;
 use crate::problem::{Kind, Problem, Sense, moved_limit};
@@ -31,7 +31,8 @@ pub(super) fn apply(
         let what = if datum == Datum::Cost { "costs" } else { "limits" };
         loaded.notices.extend(own.map(|_| format!("{} replaces the {what} in {}", path.display(), origin.name)));
         let communicator = loaded.problem.matrix.communicator();
-        let whole = communicator.on_leader(|| vector::read(path, &loaded.axis(side), role, &origin.limits))?;
+        let open = || Text::open(path, &options.supplied, &origin.limits);
+        let whole = communicator.on_leader(|| vector::read(open()?, &loaded.axis(side), role))?;
         let whole = whole.map(|vector| vector.noted(&mut loaded.notices));
         Ok(loaded.problem.matrix.scatter(side, whole).map(Arc::new))
     };

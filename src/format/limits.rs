@@ -4,10 +4,13 @@ use std::fmt::Display;
 use std::fs;
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::options::ReadOptions;
 use crate::error::{Error, Result};
+use crate::runtime::IS_BROWSER;
 use crate::settings::Interrupt;
 use crate::solution::Status;
 use crate::sparse::MAX_DIMENSION;
@@ -119,7 +122,7 @@ impl Limits {
     pub fn run<T: Send + 'static>(&self, size: Size, job: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
         const BRIEF_BYTES: f64 = 256e6;
         self.proceed()?;
-        if size.bytes(1) < BRIEF_BYTES {
+        if size.bytes(1) < BRIEF_BYTES || IS_BROWSER {
             return job();
         }
         let (sender, result) = mpsc::channel();
@@ -191,6 +194,11 @@ fn installed_memory() -> Cap {
 }
 
 fn tightest_rlimit() -> Option<Cap> {
+    if IS_BROWSER {
+        let bytes = (USABLE_ADDRESSES * f64::from(u32::MAX)) as u64;
+        let (source, cure) = ("a browser's 32-bit addresses leave", "solve it with the poslp-gpu command");
+        return Some(Cap { bytes, source, cure });
+    }
     tightest([
         (rlimit_left("Max address space", "VmSize:"), "this process's address-space limit leaves", "raise ulimit -v"),
         (rlimit_left("Max data size", "VmData:"), "this process's data limit leaves", "raise ulimit -d"),

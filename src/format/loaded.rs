@@ -7,7 +7,10 @@ use std::sync::Arc;
 use super::field::quoted;
 use super::limits::Limits;
 use super::names::{EDGE_JOINT, Names};
+use super::options::ReadOptions;
 use super::output::OutputFile;
+use super::supplied::Supplied;
+use super::text::Text;
 use super::vector::{self, Axis, Role, Vector};
 use crate::error::Result;
 use crate::problem::{PositiveModel, Problem, Range};
@@ -29,6 +32,11 @@ pub struct Loaded {
     pub model: Option<Arc<PositiveModel>>,
     pub(crate) names: Sides<Names>,
     limits: Limits,
+}
+
+/// A problem that came from no file, so that its vectors can go to one.
+pub fn unnamed(problem: Problem) -> Loaded {
+    Loaded::new(problem, Sides::default(), Vec::new(), &Limits::new(&ReadOptions::default()))
 }
 
 impl Loaded {
@@ -69,13 +77,13 @@ impl Loaded {
     /// Reads a finite value for each column from a file in any vector format, by name if it has
     /// names. The limits of the problem's own read apply.
     pub fn read_primal(&self, path: impl AsRef<Path>) -> Result<Vector> {
-        vector::read(path.as_ref(), &self.axis(Side::Cols), Role::Answer, &self.limits)
+        self.read_answer(path.as_ref(), Side::Cols)
     }
 
     /// As [`Self::read_primal`], for the rows. A model's file may also hold its signed
     /// [marginals](PositiveModel::marginals), as other solvers write them.
     pub fn read_dual(&self, path: impl AsRef<Path>) -> Result<Vector> {
-        let mut dual = vector::read(path.as_ref(), &self.axis(Side::Rows), Role::Answer, &self.limits)?;
+        let mut dual = self.read_answer(path.as_ref(), Side::Rows)?;
         if let Some(model) = &self.model {
             dual.values = model.dual(&model.unsigned(dual.values))?;
         }
@@ -103,8 +111,12 @@ impl Loaded {
 
     /// Reads what [`Self::write_conflict`] writes.
     pub fn read_conflict(&self, path: impl AsRef<Path>) -> Result<Vec<(usize, f64)>> {
-        let weights = vector::read(path.as_ref(), &self.axis(Side::Rows), Role::Answer, &self.limits)?.values;
+        let weights = self.read_answer(path.as_ref(), Side::Rows)?.values;
         Ok(weights.into_iter().enumerate().filter(|row| row.1 != 0.0).collect())
+    }
+
+    fn read_answer(&self, path: &Path, side: Side) -> Result<Vector> {
+        vector::read(Text::open(path, &Supplied::new(), &self.limits)?, &self.axis(side), Role::Answer)
     }
 
     pub(super) fn axis(&self, side: Side) -> Axis<'_> {

@@ -1,8 +1,11 @@
 //! What to read a file as.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::sync::Arc;
 
+use web_time::Instant;
+
+use super::supplied::{Bytes, Supplied};
 use super::table_options::TableOptions;
 use crate::error::{Error, Result};
 use crate::problem::{Kind, Sense};
@@ -174,9 +177,25 @@ pub struct ReadOptions {
     pub interrupt: Interrupt,
     /// Ends the read with [`Error::Stopped`] when passed. Default: never.
     pub deadline: Option<Instant>,
+    pub(crate) supplied: Supplied,
 }
 
 impl ReadOptions {
+    /// Makes `bytes` the content of the file `name`, be it the problem's or one of these options', so that no
+    /// file is opened for it. In a browser there is no other way to read.
+    ///
+    /// ```
+    /// use poslp_gpu::format::{ReadOptions, read_problem};
+    ///
+    /// let mut options = ReadOptions::default();
+    /// options.supply("diet.lp", "Minimize\n 2 oats + 3 milk\nSubject To\n oats + 2 milk >= 4\nEnd");
+    /// assert_eq!(read_problem("diet.lp", &options)?.column_name(1), "milk");
+    /// # Ok::<(), poslp_gpu::Error>(())
+    /// ```
+    pub fn supply(&mut self, name: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) {
+        self.supplied.insert(name.into(), Bytes(Arc::new(bytes.into())));
+    }
+
     pub(crate) fn job(&self) -> Job {
         use ProblemKind as Named;
         match self.problem {

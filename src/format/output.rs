@@ -3,12 +3,14 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+use crate::lock::lock;
 
 /// A place to write to, checked when it is made. Nothing is on disk until it is written, and a file
 /// is then replaced atomically, so that a reader sees the old content or all of the new.
@@ -21,28 +23,49 @@ pub struct OutputFile {
     target: Target,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 enum Target {
     Stdout,
     /// A device, a pipe or an open descriptor, none of which can be replaced.
     Stream,
     File(PathBuf),
+    Memory(Arc<Mutex<Vec<u8>>>),
 }
 
 impl OutputFile {
     /// Checks that `path` can be written, and leaves it as it is.
     pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        let file = Self::new(path.as_ref(), Target::Stream)?;
+        let target = Target::find(&file.path).map_err(|error| file.failure(&error))?;
+        Ok(Self { target, ..file })
+    }
+
+    /// The bytes that `write` would put in a file of this name, with nothing on disk.
+    ///
+    /// ```
+    /// # use poslp_gpu::format::{OutputFile, ReadOptions, read_problem};
+    /// # let mut options = ReadOptions::default();
+    /// # options.supply("diet.lp", "Minimize\n 2 oats + 3 milk\nSubject To\n oats + 2 milk >= 4\nEnd");
+    /// # let loaded = read_problem("diet.lp", &options)?;
+    /// let bytes = OutputFile::capture("x.csv", |file| loaded.write_primal(file, &[0.0, 2.0]))?;
+    /// assert_eq!(bytes, b"name,value\noats,0\nmilk,2\n");
+    /// # Ok::<(), poslp_gpu::Error>(())
+    /// ```
+    pub fn capture(name: impl AsRef<Path>, write: impl FnOnce(&Self) -> Result<()>) -> Result<Vec<u8>> {
+        let bytes = Arc::default();
+        write(&Self::new(name.as_ref(), Target::Memory(Arc::clone(&bytes)))?)?;
+        Ok(std::mem::take(&mut lock(&bytes)))
+    }
+
+    fn new(path: &Path, target: Target) -> Result<Self> {
         /// Their users would expect what we do not write.
         const OTHER_FORMATS: [&str; 11] =
             ["zst", "xz", "bz2", "zip", "npz", "npy", "xlsx", "xls", "json", "tsv", "parquet"];
-        let path = path.as_ref();
-        let file = Self { path: path.to_owned(), target: Target::Stream };
         if let Some(extension) = extension_of(path).filter(|extension| OTHER_FORMATS.contains(&&**extension)) {
             let cure = "end the name with .mtx, .csv or .sol, and add .gz to compress";
             return Err(Error::input(format!("{}: .{extension} files are not written; {cure}", path.display())));
         }
-        let target = Target::find(path).map_err(|error| file.failure(&error))?;
-        Ok(Self { target, ..file })
+        Ok(Self { path: path.to_owned(), target })
     }
 
     /// The path as it was given.
@@ -52,7 +75,7 @@ impl OutputFile {
 
     /// Whether this is the process's standard output.
     pub fn is_stdout(&self) -> bool {
-        self.target == Target::Stdout
+        matches!(self.target, Target::Stdout)
     }
 
     /// Replaces the content with what `content` writes; on an error a file keeps its old content.
@@ -60,6 +83,10 @@ impl OutputFile {
     pub fn write(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
         let written = match &self.target {
             Target::Stdout => self.encode(&mut io::stdout().lock(), content),
+            Target::Memory(bytes) => {
+                let mut fresh = Vec::new();
+                self.encode(&mut fresh, content).map(|()| *lock(bytes) = fresh)
+            }
             Target::Stream => {
                 File::options().append(true).open(&self.path).and_then(|mut stream| self.encode(&mut stream, content))
             }

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::sparse::Side;
 
 /// Reads the problem in a file, or on standard input if `path` is `-`. Large files are parsed on the
-/// current `rayon` pool, and the result does not depend on its size.
+/// current `rayon` pool, and the result does not depend on its size. To read bytes in memory, see [`ReadOptions::supply`].
 ///
 /// # Errors
 ///
@@ -32,7 +32,7 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Text> {
     if options.vector_files().into_iter().flatten().chain([path]).filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input can be read only once; give the other input as a file"));
     }
-    let text = Text::open(path, &Limits::new(options))?;
+    let text = Text::open(path, &options.supplied, &Limits::new(options))?;
     if text.ahead().trim_ascii().is_empty() && text.ahead().len() < 1 << 16 {
         return Err(text.origin.error("it is empty; check the step that was to write it"));
     }

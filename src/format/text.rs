@@ -10,6 +10,7 @@ use super::field::is_content;
 use super::limits::{Limits, Size};
 use super::number;
 use super::source::Source;
+use super::supplied::{Bytes, Supplied};
 use crate::error::{Error, Result};
 
 /// A file's name and the limits on reading it: all that is needed to refuse it.
@@ -32,6 +33,10 @@ impl Origin {
 
     pub fn error_at(&self, line: u64, message: impl Display) -> Error {
         Error::input(format!("{}, line {line}: {message}", self.name))
+    }
+
+    fn unreadable(&self, error: &std::io::Error) -> Error {
+        self.error(format!("cannot be read: {error}"))
     }
 
     /// Puts the file's name before an input error that lacks it.
@@ -65,14 +70,19 @@ pub(crate) struct Text {
 }
 
 impl Text {
-    /// Opens a file, or standard input for `-`.
-    pub fn open(path: &Path, limits: &Limits) -> Result<Self> {
-        Self::open_slice(path, 0..u64::MAX, limits)
+    /// Opens a file, or standard input for `-`, unless its bytes are `supplied`.
+    pub fn open(path: &Path, supplied: &Supplied, limits: &Limits) -> Result<Self> {
+        Self::new(path, 0..u64::MAX, supplied.get(path).cloned(), limits)
     }
 
-    /// Opens some bytes of a file, as if they were all.
+    /// Opens some bytes of a file on disk, as if they were all.
     pub fn open_slice(path: &Path, bytes: Range<u64>, limits: &Limits) -> Result<Self> {
-        let (origin, source) = (Origin::new(path, limits), Source::open(path, bytes, limits)?);
+        Self::new(path, bytes, None, limits)
+    }
+
+    fn new(path: &Path, bytes: Range<u64>, supplied: Option<Bytes>, limits: &Limits) -> Result<Self> {
+        let origin = Origin::new(path, limits);
+        let source = Source::open(path, bytes, supplied, limits)?.map_err(|error| origin.unreadable(&error))?;
         let mut text = Self { origin, source, block: Vec::new(), line: 0..0, next: 0, line_number: 0, is_utf8: true };
         text.block = text.next_block()?;
         Ok(text)
@@ -92,7 +102,7 @@ impl Text {
             return Ok(block);
         }
         self.source.recycle(block);
-        self.source.next(&self.origin.limits)?.map_err(|error| self.origin.error(format!("cannot be read: {error}")))
+        self.source.next(&self.origin.limits)?.map_err(|error| self.origin.unreadable(&error))
     }
 
     /// The rest of a file that is not text.

@@ -10,6 +10,7 @@ use super::termination::Termination;
 use crate::error::{Error, Result};
 use crate::method::{self, Halt, Incumbent, Run};
 use crate::problem::Lowered;
+use crate::runtime::cut_short;
 use crate::settings::{Backend, Method, Settings};
 use crate::solution::{Solution, Status};
 use crate::sparse::{Matrix, Side, Sides};
@@ -27,7 +28,9 @@ const HONEST_STALL: f64 = 1e-9;
 /// Solves on the backend that the settings choose.
 pub(super) async fn solve(job: Job) -> Result<Solution> {
     let (Options { settings, gpu, context, .. }, matrix) = (&job.options, &job.problem.matrix);
-    let engine = matrix.communicator().agree(Engine::open(settings, gpu.as_ref(), context, matrix.nonzeros()).await)?;
+    let opening = Engine::open(settings, gpu.as_ref(), context, matrix.nonzeros());
+    let opened = cut_short(opening, || job.stop_signal.is_interrupted()).await;
+    let engine = matrix.communicator().agree(opened.unwrap_or_else(|| Ok(Engine::new_on_cpu())))?;
     solve_on(&job, &mut engine.among(matrix.communicator())).await
 }
 
@@ -67,10 +70,13 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
         termination.follow(engine);
     }
     loop {
+        let is_on_gpu = engine.is_gpu();
         let mut run =
             Run::new(&standard.lp, rounding, settings, &mut *engine.kernels, &mut incumbent, &mut termination);
-        let outcome = method::solve(&mut run, start.take()).await;
-        let can_move = communicator.any(settings.backend == Backend::Auto && engine.is_gpu());
+        let outcome =
+            cut_short(method::solve(&mut run, start.take()), || is_on_gpu && job.stop_signal.is_interrupted());
+        let outcome = outcome.await.unwrap_or(Err(Halt::Stopped(Status::Interrupted)));
+        let can_move = communicator.any(settings.backend == Backend::Auto && is_on_gpu);
         let best = || incumbent.shown().map(|proofs| Sides::new(|side| proofs[side].vector.clone()));
         let successor;
         (successor, start) = match outcome {
@@ -80,7 +86,7 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
             Ok(status) | Err(Halt::Stopped(status)) => return termination.conclude(status, &incumbent),
             Err(Halt::HandOver(point)) => (Engine::after_race(), Some(point)),
             Err(Halt::Failed(fault)) => {
-                context.forget_device();
+                context.forget_device().await;
                 if !can_move {
                     let best = termination.conclude(Status::Interrupted, &incumbent).ok().map(Box::new);
                     return Err(Error::Device { message: fault.to_string(), best });
@@ -114,7 +120,7 @@ async fn replacement_by_trial(engine: &mut Engine, matrix: &Matrix, context: &Co
     match Race::by_trial(matrix, &mut *engine.kernels).await {
         Ok(pace) => communicator.any(pace.is_beaten && engine.is_on_trial).then(Engine::after_race),
         Err(fault) => {
-            context.forget_device();
+            context.forget_device().await;
             Some(Engine::after_fault(&fault))
         }
     }

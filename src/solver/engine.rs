@@ -4,11 +4,13 @@ use super::context::Context;
 use crate::backend::gpu::{Gpu, OnGpu, find_adapter};
 use crate::backend::{Cpu, Kernels, Reference, Split};
 use crate::error::{Error, Result};
+use crate::runtime::IS_BROWSER;
 use crate::settings::{Backend, Settings};
 use crate::sparse::Communicator;
 
 /// Below this many entries the CPU has finished before a GPU is opened and its shaders compiled.
-const WORTH_OPENING: usize = 4_000_000;
+/// In a browser it has one thread and narrow SIMD, and so finishes far less.
+const WORTH_OPENING: usize = if IS_BROWSER { WORTH_UPLOADING } else { 4_000_000 };
 /// The same for a GPU that is already open, or that the user has named.
 const WORTH_UPLOADING: usize = 500_000;
 
@@ -34,10 +36,16 @@ impl Engine {
     /// `given` is the caller's own device.
     pub async fn open(settings: &Settings, given: Option<&Gpu>, context: &Context, nonzeros: usize) -> Result<Self> {
         let on_device = async || {
-            let Some(gpu) = given.cloned().map_or_else(|| context.device(settings), |gpu| Ok(Some(gpu)))? else {
-                return Ok(Self::on_cpu("no hardware GPU was found"));
+            let found = match given {
+                Some(gpu) => Some(gpu.clone()),
+                None => context.device(settings).await?,
             };
-            OnGpu::new(&gpu).await.map(|kernels| Self::with_gpu(&gpu, kernels)).inspect_err(|_| context.forget_device())
+            let Some(gpu) = found else { return Ok(Self::on_cpu("no hardware GPU was found")) };
+            let kernels = OnGpu::new(&gpu).await;
+            if kernels.is_err() {
+                context.forget_device().await;
+            }
+            kernels.map(|kernels| Self::with_gpu(&gpu, kernels))
         };
         match settings.backend {
             Backend::Reference => Ok(Self::new(Box::new(Reference::default()), Backend::Reference)),

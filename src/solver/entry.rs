@@ -10,6 +10,7 @@ use super::worker::{Silent, run};
 use crate::backend::gpu::Gpu;
 use crate::error::Result;
 use crate::problem::Problem;
+use crate::runtime::block_on;
 use crate::settings::Settings;
 use crate::solution::{Progress, Solution};
 
@@ -71,9 +72,9 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
         Solver { options: self.options, on_progress: Some(callback) }
     }
 
-    /// Solves a problem and blocks until it is done.
+    /// Solves a problem and blocks until it is done. In a browser only [`Self::solve_async`] can use a GPU.
     pub fn solve(self, problem: &Problem) -> Result<Solution> {
-        pollster::block_on(self.solve_async(problem))
+        block_on(self.solve_async(problem))
     }
 
     /// Solves a problem on any executor. Dropping the future stops the solve.

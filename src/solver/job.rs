@@ -1,7 +1,9 @@
 //! What one solve is asked to do, and the form of its answer.
 
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::context::Context;
 use super::engine::Label;
@@ -48,9 +50,13 @@ pub(super) struct StopSignal {
 }
 
 impl StopSignal {
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.is_raised() || self.abandoned.is_raised()
+    }
+
     /// The time limit counts as reached `lead` before it is.
     pub fn status(&self, lead: Duration) -> Option<Status> {
-        if self.interrupt.is_raised() || self.abandoned.is_raised() {
+        if self.is_interrupted() {
             return Some(Status::Interrupted);
         }
         self.deadline.is_some_and(|deadline| Instant::now() + lead >= deadline).then_some(Status::TimeLimit)

@@ -1,14 +1,12 @@
 //! A solve that advances inside an application's frames.
 //!
-//! The method runs as always, on threads of its own, but its dispatches wait in a [`Relay`] until
+//! The method runs as always, in the background, but its dispatches wait in a [`Relay`] until
 //! the application records them.
 
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
-
-use pollster::block_on;
 
 use super::driver::solve_on;
 use super::engine::Engine;
@@ -19,6 +17,7 @@ use crate::backend::gpu::{Gpu, OnGpu, Relay, Translation};
 use crate::error::{Error, Result};
 use crate::lock::lock;
 use crate::problem::{Lowered, Problem};
+use crate::runtime::{block_on, spawn};
 use crate::settings::Backend;
 use crate::solution::{Progress, Solution};
 use crate::sparse::Sides;
@@ -95,11 +94,11 @@ impl Live {
             Engine::with_gpu(gpu, block_on(OnGpu::relayed(&relay, move || stop_signal.status(Duration::ZERO)))?);
 
         let state = Arc::clone(&live.state);
-        let solve = move || {
-            let result = block_on(run(job, None::<Silent>, async move |job| solve_on(&job, &mut engine).await));
+        let solve = async move || {
+            let result = run(job, None::<Silent>, async move |job| solve_on(&job, &mut engine).await).await;
             match &result {
-                Ok(solution) => block_on(relay.publisher.end(&solution.primal)),
-                Err(Error::Device { best: Some(best), .. }) => block_on(relay.publisher.end(&best.primal)),
+                Ok(solution) => relay.publisher.end(&solution.primal).await,
+                Err(Error::Device { best: Some(best), .. }) => relay.publisher.end(&best.primal).await,
                 Err(_) => {}
             }
             // An application may exit as soon as it sees the end, so no call into the driver follows it.
@@ -107,8 +106,8 @@ impl Live {
             let mut state = lock(&state);
             *state = state.clone().and_then(|state| Ok(state.ended(result?)));
         };
-        let started = std::thread::Builder::new().name("poslp-live".into()).spawn(solve);
-        started.map(|_| live).map_err(|error| Error::system(format!("cannot start the solver's threads: {error}")))
+        let started = spawn("poslp-live", solve);
+        started.map(|()| live).map_err(|error| Error::system(format!("cannot start the solver's threads: {error}")))
     }
 
     /// Records at most `max_iterations` iterations, with the readbacks that the solver is waiting

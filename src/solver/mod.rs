@@ -7,6 +7,8 @@ mod entry;
 mod goal;
 mod job;
 mod live;
+#[cfg(not(target_arch = "wasm32"))]
+mod pools;
 mod previews;
 mod proof;
 mod race;

@@ -1,6 +1,8 @@
 //! The time that may go to proofs which are made only for progress reports and snapshots.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use crate::sparse::{Matrix, Side};
 

@@ -2,13 +2,14 @@
 //!
 //! The default method's own epochs time the GPU. The CPU is timed once, on a part of the matrix.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use crate::backend::Scope::Whole;
 use crate::backend::stage::{Domain, PdhgStep};
 use crate::backend::{Cpu, Kernels, whole_work};
 use crate::error::Result;
 use crate::method::{Outlook, Pace};
+use crate::runtime::block_on;
 use crate::sparse::{Matrix, Side, Sides};
 
 /// The CPU is timed on this share of the matrix,
@@ -106,7 +107,7 @@ impl Race {
     pub fn lap(&mut self, iterations: u64, outlook: Outlook) -> Option<Pace> {
         let ended = self.lap.filter(|lap| lap.first_iteration < iterations).and_then(|lap| {
             let (seconds, length) = (lap.began.elapsed().as_secs_f64(), (iterations - lap.first_iteration) as f64);
-            self.cpu = self.cpu.or_else(|| pollster::block_on(time_cpu(&self.matrix)).ok());
+            self.cpu = self.cpu.or_else(|| block_on(time_cpu(&self.matrix)).ok());
             // A smaller working set will speed the GPU up too, so it counts only once it has been timed.
             let work = lap.work.max(outlook.work) + RESTART_ITERATIONS * whole_work(&self.matrix) / length;
             Some(self.cpu?.against(seconds / length, Outlook { work, ..outlook }))

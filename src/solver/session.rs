@@ -14,6 +14,7 @@ use crate::backend::gpu::Gpu;
 use crate::error::{Error, Result};
 use crate::lock::lock;
 use crate::problem::{Draft, Problem};
+use crate::runtime::block_on;
 use crate::settings::{Backend, Settings};
 use crate::solution::{Progress, Solution};
 use crate::sparse::{Side, Sides};
@@ -193,12 +194,12 @@ impl Session {
 
     /// Solves the problem as it stands, and blocks until it is done.
     pub fn solve(&mut self) -> Result<Solution> {
-        pollster::block_on(self.solve_async())
+        block_on(self.solve_async())
     }
 
     /// As [`Self::solve`], with a callback like that of [`Solver::on_progress`](crate::Solver::on_progress).
     pub fn solve_with(&mut self, on_progress: impl FnMut(&Progress) -> ControlFlow<()>) -> Result<Solution> {
-        pollster::block_on(self.solve_async_with(on_progress))
+        block_on(self.solve_async_with(on_progress))
     }
 
     /// Solves on any executor. Dropping the future stops the solve, and leaves the session with

@@ -1,7 +1,9 @@
 //! Watches a method in the user's terms: limits, progress, and the final proof on the user's data.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::engine::{Engine, Label};
 use super::goal::Goal;

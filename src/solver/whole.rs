@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::driver;
 use super::engine::{Engine, Label};
@@ -11,6 +13,7 @@ use crate::error::{Error, Result};
 use crate::integer::{MOST_ENTRIES, Relaxed, Search};
 use crate::lock::lock;
 use crate::problem::{Answer, Bounds, Kind, Problem, Sense};
+use crate::runtime::{IS_BROWSER, block_on, share_thread};
 use crate::settings::{Backend, Settings};
 use crate::solution::{Progress, Solution, Status};
 use crate::sparse::{Pair, Side, Sides};
@@ -121,9 +124,9 @@ impl WholeSolve<'_> {
         let is_rough = lp.gap > FINE.gap && lp.status == Status::Solved;
         let primal = self.take(lp);
         if is_rough && !is_mixed && !self.is_solved() && self.stop().is_none() {
-            self.refine(primal)?;
+            self.refine(primal).await?;
         }
-        let ending = self.improve();
+        let ending = self.improve().await;
         Ok(self.conclude(ending))
     }
 
@@ -141,7 +144,7 @@ impl WholeSolve<'_> {
     }
 
     /// Solves the LP further, while the search presolves.
-    fn refine(&mut self, primal: Vec<f64>) -> Result<()> {
+    async fn refine(&mut self, primal: Vec<f64>) -> Result<()> {
         let Job { problem, stop_signal, .. } = self.job;
         let most_iterations =
             self.work().map(|work| (work as u64 / problem.nonzeros().max(1) as u64).max(LEAST_FINE_ITERATIONS));
@@ -150,12 +153,15 @@ impl WholeSolve<'_> {
         if !search.takes_all() {
             // Nothing can be prepared yet, and the search is soon made again, so the LP gets its memory.
             let best = self.search.take().and_then(|search| search.best().map(|best| best.primal.clone()));
-            let lp = pollster::block_on(driver::solve(job));
+            let lp = driver::solve(job).await;
             best.iter().for_each(|primal| _ = self.search().offer_primal(primal));
             return lp.map(|lp| _ = self.take(lp));
         }
-        let prepare = || search.presolve(&|| stop_signal.status(Duration::ZERO).is_some());
-        let (lp, ()) = rayon::join(|| pollster::block_on(driver::solve(job)), prepare);
+        let mut prepare = || search.presolve(&|| stop_signal.status(Duration::ZERO).is_some());
+        let (lp, ()) = match IS_BROWSER {
+            true => (driver::solve(job).await, prepare()),
+            false => rayon::join(|| block_on(driver::solve(job)), prepare),
+        };
         lp.map(|lp| _ = self.take(lp))
     }
 
@@ -244,7 +250,7 @@ impl WholeSolve<'_> {
     }
 
     /// Searches until there is a reason to end.
-    fn improve(&mut self) -> Status {
+    async fn improve(&mut self) -> Status {
         let (job, seed, work) = (self.job, self.settings().seed, self.work());
         let seats = if work.is_some() { REPEATABLE_SEATS } else { rayon::current_num_threads().max(2) };
         let stop_signal = &job.stop_signal;
@@ -260,6 +266,7 @@ impl WholeSolve<'_> {
             self.report();
             let Some(round) = round else { break };
             spent += round as f64;
+            share_thread().await;
         }
         Status::Stalled
     }
@@ -327,7 +334,7 @@ fn relax(stop_signal: &StopSignal, problem: &Problem, start: Pair, most_iteratio
         ..Settings::default()
     };
     let options = Options { start_primal: Some(start.cols), start_dual: Some(start.rows), ..Options::new(settings) };
-    let lp = pollster::block_on(driver::solve(Job::within(stop_signal, problem, options))).ok();
+    let lp = block_on(driver::solve(Job::within(stop_signal, problem, options))).ok();
     let iterations = lp.as_ref().map_or(0, |lp| lp.iterations);
     Relaxed { pair: lp.filter(Solution::has_answer).map(|lp| Pair { cols: lp.primal, rows: lp.dual }), iterations }
 }

@@ -1,11 +1,14 @@
 //! Loops that use the threads of the current pool where the work is large enough to gain.
 //!
 //! No result depends on the number of threads. Outside a pool, every loop runs on the caller's.
+//! A browser has no other, and naming `IS_BROWSER` in each loop leaves its threaded form out of the wasm file.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
+
+use crate::runtime::IS_BROWSER;
 
 /// The least number of values or entries worth a task of their own.
 pub(crate) const TASK_SIZE: usize = 1 << 15;
@@ -13,8 +16,9 @@ pub(crate) const TASK_SIZE: usize = 1 << 15;
 const MOST_COPIES: usize = 16;
 
 /// How many threads can share `work` values or entries.
+#[inline]
 pub(super) fn threads_for(work: usize) -> usize {
-    if work < 2 * TASK_SIZE || rayon::current_thread_index().is_none() {
+    if IS_BROWSER || work < 2 * TASK_SIZE || rayon::current_thread_index().is_none() {
         return 1;
     }
     rayon::current_num_threads().min(work / TASK_SIZE)
@@ -43,7 +47,7 @@ pub(super) fn run_of(len: usize, part: usize, parts: usize) -> Range<usize> {
 
 /// The vector of `make(0..len)`, which in all reads `work` values or entries.
 pub(super) fn collect<T: Send>(len: usize, work: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    if threads_for(work) == 1 {
+    if IS_BROWSER || threads_for(work) == 1 {
         return (0..len).map(make).collect();
     }
     (0..len).into_par_iter().with_min_len(share(len, TASK_SIZE, work).max(1)).map(&make).collect()
@@ -51,7 +55,7 @@ pub(super) fn collect<T: Send>(len: usize, work: usize, make: impl Fn(usize) -> 
 
 /// Calls `visit(first place, run)` on runs that make up `values`; in all they read `work` values or entries.
 pub(super) fn for_runs<T: Send>(values: &mut [T], work: usize, visit: impl Fn(usize, &mut [T]) + Sync) {
-    if threads_for(work) == 1 {
+    if IS_BROWSER || threads_for(work) == 1 {
         return visit(0, values);
     }
     let len = share(values.len(), TASK_SIZE, work).max(1);
@@ -71,13 +75,14 @@ pub(super) fn reduce<T: Send>(
     let middle = range.start + range.len() / 2;
     let left = || reduce(range.start..middle, leaf_len, leaf, join);
     let right = || reduce(middle..range.end, leaf_len, leaf, join);
-    let (left, right) = if threads_for(range.len()) == 1 { (left(), right()) } else { rayon::join(left, right) };
+    let (left, right) =
+        if IS_BROWSER || threads_for(range.len()) == 1 { (left(), right()) } else { rayon::join(left, right) };
     join(left, right)
 }
 
 /// The first place in `0..len` where `test` holds.
 pub(super) fn position(len: usize, test: impl Fn(usize) -> bool + Sync) -> Option<usize> {
-    if threads_for(len) == 1 {
+    if IS_BROWSER || threads_for(len) == 1 {
         return (0..len).position(test);
     }
     let search = |task: usize| (task * TASK_SIZE..len.min((task + 1) * TASK_SIZE)).find(|&at| test(at));

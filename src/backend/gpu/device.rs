@@ -9,9 +9,10 @@ use super::adapter;
 use super::pipelines::{Entry, Pipelines, Uniform};
 use super::program::Program;
 use crate::error::{Error, Result};
+use crate::runtime::{IS_BROWSER, block_on, may_wait};
 
 /// A device that has not finished a submit after this long has hung.
-pub(super) const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A wgpu device with the solver's pipelines, each built once when it is first needed. Clones share them, and any
 /// number of solves may use one at the same time.
@@ -42,7 +43,7 @@ impl Gpu {
     /// needed; [`wgpu::Features::SUBGROUP`] is used if it is enabled. The device's error and loss
     /// handlers are left alone.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
-        pollster::block_on(Self::with_device(device, queue))
+        block_on(Self::with_device(device, queue))
     }
 
     async fn with_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
@@ -52,8 +53,14 @@ impl Gpu {
     }
 
     /// Opens the most capable adapter, or the one with `name` in its name, in any letter case.
+    #[cfg(not(target_arch = "wasm32"))]
     pub fn open(name: Option<&str>) -> Result<Self> {
-        pollster::block_on(async { Self::on(&adapter::find_adapter(name, 0).await?).await })
+        block_on(Self::open_async(name))
+    }
+
+    /// As `open`, which a browser lacks, on any executor.
+    pub async fn open_async(name: Option<&str>) -> Result<Self> {
+        Self::on(&adapter::find_adapter(name, 0).await?).await
     }
 
     pub(crate) async fn on(adapter: &wgpu::Adapter) -> Result<Self> {
@@ -63,7 +70,7 @@ impl Gpu {
 
     /// The adapter's name.
     pub fn name(&self) -> String {
-        self.device.adapter_info().name
+        adapter::name_of(&self.device.adapter_info())
     }
 
     pub(super) fn is_hardware(&self) -> bool {
@@ -173,11 +180,27 @@ impl Gpu {
 
     /// wgpu panics when a driver reports a loss to `poll`, and has no form of it that fails by value.
     pub(super) async fn poll(&self, how: wgpu::PollType) -> Result<()> {
+        if IS_BROWSER {
+            // It polls its devices itself, and each error scope costs a message to another process.
+            return adapter::ensure_may_wait();
+        }
         match scoped(&self.device, || catch_unwind(AssertUnwindSafe(|| self.device.poll(how)))).await.map_err(fault)? {
             Ok(Ok(_)) => Ok(()),
             Ok(Err(error)) => Err(Error::device(format!("the GPU failed: {error}"))),
             Err(_) => Err(lost()),
         }
+    }
+
+    /// Waits for the last submit, which only a browser gives no index.
+    pub(super) async fn wait_for(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+        if !IS_BROWSER {
+            let submission_index = Some(submission_index.ok_or_else(lost)?);
+            return self.poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) }).await;
+        }
+        adapter::ensure_may_wait()?;
+        let (sender, done) = async_channel::bounded(1);
+        self.queue.on_submitted_work_done(move || _ = sender.try_send(()));
+        done.recv().await.map_err(|_| lost())
     }
 
     /// Appends the contents of a readback buffer that no submit is still using.
@@ -189,6 +212,10 @@ impl Gpu {
         // Another thread that polls this device may be the one running the callback.
         mapped.recv().await.map_err(|_| lost())?.map_err(|_| lost())?;
         values.extend_from_slice(bytemuck::cast_slice(&readback.get_mapped_range(..).map_err(|_| lost())?));
+        if IS_BROWSER {
+            // Its garbage collector does not see how large a buffer is.
+            readback.destroy();
+        }
         Ok(())
     }
 
@@ -210,7 +237,9 @@ async fn scoped<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> Result<T,
     let value = work();
     scopes.reverse();
     // All are popped before the first wait, during which other work may use this thread.
-    for error in scopes.map(|scope| scope.pop()) {
+    let errors = scopes.map(|scope| scope.pop());
+    // Where they cannot be awaited, a fault shows at the next readback.
+    for error in errors.into_iter().filter(|_| may_wait()) {
         error.await.map_or(Ok(()), Err)?;
     }
     Ok(value)

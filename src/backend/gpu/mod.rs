@@ -7,6 +7,8 @@ mod check;
 mod command;
 mod device;
 mod link;
+#[cfg(not(target_arch = "wasm32"))]
+mod listing;
 mod loaded;
 mod pipelines;
 mod program;
@@ -17,9 +19,10 @@ mod shards;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub use adapter::{Adapter, adapters};
-pub(crate) use adapter::{find_adapter, is_hardware};
+pub(crate) use adapter::{ensure_may_wait, find_adapter, is_hardware};
 pub(crate) use backend::OnGpu;
 pub use device::Gpu;
+#[cfg(not(target_arch = "wasm32"))]
+pub use listing::{Adapter, adapters};
 pub(crate) use publish::Translation;
 pub(crate) use relay::Relay;

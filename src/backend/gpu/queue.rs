@@ -1,12 +1,12 @@
 //! The solver's own submits, sized by their measured time.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use async_trait::async_trait;
+use web_time::Instant;
 
 use super::command::{Command, Recorder, Route};
-use super::device::{PATIENCE, lost};
 use crate::error::Result;
 
 /// The time that a submit aims for: far below the 2 s after which Windows resets a device, and short
@@ -22,7 +22,7 @@ const HEAD_START: f64 = 2e7;
 const DISPATCH_WORK: f64 = 2e4;
 
 struct InFlight {
-    index: wgpu::SubmissionIndex,
+    index: Option<wgpu::SubmissionIndex>,
     since: Instant,
     work: f64,
 }
@@ -45,7 +45,7 @@ impl Queue {
     /// Waits for the submit in flight, and sizes later ones by its time.
     async fn wait(&mut self) -> Result<()> {
         let Some(InFlight { index, since, work }) = self.in_flight.take() else { return Ok(()) };
-        self.recorder.gpu.poll(wgpu::PollType::Wait { submission_index: Some(index), timeout: Some(PATIENCE) }).await?;
+        self.recorder.gpu.wait_for(index).await?;
         self.budget = next_budget(self.budget, work, since.elapsed(), self.submit_time);
         Ok(())
     }
@@ -73,7 +73,7 @@ impl Queue {
                 gpu.queue.submit([commands])
             })
             .await?;
-        self.in_flight = Some(InFlight { index: index.ok_or_else(lost)?, since, work });
+        self.in_flight = Some(InFlight { index, since, work });
         gpu.traffic.submits.fetch_add(1, Relaxed);
         Ok(())
     }

@@ -6,16 +6,17 @@
 
 use std::sync::mpsc::{self, TryRecvError};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use async_trait::async_trait;
-use pollster::block_on;
+use web_time::Instant;
 
 use super::command::{Command, Recorder, Route};
 use super::device::{Gpu, lost};
 use super::publish::Publisher;
 use crate::error::{Error, Result};
 use crate::lock::lock;
+use crate::runtime::{block_on, doze};
 use crate::solution::Status;
 
 /// How often the solver looks for the receipt of a batch that is out.
@@ -99,17 +100,20 @@ impl Relay {
     }
 
     /// Whether at most so many commands have yet to run. If not, it first sleeps for a moment.
-    fn has_at_most(&self, commands: usize) -> Result<bool> {
-        let mut tray = self.tray();
-        self.settle(&mut tray);
-        if let Some(reason) = &tray.closed {
-            return Err(reason.clone());
-        }
-        if tray.waiting.len() <= commands {
-            return Ok(true);
-        }
-        let interval = if tray.out.is_some() { RECEIPT_INTERVAL } else { IDLE_INTERVAL };
-        drop(self.changed.wait_timeout(tray, interval));
+    async fn has_at_most(&self, commands: usize) -> Result<bool> {
+        let moment = {
+            let mut tray = self.tray();
+            self.settle(&mut tray);
+            if let Some(reason) = &tray.closed {
+                return Err(reason.clone());
+            }
+            if tray.waiting.len() <= commands {
+                return Ok(true);
+            }
+            let interval = if tray.out.is_some() { RECEIPT_INTERVAL } else { IDLE_INTERVAL };
+            doze(&self.changed, tray, interval)
+        };
+        moment.await;
         Ok(false)
     }
 
@@ -170,7 +174,7 @@ impl Sender {
     async fn wait_for(&mut self, most: usize) -> Result<()> {
         let (relay, mut checked_at) = (&*self.relay, Instant::now());
         loop {
-            if relay.has_at_most(most)? {
+            if relay.has_at_most(most).await? {
                 return Ok(());
             }
             relay.recorder.gpu.poll(wgpu::PollType::Poll).await?;

@@ -79,7 +79,7 @@ fn read_slices(
         let header = if communicator.leads() {
             Header::read(&mut text)?
         } else {
-            Header::read(&mut Text::open(path, &origin.limits)?)?
+            Header::read(&mut Text::open_slice(path, 0..u64::MAX, &origin.limits)?)?
         };
         let (found, first_negative) = header.stream_some(&mut text, |block| {
             entries.append(block);

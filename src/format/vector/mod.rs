@@ -6,12 +6,9 @@ mod solvers;
 mod text;
 mod write;
 
-use std::path::Path;
-
 pub(super) use write::write;
 pub use write::write_vector;
 
-use super::limits::Limits;
 use super::mtx::{self, Header};
 use super::names::Names;
 use super::text::{Origin, Text};
@@ -115,16 +112,15 @@ impl Role {
 /// A limit of this size or more stands for none, as it does in MPS.
 const ENDLESS: f64 = 1e20;
 
-pub(super) fn read(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Result<Vector> {
-    let mut vector = read_values(path, axis, role, limits)?;
+pub(super) fn read(file: Text, axis: &Axis, role: Role) -> Result<Vector> {
+    let mut vector = read_values(file, axis, role)?;
     if let Some(absent) = role.absent_limit() {
         vector.values.iter_mut().filter(|limit| **limit * absent.signum() >= ENDLESS).for_each(|limit| *limit = absent);
     }
     Ok(vector)
 }
 
-fn read_values(path: &Path, axis: &Axis, role: Role, limits: &Limits) -> Result<Vector> {
-    let mut file = Text::open(path, limits)?;
+fn read_values(mut file: Text, axis: &Axis, role: Role) -> Result<Vector> {
     let is_numpy = npy::is_numpy(file.ahead()) && !workbook::is_likely(file.ahead());
     let (values, first_negative) = if is_numpy {
         (read_numpy(&mut file, axis)?, None)

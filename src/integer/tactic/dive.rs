@@ -77,8 +77,8 @@ impl Dive {
     }
 
     fn core_size(program: &Program, per_row: usize) -> usize {
-        (per_row * program.row_count().max(300))
-            .min(MOST_ENTRIES * program.col_count() / program.cols.nonzeros().max(1))
+        let affordable = MOST_ENTRIES as u64 * program.col_count() as u64 / program.cols.nonzeros().max(1) as u64;
+        per_row.saturating_mul(program.row_count().max(300)).min(affordable.try_into().unwrap_or(usize::MAX))
     }
 
     fn first_part(&mut self, scene: &Scene, budget: &mut Budget) -> Option<Part> {

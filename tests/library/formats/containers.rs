@@ -44,6 +44,20 @@ fn every_member_of_a_compressed_file_is_read_and_checked() {
 }
 
 #[test]
+fn supplied_bytes_stand_in_for_files() {
+    // Lines of several blocks, with an end that is cut between two of them.
+    let table = "1,0\r\n".repeat(250_000);
+    let mut options = options("");
+    options.cost = Some("costs".into());
+    options.supply("costs", "3\n4\n");
+    options.supply("no-such-file", gzip(table.as_bytes()));
+    let problem = read_problem("no-such-file", &options).unwrap().problem;
+    assert_eq!((problem.rows(), problem.nonzeros(), problem.costs()), (250_000, 250_000, &[3.0, 4.0][..]));
+    options.supply("no-such-file", &gzip(table.as_bytes())[..99]);
+    assert_says(read_problem("no-such-file", &options), &["no-such-file", "cut short"]);
+}
+
+#[test]
 fn xz_is_read_and_checked() {
     let packed = include_bytes!("../fixtures/table.csv.xz");
     assert_is_table(packed);

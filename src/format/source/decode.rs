@@ -1,103 +1,47 @@
-//! From a path to blocks of whole lines: opened, decompressed, out of UTF-16 and with `\n` ends.
-//!
-//! This runs on a thread of its own, so that it overlaps with parsing and so that a read blocked on
-//! a silent pipe can be abandoned.
+//! From a file's bytes to blocks of whole lines: decompressed, out of UTF-16 and with `\n` ends.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read, Seek, SeekFrom};
-use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
+use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
-use super::limits::{Limits, STOP_POLL, in_units};
-use crate::error::{Error, Result};
+use crate::format::limits::{Limits, in_units};
 
-const BLOCK_BYTES: usize = 1 << 19;
-const BLOCKS_AHEAD: u64 = 16;
-/// Under a tight limit fewer are read ahead: one for each this many bytes of it.
-const MEMORY_PER_BLOCK: u64 = 16 << 20;
+pub(super) const BLOCK_BYTES: usize = 1 << 19;
 /// A block past this size holds a long line.
-const LARGE_BLOCK_BYTES: usize = 4 * BLOCK_BYTES;
+pub(super) const LARGE_BLOCK_BYTES: usize = 4 * BLOCK_BYTES;
 /// Enough for a file that was compressed once more on its way.
 const MAX_COMPRESSIONS: usize = 3;
 /// A decompressor may always keep this much history, which the strongest presets ask for.
 const MIN_WINDOW_BYTES: u64 = 128 << 20;
 
-pub(super) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+pub(in crate::format) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 /// That of the compound files in which Excel saved until 2007, and still does with a password.
-pub(super) const COMPOUND_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
-pub(super) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
+pub(in crate::format) const COMPOUND_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
+pub(in crate::format) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
 
-type Reader = Box<dyn Read>;
-
-/// A block, and for a large one a sender whose drop tells the feeder that it has been taken.
-type Parcel = (Vec<u8>, Option<Sender<()>>);
+pub(super) type Reader = Box<dyn Read + Send>;
 
 /// The blocks of one file. Those of text each end with `\n`; NumPy's files and workbooks pass unchanged.
-pub(super) struct Source {
-    blocks: Receiver<io::Result<Parcel>>,
-    spent: Sender<Vec<u8>>,
-    ended: bool,
+pub(in crate::format) struct Blocks {
+    /// `None` after the end.
+    reader: Option<Reader>,
+    /// `None` for a file that is not text.
+    longest_line: Option<u64>,
+    /// The start of the next block.
+    rest: Vec<u8>,
+    is_first: bool,
 }
 
-impl Source {
-    pub fn open(path: &Path, bytes: Range<u64>, limits: &Limits) -> Result<Self> {
-        let (sender, blocks) = mpsc::sync_channel((limits.memory() / MEMORY_PER_BLOCK).clamp(1, BLOCKS_AHEAD) as usize);
-        let (spent, buffers) = mpsc::channel();
-        let (memory, longest_line) = (limits.memory(), limits.longest_line());
-        let feeder = Feeder { path: path.to_owned(), bytes, memory, longest_line, blocks: sender.clone(), buffers };
-        let feed = move || sender.send(feeder.run().map(|()| Parcel::default()));
-        match std::thread::Builder::new().name("poslp-read".into()).spawn(feed) {
-            Ok(_) => Ok(Self { blocks, spent, ended: false }),
-            Err(error) => Err(Error::system(format!("cannot start a thread to read {}: {error}", path.display()))),
-        }
-    }
-
-    /// The next block, which is empty at the end. The outer error is a stop, the inner the file's.
-    pub fn next(&mut self, limits: &Limits) -> Result<io::Result<Vec<u8>>> {
-        while !self.ended {
-            limits.proceed()?;
-            match self.blocks.recv_timeout(STOP_POLL) {
-                Ok(Ok((block, _))) if block.is_empty() => self.ended = true,
-                Ok(parcel) => return Ok(parcel.map(|(block, _)| block)),
-                Err(RecvTimeoutError::Timeout) => {}
-                Err(RecvTimeoutError::Disconnected) => return Ok(Err(io::Error::other("the decoder gave up on it"))),
-            }
-        }
-        Ok(Ok(Vec::new()))
-    }
-
-    /// Hands a block back to be filled again, which saves faulting in fresh pages.
-    pub fn recycle(&self, block: Vec<u8>) {
-        if (BLOCK_BYTES..LARGE_BLOCK_BYTES).contains(&block.capacity()) {
-            // The feeder may have finished, and then has no use for it.
-            self.spent.send(block).ok();
-        }
-    }
-}
-
-struct Feeder {
-    path: PathBuf,
-    bytes: Range<u64>,
-    memory: u64,
-    longest_line: u64,
-    blocks: SyncSender<io::Result<Parcel>>,
-    buffers: Receiver<Vec<u8>>,
-}
-
-impl Feeder {
-    fn run(&self) -> io::Result<()> {
-        let mut reader: Reader =
-            if self.path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(self.open_file()?) };
+impl Blocks {
+    pub(super) fn new(mut reader: Reader, limits: &Limits) -> io::Result<Self> {
+        let (memory, longest_line) = (limits.memory(), limits.longest_line().max(2 * BLOCK_BYTES as u64));
         for _ in 0..=MAX_COMPRESSIONS {
             let mut head = Vec::new();
             reader.by_ref().take(512).read_to_end(&mut head)?;
             let whole = Cursor::new(head.clone()).chain(reader);
             let buffered = |whole| BufReader::with_capacity(1 << 16, whole);
-            let window_kib = ((self.memory / 4).clamp(MIN_WINDOW_BYTES, 1 << 31) / 1024) as u32;
+            let window_kib = ((memory / 4).clamp(MIN_WINDOW_BYTES, 1 << 31) / 1024) as u32;
             reader = match head[..] {
                 [0x1f, 0x8b, ..] => unpacked("gzip", flate2::bufread::MultiGzDecoder::new(buffered(whole))),
                 [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, 0x41 | 0x72, ..] => {
@@ -110,52 +54,29 @@ impl Feeder {
                     unpacked("zstd", Zstd::new(buffered(whole), 1024 * u64::from(window_kib)))
                 }
                 _ if [ZIP_MAGIC, NPY_MAGIC, COMPOUND_MAGIC].iter().any(|magic| head.starts_with(magic)) => {
-                    return self.send_bytes(whole);
+                    return Ok(Self::of(Box::new(whole), None));
                 }
-                _ => return self.send_lines(decoded(&head, Box::new(whole))?),
+                _ => return Ok(Self::of(decoded(&head, Box::new(whole))?, Some(longest_line))),
             };
         }
         Err(invalid("it is compressed many times over; unpack it first"))
     }
 
-    fn open_file(&self) -> io::Result<impl Read + use<>> {
-        let mut file = File::open(&self.path)?;
-        // A named pipe cannot seek.
-        if self.bytes.start > 0 {
-            file.seek(SeekFrom::Start(self.bytes.start))?;
-        }
-        Ok(file.take(self.bytes.end - self.bytes.start))
+    fn of(reader: Reader, longest_line: Option<u64>) -> Self {
+        Self { reader: Some(reader), longest_line, rest: Vec::new(), is_first: true }
     }
 
-    /// Waits for a large block to be taken, so that long lines do not pile up.
-    fn send(&self, mut block: Vec<u8>) -> io::Result<()> {
-        let (receipt, taken) = (block.len() > LARGE_BLOCK_BYTES).then(mpsc::channel).unzip();
-        if taken.is_some() {
-            block.shrink_to_fit();
-        }
-        self.blocks.send(Ok((block, receipt))).map_err(|_| ErrorKind::BrokenPipe)?;
-        taken.and_then(|taken| taken.recv().ok());
-        Ok(())
-    }
-
-    fn send_bytes(&self, mut reader: impl Read) -> io::Result<()> {
-        loop {
-            let mut block = Vec::new();
-            if reader.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut block)? == 0 {
-                return Ok(());
-            }
-            self.send(block)?;
-        }
-    }
-
-    fn send_lines(&self, mut reader: Reader) -> io::Result<()> {
-        let longest = self.longest_line.max(2 * BLOCK_BYTES as u64);
-        let (mut block, mut is_first) = (Vec::new(), true);
-        loop {
+    /// The next block, which is empty at the end. `spare` is filled for the one after it.
+    pub fn next(&mut self, mut spare: Vec<u8>) -> io::Result<Vec<u8>> {
+        spare.clear();
+        let mut block = std::mem::replace(&mut self.rest, spare);
+        while let Some(reader) = &mut self.reader {
             let searched = block.len().saturating_sub(1);
             block.reserve(BLOCK_BYTES);
-            let ended = reader.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut block)? < BLOCK_BYTES;
-            if std::mem::take(&mut is_first) {
+            let ended = reader.take(BLOCK_BYTES as u64).read_to_end(&mut block)? < BLOCK_BYTES;
+            self.reader.take_if(|_| ended);
+            let Some(longest) = self.longest_line else { break };
+            if std::mem::take(&mut self.is_first) {
                 let marks = block.chunks(3).take_while(|bytes| *bytes == "\u{feff}".as_bytes()).count();
                 block.drain(..3 * marks);
             }
@@ -168,20 +89,16 @@ impl Feeder {
             }
             unify_line_ends(&mut block[searched..]);
             if let Some(last) = memchr::memrchr(b'\n', &block[searched..]) {
-                let mut next = self.buffers.try_recv().unwrap_or_default();
-                next.clear();
-                next.extend(block.drain(searched + last + 1..));
-                self.send(std::mem::replace(&mut block, next))?;
+                self.rest.extend(block.drain(searched + last + 1..));
+                break;
             } else if block.len() as u64 > longest {
                 let limit = in_units(longest as f64);
                 return Err(invalid(&format!(
                     "a line is longer than the limit of {limit}; break it into shorter ones"
                 )));
             }
-            if ended {
-                return Ok(());
-            }
         }
+        Ok(block)
     }
 }
 
@@ -243,7 +160,7 @@ impl Read for Utf16 {
 }
 
 /// A decompressor whose errors name its format and the cure.
-fn unpacked(format: &'static str, decoder: impl Read + 'static) -> Reader {
+fn unpacked(format: &'static str, decoder: impl Read + Send + 'static) -> Reader {
     struct Unpacked<R>(&'static str, R);
 
     impl<R: Read> Read for Unpacked<R> {

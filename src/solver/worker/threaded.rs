@@ -3,13 +3,10 @@
 use std::ops::ControlFlow;
 use std::sync::mpsc;
 
-use super::job::Job;
+use super::Abandon;
 use crate::error::{Error, Result};
-use crate::settings::Interrupt;
 use crate::solution::{Progress, Solution};
-
-/// The callback of a solve that has none.
-pub(super) type Silent = fn(&Progress) -> ControlFlow<()>;
+use crate::solver::job::Job;
 
 /// What the solving thread tells the caller's.
 enum Event {
@@ -17,17 +14,8 @@ enum Event {
     Done(Box<Result<Solution>>),
 }
 
-/// Stops the solve if its future is dropped.
-pub(super) struct Abandon(pub Interrupt);
-
-impl Drop for Abandon {
-    fn drop(&mut self) {
-        self.0.raise();
-    }
-}
-
 /// Runs `work` in a pool of the job's context, and the callback here.
-pub(super) async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
+pub(in crate::solver) async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
     mut job: Job,
     mut on_progress: Option<F>,
     work: impl AsyncFnOnce(Job) -> Result<Solution> + Send + 'static,
@@ -43,7 +31,7 @@ pub(super) async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
         }));
     }
     let (context, threads) = (job.options.context.clone(), job.options.settings.threads);
-    let pool = context.take_pool(threads)?;
+    let pool = context.pools.take(threads)?;
     pool.spawn(move || _ = sender.try_send(Event::Done(Box::new(pollster::block_on(work(job))))));
     let events = Drained(events);
     loop {
@@ -52,7 +40,7 @@ pub(super) async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
                 _ = reply.send(on_progress.as_mut().map_or(ControlFlow::Continue(()), |callback| callback(&progress)));
             }
             Ok(Event::Done(result)) => {
-                context.return_pool(threads, pool);
+                context.pools.put_back(threads, pool);
                 return *result;
             }
             Err(_) => return Err(Error::system("the solver's thread panicked; please report this")),

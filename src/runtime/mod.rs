@@ -1,0 +1,14 @@
+//! How a solve waits. A native program has threads that may block. A browser has one thread, which hears of a
+//! device or a user only when it returns to its event loop.
+
+#[cfg(target_arch = "wasm32")]
+mod browser;
+#[cfg(not(target_arch = "wasm32"))]
+mod native;
+
+#[cfg(target_arch = "wasm32")]
+pub(crate) use self::browser::{block_on, cut_short, doze, may_wait, share_thread, spawn};
+#[cfg(not(target_arch = "wasm32"))]
+pub(crate) use self::native::{block_on, cut_short, doze, may_wait, share_thread, spawn};
+
+pub(crate) const IS_BROWSER: bool = cfg!(target_arch = "wasm32");

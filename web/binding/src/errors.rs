@@ -1,0 +1,34 @@
+//! The library's errors, and its panics, for JavaScript.
+
+use poslp_gpu::Error;
+use wasm_bindgen::prelude::*;
+
+use crate::object::object;
+
+/// What is thrown: the fields of a `SolverError`.
+pub type Thrown<T> = Result<T, JsValue>;
+
+pub fn refusal(message: impl Into<String>) -> JsValue {
+    object! { kind: "input", message: message.into() }
+}
+
+pub fn thrown(error: Error) -> JsValue {
+    let kind = match error {
+        Error::Input { .. } => "input",
+        Error::Device { .. } => "device",
+        _ => "system",
+    };
+    object! { kind: kind, message: error.to_string() }
+}
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_namespace = poslpHost, js_name = notePanic)]
+    fn note_panic(message: &str);
+}
+
+/// A panic becomes a trap, which has no message of its own.
+#[wasm_bindgen(start)]
+fn report_panics() {
+    std::panic::set_hook(Box::new(|panic| note_panic(&panic.to_string())));
+}

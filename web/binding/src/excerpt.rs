@@ -1,0 +1,50 @@
+//! The first terms of a problem, which show how its file was understood.
+
+use js_sys::Array;
+use poslp_gpu::format::Loaded;
+use poslp_gpu::internal::row_limits;
+use wasm_bindgen::JsValue;
+
+use crate::object::object;
+
+const ROWS: usize = 5;
+const TERMS: usize = 6;
+
+/// A sum's first terms as a column and its coefficient, and how many it has.
+#[derive(Default)]
+struct Sum {
+    first: Vec<(usize, f64)>,
+    count: usize,
+}
+
+impl Sum {
+    fn add(&mut self, col: usize, coefficient: f64) {
+        self.count += 1;
+        self.first.extend((self.count <= TERMS).then_some((col, coefficient)));
+    }
+
+    fn named(&self, loaded: &Loaded) -> JsValue {
+        let term = |&(col, coefficient): &(usize, f64)| object! { name: &*loaded.column_as_listed(col), coefficient: coefficient };
+        object! { terms: self.first.iter().map(term).collect::<Array>(), count: self.count }
+    }
+}
+
+/// An `Excerpt`. A model has none, since its problem is a rewriting of what the user wrote.
+pub fn of(loaded: &Loaded) -> Option<JsValue> {
+    let problem = loaded.model.is_none().then_some(&loaded.problem)?;
+    let (mut objective, mut sums) = (Sum::default(), <[Sum; ROWS]>::default());
+    let sign = if problem.is_negated() { -1.0 } else { 1.0 };
+    problem
+        .costs()
+        .iter()
+        .enumerate()
+        .filter(|cost| *cost.1 != 0.0)
+        .for_each(|(col, cost)| objective.add(col, sign * cost));
+    problem.entries().filter(|entry| entry.0 < ROWS).for_each(|(row, col, entry)| sums[row].add(col, entry));
+    let row = |(row, sum): (usize, &Sum)| {
+        let (lower, upper) = row_limits(problem, row);
+        object! { name: &*loaded.row_name(row), sum: sum.named(loaded), atLeast: lower, atMost: upper }
+    };
+    let rows: Array = sums.iter().take(problem.rows()).enumerate().map(row).collect();
+    Some(object! { objective: objective.named(loaded), rows: rows })
+}

@@ -1,0 +1,126 @@
+//! The one problem that a worker holds.
+
+use std::ops::ControlFlow;
+
+use js_sys::{Function, Reflect};
+use poslp_gpu::format::{Loaded, OutputFile, read_problem};
+use poslp_gpu::internal::{Context, unnamed};
+use poslp_gpu::{Error, Kind, Progress, Sense, Solution, Solver};
+use wasm_bindgen::prelude::*;
+
+use crate::errors::{Thrown, refusal, thrown};
+use crate::excerpt;
+use crate::matrix::{self, numbers, places};
+use crate::object::object;
+use crate::options::{Field, read_options, settings};
+use crate::solution::{progress_object, solution_object};
+
+#[wasm_bindgen]
+pub struct Problem {
+    loaded: Loaded,
+    /// Keeps the device and its shaders between solves.
+    context: Context,
+}
+
+#[wasm_bindgen]
+impl Problem {
+    #[wasm_bindgen(js_name = fromMatrix)]
+    pub fn from_matrix(data: &JsValue) -> Thrown<Self> {
+        Ok(Self { loaded: unnamed(matrix::problem(data)?), context: Context::default() })
+    }
+
+    #[wasm_bindgen(js_name = fromFile)]
+    pub fn from_file(file: JsValue, options: &JsValue) -> Thrown<Self> {
+        let mut options = read_options(options)?;
+        let name = Field { name: "the file".into(), value: file }.supply_to(&mut options)?;
+        Ok(Self { loaded: read_problem(name, &options).map_err(thrown)?, context: Context::default() })
+    }
+
+    pub fn summary(&self) -> JsValue {
+        let Loaded { problem, model, notices, .. } = &self.loaded;
+        object! {
+            kind: match problem.kind() {
+                Kind::Packing => "packing",
+                Kind::Covering => "covering",
+                Kind::Game => "game",
+                _ => "mixed",
+            },
+            maximize: problem.sense() == Sense::Maximize,
+            rows: problem.rows(),
+            cols: problem.cols(),
+            nonzeros: model.as_ref().map_or_else(|| problem.nonzeros(), |model| model.nonzeros()),
+            notices: notices.clone(),
+            excerpt: excerpt::of(&self.loaded),
+        }
+    }
+
+    /// `starts` may have a `startPrimal` and a `startDual`.
+    pub async fn solve(
+        &self,
+        options: JsValue,
+        starts: JsValue,
+        on_progress: Option<Function>,
+        may_stop: bool,
+    ) -> Thrown<JsValue> {
+        let mut solver = Solver::new(settings(&options)?).context(&self.context);
+        let [primal, dual] = ["startPrimal", "startDual"].map(|name| Field::of(&starts, name));
+        if primal.is_given() {
+            solver = solver.start_primal(numbers(&primal)?);
+        }
+        if dual.is_given() {
+            solver = solver.start_dual(self.own_dual(numbers(&dual)?)?);
+        }
+        let report = |progress: &Progress| {
+            on_progress.iter().for_each(|callback| _ = callback.call1(&JsValue::NULL, &progress_object(progress)));
+            ControlFlow::Continue(())
+        };
+        // Only a watched solve makes proofs on the way, which a stop that cannot wait for the GPU falls back on.
+        let outcome = match on_progress.is_some() || may_stop {
+            true => solver.traced(on_progress.is_some()).on_progress(report).solve_async(&self.loaded.problem).await,
+            false => solver.solve_async(&self.loaded.problem).await,
+        };
+        outcome.as_ref().map_or_else(|error| Err(self.failure(error)), |solution| self.answer(solution))
+    }
+
+    pub fn names(&self, axis: &str, indices: JsValue) -> Thrown<Vec<String>> {
+        let (loaded, indices) = (&self.loaded, places(&Field { name: "indices".into(), value: indices })?);
+        let name = |index: u32| match (axis, index as usize) {
+            ("row", row) if row < loaded.problem.rows() => Ok(loaded.row_name(row).into_owned()),
+            ("column", col) if col < loaded.problem.cols() => Ok(loaded.column_as_listed(col).into_owned()),
+            _ => Err(refusal(format!("there is no {axis} {index}"))),
+        };
+        indices.into_iter().map(name).collect()
+    }
+
+    /// A file of this name with a value for each row or column.
+    pub fn write(&self, axis: &str, values: JsValue, name: &str) -> Thrown<Vec<u8>> {
+        let values = numbers(&Field { name: "the vector".into(), value: values })?;
+        let values = if axis == "row" { self.own_dual(values)? } else { values };
+        let write = if axis == "row" { Loaded::write_dual } else { Loaded::write_primal };
+        OutputFile::capture(name, |file| write(&self.loaded, file, &values)).map_err(thrown)
+    }
+}
+
+impl Problem {
+    /// Users see a model's multipliers, as they do in its files.
+    fn answer(&self, solution: &Solution) -> Thrown<JsValue> {
+        let model = self.loaded.model.as_ref().filter(|_| solution.witness.is_none());
+        let multipliers = model.map(|model| model.multipliers(&solution.dual)).transpose().map_err(thrown)?;
+        Ok(solution_object(solution, multipliers.as_ref().unwrap_or(&solution.dual)))
+    }
+
+    fn own_dual(&self, dual: Vec<f64>) -> Thrown<Vec<f64>> {
+        match &self.loaded.model {
+            Some(model) => model.dual(&dual).map_err(thrown),
+            None => Ok(dual),
+        }
+    }
+
+    fn failure(&self, error: &Error) -> JsValue {
+        let failure = thrown(error.clone());
+        if let Error::Device { best: Some(best), .. } = error {
+            _ = Reflect::set(&failure, &"best".into(), &self.answer(best).unwrap_or_default());
+        }
+        failure
+    }
+}

@@ -1,0 +1,49 @@
+//! The library's progress and answers as the objects of the package's types.
+
+use js_sys::{Array, Float64Array};
+use poslp_gpu::{Progress, Solution, Witness};
+use wasm_bindgen::JsValue;
+
+use crate::object::object;
+
+pub fn progress_object(progress: &Progress) -> JsValue {
+    object! {
+        iterations: progress.iterations as f64,
+        lowerBound: progress.lower_bound,
+        upperBound: progress.upper_bound,
+        gap: progress.gap,
+        worstViolation: progress.worst_violation,
+        seconds: progress.elapsed.as_secs_f64(),
+        primal: progress.snapshot.as_ref().map(|snapshot| Float64Array::from(&snapshot.primal[..])),
+    }
+}
+
+/// `dual` takes the place of the solution's own.
+pub fn solution_object(solution: &Solution, dual: &[f64]) -> JsValue {
+    let witness = |witness: &Witness| match *witness {
+        Witness::Row(row) => Some(object! { axis: "row", index: row }),
+        Witness::Column(column) => Some(object! { axis: "column", index: column }),
+        _ => None,
+    };
+    object! {
+        status: solution.status.name(),
+        hasAnswer: solution.has_answer(),
+        isRefuted: solution.is_refuted(),
+        objective: solution.objective,
+        lowerBound: solution.lower_bound,
+        upperBound: solution.upper_bound,
+        gap: solution.gap,
+        worstViolation: solution.worst_violation,
+        iterations: solution.iterations as f64,
+        seconds: solution.elapsed.as_secs_f64(),
+        primal: Float64Array::from(&solution.primal[..]),
+        dual: Float64Array::from(dual),
+        witnesses: solution.witnesses.iter().filter_map(witness).collect::<Array>(),
+        conflict: solution.conflict.iter().map(|&(row, weight)| object! { row: row, weight: weight }).collect::<Array>(),
+        method: solution.method.name(),
+        backend: solution.backend.name(),
+        adapter: solution.adapter.as_deref(),
+        backendReason: solution.backend_reason.as_deref(),
+        warnings: solution.warnings.clone(),
+    }
+}
