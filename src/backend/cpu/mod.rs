@@ -19,6 +19,7 @@ use super::kernels::{Kernels, Pass, Scope, Total};
 use super::stage::Register;
 use super::stage::register::{COPY, FROZEN, PRODUCT};
 use crate::error::Result;
+use crate::runtime::share_thread;
 use crate::sparse::{Matrix, Side, Sides};
 
 #[derive(Default)]
@@ -79,6 +80,7 @@ impl Kernels for Cpu {
 
     async fn run(&mut self, passes: &[Pass]) -> Result<()> {
         passes.iter().for_each(|pass| self.run_pass(pass));
+        share_thread().await;
         Ok(())
     }
 

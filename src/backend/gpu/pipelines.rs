@@ -13,6 +13,8 @@ macro_rules! wgsl {
 }
 
 const PORTABLE_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_portable");
+/// A browser demands this, and naga refuses it.
+const SUBGROUP_HEADER: &str = if crate::runtime::IS_BROWSER { "enable subgroups;\n" } else { "" };
 const SUBGROUP_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_subgroup");
 pub(super) const COMPACT: &str = wgsl!("dispatch", "slice", "compact");
 pub(super) const TOTAL: &str = wgsl!("dispatch", "total");
@@ -144,7 +146,7 @@ impl Pipelines {
 /// the module a second time.
 pub(super) fn product_source(programs: &[Program], fixed_flags: u32, subgroup_size: Option<u32>) -> String {
     let frame = match subgroup_size {
-        Some(size) => format!("{SUBGROUP_PRODUCT}\nconst LEAST_SUBGROUP_SIZE = {size}u;"),
+        Some(size) => format!("{SUBGROUP_HEADER}{SUBGROUP_PRODUCT}\nconst LEAST_SUBGROUP_SIZE = {size}u;"),
         None => PORTABLE_PRODUCT.to_owned(),
     };
     format!("{frame}\nconst FIXED_FLAGS = {fixed_flags}u;\n{}", Program::wgsl(programs))
