@@ -75,3 +75,45 @@ need_python() {
     export VIRTUAL_ENV=$PWD/.venv PATH=$PWD/.venv/bin:$PATH
     pip_install .venv "$@"
 }
+
+WASM=wasm32-unknown-unknown
+
+# Whether the Rust on PATH has the standard library of the target $1.
+has_library() {
+    [ -d "$(rustc --print target-libdir --target "$1" 2>/dev/null)" ]
+}
+
+# Puts a Rust that builds for the browser on PATH: the machine's own if rustup can complete it, or else conda-forge's.
+need_wasm_rust() {
+    local own=$CARGO_TARGET_DIR/wasm-rust
+    has_library $WASM && return
+    if [ ! -x "$own/bin/rustc" ]; then
+        echo "installing Rust's $WASM target" >&2
+        rustup target add $WASM && return
+        command -v micromamba >/dev/null || { echo "error: install Rust with rustup, then run: rustup target add $WASM" >&2; return 1; }
+        micromamba create --quiet --yes --prefix "$own" --channel conda-forge rust=1.96 rust-std-$WASM
+    fi
+    # It would otherwise link with a compiler of conda's.
+    export PATH=$own/bin:$PATH "CARGO_TARGET_$(uname -m | tr '[:lower:]' '[:upper:]')_UNKNOWN_LINUX_GNU_LINKER=cc"
+}
+
+need_web_tools() {
+    node -e 'process.exit(Number(parseInt(process.versions.node) < 20))' 2>/dev/null ||
+        { echo "error: the web package needs Node.js 20.19 or later, with npm" >&2; return 1; }
+    need_packages gcc libc6-dev
+    need_wasm_rust
+    [ web/node_modules/.package-lock.json -nt web/package-lock.json ] || (cd web && npm ci --no-audit --no-fund)
+    # Less inlining and unrolling make the file 8% smaller, at about the same speed.
+    export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="-C target-feature=+simd128 -C llvm-args=-inline-threshold=50 -C llvm-args=-unroll-runtime=false"
+}
+
+build_wasm() {
+    cargo build --locked --profile web --target $WASM --package poslp-web "$@"
+}
+
+BINDGEN=(--locked --profile web-tools --package poslp-bindgen)
+
+# Writes the JavaScript for the wasm file named $1 into the folder $2.
+bind_wasm() {
+    cargo run "${BINDGEN[@]}" -- "$CARGO_TARGET_DIR/$WASM/web/$1.wasm" "$2"
+}

@@ -26,4 +26,6 @@ jobs:
       - run: scripts/test --no-fail-fast
       - run: scripts/test-python
         if: runner.os == 'Linux'
+      - run: CHROMIUM=$(command -v google-chrome) scripts/test-web
+        if: runner.os == 'Linux'
       - run: cargo run --release --locked -- devices

@@ -1,0 +1,112 @@
+/** Shows a solve as it runs, and how it ended. */
+
+import type { Progress, Solution } from "poslp-gpu";
+
+import { byId, part, showList } from "./dom";
+import type { Picture } from "./examples/example";
+import { bound, count, digitsFor, duration, figure, gapText } from "./numbers";
+import { drawPlots, type Sample } from "./plot";
+
+/** More are thinned out, since no plot is wider. */
+const MOST_SAMPLES = 1000;
+
+const STATUSES: Record<Solution["status"], string> = {
+  solved: "Solved",
+  feasible: "Whole answer found",
+  completed: "Completed",
+  infeasible: "Infeasible",
+  unbounded: "Unbounded",
+  iteration_limit: "Out of iterations",
+  time_limit: "Out of time",
+  stalled: "Stalled",
+  interrupted: "Stopped",
+};
+
+let samples: Sample[] = [];
+let eps = 1;
+let picture: Picture | undefined;
+let isDrawDue = false;
+
+function drawSoon(): void {
+  if (isDrawDue) return;
+  isDrawDue = true;
+  requestAnimationFrame(() => {
+    isDrawDue = false;
+    drawPlots(samples, eps);
+  });
+}
+
+new ResizeObserver(drawSoon).observe(part("run"));
+
+export function showStatus(text: string, tone: "good" | "bad" | "plain" = "plain"): void {
+  Object.assign(part("status"), { textContent: text }).dataset.tone = tone;
+}
+
+export function showStart(target: number, drawn: Picture | undefined): void {
+  [samples, eps, picture] = [[], target, drawn];
+  part("run").hidden = false;
+  part("figure").hidden = !picture;
+  part("caption").textContent = picture?.caption ?? "";
+  for (const id of ["where", "verdict", "warnings"]) part(id).replaceChildren();
+  showStatus("Solving…");
+  showProgress({
+    lowerBound: -Infinity,
+    upperBound: Infinity,
+    gap: Infinity,
+    worstViolation: 0,
+    iterations: 0,
+    seconds: 0,
+    primal: new Float64Array(),
+  });
+}
+
+export function showProgress({
+  lowerBound,
+  upperBound,
+  gap,
+  worstViolation,
+  iterations,
+  seconds,
+  primal,
+}: Progress): void {
+  if (samples.length === MOST_SAMPLES) samples = samples.filter((_, at) => at % 2 === 0);
+  samples.push({ seconds, lowerBound, upperBound, gap });
+  part("lower").textContent = bound(lowerBound, -1, digitsFor(gap));
+  part("upper").textContent = bound(upperBound, 1, digitsFor(gap));
+  part("gap").textContent = gapText(gap);
+  part("time").textContent = duration(seconds);
+  part("where").textContent =
+    count(iterations, "iteration") + (worstViolation > 0 ? `, a row off by ${gapText(worstViolation)}` : "");
+  if (primal) picture?.draw(byId("picture", HTMLCanvasElement), primal);
+  drawSoon();
+}
+
+function verdictOn(solution: Solution, isGame: boolean): string {
+  const { status, objective, gap, worstViolation, lowerBound, upperBound } = solution;
+  if (status === "infeasible") return "It is proven that no answer meets all the constraints.";
+  if (status === "unbounded") return "It is proven that the objective has no limit.";
+  if (solution.isRefuted) return "It is proven that there is no answer in whole numbers.";
+  if (!solution.hasAnswer) return "No whole answer was found, though there may be one.";
+  const value = figure(objective, digitsFor(gap));
+  if (worstViolation > 0) {
+    return `The answer reaches ${value}, and misses no row by more than ${gapText(worstViolation)} of its limit. So only one bound is proven, and the gap is measured from the answer to it.`;
+  }
+  if (isGame) return "The value of the game is proven to lie between the bounds, which the two strategies guarantee.";
+  const quality =
+    lowerBound === upperBound ? "It is proven to be the best." : "The optimum is proven to lie between the bounds.";
+  return `The answer reaches ${value} and meets every constraint. ${quality}`;
+}
+
+export function showEnd(solution: Solution, isGame: boolean): void {
+  const { status, iterations, backend, adapter, backendReason, warnings } = solution;
+  showProgress(solution);
+  showStatus(
+    solution.isRefuted ? STATUSES.infeasible : STATUSES[status],
+    status === "solved" ? "good" : solution.hasAnswer ? "plain" : "bad",
+  );
+  const place = backend === "gpu" ? (adapter ?? "the GPU") : "the CPU";
+  part("where").textContent =
+    `${count(iterations, "iteration")} on ${place}${backendReason ? `, since ${backendReason}` : ""}`;
+  part("verdict").textContent = verdictOn(solution, isGame);
+  showList("warnings", warnings);
+}

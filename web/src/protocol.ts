@@ -1,0 +1,41 @@
+/** The messages between a problem and its worker. */
+
+import type { SolverError } from "./error.js";
+import type { Axis, MatrixProblem, Numbers, Progress, Solution, Summary } from "./types.js";
+
+export interface NamedFile {
+  name: string;
+  content: Blob;
+}
+
+export interface SolveRequest {
+  settings: object;
+  starts: { startPrimal?: Numbers; startDual?: Numbers };
+  isWatched: boolean;
+  /** See `stop.ts`. */
+  lifeline?: string;
+}
+
+export interface Calls {
+  start(module: WebAssembly.Module): Promise<void>;
+  fromMatrix(data: MatrixProblem): Summary;
+  fromFile(file: NamedFile, vectors: Record<string, NamedFile>, options: object): Promise<Summary>;
+  solve(request: SolveRequest): Promise<Solution>;
+  stop(lifeline: string): void;
+  names(axis: Axis, indices: Numbers): string[];
+  write(axis: Axis, values: Numbers, name: string): Blob;
+}
+
+export interface Request {
+  id: number;
+  call: keyof Calls;
+  args: unknown[];
+}
+
+export type Failure = Pick<SolverError, "kind" | "message" | "best">;
+
+export type Reply =
+  | { type: "result"; id: number; result: unknown }
+  | { type: "failure"; id: number; failure: Failure }
+  | { type: "progress"; progress: Progress }
+  | { type: "crash"; message: string };

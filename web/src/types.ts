@@ -1,0 +1,214 @@
+/** The package's plain data. Rows and columns count from 0, but in messages from 1. Later releases may add members. */
+
+export type Numbers = ArrayLike<number>;
+
+/** A matrix in compressed rows (CSR) or columns (CSC). A line's indices may be in any order, but not repeat. */
+export interface SparseMatrix {
+  rows: number;
+  cols: number;
+  /** What a line is. Default: `"rows"`. */
+  by?: "rows" | "cols";
+  /** Where each line begins in `indices`, and where the last one ends. */
+  starts: Numbers;
+  indices: Numbers;
+  /** Default: all ones. */
+  values?: Numbers;
+}
+
+interface Variables {
+  matrix: SparseMatrix;
+  /** `c`. Default: all ones. */
+  cost?: Numbers;
+  /** Bounds on `x`. Default: from 0 to `Infinity`. */
+  lower?: Numbers;
+  upper?: Numbers;
+  /** Marks the columns that a solve with `integer` makes whole. Default: all. */
+  integers?: ArrayLike<boolean | number>;
+}
+
+/**
+ * Packing maximises `c.x` with `Ax <= b`. Covering minimises it with `Ax >= b`, and partitioning with `Ax = b`.
+ * A mixed problem has `atLeast <= Ax <= atMost`, with infinities for none. A game's row player receives `A`.
+ */
+export type MatrixProblem =
+  | (Variables & { kind: "packing" | "covering" | "partitioning"; rhs?: Numbers })
+  | (Variables & { kind: "mixed"; maximize: boolean; atLeast?: Numbers; atMost?: Numbers })
+  | { kind: "game"; matrix: SparseMatrix };
+
+/** A file's bytes. Messages call a `File` by its name. */
+export type FileContent = Blob | ArrayBuffer | Uint8Array;
+
+export type ProblemKind =
+  | "packing"
+  | "covering"
+  | "partitioning"
+  | "game"
+  | "set-cover"
+  | "set-packing"
+  | "hitting-set"
+  | "assignment"
+  | "matching"
+  | "vertex-cover"
+  | "dominating-set"
+  | "independent-set";
+
+/** How to read a file. Each is the command's flag of that name, which is how messages call it. */
+export interface ReadOptions {
+  problem?: ProblemKind;
+  /** Such as `"mps"` or `"csv-dense"`. Default: told by the content. */
+  format?: string;
+  cost?: FileContent;
+  rhs?: FileContent;
+  atLeast?: FileContent;
+  atMost?: FileContent;
+  maximize?: boolean;
+  abs?: boolean;
+  pattern?: boolean;
+  transpose?: boolean;
+  weighted?: boolean;
+  /** Whether the solve will be in whole numbers. It changes only the notices. */
+  integer?: boolean;
+  table?: TableOptions;
+  /** In bytes. */
+  maxMemory?: number;
+  /** Ends the read, which then rejects with the signal's reason. */
+  signal?: AbortSignal;
+}
+
+/** How a table is laid out. What is left out is guessed, and a notice says what was taken. */
+export interface TableOptions {
+  sheet?: string;
+  delimiter?: string;
+  skip?: number;
+  header?: boolean;
+  noComments?: boolean;
+  decimal?: string;
+  absent?: string[];
+  present?: string[];
+  fillDown?: boolean;
+  labels?: string[];
+  indices?: string[];
+  split?: string;
+  bipartite?: boolean;
+  valuesFrom?: string;
+  costFrom?: string;
+  rhsFrom?: string;
+  atLeastFrom?: string;
+  atMostFrom?: string;
+  ignore?: string[];
+}
+
+/** What a problem is. */
+export interface Summary {
+  kind: "packing" | "covering" | "game" | "mixed";
+  maximize: boolean;
+  rows: number;
+  cols: number;
+  nonzeros: number;
+  /** How its file was understood. */
+  notices: string[];
+  /** Its first terms. An MPS or LP model has none. */
+  excerpt?: Excerpt;
+}
+
+export interface Excerpt {
+  objective: Sum;
+  rows: { name: string; sum: Sum; atLeast: number; atMost: number }[];
+}
+
+/** The first of `count` terms. */
+export interface Sum {
+  terms: { name: string; coefficient: number }[];
+  count: number;
+}
+
+export type Backend = "auto" | "gpu" | "cpu" | "reference";
+
+export interface SolveOptions {
+  /** The relative gap to stop at. Default: 1e-3. */
+  eps?: number;
+  /** Also stop when the bounds are this near. */
+  absGap?: number;
+  /** How far a row of a mixed problem may be off, as a share of its limit. Default: 1e-6. */
+  tolerance?: number;
+  /** Whole numbers for the marked columns, or for all if none is marked. */
+  integer?: boolean;
+  seed?: number;
+  /** How long the search for whole numbers goes on. Default: until the time limit, or 1 if there is none. */
+  effort?: number;
+  /** Default: `"auto"`. The others are the papers' methods, such as `"paper"`. */
+  method?: string;
+  /** Default: `"auto"`, which takes a hardware GPU for a large problem, and the CPU if that is faster or the GPU fails. */
+  backend?: Backend;
+  maxIterations?: number;
+  /** In seconds. */
+  timeLimit?: number;
+  presolve?: boolean;
+  startPrimal?: Numbers;
+  startDual?: Numbers;
+  /** Called after each proof, and about ten times a second between them. Proofs for it take up to 30% of the time. */
+  onProgress?: (progress: Progress) => void;
+  /** The seconds between two progress reports that carry `primal`. Default: none does. */
+  snapshotInterval?: number;
+  /** Stops a running solve, which then resolves with its best answer and the status `"interrupted"`. */
+  signal?: AbortSignal;
+}
+
+export interface Progress {
+  /** The optimum is proven to lie between these. One is infinite while there is no proof of it. */
+  lowerBound: number;
+  upperBound: number;
+  /** `(upper - lower) / min(|lower|, |upper|)`. */
+  gap: number;
+  /** How far the answer misses its worst row, as a share of its limit. It is 0 unless the problem is mixed. */
+  worstViolation: number;
+  iterations: number;
+  seconds: number;
+  /** The best answer so far, once in each `snapshotInterval`. */
+  primal?: Float64Array;
+}
+
+export type Status =
+  | "solved"
+  | "feasible"
+  | "completed"
+  | "infeasible"
+  | "unbounded"
+  | "iteration_limit"
+  | "time_limit"
+  | "stalled"
+  | "interrupted";
+
+export type Axis = "row" | "column";
+
+export interface Solution extends Progress {
+  status: Status;
+  /** If not, `primal` is empty and `objective` is NaN. */
+  hasAnswer: boolean;
+  /** Whether it is proven that there is no answer, or no whole one. */
+  isRefuted: boolean;
+  objective: number;
+  /** A value for each column; in a game, the column player's strategy. */
+  primal: Float64Array;
+  /** A price for each row; in a game, the row player's strategy. */
+  dual: Float64Array;
+  /** The rows or columns of which each alone makes the problem infeasible or unbounded. */
+  witnesses: { axis: Axis; index: number }[];
+  /** The rows that cannot hold together, the heaviest first. */
+  conflict: { row: number; weight: number }[];
+  method: string;
+  backend: Exclude<Backend, "auto">;
+  adapter?: string;
+  /** Why `"auto"` chose as it did. */
+  backendReason?: string;
+  /** Faults that the solve recovered from. */
+  warnings: string[];
+}
+
+/** The GPU that a solve would use. */
+export interface Adapter {
+  /** As much as the browser tells. */
+  name: string;
+  /** If not, it is a driver that imitates a GPU on the CPU. */
+  isHardware: boolean;
+}

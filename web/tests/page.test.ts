@@ -1,0 +1,148 @@
+/** What the page shows, and how it is worked. */
+
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+
+import { expect, test } from "vitest";
+
+import { parseFlags } from "../page/flags";
+import { bound, gapText } from "../page/numbers";
+import { JOBS } from "./support/problems";
+import { visitors } from "./support/visitor";
+
+const visit = visitors({ webgpu: true });
+const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
+
+test("the small examples are answered by name", async () => {
+  const visitor = await visit();
+  const answers: [string, RegExp][] = [
+    ["Stations", /Bridge\s+1\s+Quarry\s+1\s+Wharf\s+1/],
+    ["Drivers", /Imani--\w+\s+1/],
+    ["Feed mix", /peas[^]*protein/],
+    ["Penalty kicks", /row player uses[^]*Middle[^]*column player uses[^]*Dives left/],
+  ];
+  for (const [name, answer] of answers) {
+    expect(await visitor.example(name)).toBe("Solved");
+    expect(await visitor.text("lists")).toMatch(answer);
+  }
+});
+
+test("the museum's picture and the plot change while it is solved", async () => {
+  const visitor = await visit();
+  const seen = await visitor.page.evaluateHandle(() => {
+    const frames = { pictures: new Set<string>(), plots: new Set<string | null | undefined>() };
+    setInterval(() => {
+      frames.pictures.add(document.querySelector("canvas")?.toDataURL("image/jpeg", 0.1) ?? "");
+      frames.plots.add(document.querySelector("#bounds-plot .upper")?.getAttribute("d"));
+    }, 100);
+    return frames;
+  });
+  expect(await visitor.example("Museum cameras")).toBe("Solved");
+  expect(await seen.evaluate(({ pictures, plots }) => Math.min(pictures.size, plots.size))).toBeGreaterThan(3);
+});
+
+test("a table is shown as it was understood, and its notice's flags read it the same", async () => {
+  const visitor = await visit();
+  await visitor.drop(join(JOBS, "stations.csv"));
+  await visitor.choose({ kind: "set-cover" });
+  await visitor.read();
+  const excerpt = await visitor.text("excerpt");
+  expect(excerpt).toMatch(/Minimise\s+40\sBridge \+ 35\sChurch[^]*Alder\s+Bridge \+ School ≥\s1/);
+  await visitor.page.click("#more summary");
+  await visitor.page.fill("#flags", /--format.*/.exec(await visitor.text("notices"))?.[0] ?? "no notice");
+  await visitor.page.keyboard.press("Enter");
+  expect(await visitor.outcome()).toBe("Solved");
+  expect(await visitor.text("excerpt")).toBe(excerpt);
+});
+
+test("costs come from a second file", async () => {
+  const visitor = await visit();
+  await visitor.drop(visitor.file("a.csv", "1,0\n0,2\n"));
+  await visitor.page.setInputFiles("#cost", visitor.file("c.txt", "3\n8\n"));
+  expect(await visitor.solve()).toBe("Solved");
+  expect(await visitor.bounds()).toEqual([7, 7]);
+});
+
+test("an infeasible problem names its cause", async () => {
+  const visitor = await visit();
+  await visitor.drop(
+    visitor.file("no.lp", "Minimize\n x + y\nSubject To\n need: x + y >= 3\n room: x + y <= 2\nEnd\n"),
+  );
+  expect(await visitor.solve()).toBe("Infeasible");
+  expect(await visitor.text("lists")).toMatch(/2 rows that cannot all be met[^]*(need[^]*room|room[^]*need)/);
+});
+
+test("names stay text, and a long one fits a phone", async () => {
+  const visitor = await visit(PHONE);
+  const [markup, long] = ["<img src=x onerror=alert(1)>", "W".repeat(150)];
+  await visitor.choose({ kind: "set-cover" });
+  await visitor.drop(
+    visitor.file("<b>bold.csv", `site,villages,cost\n${markup},"<i>a, b",1\n${long},"c, d",2\nthird,"b, c",5\n`),
+  );
+  expect(await visitor.solve()).toBe("Solved");
+  for (const id of ["excerpt", "lists"]) expect(await visitor.text(id)).toContain(markup);
+  expect(await visitor.page.locator("main :is(img, b, i)").count()).toBe(0);
+  expect(await visitor.page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE.viewport.width);
+});
+
+test("the keyboard alone chooses a file, solves it and saves the answer", async () => {
+  const visitor = await visit();
+  const { page } = visitor;
+  const tabTo = async (id: string): Promise<void> => {
+    for (let tabs = 0; (await page.locator(`#${id}:focus`).count()) === 0; tabs++) {
+      expect(tabs).toBeLessThan(20);
+      await page.keyboard.press("Tab");
+    }
+  };
+  const choosing = page.waitForEvent("filechooser");
+  await tabTo("file");
+  await page.keyboard.press("Space");
+  await (await choosing).setFiles(join(JOBS, "drivers.csv"));
+  await tabTo("kind");
+  await page.keyboard.type("Assi");
+  await tabTo("integer");
+  await page.keyboard.press("Space");
+  await tabTo("solve");
+  await page.keyboard.press("Enter");
+  expect(await visitor.outcome()).toBe("Solved");
+  await tabTo("save-primal");
+  const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  expect(readFileSync(await download.path(), "utf8")).toMatch(/^from,to,value\nImani,/);
+});
+
+test("the benchmark calls a software adapter what it is, and Escape stops it", async () => {
+  const visitor = await visit();
+  await visitor.page.click("#benchmark");
+  await visitor.page.locator("#report", { hasText: /(GPU|Software adapter): [\d.]+ s/ }).waitFor({ timeout: 100_000 });
+  await visitor.page.keyboard.press("Escape");
+  await visitor.page.locator("#copy").waitFor();
+  const [report, isSoftware] = [await visitor.text("report"), (await visitor.text("adapter")).includes("software")];
+  expect(report).toMatch(/CPU: [\d.]+ s, [\d,]+ iterations/);
+  expect([report.includes("SOFTWARE"), report.includes("GPU time")]).toEqual([isSoftware, !isSoftware]);
+});
+
+test("bounds and gaps are rounded outwards", () => {
+  const ends = (value: number): string[] => [bound(value, -1, 4), bound(value, 1, 4)];
+  expect([2 / 3, -2 / 3, 0.99999, 90, 0, 1.23456e-9, Infinity].map(ends)).toEqual([
+    ["0.6666", "0.6667"],
+    ["-0.6667", "-0.6666"],
+    ["0.9999", "1"],
+    ["90", "90"],
+    ["0", "0"],
+    ["1.234e-9", "1.235e-9"],
+    ["none", "none"],
+  ]);
+  expect([0, 1e-3, 1.01e-3, 3.21e-7].map(gapText)).toEqual(["0", "0.1%", "0.11%", "3.3e-7"]);
+});
+
+test("flags are split as a shell splits them", () => {
+  expect(
+    parseFlags(
+      String.raw`--minimize --delimiter tab --cost-from 'Bo'\''s price' --ignore=a --ignore "b c" --labels none`,
+    ),
+  ).toEqual({
+    maximize: false,
+    table: { delimiter: "\t", costFrom: "Bo's price", ignore: ["a", "b c"], labels: [] },
+  });
+  for (const line of ["--sheet", "--eps 1", "--sheet 'a", "stray"]) expect(() => parseFlags(line)).toThrow();
+});

@@ -1,0 +1,72 @@
+/** Files that are dropped on the page get answers that the command accepts. */
+
+import { basename, join } from "node:path";
+import { gzipSync } from "node:zlib";
+
+import { describe, expect, test } from "vitest";
+
+import { inWorker } from "./support/browser";
+import { cover, hasInstances, INSTANCES, transport } from "./support/problems";
+import { type Visitor, visitors } from "./support/visitor";
+
+const areRealCasesHere = hasInstances();
+
+describe.each([
+  { webgpu: true, backend: "gpu", place: "on (?!the CPU)" },
+  { webgpu: false, backend: "auto", place: "on the CPU" },
+])("with WebGPU $webgpu", ({ webgpu, backend, place }) => {
+  const visit = visitors({ webgpu });
+
+  async function solved(visitor: Visitor, path: string, ...flags: string[]): Promise<void> {
+    await visitor.choose({ backend });
+    expect(await visitor.solve()).toBe("Solved");
+    expect(await visitor.text("where")).toMatch(new RegExp(place));
+    const gap = await visitor.verify(path, ...flags);
+    console.log(
+      `${basename(path)}: ${await visitor.text("time")}, ${await visitor.text("where")}; verified gap ${gap}`,
+    );
+    // The search for whole numbers proves more than the prices do.
+    if (flags.length === 0) expect(gap).toBeLessThanOrEqual(1e-3);
+  }
+
+  test("a gzipped cover", async () => {
+    const visitor = await visit();
+    const path = visitor.file("cover.txt.gz", gzipSync(cover(100, 2000)));
+    await visitor.drop(path);
+    // The other tests compile the shaders of a software adapter, and this one those of a hardware GPU.
+    await inWorker(visitor.page, () => {
+      Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { value: false });
+    });
+    expect(await visitor.text("size")).toBe("A covering problem with 100 rows, 2,000 columns and 20,000 non-zeros.");
+    await solved(visitor, path);
+    expect(await visitor.text("where")).not.toContain("software");
+  });
+
+  test("a mixed model", async () => {
+    const visitor = await visit();
+    const path = visitor.file("transport.lp", transport(20, 60));
+    await visitor.drop(path);
+    await solved(visitor, path);
+    expect(await visitor.text("lists")).toMatch(/ship_\d+_\d+[^]*demand_\d+/);
+  });
+
+  test("a cover in whole numbers", async () => {
+    const visitor = await visit();
+    const path = visitor.file("cover.txt", cover(40, 300));
+    await visitor.page.check("#integer");
+    await visitor.drop(path);
+    await solved(visitor, path, "--integer");
+  });
+
+  test.runIf(areRealCasesHere).each([
+    { file: "rail507.txt.gz", optimum: 172.1455667 },
+    { file: "air04.mps.gz", optimum: 55535.43639 },
+  ])("$file", async ({ file, optimum }) => {
+    const visitor = await visit();
+    await visitor.drop(join(INSTANCES, file));
+    await solved(visitor, join(INSTANCES, file));
+    const [lower] = await visitor.bounds();
+    expect(lower).toBeLessThanOrEqual(optimum);
+    expect(lower).toBeGreaterThan(optimum / 1.001);
+  });
+});
