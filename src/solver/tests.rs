@@ -91,12 +91,12 @@ fn auto_leaves_a_gpu_that_it_times_to_be_slower() {
 fn solves_in_one_context_share_its_device_and_its_threads() {
     let (context, settings) = (Context::default(), Settings { backend: Backend::Gpu, ..Settings::with_eps(0.1) });
     drop(context.open_device(&settings));
-    let gpu = context.device(&settings).unwrap().unwrap();
+    let gpu = pollster::block_on(context.device(&settings)).unwrap().unwrap();
     let first_thread = || {
         Solver::new(settings.clone()).context(&context).solve(&problem()).unwrap();
-        let pool = context.take_pool(None).unwrap();
+        let pool = context.pools.take(None).unwrap();
         let thread = pool.broadcast(|_| std::thread::current().id())[0];
-        context.return_pool(None, pool);
+        context.pools.put_back(None, pool);
         thread
     };
     assert_eq!(first_thread(), first_thread());

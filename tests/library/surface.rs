@@ -11,3 +11,7 @@ const _: fn() = || {
     #[cfg(feature = "formats")]
     are_shareable::<(format::Loaded, format::ReadOptions, format::OutputFile, format::Checkpoint, format::Vector)>();
 };
+
+fn is_send(_: impl Send) {}
+
+const _: fn() = || is_send(Gpu::open_async(None));

@@ -233,11 +233,13 @@ pub(super) fn lost() -> Error {
 /// not the application's handler.
 async fn scoped<T>(device: &wgpu::Device, work: impl FnOnce() -> T) -> Result<T, wgpu::Error> {
     use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
-    let mut scopes = [Validation, Internal, OutOfMemory].map(|filter| device.push_error_scope(filter));
-    let value = work();
-    scopes.reverse();
     // All are popped before the first wait, during which other work may use this thread.
-    let errors = scopes.map(|scope| scope.pop());
+    let (value, errors) = {
+        let mut scopes = [Validation, Internal, OutOfMemory].map(|filter| device.push_error_scope(filter));
+        let value = work();
+        scopes.reverse();
+        (value, scopes.map(|scope| scope.pop()))
+    };
     // Where they cannot be awaited, a fault shows at the next readback.
     for error in errors.into_iter().filter(|_| may_wait()) {
         error.await.map_or(Ok(()), Err)?;

@@ -1,6 +1,6 @@
 //! Builds the library's problems from arrays.
 
-use js_sys::{Array, ArrayBuffer, Float64Array};
+use js_sys::{Array, ArrayBuffer, Float64Array, Uint32Array};
 use poslp_gpu::Problem;
 use poslp_gpu::sprs::CsMatI;
 use wasm_bindgen::prelude::*;
@@ -79,6 +79,9 @@ pub fn numbers(field: &Field) -> Thrown<Vec<f64>> {
 }
 
 pub fn places(field: &Field) -> Thrown<Vec<u32>> {
+    if let Some(places) = field.value.dyn_ref::<Uint32Array>() {
+        return Ok(places.to_vec());
+    }
     let place = |&number: &f64| (f64::from(number as u32) == number).then_some(number as u32);
     numbers(field)?.iter().map(place).collect::<Option<_>>().ok_or_else(|| field.must_be("whole numbers of 0 or more"))
 }
