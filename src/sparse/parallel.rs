@@ -1,6 +1,6 @@
 //! Loops that use the threads of the current pool where the work is large enough to gain.
 //!
-//! No result depends on the number of threads. Outside a pool, every loop runs on the caller's.
+//! No result depends on the number of threads. Outside a pool, and in a browser, every loop runs on the caller's.
 //!
 //! Each task is handed to rayon as a `dyn` closure. Hundreds of loops would otherwise each compile a scheduler of their own.
 
@@ -10,6 +10,8 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use crate::runtime::IS_BROWSER;
+
 /// The least number of values or entries worth a task of their own.
 pub(crate) const TASK_SIZE: usize = 1 << 15;
 /// The most private copies of an output that [`accumulate`] is asked for.
@@ -17,7 +19,7 @@ const MOST_COPIES: usize = 16;
 
 /// How many threads can share `work` values or entries.
 pub(super) fn threads_for(work: usize) -> usize {
-    if work < 2 * TASK_SIZE || rayon::current_thread_index().is_none() {
+    if IS_BROWSER || work < 2 * TASK_SIZE || rayon::current_thread_index().is_none() {
         return 1;
     }
     rayon::current_num_threads().min(work / TASK_SIZE)
