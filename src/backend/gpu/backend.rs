@@ -14,7 +14,7 @@ use super::publish::Publisher;
 use super::queue::Queue;
 use super::relay::{Relay, Sender};
 use crate::backend::kernels::{Kernels, Pass, Total};
-use crate::backend::stage::{Gather, Register, Stage, register};
+use crate::backend::stage::{Gather, Home, Register, Stage, register};
 use crate::error::Result;
 use crate::solution::Status;
 use crate::sparse::{Matrix, Side};
@@ -86,6 +86,9 @@ impl Kernels for OnGpu {
                 step.shown |= self.publisher.is_some();
             }
             self.loaded.run(&mut self.link, &pass).await?;
+            if let (Stage::Home(home), Side::Cols) = (pass.stage, pass.side) {
+                self.link.push(Command::Away(matches!(home, Home::Mark))).await?;
+            }
         }
         Ok(())
     }

@@ -41,6 +41,8 @@ pub(super) enum Command {
     Clear(wgpu::Buffer),
     /// Marks where an iteration begins.
     Iteration,
+    /// Marks whether the iterate is on a trip from here on, where it is not worth showing.
+    Away(bool),
 }
 
 impl Command {

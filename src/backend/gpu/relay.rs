@@ -41,6 +41,8 @@ struct Tray {
     waiting: Vec<Command>,
     out: Option<Batch>,
     last_number: u32,
+    /// The last [`Command::Away`] that has run.
+    is_away: bool,
     /// Why nothing more will be recorded.
     closed: Option<Error>,
 }
@@ -78,7 +80,7 @@ impl Relay {
             return 0;
         }
         self.recorder.encode(batch, encoder);
-        if batch.iter().any(|command| command.as_dispatch().is_some()) {
+        if batch.iter().any(|command| command.as_dispatch().is_some()) && !tray.is_away_after(commands) {
             self.recorder.encode_pass(&self.publisher.dispatches(), &mut 0, encoder);
         }
         let (sender, mapped) = mpsc::channel();
@@ -122,7 +124,10 @@ impl Relay {
         let Some(Batch { commands, mapped }) = &tray.out else { return };
         match mapped.try_recv().map(|mapped| mapped.ok().and_then(|()| self.read_receipt())) {
             Err(TryRecvError::Empty) => return,
-            Ok(Some(number)) if number == tray.last_number => drop(tray.waiting.drain(..*commands)),
+            Ok(Some(number)) if number == tray.last_number => {
+                tray.is_away = tray.is_away_after(*commands);
+                tray.waiting.drain(..*commands);
+            }
             Ok(Some(_)) | Err(TryRecvError::Disconnected) => {}
             Ok(None) => tray.close(lost()),
         }
@@ -136,6 +141,11 @@ impl Relay {
 }
 
 impl Tray {
+    fn is_away_after(&self, commands: usize) -> bool {
+        let away = |command: &Command| if let Command::Away(is_away) = command { Some(*is_away) } else { None };
+        self.waiting[..commands].iter().rev().find_map(away).unwrap_or(self.is_away)
+    }
+
     fn close(&mut self, reason: Error) {
         (self.waiting, self.out) = (Vec::new(), None);
         self.closed.get_or_insert(reason);

@@ -175,10 +175,7 @@ impl<'a> Restart<'a> {
     /// Takes the error of its `k`th iteration, and says whether to restart.
     pub fn note(&mut self, run: &Run<'_>, k: u64, error: f64) -> bool {
         let (tuning, opening) = (self.tuning, self.opening.unwrap_or(error));
-        let iterations = (run.incumbent.iterations - self.first_iteration) as f64;
-        let slowness = iterations / (iterations + tuning.slow_iterations);
-        let is_long =
-            k as f64 >= (tuning.long_epoch + slowness * (tuning.longest_epoch - tuning.long_epoch)) * iterations;
+        let is_long = k as f64 >= tuning.long_epoch * (run.incumbent.iterations - self.first_iteration) as f64;
         let is_rising = std::mem::replace(&mut self.previous, error) < error;
         let decay = if is_rising { tuning.necessary_decay } else { tuning.sufficient_decay };
         // The gap falls about as the error does, which tells when it will be small enough.

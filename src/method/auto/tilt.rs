@@ -51,21 +51,21 @@ impl<'a> Tilt<'a> {
     ) -> Result<()> {
         let (tuning, excess) = (self.tuning, anchor.excess(run, anchor.bounds));
         let length = tuning.tilt_share * excess.sqrt() * (run.incumbent.iterations - self.first_iteration) as f64;
-        let (home, worse) = (anchor.bookmark(run.kernels).await?, anchor.dearer_repair());
+        let legs = [(tuning.first_tilt, tuning.first_tilt_share), (tuning.second_tilt, 1.0 - tuning.first_tilt_share)];
+        let is_over = |run: &Run<'_>, anchor: &Anchor<'_>| run.is_stopping() || anchor.excess(run, anchor.best) <= 1.0;
+        let worse = anchor.dearer_repair();
         for side in [worse, worse.other()] {
-            let mut is_over = false;
-            for (tilt, share) in
-                [(tuning.first_tilt, tuning.first_tilt_share), (tuning.second_tilt, 1.0 - tuning.first_tilt_share)]
-            {
-                if !is_over {
-                    epochs.run_tilted(run, set, anchor, side, tilt, (share * length).ceil() as u64).await?;
-                    anchor.estimate(run, set.scope).await?;
-                    anchor.keep_best(run.kernels).await?;
-                    is_over = run.is_stopping() || anchor.excess(run, anchor.best) <= 1.0;
+            let home = anchor.bookmark(run.kernels).await?;
+            for (tilt, share) in legs {
+                epochs.run_tilted(run, set, anchor, side, tilt, (share * length).ceil() as u64).await?;
+                anchor.estimate(run, set.scope).await?;
+                anchor.keep_best(run.kernels).await?;
+                if is_over(run, anchor) {
+                    break;
                 }
             }
             anchor.return_to(run, &home).await?;
-            if is_over {
+            if is_over(run, anchor) {
                 break;
             }
         }

@@ -53,10 +53,6 @@ pub(crate) struct Tuning {
     pub necessary_decay: f64,
     /// or once the epoch is this share of the phase. These three are cuPDLPx's.
     pub long_epoch: f64,
-    /// That share grows to this, since a slow solve gains little from restarts and loses its momentum at each,
-    pub longest_epoch: f64,
-    /// and is half way there after this many iterations.
-    pub slow_iterations: f64,
     /// An epoch on the whole matrix is no shorter than this, which makes up for its restart.
     pub shortest_epoch: f64,
     /// One on a working set is longer by this power of the work that the set saves.
@@ -320,8 +316,6 @@ impl Default for Tuning {
             sufficient_decay: 0.2,
             necessary_decay: 0.5,
             long_epoch: 0.36,
-            longest_epoch: 0.6,
-            slow_iterations: 2000.0,
             shortest_epoch: 20.0,
             shortest_epoch_power: 0.25,
             promising_excess: 0.8,

@@ -133,7 +133,10 @@ fn the_buffer_follows_the_iterate_in_the_users_order_and_units() {
         let distances: Vec<f64> = frames.iter().map(|shown| distance(shown) / size).collect();
         // The first frames are of the multiplicative phase, and the last of a working set.
         assert!(distances[0] > 0.5 && distances[5] < 0.9 && distances[distances.len() - 2] < 0.2, "{distances:.2?}");
-        assert!(frames.windows(2).filter(|pair| pair[0] != pair[1]).count() >= frames.len() - 2);
+        // It stands still only during the trips that end a solve, which would take it far from the answer.
+        let near = distances.iter().position(|&distance| distance < 0.05).unwrap_or(frames.len());
+        assert!(frames[..near].windows(2).filter(|pair| pair[0] != pair[1]).count() >= near - 2);
+        assert!(distances[near..].iter().all(|&distance| distance < 0.2), "{distances:.2?}");
         app.assert_shows(&live, &solution);
         app.assert_undisturbed();
     }
