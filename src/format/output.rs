@@ -156,7 +156,7 @@ impl Target {
             Ok(found) if found.is_dir() => return Err(is_folder()),
             // Opening a pipe would wait for its reader, and closing it would end the reader's input.
             Ok(found) if !found.is_file() => return Ok(Self::Stream),
-            Ok(_) => drop(File::options().append(true).open(&target)?),
+            Ok(_) => _ = File::options().append(true).open(&target)?,
             Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
             Err(_) if path.to_string_lossy().ends_with(std::path::is_separator) => return Err(is_folder()),
             Err(_) => {}

@@ -42,6 +42,7 @@ async function browserTimes(page: Page, args: string): Promise<number[]> {
   const contents = Object.entries(files).map(
     ([role, name]) => [role, readFileSync(join(instances, name), "base64")] as const,
   );
+  const options: object = parseFlags(flags);
   const runs = await page.evaluate(
     async (given) => {
       const bytesOf = (text: string): Uint8Array => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
@@ -55,7 +56,7 @@ async function browserTimes(page: Page, args: string): Promise<number[]> {
       problem.close();
       return solutions.map(({ status, seconds }) => ({ status, seconds }));
     },
-    { contents, options: parseFlags(flags), runs: RUNS, eps: EPS },
+    { contents, options, runs: RUNS, eps: EPS },
   );
   expect(runs.map(({ status }) => status)).toEqual(Array(RUNS).fill("solved"));
   return runs.map(({ seconds }) => seconds);

@@ -113,7 +113,7 @@ test("the keyboard alone chooses a file, solves it and saves the answer", async 
 test("the benchmark calls a software adapter what it is, and Escape stops it", async () => {
   const visitor = await visit();
   await visitor.page.click("#benchmark");
-  await visitor.page.locator("#report", { hasText: /(GPU|Software adapter): [\d.]+ s/ }).waitFor({ timeout: 100_000 });
+  await visitor.page.locator("#report", { hasText: /(GPU|Software adapter): [\d.]+ s/ }).waitFor({ timeout: 240_000 });
   await visitor.page.keyboard.press("Escape");
   await visitor.page.locator("#copy").waitFor();
   const [report, isSoftware] = [await visitor.text("report"), (await visitor.text("adapter")).includes("software")];

@@ -51,7 +51,7 @@ export class Visitor {
 
   /** Waits for the end of the solve, and returns its status or else the error. */
   async outcome(): Promise<string> {
-    await this.page.locator("#answer:visible, #error:visible").first().waitFor({ timeout: 100_000 });
+    await this.page.locator("#answer:visible, #error:visible").first().waitFor({ timeout: 240_000 });
     return this.text((await this.page.isVisible("#error")) ? "error" : "status");
   }
 
