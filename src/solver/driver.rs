@@ -29,7 +29,7 @@ const HONEST_STALL: f64 = 1e-9;
 pub(super) async fn solve(job: Job) -> Result<Solution> {
     let (Options { settings, gpu, context, .. }, matrix) = (&job.options, &job.problem.matrix);
     let opening = Engine::open(settings, gpu.as_ref(), context, matrix.nonzeros());
-    let opened = cut_short(opening, || job.stop_signal.is_interrupted()).await;
+    let opened = cut_short(opening, || job.stop_signal.status(Duration::ZERO).is_some()).await;
     let engine = matrix.communicator().agree(opened.unwrap_or_else(|| Ok(Engine::new_on_cpu())))?;
     solve_on(&job, &mut engine.among(matrix.communicator())).await
 }
@@ -73,9 +73,9 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
         let is_on_gpu = engine.is_gpu();
         let mut run =
             Run::new(&standard.lp, rounding, settings, &mut *engine.kernels, &mut incumbent, &mut termination);
-        let outcome =
-            cut_short(method::solve(&mut run, start.take()), || is_on_gpu && job.stop_signal.is_interrupted());
-        let outcome = outcome.await.unwrap_or(Err(Halt::Stopped(Status::Interrupted)));
+        let stop = || job.stop_signal.status(Duration::ZERO);
+        let outcome = cut_short(method::solve(&mut run, start.take()), || is_on_gpu && stop().is_some()).await;
+        let outcome = outcome.unwrap_or_else(|| Err(Halt::Stopped(stop().unwrap_or(Status::Interrupted))));
         let can_move = communicator.any(settings.backend == Backend::Auto && is_on_gpu);
         let best = || incumbent.shown().map(|proofs| Sides::new(|side| proofs[side].vector.clone()));
         let successor;

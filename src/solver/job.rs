@@ -50,13 +50,9 @@ pub(super) struct StopSignal {
 }
 
 impl StopSignal {
-    pub fn is_interrupted(&self) -> bool {
-        self.interrupt.is_raised() || self.abandoned.is_raised()
-    }
-
     /// The time limit counts as reached `lead` before it is.
     pub fn status(&self, lead: Duration) -> Option<Status> {
-        if self.is_interrupted() {
+        if self.interrupt.is_raised() || self.abandoned.is_raised() {
             return Some(Status::Interrupted);
         }
         self.deadline.is_some_and(|deadline| Instant::now() + lead >= deadline).then_some(Status::TimeLimit)

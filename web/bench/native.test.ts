@@ -22,6 +22,7 @@ function cases(): [string, string][] {
     .split("\n")
     .map((line) => line.split("\t"));
   const wanted = lines.filter(([name = "", group]) => (names.length > 0 ? names.includes(name) : group === "speed"));
+  expect(wanted.length, "the cases that the table has").toBeGreaterThanOrEqual(Math.max(names.length, 1));
   return wanted.map(([name = "", , args = ""]) => [name, args]);
 }
 

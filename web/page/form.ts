@@ -32,8 +32,13 @@ export function solveOptions(): SolveOptions & { eps: number } {
   return { eps: Number(eps.value), backend: backend.value as Backend, integer: readOptions().integer };
 }
 
+export function clearFiles(): void {
+  for (const input of vectors) input.value = "";
+}
+
 export function clearFlagsAndFiles(): void {
-  for (const input of [flags, ...vectors]) input.value = "";
+  flags.value = "";
+  clearFiles();
 }
 
 /** Takes back what an example put in, unless the user has changed it since. */

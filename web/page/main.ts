@@ -6,10 +6,11 @@ import { offerBenchmark, stopBenchmark } from "./benchmark-card";
 import { button, byId, part, showError } from "./dom";
 import { EXAMPLES } from "./examples";
 import type { Example } from "./examples/example";
-import { clearFlagsAndFiles, fill, unfill } from "./form";
+import { clearFiles, clearFlagsAndFiles, fill, unfill } from "./form";
 import { isSolving, load, solve, stop } from "./workbench";
 
 let chosenExample: Example | undefined;
+let lastFileName: string | undefined;
 
 function chooseExample(example?: Example): void {
   if (chosenExample) unfill(chosenExample);
@@ -27,6 +28,10 @@ function take(files: FileList | null | undefined): void {
     showError("Give one file at a time. Those with costs or limits go under “Flags, costs and limits”.");
     return;
   }
+  stopBenchmark();
+  // Costs and limits that were given for one file are not meant for another.
+  if (lastFileName !== undefined && lastFileName !== file.name) clearFiles();
+  lastFileName = file.name;
   chooseExample();
   load({ file });
   part("understood").scrollIntoView({ block: "nearest" });

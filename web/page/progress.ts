@@ -88,6 +88,9 @@ function verdictOn(solution: Solution, isGame: boolean): string {
   if (solution.isRefuted) return "It is proven that there is no answer in whole numbers.";
   if (!solution.hasAnswer) return "No whole answer was found, though there may be one.";
   const value = figure(objective, digitsFor(gap));
+  if (worstViolation > 0 && status !== "solved") {
+    return `The answer is not feasible yet: it misses a row by ${gapText(worstViolation)} of its limit. Only one bound is proven.`;
+  }
   if (worstViolation > 0) {
     return `The answer reaches ${value}, and misses no row by more than ${gapText(worstViolation)} of its limit. So only one bound is proven, and the gap is measured from the answer to it.`;
   }

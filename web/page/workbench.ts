@@ -26,6 +26,8 @@ let reading: Promise<Problem | undefined> | undefined;
 /** Aborted when the problem is replaced. Nothing of that one may then reach the page. */
 let current = new AbortController();
 let solving: AbortController | undefined;
+/** A solve that still waits for its problem to be read. */
+let waiting: AbortController | undefined;
 
 async function read({ file, story }: Input, signal: AbortSignal): Promise<Problem | undefined> {
   showReading(file.name, story);
@@ -52,14 +54,19 @@ function setSolving(controller: AbortController | undefined): void {
 
 /** Reads a new input, or the last one again as the form now describes it. */
 export function load(next = input): void {
-  if (!next) return;
+  waiting?.abort();
+  input = next;
+  reread();
+}
+
+function reread(): void {
+  if (!input) return;
   current.abort();
   current = new AbortController();
   setSolving(undefined);
   for (const id of ["error", "run", "answer"]) part(id).hidden = true;
   solveButton.disabled = false;
-  input = next;
-  reading = read(next, current.signal);
+  reading = read(input, current.signal);
 }
 
 export function isSolving(): boolean {
@@ -69,12 +76,14 @@ export function isSolving(): boolean {
 export function stop(): void {
   if (solving) showStatus("Stopping…");
   solving?.abort();
+  waiting?.abort();
 }
 
 /** A device that fails still leaves an answer. */
 async function solveAndShow(problem: Problem, { file, picture }: Input, signal: AbortSignal): Promise<void> {
   const options = solveOptions();
   const show = async (solution: Solution): Promise<void> => {
+    setSolving(undefined);
     showEnd(solution, problem.summary.kind === "game");
     await showAnswer(problem, solution, file.name);
   };
@@ -92,12 +101,21 @@ async function solveAndShow(problem: Problem, { file, picture }: Input, signal: 
   }
 }
 
+/** The problem, read again if that failed before. It gives nothing after a stop or a newer request. */
+async function problemOnceRead(): Promise<Problem | undefined> {
+  waiting?.abort();
+  const { signal } = (waiting = new AbortController());
+  const isWanted = (): boolean => !signal.aborted;
+  if (!(await reading) && isWanted()) reread();
+  const problem = await reading;
+  return isWanted() ? problem : undefined;
+}
+
 export async function solve(): Promise<void> {
-  if (!reading || (await reading) === undefined) load();
-  const [replaced, problem] = [current.signal, await reading];
+  const problem = await problemOnceRead();
+  if (!problem || !input || solving) return;
+  const [replaced, controller] = [current.signal, new AbortController()];
   const isCurrent = (): boolean => !replaced.aborted;
-  if (!problem || !input || solving || !isCurrent()) return;
-  const controller = new AbortController();
   part("error").hidden = part("answer").hidden = true;
   setSolving(controller);
   try {
@@ -108,6 +126,6 @@ export async function solve(): Promise<void> {
     part("run").hidden = true;
     showError(error);
   } finally {
-    if (isCurrent()) setSolving(undefined);
+    if (solving === controller) setSolving(undefined);
   }
 }

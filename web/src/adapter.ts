@@ -6,5 +6,7 @@ export async function findAdapter(): Promise<Adapter | undefined> {
     "gpu" in navigator ? await navigator.gpu.requestAdapter({ powerPreference: "high-performance" }) : null;
   if (!adapter) return undefined;
   const { description, vendor, architecture, isFallbackAdapter } = adapter.info;
-  return { name: description || `${vendor} ${architecture}`.trim() || "unnamed", isHardware: !isFallbackAdapter };
+  const name = description || `${vendor} ${architecture}`.trim() || "unnamed";
+  // Not every browser says which adapters are software.
+  return { name, isHardware: !isFallbackAdapter && !/swiftshader|llvmpipe|lavapipe|basic render/i.test(name) };
 }

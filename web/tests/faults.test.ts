@@ -6,7 +6,7 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 
 import { inWorker } from "./support/browser";
-import { cover } from "./support/problems";
+import { cover, transport } from "./support/problems";
 import { type Visitor, visitors } from "./support/visitor";
 
 async function goesOnWorking(visitor: Visitor): Promise<void> {
@@ -50,6 +50,18 @@ describe("with WebGPU", () => {
     console.log(`Stop on ${[backend, ...flags].join(" ")} took ${await stop(visitor)} ms`);
     await visitor.verify(path, ...flags);
     await goesOnWorking(visitor);
+  });
+
+  test("a mixed problem that is stopped before its rows are met says so", async () => {
+    const visitor = await visit();
+    await visitor.drop(visitor.file("transport.lp", transport(30, 40)));
+    await inWorker(visitor.page, () => {
+      Object.assign(GPUBuffer.prototype, { mapAsync: () => new Promise(() => console.log("hung")) });
+    });
+    await visitor.choose({ backend: "gpu" });
+    await Promise.all([visitor.page.waitForEvent("console", (message) => message.text() === "hung"), visitor.start()]);
+    await stop(visitor);
+    expect(await visitor.text("verdict")).toMatch(/not feasible yet/);
   });
 
   test.each(["requestDevice", "mapAsync"])("Stop does not wait for a GPU that hangs in %s", async (call) => {

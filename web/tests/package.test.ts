@@ -101,6 +101,8 @@ test.each<[object, object, RegExp]>([
   [{ matrix: { ...EYE, values: [1] } }, {}, /do not fit/],
   [{ matrix: { ...EYE, cols: 2 ** 32 + 2 } }, {}, /32-bit/],
   [{ matrix: undefined }, {}, /rows must be/],
+  [{ matrix: { ...EYE, data: [2, 2] } }, {}, /takes no 'data'/],
+  [{ upper: [null, 1.5] }, {}, /upper must be an array of numbers/],
   [{ cost: [1] }, {}, /cost/],
   [{ costs: [1, 1] }, {}, /takes no 'costs'/],
   [{}, { eps: -1 }, /eps is -1/],

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 
 import { parseFlags } from "../page/flags";
-import { bound, gapText } from "../page/numbers";
+import { bound, figure, gapText } from "../page/numbers";
 import { JOBS } from "./support/problems";
 import { visitors } from "./support/visitor";
 
@@ -145,4 +145,12 @@ test("flags are split as a shell splits them", () => {
     table: { delimiter: "\t", costFrom: "Bo's price", ignore: ["a", "b c"], labels: [] },
   });
   for (const line of ["--sheet", "--eps 1", "--sheet 'a", "stray"]) expect(() => parseFlags(line)).toThrow();
+});
+
+test("whole numbers are shown in full", () => {
+  expect([figure(1234567), bound(1234567891, -1, 9), bound(1234567891, 1, 9)]).toEqual([
+    "1234567",
+    "1234567891",
+    "1234567891",
+  ]);
 });

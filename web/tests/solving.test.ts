@@ -12,7 +12,7 @@ import { type Visitor, visitors } from "./support/visitor";
 const areRealCasesHere = hasInstances();
 
 describe.each([
-  { webgpu: true, backend: "gpu", place: "on (?!the CPU)" },
+  { webgpu: true, backend: "gpu", place: " on (?!the CPU)" },
   { webgpu: false, backend: "auto", place: "on the CPU" },
 ])("with WebGPU $webgpu", ({ webgpu, backend, place }) => {
   const visit = visitors({ webgpu });

@@ -73,8 +73,9 @@ impl Neighbourhoods {
         (!self.is_too_large).then_some(())?;
         let tree = Tree::new(&part.program, scene.least_gain, &mut self.random, budget);
         // The first LP alone takes some iterations for each row.
-        let least = 3 * part.program.row_count() * (part.program.size() + 20 * part.program.row_count());
-        let work_left = (self.allowance as u64).max(if self.shape == Shape::Core { 3 * least as u64 } else { 0 });
+        let rows = part.program.row_count() as u64;
+        let least = 3 * rows * (part.program.size() as u64 + 20 * rows);
+        let work_left = (self.allowance as u64).max(if self.shape == Shape::Core { 3 * least } else { 0 });
         Some(Attempt { part, tree, work_left, has_found: false })
     }
 

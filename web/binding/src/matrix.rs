@@ -1,6 +1,6 @@
 //! Builds the library's problems from arrays.
 
-use js_sys::{Array, ArrayBuffer, Float64Array, Uint32Array};
+use js_sys::{Array, ArrayBuffer, BigInt64Array, BigUint64Array, DataView, Float64Array, Uint32Array};
 use poslp_gpu::Problem;
 use poslp_gpu::sprs::CsMatI;
 use wasm_bindgen::prelude::*;
@@ -51,6 +51,9 @@ fn matrix(matrix: &JsValue) -> Thrown<CsMatI<f64, u32>> {
         length.ok_or_else(|| field(name).must_be(&format!("at most {MOST_LINES} to fit a browser's 32-bit addresses")))
     };
     let shape = (length("rows")?, length("cols")?);
+    if let Some(Field { name, .. }) = given(matrix).find(|field| !MATRIX_FIELDS.contains(&field.name.as_str())) {
+        return Err(refusal(format!("a matrix takes no '{name}'; it has {}", MATRIX_FIELDS.join(", "))));
+    }
     let (starts, indices) = (places(&field("starts"))?, places(&field("indices"))?);
     let values = if field("values").is_given() { numbers(&field("values"))? } else { vec![1.0; indices.len()] };
     // sprs panics on some of these faults.
@@ -67,15 +70,24 @@ fn matrix(matrix: &JsValue) -> Thrown<CsMatI<f64, u32>> {
     })
 }
 
+const MATRIX_FIELDS: [&str; 6] = ["rows", "cols", "by", "starts", "indices", "values"];
 /// A solve takes over 100 bytes for each row and column.
 const MOST_LINES: usize = 30_000_000;
 
-/// Those of a plain or a typed array. What is no number becomes NaN, which the library refuses.
+/// Those of a plain or a typed array.
 pub fn numbers(field: &Field) -> Thrown<Vec<f64>> {
-    if !Array::is_array(&field.value) && !ArrayBuffer::is_view(&field.value) {
-        return Err(field.must_be("an array of numbers"));
+    let (value, refused) = (&field.value, || field.must_be("an array of numbers"));
+    if let Some(array) = value.dyn_ref::<Array>() {
+        // JavaScript would make 0 of a null, which is what JSON makes of an infinite limit.
+        return array.iter().map(|item| item.as_f64()).collect::<Option<_>>().ok_or_else(refused);
     }
-    Ok(field.value.dyn_ref::<Float64Array>().cloned().unwrap_or_else(|| Float64Array::new(&field.value)).to_vec())
+    let is_of_other_things = value.is_instance_of::<BigInt64Array>()
+        || value.is_instance_of::<BigUint64Array>()
+        || value.is_instance_of::<DataView>();
+    if !ArrayBuffer::is_view(value) || is_of_other_things {
+        return Err(refused());
+    }
+    Ok(value.dyn_ref::<Float64Array>().cloned().unwrap_or_else(|| Float64Array::new(value)).to_vec())
 }
 
 pub fn places(field: &Field) -> Thrown<Vec<u32>> {
