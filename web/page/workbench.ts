@@ -18,7 +18,7 @@ export interface Input {
 const solveButton = byId("solve", HTMLButtonElement);
 const stopButton = byId("stop", HTMLButtonElement);
 /** The seconds between two pictures. */
-const FRAME = 0.05;
+const FRAME = 0.02;
 
 let input: Input | undefined;
 /** It gives nothing if the read failed. It is unset once the worker has crashed. */

@@ -31,10 +31,10 @@ test("the museum's picture and the plot change while it is solved", async () => 
   const visitor = await visit();
   const seen = await visitor.page.evaluateHandle(() => {
     const frames = { pictures: new Set<string>(), plots: new Set<string | null | undefined>() };
-    setInterval(() => {
+    new MutationObserver(() => {
       frames.pictures.add(document.querySelector("canvas")?.toDataURL("image/jpeg", 0.1) ?? "");
       frames.plots.add(document.querySelector("#bounds-plot .upper")?.getAttribute("d"));
-    }, 100);
+    }).observe(document.body, { subtree: true, attributes: true, childList: true });
     return frames;
   });
   expect(await visitor.example("Museum cameras")).toBe("Solved");
