@@ -74,12 +74,13 @@ const MATRIX_FIELDS: [&str; 6] = ["rows", "cols", "by", "starts", "indices", "va
 /// A solve takes over 100 bytes for each row and column.
 const MOST_LINES: usize = 30_000_000;
 
-/// Those of a plain or a typed array.
+/// Those of a plain or a typed array. Booleans count as 0 and 1.
 pub fn numbers(field: &Field) -> Thrown<Vec<f64>> {
     let (value, refused) = (&field.value, || field.must_be("an array of numbers"));
     if let Some(array) = value.dyn_ref::<Array>() {
         // JavaScript would make 0 of a null, which is what JSON makes of an infinite limit.
-        return array.iter().map(|item| item.as_f64()).collect::<Option<_>>().ok_or_else(refused);
+        let number = |item: JsValue| item.as_f64().or_else(|| item.as_bool().map(f64::from));
+        return array.iter().map(number).collect::<Option<_>>().ok_or_else(refused);
     }
     let is_of_other_things = value.is_instance_of::<BigInt64Array>()
         || value.is_instance_of::<BigUint64Array>()
