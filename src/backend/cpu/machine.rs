@@ -122,13 +122,6 @@ impl Machine {
         Side::BOTH.into_iter().for_each(|side| self.sides[side].registers.iter_mut().for_each(Vec::clear));
     }
 
-    /// Frees what a product can make again.
-    pub fn free_scratch(&mut self) {
-        if let Storage::Tiled(tiles) = &mut self.storage {
-            tiles.free_terms();
-        }
-    }
-
     /// If it is stored by diagonals, the work of an iteration in rows of a slice.
     pub fn diagonal_cost(&self) -> Option<usize> {
         let Storage::Diagonal(tables) = &self.storage else { return None };
@@ -140,7 +133,7 @@ impl Machine {
         (0..REGISTERS)
             .filter(|register| usage.writes >> register & 1 == 1)
             .for_each(|register| _ = lines.values_mut(register));
-        let products = match (usage.product.get(), &mut self.storage) {
+        let products = match (usage.product.get(), &self.storage) {
             (None, _) => Products::None,
             _ if pass.has_product => Products::Given,
             (Some(product), Storage::Sliced(tables)) => {

@@ -95,8 +95,6 @@ impl Kernels for Cpu {
     }
 
     fn discard(&mut self, registers: &[Register]) {
-        self.whole.free_scratch();
-        self.working_set.iter_mut().for_each(|working_set| working_set.machine.free_scratch());
         for side in Side::BOTH {
             for &register in registers {
                 self.touch_whole(side, 0, 1 << register);
