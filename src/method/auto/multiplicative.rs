@@ -34,7 +34,9 @@ pub(super) async fn solve(run: &mut Run<'_>, unit: f64, tuning: &Tuning) -> Resu
         }
         if measured {
             let [smoothing, objective, gradient] = totals(run.kernels).await?;
-            if gradient + smoothing < tuning.multiplicative_gap * objective {
+            // Once the magnitudes are roughly right, the primal-dual phase gains as much on fewer lines.
+            let enough = if k < tuning.prompt_iterations { tuning.multiplicative_gap } else { tuning.rough_gap };
+            if gradient + smoothing < enough * objective {
                 break;
             }
             // x has all but minimised this penalty, so what remains is the penalty's own error.

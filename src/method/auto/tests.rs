@@ -151,9 +151,10 @@ fn lamps(side: usize) -> Lp {
 
 #[test]
 fn tilted_trips_end_an_ill_conditioned_solve_sooner_and_with_no_more_proofs() {
-    let lp = lamps(40);
+    // One problem's count turns on where its epochs happen to end.
+    let problems = [28, 32, 36, 40, 44].map(lamps);
     let counts = |tuning: Tuning| {
-        let solves = [1e-3, 3e-4, 1e-4].map(|eps| solved(&lp, eps, None, tuning));
+        let solves = problems.each_ref().map(|lp| solved(lp, 1e-4, None, tuning));
         solves.iter().fold((0, 0), |(iterations, proofs), solve| (iterations + solve.0.iterations, proofs + solve.1))
     };
     let (tilted, plain) = (counts(Tuning::default()), counts(Tuning { tilt_gain: 1.0, ..Tuning::default() }));

@@ -34,7 +34,11 @@ pub(crate) struct Tuning {
     pub momentum_lag: f64,
     /// It ends when the residuals are this share of the objective,
     pub multiplicative_gap: f64,
-    /// or after this many iterations.
+    /// or this share
+    pub rough_gap: f64,
+    /// once it has had this many iterations,
+    pub prompt_iterations: u64,
+    /// or after this many.
     pub multiplicative_iterations: u64,
     /// Iterations between two looks at the residuals, in either phase.
     pub check_interval: u64,
@@ -306,6 +310,8 @@ impl Default for Tuning {
             recentre_share: 0.5,
             momentum_lag: 3.0,
             multiplicative_gap: 0.06,
+            rough_gap: 0.3,
+            prompt_iterations: 30,
             multiplicative_iterations: 100,
             check_interval: 10,
             check_slowdown: 200,
