@@ -53,7 +53,7 @@ pub(super) fn pose(table: Table, origin: &Origin) -> Result<Loaded> {
             labels.iter().enumerate().map(|(line, label)| format!("{}{label}", mark(line))).collect()
         }
     };
-    let vertices = Box::new(Names::Listed(Arc::new(labels)));
+    let vertices = Box::new(Names::listed(&labels));
     let cols = Names::Edges { vertices, incidence, is_reordered: false, turned: Arc::default() };
-    Ok(Loaded::new(problem, Sides { rows: Names::Listed(Arc::new(rows)), cols }, notices, &origin.limits))
+    Ok(Loaded::new(problem, Sides { rows: Names::listed(&rows), cols }, notices, &origin.limits))
 }

@@ -10,6 +10,7 @@ use super::limits::Limits;
 use super::names::Names;
 use super::number;
 use crate::error::Result;
+use crate::problem::NameList;
 use crate::sparse::{Side, Triplets, sort_in_steps};
 
 /// An integer below this is its own key, and needs no hashing.
@@ -95,11 +96,11 @@ impl Labels {
             order.push((numeric_order(&name(rank)), rank as u32));
         }
         sort_in_steps(&mut order, proceed)?;
-        let (mut places, mut names) = (vec![0; order.len()], Vec::with_capacity(order.len()));
+        let (mut places, mut names) = (vec![0; order.len()], NameList::default());
         for (place, &(_, rank)) in order.iter().enumerate() {
             limits.proceed_at(place)?;
             places[rank as usize] = place as u32;
-            names.push(name(rank as usize));
+            names.push(&name(rank as usize));
         }
         sides.iter().try_for_each(|&side| entries.renumber(side, |key| places[rank(key) as usize], proceed))?;
         Ok(Names::Listed(Arc::new(names)))

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::field::WIDE_SPACES;
+use crate::problem::NameList;
 use crate::sparse::Matrix;
 
 /// What stands between the two ends in an edge's name.
@@ -18,7 +19,7 @@ pub(crate) enum Names {
     #[default]
     Numbered,
     Integers(Arc<Vec<u64>>),
-    Listed(Arc<Vec<String>>),
+    Listed(Arc<NameList>),
     /// Each line of `incidence` holds the two ends of an edge.
     Edges {
         vertices: Box<Names>,
@@ -31,11 +32,15 @@ pub(crate) enum Names {
 }
 
 impl Names {
+    pub fn listed(names: &[String]) -> Self {
+        Self::Listed(Arc::new(names.iter().collect()))
+    }
+
     /// The name at a place; past the end, its number.
     pub fn get(&self, at: usize) -> Cow<'_, str> {
         match self {
             Self::Integers(labels) if at < labels.len() => labels[at].to_string().into(),
-            Self::Listed(names) if at < names.len() => names[at].as_str().into(),
+            Self::Listed(names) if at < names.len() => names[at].into(),
             _ => self
                 .ends_by(at, false)
                 .map_or_else(|| at.saturating_add(1).to_string(), |ends| ends.join(EDGE_JOINT))
@@ -46,6 +51,9 @@ impl Names {
     /// Two places whose names look the same: see [`plain_spelling`].
     pub fn twins(&self) -> Option<[usize; 2]> {
         let Self::Listed(names) = self else { return None };
+        if names.is_ascii() {
+            return None;
+        }
         let mut respelled = HashMap::new();
         for (at, name) in names.iter().enumerate() {
             if let Some(earlier) = plain_spelling(name).and_then(|plain| respelled.insert(plain, at)) {

@@ -124,7 +124,7 @@ impl Text {
 
     /// Fills [`Self::ahead`] if it is empty, and says whether any line is left. It also notices the interrupt and
     /// the deadline.
-    pub fn load(&mut self) -> Result<bool> {
+    fn load(&mut self) -> Result<bool> {
         if self.ahead().is_empty() {
             self.block = self.next_block()?;
         }
@@ -134,10 +134,24 @@ impl Text {
         Ok(!self.ahead().is_empty())
     }
 
-    /// Moves past [`Self::ahead`], of which the caller has read so many lines. Errors then name the last of those.
-    pub fn pass(&mut self, lines: u64) {
-        (self.line, self.next) = (0..0, self.block.len());
+    /// Takes at most so many blocks, and fewer if they are long. There are none at the end of the file.
+    pub fn next_blocks(&mut self, most: usize) -> Result<Vec<Vec<u8>>> {
+        let (mut blocks, mut bytes) = (Vec::new(), 0);
+        while blocks.len() < most && bytes < most << 20 {
+            let block = self.next_block()?;
+            if block.is_empty() {
+                break;
+            }
+            bytes += block.len();
+            blocks.push(block);
+        }
+        Ok(blocks)
+    }
+
+    /// Takes back blocks of which the caller has read so many lines. Errors then name the last of those.
+    pub fn pass(&mut self, lines: u64, blocks: Vec<Vec<u8>>) {
         self.line_number += lines;
+        blocks.into_iter().for_each(|block| self.source.recycle(block));
     }
 
     /// Moves to the next line, if there is one. It also notices the interrupt and the deadline.
@@ -216,15 +230,7 @@ impl Text {
         let slots = || -> Vec<T> { (0..batch).map(|_| T::default()).collect() };
         let (mut parsing, mut parsed, mut outcomes) = (slots(), slots(), Vec::new());
         loop {
-            let (mut blocks, mut bytes) = (Vec::new(), 0);
-            while blocks.len() < batch && bytes < batch << 20 {
-                let block = self.next_block()?;
-                if block.is_empty() {
-                    break;
-                }
-                bytes += block.len();
-                blocks.push(block);
-            }
+            let blocks = self.next_blocks(batch)?;
             let Self { origin, line_number, .. } = self;
             let take_previous = || -> Result<()> {
                 for (slot, outcome) in parsed.iter_mut().zip(outcomes) {

@@ -11,6 +11,7 @@ mod lowering;
 mod lp;
 mod mixed;
 mod model;
+mod name_list;
 mod objective;
 mod range;
 #[cfg(test)]
@@ -33,6 +34,7 @@ pub(crate) use lowering::{Lowered, NoOptimum};
 pub(crate) use lp::{Floors, Lp};
 pub use model::{Marginals, Model, PositiveModel, Sense};
 pub(crate) use model::{Rewriting, Slack, Slacks};
+pub(crate) use name_list::NameList;
 pub(crate) use objective::{Answer, Bounds, Miss, Objective};
 pub(crate) use range::Range;
 

@@ -1,7 +1,6 @@
 //! A table with a cell for each entry, and perhaps names above it and to its left.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
 
 use crate::error::Result;
 use crate::format::description::{Description, Line, heading, unknown, word};
@@ -191,5 +190,5 @@ fn distinct(names: Vec<String>, side: Side, origin: &Origin) -> Result<Names> {
             return Err(origin.error(format!("{word}s {earlier} and {} are both named {name}; {cure}", at + 1)));
         }
     }
-    Ok(if names.is_empty() { Names::Numbered } else { Names::Listed(Arc::new(names)) })
+    Ok(if names.is_empty() { Names::Numbered } else { Names::listed(&names) })
 }

@@ -77,7 +77,7 @@ impl Draft {
     }
 
     /// Adds a row whose name is new.
-    pub fn add_row(&mut self, name: String, lower: f64, upper: f64) -> usize {
+    pub fn add_row(&mut self, name: &str, lower: f64, upper: f64) -> usize {
         self.name_bytes += name.len();
         self.lower.rows.push(lower);
         self.upper.rows.push(upper);
@@ -113,8 +113,8 @@ impl Draft {
             self.lower[side].iter_mut().for_each(|bound| *bound = -or_endless(-*bound));
             self.upper[side].iter_mut().for_each(|bound| *bound = or_endless(*bound));
         }
-        Model::from_matrix(self.sense, self.costs, Matrix::new(lines, Side::Cols))?
-            .with_names(self.names.rows.into_names(), self.names.cols.into_names())?
+        let names = Sides { rows: self.names.rows.into_names().into(), cols: self.names.cols.into_names().into() };
+        Model { names: Some(names), ..Model::from_matrix(self.sense, self.costs, Matrix::new(lines, Side::Cols))? }
             .with_row_limits(self.lower.rows, self.upper.rows)?
             .with_bounds(self.lower.cols, self.upper.cols)?
             .with_constant(self.constant)?

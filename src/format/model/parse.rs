@@ -1,8 +1,8 @@
 //! Gives a model file's lines to its parser.
 //!
-//! What a line means depends on all those before it, so one thread takes them in order. But first the pieces of a
-//! block are scanned in parallel: lines are cut into words, numbers read and known names looked up. A scan only saves
-//! work, and the parser reads from its text any line that is out of the ordinary.
+//! What a line means depends on all those before it, so one thread takes them in order. Meanwhile the others scan the
+//! pieces of the next block: lines are cut into words and numbers read. All then look up its known names. A scan only
+//! saves work, and the parser reads from its text any line that is out of the ordinary.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -17,19 +17,29 @@ use crate::format::text::Text;
 
 /// A piece and its scan fit a core's cache.
 const PIECE_BYTES: usize = 1 << 15;
+/// The most blocks that are held at once. No thread takes lines while the first of them is scanned.
+const BATCH_BLOCKS: usize = 8;
 
 /// A reader that is given a model file line by line.
 pub(super) trait ModelParser: Default + Send + Sync {
     /// What becomes of an entry that is given twice; NaN refuses it.
     const JOIN: fn(f64, f64) -> f64;
 
+    /// What a scan must know of the lines before it.
+    type Dialect: Copy + Send + Sync;
     type Scan<'a>: Send;
 
     /// Takes a line, and says whether it ended the model.
     fn line(&mut self, line: &str, admit: Admit) -> Parsed<bool>;
 
+    /// The dialect, once it is settled and while scans are of use.
+    fn dialect(&self) -> Option<Self::Dialect>;
+
     /// Scans a text that is yet to come, and is made of these lines with their ends.
-    fn scan<'a>(&self, text: &'a str, lines: &[&'a str]) -> Option<Self::Scan<'a>>;
+    fn scan<'a>(dialect: Self::Dialect, text: &'a str, lines: &[&'a str]) -> Self::Scan<'a>;
+
+    /// Finds those names of a scan that are known by now.
+    fn look_up(&self, scan: &mut Self::Scan<'_>);
 
     /// Prepares for the new names of a scan whose lines come next.
     fn prefetch(&self, scan: &Self::Scan<'_>);
@@ -49,14 +59,20 @@ pub(super) fn parse<P: ModelParser>(text: &mut Text) -> Result<(Draft, Vec<Strin
     let mut feed = Feed { parser: P::default(), limits: &limits, lines: 0 };
     // From within the pool, handing out work takes no sleep and no waking.
     let has_ended = rayon::scope(|_| -> Result<bool> {
-        while text.load()? {
-            let has_ended = feed.block(text.ahead(), PIECE_BYTES);
-            text.pass(std::mem::take(&mut feed.lines));
+        // Batches grow, so that a fault near the start is found without waiting for much more.
+        let mut most = 1;
+        loop {
+            let blocks = text.next_blocks(most)?;
+            if blocks.is_empty() {
+                return Ok(false);
+            }
+            let has_ended = feed.blocks(&blocks, PIECE_BYTES);
+            text.pass(std::mem::take(&mut feed.lines), blocks);
             if has_ended.map_err(|reason| text.error(reason))? {
                 return Ok(true);
             }
+            most = BATCH_BLOCKS.min(2 * most);
         }
-        Ok(false)
     })?;
     text.admit(feed.parser.size())?;
     // A compressed file's checksum comes last.
@@ -82,13 +98,35 @@ pub(super) struct Feed<'a, P> {
     pub lines: u64,
 }
 
+/// A run of lines, and if it was scanned each of them and their scan.
+type Piece<'a, P> = (&'a [u8], Option<(Vec<&'a str>, <P as ModelParser>::Scan<'a>)>);
+
 impl<P: ModelParser> Feed<'_, P> {
-    /// Takes whole lines, and says whether one ended the model.
-    pub fn block(&mut self, block: &[u8], piece_bytes: usize) -> Parsed<bool> {
-        let pieces: Vec<&[u8]> = runs_of_lines(block, piece_bytes).collect();
-        let scans: Vec<_> = pieces.par_iter().map(|piece| self.scan(piece)).collect();
-        for (piece, scanned) in pieces.into_iter().zip(scans) {
-            let Some((lines, scan)) = scanned.filter(|_| self.has_room(piece.len())) else {
+    /// Takes blocks of whole lines, and says whether one ended the model.
+    pub fn blocks(&mut self, blocks: &[impl AsRef<[u8]>], piece_bytes: usize) -> Parsed<bool> {
+        let mut pieces = Vec::new();
+        for next in blocks.iter().map(AsRef::as_ref).chain([&[][..]]) {
+            let (dialect, size, limits) = (self.parser.dialect(), self.parser.size(), self.limits);
+            // A scan takes less memory than its lines could, so the room for those is also room for it.
+            let scanned = |piece| {
+                let dialect = dialect.filter(|_| has_room(limits, size, piece));
+                (piece, dialect.and_then(|dialect| Self::scan(dialect, piece)))
+            };
+            let next: Vec<&[u8]> = runs_of_lines(next, piece_bytes).collect();
+            let has_ended;
+            (has_ended, pieces) = rayon::join(|| self.take(pieces), || next.into_par_iter().map(scanned).collect());
+            if has_ended? {
+                return Ok(true);
+            }
+            let scans = pieces.par_iter_mut().filter_map(|piece| piece.1.as_mut());
+            scans.for_each(|(_, scan)| self.parser.look_up(scan));
+        }
+        Ok(false)
+    }
+
+    fn take(&mut self, pieces: Vec<Piece<P>>) -> Parsed<bool> {
+        for (piece, scanned) in pieces {
+            let Some((lines, scan)) = scanned.filter(|_| has_room(self.limits, self.parser.size(), piece)) else {
                 for line in runs_of_lines(piece, 0) {
                     if self.line(line)? {
                         return Ok(true);
@@ -109,9 +147,8 @@ impl<P: ModelParser> Feed<'_, P> {
     }
 
     /// The lines of a piece, and their scan.
-    fn scan<'a>(&self, piece: &'a [u8]) -> Option<(Vec<&'a str>, P::Scan<'a>)> {
-        // A scan takes less memory than its lines could, so the room for those is also room for it.
-        let text = self.has_room(piece.len()).then(|| str::from_utf8(piece).ok())??;
+    fn scan(dialect: P::Dialect, piece: &[u8]) -> Option<(Vec<&str>, P::Scan<'_>)> {
+        let text = str::from_utf8(piece).ok()?;
         if !text.is_ascii() && text.contains(WIDE_SPACES) {
             return None;
         }
@@ -121,12 +158,8 @@ impl<P: ModelParser> Feed<'_, P> {
             start = end + 1;
         }
         lines.extend(Some(&text[start..]).filter(|last| !last.is_empty()));
-        self.parser.scan(text, &lines).map(|scan| (lines, scan))
-    }
-
-    /// Whether no line in so many more bytes can pass the limits, so that none needs a check of its own.
-    fn has_room(&self, bytes: usize) -> bool {
-        self.limits.admit(Draft::most_after(self.parser.size(), bytes)).is_ok()
+        let scan = P::scan(dialect, text, &lines);
+        Some((lines, scan))
     }
 
     pub fn line(&mut self, line: &[u8]) -> Parsed<bool> {
@@ -142,6 +175,11 @@ impl<P: ModelParser> Feed<'_, P> {
         admit(self.parser.size())?;
         self.parser.line(&plain(line), &admit)
     }
+}
+
+/// Whether no line of a piece can take a model of this size past the limits, so that none needs a check of its own.
+fn has_room(limits: &Limits, size: Size, piece: &[u8]) -> bool {
+    limits.admit(Draft::most_after(size, piece.len())).is_ok()
 }
 
 /// Cuts a text after the first line end that is at least `bytes` from the last cut.

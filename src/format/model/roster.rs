@@ -8,6 +8,8 @@ use std::ops::Deref;
 
 use foldhash::quality::RandomState;
 
+use crate::problem::NameList;
+
 /// Where a name is, if that is known.
 pub(super) type Place = Option<u32>;
 
@@ -20,7 +22,7 @@ struct Slot {
 
 /// Different names, in the order they came.
 pub(super) struct Roster<S = RandomState> {
-    names: Vec<String>,
+    names: NameList,
     /// At most half full. A name is in the first slot from its hash's share of the length that was free.
     slots: Vec<Slot>,
     hasher: S,
@@ -28,14 +30,14 @@ pub(super) struct Roster<S = RandomState> {
 
 impl<S: Default> Default for Roster<S> {
     fn default() -> Self {
-        Self { names: Vec::new(), slots: vec![Slot::default(); 16], hasher: S::default() }
+        Self { names: NameList::default(), slots: vec![Slot::default(); 16], hasher: S::default() }
     }
 }
 
 impl<S: BuildHasher> Roster<S> {
     #[inline]
     pub fn place(&self, name: &str) -> Option<usize> {
-        self.search(self.hash(name), |at| self.names[at] == name).ok()
+        self.search(self.hash(name), |at| self.names.bytes(at) == name.as_bytes()).ok()
     }
 
     pub fn contains(&self, name: &str) -> bool {
@@ -44,10 +46,10 @@ impl<S: BuildHasher> Roster<S> {
 
     /// The place of a name, which is added if it is new.
     #[inline]
-    pub fn insert(&mut self, name: impl AsRef<str> + Into<String>) -> usize {
-        let hash = self.hash(name.as_ref());
-        self.search(hash, |at| self.names[at] == name.as_ref()).unwrap_or_else(|free| {
-            self.names.push(name.into());
+    pub fn insert(&mut self, name: &str) -> usize {
+        let hash = self.hash(name);
+        self.search(hash, |at| self.names.bytes(at) == name.as_bytes()).unwrap_or_else(|free| {
+            self.names.push(name);
             self.slots[free] = Slot { hash, number: self.names.len() as u32 };
             if self.names.len() > self.slots.len() / 2 {
                 self.grow();
@@ -59,9 +61,11 @@ impl<S: BuildHasher> Roster<S> {
     /// The place of each word. Each step is a short loop of its own, in which the waits of many words overlap.
     pub fn places(&self, words: &[&str]) -> Vec<Place> {
         let mut places = self.guesses(words);
-        let guessed: Vec<&str> = places.iter().map(|place| place.map_or("", |at| &self.names[at as usize])).collect();
+        let name_at = |place: &Place| place.map_or(&[][..], |at| self.names.bytes(at as usize));
+        let guessed: Vec<&[u8]> = places.iter().map(name_at).collect();
+        std::hint::black_box(guessed.iter().fold(0, |all, name| all | name.first().unwrap_or(&0)));
         for ((place, &word), guessed) in places.iter_mut().zip(words).zip(guessed) {
-            if place.is_some() && guessed != word {
+            if place.is_some() && guessed != word.as_bytes() {
                 *place = self.place(word).map(|at| at as u32);
             }
         }
@@ -73,7 +77,7 @@ impl<S: BuildHasher> Roster<S> {
         std::hint::black_box(self.guesses(names));
     }
 
-    pub fn into_names(self) -> Vec<String> {
+    pub fn into_names(self) -> NameList {
         self.names
     }
 
@@ -120,9 +124,9 @@ impl<S: BuildHasher> Roster<S> {
 }
 
 impl<S> Deref for Roster<S> {
-    type Target = [String];
+    type Target = NameList;
 
-    fn deref(&self) -> &[String] {
+    fn deref(&self) -> &NameList {
         &self.names
     }
 }
@@ -161,7 +165,7 @@ mod tests {
                 assert_eq!(roster.insert(word), set.insert_full(word.to_owned()).0);
             }
         }
-        assert_eq!(roster.into_names(), Vec::from_iter(set));
+        assert!(roster.into_names().iter().eq(&set));
     }
 
     #[test]

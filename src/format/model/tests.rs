@@ -171,9 +171,9 @@ fn outcome<P: ModelParser>(text: &str, max_memory: u64, cuts: Option<(usize, usi
     let limits = Limits::new(&ReadOptions { max_memory: Some(max_memory), ..ReadOptions::default() });
     let mut feed = Feed { parser: P::default(), limits: &limits, lines: 0 };
     let lines: Vec<&str> = text.split_inclusive('\n').collect();
-    let mut ends = lines.chunks(cuts.map_or(1, |cuts| cuts.0)).map(|block| match cuts {
-        Some((_, piece_bytes)) => feed.block(block.concat().as_bytes(), piece_bytes),
-        None => feed.line(block[0].as_bytes()),
+    let mut ends = lines.chunks(cuts.map_or(1, |cuts| 3 * cuts.0)).map(|batch| match cuts {
+        Some((lines, piece_bytes)) => feed.blocks(&Vec::from_iter(batch.chunks(lines).map(<[_]>::concat)), piece_bytes),
+        None => feed.line(batch[0].as_bytes()),
     });
     let end = ends.find(|end| *end != Ok(false));
     let (lines, size) = (feed.lines, feed.parser.size());

@@ -91,8 +91,9 @@ pub(crate) fn edges(
 ) -> Result<Option<String>, String> {
     // pandas writes 2.0 when one column has turned to floats. Whole numbers are in order, the plain spelling first.
     if let (Names::Listed(names), None) = (&list.names, &options.table.labels) {
-        let are_one = |pair: &&[String]| pair[1].strip_suffix(".0") == Some(&pair[0]) && is_numeric(pair[0].as_bytes());
-        if let Some([plain, other]) = names.windows(2).find(are_one) {
+        let are_one =
+            |&(plain, other): &(&str, &str)| other.strip_suffix(".0") == Some(plain) && is_numeric(plain.as_bytes());
+        if let Some((plain, other)) = names.iter().zip(names.iter().skip(1)).find(are_one) {
             return Err(format!(
                 "the labels {plain} and {other} may be one vertex; give --indices A,B if so, or --labels A,B"
             ));

@@ -55,7 +55,7 @@ fn write_csv(output: &mut dyn Write, axis: &Axis, values: &[f64]) -> io::Result<
         _ => (axis.names, "name"),
     };
     // Without the mark, Excel takes UTF-8 for the local code page.
-    let needs_mark = matches!(labels, Names::Listed(names) if names.iter().any(|name| !name.is_ascii()));
+    let needs_mark = matches!(labels, Names::Listed(names) if !names.is_ascii());
     writeln!(output, "{}{heading},value", if needs_mark { "\u{feff}" } else { "" })?;
     write_lines(output, values, |line, at| {
         let mut put = |name: &str| {

@@ -11,7 +11,7 @@ mod slacks;
 
 use std::sync::Arc;
 
-use super::SparseMatrix;
+use super::{NameList, SparseMatrix};
 use crate::error::{Error, Result};
 use crate::sparse::{Matrix, Side, Sides};
 
@@ -71,7 +71,7 @@ pub struct Model {
     pub(crate) lower: Sides<Vec<f64>>,
     pub(crate) upper: Sides<Vec<f64>>,
     pub(crate) integer: Vec<bool>,
-    pub(crate) names: Option<Sides<Arc<Vec<String>>>>,
+    pub(crate) names: Option<Sides<Arc<NameList>>>,
 }
 
 impl Model {
@@ -140,7 +140,7 @@ impl Model {
     pub fn with_names(mut self, rows: Vec<String>, cols: Vec<String>) -> Result<Self> {
         self.check_len(Side::Rows, "name", rows.len())?;
         self.check_len(Side::Cols, "name", cols.len())?;
-        self.names = Some(Sides { rows: Arc::new(rows), cols: Arc::new(cols) });
+        self.names = Some(Sides { rows: Arc::new(rows.iter().collect()), cols: Arc::new(cols.iter().collect()) });
         Ok(self)
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::joined::{Spacing, Survey, has_doubt};
 use super::scan::Scan;
-use super::writer::Opening;
+use super::writer::{Opening, Writer};
 use super::{Parser, Section};
 use crate::format::limits::Size;
 use crate::format::model::draft::{Admit, Draft, Fault, LINE_BYTES, Parsed, quoted};
@@ -36,6 +36,7 @@ impl Reader {
 impl ModelParser for Reader {
     const JOIN: fn(f64, f64) -> f64 = |sum, value| sum + value;
 
+    type Dialect = Writer;
     type Scan<'a> = Scan<'a>;
 
     fn line(&mut self, line: &str, admit: Admit) -> Parsed<bool> {
@@ -52,9 +53,17 @@ impl ModelParser for Reader {
         Ok(false)
     }
 
-    fn scan<'a>(&self, text: &'a str, lines: &[&'a str]) -> Option<Scan<'a>> {
+    fn dialect(&self) -> Option<Writer> {
         let is_worth_it = self.opening.is_over() && self.parser.section != Section::Start && self.held.is_empty();
-        is_worth_it.then(|| Scan::new(&self.parser, text, lines))
+        is_worth_it.then_some(self.parser.writer)
+    }
+
+    fn scan<'a>(writer: Writer, text: &'a str, lines: &[&'a str]) -> Scan<'a> {
+        Scan::new(writer, text, lines)
+    }
+
+    fn look_up(&self, scan: &mut Scan) {
+        scan.look_up(&self.parser);
     }
 
     fn prefetch(&self, scan: &Scan) {
@@ -84,10 +93,10 @@ impl ModelParser for Reader {
         }
         let names = survey.names().map_err(|(number, reason)| Fault::at(number)(reason))?;
         drop(survey);
-        let notice = names.first().map(|name| format!("{} and any words like it are read as names", quoted(name)));
+        let notice = names.get(0).map(|name| format!("{} and any words like it are read as names", quoted(name)));
         let bytes = self.held.capacity() + names.iter().map(|name| name.len() + LINE_BYTES).sum::<usize>();
         let admit = |size: Size| admit(size.plus_bytes(bytes));
-        self.parser.joined = (!names.is_empty()).then(|| Arc::new(names));
+        self.parser.joined = (names.len() > 0).then(|| Arc::new(names));
         for (line, number) in lines() {
             let has_ended = self.parser.line(line, &admit).map_err(Fault::at(number))?;
             admit(self.parser.draft.size()).map_err(Fault::at(number))?;

@@ -320,11 +320,11 @@ impl Parser {
                 let name = unused_row_name(draft, statement.label.take());
                 // PuLP puts this variable into empty rows. As a fixed one, it leaves the blame with them.
                 if let (&[(col, 1.0)], "_dummy", Some(0.0), Some(0.0)) = (terms, &*name, lower, upper)
-                    && draft.names.cols[col] == "__dummy"
+                    && &draft.names.cols[col] == "__dummy"
                 {
                     draft.upper.cols[col] = 0.0;
                 }
-                let row = draft.add_row(name, lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
+                let row = draft.add_row(&name, lower.unwrap_or(f64::NEG_INFINITY), upper.unwrap_or(f64::INFINITY));
                 terms.iter().for_each(|&(col, value)| draft.entries.push(col as u32, row as u32, value));
             }
             (Section::Bounds, &[(col, 1.0)]) => {

@@ -27,8 +27,7 @@ pub(in crate::format::model) struct Scan<'a> {
 }
 
 impl<'a> Scan<'a> {
-    pub(super) fn new(parser: &Parser, text: &str, lines: &[&'a str]) -> Self {
-        let writer = parser.writer;
+    pub(super) fn new(writer: Writer, text: &str, lines: &[&'a str]) -> Self {
         let (items, words) = (Vec::with_capacity(text.len() / 8), Vec::with_capacity(text.len() / 8));
         let mut scan =
             Self { lines: Vec::with_capacity(lines.len()), items, words, cols: Vec::new(), new_words: Vec::new() };
@@ -37,9 +36,12 @@ impl<'a> Scan<'a> {
             let is_plain = !has_doubt(line, writer) && scan.push_line(writer, line).is_some();
             scan.lines.push(is_plain.then_some((first_item..scan.items.len(), first_word)));
         }
-        scan.cols = parser.draft.names.cols.places(&scan.words);
-        scan.new_words.extend(scan.words.iter().zip(&scan.cols).filter(|(_, col)| col.is_none()).map(|(word, _)| word));
         scan
+    }
+
+    pub(super) fn look_up(&mut self, parser: &Parser) {
+        self.cols = parser.draft.names.cols.places(&self.words);
+        self.new_words.extend(self.words.iter().zip(&self.cols).filter(|(_, col)| col.is_none()).map(|(word, _)| word));
     }
 
     fn push_line(&mut self, writer: Writer, line: &'a str) -> Option<()> {

@@ -1,7 +1,7 @@
 //! The program that wrote an LP file, as its first lines show.
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Writer {
+pub(in crate::format::model) enum Writer {
     #[default]
     Unknown,
     Gurobi,

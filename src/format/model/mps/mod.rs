@@ -117,6 +117,7 @@ pub(super) struct Parser {
 impl ModelParser for Parser {
     const JOIN: fn(f64, f64) -> f64 = |_, _| f64::NAN;
 
+    type Dialect = ();
     type Scan<'a> = Scan<'a>;
 
     fn line(&mut self, line: &str, _: Admit) -> Parsed<bool> {
@@ -130,8 +131,16 @@ impl ModelParser for Parser {
         self.fields(&Fields::free(line.split_ascii_whitespace(), is_name), line)
     }
 
-    fn scan<'a>(&self, text: &'a str, lines: &[&'a str]) -> Option<Scan<'a>> {
-        Some(Scan::new(self, text, lines))
+    fn dialect(&self) -> Option<()> {
+        Some(())
+    }
+
+    fn scan<'a>((): (), text: &'a str, lines: &[&'a str]) -> Scan<'a> {
+        Scan::new(text, lines)
+    }
+
+    fn look_up(&self, scan: &mut Scan) {
+        scan.look_up(self);
     }
 
     fn prefetch(&self, scan: &Scan) {
@@ -196,7 +205,8 @@ impl Parser {
 
     fn free_row(&self, name: &str) -> Option<Row> {
         let role = || if self.objective.as_deref() == Some(name) { Row::Objective } else { Row::Spare };
-        self.free_rows.contains(name).then(role)
+        // Most models have one, which is then quicker to compare than to hash.
+        (self.free_rows.get(0) == Some(name) || self.free_rows.contains(name)).then(role)
     }
 
     /// PuLP states the sense only in a comment, and GLPK is known by one.
@@ -287,7 +297,7 @@ impl Parser {
                 self.objective.get_or_insert_with(|| name.into());
             }
         } else {
-            self.draft.add_row(name.into(), 0.0, 0.0);
+            self.draft.add_row(name, 0.0, 0.0);
             self.constraints.push(Constraint { kind, rhs: None, range: None });
             self.last_cols.push(u32::MAX);
         }
@@ -340,10 +350,10 @@ impl Parser {
             }
             (Row::Objective | Row::Spare, _) => return Ok(()),
             (Row::Constraint(row), Section::Rhs) => {
-                (&mut self.constraints[row as usize].rhs, "right-hand side", &*self.draft.names.rows[row as usize])
+                (&mut self.constraints[row as usize].rhs, "right-hand side", &self.draft.names.rows[row as usize])
             }
             (Row::Constraint(row), _) => {
-                (&mut self.constraints[row as usize].range, "range", &*self.draft.names.rows[row as usize])
+                (&mut self.constraints[row as usize].range, "range", &self.draft.names.rows[row as usize])
             }
         };
         match slot.replace(value) {

@@ -30,12 +30,13 @@ pub(in crate::format::model) struct Scan<'a> {
     /// The two halves of the pairs. A row is absent if the lines before the block did not settle it.
     rows: Vec<Option<Row>>,
     numbers: Vec<f64>,
+    row_names: Vec<&'a str>,
     /// The names that these lines would bring in under ROWS or COLUMNS.
     names: Vec<&'a str>,
 }
 
 impl<'a> Scan<'a> {
-    pub(super) fn new(parser: &Parser, text: &'a str, lines: &[&str]) -> Self {
+    pub(super) fn new(text: &'a str, lines: &[&str]) -> Self {
         let edges = word_edges(text);
         let word = |&[start, end]: &[u32; 2]| &text[start as usize..end as usize];
         let may_have_comments = memchr::memchr2(b'$', b'*', text.as_bytes()).is_some();
@@ -73,11 +74,14 @@ impl<'a> Scan<'a> {
                 cards.push(Card::Words { first: first as u32, count: count as u8 });
             }
         }
+        Self { text, edges, cards, rows: Vec::new(), numbers, row_names: rows, names }
+    }
+
+    pub(super) fn look_up(&mut self, parser: &Parser) {
         // Until the first column, OBJNAME can change what a free row is.
         let free_row = |name| if parser.given.is_empty() { None } else { parser.free_row(name) };
-        let places = parser.draft.names.rows.places(&rows).into_iter().zip(rows);
-        let rows = places.map(|(place, name)| place.map(Row::Constraint).or_else(|| free_row(name))).collect();
-        Self { text, edges, cards, rows, numbers, names }
+        let places = parser.draft.names.rows.places(&self.row_names).into_iter().zip(&self.row_names);
+        self.rows = places.map(|(place, &name)| place.map(Row::Constraint).or_else(|| free_row(name))).collect();
     }
 
     pub(super) fn prefetch(&self, parser: &Parser) {
