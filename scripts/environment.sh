@@ -98,8 +98,9 @@ need_wasm_rust() {
 }
 
 need_web_tools() {
-    node -e 'process.exit(Number(parseInt(process.versions.node) < 20))' 2>/dev/null ||
-        { echo "error: the web package needs Node.js 20.19 or later, with npm" >&2; return 1; }
+    # Vite needs the versions that can `require` a module.
+    node -e 'process.exit(Number(!process.features.require_module))' 2>/dev/null ||
+        { echo "error: the web package needs Node.js 20.19, or 22.12 or later, with npm" >&2; return 1; }
     need_packages gcc libc6-dev
     need_wasm_rust
     [ web/node_modules/.package-lock.json -nt web/package-lock.json ] || (cd web && npm ci --no-audit --no-fund)

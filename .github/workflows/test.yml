@@ -26,6 +26,8 @@ jobs:
       - run: scripts/test --no-fail-fast
       - run: scripts/test-python
         if: runner.os == 'Linux'
+      - run: scripts/lint-web
+        if: runner.os == 'Linux'
       - run: CHROMIUM=$(command -v google-chrome) scripts/test-web
         if: runner.os == 'Linux'
       - run: cargo run --release --locked -- devices
