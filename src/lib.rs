@@ -48,7 +48,7 @@ pub mod internal {
     };
     #[cfg(feature = "formats")]
     pub use crate::ranks::World;
-    pub use crate::solver::{Context, Opening};
+    pub use crate::solver::{Context, Opening, Standby};
 
     /// A row's lower and upper limit.
     pub fn row_limits(problem: &crate::Problem, row: usize) -> (f64, f64) {

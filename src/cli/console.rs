@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::exit::Failure;
+use super::exit::{Exit, Failure};
 use super::words;
 
 pub fn print(text: &str) -> Result<(), Failure> {
@@ -32,4 +32,10 @@ pub fn print_aside(text: &str) {
 pub fn remark(label: &str, text: impl Display) {
     let lines: Vec<String> = text.to_string().lines().map(words::printable).collect();
     print_aside(&format!("{label}: {}\n", lines.join("\n")));
+}
+
+/// Says why the command gave up, and how it ends.
+pub fn fail(failure: Failure) -> Exit {
+    remark("error", failure.message);
+    failure.exit
 }

@@ -50,8 +50,5 @@ pub fn main(began: Instant) -> Exit {
         Command::Generate(args) => generate::main(&args),
         Command::Completions(args) => completions::main(&args),
     };
-    ended.unwrap_or_else(|failure| {
-        console::remark("error", failure.message);
-        failure.exit
-    })
+    ended.unwrap_or_else(console::fail)
 }

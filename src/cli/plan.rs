@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use poslp_gpu::internal::World;
+use poslp_gpu::internal::{Standby, World};
 use poslp_gpu::{Backend, Settings};
 
 use super::args::{RunArgs, SolverArgs};
@@ -14,6 +14,8 @@ use super::stop::{self, Stop};
 
 /// A smaller file seldom holds enough entries for `--backend auto` to want a GPU, even compressed.
 const LARGE_FILE_BYTES: u64 = 8 << 20;
+/// On fewer entries, SIGTERM can wait for a new proof.
+const SLOW_TO_PROVE: usize = 40_000_000;
 
 pub struct Plan {
     /// When the process started.
@@ -36,7 +38,8 @@ impl Plan {
         }
         let RunArgs { problem, solver, start, output } = args;
         let deadline = solver.time_limit.and_then(|limit| began.checked_add(limit));
-        let stop = Stop { interrupt: stop::on_signals()?, deadline };
+        let standby = Standby::default();
+        let stop = Stop { interrupt: stop::on_signals(standby.clone())?, deadline, standby };
         let mut settings = settings(solver);
         settings.integer = problem.integer;
         settings.interrupt = stop.interrupt.clone();
@@ -58,6 +61,11 @@ impl Plan {
             json: output.json,
             quiet: output.quiet,
         })
+    }
+
+    /// Whether a pair is kept ready for SIGTERM. Ranks must end together, and so cannot leave a solve behind.
+    pub fn stands_by(&self, nonzeros: usize) -> bool {
+        nonzeros >= SLOW_TO_PROVE && self.world.ranks() == 1 && !self.settings.integer
     }
 
     /// Whether a device is worth opening while the file is read.

@@ -21,7 +21,7 @@ const NEAR_ZERO: f64 = 0.1;
 /// How far a run got, and with what.
 pub struct Outcome<'a> {
     pub status: Status,
-    /// Absent if the run was stopped while reading.
+    /// Absent if the run was stopped while reading, or before its first proof.
     pub solved: Option<(&'a Input, &'a Solution)>,
     /// Why the device gave up, if the solution is the best pair from before that.
     pub device_fault: Option<String>,
@@ -66,7 +66,7 @@ struct Seconds {
 }
 
 impl Outcome<'_> {
-    pub fn stopped_reading(status: Status, read_time: Duration) -> Self {
+    pub fn without_answer(status: Status, read_time: Duration) -> Self {
         Self { status, solved: None, device_fault: None, written: Written::default(), read_time }
     }
 
@@ -154,7 +154,7 @@ impl Outcome<'_> {
     fn summary(&self, plan: &Plan) -> String {
         let time = |time: Duration| words::duration(time.as_secs_f64());
         let Some((input, solution)) = self.solved else {
-            let status = format!("{}: stopped while reading, so there is no answer", self.status);
+            let status = format!("{}: stopped while reading or setting up, so there is no answer", self.status);
             return words::table(&[("Status", status), ("Time", time(plan.began.elapsed()))]);
         };
         let mut rows = vec![

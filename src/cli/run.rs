@@ -1,7 +1,7 @@
 //! `poslp-gpu run`: read, solve, write, report.
 
 use std::ops::ControlFlow;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use poslp_gpu::internal::{Context, World};
 use poslp_gpu::{Error, Kind, Solution, Solver, Status};
@@ -11,8 +11,8 @@ use super::exit::{Exit, Failure};
 use super::input::{Input, clamped};
 use super::monitor::{Monitor, ProgressLine};
 use super::plan::{self, Plan};
-use super::ranks;
 use super::report::Outcome;
+use super::{console, ranks};
 
 pub fn main(args: RunArgs, began: Instant) -> Result<Exit, Failure> {
     let world = World::join()?;
@@ -35,24 +35,37 @@ fn run(args: RunArgs, began: Instant, world: &World) -> Result<Exit, Failure> {
     let read_time = reading.elapsed();
     let mut input = match read {
         Ok(input) => input,
-        Err(status) => return Outcome::stopped_reading(status, read_time).conclude(&plan),
+        Err(status) => return Outcome::without_answer(status, read_time).conclude(&plan),
     };
     if !plan.quiet {
         input.print_notices();
     }
 
-    let mut monitor = Monitor::new(&plan, input.checkpoint.clone());
-    let (solution, device_fault) = match solve(&plan, &context, &mut input, &mut monitor) {
+    let ended = solve_and_report(&plan, &context, &mut input, read_time);
+    if plan.stop.standby.is_called() && plan.stands_by(input.nonzeros()) {
+        // The solve may have been left in a call into a driver, whose exit handlers must then not run.
+        signal_hook::low_level::exit(ended.unwrap_or_else(console::fail) as i32);
+    }
+    ended
+}
+
+fn solve_and_report(plan: &Plan, context: &Context, input: &mut Input, read_time: Duration) -> Result<Exit, Failure> {
+    let mut monitor = Monitor::new(plan, input.checkpoint.clone());
+    let (solution, device_fault) = match solve(plan, context, input, &mut monitor) {
         Ok(solution) => (solution, None),
         Err(Error::Device { message, best: Some(best), .. }) => (*best, Some(message)),
-        Err(Error::System { message, .. }) if world.ranks() > 1 => ranks::abort(&message),
+        Err(Error::Stopped { status, .. }) => {
+            drop(monitor);
+            return Outcome::without_answer(status, read_time).conclude(plan);
+        }
+        Err(Error::System { message, .. }) if plan.world.ranks() > 1 => ranks::abort(&message),
         Err(error) => return Err(plan.source.blame(error)),
     };
     let history = monitor.finish(&solution);
 
-    let written = plan.outputs.write(&plan.source, &input, &solution, &history);
-    Outcome { status: solution.status, solved: Some((&input, &solution)), device_fault, written, read_time }
-        .conclude(&plan)
+    let written = plan.outputs.write(&plan.source, input, &solution, &history);
+    Outcome { status: solution.status, solved: Some((input, &solution)), device_fault, written, read_time }
+        .conclude(plan)
 }
 
 /// The input, or the status of a stop that came first.
@@ -72,6 +85,9 @@ fn solve(plan: &Plan, context: &Context, input: &mut Input, monitor: &mut Monito
     let mut settings = plan.settings.clone();
     settings.time_limit = plan.stop.time_left();
     let mut solver = Solver::new(settings).context(context).traced(plan.outputs.wants_trace());
+    if plan.stands_by(input.nonzeros()) {
+        solver = solver.standby(&plan.stop.standby);
+    }
     if let Some(primal) = input.primal.take() {
         solver = solver.start_primal(clamped(primal));
     }

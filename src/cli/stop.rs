@@ -6,6 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use poslp_gpu::internal::Standby;
 use poslp_gpu::{Interrupt, Status};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -18,20 +19,26 @@ const ECHO: Duration = Duration::from_millis(100);
 /// Reading may overrun a stop by this much, so that a small problem still gets its feasible pair.
 pub const GRACE: Duration = Duration::from_millis(300);
 
-/// The flag that Ctrl-C and SIGTERM raise. Ctrl-C after that ends the process at once.
-pub fn on_signals() -> Result<Interrupt, Failure> {
-    let (raised, impatient) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
+/// The flag that Ctrl-C and SIGTERM raise. Ctrl-C after that ends the process at once, and SIGTERM calls on `standby`.
+pub fn on_signals(standby: Standby) -> Result<Interrupt, Failure> {
+    let [raised, impatient, terminated] = [false; 3].map(AtomicBool::new).map(Arc::new);
     let interrupt = Interrupt::from(Arc::clone(&raised));
     let install = || {
         flag::register_conditional_shutdown(SIGINT, Exit::Interrupted as i32, Arc::clone(&impatient))?;
         flag::register(SIGINT, Arc::clone(&raised))?;
         flag::register(SIGTERM, Arc::clone(&raised))?;
-        thread::Builder::new().name("signals".into()).spawn(move || {
-            while !raised.load(Ordering::Relaxed) {
+        flag::register(SIGTERM, Arc::clone(&terminated))?;
+        let wait_for = |flag: &AtomicBool| {
+            while !flag.load(Ordering::Relaxed) {
                 thread::sleep(ECHO / 2);
             }
+        };
+        thread::Builder::new().name("signals".into()).spawn(move || {
+            wait_for(&raised);
             thread::sleep(ECHO);
             impatient.store(true, Ordering::Relaxed);
+            wait_for(&terminated);
+            standby.call();
         })
     };
     install().map_err(|error| Failure::system(format!("cannot watch for signals: {error}")))?;
@@ -42,6 +49,7 @@ pub fn on_signals() -> Result<Interrupt, Failure> {
 pub struct Stop {
     pub interrupt: Interrupt,
     pub deadline: Option<Instant>,
+    pub standby: Standby,
 }
 
 impl Stop {

@@ -63,6 +63,9 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
     if standard.lp.matrix.whole_len(Side::Cols) == 0 {
         return termination.conclude(Status::Stalled, &incumbent);
     }
+    if !is_warm {
+        termination.stand_by_cold();
+    }
     if !settings.method.aims_at_gap()
         && let Some(successor) = replacement_by_trial(engine, &standard.lp.matrix, context).await
     {

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::context::Context;
 use super::driver;
 use super::job::{Job, Options};
+use super::standby::Standby;
 use super::whole;
 use super::worker::{Silent, run};
 use crate::backend::gpu::Gpu;
@@ -66,6 +67,13 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
         self
     }
 
+    /// Keeps a pair ready in `standby`, for an LP in one process. Not part of the API.
+    #[doc(hidden)]
+    pub fn standby(mut self, standby: &Standby) -> Self {
+        self.options.standby = Some(standby.clone());
+        self
+    }
+
     /// Calls `callback` on the caller's thread after each proof, and about ten times a second
     /// between them. `Break` stops the solve as [`Interrupted`](crate::Status::Interrupted).
     pub fn on_progress<G: FnMut(&Progress) -> ControlFlow<()>>(self, callback: G) -> Solver<G> {
@@ -80,9 +88,11 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
     /// Solves a problem on any executor. Dropping the future stops the solve.
     pub async fn solve_async(self, problem: &Problem) -> Result<Solution> {
         let job = Job::in_parts(problem, self.options)?;
-        match job.options.settings.integer {
-            true => run(job, self.on_progress, whole::solve).await,
-            false => run(job, self.on_progress, driver::solve).await,
+        if job.options.settings.integer {
+            return run(job, self.on_progress, whole::solve).await;
         }
+        let (standby, began) = (job.options.standby.clone(), job.began);
+        let solve = run(job, self.on_progress, driver::solve);
+        if let Some(standby) = standby { standby.or(began, solve).await } else { solve.await }
     }
 }

@@ -7,6 +7,7 @@ use web_time::Instant;
 
 use super::context::Context;
 use super::engine::Label;
+use super::standby::Standby;
 use crate::backend::gpu::Gpu;
 use crate::error::{Error, Result};
 use crate::problem::{Answer, Bounds, Kind, Lowered, NoOptimum, Problem, Sense};
@@ -25,6 +26,7 @@ pub(super) struct Options {
     pub start_dual: Option<Vec<f64>>,
     /// Whether the progress reports are kept as a history.
     pub is_traced: bool,
+    pub standby: Option<Standby>,
 }
 
 impl Options {
@@ -36,6 +38,7 @@ impl Options {
             start_primal: None,
             start_dual: None,
             is_traced: false,
+            standby: None,
         }
     }
 }

@@ -14,6 +14,7 @@ mod proof;
 mod race;
 mod rounding;
 mod session;
+mod standby;
 mod termination;
 #[cfg(test)]
 mod tests;
@@ -25,3 +26,4 @@ pub(crate) use self::engine::Engine;
 pub use self::entry::{Solver, solve};
 pub use self::live::{Live, LiveState};
 pub use self::session::Session;
+pub use self::standby::Standby;

@@ -46,8 +46,9 @@ impl Previews {
         self.since = Some(Instant::now());
     }
 
-    pub fn is_under_way(&self) -> bool {
-        self.since.is_some()
+    /// When the one that is under way began.
+    pub fn began(&self) -> Option<Instant> {
+        self.since
     }
 
     pub fn end(&mut self) {

@@ -12,6 +12,7 @@ use super::previews::Previews;
 use super::proof::Prover;
 use super::race::Race;
 use super::rounding;
+use super::standby::Keeper;
 use crate::error::{Error, Result};
 use crate::method::{Incumbent, Outlook, Pace, Supervisor};
 use crate::problem::{Answer, Bounds, Lowered};
@@ -37,6 +38,7 @@ pub(super) struct Termination<'a> {
     label: Label,
     race: Option<Race>,
     previews: Previews,
+    keeper: Option<Keeper<'a>>,
     /// The proof that ended the solve.
     solved: Option<Answer>,
     /// Or the rows' weights that did.
@@ -59,6 +61,7 @@ impl<'a> Termination<'a> {
             label: engine.label.clone(),
             race: None,
             previews: Previews::new(&standard.lp.matrix),
+            keeper: job.options.standby.as_ref().map(Keeper::new),
             solved: None,
             conflict: None,
             audited: Bounds::new(f64::NEG_INFINITY, f64::INFINITY),
@@ -103,18 +106,36 @@ impl<'a> Termination<'a> {
         self.job.options.settings.snapshot_interval.is_some_and(|interval| self.snapshot_at.elapsed() >= interval)
     }
 
+    /// What an interrupt would give now.
+    fn so_far(&self, incumbent: &Incumbent) -> Solution {
+        let answer = self.prover().answer(incumbent.shown());
+        self.job.solution(Status::Interrupted, answer, incumbent.iterations, &self.label)
+    }
+
     fn snapshot(&mut self, incumbent: &Incumbent) -> Option<Arc<Solution>> {
         if !self.communicator.any(self.is_snapshot_due()) {
             return None;
         }
-        let snapshot = self.job.solution(
-            Status::Interrupted,
-            self.prover().answer(incumbent.shown()),
-            incumbent.iterations,
-            &self.label,
-        );
+        let snapshot = self.so_far(incumbent);
         self.snapshot_at = Instant::now();
         Some(Arc::new(snapshot))
+    }
+
+    /// Gives any standby a first pair. A warm start must not get this one, which could replace a better checkpoint.
+    pub fn stand_by_cold(&mut self) {
+        if let Some(mut keeper) = self.keeper.take() {
+            keeper.keep_trivial(self.so_far(&Incumbent::default()), self.previews.proof_time());
+            self.keeper = Some(keeper);
+        }
+    }
+
+    /// A snapshot is worth keeping at any time, since it has been paid for.
+    fn stand_by(&mut self, incumbent: &Incumbent, snapshot: Option<&Solution>) {
+        if let Some(mut keeper) = self.keeper.take_if(|keeper| snapshot.is_some() || keeper.is_due()) {
+            let began = self.previews.began().unwrap_or_else(Instant::now);
+            keeper.keep(snapshot.cloned().unwrap_or_else(|| self.so_far(incumbent)), began.elapsed());
+            self.keeper = Some(keeper);
+        }
     }
 
     /// The stop that any rank has seen, so that all leave together.
@@ -190,7 +211,7 @@ impl Supervisor for Termination<'_> {
     }
 
     fn review(&mut self, incumbent: &Incumbent) -> bool {
-        let may_end = self.job.options.settings.method.aims_at_gap() && !self.previews.is_under_way();
+        let may_end = self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none();
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
             let answer = self.prover().answer(Some(Sides::new(|side| &best[side])));
             self.solved =
@@ -200,6 +221,9 @@ impl Supervisor for Termination<'_> {
             self.audited = self.prover().answer(incumbent.shown()).bounds;
         }
         let snapshot = if self.solved.is_some() { None } else { self.snapshot(incumbent) };
+        if self.solved.is_none() {
+            self.stand_by(incumbent, snapshot.as_deref());
+        }
         self.previews.end();
         self.report(incumbent, snapshot);
         self.solved.is_some()
@@ -214,6 +238,7 @@ impl Supervisor for Termination<'_> {
         let is_pressing = self.job.options.is_traced || self.is_snapshot_due();
         let is_wanted =
             self.job.on_progress.is_some() && self.previews.can_afford(self.job.began.elapsed(), is_pressing);
+        let is_wanted = is_wanted || self.keeper.as_ref().is_some_and(Keeper::is_due);
         self.communicator.any(is_wanted).then(|| self.previews.begin()).is_some()
     }
 

@@ -1,4 +1,6 @@
-//! Solves on devices that go wrong, or are slow.
+//! Solves on devices that go wrong or are slow, and solves that are left behind.
+
+use std::ops::ControlFlow;
 
 use pollster::block_on;
 
@@ -6,6 +8,7 @@ use super::context::Context;
 use super::driver::solve_on;
 use super::engine::Engine;
 use super::job::{Job, Options};
+use super::standby::Standby;
 use crate::backend::gpu::tests::faulty::{Fault, faulty};
 use crate::backend::gpu::tests::{App, random_matrix};
 use crate::backend::gpu::{Gpu, OnGpu};
@@ -101,4 +104,37 @@ fn solves_in_one_context_share_its_device_and_its_threads() {
     };
     assert_eq!(first_thread(), first_thread());
     assert_eq!(gpu.traffic.matrix_uploads.load(std::sync::atomic::Ordering::Relaxed), 2);
+}
+
+/// What a solve without end gives when its standby is called at the first report after so many iterations.
+fn called_after(iterations: u64, solver: impl FnOnce(Solver) -> Solver) -> Solution {
+    let (standby, settings) = (Standby::default(), Settings { backend: Backend::Cpu, ..Settings::with_eps(1e-13) });
+    let settings = Settings { snapshot_interval: (iterations > 0).then_some(Default::default()), ..settings };
+    let watched = solver(Solver::new(settings)).standby(&standby).on_progress(|progress| {
+        if progress.iterations >= iterations && (iterations == 0 || progress.snapshot.is_some()) {
+            standby.call();
+        }
+        ControlFlow::Continue(())
+    });
+    let solution = watched.solve(&problem()).unwrap();
+    assert!(solution.status == Status::Interrupted && solution.warnings[0].contains("could not wait"));
+    assert_feasible(&solution);
+    solution
+}
+
+#[test]
+fn a_standby_gives_a_proven_pair_that_is_no_worse_than_the_start() {
+    assert!(called_after(0, |solver| solver).upper_bound.is_finite());
+    let later = called_after(100, |solver| solver);
+    assert!(later.gap < 0.1, "{}", later.gap);
+    let warm = called_after(0, |solver| solver.start_primal(later.primal.clone()).start_dual(later.dual.clone()));
+    assert!(warm.gap < 1.01 * later.gap, "{} after {}", warm.gap, later.gap);
+}
+
+#[test]
+fn a_standby_without_a_pair_gives_no_answer() {
+    let standby = Standby::default();
+    standby.call();
+    let ended = Solver::new(Settings::default()).standby(&standby).solve(&problem());
+    assert!(matches!(ended, Err(Error::Stopped { status: Status::Interrupted })));
 }

@@ -189,6 +189,7 @@ impl WholeSolve<'_> {
             start_primal: start.cols,
             start_dual: start.rows,
             is_traced: *is_traced,
+            standby: None,
         };
         Job { on_progress: self.relay(), ..Job::within(&self.job.stop_signal, &self.job.problem, options) }
     }

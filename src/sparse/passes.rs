@@ -39,6 +39,10 @@ impl Matrix {
         if self.lists(onto) {
             return self.fold(onto, &tabulate(self.len(onto.other()), input), Some(wanted), ReduceOp::Max, fold);
         }
+        // Ranks may want different places, and each needs the others' parts.
+        if !self.is_split() && wanted.iter().all(|&wanted| wanted == 0.0) {
+            return wanted.to_vec();
+        }
         let mut output = fold.scatter(self.lines(), input, false);
         self.join_parts(onto, &mut output, ReduceOp::Max);
         output
@@ -66,7 +70,9 @@ impl Matrix {
         T: Fn(f64, f64) -> f64 + Sync,
         J: Fn(f64, f64) -> f64 + Sync,
     {
-        let mut output = if self.lists(onto) {
+        let mut output = if input.iter().all(|&value| value == 0.0) {
+            vec![0.0; self.len(onto)]
+        } else if self.lists(onto) {
             fold.gather(self.lines(), input, wanted)
         } else {
             fold.scatter(self.lines(), |line| input[line], op == ReduceOp::Sum)

@@ -29,7 +29,7 @@ pub fn main(args: &GenerateArgs) -> Result<Exit, Failure> {
     check_distinct(&[("--output", Some(&matrix_file)), ("--cost", cost_file.as_ref())], &[])?;
 
     // A file needs its half-written copy removed; a pipe may block, and is better just ended.
-    let interrupt = if matrix_file.is_stdout() { Interrupt::default() } else { stop::on_signals()? };
+    let interrupt = if matrix_file.is_stdout() { Interrupt::default() } else { stop::on_signals(Default::default())? };
     let entries = entries(&*lines, args).take_while(|_| !interrupt.is_raised());
     let written = write_matrix(&matrix_file, &header(&*lines, args), entries);
     if interrupt.is_raised() {
