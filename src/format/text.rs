@@ -134,18 +134,19 @@ impl Text {
         Ok(!self.ahead().is_empty())
     }
 
-    /// Takes at most so many blocks, and fewer if they are long. There are none at the end of the file.
-    pub fn next_blocks(&mut self, most: usize) -> Result<Vec<Vec<u8>>> {
+    /// Takes at most so many blocks, and fewer if they are long or an error follows them. There are none at the end of the file.
+    pub fn next_blocks(&mut self, most: usize) -> (Vec<Vec<u8>>, Result<()>) {
         let (mut blocks, mut bytes) = (Vec::new(), 0);
         while blocks.len() < most && bytes < most << 20 {
-            let block = self.next_block()?;
-            if block.is_empty() {
-                break;
+            match self.next_block() {
+                Ok(block) if !block.is_empty() => {
+                    bytes += block.len();
+                    blocks.push(block);
+                }
+                ended => return (blocks, ended.map(drop)),
             }
-            bytes += block.len();
-            blocks.push(block);
         }
-        Ok(blocks)
+        (blocks, Ok(()))
     }
 
     /// Takes back blocks of which the caller has read so many lines. Errors then name the last of those.
@@ -230,7 +231,8 @@ impl Text {
         let slots = || -> Vec<T> { (0..batch).map(|_| T::default()).collect() };
         let (mut parsing, mut parsed, mut outcomes) = (slots(), slots(), Vec::new());
         loop {
-            let blocks = self.next_blocks(batch)?;
+            let (blocks, read) = self.next_blocks(batch);
+            read?;
             let Self { origin, line_number, .. } = self;
             let take_previous = || -> Result<()> {
                 for (slot, outcome) in parsed.iter_mut().zip(outcomes) {

@@ -62,13 +62,13 @@ pub(super) fn parse<P: ModelParser>(text: &mut Text) -> Result<(Draft, Vec<Strin
         // Batches grow, so that a fault near the start is found without waiting for much more.
         let mut most = 1;
         loop {
-            let blocks = text.next_blocks(most)?;
+            let (blocks, read) = text.next_blocks(most);
             if blocks.is_empty() {
-                return Ok(false);
+                return read.map(|()| false);
             }
             let has_ended = feed.blocks(&blocks, PIECE_BYTES);
             text.pass(std::mem::take(&mut feed.lines), blocks);
-            if has_ended.map_err(|reason| text.error(reason))? {
+            if has_ended.map_err(|reason| text.error(reason)).and_then(|has_ended| read.map(|()| has_ended))? {
                 return Ok(true);
             }
             most = BATCH_BLOCKS.min(2 * most);

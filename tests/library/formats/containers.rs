@@ -30,6 +30,16 @@ fn zstd(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+fn a_models_first_fault_is_named_in_whichever_block_it_is() {
+    let lines: Vec<String> = (0..200_000).map(|col| format!(" column{col} limit 1\n")).collect();
+    for (at, phrases) in [(10, ["line 16:"]), (110_000, ["line 110006:"]), (199_999, ["cut short"])] {
+        let (before, after) = (lines[..at].concat(), lines[at..].concat());
+        let packed = gzip(format!("NAME\nROWS\n N cost\n L limit\nCOLUMNS\n{before} x unknown 1\n{after}").as_bytes());
+        assert_refused(&packed[..packed.len() / 10 * 9], "", &phrases);
+    }
+}
+
+#[test]
 fn every_member_of_a_compressed_file_is_read_and_checked() {
     let (first, second) = TABLE.as_bytes().split_at(20);
     for (name, compress) in [("gzip", gzip as fn(&[u8]) -> Vec<u8>), ("bzip2", bzip2), ("zstd", zstd)] {
