@@ -152,6 +152,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--table", type=Path, help="a tab-separated list of problems, with columns name and args")
     parser.add_argument("--only", action="append", help="a name or group in that list; may be repeated")
     parser.add_argument("--peer", action="append", choices=peer.NAMES, help="run only this one; may be repeated")
+    parser.add_argument("--race", action="store_true", help="give a peer no longer than the fastest so far took")
     parser.add_argument("--gpu", action="store_true", help="compare the shaders with Sundial's, on the same adapter")
     parser.add_argument("--integer", action="store_true", help="compare whole answers with HiGHS's and CP-SAT's")
     parser.add_argument("--eps", type=float, default=1e-4, help="our gap and the peers' tolerance (default: 1e-4)")
@@ -160,6 +161,21 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--repeats", type=int, default=5, help="runs of which the median counts (default: 5)")
     parser.add_argument("--binary", type=Path, required=True, help=argparse.SUPPRESS)
     return parser.parse_args()
+
+
+def run_peers(
+    options: argparse.Namespace, peers: list[str], folder: Path, sign: float, objective: float | None
+) -> list[Timing]:
+    """The first-order peers stand last and go first, since they win most of the long races."""
+    options, timings = argparse.Namespace(**vars(options)), []
+    for name in reversed(peers):
+        timing = median(partial(run_peer, options, name, folder, sign), options.repeats, False)
+        if objective is not None and abs((timing.objective or 0.0) - objective) > WRONG * abs(objective):
+            timing.objective = None
+        if options.race and timing.objective is not None:
+            options.limit = min(options.limit, timing.solve)
+        timings.append(timing)
+    return timings[::-1]
 
 
 def compare_times(options: argparse.Namespace, folder: Path) -> None:
@@ -173,20 +189,18 @@ def compare_times(options: argparse.Namespace, folder: Path) -> None:
         if options.gpu:
             lp.to_highs().writeModel(str(folder / "model.mps"))
         ours = median(partial(run_ours, options, problem), options.repeats, True)
-        theirs = [median(partial(run_peer, options, one, folder, lp.sign), options.repeats, False) for one in peers]
+        theirs = run_peers(options, list(peers), folder, lp.sign, ours.objective)
         if ours.objective is None:
             verdict = "not solved"
         else:
-            for timing in theirs:
-                if abs((timing.objective or 0.0) - ours.objective) > WRONG * abs(ours.objective):
-                    timing.objective = None
             finished = [timing.solve for timing in theirs if timing.objective is not None]
             ratios.append(min(finished, default=options.limit) / ours.solve)
             verdict, censored = f"{'' if finished else 'over '}{ratios[-1]:.1f}", censored or not finished
         print("| " + " | ".join([name, str(ours), *map(str, theirs), verdict]) + " |", flush=True)
     if ratios:
         print(f"\nGeometric mean of {len(ratios)}: {'over ' * censored}{statistics.geometric_mean(ratios):.1f}")
-    print(f"A dash is no answer within {options.limit:g} s, or one that is more than {WRONG:.0%} off.")
+    limit = f"{options.limit:g} s{' or the time of a faster peer' * options.race}"
+    print(f"A dash is no answer within {limit}, or one that is more than {WRONG:.0%} off.")
 
 
 def main() -> None:
