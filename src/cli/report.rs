@@ -21,8 +21,10 @@ const NEAR_ZERO: f64 = 0.1;
 /// How far a run got, and with what.
 pub struct Outcome<'a> {
     pub status: Status,
-    /// Absent if the run was stopped while reading, or before its first proof.
-    pub solved: Option<(&'a Input, &'a Solution)>,
+    /// Absent if the run was stopped while reading,
+    pub input: Option<&'a Input>,
+    /// and this also if it was stopped before its first proof.
+    pub solution: Option<&'a Solution>,
     /// Why the device gave up, if the solution is the best pair from before that.
     pub device_fault: Option<String>,
     pub written: Written<'a>,
@@ -65,9 +67,13 @@ struct Seconds {
     total: f64,
 }
 
-impl Outcome<'_> {
-    pub fn without_answer(status: Status, read_time: Duration) -> Self {
-        Self { status, solved: None, device_fault: None, written: Written::default(), read_time }
+impl<'a> Outcome<'a> {
+    pub fn without_answer(status: Status, input: Option<&'a Input>, read_time: Duration) -> Self {
+        Self { status, input, solution: None, device_fault: None, written: Written::default(), read_time }
+    }
+
+    fn solved(&self) -> Option<(&Input, &Solution)> {
+        self.input.zip(self.solution)
     }
 
     /// Prints the report, and says how the process ends.
@@ -85,7 +91,7 @@ impl Outcome<'_> {
     }
 
     fn print(&self, plan: &Plan) -> Result<(), Failure> {
-        if let Some((input, solution)) = self.solved {
+        if let Some((input, solution)) = self.solved() {
             solution.warnings.iter().for_each(|warning| console::remark("warning", warning));
             if solution.witness.is_some() {
                 console::remark(self.status.name(), witnesses::explain(input, solution));
@@ -113,9 +119,9 @@ impl Outcome<'_> {
     }
 
     fn json(&self, plan: &Plan) -> Json<'_> {
-        let (input, solution) = self.solved.unzip();
+        let (input, solution) = (self.input, self.solution);
         let problem = input.map(Input::problem);
-        let places = || self.solved.into_iter().flat_map(|(input, solution)| witnesses::places(input, solution));
+        let places = || self.solved().into_iter().flat_map(|(input, solution)| witnesses::places(input, solution));
         Json {
             status: self.status_name(),
             objective: solution.map(|it| it.objective),
@@ -141,7 +147,7 @@ impl Outcome<'_> {
             witnesses: places().take(LISTED_WITNESSES).collect(),
             witness_count: solution.map_or(0, |it| it.witnesses.len()),
             conflict: self
-                .solved
+                .solved()
                 .map(|(input, solution)| witnesses::conflict(input, solution).collect())
                 .unwrap_or_default(),
             resumed: input.is_some_and(|it| it.resumed),
@@ -153,7 +159,7 @@ impl Outcome<'_> {
 
     fn summary(&self, plan: &Plan) -> String {
         let time = |time: Duration| words::duration(time.as_secs_f64());
-        let Some((input, solution)) = self.solved else {
+        let Some((input, solution)) = self.solved() else {
             let status = format!("{}: stopped while reading or setting up, so there is no answer", self.status);
             return words::table(&[("Status", status), ("Time", time(plan.began.elapsed()))]);
         };

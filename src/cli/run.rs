@@ -35,7 +35,7 @@ fn run(args: RunArgs, began: Instant, world: &World) -> Result<Exit, Failure> {
     let read_time = reading.elapsed();
     let mut input = match read {
         Ok(input) => input,
-        Err(status) => return Outcome::without_answer(status, read_time).conclude(&plan),
+        Err(status) => return Outcome::without_answer(status, None, read_time).conclude(&plan),
     };
     if !plan.quiet {
         input.print_notices();
@@ -56,7 +56,7 @@ fn solve_and_report(plan: &Plan, context: &Context, input: &mut Input, read_time
         Err(Error::Device { message, best: Some(best), .. }) => (*best, Some(message)),
         Err(Error::Stopped { status, .. }) => {
             drop(monitor);
-            return Outcome::without_answer(status, read_time).conclude(plan);
+            return Outcome::without_answer(status, Some(input), read_time).conclude(plan);
         }
         Err(Error::System { message, .. }) if plan.world.ranks() > 1 => ranks::abort(&message),
         Err(error) => return Err(plan.source.blame(error)),
@@ -64,7 +64,7 @@ fn solve_and_report(plan: &Plan, context: &Context, input: &mut Input, read_time
     let history = monitor.finish(&solution);
 
     let written = plan.outputs.write(&plan.source, input, &solution, &history);
-    Outcome { status: solution.status, solved: Some((input, &solution)), device_fault, written, read_time }
+    Outcome { status: solution.status, input: Some(input), solution: Some(&solution), device_fault, written, read_time }
         .conclude(plan)
 }
 

@@ -73,6 +73,7 @@ impl Miss {
 }
 
 /// A pair and its bounds, in the user's terms.
+#[derive(Clone)]
 pub(crate) struct Answer {
     pub primal: Vec<f64>,
     pub dual: Vec<f64>,

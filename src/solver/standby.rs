@@ -22,12 +22,12 @@ const NEXT_WAIT: u32 = 20;
 pub struct Standby {
     latest: Arc<Mutex<Option<Solution>>>,
     /// Nothing is sent; a call closes it.
-    call: (async_channel::Sender<()>, async_channel::Receiver<()>),
+    call: Arc<(async_channel::Sender<()>, async_channel::Receiver<()>)>,
 }
 
 impl Default for Standby {
     fn default() -> Self {
-        Self { latest: Arc::default(), call: async_channel::bounded(1) }
+        Self { latest: Arc::default(), call: Arc::new(async_channel::bounded(1)) }
     }
 }
 
@@ -45,9 +45,9 @@ impl Standby {
     /// The outcome of a solve that `began` then, unless the call comes first.
     pub(super) async fn or(&self, began: Instant, solve: impl Future<Output = Result<Solution>>) -> Result<Solution> {
         let (mut called, mut solve) = (pin!(self.call.1.recv()), pin!(solve));
-        let ended = poll_fn(|context| match called.as_mut().poll(context) {
-            Poll::Ready(_) => Poll::Ready(None),
-            Poll::Pending => solve.as_mut().poll(context).map(Some),
+        let ended = poll_fn(|context| match solve.as_mut().poll(context) {
+            Poll::Ready(outcome) => Poll::Ready(Some(outcome)),
+            Poll::Pending => called.as_mut().poll(context).map(|_| None),
         });
         if let Some(outcome) = ended.await {
             return outcome;
@@ -66,11 +66,17 @@ impl Standby {
 pub(super) struct Keeper<'a> {
     standby: &'a Standby,
     due_at: Instant,
+    has_no_proof: bool,
 }
 
 impl<'a> Keeper<'a> {
     pub fn new(standby: &'a Standby) -> Self {
-        Self { standby, due_at: Instant::now() }
+        Self { standby, due_at: Instant::now(), has_no_proof: true }
+    }
+
+    /// Whether it has kept no pair of the method's yet.
+    pub fn has_no_proof(&self) -> bool {
+        self.has_no_proof
     }
 
     pub fn is_due(&self) -> bool {
@@ -84,6 +90,7 @@ impl<'a> Keeper<'a> {
 
     /// Keeps a pair whose proof `took` so long.
     pub fn keep(&mut self, pair: Solution, took: Duration) {
+        self.has_no_proof = false;
         self.keep_for(pair, NEXT_WAIT * took);
     }
 

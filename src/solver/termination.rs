@@ -129,13 +129,23 @@ impl<'a> Termination<'a> {
         }
     }
 
-    /// A snapshot is worth keeping at any time, since it has been paid for.
+    /// Gives any standby the latest proof, if that is due or has been paid for.
     fn stand_by(&mut self, incumbent: &Incumbent, snapshot: Option<&Solution>) {
-        if let Some(mut keeper) = self.keeper.take_if(|keeper| snapshot.is_some() || keeper.is_due()) {
-            let began = self.previews.began().unwrap_or_else(Instant::now);
-            keeper.keep(snapshot.cloned().unwrap_or_else(|| self.so_far(incumbent)), began.elapsed());
-            self.keeper = Some(keeper);
-        }
+        let is_free =
+            self.solved.is_some() || snapshot.is_some() || (self.standard.is_unchanged() && !self.lowered.is_audited());
+        let Some(mut keeper) = self.keeper.take_if(|keeper| is_free || keeper.has_no_proof() || keeper.is_due()) else {
+            return;
+        };
+        let began = self.previews.began().unwrap_or_else(Instant::now);
+        let pair = match (&self.solved, snapshot) {
+            (Some(answer), _) => {
+                self.job.solution(Status::Interrupted, answer.clone(), incumbent.iterations, &self.label)
+            }
+            (None, Some(snapshot)) => snapshot.clone(),
+            (None, None) => self.so_far(incumbent),
+        };
+        keeper.keep(pair, began.elapsed().max(self.previews.proof_time()));
+        self.keeper = Some(keeper);
     }
 
     /// The stop that any rank has seen, so that all leave together.
@@ -221,9 +231,7 @@ impl Supervisor for Termination<'_> {
             self.audited = self.prover().answer(incumbent.shown()).bounds;
         }
         let snapshot = if self.solved.is_some() { None } else { self.snapshot(incumbent) };
-        if self.solved.is_none() {
-            self.stand_by(incumbent, snapshot.as_deref());
-        }
+        self.stand_by(incumbent, snapshot.as_deref());
         self.previews.end();
         self.report(incumbent, snapshot);
         self.solved.is_some()

@@ -135,6 +135,6 @@ fn a_standby_gives_a_proven_pair_that_is_no_worse_than_the_start() {
 fn a_standby_without_a_pair_gives_no_answer() {
     let standby = Standby::default();
     standby.call();
-    let ended = Solver::new(Settings::default()).standby(&standby).solve(&problem());
+    let ended = Solver::new(Settings::with_eps(1e-13)).standby(&standby).solve(&problem());
     assert!(matches!(ended, Err(Error::Stopped { status: Status::Interrupted })));
 }
