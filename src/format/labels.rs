@@ -59,7 +59,7 @@ impl Labels {
             }
             _ => {
                 let at = self.others.get_index_of(label).unwrap_or_else(|| {
-                    self.bytes += BYTES_PER_LABEL + 2 * label.len() as u64;
+                    self.bytes += BYTES_PER_LABEL + 3 * label.len() as u64;
                     self.others.insert_full(label.into()).0
                 });
                 SMALL + at as u32

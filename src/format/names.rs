@@ -33,7 +33,7 @@ pub(crate) enum Names {
 
 impl Names {
     pub fn listed(names: &[String]) -> Self {
-        Self::Listed(Arc::new(names.iter().collect()))
+        Self::Listed(Arc::new(names.into()))
     }
 
     /// The name at a place; past the end, its number.

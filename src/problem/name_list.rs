@@ -58,10 +58,10 @@ impl Index<usize> for NameList {
     }
 }
 
-impl<S: AsRef<str>> FromIterator<S> for NameList {
-    fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
-        let mut list = Self::default();
-        names.into_iter().for_each(|name| list.push(name.as_ref()));
+impl From<&[String]> for NameList {
+    fn from(names: &[String]) -> Self {
+        let mut list = Self { text: String::with_capacity(names.iter().map(String::len).sum()), ..Self::default() };
+        names.iter().for_each(|name| list.push(name));
         list
     }
 }

@@ -86,8 +86,9 @@ impl Draft {
 
     pub fn size(&self) -> Size {
         let (rows, cols, entries) = (self.names.rows.len(), self.names.cols.len(), self.entries.len() + self.pending);
+        // The names' text grows, and so may hold twice its length.
         let bytes =
-            (rows + cols) * LINE_BYTES + entries * ENTRY_BYTES + self.name_bytes + self.most_pending * TERM_BYTES;
+            (rows + cols) * LINE_BYTES + entries * ENTRY_BYTES + 2 * self.name_bytes + self.most_pending * TERM_BYTES;
         Size::new(rows, cols, entries, self.entries.is_valued()).plus_bytes(bytes)
     }
 

@@ -140,7 +140,7 @@ impl Model {
     pub fn with_names(mut self, rows: Vec<String>, cols: Vec<String>) -> Result<Self> {
         self.check_len(Side::Rows, "name", rows.len())?;
         self.check_len(Side::Cols, "name", cols.len())?;
-        self.names = Some(Sides { rows: Arc::new(rows.iter().collect()), cols: Arc::new(cols.iter().collect()) });
+        self.names = Some(Sides { rows: Arc::new(rows[..].into()), cols: Arc::new(cols[..].into()) });
         Ok(self)
     }
 

@@ -94,7 +94,7 @@ impl ModelParser for Reader {
         let names = survey.names().map_err(|(number, reason)| Fault::at(number)(reason))?;
         drop(survey);
         let notice = names.get(0).map(|name| format!("{} and any words like it are read as names", quoted(name)));
-        let bytes = self.held.capacity() + names.iter().map(|name| name.len() + LINE_BYTES).sum::<usize>();
+        let bytes = self.held.capacity() + names.iter().map(|name| 2 * name.len() + LINE_BYTES).sum::<usize>();
         let admit = |size: Size| admit(size.plus_bytes(bytes));
         self.parser.joined = (names.len() > 0).then(|| Arc::new(names));
         for (line, number) in lines() {

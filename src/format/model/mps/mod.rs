@@ -292,7 +292,7 @@ impl Parser {
         }
         if kind == RowType::Free || self.section == Section::Cuts {
             self.free_rows.insert(name);
-            self.draft.name_bytes += name.len() + LINE_BYTES;
+            self.draft.name_bytes += name.len() + LINE_BYTES / 2;
             if kind == RowType::Free {
                 self.objective.get_or_insert_with(|| name.into());
             }
