@@ -113,7 +113,7 @@ async function problemOnceRead(): Promise<Problem | undefined> {
 
 export async function solve(): Promise<void> {
   const problem = await problemOnceRead();
-  if (!problem || !input || solving) return;
+  if (!problem || !input || isSolving()) return;
   const [replaced, controller] = [current.signal, new AbortController()];
   const isCurrent = (): boolean => !replaced.aborted;
   part("error").hidden = part("answer").hidden = true;
