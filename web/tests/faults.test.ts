@@ -6,7 +6,7 @@ import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 
 import { inWorker } from "./support/browser";
-import { cover, transport } from "./support/problems";
+import { cover } from "./support/problems";
 import { type Visitor, visitors } from "./support/visitor";
 
 async function goesOnWorking(visitor: Visitor): Promise<void> {
@@ -54,7 +54,8 @@ describe("with WebGPU", () => {
 
   test("a mixed problem that is stopped before its rows are met says so", async () => {
     const visitor = await visit();
-    await visitor.drop(visitor.file("transport.lp", transport(30, 40)));
+    const rows = ["a + b = 1", "b + 3 c = 5", "2 a + c >= 2"].join("\n");
+    await visitor.drop(visitor.file("rows.lp", `Minimize\n a + 2 b + 3 c\nSubject To\n${rows}\nEnd\n`));
     await inWorker(visitor.page, () => {
       Object.assign(GPUBuffer.prototype, { mapAsync: () => new Promise(() => console.log("hung")) });
     });
