@@ -70,13 +70,18 @@ fn is_promising(matrix: &Matrix) -> bool {
     };
     if is_many(count(Side::Cols, 1..=2), matrix.len(Side::Cols))
         || is_many(count(Side::Rows, 1..=2), matrix.nonzeros() / 2)
-        || 2 * count(Side::Rows, 1..=1) > matrix.len(Side::Rows)
     {
         return true;
     }
-    // The lines of a dense matrix share their places by chance, and differ in their values.
-    if lines.values().is_some() && matrix.nonzeros() as f64 > 0.5 * lines.lines() as f64 * lines.width() as f64 {
+    // The lines of a dense matrix share their places by chance, and differ in their values. Any rows that only
+    // cap a variable become bounds without a presolve.
+    let (rows, caps) = (matrix.len(Side::Rows), count(Side::Rows, 1..=1));
+    let places = (rows - caps) as f64 * matrix.len(Side::Cols) as f64;
+    if lines.values().is_some() && (matrix.nonzeros() - caps) as f64 > 0.5 * places {
         return false;
+    }
+    if 2 * caps > rows {
+        return true;
     }
     // Sampling by the first index keeps repeats together.
     let stride = (lines.lines() / 2048) as u32 | 1;
