@@ -20,6 +20,7 @@ mod problem;
 mod ranks;
 mod runtime;
 mod settings;
+mod simd;
 mod solution;
 mod solver;
 mod sparse;

@@ -3,6 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::fold::for_nonzeros;
+use super::vector::larger;
 use super::{Matrix, ReduceOp, Side, map, parallel, tabulate, update, zip_map};
 
 const NO_ROW: u32 = u32::MAX;
@@ -40,6 +41,15 @@ impl Candidate {
     }
 }
 
+/// Finding the value before its place leaves no long chain of choices.
+fn first_largest(values: &[f64]) -> Option<usize> {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let lanes =
+        chunks.iter().fold([0.0; 8], |lanes, chunk| std::array::from_fn(|lane| larger(lanes[lane], chunk[lane])));
+    let largest = lanes.iter().chain(rest).copied().fold(0.0, larger);
+    values.iter().position(|&value| value == largest)
+}
+
 impl Matrix {
     /// For each column, the first row with the largest `entry * weight[row]`, and that entry.
     pub fn best_rows(&self, weight: &[f64]) -> BestRows {
@@ -56,6 +66,11 @@ impl Matrix {
         let candidate = |row: usize, entry: f64| Candidate { score: entry * weight_of(row), row: row as u32, entry };
         let best = if self.lists(Side::Cols) {
             let best_of = |col: usize| {
+                if let Some(values) = lines.values().filter(|_| are_equal && !weight.is_empty() && weight[0] > 0.0) {
+                    let entries = &values[lines.range(col)];
+                    return first_largest(entries)
+                        .map_or(Candidate::NONE, |at| candidate(lines.indices(col)[at] as usize, entries[at]));
+                }
                 let mut best = Candidate::NONE;
                 lines.for_line(col, |row, entry| best = best.or_better(candidate(row, entry)));
                 best

@@ -8,6 +8,8 @@ use super::parallel::{self, TASK_SIZE, cached};
 
 /// The most rows or columns that a matrix may have; indices are 32 bits wide on every backend.
 pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize - 1024;
+/// The lines of a full matrix that are transposed together.
+const TURNED_LINES: usize = 16;
 
 /// Lines of entries whose indices ascend strictly, and none of which is zero.
 #[derive(Clone, Debug)]
@@ -41,6 +43,13 @@ impl Csr {
         debug_assert_eq!(starts.last(), Some(&indices.len()));
         let values = values.filter(|values| values.iter().any(|&value| value != 1.0));
         Self { width, starts, indices, values, cache: Cache::default() }
+    }
+
+    /// Takes a value for every place, line by line, of which none is zero.
+    pub(super) fn full(lines: usize, width: usize, values: Vec<f64>) -> Self {
+        let (starts, indices) =
+            ((0..=lines).map(|line| line * width).collect(), Vec::from_iter(0..width as u32).repeat(lines));
+        Self::from_sorted(width, starts, indices, Some(values))
     }
 
     /// Makes every entry 1.
@@ -173,6 +182,17 @@ impl Csr {
     }
 
     pub fn transposed(&self) -> Self {
+        if let Some(values) = self.values().filter(|_| self.is_full()) {
+            let (lines, width) = (self.lines(), self.width);
+            let mut turned = vec![0.0; values.len()];
+            // Neighbouring lines fill whole cache lines together.
+            for (first, band) in (0..).step_by(TURNED_LINES).zip(values.chunks(TURNED_LINES * width)) {
+                for (index, turned) in turned.chunks_mut(lines).enumerate() {
+                    turned[first..].iter_mut().zip(band.chunks(width)).for_each(|(value, line)| *value = line[index]);
+                }
+            }
+            return Self::full(width, lines, turned);
+        }
         let mut starts = vec![0; self.width + 2];
         for (index, &count) in self.cross_counts().iter().enumerate() {
             starts[index + 2] = starts[index + 1] + count as usize;

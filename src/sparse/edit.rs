@@ -95,9 +95,7 @@ impl Csr {
         let (lines, width) = (self.lines(), self.width());
         let mut values = vec![change(0.0); lines * width];
         self.entries().for_each(|(line, index, value)| values[line * width + index] = change(value));
-        let starts = (0..=lines).map(|line| line * width).collect();
-        let indices = (0..lines).flat_map(|_| 0..width as u32).collect();
-        Self::from_sorted(width, starts, indices, Some(values))
+        Self::full(lines, width, values)
     }
 
     /// The pattern of `U + I + U'`, for a strictly upper triangular `U`.

@@ -6,6 +6,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::{Csr, parallel};
+use crate::simd::with_best_simd;
 
 /// Inputs that fit a core's own cache.
 const CACHED_INPUTS: usize = 1 << 16;
@@ -33,7 +34,12 @@ where
             return parallel::collect(pairs.len(), work, of_line);
         }
         if let Some(values) = csr.values().filter(|_| csr.is_full()) {
-            let of_line = |line: usize| self.fold_full_line(&values[csr.range(line)], input);
+            let of_line = |line: usize| {
+                with_best_simd(
+                    #[inline(always)]
+                    || self.fold_full_line(&values[csr.range(line)], input),
+                )
+            };
             return parallel::collect(csr.lines(), work, of_line);
         }
         let mut output = vec![0.0; csr.lines()];
@@ -57,6 +63,7 @@ where
     }
 
     /// A line without gaps needs no indices, so the loop can use SIMD.
+    #[inline(always)]
     fn fold_full_line(&self, entries: &[f64], input: &[f64]) -> f64 {
         let ((entries, last_entries), (input, last_input)) =
             (entries.as_chunks::<8>(), input[..entries.len()].as_chunks::<8>());
@@ -124,7 +131,14 @@ where
             if let Some(values) = csr.values().filter(|_| csr.is_full()) {
                 for_nonzeros(lines, &input, |line, value| {
                     let places = output.iter_mut().zip(&values[csr.range(line)]);
-                    places.for_each(|(output, &entry)| *output = (self.join)(*output, (self.term)(entry, value)));
+                    with_best_simd(
+                        #[inline(always)]
+                        || {
+                            for (output, &entry) in places {
+                                *output = (self.join)(*output, (self.term)(entry, value));
+                            }
+                        },
+                    );
                 });
                 return output;
             }

@@ -1,9 +1,10 @@
 //! The product of groups of lines that are stored by diagonals.
 
-use super::lanes::{Lanes, WIDTH, with_best_simd};
+use super::lanes::{Lanes, WIDTH};
 use super::tasks::{self, GROUP_COST};
 use crate::backend::diagonals::{Diagonal, Diagonals, Group, Kind};
 use crate::backend::stage::Product;
+use crate::simd::with_best_simd;
 use crate::sparse::ReduceOp;
 
 /// Diagonals of one value that cost as much as a row of a slice, and likewise those whose values vary.

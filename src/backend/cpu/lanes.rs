@@ -10,15 +10,6 @@ use crate::sparse::ReduceOp;
 
 pub(super) const WIDTH: usize = 16;
 
-/// Runs an `#[inline(always)]` closure, compiled for the best instructions that this CPU has.
-///
-/// The bound makes the closure `FnOnce`. Any other kind is called through a shim that is not inlined,
-/// and silently runs the baseline instructions.
-#[inline(always)]
-pub(super) fn with_best_simd<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
-}
-
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Lanes(pub [f32; WIDTH]);

@@ -1,9 +1,10 @@
 //! Runs a stage over the groups of a side, in SIMD and on all threads.
 
-use super::lanes::{Lanes, WIDTH, with_best_simd};
+use super::lanes::{Lanes, WIDTH};
 use super::{diagonals, slices, tiles};
 use crate::backend::stage::register::{COPY, FROZEN, PRODUCT};
 use crate::backend::stage::{Kernel, Line, MAX_TOTALS, Product, REGISTERS, Real, Register, Stage, Visitor};
+use crate::simd::with_best_simd;
 use crate::sparse::ReduceOp;
 
 /// Groups whose products are made before the stage runs on them; they stay in the nearest cache.

@@ -2,10 +2,11 @@
 //!
 //! A product is bound by its loads, so where indices lie near each other one load fetches two.
 
-use super::lanes::{Lanes, WIDTH, with_best_simd};
+use super::lanes::{Lanes, WIDTH};
 use super::tasks::{self, GROUP_COST};
 use crate::backend::layout::Sliced;
 use crate::backend::stage::Product;
+use crate::simd::with_best_simd;
 use crate::sparse::ReduceOp;
 
 /// A row of 16-bit indices, two in each word, or half a row of 32-bit ones.

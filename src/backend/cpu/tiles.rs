@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::lanes::{Lanes, WIDTH, with_best_simd};
+use super::lanes::{Lanes, WIDTH};
 use crate::backend::stage::Product;
+use crate::simd::with_best_simd;
 use crate::sparse::{Csr, Matrix, ReduceOp, Side, Sides};
 
 /// Smaller matrices are cheap to hold twice, and their vectors fit the cache.

@@ -79,19 +79,28 @@ impl Sum {
         values_from: impl Fn(usize) -> I,
     ) {
         let disjoint = self.pivots.len();
-        let add = |column: &mut [f64], from: usize, weight: f64| {
-            for (&index, value) in indices[from..].iter().zip(values_from(from)) {
-                column[index as usize - disjoint] += weight * value;
-            }
-        };
-        for (nth, (&index, value)) in indices.iter().zip(values_from(0)).enumerate() {
-            match (index as usize).checked_sub(disjoint) {
-                None => {
-                    self.pivots[index as usize] += weight * value * value;
-                    add(self.border.col_as_slice_mut(index as usize), nth + 1, weight * value);
-                }
-                Some(_) if is_long => break,
-                Some(col) => add(self.core.col_as_slice_mut(col), nth, weight * value),
+        let entries_from = |nth: usize| indices[nth..].iter().map(|&index| index as usize).zip(values_from(nth));
+        let mut first = 0;
+        for (index, value) in entries_from(0).take_while(|entry| entry.0 < disjoint) {
+            first += 1;
+            self.pivots[index] += weight * value * value;
+            let column = self.border.col_as_slice_mut(index);
+            entries_from(first).for_each(|(index, other)| column[index - disjoint] += weight * value * other);
+        }
+        if is_long {
+            return;
+        }
+        let in_core = |nth: usize| entries_from(nth).map(|(index, value)| (index - disjoint, value));
+        // Two columns at a time share their loads, and the end of their loop, which is mispredicted.
+        for nth in (first..indices.len()).step_by(2) {
+            let Some((left, value)) = in_core(nth).next() else { break };
+            self.core[(left, left)] += weight * value * value;
+            let Some((right, next)) = in_core(nth + 1).next() else { break };
+            let [left, right] = <[_; 2]>::from(self.core.as_mut().two_cols_mut(left, right))
+                .map(|column| column.try_as_col_major_mut().expect("a Mat is stored by columns").as_slice_mut());
+            for (row, other) in in_core(nth + 1) {
+                left[row] += weight * value * other;
+                right[row] += weight * next * other;
             }
         }
     }
