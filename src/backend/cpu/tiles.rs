@@ -29,16 +29,16 @@ const FULL_TILE: usize = 6000;
 struct Cut {
     /// Blocks along a side, for the threads to share, unless they would have more than
     blocks: usize,
-    /// 2 to the power of this many stored lines,
-    line_bits: u32,
-    /// or of this many indices.
+    /// 2 to the power of this many lines.
+    block_bits: u32,
+    /// A tile has at most 2 to the power of this many indices. They are met in no order, so they must fit a core's own cache.
     index_bits: u32,
 }
 
-/// For a core's own cache.
-const SMALL: Cut = Cut { blocks: 8, line_bits: 15, index_bits: 15 };
-/// For the shared one, where small tiles would be thin.
-const LARGE: Cut = Cut { blocks: 16, line_bits: 20, index_bits: 18 };
+/// Blocks for a core's own cache,
+const SMALL: Cut = Cut { blocks: 8, block_bits: 15, index_bits: 15 };
+/// and for the shared one, where small tiles would be thin.
+const LARGE: Cut = Cut { blocks: 16, block_bits: 20, index_bits: 17 };
 
 /// The entries of a run of the matrix's stored lines, tile by tile. A block of lines has several if a word is too
 /// short for both of a tile's places.
@@ -58,8 +58,10 @@ pub(in crate::backend) struct Tiles {
     major: Side,
     /// The logarithm of the lines in a block,
     bits: Sides<u32>,
-    /// and in a strip.
+    /// of those in a strip,
     strip_bits: u32,
+    /// and of the indices in a tile.
+    index_bits: u32,
     strips: Vec<Strip>,
 }
 
@@ -82,7 +84,7 @@ impl Tiles {
     pub fn new(matrix: &Matrix) -> Self {
         let csr = matrix.lines();
         let small_tiles =
-            (csr.lines().div_ceil(1 << SMALL.line_bits)).saturating_mul(csr.width().div_ceil(1 << SMALL.index_bits));
+            (csr.lines().div_ceil(1 << SMALL.block_bits)).saturating_mul(csr.width().div_ceil(1 << SMALL.index_bits));
         let is_thin = csr.nonzeros() / FULL_TILE < small_tiles && csr.lines().max(csr.width()) > CACHED_INPUTS;
         Self::cut(matrix, if is_thin { LARGE } else { SMALL })
     }
@@ -90,21 +92,30 @@ impl Tiles {
     fn cut(matrix: &Matrix, cut: Cut) -> Self {
         let (csr, major) = (matrix.lines(), matrix.major());
         let bits = Sides::new(|side| {
-            let most = if side == major { cut.line_bits } else { cut.index_bits };
-            matrix.len(side).div_ceil(cut.blocks).next_power_of_two().ilog2().clamp(12, most)
+            matrix.len(side).div_ceil(cut.blocks).next_power_of_two().ilog2().clamp(12, cut.block_bits)
         });
-        let index_bits = bits[major.other()];
+        let index_bits = bits[major.other()].min(cut.index_bits);
         let strip_bits = bits[major].min(u32::BITS - index_bits);
         let strip =
             |nth: usize| Strip::new(csr, nth << strip_bits..csr.lines().min((nth + 1) << strip_bits), index_bits);
         let strips = (0..csr.lines().div_ceil(1 << strip_bits)).into_par_iter().map(strip).collect();
-        Self { major, bits, strip_bits, strips }
+        Self { major, bits, strip_bits, index_bits, strips }
     }
 
     /// The first group of each block of a side with so many lines, and one past the last.
     pub(super) fn block_starts(&self, side: Side, lines: usize) -> Vec<usize> {
         let groups = lines.div_ceil(WIDTH);
         (0..groups).step_by((1 << self.bits[side]) / WIDTH).chain([groups]).collect()
+    }
+
+    /// Those of a block of stored lines.
+    fn strips_of(&self, block: usize) -> &[Strip] {
+        self.strips.chunks(1 << (self.bits[self.major] - self.strip_bits)).nth(block).unwrap_or_default()
+    }
+
+    /// That of a block of indices.
+    fn first_tile(&self, block: usize) -> usize {
+        block << (self.bits[self.major.other()] - self.index_bits)
     }
 
     pub(super) fn times<'a>(&'a self, product: Product, onto: Side, signals: &'a [Lanes]) -> Multiplier<'a> {
@@ -123,26 +134,38 @@ pub(super) struct Multiplier<'a> {
 impl Multiplier<'_> {
     /// The products of the block that has `count` groups from `first` on, summed in a fixed order.
     pub fn block(self, first: usize, count: usize) -> Vec<Lanes> {
-        let Self { tiles: Tiles { major, bits, strip_bits, strips }, product, onto, signals } = self;
-        let (block, mut products) = ((first * WIDTH) >> bits[onto], vec![Lanes::ZERO; count]);
+        let Self { tiles, product, onto, signals } = self;
+        let (block, mut products) = ((first * WIDTH) >> tiles.bits[onto], vec![Lanes::ZERO; count]);
         let output: &mut [f32] = bytemuck::cast_slice_mut(&mut products);
-        if onto != *major {
-            for (strip, input) in strips.iter().zip(signals.chunks(1 << strip_bits)) {
-                strip.multiply::<false>(product, block, input, output);
-            }
-            return products;
-        }
-        let strips = &strips[block << (bits[onto] - strip_bits)..][..output.len().div_ceil(1 << strip_bits)];
-        for (tile, input) in signals.chunks(1 << bits[onto.other()]).enumerate() {
-            // A well-used input is first read in order, which the prefetcher follows.
-            if strips.iter().map(|strip| strip.tile(tile).len()).sum::<usize>() > input.len() / WIDTH {
-                std::hint::black_box(input.iter().step_by(WIDTH).fold(0, |bits, value| bits ^ value.to_bits()));
-            }
-            for (strip, output) in strips.iter().zip(output.chunks_mut(1 << strip_bits)) {
-                strip.multiply::<true>(product, tile, input, output);
+        for (other, input) in signals.chunks(1 << tiles.bits[onto.other()]).enumerate() {
+            if onto == tiles.major {
+                let strips = tiles.strips_of(block);
+                for (tile, input) in (tiles.first_tile(other)..).zip(input.chunks(1 << tiles.index_bits)) {
+                    fetch_if_well_used(input, strips, tile);
+                    for (strip, output) in strips.iter().zip(output.chunks_mut(1 << tiles.strip_bits)) {
+                        strip.multiply::<true>(product, tile, input, output);
+                    }
+                }
+            } else {
+                let (strips, stays_cached) = (tiles.strips_of(other), output.len() <= 1 << tiles.index_bits);
+                for (tile, output) in (tiles.first_tile(block)..).zip(output.chunks_mut(1 << tiles.index_bits)) {
+                    if !stays_cached {
+                        fetch_if_well_used(output, strips, tile);
+                    }
+                    for (strip, input) in strips.iter().zip(input.chunks(1 << tiles.strip_bits)) {
+                        strip.multiply::<false>(product, tile, input, output);
+                    }
+                }
             }
         }
         products
+    }
+}
+
+/// Reads the values at a tile's indices in order, which the prefetcher follows, before its entries do in none.
+fn fetch_if_well_used(values: &[f32], strips: &[Strip], tile: usize) {
+    if strips.iter().map(|strip| strip.tile(tile).len()).sum::<usize>() > values.len() / WIDTH {
+        std::hint::black_box(values.iter().step_by(WIDTH).fold(0, |bits, value| bits ^ value.to_bits()));
     }
 }
 
@@ -235,7 +258,7 @@ mod tests {
         let starts = (0..=lines).map(|line| 5 * line).collect();
         let matrix = Matrix::new(Csr::from_sorted(width, starts, indices, Some(values)), Side::Cols);
         let both = [SMALL, Cut { blocks: 2, ..LARGE }].map(|cut| Tiles::cut(&matrix, cut));
-        assert!(both[1].strip_bits < both[1].bits.cols);
+        assert!(both[1].strip_bits < both[1].bits.cols && both[1].index_bits < both[1].bits.rows);
         for onto in Side::BOTH {
             let draw = |_| Lanes(std::array::from_fn(|_| random.f32()));
             let signals: Vec<Lanes> = (0..matrix.len(onto.other()).div_ceil(WIDTH)).map(draw).collect();
