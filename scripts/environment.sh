@@ -12,6 +12,7 @@ CHECKED=(
     --release --locked
     --config profile.release.package.poslp-gpu.overflow-checks=true
     --config profile.release.package.poslp-gpu.debug-assertions=true
+    --config profile.release.package.poslp-gpu.codegen-units=16
     --config 'profile.release.package."*".opt-level=0'
 )
 for busy in crossbeam-deque crossbeam-epoch fast-float2 fastrand memchr num-bigint pulp rayon-core zlib-rs; do

@@ -66,7 +66,8 @@ impl Dense {
                 self.terms = Arc::new(self.disjoint.renumbered(&self.terms));
             }
             let (terms, others) = (&*self.terms, self.shared.size - disjoint);
-            let part = |part| Sum::new(terms, terms.run_of_lines(part, count), disjoint, others);
+            let ends = [0, if count == 1 { terms.lines() } else { work::first_half(terms, others) }, terms.lines()];
+            let part = |part: usize| Sum::new(terms, ends[part]..ends[part + 1], disjoint, others);
             self.parts = parallel::collect(count, count * parallel::TASK_SIZE, part);
         }
         let terms = &*self.terms;

@@ -42,20 +42,29 @@ pub(super) fn least(entries: usize) -> f64 {
     ENTRY * entries as f64 / SPEEDUP
 }
 
-/// The pairs of entries within the terms of up to the `longest` length, and the count of the longer terms.
-fn pairs_and_longer(terms: &Csr, longest: usize) -> (f64, f64) {
-    let lengths = terms.starts().windows(2).map(|ends| (ends[1] - ends[0]) as u64);
-    let (squares, longer) = lengths.fold((0_u64, 0_u64), |(squares, longer), len| {
-        if len > longest as u64 { (squares, longer + 1) } else { (squares.saturating_add(len * len), longer) }
-    });
-    (squares as f64 / 2.0, longer as f64)
+fn lengths(terms: &Csr) -> impl Iterator<Item = f64> {
+    terms.starts().windows(2).map(|ends| (ends[1] - ends[0]) as f64)
 }
 
-/// Summing the terms, on one core, where `size` unknowns are not disjoint.
+/// Adding each term, on one core, where `size` unknowns are not disjoint.
+fn dense_terms(terms: &Csr, size: usize) -> impl Iterator<Item = f64> {
+    let (longest, product) = (longest_scattered(size) as f64, PRODUCT * (size as f64).powi(2) / 2.0 + size as f64);
+    lengths(terms).map(move |len| TERM + ENTRY * len + if len > longest { product } else { PAIR * len * len / 2.0 })
+}
+
+/// Summing them all.
 pub(super) fn dense_forming(terms: &Csr, size: usize) -> f64 {
-    let (pairs, longer) = pairs_and_longer(terms, longest_scattered(size));
-    let product = PRODUCT * (size as f64).powi(2) / 2.0 + size as f64;
-    TERM * terms.lines() as f64 + ENTRY * terms.nonzeros() as f64 + PAIR * pairs + product * longer
+    dense_terms(terms, size).sum()
+}
+
+/// How many of the first terms make half of that work.
+pub(super) fn first_half(terms: &Csr, size: usize) -> usize {
+    let mut left = dense_forming(terms, size) / 2.0;
+    let is_in_half = |work: &f64| {
+        left -= work;
+        left > 0.0
+    };
+    dense_terms(terms, size).take_while(is_in_half).count()
 }
 
 /// Waking a thread, and clearing and adding its copy of a dense system.
@@ -76,7 +85,7 @@ pub(super) fn dense_factor(others: usize, disjoint: usize) -> f64 {
 
 /// Summing the terms into a sparse system.
 pub(super) fn sparse_forming(terms: &Csr) -> f64 {
-    SPARSE_ENTRY * terms.nonzeros() as f64 + PAIR * pairs_and_longer(terms, terms.width()).0
+    SPARSE_ENTRY * terms.nonzeros() as f64 + PAIR * lengths(terms).map(|len| len * len / 2.0).sum::<f64>()
 }
 
 /// Scaling and factoring a sparse system, and two solves. The factor has `fill` entries below its diagonal.
