@@ -10,7 +10,7 @@ use faer::{Accum, MatMut, Par};
 use super::disjoint::Disjoint;
 use super::pivot::{self, UNIT, rescale};
 use super::shared::Shared;
-use super::terms::Sum;
+use super::terms::{Sum, alike_together};
 use super::{cholesky, work};
 use crate::sparse::{Csr, parallel};
 
@@ -66,8 +66,9 @@ impl Dense {
                 self.terms = Arc::new(self.disjoint.renumbered(&self.terms));
             }
             let (terms, others) = (&*self.terms, self.shared.size - disjoint);
-            let ends = [0, if count == 1 { terms.lines() } else { work::first_half(terms, others) }, terms.lines()];
-            let part = |part: usize| Sum::new(terms, ends[part]..ends[part + 1], disjoint, others);
+            let order = alike_together(terms, others);
+            let ends = [0, if count == 1 { order.len() } else { work::first_half(terms, &order, others) }, order.len()];
+            let part = |part: usize| Sum::new(order[ends[part]..ends[part + 1]].to_vec(), disjoint, others);
             self.parts = parallel::collect(count, count * parallel::TASK_SIZE, part);
         }
         let terms = &*self.terms;

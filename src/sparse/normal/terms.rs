@@ -1,7 +1,5 @@
 //! A dense sum of terms.
 
-use std::ops::Range;
-
 use faer::Mat;
 
 use super::{cholesky, work};
@@ -14,23 +12,28 @@ const CACHED_SIZE: usize = 256;
 /// The terms that are fetched together, so that the waits for them overlap.
 const FETCHED: usize = 16;
 
+/// An order of the terms with alike ones together, since they add to the same places while those are in the cache.
+pub(super) fn alike_together(terms: &Csr, size: usize) -> Vec<u32> {
+    let mut order: Vec<u32> = (0..terms.lines() as u32).collect();
+    if size > CACHED_SIZE {
+        order.sort_by_cached_key(|&term| terms.indices(term as usize).first().copied());
+    }
+    order
+}
+
 /// The lower triangle of `[P B'; B C]`, where P is diagonal and belongs to the disjoint unknowns.
 pub(super) struct Sum {
     /// P, B and C.
     pub pivots: Vec<f64>,
     pub border: Mat<f64>,
     pub core: Mat<f64>,
-    /// Its terms, with alike ones together, since they add to the same places while those are in the cache.
+    /// Its terms.
     order: Vec<u32>,
 }
 
 impl Sum {
-    /// Zeros, for the sum of a run of the terms.
-    pub fn new(terms: &Csr, run: Range<usize>, disjoint: usize, others: usize) -> Self {
-        let mut order: Vec<u32> = run.map(|term| term as u32).collect();
-        if others > CACHED_SIZE {
-            order.sort_by_cached_key(|&term| terms.indices(term as usize).first().copied());
-        }
+    /// Zeros, for the sum of the terms in `order`.
+    pub fn new(order: Vec<u32>, disjoint: usize, others: usize) -> Self {
         Self {
             pivots: vec![0.0; disjoint],
             border: Mat::zeros(others, disjoint),

@@ -42,29 +42,33 @@ pub(super) fn least(entries: usize) -> f64 {
     ENTRY * entries as f64 / SPEEDUP
 }
 
-fn lengths(terms: &Csr) -> impl Iterator<Item = f64> {
-    terms.starts().windows(2).map(|ends| (ends[1] - ends[0]) as f64)
+fn lengths(terms: &Csr) -> impl Iterator<Item = usize> {
+    terms.starts().windows(2).map(|ends| ends[1] - ends[0])
 }
 
-/// Adding each term, on one core, where `size` unknowns are not disjoint.
-fn dense_terms(terms: &Csr, size: usize) -> impl Iterator<Item = f64> {
-    let (longest, product) = (longest_scattered(size) as f64, PRODUCT * (size as f64).powi(2) / 2.0 + size as f64);
-    lengths(terms).map(move |len| TERM + ENTRY * len + if len > longest { product } else { PAIR * len * len / 2.0 })
+fn pairs(length: usize) -> f64 {
+    (length as f64).powi(2) / 2.0
+}
+
+/// Adding a term of a given length, on one core, where `size` unknowns are not disjoint.
+fn dense_term(size: usize) -> impl Fn(usize) -> f64 {
+    let (longest, product) = (longest_scattered(size), PRODUCT * pairs(size) + size as f64);
+    move |length| TERM + ENTRY * length as f64 + if length > longest { product } else { PAIR * pairs(length) }
 }
 
 /// Summing them all.
 pub(super) fn dense_forming(terms: &Csr, size: usize) -> f64 {
-    dense_terms(terms, size).sum()
+    lengths(terms).map(dense_term(size)).sum()
 }
 
-/// How many of the first terms make half of that work.
-pub(super) fn first_half(terms: &Csr, size: usize) -> usize {
-    let mut left = dense_forming(terms, size) / 2.0;
-    let is_in_half = |work: &f64| {
-        left -= work;
+/// How many of the first terms in `order` make half of that work.
+pub(super) fn first_half(terms: &Csr, order: &[u32], size: usize) -> usize {
+    let (work_of, mut left) = (dense_term(size), dense_forming(terms, size) / 2.0);
+    let is_in_half = |&&term: &&u32| {
+        left -= work_of(terms.range(term as usize).len());
         left > 0.0
     };
-    dense_terms(terms, size).take_while(is_in_half).count()
+    order.iter().take_while(is_in_half).count()
 }
 
 /// Waking a thread, and clearing and adding its copy of a dense system.
@@ -85,7 +89,7 @@ pub(super) fn dense_factor(others: usize, disjoint: usize) -> f64 {
 
 /// Summing the terms into a sparse system.
 pub(super) fn sparse_forming(terms: &Csr) -> f64 {
-    SPARSE_ENTRY * terms.nonzeros() as f64 + PAIR * lengths(terms).map(|len| len * len / 2.0).sum::<f64>()
+    SPARSE_ENTRY * terms.nonzeros() as f64 + PAIR * lengths(terms).map(pairs).sum::<f64>()
 }
 
 /// Scaling and factoring a sparse system, and two solves. The factor has `fill` entries below its diagonal.
