@@ -102,7 +102,7 @@ impl Machine {
         }
         if Tiles::suit(matrix) {
             let tiles = Tiles::new(matrix);
-            let lines = |side| in_order(side, tiles.block_starts(side, matrix.len(side)));
+            let lines = |side| in_order(side, tiles.block_starts(side).to_vec());
             return Self { sides: Sides::new(lines), storage: Storage::Tiled(tiles) };
         }
         let mut orders = Order::of_both_sides(matrix, SHAPE);

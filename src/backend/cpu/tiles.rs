@@ -24,6 +24,8 @@ const SAMPLES: usize = 1024;
 const CACHED_INPUTS: usize = 1 << 21;
 /// and the entries in a small tile that pay for fetching any others.
 const FULL_TILE: usize = 6000;
+/// Large blocks are few, so they are made even, and as many as this number of threads can share.
+const SHARERS: usize = 4;
 
 /// How a matrix is cut. A block has 2^12 lines at least.
 struct Cut {
@@ -56,9 +58,9 @@ struct Strip {
 
 pub(in crate::backend) struct Tiles {
     major: Side,
-    /// The logarithm of the lines in a block,
-    bits: Sides<u32>,
-    /// of those in a strip,
+    /// The first group of each block, and one past the last. A block has whole strips or tiles.
+    block_starts: Sides<Vec<usize>>,
+    /// The logarithm of the lines in a strip,
     strip_bits: u32,
     /// and of the indices in a tile.
     index_bits: u32,
@@ -99,23 +101,23 @@ impl Tiles {
         let strip =
             |nth: usize| Strip::new(csr, nth << strip_bits..csr.lines().min((nth + 1) << strip_bits), index_bits);
         let strips = (0..csr.lines().div_ceil(1 << strip_bits)).into_par_iter().map(strip).collect();
-        Self { major, bits, strip_bits, index_bits, strips }
+        let block_starts = Sides::new(|side| {
+            let (len, unit_bits) = (matrix.len(side), if side == major { strip_bits } else { index_bits });
+            let units = len.div_ceil(1 << unit_bits);
+            let blocks = len.div_ceil(1 << bits[side]).next_multiple_of(SHARERS).min(units);
+            let start = |block: usize| (block * units / blocks) * ((1 << unit_bits) / WIDTH);
+            (0..blocks).map(start).chain([len.div_ceil(WIDTH)]).collect()
+        });
+        Self { major, block_starts, strip_bits, index_bits, strips }
     }
 
-    /// The first group of each block of a side with so many lines, and one past the last.
-    pub(super) fn block_starts(&self, side: Side, lines: usize) -> Vec<usize> {
-        let groups = lines.div_ceil(WIDTH);
-        (0..groups).step_by((1 << self.bits[side]) / WIDTH).chain([groups]).collect()
+    pub(super) fn block_starts(&self, side: Side) -> &[usize] {
+        &self.block_starts[side]
     }
 
     /// Those of a block of stored lines.
-    fn strips_of(&self, block: usize) -> &[Strip] {
-        self.strips.chunks(1 << (self.bits[self.major] - self.strip_bits)).nth(block).unwrap_or_default()
-    }
-
-    /// That of a block of indices.
-    fn first_tile(&self, block: usize) -> usize {
-        block << (self.bits[self.major.other()] - self.index_bits)
+    fn strips_of(&self, lines: &Range<usize>) -> &[Strip] {
+        &self.strips[lines.start >> self.strip_bits..lines.end.div_ceil(1 << self.strip_bits)]
     }
 
     pub(super) fn times<'a>(&'a self, product: Product, onto: Side, signals: &'a [Lanes]) -> Multiplier<'a> {
@@ -135,20 +137,22 @@ impl Multiplier<'_> {
     /// The products of the block that has `count` groups from `first` on, summed in a fixed order.
     pub fn block(self, first: usize, count: usize) -> Vec<Lanes> {
         let Self { tiles, product, onto, signals } = self;
-        let (block, mut products) = ((first * WIDTH) >> tiles.bits[onto], vec![Lanes::ZERO; count]);
+        let (block, mut products) = (first * WIDTH..(first + count) * WIDTH, vec![Lanes::ZERO; count]);
         let output: &mut [f32] = bytemuck::cast_slice_mut(&mut products);
-        for (other, input) in signals.chunks(1 << tiles.bits[onto.other()]).enumerate() {
+        for other in tiles.block_starts(onto.other()).windows(2).map(|ends| ends[0] * WIDTH..ends[1] * WIDTH) {
+            let input = &signals[other.clone()];
             if onto == tiles.major {
-                let strips = tiles.strips_of(block);
-                for (tile, input) in (tiles.first_tile(other)..).zip(input.chunks(1 << tiles.index_bits)) {
+                let strips = tiles.strips_of(&block);
+                for (tile, input) in (other.start >> tiles.index_bits..).zip(input.chunks(1 << tiles.index_bits)) {
                     fetch_if_well_used(input, strips, tile);
                     for (strip, output) in strips.iter().zip(output.chunks_mut(1 << tiles.strip_bits)) {
                         strip.multiply::<true>(product, tile, input, output);
                     }
                 }
             } else {
-                let (strips, stays_cached) = (tiles.strips_of(other), output.len() <= 1 << tiles.index_bits);
-                for (tile, output) in (tiles.first_tile(block)..).zip(output.chunks_mut(1 << tiles.index_bits)) {
+                let (strips, stays_cached) = (tiles.strips_of(&other), output.len() <= 1 << tiles.index_bits);
+                for (tile, output) in (block.start >> tiles.index_bits..).zip(output.chunks_mut(1 << tiles.index_bits))
+                {
                     if !stays_cached {
                         fetch_if_well_used(output, strips, tile);
                     }
@@ -252,19 +256,20 @@ mod tests {
 
     #[test]
     fn large_tiles_of_several_strips_give_the_bits_of_small_ones() {
-        let (mut random, lines, width) = (fastrand::Rng::with_seed(3), 70_001, 300_003);
-        let indices: Vec<u32> = (0..5 * lines).map(|at| (at % 5 * 60_000 + random.usize(..60_000)) as u32).collect();
+        let (mut random, lines, width) = (fastrand::Rng::with_seed(3), 170_001, 700_003);
+        let indices: Vec<u32> = (0..5 * lines).map(|at| (at % 5 * 140_000 + random.usize(..140_000)) as u32).collect();
         let values = indices.iter().map(|_| random.f64()).collect();
         let starts = (0..=lines).map(|line| 5 * line).collect();
         let matrix = Matrix::new(Csr::from_sorted(width, starts, indices, Some(values)), Side::Cols);
         let both = [SMALL, Cut { blocks: 2, ..LARGE }].map(|cut| Tiles::cut(&matrix, cut));
-        assert!(both[1].strip_bits < both[1].bits.cols && both[1].index_bits < both[1].bits.rows);
+        let [row_blocks, col_blocks] = Side::BOTH.map(|side| both[1].block_starts(side).len() - 1);
+        assert!(col_blocks < both[1].strips.len() && row_blocks < width.div_ceil(1 << both[1].index_bits));
         for onto in Side::BOTH {
             let draw = |_| Lanes(std::array::from_fn(|_| random.f32()));
             let signals: Vec<Lanes> = (0..matrix.len(onto.other()).div_ceil(WIDTH)).map(draw).collect();
             for product in [Product::SUM, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST] {
                 let [small, large] = both.each_ref().map(|tiles| {
-                    let blocks = tiles.block_starts(onto, matrix.len(onto));
+                    let blocks = tiles.block_starts(onto);
                     let multiplier = tiles.times(product, onto, &signals);
                     let groups = blocks.windows(2).flat_map(|ends| multiplier.block(ends[0], ends[1] - ends[0]));
                     groups.flat_map(|group| group.0).collect::<Vec<f32>>()
