@@ -157,6 +157,11 @@ impl Csr {
         .as_slice()
     }
 
+    /// The number of entries in each line.
+    pub fn lengths(&self) -> impl Iterator<Item = usize> + '_ {
+        self.starts.windows(2).map(|ends| ends[1] - ends[0])
+    }
+
     /// The fewest and the most entries in a line.
     pub(super) fn length_extent(&self) -> Extent<u32> {
         *cached(&self.cache.length_extent, || extent_of(self.lines(), |line| self.range(line).len() as u32))

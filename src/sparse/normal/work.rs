@@ -42,10 +42,6 @@ pub(super) fn least(entries: usize) -> f64 {
     ENTRY * entries as f64 / SPEEDUP
 }
 
-fn lengths(terms: &Csr) -> impl Iterator<Item = usize> {
-    terms.starts().windows(2).map(|ends| ends[1] - ends[0])
-}
-
 fn pairs(length: usize) -> f64 {
     (length as f64).powi(2) / 2.0
 }
@@ -58,7 +54,7 @@ fn dense_term(size: usize) -> impl Fn(usize) -> f64 {
 
 /// Summing them all.
 pub(super) fn dense_forming(terms: &Csr, size: usize) -> f64 {
-    lengths(terms).map(dense_term(size)).sum()
+    terms.lengths().map(dense_term(size)).sum()
 }
 
 /// How many of the first terms in `order` make half of that work.
@@ -89,7 +85,7 @@ pub(super) fn dense_factor(others: usize, disjoint: usize) -> f64 {
 
 /// Summing the terms into a sparse system.
 pub(super) fn sparse_forming(terms: &Csr) -> f64 {
-    SPARSE_ENTRY * terms.nonzeros() as f64 + PAIR * lengths(terms).map(pairs).sum::<f64>()
+    SPARSE_ENTRY * terms.nonzeros() as f64 + PAIR * terms.lengths().map(pairs).sum::<f64>()
 }
 
 /// Scaling and factoring a sparse system, and two solves. The factor has `fill` entries below its diagonal.

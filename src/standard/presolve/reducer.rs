@@ -65,8 +65,7 @@ fn bit(index: u32) -> u64 {
 impl<'a> Reducer<'a> {
     pub fn new(lp: &'a Lp) -> Self {
         let lines = Sides::new(|side| lp.matrix.lines_of(side));
-        let degrees =
-            Sides::new(|side| lines[side].starts().windows(2).map(|ends| (ends[1] - ends[0]) as u32).collect());
+        let degrees = Sides::new(|side| lines[side].lengths().map(|length| length as u32).collect());
         Self {
             lp,
             lines,
