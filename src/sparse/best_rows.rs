@@ -3,23 +3,44 @@
 use std::hint::select_unpredictable;
 
 use super::fold::for_nonzeros;
+use super::scatter::Scatter;
 use super::vector::larger;
 use super::{Matrix, ReduceOp, Side, map, parallel, tabulate, update, zip_map};
 
 const NO_ROW: u32 = u32::MAX;
 
 /// A row and its entry for each column that has one.
-pub(crate) struct BestRows {
-    rows: Vec<u32>,
-    /// `None` when every entry is 1.
-    entries: Option<Vec<f64>>,
+pub(crate) enum BestRows {
+    /// Where every entry is 1.
+    Ones(Vec<u32>),
+    Valued(Vec<Choice>),
+}
+
+/// Packed, since columns may be as many as a tenth of the entries.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(crate) struct Choice {
+    row: u32,
+    entry: f64,
 }
 
 impl BestRows {
+    /// `choose` reads `work` values or entries in all.
+    fn new(matrix: &Matrix, work: usize, choose: impl Fn(usize) -> Candidate + Sync) -> Self {
+        let cols = matrix.len(Side::Cols);
+        if matrix.lines().values().is_none() {
+            return Self::Ones(parallel::collect(cols, work, |col| choose(col).row));
+        }
+        let choice = |Candidate { row, entry, .. }| Choice { row, entry };
+        Self::Valued(parallel::collect(cols, work, |col| choice(choose(col))))
+    }
+
     #[inline]
-    fn of(&self, col: usize) -> Option<(u32, f64)> {
-        let row = self.rows[col];
-        (row != NO_ROW).then(|| (row, self.entries.as_ref().map_or(1.0, |entries| entries[col])))
+    fn at(&self, col: usize) -> Choice {
+        match self {
+            Self::Ones(rows) => Choice { row: rows[col], entry: 1.0 },
+            Self::Valued(choices) => choices[col],
+        }
     }
 }
 
@@ -59,13 +80,13 @@ impl Matrix {
         let are_equal = weight.iter().all(|&each| each == weight[0]);
         if !is_valued && self.lists(Side::Cols) && are_equal {
             let first_row = |col: usize| lines.indices(col).first().copied().unwrap_or(NO_ROW);
-            return BestRows { rows: tabulate(cols, first_row), entries: None };
+            return BestRows::Ones(tabulate(cols, first_row));
         }
         // Equal weights need not be fetched, which in a large matrix takes most of the time.
         let weight_of = |row: usize| if are_equal { weight[0] } else { weight[row] };
         let candidate = |row: usize, entry: f64| Candidate { score: entry * weight_of(row), row: row as u32, entry };
-        let best = if self.lists(Side::Cols) {
-            let best_of = |col: usize| {
+        if self.lists(Side::Cols) {
+            return BestRows::new(self, self.nonzeros(), |col| {
                 if let Some(values) = lines.values().filter(|_| are_equal && !weight.is_empty() && weight[0] > 0.0) {
                     let entries = &values[lines.range(col)];
                     return first_largest(entries)
@@ -74,48 +95,41 @@ impl Matrix {
                 let mut best = Candidate::NONE;
                 lines.for_line(col, |row, entry| best = best.or_better(candidate(row, entry)));
                 best
-            };
-            if !is_valued {
-                let rows = parallel::collect(cols, self.nonzeros(), |col| best_of(col).row);
-                return BestRows { rows, entries: None };
+            });
+        }
+        let copies = parallel::copies_for(self.nonzeros(), cols, false);
+        let among_run = |copy: usize| {
+            let mut best = vec![Candidate::NONE; cols];
+            for row in lines.run_of_lines(copy, copies) {
+                lines.for_line(row, |col, entry| {
+                    if entry * weight[row] > best[col].score {
+                        best[col] = candidate(row, entry);
+                    }
+                });
             }
-            parallel::collect(cols, self.nonzeros(), best_of)
-        } else {
-            let copies = parallel::copies_for(self.nonzeros(), cols, false);
-            let among_run = |copy: usize| {
-                let mut best = vec![Candidate::NONE; cols];
-                for row in lines.run_of_lines(copy, copies) {
-                    lines.for_line(row, |col, entry| {
-                        if entry * weight[row] > best[col].score {
-                            best[col] = candidate(row, entry);
-                        }
-                    });
-                }
-                best
-            };
-            parallel::accumulate(copies, among_run, Candidate::or_better)
+            best
         };
+        let best = parallel::accumulate(copies, among_run, Candidate::or_better);
         let wins =
             (!self.has_whole_lines(Side::Cols)).then(|| self.contest(&mut tabulate(cols, |col| best[col].score)));
         let is_ours = |col: usize| wins.as_ref().is_none_or(|wins| wins[col]);
-        BestRows {
-            rows: tabulate(cols, |col| if is_ours(col) { best[col].row } else { NO_ROW }),
-            entries: is_valued.then(|| tabulate(cols, |col| best[col].entry)),
-        }
+        BestRows::new(self, cols, |col| if is_ours(col) { best[col] } else { Candidate::NONE })
     }
 
     /// Gives each column's `amount(column, entry)` to its row in `best`, and joins what each row gets, from 0.
     pub fn onto_best_rows(&self, best: &BestRows, op: ReduceOp, amount: impl Fn(usize, f64) -> f64 + Sync) -> Vec<f64> {
-        let (rows, cols) = (self.len(Side::Rows), best.rows.len());
+        let (rows, cols) = (self.len(Side::Rows), self.len(Side::Cols));
         let copies = parallel::copies_for(cols, rows, op == ReduceOp::Sum);
         let from_run = |copy: usize| {
-            let mut output = vec![0.0; rows];
-            let amount = |col: usize| best.of(col).map_or(0.0, |(_, entry)| amount(col, entry));
+            let mut output = Scatter::new(rows, |a, b| op.apply(a, b));
+            let amount = |col: usize| match best.at(col) {
+                Choice { row: NO_ROW, .. } => 0.0,
+                Choice { entry, .. } => amount(col, entry),
+            };
             for_nonzeros(parallel::run_of(cols, copy, copies), amount, |col, amount| {
-                let joined = &mut output[best.rows[col] as usize];
-                *joined = op.apply(*joined, amount);
+                output.add(best.at(col).row as usize, amount);
             });
-            output
+            output.finish()
         };
         let mut output = parallel::accumulate(copies, from_run, |a, b| op.apply(a, b));
         self.join_parts(Side::Rows, &mut output, op);

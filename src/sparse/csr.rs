@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::Extent;
 use super::parallel::{self, TASK_SIZE, cached};
+use super::scatter::Scatter;
 
 /// The most rows or columns that a matrix may have; indices are 32 bits wide on every backend.
 pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize - 1024;
@@ -147,10 +148,10 @@ impl Csr {
         cached(&self.cache.cross_counts, || {
             let copies = parallel::copies_for(self.nonzeros(), self.width, false);
             let count_run = |copy: usize| {
-                let mut counts = vec![0; self.width];
+                let mut counts = Scatter::new(self.width, |a, b| a + b);
                 let run = &self.indices[parallel::run_of(self.nonzeros(), copy, copies)];
-                run.iter().for_each(|&index| counts[index as usize] += 1);
-                counts
+                run.iter().for_each(|&index| counts.add(index as usize, 1));
+                counts.finish()
             };
             parallel::accumulate(copies, count_run, |a, b| a + b)
         })

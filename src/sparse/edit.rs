@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Csr, parallel};
+use super::Csr;
 
 /// The arrays of a [`Csr`] that is being written.
 struct Writer {
@@ -109,51 +109,5 @@ impl Csr {
             writer.end_line();
         }
         writer.finish(self.width())
-    }
-
-    /// The given lines and ascending indices, renumbered.
-    pub fn restricted(&self, lines: &[u32], indices: &[u32]) -> Self {
-        let mut renumbered = vec![u32::MAX; self.width()];
-        (0..).zip(indices).for_each(|(new, &old)| renumbered[old as usize] = new);
-        let work = parallel::share(self.nonzeros(), lines.len(), self.lines().max(1));
-        let count = parallel::threads_for(work);
-        let of_run =
-            |run| self.renumbered(&lines[parallel::run_of(lines.len(), run, count)], &renumbered, indices.len());
-        let runs = match <[Self; 1]>::try_from(parallel::collect(count, work, of_run)) {
-            Ok([whole]) => return whole,
-            Err(runs) => runs,
-        };
-        let is_valued = runs.iter().any(|run| run.values().is_some());
-        let mut writer = Writer::new(lines.len(), runs.iter().map(Self::nonzeros).sum(), is_valued);
-        runs.into_iter().for_each(|run| writer.copy_lines(&run, 0..run.lines()));
-        writer.finish(indices.len())
-    }
-
-    /// The given lines with each index replaced by its `new_index`, or left out if that is `u32::MAX`.
-    fn renumbered(&self, lines: &[u32], new_index: &[u32], width: usize) -> Self {
-        let most: usize = lines.iter().map(|&line| self.range(line as usize).len()).sum();
-        let mut kept = vec![0; most + 1];
-        let mut values = self.values().map(|_| vec![0.0; most + 1]);
-        let mut starts = Vec::with_capacity(lines.len() + 1);
-        let mut end = 0;
-        starts.push(0);
-        for &line in lines {
-            // Always written and sometimes kept: a branch here would be unpredictable.
-            self.for_line(line as usize, |index, value| {
-                kept[end] = new_index[index];
-                if let Some(values) = &mut values {
-                    values[end] = value;
-                }
-                end += usize::from(new_index[index] != u32::MAX);
-            });
-            starts.push(end);
-        }
-        kept.truncate(end);
-        kept.shrink_to_fit();
-        if let Some(values) = &mut values {
-            values.truncate(end);
-            values.shrink_to_fit();
-        }
-        Self::from_sorted(width, starts, kept, values)
     }
 }

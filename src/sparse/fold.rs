@@ -5,14 +5,13 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::scatter::{LEAD, Scatter};
 use super::{Csr, parallel};
-use crate::simd::with_best_simd;
+use crate::simd::{prefetch, with_best_simd};
 
 /// Inputs that fit a core's own cache.
 const CACHED_INPUTS: usize = 1 << 16;
 const SHORT_LINE: usize = 16;
-/// Lines whose inputs are fetched together.
-const FETCHED_LINES: usize = 256;
 
 /// Each output is the `join`, from 0, of `term(entry, input)` over its entries.
 pub(super) struct Fold<T, J> {
@@ -51,13 +50,11 @@ where
             if !fetches_ahead {
                 return self.gather_run(csr, |at| input[indices[at] as usize], wanted, first, output);
             }
-            let mut fetched = Vec::new();
-            for (first, output) in (first..).step_by(FETCHED_LINES).zip(output.chunks_mut(FETCHED_LINES)) {
-                let entries = csr.starts()[first]..csr.starts()[first + output.len()];
-                fetched.clear();
-                fetched.extend(indices[entries.clone()].iter().map(|&index| input[index as usize]));
-                self.gather_run(csr, |at| fetched[at - entries.start], None, first, output);
-            }
+            let input_at = |at: usize| {
+                prefetch(input, indices[(at + LEAD).min(indices.len() - 1)] as usize);
+                input[indices[at] as usize]
+            };
+            self.gather_run(csr, input_at, None, first, output);
         });
         output
     }
@@ -126,9 +123,9 @@ where
         let copies = parallel::copies_for(csr.nonzeros(), csr.width(), rounds);
         let pairs = csr.unit_pairs();
         let scatter_run = |copy: usize| {
-            let mut output = vec![0.0; csr.width()];
             let lines = csr.run_of_lines(copy, copies);
             if let Some(values) = csr.values().filter(|_| csr.is_full()) {
+                let mut output = vec![0.0; csr.width()];
                 for_nonzeros(lines, &input, |line, value| {
                     let places = output.iter_mut().zip(&values[csr.range(line)]);
                     with_best_simd(
@@ -142,18 +139,16 @@ where
                 });
                 return output;
             }
-            let mut add = |index: usize, entry: f64, value: f64| {
-                output[index] = (self.join)(output[index], (self.term)(entry, value));
-            };
+            let mut output = Scatter::new(csr.width(), &self.join);
             match pairs {
                 Some(pairs) => for_nonzeros(lines, &input, |line, value| {
-                    pairs[line].into_iter().for_each(|index| add(index as usize, 1.0, value));
+                    pairs[line].into_iter().for_each(|index| output.add(index as usize, (self.term)(1.0, value)));
                 }),
                 None => for_nonzeros(lines, &input, |line, value| {
-                    csr.for_line(line, |index, entry| add(index, entry, value));
+                    csr.for_line(line, |index, entry| output.add(index, (self.term)(entry, value)));
                 }),
             }
-            output
+            output.finish()
         };
         parallel::accumulate(copies, scatter_run, &self.join)
     }

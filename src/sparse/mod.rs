@@ -17,6 +17,8 @@ mod matrix;
 pub(crate) mod normal;
 mod parallel;
 mod passes;
+mod restrict;
+mod scatter;
 mod side;
 #[cfg(test)]
 mod tests;
@@ -35,6 +37,6 @@ pub(crate) use csr::{Csr, MAX_DIMENSION};
 pub(crate) use deal::Posted;
 pub(crate) use exact::{Sum, added, quotient};
 pub(crate) use matrix::Matrix;
-pub(crate) use parallel::{TASK_SIZE, cached};
+pub(crate) use parallel::{TASK_SIZE, cached, take_front};
 pub(crate) use side::{Pair, Side, Sides};
 pub(crate) use vector::{Extent, SUM_ERROR, map, pick, places, spread, sum_by, tabulate, update, zip_map};

@@ -46,6 +46,13 @@ pub(super) fn run_of(len: usize, part: usize, parts: usize) -> Range<usize> {
     share(len, part, parts)..share(len, part + 1, parts)
 }
 
+/// Splits off the first `len` of `values`, for a task to write.
+pub(crate) fn take_front<'a, T>(values: &mut &'a mut [T], len: usize) -> &'a mut [T] {
+    let (front, rest) = std::mem::take(values).split_at_mut(len);
+    *values = rest;
+    front
+}
+
 /// Runs both, on two threads if a second is free.
 pub(super) fn both<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B + Send) -> (A, B) {
     #[inline(never)]

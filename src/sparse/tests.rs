@@ -76,6 +76,19 @@ fn results_have_the_same_bits_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_restriction_holds_the_kept_entries() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    for (lines, step) in [(0, 1), (1, 1), (300, 2), (90_000, 1), (90_000, 7)] {
+        let whole = random_lines(lines, 50, 0..5, step > 1);
+        let (kept, indices) = (Vec::from_iter((0..lines as u32).step_by(step)), Vec::from_iter((0..50).step_by(3)));
+        let is_kept = |&(line, index, _): &(usize, usize, f64)| line % step == 0 && index % 3 == 0;
+        let expected = whole.entries().filter(is_kept).map(|(line, index, value)| (line / step, index / 3, value));
+        let part = pool.install(|| whole.restricted(&kept, &indices));
+        assert!(part.lines() == kept.len() && part.entries().eq(expected));
+    }
+}
+
+#[test]
 fn edits_replace_add_and_remove_entries() {
     let mut random = fastrand::Rng::with_seed(1);
     for round in 0..200 {

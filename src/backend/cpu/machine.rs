@@ -13,7 +13,7 @@ use crate::backend::diagonals::Diagonals;
 use crate::backend::kernels::Pass;
 use crate::backend::layout::{Order, Shape, Sliced, is_symmetric};
 use crate::backend::stage::{REGISTERS, Register, Usage};
-use crate::sparse::{Matrix, Side, Sides, TASK_SIZE};
+use crate::sparse::{Matrix, Side, Sides, TASK_SIZE, tabulate};
 
 const SHAPE: Shape = Shape { width: WIDTH, short: 96, graded: false };
 
@@ -60,8 +60,13 @@ impl Lines {
     }
 
     pub fn values_mut(&mut self, register: Register) -> &mut [f32] {
-        self.registers[register].resize(self.signals.len() - 2, Lanes::default());
-        bytemuck::cast_slice_mut(&mut self.registers[register])
+        let (values, groups) = (&mut self.registers[register], self.signals.len() - 2);
+        if values.capacity() < groups {
+            // The page faults of a large one are shared among the threads.
+            *values = tabulate(groups, |_| Lanes::ZERO);
+        }
+        values.resize(groups, Lanes::ZERO);
+        bytemuck::cast_slice_mut(values)
     }
 
     pub fn free(&mut self, register: Register) {

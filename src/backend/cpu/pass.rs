@@ -82,13 +82,12 @@ fn run_task(stage: Stage, ops: &[ReduceOp], products: Products<'_>, mut groups: 
         let range = from..count.min(from + BLOCK);
         let buffer = &mut buffer[..range.len()];
         match products {
-            Products::None => {}
-            Products::Given => buffer.copy_from_slice(&groups.registers[PRODUCT][range]),
+            Products::None | Products::Tiled(_) => {}
+            Products::Given => buffer.copy_from_slice(&groups.registers[PRODUCT][range.clone()]),
             Products::Sliced(slices) => slices.fill(first + from, buffer),
             Products::Diagonal(diagonals) => diagonals.fill(first + from, buffer),
-            Products::Tiled(_) => buffer.copy_from_slice(&of_tiles[range]),
         }
-        let lanes = stage.visit(Block { groups: &mut groups, from, products: buffer });
+        let lanes = stage.visit(Block { groups: &mut groups, from, products: of_tiles.get(range).unwrap_or(buffer) });
         let mut block_totals = Totals::default();
         ops.iter().zip(lanes).zip(&mut block_totals).for_each(|((&op, lanes), total)| *total = lanes.reduce(op).into());
         totals = joined(ops, totals, block_totals);

@@ -6,7 +6,7 @@ use super::lanes::{Lanes, WIDTH};
 use super::tasks::{self, GROUP_COST};
 use crate::backend::layout::Sliced;
 use crate::backend::stage::Product;
-use crate::simd::with_best_simd;
+use crate::simd::{prefetch, with_best_simd};
 use crate::sparse::ReduceOp;
 
 /// A row of 16-bit indices, two in each word, or half a row of 32-bit ones.
@@ -208,10 +208,5 @@ fn load_whole(word: &u32) -> u32 {
 /// Asks for the row that lies 32 rows on, which makes products from main memory about a tenth faster.
 #[inline(always)]
 fn prefetch_ahead<T>(row: &T) {
-    let _ahead = std::ptr::from_ref(row).wrapping_add(32);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_ahead.cast());
-    }
+    prefetch(std::slice::from_ref(row), 32);
 }

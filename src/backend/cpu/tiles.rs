@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::lanes::{Lanes, WIDTH};
 use crate::backend::stage::Product;
-use crate::simd::with_best_simd;
-use crate::sparse::{Csr, Matrix, ReduceOp, Side, Sides};
+use crate::simd::{prefetch, with_best_simd};
+use crate::sparse::{Csr, Matrix, ReduceOp, Side, Sides, take_front};
 
 /// Smaller matrices are cheap to hold twice, and their vectors fit the cache.
 const LEAST_ENTRIES: usize = 1 << 19;
@@ -26,6 +26,8 @@ const CACHED_INPUTS: usize = 1 << 21;
 const FULL_TILE: usize = 6000;
 /// Large blocks are few, so they are made even, and as many as this number of threads can share.
 const SHARERS: usize = 4;
+/// Entries are asked for this far ahead, since the misses of their inputs starve the processor's own prefetcher.
+const LEAD: usize = 256;
 
 /// How a matrix is cut. A block has 2^12 lines at least.
 struct Cut {
@@ -42,18 +44,14 @@ const SMALL: Cut = Cut { blocks: 8, block_bits: 15, index_bits: 15 };
 /// and for the shared one, where small tiles would be thin.
 const LARGE: Cut = Cut { blocks: 16, block_bits: 20, index_bits: 17 };
 
-/// The entries of a run of the matrix's stored lines, tile by tile. A block of lines has several if a word is too
+/// A run of the matrix's stored lines, whose entries stand tile by tile. A block of lines has several if a word is too
 /// short for both of a tile's places.
 struct Strip {
+    /// Where each tile begins in [`Tiles::places`].
     starts: Vec<usize>,
-    /// Each entry's line within the strip, and below that its index within the tile.
-    places: Vec<u32>,
-    index_bits: u32,
     lines: usize,
     /// One more than its largest index.
     width: usize,
-    /// `None` when every entry is 1.
-    values: Option<Vec<f32>>,
 }
 
 pub(in crate::backend) struct Tiles {
@@ -65,6 +63,10 @@ pub(in crate::backend) struct Tiles {
     /// and of the indices in a tile.
     index_bits: u32,
     strips: Vec<Strip>,
+    /// Each entry's line within its strip, and below that its index within its tile. One block can have huge pages.
+    places: Vec<u32>,
+    /// `None` when every entry is 1.
+    values: Option<Vec<f32>>,
 }
 
 impl Tiles {
@@ -98,9 +100,17 @@ impl Tiles {
         });
         let index_bits = bits[major.other()].min(cut.index_bits);
         let strip_bits = bits[major].min(u32::BITS - index_bits);
-        let strip =
-            |nth: usize| Strip::new(csr, nth << strip_bits..csr.lines().min((nth + 1) << strip_bits), index_bits);
-        let strips = (0..csr.lines().div_ceil(1 << strip_bits)).into_par_iter().map(strip).collect();
+        let mut places = vec![0; csr.nonzeros()];
+        let mut values = csr.values().map(|_| vec![0.0; csr.nonzeros()]);
+        let mut left = (&mut places[..], values.as_deref_mut());
+        let room = |first: usize| {
+            let lines = first..csr.lines().min(first + (1 << strip_bits));
+            let count = csr.starts()[lines.end] - csr.starts()[lines.start];
+            (lines, take_front(&mut left.0, count), left.1.as_mut().map(|values| take_front(values, count)))
+        };
+        let rooms: Vec<_> = (0..csr.lines()).step_by(1 << strip_bits).map(room).collect();
+        let strip = |(lines, places, values)| Strip::new(csr, lines, index_bits, places, values);
+        let strips = rooms.into_par_iter().map(strip).collect();
         let block_starts = Sides::new(|side| {
             let (len, unit_bits) = (matrix.len(side), if side == major { strip_bits } else { index_bits });
             let units = len.div_ceil(1 << unit_bits);
@@ -108,7 +118,7 @@ impl Tiles {
             let start = |block: usize| (block * units / blocks) * ((1 << unit_bits) / WIDTH);
             (0..blocks).map(start).chain([len.div_ceil(WIDTH)]).collect()
         });
-        Self { major, block_starts, strip_bits, index_bits, strips }
+        Self { major, block_starts, strip_bits, index_bits, strips, places, values }
     }
 
     pub(super) fn block_starts(&self, side: Side) -> &[usize] {
@@ -136,7 +146,7 @@ pub(super) struct Multiplier<'a> {
 impl Multiplier<'_> {
     /// The products of the block that has `count` groups from `first` on, summed in a fixed order.
     pub fn block(self, first: usize, count: usize) -> Vec<Lanes> {
-        let Self { tiles, product, onto, signals } = self;
+        let Self { tiles, onto, signals, .. } = self;
         let (block, mut products) = (first * WIDTH..(first + count) * WIDTH, vec![Lanes::ZERO; count]);
         let output: &mut [f32] = bytemuck::cast_slice_mut(&mut products);
         for other in tiles.block_starts(onto.other()).windows(2).map(|ends| ends[0] * WIDTH..ends[1] * WIDTH) {
@@ -146,7 +156,7 @@ impl Multiplier<'_> {
                 for (tile, input) in (other.start >> tiles.index_bits..).zip(input.chunks(1 << tiles.index_bits)) {
                     fetch_if_well_used(input, strips, tile);
                     for (strip, output) in strips.iter().zip(output.chunks_mut(1 << tiles.strip_bits)) {
-                        strip.multiply::<true>(product, tile, input, output);
+                        self.multiply::<true>(strip, tile, input, output);
                     }
                 }
             } else {
@@ -157,55 +167,22 @@ impl Multiplier<'_> {
                         fetch_if_well_used(output, strips, tile);
                     }
                     for (strip, input) in strips.iter().zip(input.chunks(1 << tiles.strip_bits)) {
-                        strip.multiply::<false>(product, tile, input, output);
+                        self.multiply::<false>(strip, tile, input, output);
                     }
                 }
             }
         }
         products
     }
-}
 
-/// Reads the values at a tile's indices in order, which the prefetcher follows, before its entries do in none.
-fn fetch_if_well_used(values: &[f32], strips: &[Strip], tile: usize) {
-    if strips.iter().map(|strip| strip.tile(tile).len()).sum::<usize>() > values.len() / WIDTH {
-        std::hint::black_box(values.iter().step_by(WIDTH).fold(0, |bits, value| bits ^ value.to_bits()));
-    }
-}
-
-impl Strip {
-    fn new(csr: &Csr, lines: Range<usize>, index_bits: u32) -> Self {
-        let indices = &csr.all_indices()[csr.starts()[lines.start]..csr.starts()[lines.end]];
-        let mut starts = vec![0; csr.width().div_ceil(1 << index_bits) + 2];
-        indices.iter().for_each(|&index| starts[(index >> index_bits) as usize + 2] += 1);
-        (2..starts.len()).for_each(|tile| starts[tile] += starts[tile - 1]);
-        let (mut places, mut values) = (vec![0; indices.len()], csr.values().map(|_| vec![0.0; indices.len()]));
-        for line in lines.clone() {
-            csr.for_line(line, |index, entry| {
-                let next = &mut starts[(index >> index_bits) + 1];
-                places[*next] = ((line - lines.start) << index_bits | index & ((1 << index_bits) - 1)) as u32;
-                if let Some(values) = &mut values {
-                    values[*next] = entry as f32;
-                }
-                *next += 1;
-            });
-        }
-        let width = indices.iter().copied().max().map_or(0, |largest| largest as usize + 1);
-        Self { starts, places, index_bits, lines: lines.len(), width, values }
-    }
-
-    fn tile(&self, tile: usize) -> Range<usize> {
-        self.starts[tile]..self.starts[tile + 1]
-    }
-
-    fn multiply<const ONTO_LINES: bool>(&self, product: Product, tile: usize, input: &[f32], output: &mut [f32]) {
+    fn multiply<const ONTO_LINES: bool>(self, strip: &Strip, tile: usize, input: &[f32], output: &mut [f32]) {
         with_best_simd(
             #[inline(always)]
-            || match product.op {
-                ReduceOp::Sum => self.join_terms::<ONTO_LINES>(product, tile, input, output, |sum, term| sum + term),
+            || match self.product.op {
+                ReduceOp::Sum => self.join_terms::<ONTO_LINES>(strip, tile, input, output, |sum, term| sum + term),
                 ReduceOp::Max => {
                     self.join_terms::<ONTO_LINES>(
-                        product,
+                        strip,
                         tile,
                         input,
                         output,
@@ -220,33 +197,88 @@ impl Strip {
 
     #[inline(always)]
     fn join_terms<const ONTO_LINES: bool>(
-        &self,
-        product: Product,
+        self,
+        strip: &Strip,
         tile: usize,
         input: &[f32],
         output: &mut [f32],
         join: impl Fn(f32, f32) -> f32,
     ) {
-        let (entries, bits) = (self.tile(tile), self.index_bits);
+        let (entries, bits) = (strip.tile(tile), self.tiles.index_bits);
         let (of_lines, of_indices) = if ONTO_LINES { (output.len(), input.len()) } else { (input.len(), output.len()) };
-        let indices = self.width.saturating_sub(tile << bits).min(1 << bits);
-        assert!(of_lines >= self.lines && of_indices >= indices, "the tiles were cut for these vectors");
+        let indices = strip.width.saturating_sub(tile << bits).min(1 << bits);
+        assert!(of_lines >= strip.lines && of_indices >= indices, "the tiles were cut for these vectors");
         let mut add = |place: u32, entry: f32| {
             let (line, index) = ((place >> bits) as usize, (place & ((1 << bits) - 1)) as usize);
             let (to, from) = if ONTO_LINES { (line, index) } else { (index, line) };
             // With bounds checks, fewer cache misses overlap, and a product takes about a tenth longer.
-            // SAFETY: `Self::new` made each place of a line of the strip and one of its indices in this tile,
+            // SAFETY: `Strip::new` made each place of a line of the strip and one of its indices in this tile,
             // and the assertion has compared their counts with both vectors.
             unsafe {
                 let joined = output.get_unchecked_mut(to);
                 *joined = join(*joined, entry * input.get_unchecked(from));
             }
         };
-        let places = &self.places[entries.clone()];
-        match self.values.as_ref().filter(|_| product.uses_entries) {
-            None => places.iter().for_each(|&place| add(place, 1.0)),
-            Some(values) => places.iter().zip(&values[entries]).for_each(|(&place, &entry)| add(place, entry)),
+        let places = &self.tiles.places[entries.clone()];
+        let (runs, rest) = places.as_chunks::<WIDTH>();
+        match self.tiles.values.as_ref().filter(|_| self.product.uses_entries) {
+            None => {
+                for run in runs {
+                    prefetch(run, LEAD);
+                    run.iter().for_each(|&place| add(place, 1.0));
+                }
+                rest.iter().for_each(|&place| add(place, 1.0));
+            }
+            Some(values) => {
+                let (value_runs, last_values) = values[entries].as_chunks::<WIDTH>();
+                for (run, values) in runs.iter().zip(value_runs) {
+                    prefetch(run, LEAD);
+                    prefetch(values, LEAD);
+                    run.iter().zip(values).for_each(|(&place, &entry)| add(place, entry));
+                }
+                rest.iter().zip(last_values).for_each(|(&place, &entry)| add(place, entry));
+            }
         }
+    }
+}
+
+/// Reads the values at a tile's indices in order, which the prefetcher follows, before its entries do in none.
+fn fetch_if_well_used(values: &[f32], strips: &[Strip], tile: usize) {
+    if strips.iter().map(|strip| strip.tile(tile).len()).sum::<usize>() > values.len() / WIDTH {
+        std::hint::black_box(values.iter().step_by(WIDTH).fold(0, |bits, value| bits ^ value.to_bits()));
+    }
+}
+
+impl Strip {
+    /// Writes its own `places` and `values`.
+    fn new(
+        csr: &Csr,
+        lines: Range<usize>,
+        index_bits: u32,
+        places: &mut [u32],
+        mut values: Option<&mut [f32]>,
+    ) -> Self {
+        let indices = &csr.all_indices()[csr.starts()[lines.start]..csr.starts()[lines.end]];
+        let mut starts = vec![0; csr.width().div_ceil(1 << index_bits) + 2];
+        indices.iter().for_each(|&index| starts[(index >> index_bits) as usize + 2] += 1);
+        (2..starts.len()).for_each(|tile| starts[tile] += starts[tile - 1]);
+        for line in lines.clone() {
+            csr.for_line(line, |index, entry| {
+                let next = &mut starts[(index >> index_bits) + 1];
+                places[*next] = ((line - lines.start) << index_bits | index & ((1 << index_bits) - 1)) as u32;
+                if let Some(values) = &mut values {
+                    values[*next] = entry as f32;
+                }
+                *next += 1;
+            });
+        }
+        let width = indices.iter().copied().max().map_or(0, |largest| largest as usize + 1);
+        starts.iter_mut().for_each(|start| *start += csr.starts()[lines.start]);
+        Self { starts, lines: lines.len(), width }
+    }
+
+    fn tile(&self, tile: usize) -> Range<usize> {
+        self.starts[tile]..self.starts[tile + 1]
     }
 }
 
