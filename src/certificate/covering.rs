@@ -96,6 +96,11 @@ impl Certifier {
     /// The cheaper of two repairs: scaling where it is mild and lifting the rest, or lifting all.
     fn scale_or_lift(&self, y: &[f64], shortfall: Shortfall, least: f64) -> Vec<f64> {
         let lp = &self.lp;
+        if !lp.matrix.global_any(Side::Rows, |row| y[row] > 0.0) {
+            let mut lifted = y.to_vec();
+            self.lift_cheapest(&mut lifted, |col| shortfall.amount(col));
+            return lifted;
+        }
         // What a column's variables must be multiplied by, or 0 if the column is passed over.
         let column_factor = |col: usize| {
             let factor = shortfall.factor(col);

@@ -13,7 +13,7 @@ mod settle;
 mod tests;
 mod verify;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::problem::{Bounds, Lp, Miss};
 use crate::sparse::{BestRows, Pair, Side, Sides, tabulate};
@@ -82,7 +82,7 @@ pub(crate) struct Certifier {
     lp: Lp,
     rounding: f64,
     /// For each column, the row that covers it most cheaply, and their entry.
-    cheapest_rows: OnceLock<BestRows>,
+    cheapest_rows: Arc<OnceLock<BestRows>>,
     /// [`Lp::least_stake`] of a mixed problem.
     pub least_stake: f64,
 }
@@ -91,7 +91,14 @@ impl Certifier {
     /// `rounding` must be at least [`Lp::rounding`].
     pub fn new(lp: &Lp, rounding: f64) -> Self {
         let least_stake = if lp.is_mixed() { lp.least_stake(f64::INFINITY) } else { 0.0 };
-        Self { lp: lp.clone(), rounding, cheapest_rows: OnceLock::new(), least_stake }
+        Self { lp: lp.clone(), rounding, cheapest_rows: Arc::default(), least_stake }
+    }
+
+    /// Shares what has been or will be found out about the problem, if `other` is for the same one.
+    pub fn learn_from(&mut self, other: &Self) {
+        if self.lp.matrix.is_same(&other.lp.matrix) && Arc::ptr_eq(&self.lp.rhs.rows, &other.lp.rhs.rows) {
+            self.cheapest_rows = Arc::clone(&other.cheapest_rows);
+        }
     }
 
     /// Repairs both vectors of a finite point within its bounds, given its products.

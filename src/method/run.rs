@@ -98,7 +98,7 @@ pub(crate) struct Run<'a> {
     pub supervisor: &'a mut dyn Supervisor,
     /// The margin that certificates keep for rounding.
     pub rounding: f64,
-    pub(super) certifier: Certifier,
+    pub certifier: Certifier,
     limit: Option<Status>,
     /// The iteration count at the last proof.
     proven_at: u64,
@@ -181,9 +181,18 @@ impl<'a> Run<'a> {
 
     /// Proves the point that `fetch` gives, if someone is watching and there is time for it.
     pub async fn preview(&mut self, fetch: impl AsyncFnOnce(&mut dyn Kernels) -> Result<Pair>) -> Result<()> {
+        self.preview_with(FULL_REPAIRS, fetch).await
+    }
+
+    /// As [`Self::preview`], for a point that needs only these repairs.
+    pub(super) async fn preview_with(
+        &mut self,
+        repairs: Sides<Repair>,
+        fetch: impl AsyncFnOnce(&mut dyn Kernels) -> Result<Pair>,
+    ) -> Result<()> {
         if self.supervisor.begin_preview() {
             let at = Evaluated::new(self.lp, fetch(self.kernels).await?);
-            let proofs = self.certifier.certify(&at.point, &at.products, Repair::Improve);
+            let proofs = self.certifier.certify_sides(&at.point, &at.products, repairs);
             keep_better(&mut self.incumbent.preview, proofs, Bounds::gap);
             self.proven_at = self.incumbent.iterations;
             self.supervisor.review(self.incumbent);

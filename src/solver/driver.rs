@@ -5,8 +5,10 @@ use std::time::Duration;
 use super::context::Context;
 use super::engine::Engine;
 use super::job::{Job, Options};
+use super::proof::Prover;
 use super::race::Race;
 use super::termination::Termination;
+use crate::certificate::Certifier;
 use crate::error::{Error, Result};
 use crate::method::{self, Halt, Incumbent, Run};
 use crate::problem::Lowered;
@@ -56,7 +58,9 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
     let mut start = is_warm.then(|| standard.project(lowered.point(start_primal.as_deref(), start_dual.as_deref())));
 
     let mut incumbent = Incumbent::default();
-    let mut termination = Termination::new(job, &lowered, &standard, engine);
+    let certifier = Certifier::new(&lowered.lp, lowered.rounding);
+    let prover = Prover { lowered: &lowered, standard: &standard, certifier: &certifier };
+    let mut termination = Termination::new(job, prover, engine);
     if termination.refutes_a_row() {
         return termination.conclude(Status::Infeasible, &incumbent);
     }
@@ -76,6 +80,7 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
         let is_on_gpu = engine.is_gpu();
         let mut run =
             Run::new(&standard.lp, rounding, settings, &mut *engine.kernels, &mut incumbent, &mut termination);
+        run.certifier.learn_from(&certifier);
         let stop = || job.stop_signal.status(Duration::ZERO);
         let outcome = cut_short(method::solve(&mut run, start.take()), || is_on_gpu && stop().is_some()).await;
         let outcome = outcome.unwrap_or_else(|| Err(Halt::Stopped(stop().unwrap_or(Status::Interrupted))));

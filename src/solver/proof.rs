@@ -12,13 +12,11 @@ const WEIGHT_DECIMALS: i32 = 4;
 pub(super) struct Prover<'a> {
     pub lowered: &'a Lowered,
     pub standard: &'a Standard,
+    /// That of the lowered problem.
+    pub certifier: &'a Certifier,
 }
 
 impl Prover<'_> {
-    fn certifier(self) -> Certifier {
-        Certifier::new(&self.lowered.lp, self.lowered.rounding)
-    }
-
     /// The repaired pair on the lowered problem. It is repaired again unless it was proven there.
     fn restored(self, proofs: Option<Sides<&Proof>>) -> Sides<Proof> {
         if let Some(proofs) = proofs.filter(|_| self.standard.is_unchanged()) {
@@ -31,7 +29,7 @@ impl Prover<'_> {
             point[side].iter_mut().for_each(|value| *value = value.min(f64::MAX));
             lp.clip(side, &mut point[side]);
         }
-        self.certifier().certify(&point, &lp.matrix.products(&point), Repair::Mend)
+        self.certifier.certify(&point, &lp.matrix.products(&point), Repair::Mend)
     }
 
     pub fn answer(self, proofs: Option<Sides<&Proof>>) -> Answer {
@@ -52,22 +50,17 @@ impl Prover<'_> {
     /// The weights of the user's rows for a ray of the standard problem, if they prove a conflict.
     pub fn conflict(self, ray: &[f64]) -> Option<Vec<f64>> {
         let x = vec![0.0; self.standard.lp.len(Side::Cols)];
-        let certifier = self.certifier();
-        self.plain_conflict(
-            &certifier,
-            certifier.refute(&self.standard.restore(Sides { rows: ray.to_vec(), cols: x }).rows)?,
-        )
+        self.plain_conflict(self.certifier.refute(&self.standard.restore(Sides { rows: ray.to_vec(), cols: x }).rows)?)
     }
 
     /// Those of a row that the other rows' upper limits keep from its lower one, if there is one.
     pub fn conflict_of_a_row(self) -> Option<Vec<f64>> {
-        let certifier = self.certifier();
-        self.plain_conflict(&certifier, certifier.refute_a_row()?)
+        self.plain_conflict(self.certifier.refute_a_row()?)
     }
 
     /// Prefers few rows and round weights.
-    fn plain_conflict(self, certifier: &Certifier, ray: Vec<f64>) -> Option<Vec<f64>> {
-        let thin = certifier.thinned(&ray);
+    fn plain_conflict(self, ray: Vec<f64>) -> Option<Vec<f64>> {
+        let thin = self.certifier.thinned(&ray);
         let largest = self.lowered.lp.matrix.global_max(Side::Rows, |row| thin[row].abs());
         let rounded = |decimals: i32| {
             map(&thin, |weight| (weight / largest * 10f64.powi(decimals)).round() / 10f64.powi(decimals))

@@ -13,6 +13,7 @@ use super::proof::Prover;
 use super::race::Race;
 use super::rounding;
 use super::standby::Keeper;
+use crate::certificate::Certifier;
 use crate::error::{Error, Result};
 use crate::method::{Incumbent, Outlook, Pace, Supervisor};
 use crate::problem::{Answer, Bounds, Lowered};
@@ -33,6 +34,7 @@ pub(super) struct Termination<'a> {
     job: &'a Job,
     lowered: &'a Lowered,
     standard: &'a Standard,
+    certifier: &'a Certifier,
     goal: Goal<'a>,
     communicator: &'a Communicator,
     label: Label,
@@ -51,11 +53,13 @@ pub(super) struct Termination<'a> {
 }
 
 impl<'a> Termination<'a> {
-    pub fn new(job: &'a Job, lowered: &'a Lowered, standard: &'a Standard, engine: &Engine) -> Self {
+    pub fn new(job: &'a Job, prover: Prover<'a>, engine: &Engine) -> Self {
+        let Prover { lowered, standard, certifier } = prover;
         let mut termination = Self {
             job,
             lowered,
             standard,
+            certifier,
             goal: Goal::new(&job.options.settings, lowered, standard),
             communicator: job.problem.matrix.communicator(),
             label: engine.label.clone(),
@@ -80,7 +84,7 @@ impl<'a> Termination<'a> {
     }
 
     fn prover(&self) -> Prover<'a> {
-        Prover { lowered: self.lowered, standard: self.standard }
+        Prover { lowered: self.lowered, standard: self.standard, certifier: self.certifier }
     }
 
     /// Whether a mixed problem is infeasible on account of one row's lower limit.

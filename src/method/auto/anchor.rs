@@ -263,7 +263,7 @@ impl<'a> Anchor<'a> {
         if !self.has_improved() {
             return Ok(());
         }
-        run.preview(async |kernels| self.best_point(kernels).await).await
+        run.preview_with(self.repairs, async |kernels| self.best_point(kernels).await).await
     }
 
     /// Proves the best point, and leaves if that ends the solve. If not, a new base must follow, and
