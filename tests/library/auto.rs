@@ -132,6 +132,29 @@ fn progress_only_tightens_and_the_callback_can_stop() {
     assert_feasible(&problem, &solution.primal, &solution.dual);
 }
 
+/// Few of these sets are cheap, so the solve begins on a core.
+#[test]
+fn a_sifted_solve_shows_and_stops_with_pairs_of_the_whole_problem() {
+    let (problem, mut settings) = (weighted_cover(300, 20_000), settings(Method::Auto, Backend::Cpu, 1e-5));
+    let unwatched = solve(&problem, &settings).unwrap();
+    settings.snapshot_interval = Some(std::time::Duration::ZERO);
+    let mut snapshots = Vec::new();
+    let watched = Solver::new(settings.clone()).on_progress(|progress| {
+        snapshots.extend(progress.snapshot.clone());
+        ControlFlow::Continue(())
+    });
+    assert_eq!(watched.solve(&problem).unwrap().primal, unwatched.primal);
+    assert_eq!(snapshots[0].iterations, 0);
+    snapshots.iter().for_each(|snapshot| assert_feasible(&problem, &snapshot.primal, &snapshot.dual));
+    for most in [1, 25, 100] {
+        settings.max_iterations = Some(most);
+        let stopped = solve(&problem, &settings).unwrap();
+        assert_eq!((stopped.status, stopped.iterations), (Status::IterationLimit, most));
+        assert!(stopped.lower_bound > 0.0 && stopped.lower_bound <= unwatched.upper_bound);
+        assert_feasible(&problem, &stopped.primal, &stopped.dual);
+    }
+}
+
 #[test]
 fn games_bracket_their_value_with_both_strategies() {
     let table = |rows: &[&[f64]]| {

@@ -5,6 +5,7 @@
 //! f64 only when the backend's estimate says that the proof will end the solve.
 
 mod anchor;
+mod core;
 mod deflation;
 mod epoch;
 mod estimate;
@@ -23,6 +24,7 @@ mod tuning;
 mod working_set;
 
 use self::anchor::Anchor;
+use self::core::Core;
 use self::deflation::Deflation;
 use self::epoch::Epochs;
 use self::finish::Finish;
@@ -43,22 +45,30 @@ pub(super) async fn solve(run: &mut Run<'_>, start: Option<Pair>, tuning: &Tunin
         let anchor = start::mixed_anchor(run, start, tuning).await?;
         return restart_from(run, anchor, tuning).await;
     }
-    let Some(point) = start else { return iterate(run, None, tuning).await };
     let rounds = sifting::rounds(run, tuning);
     // A start that is sifted gets its full repair on the part, where that costs less.
-    let mut start = Start::prove(run, point, if rounds > 0 { Repair::Mend } else { Repair::Improve })?;
+    let repair = if rounds > 0 { Repair::Mend } else { Repair::Improve };
+    let mut start = start.map(|point| Start::prove(run, point, repair)).transpose()?;
+    let mut core = if rounds > 0 && start.is_none() { Core::of(run.lp, tuning) } else { None };
     for _ in 0..rounds {
         run.check_limits()?;
-        let Some(part) = Sifted::around(run.lp, &start.at, start.bounds, tuning) else { break };
-        let on_part = async |run: &mut Run<'_>, point| {
-            let start = Start::prove(run, point, Repair::Improve)?;
-            iterate(run, Some(start), tuning).await
+        let part = match &mut core {
+            Some(core) => Sifted::of_core(run.lp, core, start.as_ref(), tuning),
+            None => start.as_ref().and_then(|start| Sifted::around(run.lp, start, tuning)),
         };
-        let Some(point) = part.solve(run, &start.at.point, tuning, on_part).await? else { break };
-        start = Start::prove(run, point, Repair::Mend)?;
+        let Some(part) = part else { break };
+        let on_part = async |run: &mut Run<'_>, point: Option<Pair>| {
+            let start = point.map(|point| Start::prove(run, point, Repair::Improve)).transpose()?;
+            iterate(run, start, tuning).await
+        };
+        let point = start.as_ref().map(|start| &start.at.point);
+        let Some(point) = part.solve(run, point, tuning, on_part).await? else { break };
+        start = Some(Start::prove(run, point, Repair::Mend)?);
     }
-    start.improve(run)?;
-    iterate(run, Some(start), tuning).await
+    if let Some(start) = &mut start {
+        start.improve(run)?;
+    }
+    iterate(run, start, tuning).await
 }
 
 async fn iterate(run: &mut Run<'_>, start: Option<Start>, tuning: &Tuning) -> Result<Status, Halt> {

@@ -2,6 +2,8 @@
 
 use pollster::block_on;
 
+use super::core::Core;
+use super::sifting::Sifted;
 use super::tuning::Tuning;
 use super::working_set::WorkingSet;
 use super::{Epochs, Tilt, solve, start};
@@ -13,7 +15,7 @@ use crate::method::run::{Evaluated, Halt, Outlook, Pace, Run, Supervisor};
 use crate::problem::{Bounds, Lowered, Lp, Problem, Sense};
 use crate::settings::Settings;
 use crate::solution::Status;
-use crate::sparse::{Pair, Side};
+use crate::sparse::{Pair, Side, map};
 
 /// Aims at a gap, and counts the proofs on the whole problem.
 struct Counter {
@@ -203,6 +205,39 @@ fn sifting_fetches_back_the_lines_that_it_should_not_have_left_out() {
         let (warm, proofs) = solved(&lp, 1e-3, Some(before.clone()), Tuning { sifting_margin, ..Tuning::default() });
         assert!(warm.bounds().lower <= cold.upper && cold.lower <= warm.bounds().upper);
         assert_eq!(proofs == 2, is_enough, "{proofs}");
+    }
+}
+
+/// A cover and a packing whose costs span four orders of magnitude, and the side of each one's core.
+fn problems_with_cores() -> [(Lp, Side); 2] {
+    let (matrix, costs) = (random_matrix(300, 9000, 5, 1), map(&costs(9000), |cost| cost.powi(3)));
+    let profits = map(&costs, f64::recip);
+    [
+        (lowered(Problem::covering(&matrix).and_then(|problem| problem.with_costs(costs))), Side::Rows),
+        (lowered(Problem::packing(&matrix).and_then(|problem| problem.with_costs(profits))), Side::Cols),
+    ]
+}
+
+#[test]
+fn a_core_is_found_only_where_lines_differ_widely() {
+    let tuning = Tuning::default();
+    for (lp, side) in problems_with_cores() {
+        assert_eq!(Core::of(&lp, &tuning).map(|core| core.side), Some(side));
+    }
+    assert!(Core::of(&lowered(Problem::covering(&random_matrix(300, 9000, 5, 1))), &tuning).is_none());
+}
+
+#[test]
+fn a_core_of_any_reach_leads_to_the_optimum_of_the_whole() {
+    for (lp, _) in problems_with_cores() {
+        let whole = solved(&lp, 1e-5, None, Tuning { sifting_rounds: 0, ..Tuning::default() }).0.bounds();
+        for core_reach in [2.0, 4.0, 8.0] {
+            let tuning = Tuning { core_reach, core_share: 0.9, ..Tuning::default() };
+            let mut core = Core::of(&lp, &tuning).unwrap();
+            assert!(Sifted::of_core(&lp, &mut core, None, &tuning).is_some());
+            let sifted = solved(&lp, 1e-5, None, tuning).0.bounds();
+            assert!(sifted.lower <= whole.upper && whole.lower <= sifted.upper, "{sifted:?} against {whole:?}");
+        }
     }
 }
 

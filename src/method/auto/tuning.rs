@@ -10,10 +10,9 @@ pub(crate) struct Tuning {
     /// Any other start is blended with this share of the even point.
     pub warm_even_share: f64,
 
-    /// A warm start is sifted if an iteration's work is between these. On less it would save nothing,
-    /// and on more the user would wait too long for new bounds.
-    pub sifted_work: (f64, f64),
-    /// Its gap must be within this.
+    /// A start is sifted if an iteration takes this much work. On less it would save nothing.
+    pub sifted_work: f64,
+    /// A warm start's gap must be within this.
     pub sifting_gap: f64,
     /// The lines within this relative slack stay,
     pub sifting_margin: f64,
@@ -23,6 +22,12 @@ pub(crate) struct Tuning {
     pub sifting_iterations: u64,
     /// and chosen at most this many times.
     pub sifting_rounds: u64,
+    /// A cold start's core has the lines that even values bring within this factor of tight,
+    pub core_reach: f64,
+    /// and is used while it has at most this share of the entries.
+    pub core_share: f64,
+    /// It is first solved only to this gap, at which most of the lines that it lacks already show.
+    pub first_core_gap: f64,
 
     /// The multiplicative phase smooths by this mu at first,
     pub first_mu: f64,
@@ -298,12 +303,15 @@ impl Default for Tuning {
             warm_scale: 2.0,
             warm_even_share: 0.2,
 
-            sifted_work: (2e4, 1e7),
+            sifted_work: 2e4,
             sifting_gap: 0.02,
             sifting_margin: 0.15,
             sifted_share: 0.3,
             sifting_iterations: 2000,
             sifting_rounds: 3,
+            first_core_gap: 1e-2,
+            core_reach: 8.0,
+            core_share: 0.25,
 
             first_mu: 0.1,
             mu_decay: 0.8,

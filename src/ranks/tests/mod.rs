@@ -124,6 +124,22 @@ fn matrices_of_any_shape_are_solved_on_any_backend() {
 }
 
 #[test]
+fn ranks_sift_a_core_on_either_side() {
+    for (rows, cols) in [(300, 9000), (9000, 300)] {
+        for kind in [ProblemKind::Packing, ProblemKind::Covering] {
+            let mut case = Case::new(random(rows, cols, 40_000, 1, moderate), kind);
+            // One column in ten is far better than the others.
+            let cost = match kind {
+                ProblemKind::Packing => |col: usize| [1000, 1][(col % 10).min(1)],
+                _ => |col: usize| [1, 1000][(col % 10).min(1)],
+            };
+            case.options.cost = case.vector("c", cols, cost);
+            assert_eq!(case.check(3, &on(Backend::Cpu, 1e-4)).0.status, Status::Solved);
+        }
+    }
+}
+
+#[test]
 fn each_rank_may_drive_a_gpu() {
     // The long rows spill into further slots on the device, and the tiny matrix leaves a rank empty.
     for (rows, cols, more) in [(3, 6000, 20_000), (200, 60, 300), (1, 1, 0)] {
