@@ -265,6 +265,9 @@ pub(crate) struct Tuning {
     pub newton_step_limit: u64,
     /// How much of the way to the boundary a step goes.
     pub newton_step_share: f64,
+    /// A step aims at no more than this share of the complementarity. On degenerate problems the predictor is
+    /// short, and would ask for little but centring.
+    pub newton_centring: f64,
     /// A step is proven on the working set once its complementarity is within this many wanted gaps,
     pub newton_promising_excess: f64,
     /// and is the last if that proof is within this many.
@@ -435,6 +438,7 @@ impl Default for Tuning {
             newton_divergence: 1e8,
             newton_step_limit: 60,
             newton_step_share: 0.995,
+            newton_centring: 0.3,
             newton_promising_excess: 2.0,
             newton_final_excess: 0.9,
             refined_gap: 1e-7,

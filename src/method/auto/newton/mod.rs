@@ -43,6 +43,7 @@ pub(super) fn solve(
         normal,
         damping: if lp.is_mixed() { tabulate(lp.len(Side::Rows), damping) } else { Vec::new() },
         step_share: tuning.newton_step_share,
+        most_centring: tuning.newton_centring,
         refines: false,
     };
     let mut state = interior_start(lp, &start, bounds.gap(), &scales, tuning);

@@ -29,6 +29,7 @@ pub(super) struct System {
     /// The least `D_y` of each mixed row. It damps the y of equalities, which may depend on each other.
     pub damping: Vec<f64>,
     pub step_share: f64,
+    pub most_centring: f64,
     /// Whether the gap is so small that the normal equations' own error would show in it.
     pub refines: bool,
 }
@@ -62,7 +63,7 @@ impl System {
         };
         let predictor = direction(&|_, _| (0.0, 0.0));
         let (now, predicted) = (complementarity(lp, state), complementarity(lp, &advance(lp, state, &predictor, 1.0)));
-        let mu = (predicted / now).powi(2).min(1.0) * mean_complementarity(lp, state);
+        let mu = (predicted / now).powi(2).min(self.most_centring) * mean_complementarity(lp, state);
         let corrector = direction(&|side, at| {
             let change = &predictor[side][at];
             (mu - change.value * change.lower_multiplier, mu - change.upper_slack * change.upper_multiplier)
