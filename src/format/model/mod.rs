@@ -2,6 +2,7 @@
 
 mod draft;
 mod lp;
+mod marks;
 mod mps;
 mod parse;
 mod roster;

@@ -10,6 +10,7 @@ use std::cell::Cell;
 use rayon::prelude::*;
 
 use super::draft::{Admit, Draft, Fault, Parsed};
+use super::marks;
 use crate::error::Result;
 use crate::format::field::{WIDE_SPACES, decode};
 use crate::format::limits::{Limits, Size};
@@ -152,12 +153,7 @@ impl<P: ModelParser> Feed<'_, P> {
         if !text.is_ascii() && text.contains(WIDE_SPACES) {
             return None;
         }
-        let (mut lines, mut start) = (Vec::with_capacity(memchr::memchr_iter(b'\n', piece).count() + 1), 0);
-        for end in memchr::memchr_iter(b'\n', piece) {
-            lines.push(&text[start..=end]);
-            start = end + 1;
-        }
-        lines.extend(Some(&text[start..]).filter(|last| !last.is_empty()));
+        let lines = marks::lines(text);
         let scan = P::scan(dialect, text, &lines);
         Some((lines, scan))
     }

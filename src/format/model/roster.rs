@@ -9,6 +9,7 @@ use std::ops::Deref;
 use foldhash::quality::RandomState;
 
 use crate::problem::NameList;
+use crate::simd::prefetch;
 
 /// Where a name is, if that is known.
 pub(super) type Place = Option<u32>;
@@ -74,7 +75,7 @@ impl<S: BuildHasher> Roster<S> {
 
     /// Brings the slots of names that are about to be added into the cache.
     pub fn prefetch(&self, names: &[&str]) {
-        std::hint::black_box(self.guesses(names));
+        names.iter().for_each(|name| prefetch(&self.slots, self.home(self.hash(name))));
     }
 
     pub fn into_names(self) -> NameList {
@@ -116,7 +117,14 @@ impl<S: BuildHasher> Roster<S> {
     #[cold]
     fn grow(&mut self) {
         let doubled = vec![Slot::default(); 2 * self.slots.len()];
-        for slot in std::mem::replace(&mut self.slots, doubled).into_iter().filter(|slot| slot.number > 0) {
+        let (mut old, mut taken) = (std::mem::replace(&mut self.slots, doubled), 0);
+        // The taken slots are listed first, since a branch on each would be unpredictable.
+        for at in 0..old.len() {
+            let slot = old[at];
+            old[taken] = slot;
+            taken += usize::from(slot.number > 0);
+        }
+        for &slot in &old[..taken] {
             let (Ok(free) | Err(free)) = self.search(slot.hash, |_| false);
             self.slots[free] = slot;
         }

@@ -73,29 +73,3 @@ impl<'a> Deref for Fields<'a> {
 pub(super) fn starts_comment(word: &str) -> bool {
     word.starts_with(['$', '*'])
 }
-
-/// Where each word of a text starts and ends, in turn. It takes 64 bytes at a time, since a loop over the bytes of
-/// a word mispredicts its exit.
-pub(super) fn word_edges(text: &str) -> Vec<u32> {
-    let (chunks, rest) = text.as_bytes().as_chunks::<64>();
-    let mut last = [b' '; 64];
-    last[..rest.len()].copy_from_slice(rest);
-    let (mut edges, mut was_blank) = (Vec::with_capacity(text.len() / 3), 1);
-    for (first, chunk) in (0..).step_by(64).zip(chunks.iter().chain([&last])) {
-        let mut flags = [0; 64];
-        for (flag, &byte) in flags.iter_mut().zip(chunk) {
-            *flag = u8::from((byte == b' ') | (byte.wrapping_sub(b'\t') < 5) & (byte != 0x0b));
-        }
-        // The product gathers the low bits of eight bytes in its top one.
-        let gathered = |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        let blanks = flags.as_chunks().0.iter().rev().fold(0, |blanks, flags| blanks << 8 | gathered(flags));
-        let mut changes = blanks ^ (blanks << 1 | was_blank);
-        was_blank = blanks >> 63;
-        edges.extend((0..changes.count_ones()).map(|_| {
-            let at = first + changes.trailing_zeros();
-            changes &= changes - 1;
-            at
-        }));
-    }
-    edges
-}

@@ -1,9 +1,10 @@
 //! Cuts the lines of an MPS file into fields, reads their numbers and finds their rows, ahead of their turn.
 
-use super::fields::{Fields, MOST_FIELDS, starts_comment, word_edges};
+use super::fields::{Fields, MOST_FIELDS, starts_comment};
 use super::record::{Row, Values};
 use super::{Parser, Section};
 use crate::format::model::draft::{Parsed, parse_number};
+use crate::format::model::marks::word_edges;
 
 #[derive(Clone, Copy)]
 enum Card {
