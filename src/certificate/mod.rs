@@ -94,8 +94,8 @@ impl Certifier {
         Self { lp: lp.clone(), rounding, cheapest_rows: Arc::default(), least_stake }
     }
 
-    /// Shares what has been or will be found out about the problem, if `other` is for the same one.
-    pub fn learn_from(&mut self, other: &Self) {
+    /// Shares the cheapest rows with `other`, if its matrix and its rows' prices are these.
+    pub fn share_cheapest_rows(&mut self, other: &Self) {
         if self.lp.matrix.is_same(&other.lp.matrix) && Arc::ptr_eq(&self.lp.rhs.rows, &other.lp.rhs.rows) {
             self.cheapest_rows = Arc::clone(&other.cheapest_rows);
         }

@@ -80,7 +80,7 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
         let is_on_gpu = engine.is_gpu();
         let mut run =
             Run::new(&standard.lp, rounding, settings, &mut *engine.kernels, &mut incumbent, &mut termination);
-        run.certifier.learn_from(&certifier);
+        run.certifier.share_cheapest_rows(&certifier);
         let stop = || job.stop_signal.status(Duration::ZERO);
         let outcome = cut_short(method::solve(&mut run, start.take()), || is_on_gpu && stop().is_some()).await;
         let outcome = outcome.unwrap_or_else(|| Err(Halt::Stopped(stop().unwrap_or(Status::Interrupted))));

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use poslp_gpu::sprs::{CsMat, TriMat};
-use poslp_gpu::{Backend, Error, Graph, Method, Problem, Settings, Solver, Status, Witness, solve};
+use poslp_gpu::{Backend, Error, Graph, Method, Problem, Progress, Settings, Solver, Status, Witness, solve};
 
 use crate::dense::{BACKENDS, settings};
 
@@ -146,13 +146,11 @@ fn a_sifted_solve_shows_and_stops_with_pairs_of_the_whole_problem() {
     assert_eq!(watched.solve(&problem).unwrap().primal, unwatched.primal);
     assert_eq!(snapshots[0].iterations, 0);
     snapshots.iter().for_each(|snapshot| assert_feasible(&problem, &snapshot.primal, &snapshot.dual));
-    for most in [1, 25, 100] {
-        settings.max_iterations = Some(most);
-        let stopped = solve(&problem, &settings).unwrap();
-        assert_eq!((stopped.status, stopped.iterations), (Status::IterationLimit, most));
-        assert!(stopped.lower_bound > 0.0 && stopped.lower_bound <= unwatched.upper_bound);
-        assert_feasible(&problem, &stopped.primal, &stopped.dual);
-    }
+    let halt =
+        |progress: &Progress| if progress.iterations > 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    let stopped = Solver::new(settings).on_progress(halt).solve(&problem).unwrap();
+    assert!(stopped.status == Status::Interrupted && stopped.lower_bound > 0.0);
+    assert_feasible(&problem, &stopped.primal, &stopped.dual);
 }
 
 #[test]

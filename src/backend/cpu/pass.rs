@@ -87,7 +87,8 @@ fn run_task(stage: Stage, ops: &[ReduceOp], products: Products<'_>, mut groups: 
             Products::Sliced(slices) => slices.fill(first + from, buffer),
             Products::Diagonal(diagonals) => diagonals.fill(first + from, buffer),
         }
-        let lanes = stage.visit(Block { groups: &mut groups, from, products: of_tiles.get(range).unwrap_or(buffer) });
+        let products = if let Products::Tiled(_) = products { &of_tiles[range] } else { buffer };
+        let lanes = stage.visit(Block { groups: &mut groups, from, products });
         let mut block_totals = Totals::default();
         ops.iter().zip(lanes).zip(&mut block_totals).for_each(|((&op, lanes), total)| *total = lanes.reduce(op).into());
         totals = joined(ops, totals, block_totals);

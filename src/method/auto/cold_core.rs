@@ -16,7 +16,7 @@ pub(super) struct Core {
 impl Core {
     /// A core with few of the entries, if either side has one.
     pub fn of(lp: &Lp, tuning: &Tuning) -> Option<Self> {
-        // A variable at its bound may be far better than the others that are in use.
+        // With upper bounds the best lines run out, and far worse ones are then needed too.
         if Side::BOTH.into_iter().any(|side| lp.upper[side].is_some()) {
             return None;
         }
@@ -34,8 +34,8 @@ impl Core {
         };
         // Lengths alone rule out most problems, without a pass over the matrix.
         let holds = within_reach(&lengths, matrix.global_max(side, |at| tightness_at(&lengths, at)));
-        let mut core = Self { side, holds, lengths };
-        if !core.is_small(lp, tuning) {
+        let by_lengths = Self { side, holds, lengths };
+        if !by_lengths.is_small(lp, tuning) {
             return None;
         }
         // Each variable of the other side is set as if all were alike, and its tightest line just held.
@@ -46,7 +46,7 @@ impl Core {
             Side::Rows => alike / tightest,
             Side::Cols => alike * tightest,
         });
-        core.holds = within_reach(&matrix.times(side, &even), 1.0);
+        let mut core = Self { holds: within_reach(&matrix.times(side, &even), 1.0), ..by_lengths };
         if side == Side::Rows && core.is_small(lp, tuning) {
             core.bound_every_column(lp);
         }

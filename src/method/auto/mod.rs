@@ -5,7 +5,7 @@
 //! f64 only when the backend's estimate says that the proof will end the solve.
 
 mod anchor;
-mod core;
+mod cold_core;
 mod deflation;
 mod epoch;
 mod estimate;
@@ -15,6 +15,7 @@ mod multiplicative;
 mod newton;
 mod patience;
 mod polish;
+mod sifted;
 mod sifting;
 mod start;
 #[cfg(test)]
@@ -24,19 +25,16 @@ mod tuning;
 mod working_set;
 
 use self::anchor::Anchor;
-use self::core::Core;
 use self::deflation::Deflation;
 use self::epoch::Epochs;
 use self::finish::Finish;
 use self::patience::Patience;
 use self::polish::Polish;
-use self::sifting::Sifted;
 use self::start::Start;
 use self::tilt::Tilt;
 pub(crate) use self::tuning::Tuning;
 use self::working_set::WorkingSet;
 use super::run::{Halt, Run};
-use crate::certificate::Repair;
 use crate::solution::Status;
 use crate::sparse::Pair;
 
@@ -45,29 +43,7 @@ pub(super) async fn solve(run: &mut Run<'_>, start: Option<Pair>, tuning: &Tunin
         let anchor = start::mixed_anchor(run, start, tuning).await?;
         return restart_from(run, anchor, tuning).await;
     }
-    let rounds = sifting::rounds(run, tuning);
-    // A start that is sifted gets its full repair on the part, where that costs less.
-    let repair = if rounds > 0 { Repair::Mend } else { Repair::Improve };
-    let mut start = start.map(|point| Start::prove(run, point, repair)).transpose()?;
-    let mut core = if rounds > 0 && start.is_none() { Core::of(run.lp, tuning) } else { None };
-    for _ in 0..rounds {
-        run.check_limits()?;
-        let part = match &mut core {
-            Some(core) => Sifted::of_core(run.lp, core, start.as_ref(), tuning),
-            None => start.as_ref().and_then(|start| Sifted::around(run.lp, start, tuning)),
-        };
-        let Some(part) = part else { break };
-        let on_part = async |run: &mut Run<'_>, point: Option<Pair>| {
-            let start = point.map(|point| Start::prove(run, point, Repair::Improve)).transpose()?;
-            iterate(run, start, tuning).await
-        };
-        let point = start.as_ref().map(|start| &start.at.point);
-        let Some(point) = part.solve(run, point, tuning, on_part).await? else { break };
-        start = Some(Start::prove(run, point, Repair::Mend)?);
-    }
-    if let Some(start) = &mut start {
-        start.improve(run)?;
-    }
+    let start = sifting::sift(run, start, tuning, async |run, start| iterate(run, start, tuning).await).await?;
     iterate(run, start, tuning).await
 }
 

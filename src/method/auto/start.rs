@@ -27,9 +27,10 @@ impl Start {
         Ok(Self { bounds: run.offer(&at, Sides::new(|_| repair))?, at, repair })
     }
 
-    /// Tries the full repair, if it was only mended.
+    /// Tries the full repair, if it was only mended and no limit has been reached.
     pub fn improve(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
         if std::mem::replace(&mut self.repair, Repair::Improve) == Repair::Mend {
+            run.check_limits()?;
             self.bounds = run.offer(&self.at, FULL_REPAIRS)?;
         }
         Ok(())

@@ -2,8 +2,8 @@
 
 use pollster::block_on;
 
-use super::core::Core;
-use super::sifting::Sifted;
+use super::cold_core::Core;
+use super::sifted::Sifted;
 use super::tuning::Tuning;
 use super::working_set::WorkingSet;
 use super::{Epochs, Tilt, solve, start};
@@ -21,6 +21,8 @@ use crate::sparse::{Pair, Side, map};
 struct Counter {
     eps: f64,
     proofs: usize,
+    /// The iterations after which a gap of 5% was first proven.
+    near_at: Option<u64>,
 }
 
 impl Supervisor for Counter {
@@ -34,6 +36,7 @@ impl Supervisor for Counter {
 
     fn review(&mut self, incumbent: &Incumbent) -> bool {
         self.proofs += 1;
+        self.near_at = self.near_at.or((incumbent.bounds().gap() < 0.05).then_some(incumbent.iterations));
         self.excess(incumbent.bounds()) <= 1.0
     }
 
@@ -90,7 +93,7 @@ fn with_run<T>(
     eps: f64,
     work: impl AsyncFnOnce(&mut Run<'_>) -> Result<T, Halt>,
 ) -> (Result<T, Halt>, Incumbent, usize) {
-    let (mut incumbent, mut counter) = (Incumbent::default(), Counter { eps, proofs: 0 });
+    let (mut incumbent, mut counter) = (Incumbent::default(), Counter { eps, proofs: 0, near_at: None });
     let (settings, mut cpu) = (Settings::with_eps(eps), Cpu::default());
     let outcome = block_on(work(&mut Run::new(lp, lp.rounding(), &settings, &mut cpu, &mut incumbent, &mut counter)));
     (outcome, incumbent, counter.proofs)
@@ -233,11 +236,26 @@ fn a_core_of_any_reach_leads_to_the_optimum_of_the_whole() {
         let whole = solved(&lp, 1e-5, None, Tuning { sifting_rounds: 0, ..Tuning::default() }).0.bounds();
         for core_reach in [2.0, 4.0, 8.0] {
             let tuning = Tuning { core_reach, core_share: 0.9, ..Tuning::default() };
-            let mut core = Core::of(&lp, &tuning).unwrap();
-            assert!(Sifted::of_core(&lp, &mut core, None, &tuning).is_some());
+            let core = Core::of(&lp, &tuning).unwrap();
+            assert!(Sifted::keeping(&lp, core.side, &core.holds).is_some());
             let sifted = solved(&lp, 1e-5, None, tuning).0.bounds();
             assert!(sifted.lower <= whole.upper && whole.lower <= sifted.upper, "{sifted:?} against {whole:?}");
         }
+    }
+}
+
+#[test]
+fn a_core_that_lacks_lines_gets_them_as_soon_for_a_narrow_gap_as_for_a_wide_one() {
+    let tuning = Tuning { core_reach: 2.0, core_share: 0.9, newton_size: 0.0, ..Tuning::default() };
+    for (lp, _) in problems_with_cores() {
+        let [wide, narrow] = [1e-4, 1e-9].map(|eps| {
+            let (mut incumbent, mut counter) = (Incumbent::default(), Counter { eps, proofs: 0, near_at: None });
+            let (settings, mut cpu) = (Settings::with_eps(eps), Cpu::default());
+            let mut run = Run::new(&lp, lp.rounding(), &settings, &mut cpu, &mut incumbent, &mut counter);
+            block_on(solve(&mut run, None, &tuning)).unwrap_err();
+            counter.near_at.unwrap()
+        });
+        assert_eq!(wide, narrow);
     }
 }
 

@@ -12,7 +12,7 @@ pub(crate) struct Tuning {
 
     /// A start is sifted if an iteration takes this much work. On less it would save nothing.
     pub sifted_work: f64,
-    /// A warm start's gap must be within this.
+    /// A warm start's gap must be within this, and so must a core's last answer to be one.
     pub sifting_gap: f64,
     /// The lines within this relative slack stay,
     pub sifting_margin: f64,
@@ -26,8 +26,12 @@ pub(crate) struct Tuning {
     pub core_reach: f64,
     /// and is used while it has at most this share of the entries.
     pub core_share: f64,
-    /// It is first solved only to this gap, at which most of the lines that it lacks already show.
+    /// It is first solved only to this gap, at which most of the lines that it lacks already show,
     pub first_core_gap: f64,
+    /// then each time to this share of the gap that its last answer proves,
+    pub core_gain: f64,
+    /// and at most this many times.
+    pub core_rounds: u64,
 
     /// The multiplicative phase smooths by this mu at first,
     pub first_mu: f64,
@@ -312,9 +316,11 @@ impl Default for Tuning {
             sifted_share: 0.3,
             sifting_iterations: 2000,
             sifting_rounds: 3,
-            first_core_gap: 1e-2,
             core_reach: 8.0,
             core_share: 0.25,
+            first_core_gap: 1e-2,
+            core_gain: 1e-2,
+            core_rounds: 8,
 
             first_mu: 0.1,
             mu_decay: 0.8,

@@ -1,0 +1,139 @@
+//! A part of the problem, which lacks some lines of one side, and a solve on it.
+
+use crate::certificate::{Certifier, Proof, Repair};
+use crate::method::incumbent::{Incumbent, keep_better};
+use crate::method::run::{Evaluated, Halt, Outlook, Pace, Run, Supervisor};
+use crate::problem::{Bounds, Lp};
+use crate::solution::Status;
+use crate::sparse::{Pair, Side, Sides, pick, places, spread, tabulate};
+
+pub(super) struct Sifted {
+    lp: Lp,
+    kept: Sides<Vec<u32>>,
+}
+
+/// Where a solve on a part ends, if it has not reached the wanted gap.
+#[derive(Clone, Copy)]
+pub(super) struct Errand {
+    pub gap: f64,
+    pub iterations: u64,
+}
+
+/// What such a solve gives.
+pub(super) struct Found {
+    /// Its best pair, as a point of the whole problem.
+    pub point: Pair,
+    pub has_stalled: bool,
+}
+
+impl Sifted {
+    /// Rows that are left empty go too.
+    pub fn keeping(whole: &Lp, sifted: Side, stays: &[bool]) -> Option<Self> {
+        let mut kept =
+            Sides::new(|side| if side == sifted { places(stays) } else { (0..whole.len(side) as u32).collect() });
+        let mut lp = whole.restricted(&kept);
+        // A column that has lost all its rows would have no bound.
+        if lp.matrix.whole_nonzeros() == 0 || lp.matrix.shortest_line(Side::Cols) == 0.0 {
+            return None;
+        }
+        if sifted == Side::Cols && lp.matrix.shortest_line(Side::Rows) == 0.0 {
+            let counts = lp.matrix.counts(Side::Rows);
+            kept.rows = places(&tabulate(counts.len(), |row| counts[row] > 0.0));
+            lp = lp.restricted(&Sides { rows: kept.rows.clone(), cols: (0..kept.cols.len() as u32).collect() });
+        }
+        Some(Self { lp, kept })
+    }
+
+    pub async fn solve(
+        &self,
+        run: &mut Run<'_>,
+        start: Option<&Pair>,
+        errand: Errand,
+        method: impl AsyncFnOnce(&mut Run<'_>, Option<Pair>) -> Result<Status, Halt>,
+    ) -> Result<Option<Found>, Halt> {
+        let mut incumbent = Incumbent::default();
+        let mut supervisor = Deputy {
+            outer: run.supervisor,
+            first_iteration: run.incumbent.iterations,
+            whole: run.incumbent,
+            lp: run.lp,
+            certifier: &run.certifier,
+            part: self,
+            errand,
+            is_previewing: false,
+        };
+        let mut inner = Run::new(&self.lp, run.rounding, run.settings, run.kernels, &mut incumbent, &mut supervisor);
+        let start = start.map(|start| Sides::new(|side| pick(&start[side], &self.kept[side])));
+        let has_stalled = match method(&mut inner, start).await {
+            Err(fault @ Halt::Failed(_)) => return Err(fault),
+            outcome => matches!(outcome, Ok(Status::Stalled)),
+        };
+        let found =
+            |best: Sides<Proof>| Found { point: self.widened(run.lp, Sides::new(|side| &best[side])), has_stalled };
+        Ok(incumbent.best.map(found))
+    }
+
+    fn widened(&self, whole: &Lp, proofs: Sides<&Proof>) -> Pair {
+        Sides::new(|side| spread(&proofs[side].vector, &self.kept[side], whole.len(side)))
+    }
+}
+
+/// Supervises the part. Its bounds prove nothing of the whole problem, so a preview is proven again there.
+struct Deputy<'a> {
+    outer: &'a mut dyn Supervisor,
+    whole: &'a mut Incumbent,
+    /// The whole problem, and its repairs.
+    lp: &'a Lp,
+    certifier: &'a Certifier,
+    part: &'a Sifted,
+    first_iteration: u64,
+    errand: Errand,
+    is_previewing: bool,
+}
+
+impl Supervisor for Deputy<'_> {
+    fn limit(&mut self, part: &Incumbent) -> Option<Status> {
+        self.whole.iterations = self.first_iteration + part.iterations;
+        let is_spent = part.iterations >= self.errand.iterations;
+        self.outer.limit(self.whole).or(is_spent.then_some(Status::IterationLimit))
+    }
+
+    fn excess(&self, bounds: Bounds) -> f64 {
+        let excess = self.outer.excess(bounds);
+        if self.errand.gap > 0.0 { excess.min(bounds.gap() / self.errand.gap) } else { excess }
+    }
+
+    fn review(&mut self, part: &Incumbent) -> bool {
+        if std::mem::take(&mut self.is_previewing) {
+            if let Some(shown) = part.shown() {
+                let at = Evaluated::new(self.lp, self.part.widened(self.lp, shown));
+                let proofs = self.certifier.certify(&at.point, &at.products, Repair::Mend);
+                keep_better(&mut self.whole.preview, proofs, Bounds::gap);
+            }
+            self.outer.review(self.whole);
+        }
+        self.excess(part.bounds()) <= 1.0
+    }
+
+    fn accept_refutation(&mut self, _: &[f64]) -> bool {
+        false
+    }
+
+    fn begin_preview(&mut self) -> bool {
+        self.is_previewing = self.outer.begin_preview();
+        self.is_previewing
+    }
+
+    /// The part's own is quick, and leaving without it would save none on the whole.
+    fn is_proof_slow(&self) -> bool {
+        false
+    }
+
+    fn pace(&mut self, _: &Incumbent, _: Outlook) -> Pace {
+        Pace::OF_THE_CPU
+    }
+
+    fn is_on_device(&self) -> bool {
+        false
+    }
+}
