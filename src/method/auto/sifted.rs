@@ -12,10 +12,10 @@ pub(super) struct Sifted {
     kept: Sides<Vec<u32>>,
 }
 
-/// Where a solve on a part ends, if it has not reached the wanted gap.
+/// The limits of a solve on a part, besides the user's.
 #[derive(Clone, Copy)]
 pub(super) struct Errand {
-    pub gap: f64,
+    pub gap: Option<f64>,
     pub iterations: u64,
 }
 
@@ -51,7 +51,8 @@ impl Sifted {
         errand: Errand,
         method: impl AsyncFnOnce(&mut Run<'_>, Option<Pair>) -> Result<Status, Halt>,
     ) -> Result<Option<Found>, Halt> {
-        let mut incumbent = Incumbent::default();
+        // The count goes on, since the method judges from it how much work is left.
+        let mut incumbent = Incumbent { iterations: run.incumbent.iterations, ..Incumbent::default() };
         let mut supervisor = Deputy {
             outer: run.supervisor,
             first_iteration: run.incumbent.iterations,
@@ -93,14 +94,14 @@ struct Deputy<'a> {
 
 impl Supervisor for Deputy<'_> {
     fn limit(&mut self, part: &Incumbent) -> Option<Status> {
-        self.whole.iterations = self.first_iteration + part.iterations;
-        let is_spent = part.iterations >= self.errand.iterations;
+        self.whole.iterations = part.iterations;
+        let is_spent = part.iterations - self.first_iteration >= self.errand.iterations;
         self.outer.limit(self.whole).or(is_spent.then_some(Status::IterationLimit))
     }
 
     fn excess(&self, bounds: Bounds) -> f64 {
         let excess = self.outer.excess(bounds);
-        if self.errand.gap > 0.0 { excess.min(bounds.gap() / self.errand.gap) } else { excess }
+        self.errand.gap.map_or(excess, |enough| excess.min(bounds.gap() / enough))
     }
 
     fn review(&mut self, part: &Incumbent) -> bool {

@@ -52,7 +52,7 @@ pub(super) async fn sift(
     if let Some(start) = &mut start {
         start.improve(run)?;
     }
-    // Far from the optimum, the zeros outside a core would only mislead the steps.
+    // Far from the optimum, the zeros outside a core would mislead the steps, so the multiplicative phase blends them.
     Ok(start.filter(|start| core.is_none() || start.bounds.gap() <= tuning.sifting_gap))
 }
 
@@ -66,19 +66,19 @@ fn round_around(lp: &Lp, start: &Start, tuning: &Tuning) -> Option<(Sifted, Erra
     if lp.matrix.global_sum(long, |at| f64::from(stays[at]) - tuning.sifted_share) > 0.0 {
         return None;
     }
-    Some((Sifted::keeping(lp, long, &stays)?, Errand { gap: 0.0, iterations: tuning.sifting_iterations }))
+    Some((Sifted::keeping(lp, long, &stays)?, Errand { gap: None, iterations: tuning.sifting_iterations }))
 }
 
 /// The core with the lines that are near at its `last` answer, unless that is too large.
 ///
-/// It is solved only a little further than the whole is proven, since the lines that it still lacks may hold that back.
+/// Its gap is tied to the whole's, which stands still while a core that lacks lines is solved further.
 fn round_on_core(run: &Run<'_>, core: &mut Core, last: Option<&Start>, tuning: &Tuning) -> Option<(Sifted, Errand)> {
     let mut gap = tuning.first_core_gap;
     if let Some(last) = last {
         core.admit(&are_near(run.lp, last, core.side, tuning));
         gap = gap.min(tuning.core_gain * last.bounds.gap());
     }
-    let errand = Errand { gap, iterations: tuning.sifting_iterations.max(run.incumbent.iterations) };
+    let errand = Errand { gap: Some(gap), iterations: tuning.sifting_iterations.max(run.incumbent.iterations) };
     core.is_small(run.lp, tuning).then(|| Some((Sifted::keeping(run.lp, core.side, &core.holds)?, errand)))?
 }
 

@@ -23,11 +23,28 @@ struct Counter {
     proofs: usize,
     /// The iterations after which a gap of 5% was first proven.
     near_at: Option<u64>,
+    most_iterations: u64,
+}
+
+impl Counter {
+    fn new(eps: f64) -> Self {
+        Self { eps, proofs: 0, near_at: None, most_iterations: 50_000 }
+    }
+
+    fn supervise<T>(
+        &mut self,
+        lp: &Lp,
+        work: impl AsyncFnOnce(&mut Run<'_>) -> Result<T, Halt>,
+    ) -> (Result<T, Halt>, Incumbent) {
+        let (settings, mut cpu, mut incumbent) = (Settings::with_eps(self.eps), Cpu::default(), Incumbent::default());
+        let outcome = block_on(work(&mut Run::new(lp, lp.rounding(), &settings, &mut cpu, &mut incumbent, self)));
+        (outcome, incumbent)
+    }
 }
 
 impl Supervisor for Counter {
     fn limit(&mut self, incumbent: &Incumbent) -> Option<Status> {
-        (incumbent.iterations >= 50_000).then_some(Status::IterationLimit)
+        (incumbent.iterations >= self.most_iterations).then_some(Status::IterationLimit)
     }
 
     fn excess(&self, bounds: Bounds) -> f64 {
@@ -93,9 +110,8 @@ fn with_run<T>(
     eps: f64,
     work: impl AsyncFnOnce(&mut Run<'_>) -> Result<T, Halt>,
 ) -> (Result<T, Halt>, Incumbent, usize) {
-    let (mut incumbent, mut counter) = (Incumbent::default(), Counter { eps, proofs: 0, near_at: None });
-    let (settings, mut cpu) = (Settings::with_eps(eps), Cpu::default());
-    let outcome = block_on(work(&mut Run::new(lp, lp.rounding(), &settings, &mut cpu, &mut incumbent, &mut counter)));
+    let mut counter = Counter::new(eps);
+    let (outcome, incumbent) = counter.supervise(lp, work);
     (outcome, incumbent, counter.proofs)
 }
 
@@ -233,7 +249,7 @@ fn a_core_is_found_only_where_lines_differ_widely() {
 #[test]
 fn a_core_of_any_reach_leads_to_the_optimum_of_the_whole() {
     for (lp, _) in problems_with_cores() {
-        let whole = solved(&lp, 1e-5, None, Tuning { sifting_rounds: 0, ..Tuning::default() }).0.bounds();
+        let whole = solved(&lp, 1e-5, None, Tuning { core_rounds: 0, ..Tuning::default() }).0.bounds();
         for core_reach in [2.0, 4.0, 8.0] {
             let tuning = Tuning { core_reach, core_share: 0.9, ..Tuning::default() };
             let core = Core::of(&lp, &tuning).unwrap();
@@ -249,13 +265,24 @@ fn a_core_that_lacks_lines_gets_them_as_soon_for_a_narrow_gap_as_for_a_wide_one(
     let tuning = Tuning { core_reach: 2.0, core_share: 0.9, newton_size: 0.0, ..Tuning::default() };
     for (lp, _) in problems_with_cores() {
         let [wide, narrow] = [1e-4, 1e-9].map(|eps| {
-            let (mut incumbent, mut counter) = (Incumbent::default(), Counter { eps, proofs: 0, near_at: None });
-            let (settings, mut cpu) = (Settings::with_eps(eps), Cpu::default());
-            let mut run = Run::new(&lp, lp.rounding(), &settings, &mut cpu, &mut incumbent, &mut counter);
-            block_on(solve(&mut run, None, &tuning)).unwrap_err();
+            let mut counter = Counter::new(eps);
+            counter.supervise(&lp, async |run| solve(run, None, &tuning).await).0.unwrap_err();
             counter.near_at.unwrap()
         });
         assert_eq!(wide, narrow);
+    }
+}
+
+#[test]
+fn an_iteration_limit_within_a_core_is_kept_and_leaves_a_proof() {
+    for (lp, _) in problems_with_cores() {
+        for most_iterations in [1, 25, 100] {
+            let tuning = Tuning { newton_size: 0.0, ..Tuning::default() };
+            let mut counter = Counter { most_iterations, ..Counter::new(1e-9) };
+            let (outcome, incumbent) = counter.supervise(&lp, async |run| solve(run, None, &tuning).await);
+            assert!(matches!(outcome, Err(Halt::Stopped(Status::IterationLimit))), "{outcome:?}");
+            assert!(incumbent.iterations == most_iterations && incumbent.bounds().gap().is_finite());
+        }
     }
 }
 

@@ -12,17 +12,18 @@ pub(crate) struct Tuning {
 
     /// A start is sifted if an iteration takes this much work. On less it would save nothing.
     pub sifted_work: f64,
-    /// A warm start's gap must be within this, and so must a core's last answer to be one.
+    /// A warm start's gap must be within this. A core's last answer with a wider one gets the multiplicative phase.
     pub sifting_gap: f64,
     /// The lines within this relative slack stay,
     pub sifting_margin: f64,
     /// if they are at most this share.
     pub sifted_share: f64,
-    /// The part is solved for at most this many iterations,
+    /// The part is solved for at most this many iterations, or a core for as many as went before,
     pub sifting_iterations: u64,
     /// and chosen at most this many times.
     pub sifting_rounds: u64,
-    /// A cold start's core has the lines that even values bring within this factor of tight,
+    /// Unless the solve is limited to [`Self::sifting_iterations`], a cold start may have a core. That has
+    /// the lines that even values bring within this factor of tight,
     pub core_reach: f64,
     /// and is used while it has at most this share of the entries.
     pub core_share: f64,
