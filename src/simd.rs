@@ -24,8 +24,9 @@ pub(crate) fn prefetch<T>(values: &[T], at: usize) {
 /// A bit for each byte that passes the `test`.
 #[cfg(feature = "formats")]
 #[inline(always)]
-pub(crate) fn bits_where(bytes: &[u8; 64], test: impl Fn(u8) -> bool) -> u64 {
-    let mut flags = [0; 64];
+pub(crate) fn bits_where<const N: usize>(bytes: &[u8; N], test: impl Fn(u8) -> bool) -> u64 {
+    const { assert!(N <= 64 && N.is_multiple_of(16)) };
+    let mut flags = [0; N];
     for (flag, &byte) in flags.iter_mut().zip(bytes) {
         *flag = u8::from(test(byte)).wrapping_neg();
     }

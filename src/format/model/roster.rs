@@ -64,7 +64,7 @@ impl<S: BuildHasher> Roster<S> {
         let mut places = self.guesses(words);
         let name_at = |place: &Place| place.map_or(&[][..], |at| self.names.bytes(at as usize));
         let guessed: Vec<&[u8]> = places.iter().map(name_at).collect();
-        std::hint::black_box(guessed.iter().fold(0, |all, name| all | name.first().unwrap_or(&0)));
+        guessed.iter().for_each(|name| prefetch(name, 0));
         for ((place, &word), guessed) in places.iter_mut().zip(words).zip(guessed) {
             if place.is_some() && guessed != word.as_bytes() {
                 *place = self.place(word).map(|at| at as u32);
@@ -75,7 +75,7 @@ impl<S: BuildHasher> Roster<S> {
 
     /// Brings the slots of names that are about to be added into the cache.
     pub fn prefetch(&self, names: &[&str]) {
-        names.iter().for_each(|name| prefetch(&self.slots, self.home(self.hash(name))));
+        names.iter().for_each(|name| _ = self.hash_and_prefetch(name));
     }
 
     pub fn into_names(self) -> NameList {
@@ -84,10 +84,15 @@ impl<S: BuildHasher> Roster<S> {
 
     /// For each word, the first name with its hash.
     fn guesses(&self, words: &[&str]) -> Vec<Place> {
-        let hashes: Vec<u32> = words.iter().map(|word| self.hash(word)).collect();
-        // With no branch to mispredict, this loop keeps the most loads under way.
-        std::hint::black_box(hashes.iter().fold(0, |all, &hash| all | self.slots[self.home(hash)].number));
+        let hashes: Vec<u32> = words.iter().map(|word| self.hash_and_prefetch(word)).collect();
         hashes.iter().map(|&hash| self.search(hash, |_| true).ok().map(|at| at as u32)).collect()
+    }
+
+    #[inline]
+    fn hash_and_prefetch(&self, name: &str) -> u32 {
+        let hash = self.hash(name);
+        prefetch(&self.slots, self.home(hash));
+        hash
     }
 
     #[inline]

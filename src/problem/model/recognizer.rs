@@ -129,9 +129,14 @@ impl<'a> Recognizer<'a> {
         let ColumnBounds { lower, upper, folded, .. } = self.bounds;
         // Apart, since most entries add to one sum only, and rows come in any order: more of them stay in the cache.
         let [mut least, mut most, mut fixed] = [(); 3].map(|()| vec![Sum::default(); folded.len()]);
-        let mut signs = vec![[false; 2]; folded.len()];
+        let [mut signs, mut is_endless] = [(); 2].map(|()| vec![[false; 2]; folded.len()]);
         self.model.matrix.entries().filter(|entry| !self.slacks.contains(entry.1)).for_each(|(row, col, entry)| {
             let (low, high) = (lower[col], upper[col].max(lower[col]));
+            // Most variables only have `x >= 0`, and the second such term of a sign changes no sum.
+            let is_plain = low == 0.0 && high == f64::INFINITY;
+            if is_plain && std::mem::replace(&mut is_endless[row][usize::from(entry < 0.0)], true) {
+                return;
+            }
             least[row].add(entry, if entry > 0.0 { low } else { high });
             most[row].add(entry, if entry > 0.0 { high } else { low });
             if low == high {

@@ -3,11 +3,10 @@
 use super::writer::Writer;
 use crate::format::model::draft::{Parsed, not_linear, parse_number, quoted};
 use crate::format::model::roster::Roster;
+use crate::simd::bits_where;
 
 /// The longest name that holds signs. Solvers allow 255 characters.
 pub(super) const MAX_JOINED_BYTES: usize = 1024;
-
-const TOP_BITS: u64 = 0x8080_8080_8080_8080;
 
 /// As wide as what other tokens hold: with a byte here, each copy of a token stalls on its misaligned parts.
 #[derive(Clone, Copy, PartialEq)]
@@ -111,7 +110,7 @@ impl<'a> Lexer<'a> {
     #[inline(always)]
     fn number(&mut self) -> Parsed<Token<'a>> {
         let bytes = self.rest.as_bytes();
-        let digits = |from: usize| len_until(&bytes[from..], |bytes| !within(bytes, b'0', b'9'));
+        let digits = |from: usize| len_until(&bytes[from..], |byte| !byte.is_ascii_digit());
         let mut mantissa = digits(0);
         while bytes.get(mantissa) == Some(&b'.') {
             mantissa += 1 + digits(mantissa + 1);
@@ -180,9 +179,7 @@ fn name_len(text: &str) -> usize {
 #[inline]
 fn len_before(text: &str, is_operator: impl Fn(u8) -> bool) -> usize {
     // Blanks, brackets and operators are all within these ranges, and letters and digits are not.
-    let marks = |bytes| {
-        within(bytes, 0, b'+') | within(bytes, b'-', b'-') | within(bytes, b':', b'>') | within(bytes, b'[', b'^')
-    };
+    let marks = |byte: u8| (byte <= b'+') | (byte == b'-') | within(byte, b':', b'>') | within(byte, b'[', b'^');
     let (mut at, mut depth) = (0, 0_usize);
     loop {
         at += len_until(&text.as_bytes()[at..], marks);
@@ -198,23 +195,21 @@ fn len_before(text: &str, is_operator: impl Fn(u8) -> bool) -> usize {
     }
 }
 
-/// The length of the text before the first byte whose top bit `marks` sets. That is given eight bytes at a time.
+/// The length of the text before the first byte that `marks`. That is tried on sixteen at once, so it must not branch.
 #[inline(always)]
-fn len_until(bytes: &[u8], marks: impl Fn(u64) -> u64) -> usize {
-    let (chunks, rest) = bytes.as_chunks();
+fn len_until(bytes: &[u8], marks: impl Fn(u8) -> bool) -> usize {
+    let (chunks, rest) = bytes.as_chunks::<16>();
     for (at, chunk) in chunks.iter().enumerate() {
-        if let found @ 1.. = marks(u64::from_le_bytes(*chunk)) & TOP_BITS {
-            return 8 * at + found.trailing_zeros() as usize / 8;
+        if let found @ 1.. = bits_where(chunk, &marks) {
+            return 16 * at + found.trailing_zeros() as usize;
         }
     }
-    8 * chunks.len() + rest.iter().take_while(|&&byte| marks(byte.into()) & 0x80 == 0).count()
+    16 * chunks.len() + rest.iter().take_while(|&&byte| !marks(byte)).count()
 }
 
-/// Sets the top bit of each byte that is in a range of ASCII.
 #[inline(always)]
-fn within(bytes: u64, least: u8, most: u8) -> u64 {
-    let reaches = |limit: u8| (bytes | TOP_BITS) - (TOP_BITS >> 7) * u64::from(limit);
-    reaches(least) & !reaches(most + 1) & !bytes
+fn within(byte: u8, least: u8, most: u8) -> bool {
+    byte.wrapping_sub(least) <= most - least
 }
 
 #[cfg(test)]
@@ -223,7 +218,7 @@ mod tests {
 
     #[test]
     fn a_name_ends_at_the_same_bytes_wherever_they_are() {
-        for (letter, len) in ('\0'..='\u{17f}').flat_map(|letter| (1..20).map(move |len| (letter, len))) {
+        for (letter, len) in ('\0'..='\u{17f}').flat_map(|letter| (1..40).map(move |len| (letter, len))) {
             let text = format!("{}{letter}yyy", "x".repeat(len));
             let ends = letter.is_ascii_whitespace() || "+-<>=:*^".contains(letter);
             assert_eq!(name_len(&text), if ends { len } else { text.len() }, "{text:?}");
