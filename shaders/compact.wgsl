@@ -7,6 +7,8 @@
 @group(0) @binding(4) var<storage, read_write> values: array<f32>;
 // Not zero for the other side's lines that are in the working set.
 @group(0) @binding(5) var<storage, read> inputs: array<f32>;
+// The slices' live depths are summed at `dispatch.result`, from which the host counts what products read.
+@group(0) @binding(6) var<storage, read_write> results: array<atomic<u32>>;
 
 var<workgroup> depths: array<u32, WIDTH>;
 
@@ -55,5 +57,6 @@ fn main(
             live = max(live, depths[other]);
         }
         slices[at].y = insertBits(slices[at].y, live, DEPTH_BITS, LIVE_DEPTH_BITS);
+        atomicAdd(&results[dispatch.result], live);
     }
 }

@@ -13,8 +13,9 @@ struct Dispatch {
     stage: u32,
     // A bit for each total that is a maximum.
     max_totals: u32,
-    // For `total.wgsl`: how many partial totals to join, and where to put the result.
+    // How many partial totals `total.wgsl` joins.
     partials: u32,
+    // Where it, or `compact.wgsl`, puts its result.
     result: u32,
     parameters: array<vec4<f32>, 2>,
 }

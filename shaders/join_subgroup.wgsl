@@ -1,8 +1,8 @@
 // Joins the parts of each line into its first lane by shuffles. A barrier is needed only for a line
 // that is wider than a subgroup.
 //
-// `LEAST_SUBGROUP_SIZE` is the adapter's, because some drivers report a `subgroup_size` larger than
-// the one they run.
+// `LEAST_SUBGROUP_SIZE` is the least that the adapter claims or `shuffles.wgsl` finds, because some
+// drivers report a size larger than the one they run.
 
 var<workgroup> parts: array<f32, WIDTH>;
 

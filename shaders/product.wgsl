@@ -3,7 +3,7 @@
 // often, and no two workgroups write one place, so no atomics are needed.
 //
 // A `join_*.wgsl` file adds `join_lanes`. The stages in `src/backend/stage/` are traced into
-// `apply`, `ONLY_SUMS` and `HAS_TOTALS`, and the host adds `FIXED_FLAGS`.
+// `apply`, `ONLY_SUMS` and `HAS_TOTALS`, and the host adds `FIXED_FLAGS`. `traced/paper.wgsl` shows two of them.
 
 @group(0) @binding(1) var<storage, read_write> registers: array<f32>;
 @group(0) @binding(2) var<storage, read> slices: array<vec4<u32>>;

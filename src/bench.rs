@@ -1,40 +1,39 @@
-//! Times the kernels of a backend, for `poslp-gpu bench` and the Criterion benchmarks.
+//! What `poslp-gpu bench` and the Criterion benchmarks time on a backend.
 
 use std::time::Duration;
 
 use web_time::Instant;
 
 use crate::backend::Scope::Whole;
-use crate::backend::stage::register::{HIGH, ITERATE, LOW, MOVE, PRODUCT, RESIDUAL, STEP};
-use crate::backend::stage::{Domain, Emit, Gather, PdhgStep, Penalty, Product, Rule, Update};
-use crate::backend::{Kernels, Pass};
+use crate::backend::gpu::{Copier, Gpu, OnGpu};
+use crate::backend::stage::register::{HIGH, ITERATE, LOW, MOVE, RESIDUAL, STEP};
+use crate::backend::stage::{Domain, Emit, PdhgStep, Penalty, Rule, Update};
+use crate::backend::{Cpu, Kernels, Pass, conformance};
 use crate::error::Result;
+use crate::meter::Meter;
 use crate::problem::Problem;
 use crate::runtime::block_on;
-use crate::settings::Settings;
-use crate::solver::{Context, Engine};
 use crate::sparse::{Matrix, Side};
 
-/// A piece of work that can be timed.
+/// Long enough to spill over several workgroups.
+const LONGEST_CHECKED_LINE: usize = 20_000;
+
+/// An iteration of the default method: two products, each fused with its stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Kernel {
-    /// `Ax` and `A'y`.
-    Products,
-    /// An iteration of penalty, feedback and update.
+    /// Penalty, feedback and update.
     Multiplicative,
-    /// A primal-dual iteration.
+    /// A step in x and one in y.
     PrimalDual,
 }
 
 impl Kernel {
     /// Every kernel, with its name.
-    pub const ALL: &[(Self, &str)] =
-        &[(Self::Products, "products"), (Self::Multiplicative, "multiplicative"), (Self::PrimalDual, "primal-dual")];
+    pub const ALL: &[(Self, &str)] = &[(Self::Multiplicative, "multiplicative"), (Self::PrimalDual, "primal-dual")];
 
     fn passes(self) -> [Pass; 2] {
         match self {
-            Self::Products => Side::BOTH.map(|side| Whole.on(side, Gather { product: Product::SUM, to: PRODUCT })),
             Self::Multiplicative => [
                 Whole.rows(Penalty { sharpness: 1.0, unit: 1.0, tallied: false, measured: false }),
                 Whole.cols(Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured: false }),
@@ -53,21 +52,33 @@ impl Kernel {
 pub struct Bench {
     kernels: Box<dyn Kernels>,
     matrix: Matrix,
+    /// Those that an iteration reads of it, as the backend has laid it out.
+    matrix_bytes: u64,
 }
 
 impl Bench {
-    /// Loads the matrix on the backend and adapter of `settings`. The CPU uses rayon's current pool.
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        let mut kernels = block_on(Engine::open(settings, None, &Context::default(), problem.nonzeros()))?.kernels;
-        block_on(kernels.load(&problem.matrix))?;
-        Ok(Self { kernels, matrix: problem.matrix.clone() })
+    /// Loads the matrix on a GPU, or else on the CPU, which uses rayon's current pool.
+    pub fn new(problem: &Problem, gpu: Option<&Gpu>) -> Result<Self> {
+        let matrix = problem.matrix.metered(&Meter::default());
+        let Some(gpu) = gpu else {
+            let mut cpu = Cpu::default();
+            block_on(cpu.load(&matrix))?;
+            return Ok(Self { matrix_bytes: cpu.matrix_bytes(), kernels: Box::new(cpu), matrix });
+        };
+        let mut on_gpu = block_on(OnGpu::new(gpu))?;
+        block_on(on_gpu.load(&matrix))?;
+        Ok(Self { matrix_bytes: on_gpu.matrix_bytes(), kernels: Box::new(on_gpu), matrix })
     }
 
-    /// The bytes that any of the kernels must move at least: each entry's index and value once for
-    /// each side, and one f32 in and one out for each row and column.
-    pub fn bytes(&self) -> u64 {
-        let entry = if self.matrix.lines().values().is_some() { 8 } else { 4 };
-        (2 * entry * self.matrix.nonzeros() + 8 * (self.matrix.len(Side::Rows) + self.matrix.len(Side::Cols))) as u64
+    /// The bytes that a kernel moves: the matrix as it is laid out, padding included, each register that its stages read
+    /// or write, and each signal once out and once in.
+    pub fn bytes(&self, kernel: Kernel) -> u64 {
+        let of_lines = |pass: Pass| {
+            let usage = pass.stage.usage();
+            let words = usage.reads.get().count_ones() + usage.writes.count_ones() + 2;
+            4 * u64::from(words) * self.matrix.len(pass.side) as u64
+        };
+        self.matrix_bytes + kernel.passes().map(of_lines).iter().sum::<u64>()
     }
 
     /// The time of `repeats` runs, until the last has finished.
@@ -94,5 +105,48 @@ impl Bench {
         }
         self.kernels.totals().await?;
         Ok(began.elapsed())
+    }
+}
+
+/// What a GPU does without a matrix.
+pub struct BareDevice {
+    kernels: OnGpu,
+    copier: Copier,
+}
+
+impl BareDevice {
+    /// With two buffers of at most `bytes` to copy between.
+    pub fn new(gpu: &Gpu, bytes: u64) -> Result<Self> {
+        Ok(Self { kernels: block_on(OnGpu::new(gpu))?, copier: block_on(Copier::new(gpu, bytes))? })
+    }
+
+    /// The time of so many submits that each wait for a few words.
+    pub fn time_round_trips(&mut self, count: u64) -> Result<Duration> {
+        let began = Instant::now();
+        (0..count).try_for_each(|_| block_on(self.kernels.totals()).map(drop)).map(|()| began.elapsed())
+    }
+
+    /// The bytes that a copy reads and writes.
+    pub fn copy_bytes(&self) -> u64 {
+        self.copier.bytes()
+    }
+
+    /// The time of so many copies.
+    pub fn time_copies(&mut self, count: u64) -> Result<Duration> {
+        let began = Instant::now();
+        block_on(self.copier.copy(count)).map(|()| began.elapsed())
+    }
+}
+
+/// Compiles the shaders that opening a device for a solve would.
+pub fn compile_shaders(gpu: &Gpu) -> Result<()> {
+    block_on(gpu.compile_default_method())
+}
+
+/// Checks every stage on a GPU, or else on the CPU, against the reference, and returns how many there are.
+pub fn check_stages(gpu: Option<&Gpu>) -> Result<usize> {
+    match gpu {
+        Some(gpu) => block_on(conformance::check(&mut block_on(OnGpu::new(gpu))?, LONGEST_CHECKED_LINE, false)),
+        None => block_on(conformance::check(&mut Cpu::default(), LONGEST_CHECKED_LINE, true)),
     }
 }

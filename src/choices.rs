@@ -35,7 +35,7 @@ impl Method {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU while the work is large enough to fill it, and otherwise the CPU.
+    /// The CPU at first. A long solve moves to a hardware GPU while that is timed to be faster.
     #[default]
     Auto,
     /// The shaders, on any adapter, software ones too.

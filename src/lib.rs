@@ -14,6 +14,7 @@ mod error;
 pub mod format;
 mod integer;
 mod lock;
+mod meter;
 mod method;
 mod problem;
 #[cfg(feature = "formats")]
@@ -31,6 +32,7 @@ pub use backend::gpu::Gpu;
 pub use backend::gpu::{Adapter, adapters};
 pub use certificate::{Condition, Verdict, Verification, Violation};
 pub use error::{Error, Result};
+pub use meter::{DeviceCounts, Phases};
 pub use problem::{Entry, Graph, Kind, Marginals, Model, PositiveModel, Problem, Sense, SparseMatrix};
 pub use settings::{Backend, Interrupt, Method, Settings};
 pub use solution::{Progress, Solution, Status, Witness};
@@ -40,7 +42,7 @@ pub use {sprs, wgpu};
 /// What the command, the bindings and the benchmarks need besides the library. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::bench::{Bench, Kernel};
+    pub use crate::bench::{BareDevice, Bench, Kernel, check_stages, compile_shaders};
     #[cfg(feature = "formats")]
     pub use crate::format::{
         loaded::unnamed,
@@ -49,7 +51,7 @@ pub mod internal {
     };
     #[cfg(feature = "formats")]
     pub use crate::ranks::World;
-    pub use crate::solver::{Context, Opening, Standby};
+    pub use crate::solver::{Context, Standby};
 
     /// A row's lower and upper limit.
     pub fn row_limits(problem: &crate::Problem, row: usize) -> (f64, f64) {

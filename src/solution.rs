@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::choices::{Backend, Method};
+use crate::meter::{DeviceCounts, Phases};
 
 /// Why a solve ended. Except when infeasible or unbounded, both vectors are feasible, but for
 /// [`Solution::worst_violation`].
@@ -136,9 +137,9 @@ pub struct Solution {
     pub iterations: u64,
     /// The method that ran.
     pub method: Method,
-    /// The backend that ran, never [`Backend::Auto`].
+    /// The backend that finished the solve, never [`Backend::Auto`].
     pub backend: Backend,
-    /// The GPU's name, if one ran.
+    /// The GPU's name, if one did.
     pub adapter: Option<String>,
     /// Why [`Backend::Auto`] chose as it did.
     pub backend_reason: Option<String>,
@@ -146,6 +147,12 @@ pub struct Solution {
     pub warnings: Vec<String>,
     /// From the problem in memory to the checked answer.
     pub elapsed: Duration,
+    /// Where that time went.
+    pub phases: Phases,
+    /// The matrix entries, padding included, that all products read, on the host and on the backend.
+    pub entries_read: u64,
+    /// What was asked of a GPU, if one was used or tried.
+    pub device: Option<DeviceCounts>,
 }
 
 impl Solution {

@@ -58,6 +58,12 @@ class Result:
     backend_reason: str | None = field(repr=False)
     """Why `backend="auto"` chose as it did."""
     seconds: float
+    phases: dict[str, float | None] = field(default_factory=dict, repr=False)
+    """The seconds of `opening`, `presolve`, `layout`, `upload`, `iterations` and `proofs`."""
+    entries_read: int = field(default=0, repr=False)
+    """The matrix entries, padding included, that all products read."""
+    device: dict[str, int] | None = field(default=None, repr=False)
+    """A GPU's `dispatches`, `round_trips`, `bytes_up` and `bytes_down`, if one was used or tried."""
     edges: NDArray[np.int64] | None = field(default=None, repr=False)
     """The two ends of each edge, for `solve_matching` and `solve_vertex_cover`."""
     row_names: list[str] | None = field(default=None, repr=False)

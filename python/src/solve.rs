@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Sender, SyncSender};
 
 use numpy::{IntoPyArray, ToPyArray};
-use poslp_gpu::{Progress, Settings, Solution, Witness};
+use poslp_gpu::{DeviceCounts, Phases, Progress, Settings, Solution, Witness};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -67,6 +67,19 @@ fn progress_fields<'py>(py: Python<'py>, progress: &Progress) -> PyResult<Bound<
 }
 
 pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
+    let Phases { opening, presolve, layout, upload, iterations, proofs, .. } = solution.phases;
+    let phases: PyResult<_> = dict!(py,
+        opening: opening.map(|time| time.as_secs_f64()),
+        presolve: presolve.as_secs_f64(),
+        layout: layout.as_secs_f64(),
+        upload: upload.map(|time| time.as_secs_f64()),
+        iterations: iterations.as_secs_f64(),
+        proofs: proofs.as_secs_f64(),
+    );
+    let device =
+        solution.device.map(|DeviceCounts { dispatches, round_trips, bytes_up, bytes_down, .. }| -> PyResult<_> {
+            dict!(py, dispatches: dispatches, round_trips: round_trips, bytes_up: bytes_up, bytes_down: bytes_down)
+        });
     dict!(py,
         status: solution.status.name(),
         objective: solution.objective,
@@ -89,6 +102,9 @@ pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
         adapter: solution.adapter,
         backend_reason: solution.backend_reason,
         seconds: solution.elapsed.as_secs_f64(),
+        phases: phases?,
+        entries_read: solution.entries_read,
+        device: device.transpose()?,
         warnings: solution.warnings,
     )
 }

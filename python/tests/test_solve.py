@@ -211,3 +211,11 @@ def test_a_table_is_described_by_keywords(tmp_path):
 def test_an_absolute_gap_ends_a_fair_game():
     result = poslp.solve_game([[0, 1, -2], [-1, 0, 3], [2, -3, 0]], abs_gap=1e-3)
     assert result.status == "solved" and result.upper_bound - result.lower_bound <= 1e-3
+
+
+def test_a_result_has_the_costs_of_its_solve():
+    matrix = np.array([[1.0, 2.0, 1.0], [3.0, 1.0, 2.0], [1.0, 1.0, 3.0]])
+    on_cpu, on_gpu = (poslp.solve_packing(matrix, backend=backend) for backend in ("cpu", "gpu"))
+    assert on_cpu.device is None and on_cpu.phases["upload"] is None and on_cpu.entries_read > matrix.size
+    assert on_gpu.device["dispatches"] > on_gpu.device["round_trips"] > 0
+    assert 0 < sum(on_gpu.phases.values()) <= on_gpu.seconds

@@ -85,6 +85,15 @@ pub(super) struct Diagonals {
 }
 
 impl Diagonals {
+    /// The entries that a product reads, padding included.
+    pub fn entries(&self) -> u64 {
+        self.groups.iter().map(|group| (LINES * group.stencil().len()) as u64).sum()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.groups[..]) + size_of_val(&self.stencils[..]) + size_of_val(&self.values[..])
+    }
+
     /// Whether nearly all entries are followed by one in the next line at the next index, and no line is very long.
     pub fn suit(matrix: &Matrix) -> bool {
         let csr = matrix.lines();

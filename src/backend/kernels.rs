@@ -80,3 +80,13 @@ pub(crate) fn iteration_work(entries: f64, lines: f64) -> f64 {
 pub(crate) fn whole_work(matrix: &Matrix) -> f64 {
     iteration_work(matrix.whole_nonzeros() as f64, (matrix.whole_len(Side::Rows) + matrix.whole_len(Side::Cols)) as f64)
 }
+
+/// How fast a device is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Timing {
+    /// The [`whole_work`] of the matrix that it was timed on,
+    pub work: f64,
+    /// and its seconds for each unit of that.
+    pub seconds_per_work: f64,
+    pub round_trip_seconds: f64,
+}

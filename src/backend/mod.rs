@@ -3,6 +3,7 @@
 //! A backend holds a matrix and, for each row and column, some registers and a *signal*, which is
 //! that line's input to the next product. A [`Pass`] runs a [`Stage`] on the lines of one side.
 
+pub(crate) mod conformance;
 mod cpu;
 mod diagonals;
 pub(crate) mod gpu;
@@ -15,7 +16,7 @@ pub(crate) mod stage;
 mod tests;
 
 pub(crate) use cpu::Cpu;
-pub(crate) use kernels::{Kernels, Pass, Scope, Total, iteration_work, whole_work};
+pub(crate) use kernels::{Kernels, Pass, Scope, Timing, Total, iteration_work, whole_work};
 pub(crate) use reference::Reference;
 pub(crate) use split::Split;
 pub(crate) use stage::Stage;

@@ -51,6 +51,7 @@ impl Reference {
     fn products(&self, onto: Side, product: Option<Product>) -> Vec<f64> {
         let (mut products, signals) = (vec![0.0; self.signals[onto].len()], &self.signals[onto.other()]);
         let (Some(matrix), Some(Product { op, uses_entries })) = (&self.matrix, product) else { return products };
+        matrix.meter().count_entries(matrix.nonzeros() as u64);
         for line in 0..matrix.lines().lines() {
             matrix.lines().for_line(line, |index, entry| {
                 let (to, from) = if onto == matrix.major() { (line, index) } else { (index, line) };

@@ -2,186 +2,34 @@
 
 use pollster::block_on;
 
+use super::Cpu;
+use super::conformance::{banded, check, check_products, ragged};
 use super::diagonals::Diagonals;
 use super::gpu::tests::App;
+use super::gpu::tests::faulty::{Fault, faulty};
 use super::gpu::{Gpu, OnGpu};
-use super::stage::register::{COPY, FROZEN, LOW, PINNED, PRODUCT, RESIDUAL, RHS, STEP, UPPER};
-use super::stage::{
-    BeginPenalty, BeginUpdate, Emit, Gather, Penalty, Probe, Product, REGISTERS, Register, Rule, Stride, Tally, Update,
-};
-use super::{Cpu, Kernels, Pass, Reference, Scope, Stage};
-use crate::error::Result;
 use crate::sparse::{Csr, Matrix, Side};
 
-/// Line lengths at and around each boundary of the layouts.
-const LENGTHS: [usize; 16] = [0, 1, 31, 32, 33, 63, 64, 65, 95, 96, 97, 257, 2047, 2048, 2049, 4097];
-const PRODUCTS: [Product; 4] = [Product::SUM, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST];
-
-/// A matrix with rows of each of [`LENGTHS`] and of `longest` and, in a block of their own, such columns too.
-fn ragged(longest: usize, valued: bool) -> Matrix {
-    let mut random = fastrand::Rng::with_seed(1);
-    let lengths = [&LENGTHS[..], &[longest]].concat();
-    let size = lengths.len() + longest;
-    let mut lines: Vec<Vec<u32>> = vec![Vec::new(); size];
-    for (line, &length) in lengths.iter().enumerate() {
-        let first = lengths.len() + random.usize(..=longest - length);
-        lines[line] = (first as u32..(first + length) as u32).collect();
-        (first..first + length).for_each(|other| lines[other].push(line as u32));
-    }
-    let ends = lines.iter().scan(0, |end, line| {
-        *end += line.len();
-        Some(*end)
-    });
-    let (starts, indices) = ([0].into_iter().chain(ends).collect(), lines.concat());
-    let values = valued.then(|| indices.iter().map(|_| 0.5 + random.f64()).collect());
-    Matrix::new(Csr::from_sorted(size, starts, indices, values), Side::Rows)
-}
-
-/// Bands of one value, of varied values and with gaps, on sides that are no multiple of any width.
-pub(super) fn banded(rows: usize, cols: usize, depth: usize, valued: bool) -> Matrix {
-    let (mut random, mut starts, mut entries) = (fastrand::Rng::with_seed(4), vec![0], Vec::new());
-    for row in 0..rows {
-        for nth in 0..depth {
-            let has_gap = nth % 5 == 2 && row % 53 == 7;
-            let value = if nth % 3 == 0 { f64::from(random.u8(1..4)) } else { 1.0 + (nth % 2) as f64 };
-            let col = (row + nth + nth / 4 * 9).checked_sub(depth).filter(|&col| col < cols && !has_gap);
-            entries.extend(col.map(|col| (col as u32, value)));
-        }
-        starts.push(entries.len());
-    }
-    let (indices, values) = entries.into_iter().unzip();
-    let matrix = Matrix::new(Csr::from_sorted(cols, starts, indices, valued.then_some(values)), Side::Rows);
-    assert!(Diagonals::suit(&matrix));
-    matrix
-}
-
-/// Values that f32 holds exactly. Those that meet a product are scaled to the line's length.
-fn draw(matrix: &Matrix, side: Side, register: Register) -> Vec<f64> {
-    let mut random = fastrand::Rng::with_seed(2 * register as u64 + side as u64);
-    let value = |length: u32| {
-        let (unit, length) = (0.5 + random.f64(), f64::from(length.max(1)));
-        match register {
-            FROZEN | PINNED | COPY => f64::from(unit < 0.8),
-            UPPER => f64::from(unit < 1.0) * 4.0 * unit,
-            LOW => -unit,
-            STEP => unit / length,
-            RHS => unit * length,
-            RESIDUAL => (unit - 1.2) * length,
-            _ => unit,
-        }
-    };
-    matrix.own_lengths(side).map(value).map(|value| f64::from(value as f32)).collect()
-}
-
-async fn prepare(kernels: &mut dyn Kernels, matrix: &Matrix, registers: &[Register], scope: Scope) -> Result<()> {
-    kernels.load(matrix).await?;
-    for side in Side::BOTH {
-        for &register in registers {
-            kernels.write(side, register, &draw(matrix, side, register)).await?;
-        }
-    }
-    if scope == Scope::WorkingSet {
-        kernels.compact().await?;
-    }
-    kernels.run(&Side::BOTH.map(|side| scope.on(side, Emit::Register(PRODUCT)))).await
-}
-
-/// Every register after a pass, then its signals as the other side sums them, then its totals.
-async fn after_pass(kernels: &mut dyn Kernels, matrix: &Matrix, pass: Pass) -> Result<Vec<Vec<f64>>> {
-    prepare(kernels, matrix, &Vec::from_iter(0..REGISTERS), pass.scope).await?;
-    let other = pass.side.other();
-    kernels.run(&[pass, pass.scope.on(other, Gather { product: Product::COUNT, to: PRODUCT })]).await?;
-    let mut outcome = Vec::new();
-    for register in 0..REGISTERS {
-        outcome.push(kernels.read(pass.side, register).await?);
-    }
-    let sums = kernels.read(other, PRODUCT).await?;
-    outcome
-        .push(sums.iter().zip(matrix.own_lengths(other)).map(|(sum, length)| sum / f64::from(length.max(1))).collect());
-    outcome.push(kernels.totals().await?.iter().map(|total| total.value).collect());
-    Ok(outcome)
-}
-
-/// Each kind of product onto each side, on a working set and then on the matrix that was compacted for it.
-async fn all_products(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<Vec<Vec<f64>>> {
-    prepare(kernels, matrix, &[FROZEN, RHS], Scope::WorkingSet).await?;
-    let mut outcome = Vec::new();
-    for scope in [Scope::WorkingSet, Scope::Whole] {
-        for (side, product) in Side::BOTH.into_iter().flat_map(|side| PRODUCTS.map(|product| (side, product))) {
-            let gather = Gather { product, to: PRODUCT };
-            kernels.run(&[scope.on(side.other(), Emit::Register(RHS)), scope.on(side, gather)]).await?;
-            outcome.push(kernels.read(side, PRODUCT).await?);
-        }
-    }
-    Ok(outcome)
-}
-
-#[track_caller]
-fn assert_close(what: impl std::fmt::Debug, found: Result<Vec<Vec<f64>>>, expected: Result<Vec<Vec<f64>>>) {
-    for (part, (found, expected)) in found.unwrap().iter().zip(&expected.unwrap()).enumerate() {
-        assert_eq!(found.len(), expected.len());
-        for (line, (found, expected)) in found.iter().zip(expected).enumerate() {
-            let close = (found - expected).abs() <= 2e-4 * expected.abs().max(1.0);
-            assert!(close, "{what:?}, part {part}, line {line}: {found} against {expected}");
-        }
-    }
-}
-
-fn stages() -> Vec<Stage> {
-    let (threshold, sign) = (Rule::Threshold { dead_zone: 0.125 }, Rule::Sign { dead_zone: 0.125 });
-    let of_the_papers = vec![
-        BeginPenalty { unit: 2.0, even_share: None }.into(),
-        BeginUpdate { unit: 2.0, even_share: None }.into(),
-        Penalty { sharpness: 4.0, unit: 2.0, tallied: true, measured: false }.into(),
-        Update { rule: threshold, step: 0.2, momentum: 0.0, measured: false }.into(),
-        Update { rule: sign, step: 0.2, momentum: 0.0, measured: false }.into(),
-        Stride { rule: threshold, step: 0.5, accept: false }.into(),
-        Stride { rule: sign, step: 0.2, accept: true }.into(),
-        Probe { dead_zone: 0.125, measured: true }.into(),
-        Tally { weight: 3.0 }.into(),
-    ];
-    [Stage::of_default_method().concat(), of_the_papers].concat()
-}
-
-fn assert_products_match(kernels: &mut dyn Kernels, matrix: &Matrix) {
-    let expected = block_on(all_products(&mut Reference::default(), matrix));
-    assert_close("products", block_on(all_products(kernels, matrix)), expected);
-}
-
-fn assert_matches_reference(kernels: &mut dyn Kernels, longest: usize, is_cpu: bool) {
-    let bands =
-        [banded(1003, 1100, 5, true), banded(1100, 1003, 50, false).transposed(), banded(2501, 2777, 150, true)];
-    for matrix in [ragged(longest, true), ragged(longest, false).transposed()].iter().chain(&bands) {
-        assert_products_match(kernels, matrix);
-    }
-    let (sliced, diagonal) = (ragged(4200, true), banded(301, 333, 40, false));
-    for (nth, stage) in stages().into_iter().enumerate() {
-        let cases = [(&sliced, Scope::Whole), (&sliced, Scope::WorkingSet), (&diagonal, Scope::WorkingSet)];
-        // A software driver compiles each case anew, and only the CPU runs stages on diagonals in a way of its own.
-        for (matrix, scope) in cases.into_iter().take(if is_cpu { 3 } else { 2 }) {
-            let pass = Pass {
-                has_product: nth % 5 == 0 && scope == Scope::WorkingSet,
-                ..scope.on(Side::BOTH[nth % 2], stage)
-            };
-            let expected = block_on(after_pass(&mut Reference::default(), matrix, pass));
-            assert_close(pass, block_on(after_pass(kernels, matrix, pass)), expected);
-        }
-    }
+#[test]
+fn the_check_names_a_stage_that_is_wrong() {
+    let mut kernels = faulty(&App::new().gpu_as_hardware(), Fault::WrongParameters, None);
+    let message = block_on(check(&mut kernels, 4200, false)).unwrap_err().to_string();
+    assert!(message.contains("Penalty") && message.contains("differs from the reference"), "{message}");
 }
 
 #[test]
 fn simd_kernels_match_the_reference() {
-    assert_matches_reference(&mut Cpu::default(), 200_000, true);
+    block_on(check(&mut Cpu::default(), 200_000, true)).unwrap();
 }
 
 #[test]
 fn shaders_match_the_reference_with_the_adapters_features() {
-    assert_matches_reference(&mut block_on(OnGpu::new(&Gpu::open(None).unwrap())).unwrap(), 200_000, false);
+    block_on(check(&mut block_on(OnGpu::new(&Gpu::open(None).unwrap())).unwrap(), 200_000, false)).unwrap();
 }
 
 #[test]
 fn shaders_match_the_reference_in_general_pipelines_on_a_plain_webgpu_device() {
-    assert_matches_reference(&mut block_on(OnGpu::new(&App::new().gpu_as_hardware())).unwrap(), 4200, false);
+    block_on(check(&mut block_on(OnGpu::new(&App::new().gpu_as_hardware())).unwrap(), 4200, false)).unwrap();
 }
 
 /// Large and scattered enough for the CPU to choose tiles.
@@ -194,7 +42,7 @@ fn tiles_match_the_reference() {
         let starts = (0..=lines).map(|line| 8 * line).collect();
         let matrix = Matrix::new(Csr::from_sorted(width, starts, indices.clone(), values), Side::Cols);
         assert!(super::cpu::Tiles::suit(&matrix));
-        assert_products_match(&mut Cpu::default(), &matrix);
+        block_on(check_products(&mut Cpu::default(), &matrix)).unwrap();
     }
 }
 
@@ -211,6 +59,7 @@ fn groups_share_their_stencils_and_keep_only_values_that_vary() {
 fn diagonals_suit_neither_scattered_entries_nor_a_band_beside_a_very_long_line() {
     assert!(!Diagonals::suit(&ragged(4200, true)));
     let band = banded(20_000, 20_000, 40, false);
+    assert!([&band, &banded(1003, 1100, 5, true), &banded(301, 333, 40, false)].into_iter().all(Diagonals::suit));
     let budget: Vec<(u32, u32, f64)> = (0..20_000).map(|col| (20_000, col, 1.0)).collect();
     assert!(!Diagonals::suit(&band.with_lines(band.lines().edited(20_001, 20_000, &budget))));
 }

@@ -15,6 +15,7 @@ mod verify;
 
 use std::sync::{Arc, OnceLock};
 
+use crate::meter::Phase;
 use crate::problem::{Bounds, Lp, Miss};
 use crate::sparse::{BestRows, Pair, Side, Sides, tabulate};
 
@@ -108,6 +109,7 @@ impl Certifier {
 
     /// As [`Self::certify`], with a repair for each side.
     pub fn certify_sides(&self, point: &Pair, products: &Pair, repairs: Sides<Repair>) -> Sides<Proof> {
+        let _proof = self.lp.matrix.meter().enter(Phase::Proofs);
         if self.lp.is_mixed() {
             let (bound, miss) = self.measure(point, &products.rows);
             return Sides {

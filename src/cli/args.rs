@@ -51,8 +51,11 @@ pub enum Command {
     /// Write a seeded test problem of any size, as Matrix Market
     #[command(allow_negative_numbers = true)]
     Generate(GenerateArgs),
-    /// Time the kernels on the CPU and on each adapter, in bytes a second
-    Bench(BenchArgs),
+    /// Check and time the CPU and each GPU: opening, kernels and whole solves
+    Bench(Box<BenchArgs>),
+    /// Open an adapter and compile its shaders, for `bench` to time in a new process
+    #[command(hide = true)]
+    Open { adapter: String },
     /// Print a script that lets a shell complete commands and flags
     #[command(after_help = COMPLETIONS_FOOTER)]
     Completions(CompletionsArgs),
@@ -60,6 +63,8 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct RunArgs {
+    /// A table, workbook, matrix, model or graph, plain or compressed; - is standard input
+    pub file: PathBuf,
     #[command(flatten)]
     pub problem: ProblemArgs,
     #[command(flatten)]
@@ -164,6 +169,8 @@ pub struct OutputArgs {
 
 #[derive(Args)]
 pub struct VerifyArgs {
+    /// A table, workbook, matrix, model or graph, plain or compressed; - is standard input
+    pub file: PathBuf,
     /// A value for each column
     #[arg(long, value_name = "FILE", required_unless_present = "dual")]
     pub primal: Option<PathBuf>,
@@ -185,9 +192,17 @@ pub struct VerifyArgs {
 
 #[derive(Args)]
 pub struct BenchArgs {
-    /// Non-zero entries of the test matrix
-    #[arg(long, value_name = "N", default_value = "20M", value_parser = quantity::size)]
-    pub nonzeros: u64,
+    /// Problems to time in place of the generated ones; the problem flags apply to each
+    pub files: Vec<PathBuf>,
+    /// Take under two minutes, on small problems
+    #[arg(long)]
+    pub quick: bool,
+    /// Non-zero entries of the kernels' matrices, and the most of any solve [default: 20M, and solves as large as fit]
+    #[arg(long, value_name = "N", value_parser = quantity::size, conflicts_with = "files")]
+    pub nonzeros: Option<u64>,
+    /// The gap that the solves reach
+    #[arg(long, value_name = "E", default_value_t = 1e-3)]
+    pub eps: f64,
     /// Only the adapters with this in their name
     #[arg(long, value_name = "NAME")]
     pub adapter: Option<String>,
@@ -197,6 +212,8 @@ pub struct BenchArgs {
     /// Print one JSON object instead of the table
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub problem: ProblemArgs,
 }
 
 #[derive(Args)]

@@ -48,7 +48,7 @@ impl Devices {
         let threads = words::count(self.cpu_threads as u64, "thread");
         let advice = if self.adapters.iter().any(|device| device.hardware) {
             format!(
-                "Large problems run on the first GPU, or the one that --adapter names; small ones on the CPU ({threads})."
+                "Solves begin on the CPU ({threads}). Long ones move to the first GPU, or the one that --adapter names, if it is faster."
             )
         } else if self.adapters.is_empty() {
             format!("No Vulkan, Metal or DX12 adapter was found, so problems run on the CPU ({threads}).")

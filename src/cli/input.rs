@@ -23,9 +23,14 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn new(args: ProblemArgs, primal: Option<PathBuf>, dual: Option<PathBuf>) -> Result<Self, Failure> {
+    pub fn new(
+        file: PathBuf,
+        args: ProblemArgs,
+        primal: Option<PathBuf>,
+        dual: Option<PathBuf>,
+    ) -> Result<Self, Failure> {
         let vectors = [&args.cost, &args.rhs, &args.at_least, &args.at_most, &primal, &dual];
-        if vectors.into_iter().flatten().chain([&args.file]).filter(|path| path.as_os_str() == "-").count() > 1 {
+        if vectors.into_iter().flatten().chain([&file]).filter(|path| path.as_os_str() == "-").count() > 1 {
             return Err(Failure::usage("standard input can be read only once; give the other input as a file"));
         }
         let mut options = ReadOptions::default();
@@ -43,7 +48,7 @@ impl Source {
         options.table = args.table.into();
         options.integer = args.integer;
         options.max_memory = args.max_memory;
-        Ok(Self { file: args.file, options, primal, dual })
+        Ok(Self { file, options, primal, dual })
     }
 
     /// The files that define the problem, each with its role.

@@ -6,6 +6,7 @@ mod bench;
 mod choices;
 mod completions;
 mod console;
+mod costs;
 mod devices;
 mod exit;
 mod generate;
@@ -47,6 +48,7 @@ pub fn main(began: Instant) -> Exit {
         Command::Verify(args) => verify::main(*args),
         Command::Devices(args) => devices::main(&args),
         Command::Bench(args) => bench::main(&args),
+        Command::Open { adapter } => bench::open(&adapter),
         Command::Generate(args) => generate::main(&args),
         Command::Completions(args) => completions::main(&args),
     };

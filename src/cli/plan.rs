@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
+use poslp_gpu::Settings;
 use poslp_gpu::internal::{Standby, World};
-use poslp_gpu::{Backend, Settings};
 
 use super::args::{RunArgs, SolverArgs};
 use super::exit::Failure;
@@ -12,8 +12,6 @@ use super::outputs::Outputs;
 use super::ranks;
 use super::stop::{self, Stop};
 
-/// A smaller file seldom holds enough entries for `--backend auto` to want a GPU, even compressed.
-const LARGE_FILE_BYTES: u64 = 8 << 20;
 /// On fewer entries, SIGTERM can wait for a new proof.
 const SLOW_TO_PROVE: usize = 40_000_000;
 
@@ -36,7 +34,7 @@ impl Plan {
         if !world.leads() {
             ranks::silence(&mut args);
         }
-        let RunArgs { problem, solver, start, output } = args;
+        let RunArgs { file, problem, solver, start, output } = args;
         let deadline = solver.time_limit.and_then(|limit| began.checked_add(limit));
         let standby = Standby::default();
         let stop = Stop { interrupt: stop::on_signals(standby.clone())?, deadline, standby };
@@ -49,7 +47,7 @@ impl Plan {
         if settings.integer && world.ranks() > 1 {
             return Err(Failure::usage("--integer searches in one process, on all its cores; run it without mpirun"));
         }
-        let source = Source::new(problem, start.start_primal, start.start_dual)?;
+        let source = Source::new(file, problem, start.start_primal, start.start_dual)?;
         let outputs = Outputs::new(&output, start.checkpoint.as_deref(), &source)?;
         Ok(Self {
             began,
@@ -66,12 +64,6 @@ impl Plan {
     /// Whether a pair is kept ready for SIGTERM. Ranks must end together, and so cannot leave a solve behind.
     pub fn stands_by(&self, nonzeros: usize) -> bool {
         nonzeros >= SLOW_TO_PROVE && self.world.ranks() == 1 && !self.settings.integer
-    }
-
-    /// Whether a device is worth opening while the file is read.
-    pub fn expects_a_gpu(&self) -> bool {
-        let is_large = self.source.file.metadata().is_ok_and(|file| file.len() >= LARGE_FILE_BYTES);
-        self.settings.backend == Backend::Gpu || (self.settings.backend == Backend::Auto && is_large)
     }
 }
 

@@ -9,12 +9,9 @@ use poslp_gpu::format::{Format, ProblemKind, TableOptions};
 
 use super::quantity;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Problem")]
 pub struct ProblemArgs {
-    /// A table, workbook, matrix, model or graph, plain or compressed; - is standard input
-    #[arg(help_heading = None)]
-    pub file: PathBuf,
     /// What to solve: packing is max c.x with Ax <= b, and covering is min c.x with Ax >= b
     /// [default: packing for a matrix, or else the file's own]
     #[arg(long, value_name = "KIND", value_parser = one_of::<ProblemKind>(ProblemKind::NAMES))]
@@ -62,7 +59,7 @@ pub struct ProblemArgs {
     pub table: TableArgs,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(
     next_help_heading = "Table (a column goes by its heading or number; a note gives these flags for what was guessed)"
 )]

@@ -5,6 +5,7 @@ use std::time::Duration;
 use poslp_gpu::{Kind, Method, Settings, Solution, Status};
 use serde::Serialize;
 
+use super::costs::{Counts, PhaseSeconds};
 use super::exit::{Exit, Failure};
 use super::input::{Input, Place};
 use super::interval::{Interval, Targets};
@@ -48,6 +49,8 @@ struct Json<'a> {
     cols: Option<usize>,
     nonzeros: Option<usize>,
     seconds: Seconds,
+    entries_read: Option<u64>,
+    device: Option<Counts>,
     ranks: usize,
     backend_reason: Option<&'a str>,
     witness: Option<Place>,
@@ -65,6 +68,8 @@ struct Seconds {
     read: f64,
     solve: Option<f64>,
     total: f64,
+    #[serde(flatten)]
+    phases: PhaseSeconds,
 }
 
 impl<'a> Outcome<'a> {
@@ -140,7 +145,10 @@ impl<'a> Outcome<'a> {
                 read: self.read_time.as_secs_f64(),
                 solve: solution.map(|it| it.elapsed.as_secs_f64()),
                 total: plan.began.elapsed().as_secs_f64(),
+                phases: solution.map(|it| it.phases.into()).unwrap_or_default(),
             },
+            entries_read: solution.map(|it| it.entries_read),
+            device: solution.and_then(|it| it.device).map(Counts::from),
             ranks: plan.world.ranks(),
             backend_reason: solution.and_then(|it| it.backend_reason.as_deref()),
             witness: places().next(),

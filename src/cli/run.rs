@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use poslp_gpu::internal::{Context, World};
-use poslp_gpu::{Error, Kind, Solution, Solver, Status};
+use poslp_gpu::{Backend, Error, Kind, Solution, Solver, Status};
 
 use super::args::RunArgs;
 use super::exit::{Exit, Failure};
@@ -16,17 +16,34 @@ use super::{console, ranks};
 
 pub fn main(args: RunArgs, began: Instant) -> Result<Exit, Failure> {
     let world = World::join()?;
-    let (ended, leads) = (run(args, began, &world), world.leads());
+    let (context, mut waits_for_driver) = (Context::default(), false);
+    let ended = run(args, began, &world, &context, &mut waits_for_driver);
+    let ended = if world.leads() { ended } else { Ok(Exit::Success) };
     world.leave();
-    if leads { ended } else { Ok(Exit::Success) }
+    if context.has_called_a_driver() && !waits_for_driver {
+        exit_at_once(ended);
+    }
+    ended
 }
 
-fn run(args: RunArgs, began: Instant, world: &World) -> Result<Exit, Failure> {
+/// Ends the process without its exit handlers, which must not run while a thread is in a call into a driver.
+fn exit_at_once(ended: Result<Exit, Failure>) -> ! {
+    signal_hook::low_level::exit(ended.unwrap_or_else(console::fail) as i32)
+}
+
+/// A driver whose device finished the solve is shut down in good order, so that it saves its compiled shaders.
+fn run(
+    args: RunArgs,
+    began: Instant,
+    world: &World,
+    context: &Context,
+    waits_for_driver: &mut bool,
+) -> Result<Exit, Failure> {
     let plan = ranks::agree(world, Plan::new(args, began, world))?;
     ranks::agree(world, plan::use_threads(plan.settings.threads))?;
-
-    let context = Context::default();
-    let _opening = plan.expects_a_gpu().then(|| context.open_device(&plan.settings));
+    if plan.settings.backend == Backend::Gpu {
+        context.open_device(&plan.settings);
+    }
 
     let reading = Instant::now();
     let line = ProgressLine::new(plan.quiet, format!("reading {}", plan.source.file.display()));
@@ -41,17 +58,25 @@ fn run(args: RunArgs, began: Instant, world: &World) -> Result<Exit, Failure> {
         input.print_notices();
     }
 
-    let ended = solve_and_report(&plan, &context, &mut input, read_time);
+    let mut monitor = Monitor::new(&plan, input.checkpoint.clone());
+    let solved = solve(&plan, context, &mut input, &mut monitor);
+    *waits_for_driver = solved.as_ref().is_ok_and(|solution| solution.backend == Backend::Gpu);
+    let ended = report(&plan, &input, solved, monitor, read_time);
     if plan.stop.standby.is_called() && plan.stands_by(input.nonzeros()) {
-        // The solve may have been left in a call into a driver, whose exit handlers must then not run.
-        signal_hook::low_level::exit(ended.unwrap_or_else(console::fail) as i32);
+        // The solve has been left behind.
+        exit_at_once(ended);
     }
     ended
 }
 
-fn solve_and_report(plan: &Plan, context: &Context, input: &mut Input, read_time: Duration) -> Result<Exit, Failure> {
-    let mut monitor = Monitor::new(plan, input.checkpoint.clone());
-    let (solution, device_fault) = match solve(plan, context, input, &mut monitor) {
+fn report(
+    plan: &Plan,
+    input: &Input,
+    solved: Result<Solution, Error>,
+    monitor: Monitor,
+    read_time: Duration,
+) -> Result<Exit, Failure> {
+    let (solution, device_fault) = match solved {
         Ok(solution) => (solution, None),
         Err(Error::Device { message, best: Some(best), .. }) => (*best, Some(message)),
         Err(Error::Stopped { status, .. }) => {

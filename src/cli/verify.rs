@@ -53,7 +53,7 @@ struct ProofReport {
 pub fn main(args: VerifyArgs) -> Result<Exit, Failure> {
     plan::use_threads(args.threads)?;
     let is_integer = args.problem.integer;
-    let source = Source::new(args.problem, args.primal.clone(), args.dual.clone())?;
+    let source = Source::new(args.file.clone(), args.problem, args.primal.clone(), args.dual.clone())?;
     let input = if args.primal.is_some() { source } else { source.without_vectors() }.read(None)?;
     input.print_notices();
     let Some(primal) = &input.primal else { return check_proof(&input, &args.dual.unwrap_or_default(), args.json) };

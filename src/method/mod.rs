@@ -20,7 +20,7 @@ use crate::solution::Status;
 use crate::sparse::Pair;
 
 pub(crate) use incumbent::Incumbent;
-pub(crate) use run::{Halt, Outlook, Pace, Run, Supervisor};
+pub(crate) use run::{Halt, Outlook, Run, Supervisor};
 
 /// Runs the method of the settings to its end, from `start` if there is one. A side of `start` may be all zero.
 pub(crate) async fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {

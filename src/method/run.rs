@@ -4,6 +4,7 @@ use super::incumbent::{Incumbent, keep_better};
 use crate::backend::Kernels;
 use crate::certificate::{Certifier, Repair};
 use crate::error::{Error, Result};
+use crate::meter::Phase;
 use crate::problem::{Bounds, Lp};
 use crate::settings::Settings;
 use crate::solution::Status;
@@ -21,8 +22,6 @@ pub(super) const FULL_REPAIRS: Sides<Repair> = Sides { rows: Repair::Improve, co
 pub(crate) enum Halt {
     Stopped(Status),
     Failed(Error),
-    /// The CPU is to go on from this point.
-    HandOver(Pair),
 }
 
 impl From<Error> for Halt {
@@ -34,22 +33,9 @@ impl From<Error> for Halt {
 /// What is left to do, as the method sees it at a restart.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outlook {
-    /// The [`iteration_work`](crate::backend::iteration_work) of each iteration.
-    pub work: f64,
+    /// The share of the matrix's [`whole_work`](crate::backend::whole_work) that is in the working set.
+    pub share: f64,
     pub iterations: f64,
-}
-
-/// How the backend in use compares with the CPU.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Pace {
-    /// How many times faster it iterates.
-    pub speed: f64,
-    /// Whether the CPU would finish sooner, its set-up included.
-    pub is_beaten: bool,
-}
-
-impl Pace {
-    pub const OF_THE_CPU: Self = Self { speed: 1.0, is_beaten: false };
 }
 
 /// The one who knows the user's units, the clock, the callback and the other ranks.
@@ -66,7 +52,8 @@ pub(crate) trait Supervisor {
     fn begin_preview(&mut self) -> bool;
     /// Whether a proof takes too long for an interrupt to wait for it.
     fn is_proof_slow(&self) -> bool;
-    fn pace(&mut self, incumbent: &Incumbent, outlook: Outlook) -> Pace;
+    /// Hears what is left to do, and says how many times faster than the CPU the backend iterates.
+    fn speed(&mut self, outlook: Outlook) -> f64;
     /// Whether the backend is a device, whose results may be wrong.
     fn is_on_device(&self) -> bool;
 }
@@ -80,6 +67,7 @@ pub(super) struct Evaluated {
 impl Evaluated {
     /// First makes the point finite and within its bounds.
     pub fn new(lp: &Lp, mut point: Pair) -> Self {
+        let _proof = lp.matrix.meter().enter(Phase::Proofs);
         for side in Side::BOTH {
             update(&mut point[side], |at, value| {
                 let (least, most) = if lp.is_signed(side) { lp.price_range(at) } else { (0.0, lp.upper_at(side, at)) };
@@ -202,7 +190,8 @@ impl<'a> Run<'a> {
 
     /// Checks a method's own vectors and makes them the answer, better or not.
     pub fn offer_unimproved(&mut self, point: &Pair) {
-        self.incumbent.best = Some(self.certifier.certify(point, &self.lp.matrix.products(point), Repair::Mend));
+        let certify = || self.certifier.certify(point, &self.lp.matrix.products(point), Repair::Mend);
+        self.incumbent.best = Some(self.lp.matrix.meter().during(Phase::Proofs, certify));
         self.supervisor.review(self.incumbent);
     }
 }

@@ -1,15 +1,14 @@
 //! The threads and the device that solves keep between them.
 
 use std::sync::Arc;
-use std::thread::JoinHandle;
 
 use async_lock::Mutex;
 
 #[cfg(not(target_arch = "wasm32"))]
-use super::pools::Pools;
+use super::{helpers::Helpers, pools::Pools};
 use crate::backend::gpu::{Gpu, ensure_may_wait, find_adapter, is_hardware};
 use crate::error::Result;
-use crate::runtime::{block_on, may_wait};
+use crate::runtime::may_wait;
 use crate::settings::{Backend, Method, Settings};
 
 /// Threads and a device that outlive a solve. Clones share them.
@@ -18,6 +17,8 @@ pub struct Context {
     #[cfg(not(target_arch = "wasm32"))]
     pub(super) pools: Pools,
     device: Arc<Mutex<Option<Device>>>,
+    #[cfg(not(target_arch = "wasm32"))]
+    helpers: Helpers,
 }
 
 /// What was asked for, and what was found.
@@ -32,19 +33,12 @@ struct Wish {
     is_optional: bool,
 }
 
-/// A device that is being opened on another thread. Dropping this waits for it, since a process
-/// must not exit in the middle of a call into a driver.
-#[derive(Debug)]
-pub struct Opening(Option<JoinHandle<()>>);
-
-impl Drop for Opening {
-    fn drop(&mut self) {
-        // A fault there shows again when the solve asks for the device.
-        _ = self.0.take().map(JoinHandle::join);
-    }
-}
-
 impl Wish {
+    fn of(settings: &Settings) -> Self {
+        let is_optional = settings.backend == Backend::Auto && settings.adapter.is_none();
+        Self { adapter: settings.adapter.clone(), local_rank: settings.local_rank, is_optional }
+    }
+
     async fn open(&self, method: Method) -> Result<Option<Gpu>> {
         let adapter = match find_adapter(self.adapter.as_deref(), self.local_rank).await {
             Ok(adapter) if !self.is_optional || is_hardware(&adapter.get_info()) => adapter,
@@ -61,18 +55,32 @@ impl Wish {
 
 impl Context {
     /// Begins to open the device that a solve with these settings would, and to compile its shaders.
-    pub fn open_device(&self, settings: &Settings) -> Opening {
+    pub fn open_device(&self, settings: &Settings) {
         let (context, settings) = (self.clone(), settings.clone());
-        let opening = std::thread::Builder::new()
-            .name("poslp-open".into())
-            .spawn(move || _ = block_on(context.device(&settings)));
-        Opening(opening.ok())
+        // A fault shows again when the solve asks for the device.
+        _ = self.run_beside(1, async move || _ = context.device(&settings).await);
+    }
+
+    /// Begins work that calls into a driver, and that nobody waits for.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(super) fn run_beside(&self, threads: usize, work: impl AsyncFnOnce() + Send + 'static) -> Result<()> {
+        self.helpers.spawn(threads, work)
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    pub(super) fn run_beside(&self, _threads: usize, work: impl AsyncFnOnce() + 'static) -> Result<()> {
+        crate::runtime::spawn("poslp-gpu", work).map_err(|error| crate::Error::system(error.to_string()))
+    }
+
+    /// Whether any such work has been begun. An ordinary exit then waits for it, and for the driver to shut down.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn has_called_a_driver(&self) -> bool {
+        self.helpers.were_started()
     }
 
     /// The device for these settings, or `None` if [`Backend::Auto`] finds no hardware GPU.
     pub(super) async fn device(&self, settings: &Settings) -> Result<Option<Gpu>> {
-        let is_optional = settings.backend == Backend::Auto && settings.adapter.is_none();
-        let wish = Wish { adapter: settings.adapter.clone(), local_rank: settings.local_rank, is_optional };
+        let wish = Wish::of(settings);
         ensure_may_wait()?;
         let mut device = self.device.lock().await;
         if let Some((_, gpu)) = device.as_ref().filter(|(known, _)| *known == wish) {
@@ -83,9 +91,9 @@ impl Context {
         Ok(gpu)
     }
 
-    /// Whether a device is open, or being opened.
-    pub(super) fn has_device(&self) -> bool {
-        self.device.try_lock().is_none_or(|device| matches!(*device, Some((_, Some(_)))))
+    /// The device for these settings, if it is open already.
+    pub(super) fn open_gpu(&self, settings: &Settings) -> Option<Gpu> {
+        self.device.try_lock()?.as_ref().filter(|(known, _)| *known == Wish::of(settings))?.1.clone()
     }
 
     /// Makes the next solve open its device anew.

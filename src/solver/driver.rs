@@ -2,14 +2,13 @@
 
 use std::time::Duration;
 
-use super::context::Context;
 use super::engine::Engine;
 use super::job::{Job, Options};
 use super::proof::Prover;
-use super::race::Race;
 use super::termination::Termination;
 use crate::certificate::Certifier;
 use crate::error::{Error, Result};
+use crate::meter::Phase;
 use crate::method::{self, Halt, Incumbent, Run};
 use crate::problem::Lowered;
 use crate::runtime::cut_short;
@@ -29,20 +28,21 @@ const HONEST_STALL: f64 = 1e-9;
 
 /// Solves on the backend that the settings choose.
 pub(super) async fn solve(job: Job) -> Result<Solution> {
-    let (Options { settings, gpu, context, .. }, matrix) = (&job.options, &job.problem.matrix);
-    let opening = Engine::open(settings, gpu.as_ref(), context, matrix.nonzeros());
+    let communicator = job.problem.matrix.communicator();
+    let opening = Engine::open(&job.options, &job.problem.matrix);
     let opened = cut_short(opening, || job.stop_signal.status(Duration::ZERO).is_some()).await;
-    let engine = matrix.communicator().agree(opened.unwrap_or_else(|| Ok(Engine::new_on_cpu())))?;
-    solve_on(&job, &mut engine.among(matrix.communicator())).await
+    let engine = communicator.agree(opened.unwrap_or_else(|| Ok(Engine::on_cpu())))?;
+    solve_on(&job, &mut engine.among(communicator)).await
 }
 
-/// Under [`Backend::Auto`], the CPU replaces a GPU that fails or is slower.
+/// Under [`Backend::Auto`], the CPU replaces a GPU that fails.
 pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution> {
     let Options { settings, start_primal, start_dual, context, .. } = &job.options;
-    let communicator = job.problem.matrix.communicator();
+    let (communicator, meter) = (job.problem.matrix.communicator(), job.problem.matrix.meter());
+    let presolving = meter.enter(Phase::Presolve);
     let lowered = match Lowered::new(&job.problem) {
         Ok(lowered) => lowered,
-        Err(no_optimum) => return job.without_optimum(no_optimum, &engine.label),
+        Err(no_optimum) => return job.without_optimum(no_optimum, &engine.placement.label()),
     };
     if lowered.lp.is_mixed() && settings.method != Method::Auto {
         let method = settings.method;
@@ -51,12 +51,14 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
         )));
     }
     let rounding = INNER_MARGIN * lowered.rounding;
-    let effort = effort(settings, &lowered.lp.matrix, communicator.any(engine.is_gpu()));
+    let effort = effort(settings, &lowered.lp.matrix, communicator.any(engine.placement.is_on_gpu()));
     let standard = Standard::new(&lowered.lp, rounding, effort, &|| job.stop_signal.status(Duration::ZERO).is_some());
     job.on_standard.iter().for_each(|see| see(&lowered, &standard));
     let is_warm = start_primal.is_some() || start_dual.is_some();
     let mut start = is_warm.then(|| standard.project(lowered.point(start_primal.as_deref(), start_dual.as_deref())));
+    drop(presolving);
 
+    let _proving = meter.enter(Phase::Proofs);
     let mut incumbent = Incumbent::default();
     let certifier = Certifier::new(&lowered.lp, lowered.rounding);
     let prover = Prover { lowered: &lowered, standard: &standard, certifier: &certifier };
@@ -70,39 +72,33 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
     if !is_warm {
         termination.stand_by_cold();
     }
-    if !settings.method.aims_at_gap()
-        && let Some(successor) = replacement_by_trial(engine, &standard.lp.matrix, context).await
-    {
-        *engine = successor.among(communicator);
-        termination.follow(engine);
-    }
     loop {
-        let is_on_gpu = engine.is_gpu();
+        let (placement, iterating) = (&engine.placement, meter.enter(Phase::Iterations));
         let mut run =
             Run::new(&standard.lp, rounding, settings, &mut *engine.kernels, &mut incumbent, &mut termination);
         run.certifier.share_cheapest_rows(&certifier);
         let stop = || job.stop_signal.status(Duration::ZERO);
-        let outcome = cut_short(method::solve(&mut run, start.take()), || is_on_gpu && stop().is_some()).await;
+        let must_stop = || placement.is_on_gpu() && stop().is_some();
+        let outcome = cut_short(method::solve(&mut run, start.take()), must_stop).await;
         let outcome = outcome.unwrap_or_else(|| Err(Halt::Stopped(stop().unwrap_or(Status::Interrupted))));
-        let can_move = communicator.any(settings.backend == Backend::Auto && is_on_gpu);
-        let best = || incumbent.shown().map(|proofs| Sides::new(|side| proofs[side].vector.clone()));
-        let successor;
-        (successor, start) = match outcome {
-            Ok(Status::Stalled) if can_move && incumbent.bounds().gap() > HONEST_STALL.max(8.0 * rounding) => {
-                (Engine::after_fault(&Error::device("the gap stopped falling on the GPU")), best())
-            }
+        drop(iterating);
+        let recovers = communicator.any(settings.backend == Backend::Auto && engine.may_use_gpu);
+        let is_stall_suspect =
+            communicator.any(placement.is_on_gpu()) && incumbent.bounds().gap() > HONEST_STALL.max(8.0 * rounding);
+        let fault = match outcome {
+            Ok(Status::Stalled) if recovers && is_stall_suspect => Error::device("the gap stopped falling on the GPU"),
             Ok(status) | Err(Halt::Stopped(status)) => return termination.conclude(status, &incumbent),
-            Err(Halt::HandOver(point)) => (Engine::after_race(), Some(point)),
             Err(Halt::Failed(fault)) => {
                 context.forget_device().await;
-                if !can_move {
+                if !recovers {
                     let best = termination.conclude(Status::Interrupted, &incumbent).ok().map(Box::new);
                     return Err(Error::Device { message: fault.to_string(), best });
                 }
-                (Engine::after_fault(&fault), best())
+                fault
             }
         };
-        *engine = successor.among(communicator);
+        start = incumbent.shown().map(|proofs| Sides::new(|side| proofs[side].vector.clone()));
+        *engine = Engine::after_fault(&fault).among(communicator);
         termination.follow(engine);
     }
 }
@@ -116,20 +112,5 @@ fn effort(settings: &Settings, matrix: &Matrix, is_on_gpu: bool) -> Effort {
         Effort::Caps
     } else {
         Effort::Presolve
-    }
-}
-
-/// The CPU, if a few iterations on each show it to be faster. A fixed schedule cannot move once it has begun.
-async fn replacement_by_trial(engine: &mut Engine, matrix: &Matrix, context: &Context) -> Option<Engine> {
-    let communicator = matrix.communicator();
-    if !communicator.any(engine.is_on_trial) {
-        return None;
-    }
-    match Race::by_trial(matrix, &mut *engine.kernels).await {
-        Ok(pace) => communicator.any(pace.is_beaten && engine.is_on_trial).then(Engine::after_race),
-        Err(fault) => {
-            context.forget_device().await;
-            Some(Engine::after_fault(&fault))
-        }
     }
 }

@@ -6,14 +6,15 @@ use std::time::Duration;
 use web_time::Instant;
 
 use super::context::Context;
-use super::engine::Label;
+use super::placement::Label;
 use super::standby::Standby;
 use crate::backend::gpu::Gpu;
 use crate::error::{Error, Result};
+use crate::meter::{DeviceCounts, Meter, Reading};
 use crate::problem::{Answer, Bounds, Kind, Lowered, NoOptimum, Problem, Sense};
 use crate::settings::{Interrupt, Method, Settings};
 use crate::solution::{Progress, Solution, Status, Witness};
-use crate::sparse::Side;
+use crate::sparse::{ReduceOp, Side};
 use crate::standard::Standard;
 
 #[derive(Clone, Debug)]
@@ -90,7 +91,14 @@ impl Job {
             abandoned: Interrupt::default(),
             deadline: options.settings.time_limit.and_then(|limit| began.checked_add(limit)),
         };
-        Ok(Self { problem: problem.clone(), options, began, stop_signal, on_progress: None, on_standard: None })
+        Ok(Self {
+            problem: metered(problem, &Meter::default()),
+            options,
+            began,
+            stop_signal,
+            on_progress: None,
+            on_standard: None,
+        })
     }
 
     /// As [`Self::new`], with each rank taking its part of the leader's starts.
@@ -103,11 +111,11 @@ impl Job {
     }
 
     /// A job that another needs done, and that ends when that one must. Nothing of it is checked.
-    pub fn within(outer: &StopSignal, problem: &Problem, options: Options) -> Self {
+    pub fn within(outer: &StopSignal, meter: &Meter, problem: &Problem, options: Options) -> Self {
         let (began, mut stop_signal) = (Instant::now(), outer.clone());
         let own_deadline = options.settings.time_limit.and_then(|limit| began.checked_add(limit));
         stop_signal.deadline = stop_signal.deadline.into_iter().chain(own_deadline).min();
-        Self { problem: problem.clone(), options, began, stop_signal, on_progress: None, on_standard: None }
+        Self { problem: metered(problem, meter), options, began, stop_signal, on_progress: None, on_standard: None }
     }
 
     pub fn progress(&self, bounds: Bounds, iterations: u64) -> Progress {
@@ -175,6 +183,7 @@ impl Job {
             rewriting.complete(&mut primal);
         }
         let Label { backend, adapter, reason, warnings } = label.clone();
+        let costs = self.costs();
         Solution {
             status,
             primal,
@@ -194,8 +203,29 @@ impl Job {
             backend_reason: reason,
             warnings,
             elapsed: self.began.elapsed(),
+            phases: costs.phases(),
+            entries_read: costs.entries_read,
+            device: costs.device,
         }
     }
+
+    /// The counts of all ranks, and this one's times.
+    fn costs(&self) -> Reading {
+        let matrix = &self.problem.matrix;
+        let mut costs = matrix.meter().reading();
+        let DeviceCounts { dispatches, round_trips, bytes_up, bytes_down } = costs.device.unwrap_or_default();
+        let mut counts = [costs.entries_read, dispatches, round_trips, bytes_up, bytes_down].map(|count| count as f64);
+        matrix.communicator().all_reduce(&mut counts, ReduceOp::Sum);
+        let [entries_read, dispatches, round_trips, bytes_up, bytes_down] = counts.map(|count| count as u64);
+        let device = DeviceCounts { dispatches, round_trips, bytes_up, bytes_down };
+        let has_device = costs.device.is_some() || device != DeviceCounts::default();
+        (costs.entries_read, costs.device) = (entries_read, has_device.then_some(device));
+        costs
+    }
+}
+
+fn metered(problem: &Problem, meter: &Meter) -> Problem {
+    Problem { matrix: problem.matrix.metered(meter), ..problem.clone() }
 }
 
 /// Refuses a start of which the method could use nothing.

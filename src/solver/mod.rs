@@ -5,8 +5,11 @@ mod driver;
 mod engine;
 mod entry;
 mod goal;
+#[cfg(not(target_arch = "wasm32"))]
+mod helpers;
 mod job;
 mod live;
+mod placement;
 #[cfg(not(target_arch = "wasm32"))]
 mod pools;
 mod previews;
@@ -21,8 +24,7 @@ mod tests;
 mod whole;
 mod worker;
 
-pub use self::context::{Context, Opening};
-pub(crate) use self::engine::Engine;
+pub use self::context::Context;
 pub use self::entry::{Solver, solve};
 pub use self::live::{Live, LiveState};
 pub use self::session::Session;

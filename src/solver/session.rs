@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::lock::lock;
 use crate::problem::{Draft, Problem};
 use crate::runtime::block_on;
-use crate::settings::{Backend, Settings};
+use crate::settings::Settings;
 use crate::solution::{Progress, Solution};
 use crate::sparse::{Side, Sides};
 
@@ -43,13 +43,7 @@ pub struct Session {
     context: Context,
     is_warm: bool,
     /// Shared with the solving thread, which outlives a dropped future by a moment.
-    opened: Arc<Mutex<Option<Opened>>>,
-}
-
-struct Opened {
-    engine: Engine,
-    /// The size of the problem that the engine was chosen for.
-    nonzeros: usize,
+    engine: Arc<Mutex<Option<Engine>>>,
 }
 
 impl fmt::Debug for Session {
@@ -71,13 +65,13 @@ impl Session {
             gpu: None,
             context: Context::default(),
             is_warm: false,
-            opened: Arc::default(),
+            engine: Arc::default(),
         })
     }
 
     /// Uses this device wherever [`Settings::backend`] would open one.
     pub fn gpu(self, gpu: &Gpu) -> Self {
-        Self { gpu: Some(gpu.clone()), opened: Arc::default(), ..self }
+        Self { gpu: Some(gpu.clone()), engine: Arc::default(), ..self }
     }
 
     /// Takes its threads, and its device unless one is given, from `context`. Not part of the API.
@@ -95,7 +89,7 @@ impl Session {
     pub fn set_settings(&mut self, settings: Settings) -> Result<()> {
         settings.validate()?;
         if (settings.backend, &settings.adapter) != (self.settings.backend, &self.settings.adapter) {
-            self.opened = Arc::default();
+            self.engine = Arc::default();
         }
         self.settings = settings;
         Ok(())
@@ -225,10 +219,10 @@ impl Session {
             job.options.start_primal = Some(self.draft.starts(Side::Cols));
             job.options.start_dual = Some(self.draft.starts(Side::Rows));
         }
-        let opened = Arc::clone(&self.opened);
+        let engine = Arc::clone(&self.engine);
         let work = async move |job: Job| match job.options.settings.integer {
             true => whole::solve(job).await,
-            false => solve_on(&opened, &job).await,
+            false => solve_on(&engine, &job).await,
         };
         let result = run(job, on_progress, work).await;
         let reached = match &result {
@@ -246,23 +240,15 @@ impl Session {
 }
 
 /// Solves on the session's engine. One that failed is not put back, so the next solve opens another.
-async fn solve_on(slot: &Mutex<Option<Opened>>, job: &Job) -> Result<Solution> {
-    let (Options { settings, gpu, context, .. }, nonzeros) = (&job.options, job.problem.nonzeros());
-    // The CPU may have won a race on a small working set, which a cold start does not begin from.
-    let is_cold = job.options.start_primal.is_none();
-    let is_outgrown = |Opened { engine, nonzeros: then }: &Opened| {
-        settings.backend == Backend::Auto
-            && !engine.is_gpu()
-            && (nonzeros > 2 * then || (engine.has_won_race && is_cold))
+async fn solve_on(slot: &Mutex<Option<Engine>>, job: &Job) -> Result<Solution> {
+    let kept = lock(slot).take();
+    let mut engine = match kept {
+        Some(engine) => engine,
+        None => Engine::open(&job.options, &job.problem.matrix).await?,
     };
-    let kept = lock(slot).take().filter(|opened| !is_outgrown(opened));
-    let mut opened = match kept {
-        Some(opened) => opened,
-        None => Opened { engine: Engine::open(settings, gpu.as_ref(), context, nonzeros).await?, nonzeros },
-    };
-    let result = driver::solve_on(job, &mut opened.engine).await;
-    if !matches!(result, Err(Error::Device { .. })) && opened.engine.label.warnings.is_empty() {
-        *lock(slot) = Some(opened);
+    let result = driver::solve_on(job, &mut engine).await;
+    if !matches!(result, Err(Error::Device { .. })) && engine.placement.label().warnings.is_empty() {
+        *lock(slot) = Some(engine);
     }
     result
 }

@@ -5,19 +5,19 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-use super::engine::{Engine, Label};
+use super::engine::Engine;
 use super::goal::Goal;
 use super::job::Job;
+use super::placement::Placement;
 use super::previews::Previews;
 use super::proof::Prover;
-use super::race::Race;
 use super::rounding;
 use super::standby::Keeper;
 use crate::certificate::Certifier;
 use crate::error::{Error, Result};
-use crate::method::{Incumbent, Outlook, Pace, Supervisor};
+use crate::meter::Phase;
+use crate::method::{Incumbent, Outlook, Supervisor};
 use crate::problem::{Answer, Bounds, Lowered};
-use crate::settings::Backend;
 use crate::solution::{Progress, Solution, Status};
 use crate::sparse::{Communicator, ReduceOp, Sides};
 use crate::standard::Standard;
@@ -37,8 +37,7 @@ pub(super) struct Termination<'a> {
     certifier: &'a Certifier,
     goal: Goal<'a>,
     communicator: &'a Communicator,
-    label: Label,
-    race: Option<Race>,
+    placement: Placement,
     previews: Previews,
     keeper: Option<Keeper<'a>>,
     /// The proof that ended the solve.
@@ -55,15 +54,14 @@ pub(super) struct Termination<'a> {
 impl<'a> Termination<'a> {
     pub fn new(job: &'a Job, prover: Prover<'a>, engine: &Engine) -> Self {
         let Prover { lowered, standard, certifier } = prover;
-        let mut termination = Self {
+        Self {
             job,
             lowered,
             standard,
             certifier,
             goal: Goal::new(&job.options.settings, lowered, standard),
             communicator: job.problem.matrix.communicator(),
-            label: engine.label.clone(),
-            race: None,
+            placement: engine.placement.clone(),
             previews: Previews::new(&standard.lp.matrix),
             keeper: job.options.standby.as_ref().map(Keeper::new),
             solved: None,
@@ -72,15 +70,12 @@ impl<'a> Termination<'a> {
             callback_broke: false,
             reported_at: None,
             snapshot_at: job.began,
-        };
-        termination.follow(engine);
-        termination
+        }
     }
 
     /// Notes the backend that runs from now on.
     pub fn follow(&mut self, engine: &Engine) {
-        self.label = engine.label.clone();
-        self.race = engine.is_on_trial.then(|| Race::new(&self.standard.lp.matrix));
+        self.placement = engine.placement.clone();
     }
 
     fn prover(&self) -> Prover<'a> {
@@ -113,7 +108,7 @@ impl<'a> Termination<'a> {
     /// What an interrupt would give now.
     fn so_far(&self, incumbent: &Incumbent) -> Solution {
         let answer = self.prover().answer(incumbent.shown());
-        self.job.solution(Status::Interrupted, answer, incumbent.iterations, &self.label)
+        self.job.solution(Status::Interrupted, answer, incumbent.iterations, &self.placement.label())
     }
 
     fn snapshot(&mut self, incumbent: &Incumbent) -> Option<Arc<Solution>> {
@@ -143,7 +138,7 @@ impl<'a> Termination<'a> {
         let began = self.previews.began().unwrap_or_else(Instant::now);
         let pair = match (&self.solved, snapshot) {
             (Some(answer), _) => {
-                self.job.solution(Status::Interrupted, answer.clone(), incumbent.iterations, &self.label)
+                self.job.solution(Status::Interrupted, answer.clone(), incumbent.iterations, &self.placement.label())
             }
             (None, Some(snapshot)) => snapshot.clone(),
             (None, None) => self.so_far(incumbent),
@@ -164,7 +159,13 @@ impl<'a> Termination<'a> {
 
     pub fn conclude(mut self, status: Status, incumbent: &Incumbent) -> Result<Solution> {
         if let Some(weights) = &self.conflict {
-            return Ok(self.job.witnessed(Status::Infeasible, Vec::new(), weights, incumbent.iterations, &self.label));
+            return Ok(self.job.witnessed(
+                Status::Infeasible,
+                Vec::new(),
+                weights,
+                incumbent.iterations,
+                &self.placement.label(),
+            ));
         }
         // Only a stop that depends on the clock may use the previews, which do too.
         let repeats = matches!(status, Status::IterationLimit | Status::Stalled);
@@ -182,7 +183,7 @@ impl<'a> Termination<'a> {
                 self.lowered.endless_columns.clone(),
                 &[],
                 incumbent.iterations,
-                &self.label,
+                &self.placement.label(),
             ));
         }
         if self.lowered.lp.is_mixed() && is_solved && answer.bounds.miss.violation > 0.0 {
@@ -204,7 +205,7 @@ impl<'a> Termination<'a> {
             rounding::round(self.lowered, &self.job.problem.matrix, &mut answer, incumbent.iterations, stays_solved);
         }
         let status = if aims_at_gap && self.goal.is_met(answer.bounds) { Status::Solved } else { status };
-        Ok(self.job.solution(status, answer, incumbent.iterations, &self.label))
+        Ok(self.job.solution(status, answer, incumbent.iterations, &self.placement.label()))
     }
 }
 
@@ -225,6 +226,7 @@ impl Supervisor for Termination<'_> {
     }
 
     fn review(&mut self, incumbent: &Incumbent) -> bool {
+        let _proof = self.job.problem.matrix.meter().enter(Phase::Proofs);
         let may_end = self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none();
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
             let answer = self.prover().answer(Some(Sides::new(|side| &best[side])));
@@ -259,16 +261,13 @@ impl Supervisor for Termination<'_> {
     }
 
     /// The slowest rank sets the pace.
-    fn pace(&mut self, incumbent: &Incumbent, outlook: Outlook) -> Pace {
-        let own = self.race.as_mut().and_then(|race| race.lap(incumbent.iterations, outlook));
-        let Pace { speed, is_beaten } = own.unwrap_or(Pace::OF_THE_CPU);
-        Pace {
-            speed: -self.communicator.all_reduce_scalar(-speed, ReduceOp::Max),
-            is_beaten: self.communicator.any(is_beaten),
-        }
+    fn speed(&mut self, outlook: Outlook) -> f64 {
+        self.placement.state().outlook = Some(outlook);
+        let own = self.placement.state().speed;
+        -self.communicator.all_reduce_scalar(-own, ReduceOp::Max)
     }
 
     fn is_on_device(&self) -> bool {
-        self.communicator.any(self.label.backend == Backend::Gpu)
+        self.communicator.any(self.placement.is_on_gpu())
     }
 }

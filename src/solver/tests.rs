@@ -1,4 +1,4 @@
-//! Solves on devices that go wrong or are slow, and solves that are left behind.
+//! Solves on devices that go wrong, and solves that are left behind.
 
 use std::ops::ControlFlow;
 
@@ -12,7 +12,7 @@ use super::standby::Standby;
 use crate::backend::gpu::tests::faulty::{Fault, faulty};
 use crate::backend::gpu::tests::{App, random_matrix};
 use crate::backend::gpu::{Gpu, OnGpu};
-use crate::{Backend, Error, Method, Problem, Result, Settings, Solution, Solver, Status};
+use crate::{Backend, Error, Problem, Result, Settings, Solution, Solver, Status};
 
 /// Too large on both sides for Newton steps, which would finish on the host whatever the device did.
 fn problem() -> Problem {
@@ -77,23 +77,10 @@ fn the_pipelines_of_a_hardware_gpu_solve_as_the_specialised_ones_do() {
     assert!((general.objective / specialised.objective - 1.0).abs() < 1e-4);
 }
 
-/// A software driver is many times slower than the CPU that it runs on.
-#[test]
-fn auto_leaves_a_gpu_that_it_times_to_be_slower() {
-    let (gpu, problem) =
-        (App::on(true, |_| Default::default()).gpu(), Problem::packing(&random_matrix(30_000, 40_000, 13, 1)));
-    let paper = Settings { method: Method::Paper, max_iterations: Some(20), ..Settings::with_eps(0.1) };
-    for (settings, status) in [(Settings::with_eps(1e-3), Status::Solved), (paper, Status::IterationLimit)] {
-        let solution = Solver::new(settings).gpu(&gpu).solve(problem.as_ref().unwrap()).unwrap();
-        assert_eq!((solution.status, solution.backend), (status, Backend::Cpu));
-        assert!(solution.backend_reason.unwrap().contains("timed") && solution.warnings.is_empty());
-    }
-}
-
 #[test]
 fn solves_in_one_context_share_its_device_and_its_threads() {
     let (context, settings) = (Context::default(), Settings { backend: Backend::Gpu, ..Settings::with_eps(0.1) });
-    drop(context.open_device(&settings));
+    context.open_device(&settings);
     let gpu = pollster::block_on(context.device(&settings)).unwrap().unwrap();
     let first_thread = || {
         Solver::new(settings.clone()).context(&context).solve(&problem()).unwrap();
@@ -103,7 +90,7 @@ fn solves_in_one_context_share_its_device_and_its_threads() {
         thread
     };
     assert_eq!(first_thread(), first_thread());
-    assert_eq!(gpu.traffic.matrix_uploads.load(std::sync::atomic::Ordering::Relaxed), 2);
+    assert!(std::sync::Arc::ptr_eq(&gpu.timing, &context.open_gpu(&settings).unwrap().timing));
 }
 
 /// What a solve without end gives when its standby is called at the first report after so many iterations.

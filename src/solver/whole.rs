@@ -7,11 +7,12 @@ use std::time::Duration;
 use web_time::Instant;
 
 use super::driver;
-use super::engine::{Engine, Label};
 use super::job::{Callback, Job, Options, StopSignal};
+use super::placement::Label;
 use crate::error::{Error, Result};
 use crate::integer::{MOST_ENTRIES, Relaxed, Search};
 use crate::lock::lock;
+use crate::meter::Meter;
 use crate::problem::{Answer, Bounds, Kind, Problem, Sense};
 use crate::runtime::{IS_BROWSER, block_on, share_thread};
 use crate::settings::{Backend, Settings};
@@ -58,7 +59,7 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
         return Err(Error::input("whole numbers are searched for in one process; run --integer without mpirun"));
     }
     let callback = job.on_progress.take().map(|callback| Arc::new(Mutex::new(callback)));
-    let label = Engine::new_on_cpu().label;
+    let label = Label::new(Backend::Cpu);
     let mut solve = WholeSolve {
         job: &job,
         callback,
@@ -191,7 +192,8 @@ impl WholeSolve<'_> {
             is_traced: *is_traced,
             standby: None,
         };
-        Job { on_progress: self.relay(), ..Job::within(&self.job.stop_signal, &self.job.problem, options) }
+        let Job { stop_signal, problem, .. } = self.job;
+        Job { on_progress: self.relay(), ..Job::within(stop_signal, problem.matrix.meter(), problem, options) }
     }
 
     /// Gives an LP's solution to the search, and keeps all of it but the primal vector, which it returns.
@@ -254,8 +256,9 @@ impl WholeSolve<'_> {
     async fn improve(&mut self) -> Status {
         let (job, seed, work) = (self.job, self.settings().seed, self.work());
         let seats = if work.is_some() { REPEATABLE_SEATS } else { rayon::current_num_threads().max(2) };
-        let stop_signal = &job.stop_signal;
-        let relax = |problem: &Problem, start, most_iterations| relax(stop_signal, problem, start, most_iterations);
+        let (stop_signal, meter) = (&job.stop_signal, job.problem.matrix.meter());
+        let relax =
+            |problem: &Problem, start, most_iterations| relax(stop_signal, meter, problem, start, most_iterations);
         let mut spent = 0.0;
         while !self.is_solved() {
             let factor = if self.search().best().is_some() { 1.0 } else { PERSISTENCE };
@@ -325,7 +328,7 @@ impl WholeSolve<'_> {
 }
 
 /// Solves an LP for a dive. It runs on the CPU, where it needs no upload and always gives the same bits.
-fn relax(stop_signal: &StopSignal, problem: &Problem, start: Pair, most_iterations: u64) -> Relaxed {
+fn relax(stop_signal: &StopSignal, meter: &Meter, problem: &Problem, start: Pair, most_iterations: u64) -> Relaxed {
     let settings = Settings {
         eps: DIVE_GAP,
         tolerance: DIVE_TOLERANCE,
@@ -335,7 +338,9 @@ fn relax(stop_signal: &StopSignal, problem: &Problem, start: Pair, most_iteratio
         ..Settings::default()
     };
     let options = Options { start_primal: Some(start.cols), start_dual: Some(start.rows), ..Options::new(settings) };
-    let lp = block_on(driver::solve(Job::within(stop_signal, problem, options))).ok();
+    // Dives run side by side, so only their counts are added.
+    let lp = block_on(driver::solve(Job::within(stop_signal, &Meter::default(), problem, options))).ok();
+    meter.count_entries(lp.as_ref().map_or(0, |lp| lp.entries_read));
     let iterations = lp.as_ref().map_or(0, |lp| lp.iterations);
     Relaxed { pair: lp.filter(Solution::has_answer).map(|lp| Pair { cols: lp.primal, rows: lp.dual }), iterations }
 }

@@ -82,6 +82,7 @@ impl Matrix {
             let first_row = |col: usize| lines.indices(col).first().copied().unwrap_or(NO_ROW);
             return BestRows::Ones(tabulate(cols, first_row));
         }
+        self.meter().count_entries(lines.nonzeros() as u64);
         // Equal weights need not be fetched, which in a large matrix takes most of the time.
         let weight_of = |row: usize| if are_equal { weight[0] } else { weight[row] };
         let candidate = |row: usize, entry: f64| Candidate { score: entry * weight_of(row), row: row as u32, entry };

@@ -4,6 +4,7 @@
 
 use super::parallel::{self, TASK_SIZE};
 use super::{Matrix, Side, Sides};
+use crate::meter::Meter;
 
 /// The sums that a line's product keeps side by side, for SIMD.
 const LANES: usize = 32;
@@ -16,6 +17,7 @@ pub(crate) struct Block {
     stride: usize,
     len: Sides<usize>,
     major: Side,
+    meter: Meter,
 }
 
 impl Block {
@@ -37,7 +39,7 @@ impl Block {
                 }
             }
         });
-        Self { values, stride, len, major }
+        Self { values, stride, len, major, meter: matrix.meter().clone() }
     }
 
     /// Subtracts the outer product of two vectors.
@@ -62,10 +64,12 @@ impl Block {
         let line = |line: usize| &self.values[line * self.stride..][..self.stride];
         let (lines, work) = (self.len[self.major], self.values.len());
         let sums = if onto == self.major {
+            self.meter.count_entries(work as u64);
             input.resize(self.stride, 0.0);
             parallel::collect(lines, work / 4, |at| dot(line(at), &input))
         } else {
             let used: Vec<(&[f32], f32)> = (0..lines).map(line).zip(input).filter(|it| it.1 != 0.0).collect();
+            self.meter.count_entries((used.len() * self.stride) as u64);
             let copies = parallel::copies_for(work / 4, self.stride + TASK_SIZE, true);
             let of_run = |copy: usize| combination(&used[parallel::run_of(used.len(), copy, copies)], self.stride);
             parallel::accumulate(copies, of_run, |a, b| a + b)

@@ -127,16 +127,19 @@ impl Matrix {
     pub fn exact_times(&self, onto: Side, input: &[f64]) -> Vec<Sum> {
         let lines = self.lines();
         if self.lists(onto) {
+            self.meter().count_entries(lines.nonzeros() as u64);
             return parallel::collect(lines.lines(), 4 * lines.nonzeros(), |line| {
                 let mut sum = Sum::default();
                 lines.for_line(line, |at, entry| sum.add(entry, input[at]));
                 sum
             });
         }
-        let mut sums = vec![Sum::default(); lines.width()];
+        let (mut sums, mut entries) = (vec![Sum::default(); lines.width()], 0);
         for (line, &value) in input.iter().enumerate().filter(|(_, value)| **value != 0.0) {
             lines.for_line(line, |at, entry| sums[at].add(entry, value));
+            entries += lines.range(line).len();
         }
+        self.meter().count_entries(entries as u64);
         self.join_sums(sums)
     }
 

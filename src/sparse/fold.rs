@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::scatter::{LEAD, Scatter};
 use super::{Csr, parallel};
+use crate::meter::Meter;
 use crate::simd::{prefetch, with_best_simd};
 
 /// Inputs that fit a core's own cache.
@@ -14,12 +15,13 @@ const CACHED_INPUTS: usize = 1 << 16;
 const SHORT_LINE: usize = 16;
 
 /// Each output is the `join`, from 0, of `term(entry, input)` over its entries.
-pub(super) struct Fold<T, J> {
+pub(super) struct Fold<'a, T, J> {
     pub term: T,
     pub join: J,
+    pub meter: &'a Meter,
 }
 
-impl<T, J> Fold<T, J>
+impl<T, J> Fold<'_, T, J>
 where
     T: Fn(f64, f64) -> f64 + Sync,
     J: Fn(f64, f64) -> f64 + Sync,
@@ -30,6 +32,7 @@ where
         if let Some(pairs) = csr.unit_pairs() {
             let term = |index: u32| (self.term)(1.0, input[index as usize]);
             let of_line = |line: usize| pairs[line].into_iter().map(term).fold(0.0, &self.join);
+            self.meter.count_entries(csr.nonzeros() as u64);
             return parallel::collect(pairs.len(), work, of_line);
         }
         if let Some(values) = csr.values().filter(|_| csr.is_full()) {
@@ -39,6 +42,7 @@ where
                     || self.fold_full_line(&values[csr.range(line)], input),
                 )
             };
+            self.meter.count_entries(csr.nonzeros() as u64);
             return parallel::collect(csr.lines(), work, of_line);
         }
         let mut output = vec![0.0; csr.lines()];
@@ -96,13 +100,14 @@ where
         output: &mut [f64],
         entry: impl Fn(usize) -> f64,
     ) {
-        let Self { term, join } = self;
+        let (Self { term, join, meter }, mut entries) = (self, 0);
         let term_at = |at: usize| term(entry(at), input_at(at));
         for (line, (output, ends)) in (first..).zip(output.iter_mut().zip(csr.starts()[first..].windows(2))) {
             let (mut at, end) = (ends[0], ends[1]);
             if at == end || wanted.is_some_and(|wanted| wanted[line] == 0.0) {
                 continue;
             }
+            entries += end - at;
             // Four at a time, with the last four masked rather than counted out: short lines then
             // all take the same branches, and no chain of joins is long.
             let mut lanes = [0.0; 4];
@@ -116,6 +121,7 @@ where
             }
             *output = join(join(lanes[0], lanes[1]), join(lanes[2], lanes[3]));
         }
+        meter.count_entries(entries as u64);
     }
 
     /// An output for each index, from `input(line)`. `rounds` says whether the join does.
@@ -123,10 +129,11 @@ where
         let copies = parallel::copies_for(csr.nonzeros(), csr.width(), rounds);
         let pairs = csr.unit_pairs();
         let scatter_run = |copy: usize| {
-            let lines = csr.run_of_lines(copy, copies);
+            let (lines, mut entries) = (csr.run_of_lines(copy, copies), 0);
             if let Some(values) = csr.values().filter(|_| csr.is_full()) {
                 let mut output = vec![0.0; csr.width()];
                 for_nonzeros(lines, &input, |line, value| {
+                    entries += csr.width();
                     let places = output.iter_mut().zip(&values[csr.range(line)]);
                     with_best_simd(
                         #[inline(always)]
@@ -137,17 +144,21 @@ where
                         },
                     );
                 });
+                self.meter.count_entries(entries as u64);
                 return output;
             }
             let mut output = Scatter::new(csr.width(), &self.join);
             match pairs {
                 Some(pairs) => for_nonzeros(lines, &input, |line, value| {
+                    entries += 2;
                     pairs[line].into_iter().for_each(|index| output.add(index as usize, (self.term)(1.0, value)));
                 }),
                 None => for_nonzeros(lines, &input, |line, value| {
+                    entries += csr.range(line).len();
                     csr.for_line(line, |index, entry| output.add(index, (self.term)(entry, value)));
                 }),
             }
+            self.meter.count_entries(entries as u64);
             output.finish()
         };
         parallel::accumulate(copies, scatter_run, &self.join)

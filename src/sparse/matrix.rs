@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Communicator, Csr, ReduceOp, Side, Sides};
+use crate::meter::Meter;
 
 /// A cheaply cloned matrix. In a [`Communicator`] each rank holds some of the lines, and a whole copy of
 /// every vector on the other side.
@@ -14,6 +15,8 @@ pub(crate) struct Matrix {
     symmetric: bool,
     communicator: Communicator,
     placement: Placement,
+    /// That of the solve which works on it, and on every matrix that is made from it.
+    meter: Meter,
 }
 
 impl Matrix {
@@ -25,6 +28,7 @@ impl Matrix {
             symmetric: false,
             communicator: Communicator::default(),
             placement: Placement::default(),
+            meter: Meter::default(),
         }
     }
 
@@ -58,6 +62,15 @@ impl Matrix {
 
     pub fn communicator(&self) -> &Communicator {
         &self.communicator
+    }
+
+    pub fn meter(&self) -> &Meter {
+        &self.meter
+    }
+
+    /// The same matrix, whose costs count on `meter`.
+    pub fn metered(&self, meter: &Meter) -> Self {
+        Self { meter: meter.clone(), ..self.clone() }
     }
 
     pub fn len(&self, side: Side) -> usize {
@@ -122,7 +135,7 @@ impl Matrix {
 
     /// The matrix of other `lines` on the same side, split over the same ranks.
     pub fn with_lines(&self, lines: Csr) -> Self {
-        Self::split(lines, self.major, &self.communicator)
+        Self { meter: self.meter.clone(), ..Self::split(lines, self.major, &self.communicator) }
     }
 
     /// This rank's lines as a matrix of their own, on which no call communicates.

@@ -13,13 +13,14 @@ impl Matrix {
 
     /// `A x` onto the rows, or `A'y` onto the columns.
     pub fn times(&self, onto: Side, input: &[f64]) -> Vec<f64> {
-        self.fold(onto, input, None, ReduceOp::Sum, Fold { term: |entry, value| entry * value, join: |a, b| a + b })
+        let term = |entry: f64, value: f64| entry * value;
+        self.fold(onto, input, None, ReduceOp::Sum, Fold { term, join: |a, b| a + b, meter: self.meter() })
     }
 
     /// As [`Self::times`], with the magnitude of each term.
     pub fn term_sizes(&self, onto: Side, input: &[f64]) -> Vec<f64> {
         let term = |entry: f64, value: f64| (entry * value).abs();
-        self.fold(onto, input, None, ReduceOp::Sum, Fold { term, join: |a, b| a + b })
+        self.fold(onto, input, None, ReduceOp::Sum, Fold { term, join: |a, b| a + b, meter: self.meter() })
     }
 
     /// The load `A x` and the cover `A'y` of a point.
@@ -35,7 +36,7 @@ impl Matrix {
     /// As [`Self::largest`], but it may leave 0 wherever `wanted` is 0. The input is stored only
     /// if the pass reads it more than once.
     pub fn largest_where(&self, onto: Side, input: impl Fn(usize) -> f64 + Sync, wanted: &[f64]) -> Vec<f64> {
-        let fold = Fold { term: |_, value| value, join: larger };
+        let fold = Fold { term: |_, value| value, join: larger, meter: self.meter() };
         if self.lists(onto) {
             return self.fold(onto, &tabulate(self.len(onto.other()), input), Some(wanted), ReduceOp::Max, fold);
         }
@@ -51,7 +52,7 @@ impl Matrix {
     /// For each row or column, the largest `term(entry, input)`, and at least 0. A zero input
     /// must give no positive term.
     pub fn largest_by(&self, onto: Side, input: &[f64], term: impl Fn(f64, f64) -> f64 + Sync) -> Vec<f64> {
-        self.fold(onto, input, None, ReduceOp::Max, Fold { term, join: larger })
+        self.fold(onto, input, None, ReduceOp::Max, Fold { term, join: larger, meter: self.meter() })
     }
 
     /// Adds `(place, amount)`s to a vector over `side`. Each belongs to an entry that this rank holds.

@@ -13,6 +13,7 @@ use crate::backend::diagonals::Diagonals;
 use crate::backend::kernels::Pass;
 use crate::backend::layout::{Order, Shape, Sliced, is_symmetric};
 use crate::backend::stage::{REGISTERS, Register, Usage};
+use crate::meter::{Meter, Phase};
 use crate::sparse::{Matrix, Side, Sides, TASK_SIZE, tabulate};
 
 const SHAPE: Shape = Shape { width: WIDTH, short: 96, graded: false };
@@ -21,6 +22,8 @@ const SHAPE: Shape = Shape { width: WIDTH, short: 96, graded: false };
 pub(super) struct Machine {
     storage: Storage,
     pub sides: Sides<Lines>,
+    /// What a product onto each side reads, padding included.
+    entries: Sides<u64>,
 }
 
 enum Storage {
@@ -99,16 +102,22 @@ impl Lines {
 
 impl Machine {
     pub fn new(matrix: &Matrix) -> Self {
+        let _layout = matrix.meter().enter(Phase::Layout);
         let in_order = |side, task_starts| Lines::new((0..matrix.len(side) as u32).collect(), task_starts);
         if Diagonals::suit(matrix) {
             let tables = Diagonals::of_both_sides(matrix);
             let sides = Sides::new(|side| in_order(side, diagonals::task_starts(&tables[side])));
-            return Self { sides, storage: Storage::Diagonal(tables) };
+            return Self {
+                sides,
+                entries: Sides::new(|side| tables[side].entries()),
+                storage: Storage::Diagonal(tables),
+            };
         }
         if Tiles::suit(matrix) {
             let tiles = Tiles::new(matrix);
             let lines = |side| in_order(side, tiles.block_starts(side).to_vec());
-            return Self { sides: Sides::new(lines), storage: Storage::Tiled(tiles) };
+            let entries = Sides::new(|_| matrix.nonzeros() as u64);
+            return Self { sides: Sides::new(lines), entries, storage: Storage::Tiled(tiles) };
         }
         let mut orders = Order::of_both_sides(matrix, SHAPE);
         let table =
@@ -120,7 +129,16 @@ impl Machine {
             Sides::in_parallel(table)
         };
         let sides = Sides::new(|side| Lines::new(std::mem::take(&mut orders[side].lines), tables[side].task_starts()));
-        Self { storage: Storage::Sliced(tables), sides }
+        Self { sides, entries: Sides::new(|side| tables[side].entries()), storage: Storage::Sliced(tables) }
+    }
+
+    /// The bytes of the matrix that a product onto each side in turn reads.
+    pub fn bytes(&self) -> usize {
+        match &self.storage {
+            Storage::Sliced(tables) => tables.rows.bytes() + tables.cols.bytes(),
+            Storage::Tiled(tiles) => 2 * tiles.bytes(),
+            Storage::Diagonal(tables) => tables.rows.bytes() + tables.cols.bytes(),
+        }
     }
 
     pub fn clear_registers(&mut self) {
@@ -133,7 +151,10 @@ impl Machine {
         Some(diagonals::pass_cost(&tables.rows) + diagonals::pass_cost(&tables.cols))
     }
 
-    pub fn run(&mut self, pass: &Pass, usage: &Usage, spares_frozen: bool) -> Totals {
+    pub fn run(&mut self, pass: &Pass, usage: &Usage, spares_frozen: bool, meter: &Meter) -> Totals {
+        if usage.product.get().is_some() && !pass.has_product {
+            meter.count_entries(self.entries[pass.side]);
+        }
         let (lines, other) = self.sides.split(pass.side);
         (0..REGISTERS)
             .filter(|register| usage.writes >> register & 1 == 1)

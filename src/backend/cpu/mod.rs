@@ -21,6 +21,7 @@ use super::kernels::{Kernels, Pass, Scope, Total};
 use super::stage::Register;
 use super::stage::register::{COPY, FROZEN, PRODUCT};
 use crate::error::Result;
+use crate::meter::Meter;
 use crate::runtime::share_thread;
 use crate::sparse::{Matrix, Side, Sides};
 
@@ -31,9 +32,15 @@ pub(crate) struct Cpu {
     /// A compact copy, while that is the quicker way to leave out frozen lines.
     working_set: Option<WorkingSet>,
     totals: Vec<Total>,
+    meter: Meter,
 }
 
 impl Cpu {
+    /// The bytes of the loaded matrix that an iteration reads.
+    pub fn matrix_bytes(&self) -> u64 {
+        self.whole.bytes() as u64
+    }
+
     /// Brings the whole machine's `reads` up to date, and notes that its `writes` are about to be newer.
     fn touch_whole(&mut self, side: Side, reads: u32, writes: u32) {
         if let Some(working_set) = &mut self.working_set {
@@ -47,11 +54,11 @@ impl Cpu {
         let values = match &mut self.working_set {
             Some(working_set) if pass.scope == Scope::WorkingSet => {
                 let machine = working_set.take_over(&self.whole.sides[pass.side], pass.side, reads, usage.writes);
-                machine.run(pass, &usage, false)
+                machine.run(pass, &usage, false, &self.meter)
             }
             _ => {
                 self.touch_whole(pass.side, reads, usage.writes);
-                self.whole.run(pass, &usage, pass.scope == Scope::WorkingSet)
+                self.whole.run(pass, &usage, pass.scope == Scope::WorkingSet, &self.meter)
             }
         };
         self.totals.extend(usage.totals.iter().zip(values).map(|(&op, value)| Total { op, value }));
@@ -64,6 +71,7 @@ impl Kernels for Cpu {
         let is_loaded = self.matrix.replace(matrix.clone()).is_some_and(|loaded| loaded.has_entries_of(matrix));
         self.working_set = None;
         self.totals.clear();
+        self.meter = matrix.meter().clone();
         if is_loaded {
             self.whole.clear_registers();
         } else {

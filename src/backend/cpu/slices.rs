@@ -69,6 +69,15 @@ impl Table {
         Self { slices: packed, long_lines, words, values, largest_index }
     }
 
+    /// The entries that a product reads, padding included.
+    pub fn entries(&self) -> u64 {
+        self.slices.iter().map(|slice| WIDTH as u64 * u64::from(slice.depth)).sum()
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.slices[..]) + size_of_val(&self.words[..]) + self.values.as_deref().map_or(0, size_of_val)
+    }
+
     fn long_groups(&self) -> usize {
         self.long_lines.div_ceil(WIDTH)
     }

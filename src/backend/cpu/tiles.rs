@@ -85,6 +85,10 @@ impl Tiles {
         3 * csr.sample(SAMPLES).filter(is_scattered).count() > SAMPLES
     }
 
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.places[..]) + self.values.as_deref().map_or(0, size_of_val)
+    }
+
     pub fn new(matrix: &Matrix) -> Self {
         let csr = matrix.lines();
         let small_tiles =

@@ -9,12 +9,17 @@ const MEMORY_BUDGET_PERCENT: u8 = 95;
 
 /// Most browsers keep an adapter's name to themselves.
 pub(super) fn name_of(info: &wgpu::AdapterInfo) -> String {
-    let unnamed = if is_hardware(info) { "WebGPU adapter" } else { "WebGPU software adapter" };
+    let unnamed = if is_software(info) { "WebGPU software adapter" } else { "WebGPU adapter" };
     if info.name.is_empty() { unnamed.into() } else { info.name.clone() }
 }
 
+fn is_software(info: &wgpu::AdapterInfo) -> bool {
+    info.device_type == wgpu::DeviceType::Cpu
+}
+
+/// Whether an adapter is treated as a GPU. The variable lets any machine test what only GPUs would run.
 pub(crate) fn is_hardware(info: &wgpu::AdapterInfo) -> bool {
-    info.device_type != wgpu::DeviceType::Cpu
+    !is_software(info) || std::env::var_os("POSLP_ASSUME_HARDWARE").is_some_and(|value| value == "1")
 }
 
 /// Fails in a browser's blocking call, during which no word from a GPU can arrive.

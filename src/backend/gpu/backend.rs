@@ -1,12 +1,11 @@
 //! The GPU as a backend.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use async_trait::async_trait;
 
 use super::check::check_products;
-use super::command::{Command, Recorder, Route};
+use super::command::{Command, Route};
 use super::device::Gpu;
 use super::link::Link;
 use super::loaded::Loaded;
@@ -16,6 +15,8 @@ use super::relay::{Relay, Sender};
 use crate::backend::kernels::{Kernels, Pass, Total};
 use crate::backend::stage::{Gather, Home, Register, Stage, register};
 use crate::error::Result;
+use crate::meter::Phase;
+use crate::settings::Interrupt;
 use crate::solution::Status;
 use crate::sparse::{Matrix, Side};
 
@@ -29,19 +30,28 @@ pub(crate) struct OnGpu {
 impl OnGpu {
     /// A backend that makes its own submits.
     pub async fn new(gpu: &Gpu) -> Result<Self> {
-        let recorder = Recorder::new(gpu).await?;
-        Self::with_route(&recorder, Box::new(Queue::new(recorder.clone()))).await
+        Self::until(gpu, Interrupt::default()).await
+    }
+
+    /// As [`Self::new`], but it fails at its next submit once `abandoned` is raised.
+    pub async fn until(gpu: &Gpu, abandoned: Interrupt) -> Result<Self> {
+        Self::with_route(gpu, Box::new(Queue::new(gpu, abandoned))).await
     }
 
     /// A backend whose commands the application takes from `relay`. It soon stops waiting for the
     /// application once `must_stop` gives a reason.
     pub async fn relayed(relay: &Arc<Relay>, must_stop: impl Fn() -> Option<Status> + Send + 'static) -> Result<Self> {
         let route = Box::new(Sender::new(Arc::clone(relay), Box::new(must_stop)));
-        Ok(Self { publisher: Some(Arc::clone(&relay.publisher)), ..Self::with_route(&relay.recorder, route).await? })
+        Ok(Self { publisher: Some(Arc::clone(&relay.publisher)), ..Self::with_route(&relay.gpu, route).await? })
     }
 
-    pub(super) async fn with_route(recorder: &Recorder, route: Box<dyn Route>) -> Result<Self> {
-        Ok(Self { link: Link::new(recorder, route).await?, publisher: None, matrix: None, loaded: Loaded::default() })
+    pub(super) async fn with_route(gpu: &Gpu, route: Box<dyn Route>) -> Result<Self> {
+        Ok(Self { link: Link::new(gpu, route).await?, publisher: None, matrix: None, loaded: Loaded::default() })
+    }
+
+    /// The bytes of the loaded matrix that an iteration reads.
+    pub fn matrix_bytes(&self) -> u64 {
+        self.loaded.bytes()
     }
 }
 
@@ -59,10 +69,13 @@ fn is_of_an_iteration(pass: &Pass) -> bool {
 impl Kernels for OnGpu {
     async fn load(&mut self, matrix: &Matrix) -> Result<()> {
         self.link.forget_totals();
+        self.link.meter = matrix.meter().clone();
         if !self.matrix.take().is_some_and(|loaded| loaded.has_entries_of(matrix)) {
             // The old matrix goes first, so that both never take memory at once.
             self.loaded = Loaded::default();
-            self.link.gpu.traffic.matrix_uploads.fetch_add(1, Relaxed);
+            let _upload = matrix.meter().enter(Phase::Upload);
+            self.link.live_entries.note_new_matrix();
+            self.link.make_room_for(matrix).await?;
             self.loaded = Loaded::new(&mut self.link, matrix).await?;
             check_products(&mut self.link, &self.loaded, matrix).await?;
             if let Some(publisher) = &self.publisher {
@@ -94,7 +107,6 @@ impl Kernels for OnGpu {
     }
 
     async fn compact(&mut self) -> Result<()> {
-        self.link.gpu.traffic.compactions.fetch_add(1, Relaxed);
         self.loaded.compact(&mut self.link).await
     }
 

@@ -1,15 +1,16 @@
 //! A device with the solver's pipelines, and calls on it that fail by value.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::adapter;
 use super::pipelines::{Entry, Pipelines, Uniform};
 use super::program::Program;
+use crate::backend::kernels::Timing;
 use crate::error::{Error, Result};
-use crate::runtime::{IS_BROWSER, block_on, may_wait};
+use crate::meter::{Meter, Phase};
+use crate::runtime::{IS_BROWSER, may_wait};
 
 /// A device that has not finished a submit after this long has hung.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -21,51 +22,25 @@ pub struct Gpu {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
     pub(super) pipelines: Arc<Pipelines>,
-    pub(crate) traffic: Arc<Traffic>,
+    /// How fast it was last timed to be, which spares later solves an upload that would not pay.
+    pub(crate) timing: Arc<Mutex<Option<Timing>>>,
 }
 
-/// What the solves on a [`Gpu`] have asked of it.
-#[derive(Debug, Default)]
-pub(crate) struct Traffic {
-    pub dispatches: AtomicU64,
-    pub submits: AtomicU64,
-    pub bytes_read: AtomicU64,
-    /// All but the uniform records, which hold only scalars.
-    pub bytes_written: AtomicU64,
-    pub matrix_uploads: AtomicU64,
-    /// The vectors of totals among the bytes read.
-    pub totals_read: AtomicU64,
-    pub compactions: AtomicU64,
+/// So many words of a buffer.
+pub(super) struct Region {
+    pub buffer: wgpu::Buffer,
+    pub first: usize,
+    pub words: usize,
 }
+
+/// A mapping that has been asked for.
+pub(super) struct Mapping(async_channel::Receiver<Result<(), wgpu::BufferAsyncError>>);
 
 impl Gpu {
-    /// Uses the application's own device. WebGPU's default limits are enough and no feature is
-    /// needed; [`wgpu::Features::SUBGROUP`] is used if it is enabled. The device's error and loss
-    /// handlers are left alone.
-    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
-        block_on(Self::with_device(device, queue))
-    }
-
-    async fn with_device(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
+    pub(super) async fn unprobed(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         let is_specialised = !adapter::is_hardware(&device.adapter_info());
         let pipelines = Arc::new(scoped(device, || Pipelines::new(device, is_specialised)).await.map_err(fault)?);
-        Ok(Self { device: device.clone(), queue: queue.clone(), pipelines, traffic: Arc::default() })
-    }
-
-    /// Opens the most capable adapter, or the one with `name` in its name, in any letter case.
-    #[cfg(not(target_arch = "wasm32"))]
-    pub fn open(name: Option<&str>) -> Result<Self> {
-        block_on(Self::open_async(name))
-    }
-
-    /// As `open`, which a browser lacks, on any executor.
-    pub async fn open_async(name: Option<&str>) -> Result<Self> {
-        Self::on(&adapter::find_adapter(name, 0).await?).await
-    }
-
-    pub(crate) async fn on(adapter: &wgpu::Adapter) -> Result<Self> {
-        let (device, queue) = adapter::open(adapter).await?;
-        Self::with_device(&device, &queue).await
+        Ok(Self { device: device.clone(), queue: queue.clone(), pipelines, timing: Arc::default() })
     }
 
     /// The adapter's name.
@@ -78,29 +53,32 @@ impl Gpu {
     }
 
     /// The pipeline that runs a program with these flags.
-    pub(super) async fn pipeline_of(&self, program: &Program, flags: u32) -> Result<Entry> {
+    pub(super) async fn pipeline_of(&self, program: &Program, flags: u32, meter: &Meter) -> Result<Entry> {
         loop {
-            match self.pipelines.find(program, flags) {
-                Some(entry) => return Ok(entry),
-                None => self.pipelines.keep(self.guarded(|| self.pipelines.compile(program, flags)).await?),
+            if let Some(entry) = self.pipelines.find(program, flags) {
+                return Ok(entry);
             }
+            let _opening = meter.enter(Phase::Opening);
+            self.pipelines.keep(self.guarded(|| self.pipelines.compile(program, flags)).await?);
         }
     }
 
-    pub(super) async fn compact_pipeline(&self) -> Result<wgpu::ComputePipeline> {
+    pub(super) async fn compact_pipeline(&self, meter: &Meter) -> Result<wgpu::ComputePipeline> {
         if let Some(pipeline) = self.pipelines.compact.get() {
             return Ok(pipeline.clone());
         }
+        let _opening = meter.enter(Phase::Opening);
         let pipeline = self.guarded(|| self.pipelines.compile_compact()).await?;
         Ok(self.pipelines.compact.get_or_init(|| pipeline).clone())
     }
 
     /// Compiles now what the default method will need.
     pub(crate) async fn compile_default_method(&self) -> Result<()> {
+        let unread = Meter::default();
         for program in self.pipelines.of_default_method() {
-            self.pipeline_of(&program, 0).await?;
+            self.pipeline_of(&program, 0, &unread).await?;
         }
-        self.compact_pipeline().await.map(drop)
+        self.compact_pipeline(&unread).await.map(drop)
     }
 
     /// The most workgroups along one dimension of a dispatch.
@@ -130,16 +108,25 @@ impl Gpu {
         self.buffer(label, words, Usage::STORAGE | Usage::COPY_DST | Usage::COPY_SRC)
     }
 
-    /// A buffer to copy `bytes` from. If `write_buffer` ran out of memory it would lose the device,
-    /// which may be the application's, and `create_buffer_init` would panic.
-    pub(super) async fn staged(&self, bytes: &[u8]) -> Result<wgpu::Buffer> {
+    /// The most words of one buffer.
+    pub(super) fn buffer_words(&self) -> usize {
+        usize::try_from(self.device.limits().max_buffer_size / 4).unwrap_or(usize::MAX)
+    }
+
+    /// A buffer for the host to fill and the device to copy from.
+    pub(super) async fn mapped_for_writing(&self, words: usize) -> Result<wgpu::Buffer> {
         let descriptor = wgpu::BufferDescriptor {
-            label: Some("upload"),
-            size: bytes.len() as u64,
+            label: Some("staging"),
+            size: 4 * words.max(1) as u64,
             usage: wgpu::BufferUsages::MAP_WRITE | wgpu::BufferUsages::COPY_SRC,
             mapped_at_creation: true,
         };
-        let buffer = self.guarded(|| self.device.create_buffer(&descriptor)).await?;
+        self.guarded(|| self.device.create_buffer(&descriptor)).await
+    }
+
+    /// A buffer to copy `bytes` from. `create_buffer_init` would panic if it ran out of memory.
+    pub(super) async fn staged(&self, bytes: &[u8]) -> Result<wgpu::Buffer> {
+        let buffer = self.mapped_for_writing(bytes.len() / 4).await?;
         buffer.get_mapped_range_mut(..).map_err(|_| lost())?.copy_from_slice(bytes);
         self.guarded(|| buffer.unmap()).await.map(|()| buffer)
     }
@@ -173,7 +160,10 @@ impl Gpu {
     pub(super) async fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T> {
         match scoped(&self.device, work).await {
             Ok(value) => Ok(value),
-            Err(error @ wgpu::Error::Validation { .. }) => self.check_alive().await.and(Err(fault(error))),
+            Err(error @ wgpu::Error::Validation { .. }) => {
+                let probe = scoped(&self.device, || self.readback(1)).await.map_err(fault)?;
+                self.check_alive(&probe).await.and(Err(fault(error)))
+            }
             Err(error) => Err(fault(error)),
         }
     }
@@ -203,25 +193,32 @@ impl Gpu {
         done.recv().await.map_err(|_| lost())
     }
 
-    /// Appends the contents of a readback buffer that no submit is still using.
-    pub(super) async fn fetch(&self, readback: &wgpu::Buffer, values: &mut Vec<f32>) -> Result<()> {
+    /// Asks to map part of a buffer that no submit is still using.
+    pub(super) async fn request_mapping(&self, part: wgpu::BufferSlice<'_>, mode: wgpu::MapMode) -> Result<Mapping> {
         let (sender, mapped) = async_channel::bounded(1);
-        let map = || readback.map_async(wgpu::MapMode::Read, .., move |result| _ = sender.try_send(result));
-        scoped(&self.device, map).await.map_err(|_| lost())?;
-        self.poll(wgpu::PollType::Poll).await?;
-        // Another thread that polls this device may be the one running the callback.
-        mapped.recv().await.map_err(|_| lost())?.map_err(|_| lost())?;
-        values.extend_from_slice(bytemuck::cast_slice(&readback.get_mapped_range(..).map_err(|_| lost())?));
-        if IS_BROWSER {
-            // Its garbage collector does not see how large a buffer is.
-            readback.destroy();
-        }
-        Ok(())
+        let map = || part.map_async(mode, move |result| _ = sender.try_send(result));
+        scoped(&self.device, map).await.map(|()| Mapping(mapped)).map_err(|_| lost())
     }
 
-    /// Only a mapping shows a loss without taking the application's callback.
-    pub(super) async fn check_alive(&self) -> Result<()> {
-        self.fetch(&scoped(&self.device, || self.readback(1)).await.map_err(fault)?, &mut Vec::new()).await
+    pub(super) async fn await_mapping(&self, Mapping(mapped): Mapping) -> Result<()> {
+        if mapped.is_empty() {
+            self.poll(wgpu::PollType::Poll).await?;
+        }
+        // Another thread that polls this device may be the one running the callback.
+        mapped.recv().await.map_err(|_| lost())?.map_err(|_| lost())
+    }
+
+    /// Appends the first words of a readback buffer that no submit is still using.
+    pub(super) async fn fetch(&self, readback: &wgpu::Buffer, words: usize, values: &mut Vec<f32>) -> Result<()> {
+        let part = readback.slice(..4 * words as u64);
+        self.await_mapping(self.request_mapping(part, wgpu::MapMode::Read).await?).await?;
+        values.extend_from_slice(bytemuck::cast_slice(&part.get_mapped_range().map_err(|_| lost())?));
+        scoped(&self.device, || readback.unmap()).await.map_err(|_| lost())
+    }
+
+    /// Only a mapping shows a loss without taking the application's callback. Any idle readback buffer will do.
+    pub(super) async fn check_alive(&self, probe: &wgpu::Buffer) -> Result<()> {
+        self.fetch(probe, 1, &mut Vec::new()).await
     }
 }
 

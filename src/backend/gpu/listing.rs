@@ -15,7 +15,8 @@ pub struct Adapter {
 }
 
 impl Adapter {
-    /// Whether this is a GPU, rather than a driver that imitates one on the CPU.
+    /// Whether this is a GPU, rather than a driver that imitates one on the CPU. With
+    /// `POSLP_ASSUME_HARDWARE=1` in the environment, every adapter counts as a GPU.
     pub fn is_hardware(&self) -> bool {
         is_hardware(&self.info)
     }

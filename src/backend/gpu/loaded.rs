@@ -2,14 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::command::{Command, Dispatch, Region};
-use super::link::Link;
+use super::command::{Command, Dispatch, Record};
+use super::device::Region;
+use super::link::{LIVE_ROWS, Link};
 use super::pipelines::{Uniform, WIDTH, flag};
 use super::program::Program;
 use super::shards::{self, Lines};
 use crate::backend::kernels::{Pass, Scope};
 use crate::backend::stage::{Emit, Product, Register};
 use crate::error::Result;
+use crate::meter::Phase;
 use crate::sparse::{Matrix, ReduceOp, Side, Sides, TASK_SIZE};
 
 /// What a stage costs on one line, in entries.
@@ -27,7 +29,14 @@ fn flag_if(condition: bool, flag: u32) -> u32 {
 
 impl Loaded {
     pub async fn new(link: &mut Link, matrix: &Matrix) -> Result<Self> {
+        let _layout = matrix.meter().enter(Phase::Layout);
         Ok(Self { sides: shards::upload(link, matrix).await?, is_valued: matrix.lines().values().is_some() })
+    }
+
+    /// The bytes of the matrix that a product onto each side in turn reads.
+    pub fn bytes(&self) -> u64 {
+        let chunks = self.sides.rows.chunks.iter().chain(&self.sides.cols.chunks);
+        chunks.flat_map(|chunk| &chunk.shards).map(|shard| shard.bytes).sum()
     }
 
     pub async fn clear_registers(&self, link: &mut Link) -> Result<()> {
@@ -71,6 +80,8 @@ impl Loaded {
             | product.map_or(flag::WITHOUT_ENTRIES, |product| self.flags_of(product));
         let max_totals = (0..).zip(&program.totals).map(|(nth, &op)| u32::from(op == ReduceOp::Max) << nth).sum();
         let totals = link.begin_totals(&program.totals);
+        let is_deferred =
+            product.is_some() && pass.scope == Scope::WorkingSet && link.live_entries.defer_product(pass.side);
         for chunk in &self.sides[pass.side].chunks {
             let line_groups = chunk.lines.len().div_ceil(WIDTH);
             for shard in if product.is_some() { &chunk.shards[..] } else { &chunk.shards[..1] } {
@@ -78,12 +89,15 @@ impl Loaded {
                     if product.is_some() { (shard.flags, shard.slices, shard.entries) } else { (0, line_groups, 0) };
                 let writes_totals = flag_if(!totals.is_empty() && place & flag::KEEPS_CARRY == 0, flag::WRITES_TOTALS);
                 let flags = flags | place | writes_totals;
-                let (pipeline, stage) = link.gpu.pipeline_of(&program, flags).await?;
+                let (pipeline, stage) = link.gpu.pipeline_of(&program, flags, &link.meter).await?;
+                if !is_deferred || shard.compact_bindings.is_none() {
+                    link.meter.count_entries(entries as u64);
+                }
                 let uniform = Uniform { flags, stage, max_totals, parameters, ..chunk.uniform };
                 link.push(Command::Dispatch(Dispatch {
                     pipeline,
                     bindings: shard.bindings.clone(),
-                    uniform: Some(uniform),
+                    record: Record::OnHost(uniform),
                     workgroups,
                     work: entries + LINE_WORK * WIDTH * workgroups,
                 }))
@@ -104,15 +118,20 @@ impl Loaded {
 
     /// Moves the working set's entries to the front of every slice.
     pub async fn compact(&self, link: &mut Link) -> Result<()> {
-        let pipeline = link.gpu.compact_pipeline().await?;
+        let pipeline = link.gpu.compact_pipeline(&link.meter).await?;
+        if link.live_entries.is_awaited() {
+            link.read(Vec::new()).await?;
+        }
+        link.live_entries.note_compaction();
         for side in Side::BOTH {
             self.run(link, &Scope::Whole.on(side.other(), Emit::Thawed)).await?;
             for chunk in &self.sides[side].chunks {
                 for shard in &chunk.shards {
                     let Some(bindings) = shard.compact_bindings.clone() else { continue };
-                    let uniform = Some(Uniform { flags: self.flags_of(Product::SUM), ..chunk.uniform });
+                    let (flags, result) = (self.flags_of(Product::SUM), LIVE_ROWS[side] as u32);
+                    let record = Record::OnHost(Uniform { flags, result, ..chunk.uniform });
                     let (pipeline, workgroups, work) = (pipeline.clone(), shard.slices, 3 * shard.entries);
-                    link.push(Command::Dispatch(Dispatch { pipeline, bindings, uniform, workgroups, work })).await?;
+                    link.push(Command::Dispatch(Dispatch { pipeline, bindings, record, workgroups, work })).await?;
                 }
             }
         }

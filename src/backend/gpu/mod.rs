@@ -5,23 +5,29 @@ mod adapter;
 mod backend;
 mod check;
 mod command;
+mod copier;
 mod device;
 mod link;
 #[cfg(not(target_arch = "wasm32"))]
 mod listing;
+mod live_entries;
 mod loaded;
+mod opening;
 mod pipelines;
 mod program;
 mod publish;
 mod queue;
 mod relay;
 mod shards;
+mod staging;
 mod stencils;
 #[cfg(test)]
 pub(crate) mod tests;
+mod wgsl;
 
 pub(crate) use adapter::{ensure_may_wait, find_adapter, is_hardware};
 pub(crate) use backend::OnGpu;
+pub(crate) use copier::Copier;
 pub use device::Gpu;
 #[cfg(not(target_arch = "wasm32"))]
 pub use listing::{Adapter, adapters};

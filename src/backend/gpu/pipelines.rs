@@ -17,6 +17,7 @@ const PORTABLE_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_porta
 const SUBGROUP_HEADER: &str = if crate::runtime::IS_BROWSER { "enable subgroups;\n" } else { "" };
 const SUBGROUP_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_subgroup");
 pub(super) const COMPACT: &str = wgsl!("dispatch", "slice", "compact");
+pub(super) const SHUFFLES: &str = wgsl!("dispatch", "shuffles");
 pub(super) const TOTAL: &str = wgsl!("dispatch", "total");
 pub(super) const PUBLISH: &str = wgsl!("dispatch", "publish");
 
@@ -67,6 +68,8 @@ pub(super) struct Pipelines {
     pub publish_layout: wgpu::BindGroupLayout,
     pub total: wgpu::ComputePipeline,
     pub compact: OnceLock<wgpu::ComputePipeline>,
+    /// What `shuffles.wgsl` has found.
+    pub shuffle_width: OnceLock<u32>,
     /// Whether each program gets a pipeline for each set of flags. A GPU skips the branches that no
     /// lane takes and compiles slowly, so there a few pipelines serve all. A software driver runs
     /// every branch under a mask.
@@ -84,11 +87,12 @@ impl Pipelines {
         Self {
             device: device.clone(),
             product_layout: layout(device, &[Uniform, write, read, read, read, read, write, write]),
-            compact_layout: layout(device, &[Uniform, read, write, write, write, read]),
+            compact_layout: layout(device, &[Uniform, read, write, write, write, read, write]),
             publish_layout: layout(device, &[read, read, read, write]),
             total: pipeline(device, &total_layout, "total", TOTAL),
             total_layout,
             compact: OnceLock::new(),
+            shuffle_width: OnceLock::new(),
             is_specialised,
             stages: Mutex::default(),
         }
@@ -119,7 +123,8 @@ impl Pipelines {
         let fixed_flags = self.fixed_flags(flags);
         let programs = self.groups().find(|group| group.contains(program)).unwrap_or_else(|| vec![program.clone()]);
         let has_subgroups = self.device.features().contains(wgpu::Features::SUBGROUP);
-        let subgroup_size = has_subgroups.then(|| self.device.adapter_info().subgroup_min_size.max(1));
+        let found = self.shuffle_width.get().copied().unwrap_or(u32::MAX);
+        let subgroup_size = has_subgroups.then(|| self.device.adapter_info().subgroup_min_size.min(found).max(1));
         let source = product_source(&programs, fixed_flags, subgroup_size);
         let pipeline = pipeline(&self.device, &self.product_layout, "stages", &source);
         programs
@@ -138,6 +143,11 @@ impl Pipelines {
         pipeline(&self.device, &self.compact_layout, "compact", COMPACT)
     }
 
+    pub fn compile_shuffles(&self) -> wgpu::ComputePipeline {
+        let layout = layout(&self.device, &[wgpu::BufferBindingType::Storage { read_only: false }]);
+        pipeline(&self.device, &layout, "shuffles", &format!("{SUBGROUP_HEADER}{SHUFFLES}"))
+    }
+
     pub fn compile_publish(&self) -> wgpu::ComputePipeline {
         pipeline(&self.device, &self.publish_layout, "publish", PUBLISH)
     }
@@ -150,7 +160,7 @@ pub(super) fn product_source(programs: &[Program], fixed_flags: u32, subgroup_si
         Some(size) => format!("{SUBGROUP_HEADER}{SUBGROUP_PRODUCT}\nconst LEAST_SUBGROUP_SIZE = {size}u;"),
         None => PORTABLE_PRODUCT.to_owned(),
     };
-    format!("{frame}\nconst FIXED_FLAGS = {fixed_flags}u;\n{}", Program::wgsl(programs))
+    format!("{frame}\nconst FIXED_FLAGS = {fixed_flags}u;\n{}", super::wgsl::stages(programs))
 }
 
 /// Binding 0 is the uniform record's, whether or not a shader has one.

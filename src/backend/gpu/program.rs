@@ -1,7 +1,6 @@
-//! Traces a stage into WGSL, by running its arithmetic on symbols.
+//! Traces a stage, by running its arithmetic on symbols.
 
 use std::cell::RefCell;
-use std::fmt::{self, Write};
 use std::ops::{Add, Div, Mul, Sub};
 
 use crate::backend::stage::{Line, MAX_LOG_PENALTY_IN_F32, Product, Real, Register, Stage};
@@ -14,14 +13,16 @@ const USUAL_STEPS: usize = 48;
 /// A stage's arithmetic. Stages that differ only in their parameters have equal programs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Program {
-    steps: Vec<Step>,
+    pub name: &'static str,
+    pub register_names: &'static [(Register, &'static str)],
+    pub steps: Vec<Step>,
     pub product: Option<Product>,
     pub totals: Vec<ReduceOp>,
 }
 
-/// One statement. Its value, if it has one, is named by its place.
+/// One operation. Later ones know its value, if it has one, by its place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Step {
+pub(super) enum Step {
     Load(Register),
     Parameter(usize),
     Product,
@@ -32,74 +33,28 @@ enum Step {
     Exp(Operand),
     Ln(Operand),
     IfAbove([Operand; 4]),
+    Named(&'static str, Operand),
     Store(Register, Operand),
     Emit(Operand),
     Total(usize, Operand),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Operand {
+pub(super) enum Operand {
     /// The bits of an f32.
     Constant(u32),
     Step(u32),
 }
 
-impl fmt::Display for Operand {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::Constant(bits) => write!(formatter, "({:e}f)", f32::from_bits(bits)),
-            Self::Step(place) => write!(formatter, "v{place}"),
-        }
-    }
-}
-
 impl Program {
     /// Also returns the values of its parameters.
     pub fn trace(stage: Stage) -> (Self, [f32; PARAMETERS]) {
-        let tape = RefCell::new(Tape::default());
-        tape.borrow_mut().program.steps.reserve(USUAL_STEPS);
+        let (name, register_names) = stage.names();
+        let program = Self { name, register_names, steps: Vec::with_capacity(USUAL_STEPS), ..Self::default() };
+        let tape = RefCell::new(Tape { program, ..Tape::default() });
         stage.apply(&mut &tape);
         let Tape { program, parameters, .. } = tape.into_inner();
         (program, parameters)
-    }
-
-    /// What `product.wgsl` needs to run any of `programs`, chosen by its place among them.
-    pub fn wgsl(programs: &[Self]) -> String {
-        let only_sums = programs.iter().flat_map(|program| program.product).all(|product| product.op == ReduceOp::Sum);
-        let has_totals = programs.iter().any(|program| !program.totals.is_empty());
-        let mut text = format!("const ONLY_SUMS = {only_sums};\nconst HAS_TOTALS = {has_totals};\n\n");
-        let stage = if programs.len() > 1 { "dispatch.stage" } else { "0u" };
-        _ = writeln!(text, "fn apply(line: u32, product: f32) {{\n    switch {stage} {{");
-        for (nth, program) in programs.iter().enumerate() {
-            _ = writeln!(text, "        case {nth}u {{");
-            for (place, step) in program.steps.iter().enumerate() {
-                _ = writeln!(text, "            {};", step.wgsl(place));
-            }
-            text += "        }\n";
-        }
-        text + "        default {}\n    }\n}\n"
-    }
-}
-
-impl Step {
-    fn wgsl(self, place: usize) -> String {
-        let value = match self {
-            Self::Store(register, value) => return format!("store({register}u, line, {value})"),
-            Self::Emit(value) => return format!("emit(line, {value})"),
-            Self::Total(nth, term) => return format!("terms[{nth}] = {term}"),
-            Self::Load(register) => format!("load({register}u, line)"),
-            Self::Parameter(nth) => format!("dispatch.parameters[{}][{}]", nth / 4, nth % 4),
-            Self::Product => "product".into(),
-            Self::Infix(operator, a, b) => format!("{a} {operator} {b}"),
-            Self::Min(a, b) => format!("min({a}, {b})"),
-            Self::Max(a, b) => format!("max({a}, {b})"),
-            Self::Abs(a) => format!("abs({a})"),
-            // Overflow is indeterminate in WGSL.
-            Self::Exp(a) => format!("exp(clamp({a}, -80.0, 80.0))"),
-            Self::Ln(a) => format!("log({a})"),
-            Self::IfAbove([a, b, above, otherwise]) => format!("select({otherwise}, {above}, {a} > {b})"),
-        };
-        format!("let v{place} = {value}")
     }
 }
 
@@ -212,6 +167,10 @@ impl<'a> Line<Symbol<'a>> for &'a RefCell<Tape> {
         let nth = self.borrow().program.totals.len();
         self.borrow_mut().program.totals.push(op);
         record(self, Step::Total(nth, term.operand()));
+    }
+
+    fn named(&self, name: &'static str, value: Symbol<'a>) -> Symbol<'a> {
+        record(self, Step::Named(name, value.operand()))
     }
 
     fn parameter(&self, value: f64) -> Symbol<'a> {

@@ -4,7 +4,7 @@ use std::sync::{Mutex, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::command::Dispatch;
+use super::command::{Dispatch, Record};
 use super::device::Gpu;
 use super::link::Link;
 use super::pipelines::WIDTH;
@@ -59,15 +59,14 @@ impl Publisher {
     /// Shows the variables that the solve will never move, and learns where the others belong.
     pub async fn begin(&self, translation: Translation) {
         // A fault here shows again at the first upload, where the solve can act on it.
-        _ = self.write(&self.translation.get_or_init(|| translation).offsets).await;
+        _ = self.write(&self.translation.get_or_init(|| translation).offsets, false).await;
     }
 
     /// Shows the answer from the next submit on, for good.
     pub async fn end(&self, primal: &[f64]) {
         lock(&self.dispatches).clear();
         // The answer stands even if the device that would show it is gone.
-        _ = self.gpu.guarded(|| self.gpu.queue.write_buffer(&self.is_final, 0, bytemuck::bytes_of(&1u32))).await;
-        _ = self.write(primal).await;
+        _ = self.write(primal, true).await;
     }
 
     /// What brings the buffer up to date after an iteration.
@@ -91,7 +90,7 @@ impl Publisher {
             dispatches.push(Dispatch {
                 pipeline: pipeline.clone(),
                 bindings: gpu.guarded(|| gpu.bind(&gpu.pipelines.publish_layout, None, &buffers)).await?,
-                uniform: None,
+                record: Record::None,
                 workgroups: chunk.lines.len().div_ceil(WIDTH),
                 work: chunk.lines.len(),
             });
@@ -103,15 +102,16 @@ impl Publisher {
     }
 
     /// Writes the buffer in a submit of its own, since the application may record no more frames.
-    async fn write(&self, values: &[f64]) -> Result<()> {
-        if values.is_empty() {
-            return Ok(());
-        }
+    async fn write(&self, values: &[f64], is_final: bool) -> Result<()> {
         let values: Vec<f32> = values.iter().copied().map(narrowed).collect();
-        let (gpu, staging) = (&self.gpu, self.gpu.staged(bytemuck::cast_slice(&values)).await?);
+        let (gpu, flag) = (&self.gpu, self.gpu.staged(bytemuck::bytes_of(&u32::from(is_final))).await?);
+        let staging = if values.is_empty() { None } else { Some(gpu.staged(bytemuck::cast_slice(&values)).await?) };
         let copy = || {
             let mut encoder = gpu.device.create_command_encoder(&Default::default());
-            encoder.copy_buffer_to_buffer(&staging, 0, &self.buffer, 0, staging.size());
+            encoder.copy_buffer_to_buffer(&flag, 0, &self.is_final, 0, 4);
+            if let Some(staging) = &staging {
+                encoder.copy_buffer_to_buffer(staging, 0, &self.buffer, 0, staging.size());
+            }
             gpu.queue.submit([encoder.finish()]);
         };
         gpu.guarded(copy).await

@@ -1,13 +1,15 @@
 //! The solver's own submits, sized by their measured time.
 
-use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use async_trait::async_trait;
 use web_time::Instant;
 
-use super::command::{Command, Recorder, Route};
-use crate::error::Result;
+use super::command::{Batch, Route, encode};
+use super::device::Gpu;
+use crate::error::{Error, Result};
+use crate::settings::Interrupt;
+use crate::solution::Status;
 
 /// The time that a submit aims for: far below the 2 s after which Windows resets a device, and short
 /// enough to leave the desktop its frames.
@@ -19,7 +21,7 @@ const FIRST_BUDGET: f64 = 1e7;
 /// An idle device gets its work once there is this much, and runs it while the rest is encoded.
 const HEAD_START: f64 = 2e7;
 /// What a dispatch costs before it does anything, in entries.
-const DISPATCH_WORK: f64 = 2e4;
+pub(super) const DISPATCH_WORK: f64 = 2e4;
 
 struct InFlight {
     index: Option<wgpu::SubmissionIndex>,
@@ -28,70 +30,54 @@ struct InFlight {
 }
 
 pub(super) struct Queue {
-    recorder: Recorder,
-    pending: Vec<Command>,
-    pending_work: f64,
+    gpu: Gpu,
+    /// Raised when nobody wants the rest of the work.
+    abandoned: Interrupt,
     budget: f64,
     submit_time: Duration,
     in_flight: Option<InFlight>,
 }
 
 impl Queue {
-    pub fn new(recorder: Recorder) -> Self {
-        let submit_time = if recorder.gpu.is_hardware() { SUBMIT_TIME } else { SOFTWARE_SUBMIT_TIME };
-        Self { recorder, submit_time, pending: Vec::new(), pending_work: 0.0, budget: FIRST_BUDGET, in_flight: None }
-    }
-
-    /// Waits for the submit in flight, and sizes later ones by its time.
-    async fn wait(&mut self) -> Result<()> {
-        let Some(InFlight { index, since, work }) = self.in_flight.take() else { return Ok(()) };
-        self.recorder.gpu.wait_for(index).await?;
-        self.budget = next_budget(self.budget, work, since.elapsed(), self.submit_time);
-        Ok(())
-    }
-
-    /// Encodes the next submit while the last one runs, so that at most one is ever waiting.
-    async fn flush(&mut self) -> Result<()> {
-        if self.pending.is_empty() {
-            return Ok(());
-        }
-        let (batch, work) = (std::mem::take(&mut self.pending), std::mem::take(&mut self.pending_work));
-        let gpu = self.recorder.gpu.clone();
-        let commands = gpu
-            .guarded(|| {
-                let mut encoder =
-                    gpu.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("poslp-gpu") });
-                self.recorder.encode(&batch, &mut encoder);
-                encoder.finish()
-            })
-            .await?;
-        self.wait().await?;
-        let since = Instant::now();
-        let index = gpu
-            .guarded(|| {
-                self.recorder.write_records(&batch);
-                gpu.queue.submit([commands])
-            })
-            .await?;
-        self.in_flight = Some(InFlight { index, since, work });
-        gpu.traffic.submits.fetch_add(1, Relaxed);
-        Ok(())
+    pub fn new(gpu: &Gpu, abandoned: Interrupt) -> Self {
+        let submit_time = if gpu.is_hardware() { SUBMIT_TIME } else { SOFTWARE_SUBMIT_TIME };
+        Self { gpu: gpu.clone(), abandoned, submit_time, budget: FIRST_BUDGET, in_flight: None }
     }
 }
 
 #[async_trait(?Send)]
 impl Route for Queue {
-    async fn push(&mut self, command: Command) -> Result<()> {
-        self.pending_work += command.as_dispatch().map_or(0.0, |dispatch| dispatch.work as f64 + DISPATCH_WORK);
-        self.pending.push(command);
-        let enough = if self.in_flight.is_none() { self.budget.min(HEAD_START) } else { self.budget };
-        let is_due = self.pending_work >= enough || self.pending.len() == self.recorder.capacity;
-        if is_due { self.flush().await } else { Ok(()) }
+    fn enough_work(&self) -> f64 {
+        if self.in_flight.is_none() { self.budget.min(HEAD_START) } else { self.budget }
     }
 
+    /// Encodes the next submit while the last one runs, so that at most one is ever waiting.
+    async fn send(&mut self, batch: Batch<'_>) -> Result<()> {
+        if self.abandoned.is_raised() {
+            return Err(Error::stopped(Status::Interrupted));
+        }
+        let (gpu, work, commands) = (self.gpu.clone(), batch.work, batch.staged().await?);
+        let encoded = gpu
+            .guarded(|| {
+                let mut encoder =
+                    gpu.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("poslp-gpu") });
+                encode(&gpu, &commands, &mut encoder);
+                encoder.finish()
+            })
+            .await?;
+        self.finish().await?;
+        let since = Instant::now();
+        let index = gpu.guarded(|| gpu.queue.submit([encoded])).await?;
+        self.in_flight = Some(InFlight { index, since, work });
+        Ok(())
+    }
+
+    /// Also sizes later submits by the time of the one in flight.
     async fn finish(&mut self) -> Result<()> {
-        self.flush().await?;
-        self.wait().await
+        let Some(InFlight { index, since, work }) = self.in_flight.take() else { return Ok(()) };
+        self.gpu.wait_for(index).await?;
+        self.budget = next_budget(self.budget, work, since.elapsed(), self.submit_time);
+        Ok(())
     }
 }
 

@@ -1,8 +1,8 @@
 //! Hands the solver's commands to the application, which records them into its own encoders.
 //!
-//! One batch is out at a time, so no order of submits can reorder two. A batch ends by copying its
-//! number into a mapped *receipt*, and its commands stay here until that number has come back. So
-//! a batch whose encoder was dropped, or whose submit was refused, is simply recorded again.
+//! One recording is out at a time, so no order of submits can reorder two. A recording ends by copying
+//! its parity into a mapped *receipt*, and its commands stay here until that has come back. So
+//! one whose encoder was dropped, or whose submit was refused, is simply recorded again.
 
 use std::sync::mpsc::{self, TryRecvError};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
@@ -11,7 +11,7 @@ use std::time::Duration;
 use async_trait::async_trait;
 use web_time::Instant;
 
-use super::command::{Command, Recorder, Route};
+use super::command::{Batch, Command, Route, encode, encode_pass};
 use super::device::{Gpu, lost};
 use super::publish::Publisher;
 use crate::error::{Error, Result};
@@ -19,7 +19,7 @@ use crate::lock::lock;
 use crate::runtime::{block_on, doze};
 use crate::solution::Status;
 
-/// How often the solver looks for the receipt of a batch that is out.
+/// How often the solver looks for the receipt of a recording that is out.
 const RECEIPT_INTERVAL: Duration = Duration::from_micros(500);
 /// How often a waiting solver looks for a lost device or a reason to stop.
 const IDLE_INTERVAL: Duration = Duration::from_millis(50);
@@ -28,9 +28,12 @@ const GRACE: Duration = Duration::from_millis(500);
 
 pub(crate) struct Relay {
     pub publisher: Arc<Publisher>,
-    pub(super) recorder: Recorder,
-    number: wgpu::Buffer,
+    pub(super) gpu: Gpu,
+    /// Holds 0 and 1.
+    parities: wgpu::Buffer,
     receipt: wgpu::Buffer,
+    /// For [`Gpu::check_alive`].
+    probe: wgpu::Buffer,
     tray: Mutex<Tray>,
     changed: Condvar,
 }
@@ -39,8 +42,9 @@ pub(crate) struct Relay {
 struct Tray {
     /// The commands not yet known to have run.
     waiting: Vec<Command>,
-    out: Option<Batch>,
-    last_number: u32,
+    out: Option<Recording>,
+    /// That of the last recording that has run, which the receipt holds until the next has.
+    parity: u32,
     /// The last [`Command::Away`] that has run.
     is_away: bool,
     /// Why nothing more will be recorded.
@@ -48,7 +52,7 @@ struct Tray {
 }
 
 /// The first `commands` of those waiting, in an encoder of the application's.
-struct Batch {
+struct Recording {
     commands: usize,
     mapped: mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
 }
@@ -56,37 +60,30 @@ struct Batch {
 impl Relay {
     /// A relay that publishes `variables` values.
     pub async fn new(gpu: &Gpu, variables: usize) -> Result<Self> {
-        let (publisher, recorder) = (Arc::new(Publisher::new(gpu, variables).await?), Recorder::new(gpu).await?);
-        let (number, receipt) = gpu.guarded(|| (gpu.storage("batch number", 1), gpu.readback(1))).await?;
-        Ok(Self { publisher, recorder, number, receipt, tray: Mutex::default(), changed: Condvar::new() })
+        let publisher = Arc::new(Publisher::new(gpu, variables).await?);
+        let parities = gpu.staged(bytemuck::bytes_of(&[0_u32, 1])).await?;
+        let (receipt, probe) = gpu.guarded(|| (gpu.readback(1), gpu.readback(1))).await?;
+        let (tray, changed) = Default::default();
+        Ok(Self { publisher, gpu: gpu.clone(), parities, receipt, probe, tray, changed })
     }
 
-    /// Records the next batch, unless one is out, and returns how many iterations it begins.
+    /// Records the next commands, unless some are out, and returns how many iterations they begin.
     pub fn record(&self, encoder: &mut wgpu::CommandEncoder, max_iterations: u32) -> u32 {
         let mut tray = self.tray();
         self.settle(&mut tray);
-        let (commands, iterations) = batch_size(&tray.waiting, self.recorder.capacity, max_iterations);
+        let (commands, iterations) = recording_size(&tray.waiting, max_iterations);
         if tray.out.is_some() || commands == 0 {
             return 0;
         }
-        tray.last_number = tray.last_number.wrapping_add(1);
-        let (gpu, batch) = (&self.recorder.gpu, &tray.waiting[..commands]);
-        let written = gpu.guarded(|| {
-            self.recorder.write_records(batch);
-            gpu.queue.write_buffer(&self.number, 0, bytemuck::bytes_of(&tray.last_number));
-        });
-        if let Err(fault) = block_on(written) {
-            tray.close(fault);
-            return 0;
-        }
-        self.recorder.encode(batch, encoder);
-        if batch.iter().any(|command| command.as_dispatch().is_some()) && !tray.is_away_after(commands) {
-            self.recorder.encode_pass(&self.publisher.dispatches(), &mut 0, encoder);
+        let recorded = &tray.waiting[..commands];
+        encode(&self.gpu, recorded, encoder);
+        if recorded.iter().any(|command| command.as_dispatch().is_some()) && !tray.is_away_after(commands) {
+            encode_pass(&self.gpu, &self.publisher.dispatches(), encoder);
         }
         let (sender, mapped) = mpsc::channel();
-        encoder.copy_buffer_to_buffer(&self.number, 0, &self.receipt, 0, 4);
+        encoder.copy_buffer_to_buffer(&self.parities, 4 * u64::from(1 - tray.parity), &self.receipt, 0, 4);
         encoder.map_buffer_on_submit(&self.receipt, wgpu::MapMode::Read, .., move |result| _ = sender.send(result));
-        tray.out = Some(Batch { commands, mapped });
+        tray.out = Some(Recording { commands, mapped });
         self.changed.notify_all();
         iterations
     }
@@ -119,12 +116,13 @@ impl Relay {
         Ok(false)
     }
 
-    /// Takes the batch that is out back, if its fate is known.
+    /// Takes the recording that is out back, if its fate is known.
     fn settle(&self, tray: &mut Tray) {
-        let Some(Batch { commands, mapped }) = &tray.out else { return };
+        let Some(Recording { commands, mapped }) = &tray.out else { return };
         match mapped.try_recv().map(|mapped| mapped.ok().and_then(|()| self.read_receipt())) {
             Err(TryRecvError::Empty) => return,
-            Ok(Some(number)) if number == tray.last_number => {
+            Ok(Some(parity)) if parity == 1 - tray.parity => {
+                tray.parity = parity;
                 tray.is_away = tray.is_away_after(*commands);
                 tray.waiting.drain(..*commands);
             }
@@ -135,8 +133,8 @@ impl Relay {
     }
 
     fn read_receipt(&self) -> Option<u32> {
-        let number = bytemuck::pod_read_unaligned(&self.receipt.get_mapped_range(..).ok()?);
-        block_on(self.recorder.gpu.guarded(|| self.receipt.unmap())).ok().map(|()| number)
+        let parity = bytemuck::pod_read_unaligned(&self.receipt.get_mapped_range(..).ok()?);
+        block_on(self.gpu.guarded(|| self.receipt.unmap())).ok().map(|()| parity)
     }
 }
 
@@ -152,10 +150,10 @@ impl Tray {
     }
 }
 
-/// How many commands, and how many iterations, the next batch holds.
-fn batch_size(waiting: &[Command], capacity: usize, max_iterations: u32) -> (usize, u32) {
+/// How many commands, and how many iterations, the next recording holds.
+fn recording_size(waiting: &[Command], max_iterations: u32) -> (usize, u32) {
     let (mut commands, mut iterations) = (0, 0);
-    for command in waiting.iter().take(capacity) {
+    for command in waiting {
         if matches!(command, Command::Iteration) {
             if iterations == max_iterations {
                 break;
@@ -187,9 +185,9 @@ impl Sender {
             if relay.has_at_most(most).await? {
                 return Ok(());
             }
-            relay.recorder.gpu.poll(wgpu::PollType::Poll).await?;
+            relay.gpu.poll(wgpu::PollType::Poll).await?;
             if checked_at.elapsed() >= IDLE_INTERVAL {
-                relay.recorder.gpu.check_alive().await?;
+                relay.gpu.check_alive(&relay.probe).await?;
                 checked_at = Instant::now();
             }
             if let Some(status) = (self.must_stop)()
@@ -203,11 +201,16 @@ impl Sender {
 
 #[async_trait(?Send)]
 impl Route for Sender {
-    /// Keeps a second batch ready behind the one that is out.
-    async fn push(&mut self, command: Command) -> Result<()> {
-        self.wait_for(2 * self.relay.recorder.capacity).await?;
-        self.relay.tray().waiting.push(command);
-        Ok(())
+    /// The application decides how much runs at once.
+    fn enough_work(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    async fn send(&mut self, batch: Batch<'_>) -> Result<()> {
+        let commands = batch.staged().await?;
+        let count = commands.len();
+        self.relay.tray().waiting.extend(commands);
+        self.wait_for(count).await
     }
 
     async fn finish(&mut self) -> Result<()> {

@@ -59,6 +59,8 @@ pub(super) struct Shard {
     pub flags: u32,
     pub slices: usize,
     pub entries: usize,
+    /// Those of its slices, indices and values.
+    pub bytes: u64,
 }
 
 pub(super) struct Chunk {
@@ -171,7 +173,7 @@ impl<'a> Builder<'a> {
     }
 
     fn chunk(&self, first: usize, lengths: &[u32], band: &Band, input_bands: usize) -> Chunk {
-        let (Link { gpu, uniforms, results, .. }, count) = (&*self.link, lengths.len());
+        let (Link { gpu, records, results, .. }, count) = (&*self.link, lengths.len());
         let most_workgroups: usize = lengths.chunks(WIDTH).map(|group| SHAPE.lanes(longest(group))).sum();
         let first_carry = MAX_TOTALS * most_workgroups;
         let mut words = first_carry + if input_bands > 1 { count } else { 0 };
@@ -194,7 +196,7 @@ impl<'a> Builder<'a> {
             },
             registers: gpu.storage("registers", REGISTERS * count),
             band: band.signals.clone(),
-            total_bindings: gpu.bind(&gpu.pipelines.total_layout, Some(uniforms), &[&scratch, results]),
+            total_bindings: gpu.bind(&gpu.pipelines.total_layout, Some(&records.buffer), &[&scratch, results]),
             scratch,
             shards: Vec::new(),
             partial_totals: 0,
@@ -341,15 +343,17 @@ impl<'a> Builder<'a> {
         let table = self.link.upload("slices", slices).await?;
         let (indices, values) =
             (self.link.upload("indices", indices).await?, self.link.upload("values", values).await?);
-        let Link { gpu, uniforms, .. } = &*self.link;
+        let Link { gpu, records, results, .. } = &*self.link;
         let buffers = [&chunk.registers, &table, &indices, &values, &inputs.signals, &chunk.band, &chunk.scratch];
         let shard = || Shard {
-            bindings: gpu.bind(&gpu.pipelines.product_layout, Some(uniforms), &buffers),
-            compact_bindings: (flags & (flag::JOINS_SPILLS | flag::BY_DIAGONALS) == 0)
-                .then(|| gpu.bind(&gpu.pipelines.compact_layout, Some(uniforms), &buffers[..5])),
+            bindings: gpu.bind(&gpu.pipelines.product_layout, Some(&records.buffer), &buffers),
+            compact_bindings: (flags & (flag::JOINS_SPILLS | flag::BY_DIAGONALS) == 0).then(|| {
+                gpu.bind(&gpu.pipelines.compact_layout, Some(&records.buffer), &[&buffers[..5], &[results]].concat())
+            }),
             flags: flags | if slices.iter().any(DeviceSlice::has_wide_lines) { flag::JOINS_LANES } else { 0 },
             slices: slices.len(),
             entries,
+            bytes: table.size() + indices.size() + values.size(),
         };
         let shard = gpu.guarded(shard).await?;
         chunk.shards.push(shard);

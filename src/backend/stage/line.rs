@@ -45,6 +45,12 @@ pub(crate) trait Line<T: Real> {
         T::of(value)
     }
 
+    /// Gives a value a name in the shader, for its readers.
+    #[inline(always)]
+    fn named(&self, _name: &'static str, value: T) -> T {
+        value
+    }
+
     #[inline(always)]
     fn sum(&mut self, term: T) {
         self.total(ReduceOp::Sum, term);
@@ -65,6 +71,9 @@ pub(crate) trait Line<T: Real> {
 
 /// The arithmetic of one stage.
 pub(crate) trait Kernel: Copy {
+    /// What its shader calls the registers.
+    const REGISTER_NAMES: &[(Register, &str)] = &[];
+
     fn apply<T: Real>(self, line: &mut impl Line<T>);
 }
 

@@ -60,6 +60,13 @@ macro_rules! stages {
                 }
             }
 
+            /// Its name, and those of its registers.
+            pub fn names(self) -> (&'static str, &'static [(Register, &'static str)]) {
+                match self {
+                    $(Self::$name(_) => (stringify!($name), $name::REGISTER_NAMES)),+
+                }
+            }
+
             pub fn apply<T: Real>(self, line: &mut impl Line<T>) {
                 match self {
                     $(Self::$name(kernel) => kernel.apply(line)),+

@@ -5,7 +5,7 @@
 use super::line::{Kernel, Line, Product};
 use super::real::{Real, UNLIMITED};
 use super::register::{
-    ANCHOR, BASE_RESIDUAL, CURRENT, EVEN, HIGH, ITERATE, MOVE, RESIDUAL, RHS, Register, STEP, UPPER,
+    ANCHOR, BASE_RESIDUAL, CURRENT, EVEN, HIGH, ITERATE, MOVE, RESIDUAL, RHS, Register, STEP, UPPER, with_names,
 };
 
 /// `1 / b_j`.
@@ -68,15 +68,20 @@ pub(crate) struct Penalty {
 }
 
 impl Kernel for Penalty {
+    const REGISTER_NAMES: &[(Register, &str)] =
+        with_names![INVERSE_CAPACITY, MULTIPLIER, HIGHEST, PENALTY, CURRENT, TALLY];
+
     #[inline(always)]
     fn apply<T: Real>(self, row: &mut impl Line<T>) {
-        let inverse_capacity = row.get(INVERSE_CAPACITY);
-        let overload = row.product(Product::SUM) * inverse_capacity - T::one();
-        let log_y = (row.get(MULTIPLIER) + overload * row.parameter(self.sharpness)).min(T::of(T::MAX_LOG_PENALTY));
-        let free = log_y.if_above(T::of(LEAST_LOG_PENALTY), log_y.exp(), T::zero());
-        let y = free.min(row.get(HIGHEST));
+        let sharpness = row.named("inverse_mu", row.parameter(self.sharpness));
+        let unit = row.named("unit", row.parameter(self.unit));
+        let inverse_capacity = row.named("inverse_capacity", row.get(INVERSE_CAPACITY));
+        let overload = row.named("overload", row.product(Product::SUM) * inverse_capacity - T::one());
+        let log_y = row.named("log_y", (row.get(MULTIPLIER) + overload * sharpness).min(T::of(T::MAX_LOG_PENALTY)));
+        let free = row.named("free_y", log_y.if_above(T::of(LEAST_LOG_PENALTY), log_y.exp(), T::zero()));
+        let y = row.named("y", free.min(row.get(HIGHEST)));
         row.set(PENALTY, y);
-        row.set(CURRENT, (y * inverse_capacity * row.parameter(self.unit)).min(T::of(UNLIMITED)));
+        row.set(CURRENT, (y * inverse_capacity * unit).min(T::of(UNLIMITED)));
         row.emit(y * inverse_capacity);
         if self.tallied {
             row.set(TALLY, row.get(TALLY) + y);

@@ -60,3 +60,10 @@ pub(crate) const BELOW: Register = IMPLIED_BOUND;
 pub(crate) const URGENCY: Register = UPPER;
 /// Columns of a mixed problem: `c`.
 pub(crate) const COST: Register = IMPLIED_BOUND;
+
+/// Registers with their names.
+macro_rules! with_names {
+    ($($register:ident),+) => { &[$(($register, stringify!($register))),+] };
+}
+
+pub(super) use with_names;

@@ -25,12 +25,12 @@ impl Rule {
     #[inline(always)]
     pub(super) fn push<T: Real>(self, line: &impl Line<T>, cover: T) -> T {
         let (zero, one) = (T::zero(), T::one());
-        let feedback = cover - one;
+        let feedback = line.named("feedback", cover - one);
         let push = match self {
             Self::Logarithm => return cover.max(T::of(0.25)).ln().max(zero - one).min(one),
             Self::Threshold { .. } => feedback.min(one),
             Self::Sign { .. } => feedback.if_above(zero, one, zero - one),
         };
-        feedback.abs().if_above(line.parameter(self.dead_zone()), push, zero)
+        feedback.abs().if_above(line.named("dead_zone", line.parameter(self.dead_zone())), push, zero)
     }
 }

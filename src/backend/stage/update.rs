@@ -6,7 +6,7 @@
 use super::line::{Kernel, Line, Product};
 use super::real::{Real, UNLIMITED};
 use super::register::{
-    ANCHOR, BASE_RESIDUAL, CURRENT, EVEN, HIGH, ITERATE, MOVE, RESIDUAL, RHS, Register, STEP, UPPER,
+    ANCHOR, BASE_RESIDUAL, CURRENT, EVEN, HIGH, ITERATE, MOVE, RESIDUAL, RHS, Register, STEP, UPPER, with_names,
 };
 use super::rule::Rule;
 
@@ -71,21 +71,25 @@ pub(crate) struct Update {
 }
 
 impl Kernel for Update {
+    const REGISTER_NAMES: &[(Register, &str)] = with_names![INVERSE_COST, START, DRIFT, LEAD, FLOOR, CEILING, CURRENT];
+
     #[inline(always)]
     fn apply<T: Real>(self, col: &mut impl Line<T>) {
-        let cover = relative_cover(col);
-        let push = self.rule.push(col, cover);
-        let (before, ceiling) = (col.get(DRIFT), col.get(CEILING));
-        let free = before + col.get(LEAD) - col.parameter(self.step) * push;
-        let drift = free.max(col.get(FLOOR)).min(ceiling);
+        let cover = col.named("cover", relative_cover(col));
+        let push = col.named("push", self.rule.push(col, cover));
+        let step = col.named("step_size", col.parameter(self.step));
+        let (before, ceiling) = (col.named("before", col.get(DRIFT)), col.named("ceiling", col.get(CEILING)));
+        let free = before + col.get(LEAD) - step * push;
+        let drift = col.named("drift", free.max(col.get(FLOOR)).min(ceiling));
         // A coordinate that momentum carries uphill loses it, with no sum over the others.
-        let motion = drift - before;
-        let lead = (push * motion).if_positive(T::zero(), col.parameter(self.momentum) * motion).min(ceiling - drift);
+        let (motion, momentum) =
+            (col.named("motion", drift - before), col.named("momentum", col.parameter(self.momentum)));
+        let lead = col.named("lead", (push * motion).if_positive(T::zero(), momentum * motion).min(ceiling - drift));
         if self.measured {
             let feedback = (cover - T::one()).abs().min(T::of(MOST_PRODUCT));
             col.sum(free.if_above(drift, T::zero(), col.get(CURRENT) / col.get(INVERSE_COST) * feedback));
         }
-        let x = col.get(START) * (drift + lead).exp();
+        let x = col.named("x", col.get(START) * (drift + lead).exp());
         col.set(DRIFT, drift);
         col.set(LEAD, lead);
         col.set(CURRENT, x);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 /// A matrix that is made one line at a time.
-pub trait Lines {
+pub trait Lines: Sync {
     /// How many lines there are.
     fn lines(&self) -> u64;
     /// How many places each has.

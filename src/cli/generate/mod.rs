@@ -7,6 +7,8 @@ use clap::ValueEnum;
 use poslp_gpu::Interrupt;
 use poslp_gpu::format::OutputFile;
 use poslp_gpu::internal::{MatrixHeader, write_matrix, write_vector};
+use poslp_gpu::sprs::CsMatI;
+use rayon::prelude::*;
 
 use super::args::{Family, GenerateArgs};
 use super::exit::{Exit, Failure};
@@ -17,13 +19,47 @@ use line::{Lines, line_rng};
 /// Random values are multiples of one over this, which keeps files short.
 const VALUE_STEPS: u32 = 10_000;
 const MOST_COST: u32 = 100;
+/// The lines that each thread makes before they are joined.
+const RUN_LINES: u64 = 4096;
 
-pub fn main(args: &GenerateArgs) -> Result<Exit, Failure> {
-    let lines: Box<dyn Lines> = match args.kind {
+/// What `generate` would write, in memory.
+pub struct Generated {
+    /// Of a graph, the entries on one side of the diagonal.
+    pub matrix: CsMatI<f64, u32, usize>,
+    pub costs: Vec<f64>,
+    /// The command that writes it.
+    pub command: String,
+}
+
+fn lines_of(args: &GenerateArgs) -> Result<Box<dyn Lines>, Failure> {
+    Ok(match args.kind {
         Family::Random => Box::new(shape::matrix(args, 2)?),
         Family::SetCover => Box::new(shape::matrix(args, 10)?),
         Family::PowerLaw => Box::new(shape::graph(args)?),
-    };
+    })
+}
+
+pub fn in_memory(args: &GenerateArgs) -> Result<Generated, Failure> {
+    let lines = lines_of(args)?;
+    let (count, size) = (lines.lines(), lines.entries() as usize);
+    let (mut starts, mut places, mut values) = (vec![0], Vec::with_capacity(size), Vec::with_capacity(size));
+    // A run at a time, so that no entry is held twice for long.
+    let run = RUN_LINES * rayon::current_num_threads() as u64;
+    for first in (0..count).step_by(run as usize) {
+        let made: Vec<_> =
+            (first..count.min(first + run)).into_par_iter().map(|nth| line(&*lines, args, nth)).collect();
+        for line in made {
+            places.extend(line.iter().map(|entry| entry.0));
+            values.extend(line.iter().map(|entry| entry.1));
+            starts.push(places.len());
+        }
+    }
+    let matrix = CsMatI::new_csc((lines.width() as usize, count as usize), starts, places, values);
+    Ok(Generated { matrix, costs: costs(&*lines, args), command: header(&*lines, args).comment })
+}
+
+pub fn main(args: &GenerateArgs) -> Result<Exit, Failure> {
+    let lines = lines_of(args)?;
     let matrix_file = OutputFile::create(&args.output)?;
     let cost_file = args.cost.as_deref().map(OutputFile::create).transpose()?;
     check_distinct(&[("--output", Some(&matrix_file)), ("--cost", cost_file.as_ref())], &[])?;
@@ -37,8 +73,7 @@ pub fn main(args: &GenerateArgs) -> Result<Exit, Failure> {
     }
     written?;
     if let Some(file) = cost_file {
-        let mut rng = line_rng(args.seed, u64::MAX);
-        write_vector(&file, &(0..lines.lines()).map(|_| rng.u32(1..=MOST_COST).into()).collect::<Vec<_>>())?;
+        write_vector(&file, &costs(&*lines, args))?;
     }
     Ok(Exit::Success)
 }
@@ -58,15 +93,28 @@ fn header(lines: &dyn Lines, args: &GenerateArgs) -> MatrixHeader {
     header
 }
 
+fn costs(lines: &dyn Lines, args: &GenerateArgs) -> Vec<f64> {
+    let mut rng = line_rng(args.seed, u64::MAX);
+    (0..lines.lines()).map(|_| rng.u32(1..=MOST_COST).into()).collect()
+}
+
+/// The places and values of the `nth` line.
+fn line(lines: &dyn Lines, args: &GenerateArgs, nth: u64) -> Vec<(u32, f64)> {
+    let mut rng = line_rng(args.seed, nth);
+    let places = lines.places(nth, &mut rng);
+    let mut value = || match args.kind {
+        Family::Random => f64::from(rng.u32(1..=VALUE_STEPS)) / f64::from(VALUE_STEPS),
+        Family::SetCover | Family::PowerLaw => 1.0,
+    };
+    places.into_iter().map(|place| (place, value())).collect()
+}
+
 /// Every `(row, column, value)`; for a graph, those below the diagonal.
 fn entries(lines: &dyn Lines, args: &GenerateArgs) -> impl Iterator<Item = (usize, usize, f64)> {
-    (0..lines.lines()).flat_map(move |line| {
-        let mut rng = line_rng(args.seed, line);
-        let (places, line) = (lines.places(line, &mut rng), line as usize);
-        places.into_iter().map(move |place| match args.kind {
-            Family::Random => (place as usize, line, f64::from(rng.u32(1..=VALUE_STEPS)) / f64::from(VALUE_STEPS)),
-            Family::SetCover => (place as usize, line, 1.0),
-            Family::PowerLaw => (line, place as usize, 1.0),
+    (0..lines.lines()).flat_map(move |nth| {
+        line(lines, args, nth).into_iter().map(move |(place, value)| match args.kind {
+            Family::Random | Family::SetCover => (place as usize, nth as usize, value),
+            Family::PowerLaw => (nth as usize, place as usize, value),
         })
     })
 }

@@ -281,7 +281,7 @@ impl<'a> Anchor<'a> {
     }
 
     /// Proves the best point if a trip found it, since it is about to be lost.
-    pub async fn save_a_trips_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+    async fn save_a_trips_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
         if std::mem::take(&mut self.holds_a_trips_best) {
             let best = self.best_point(run.kernels).await?;
             run.offer(&Evaluated::new(run.lp, best), self.repairs)?;

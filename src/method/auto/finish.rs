@@ -10,7 +10,7 @@ use super::working_set::WorkingSet;
 use crate::backend::Scope;
 use crate::backend::stage::register::FROZEN;
 use crate::error::Result;
-use crate::method::run::{Halt, Outlook, Pace, Run};
+use crate::method::run::{Halt, Outlook, Run};
 use crate::method::transfer::read_pair;
 use crate::sparse::normal::{Normal, factor_cost};
 use crate::sparse::{Pair, Sides, places};
@@ -54,7 +54,7 @@ impl<'a> Finish<'a> {
         set: &WorkingSet<'_>,
         anchor: &Anchor<'_>,
         outlook: Outlook,
-        pace: Pace,
+        speed: f64,
     ) -> Result<Option<Plan>> {
         let (tuning, lp, iterations) = (self.tuning, run.lp, run.incumbent.iterations);
         let has_settled = set.has_settled(run, anchor) || iterations >= tuning.settled_iterations;
@@ -63,7 +63,7 @@ impl<'a> Finish<'a> {
             Scope::WorkingSet if lp.is_mixed() => tuning.priced_solves,
             Scope::WorkingSet => tuning.newton_solves,
         };
-        let affordable = outlook.iterations * outlook.work / pace.speed.max(1.0) / (solves * tuning.newton_steps);
+        let affordable = outlook.iterations * set.work() / speed.max(1.0) / (solves * tuning.newton_steps);
         let besides_factor =
             tuning.newton_entry_work * set.entries + tuning.newton_line_work * (set.lines.rows + set.lines.cols);
         let most = if lp.is_mixed() { tuning.mixed_step_work } else { tuning.newton_step_work };

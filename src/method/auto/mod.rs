@@ -80,16 +80,13 @@ async fn restart_from(run: &mut Run<'_>, mut anchor: Anchor<'_>, tuning: &Tuning
         let has_missed = working_set.update(run, &mut anchor, survey, finish.has_just_run()).await?;
         finish.note_outcome(run, has_missed);
         let outlook = working_set.outlook(run, &anchor);
-        let pace = run.supervisor.pace(run.incumbent, outlook);
-        polish.try_ending(run, &anchor, pace).await?;
-        if let Some(plan) = finish.plan(run, &working_set, &anchor, outlook, pace).await? {
+        let speed = run.supervisor.speed(outlook);
+        polish.try_ending(run, &anchor, speed).await?;
+        if let Some(plan) = finish.plan(run, &working_set, &anchor, outlook, speed).await? {
             let point = finish.solve(run, plan, &anchor).await?;
             anchor.move_to(run, point).await?;
-        } else if let Some(point) = deflation.try_solving(run, &working_set, &anchor, pace).await? {
+        } else if let Some(point) = deflation.try_solving(run, &working_set, &anchor, speed).await? {
             anchor.move_to(run, point).await?;
-        } else if pace.is_beaten {
-            anchor.save_a_trips_best(run).await?;
-            return Err(Halt::HandOver(anchor.point(run.kernels).await?));
         } else if tilt.is_due(run, &anchor) && !has_missed {
             working_set.compact(run).await?;
             tilt.run(run, &epochs, &working_set, &mut anchor).await?;

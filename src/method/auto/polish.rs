@@ -3,7 +3,7 @@
 use super::anchor::Anchor;
 use super::tuning::Tuning;
 use crate::certificate::Support;
-use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Pace, Run};
+use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
 use crate::problem::{Bounds, Miss};
 
 pub(super) struct Polish<'a> {
@@ -18,7 +18,7 @@ impl<'a> Polish<'a> {
     }
 
     /// Leaves if the best point is near enough, and its projection reaches the gap. The anchor stays.
-    pub async fn try_ending(&mut self, run: &mut Run<'_>, anchor: &Anchor<'_>, pace: Pace) -> Result<(), Halt> {
+    pub async fn try_ending(&mut self, run: &mut Run<'_>, anchor: &Anchor<'_>, speed: f64) -> Result<(), Halt> {
         let (tuning, best, iterations) = (self.tuning, anchor.best, run.incumbent.iterations as f64);
         let if_met = Bounds { miss: Miss { violation: 0.0, ..best.miss }, ..best };
         let is_near = (run.settings.tolerance..tuning.polished_violation).contains(&best.miss.violation);
@@ -28,7 +28,7 @@ impl<'a> Polish<'a> {
         self.retry_at = tuning.polish_interval * iterations;
         let mut point = anchor.best_point(run.kernels).await?;
         let support = Support::new(run.lp, &point.cols);
-        let steps = ((tuning.polish_share * iterations).max(tuning.least_polish_steps) / pace.speed.max(1.0)) as u64;
+        let steps = ((tuning.polish_share * iterations).max(tuning.least_polish_steps) / speed.max(1.0)) as u64;
         let (depth, tolerance) =
             (tuning.polish_depth * run.settings.eps, tuning.polish_tolerance * run.settings.tolerance);
         let found = support.projected(depth.min(best.miss.violation), tolerance, steps);

@@ -2,7 +2,7 @@
 
 use crate::certificate::{Certifier, Proof, Repair};
 use crate::method::incumbent::{Incumbent, keep_better};
-use crate::method::run::{Evaluated, Halt, Outlook, Pace, Run, Supervisor};
+use crate::method::run::{Evaluated, Halt, Outlook, Run, Supervisor};
 use crate::problem::{Bounds, Lp};
 use crate::solution::Status;
 use crate::sparse::{Pair, Side, Sides, pick, places, spread, tabulate};
@@ -130,11 +130,11 @@ impl Supervisor for Deputy<'_> {
         false
     }
 
-    fn pace(&mut self, _: &Incumbent, _: Outlook) -> Pace {
-        Pace::OF_THE_CPU
+    fn speed(&mut self, outlook: Outlook) -> f64 {
+        self.outer.speed(outlook)
     }
 
     fn is_on_device(&self) -> bool {
-        false
+        self.outer.is_on_device()
     }
 }

@@ -11,7 +11,7 @@ use crate::backend::gpu::tests::random_matrix;
 use crate::backend::{Cpu, Scope};
 use crate::certificate::{Certifier, Repair};
 use crate::method::incumbent::Incumbent;
-use crate::method::run::{Evaluated, Halt, Outlook, Pace, Run, Supervisor};
+use crate::method::run::{Evaluated, Halt, Outlook, Run, Supervisor};
 use crate::problem::{Bounds, Lowered, Lp, Problem, Sense};
 use crate::settings::Settings;
 use crate::solution::Status;
@@ -69,8 +69,8 @@ impl Supervisor for Counter {
         false
     }
 
-    fn pace(&mut self, _: &Incumbent, _: Outlook) -> Pace {
-        Pace::OF_THE_CPU
+    fn speed(&mut self, _: Outlook) -> f64 {
+        1.0
     }
 
     fn is_on_device(&self) -> bool {

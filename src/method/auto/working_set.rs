@@ -98,7 +98,7 @@ impl<'a> WorkingSet<'a> {
             .sqrt()
             .clamp(least, if run.lp.is_mixed() { self.tuning.mixed_growth } else { most });
         Outlook {
-            work: self.work(),
+            share: self.work() / self.whole_work,
             iterations: (run.incumbent.iterations + self.tuning.head_start) as f64 * (growth - 1.0),
         }
     }

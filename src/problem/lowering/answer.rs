@@ -76,6 +76,8 @@ impl Lowered {
                 let whole = |side, part: &[f64]| matrix.gather(side, part.to_vec());
                 let (primal, dual) = (whole(Side::Cols, primal), whole(Side::Rows, dual));
                 let audit = rewriting.as_ref().map(|rewriting| rewriting.audit(&primal, &dual));
+                // Its two products are on the model's own matrix, which all solves share.
+                matrix.meter().count_entries(2 * matrix.nonzeros() as u64);
                 matrix.communicator().broadcast(&[audit.unwrap_or_default()])[0]
             }
         }

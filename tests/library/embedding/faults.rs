@@ -58,16 +58,6 @@ fn a_loss_in_mid_solve_keeps_the_best_pair() {
 }
 
 #[test]
-fn auto_finishes_on_the_cpu_after_a_loss() {
-    let case = Case::large(Kind::Packing);
-    for is_time in [|_: &Progress| true, |progress: &Progress| progress.gap.is_finite()] {
-        let (result, at_loss) = destroy_when(settings(Backend::Auto, 0.08), &case, is_time);
-        assert_finished_on_the_cpu(&case, result.as_ref().unwrap(), 0.08, "lost");
-        assert!(result.unwrap().iterations > at_loss.iterations);
-    }
-}
-
-#[test]
 fn a_device_that_is_already_lost_is_an_error() {
     let (app, case) = (App::new(), Case::small(Kind::Packing));
     app.device.destroy();
@@ -95,6 +85,7 @@ fn limits_that_are_too_low_are_an_error() {
 mod memory {
     use std::process::Command;
 
+    use super::super::sharing::wait_until;
     use super::*;
 
     const MIB: u64 = 1 << 20;
@@ -118,8 +109,9 @@ mod memory {
         let memory_hints = wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: BLOCK..BLOCK };
         let app = App::on(true, |_| wgpu::DeviceDescriptor { memory_hints, ..Default::default() });
         let (gpu, case) = (app.gpu(), Case::large(Kind::Covering));
-        let solve = |backend| Solver::new(settings(backend, 0.2)).gpu(&gpu).solve(&case.problem);
-        assert_eq!(solve(Backend::Auto).unwrap().backend, Backend::Gpu);
+        let solver = |backend| Solver::new(settings(backend, 0.2)).gpu(&gpu);
+        let solve = |backend| solver(backend).solve(&case.problem);
+        case.assert_solved(&solve(Backend::Gpu).unwrap(), 0.2);
 
         leave_address_space(BLOCK * 3 / 4);
         let mut hoard: Vec<_> = std::iter::from_fn(|| allocate(&app.device, MIB)).collect();
@@ -127,8 +119,21 @@ mod memory {
         let (message, best) = fault(solve(Backend::Gpu));
         assert_eq!(message, "the GPU ran out of memory");
         case.assert_certified(&best);
-        assert_finished_on_the_cpu(&case, &solve(Backend::Auto).unwrap(), 0.2, "out of memory");
-        assert_eq!(*app.errors.lock().unwrap(), [""; 0]);
+
+        // A live solve is on the device from its start, whatever its size.
+        let mut live = solver(Backend::Auto).solve_live(&case.problem).unwrap();
+        wait_until(|| {
+            let mut encoder = app.device.create_command_encoder(&Default::default());
+            live.record(&mut encoder, 20);
+            app.queue.submit([encoder.finish()]);
+            live.poll().unwrap().solution.is_some()
+        });
+        assert_finished_on_the_cpu(&case, &live.poll().unwrap().solution.unwrap(), 0.2, "out of memory");
+
+        drop((live, hoard));
+        _ = app.device.poll(wgpu::PollType::wait_indefinitely());
+        case.assert_solved(&solve(Backend::Gpu).unwrap(), 0.2);
+        app.assert_undisturbed();
     }
 
     fn leave_address_space(bytes: u64) {

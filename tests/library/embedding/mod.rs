@@ -1,9 +1,11 @@
 //! The solver as a guest on an application's device.
 
+mod counts;
 mod faults;
 mod fixture;
 mod live;
 mod sharing;
+mod subgroups;
 
 use poslp_gpu::sprs::CsMat;
 use poslp_gpu::{Backend, Gpu, Kind, Problem, Settings, Solution, Solver, solve};
@@ -42,7 +44,6 @@ impl Case {
         Self::new(kind, random_matrix(400, 700, 6, 1))
     }
 
-    /// Large enough for [`Backend::Auto`] to take the application's device.
     fn large(kind: Kind) -> Self {
         Self::new(kind, random_matrix(4000, 5000, 110, 2))
     }

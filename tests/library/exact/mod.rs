@@ -26,7 +26,7 @@ fn solve(lp: &Dense, settings: Settings) -> Solution {
 
 fn solve_problem(problem: &Problem, settings: Settings) -> Solution {
     let solver = if settings.backend == Backend::Gpu { Solver::new(settings).gpu(&GPU) } else { Solver::new(settings) };
-    solver.solve(problem).unwrap()
+    solver.solve(problem).unwrap_or_else(|error| panic!("{error} in {problem:?}"))
 }
 
 /// A small problem with zeros, repeats, single-entry lines and perhaps bounds. Its values span

@@ -3,7 +3,7 @@
 use async_trait::async_trait;
 use pollster::block_on;
 
-use crate::backend::gpu::command::{Command, Recorder, Route};
+use crate::backend::gpu::command::{Batch, Command, Dispatch, Record, Route};
 use crate::backend::gpu::queue::Queue;
 use crate::backend::gpu::{Gpu, OnGpu};
 use crate::error::Result;
@@ -14,6 +14,8 @@ pub(crate) enum Fault {
     Silent,
     /// Each signal lands in its neighbour's place, as in a miscompiled shader: all finite, and wrong.
     WrongProducts,
+    /// The stages that take two parameters get a wrong second one, which the check of an upload does not see.
+    WrongParameters,
     /// Its totals are NaN.
     NotANumber,
 }
@@ -25,21 +27,34 @@ struct Faulty {
     sound_iterations: Option<u32>,
 }
 
-#[async_trait(?Send)]
-impl Route for Faulty {
-    async fn push(&mut self, mut command: Command) -> Result<()> {
+impl Faulty {
+    /// Spoils a command, and says whether it still runs.
+    fn spoil(&mut self, command: &mut Command) -> bool {
         if let Some(left) = self.sound_iterations {
             self.sound_iterations = left.checked_sub(matches!(command, Command::Iteration).into());
-            return self.queue.push(command).await;
+            return true;
         }
-        let uniform = if let Command::Dispatch(dispatch) = &mut command { dispatch.uniform.as_mut() } else { None };
-        match (self.fault, uniform) {
-            (Fault::Silent, _) => return Ok(()),
-            (Fault::WrongProducts, Some(uniform)) => uniform.signal_offset = uniform.signal_offset.saturating_sub(1),
-            (Fault::NotANumber, Some(uniform)) if uniform.partials > 0 => uniform.parameters[0] = f32::NAN,
-            _ => {}
+        if let Command::Dispatch(Dispatch { record: Record::OnHost(uniform), .. }) = command {
+            match self.fault {
+                Fault::WrongProducts => uniform.signal_offset = uniform.signal_offset.saturating_sub(1),
+                Fault::WrongParameters if uniform.parameters[2] == 0.0 => uniform.parameters[1] *= 2.0,
+                Fault::NotANumber if uniform.partials > 0 => uniform.parameters[0] = f32::NAN,
+                _ => {}
+            }
         }
-        self.queue.push(command).await
+        !matches!(self.fault, Fault::Silent)
+    }
+}
+
+#[async_trait(?Send)]
+impl Route for Faulty {
+    fn enough_work(&self) -> f64 {
+        self.queue.enough_work()
+    }
+
+    async fn send(&mut self, mut batch: Batch<'_>) -> Result<()> {
+        batch.commands.retain_mut(|command| self.spoil(command));
+        self.queue.send(batch).await
     }
 
     async fn finish(&mut self) -> Result<()> {
@@ -49,7 +64,6 @@ impl Route for Faulty {
 
 /// A backend whose device has `fault` from the start, or after so many iterations.
 pub(crate) fn faulty(gpu: &Gpu, fault: Fault, sound_iterations: Option<u32>) -> OnGpu {
-    let recorder = block_on(Recorder::new(gpu)).unwrap();
-    let route = Faulty { queue: Queue::new(recorder.clone()), fault, sound_iterations };
-    block_on(OnGpu::with_route(&recorder, Box::new(route))).unwrap()
+    let route = Faulty { queue: Queue::new(gpu, Default::default()), fault, sound_iterations };
+    block_on(OnGpu::with_route(gpu, Box::new(route))).unwrap()
 }

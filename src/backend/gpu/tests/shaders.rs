@@ -9,11 +9,12 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{Block, Expression, Function, Literal, Module, ScalarKind, Statement, TypeInner};
 
 use crate::backend::Stage;
-use crate::backend::gpu::pipelines::{COMPACT, PUBLISH, TOTAL, Uniform, WIDTH, flag, product_source};
+use crate::backend::gpu::pipelines::{COMPACT, PUBLISH, SHUFFLES, TOTAL, Uniform, WIDTH, flag, product_source};
 use crate::backend::gpu::program::Program;
 use crate::backend::gpu::publish::Term;
 use crate::backend::gpu::shards::{DEPTH_BITS, LIVE_DEPTH_BITS};
-use crate::backend::stage::{Rule, Update, register};
+use crate::backend::gpu::wgsl;
+use crate::backend::stage::{Penalty, Rule, Update, register};
 
 fn sources() -> Vec<(&'static str, String)> {
     let programs: Vec<Program> =
@@ -22,17 +23,18 @@ fn sources() -> Vec<(&'static str, String)> {
         ("portable", product_source(&programs, 0, None)),
         ("subgroup", product_source(&programs, 0, Some(4))),
         ("compact", COMPACT.into()),
+        ("subgroup probe", SHUFFLES.into()),
         ("total", TOTAL.into()),
         ("publish", PUBLISH.into()),
     ]
 }
 
-/// A validated shader. Only the subgroup product may need a capability.
+/// A validated shader. Only those for subgroups may need a capability.
 fn parse(name: &str) -> (Module, ModuleInfo) {
     let source = &sources().into_iter().find(|shader| shader.0 == name).unwrap().1;
     let module =
         naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
-    let capabilities = if name == "subgroup" { Capabilities::SUBGROUP } else { Capabilities::empty() };
+    let capabilities = if name.starts_with("subgroup") { Capabilities::SUBGROUP } else { Capabilities::empty() };
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module).unwrap();
     let (module, info) = pipeline_constants::process_overrides(&module, &info, None, &Default::default()).unwrap();
     (module.into_owned(), info.into_owned())
@@ -62,10 +64,33 @@ macro_rules! assert_layout {
 
 #[test]
 fn every_file_is_part_of_a_shader() {
-    for file in fs::read_dir(project_file("shaders")).unwrap().map(|entry| entry.unwrap().path()) {
+    let paths = fs::read_dir(project_file("shaders")).unwrap().map(|entry| entry.unwrap().path());
+    for file in paths.filter(|path| path.is_file()) {
         let text = fs::read_to_string(&file).unwrap();
         assert!(sources().iter().any(|(_, source)| source.contains(&text)), "{} is in no pipeline", file.display());
     }
+}
+
+/// The file's comments are its own. With `POSLP_UPDATE_SHADERS=1`, this writes its functions again.
+#[test]
+fn the_papers_stages_are_checked_in_as_they_are_compiled() {
+    let penalty = Penalty { sharpness: 1.0, unit: 1.0, tallied: true, measured: false };
+    let update = Update { rule: Rule::Threshold { dead_zone: 0.1 }, step: 0.1, momentum: 0.0, measured: false };
+    let path = project_file("shaders/traced/paper.wgsl");
+    let checked_in = fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
+    let mut current = checked_in.clone();
+    for (name, stage) in [("run_penalty", Stage::from(penalty)), ("run_update", update.into())] {
+        let program = Program::trace(stage).0;
+        let traced = wgsl::function(name, &program);
+        assert!(product_source(&[program], 0, None).contains(&traced));
+        let first = current.find(&format!("fn {name}(")).unwrap();
+        let end = first + current[first..].find("\n}\n").unwrap() + 3;
+        current.replace_range(first..end, &traced);
+    }
+    if std::env::var_os("POSLP_UPDATE_SHADERS").is_some() {
+        return fs::write(path, current).unwrap();
+    }
+    assert!(current == checked_in, "it is out of date; run this test with POSLP_UPDATE_SHADERS=1 to get:\n{current}");
 }
 
 #[test]
@@ -182,7 +207,7 @@ fn no_barrier_depends_on_data_where_fxc_may_compile() {
 
 fn to_hlsl(name: &str) -> String {
     let (module, info) = parse(name);
-    let shader_model = if name == "subgroup" { hlsl::ShaderModel::V6_0 } else { hlsl::ShaderModel::V5_1 };
+    let shader_model = if name.starts_with("subgroup") { hlsl::ShaderModel::V6_0 } else { hlsl::ShaderModel::V5_1 };
     let (options, mut text) = (hlsl::Options { shader_model, ..Default::default() }, String::new());
     let reflection = hlsl::Writer::new(&mut text, &options, &Default::default()).write(&module, &info, None).unwrap();
     assert_eq!(reflection.entry_point_names[0].as_deref().unwrap(), "main");

@@ -4,11 +4,11 @@ use pollster::block_on;
 use sprs::TriMat;
 
 use super::fixture::App;
+use crate::backend::conformance::banded;
 use crate::backend::gpu::OnGpu;
 use crate::backend::gpu::pipelines::flag;
 use crate::backend::stage::register::{FROZEN, MOVE, PRODUCT};
 use crate::backend::stage::{CrossTerm, Emit, Gather, Product};
-use crate::backend::tests::banded;
 use crate::backend::{Kernels, Reference, Scope};
 use crate::error::Result;
 use crate::problem::Problem;

@@ -1,20 +1,18 @@
 //! What goes to the device and what comes back.
 
 use std::ops::ControlFlow;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 
 use pollster::block_on;
 
 use super::fixture::{App, random_matrix};
-use crate::backend::Scope::Whole;
+use crate::backend::Scope::{self, Whole};
 use crate::backend::gpu::OnGpu;
-use crate::backend::{Kernels, Stage};
-use crate::{Backend, Method, Problem, Session, Settings, Solver, Status};
-
-fn take(count: &AtomicU64) -> u64 {
-    count.swap(0, Relaxed)
-}
+use crate::backend::stage::CrossTerm;
+use crate::backend::stage::register::FROZEN;
+use crate::backend::{Cpu, Kernels, Reference, Stage};
+use crate::meter::Meter;
+use crate::sparse::{Csr, Matrix, Side};
+use crate::{Backend, DeviceCounts, Method, Problem, Session, Settings, Solver, Status};
 
 /// A covering problem in which few of the columns matter, too large on both sides for Newton steps.
 fn weighted_cover() -> Problem {
@@ -27,38 +25,80 @@ fn on_gpu(eps: f64) -> Settings {
     Settings { backend: Backend::Gpu, ..Settings::with_eps(eps) }
 }
 
+/// What went up besides the records of the dispatches.
+fn data_up(counts: DeviceCounts) -> u64 {
+    counts.bytes_up - 256 * counts.dispatches
+}
+
 #[test]
-fn an_iteration_is_two_dispatches_and_neither_a_submit_nor_a_readback() {
-    let gpu = App::new().gpu();
-    let traffic = || [&gpu.traffic.dispatches, &gpu.traffic.submits, &gpu.traffic.bytes_read].map(take);
+fn an_iteration_is_two_dispatches_and_no_round_trip() {
+    let (gpu, matrix) = (App::new().gpu(), Problem::packing(&random_matrix(300, 500, 5, 1)).unwrap().matrix);
     for stages in &Stage::of_default_method()[..2] {
-        let mut kernels = block_on(OnGpu::new(&gpu)).unwrap();
-        block_on(kernels.load(&Problem::packing(&random_matrix(300, 500, 5, 1)).unwrap().matrix)).unwrap();
-        traffic();
+        let (mut kernels, meter) = (block_on(OnGpu::new(&gpu)).unwrap(), Meter::default());
+        block_on(kernels.load(&matrix)).unwrap();
+        block_on(kernels.load(&matrix.metered(&meter))).unwrap();
         (0..50).for_each(|_| block_on(kernels.run(&[Whole.rows(stages[0]), Whole.cols(stages[1])])).unwrap());
-        assert_eq!(traffic(), [0, 0, 0]);
         block_on(kernels.totals()).unwrap();
+        let counts = meter.reading().device.unwrap();
         // One more dispatch writes the sequence number.
-        assert_eq!(traffic(), [2 * 50 + 1, 1, 0]);
+        assert_eq!([counts.dispatches, counts.round_trips, data_up(counts), counts.bytes_down], [101, 1, 0, 32]);
     }
+}
+
+#[test]
+fn a_product_counts_the_entries_that_it_reads_on_every_backend() {
+    // Every line has 8 entries, which fill whole slices and lie on no diagonal.
+    let (size, depth) = (1024, 8);
+    let indices = (0..size * depth).map(|at| (at / depth * 37 % 128 + at % depth * 128) as u32).collect();
+    let matrix =
+        Matrix::new(Csr::from_sorted(size, (0..=size).map(|row| row * depth).collect(), indices, None), Side::Rows);
+    let counts = |kernels: &mut dyn Kernels| {
+        let meter = Meter::default();
+        block_on(kernels.load(&matrix)).unwrap();
+        block_on(kernels.load(&matrix.metered(&meter))).unwrap();
+        block_on(kernels.write(Side::Cols, FROZEN, &Vec::from_iter((0..size).map(|col| f64::from(col >= 256)))))
+            .unwrap();
+        block_on(kernels.compact()).unwrap();
+        [Whole, Scope::WorkingSet].map(|scope| {
+            let before = meter.reading().entries_read;
+            block_on(kernels.run(&[scope.rows(CrossTerm), scope.cols(CrossTerm)])).unwrap();
+            block_on(kernels.totals()).unwrap();
+            meter.reading().entries_read - before
+        })
+    };
+    let whole = 2 * (size * depth) as u64;
+    assert_eq!(counts(&mut block_on(OnGpu::new(&App::new().gpu())).unwrap()), [whole, whole / 4]);
+    assert_eq!(counts(&mut Cpu::default()), [whole, whole / 4]);
+    assert_eq!(counts(&mut Reference::default()), [whole, whole]);
 }
 
 #[test]
 fn the_matrix_goes_up_once_and_restarts_move_only_scalars() {
     let (gpu, problem) = (App::new().gpu(), weighted_cover());
-    let solve = |eps: f64| {
+    let [without_restarts, with_restarts] = [0.3, 1e-3].map(|eps| {
         let solution = Solver::new(on_gpu(eps)).gpu(&gpu).solve(&problem).unwrap();
-        assert_eq!((solution.status, take(&gpu.traffic.matrix_uploads)), (Status::Solved, 1));
-        let [written, read, totals] =
-            [&gpu.traffic.bytes_written, &gpu.traffic.bytes_read, &gpu.traffic.totals_read].map(take);
+        assert_eq!(solution.status, Status::Solved);
+        let counts = solution.device.unwrap();
+        // One side for the check of the upload, and both for the one proof.
+        let vectors = 4 * (problem.rows() + problem.rows() + problem.cols()) as u64;
+        let totals = (counts.bytes_down - vectors - 32 * counts.round_trips) / 16;
         assert!(totals <= solution.iterations + 50, "{totals} totals in {} iterations", solution.iterations);
-        (take(&gpu.traffic.compactions), written, read - 16 * totals)
-    };
-    let (without_restarts, with_restarts) = (solve(0.3), solve(1e-3));
-    assert!(without_restarts.0 == 0 && with_restarts.0 >= 3, "{without_restarts:?} {with_restarts:?}");
-    assert_eq!((with_restarts.1, with_restarts.2), (without_restarts.1, without_restarts.2));
-    // One side for the check of the upload, and both for the one proof.
-    assert_eq!(with_restarts.2, 4 * (problem.rows() + problem.rows() + problem.cols()) as u64);
+        counts
+    });
+    assert!(with_restarts.round_trips > 3 * without_restarts.round_trips);
+    assert_eq!(data_up(with_restarts), data_up(without_restarts));
+}
+
+#[test]
+fn a_vector_larger_than_the_staging_buffers_crosses_in_pieces() {
+    let (app, matrix) = (App::lowered(8192, 65_535), Problem::packing(&random_matrix(40, 5000, 2, 1)).unwrap().matrix);
+    let (mut kernels, values) = (block_on(OnGpu::new(&app.gpu())).unwrap(), Vec::from_iter((0..5000).map(f64::from)));
+    block_on(kernels.load(&matrix)).unwrap();
+    let before = matrix.meter().reading().device.unwrap();
+    block_on(kernels.write(Side::Cols, FROZEN, &values)).unwrap();
+    assert_eq!(block_on(kernels.read(Side::Cols, FROZEN)).unwrap(), values);
+    assert_eq!(matrix.meter().reading().device.unwrap().round_trips - before.round_trips, 3);
+    app.assert_undisturbed();
 }
 
 #[test]
@@ -80,15 +120,16 @@ fn a_session_uploads_its_matrix_again_only_after_an_edit_of_it() {
         let settings = Settings { method, max_iterations: Some(4), ..on_gpu(1e-3) };
         let mut session = Session::new(&problem, settings).unwrap().gpu(&gpu);
         let uploads = |session: &mut Session| {
-            assert!(session.solve().unwrap().iterations > 0);
-            take(&gpu.traffic.matrix_uploads)
+            let solution = session.solve().unwrap();
+            assert!(solution.iterations > 0);
+            !solution.phases.layout.is_zero()
         };
         // The solver then works on a copy without this row, which it makes anew for each solve.
         session.set_rhs(0, 0.0).unwrap();
-        assert_eq!(uploads(&mut session), 1);
+        assert!(uploads(&mut session));
         (0..3000).for_each(|col| session.set_cost(col, 1.0 + (col % 7) as f64).unwrap());
-        assert_eq!(uploads(&mut session), 0);
+        assert!(!uploads(&mut session));
         session.add_column(&[(1, 1.0)], 1.0).unwrap();
-        assert_eq!(uploads(&mut session), 1);
+        assert!(uploads(&mut session));
     }
 }

@@ -10,7 +10,7 @@ use super::anchor::Anchor;
 use super::epoch::{Restart, balance};
 use super::tuning::Tuning;
 use super::working_set::WorkingSet;
-use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Pace, Run};
+use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
 use crate::problem::Lp;
 use crate::sparse::{Pair, Side, Sides, map, places, tabulate, zip_map};
 
@@ -30,7 +30,7 @@ impl<'a> Deflation<'a> {
         run: &mut Run<'_>,
         set: &WorkingSet<'_>,
         anchor: &Anchor<'_>,
-        pace: Pace,
+        speed: f64,
     ) -> Result<Option<Pair>, Halt> {
         let (tuning, lp) = (self.tuning, run.lp);
         let cells = lp.len(Side::Rows) as f64 * lp.len(Side::Cols) as f64;
@@ -44,8 +44,7 @@ impl<'a> Deflation<'a> {
         let mut at = Evaluated::new(lp, anchor.point(run.kernels).await?);
         let scales = equilibrating(lp, tuning);
         let part = Part::new(lp, &scales, wanted_lines(lp, &at, tuning), tuning);
-        let Some(mut part) = part.filter(|part| part.second_value * pace.speed.max(1.0) <= tuning.deflated_value)
-        else {
+        let Some(mut part) = part.filter(|part| part.second_value * speed.max(1.0) <= tuning.deflated_value) else {
             return Ok(None);
         };
         let (began, mut weight) = (run.incumbent.iterations, part.balance_of(&at.point));

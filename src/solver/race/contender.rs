@@ -1,0 +1,181 @@
+//! A GPU that is readied beside the solve: opened, given the matrix, and then timed.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use web_time::Instant;
+
+use crate::backend::Scope::Whole;
+use crate::backend::gpu::{Gpu, OnGpu};
+use crate::backend::stage::{Domain, PdhgStep};
+use crate::backend::{Kernels, Timing, whole_work};
+use crate::error::{Error, Result};
+use crate::lock::lock;
+use crate::meter::{Meter, Phase};
+use crate::settings::{Interrupt, Settings};
+use crate::solver::context::Context;
+use crate::solver::job::Options;
+use crate::solver::worker::Abandon;
+use crate::sparse::{Matrix, Side, Sides, places};
+
+/// A trial has enough iterations once they take this long, or are this many.
+const TRIAL_SECONDS: f64 = 4e-3;
+const MOST_TRIAL_ITERATIONS: u32 = 256;
+
+/// Where a GPU comes from.
+#[async_trait(?Send)]
+pub(in crate::solver) trait Source: Send + Sync {
+    /// The device, if it needs no opening.
+    fn at_hand(&self) -> Option<Gpu>;
+    /// `None` if the machine has no GPU.
+    async fn open(&self) -> Result<Option<Gpu>>;
+    /// A backend that gives up once `abandoned` is raised.
+    async fn backend(&self, gpu: &Gpu, abandoned: Interrupt) -> Result<Box<dyn Kernels>>;
+}
+
+/// The application's device, or else the one that the settings ask for.
+struct Asked {
+    given: Option<Gpu>,
+    context: Context,
+    settings: Settings,
+}
+
+#[async_trait(?Send)]
+impl Source for Asked {
+    fn at_hand(&self) -> Option<Gpu> {
+        self.given.clone().or_else(|| self.context.open_gpu(&self.settings))
+    }
+
+    async fn open(&self) -> Result<Option<Gpu>> {
+        let Some(gpu) = &self.given else { return self.context.device(&self.settings).await };
+        gpu.compile_default_method().await.map(|()| Some(gpu.clone()))
+    }
+
+    async fn backend(&self, gpu: &Gpu, abandoned: Interrupt) -> Result<Box<dyn Kernels>> {
+        Ok(Box::new(OnGpu::until(gpu, abandoned).await?))
+    }
+}
+
+/// A source, and the threads on which its GPU is readied.
+pub(in crate::solver) struct Supply {
+    pub source: Arc<dyn Source>,
+    pub context: Context,
+}
+
+impl Supply {
+    pub fn of(Options { settings, gpu, context, .. }: &Options) -> Self {
+        // A session keeps this, and must not keep a solve's flag with it.
+        let settings = Settings { interrupt: Interrupt::default(), ..settings.clone() };
+        Self {
+            source: Arc::new(Asked { given: gpu.clone(), context: context.clone(), settings }),
+            context: context.clone(),
+        }
+    }
+}
+
+/// A GPU that is being readied. Dropping this calls the work off, and waits for nothing.
+pub(super) struct Readying {
+    outcome: async_channel::Receiver<Result<Option<Loaded>>>,
+    meter: Meter,
+    /// Whether it gets only a sample of the matrix.
+    pub is_sample: bool,
+    abandon: Option<Abandon>,
+}
+
+/// A GPU that holds the matrix.
+struct Loaded {
+    gpu: Gpu,
+    kernels: Box<dyn Kernels>,
+    matrix: Matrix,
+}
+
+/// A GPU that holds the matrix, and has been timed on it.
+pub(super) struct Contender {
+    pub name: String,
+    pub kernels: Box<dyn Kernels>,
+    pub timing: Timing,
+    _abandon: Option<Abandon>,
+}
+
+impl Readying {
+    pub fn begin(Supply { source, context }: &Supply, matrix: &Matrix, sample_share: Option<f64>) -> Result<Self> {
+        let (meter, abandoned, (sender, outcome)) = (Meter::default(), Interrupt::default(), async_channel::bounded(1));
+        let (source, matrix, abandon) = (Arc::clone(source), matrix.metered(&meter), Some(Abandon(abandoned.clone())));
+        let forgetful = context.clone();
+        context.run_beside(rayon::current_num_threads(), async move || {
+            let matrix = sample_share.map_or(matrix.clone(), |share| sample(&matrix, share));
+            let loaded = load(&*source, &matrix, &abandoned).await;
+            if loaded.is_err() && !abandoned.is_raised() {
+                forgetful.forget_device().await;
+            }
+            _ = sender.try_send(loaded);
+        })?;
+        Ok(Self { outcome, meter, is_sample: sample_share.is_some(), abandon })
+    }
+
+    pub fn has_ended(&self) -> bool {
+        !self.outcome.is_empty() || self.outcome.is_closed()
+    }
+
+    /// Times the GPU while the CPU rests, since they may share their memory. `None` if the machine has no GPU.
+    pub async fn contender(&mut self, meter: &Meter) -> Result<Option<Contender>> {
+        meter.add(&self.meter.reading());
+        let loaded = self.outcome.try_recv().map_err(|_| Error::device("the GPU's driver panicked"))?;
+        let Some(Loaded { gpu, mut kernels, matrix }) = loaded? else { return Ok(None) };
+        kernels.load(&matrix.metered(meter)).await?;
+        let timing = trial(&mut *kernels, whole_work(&matrix)).await?;
+        *lock(&gpu.timing) = Some(timing);
+        Ok(Some(Contender { name: gpu.name(), kernels, timing, _abandon: self.abandon.take() }))
+    }
+}
+
+/// A run of lines from the middle of a matrix, with those of the other side that they meet.
+fn sample(matrix: &Matrix, share: f64) -> Matrix {
+    let (major, lines) = (matrix.major(), matrix.lines());
+    let entries = share * matrix.nonzeros() as f64;
+    let line_at = |entry: f64| lines.starts().partition_point(|&start| (start as f64) < entry).min(lines.lines());
+    let first = line_at((matrix.nonzeros() as f64 - entries) / 2.0).saturating_sub(1);
+    let end = line_at(lines.starts()[first] as f64 + entries);
+    let mut is_met = vec![false; lines.width()];
+    lines.all_indices()[lines.starts()[first]..lines.starts()[end]].iter().for_each(|&at| is_met[at as usize] = true);
+    matrix.restricted(&Sides::new(
+        |side| if side == major { (first as u32..end as u32).collect() } else { places(&is_met) },
+    ))
+}
+
+async fn load(source: &dyn Source, matrix: &Matrix, abandoned: &Interrupt) -> Result<Option<Loaded>> {
+    let opening = matrix.meter().enter(Phase::Opening);
+    let Some(gpu) = source.open().await?.filter(|_| !abandoned.is_raised()) else { return Ok(None) };
+    let mut kernels = source.backend(&gpu, abandoned.clone()).await?;
+    drop(opening);
+    kernels.load(matrix).await?;
+    // A driver may put off compiling a shader until it first runs.
+    let _opening = matrix.meter().enter(Phase::Opening);
+    seconds_of(&mut *kernels, 1).await.map(|_| Some(Loaded { gpu, kernels, matrix: matrix.clone() }))
+}
+
+async fn trial(kernels: &mut dyn Kernels, work: f64) -> Result<Timing> {
+    // The first waits for whatever was queued.
+    let round_trip_seconds = seconds_of(kernels, 0).await?.min(seconds_of(kernels, 0).await?);
+    let mut iterations = 1;
+    loop {
+        let seconds = (seconds_of(kernels, iterations).await? - round_trip_seconds).max(0.0);
+        if seconds >= TRIAL_SECONDS || iterations >= MOST_TRIAL_ITERATIONS {
+            return Ok(Timing { work, seconds_per_work: seconds / f64::from(iterations) / work, round_trip_seconds });
+        }
+        iterations *= 4;
+    }
+}
+
+/// The time of so many iterations on all of the matrix, and of a round trip.
+async fn seconds_of(kernels: &mut dyn Kernels, iterations: u32) -> Result<f64> {
+    let step = |side| {
+        let domain = Domain::NonNegative;
+        Whole.on(side, PdhgStep { side, factor: 1.0, keep: 0.5, domain, measured: false, shown: false })
+    };
+    let began = Instant::now();
+    for _ in 0..iterations {
+        kernels.run(&Side::BOTH.map(step)).await?;
+    }
+    kernels.totals().await.map(|_| began.elapsed().as_secs_f64())
+}

@@ -1,0 +1,82 @@
+//! What whole solves ask of a GPU, pinned so that a change which costs one more fails on any machine.
+
+use poslp_gpu::sprs::{CsMat, TriMat};
+use poslp_gpu::{Backend, Graph, Problem, Sense, Status};
+
+use super::{App, random_matrix, settings};
+
+/// Another driver rounds differently, and so restarts a little sooner or later.
+const MOST_RISE: f64 = 1.05;
+/// A gain of more than this is to be pinned, so that it cannot be lost again unseen.
+const MOST_FALL: f64 = 0.8;
+
+/// Entries read, dispatches, round trips, bytes up and bytes down.
+#[track_caller]
+fn assert_costs(problem: Problem, eps: f64, pinned: [u64; 5]) {
+    let app = App::on(true, |_| Default::default());
+    let solution = app.solver(settings(Backend::Gpu, eps)).solve(&problem).unwrap();
+    assert_eq!(solution.status, Status::Solved);
+    let device = solution.device.unwrap();
+    let counts = [solution.entries_read, device.dispatches, device.round_trips, device.bytes_up, device.bytes_down];
+    let holds = |(&count, pinned): (&u64, u64)| (MOST_FALL..=MOST_RISE).contains(&(count as f64 / pinned as f64));
+    assert!(
+        counts.iter().zip(pinned).all(holds),
+        "{counts:?} against {pinned:?}, in {} iterations",
+        solution.iterations
+    );
+}
+
+fn ones(matrix: CsMat<f64>) -> CsMat<f64> {
+    matrix.map(|_| 1.0)
+}
+
+fn costs(count: usize) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(2);
+    (0..count).map(|_| f64::from(random.u8(1..=100))).collect()
+}
+
+#[test]
+fn a_scattered_packing() {
+    assert_costs(
+        Problem::packing(&random_matrix(5000, 10_000, 10, 1)).unwrap(),
+        1e-3,
+        [123_418_129, 1919, 116, 2_242_192, 88_416],
+    );
+}
+
+#[test]
+fn a_weighted_cover_with_a_small_working_set() {
+    let cover = Problem::covering(&ones(random_matrix(4000, 40_000, 8, 1))).unwrap();
+    assert_costs(cover.with_costs(costs(40_000)).unwrap(), 1e-3, [86_101_874, 903, 63, 3_181_408, 196_400]);
+}
+
+#[test]
+fn a_dominating_set_of_a_graph_with_hubs() {
+    let (mut random, mut edges) = (fastrand::Rng::with_seed(3), TriMat::new((20_000, 20_000)));
+    for at in 4..80_000 {
+        edges.add_triplet(at / 4, ((at / 4) as f64 * random.f64().powi(3)) as usize, 1.0);
+    }
+    assert_costs(
+        Graph::new(&edges.to_csr::<usize>()).unwrap().dominating_set().unwrap(),
+        1e-3,
+        [60_029_284, 1511, 69, 2_197_792, 244_800],
+    );
+}
+
+#[test]
+fn a_cover_by_shifts_on_diagonals() {
+    let (periods, mut shifts) = (5000, TriMat::new((5000, 5000)));
+    for (first, period) in (0..periods).flat_map(|first| (first..periods.min(first + 24)).map(move |at| (first, at))) {
+        shifts.add_triplet(period, first, 1.0);
+    }
+    let demand: Vec<f64> = (0..periods).map(|period| (20.0 + 15.0 * (period as f64 / 15.0).sin()).round()).collect();
+    let cover = Problem::covering(&shifts.to_csr::<usize>()).unwrap();
+    assert_costs(cover.with_rhs(demand).unwrap(), 1e-3, [413_683_846, 4268, 169, 1_187_168, 72_304]);
+}
+
+#[test]
+fn mixed_rows() {
+    let (lower, upper): (Vec<f64>, Vec<f64>) = (0..600).map(|row| [(2.0, 2.0), (1.0, 3.0)][row % 2]).unzip();
+    let problem = Problem::mixed(Sense::Minimize, &random_matrix(600, 12_000, 5, 1), lower, upper).unwrap();
+    assert_costs(problem.with_costs(costs(12_000)).unwrap(), 1e-3, [50_391_613, 1537, 105, 1_632_672, 211_488]);
+}
