@@ -11,6 +11,7 @@ gets f32 values and 32-bit indices, and a copy in CSR for each side. Our iterati
 from __future__ import annotations
 
 import argparse
+import importlib
 import json
 import shlex
 import subprocess
@@ -18,23 +19,26 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
 
 SAMPLES = 5
 REPEATS = 50
 
 
-def cupy_or_exit() -> Any:
+def cupy_or_exit() -> ModuleType:
     try:
-        import cupy
-
+        cupy = importlib.import_module("cupy")
         cupy.cuda.Device().synchronize()
     except (ImportError, RuntimeError) as error:
         sys.exit(f"cuSPARSE was not timed, because it needs CuPy and an NVIDIA GPU: {error}")
     return cupy
 
 
-def matrix_of(kernel: dict[str, Any], binary: str) -> Any:
+def matrix_of(kernel: dict[str, Any], binary: str) -> csr_matrix:
     import scipy.io
     import scipy.sparse
 
@@ -50,15 +54,15 @@ def matrix_of(kernel: dict[str, Any], binary: str) -> Any:
     return matrix.astype("float32")
 
 
-def seconds_of_products(cupy: Any, matrix: Any) -> float:
+def seconds_of_products(cupy: ModuleType, matrix: csr_matrix) -> float:
     """The least time of Ax and A'y together."""
     from cupyx.cusparse import spmv
-    from cupyx.scipy.sparse import csr_matrix
+    from cupyx.scipy.sparse import csr_matrix as on_device
 
-    def operands(side: Any) -> tuple[Any, Any, Any]:
-        return csr_matrix(side), cupy.ones(side.shape[1], "float32"), cupy.zeros(side.shape[0], "float32")
-
-    sides = [operands(matrix), operands(matrix.T.tocsr())]
+    sides = [
+        (on_device(side), cupy.ones(side.shape[1], "float32"), cupy.zeros(side.shape[0], "float32"))
+        for side in (matrix, matrix.T.tocsr())
+    ]
 
     def sample() -> float:
         cupy.cuda.Device().synchronize()
@@ -83,9 +87,8 @@ def main() -> None:
     kernels = [it for it in (device["kernels"] if device else []) if it["name"] == "primal-dual" and it["command"]]
     if not kernels:
         sys.exit(f"{args.report} has no kernels on generated matrices for {name}")
-    print(
-        f"On {name}:\n\n| Matrix | cuSPARSE, two products | Our iteration | cuSPARSE / ours |\n| --- | --- | --- | --- |"
-    )
+    print(f"On {name}:\n")
+    print("| Matrix | cuSPARSE, two products | Our iteration | cuSPARSE / ours |\n| --- | --- | --- | --- |")
     for kernel in kernels:
         theirs, ours = seconds_of_products(cupy, matrix_of(kernel, args.binary)), kernel["seconds"]
         print(f"| {kernel['matrix']} | {1e3 * theirs:.3g} ms | {1e3 * ours:.3g} ms | {theirs / ours:.2f} |", flush=True)
