@@ -39,14 +39,15 @@ impl Wish {
         Self { adapter: settings.adapter.clone(), local_rank: settings.local_rank, is_optional }
     }
 
-    async fn open(&self, method: Method) -> Result<Option<Gpu>> {
+    async fn open(&self, settings: &Settings) -> Result<Option<Gpu>> {
         let adapter = match find_adapter(self.adapter.as_deref(), self.local_rank).await {
             Ok(adapter) if !self.is_optional || is_hardware(&adapter.get_info()) => adapter,
             Err(error) if !self.is_optional => return Err(error),
             _ => return Ok(None),
         };
         let gpu = Gpu::on(&adapter).await?;
-        if method == Method::Auto {
+        // Under `auto`, a GPU first has to earn its shaders.
+        if settings.method == Method::Auto && settings.backend == Backend::Gpu {
             gpu.compile_default_method().await?;
         }
         Ok(Some(gpu))
@@ -58,7 +59,11 @@ impl Context {
     pub fn open_device(&self, settings: &Settings) {
         let (context, settings) = (self.clone(), settings.clone());
         // A fault shows again when the solve asks for the device.
-        _ = self.run_beside(1, async move || _ = context.device(&settings).await);
+        _ = self.run_beside(1, async move || {
+            if let (Ok(Some(gpu)), Method::Auto) = (context.device(&settings).await, settings.method) {
+                _ = gpu.compile_default_method().await;
+            }
+        });
     }
 
     /// Begins work that calls into a driver, and that nobody waits for.
@@ -86,7 +91,7 @@ impl Context {
         if let Some((_, gpu)) = device.as_ref().filter(|(known, _)| *known == wish) {
             return Ok(gpu.clone());
         }
-        let gpu = wish.open(settings.method).await?;
+        let gpu = wish.open(settings).await?;
         *device = Some((wish, gpu.clone()));
         Ok(gpu)
     }

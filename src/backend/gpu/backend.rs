@@ -23,6 +23,8 @@ use crate::sparse::{Matrix, Side};
 pub(crate) struct OnGpu {
     link: Link,
     publisher: Option<Arc<Publisher>>,
+    /// Whether each upload is checked by a product, as it must be if the results are to be used.
+    pub checks_uploads: bool,
     matrix: Option<Matrix>,
     pub(super) loaded: Loaded,
 }
@@ -46,7 +48,13 @@ impl OnGpu {
     }
 
     pub(super) async fn with_route(gpu: &Gpu, route: Box<dyn Route>) -> Result<Self> {
-        Ok(Self { link: Link::new(gpu, route).await?, publisher: None, matrix: None, loaded: Loaded::default() })
+        Ok(Self {
+            link: Link::new(gpu, route).await?,
+            publisher: None,
+            checks_uploads: true,
+            matrix: None,
+            loaded: Loaded::default(),
+        })
     }
 
     /// The bytes of the loaded matrix that an iteration reads.
@@ -77,7 +85,9 @@ impl Kernels for OnGpu {
             self.link.live_entries.note_new_matrix();
             self.link.make_room_for(matrix).await?;
             self.loaded = Loaded::new(&mut self.link, matrix).await?;
-            check_products(&mut self.link, &self.loaded, matrix).await?;
+            if self.checks_uploads {
+                check_products(&mut self.link, &self.loaded, matrix).await?;
+            }
             if let Some(publisher) = &self.publisher {
                 publisher.follow(&mut self.link, &self.loaded.sides).await?;
             }

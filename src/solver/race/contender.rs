@@ -12,7 +12,7 @@ use crate::backend::{Kernels, Timing, whole_work};
 use crate::error::{Error, Result};
 use crate::lock::lock;
 use crate::meter::{Meter, Phase};
-use crate::settings::{Interrupt, Settings};
+use crate::settings::{Interrupt, Method, Settings};
 use crate::solver::context::Context;
 use crate::solver::job::Options;
 use crate::solver::worker::Abandon;
@@ -29,8 +29,8 @@ pub(in crate::solver) trait Source: Send + Sync {
     fn at_hand(&self) -> Option<Gpu>;
     /// `None` if the machine has no GPU.
     async fn open(&self) -> Result<Option<Gpu>>;
-    /// A backend that gives up once `abandoned` is raised.
-    async fn backend(&self, gpu: &Gpu, abandoned: Interrupt) -> Result<Box<dyn Kernels>>;
+    /// A backend that gives up once `abandoned` is raised. One for a sample is only timed.
+    async fn backend(&self, gpu: &Gpu, abandoned: Interrupt, is_for_sample: bool) -> Result<Box<dyn Kernels>>;
 }
 
 /// The application's device, or else the one that the settings ask for.
@@ -47,12 +47,17 @@ impl Source for Asked {
     }
 
     async fn open(&self) -> Result<Option<Gpu>> {
-        let Some(gpu) = &self.given else { return self.context.device(&self.settings).await };
-        gpu.compile_default_method().await.map(|()| Some(gpu.clone()))
+        if self.given.is_some() { Ok(self.given.clone()) } else { self.context.device(&self.settings).await }
     }
 
-    async fn backend(&self, gpu: &Gpu, abandoned: Interrupt) -> Result<Box<dyn Kernels>> {
-        Ok(Box::new(OnGpu::until(gpu, abandoned).await?))
+    async fn backend(&self, gpu: &Gpu, abandoned: Interrupt, is_for_sample: bool) -> Result<Box<dyn Kernels>> {
+        let mut backend = OnGpu::until(gpu, abandoned).await?;
+        // Compiling takes a core from the solve, so a sample gets only the pipeline that its trial runs.
+        backend.checks_uploads = !is_for_sample;
+        if !is_for_sample && self.settings.method == Method::Auto {
+            gpu.compile_default_method().await?;
+        }
+        Ok(Box::new(backend))
     }
 }
 
@@ -104,7 +109,7 @@ impl Readying {
         let forgetful = context.clone();
         context.run_beside(rayon::current_num_threads(), async move || {
             let matrix = sample_share.map_or(matrix.clone(), |share| sample(&matrix, share));
-            let loaded = load(&*source, &matrix, &abandoned).await;
+            let loaded = load(&*source, &matrix, &abandoned, sample_share.is_some()).await;
             if loaded.is_err() && !abandoned.is_raised() {
                 forgetful.forget_device().await;
             }
@@ -143,10 +148,10 @@ fn sample(matrix: &Matrix, share: f64) -> Matrix {
     ))
 }
 
-async fn load(source: &dyn Source, matrix: &Matrix, abandoned: &Interrupt) -> Result<Option<Loaded>> {
+async fn load(source: &dyn Source, matrix: &Matrix, abandoned: &Interrupt, is_sample: bool) -> Result<Option<Loaded>> {
     let opening = matrix.meter().enter(Phase::Opening);
     let Some(gpu) = source.open().await?.filter(|_| !abandoned.is_raised()) else { return Ok(None) };
-    let mut kernels = source.backend(&gpu, abandoned.clone()).await?;
+    let mut kernels = source.backend(&gpu, abandoned.clone(), is_sample).await?;
     drop(opening);
     kernels.load(matrix).await?;
     // A driver may put off compiling a shader until it first runs.

@@ -90,7 +90,7 @@ impl Source for Device {
         Ok(Some(self.gpu.clone()))
     }
 
-    async fn backend(&self, gpu: &Gpu, _: Interrupt) -> Result<Box<dyn Kernels>> {
+    async fn backend(&self, gpu: &Gpu, _: Interrupt, _: bool) -> Result<Box<dyn Kernels>> {
         Ok(Box::new(Paced {
             inner: (self.backend)(gpu),
             steps: Arc::clone(&self.steps),
