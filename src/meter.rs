@@ -1,4 +1,4 @@
-//! What a solve costs: counts that are the same on any machine, and the time of each phase.
+//! What a solve costs: counts of its work, and the time of each phase.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;

@@ -4,6 +4,7 @@ Every answer comes with a proven bound, and says how feasible it is. `poslp.cvxp
 those tools.
 """
 
+import atexit
 import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING
 from ._linprog import linprog
 from ._native import VERSION as __version__
 from ._native import NotPositiveError
+from ._native import wait_for_drivers as _wait_for_drivers
 from ._problems import (
     solve_covering,
     solve_dominating_set,
@@ -54,6 +56,8 @@ __all__ = [
     "solve_partitioning",
     "solve_vertex_cover",
 ]
+
+atexit.register(_wait_for_drivers)
 
 if TYPE_CHECKING:
     from . import cvxpy as cvxpy

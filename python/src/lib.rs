@@ -19,6 +19,8 @@ mod _native {
     use crate::session::Session;
     #[pymodule_export]
     use crate::solve::devices;
+    #[pymodule_export]
+    use crate::worker::wait_for_drivers;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

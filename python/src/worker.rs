@@ -23,10 +23,18 @@ struct Kept {
     context: Context,
 }
 
+static KEPT: Mutex<Option<Kept>> = Mutex::new(None);
+
+/// For `atexit`: a GPU that no solve waited for may still be opening.
+#[pyfunction]
+pub fn wait_for_drivers() {
+    let kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    kept.iter().filter(|kept| kept.process == std::process::id()).for_each(|kept| kept.context.wait_for_drivers());
+}
+
 /// After a `fork`, as `multiprocessing` does it, the parent's threads are missing, and work given to
 /// them would wait for ever. So each process makes its own, and none uses rayon's global pool.
 fn kept() -> PyResult<Kept> {
-    static KEPT: Mutex<Option<Kept>> = Mutex::new(None);
     let (mut slot, process) = (KEPT.lock().unwrap_or_else(PoisonError::into_inner), std::process::id());
     if let Some(kept) = slot.as_ref().filter(|kept| kept.process == process) {
         return Ok(kept.clone());

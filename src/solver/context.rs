@@ -83,6 +83,12 @@ impl Context {
         self.helpers.were_started()
     }
 
+    /// Waits for such work, as a process must before it exits if the thread that made this context has ended.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn wait_for_drivers(&self) {
+        self.helpers.join();
+    }
+
     /// The device for these settings, or `None` if [`Backend::Auto`] finds no hardware GPU.
     pub(super) async fn device(&self, settings: &Settings) -> Result<Option<Gpu>> {
         let wish = Wish::of(settings);

@@ -51,8 +51,10 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
         )));
     }
     let rounding = INNER_MARGIN * lowered.rounding;
-    let effort = effort(settings, &lowered.lp.matrix, communicator.any(engine.placement.is_on_gpu()));
+    let is_kept_on_gpu = engine.placement.is_on_gpu() && engine.placement.state().moved_with.is_none();
+    let effort = effort(settings, &lowered.lp.matrix, communicator.any(is_kept_on_gpu));
     let standard = Standard::new(&lowered.lp, rounding, effort, &|| job.stop_signal.status(Duration::ZERO).is_some());
+    engine.placement.expect(&standard.lp.matrix);
     job.on_standard.iter().for_each(|see| see(&lowered, &standard));
     let is_warm = start_primal.is_some() || start_dual.is_some();
     let mut start = is_warm.then(|| standard.project(lowered.point(start_primal.as_deref(), start_dual.as_deref())));
@@ -84,7 +86,7 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
         drop(iterating);
         let recovers = communicator.any(settings.backend == Backend::Auto && engine.may_use_gpu);
         let is_stall_suspect =
-            communicator.any(placement.is_on_gpu()) && incumbent.bounds().gap() > HONEST_STALL.max(8.0 * rounding);
+            communicator.any(placement.has_used_gpu()) && incumbent.bounds().gap() > HONEST_STALL.max(8.0 * rounding);
         let fault = match outcome {
             Ok(Status::Stalled) if recovers && is_stall_suspect => Error::device("the gap stopped falling on the GPU"),
             Ok(status) | Err(Halt::Stopped(status)) => return termination.conclude(status, &incumbent),

@@ -8,7 +8,7 @@ use crate::backend::{Cpu, Kernels, Reference, Split};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
 use crate::runtime::may_wait;
-use crate::settings::Backend;
+use crate::settings::{Backend, Method};
 use crate::sparse::{Communicator, Matrix};
 
 /// A backend, and where it runs.
@@ -41,6 +41,10 @@ impl Engine {
                 // A name that fits no adapter is the user's mistake, whatever the size.
                 if settings.adapter.is_some() && given.is_none() && context.open_gpu(settings).is_none() {
                     find_adapter(settings.adapter.as_deref(), settings.local_rank).await?;
+                }
+                if settings.method == Method::LubyNisan {
+                    let label = Label::new(Backend::Cpu).because("this method does not move to a GPU");
+                    return Ok(Self::new(Cpu::default(), label));
                 }
                 if given.is_none() && may_wait() && Race::is_sure_to_be_long(matrix) {
                     context.open_device(settings);

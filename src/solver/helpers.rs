@@ -26,10 +26,7 @@ thread_local!(static OWED: RefCell<Owed> = const { RefCell::new(Owed(Vec::new())
 impl Drop for Owed {
     fn drop(&mut self) {
         let own = self.0.iter().filter(|(process, _)| *process == std::process::id());
-        for threads in own.filter_map(|(_, threads)| threads.upgrade()) {
-            let threads = std::mem::take(&mut *lock(&threads));
-            threads.into_iter().for_each(|thread| _ = thread.join());
-        }
+        own.filter_map(|(_, threads)| threads.upgrade()).for_each(|threads| Helpers(threads).join());
     }
 }
 
@@ -62,6 +59,11 @@ impl Helpers {
         all.retain(|thread| !thread.is_finished());
         all.push(helper.map_err(|error| refused(&error))?);
         Ok(())
+    }
+
+    pub fn join(&self) {
+        let threads = std::mem::take(&mut *lock(&self.0));
+        threads.into_iter().for_each(|thread| _ = thread.join());
     }
 
     /// Whether any has been started.

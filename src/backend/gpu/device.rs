@@ -211,14 +211,29 @@ impl Gpu {
     /// Appends the first words of a readback buffer that no submit is still using.
     pub(super) async fn fetch(&self, readback: &wgpu::Buffer, words: usize, values: &mut Vec<f32>) -> Result<()> {
         let part = readback.slice(..4 * words as u64);
+        let mut unmapper = Unmapper(&self.device, Some(readback));
         self.await_mapping(self.request_mapping(part, wgpu::MapMode::Read).await?).await?;
         values.extend_from_slice(bytemuck::cast_slice(&part.get_mapped_range().map_err(|_| lost())?));
+        unmapper.1 = None;
         scoped(&self.device, || readback.unmap()).await.map_err(|_| lost())
     }
 
     /// Only a mapping shows a loss without taking the application's callback. Any idle readback buffer will do.
     pub(super) async fn check_alive(&self, probe: &wgpu::Buffer) -> Result<()> {
         self.fetch(probe, 1, &mut Vec::new()).await
+    }
+}
+
+/// Frees a readback buffer for the next solve, if this one is stopped while it waits for it.
+struct Unmapper<'a>(&'a wgpu::Device, Option<&'a wgpu::Buffer>);
+
+impl Drop for Unmapper<'_> {
+    fn drop(&mut self) {
+        if let Some(buffer) = self.1 {
+            // On a device that is lost, this is an error of no interest.
+            let _scope = self.0.push_error_scope(wgpu::ErrorFilter::Validation);
+            buffer.unmap();
+        }
     }
 }
 

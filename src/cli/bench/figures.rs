@@ -65,6 +65,9 @@ pub struct Solve {
     pub asked: &'static str,
     /// and the one that finished.
     pub backend: &'static str,
+    pub backend_reason: Option<String>,
+    /// The faults of a GPU that the solve recovered from.
+    pub warnings: Vec<String>,
     pub status: &'static str,
     pub gap: f64,
     pub iterations: u64,

@@ -65,12 +65,13 @@ pub fn cpu(device: &mut Device) -> Result<(), Failure> {
 
 /// Opens an adapter, checks its stages, and times what needs no matrix.
 pub fn adapter(device: &mut Device) -> Result<Gpu, Failure> {
-    let gpu = open(&device.name)?;
-    device.stages_checked = Some(check_stages(Some(&gpu))?);
+    // These come first, since a card opens faster while another process holds it.
     let opening = |variables| seconds_to_open(&device.name, variables);
     // The first with a cache may be the one that fills it.
     let (cold, warm) = (opening(&WITHOUT_CACHES)?, opening(&[])?.min(opening(&[])?));
     (device.opening_seconds, device.warm_opening_seconds) = (Some(cold), Some(warm));
+    let gpu = open(&device.name)?;
+    device.stages_checked = Some(check_stages(Some(&gpu))?);
     let mut bare = BareDevice::new(&gpu, STREAM_BYTES as u64 / 2)?;
     device.round_trip_seconds = Some(best_seconds(|count| bare.time_round_trips(count))?);
     device.copy_bytes_per_second = Some(bare.copy_bytes() as f64 / best_seconds(|count| bare.time_copies(count))?);
@@ -131,6 +132,8 @@ pub fn solve(case: &Case, gpu: Option<&Gpu>, settings: Settings, cpu_seconds: Op
         nonzeros: case.problem.nonzeros(),
         asked,
         backend: solution.backend.name(),
+        backend_reason: solution.backend_reason.clone(),
+        warnings: solution.warnings.clone(),
         status: solution.status.name(),
         gap: solution.gap,
         iterations: solution.iterations,

@@ -206,6 +206,8 @@ impl<'a> Run<'a> {
                         break;
                     }
                 };
+                let faults = solve.warnings.iter().map(|fault| format!("On {} under {backend}: {fault}.", case.name));
+                self.report.notes.extend(faults);
                 if backend == Backend::Cpu && solve.status == Status::Solved.name() {
                     cpu_seconds = Some(solve.seconds.solve);
                 }

@@ -33,6 +33,7 @@ const LAP_ITERATIONS: f64 = 3.0;
 const VALUE_SECONDS: f64 = 5e-9;
 
 const TOO_SHORT: &str = "the solve is too short to gain from a GPU";
+const TOO_SMALL: &str = "the matrix is too small to gain from a GPU";
 const NOT_READY: &str = "the solve ended before a GPU was ready";
 const NO_GPU: &str = "no hardware GPU was found";
 const CPU_LEADS: &str = "the CPU was timed to be faster than the GPU";
@@ -223,6 +224,7 @@ impl Race {
         self.totals.extend(to.totals().await?);
         (self.is_on_gpu, self.move_seconds) = (!self.is_on_gpu, began.elapsed().as_secs_f64());
         let label = Label::on_gpu(&contender.name).because(GPU_LEADS);
+        self.placement.state().moved_with = Some(matrix.clone());
         self.show(if self.is_on_gpu { label } else { Label::new(Backend::Cpu).because(CPU_LEADS) });
         Ok(())
     }
@@ -235,12 +237,13 @@ impl Kernels for Race {
             self.forecast.begin_again();
         } else {
             self.work = whole_work(matrix);
+            self.placement.state().moved_with = None;
             (self.forecast, self.is_on_gpu) = (Forecast::new(self.work), false);
             self.move_seconds =
                 VALUE_SECONDS * REGISTERS as f64 * (matrix.len(Side::Rows) + matrix.len(Side::Cols)) as f64;
             if !matches!(self.rival, Rival::Absent) {
                 self.rival = Rival::NotAsked;
-                self.show_cpu(TOO_SHORT);
+                self.show_cpu(if self.work < LEAST_WORK { TOO_SMALL } else { TOO_SHORT });
             }
         }
         (self.lap, self.totals, self.is_compacted) = Default::default();
