@@ -1,5 +1,6 @@
 """Turns sets, graphs and tables with names into matrices and vectors."""
 
+import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple, TypeAlias
 
@@ -8,6 +9,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Vector, real, vector
+from ._labels import is_frame, refuse_long_form
 from ._run import warn
 
 Sets: TypeAlias = Mapping[Any, Iterable[Hashable]] | Iterable[Iterable[Hashable]]
@@ -61,6 +63,11 @@ def incidence(sets: Sets, members: Iterable[Hashable] | None = None) -> Incidenc
         if hasattr(content, "items"):
             raise TypeError(f"set {name!r} has values for its members; give only the members")
         listed = in_order(content, f"set {name!r}")
+        if _are_ticks(listed):
+            raise TypeError(
+                f"set {name!r} holds ticks, and not members; give numpy.flatnonzero of each row, "
+                "or the matrix to solve_covering or solve_packing"
+            )
         if len(set(listed)) < len(listed):
             repeating.append(name)
         found = (places.setdefault(each, len(places)) if members is None else places.get(each) for each in listed)
@@ -74,8 +81,19 @@ def incidence(sets: Sets, members: Iterable[Hashable] | None = None) -> Incidenc
     return Incidence(names, list(places), matrix)
 
 
-def edges(graph: Any, vertices: Iterable[Hashable]) -> Incidence:
-    """The simple graph of some pairs or of each vertex's neighbours, with each edge as a set of its two ends."""
+def _are_ticks(members: list[Any]) -> bool:
+    """Truth values are, and so are zeros and ones that repeat."""
+    are_bits = all(isinstance(member, numbers.Real) and member in (0, 1) for member in members)
+    return any(isinstance(member, bool | np.bool_) for member in members) or (
+        are_bits and len(members) > len(set(members))
+    )
+
+
+def edges(graph: Any, vertices: Iterable[Hashable]) -> tuple[Incidence, set[Any]]:
+    """The simple graph of some pairs or of each vertex's neighbours, with each edge as a set of its two ends.
+
+    The vertices that have a loop come with it.
+    """
     if scipy.sparse.issparse(graph) or hasattr(graph, "columns"):
         raise TypeError("graph must be a list of pairs, or a dict of each vertex's neighbours")
     graph, names = getattr(graph, "adj", graph), in_order(vertices, "vertices")
@@ -90,13 +108,14 @@ def edges(graph: Any, vertices: Iterable[Hashable]) -> Incidence:
             raise ValueError(f"the edge {pair!r} must have two ends")
         simple.setdefault(frozenset(pair), tuple(pair))
         names += pair
-    loops = [pair[0] for ends, pair in simple.items() if len(ends) == 1]
-    warn(f"loops are left out, such as the one at {vertex!r}" for vertex in loops[:1])
-    return incidence({pair: pair for ends, pair in simple.items() if len(ends) == 2}, names)
+    looped = {pair[0] for ends, pair in simple.items() if len(ends) == 1}
+    return incidence({pair: pair for ends, pair in simple.items() if len(ends) == 2}, names), looped
 
 
 def cells(table: Any, forbidden: float) -> Cells:
     """A cell that is absent, `None`, NaN or `forbidden` is left out."""
+    if is_frame(table):
+        refuse_long_form(table)
     if isinstance(table, Mapping):
         found = _cells_of_dict(table)
     elif scipy.sparse.issparse(table):

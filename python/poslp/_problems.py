@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
+import numbers
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, lend, optional_vector, sparse, vector
+from ._labels import along, in_vertex_order
 from ._native import Problem
 from ._result import Result
 from ._run import Options, run
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+FileOrNumber: TypeAlias = str | os.PathLike[str] | float
 
 
 def solve_packing(
@@ -31,7 +35,7 @@ def solve_packing(
 
     `cost` and `rhs` default to ones, and the bounds to `x >= 0`. See `Options` for the other keywords.
     """
-    return run(with_vectors(from_matrix(A, "packing"), cost, rhs, lower, upper), options)
+    return run(with_vectors(from_matrix(A, "packing"), A, cost, rhs, lower, upper), options)
 
 
 def solve_covering(
@@ -47,7 +51,7 @@ def solve_covering(
 
     `cost` and `rhs` default to ones, and the bounds to `x >= 0`. See `Options` for the other keywords.
     """
-    return run(with_vectors(from_matrix(A, "covering"), cost, rhs, lower, upper), options)
+    return run(with_vectors(from_matrix(A, "covering"), A, cost, rhs, lower, upper), options)
 
 
 def solve_partitioning(
@@ -63,7 +67,7 @@ def solve_partitioning(
 
     The defaults are those of `solve_covering`. The rows are met to within `tolerance`.
     """
-    return run(with_vectors(from_matrix(A, "partitioning"), cost, rhs, lower, upper), options)
+    return run(with_vectors(from_matrix(A, "partitioning"), A, cost, rhs, lower, upper), options)
 
 
 def solve_mixed(
@@ -82,7 +86,7 @@ def solve_mixed(
     `A` and the bounds may not be negative. A limit is infinite where a row has none. The rows are met to within
     `tolerance`.
     """
-    return run(with_vectors(from_limits(A, at_least, at_most, maximize), cost, None, lower, upper), options)
+    return run(with_vectors(from_limits(A, at_least, at_most, maximize), A, cost, None, lower, upper), options)
 
 
 def solve_game(A: Matrix, **options: Unpack[Options]) -> Result:
@@ -130,10 +134,13 @@ def solve_file(
     *,
     problem: str | None = None,
     format: str | None = None,
-    cost: str | os.PathLike[str] | None = None,
-    rhs: str | os.PathLike[str] | None = None,
-    at_least: str | os.PathLike[str] | None = None,
-    at_most: str | os.PathLike[str] | None = None,
+    cost: FileOrNumber | None = None,
+    rhs: FileOrNumber | None = None,
+    at_least: FileOrNumber | None = None,
+    at_most: FileOrNumber | None = None,
+    lower: FileOrNumber | None = None,
+    upper: FileOrNumber | None = None,
+    encoding: str | None = None,
     maximize: bool | None = None,
     abs: bool = False,
     pattern: bool = False,
@@ -147,11 +154,12 @@ def solve_file(
 
     `table` holds the flags that describe a table, such as `{"header": True, "cost_from": "price"}`.
     """
-    files = {"problem": problem, "format": format, "cost": cost, "rhs": rhs, "max_memory": max_memory, "table": table}
+    files = {"problem": problem, "format": format, "encoding": encoding, "max_memory": max_memory, "table": table}
     switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
     switches["integer"] = bool(np.any(options.get("integer", False)))
-    limits = {"at_least": at_least, "at_most": at_most, "maximize": maximize}
-    loaded, (rows, cols) = Problem.from_file(path, {**files, **switches, **limits})
+    given = {"cost": cost, "rhs": rhs, "at_least": at_least, "at_most": at_most, "lower": lower, "upper": upper}
+    vectors = {name: str(float(it)) if isinstance(it, numbers.Real) else it for name, it in given.items()}
+    loaded, (rows, cols) = Problem.from_file(path, {**files, **switches, **vectors, "maximize": maximize})
     return run(loaded, options, row_names=rows, column_names=cols)
 
 
@@ -161,28 +169,35 @@ def from_matrix(matrix: Matrix, kind: str) -> Problem:
 
 def from_limits(matrix: Matrix, at_least: ArrayLike, at_most: ArrayLike, maximize: bool) -> Problem:
     entries = sparse(matrix, "A")
+    at_least, at_most = along(matrix, "index", at_least, "at_least"), along(matrix, "index", at_most, "at_most")
     floors, ceilings = vector(at_least, "at_least", entries.shape[0]), vector(at_most, "at_most", entries.shape[0])
     return lend(entries, lambda arrays: Problem.from_limits(arrays, maximize, floors, ceilings))
 
 
 def with_vectors(
     problem: Problem,
+    matrix: Matrix | None,
     cost: ArrayLike | None,
     rhs: ArrayLike | None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
 ) -> Problem:
+    """A Series is matched to the labels of `matrix`."""
     rows, cols = problem.shape
     return problem.with_vectors(
-        optional_vector(cost, "cost", cols),
-        optional_vector(rhs, "rhs", rows),
-        optional_vector(lower, "lower", cols),
-        optional_vector(upper, "upper", cols),
+        optional_vector(along(matrix, "columns", cost, "cost"), "cost", cols),
+        optional_vector(along(matrix, "index", rhs, "rhs"), "rhs", rows),
+        optional_vector(along(matrix, "columns", lower, "lower"), "lower", cols),
+        optional_vector(along(matrix, "columns", upper, "upper"), "upper", cols),
     )
 
 
 def _solve_graph(
     adjacency: Matrix, kind: str, cost: ArrayLike | None, rhs: ArrayLike | None, options: Options
 ) -> Result:
+    adjacency = in_vertex_order(adjacency)
+    # A vector that runs over the edges has no labels in the matrix.
+    cost = cost if "matching" in kind else along(adjacency, "index", cost, "cost")
+    rhs = rhs if kind == "vertex-cover" else along(adjacency, "index", rhs, "rhs")
     problem, ends = lend(sparse(adjacency, "adjacency"), lambda arrays: Problem.from_graph(arrays, kind))
-    return run(with_vectors(problem, cost, rhs), options, edges=None if ends is None else ends.reshape(-1, 2))
+    return run(with_vectors(problem, None, cost, rhs), options, edges=None if ends is None else ends.reshape(-1, 2))

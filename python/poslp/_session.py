@@ -51,7 +51,7 @@ class Session:
             raise ValueError(f"at_least, at_most and maximize belong to the problem 'mixed', not to {problem!r}")
         self._options: dict[str, Any] = dict(options)
         starts = _take_starts(self._options)
-        posed = with_marks(with_vectors(posed, cost, rhs, lower, upper), self._options)
+        posed = with_marks(with_vectors(posed, A, cost, rhs, lower, upper), self._options)
         settings = dict(self._options)
         Watcher(settings)
         self._native = _native.Session(posed, settings)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Set
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -75,11 +75,12 @@ def independent_set(
     """Finds the heaviest vertices of which no two are neighbours; fractional unless `integer`.
 
     `graph` is a list of pairs, a dict of each vertex's neighbours, or a NetworkX graph. `weight` is a dict by vertex,
-    or one number. Its keys and `vertices` add any vertices that have no edge.
+    or one number. Its keys and `vertices` add any vertices that have no edge. A vertex with a loop is never chosen.
     """
     _refuse_order(weight, "weight", "vertex")
     weighed = weight.keys() if weight is not None and hasattr(weight, "keys") else ()
-    return _pack(edges(graph, [*in_order(vertices, "vertices"), *weighed]), weight, "weight", options)
+    found, looped = edges(graph, [*in_order(vertices, "vertices"), *weighed])
+    return _pack(found, weight, "weight", options, looped)
 
 
 def assignment(costs: Any, *, maximize: bool = False, **options: Unpack[Options]) -> Selection:
@@ -101,10 +102,15 @@ def assignment(costs: Any, *, maximize: bool = False, **options: Unpack[Options]
     return _select(result, lines, pairs, is_matched & _is_empty(matrix))
 
 
-def _pack(rows: Incidence, profit: Values | None, what: str, options: Options) -> Selection:
-    """Takes at most one member of each row."""
+def _pack(
+    rows: Incidence, profit: Values | None, what: str, options: Options, barred: Set[Any] = frozenset()
+) -> Selection:
+    """Takes at most one member of each row, and none that is `barred`."""
     profits = by_name(profit, rows.members, what)
-    result = solve_packing(rows.matrix, profits, upper=_once_if_unlimited(rows.matrix), **options)
+    upper = _once_if_unlimited(rows.matrix)
+    if barred:
+        upper = np.where([member in barred for member in rows.members], 0, np.inf if upper is None else upper)
+    result = solve_packing(rows.matrix, profits, upper=upper, **options)
     return _select(result, rows.sets, rows.members, np.zeros(len(rows.sets), dtype=np.bool_))
 
 

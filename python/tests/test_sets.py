@@ -79,11 +79,18 @@ def test_a_set_or_vertex_that_nothing_limits_is_taken_once():
     assert poslp.set_cover([], integer=True).objective == poslp.assignment({}, integer=True).objective == 0
 
 
-def test_repeats_and_loops_are_announced():
+def test_repeats_are_announced_and_a_loop_bars_its_vertex():
     with pytest.warns(UserWarning, match="set 0 lists a member twice"):
-        assert poslp.set_cover([[1, 1, 0]]).objective == pytest.approx(1)
-    with pytest.warns(UserWarning, match="loops are left out, such as the one at 'c'"):
-        assert poslp.independent_set([("a", "b"), ("b", "a"), ("c", "c")], integer=True).objective == 2
+        assert poslp.set_cover([[2, 2, 0]]).objective == pytest.approx(1)
+    assert poslp.independent_set([("a", "b"), ("b", "a"), ("c", "c")], integer=True).objective == 1
+
+
+@pytest.mark.parametrize("kind", [bool, int, float])
+def test_rows_of_ticks_are_not_sets(kind):
+    ticks = np.array([[1, 1, 0], [0, 1, 1]], dtype=kind)
+    for sets in (ticks, ticks.tolist()):
+        with pytest.raises(TypeError, match="holds ticks"):
+            poslp.set_cover(sets)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (6, 6), (4, 9), (9, 4)])

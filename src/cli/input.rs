@@ -29,7 +29,7 @@ impl Source {
         primal: Option<PathBuf>,
         dual: Option<PathBuf>,
     ) -> Result<Self, Failure> {
-        let vectors = [&args.cost, &args.rhs, &args.at_least, &args.at_most, &primal, &dual];
+        let vectors = [&args.cost, &args.rhs, &args.at_least, &args.at_most, &args.lower, &args.upper, &primal, &dual];
         if vectors.into_iter().flatten().chain([&file]).filter(|path| path.as_os_str() == "-").count() > 1 {
             return Err(Failure::usage("standard input can be read only once; give the other input as a file"));
         }
@@ -40,6 +40,10 @@ impl Source {
         options.rhs = args.rhs;
         options.at_least = args.at_least;
         options.at_most = args.at_most;
+        options.lower = args.lower;
+        options.upper = args.upper;
+        options.encoding = args.encoding;
+        options.command = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
         options.sense = args.maximize.then_some(Sense::Maximize).or(args.minimize.then_some(Sense::Minimize));
         options.abs = args.abs;
         options.pattern = args.pattern;
@@ -52,13 +56,15 @@ impl Source {
     }
 
     /// The files that define the problem, each with its role.
-    pub fn problem_files(&self) -> [(&'static str, Option<&Path>); 5] {
+    pub fn problem_files(&self) -> [(&'static str, Option<&Path>); 7] {
         [
             ("the problem", Some(&self.file)),
             ("--cost", self.options.cost.as_deref()),
             ("--rhs", self.options.rhs.as_deref()),
             ("--at-least", self.options.at_least.as_deref()),
             ("--at-most", self.options.at_most.as_deref()),
+            ("--lower", self.options.lower.as_deref()),
+            ("--upper", self.options.upper.as_deref()),
         ]
     }
 
@@ -94,12 +100,12 @@ impl Source {
         checkpoint: Option<OutputFile>,
         answers: &[Option<&Path>; 2],
     ) -> Result<Input, Error> {
-        let ReadOptions { cost, rhs, at_least, at_most, .. } = &self.options;
+        let ReadOptions { cost, rhs, at_least, at_most, lower, upper, .. } = &self.options;
         let (edge_data, answer) = match self.options.problem {
             Some(ProblemKind::VertexCover | ProblemKind::IndependentSet) => {
                 (vec![rhs, at_least, at_most, &self.dual], answers[1])
             }
-            _ => (vec![cost, &self.primal], answers[0]),
+            _ => (vec![cost, lower, upper, &self.primal], answers[0]),
         };
         let names_edges = edge_data.into_iter().filter_map(Option::as_deref).chain(answer).any(ranks::may_hold_names);
         let loaded = world.read_problem(&self.file, &self.options, names_edges)?;
@@ -119,7 +125,6 @@ impl Source {
             None => {
                 let primal = self.primal.as_deref().map(|path| loaded.read_primal(path)).transpose()?;
                 let dual = self.dual.as_deref().map(|path| loaded.read_dual(path)).transpose()?;
-                loaded.notices.extend(primal.iter().chain(&dual).flat_map(|vector| vector.notices.clone()));
                 (primal.map(|vector| vector.values), dual.map(|vector| vector.values))
             }
         };

@@ -16,18 +16,24 @@ pub struct ProblemArgs {
     /// [default: packing for a matrix, or else the file's own]
     #[arg(long, value_name = "KIND", value_parser = one_of::<ProblemKind>(ProblemKind::NAMES))]
     pub problem: Option<ProblemKind>,
-    /// c, a value for each column [default: all ones]
-    #[arg(long, value_name = "FILE")]
+    /// c, a value for each column, in a file or as one number for all [default: 1]
+    #[arg(long, value_name = "FILE|N", allow_negative_numbers = true)]
     pub cost: Option<PathBuf>,
-    /// b, a value for each row [default: all ones]
-    #[arg(long, value_name = "FILE")]
+    /// b, a value for each row, likewise [default: 1]
+    #[arg(long, value_name = "FILE|N", allow_negative_numbers = true)]
     pub rhs: Option<PathBuf>,
     /// A lower limit for each row, or -inf for none
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE|N", allow_hyphen_values = true)]
     pub at_least: Option<PathBuf>,
     /// An upper limit for each row, or inf for none; with lower limits too, the problem is mixed
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE|N", allow_negative_numbers = true)]
     pub at_most: Option<PathBuf>,
+    /// A lower bound for each column [default: 0]
+    #[arg(long, value_name = "FILE|N", allow_negative_numbers = true)]
+    pub lower: Option<PathBuf>,
+    /// An upper bound for each column, or inf for none [default: none, but 1 for a set, a vertex or a pair]
+    #[arg(long, value_name = "FILE|N", allow_negative_numbers = true)]
+    pub upper: Option<PathBuf>,
     /// Maximise the objective, whatever the file or the problem says
     #[arg(long, alias = "maximise", conflicts_with = "minimize")]
     pub maximize: bool,
@@ -37,6 +43,9 @@ pub struct ProblemArgs {
     /// The file's format, or a table's layout [default: told by the content]
     #[arg(long, value_parser = one_of::<Format>(Format::NAMES))]
     pub format: Option<Format>,
+    /// The encoding of the problem's text, such as windows-1252 [default: UTF-8, or as a byte-order mark says]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
     /// Use the magnitude of each entry
     #[arg(long)]
     pub abs: bool,
@@ -60,9 +69,7 @@ pub struct ProblemArgs {
 }
 
 #[derive(Args, Clone)]
-#[command(
-    next_help_heading = "Table (a column goes by its heading or number; a note gives these flags for what was guessed)"
-)]
+#[command(next_help_heading = "Table (a column goes by its heading or number, and a row by its name or as 'line 5')")]
 pub struct TableArgs {
     /// The first line holds headings
     #[arg(long, conflicts_with = "no_header")]
@@ -85,6 +92,12 @@ pub struct TableArgs {
     /// Take the upper limits likewise
     #[arg(long, value_name = "NAME")]
     at_most_from: Option<String>,
+    /// Take the lower bounds likewise
+    #[arg(long, value_name = "NAME")]
+    lower_from: Option<String>,
+    /// Take the upper bounds likewise
+    #[arg(long, value_name = "NAME")]
+    upper_from: Option<String>,
     /// The column with the value of each pair
     #[arg(long, value_name = "NAME")]
     values_from: Option<String>,
@@ -97,7 +110,10 @@ pub struct TableArgs {
     /// Leave out this row or column; it may be given again
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     ignore: Vec<String>,
-    /// What stands between members that share a cell, as for --delimiter
+    /// This row, column or name is data, although it looks like a total or a remark; it may be given again
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    keep: Vec<String>,
+    /// What stands between members that share a cell, as for --delimiter, or all for any of , ; |
     #[arg(long, value_name = "C", value_parser = delimiter)]
     split: Option<char>,
     /// An edge list's two columns name different vertices, even where their labels are equal
@@ -106,13 +122,19 @@ pub struct TableArgs {
     /// The number of lines above the table
     #[arg(long, value_name = "LINES")]
     skip: Option<u64>,
-    /// Read the lines that begin with # or % like any other
+    /// The cells that hold the table
+    #[arg(long, value_name = "A1:D9")]
+    range: Option<String>,
+    /// Skip every line that begins with # or %
+    #[arg(long, conflicts_with = "no_comments")]
+    comments: bool,
+    /// Read those lines like any other
     #[arg(long)]
     no_comments: bool,
     /// The decimal mark, . or , where the other one separates thousands
     #[arg(long, value_name = "MARK")]
     decimal: Option<char>,
-    /// Another word for an empty cell, as NA is; it may be given again
+    /// Another word for an empty cell, such as NA; it may be given again
     #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
     absent: Vec<String>,
     /// Another word for a tick, as Yes is; it may be given again
@@ -121,7 +143,25 @@ pub struct TableArgs {
     /// An empty cell of the first column repeats the one above, as below a merged cell
     #[arg(long)]
     fill_down: bool,
-    /// A workbook's sheet, by name or number [default: the first that is not empty]
+    /// Names that differ only by case are one
+    #[arg(long, conflicts_with = "no_fold_case")]
+    fold_case: bool,
+    /// They are different
+    #[arg(long)]
+    no_fold_case: bool,
+    /// Read a workbook's hidden rows and columns
+    #[arg(long, conflicts_with = "no_hidden")]
+    hidden: bool,
+    /// Leave them out
+    #[arg(long)]
+    no_hidden: bool,
+    /// A merged cell's content is in each of its places
+    #[arg(long, conflicts_with = "no_fill_merged")]
+    fill_merged: bool,
+    /// It is only in the first
+    #[arg(long)]
+    no_fill_merged: bool,
+    /// A workbook's sheet, by name or number [default: the only one that is not empty]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
 }
@@ -129,7 +169,16 @@ pub struct TableArgs {
 impl From<TableArgs> for TableOptions {
     fn from(args: TableArgs) -> Self {
         let mut table = Self::default();
-        table.header = (args.header || args.no_header).then_some(args.header);
+        let either = |is_on: bool, is_off: bool| (is_on || is_off).then_some(is_on);
+        table.header = either(args.header, args.no_header);
+        table.fold_case = either(args.fold_case, args.no_fold_case);
+        table.hidden = either(args.hidden, args.no_hidden);
+        table.fill_merged = either(args.fill_merged, args.no_fill_merged);
+        table.range = args.range;
+        table.comments = args.comments;
+        table.keep = args.keep;
+        table.lower_from = args.lower_from;
+        table.upper_from = args.upper_from;
         table.delimiter = args.delimiter;
         table.cost_from = args.cost_from;
         table.rhs_from = args.rhs_from;
@@ -157,6 +206,7 @@ fn delimiter(text: &str) -> Result<char, &'static str> {
         "tab" | r"\t" => Ok('\t'),
         "space" => Ok(' '),
         "none" => Ok('\n'),
+        "all" => Ok('*'),
         _ => text.parse().or(Err("give one character, or tab, space or none")),
     }
 }

@@ -58,6 +58,7 @@ struct Json<'a> {
     witness_count: usize,
     conflict: Vec<Weighted>,
     resumed: bool,
+    reading: &'a [String],
     notices: &'a [String],
     warnings: &'a [String],
     error: Option<String>,
@@ -159,6 +160,7 @@ impl<'a> Outcome<'a> {
                 .map(|(input, solution)| witnesses::conflict(input, solution).collect())
                 .unwrap_or_default(),
             resumed: input.is_some_and(|it| it.resumed),
+            reading: input.map_or(&[], |it| &it.loaded.reading),
             notices: input.map_or(&[], |it| &it.loaded.notices),
             warnings: solution.map_or(&[], |it| &it.warnings),
             error: self.error(),
@@ -171,10 +173,9 @@ impl<'a> Outcome<'a> {
             let status = format!("{}: stopped while reading or setting up, so there is no answer", self.status);
             return words::table(&[("Status", status), ("Time", time(plan.began.elapsed()))]);
         };
-        let mut rows = vec![
-            ("Problem", input.describe()),
-            ("Status", format!("{}: {}", self.status_name(), self.meaning(input, solution, plan))),
-        ];
+        let mut rows = vec![("Problem", input.describe())];
+        rows.extend(["Table", ""].into_iter().zip(input.loaded.reading.iter().cloned()));
+        rows.push(("Status", format!("{}: {}", self.status_name(), self.meaning(input, solution, plan))));
         if solution.witness.is_none() && !solution.is_refuted() {
             rows.extend(findings(input, solution, &plan.settings));
         }

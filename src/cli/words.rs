@@ -91,7 +91,8 @@ pub fn shortened(name: &str, most: usize) -> String {
 pub fn printable(text: &str) -> String {
     let steers =
         |letter: char| letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(steers, " ")
+    // These private letters keep the bytes of a name that is not UTF-8.
+    text.replace(steers, " ").replace(|letter| matches!(letter, '\u{f780}'..='\u{f7ff}'), "\u{fffd}")
 }
 
 /// Lines of a label and its text, with the texts aligned and [`printable`].

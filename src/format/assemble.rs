@@ -51,14 +51,18 @@ fn of_matrix(
     Ok(Loaded::new(problem, names, notices, &origin.limits))
 }
 
-/// A set or a vertex is chosen at most once. That needs saying only where the rows do not see to it. It is collective.
+/// A set, a vertex or a pair is chosen at most once, unless the options bound it. That needs saying only where the
+/// rows do not see to it. It is collective.
 pub(super) fn with_choices_bounded(problem: Problem, options: &ReadOptions) -> Problem {
-    use ProblemKind::{HittingSet, IndependentSet, SetCover, SetPacking};
+    use ProblemKind::{Assignment, HittingSet, IndependentSet, SetCover, SetPacking};
+    let has_limits = options.given_limits().contains(&true);
     match options.problem {
-        Some(SetCover | HittingSet | SetPacking | IndependentSet)
-            if options.restates() || options.given_limits().contains(&true) =>
+        _ if options.upper.is_some() || options.table.upper_from.is_some() => problem,
+        Some(kind @ (SetCover | HittingSet | SetPacking | IndependentSet | Assignment))
+            if has_limits || (options.restates() && kind != Assignment) =>
         {
-            Problem { upper: Some(Arc::new(vec![1.0; problem.costs.len()])), ..problem }
+            let bound = |col: usize| problem.upper.as_ref().map_or(1.0, |upper| upper[col].min(1.0));
+            Problem { upper: Some(Arc::new((0..problem.costs.len()).map(bound).collect())), ..problem }
         }
         Some(SetPacking) => problem.with_empty_columns_bounded(),
         _ => problem,

@@ -1,15 +1,16 @@
 //! Gives a matrix's problem the costs, limits and sense that the options name.
 
+use std::path::Path;
 use std::sync::Arc;
 
-use super::description::word;
 use super::field::quoted;
 use super::loaded::Loaded;
+use super::number;
 use super::options::ReadOptions;
 use super::table::{Datum, OwnVector};
 use super::text::{Origin, Text};
 use super::vector::{self, Role};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::problem::{Kind, Problem, Sense, moved_limit};
 use crate::sparse::{Side, zip_map};
 
@@ -23,26 +24,41 @@ pub(super) fn apply(
     origin: &Origin,
 ) -> Result<Loaded> {
     let data = if options.restates() || loaded.problem.kind == Kind::Mixed { Role::SignedData } else { Role::Data };
-    let mut read = |datum: Datum, side: Side, role: Role| -> Result<Option<Arc<Vec<f64>>>> {
+    let mut read = |datum: Datum, role: Role| -> Result<Option<Arc<Vec<f64>>>> {
+        let side = datum.side();
         let own = own.extract_if(.., |vector| vector.datum == datum).next();
         let Some(path) = options.vector_files()[datum as usize] else {
             return own.map(|own| checked(own, side, role, &loaded, origin).map(Arc::new)).transpose();
         };
         let what = if datum == Datum::Cost { "costs" } else { "limits" };
         loaded.notices.extend(own.map(|_| format!("{} replaces the {what} in {}", path.display(), origin.name)));
+        if let Some(value) = number_for_all(path, options) {
+            role.check(value).map_err(|reason| Error::input(format!("--{}: {reason}", datum.flag())))?;
+            return Ok(Some(Arc::new(vec![value; loaded.problem.matrix.len(side)])));
+        }
         let communicator = loaded.problem.matrix.communicator();
-        let open = || Text::open(path, &options.supplied, &origin.limits);
+        let open = || Text::open(path, options, &origin.limits);
         let whole = communicator.on_leader(|| vector::read(open()?, &loaded.axis(side), role))?;
-        let whole = whole.map(|vector| vector.noted(&mut loaded.notices));
+        let whole = whole.map(|vector| vector.values);
         Ok(loaded.problem.matrix.scatter(side, whole).map(Arc::new))
     };
-    let costs = read(Datum::Cost, Side::Cols, data)?;
-    let rhs = read(Datum::Rhs, Side::Rows, data)?;
-    let at_least = read(Datum::AtLeast, Side::Rows, Role::LowerLimits)?;
-    let at_most = read(Datum::AtMost, Side::Rows, Role::UpperLimits)?;
+    let costs = read(Datum::Cost, data)?;
+    let rhs = read(Datum::Rhs, data)?;
+    let at_least = read(Datum::AtLeast, Role::LowerLimits)?;
+    let at_most = read(Datum::AtMost, Role::UpperLimits)?;
+    let lower = read(Datum::Lower, Role::LowerBounds)?;
+    let upper = read(Datum::Upper, Role::UpperBounds)?;
 
     let problem = &mut loaded.problem;
     problem.costs = costs.unwrap_or_else(|| Arc::clone(&problem.costs));
+    // What a loop says of its vertex still holds.
+    let merged =
+        |own: &Option<Arc<Vec<f64>>>, given: Option<Arc<Vec<f64>>>, merge: fn(f64, f64) -> f64| match (own, given) {
+            (Some(own), Some(given)) => Some(Arc::new(zip_map(own, &given, merge))),
+            (own, given) => given.or(own.clone()),
+        };
+    problem.lower = merged(&problem.lower, lower, f64::max);
+    problem.upper = merged(&problem.upper, upper, |own, given| if own == 0.0 { own } else { given });
     if let Some(rhs) = rhs {
         let moved = |floors: &[f64]| Arc::new(zip_map(floors, &rhs, moved_limit));
         problem.mixed.iter_mut().for_each(|mixed| mixed.floors = moved(&mixed.floors));
@@ -57,16 +73,23 @@ pub(super) fn apply(
             (false, None) => Sense::Maximize,
         };
         if options.sense.is_none() && !keeps_rows && at_least.is_some() && at_most.is_some() {
-            loaded.notices.push("the objective is minimised; add --maximize if it is a profit".into());
+            return Err(origin.error(
+                "with lower and upper limits, the objective may be a cost or a profit; give --minimize or --maximize",
+            ));
         }
         *problem = restated(problem, keeps_rows, options.sense.unwrap_or(sense), [at_least, at_most]);
     }
     Ok(loaded)
 }
 
+/// The number that stands in place of a file. A file of such a name is given as `./2`.
+fn number_for_all(path: &Path, options: &ReadOptions) -> Option<f64> {
+    number::parse(path.to_str()?.as_bytes()).filter(|_| !options.supplied.contains_key(path))
+}
+
 /// The values of a table's own row or column, if they are fit for a `role` on a `side` of the problem.
 fn checked(own: OwnVector, side: Side, role: Role, loaded: &Loaded, origin: &Origin) -> Result<Vec<f64>> {
-    let flag = format!("--{}-from {}", own.datum.flag(), word(&own.name));
+    let flag = format!("--{}-from {}", own.datum.flag(), quoted(own.name.as_bytes()));
     if own.side != side {
         let [has, needs] = [own.side, side].map(|side| if side == Side::Cols { "variable" } else { "constraint" });
         return Err(origin

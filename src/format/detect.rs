@@ -2,8 +2,9 @@
 
 use super::field::{fields, is_content, lines};
 use super::options::{Format, Job, ReadOptions};
+use super::sheet::workbook;
 use super::table_options::TableOptions;
-use super::{dimacs, hypergraph, metis, model, mtx, npy, orlib, workbook};
+use super::{dimacs, hypergraph, metis, model, mtx, npy, orlib};
 
 /// [`Format::Csv`] stands for any other text, whose layout is told later.
 pub(super) fn detect(head: &[u8], options: &ReadOptions) -> Format {

@@ -9,7 +9,6 @@ use super::limits::Limits;
 use super::names::{EDGE_JOINT, Names};
 use super::options::ReadOptions;
 use super::output::OutputFile;
-use super::supplied::Supplied;
 use super::text::Text;
 use super::vector::{self, Axis, Role, Vector};
 use crate::error::Result;
@@ -28,6 +27,8 @@ pub struct Loaded {
     pub problem: Problem,
     /// What the user should know about how the file was understood.
     pub notices: Vec<String>,
+    /// For a table, what it was read as, in plain words and its own headings, and then its first set or pair.
+    pub reading: Vec<String>,
     /// The model behind the problem, for an MPS or LP file.
     pub model: Option<Arc<PositiveModel>>,
     pub(crate) names: Sides<Names>,
@@ -41,7 +42,7 @@ pub fn unnamed(problem: Problem) -> Loaded {
 
 impl Loaded {
     pub(crate) fn new(problem: Problem, names: Sides<Names>, notices: Vec<String>, limits: &Limits) -> Self {
-        Self { problem, notices, names, model: None, limits: limits.clone() }
+        Self { problem, notices, reading: Vec::new(), names, model: None, limits: limits.clone() }
     }
 
     /// A model's name or a graph's label for a row counted from 0, or else its number from 1.
@@ -116,7 +117,7 @@ impl Loaded {
     }
 
     fn read_answer(&self, path: &Path, side: Side) -> Result<Vector> {
-        vector::read(Text::open(path, &Supplied::new(), &self.limits)?, &self.axis(side), Role::Answer)
+        vector::read(Text::open(path, &ReadOptions::default(), &self.limits)?, &self.axis(side), Role::Answer)
     }
 
     pub(super) fn axis(&self, side: Side) -> Axis<'_> {

@@ -1,4 +1,4 @@
-//! Problems and vectors in files. Formats, compression and encodings are told by content.
+//! Problems and vectors in files. Formats and compression are told by content.
 //!
 //! ```no_run
 //! use poslp_gpu::format::{ProblemKind, ReadOptions, read_problem};
@@ -10,18 +10,19 @@
 //! # Ok::<(), poslp_gpu::Error>(())
 //! ```
 
+mod area;
 mod assemble;
 mod assignment;
 mod checkpoint;
-mod csv;
 mod data;
-mod description;
 mod detect;
 mod dimacs;
+mod doubt;
 mod field;
 mod graph;
 mod hypergraph;
 mod labels;
+mod layout;
 mod limits;
 pub(crate) mod loaded;
 mod metis;
@@ -35,8 +36,8 @@ mod options;
 mod orlib;
 mod output;
 mod part;
-mod propose;
 mod read;
+mod refusal;
 mod sheet;
 mod source;
 mod supplied;
@@ -44,7 +45,6 @@ mod table;
 mod table_options;
 mod text;
 pub(crate) mod vector;
-mod workbook;
 
 pub use checkpoint::{Checkpoint, SavedPair};
 pub use loaded::Loaded;

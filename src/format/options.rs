@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
 use web_time::Instant;
 
+use super::area::Area;
 use super::supplied::{Bytes, Supplied};
 use super::table_options::TableOptions;
 use crate::error::{Error, Result};
@@ -148,7 +150,10 @@ pub struct ReadOptions {
     pub format: Option<Format>,
     /// Default: packing for a matrix, covering for OR-Library, and a model's own kind.
     pub problem: Option<ProblemKind>,
-    /// A file with `c`. Default: all ones, or the file's own costs.
+    /// The encoding of the problem's text files, such as `windows-1252` or `shift_jis`. Default: UTF-8, or what a
+    /// byte-order mark says. Names in any other then keep their bytes.
+    pub encoding: Option<String>,
+    /// A file with `c`. Here and below, a path such as `2.5` is that number for all. Default: all ones, or the file's own costs.
     pub cost: Option<PathBuf>,
     /// A file with `b`. Default: all ones.
     pub rhs: Option<PathBuf>,
@@ -156,6 +161,10 @@ pub struct ReadOptions {
     pub at_least: Option<PathBuf>,
     /// Likewise their upper limits, with `inf` for none.
     pub at_most: Option<PathBuf>,
+    /// A file with the variables' lower bounds. Default: 0.
+    pub lower: Option<PathBuf>,
+    /// Likewise their upper bounds, with `inf` for none. Default: none, but 1 where a set, a vertex or a pair is chosen.
+    pub upper: Option<PathBuf>,
     /// Default: that of the model or the problem.
     pub sense: Option<Sense>,
     /// Use the magnitude of each entry.
@@ -177,6 +186,8 @@ pub struct ReadOptions {
     pub interrupt: Interrupt,
     /// Ends the read with [`Error::Stopped`] when passed. Default: never.
     pub deadline: Option<Instant>,
+    /// The words of the command that set these options. A refusal of a table then completes it for each reading.
+    pub command: Vec<String>,
     pub(crate) supplied: Supplied,
 }
 
@@ -235,7 +246,18 @@ impl ReadOptions {
     }
 
     fn has_own_limits(&self) -> bool {
-        self.table.rhs_from.is_some() || self.table.at_least_from.is_some() || self.table.at_most_from.is_some()
+        let TableOptions { rhs_from, at_least_from, at_most_from, lower_from, upper_from, .. } = &self.table;
+        [rhs_from, at_least_from, at_most_from, lower_from, upper_from].iter().any(|line| line.is_some())
+    }
+
+    pub(crate) fn known_encoding(&self) -> Option<&'static Encoding> {
+        self.encoding.as_ref().and_then(|label| Encoding::for_label_no_replacement(label.as_bytes()))
+    }
+
+    /// Whether the flags give a table's layout, header and labels, so that it is taken as it is.
+    pub(crate) fn describes_in_full(&self) -> bool {
+        let has_labels = self.table.labels.is_some() || self.table.indices.is_some();
+        self.format.is_some_and(|format| format != Format::Csv) && self.table.header.is_some() && has_labels
     }
 
     /// Whether `b`, the lower limits and the upper limits are given, in a file or in the table.
@@ -251,8 +273,8 @@ impl ReadOptions {
     }
 
     /// The files that are read besides the problem's.
-    pub(crate) fn vector_files(&self) -> [Option<&Path>; 4] {
-        [&self.cost, &self.rhs, &self.at_least, &self.at_most].map(Option::as_deref)
+    pub(crate) fn vector_files(&self) -> [Option<&Path>; 6] {
+        [&self.cost, &self.rhs, &self.at_least, &self.at_most, &self.lower, &self.upper].map(Option::as_deref)
     }
 
     /// Refuses options that contradict each other, whatever the file holds.
@@ -265,6 +287,15 @@ impl ReadOptions {
         };
         let is_bad_cut = |cut: Option<char>| cut.is_some_and(|cut| !cut.is_ascii() || cut == '"');
         let clashes = [
+            (
+                self.encoding.is_some() && self.known_encoding().is_none(),
+                "--encoding is a name such as utf-8, utf-16le, windows-1252 or shift_jis",
+            ),
+            (
+                table.range.as_ref().is_some_and(|range| Area::parse(range).is_none()),
+                "--range is written as in a spreadsheet, such as A1:D9",
+            ),
+            (table.comments && table.no_comments, "--comments and --no-comments contradict each other; give one"),
             (replaces_rhs && has_rhs, "--rhs sets the same limits as --at-least or --at-most; leave it out"),
             (is_bad_cut(table.delimiter) || is_bad_cut(table.split), "a delimiter is an ASCII character other than \""),
             (table.decimal.is_some_and(|mark| mark != '.' && mark != ','), "--decimal is a point or a comma"),
@@ -292,8 +323,9 @@ impl ReadOptions {
                 "--weighted uses a graph's weights; add --problem matching or the like, or give weights with --cost",
             ),
             (
-                self.problem == Some(ProblemKind::Game) && (self.cost.is_some() || has_rhs || self.has_own_data()),
-                "a game has only payoffs; leave out --cost and --rhs",
+                self.problem == Some(ProblemKind::Game)
+                    && (self.vector_files().iter().any(Option::is_some) || self.has_own_data()),
+                "a game has only payoffs; leave out --cost, --rhs, --lower and --upper",
             ),
         ];
         clashes.iter().find(|clash| clash.0).map_or(Ok(()), |clash| Err(Error::input(clash.1)))

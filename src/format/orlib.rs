@@ -2,10 +2,10 @@
 //! columns, or, in the railway files, each column's cost and list of rows. A list begins with its
 //! length, and line breaks mean nothing, so both forms are tried side by side.
 
+use super::field::are_distinct;
 use super::field::{fields, is_content, lines};
 use super::limits::Size;
 use super::number;
-use super::propose::are_distinct;
 use super::table::{Datum, OwnVector, Table};
 use super::text::{Origin, Text};
 use crate::error::Result;

@@ -24,7 +24,8 @@ pub(crate) fn read_part(
 ) -> Result<Loaded> {
     let mut text = communicator.on_leader(|| read::open(path, options))?;
     let origin = Origin::new(path, &Limits::new(options).shared_by(communicator.count()));
-    let is_plain = options.job() != Job::Assignment && options.table == TableOptions::default();
+    let is_plain =
+        options.job() != Job::Assignment && options.table == TableOptions::default() && options.encoding.is_none();
     if !communicator
         .any(text.as_ref().is_some_and(|text| is_plain && read::format_of(text, options) == Format::MatrixMarket))
     {

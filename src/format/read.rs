@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::detect::{detect, foreign};
-use super::field::quoted;
+use super::field::{kept_byte, quoted};
 use super::limits::Limits;
 use super::loaded::Loaded;
 use super::names::Names;
@@ -11,7 +11,7 @@ use super::options::{Format, ReadOptions};
 use super::table::Content;
 use super::table_options::TableOptions;
 use super::text::Text;
-use super::{assemble, csv, dimacs, hypergraph, metis, model, mtx, npz, orlib, workbook};
+use super::{assemble, dimacs, hypergraph, layout, metis, model, mtx, npz, orlib};
 use crate::error::{Error, Result};
 use crate::sparse::Side;
 
@@ -32,7 +32,7 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Text> {
     if options.vector_files().into_iter().flatten().chain([path]).filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input can be read only once; give the other input as a file"));
     }
-    let text = Text::open(path, &options.supplied, &Limits::new(options))?;
+    let text = Text::open(path, options, &Limits::new(options))?;
     if text.ahead().trim_ascii().is_empty() && text.ahead().len() < 1 << 16 {
         return Err(text.origin.error("it is empty; check the step that was to write it"));
     }
@@ -56,9 +56,17 @@ pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded>
             )));
         }
     }
-    if !text.is_utf8() && Side::BOTH.iter().any(|&side| matches!(loaded.names[side], Names::Listed(_))) {
-        let notice = "the file is not UTF-8, so names are read as Windows-1252; save it as UTF-8 if they look wrong";
-        loaded.notices.push(notice.into());
+    let has_bytes = |names: &Names| match names {
+        Names::Listed(names) => {
+            !names.is_ascii() && names.iter().flat_map(str::chars).any(|it| kept_byte(it).is_some())
+        }
+        _ => false,
+    };
+    if Side::BOTH.iter().any(|&side| has_bytes(&loaded.names[side])) {
+        let cure = "to have them shown in full, name the encoding, as in --encoding windows-1252";
+        loaded
+            .notices
+            .push(format!("some names are not UTF-8, and keep their bytes in the files that are written; {cure}"));
     }
     Ok(loaded)
 }
@@ -84,21 +92,8 @@ fn dispatch(text: &mut Text, options: &ReadOptions) -> Result<Loaded> {
             if let Some(reason) = foreign(text.ahead()).filter(|_| options.format.is_none()) {
                 return Err(origin.error(reason));
             }
-            read_table(text, options)?
+            return layout::read(&text.read_to_end()?, options, &origin);
         }
     };
     assemble::pose(content, options, &origin)
-}
-
-fn read_table(text: &mut Text, options: &ReadOptions) -> Result<Content> {
-    if !workbook::is_likely(text.ahead()) {
-        return match options.table.sheet {
-            Some(_) => Err(text.origin.error("it is no workbook; leave out --sheet")),
-            None => csv::read(text, options),
-        };
-    }
-    let (has_commas, notice) = workbook::unpack(text, options.table.sheet.as_deref())?;
-    let table =
-        TableOptions { delimiter: has_commas.then_some(',').or(options.table.delimiter), ..options.table.clone() };
-    Ok(csv::read(text, &ReadOptions { table, ..options.clone() })?.with_notices(notice))
 }

@@ -13,14 +13,6 @@ pub(super) enum Content {
     Edges(EdgeList),
 }
 
-impl Content {
-    pub fn with_notices(mut self, more: impl IntoIterator<Item = String>) -> Self {
-        let (Self::Table(Table { notices, .. }) | Self::Edges(EdgeList { notices, .. })) = &mut self;
-        notices.extend(more);
-        self
-    }
-}
-
 pub(super) struct Table {
     pub matrix: Matrix,
     pub names: Sides<Names>,
@@ -80,23 +72,42 @@ pub(super) enum Datum {
     Rhs,
     AtLeast,
     AtMost,
+    Lower,
+    Upper,
 }
 
 impl Datum {
-    pub const ALL: [Self; 4] = [Self::Cost, Self::Rhs, Self::AtLeast, Self::AtMost];
+    pub const ALL: [Self; 6] = [Self::Cost, Self::Rhs, Self::AtLeast, Self::AtMost, Self::Lower, Self::Upper];
 
     pub fn flag(self) -> &'static str {
-        ["cost", "rhs", "at-least", "at-most"][self as usize]
+        ["cost", "rhs", "at-least", "at-most", "lower", "upper"][self as usize]
+    }
+
+    /// The side of the problem that it has a value for each line of.
+    pub fn side(self) -> Side {
+        if matches!(self, Self::Cost | Self::Lower | Self::Upper) { Side::Cols } else { Side::Rows }
     }
 
     /// The name of the table's row or column that holds it.
     pub fn line_in(self, table: &TableOptions) -> Option<&String> {
-        [&table.cost_from, &table.rhs_from, &table.at_least_from, &table.at_most_from][self as usize].as_ref()
+        let TableOptions { cost_from, rhs_from, at_least_from, at_most_from, lower_from, upper_from, .. } = table;
+        [cost_from, rhs_from, at_least_from, at_most_from, lower_from, upper_from][self as usize].as_ref()
     }
 
-    /// What stands for a limit that a row does not have.
+    pub fn line_in_mut(self, table: &mut TableOptions) -> &mut Option<String> {
+        match self {
+            Self::Cost => &mut table.cost_from,
+            Self::Rhs => &mut table.rhs_from,
+            Self::AtLeast => &mut table.at_least_from,
+            Self::AtMost => &mut table.at_most_from,
+            Self::Lower => &mut table.lower_from,
+            Self::Upper => &mut table.upper_from,
+        }
+    }
+
+    /// What stands for a limit or a bound that is not there.
     pub fn absent_limit(self) -> Option<f64> {
-        [None, None, Some(f64::NEG_INFINITY), Some(f64::INFINITY)][self as usize]
+        [None, None, Some(f64::NEG_INFINITY), Some(f64::INFINITY), Some(0.0), Some(f64::INFINITY)][self as usize]
     }
 }
 
@@ -108,12 +119,6 @@ pub(super) struct OwnVector {
     pub name: String,
     /// NaN where one is missing.
     pub values: Vec<f64>,
-}
-
-impl OwnVector {
-    pub fn new(datum: Datum, side: Side, name: String) -> Self {
-        Self { datum, side, name, values: Vec::new() }
-    }
 }
 
 /// A graph's edges as listed: either way round, and with loops and repeats.

@@ -9,8 +9,8 @@ use rayon::prelude::*;
 use super::field::is_content;
 use super::limits::{Limits, Size};
 use super::number;
+use super::options::ReadOptions;
 use super::source::Source;
-use super::supplied::{Bytes, Supplied};
 use crate::error::{Error, Result};
 
 /// A file's name and the limits on reading it: all that is needed to refuse it.
@@ -66,24 +66,24 @@ pub(crate) struct Text {
     /// Where the next line starts in `block`.
     next: usize,
     line_number: u64,
-    is_utf8: bool,
 }
 
 impl Text {
-    /// Opens a file, or standard input for `-`, unless its bytes are `supplied`.
-    pub fn open(path: &Path, supplied: &Supplied, limits: &Limits) -> Result<Self> {
-        Self::new(path, 0..u64::MAX, supplied.get(path).cloned(), limits)
+    /// Opens a file, or standard input for `-`, unless the options supply its bytes.
+    pub fn open(path: &Path, options: &ReadOptions, limits: &Limits) -> Result<Self> {
+        Self::new(path, 0..u64::MAX, options, limits)
     }
 
     /// Opens some bytes of a file on disk, as if they were all.
     pub fn open_slice(path: &Path, bytes: Range<u64>, limits: &Limits) -> Result<Self> {
-        Self::new(path, bytes, None, limits)
+        Self::new(path, bytes, &ReadOptions::default(), limits)
     }
 
-    fn new(path: &Path, bytes: Range<u64>, supplied: Option<Bytes>, limits: &Limits) -> Result<Self> {
-        let origin = Origin::new(path, limits);
-        let source = Source::open(path, bytes, supplied, limits)?.map_err(|error| origin.unreadable(&error))?;
-        let mut text = Self { origin, source, block: Vec::new(), line: 0..0, next: 0, line_number: 0, is_utf8: true };
+    fn new(path: &Path, bytes: Range<u64>, options: &ReadOptions, limits: &Limits) -> Result<Self> {
+        let (origin, supplied) = (Origin::new(path, limits), options.supplied.get(path).cloned());
+        let source = Source::open(path, bytes, supplied, options.known_encoding(), limits)?;
+        let source = source.map_err(|error| origin.unreadable(&error))?;
+        let mut text = Self { origin, source, block: Vec::new(), line: 0..0, next: 0, line_number: 0 };
         text.block = text.next_block()?;
         Ok(text)
     }
@@ -105,21 +105,16 @@ impl Text {
         self.source.next(&self.origin.limits)?.map_err(|error| self.origin.unreadable(&error))
     }
 
-    /// The rest of a file that is not text.
+    /// The rest of the file.
     pub fn read_to_end(&mut self) -> Result<Vec<u8>> {
         let mut file = Vec::new();
         while let block @ [_, ..] = &self.next_block()?[..] {
             file.extend_from_slice(block);
             // A growing buffer may hold twice its length, and its parts are copied out of it.
-            let admitted = self.origin.limits.admit_bytes("unpacking it", 3 * file.len() as u64);
+            let admitted = self.origin.limits.admit_bytes("holding it", 3 * file.len() as u64);
             admitted.map_err(|reason| self.origin.error(reason))?;
         }
         Ok(file)
-    }
-
-    /// After [`Self::read_to_end`], goes on with these whole lines.
-    pub fn continue_with(&mut self, lines: Vec<u8>) {
-        self.block = lines;
     }
 
     /// Fills [`Self::ahead`] if it is empty, and says whether any line is left. It also notices the interrupt and
@@ -127,9 +122,6 @@ impl Text {
     fn load(&mut self) -> Result<bool> {
         if self.ahead().is_empty() {
             self.block = self.next_block()?;
-        }
-        if self.next == 0 {
-            self.is_utf8 = self.is_utf8 && (self.block.is_ascii() || str::from_utf8(&self.block).is_ok());
         }
         Ok(!self.ahead().is_empty())
     }
@@ -186,11 +178,6 @@ impl Text {
     /// The current line with the tabs at its end, which stand for empty cells.
     pub fn untrimmed_line(&self) -> &[u8] {
         &self.block[self.line.clone()]
-    }
-
-    /// Whether the lines visited so far are UTF-8, and not in a legacy code page.
-    pub fn is_utf8(&self) -> bool {
-        self.is_utf8
     }
 
     /// Counted from 1.

@@ -46,13 +46,11 @@ fn a_range_ends_where_its_decimals_do() {
 }
 
 #[test]
-fn likely_slips_get_a_notice() {
-    for (text, words) in [
-        (LP.replace("End", "Bounds\n 0 <= a,b <= 1\nEnd"), "'a,b'"),
-        (MPS.replace("OBJSENSE\n MAX\n", ""), "right sense"),
-    ] {
-        assert!(solved(&text).0.notices.iter().any(|notice| notice.contains(words)), "{text}");
-    }
+fn likely_slips_are_refused_or_noticed() {
+    let stray = solved(&LP.replace("End", "Bounds\n 0 <= a,b <= 1\nEnd")).0;
+    assert!(stray.notices.iter().any(|notice| notice.contains("'a,b'")));
+    check_refusals(LP, &[("End", "", "no End line")]);
+    check_refusals(MPS, &[("OBJSENSE\n MAX\n", "", "give --maximize or --minimize")]);
     assert!([LP, MPS].iter().all(|text| solved(text).0.notices.is_empty()));
 }
 
@@ -76,7 +74,7 @@ fn mps_spellings() {
             (sense, "*SENSE:Maximize\nNAME\n", 32.0),
             (sense, "*SENSE:Minimize\nOBJSENSE maximise\nNAME a b c\n", 32.0),
             (sense, "name\nobjsense\nMAXIMIZATION\n\n* note\n", 32.0),
-            (sense, "", 0.0),
+            (sense, "*SENSE:Minimize\nNAME\n", 0.0),
             (" rhs land 8 seed 3", " land 0.8D+01 seed 3", 32.0),
             (" rhs land 8 seed 3", " rhs land 8 seed 3 $ note\n rhs yield -10", 42.0),
             (" L land\n", " N spare\n L land\n", 32.0),
@@ -254,16 +252,15 @@ fn glpks_constants_and_sense() {
     let negated =
         MPS.replace("OBJSENSE\n MAX\n", "").replace("yield ", "yield -").replace("ENDATA", " rhs yield 10\nENDATA");
     let by_glpk = format!("* Format:     Free MPS\n*\n{negated}");
-    for (text, optimum, words) in [
-        (&commented, 32.0, "constant of -12.5 is only in a comment"),
-        (&by_glpk, -22.0, "constant is 10, as GLPK writes it"),
-        (&by_glpk, -22.0, "GLPK leaves the sense out"),
-    ] {
+    for (text, optimum, words) in
+        [(&commented, 19.5, "constant of -12.5"), (&by_glpk, -22.0, "constant is 10, as GLPK writes it")]
+    {
         let (loaded, solution) = solved(text);
         assert!((solution.objective - optimum).abs() < 1e-3, "{solution:?}");
         assert!(loaded.notices.iter().any(|notice| notice.contains(words)), "{:?}", loaded.notices);
     }
     check_optima(&negated, &[("NAME", "NAME", -42.0)]);
+    check_refusals(&by_glpk, &[(" L land", " E land", "GLPK leaves the sense out")]);
 }
 
 #[test]
@@ -289,7 +286,6 @@ fn pulps_empty_row_is_blamed_and_not_its_dummy() {
 fn choices_are_announced() {
     let cases = [
         (LP.replace("End", "Generals\n a b\nEnd"), "2 integer variables are relaxed"),
-        (LP.replace("End", ""), "no End line"),
         (MPS.replace(" b yield", " m 'MARKER' 'INTORG'\n b yield"), "between 0 and 1"),
         (MPS.replace("ENDATA", "BOUNDS\n UP B a -1\nENDATA"), "'a' has a negative upper bound"),
         (MPS.replace("ENDATA", "BOUNDS\n UP B c 1\nENDATA"), "'c' has a bound but is not listed"),

@@ -1,4 +1,4 @@
-/** The command's flags as read options, so that what a notice or an error advises can be typed in as it stands. */
+/** The command's flags as read options, so that what an error advises can be typed in as it stands. */
 
 import type { ReadOptions } from "poslp-gpu";
 
@@ -7,10 +7,16 @@ const DELIMITERS = new Map([
   ["\\t", "\t"],
   ["space", " "],
   ["none", "\n"],
+  ["all", "*"],
 ]);
 const SWITCHES = ["abs", "pattern", "transpose", "weighted", "integer", "maximize"];
-const TABLE_SWITCHES = ["header", "no-comments", "fill-down", "bipartite"];
-const TABLE_TEXTS = ["sheet", "decimal", "values-from", "cost-from", "rhs-from", "at-least-from", "at-most-from"];
+const VECTORS = ["cost", "rhs", "at-least", "at-most", "lower", "upper"];
+/** These also have a form with `no-`. */
+const TABLE_CHOICES = ["header", "hidden", "fill-merged", "fold-case"];
+const TABLE_SWITCHES = [...TABLE_CHOICES, "comments", "no-comments", "fill-down", "bipartite"];
+const TABLE_TEXTS = ["sheet", "range", "decimal", "values-from", ...VECTORS.map((vector) => `${vector}-from`)];
+
+const keyOf = (flag: string): string => flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 
 /** Splits a line as a shell does. */
 function wordsOf(line: string): string[] {
@@ -28,7 +34,7 @@ export function parseFlags(line: string): ReadOptions {
   const words = wordsOf(line);
   for (let word = words.shift(); word !== undefined; word = words.shift()) {
     const [, flag = "", attached] = /^--([a-z-]+)(?:=(.*))?$/.exec(word) ?? [];
-    const key = flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+    const key = keyOf(flag);
     const value = (): string => {
       const next = attached ?? words.shift();
       if (next === undefined) throw new Error(`--${flag} needs a value`);
@@ -36,9 +42,9 @@ export function parseFlags(line: string): ReadOptions {
     };
     if (SWITCHES.includes(flag)) options[key] = true;
     else if (flag === "minimize") options.maximize = false;
-    else if (flag === "format" || flag === "problem") options[key] = value();
+    else if (["format", "problem", "encoding"].includes(flag)) options[key] = value();
     else if (TABLE_SWITCHES.includes(flag)) table[key] = true;
-    else if (flag === "no-header") table.header = false;
+    else if (TABLE_CHOICES.some((choice) => flag === `no-${choice}`)) table[keyOf(flag.slice(3))] = false;
     else if (TABLE_TEXTS.includes(flag)) table[key] = value();
     else if (flag === "skip") table.skip = Number(value());
     else if (flag === "delimiter" || flag === "split") {
@@ -47,10 +53,11 @@ export function parseFlags(line: string): ReadOptions {
     } else if (flag === "labels" || flag === "indices") {
       const names = value();
       table[key] = flag === "labels" && names === "none" ? [] : names.split(",");
-    } else if (["ignore", "absent", "present"].includes(flag)) {
+    } else if (["ignore", "keep", "absent", "present"].includes(flag)) {
       table[key] = [...((table[key] as string[] | undefined) ?? []), value()];
-    } else if (["cost", "rhs", "at-least", "at-most"].includes(flag)) {
-      throw new Error(`--${flag} takes a file; choose it below the flags`);
+    } else if (VECTORS.includes(flag)) {
+      options[key] = Number(value().replace(/^(-?)inf$/, "$1Infinity"));
+      if (Number.isNaN(options[key])) throw new Error(`--${flag} takes a number here; choose a file below the flags`);
     } else {
       throw new Error(`${word} is not among the flags that describe a problem`);
     }

@@ -40,11 +40,12 @@ export class Problem {
 
   /** Reads a table, workbook, matrix, model or graph, plain or compressed. */
   static async fromFile(content: FileContent, options: ReadOptions = {}): Promise<Problem> {
-    const { cost, rhs, atLeast, atMost, signal, ...plain } = options;
+    const { cost, rhs, atLeast, atMost, lower, upper, signal, ...plain } = options;
     const file = named(content, "the file");
     const vectors: Record<string, NamedFile> = {};
-    for (const [option, given] of Object.entries({ cost, rhs, atLeast, atMost })) {
-      if (!given) continue;
+    for (const [option, given] of Object.entries({ cost, rhs, atLeast, atMost, lower, upper })) {
+      if (typeof given === "number") Object.assign(plain, { [option]: given });
+      if (!given || typeof given === "number") continue;
       const vector = named(given, option);
       // The library tells files apart by name.
       const isTaken = [file, ...Object.values(vectors)].some(({ name }) => name === vector.name);

@@ -57,10 +57,15 @@ export interface ReadOptions {
   problem?: ProblemKind;
   /** Such as `"mps"` or `"csv-dense"`. Default: told by the content. */
   format?: string;
-  cost?: FileContent;
-  rhs?: FileContent;
-  atLeast?: FileContent;
-  atMost?: FileContent;
+  /** Such as `"windows-1252"`. Default: UTF-8, or what a byte-order mark says. */
+  encoding?: string;
+  /** Here and below, a file or one number for all. */
+  cost?: FileContent | number;
+  rhs?: FileContent | number;
+  atLeast?: FileContent | number;
+  atMost?: FileContent | number;
+  lower?: FileContent | number;
+  upper?: FileContent | number;
   maximize?: boolean;
   abs?: boolean;
   pattern?: boolean;
@@ -75,7 +80,7 @@ export interface ReadOptions {
   signal?: AbortSignal;
 }
 
-/** How a table is laid out. What is left out is guessed, and a notice says what was taken. */
+/** How a table is laid out. What is left out must be plain from the table, or the error says what to add. */
 export interface TableOptions {
   sheet?: string;
   delimiter?: string;
@@ -95,6 +100,14 @@ export interface TableOptions {
   rhsFrom?: string;
   atLeastFrom?: string;
   atMostFrom?: string;
+  range?: string;
+  hidden?: boolean;
+  fillMerged?: boolean;
+  foldCase?: boolean;
+  comments?: boolean;
+  lowerFrom?: string;
+  upperFrom?: string;
+  keep?: string[];
   ignore?: string[];
 }
 

@@ -41,7 +41,7 @@ test("the museum's picture and the plot change while it is solved", async () => 
   expect(await seen.evaluate(({ pictures, plots }) => Math.min(pictures.size, plots.size))).toBeGreaterThan(3);
 });
 
-test("a table is shown as it was understood, and its notice's flags read it the same", async () => {
+test("a table is shown as it was understood, and flags that describe it read it the same", async () => {
   const visitor = await visit();
   await visitor.drop(join(JOBS, "stations.csv"));
   await visitor.choose({ kind: "set-cover" });
@@ -49,7 +49,8 @@ test("a table is shown as it was understood, and its notice's flags read it the 
   const excerpt = await visitor.text("excerpt");
   expect(excerpt).toMatch(/Minimise\s+40\sBridge \+ 35\sChurch[^]*Alder\s+Bridge \+ School ≥\s1/);
   await visitor.page.click("#more summary");
-  await visitor.page.fill("#flags", /--format.*/.exec(await visitor.text("notices"))?.[0] ?? "no notice");
+  expect(await visitor.text("notices")).toContain("'Bridge' covers 'Alder', 'Brook' and 'Croft', for 40");
+  await visitor.page.fill("#flags", "--range A1:C8 --labels site,villages --no-fold-case --lower 0");
   await visitor.page.keyboard.press("Enter");
   expect(await visitor.outcome()).toBe("Solved");
   expect(await visitor.text("excerpt")).toBe(excerpt);

@@ -44,8 +44,9 @@ pub(super) const SCENARIOS: &str = "the model has scenarios; export one of them 
 #[derive(Default)]
 pub(super) struct Draft {
     pub sense: Sense,
-    /// Whether the file is by a tool that writes no sense, even for a maximisation.
     pub lacks_sense: bool,
+    /// Whether the file is by a tool that writes no sense, even for a maximisation.
+    pub cannot_state_sense: bool,
     pub constant: f64,
     pub names: Sides<Roster>,
     pub lower: Sides<Vec<f64>>,

@@ -35,6 +35,7 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
         _ => (parse::<lp::Reader>(text)?, lp::Reader::JOIN),
     };
     let (origin, lacks_sense) = (&text.origin, draft.lacks_sense && options.sense.is_none());
+    let cannot_state_sense = draft.cannot_state_sense;
     let mut model = draft.into_model(join, &|| origin.limits.proceed()).map_err(|error| origin.blame(error))?;
     origin.limits.proceed()?;
     model.sense = options.sense.unwrap_or(model.sense);
@@ -59,16 +60,15 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
     }
     // Some solvers export a maximisation as MPS and leave its sense out.
     let costs = positive.problem().costs();
-    if positive.problem().nonzeros() > 0
-        && kind != ProblemKind::Partitioning
-        && costs.iter().all(|&cost| cost <= 0.0)
-        && costs.iter().any(|&cost| cost < 0.0)
-    {
-        notices.push("no row holds the objective back; check that the file has the right sense (MIN or MAX), or give --minimize or --maximize".into());
-    } else if lacks_sense {
-        notices.push(
-            "GLPK leaves the sense out of MPS, so the objective is minimised; give --minimize or --maximize".into(),
-        );
+    let is_mixed = kind == ProblemKind::Partitioning;
+    let is_unopposed = !is_mixed && costs.iter().all(|&cost| cost <= 0.0) && costs.iter().any(|&cost| cost < 0.0);
+    let doubt = match lacks_sense && positive.problem().nonzeros() > 0 {
+        true if is_unopposed => Some("it states no sense, and no row holds the objective back if it is minimised"),
+        true if is_mixed && cannot_state_sense => Some("GLPK leaves the sense out of MPS, and these rows fit either"),
+        _ => None,
+    };
+    if let Some(doubt) = doubt {
+        return Err(origin.error(format!("{doubt}; give --maximize or --minimize")));
     }
     let mut loaded = Loaded::new(positive.problem().clone(), names, notices, &origin.limits);
     loaded.model = Some(Arc::new(positive));
@@ -81,6 +81,8 @@ fn refuse_matrix_options(options: &ReadOptions, origin: &Origin) -> Result<()> {
         ("--rhs", options.rhs.is_some()),
         ("--at-least", options.at_least.is_some()),
         ("--at-most", options.at_most.is_some()),
+        ("--lower", options.lower.is_some()),
+        ("--upper", options.upper.is_some()),
         ("--abs", options.abs),
         ("--pattern", options.pattern),
         ("--transpose", options.transpose),

@@ -1,34 +1,74 @@
-//! What a single cell can be: a number with or without its unit, a tick, or a mark for nothing.
+//! What a single cell holds.
 
 use crate::format::field::{WIDE_SPACES, decode};
 use crate::format::number;
 
-const CURRENCIES: [char; 5] = ['$', '£', '€', '¥', '₹'];
-const ABSENT: [&str; 10] = ["na", "n/a", "nan", "<na>", "null", "none", "-", "--", "\u{2013}", "\u{2014}"];
+/// The last three are the bytes of €, £ and ¥ in Excel's plain CSV, as [`decode`] keeps them.
+const CURRENCIES: [char; 8] = ['$', '£', '€', '¥', '₹', '\u{f780}', '\u{f7a3}', '\u{f7a5}'];
+const DASHES: [&str; 4] = ["-", "--", "\u{2013}", "\u{2014}"];
+const UNKNOWN: [&str; 6] = ["na", "n/a", "nan", "<na>", "null", "none"];
 const YES: [&str; 8] = ["true", "yes", "✓", "✔", "✔\u{fe0f}", "☑", "✅", "●"];
 const NO: [&str; 6] = ["false", "no", "✗", "✘", "☐", "❌"];
+/// Stands for a formula that has no saved result.
+pub(crate) const UNCALCULATED: &str = "#FORMULA!";
+const ERRORS: [&str; 10] =
+    ["#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#SPILL!", "#CALC!", UNCALCULATED];
 
-fn is_among(cell: &[u8], words: &[&str]) -> bool {
-    !cell.first().is_some_and(u8::is_ascii_digit) && words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()))
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Holding {
+    Empty,
+    Dash,
+    /// Such as `N/A`.
+    Unknown,
+    /// 0 or 1.
+    Bit,
+    /// A whole number above 1.
+    Whole,
+    /// Any other number, with or without a unit.
+    Amount,
+    /// A word or a sign that says yes or no.
+    Tick(bool),
+    /// `x`, `y` or `n`, which may be a tick, but as well a name.
+    Letter(bool),
+    Word,
+    /// A spreadsheet's, such as `#REF!`.
+    Error,
 }
 
-#[inline]
-pub(crate) fn is_absent(cell: &[u8]) -> bool {
-    cell.is_empty() || is_among(cell, &ABSENT)
-}
+impl Holding {
+    #[inline]
+    pub fn of(cell: &[u8]) -> Self {
+        let is_among =
+            |words: &[&str]| cell.len() < 10 && words.iter().any(|it| cell.eq_ignore_ascii_case(it.as_bytes()));
+        match cell {
+            [] => Self::Empty,
+            b"0" | b"1" => Self::Bit,
+            _ if cell.iter().all(u8::is_ascii_digit) => Self::Whole,
+            b"x" | b"X" | b"y" | b"Y" => Self::Letter(true),
+            b"n" | b"N" => Self::Letter(false),
+            _ if is_among(&UNKNOWN) => Self::Unknown,
+            _ if is_numeric(cell) => match number::whole(cell) {
+                Ok(0 | 1) => Self::Bit,
+                Ok(_) => Self::Whole,
+                Err(_) => Self::Amount,
+            },
+            _ if is_among(&DASHES) => Self::Dash,
+            _ if is_among(&YES) => Self::Tick(true),
+            _ if is_among(&NO) => Self::Tick(false),
+            _ if is_among(&ERRORS) => Self::Error,
+            _ => Self::Word,
+        }
+    }
 
-/// 1 or 0 for the words and signs that say yes or no.
-pub(super) fn tick(cell: &[u8]) -> Option<f64> {
-    [&NO[..], &YES].iter().position(|words| is_among(cell, words)).map(|value| value as f64)
-}
-
-/// Whether a cell is a letter that may be a tick, but as well a label.
-#[inline]
-pub(crate) fn is_letter_tick(cell: &[u8]) -> bool {
-    matches!(cell, [b'x' | b'X' | b'y' | b'Y' | b'n' | b'N'])
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Bit | Self::Whole | Self::Amount)
+    }
 }
 
 pub(crate) fn is_numeric(cell: &[u8]) -> bool {
+    if cell.first().is_none_or(u8::is_ascii_alphabetic) {
+        return [&b"inf"[..], b"infinity"].iter().any(|word| cell.eq_ignore_ascii_case(word));
+    }
     let is_number = |digits: &[u8]| {
         // Several commas and no point are more likely a list.
         let marks = if digits.contains(&b'.') { &b",."[..] } else { b"," };
@@ -38,15 +78,14 @@ pub(crate) fn is_numeric(cell: &[u8]) -> bool {
     is_number(cell) || Amount::of(cell).is_some_and(|amount| is_number(&amount.digits))
 }
 
-pub(crate) fn has_unit(cell: &[u8]) -> bool {
-    Amount::of(cell).is_some() && is_numeric(cell)
-}
-
-/// Whether a cell is a word, and not a number that went wrong or a mark for a missing one.
-pub(crate) fn is_word(cell: &[u8]) -> bool {
-    cell.first().is_some_and(|first| !first.is_ascii_digit() && !b"+-.#".contains(first))
-        && !is_numeric(cell)
-        && !is_absent(cell)
+/// The sign before or after a number, if it has one.
+#[inline]
+pub(crate) fn unit_of(cell: &[u8]) -> Option<char> {
+    let is_plain = |end: Option<&u8>| end.is_some_and(u8::is_ascii_digit);
+    if is_plain(cell.first()) && is_plain(cell.last()) {
+        return None;
+    }
+    decode(cell).chars().find(|sign| *sign == '%' || CURRENCIES.contains(sign))
 }
 
 /// A number that has a unit, as in `50%` or `-$5.50`.
@@ -63,9 +102,9 @@ impl Amount {
         let (sign, rest) = text.strip_prefix('-').map_or(("", &*text), |rest| ("-", rest));
         let digits = rest.strip_suffix('%').or(rest.strip_prefix(CURRENCIES)).or(rest.strip_suffix(CURRENCIES))?;
         (cell.len() < 100).then(|| Self {
-            digits: [sign, digits.trim()].concat().into_bytes(),
+            digits: [sign, digits.trim().trim_matches(WIDE_SPACES)].concat().into_bytes(),
             is_percentage: rest.ends_with('%'),
-            has_point: rest.starts_with(['$', '£']),
+            has_point: rest.starts_with(['$', '£', '\u{f7a3}']),
         })
     }
 }

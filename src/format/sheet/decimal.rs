@@ -1,10 +1,9 @@
 //! Numbers in a table, whose decimal mark may be a point or a comma, but not both.
 
 use super::cell::{Amount, in_plain_digits};
-use crate::error::Result;
+use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::quoted;
 use crate::format::number;
-use crate::format::text::Origin;
 
 /// Whether the mark in a number such as `1,234` could separate thousands.
 fn may_be_thousands(cell: &[u8]) -> bool {
@@ -17,18 +16,18 @@ fn may_be_thousands(cell: &[u8]) -> bool {
 #[derive(Default)]
 struct Mark {
     /// The line and the cell of its first use.
-    first: Option<(u64, String)>,
+    first: Option<(u32, String)>,
     is_surely_decimal: bool,
 }
 
 impl Mark {
-    fn note(&mut self, cell: &[u8], line: u64) {
+    fn note(&mut self, cell: &[u8], line: u32) {
         self.first.get_or_insert_with(|| (line, quoted(cell)));
         self.is_surely_decimal = !may_be_thousands(cell);
     }
 }
 
-pub(super) struct Decimals {
+pub(crate) struct Decimals {
     /// The mark, if the user has named it.
     given: Option<u8>,
     point: Mark,
@@ -41,7 +40,7 @@ impl Decimals {
     }
 
     #[inline]
-    pub fn parse(&mut self, cell: &[u8], line: u64) -> Result<f64, String> {
+    pub fn parse(&mut self, cell: &[u8], line: u32) -> Result<f64, String> {
         self.parse_digits(cell, self.given, line).or_else(|reason| {
             let Some(Amount { digits, is_percentage, has_point }) = Amount::of(cell) else { return Err(reason) };
             let is_grouped = has_point && digits.contains(&b',') && in_plain_digits(&digits, b'.').is_some();
@@ -52,7 +51,7 @@ impl Decimals {
     }
 
     #[inline]
-    fn parse_digits(&mut self, cell: &[u8], given: Option<u8>, line: u64) -> Result<f64, String> {
+    fn parse_digits(&mut self, cell: &[u8], given: Option<u8>, line: u32) -> Result<f64, String> {
         let with_mark = |mark: u8| number::finite(&in_plain_digits(cell, mark)?).ok();
         let (value, mark) = match (number::finite(cell), given) {
             (Ok(value), Some(b'.')) => return Ok(value),
@@ -76,20 +75,20 @@ impl Decimals {
         Ok(value)
     }
 
-    /// Refuses a file that has left the meaning of a mark open. `has_semicolons` is about its delimiter.
-    pub fn finish(&self, has_semicolons: bool, cure: &str, origin: &Origin) -> Result<()> {
-        if let (Some((point_line, point)), Some((line, comma))) = (&self.point.first, &self.comma.first) {
-            let clash = format!("{comma} has a comma, but {point} on line {point_line} a point");
-            return Err(origin.error_at(*line, format!("{clash}, and a table has one decimal mark; {cure}")));
-        }
+    /// Doubts a file that has left the meaning of a mark open. `has_semicolons` is about its delimiter.
+    pub fn finish(&self, has_semicolons: bool) -> Asked<()> {
         // Semicolons come from the countries that write a decimal comma.
         let unusual = if has_semicolons { &self.point } else { &self.comma };
-        match &unusual.first {
-            Some((line, cell)) if !unusual.is_surely_decimal => Err(origin.error_at(
-                *line,
-                format!("{cell} is ambiguous: its mark may be a decimal mark or a thousands separator; {cure}"),
-            )),
-            _ => Ok(()),
-        }
+        let (line, reason) = match (&self.point.first, &self.comma.first, &unusual.first) {
+            (Some((above, point)), Some((line, comma)), _) => (
+                line,
+                format!("{comma} has a comma, but {point} on line {above} a point, and a table has one decimal mark"),
+            ),
+            (.., Some((line, cell))) if !unusual.is_surely_decimal => {
+                (line, format!("{cell} is ambiguous: its mark may be a decimal mark or a thousands separator"))
+            }
+            _ => return Ok(()),
+        };
+        Doubt::new(reason).on_line(*line).or_each(['.', ','].map(Flag::Decimal)).raise()
     }
 }

@@ -1,7 +1,9 @@
-//! From a file's bytes to blocks of whole lines: decompressed, out of UTF-16 and with `\n` ends.
+//! From a file's bytes to blocks of whole lines: decompressed, decoded and with `\n` ends.
 
 use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 
+use encoding_rs::Encoding;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
@@ -34,7 +36,7 @@ pub(in crate::format) struct Blocks {
 }
 
 impl Blocks {
-    pub(super) fn new(mut reader: Reader, limits: &Limits) -> io::Result<Self> {
+    pub(super) fn new(mut reader: Reader, encoding: Option<&'static Encoding>, limits: &Limits) -> io::Result<Self> {
         let (memory, longest_line) = (limits.memory(), limits.longest_line().max(2 * BLOCK_BYTES as u64));
         for _ in 0..=MAX_COMPRESSIONS {
             let mut head = Vec::new();
@@ -56,7 +58,15 @@ impl Blocks {
                 _ if [ZIP_MAGIC, NPY_MAGIC, COMPOUND_MAGIC].iter().any(|magic| head.starts_with(magic)) => {
                     return Ok(Self::of(Box::new(whole), None));
                 }
-                _ => return Ok(Self::of(decoded(&head, Box::new(whole))?, Some(longest_line))),
+                _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => {
+                    return Err(invalid("it is a tar archive; unpack it and give the file inside"));
+                }
+                _ => {
+                    // A byte-order mark speaks for itself, and without one or an encoding the bytes pass unchanged.
+                    let mut decoder = DecodeReaderBytesBuilder::new();
+                    decoder.encoding(encoding).bom_override(true).utf8_passthru(true).strip_bom(true);
+                    return Ok(Self::of(Box::new(decoder.build(whole)), Some(longest_line)));
+                }
             };
         }
         Err(invalid("it is compressed many times over; unpack it first"))
@@ -77,6 +87,11 @@ impl Blocks {
             self.reader.take_if(|_| ended);
             let Some(longest) = self.longest_line else { break };
             if std::mem::take(&mut self.is_first) {
+                if block.iter().take(512).any(|&byte| byte == 0) {
+                    let cure = "if it is text, save it as UTF-8, or give --encoding utf-16le or utf-16be";
+                    return Err(invalid(&format!("it is a binary file of no known format; {cure}")));
+                }
+                // A file that was converted once may have a second mark.
                 let marks = block.chunks(3).take_while(|bytes| *bytes == "\u{feff}".as_bytes()).count();
                 block.drain(..3 * marks);
             }
@@ -114,49 +129,6 @@ fn unify_line_ends(bytes: &mut [u8]) {
 
 fn invalid(message: &str) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, message)
-}
-
-/// Text as UTF-8 or in its one-byte code page. Without a byte-order mark, UTF-16 shows by its zeros.
-fn decoded(head: &[u8], reader: Reader) -> io::Result<Reader> {
-    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let is_utf16 = |high: usize| zeros(high) > head.len() / 4 && zeros(1 - high) <= head.len() / 32;
-    let encoding = match head {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => return Err(invalid("it is in UTF-32; save it as UTF-8")),
-        [0xff, 0xfe, ..] => encoding_rs::UTF_16LE,
-        [0xfe, 0xff, ..] => encoding_rs::UTF_16BE,
-        _ if is_utf16(1) => encoding_rs::UTF_16LE,
-        _ if is_utf16(0) => encoding_rs::UTF_16BE,
-        _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => {
-            return Err(invalid("it is a tar archive; unpack it and give the file inside"));
-        }
-        _ if head.contains(&0) => return Err(invalid("it is a binary file of no known format; export it as text")),
-        _ => return Ok(reader),
-    };
-    let decoder = Some(encoding.new_decoder_without_bom_handling());
-    Ok(Box::new(Utf16 { reader: BufReader::new(reader), decoder, pending: Cursor::default() }))
-}
-
-struct Utf16 {
-    reader: BufReader<Reader>,
-    /// `None` after the end.
-    decoder: Option<encoding_rs::Decoder>,
-    pending: Cursor<String>,
-}
-
-impl Read for Utf16 {
-    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        while let (true, Some(decoder)) = (self.pending.fill_buf()?.is_empty(), &mut self.decoder) {
-            let input = self.reader.fill_buf()?;
-            let mut text = String::with_capacity(2 * input.len() + 16);
-            let (_, used, _) = decoder.decode_to_string(input, &mut text, input.is_empty());
-            if input.is_empty() {
-                self.decoder = None;
-            }
-            self.reader.consume(used);
-            self.pending = Cursor::new(text);
-        }
-        self.pending.read(output)
-    }
 }
 
 /// A decompressor whose errors name its format and the cure.

@@ -7,6 +7,8 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 
+use encoding_rs::Encoding;
+
 use super::decode::{Blocks, LARGE_BLOCK_BYTES, Reader};
 use crate::error::Result;
 use crate::format::limits::{Limits, STOP_POLL};
@@ -25,12 +27,18 @@ pub(in crate::format) struct Feeder {
 }
 
 impl Feeder {
-    pub fn start(path: &Path, bytes: Range<u64>, limits: &Limits) -> io::Result<Self> {
+    pub fn start(
+        path: &Path,
+        bytes: Range<u64>,
+        encoding: Option<&'static Encoding>,
+        limits: &Limits,
+    ) -> io::Result<Self> {
         let (sender, blocks) = mpsc::sync_channel((limits.memory() / MEMORY_PER_BLOCK).clamp(1, BLOCKS_AHEAD) as usize);
         let (spent, buffers) = mpsc::channel();
         let (path, limits) = (path.to_owned(), limits.clone());
         let run = move || {
-            let fed = open(&path, bytes).and_then(|file| feed(Blocks::new(file, &limits)?, &sender, &buffers));
+            let fed =
+                open(&path, bytes).and_then(|file| feed(Blocks::new(file, encoding, &limits)?, &sender, &buffers));
             sender.send(fed.map(|()| Parcel::default()))
         };
         std::thread::Builder::new().name("poslp-read".into()).spawn(run).map(|_| Self { blocks, spent, ended: false })

@@ -7,6 +7,8 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
+use encoding_rs::Encoding;
+
 use self::decode::{BLOCK_BYTES, Blocks, LARGE_BLOCK_BYTES};
 pub(super) use self::decode::{COMPOUND_MAGIC, NPY_MAGIC, ZIP_MAGIC};
 use self::feeder::Feeder;
@@ -24,14 +26,20 @@ pub(super) enum Source {
 
 impl Source {
     /// The outer error is the system's, the inner the file's.
-    pub fn open(path: &Path, bytes: Range<u64>, supplied: Option<Bytes>, limits: &Limits) -> Result<io::Result<Self>> {
+    pub fn open(
+        path: &Path,
+        bytes: Range<u64>,
+        supplied: Option<Bytes>,
+        encoding: Option<&'static Encoding>,
+        limits: &Limits,
+    ) -> Result<io::Result<Self>> {
         Ok(match supplied {
             Some(supplied) => {
-                let blocks = Blocks::new(Box::new(io::Cursor::new(supplied)), limits);
+                let blocks = Blocks::new(Box::new(io::Cursor::new(supplied)), encoding, limits);
                 blocks.map(|blocks| Self::Held { blocks, spare: Vec::new() })
             }
             None if IS_BROWSER => Err(io::Error::other("a browser has no files, and its bytes were not supplied")),
-            None => Ok(Self::Fed(Feeder::start(path, bytes, limits).map_err(|error| {
+            None => Ok(Self::Fed(Feeder::start(path, bytes, encoding, limits).map_err(|error| {
                 Error::system(format!("cannot start a thread to read {}: {error}", path.display()))
             })?)),
         })

@@ -2,19 +2,18 @@
 
 use super::Axis;
 use crate::error::Result;
-use crate::format::field::{decode, fields, is_content, lines};
+use crate::format::field::{are_distinct, decode, fields, is_content, lines};
 use crate::format::names::Names;
 use crate::format::number;
-use crate::format::propose::are_distinct;
-use crate::format::sheet::{Delimiter, is_numeric};
+use crate::format::sheet::is_numeric;
 use crate::format::text::{Origin, Text};
 
 /// `None` leaves the choice to the table's rules.
-pub(super) fn delimiter(text: &Text, axis: &Axis) -> Result<Option<Delimiter>> {
+pub(super) fn delimiter(text: &Text, axis: &Axis) -> Result<Option<char>> {
     let content: Vec<_> = lines(text.ahead()).filter(|line| is_content(line, b"#%")).take(200).collect();
     let has_objective = lines(text.ahead()).next().is_some_and(|line| line.starts_with(b"# Objective value"));
     if has_objective || 2 * content.iter().filter(|line| ends_with_value(line)).count() > content.len() {
-        return Ok(Some(Delimiter::Blanks));
+        return Ok(Some(' '));
     }
     match of_named_decimals(&content, axis, &text.origin)? {
         None => of_bare_decimals(&content, axis, &text.origin),
@@ -38,7 +37,7 @@ fn before_last(line: &[u8], byte: u8) -> &[u8] {
 }
 
 /// `Plant 1,5` gives `Plant` the value 1.5, or `Plant 1` the value 5.
-fn of_named_decimals(content: &[&[u8]], axis: &Axis, origin: &Origin) -> Result<Option<Delimiter>> {
+fn of_named_decimals(content: &[&[u8]], axis: &Axis, origin: &Origin) -> Result<Option<char>> {
     let is_doubtful = |line: &[u8]| {
         !fields(line).all(is_numeric) && last_field(line).is_some_and(|last| last.contains(&b',') && is_numeric(last))
     };
@@ -54,14 +53,14 @@ fn of_named_decimals(content: &[&[u8]], axis: &Axis, origin: &Origin) -> Result<
     if is_name(before_last(content[first], b','))
         || !are_distinct(content[first..].iter().map(|line| before_last(line, b' ')))
     {
-        return Ok(Some(Delimiter::Byte(b',')));
+        return Ok(Some(','));
     }
     let is_headed = first > 0 && fields(content[first - 1]).count() == 2;
     if is_headed
         || content[first..].iter().any(|line| ends_with_value(line))
         || is_name(before_last(content[first], b' '))
     {
-        return Ok(Some(Delimiter::Blanks));
+        return Ok(Some(' '));
     }
     match axis.names {
         Names::Numbered => Err(origin.error(
@@ -73,7 +72,7 @@ fn of_named_decimals(content: &[&[u8]], axis: &Axis, origin: &Origin) -> Result<
 }
 
 /// `1,5` is the value 1.5, or gives the name 1 the value 5.
-fn of_bare_decimals(content: &[&[u8]], axis: &Axis, origin: &Origin) -> Result<Option<Delimiter>> {
+fn of_bare_decimals(content: &[&[u8]], axis: &Axis, origin: &Origin) -> Result<Option<char>> {
     let is_digits = |part: &[u8]| !part.is_empty() && part.iter().all(u8::is_ascii_digit);
     let is_decimal = |line: &[u8]| {
         let exponent_free = line.split(|byte| b"eE".contains(byte)).next().unwrap_or_default();
@@ -93,5 +92,5 @@ fn of_bare_decimals(content: &[&[u8]], axis: &Axis, origin: &Origin) -> Result<O
              add the header 'name,value' or the header 'value'",
         ));
     }
-    Ok((!body.is_empty()).then_some(Delimiter::Byte(b'\n')))
+    Ok((!body.is_empty()).then_some('\n'))
 }

@@ -55,13 +55,13 @@ impl<'a> Listing<'a> {
         Ok(())
     }
 
-    /// The vector, with the `notices` of the sheet that it came from.
-    pub fn finish(mut self, mut notices: Vec<String>) -> Result<Vector> {
+    pub fn finish(mut self) -> Result<Vector> {
         let names_only_count = self.names_only_count();
+        let values = self.ordered(names_only_count)?;
         if !self.is_named || names_only_count {
-            notices.extend(self.axis.order_notice().filter(|_| !self.values.is_empty()));
+            self.axis.check_order(&values, &self.origin)?;
         }
-        Ok(Vector::new(self.ordered(names_only_count)?, notices, &self.origin))
+        Ok(Vector::new(values))
     }
 
     fn ordered(&mut self, names_only_count: bool) -> Result<Vec<f64>> {
@@ -125,17 +125,18 @@ impl<'a> Listing<'a> {
     }
 
     /// A name as it stands, with an apostrophe of its own, as an edge the other way round, and with
-    /// its accents composed or apart.
+    /// its accents composed or apart. Release f4a1d52 wrote in UTF-8 the names that a problem had in Windows-1252.
     fn spellings<'n>(&self, name: &'n str) -> impl Iterator<Item = Cow<'n, str>> {
         let joints = if matches!(self.axis.names, Names::Edges { .. }) { 8 } else { 0 };
         let reversed = name
             .match_indices(EDGE_JOINT)
             .take(joints)
             .map(move |(at, _)| format!("{}{EDGE_JOINT}{}", &name[at + EDGE_JOINT.len()..], &name[..at]).into());
-        let respellings: [fn(&str) -> String; 3] = [
+        let respellings: [fn(&str) -> String; 4] = [
             |name| format!("'{name}"),
             |name| plain_spelling(name).unwrap_or_else(|| name.into()),
             |name| name.nfd().collect(),
+            |name| decode(&encoding_rs::WINDOWS_1252.encode(name).0).into(),
         ];
         std::iter::once(name.into()).chain(reversed).chain(respellings.into_iter().map(move |spell| spell(name).into()))
     }

@@ -11,8 +11,9 @@ pub use write::write_vector;
 
 use super::mtx::{self, Header};
 use super::names::Names;
+use super::npy;
+use super::sheet::workbook;
 use super::text::{Origin, Text};
-use super::{npy, workbook};
 use crate::error::{Error, Result};
 use crate::sparse::Side;
 
@@ -22,19 +23,13 @@ use crate::sparse::Side;
 pub struct Vector {
     /// A value for each row or column, in the problem's order.
     pub values: Vec<f64>,
-    /// What the user should know about how the file was understood.
+    /// Always empty: a file that leaves a doubt is refused.
     pub notices: Vec<String>,
 }
 
 impl Vector {
-    fn new(values: Vec<f64>, notices: impl IntoIterator<Item = String>, origin: &Origin) -> Self {
-        Self { values, notices: notices.into_iter().map(|notice| format!("{}: {notice}", origin.name)).collect() }
-    }
-
-    /// The values, after adding the notices to `notices`.
-    pub(super) fn noted(self, notices: &mut Vec<String>) -> Vec<f64> {
-        notices.extend(self.notices);
-        self.values
+    fn new(values: Vec<f64>) -> Self {
+        Self { values, notices: Vec::new() }
     }
 }
 
@@ -47,13 +42,17 @@ pub(super) struct Axis<'a> {
 }
 
 impl Axis<'_> {
-    /// For values without names, where the user may have followed the graph's file instead.
-    fn order_notice(&self) -> Option<String> {
-        matches!(self.names, Names::Edges { is_reordered: true, .. }).then(|| {
-            "its values are taken for the edges sorted by their ends, which is not the order of the graph's file; \
-             write 'from,to,value' lines to name them"
-                .into()
-        })
+    /// Refuses values without names, where the user may have followed the graph's file instead.
+    fn check_order(&self, values: &[f64], origin: &Origin) -> Result<()> {
+        if !matches!(self.names, Names::Edges { is_reordered: true, .. })
+            || values.windows(2).all(|two| two[0] == two[1])
+        {
+            return Ok(());
+        }
+        Err(origin.error(
+            "its values have no names, and the graph's file does not list its edges in the problem's order, which is \
+             by their ends; write 'from,to,value' lines to name them",
+        ))
     }
 
     fn wrong_length(&self, found: u64, origin: &Origin) -> Error {
@@ -80,6 +79,9 @@ pub(super) enum Role {
     /// The limits of rows, which are infinite where there is none.
     LowerLimits,
     UpperLimits,
+    /// Those of variables, which are 0 or more.
+    LowerBounds,
+    UpperBounds,
     /// A solver's answer, of any sign.
     Answer,
 }
@@ -89,7 +91,7 @@ impl Role {
     fn absent_limit(self) -> Option<f64> {
         match self {
             Self::LowerLimits => Some(f64::NEG_INFINITY),
-            Self::UpperLimits => Some(f64::INFINITY),
+            Self::UpperLimits | Self::UpperBounds => Some(f64::INFINITY),
             _ => None,
         }
     }
@@ -101,8 +103,8 @@ impl Role {
             Err(format!("a limit is {value}; each must be finite, or {absent} for none"))
         } else if !value.is_finite() {
             Err(format!("a value is {value}; each must be finite"))
-        } else if self == Self::Data && value < 0.0 {
-            Err(format!("the value {value} is negative; costs and right-hand sides must be 0 or more"))
+        } else if matches!(self, Self::Data | Self::LowerBounds | Self::UpperBounds) && value < 0.0 {
+            Err(format!("the value {value} is negative; costs, right-hand sides and bounds must be 0 or more"))
         } else {
             Ok(())
         }
@@ -134,8 +136,9 @@ fn read_values(mut file: Text, axis: &Axis, role: Role) -> Result<Vector> {
             Err(file.origin.error_at(line, reason))
         }
         (Some((at, reason)), _) => Err(file.origin.error(format!("at {} {}, {reason}", axis.side.noun(), at + 1))),
-        // Matrix Market is what we write, in the problem's order.
-        (None, _) => Ok(Vector::new(values, axis.order_notice().filter(|_| is_numpy), &file.origin)),
+        // An answer in Matrix Market is what we write, in the problem's order.
+        (None, _) if !is_numpy && role == Role::Answer => Ok(Vector::new(values)),
+        (None, _) => axis.check_order(&values, &file.origin).map(|()| Vector::new(values)),
     }
 }
 

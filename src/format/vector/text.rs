@@ -4,132 +4,215 @@ use super::delimiter::delimiter;
 use super::listing::Listing;
 use super::{Axis, Role, Vector, solvers};
 use crate::error::Result;
+use crate::format::doubt::{Asked, Doubt, Halt};
 use crate::format::field::lines;
+use crate::format::layout::headings::{self, ENDS, PLAIN_NAMES, VALUES, find_pair, heads_names, is_one_of};
 use crate::format::names::Names;
 use crate::format::number;
-use crate::format::options::{Job, ReadOptions};
-use crate::format::propose::headings::{self, AT_LEAST, AT_MOST, COSTS, DUAL, PRIMAL, RHS, heads_values};
-use crate::format::propose::{self, header};
-use crate::format::sheet::{Delimiter, Row, Sheet};
-use crate::format::text::Text;
-use crate::format::workbook;
+use crate::format::options::Job;
+use crate::format::sheet::{Decimals, Delimiter, Holding, Row, Sheet, workbook};
+use crate::format::table_options::TableOptions;
+use crate::format::text::{Origin, Text};
 use crate::sparse::Side;
 
 /// What MIPLIB and SCIP put above the values.
 const PREAMBLES: [&[u8]; 3] = [b"=obj=", b"objective value:", b"solution status:"];
+
 pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
-    let is_workbook = workbook::is_likely(text.ahead());
-    let (has_commas, notice) = is_workbook.then(|| workbook::unpack(text, None)).transpose()?.unwrap_or_default();
-    if let Some(listing) = solvers::read(text, axis, role)? {
-        return listing.finish(Vec::new());
+    let mut given = TableOptions { comments: true, ..TableOptions::default() };
+    if !workbook::is_likely(text.ahead()) {
+        if let Some(listing) = solvers::read(text, axis, role)? {
+            return listing.finish();
+        }
+        let is_preamble = |line: &&[u8]| PREAMBLES.iter().any(|start| line.starts_with(start));
+        given.skip = Some(lines(text.ahead()).take_while(is_preamble).count() as u64);
+        given.delimiter = if given.skip > Some(0) { Some(' ') } else { delimiter(text, axis)? };
     }
-    let mut has_preamble = false;
-    while lines(text.ahead()).next().is_some_and(|line| PREAMBLES.iter().any(|start| line.starts_with(start))) {
-        has_preamble = text.advance()?;
+    let (file, origin) = (text.read_to_end()?, &text.origin);
+    let read = || {
+        let sheet = Sheet::read(&file, &given, Job::Vector, origin)?;
+        sheet.doubt.clone().map_or(Ok(()), Doubt::raise)?;
+        Table::new(&sheet, axis, role, origin).values(given.delimiter == Some(' '))
+    };
+    // No flag is about a vector's file, so a doubt is settled in the file.
+    read().map_err(|halt| match halt {
+        Halt::Error(error) => error,
+        Halt::Doubt(doubt) => {
+            let cure = if doubt.cures.is_empty() {
+                ""
+            } else {
+                "; save the values as one plain table, with a decimal point and no thousands separators"
+            };
+            let message = format!("{}{cure}", doubt.reason);
+            doubt.line.map_or_else(|| origin.error(&message), |line| origin.error_at(line.into(), &message))
+        }
+    })
+}
+
+/// The headings of each vector: its flag's own, and then other words for it.
+fn headings_of(role: Role, side: Side) -> (&'static str, Vec<&'static str>) {
+    match (role, side) {
+        (Role::Data | Role::SignedData, Side::Cols) => {
+            ("cost", [headings::COSTS, headings::GAINS, &["objective"]].concat())
+        }
+        (Role::Data | Role::SignedData, Side::Rows) => ("rhs", vec!["capacity", "demand", "limit"]),
+        (Role::LowerLimits, _) => ("atleast", [headings::AT_LEAST, &["lower"]].concat()),
+        (Role::UpperLimits, _) => ("atmost", [headings::AT_MOST, &["upper"]].concat()),
+        (Role::LowerBounds, _) => ("lower", headings::AT_LEAST.into()),
+        (Role::UpperBounds, _) => ("upper", headings::AT_MOST.into()),
+        (Role::Answer, Side::Cols) => ("primal", vec!["solution"]),
+        (Role::Answer, Side::Rows) => ("dual", vec!["shadowprice", "marginal", "multiplier"]),
     }
-    let delimiter = match (has_commas, has_preamble) {
-        (true, _) => Some(Delimiter::Byte(b',')),
-        (_, true) => Some(Delimiter::Blanks),
-        _ => delimiter(text, axis)?,
-    };
-    let mut sheet = Sheet::open(text, None, |lines| delimiter.unwrap_or_else(|| propose::delimiter::of_table(lines)))?;
-    header::take(&mut sheet, Job::Vector, &ReadOptions::default());
-    sheet.notices.extend(notice);
-    let mut listing =
-        Listing::new(axis, role, sheet.origin(), delimiter == Some(Delimiter::Blanks) && sheet.header.is_none());
-    let own = match (role, axis.side) {
-        (Role::Data | Role::SignedData, Side::Cols) => COSTS,
-        (Role::Data | Role::SignedData, Side::Rows) => RHS,
-        (Role::LowerLimits, _) => AT_LEAST,
-        (Role::UpperLimits, _) => AT_MOST,
-        (Role::Answer, Side::Cols) => PRIMAL,
-        (Role::Answer, Side::Rows) => DUAL,
-    };
-    let is_one_row = sheet.sample.len() == 1 && sheet.width > 1 && sheet.is_numeric(0) && sheet.width == axis.len;
-    let is_named_value =
-        sheet.header.as_ref().is_some_and(|header| header.find(headings::VALUES).or(header.find(&own[..1])).is_some());
-    if is_one_row && !is_named_value {
-        let header = sheet.header.take();
-        while sheet.advance()? {
-            for column in 0..sheet.width {
-                let name = header.as_ref().map(|header| header.cell(column));
-                listing.push(sheet.row.line, name.as_slice(), value_at(&mut sheet, column, role)?)?;
+}
+
+fn heads_values(cell: &[u8]) -> bool {
+    let roles = [Role::Data, Role::LowerLimits, Role::UpperLimits, Role::Answer];
+    let mut all = roles.into_iter().flat_map(|role| Side::BOTH.map(|side| headings_of(role, side)));
+    is_one_of(cell, VALUES) || all.any(|(own, others)| is_one_of(cell, &[own]) || is_one_of(cell, &others))
+}
+
+struct Table<'a> {
+    sheet: &'a Sheet,
+    axis: &'a Axis<'a>,
+    role: Role,
+    origin: &'a Origin,
+    header: Option<Row<'a>>,
+    /// The first row of values.
+    top: usize,
+    columns: std::ops::Range<usize>,
+    decimals: Decimals,
+}
+
+impl<'a> Table<'a> {
+    /// The rows above the first value are a title and a header. A value that is mistaken for one shows in the count.
+    fn new(sheet: &'a Sheet, axis: &'a Axis, role: Role, origin: &'a Origin) -> Self {
+        let is_value = |cell: &[u8]| matches!(Holding::of(cell), Holding::Tick(_)) || Holding::of(cell).is_number();
+        let is_headed = |row: &Row| row.cells().any(heads_values) && !row.cells().any(is_value);
+        // pandas heads a series with its name, which may be 0.
+        let is_series = |row: &Row| row.count() == 2 && row.indent() == 1 && sheet.len() == axis.len + 1;
+        let lacks_limit = |row: &Row| role.absent_limit().is_some() && row.filled() < row.count() && row.count() == 2;
+        let is_text = |row: &Row| !row.cells().any(is_value) && !lacks_limit(row);
+        let above = sheet.rows().enumerate().take_while(|(at, row)| is_text(row) || (*at == 0 && is_series(row)));
+        let headed = above.clone().find(|(_, row)| is_headed(row) && row.filled() > row.indent() + 1);
+        let (top, header) = headed.or(above.last()).map_or((0, None), |(at, row)| (at + 1, Some(row)));
+        let body = sheet.rows().skip(top);
+        let left = body.clone().map(|row| row.indent()).min().unwrap_or(0);
+        let right = body.map(|row| row.filled()).max().unwrap_or(0);
+        let has_limits = sheet.rows().skip(top).any(|row| lacks_limit(&row))
+            && sheet.rows().skip(top).all(|row| !is_value(row.cell(0)));
+        let right = right.max(if has_limits { 2 } else { 0 });
+        // A title has fewer cells than the table, and so has R's header.
+        let header = header.filter(|row| row.filled() >= right);
+        Self { sheet, axis, role, origin, header, top, columns: left..right, decimals: Decimals::new(None) }
+    }
+
+    fn values(mut self, is_spaced: bool) -> Asked<Vector> {
+        let mut listing = Listing::new(self.axis, self.role, self.origin, is_spaced && self.header.is_none());
+        let (own, _) = headings_of(self.role, self.axis.side);
+        let rows = self.sheet.rows().skip(self.top);
+        let first = rows.clone().next().unwrap_or_default();
+        let is_one_row = rows.clone().nth(1).is_none() && self.columns.len() > 1 && self.columns.len() == self.axis.len;
+        let has_value_heading = self.headings().any(|(_, cell)| is_one_of(cell, VALUES) || is_one_of(cell, &[own]));
+        if is_one_row && self.is_numeric(self.columns.start) && !has_value_heading {
+            for column in self.columns.clone() {
+                let name = self.header.map(|header| header.cell(column));
+                listing.push(first.line.into(), name.as_slice(), self.value_at(first, column)?)?;
+            }
+        } else if !self.columns.is_empty() {
+            let (name_columns, value_column) = self.roles()?;
+            for row in rows {
+                let name: Vec<&[u8]> = name_columns.iter().map(|&column| row.cell(column)).collect();
+                if name.iter().any(|cell| cell.is_empty()) {
+                    return Doubt::new("this value has no name; fill it in").on_line(row.line).raise();
+                }
+                listing.push(row.line.into(), &name, self.value_at(row, value_column)?)?;
             }
         }
-        return listing.finish(sheet.notices);
+        self.decimals.finish(self.sheet.delimiter == Some(Delimiter::Byte(b';')))?;
+        Ok(listing.finish()?)
     }
-    let (name_columns, value_column) = columns(&sheet, axis, own)?;
-    while sheet.advance()? {
-        let value = value_at(&mut sheet, value_column, role)?;
-        let mut name = [&[][..]; 2];
-        for (cell, &column) in name.iter_mut().zip(&name_columns) {
-            *cell = sheet.label(column)?;
-        }
-        listing.push(sheet.row.line, &name[..name_columns.len()], value)?;
+
+    fn headings(&self) -> impl Iterator<Item = (usize, &'a [u8])> + Clone {
+        self.header.into_iter().flat_map(|header| self.columns.clone().map(move |column| (column, header.cell(column))))
     }
-    listing.finish(sheet.notices)
-}
 
-/// An empty cell is a limit that its row does not have.
-fn value_at(sheet: &mut Sheet, column: usize, role: Role) -> Result<f64> {
-    let cell = sheet.row.cell(column);
-    let absent =
-        role.absent_limit().and_then(|absent| if cell.is_empty() { Some(absent) } else { number::infinite(cell) });
-    absent.map_or_else(|| sheet.number(column), Ok)
-}
-
-/// The column whose heading fits best: the flag's, another of the vector's `own`, or a general one.
-fn headed_column(header: &Row, sheet: &Sheet, own: &[&str]) -> Result<Option<usize>> {
-    let fitting = [&own[..1], own, headings::VALUES].into_iter().map(|words| header.find_all(words));
-    // Another vector's heading will do only above the only numbers.
-    let is_label = |cell: &[u8]| headings::is_corner(cell) || headings::names_things(cell);
-    let ends = header.end_headings();
-    let numbers = (0..sheet.width).filter(|&at| {
-        sheet.is_numeric(at) && !is_label(header.cell(at)) && ends.is_none_or(|ends| !ends.contains(&at))
-    });
-    let foreign = header.cells().any(heads_values).then(|| numbers.collect());
-    match fitting.chain(foreign).find(|columns| !columns.is_empty()).as_deref() {
-        None => Ok(None),
-        Some(&[column]) => Ok(Some(column)),
-        Some(_) => {
-            let reason = format!("several columns may hold the values; head only the one to use '{}'", own[0]);
-            Err(sheet.origin().error_at(header.line, reason))
-        }
+    fn is_numeric(&self, column: usize) -> bool {
+        self.sheet.rows().nth(self.top).is_some_and(|row| Holding::of(row.cell(column)).is_number())
     }
-}
 
-/// The columns that name a value, and the column that holds it.
-fn columns(sheet: &Sheet, axis: &Axis, own: &[&str]) -> Result<(Vec<usize>, usize)> {
-    let header = sheet.header.as_ref();
-    let headed = header.map(|header| headed_column(header, sheet, own)).transpose()?.flatten();
-    let value = headed.unwrap_or(sheet.width.saturating_sub(1));
-    let is_edges = matches!(axis.names, Names::Edges { .. });
-    let ends = header.and_then(|header| header.end_headings()).filter(|_| is_edges);
-    let name = header
-        .and_then(|header| header.find(headings::NAMES).or_else(|| header.cells().position(headings::names_things)))
-        .filter(|&name| name != value);
-    let has_only_values = header.is_some_and(|header| header.cells().take(sheet.width).all(heads_values));
-    match (sheet.width, ends, name) {
-        (0 | 1, ..) => Ok((Vec::new(), 0)),
-        _ if has_only_values && headed.is_some() => Ok((Vec::new(), value)),
-        (2, ..)
-            if sheet.sample.len() != 1
-                || axis.len == 1
-                || !sheet.is_numeric(0)
-                || sheet.delimiter == Delimiter::Blanks =>
+    /// An empty cell is a limit that its row does not have.
+    fn value_at(&mut self, row: Row, column: usize) -> Asked<f64> {
+        let cell = row.cell(column);
+        let value = match (self.role.absent_limit(), cell) {
+            (Some(absent), []) if column < row.count() || self.sheet.delimiter.is_none() => Ok(absent),
+            (_, []) => Err("the value is missing; fill it in".into()),
+            (Some(_), _) if number::infinite(cell).is_some() => Ok(number::infinite(cell).unwrap_or_default()),
+            _ if row.is_typed(column) => number::finite(cell),
+            (absent, _) => self.decimals.parse(cell, row.line).or_else(|reason| match Holding::of(cell) {
+                Holding::Tick(is_yes) if absent.is_none() => Ok(f64::from(is_yes)),
+                _ => Err(reason),
+            }),
+        };
+        value.map_err(|reason| Doubt::new(reason).on_line(row.line).into())
+    }
+
+    /// The column whose heading fits best: the flag's, another word for the vector, or a general one.
+    fn headed_column(&self) -> Asked<Option<usize>> {
+        let (own, others) = headings_of(self.role, self.axis.side);
+        let headed =
+            |words: &[&str]| self.headings().filter(|it| is_one_of(it.1, words)).map(|it| it.0).collect::<Vec<_>>();
+        // Another vector's heading will do only above the only numbers.
+        let ends = find_pair(self.headings(), ENDS);
+        let is_label = |(column, cell): (usize, &[u8])| {
+            cell.is_empty() || heads_names(cell) || ends.is_some_and(|it| it.contains(&column))
+        };
+        let numbers = self.headings().filter(|&it| self.is_numeric(it.0) && !is_label(it)).map(|it| it.0);
+        let foreign = self.headings().any(|it| heads_values(it.1)).then(|| numbers.collect());
+        match [headed(&[own]), headed(&others), headed(VALUES)]
+            .into_iter()
+            .chain(foreign)
+            .find(|it| !it.is_empty())
+            .as_deref()
         {
-            Ok((vec![usize::from(value == 0)], value))
+            None => Ok(None),
+            Some(&[column]) => Ok(Some(column)),
+            Some(_) => {
+                let doubt =
+                    Doubt::new(format!("several columns may hold the values; head only the one to use '{own}'"));
+                doubt.on_line(self.header.unwrap_or_default().line).raise()
+            }
         }
-        (3.., Some(ends), _) if !ends.contains(&value) => Ok((ends.to_vec(), value)),
-        (3.., _, Some(name)) if headed.is_some() => Ok((vec![name], value)),
-        (3, ..) if is_edges && value == 2 => Ok((vec![0, 1], 2)),
-        (width, ..) if sheet.sample.len() == 1 && header.is_none() => {
-            Err(axis.wrong_length(width as u64, sheet.origin()))
+    }
+
+    /// The columns that name a value, and the column that holds it.
+    fn roles(&self) -> Asked<(Vec<usize>, usize)> {
+        let (headed, left, width) = (self.headed_column()?, self.columns.start, self.columns.len());
+        let (value, is_edges) =
+            (headed.unwrap_or(self.columns.end - 1), matches!(self.axis.names, Names::Edges { .. }));
+        let ends = find_pair(self.headings(), ENDS).filter(|_| is_edges);
+        let find = |test: &dyn Fn(&[u8]) -> bool| self.headings().find(|it| test(it.1) && it.0 != value).map(|it| it.0);
+        let name =
+            find(&|cell| is_one_of(cell, PLAIN_NAMES) || is_one_of(cell, &["variable"])).or_else(|| find(&heads_names));
+        let name = name.or(headed.and(Some(left)).filter(|_| !self.is_numeric(left) && !is_edges && left != value));
+        let (is_one_row, is_spaced) =
+            (self.sheet.len() == self.top + 1, self.sheet.delimiter == Some(Delimiter::Blanks));
+        let wrong_length = |found: usize| Err(self.axis.wrong_length(found as u64, self.origin).into());
+        match (width, ends, name) {
+            (1, ..) => Ok((Vec::new(), left)),
+            _ if headed.is_some() && self.headings().all(|it| heads_values(it.1)) => Ok((Vec::new(), value)),
+            (2, ..) if !is_one_row || self.axis.len == 1 || !self.is_numeric(left) || is_spaced => {
+                Ok((vec![left + usize::from(value == left)], value))
+            }
+            (3.., Some(ends), _) if !ends.contains(&value) => Ok((ends.to_vec(), value)),
+            (3, ..) if is_edges && value == left + 2 => Ok((vec![left, left + 1], value)),
+            (3.., _, Some(name)) if headed.is_some() => Ok((vec![name], value)),
+            _ if is_one_row && self.header.is_none() => wrong_length(width),
+            (2, ..) => wrong_length(1),
+            _ => {
+                let (own, _) = headings_of(self.role, self.axis.side);
+                let cure = format!("give one value on each line, or head two of the columns 'name' and '{own}'");
+                Doubt::new(format!("its lines have {width} cells; {cure}")).raise()
+            }
         }
-        (2, ..) => Err(axis.wrong_length(1, sheet.origin())),
-        (width, ..) => Err(sheet.origin().error(format!(
-            "its lines have {width} cells; give one value on each line, or head two of the columns 'name' and '{}'",
-            own[0]
-        ))),
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::Axis;
 use crate::error::{Error, Result};
+use crate::format::field::{encode, kept_byte};
 use crate::format::names::Names;
 use crate::format::number;
 use crate::format::output::OutputFile;
@@ -25,7 +26,7 @@ pub(crate) fn write(file: &OutputFile, axis: &Axis, values: &[f64]) -> Result<()
         Some("sol") => write_lines(output, values, |line, at| {
             let name = axis.names.get(at);
             let is_plain = !name.contains(char::is_whitespace) && !name.starts_with(['#', '%', '"', '=', '(']);
-            line.extend_from_slice(if is_plain { name } else { in_quotes(&name).into() }.as_bytes());
+            encode(&if is_plain { name } else { in_quotes(&name).into() }, line);
             line.push(b' ');
         }),
         _ => {
@@ -55,11 +56,12 @@ fn write_csv(output: &mut dyn Write, axis: &Axis, values: &[f64]) -> io::Result<
         _ => (axis.names, "name"),
     };
     // Without the mark, Excel takes UTF-8 for the local code page.
-    let needs_mark = matches!(labels, Names::Listed(names) if !names.is_ascii());
+    let is_text = |name: &str| name.chars().all(|letter| kept_byte(letter).is_none());
+    let needs_mark = matches!(labels, Names::Listed(names) if !names.is_ascii() && names.iter().all(is_text));
     writeln!(output, "{}{heading},value", if needs_mark { "\u{feff}" } else { "" })?;
     write_lines(output, values, |line, at| {
         let mut put = |name: &str| {
-            line.extend_from_slice(text_cell(name).as_bytes());
+            encode(&text_cell(name), line);
             line.push(b',');
         };
         match axis.names.ends(at) {
@@ -98,7 +100,9 @@ fn survives_spreadsheet(name: &str) -> bool {
     if name.bytes().all(|byte| byte.is_ascii_digit()) {
         return name.len() <= 10 && (name == "0" || !name.starts_with('0'));
     }
-    let (word, rest) = name.split_at(name.find(|letter: char| !letter.is_alphabetic()).unwrap_or(name.len()));
+    let (word, rest) = name.split_at(
+        name.find(|letter: char| !letter.is_alphabetic() && kept_byte(letter).is_none()).unwrap_or(name.len()),
+    );
     let word = word.to_ascii_lowercase();
     let is_date = word.len() >= 3 && !rest.is_empty() && MONTHS.iter().any(|month| month.starts_with(&word));
     let is_truth = rest.is_empty() && (word == "true" || word == "false");

@@ -77,14 +77,34 @@ fn xz_is_read_and_checked() {
 #[test]
 fn encodings_and_line_ends_give_the_same_table() {
     assert_is_table(format!("\u{feff}{TABLE}"));
-    assert_is_table(TABLE.chars().map(|letter| letter as u8).collect::<Vec<_>>());
     assert_is_table(TABLE.replace('\n', "\r"));
     assert_is_table(TABLE.replace('\n', "\r\n") + "\x1a");
     assert_is_table(TABLE.trim_end());
-    for text in [TABLE.to_owned(), format!("\u{feff}{TABLE}")] {
-        assert_is_table(text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
-        assert_is_table(gzip(&text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>()));
-    }
+    let marked = format!("\u{feff}{TABLE}");
+    assert_is_table(marked.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    assert_is_table(gzip(&marked.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>()));
+    let unmarked: Vec<u8> = TABLE.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(column_names(&read_cured(unmarked, "", "encoding=utf-16le")), ["Zoë", "b"]);
+    assert_refused(TABLE, "encoding=klingon", &["--encoding is a name"]);
+}
+
+#[test]
+fn names_in_a_code_page_keep_their_bytes() {
+    let table = b"name,Zo\xeb,Zo\xe9\r\nr1,\xa31.5,0\r\nr2,2\xa0\x80,3\r\n";
+    assert_eq!(column_names(&read(table, "encoding=windows-1252")), ["Zoë", "Zoé"]);
+    let (loaded, folder) = (read(table, ""), tempfile::tempdir().unwrap());
+    assert_eq!(dense(&loaded), [[1.5, 0.0], [2.0, 3.0]]);
+    assert_notice(&loaded, "--encoding");
+    let file = poslp_gpu::format::OutputFile::create(folder.path().join("x.csv")).unwrap();
+    loaded.write_primal(&file, &[1.0, 2.0]).unwrap();
+    assert_eq!(fs::read(file.path()).unwrap(), b"name,value\nZo\xeb,1\nZo\xe9,2\n");
+    assert_eq!(loaded.read_primal(file.path()).unwrap().values, [1.0, 2.0]);
+    // As release f4a1d52 wrote it.
+    fs::write(file.path(), "\u{feff}name,value\nZoë,1\nZoé,2\n").unwrap();
+    assert_eq!(loaded.read_primal(file.path()).unwrap().values, [1.0, 2.0]);
+
+    let hides_a_bar = b"site,towns\nA,\x83\x7c\x83\x67\nB,\x83\x7c\x83\x58\n";
+    assert_eq!(row_names(&read_cured(hides_a_bar, "set-cover", "encoding=shift_jis")), ["ポト", "ポス"]);
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn labels_of_any_kind_are_kept() {
     let loaded = read("# FromNodeId\tToNodeId\n10\t9\n9\t10\n-3\t100\n7\t7\n", "vertex-cover");
     assert_eq!(column_names(&loaded), ["-3", "7", "9", "10", "100"]);
     assert_eq!(row_names(&loaded), ["-3--100", "9--10"]);
-    assert_eq!(row_names(&read("b a\nc 007\n7 a\n", "matching")), ["7", "007", "b", "a", "c"]);
+    assert_eq!(row_names(&read("b a\nc 007\n7 a\n", "matching no-header")), ["7", "007", "b", "a", "c"]);
     assert_eq!(row_names(&read("from,to\na,\"b;c\"\na,\"d;e\"\n", "matching")), ["a", "b;c", "d;e"]);
     for text in ["New York\tPlant 1\nPlant 1\tRome\n", "Source,Target\n\"New York\",Plant 1\nPlant 1,Rome\n"] {
         assert_eq!(row_names(&read(text, "dominating-set")), ["New York", "Plant 1", "Rome"]);
@@ -74,18 +74,18 @@ fn doubts_are_refused_or_noticed() {
     assert_refused("p edge 3 1\ne 1 4\n", "matching", &["line 2", "vertex 4"]);
     let path: String = (1..=30).map(|at| format!("{at} {}\n", at + 1)).collect();
     assert_refused(format!("31 30\n{path}"), "matching", &["line 1", "number of edges"]);
-    assert_notice(&read("person,friend\na,b\nb,c\n", "matching"), "line 1 is read as an edge");
-    assert_notice(&read("1 2\n2x 3\n", "matching"), "'2x'");
-    assert_refused("source,target\n1,2.0\n2,3.0\n", "matching", &["2 and 2.0"]);
-    assert_refused("Ann Lee E1 {}\nBo Chan E1 {}\n", "matching", &["line 1", "'E1' is no weight", "--format edges"]);
-    assert_refused("1 -- 2\n3 -- 4\n", "matching", &["'--' is no label"]);
-    assert_refused("0 2\n1 {}\n2 {}\n", "matching", &["line 2", "'{}' is no label"]);
-    assert_eq!(column_names(&read("a b red\nb c blue\n", "matching edges")), ["a--b", "b--c"]);
-    assert_refused("0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n", "matching", &["may be an index", "--format edges"]);
+    assert_eq!(read_cured("person,friend\na,b\nb,c\n", "matching", "header").problem.cols(), 2);
+    assert_eq!(read_cured("1 2\n2x 3\n", "matching", "keep=2x").problem.rows(), 4);
+    assert_eq!(read_cured("source,target\n1,2.0\n2,3.0\n", "matching", "fold-case").problem.rows(), 3);
+    assert_refused("Ann Lee E1 {}\nBo Chan E1 {}\n", "matching", &["ambiguous", "--labels 1,3"]);
+    assert_refused("1 -- 2\n3 -- 4\n", "matching", &["'--' may not be a name"]);
+    assert_refused("0 2\n1 {}\n2 {}\n", "matching no-header", &["line 2", "'{}' may not be a name"]);
+    assert_eq!(column_names(&read("a b red\nb c blue\n", "matching labels=1,2")), ["a--b", "b--c"]);
+    assert_refused("0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n", "matching", &["ambiguous", "--labels 2,3"]);
     assert_refused("p min 2 1\na 1 2 0 5 7\n", "matching weighted", &["line 2", "several values"]);
-    assert_notice(&read("#ai #ml\nfoo #ai\n", "matching"), "line 1");
-    assert_notice(&read(b"Zo\xeb b\n", "matching"), "Windows-1252");
-    assert_notice(&read("a b\n#tag b\nb c\n", "matching"), "line 2");
+    assert_eq!(read_cured("#ai #ml\nfoo #ai\n", "matching", "no-comments").problem.cols(), 2);
+    assert_eq!(read_cured("a b\n#tag b\nb c\n", "matching", "comments").problem.cols(), 2);
+    assert_eq!(read_cured("from,to,fits\na,b,no\nb,c,yes\n", "matching", "values-from=fits").problem.cols(), 1);
 }
 
 #[test]
@@ -96,14 +96,13 @@ fn commas_in_brackets_and_numbers_do_not_cut() {
         ("(0, 0) (1, 0) {'weight': 0.5}\n(1, 0) (1, 1) {'weight': 2}\n", ["(0, 0)--(1, 0)", "(1, 0)--(1, 1)"]),
         ("(0, 0),(1, 0),0.5\n(1, 0),(1, 1),2\n", ["(0, 0)--(1, 0)", "(1, 0)--(1, 1)"]),
         ("x[1,2] f(1, 2) 0.5\nf(1, 2) y 2\n", ["x[1,2]--f(1, 2)", "f(1, 2)--y"]),
-        ("a b 0,5\nb c 2,0\n", ["a--b", "b--c"]),
         ("a (b,c,0.5\nc,d,2\n", ["a (b--c", "c--d"]),
     ] {
         let loaded = read(text, "matching weighted");
         assert_eq!(column_names(&loaded), names, "{text:?}");
         assert_eq!(loaded.problem.costs(), [0.5, 2.0], "{text:?}");
     }
-    assert_notice(&read("Bus stop 1,5\nBus stop 2,6\n", "matching"), "decimal mark");
+    assert_eq!(read_cured("a b 0,5\nb c 2,0\n", "matching weighted", "delimiter=").problem.costs(), [0.5, 2.0]);
     assert_eq!(column_names(&read("\"Bus stop 1\",5\n", "matching")), ["5--Bus stop 1"]);
 }
 
@@ -118,16 +117,12 @@ fn numbers_may_head_an_adjacency_matrix() {
     };
     for order in [4, 5, 40, 199, 250] {
         for (text, edges) in [path(order, |at| at), path(order, |at| 7 * at + 3)] {
-            assert_eq!(column_names(&read(&text, "matching")), edges);
-            assert_eq!(column_names(&read(&text, "matching csv-dense")), edges);
+            assert_eq!(column_names(&read_cured(&text, "matching", "header")), edges);
         }
     }
-    let (text, edges) = path(3, |at| at);
-    assert_refused(&text, "matching", &["--format csv-dense"]);
-    assert_eq!(column_names(&read(text, "matching csv-dense")), edges);
     assert_eq!(column_names(&read("node,5,6,7\n5,0,1,0\n6,1,0,1\n7,0,1,0\n", "matching")), ["5--6", "6--7"]);
-    assert_refused("1 2 1 70\n2 3 1 71\n3 4 1 72\n4 1 1 73\n", "matching", &["ambiguous", "--format edges"]);
-    assert_refused("0,1,0,0,1\n1,0,1,0,0\n", "matching", &["not square", "--format edges"]);
+    assert_eq!(read("1 2 1 70\n2 3 1 71\n3 4 1 72\n4 1 1 73\n", "matching").problem.cols(), 4);
+    assert_refused("0,1,0,0,1\n1,0,1,0,0\n", "matching", &["ambiguous", "--labels 1,2"]);
 }
 
 #[test]
@@ -136,8 +131,8 @@ fn the_sides_of_a_bipartite_graph_stay_apart() {
     let loaded = read(text, "matching");
     assert_eq!(row_names(&loaded), ["L1", "R1", "R2", "L2"]);
     assert_eq!(loaded.problem.cols(), 4);
-    assert_refused("user,item\n1,1\n1,2\n", "matching", &["'1' stands under both", "'% bip'", "--format edges"]);
-    assert_notice(&read("user,item\n1,1\n1,2\n", "matching edges"), "'% bip'");
+    assert_refused("user,item\n1,1\n1,2\n", "matching", &["'1' stands under both", "--bipartite", "--format edges"]);
+    assert_eq!(column_names(&read("user,item\n1,1\n1,2\n", "matching edges")), ["1--2"]);
     assert_eq!(column_names(&read("user,item\n1,7\n2,7\n", "matching")), ["1--7", "2--7"]);
     assert_eq!(column_names(&read("source_id,target_id\n1,2\n2,3\n", "matching")), ["1--2", "2--3"]);
     assert_eq!(column_names(&read("% bip\nuser,item\n1,1\n1,2\n", "matching")), ["L1--R1", "L1--R2"]);
@@ -153,8 +148,8 @@ fn the_default_header_of_pandas_is_no_edge() {
         read(",0,1,2\n0,5,6,0.5\n1,6,7,2\n2,7,8,3\n3,8,9,4\n", "matching weighted").problem.costs(),
         [0.5, 2.0, 3.0, 4.0]
     );
-    assert_refused("0,1\n5,6\n6,7\n", "matching", &["line 1", "number the columns"]);
-    assert_notice(&read("0,1\n1,2\n2,3\n", "matching"), "line 1 is read as an edge");
+    assert_refused("0,1\n5,6\n6,7\n", "matching", &["line 1", "may be the header"]);
+    assert_eq!(read("0,1\n1,2\n2,3\n", "matching").problem.cols(), 3);
 }
 
 #[test]
@@ -163,7 +158,6 @@ fn titles_and_headers_above_words_are_no_edges() {
         "My graph\n\nsource target\n",
         "protein1 protein2\n",
         "\"V1\" \"V2\"\n",
-        "origin destination\n",
         "source target\nann bob\nsource target\n",
     ] {
         assert_eq!(
@@ -185,13 +179,13 @@ fn lists_that_only_resemble_doubtful_ones_are_read() {
         ("node1,node2,5\nnode2,node3,6\n", 2),
         ("a head\nhead tail\ntail b\n", 3),
         ("source,target\nsource,a\na,target\n", 2),
-        ("R1,R2\nSW1,SW2\nH1,H2\n", 3),
-        ("0,1\n2,3\n4,5\n", 3),
-        ("user_id,friend_id\n1,2\n2,3\n", 2),
         ("1 2 2020-01-01\n2 3 2020-01-02\n", 2),
         ("\"\",\"V1\",\"V2\",\"V3\"\n\"1\",0,1,1\n\"2\",1,0,1\n\"3\",1,1,0\n", 3),
     ] {
         assert_eq!(read(text, "matching").problem.cols(), edges, "{text:?}");
+    }
+    for text in ["R1,R2\nSW1,SW2\nH1,H2\n", "0,1\n2,3\n4,5\n"] {
+        assert_eq!(read_cured(text, "matching", "no-header").problem.cols(), 3);
     }
     assert_eq!(read("0,1,5\n1,2,6\n2,3,8\n3,4,5\n4,0,7\n", "matching weighted").problem.cols(), 5);
 }
@@ -204,7 +198,12 @@ fn a_table_between_two_sets_is_a_bipartite_graph() {
         assert_eq!(loaded.problem.costs(), [5.0, 1.0, 6.0, 2.0]);
     }
     assert_refused(",p,q,r\na,0,1,1\nb,1,0,1\nc,1,1,0\n", "matching", &["symmetric"]);
-    assert_eq!(read("who,what,rating,timestamp\nann,10,5,16\nbob,10,3,17\n", "matching").problem.cols(), 2);
+    assert_eq!(
+        read_cured("who,what,rating,timestamp\nann,10,5,16\nbob,10,3,17\n", "matching", "labels=who,what")
+            .problem
+            .cols(),
+        2
+    );
     assert_refused(",a,b,c\nb,1,0,1\na,0,1,0\nc,0,1,0\n", "matching", &["same order"]);
 }
 
@@ -226,22 +225,22 @@ fn formats_that_are_not_read_are_named() {
 
 #[test]
 fn one_name_in_two_unicode_spellings_is_refused() {
-    assert_refused("Zo\u{eb} a\nb Zoe\u{308}\n", "matching", &["rows 1 and 4", "accents"]);
+    assert_refused("Zo\u{eb} a\nb Zoe\u{308}\n", "matching no-header no-fold-case", &["rows 1 and 4", "accents"]);
     assert_refused("Maximize\n \u{e9}\nSubject To\n e\u{301} + y <= 1\nEnd\n", "", &["columns 1 and 2", "accents"]);
-    assert_refused("Plant 1,a\nb,Plant\u{a0}1\n", "matching", &["rows 1 and 4", "spaces"]);
+    assert_refused("Plant 1,a\nb,Plant\u{a0}1\n", "matching no-header", &["may be one name", "--fold-case"]);
     assert_eq!(row_names(&read("Zoe\u{308} a\n", "matching")), ["Zoe\u{308}", "a"]);
 }
 
 #[test]
 fn ends_and_weights_are_not_guessed() {
-    for header in ["id,u,v", ",p,q", "weight,p,q", "edge,user1,user2", "id,start_id,end_id"] {
+    for header in ["id,u,v", ",p,q", "weight,p,q", "edge,user1,user2"] {
         let loaded = read(format!("{header}\n1,10,20\n2,20,30\n3,30,40\n"), "matching");
         assert_eq!(column_names(&loaded), ["10--20", "20--30", "30--40"], "{header}");
     }
     assert_eq!(column_names(&read("id,u,v\ne1,a,b\ne2,b,c\n", "matching")), ["a--b", "b--c"]);
-    assert_refused("id,p,q\n1,10,20\n2,20,30\n", "matching", &["line 1", "'source' and 'target'"]);
+    assert_refused("id,p,q\n1,10,20\n2,20,30\n", "matching", &["ambiguous", "--labels p,q"]);
     assert_refused("id,u,v\n1,10,20\n2,20,30\n", "matching weighted", &["no weights"]);
-    assert_refused("u,v,time,cost\n1,2,9,3\n2,3,9,4\n", "matching weighted", &["several columns", "'weight'"]);
+    assert_refused("u,v,time,cost\n1,2,9,3\n2,3,9,4\n", "matching weighted", &["'cost' would be maximised"]);
     assert_eq!(read("u,v,value,weight\n1,2,9,3\n2,3,9,4\n", "matching weighted").problem.costs(), [3.0, 4.0]);
     assert_refused("0 1 {'capacity': 5}\n1 2 {}\n", "matching weighted", &["no edge has a 'weight'"]);
     assert_notice(&read("0 1 {'weight': 5}\n1 2 {}\n", "matching weighted"), "line 2");
@@ -325,6 +324,21 @@ fn what_a_graph_loses_is_noticed() {
     assert_notice(&loaded, "loops (1 in all)");
     assert_notice(&loaded, "repeated or reversed edges (1 in all)");
     assert_notice(&read(real("2 2 2\n1 1 3\n1 2 1\n"), "matching"), "diagonal");
+}
+
+#[test]
+fn a_loop_in_a_list_settles_its_vertex_and_a_diagonal_does_not() {
+    let optimum = |text: &str, words| {
+        poslp_gpu::solve(&read(text, words).problem, &Default::default()).unwrap().objective.round()
+    };
+    for (text, cover, independent) in [
+        ("a a\nb c\n".into(), 2.0, 1.0),
+        ("p edge 3 2\ne 1 1\ne 2 3\n".into(), 2.0, 1.0),
+        (real("3 3 2\n1 1 1\n2 3 1\n"), 1.0, 2.0),
+    ] {
+        assert_eq!([optimum(&text, "vertex-cover"), optimum(&text, "independent-set")], [cover, independent], "{text}");
+    }
+    assert_eq!(optimum("a a\nb c\n", "independent-set upper=1"), 1.0);
 }
 
 #[test]

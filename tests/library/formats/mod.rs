@@ -39,11 +39,41 @@ fn nonzeros(matrix: &Dense) -> Vec<(usize, usize, f64)> {
     cells.filter(|cell| cell.2 != 0.0).collect()
 }
 
-/// Options from words such as `matching weighted csv-dense`.
+/// Options from words such as `matching weighted csv-dense ignore=Total`.
 fn options(words: &str) -> ReadOptions {
     let mut options = ReadOptions::default();
     for word in words.split_whitespace() {
+        let (word, value) = word.split_once('=').unwrap_or((word, ""));
+        let (table, text) = (&mut options.table, Some(value.to_owned()));
         match (word, word.parse::<ProblemKind>()) {
+            ("header" | "no-header", _) => table.header = Some(word == "header"),
+            ("fold-case" | "no-fold-case", _) => table.fold_case = Some(word == "fold-case"),
+            ("hidden" | "no-hidden", _) => table.hidden = Some(word == "hidden"),
+            ("fill-merged" | "no-fill-merged", _) => table.fill_merged = Some(word == "fill-merged"),
+            ("comments", _) => table.comments = true,
+            ("no-comments", _) => table.no_comments = true,
+            ("labels", _) => table.labels = Some(value.split_terminator(',').map(String::from).collect()),
+            ("delimiter", _) => table.delimiter = value.chars().next().or(Some(' ')),
+            ("split", _) if value == "none" => table.split = Some('\n'),
+            ("split", _) => table.split = value.chars().next().or(Some(' ')),
+            ("skip", _) => table.skip = value.parse().ok(),
+            ("sheet", _) => table.sheet = text,
+            ("range", _) => table.range = text,
+            ("cost-from", _) => table.cost_from = text,
+            ("rhs-from", _) => table.rhs_from = text,
+            ("at-most-from", _) => table.at_most_from = text,
+            ("upper-from", _) => table.upper_from = text,
+            ("values-from", _) => table.values_from = text,
+            ("ignore", _) => table.ignore.extend(text),
+            ("keep", _) => table.keep.extend(text),
+            ("absent", _) => table.absent.extend(text),
+            ("encoding", _) => options.encoding = text,
+            ("cost", _) => options.cost = Some(value.into()),
+            ("at-least", _) => options.at_least = Some(value.into()),
+            ("at-most", _) => options.at_most = Some(value.into()),
+            ("lower", _) => options.lower = Some(value.into()),
+            ("upper", _) => options.upper = Some(value.into()),
+            ("minimize", _) => options.sense = Some(poslp_gpu::Sense::Minimize),
             ("abs", _) => options.abs = true,
             ("pattern", _) => options.pattern = true,
             ("transpose", _) => options.transpose = true,
@@ -65,7 +95,18 @@ fn try_read(content: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Loaded> 
 
 #[track_caller]
 fn read(content: impl AsRef<[u8]>, words: &str) -> Loaded {
-    try_read(content, &options(words)).unwrap()
+    let text = String::from_utf8_lossy(content.as_ref()).into_owned();
+    match try_read(content, &options(words)) {
+        Ok(loaded) => loaded,
+        Err(error) => panic!("{text:.400?}: {error}"),
+    }
+}
+
+/// Reads a table that needs the words of its `cure`, after checking that it is refused with the first of them.
+#[track_caller]
+fn read_cured(content: impl AsRef<[u8]>, words: &str, cure: &str) -> Loaded {
+    assert_refused(&content, words, &[cure.split([' ', '=']).next().unwrap()]);
+    read(content, &format!("{words} {cure}"))
 }
 
 fn dense(loaded: &Loaded) -> Dense {

@@ -4,7 +4,7 @@ use super::*;
 
 fn with_columns(names: &[&str]) -> Loaded {
     let cells: Vec<_> = names.iter().map(|name| format!(",\"{}\"", name.replace('"', "\"\""))).collect();
-    read(format!("name{}\nr{}\n", cells.concat(), ",1".repeat(names.len())), "csv-dense")
+    read(format!("name{}\nr{}\n", cells.concat(), ",1".repeat(names.len())), "csv-dense header labels=1")
 }
 
 fn primal(loaded: &Loaded, content: impl AsRef<[u8]>) -> Result<Vec<f64>> {
@@ -57,7 +57,7 @@ proptest! {
     ) {
         let star: String = names.iter().map(|name| format!("hub,\"{}\"\n", name.replace('"', "\"\""))).collect();
         let unnamed = read(real(&format!("1 {} 0\n", names.len())), "");
-        for loaded in [with_columns(&names), read(format!("source,target\n{star}"), "matching"), unnamed] {
+        for loaded in [with_columns(&names), read(format!("source,target\n{star}"), "matching edges header labels=1,2"), unnamed] {
             let values = &values[..names.len()];
             let text = written(&loaded, file, values);
             let read_back = primal(&loaded, &text).map_err(|error| error.to_string());
@@ -127,21 +127,31 @@ fn only_a_solution_with_rows_gives_duals() {
 }
 
 #[test]
-fn unnamed_values_of_reordered_edges_get_a_notice() {
+fn unnamed_values_of_reordered_edges_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     let (path, mut options) = (folder.path().join("w.txt"), options("matching"));
     options.cost = Some(path.clone());
-    for (graph, costs, is_noticed) in [
-        ("3 4\n1 2\n", "5\n6\n", true),
-        ("2 1\n3 4\n", "5\n6\n", false),
-        ("3 4\n1 2\n", "from,to,value\n3,4,6\n1,2,5\n", false),
-    ] {
+    for (graph, costs) in [("2 1\n3 4\n", "5\n6\n"), ("3 4\n1 2\n", "from,to,value\n3,4,6\n1,2,5\n")] {
         fs::write(&path, costs).unwrap();
-        let loaded = try_read(graph, &options).unwrap();
-        assert_eq!(loaded.problem.costs(), [5.0, 6.0]);
-        assert_eq!(loaded.notices.iter().any(|notice| notice.contains("w.txt: its values")), is_noticed, "{graph:?}");
-        assert_eq!(loaded.read_primal(&path).unwrap().notices.len(), usize::from(is_noticed));
+        assert_eq!(try_read(graph, &options).unwrap().problem.costs(), [5.0, 6.0]);
     }
+    let reordered = read("3 4\n1 2\n", "matching");
+    for costs in ["5\n6\n".into(), mtx("array real general", "2 1\n5\n6\n")] {
+        fs::write(&path, costs).unwrap();
+        assert_says(try_read("3 4\n1 2\n", &options), &["w.txt", "order", "from,to,value"]);
+    }
+    assert_says(primal(&reordered, "5\n6\n"), &["order"]);
+    assert_eq!(primal(&reordered, written(&reordered, "x.mtx", &[5.0, 6.0])).unwrap(), [5.0, 6.0]);
+}
+
+#[test]
+fn a_number_stands_for_a_whole_vector() {
+    let problem = read(real("1 2 2\n1 1 1\n1 2 1\n"), "cost=2.5 at-most=7 lower=1 upper=4").problem;
+    assert_eq!((problem.costs(), problem.rhs()), (&[2.5; 2][..], &[7.0][..]));
+    let solution = poslp_gpu::solve(&problem, &poslp_gpu::Settings::with_eps(1e-8)).unwrap();
+    assert!((solution.objective - 17.5).abs() < 1e-6 && solution.primal.iter().all(|x| (1.0..=4.0).contains(x)));
+    assert_refused(real("1 1 0\n"), "upper=-1", &["--upper", "negative"]);
+    assert_refused(real("1 1 0\n"), "at-least=1 at-most=2", &["--minimize or --maximize"]);
 }
 
 #[test]

@@ -83,7 +83,7 @@ proptest! {
         let body = matrix.iter().enumerate().map(|(at, row)| line(format!("#{at}"), row.iter().map(|value| format!("{value:e}")).collect()));
         let sheets = [("Empty", Vec::new()), ("Loads", [line("name".into(), names.clone())].into_iter().chain(body).collect())];
         for file in [xlsx(&sheets), ods(&sheets)] {
-            let loaded = read(file, "");
+            let loaded = read(file, &format!("csv-dense header labels={}", margin + 1));
             prop_assert_eq!((&dense(&loaded), &column_names(&loaded)), (&matrix, &names));
         }
     }
@@ -93,14 +93,14 @@ proptest! {
 fn a_sheet_is_chosen_by_name_or_number() {
     let sheets = [("Last year", cells("a|b/1.5|2")), ("Plan", cells("a|b/3.5|4"))];
     for file in [xlsx(&sheets), ods(&sheets)] {
-        assert_notice(&read(&file, ""), "--sheet 'Last year'");
+        assert_refused(&file, "", &["several of its sheets", "--sheet 'Last year' or --sheet Plan"]);
         let with_sheet = |name: &str| {
             let mut options = options("");
             options.table.sheet = Some(name.into());
             try_read(&file, &options)
         };
         assert_eq!(["plan", "2"].map(|name| dense(&with_sheet(name).unwrap())), [[[3.5, 4.0]]; 2]);
-        assert_says(with_sheet("Budget"), &["no sheet 'Budget'", "'Plan'"]);
+        assert_says(with_sheet("Budget"), &["no sheet 'Budget'", "--sheet Plan"]);
     }
 }
 
@@ -120,4 +120,79 @@ fn faults_of_workbooks_are_named() {
     assert_refused(xlsx(&[("S", Vec::new())]), "", &["empty"]);
     let file = xlsx(&[("S", cells("a|b/1.5|2"))]);
     assert_refused(&file[..file.len() - 30], "", &["cannot be read as a workbook"]);
+}
+
+/// A workbook in whose XML each text is replaced by another.
+fn edited(file: &[u8], edits: &[(&str, &str)]) -> Vec<u8> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(file)).unwrap();
+    zipped((0..archive.len()).map(|at| {
+        let member = archive.by_index(at).unwrap();
+        let name = member.name().unwrap().into_owned();
+        let content = std::io::read_to_string(member).unwrap();
+        (name, edits.iter().fold(content, |content, (from, to)| content.replace(from, to)))
+    }))
+}
+
+const ODS_ROW_OF_BO: &str = r#"<table:table-row><table:table-cell office:value-type="string"><text:p>Bo"#;
+
+#[test]
+fn hidden_rows_and_columns_need_the_users_word() {
+    let sheets = [("S", cells("name|p|q/Ann|1.5|2/Bo|4|3/Cy|6|9"))];
+    let filtered = ODS_ROW_OF_BO.replace("-row>", r#"-row table:visibility="filter">"#);
+    for file in [
+        edited(&xlsx(&sheets), &[(r#"<row r="3">"#, r#"<row r="3" hidden="1">"#)]),
+        edited(&ods(&sheets), &[(ODS_ROW_OF_BO, &filtered)]),
+    ] {
+        assert_refused(&file, "", &["line 3", "hidden"]);
+        assert_eq!(row_names(&read(&file, "no-hidden")), ["Ann", "Cy"]);
+        assert_eq!(row_names(&read(&file, "hidden")), ["Ann", "Bo", "Cy"]);
+    }
+    let column =
+        edited(&xlsx(&sheets), &[("<sheetData>", r#"<cols><col min="2" max="2" hidden="1"/></cols><sheetData>"#)]);
+    assert_eq!(column_names(&read_cured(column, "", "no-hidden")), ["q"]);
+}
+
+#[test]
+fn merged_cells_need_the_users_word_except_in_a_title() {
+    let sheets = [("S", cells("Loads/name|p|q/Ann|1.5|/Bo|4|3"))];
+    let merged = |area: &str| {
+        let cells = format!(r#"</sheetData><mergeCells><mergeCell ref="{area}"/></mergeCells>"#);
+        edited(&xlsx(&sheets), &[("</sheetData>", &cells)])
+    };
+    let spanned =
+        edited(&ods(&sheets), &[(r#"office:value="1.5""#, r#"office:value="1.5" table:number-columns-spanned="2""#)]);
+    for file in [merged("B3:C3"), spanned] {
+        assert_refused(&file, "", &["B3:C3 are merged"]);
+        assert_eq!(["fill-merged", "no-fill-merged"].map(|cure| dense(&read(&file, cure))[0][1]), [1.5, 0.0]);
+    }
+    assert_eq!(dense(&read(merged("A1:C1"), "")), [[1.5, 0.0], [4.0, 3.0]]);
+}
+
+#[test]
+fn a_zero_that_no_spreadsheet_has_calculated_is_refused() {
+    let saved = edited(&xlsx(&[("S", cells("a|b/1.5|=A2-A2"))]), &[("</f>", "</f><v>0</v>")]);
+    assert_eq!(dense(&read(&saved, "keep=b")), [[1.5, 0.0]]);
+    let stale = edited(&saved, &[("</sheets>", r#"</sheets><calcPr fullCalcOnLoad="1"/>"#)]);
+    assert_refused(stale, "", &["line 2", "never been calculated"]);
+}
+
+#[test]
+fn times_that_differ_by_seconds_are_different_names() {
+    let times = ["0.25", "0.2503472222222222"];
+    let sheet = xlsx(&[("S", cells(&format!("from|to/{}|a/{}|b", times[0], times[1])))]);
+    let mut archive = ZipWriter::new_append(Cursor::new(edited(&sheet, &[("><v>", r#" s="0"><v>"#)]))).unwrap();
+    archive.start_file("xl/styles.xml", SimpleFileOptions::default()).unwrap();
+    archive.write_all(br#"<styleSheet><cellXfs><xf numFmtId="21"/></cellXfs></styleSheet>"#).unwrap();
+    let loaded = read(archive.finish().unwrap().into_inner(), "matching");
+    assert_eq!(column_names(&loaded), ["06:00--a", "06:00:30--b"]);
+}
+
+#[test]
+fn a_far_cell_is_refused_within_the_memory_limit() {
+    let gap = r#"<table:table-row table:number-rows-repeated="90000"><table:table-cell/></table:table-row>"#;
+    let far = ODS_ROW_OF_BO.replace("-row>", r#"-row><table:table-cell table:number-columns-repeated="999"/>"#);
+    let file = edited(&ods(&[("S", cells("name|p/Ann|1/Bo|2"))]), &[(ODS_ROW_OF_BO, &format!("{gap}{far}"))]);
+    let mut options = options("");
+    options.max_memory = Some(100 << 20);
+    assert_says(try_read(file, &options), &["farthest cells", "--max-memory"]);
 }

@@ -1,5 +1,6 @@
 //! Objects of options as the library's settings and read options.
 
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -45,10 +46,13 @@ pub fn read_options(options: &JsValue) -> Thrown<ReadOptions> {
         match option.name.as_str() {
             "format" => read.format = Some(option.named()?),
             "problem" => read.problem = Some(option.named()?),
-            "cost" => read.cost = Some(option.supply_to(&mut read)?.into()),
-            "rhs" => read.rhs = Some(option.supply_to(&mut read)?.into()),
-            "atLeast" => read.at_least = Some(option.supply_to(&mut read)?.into()),
-            "atMost" => read.at_most = Some(option.supply_to(&mut read)?.into()),
+            "cost" => read.cost = Some(option.file_or_number(&mut read)?),
+            "rhs" => read.rhs = Some(option.file_or_number(&mut read)?),
+            "atLeast" => read.at_least = Some(option.file_or_number(&mut read)?),
+            "atMost" => read.at_most = Some(option.file_or_number(&mut read)?),
+            "lower" => read.lower = Some(option.file_or_number(&mut read)?),
+            "upper" => read.upper = Some(option.file_or_number(&mut read)?),
+            "encoding" => read.encoding = Some(option.text()?),
             "maximize" => read.sense = Some(option.sense()?),
             "abs" => read.abs = option.switch()?,
             "pattern" => read.pattern = option.switch()?,
@@ -85,6 +89,14 @@ fn table_options(options: &JsValue) -> Thrown<TableOptions> {
             "rhsFrom" => table.rhs_from = Some(option.text()?),
             "atLeastFrom" => table.at_least_from = Some(option.text()?),
             "atMostFrom" => table.at_most_from = Some(option.text()?),
+            "range" => table.range = Some(option.text()?),
+            "hidden" => table.hidden = Some(option.switch()?),
+            "fillMerged" => table.fill_merged = Some(option.switch()?),
+            "foldCase" => table.fold_case = Some(option.switch()?),
+            "comments" => table.comments = option.switch()?,
+            "lowerFrom" => table.lower_from = Some(option.text()?),
+            "upperFrom" => table.upper_from = Some(option.text()?),
+            "keep" => table.keep = option.texts()?,
             "ignore" => table.ignore = option.texts()?,
             _ => return Err(option.unknown()),
         }
@@ -161,6 +173,10 @@ impl Field {
 
     fn named<T: FromStr<Err = Error>>(&self) -> Thrown<T> {
         self.text()?.parse().map_err(thrown)
+    }
+
+    fn file_or_number(&self, options: &mut ReadOptions) -> Thrown<PathBuf> {
+        self.value.as_f64().map_or_else(|| self.supply_to(options), |number| Ok(number.to_string())).map(PathBuf::from)
     }
 
     /// Gives the options the `bytes` of a file, and returns its `name`.

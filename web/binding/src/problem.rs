@@ -37,7 +37,7 @@ impl Problem {
     }
 
     pub fn summary(&self) -> JsValue {
-        let Loaded { problem, model, notices, .. } = &self.loaded;
+        let Loaded { problem, model, notices, reading, .. } = &self.loaded;
         object! {
             kind: match problem.kind() {
                 Kind::Packing => "packing",
@@ -49,7 +49,7 @@ impl Problem {
             rows: problem.rows(),
             cols: problem.cols(),
             nonzeros: model.as_ref().map_or_else(|| problem.nonzeros(), |model| model.nonzeros()),
-            notices: notices.clone(),
+            notices: [reading.as_slice(), notices].concat(),
             excerpt: excerpt::of(&self.loaded),
         }
     }

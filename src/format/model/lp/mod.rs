@@ -161,17 +161,21 @@ impl Parser {
     }
 
     fn finish(mut self) -> Parsed<(Draft, Vec<String>)> {
-        let mut notices = match self.section {
+        let has_ended = match self.section {
             Section::Start => return Err("the file has no objective; it must start with Minimize or Maximize".into()),
-            Section::End => Vec::new(),
-            _ => vec!["the file has no End line; check that it was not cut short".into()],
+            section => section == Section::End,
         };
         self.end_statement()?;
-        notices.extend(self.commented_constant.map(|constant| {
-            format!(
-                "the objective's constant of {constant} is only in a comment, so it is left out; add it to the answer"
-            )
-        }));
+        if !has_ended {
+            return Err(
+                "the file has no End line, so it may be cut short; fetch it again, or add End if it is whole".into()
+            );
+        }
+        let mut notices = Vec::new();
+        if let Some(constant) = self.commented_constant {
+            self.draft.constant += constant;
+            notices.push(format!("the objective has the constant of {constant} that GLPK gives in a comment"));
+        }
         let Draft { lower, upper, names, costs, entries, .. } = &mut self.draft;
         let is_unused = |&col: &usize| costs[col] == 0.0 && entries.iter().all(|entry| entry.0 as usize != col);
         if let Some(col) = self.stray_col.filter(is_unused) {

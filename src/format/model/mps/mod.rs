@@ -106,6 +106,7 @@ pub(super) struct Parser {
     is_fixed: bool,
     has_rows: bool,
     has_sense: bool,
+    has_commented_sense: bool,
     /// Whether the file opens with GLPK's comments.
     is_by_glpk: bool,
     /// Whether only a comment says to maximise, and the numbers are PuLP 4's, which then negates the costs.
@@ -165,7 +166,8 @@ impl ModelParser for Parser {
         }
         (self.draft.lower.rows, self.draft.upper.rows) = self.constraints.iter().map(Constraint::limits).unzip();
         self.draft.constant = 0.0 + self.objective_rhs.unwrap_or(0.0) * if self.is_by_glpk { 1.0 } else { -1.0 };
-        self.draft.lacks_sense = self.is_by_glpk && !self.has_sense;
+        self.draft.lacks_sense = !self.has_sense && !self.has_commented_sense;
+        self.draft.cannot_state_sense = self.is_by_glpk;
         let notices = self.apply_conventions();
         Ok((self.draft, notices))
     }
@@ -216,6 +218,7 @@ impl Parser {
         if key.trim().eq_ignore_ascii_case("SENSE")
             && let Some(sense) = draft::sense(word.trim()).filter(|_| !self.has_sense)
         {
+            self.has_commented_sense = true;
             self.draft.sense = sense;
         }
     }

@@ -1,0 +1,60 @@
+//! What a column holds, counted over all its cells.
+
+use crate::format::sheet::Holding;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Census {
+    pub bits: usize,
+    pub wholes: usize,
+    pub amounts: usize,
+    pub ticks: usize,
+    pub letters: usize,
+    pub words: usize,
+    /// Dashes, and words such as `N/A`.
+    pub gaps: usize,
+    pub errors: usize,
+}
+
+impl Census {
+    #[inline]
+    pub fn add(&mut self, holding: Holding) {
+        *match holding {
+            Holding::Empty => return,
+            Holding::Bit => &mut self.bits,
+            Holding::Whole => &mut self.wholes,
+            Holding::Amount => &mut self.amounts,
+            Holding::Tick(_) => &mut self.ticks,
+            Holding::Letter(_) => &mut self.letters,
+            Holding::Word => &mut self.words,
+            Holding::Dash | Holding::Unknown => &mut self.gaps,
+            Holding::Error => &mut self.errors,
+        } += 1;
+    }
+
+    pub fn numbers(self) -> usize {
+        self.bits + self.wholes + self.amounts
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.numbers() + self.ticks + self.letters + self.words + self.gaps + self.errors == 0
+    }
+
+    /// A word among numbers does not make it so. That word is refused when it is read.
+    pub fn is_text(self) -> bool {
+        self.words > 0 && self.words + self.letters > self.numbers() + self.ticks
+    }
+
+    /// Whether most of it says yes or no.
+    pub fn is_ticks(self) -> bool {
+        !self.is_text() && (self.bits + self.ticks + self.letters > self.wholes + self.amounts || self.numbers() == 0)
+    }
+
+    pub fn is_only_ticks(self) -> bool {
+        self.words + self.wholes + self.amounts == 0
+    }
+
+    /// Whether its cells may be names.
+    pub fn may_name(self) -> bool {
+        self.is_text() || (self.amounts + self.ticks + self.gaps == 0 && !self.is_empty())
+    }
+}

@@ -1,0 +1,75 @@
+//! The reserved headings, which docs/tables.md lists. They match in any case, and with an `s` at their end.
+
+/// Of a column of names, also with `id` or `name` after it.
+#[rustfmt::skip]
+const NAMES: &[&str] = &[
+    "name", "id", "index", "label", "row", "constraint", "set", "element", "member", "item", "node", "vertex",
+    "site", "store", "depot", "town", "worker", "task", "job", "user",
+];
+/// Those of [`NAMES`] that say nothing of what is named.
+pub(crate) const PLAIN_NAMES: &[&str] = NAMES.split_at(6).0;
+pub(super) const SETS: &[&str] = &["set"];
+pub(super) const ELEMENTS: &[&str] = &["element", "member"];
+pub(crate) const ENDS: &[[&str; 2]] = &[["source", "target"], ["from", "to"], ["src", "dst"], ["u", "v"]];
+pub(super) const INDICES: &[[&str; 2]] = &[["row", "column"], ["row", "col"], ["i", "j"]];
+pub(crate) const VALUES: &[&str] = &["value", "weight", "coefficient"];
+pub(super) const REMARKS: &[&str] = &["note", "remark", "comment", "description"];
+
+// These also match as one word of a longer heading, as in `Cost (EUR)`.
+pub(crate) const COSTS: &[&str] = &["cost", "price"];
+pub(crate) const GAINS: &[&str] = &["profit", "revenue", "gain", "benefit", "score", "rating", "preference", "utility"];
+pub(crate) const AT_LEAST: &[&str] = &["least", "min", "minimum", "need", "required", "demand"];
+pub(crate) const AT_MOST: &[&str] =
+    &["most", "max", "maximum", "limit", "capacity", "available", "supply", "budget", "rhs"];
+pub(super) const TOTALS: &[&str] = &["total", "subtotal", "sum"];
+pub(super) const SUMMARIES: &[&str] = &["all", "mean", "average", "count"];
+
+/// A short cell's letters and digits, in lower case.
+fn letters(cell: &[u8]) -> Vec<u8> {
+    let cell = if cell.len() < 40 { cell } else { b"" };
+    cell.iter().filter(|byte| !b" _-.#\n".contains(byte)).map(u8::to_ascii_lowercase).collect()
+}
+
+fn is_among(letters: &[u8], words: &[&str]) -> bool {
+    let singular = letters.strip_suffix(b"s").filter(|it| it.len() > 2).unwrap_or(letters);
+    words.iter().any(|word| [letters, singular].contains(&word.as_bytes()))
+}
+
+/// Whether a cell is one of `words`, be it with `id` or `name` after it.
+pub(crate) fn is_one_of(cell: &[u8], words: &[&str]) -> bool {
+    let letters = letters(cell);
+    let endings = ["", "id", "name", "nodeid"].into_iter();
+    endings.filter_map(|ending| letters.strip_suffix(ending.as_bytes())).any(|start| is_among(start, words))
+}
+
+pub(crate) fn mentions(cell: &[u8], words: &[&str]) -> bool {
+    let is_break = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphabetic();
+    cell.split(is_break).take(12).any(|word| is_among(&letters(word), words))
+}
+
+pub(crate) fn heads_names(cell: &[u8]) -> bool {
+    is_one_of(cell, NAMES)
+}
+
+/// Whether a heading is that of an objective.
+pub(super) fn heads_costs(cell: &[u8]) -> bool {
+    mentions(cell, COSTS) || mentions(cell, GAINS)
+}
+
+pub(super) fn heads_values(cell: &[u8]) -> bool {
+    is_one_of(cell, VALUES) || heads_costs(cell)
+}
+
+/// The places of one of these pairs of headings.
+pub(crate) fn find_pair<'a>(
+    headings: impl Iterator<Item = (usize, &'a [u8])> + Clone,
+    pairs: &[[&str; 2]],
+) -> Option<[usize; 2]> {
+    let find = |word: &str| Some(headings.clone().find(|(_, cell)| is_one_of(cell, &[word]))?.0);
+    pairs.iter().find_map(|&[first, second]| Some([find(first)?, find(second)?]))
+}
+
+/// A name without the number at its end.
+pub(super) fn stem(cell: &[u8]) -> &[u8] {
+    &cell[..cell.iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1)]
+}

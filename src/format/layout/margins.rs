@@ -1,0 +1,156 @@
+//! Doubts about the lines of a table that may be totals, costs or limits. These tests only ever refuse.
+
+use super::extent::MOST_NAMED;
+use super::frame::{Frame, Line};
+use super::headings::{AT_LEAST, AT_MOST, SUMMARIES, TOTALS, heads_costs, is_one_of, mentions};
+use super::roles::Roles;
+use crate::format::doubt::{Asked, Doubt, Flag};
+use crate::format::options::{Job, ProblemKind};
+use crate::format::table::Datum;
+use crate::sparse::{Side, Sides, Triplets};
+
+/// Costs and limits stand among so many lines at either end of a grid.
+const DEPTH: usize = 4;
+/// How far a figure that is shown rounded may be off, as a share of it.
+const SHOWN_ERROR: f64 = 5e-3;
+
+/// By their names.
+pub(super) fn check_names(frame: &Frame, roles: &Roles) -> Asked<()> {
+    let (options, job) = (frame.options, frame.options.job());
+    let row_name = |line| match (line, roles.labels.first()) {
+        (Line::Row(row), Some(&names)) => row.cell(names),
+        (Line::Row(_), None) => &[],
+        (column, _) => frame.name_of(column),
+    };
+    let rows = frame.rows().enumerate().map(|(at, row)| (at.min(frame.len() - 1 - at), Line::Row(row)));
+    let columns =
+        roles.others.iter().enumerate().map(|(at, &it)| (at.min(roles.others.len() - 1 - at), Line::Column(it)));
+    let role = |(depth, line)| {
+        // A unit may follow, as in `Pack (min)`.
+        let name = row_name(line).split(|byte| b"([".contains(byte)).next().unwrap_or_default();
+        let datum = match name {
+            _ if depth >= DEPTH || job == Job::Graph => is_one_of(name, TOTALS).then_some(None)?,
+            _ if heads_costs(name) && !mentions(name, TOTALS) => Some(Datum::Cost),
+            _ if mentions(name, AT_LEAST) => Some(if job == Job::Sets { Datum::Rhs } else { Datum::AtLeast }),
+            _ if mentions(name, AT_MOST) => Some(Datum::AtMost),
+            _ if mentions(name, TOTALS) || mentions(name, SUMMARIES) || is_one_of(name, &["id", "index"]) => None,
+            _ => return None,
+        };
+        (!frame.keeps(line)).then_some((line, datum))
+    };
+    // A word that is in every heading tells none of them apart.
+    let first = columns.clone().next().and_then(role).map(|it| it.1);
+    let is_shared = roles.others.len() > 2 && columns.clone().all(|(_, line)| role((0, line)).map(|it| it.1) == first);
+    let lines = columns.filter(|_| !is_shared).chain(rows);
+    let suspects: Vec<(Line, Option<Datum>)> = lines.filter_map(role).take(MOST_NAMED).collect();
+    let Some(&(first, _)) = suspects.first() else { return Ok(()) };
+
+    let has_roles = matches!(job, Job::Matrix | Job::Sets) && options.problem != Some(ProblemKind::Game);
+    let mut in_roles = Vec::new();
+    for &(line, datum) in suspects.iter().filter(|_| has_roles && suspects.iter().any(|it| it.1.is_some())) {
+        let side = if matches!(line, Line::Column(_)) { Side::Rows } else { Side::Cols };
+        let is_turned = datum.is_some_and(|datum| roles.side_of(datum) != side) && !options.transpose;
+        let flag = datum.map_or(frame.ignoring(line), |datum| Flag::From(datum, frame.word(line)));
+        in_roles
+            .extend(is_turned.then_some(Flag::Transpose).filter(|it| !in_roles.contains(it)).into_iter().chain([flag]));
+    }
+    let names: Vec<String> = suspects.iter().map(|it| frame.show(it.0)).collect();
+    let doubt = Doubt::new(format!("{} may hold totals, costs or limits, and not data", names.join(" and ")));
+    let doubt = place(doubt, first).or(in_roles).or(suspects.iter().map(|it| frame.ignoring(it.0)));
+    doubt.or(suspects.iter().map(|it| Flag::Keep(frame.word(it.0)))).raise()
+}
+
+fn place(doubt: Doubt, line: Line) -> Doubt {
+    match line {
+        Line::Column(column) => doubt.in_column(column),
+        Line::Row(row) => doubt.on_line(row.line),
+    }
+}
+
+fn is_summary<'a>(frame: &Frame<'a>, line: Line<'a>, summary: &str) -> Asked<()> {
+    let doubt = Doubt::new(format!("{} is the {summary} of the others, and may not be data", frame.show(line)));
+    place(doubt, line).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise()
+}
+
+/// By their numbers: the first and the last row and column of a grid with these `entries`.
+pub(super) fn check_figures(frame: &Frame, roles: &Roles, entries: &Triplets, shape: Sides<usize>) -> Asked<()> {
+    if frame.options.job() == Job::Graph || !entries.is_valued() || frame.options.describes_in_full() {
+        return Ok(());
+    }
+    for (side, is_last) in [(Side::Rows, true), (Side::Cols, true), (Side::Rows, false), (Side::Cols, false)] {
+        let at = if is_last { shape[side] - 1 } else { 0 };
+        let line = match side {
+            Side::Rows => frame.rows().nth(at).map(Line::Row),
+            Side::Cols => Some(Line::Column(roles.others[at])),
+        };
+        let Some(line) = line.filter(|&line| shape[side] > 2 && !frame.keeps(line)) else { continue };
+        let mut across = vec![Figures::default(); shape[side.other()]];
+        for (row, col, value) in entries.iter() {
+            let (own, other) = if side == Side::Rows { (row, col) } else { (col, row) };
+            across[other as usize].add(value, own as usize == at);
+        }
+        let has_names = frame.header.is_some() || !roles.labels.is_empty();
+        let has_gaps = frame.options.job() == Job::Assignment;
+        if let Some(summary) = summary_of(&across, shape[side] - 1, has_gaps, is_last && has_names) {
+            return is_summary(frame, line, summary);
+        }
+    }
+    Ok(())
+}
+
+/// Likewise the last line of a list of sets or pairs, whose `values` are in one column.
+pub(super) fn check_last_value(frame: &Frame, values: &[f64]) -> Asked<()> {
+    let (Some((&last, others)), Some(row)) = (values.split_last(), frame.rows().next_back()) else { return Ok(()) };
+    let sum: f64 = others.iter().sum();
+    let is_sum = others.iter().filter(|&&value| value != 0.0).count() > 2 && (last - sum).abs() <= 1e-9 * sum.abs();
+    if is_sum && !frame.keeps(Line::Row(row)) { is_summary(frame, Line::Row(row), "sum") } else { Ok(()) }
+}
+
+/// One line's value at a place, and those of the others.
+#[derive(Clone, Copy, Default)]
+struct Figures {
+    own: f64,
+    sum: f64,
+    count: usize,
+    least: f64,
+    most: f64,
+}
+
+impl Figures {
+    fn add(&mut self, value: f64, is_own: bool) {
+        if is_own {
+            self.own = value;
+            return;
+        }
+        let [least, most] = if self.count == 0 { [value; 2] } else { [self.least.min(value), self.most.max(value)] };
+        *self = Self { sum: self.sum + value, count: self.count + 1, least, most, ..*self };
+    }
+}
+
+/// What a line is of so many `others`, if chance hardly explains that. Only a sum is looked for unless `tries_all`.
+fn summary_of(across: &[Figures], others: usize, has_gaps: bool, tries_all: bool) -> Option<&'static str> {
+    // The corner between two margins may fit neither.
+    let across = if across.len() > 3 { &across[..across.len() - 1] } else { across };
+    let (cells, varies) = (others * across.len(), across.iter().any(|it| it.least != it.most));
+    let all = |of: &dyn Fn(Figures) -> f64, error: f64| {
+        let is_near = |it: &Figures| (it.own - of(*it)).abs() <= error * of(*it).abs();
+        across.len() > 1 && across.iter().all(is_near) && across.iter().any(|it| it.own != 0.0 && it.own != 1.0)
+    };
+    let is_full = |it: Figures| has_gaps || it.count == others;
+    let mean = |it: Figures| it.sum / if has_gaps { it.count.max(1) } else { others } as f64;
+    let is_spread = across.iter().all(|it| it.most - it.least > 10.0 * SHOWN_ERROR * it.own.abs());
+    let tests = [
+        ("sum", across.iter().any(|it| it.count > 1) && (tries_all || cells >= 6) && all(&|it| it.sum, SHOWN_ERROR)),
+        ("mean", tries_all && cells >= 6 && varies && all(&mean, if is_spread { SHOWN_ERROR } else { 1e-9 })),
+        ("count", tries_all && cells >= 9 && varies && all(&|it| it.count as f64, 0.0)),
+        (
+            "least",
+            tries_all && cells >= 9 && varies && all(&|it| if is_full(it) { it.least } else { it.least.min(0.0) }, 0.0),
+        ),
+        (
+            "greatest",
+            tries_all && cells >= 9 && varies && all(&|it| if is_full(it) { it.most } else { it.most.max(0.0) }, 0.0),
+        ),
+    ];
+    tests.into_iter().find(|test| test.1).map(|test| test.0)
+}

@@ -1,0 +1,137 @@
+//! The names in a table: how cells become them, and those that may not be meant as names.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::extent::MOST_NAMED;
+use super::frame::{Frame, Line, on_one_line};
+use super::headings::{SUMMARIES, TOTALS, is_one_of, mentions};
+use crate::format::doubt::{Asked, Doubt, Flag};
+use crate::format::field::{decode, encode, quoted};
+use crate::format::names::Names;
+use crate::format::options::Job;
+use crate::format::sheet::{Holding, Row};
+
+/// The spelling under which names that differ only by case, spaces, Unicode's forms or a last `.0` are one.
+fn folded(name: &str) -> String {
+    let name = name.strip_suffix(".0").filter(|number| number.parse::<u64>().is_ok()).unwrap_or(name);
+    let plain: Cow<str> = if name.is_ascii() { name.into() } else { name.nfkc().collect() };
+    plain.trim_end_matches('.').split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// Reads the names of one kind of thing, row by row.
+pub(super) struct Namer<'a, 'b> {
+    frame: &'b Frame<'a>,
+    above: &'a [u8],
+    /// Under `--fold-case`, the first spelling of each name.
+    spellings: Option<HashMap<String, Vec<u8>>>,
+}
+
+impl<'a, 'b> Namer<'a, 'b> {
+    pub fn new(frame: &'b Frame<'a>) -> Self {
+        Self { frame, above: &[], spellings: (frame.options.table.fold_case == Some(true)).then(HashMap::new) }
+    }
+
+    /// The name in a cell, which only `--fill-down` lets be empty, and only in the first of the `labels`.
+    #[inline]
+    pub fn label(&mut self, row: Row<'a>, labels: &[usize], at: usize) -> Asked<Cow<'a, [u8]>> {
+        let (mut cell, is_first) = (row.cell(labels[at]), labels.iter().all(|&other| labels[at] <= other));
+        if is_first && self.frame.options.table.fill_down {
+            cell = if cell.is_empty() { self.above } else { cell };
+            self.above = cell;
+        }
+        if cell.is_empty() { self.lacks_name(row, labels[at], is_first).raise() } else { Ok(self.name(cell)) }
+    }
+
+    #[inline]
+    pub fn name(&mut self, cell: &'a [u8]) -> Cow<'a, [u8]> {
+        let name = on_one_line(cell);
+        match &mut self.spellings {
+            Some(spellings) => spellings.entry(folded(&decode(&name))).or_insert_with(|| name.into()).clone().into(),
+            None => name,
+        }
+    }
+
+    fn lacks_name(&self, row: Row<'a>, column: usize, is_first: bool) -> Doubt {
+        let (frame, line) = (self.frame, Line::Column(column));
+        let doubt =
+            Doubt::new(format!("this row has no name in {}", frame.show(line))).on_line(row.line).in_column(column);
+        if frame.census(column).is_empty() {
+            return doubt.or([frame.ignoring(line)]);
+        }
+        doubt.or(is_first.then_some(Flag::FillDown)).or([frame.ignoring(Line::Row(row))])
+    }
+}
+
+/// Doubts two names that may be one.
+pub(super) fn check_twins(frame: &Frame, names: &Names) -> Asked<()> {
+    let (Names::Listed(names), None) = (names, frame.options.table.fold_case) else { return Ok(()) };
+    let mut spellings = HashMap::<_, _, foldhash::fast::RandomState>::default();
+    for (at, name) in names.iter().enumerate() {
+        frame.origin.limits.proceed_at(at)?;
+        if let Some(other) = spellings.insert(folded(name), name).filter(|_| !frame.options.describes_in_full()) {
+            let reason = format!("{} and {} may be one name", quoted(other.as_bytes()), quoted(name.as_bytes()));
+            return at_name(frame, name, Doubt::new(reason)).or_each([true, false].map(Flag::FoldCase)).raise();
+        }
+    }
+    Ok(())
+}
+
+/// Doubts the names of pairs and lists that may stand for nothing, for a total, or for several `members`.
+pub(super) fn check_words(frame: &Frame, names: &Names, are_members: bool) -> Asked<()> {
+    let Names::Listed(names) = names else { return Ok(()) };
+    let all: HashSet<&str> = names.iter().filter(|_| are_members).collect();
+    let has_numbers = all.iter().any(|name| name.parse::<u64>().is_ok());
+    for name in names.iter().filter(|name| !frame.keeps_name(name.as_bytes())) {
+        let (cell, keep) = (name.as_bytes(), Flag::Keep(name.into()));
+        let is_total = mentions(cell, TOTALS) || is_one_of(cell, &SUMMARIES[..3]);
+        let rows = || frame.rows().filter(|row| row.cells().any(|it| it == cell)).take(MOST_NAMED);
+        let ignoring = || rows().map(|row| frame.ignoring(Line::Row(row)));
+        let is_nothing =
+            matches!(Holding::of(cell), Holding::Unknown | Holding::Dash) || matches!(name, "?" | "\"" | "->" | "{}");
+        let doubt = match () {
+            () if is_nothing && are_members => {
+                Doubt::new(format!("{} may mean no member", quoted(cell))).or([Flag::Absent(name.into())])
+            }
+            () if is_nothing => Doubt::new(format!("{} may not be a name", quoted(cell))).or(ignoring()),
+            () if is_total && frame.options.job() != Job::Graph => {
+                Doubt::new(format!("{} may be a total, and not a name", quoted(cell))).or(ignoring())
+            }
+            () if are_members && is_several(name, &all, has_numbers) => {
+                Doubt::new(format!("{} may be several members; list them as the others are", quoted(cell)))
+            }
+            () => continue,
+        };
+        return at_name(frame, name, doubt).or([keep]).raise();
+    }
+    Ok(())
+}
+
+/// Whether a name is made of other members, as `Ash and Elm` or `3-5` may be.
+fn is_several(name: &str, all: &HashSet<&str>, has_numbers: bool) -> bool {
+    let parts = |joint: &'static str| name.split(joint).map(str::trim).filter(move |_| name.contains(joint));
+    let are_all = |joint, test: &dyn Fn(&str) -> bool| name.contains(joint) && parts(joint).all(test);
+    name.strip_prefix("and ").is_some()
+        || [" and ", "&", "/", "+", "\t"]
+            .into_iter()
+            .flat_map(parts)
+            .any(|part| all.contains(part) && part.parse::<u64>().is_err())
+        || are_all(" ", &|part| all.contains(part))
+        || ["-", "\u{2013}", ".."]
+            .into_iter()
+            .any(|joint| has_numbers && are_all(joint, &|part| part.parse::<u64>().is_ok()))
+}
+
+/// Places a doubt at the first cell that has a name.
+fn at_name(frame: &Frame, name: &str, doubt: Doubt) -> Doubt {
+    let mut bytes = Vec::new();
+    encode(name, &mut bytes);
+    let find =
+        |test: &dyn Fn(&[u8]) -> bool| frame.rows().find_map(|row| Some((row.line, row.cells().position(test)?)));
+    match find(&|cell| cell == bytes).or_else(|| find(&|cell| memchr::memmem::find(cell, &bytes).is_some())) {
+        Some((line, column)) => doubt.on_line(line).in_column(column),
+        None => doubt,
+    }
+}

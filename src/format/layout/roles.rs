@@ -1,0 +1,340 @@
+//! A role for each column of a table, from a flag or from its heading. One without a role raises a doubt.
+
+use super::choice::{Choice, choose};
+use super::extent::{MOST_NAMED, check_widths};
+use super::frame::{Frame, Line};
+use super::headings::{
+    self, ELEMENTS, ENDS, GAINS, INDICES, PLAIN_NAMES, REMARKS, SETS, VALUES, find_pair, is_one_of, mentions,
+};
+use super::summary::Headings;
+use crate::format::doubt::{Asked, Doubt, Flag};
+use crate::format::field::quoted;
+use crate::format::options::{Format, Job, ProblemKind};
+use crate::format::sheet::Holding;
+use crate::format::table::Datum;
+use crate::problem::{Kind, Sense};
+use crate::sparse::Side;
+
+pub(super) struct Roles {
+    /// [`Format::CsvDense`], [`Format::CsvTriplets`], [`Format::CsvLists`] or [`Format::Edges`].
+    pub layout: Format,
+    /// The columns with the two labels of a pair, or the one with the name of a line, or none.
+    pub labels: Vec<usize>,
+    /// Whether those count rows and columns, if they are all whole.
+    pub are_indices: bool,
+    /// The column with the value of each pair.
+    pub values: Option<usize>,
+    /// The columns with a grid's entries or a list's members, or those of pairs that have no use.
+    pub others: Vec<usize>,
+    /// The side of the table that has the variables. Its rows are its lines, or its first labels.
+    pub variables: Side,
+}
+
+impl Roles {
+    /// The side of the table that a datum has a value for each line of.
+    pub fn side_of(&self, datum: Datum) -> Side {
+        if datum.side() == Side::Cols { self.variables } else { self.variables.other() }
+    }
+}
+
+pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
+    let (options, given, job) = (frame.options, &frame.options.table, frame.options.job());
+    let column = |name: &String| frame.find_column(name).ok_or_else(|| frame.unknown(name));
+    let label = |name: &String| frame.column_at(name).map_or_else(|| column(name), Ok);
+    let labels = given.labels.as_ref().or(given.indices.as_ref());
+    let labels = labels.map(|names| names.iter().map(label).collect::<Result<Vec<_>, _>>()).transpose()?;
+    let mut values = given.values_from.as_ref().map(column).transpose()?;
+    let is_given = |column: usize| values == Some(column) || labels.iter().flatten().any(|&label| label == column);
+    if job == Job::Sets && given.cost_from.is_none() {
+        find_costs(frame, &is_given)?;
+    }
+    let open = open_columns(frame, &is_given, values);
+    if open.is_empty() {
+        return Doubt::new("no column is left for its names or its entries").raise();
+    }
+    let choice = choose(frame, &open, labels.as_deref())?;
+    let is_headed_by_indices = find_pair(choice.labels().iter().map(|&at| (at, frame.heading(at))), INDICES).is_some();
+    let layout = match choice {
+        Choice::Grid(_) => Format::CsvDense,
+        Choice::Lists(_) => Format::CsvLists,
+        Choice::Pairs(_) if options.format == Some(Format::Edges) => Format::Edges,
+        Choice::Pairs(_)
+            if job == Job::Graph && options.format != Some(Format::CsvTriplets) && !is_headed_by_indices =>
+        {
+            Format::Edges
+        }
+        Choice::Pairs(_) => Format::CsvTriplets,
+    };
+    // A pair's cost is its value.
+    if choice.labels().len() == 2 && options.has_priced_pairs() {
+        let costs = frame.asides.extract_if(.., |aside| matches!(aside, (Line::Column(_), Datum::Cost))).next();
+        values = values.or(costs.and_then(|it| if let Line::Column(column) = it.0 { Some(column) } else { None }));
+    }
+    let is_misplaced = (given.values_from.is_some() && choice.labels().len() < 2)
+        || (given.bipartite && layout != Format::Edges)
+        || (given.split.is_some() && matches!(layout, Format::CsvDense | Format::Edges))
+        || (layout != Format::CsvDense
+            && frame.asides.iter().any(|it| layout == Format::Edges || matches!(it.0, Line::Row(_))));
+    if is_misplaced {
+        let flags = "some of --values-from, --bipartite, --split and the flags that end in -from";
+        return Doubt::new(format!("as --format {layout}, it has no place for {flags}; leave those out")).raise();
+    }
+    let has_words = choice.labels().iter().any(|&column| frame.census(column).words + frame.census(column).letters > 0);
+    let is_bare =
+        frame.header.is_none() && !has_words && matches!(job, Job::Matrix | Job::Graph) && layout != Format::Edges;
+    let mut roles = Roles {
+        layout,
+        labels: choice.labels().into(),
+        are_indices: given.indices.is_some() || (labels.is_none() && (is_headed_by_indices || is_bare)),
+        values,
+        others: open.into_iter().filter(|column| !choice.labels().contains(column)).collect(),
+        variables: if options.transpose { options.usual_variables().other() } else { options.usual_variables() },
+    };
+    orient(frame, &mut roles, labels.is_some(), is_headed_by_indices);
+    if layout != Format::CsvLists && job == Job::Sets {
+        check_widths(frame)?;
+    }
+    match choice {
+        Choice::Pairs(_) => complete_pairs(frame, &mut roles)?,
+        Choice::Lists(_) => check_lists(frame, &roles)?,
+        Choice::Grid(_) => check_grid(frame, &roles)?,
+    }
+    Ok(roles)
+}
+
+/// The costs of sets are in the one column or row that is headed so.
+fn find_costs(frame: &mut Frame, is_given: &dyn Fn(usize) -> bool) -> Asked<()> {
+    let is_open =
+        |&column: &usize| !is_given(column) && !frame.keeps(Line::Column(column)) && !frame.census(column).is_text();
+    let is_costs = |&column: &usize| {
+        headings::heads_values(frame.heading(column)) && !is_one_of(frame.heading(column), &["value"])
+    };
+    let mut lines: Vec<Line> =
+        frame.columns.iter().copied().filter(is_open).filter(is_costs).map(Line::Column).collect();
+    let is_grid =
+        frame.columns.iter().filter(|&&column| frame.census(column).is_text()).count() <= 1 && frame.header.is_some();
+    let ends = frame.rows().take(1).chain(frame.rows().rev().take(3.min(frame.len() - 1))).map(Line::Row);
+    lines.extend(ends.filter(|&row| is_grid && headings::heads_costs(frame.name_of(row)) && !frame.keeps(row)));
+    match lines[..] {
+        [] => Ok(()),
+        [line] => frame.set_aside(line, Datum::Cost),
+        [first, second, ..] => {
+            let doubt = Doubt::new(format!("both {} and {} may hold the costs", frame.show(first), frame.show(second)));
+            doubt.or_each(lines.iter().map(|&line| Flag::From(Datum::Cost, frame.word(line)))).raise()
+        }
+    }
+}
+
+/// The columns but for remarks, and for an index that stands beside names.
+fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<usize>) -> Vec<usize> {
+    let text = frame.columns.iter().filter(|&&column| frame.census(column).is_text()).count();
+    let is_spare = |column: usize| {
+        let (heading, census) = (frame.heading(column), frame.census(column));
+        let counts = census.bits + census.wholes == frame.len()
+            && frame.header.is_some()
+            && Some(&column) == frame.columns.first();
+        let names_beside = match heading {
+            b"" | b"#" => 1,
+            _ if is_one_of(heading, PLAIN_NAMES) => 2,
+            _ => usize::MAX,
+        };
+        (is_one_of(heading, REMARKS) && census.numbers() == 0 && frame.columns.len() > 2)
+            || (heading == b"Unnamed: 0" && frame.columns.len() > 2 && !census.is_text() && (text > 0 || !counts))
+            || (counts && text >= names_beside && frame.is_distinct(column))
+    };
+    let is_open = |&column: &usize| Some(column) != values && (is_given(column) || !is_spare(column));
+    frame.columns.iter().copied().filter(is_open).collect()
+}
+
+/// Headings and costs may say that the sets are the other side of a table.
+fn orient(frame: &Frame, roles: &mut Roles, has_given_labels: bool, is_headed_by_indices: bool) {
+    let (job, is_headed) = (frame.options.job(), |at: usize, words| is_one_of(frame.heading(at), words));
+    match roles.labels[..] {
+        _ if job == Job::Sets && frame.asides.iter().any(|it| matches!(it, (Line::Row(_), Datum::Cost))) => {
+            roles.variables = Side::Cols
+        }
+        _ if has_given_labels => {}
+        [name] if job == Job::Sets && is_headed(name, ELEMENTS) => {
+            roles.variables = frame.options.usual_variables().other()
+        }
+        // A matrix has its sets as columns, and a table of sets has them first.
+        [_, _] if job == Job::Sets && is_headed_by_indices && roles.variables == Side::Rows => roles.labels.reverse(),
+        [a, b] if job == Job::Sets && (is_headed(b, SETS) || (is_headed(a, ELEMENTS) && !is_headed(b, ELEMENTS))) => {
+            roles.labels.reverse()
+        }
+        _ => {}
+    }
+}
+
+fn lacks_role(frame: &Frame, column: usize, cures: impl IntoIterator<Item = Flag>) -> Asked<()> {
+    let line = Line::Column(column);
+    let doubt = Doubt::new(format!("{} has no role", frame.show(line))).in_column(column);
+    doubt.or_each(cures).or([frame.ignoring(line)]).raise()
+}
+
+fn complete_pairs(frame: &Frame, roles: &mut Roles) -> Asked<()> {
+    let (options, job) = (frame.options, frame.options.job());
+    let is_index =
+        |column: usize| frame.header.is_some() && frame.heading(column).is_empty() && column < roles.labels[0];
+    let is_used = |column: usize| !frame.census(column).is_empty() || headings::heads_values(frame.heading(column));
+    roles.others.retain(|&column| is_used(column) && !is_index(column));
+    let has_weights =
+        |column: usize| !frame.census(column).is_text() || frame.cells(column).all(|cell| cell.starts_with(b"{"));
+    let mut figures: Vec<usize> = roles
+        .others
+        .iter()
+        .copied()
+        .filter(|&column| has_weights(column) && !headings::heads_names(frame.heading(column)))
+        .collect();
+    let headed = |words: &dyn Fn(&[u8]) -> bool| {
+        figures.iter().copied().filter(|&column| words(frame.heading(column))).collect::<Vec<_>>()
+    };
+    let needs_values = if job == Job::Sets { false } else { roles.layout != Format::Edges || options.weighs_edges() };
+    if roles.values.is_none() && needs_values {
+        let best = [headed(&|it| job == Job::Graph && is_one_of(it, &["weight"])), headed(&headings::heads_values)];
+        // KONECT puts a time after the weight.
+        figures.truncate(if roles.layout == Format::Edges && frame.header.is_none() { 1 } else { usize::MAX });
+        roles.values = match best.into_iter().chain([figures]).find(|columns| !columns.is_empty()).as_deref() {
+            None => None,
+            Some(&[only]) => Some(only),
+            Some(several) => {
+                let cures = several.iter().take(MOST_NAMED).map(|&column| Flag::ValuesFrom(frame.column_word(column)));
+                return Doubt::new("several columns may hold the values").or_each(cures).raise();
+            }
+        };
+    } else if roles.values.is_none() && job == Job::Sets {
+        roles.values =
+            headed(&|it| is_one_of(it, &["value"])).first().copied().filter(|&it| frame.census(it).is_only_ticks());
+    }
+    roles.others.retain(|&column| Some(column) != roles.values);
+    for &column in &roles.others {
+        let (census, word) = (frame.census(column), frame.column_word(column));
+        let says_no = || frame.cells(column).any(|cell| cell != frame.cells(column).next().unwrap_or(cell));
+        let has_costs = frame.asides.iter().any(|aside| aside.1 == Datum::Cost) || options.cost.is_some();
+        let cure = match job {
+            _ if census.is_only_ticks() && roles.values.is_none() && (job != Job::Graph || says_no()) => {
+                Some(Flag::ValuesFrom(word))
+            }
+            // A graph is its pattern, whatever else is known of its edges.
+            Job::Graph => continue,
+            Job::Sets if !census.is_text() && !has_costs => Some(Flag::From(Datum::Cost, word)),
+            _ => None,
+        };
+        let lists = (job == Job::Sets && frame.header.is_none()).then_some(Flag::Format(Format::CsvLists));
+        lacks_role(frame, column, cure.into_iter().chain(lists))?;
+    }
+    Ok(())
+}
+
+/// Numbers among a list's names, or fractions among its numbers, may be costs.
+fn check_lists(frame: &Frame, roles: &Roles) -> Asked<()> {
+    if frame.options.format == Some(Format::CsvLists) {
+        return Ok(());
+    }
+    let has_words = roles.others.iter().any(|&column| frame.census(column).words > 0);
+    let is_odd = |&column: &usize| {
+        let census = frame.census(column);
+        census.numbers() == frame.len() && (has_words || census.amounts > 0)
+    };
+    let as_members = Flag::Format(Format::CsvLists);
+    if let Some(column) = roles.others.iter().copied().find(is_odd) {
+        return lacks_role(frame, column, [Flag::From(Datum::Cost, frame.column_word(column)), as_members]);
+    }
+    let ends_with_number = |row| frame.filled(row).last().is_some_and(|(_, cell)| frame.holding(cell).is_number());
+    if has_words && frame.rows().all(ends_with_number) {
+        let reason = "each list ends with a number; put a cost before its list, or the list in one cell";
+        return Doubt::new(reason).or([as_members]).raise();
+    }
+    Ok(())
+}
+
+fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
+    let is_cover = frame.options.job() == Job::Sets || frame.options.problem == Some(ProblemKind::Covering);
+    for &column in &roles.others {
+        let (census, line) = (frame.census(column), Line::Column(column));
+        if census.is_text() {
+            let first = frame.cells(column).find(|cell| frame.holding(cell) == Holding::Word);
+            let is_tick = |word: &&[u8]| word.len() <= 3 && frame.options.job() == Job::Sets;
+            let word = first.filter(is_tick).map(|word| String::from_utf8_lossy(word).into_owned());
+            lacks_role(
+                frame,
+                column,
+                word.into_iter().flat_map(|word| [Flag::Present(word.clone()), Flag::Absent(word)]),
+            )?;
+        } else if census.is_empty()
+            && !is_cover
+            && frame.options.job() != Job::Graph
+            && !frame.keeps(line)
+            && !frame.cells(column).any(|it| !it.is_empty())
+        {
+            let doubt = Doubt::new(format!("{} is empty", frame.show(line))).in_column(column);
+            return doubt.or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise();
+        }
+    }
+    Ok(())
+}
+
+/// Doubts that the problem which the options pose is the one that the table is about.
+pub(super) fn check_problem(frame: &Frame, roles: &Roles, headings: &Headings) -> Asked<()> {
+    use ProblemKind::{Assignment, Covering, Game, Matching, Packing, SetCover, SetPacking};
+    let options = frame.options;
+    let [has_rhs, has_floors, has_ceilings] = options.given_limits();
+    let are_pairs = roles.labels.len() == 2 && !roles.are_indices;
+    let ask = |reason: &str, problems: &[ProblemKind]| {
+        Doubt::new(reason).or_each(problems.iter().copied().map(Flag::Problem))
+    };
+    if options.job() == Job::Matrix && are_pairs && options.format.is_none() && options.table.values_from.is_none() {
+        let has_lists = frame.cells(roles.labels[1]).any(|cell| cell.iter().any(|byte| b",;|\n".contains(byte)));
+        let costs = roles.values.filter(|&column| headings::heads_costs(frame.heading(column)));
+        let sets = if options.problem == Some(Packing) { SetPacking } else { SetCover };
+        if has_lists || costs.is_some() {
+            let doubt = ask(
+                "its lines look like sets or pairs to choose among, and not like a matrix's entries",
+                &[sets, Assignment],
+            );
+            return doubt.or([Flag::Format(Format::CsvTriplets)]).raise();
+        }
+    }
+    let is_stated =
+        options.problem.is_some() || options.restates() || has_rhs || options.cost.is_some() || options.has_own_data();
+    let is_plain_matrix = match roles.labels[..] {
+        _ if roles.others.iter().any(|&column| frame.census(column).ticks + frame.census(column).letters > 0) => false,
+        [name] => frame.heading(name).is_empty() || is_one_of(frame.heading(name), PLAIN_NAMES),
+        [a, b] if find_pair([a, b].map(|it| (it, frame.heading(it))).into_iter(), ENDS).is_some() => false,
+        [_, _] => !are_pairs || roles.values.is_some_and(|column| is_one_of(frame.heading(column), VALUES)),
+        _ => true,
+    };
+    if !is_stated && !is_plain_matrix && options.format.is_none() {
+        let problems: &[ProblemKind] = match (are_pairs, roles.values) {
+            (true, None) => &[SetCover, Matching, SetPacking, Covering, Packing],
+            (true, _) => &[Assignment, SetCover, Matching, Covering, Packing],
+            (false, _) => &[Packing, Covering, SetCover, Assignment, Game],
+        };
+        return ask("the table does not say which problem is to be solved", problems).raise();
+    }
+
+    let either =
+        |reason: String| Doubt::new(reason).or_each([Sense::Maximize, Sense::Minimize].map(Flag::Sense)).raise();
+    let is_minimised = match options.problem.map(ProblemKind::kind) {
+        _ if options.sense.is_some() => return Ok(()),
+        None if has_floors && has_ceilings && !has_rhs => {
+            return either("the objective may be a cost or a profit".into());
+        }
+        None => has_floors && !has_rhs,
+        Some(Kind::Game) => return Ok(()),
+        Some(kind) => kind != Kind::Packing,
+    };
+    // Above a grid of costs, its corner or its title says what they are.
+    let is_priced_grid = options.has_priced_pairs() && roles.layout == Format::CsvDense;
+    let above =
+        frame.title.iter().flat_map(|row| row.cells()).chain(roles.labels.first().map(|&name| frame.heading(name)));
+    let mut words = headings.costs.iter().map(String::as_bytes).chain(above.filter(|_| is_priced_grid));
+    match words.find(|word| mentions(word, if is_minimised { GAINS } else { &["cost"] })).map(quoted) {
+        Some(word) if is_minimised => either(format!("{word} sounds like a gain, but would be minimised")),
+        Some(word) if options.problem == Some(Matching) => either(format!(
+            "{word} would be maximised; --problem assignment, without --weighted, finds the cheapest pairs"
+        )),
+        Some(word) => either(format!("{word} would be maximised")),
+        None => Ok(()),
+    }
+}
