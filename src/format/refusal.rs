@@ -95,6 +95,9 @@ impl Search<'_> {
             self.tries -= 1;
             let mut cured = options.clone();
             cure.iter().for_each(|flag| flag.apply(&mut cured));
+            if cured.table.keep.iter().any(|name| cured.table.ignore.contains(name)) {
+                continue;
+            }
             let further = match cured.validate().map_err(Halt::from).and_then(|()| (self.attempt)(&cured)) {
                 Ok(loaded) if plainly_lacks_optimum(&loaded.problem) => Vec::new(),
                 Ok(loaded) => vec![Reading { flags: Vec::new(), meaning: loaded.reading.join("; ") }],

@@ -39,9 +39,9 @@ impl Census {
         self.numbers() + self.ticks + self.letters + self.words + self.gaps + self.errors == 0
     }
 
-    /// A word among numbers does not make it so. That word is refused when it is read.
+    /// Some words among numbers do not make it so. They are refused when they are read.
     pub fn is_text(self) -> bool {
-        self.words > 0 && self.words + self.letters > self.numbers() + self.ticks
+        self.words > 0 && self.words + self.letters > 2 * self.numbers() + self.ticks
     }
 
     /// Whether most of it says yes or no.

@@ -109,7 +109,8 @@ impl Columns<'_, '_> {
         let doubt = Doubt::new(format!("the table is ambiguous: it does not show {reason}"));
         choices.iter().fold(doubt.or(may_be_graph.then_some(Flag::Problem(ProblemKind::Matching))), |doubt, choice| {
             let word = |&column: &usize| self.frame.column_word(column).replace("column ", "");
-            let has_kin = choices.iter().any(|other| other != choice && format(other) == format(choice));
+            let has_kin = choices.iter().any(|other| other != choice && format(other) == format(choice))
+                || (*choice == Choice::Lists(None) && self.text.contains(&self.open[0]));
             let is_edges = format(choice) == Format::Edges;
             let labels = (has_kin || is_edges).then(|| Flag::Labels(choice.labels().iter().map(word).collect()));
             let is_implied = is_edges || (has_kin && (self.job != Job::Sets || choice.labels().len() == 2));
@@ -172,7 +173,7 @@ impl Columns<'_, '_> {
 
     /// Each two columns that may hold the names of a pair.
     fn pairs(&self) -> Vec<Choice> {
-        let is_label = |&column: &usize| !heads_values(self.heading(column)) && !self.frame.census(column).is_empty();
+        let is_label = |&column: &usize| !self.has_values(column) && !self.frame.census(column).is_empty();
         let all: Vec<usize> = self.unindexed().iter().copied().filter(is_label).collect();
         let named: Vec<usize> = all.iter().copied().filter(|&column| heads_names(self.heading(column))).collect();
         let alike: Vec<&[usize]> = all.windows(2).filter(|two| self.have_like_headings(two)).collect();
@@ -275,22 +276,28 @@ impl Columns<'_, '_> {
         if !has_words || frame.options.problem == Some(ProblemKind::HittingSet) {
             return vec![nameless];
         }
-        let names: HashSet<&[u8]> = frame.cells(first).collect();
-        let recurs =
-            frame.rows().any(|row| frame.filled(row).any(|(column, cell)| column != first && names.contains(cell)));
-        if recurs || self.repeats(first) { vec![named, nameless] } else { vec![named] }
+        if self.names_recur() || self.repeats(first) { vec![named, nameless] } else { vec![named] }
+    }
+
+    /// Whether a cell of the first column is also among the others.
+    fn names_recur(&self) -> bool {
+        let names: HashSet<&[u8]> = self.frame.cells(self.open[0]).collect();
+        self.frame
+            .rows()
+            .any(|row| self.frame.filled(row).any(|(column, cell)| column != self.open[0] && names.contains(cell)))
+    }
+
+    /// Whether a column of numbers is headed as a value or a cost.
+    fn has_values(&self, column: usize) -> bool {
+        heads_values(self.heading(column)) && !self.text.contains(&column)
     }
 
     fn of_matrix(&self) -> Vec<Choice> {
         let (frame, columns) = (self.frame, self.unindexed());
         let (figures, grids) = (self.open.len() - self.text.len(), || self.grids(false));
-        let has_values = columns.iter().filter(|&&column| heads_values(self.heading(column))).count() == 1;
+        let has_values = columns.iter().filter(|&&column| self.has_values(column)).count() == 1;
         let may_name = |at: usize| {
-            columns
-                .iter()
-                .filter(|&&it| !heads_values(self.heading(it)))
-                .nth(at)
-                .filter(|&&it| frame.census(it).may_name())
+            columns.iter().filter(|&&it| !self.has_values(it)).nth(at).filter(|&&it| frame.census(it).may_name())
         };
         let (Some(&a), Some(&b)) = (may_name(0), may_name(1)) else {
             return if self.reserved_pair().is_some() || (self.text.len() > 1 && figures < 2) {
@@ -351,7 +358,7 @@ impl Columns<'_, '_> {
             (0..rows.len()).all(|at| matches!(cell(at, at), b"0" | b""))
                 || (0..rows.len()).all(|a| (0..a).all(|b| cell(a, b) == cell(b, a)))
         };
-        let has_values = entries.iter().any(|&column| heads_values(self.heading(column)));
+        let has_values = entries.iter().any(|&column| self.has_values(column));
         let has_sides = has_corner
             && !self.repeats(first)
             && !has_values
@@ -422,6 +429,9 @@ impl Columns<'_, '_> {
             true => (true, self.text.len() > 2 && !self.text.iter().any(|&column| has_lists(column)), false),
             false if is_bare => {
                 (is_rectangle && open.len() <= 3 && !is_hitting && self.repeats_in_a_row(), true, false)
+            }
+            false if open.len() == 2 && !is_hitting && self.names_recur() => {
+                return vec![Choice::Pairs([first, open[1]]), Choice::Lists(None)];
             }
             false if open.len() == 2 => (!is_hitting || self.repeats(first), is_hitting, false),
             false if self.text.len() == 2 && open.len() == 3 && frame.census(open[2]).words == 0 => {

@@ -93,6 +93,7 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
         check_twins(frame, &names[side])?;
     }
     margins::check_last_value(frame, &costs)?;
+    margins::check_union(frame, roles, &entries, shape)?;
     let (has_values, variables) = (roles.values.is_some(), Some(roles.variables));
     let found = Table::listed(shape, entries, options, frame.origin)?;
     if found.repeats > 0 && job == Job::Matrix && !has_values && !options.pattern && options.format.is_none() {

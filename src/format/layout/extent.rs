@@ -1,7 +1,9 @@
 //! Doubts that a frame is one whole table: another may stand beside or below it, and remarks among its rows.
 
+use std::collections::HashSet;
+
 use super::frame::{Frame, Line};
-use super::headings::{REMARKS, heads_names, is_one_of};
+use super::headings::{REMARKS, heads_names, heads_values, is_one_of};
 use crate::format::area::Area;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::quoted;
@@ -20,6 +22,7 @@ pub(super) fn check(frame: &Frame) -> Asked<()> {
     check_below(frame)?;
     check_universe(frame)?;
     check_lone_rows(frame)?;
+    check_ends(frame)?;
     if frame.options.job() == Job::Sets || frame.options.format == Some(Format::CsvLists) {
         return Ok(());
     }
@@ -119,6 +122,37 @@ fn check_universe(frame: &Frame) -> Asked<()> {
     doubt.or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise()
 }
 
+/// A line at the top or the bottom that has no name in common with the others may say something about them.
+fn check_ends(frame: &Frame) -> Asked<()> {
+    let has_few_gaps = frame.rows().skip(1).filter(|row| row.follows_gap).nth(2).is_none();
+    let (mut rows, job) = (frame.rows(), frame.options.job());
+    let (top, bottom) = (rows.next().zip(rows.clone().next()), rows.next_back());
+    let ends =
+        top.map(|(row, next)| (row, next.follows_gap)).into_iter().chain(bottom.map(|row| (row, row.follows_gap)));
+    for (row, is_apart) in ends.filter(|_| frame.len() > 2) {
+        let (line, name) = (Line::Row(row), frame.name_of(Line::Row(row)));
+        let is_remark = name.ends_with(b":") || is_one_of(name, REMARKS);
+        let words = |row| {
+            frame.filled(row).flat_map(|it| it.1.split(|byte| b",;|\n {}".contains(byte))).filter(|it| !it.is_empty())
+        };
+        let is_isolated = || {
+            let own: HashSet<&[u8]> = words(row).collect();
+            frame.rows().all(|other| other.line == row.line || !words(other).any(|word| own.contains(word)))
+        };
+        let has_values = frame.asides.iter().any(|aside| matches!(aside.0, Line::Column(_)));
+        let is_doubtful = match job {
+            _ if name.is_empty() => false,
+            Job::Sets | Job::Graph => is_remark || (is_apart && has_few_gaps && !has_values && is_isolated()),
+            _ => is_remark,
+        };
+        if is_doubtful && !frame.keeps(line) {
+            let doubt = Doubt::new(format!("{} may be a remark on the table, and not a part of it", frame.show(line)));
+            return doubt.on_line(row.line).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise();
+        }
+    }
+    Ok(())
+}
+
 /// A row with one word and nothing else may be a remark.
 fn check_lone_rows(frame: &Frame) -> Asked<()> {
     let options = frame.options;
@@ -127,16 +161,15 @@ fn check_lone_rows(frame: &Frame) -> Asked<()> {
         || (options.problem == Some(ProblemKind::HittingSet) && frame.header.is_none() && !is_signed);
     // In a cover, an empty set changes nothing, and an empty row shows as infeasible.
     let is_harmless = options.problem.is_some_and(|problem| problem.kind() == Kind::Covering) && !options.wants_graph();
+    let has_costs = !frame.asides.is_empty() || frame.columns.iter().any(|&column| heads_values(frame.heading(column)));
     let last_gap = frame.rows().rfind(|row| row.follows_gap).map_or(u32::MAX, |row| row.line);
     let is_lone = |&row: &Row| {
         let mut cells = frame.filled(row);
         let is_alone = cells.next().is_some_and(|it| cells.next().is_none() && frame.holding(it.1) == Holding::Word);
         let has_data =
             || frame.asides.iter().any(|aside| matches!(aside.0, Line::Column(at) if !row.cell(at).is_empty()));
-        let is_set = || {
-            (is_signed || (is_harmless && frame.asides.is_empty() && !row.follows_gap && row.line < last_gap))
-                && row.count() > 1
-        };
+        let is_set =
+            || (is_signed || (is_harmless && !has_costs && !row.follows_gap && row.line < last_gap)) && row.count() > 1;
         is_alone && row.indent() <= frame.columns[0] && !has_data() && !is_set() && !frame.keeps(Line::Row(row))
     };
     if frame.columns.len() < 2 || has_no_names || options.table.fill_down {
@@ -168,6 +201,7 @@ pub(super) fn check_widths(frame: &Frame) -> Asked<()> {
     Doubt::new(format!("this line has {} cells where the first has {width}; correct it", row.count()))
         .on_line(row.line)
         .or(sets.map(Flag::Problem))
+        .or(frame.options.wants_graph().then_some(Flag::Format(Format::CsvLists)))
         .or(skipping_to(frame, row))
         .raise()
 }

@@ -32,6 +32,10 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
     values.finish()?;
     check_grid_units(frame, roles)?;
     margins::check_figures(frame, roles, &entries, shape)?;
+    margins::check_union(frame, roles, &entries, shape)?;
+    if options.job() == Job::Assignment {
+        margins::check_assignment(frame, roles)?;
+    }
 
     let mut notices = Vec::new();
     if options.wants_graph() && make_adjacency(frame, roles, &mut entries, &mut shape, &mut names)? {

@@ -56,7 +56,10 @@ impl<'a> Top<'a, '_> {
         let has_header = match (given.header, self.verdict(title)) {
             (Some(has_header), _) => has_header,
             (None, Verdict::Open) => {
-                let gap = (title + 1..=title + LONGEST_PROSE).map(|at| self.row(at)).find(|row| row.follows_gap);
+                let gap = (title + 1..=title + LONGEST_PROSE)
+                    .find(|&at| self.row(at).follows_gap || self.verdict(at) == Verdict::Header)
+                    .map(|at| self.row(at))
+                    .filter(|row| row.line > 0);
                 let doubt = Doubt::new("this line may be the header, or a row of data").on_line(row.line);
                 return doubt
                     .or_each([true, false].map(Flag::Header))
@@ -233,7 +236,10 @@ impl<'a> Top<'a, '_> {
             return Verdict::Data;
         }
         // Headings are often written otherwise than all that stands below them.
-        let style = |cell: &[u8]| (cell.first().map(u8::is_ascii_lowercase), cell.iter().any(u8::is_ascii_digit));
+        let style = |cell: &[u8]| {
+            let is_list = cell.iter().any(|byte| b",;|\n".contains(byte));
+            (cell.first().map(u8::is_ascii_lowercase), cell.iter().any(u8::is_ascii_digit), is_list)
+        };
         let stands_out =
             |&(column, cell): &(usize, &[u8])| self.below(at).all(|it| style(it.cell(column)) != style(cell));
         let is_sure =

@@ -42,9 +42,12 @@ pub(crate) fn is_one_of(cell: &[u8], words: &[&str]) -> bool {
     endings.filter_map(|ending| letters.strip_suffix(ending.as_bytes())).any(|start| is_among(start, words))
 }
 
+/// Whether one of a heading's first words is among these, also as in `MatchScore`.
 pub(crate) fn mentions(cell: &[u8], words: &[&str]) -> bool {
-    let is_break = |byte: &u8| byte.is_ascii() && !byte.is_ascii_alphabetic();
-    cell.split(is_break).take(12).any(|word| is_among(&letters(word), words))
+    let is_letter = |byte: u8| !byte.is_ascii() || byte.is_ascii_alphabetic();
+    let is_one_word =
+        |&a: &u8, &b: &u8| is_letter(a) && is_letter(b) && !(a.is_ascii_lowercase() && b.is_ascii_uppercase());
+    cell.chunk_by(is_one_word).take(24).any(|word| is_among(&letters(word), words))
 }
 
 pub(crate) fn heads_names(cell: &[u8]) -> bool {

@@ -5,6 +5,7 @@ use super::frame::{Frame, Line};
 use super::headings::{AT_LEAST, AT_MOST, SUMMARIES, TOTALS, heads_costs, is_one_of, mentions};
 use super::roles::Roles;
 use crate::format::doubt::{Asked, Doubt, Flag};
+use crate::format::number;
 use crate::format::options::{Job, ProblemKind};
 use crate::format::table::Datum;
 use crate::sparse::{Side, Sides, Triplets};
@@ -98,7 +99,65 @@ pub(super) fn check_figures(frame: &Frame, roles: &Roles, entries: &Triplets, sh
     Ok(())
 }
 
-/// Likewise the last line of a list of sets or pairs, whose `values` are in one column.
+/// The edges of an assignment's grid may hold what each worker or task needs, or a code for it.
+pub(super) fn check_assignment(frame: &Frame, roles: &Roles) -> Asked<()> {
+    let (Some(top), Some(bottom)) = (frame.rows().next(), frame.rows().next_back()) else { return Ok(()) };
+    let (left, right) = (roles.others[0], roles.others[roles.others.len() - 1]);
+    let cells = |line: Line| -> Vec<Option<u64>> {
+        match line {
+            Line::Row(row) => roles.others.iter().map(|&column| number::whole(row.cell(column)).ok()).collect(),
+            Line::Column(column) => frame.cells(column).map(|cell| number::whole(cell).ok()).collect(),
+        }
+    };
+    let is_plain = |line: Line| {
+        let cells = cells(line);
+        cells.len() > 2
+            && (cells.iter().all(|&cell| cell.is_some() && cell == cells[0])
+                || cells.iter().copied().eq((1..=cells.len() as u64).map(Some)))
+    };
+    let numbers = frame
+        .rows()
+        .flat_map(|row| roles.others.iter().filter(move |&&column| frame.holding(row.cell(column)).is_number()))
+        .count();
+    let lacks_corner = bottom.cell(right).is_empty()
+        && numbers + 1 == frame.len() * roles.others.len()
+        && frame.len().min(roles.others.len()) > 2;
+    let is_apart =
+        bottom.follows_gap && frame.len() > 2 && frame.rows().skip(1).filter(|row| row.follows_gap).count() == 1;
+    let is_square = frame.len() == roles.others.len();
+    let lines = [Line::Row(bottom), Line::Column(right), Line::Row(top), Line::Column(left)];
+    let is_margin = |&(at, line): &(usize, Line)| {
+        (at < 2 && lacks_corner) || (!is_square && ((at == 0 && is_apart) || is_plain(line)))
+    };
+    let margins: Vec<Line> =
+        lines.into_iter().enumerate().filter(is_margin).map(|it| it.1).filter(|&it| !frame.keeps(it)).collect();
+    let has_amounts = roles.others.iter().any(|&column| !frame.census(column).is_only_ticks());
+    let Some(&first) = margins.first().filter(|_| has_amounts && !roles.labels.is_empty()) else { return Ok(()) };
+    let doubt = Doubt::new(format!("{} looks like a margin, and not like costs", frame.show(first)));
+    let words = || margins.iter().map(|&line| frame.word(line));
+    place(doubt, first).or(words().map(Flag::Ignore)).or(words().map(Flag::Keep)).raise()
+}
+
+/// Without costs, a first or last set that is the union of the others may only list the elements.
+pub(super) fn check_union(frame: &Frame, roles: &Roles, entries: &Triplets, shape: Sides<usize>) -> Asked<()> {
+    let is_costless = frame.asides.iter().all(|aside| aside.1 != Datum::Cost) && frame.options.cost.is_none();
+    let has_named_sets = frame.options.job() == Job::Sets && roles.variables == Side::Rows && !roles.labels.is_empty();
+    if !is_costless || !has_named_sets || shape.rows < 3 || shape.rows != frame.len() || shape.cols < 3 {
+        return Ok(());
+    }
+    let members = || entries.iter().filter(|entry| entry.2 != 0.0);
+    for (row, entry) in [(frame.rows().next(), members().next()), (frame.rows().next_back(), members().last())] {
+        let (Some(row), Some((set, ..))) = (row, entry) else { continue };
+        let mut is_met = vec![[false; 2]; shape.cols];
+        members().for_each(|(own, element, _)| is_met[element as usize][usize::from(own == set)] = true);
+        if is_met.iter().all(|it| it[0] && it[1]) && !frame.keeps(Line::Row(row)) {
+            return is_summary(frame, Line::Row(row), "union");
+        }
+    }
+    Ok(())
+}
+
+/// The last line of a list of sets or pairs, whose `values` are in one column, may be their sum.
 pub(super) fn check_last_value(frame: &Frame, values: &[f64]) -> Asked<()> {
     let (Some((&last, others)), Some(row)) = (values.split_last(), frame.rows().next_back()) else { return Ok(()) };
     let sum: f64 = others.iter().sum();

@@ -64,11 +64,15 @@ impl Split {
             let whole = used.is_empty().then_some(Flag::Split('\n'));
             return doubt.on_line(row.line).in_column(column).or([Flag::Split('*')]).or(whole).raise();
         }
+        let joints: Vec<char> = ['/', '+', '&'].into_iter().filter(|&sign| with(sign as u8).is_some()).collect();
         match used[..] {
             [_, second, ..] => ask(second, "is parted otherwise than other lists", &[&['*'], &used[..]].concat()),
             [','] if !is_signed && are_qualified(cells().map(|it| it.2)) => ask(',', one_or_several, &[',', '\n']),
             [sign] if has_one_cell => Ok(Self::at(sign)),
             [sign] => ask(sign, one_or_several, &[sign, '\n']),
+            [] if has_one_cell && with(b'\n').is_none() && !joints.is_empty() => {
+                ask(joints[0], one_or_several, &[joints[0], '\n'])
+            }
             [] if with(b'\n').is_some() || with(b' ').is_none() => Ok(Self(b"\n".into())),
             [] if cells().all(|it| fields(it.2).all(is_numeric)) || is_signed => Ok(Self::at(' ')),
             [] if has_one_cell => ask(' ', one_or_several, &[' ', '\n']),
@@ -90,7 +94,8 @@ impl Split {
 
 /// A list without its brackets, and the comma or semicolon that follows them in source code.
 fn inside(cell: &[u8]) -> &[u8] {
-    match cell {
+    // R writes `c("p", "q")`.
+    match cell.strip_prefix(b"c").filter(|list| list.starts_with(b"(")).unwrap_or(cell) {
         [b'{' | b'[' | b'(', list @ .., b'}' | b']' | b')']
         | [b'{' | b'[' | b'(', list @ .., b'}' | b']' | b')', b',' | b';'] => list,
         _ => cell,

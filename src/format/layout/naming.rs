@@ -12,7 +12,10 @@ use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{decode, encode, quoted};
 use crate::format::names::Names;
 use crate::format::options::Job;
-use crate::format::sheet::{Holding, Row};
+use crate::format::sheet::{Holding, Row, is_numeric};
+
+/// What people and programs write where they have no name.
+const PLACEHOLDERS: [&str; 11] = ["?", "\"", "->", "{}", "∅", "set()", "tbd", "etc", "etc.", "...", "…"];
 
 /// The spelling under which names that differ only by case, spaces, Unicode's forms or a last `.0` are one.
 fn folded(name: &str) -> String {
@@ -83,14 +86,28 @@ pub(super) fn check_twins(frame: &Frame, names: &Names) -> Asked<()> {
 pub(super) fn check_words(frame: &Frame, names: &Names, are_members: bool) -> Asked<()> {
     let Names::Listed(names) = names else { return Ok(()) };
     let all: HashSet<&str> = names.iter().filter(|_| are_members).collect();
-    let has_numbers = all.iter().any(|name| name.parse::<u64>().is_ok());
+    let is_range = |name: &str| name.split('-').all(|part| part.parse::<u16>().is_ok_and(|number| number < 1000));
+    let has_numbers = all.iter().any(|name| name.parse::<u64>().is_ok())
+        || (all.len() >= frame.len() && all.iter().all(|name| is_range(name)));
+    let has_cost = |name: &str| {
+        name.strip_suffix(')').and_then(|it| it.rsplit_once('(')).is_some_and(|it| is_numeric(it.1.as_bytes()))
+    };
+    let is_costless = frame.options.job() == Job::Sets && frame.asides.is_empty() && frame.options.cost.is_none();
+    if let Some(first) = names
+        .get(0)
+        .filter(|it| is_costless && !are_members && !frame.keeps_name(it.as_bytes()) && names.iter().all(has_cost))
+    {
+        let reason =
+            format!("each name may end with a cost, as {} does; give costs a column", quoted(first.as_bytes()));
+        return at_name(frame, first, Doubt::new(reason)).or([Flag::Keep(first.into())]).raise();
+    }
     for name in names.iter().filter(|name| !frame.keeps_name(name.as_bytes())) {
         let (cell, keep) = (name.as_bytes(), Flag::Keep(name.into()));
         let is_total = mentions(cell, TOTALS) || is_one_of(cell, &SUMMARIES[..3]);
         let rows = || frame.rows().filter(|row| row.cells().any(|it| it == cell)).take(MOST_NAMED);
         let ignoring = || rows().map(|row| frame.ignoring(Line::Row(row)));
-        let is_nothing =
-            matches!(Holding::of(cell), Holding::Unknown | Holding::Dash) || matches!(name, "?" | "\"" | "->" | "{}");
+        let is_nothing = matches!(Holding::of(cell), Holding::Unknown | Holding::Dash)
+            || PLACEHOLDERS.iter().any(|it| name.eq_ignore_ascii_case(it));
         let doubt = match () {
             () if is_nothing && are_members => {
                 Doubt::new(format!("{} may mean no member", quoted(cell))).or([Flag::Absent(name.into())])
@@ -113,7 +130,8 @@ pub(super) fn check_words(frame: &Frame, names: &Names, are_members: bool) -> As
 fn is_several(name: &str, all: &HashSet<&str>, has_numbers: bool) -> bool {
     let parts = |joint: &'static str| name.split(joint).map(str::trim).filter(move |_| name.contains(joint));
     let are_all = |joint, test: &dyn Fn(&str) -> bool| name.contains(joint) && parts(joint).all(test);
-    name.strip_prefix("and ").is_some()
+    name.starts_with("and ")
+        || name.contains(['、', '，', '；'])
         || [" and ", "&", "/", "+", "\t"]
             .into_iter()
             .flat_map(parts)

@@ -250,9 +250,24 @@ fn check_lists(frame: &Frame, roles: &Roles) -> Asked<()> {
 
 fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
     let is_cover = frame.options.job() == Job::Sets || frame.options.problem == Some(ProblemKind::Covering);
+    let costs = frame
+        .asides
+        .iter()
+        .find_map(|aside| if let (Line::Column(at), Datum::Cost) = aside { Some(*at) } else { None });
+    let (first, last) = (roles.others.first(), roles.others.last());
+    // A grid's entries stand together, on one side of its names and of its costs.
+    let is_apart = |column: usize| {
+        let holds_ids = headings::heads_names(frame.heading(column)) && frame.is_distinct(column);
+        holds_ids
+            || roles.labels.first().is_some_and(|names| column < *names && Some(names) < last)
+            || costs.is_some_and(|costs| first < Some(&costs) && costs < column)
+    };
     for &column in &roles.others {
         let (census, line) = (frame.census(column), Line::Column(column));
-        if census.is_text() {
+        if !census.is_text() && !roles.labels.is_empty() && is_apart(column) && !frame.keeps(line) {
+            let doubt = Doubt::new(format!("{} stands apart from the entries, and may not be one", frame.show(line)));
+            return doubt.in_column(column).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise();
+        } else if census.is_text() {
             let first = frame.cells(column).find(|cell| frame.holding(cell) == Holding::Word);
             let is_tick = |word: &&[u8]| word.len() <= 3 && frame.options.job() == Job::Sets;
             let word = first.filter(is_tick).map(|word| String::from_utf8_lossy(word).into_owned());

@@ -96,19 +96,21 @@ impl<'a> Listing<'a> {
         Ok(values.into_iter().map(|value| if value.is_nan() { 0.0 } else { value }).collect())
     }
 
-    /// Whether the names say nothing but the order: pandas's 0, 1, 2, or words for a problem that has
+    /// Whether the names say nothing but the order: pandas's 0, 1, 2, R's 1, 2, 3, or words for a problem that has
     /// no names. Words that end in numbers must ascend, for `x1, x10, x2` is not the problem's order.
     fn names_only_count(&self) -> bool {
         let names = || self.strays.iter().map(|stray| stray.1.as_str());
         let ending = |name: &str| name.rsplit(|letter: char| !letter.is_ascii_digit()).next()?.parse::<u64>().ok();
-        let is_index = || names().enumerate().all(|(at, name)| name.parse() == Ok(at));
+        let counts_from = |first: usize| names().enumerate().all(|(at, name)| name.parse() == Ok(first + at));
         self.strays.len() == self.values.len()
             && match self.axis.names {
                 Names::Numbered if names().any(|name| name.parse::<f64>().is_err()) => {
                     names().any(|name| ending(name).is_none()) || names().map(ending).is_sorted()
                 }
-                Names::Listed(labels) => is_index() && labels.iter().all(|label| label.parse::<f64>().is_err()),
-                Names::Numbered | Names::Edges { .. } => is_index(),
+                Names::Listed(labels) => {
+                    (counts_from(0) || counts_from(1)) && labels.iter().all(|label| label.parse::<f64>().is_err())
+                }
+                Names::Numbered | Names::Edges { .. } => counts_from(0),
                 Names::Integers(_) => false,
             }
     }

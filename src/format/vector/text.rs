@@ -167,8 +167,15 @@ impl<'a> Table<'a> {
             cell.is_empty() || heads_names(cell) || ends.is_some_and(|it| it.contains(&column))
         };
         let numbers = self.headings().filter(|&it| self.is_numeric(it.0) && !is_label(it)).map(|it| it.0);
-        let foreign = self.headings().any(|it| heads_values(it.1)).then(|| numbers.collect());
-        match [headed(&[own]), headed(&others), headed(VALUES)]
+        let numbers: Vec<usize> = numbers.collect();
+        let foreign = self.headings().any(|it| heads_values(it.1)).then(|| numbers.clone());
+        // A word for the vector is not enough beside numbers of an unknown kind, and nor is a cost beside a gain.
+        let has_unknown =
+            self.columns.len() > 2 && self.headings().any(|it| numbers.contains(&it.0) && !heads_values(it.1));
+        let rivals = if has_unknown && foreign.is_some() { numbers.clone() } else { Vec::new() };
+        let flagged =
+            if own == "cost" && !headed(headings::GAINS).is_empty() { headed(&others) } else { headed(&[own]) };
+        match [flagged, rivals, headed(&others), headed(VALUES)]
             .into_iter()
             .chain(foreign)
             .find(|it| !it.is_empty())
@@ -178,7 +185,7 @@ impl<'a> Table<'a> {
             Some(&[column]) => Ok(Some(column)),
             Some(_) => {
                 let doubt =
-                    Doubt::new(format!("several columns may hold the values; head only the one to use '{own}'"));
+                    Doubt::new(format!("several columns may hold the values; keep only one, or head it '{own}'"));
                 doubt.on_line(self.header.unwrap_or_default().line).raise()
             }
         }

@@ -164,6 +164,55 @@ fn a_cell_that_may_be_one_member_or_several_is_asked_about() {
 }
 
 #[test]
+fn what_is_written_around_sets_is_not_one_of_them() {
+    for (text, cure) in [
+        ("Date: 2030-01-03\n\nA: p, q\nB: q, r\n", "ignore=Date"),
+        ("A: p, q\nB: q, r\nNote: draft\n", "ignore=Note"),
+        ("A,p,q\nB,q,r\n\nPrepared by,Jo\n", "ignore=Prepared_by"),
+        ("X = {p, q, r}\nA = {p, q}\nB = {q, r}\n", "ignore=X"),
+        ("site,p,q,r\nA,1,1,0\nB,0,1,1\nCovered?,1,1,1\n", "ignore=Covered?"),
+        ("site,p,q,r,cost,active\nA,1,1,0,1,1\nB,0,1,1,1,0\n", "ignore=active"),
+        ("site,towns\nA,p/q\nB,q/r\n", "split=/"),
+    ] {
+        assert_cured_sets(text, cure, "A: p q; B: q r");
+    }
+    assert_sets(&["site,towns\nA,\"c('p', 'q')\"\nB,\"c('q', 'r')\"\n"], "set-cover", "A: p q; B: q r");
+    for (text, words) in [
+        ("site,towns\nA,p、q\nB,q、r\n", "several members"),
+        ("site,hours\nA,1-3\nB,3-6\n", "several members"),
+        ("A (4): p, q\nB (5): q, r\n", "may end with a cost"),
+        ("A = {p, q}\nB = ∅\n", "no member"),
+        ("Ann,Bo\nBo,Cy\nCy,Ann\n", "--labels none"),
+    ] {
+        assert_refused(text, "set-cover", &[words]);
+    }
+}
+
+#[test]
+fn what_is_written_around_an_assignment_is_no_cost() {
+    let (header, rows) = ("who,Mop,Cook,Wash", ["Ann,4,9,8", "Bo,7,3,9", "Cy,8,9,5"]);
+    let table = |around: &dyn Fn(usize, &str) -> String| -> String {
+        [header].iter().chain(&rows).enumerate().map(|(at, line)| around(at, line) + "\n").collect()
+    };
+    let plain = table(&|_, line| line.into());
+    for (text, cure) in [
+        (table(&|at, line| format!("{},{line}", ["No.", "7", "5", "9"][at])), "ignore=No."),
+        (table(&|at, line| format!("{line},{}", ["worker_id", "7", "5", "9"][at])), "ignore=worker_id"),
+        (
+            table(&|at, line| format!("{line},{}", ["Angebot", "1", "2", "1"][at])) + "Bedarf,1,1,2,\n",
+            "ignore=Bedarf ignore=Angebot",
+        ),
+        (format!("{plain}Bedarf,1,1,1\n"), "ignore=Bedarf"),
+        (format!("{plain}\nRate,1,2,2\n"), "ignore=Rate"),
+        (format!("Week,1,,\n{plain}"), "skip=1"),
+        (plain.replace('9', "M"), "absent=M"),
+    ] {
+        assert_eq!(optimum(&read_cured(&text, "assignment", cure)), 12.0, "{text}");
+    }
+    assert_eq!(optimum(&read_cured(plain.replace("who", "MatchScore"), "assignment", "maximize")), 26.0);
+}
+
+#[test]
 fn a_heading_against_the_sense_is_asked_about() {
     let pairs = "nurse,ward,Score\nIda,a,1\nIda,b,4\nJo,a,2\nJo,b,9\n";
     for text in [pairs, "Profit by ward\n\n,a,b\nIda,1,4\nJo,2,9\n"] {
@@ -355,13 +404,13 @@ fn a_blank_row_anywhere_drops_no_set() {
         let lines: Vec<&str> = table.split('|').collect();
         for gap in 1..lines.len() {
             let text = [&lines[..gap], &[""], &lines[gap..], &[""]].concat().join("\n");
-            assert_sets(&[&text], "set-cover", expected);
+            assert_sets(&[&text], "set-cover keep=Zed", expected);
         }
         assert_sets(&[&format!("Depots of the north\n\n{}\n", lines.join("\n"))], "set-cover", expected);
     }
     let titled = "Report,Spring\n\nsite,hamlet\nNorth,yew\nNorth,oak\nSouth,oak\nSouth,elm\nEast,elm\n";
     assert_sets(&[titled], "set-cover", "North: yew oak; South: oak elm; East: elm");
-    assert_cured_sets("Z,z\n\nN,b\nS,b\nS,c\n", "no-header", "Z: z; N: b; S: b c");
+    assert_cured_sets("Z,z\n\nN,b\nS,b\nS,c\n", "no-header keep=Z", "Z: z; N: b; S: b c");
 }
 
 #[test]

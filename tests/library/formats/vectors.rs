@@ -212,6 +212,10 @@ fn each_vector_takes_its_own_column() {
     }
     assert_says(with("name,value,weight\n1,1,2\n2,3,4\n"), &["several columns", "'cost'"]);
     assert_says(with("name,cost,stock\n1,1,2\n2,3,4\n"), &["several columns", "'rhs'"]);
+    for text in ["name,cost,profit,rhs\n1,1,2,1\n2,3,4,1\n", "name,price,margin,rhs\n1,1,2,1\n2,3,4,1\n"] {
+        assert_says(with(text), &["several columns", "'cost'"]);
+    }
+    assert_eq!(primal(&with_columns(&["a", "b"]), "\"\",\"x\"\n\"1\",4\n\"2\",1\n").unwrap(), [4.0, 1.0]);
     let loaded = with("name,cost\n1,1\n2,3\n").unwrap();
     assert_eq!((primal(&loaded, all).unwrap(), dual(&loaded, all).unwrap()), (vec![5.0, 6.0], vec![7.0, 8.0]));
     assert_eq!(primal(&loaded, "name,cost,value\n1,9,1\n2,9,2\n").unwrap(), [1.0, 2.0]);
