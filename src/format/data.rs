@@ -72,7 +72,8 @@ pub(super) fn apply(
             (false, Some(_)) => Sense::Minimize,
             (false, None) => Sense::Maximize,
         };
-        if options.sense.is_none() && !keeps_rows && at_least.is_some() && at_most.is_some() {
+        let has_costs = options.cost.is_some() || options.table.cost_from.is_some();
+        if options.sense.is_none() && has_costs && !keeps_rows && at_least.is_some() && at_most.is_some() {
             return Err(origin.error(
                 "with lower and upper limits, the objective may be a cost or a profit; give --minimize or --maximize",
             ));

@@ -19,7 +19,9 @@ pub(super) fn check(frame: &Frame) -> Asked<()> {
     if !frame.options.describes_in_full() {
         check_beside(frame)?;
     }
-    check_below(frame)?;
+    if frame.rows().any(|row| row.follows_gap) {
+        check_below(frame)?;
+    }
     check_universe(frame)?;
     check_lone_rows(frame)?;
     check_ends(frame)?;

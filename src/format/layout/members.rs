@@ -39,7 +39,9 @@ impl Split {
                     .map(move |it| (row, it.0, inside(it.1)))
             })
         };
-        let with = |sign: u8| cells().find(|it| it.2.contains(&sign));
+        let mut occurs = [false; 256];
+        cells().flat_map(|it| it.2).for_each(|&byte| occurs[usize::from(byte)] = true);
+        let with = |sign: u8| occurs[usize::from(sign)].then(|| cells().find(|it| it.2.contains(&sign))).flatten();
         let used: Vec<char> =
             SEPARATORS.iter().filter(|&&sign| with(sign).is_some()).map(|&sign| sign.into()).collect();
         let ask = |sign: char, reason: &str, signs: &[char]| {
@@ -57,7 +59,7 @@ impl Split {
                 && cell.split(|byte| SEPARATORS.contains(byte)).any(|part| trimmed(part).contains(&b'\n'))
         };
         if let Some((row, column, cell)) =
-            cells().find(|it| it.2.contains(&b'\n') && (is_wrapped(it.2) || !has_one_cell))
+            with(b'\n').and_then(|_| cells().find(|it| it.2.contains(&b'\n') && (is_wrapped(it.2) || !has_one_cell)))
         {
             let doubt =
                 Doubt::new(format!("the line break in {} may part members, or stand within a name", quoted(cell)));

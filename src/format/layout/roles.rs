@@ -332,7 +332,7 @@ pub(super) fn check_problem(frame: &Frame, roles: &Roles, headings: &Headings) -
         |reason: String| Doubt::new(reason).or_each([Sense::Maximize, Sense::Minimize].map(Flag::Sense)).raise();
     let is_minimised = match options.problem.map(ProblemKind::kind) {
         _ if options.sense.is_some() => return Ok(()),
-        None if has_floors && has_ceilings && !has_rhs => {
+        None if has_floors && has_ceilings && !has_rhs && headings.costs.is_some() => {
             return either("the objective may be a cost or a profit".into());
         }
         None => has_floors && !has_rhs,

@@ -112,10 +112,11 @@ pub(super) fn check_units<'a>(cells: impl Iterator<Item = (Row<'a>, usize)>) -> 
     let mut first = None::<(Option<char>, &[u8])>;
     for (row, column) in cells {
         let cell = row.cell(column);
-        if !cell.iter().any(|byte| (b'1'..=b'9').contains(byte)) {
+        let unit = unit_of(cell);
+        // A zero needs no unit.
+        if first.is_some_and(|it| it.0 == unit) || !cell.iter().any(|byte| (b'1'..=b'9').contains(byte)) {
             continue;
         }
-        let unit = unit_of(cell);
         let (usual, example) = *first.get_or_insert((unit, cell));
         match (usual, unit) {
             _ if usual == unit => {}

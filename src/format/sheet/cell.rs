@@ -5,7 +5,7 @@ use crate::format::number;
 
 /// The last three are the bytes of €, £ and ¥ in Excel's plain CSV, as [`decode`] keeps them.
 const CURRENCIES: [char; 8] = ['$', '£', '€', '¥', '₹', '\u{f780}', '\u{f7a3}', '\u{f7a5}'];
-const DASHES: [&str; 4] = ["-", "--", "\u{2013}", "\u{2014}"];
+const LONG_DASHES: [&str; 2] = ["\u{2013}", "\u{2014}"];
 const UNKNOWN: [&str; 6] = ["na", "n/a", "nan", "<na>", "null", "none"];
 const YES: [&str; 8] = ["true", "yes", "✓", "✔", "✔\u{fe0f}", "☑", "✅", "●"];
 const NO: [&str; 6] = ["false", "no", "✗", "✘", "☐", "❌"];
@@ -46,17 +46,28 @@ impl Holding {
             _ if cell.iter().all(u8::is_ascii_digit) => Self::Whole,
             b"x" | b"X" | b"y" | b"Y" => Self::Letter(true),
             b"n" | b"N" => Self::Letter(false),
+            [b'0'..=b'9' | b'-' | b'+' | b'.', ..] => Self::of_figure(cell),
+            // No word below ends with a digit, and many names do.
+            [first, .., b'0'..=b'9'] if first.is_ascii_alphabetic() => Self::Word,
             _ if is_among(&UNKNOWN) => Self::Unknown,
-            _ if is_numeric(cell) => match number::whole(cell) {
-                Ok(0 | 1) => Self::Bit,
-                Ok(_) => Self::Whole,
-                Err(_) => Self::Amount,
-            },
-            _ if is_among(&DASHES) => Self::Dash,
+            _ if is_numeric(cell) => Self::Amount,
+            _ if is_among(&LONG_DASHES) => Self::Dash,
             _ if is_among(&YES) => Self::Tick(true),
             _ if is_among(&NO) => Self::Tick(false),
             _ if is_among(&ERRORS) => Self::Error,
             _ => Self::Word,
+        }
+    }
+
+    /// Of a cell that begins as a number does.
+    fn of_figure(cell: &[u8]) -> Self {
+        match number::parse(cell) {
+            Some(value) if value == 0.0 || value == 1.0 => Self::Bit,
+            Some(value) if value > 0.0 && value < 1e15 && (value as u64) as f64 == value => Self::Whole,
+            Some(_) => Self::Amount,
+            None if matches!(cell, b"-" | b"--") => Self::Dash,
+            None if is_numeric(cell) => Self::Amount,
+            None => Self::Word,
         }
     }
 

@@ -17,6 +17,16 @@ use crate::format::text::Origin;
 const FIRST_RECORDS: usize = 200;
 const FIRST_BYTES: usize = 1 << 16;
 
+/// The bytes that begin a quote, a group or a comment. A line without them is cut at each delimiter, which is quicker.
+const IS_SPECIAL: [bool; 256] = {
+    let (mut table, special, mut at) = ([false; 256], b"\"([{#", 0);
+    while at < special.len() {
+        table[special[at] as usize] = true;
+        at += 1;
+    }
+    table
+};
+
 /// `text` ends with a line end.
 pub(super) fn read(text: &[u8], given: &TableOptions, job: Job, origin: &Origin) -> Asked<Sheet> {
     refuse_two_byte_letters(text, origin)?;
@@ -171,7 +181,18 @@ impl Cutter<'_> {
                 let first_line = self.line.saturating_add(1);
                 self.sheet.admit(end, self.origin)?;
                 self.sheet.open.is_quoted = line.starts_with(b"\"");
-                text = self.cut_record(text, delimiter, &mut reader, &mut cell)?;
+                text = match delimiter {
+                    Delimiter::Byte(_) | Delimiter::Blanks
+                        if !line.iter().any(|&byte| IS_SPECIAL[usize::from(byte)]) =>
+                    {
+                        let cells = text[..end].split(|&byte| byte == cut);
+                        cells
+                            .filter(|cell| cut != b' ' || !cell.is_empty())
+                            .for_each(|cell| self.sheet.push_cell(cell, false));
+                        self.pass_line(&text[end..])
+                    }
+                    _ => self.cut_record(text, delimiter, &mut reader, &mut cell)?,
+                };
                 self.sheet.end_row(first_line, self.number, self.origin)?;
             }
         }

@@ -215,6 +215,7 @@ fn mixed_rows_are_solved_or_refuted_whichever_side_is_split() {
         case.options.cost = case.vector("cost", cols, |col| 1 + col * col % 7);
         case.options.at_least = case.vector("least", rows, |row| 3 + row % 3);
         case.options.at_most = case.vector("most", rows, |row| if row < 4 { 3 + row % 3 } else { 30 });
+        case.options.sense = Some(crate::Sense::Minimize);
         assert_eq!(case.check(3, &on(Backend::Cpu, 1e-5)).0.status, Status::Solved);
     }
     let conflict = Case::new(

@@ -151,7 +151,7 @@ fn a_number_stands_for_a_whole_vector() {
     let solution = poslp_gpu::solve(&problem, &poslp_gpu::Settings::with_eps(1e-8)).unwrap();
     assert!((solution.objective - 17.5).abs() < 1e-6 && solution.primal.iter().all(|x| (1.0..=4.0).contains(x)));
     assert_refused(real("1 1 0\n"), "upper=-1", &["--upper", "negative"]);
-    assert_refused(real("1 1 0\n"), "at-least=1 at-most=2", &["--minimize or --maximize"]);
+    assert_refused(real("1 1 0\n"), "cost=3 at-least=1 at-most=2", &["--minimize or --maximize"]);
 }
 
 #[test]
