@@ -39,7 +39,7 @@ fn limits_and_a_sense_restate_a_matrix() {
         let verified = sandbox.run(&format!("verify foods.mtx {flags} --primal x.csv --dual y.csv --json"), 0).json();
         assert!(figure(&verified, "gap") <= 1e-6, "{flags}: {verified}");
     }
-    sandbox.run("run foods.mtx --at-least needs.txt --at-most caps.mtx", 0).says("add --maximize");
+    sandbox.run("run foods.mtx --cost prices.txt --at-least needs.txt --at-most caps.mtx", 2).says("--maximize");
 }
 
 #[test]
