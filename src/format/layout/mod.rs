@@ -12,6 +12,7 @@ mod frame;
 mod grid;
 mod header;
 pub(super) mod headings;
+mod intent;
 mod margins;
 mod members;
 mod naming;
@@ -74,6 +75,7 @@ fn interpret(
         _ => Content::Table(entries::read(&frame, &roles)?),
     };
     let headings = summary::Headings::of(&frame, &roles);
-    roles::check_problem(&frame, &roles, &headings)?;
+    intent::check_problem(&frame, &roles)?;
+    intent::check_sense(&frame, &roles, &headings)?;
     Ok((content, headings, frame.title.last().map(|row| row.line)))
 }
