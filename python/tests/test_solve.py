@@ -204,7 +204,7 @@ def test_the_modelling_tools_are_loaded_on_first_use(tmp_path):
 def test_a_table_is_described_by_keywords(tmp_path):
     path = tmp_path / "kiosks.csv"
     path.write_text("kiosk,hamlets,rent,tax\nA,p/q,5,1\nB,q/r,2,1\nC,p/r,9,1\n")
-    table = {"header": True, "split": "/", "cost_from": "rent", "labels": ["kiosk", "hamlets"]}
+    table = {"header": True, "split": "/", "cost_from": "rent", "labels": ["kiosk", "hamlets"], "ignore": ["tax"]}
     assert poslp.solve_file(path, problem="set-cover", table=table, integer=True).objective == 7
 
 
