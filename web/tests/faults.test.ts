@@ -152,7 +152,9 @@ describe("without WebGPU", () => {
     await inWorker(visitor.page, () => Reflect.deleteProperty(Object.getPrototypeOf(navigator) as object, "gpu"));
     await visitor.choose({ eps: "1e-2" });
     expect(await visitor.solve()).toBe("Solved");
-    expect(await visitor.text("where")).toContain("on the CPU, since no hardware GPU was found");
+    expect(await visitor.text("where")).toContain("on the CPU, since");
+    await visitor.choose({ backend: "gpu" });
+    expect(await visitor.solve()).toMatch(/offers no WebGPU adapter/);
   });
 
   test("after a trap, the same file is solved in a new worker", async () => {
