@@ -384,7 +384,7 @@ impl Columns<'_, '_> {
 
     fn of_sets(&self) -> Vec<Choice> {
         let (frame, open, first) = (self.frame, self.open, self.open[0]);
-        let is_signed = matches!(frame.sheet.delimiter, Some(Delimiter::Sign(_)));
+        let is_signed = frame.sheet.is_signed();
         if open.len() == 1 {
             return vec![Choice::Lists(Some(first).filter(|_| is_signed))];
         }
@@ -411,14 +411,13 @@ impl Columns<'_, '_> {
         let has_run = self.is_headed()
             && open.len() > 2
             && (self.have_like_headings(&open[1..]) || open[2..].iter().all(|&it| self.heading(it).is_empty()));
-        let has_lists = |column: usize| frame.cells(column).any(|cell| cell.iter().any(|byte| b",;|\n".contains(byte)));
         let lacks_repeats = || {
             frame.rows().all(|row| {
                 are_distinct(frame.filled(row).skip(1).map(|it| it.1).filter(|it| frame.holding(it) != Holding::Dash))
             })
         };
         let (are_pairs, are_lists, is_grid) = match self.is_headed() {
-            true if open.len() == 2 && has_lists(first) && !has_lists(open[1]) => {
+            true if open.len() == 2 && frame.has_lists(first) && !frame.has_lists(open[1]) => {
                 let is_sure = heads_names(self.heading(open[1])) && !heads_names(self.heading(first));
                 return [[open[1], first], [first, open[1]]].map(Choice::Pairs)[..if is_sure { 1 } else { 2 }].into();
             }
@@ -426,7 +425,7 @@ impl Columns<'_, '_> {
             true if has_run && self.text.len() < 2 => (false, true, is_rectangle),
             true if has_run => (false, true, !lacks_repeats()),
             true if self.text.len() < 2 && self.unindexed().len() > 2 => (true, false, true),
-            true => (true, self.text.len() > 2 && !self.text.iter().any(|&column| has_lists(column)), false),
+            true => (true, self.text.len() > 2 && !self.text.iter().any(|&column| frame.has_lists(column)), false),
             false if is_bare => {
                 (is_rectangle && open.len() <= 3 && !is_hitting && self.repeats_in_a_row(), true, false)
             }

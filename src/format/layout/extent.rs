@@ -8,7 +8,7 @@ use crate::format::area::Area;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::quoted;
 use crate::format::options::{Format, Job, ProblemKind};
-use crate::format::sheet::{Delimiter, Holding, Row, UNCALCULATED};
+use crate::format::sheet::{Holding, Row, UNCALCULATED};
 use crate::problem::Kind;
 
 /// The most lines that one cure names.
@@ -34,10 +34,10 @@ pub(super) fn check(frame: &Frame) -> Asked<()> {
 fn check_errors(frame: &Frame) -> Asked<()> {
     let is_read = |column: usize| !is_one_of(frame.heading(column), REMARKS);
     let asides = frame.asides.iter().map(|aside| aside.0);
-    let beside = asides.clone().filter_map(|line| if let Line::Column(column) = line { Some(column) } else { None });
+    let beside = asides.clone().filter_map(Line::column);
     let columns: Vec<usize> = frame.columns.iter().copied().chain(beside).filter(|&column| is_read(column)).collect();
     let has_errors = columns.iter().any(|&column| frame.census(column).errors > 0);
-    let below = asides.filter_map(|line| if let Line::Row(row) = line { Some(row) } else { None });
+    let below = asides.filter_map(Line::row);
     for row in frame.header.map(|it| it.row).into_iter().chain(below).chain(frame.rows().take_while(|_| has_errors)) {
         let mut cells = columns.iter().map(|&column| (column, row.cell(column)));
         let Some((column, cell)) = cells.find(|it| frame.holding(it.1) == Holding::Error) else { continue };
@@ -55,9 +55,9 @@ fn check_errors(frame: &Frame) -> Asked<()> {
 /// The whole of a frame, with its header.
 fn area(frame: &Frame) -> Area {
     let asides = frame.asides.iter().map(|aside| aside.0);
-    let below = asides.clone().filter_map(|line| if let Line::Row(row) = line { Some(row) } else { None });
+    let below = asides.clone().filter_map(Line::row);
     let rows = frame.header.map(|it| it.row).into_iter().chain(frame.rows()).chain(below).map(|row| row.number);
-    let beside = asides.filter_map(|line| if let Line::Column(column) = line { Some(column) } else { None });
+    let beside = asides.filter_map(Line::column);
     let columns = frame.columns.iter().copied().chain(beside);
     Area {
         rows: rows.clone().min().unwrap_or(1)..=rows.max().unwrap_or(1),
@@ -115,7 +115,7 @@ fn check_below(frame: &Frame) -> Asked<()> {
 /// Textbooks list all the elements first, as in `U = {1, 2, 3}`.
 fn check_universe(frame: &Frame) -> Asked<()> {
     let Some(row) = frame.rows().next().filter(|_| frame.options.job() == Job::Sets) else { return Ok(()) };
-    let (line, is_signed) = (Line::Row(row), matches!(frame.sheet.delimiter, Some(Delimiter::Sign(_))));
+    let (line, is_signed) = (Line::Row(row), frame.sheet.is_signed());
     let words: &[&str] = if is_signed { &["universe", "u", "element"] } else { &["universe"] };
     if !is_one_of(frame.name_of(line), words) || frame.keeps(line) {
         return Ok(());
@@ -158,7 +158,7 @@ fn check_ends(frame: &Frame) -> Asked<()> {
 /// A row with one word and nothing else may be a remark.
 fn check_lone_rows(frame: &Frame) -> Asked<()> {
     let options = frame.options;
-    let is_signed = matches!(frame.sheet.delimiter, Some(Delimiter::Sign(_)));
+    let is_signed = frame.sheet.is_signed();
     let has_no_names = options.table.labels.as_ref().is_some_and(Vec::is_empty)
         || (options.problem == Some(ProblemKind::HittingSet) && frame.header.is_none() && !is_signed);
     // In a cover, an empty set changes nothing, and an empty row shows as infeasible.

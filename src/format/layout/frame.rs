@@ -21,6 +21,16 @@ pub(super) enum Line<'a> {
     Row(Row<'a>),
 }
 
+impl<'a> Line<'a> {
+    pub fn column(self) -> Option<usize> {
+        if let Self::Column(column) = self { Some(column) } else { None }
+    }
+
+    pub fn row(self) -> Option<Row<'a>> {
+        if let Self::Row(row) = self { Some(row) } else { None }
+    }
+}
+
 pub(super) struct Frame<'a> {
     pub sheet: &'a Sheet,
     pub options: &'a ReadOptions,
@@ -141,6 +151,11 @@ impl<'a> Frame<'a> {
         Ok(())
     }
 
+    /// The line that holds the costs.
+    pub fn costs(&self) -> Option<Line<'a>> {
+        self.asides.iter().find(|aside| aside.1 == Datum::Cost).map(|aside| aside.0)
+    }
+
     pub fn len(&self) -> usize {
         self.body.len()
     }
@@ -157,6 +172,11 @@ impl<'a> Frame<'a> {
     pub fn filled(&self, row: Row<'a>) -> impl Iterator<Item = (usize, &'a [u8])> + Clone {
         let columns = self.columns.iter().take_while(move |&&column| column < row.count());
         columns.map(move |&column| (column, row.cell(column))).filter(|it| !it.1.is_empty())
+    }
+
+    /// Whether a column has a cell with a sign that may part members.
+    pub fn has_lists(&self, column: usize) -> bool {
+        self.cells(column).flatten().any(|byte| b",;|\n".contains(byte))
     }
 
     /// Empty without a header.

@@ -94,7 +94,7 @@ impl<'a> Top<'a, '_> {
 
     fn title(&self) -> Asked<usize> {
         let width = |at: usize| self.filled(self.row(at)).count();
-        let (widest, is_signed) = ((0..ROWS_BELOW).map(width).max().unwrap_or(0), self.is_signed());
+        let (widest, is_signed) = ((0..ROWS_BELOW).map(width).max().unwrap_or(0), self.sheet.is_signed());
         let is_lone = |at: usize| {
             let (row, next) = (self.row(at), self.row(at + 1));
             // As in `,cost` above `Ann,5`.
@@ -129,10 +129,6 @@ impl<'a> Top<'a, '_> {
         doubt.or_each([last.line, 0].map(Flag::Skip)).raise()
     }
 
-    fn is_signed(&self) -> bool {
-        matches!(self.sheet.delimiter, Some(Delimiter::Sign(_)))
-    }
-
     fn has_reserved(&self, row: Row<'a>) -> bool {
         self.filled(row).any(|(_, cell)| heads_names(cell)) || self.pair_in(row).is_some()
     }
@@ -153,7 +149,7 @@ impl<'a> Top<'a, '_> {
 
     /// Whether a name in this row comes again, be it with another number at its end. Headings do not.
     fn recurs(&self, at: usize, cells: impl Iterator<Item = &'a [u8]>) -> bool {
-        let is_signed = self.is_signed();
+        let is_signed = self.sheet.is_signed();
         let parts = move |cell: &'a [u8]| {
             let parts = cell.split(move |byte| b",;|\n".contains(byte) || (is_signed && *byte == b' '));
             parts.map(trimmed).filter(|part| !part.is_empty())
@@ -211,7 +207,7 @@ impl<'a> Top<'a, '_> {
         if has_pair || (self.filled(row).any(|(_, cell)| is_reserved(cell) && !is_edge(cell)) && may_be_headings) {
             return Verdict::Header;
         }
-        if self.is_signed() {
+        if self.sheet.is_signed() {
             return Verdict::Data;
         }
         if has_corner && !is_alone && may_be_headings {

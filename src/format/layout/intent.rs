@@ -18,7 +18,7 @@ pub(super) fn check_problem(frame: &Frame, roles: &Roles) -> Asked<()> {
         Doubt::new(reason).or_each(problems.iter().copied().map(Flag::Problem))
     };
     if options.job() == Job::Matrix && are_pairs && options.format.is_none() && options.table.values_from.is_none() {
-        let has_lists = frame.cells(roles.labels[1]).any(|cell| cell.iter().any(|byte| b",;|\n".contains(byte)));
+        let has_lists = frame.has_lists(roles.labels[1]);
         let costs = roles.values.filter(|&column| headings::heads_costs(frame.heading(column)));
         let sets = if options.problem == Some(Packing) { SetPacking } else { SetCover };
         if has_lists || costs.is_some() {

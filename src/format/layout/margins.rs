@@ -140,7 +140,7 @@ pub(super) fn check_assignment(frame: &Frame, roles: &Roles) -> Asked<()> {
 
 /// Without costs, a first or last set that is the union of the others may only list the elements.
 pub(super) fn check_union(frame: &Frame, roles: &Roles, entries: &Triplets, shape: Sides<usize>) -> Asked<()> {
-    let is_costless = frame.asides.iter().all(|aside| aside.1 != Datum::Cost) && frame.options.cost.is_none();
+    let is_costless = frame.costs().is_none() && frame.options.cost.is_none();
     let has_named_sets = frame.options.job() == Job::Sets && roles.variables == Side::Rows && !roles.labels.is_empty();
     if !is_costless || !has_named_sets || shape.rows < 3 || shape.rows != frame.len() || shape.cols < 3 {
         return Ok(());

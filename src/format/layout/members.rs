@@ -7,7 +7,7 @@ use super::roles::Roles;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{fields, quoted, trimmed};
 use crate::format::options::{Format, Job};
-use crate::format::sheet::{Delimiter, is_numeric};
+use crate::format::sheet::is_numeric;
 
 const SEPARATORS: &[u8] = b",;|";
 
@@ -49,7 +49,7 @@ impl Split {
             let doubt = Doubt::new(format!("{} {reason}", quoted(cell))).on_line(row.line).in_column(column);
             doubt.or_each(signs.iter().copied().map(Flag::Split)).raise()
         };
-        let is_signed = matches!(frame.sheet.delimiter, Some(Delimiter::Sign(_)));
+        let is_signed = frame.sheet.is_signed();
         // A set that has several lines or cells has one member in each, whose name may hold anything.
         let has_one_cell =
             is_signed || (columns.len() == 1 && roles.labels.first().is_none_or(|&name| frame.is_distinct(name)));

@@ -63,7 +63,7 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
     // A pair's cost is its value.
     if choice.labels().len() == 2 && options.has_priced_pairs() {
         let costs = frame.asides.extract_if(.., |aside| matches!(aside, (Line::Column(_), Datum::Cost))).next();
-        values = values.or(costs.and_then(|it| if let Line::Column(column) = it.0 { Some(column) } else { None }));
+        values = values.or(costs.and_then(|it| it.0.column()));
     }
     let is_misplaced = (given.values_from.is_some() && choice.labels().len() < 2)
         || (given.bipartite && layout != Format::Edges)
@@ -205,7 +205,7 @@ fn complete_pairs(frame: &Frame, roles: &mut Roles) -> Asked<()> {
     for &column in &roles.others {
         let (census, word) = (frame.census(column), frame.column_word(column));
         let says_no = || frame.cells(column).any(|cell| cell != frame.cells(column).next().unwrap_or(cell));
-        let has_costs = frame.asides.iter().any(|aside| aside.1 == Datum::Cost) || options.cost.is_some();
+        let has_costs = frame.costs().is_some() || options.cost.is_some();
         let cure = match job {
             _ if census.is_only_ticks() && roles.values.is_none() && (job != Job::Graph || says_no()) => {
                 Some(Flag::ValuesFrom(word))
@@ -245,10 +245,7 @@ fn check_lists(frame: &Frame, roles: &Roles) -> Asked<()> {
 
 fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
     let is_cover = frame.options.job() == Job::Sets || frame.options.problem == Some(ProblemKind::Covering);
-    let costs = frame
-        .asides
-        .iter()
-        .find_map(|aside| if let (Line::Column(at), Datum::Cost) = aside { Some(*at) } else { None });
+    let costs = frame.costs().and_then(Line::column);
     let (first, last) = (roles.others.first(), roles.others.last());
     // A grid's entries stand together, on one side of its names and of its costs.
     let is_apart = |column: usize| {

@@ -6,7 +6,6 @@ use crate::format::field::quoted;
 use crate::format::loaded::Loaded;
 use crate::format::names::Names;
 use crate::format::options::{Job, ProblemKind, ReadOptions};
-use crate::format::table::Datum;
 use crate::problem::Sense;
 use crate::sparse::{Side, Sides};
 
@@ -25,7 +24,7 @@ impl Headings {
         let members = roles.others.first().filter(|_| roles.others.len() == 1 && frame.options.job() == Job::Sets);
         let [rows, cols] = [roles.labels.first(), roles.labels.get(1).or(members)].map(|it| word(frame.heading(*it?)));
         let names = if roles.variables == Side::Rows { Sides { rows: cols, cols: rows } } else { Sides { rows, cols } };
-        let aside = frame.asides.iter().find(|aside| aside.1 == Datum::Cost).map(|aside| aside.0);
+        let aside = frame.costs();
         let priced = roles.values.filter(|_| frame.options.has_priced_pairs()).map(Line::Column);
         let costs =
             aside.or(priced).filter(|_| frame.options.cost.is_none()).and_then(|line| word(frame.name_of(line)));

@@ -65,6 +65,11 @@ impl Sheet {
         }
     }
 
+    /// Whether its lines are like `name: a, b`.
+    pub fn is_signed(&self) -> bool {
+        matches!(self.delimiter, Some(Delimiter::Sign(_)))
+    }
+
     pub fn len(&self) -> usize {
         self.spans.len()
     }
