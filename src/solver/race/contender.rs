@@ -24,7 +24,7 @@ const MOST_TRIAL_ITERATIONS: u32 = 256;
 
 /// Where a GPU comes from.
 #[async_trait(?Send)]
-pub(in crate::solver) trait Source: Send + Sync {
+pub(super) trait Source: Send + Sync {
     /// The device, if it needs no opening.
     fn at_hand(&self) -> Option<Gpu>;
     /// `None` if the machine has no GPU.
@@ -61,10 +61,14 @@ impl Source for Asked {
     }
 }
 
+/// Times both sides. Tests simulate it, so that a busy machine cannot change who leads.
+pub(super) type Clock = fn() -> Instant;
+
 /// A source, and the threads on which its GPU is readied.
 pub(in crate::solver) struct Supply {
-    pub source: Arc<dyn Source>,
-    pub context: Context,
+    pub(super) source: Arc<dyn Source>,
+    pub(super) context: Context,
+    pub(super) clock: Clock,
 }
 
 impl Supply {
@@ -74,6 +78,7 @@ impl Supply {
         Self {
             source: Arc::new(Asked { given: gpu.clone(), context: context.clone(), settings }),
             context: context.clone(),
+            clock: Instant::now,
         }
     }
 }
@@ -103,7 +108,8 @@ pub(super) struct Contender {
 }
 
 impl Readying {
-    pub fn begin(Supply { source, context }: &Supply, matrix: &Matrix, sample_share: Option<f64>) -> Result<Self> {
+    pub fn begin(supply: &Supply, matrix: &Matrix, sample_share: Option<f64>) -> Result<Self> {
+        let Supply { source, context, .. } = supply;
         let (meter, abandoned, (sender, outcome)) = (Meter::default(), Interrupt::default(), async_channel::bounded(1));
         let (source, matrix, abandon) = (Arc::clone(source), matrix.metered(&meter), Some(Abandon(abandoned.clone())));
         let forgetful = context.clone();
@@ -123,12 +129,12 @@ impl Readying {
     }
 
     /// Times the GPU while the CPU rests, since they may share their memory. `None` if the machine has no GPU.
-    pub async fn contender(&mut self, meter: &Meter) -> Result<Option<Contender>> {
+    pub async fn contender(&mut self, meter: &Meter, clock: Clock) -> Result<Option<Contender>> {
         meter.add(&self.meter.reading());
         let loaded = self.outcome.try_recv().map_err(|_| Error::device("the GPU's driver panicked"))?;
         let Some(Loaded { gpu, mut kernels, matrix }) = loaded? else { return Ok(None) };
         kernels.load(&matrix.metered(meter)).await?;
-        let timing = trial(&mut *kernels, whole_work(&matrix)).await?;
+        let timing = trial(&mut *kernels, whole_work(&matrix), clock).await?;
         *lock(&gpu.timing) = Some(timing);
         Ok(Some(Contender { name: gpu.name(), kernels, timing, _abandon: self.abandon.take() }))
     }
@@ -156,15 +162,19 @@ async fn load(source: &dyn Source, matrix: &Matrix, abandoned: &Interrupt, is_sa
     kernels.load(matrix).await?;
     // A driver may put off compiling a shader until it first runs.
     let _opening = matrix.meter().enter(Phase::Opening);
-    seconds_of(&mut *kernels, 1).await.map(|_| Some(Loaded { gpu, kernels, matrix: matrix.clone() }))
+    iterate(&mut *kernels, 1).await.map(|_| Some(Loaded { gpu, kernels, matrix: matrix.clone() }))
 }
 
-async fn trial(kernels: &mut dyn Kernels, work: f64) -> Result<Timing> {
+async fn trial(kernels: &mut dyn Kernels, work: f64, clock: Clock) -> Result<Timing> {
+    let mut seconds_of = async |iterations: u32| {
+        let began = clock();
+        iterate(kernels, iterations).await.map(|_| (clock() - began).as_secs_f64())
+    };
     // The first waits for whatever was queued.
-    let round_trip_seconds = seconds_of(kernels, 0).await?.min(seconds_of(kernels, 0).await?);
+    let round_trip_seconds = seconds_of(0).await?.min(seconds_of(0).await?);
     let mut iterations = 1;
     loop {
-        let seconds = (seconds_of(kernels, iterations).await? - round_trip_seconds).max(0.0);
+        let seconds = (seconds_of(iterations).await? - round_trip_seconds).max(0.0);
         if seconds >= TRIAL_SECONDS || iterations >= MOST_TRIAL_ITERATIONS {
             return Ok(Timing { work, seconds_per_work: seconds / f64::from(iterations) / work, round_trip_seconds });
         }
@@ -172,15 +182,14 @@ async fn trial(kernels: &mut dyn Kernels, work: f64) -> Result<Timing> {
     }
 }
 
-/// The time of so many iterations on all of the matrix, and of a round trip.
-async fn seconds_of(kernels: &mut dyn Kernels, iterations: u32) -> Result<f64> {
+/// Makes so many iterations on all of the matrix, and a round trip.
+async fn iterate(kernels: &mut dyn Kernels, iterations: u32) -> Result<()> {
     let step = |side| {
         let domain = Domain::NonNegative;
         Whole.on(side, PdhgStep { side, factor: 1.0, keep: 0.5, domain, measured: false, shown: false })
     };
-    let began = Instant::now();
     for _ in 0..iterations {
         kernels.run(&Side::BOTH.map(step)).await?;
     }
-    kernels.totals().await.map(|_| began.elapsed().as_secs_f64())
+    kernels.totals().await.map(drop)
 }

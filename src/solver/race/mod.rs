@@ -105,6 +105,14 @@ impl Race {
         }
     }
 
+    fn now(&self) -> Instant {
+        (self.supply.clock)()
+    }
+
+    fn seconds_since(&self, began: Instant) -> f64 {
+        (self.now() - began).as_secs_f64()
+    }
+
     fn is_timed(&self) -> bool {
         self.work >= LEAST_WORK && !matches!(self.rival, Rival::Beaten | Rival::Absent)
     }
@@ -132,14 +140,14 @@ impl Race {
             self.lap.cpu_work += if pass.scope == Scope::WorkingSet { share * work } else { work };
             self.has_queued |= self.is_on_gpu && is_a_step(pass);
         }
-        let began = Instant::now();
+        let began = self.now();
         self.leader().run(passes).await?;
-        self.lap.seconds += began.elapsed().as_secs_f64();
+        self.lap.seconds += self.seconds_since(began);
         Ok(())
     }
 
     fn note_round_trip(&mut self, began: Instant) {
-        self.lap.seconds += began.elapsed().as_secs_f64();
+        self.lap.seconds += self.seconds_since(began);
         self.lap.round_trips += 1.0;
         self.has_queued = false;
     }
@@ -181,7 +189,7 @@ impl Race {
             }
             Rival::Readying(readying) if readying.has_ended() => {
                 let reason;
-                (self.rival, reason) = match readying.contender(matrix.meter()).await? {
+                (self.rival, reason) = match readying.contender(matrix.meter(), self.supply.clock).await? {
                     Some(contender) if self.forecast.rules_out(contender.timing) => (Rival::Beaten, CPU_LEADS),
                     Some(_) if readying.is_sample => (Rival::NotAsked, TOO_SHORT),
                     Some(contender) => (Rival::Ready(contender), CPU_LEADS),
@@ -196,8 +204,9 @@ impl Race {
 
     /// Moves to the other side in the middle of a `step`, whose product stands in for all signals.
     async fn change_sides(&mut self, step: Pass, matrix: &Matrix) -> Result<()> {
+        let began = self.now();
         let Rival::Ready(contender) = &mut self.rival else { return self.cpu.run(&[step]).await };
-        let (began, mut from, mut to) = (Instant::now(), &mut self.cpu, &mut contender.kernels);
+        let (mut from, mut to) = (&mut self.cpu, &mut contender.kernels);
         if self.is_on_gpu {
             std::mem::swap(&mut from, &mut to);
         }
@@ -222,8 +231,8 @@ impl Race {
         }
         to.run(&[Pass { has_product: true, ..step }]).await?;
         self.totals.extend(to.totals().await?);
-        (self.is_on_gpu, self.move_seconds) = (!self.is_on_gpu, began.elapsed().as_secs_f64());
         let label = Label::on_gpu(&contender.name).because(GPU_LEADS);
+        (self.is_on_gpu, self.move_seconds) = (!self.is_on_gpu, self.seconds_since(began));
         self.placement.state().moved_with = Some(matrix.clone());
         self.show(if self.is_on_gpu { label } else { Label::new(Backend::Cpu).because(CPU_LEADS) });
         Ok(())
@@ -282,14 +291,14 @@ impl Kernels for Race {
         if !self.is_timed() {
             return self.cpu.totals().await;
         }
-        let began = Instant::now();
+        let began = self.now();
         let latest = self.leader().totals().await?;
         self.note_round_trip(began);
         Ok(self.totals.drain(..).chain(latest).collect())
     }
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
-        let began = Instant::now();
+        let began = self.now();
         let values = self.leader().read(side, register).await?;
         // Otherwise it is for a proof, which either side needs.
         if self.has_queued {

@@ -1,7 +1,8 @@
-//! Solves beside devices that are slow to open, fast, slow or faulty. Pauses make one side many times the slower.
+//! Solves beside devices that are slow to open, fast, slow or faulty. The race reads a simulated clock.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, LazyLock, Mutex};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use async_trait::async_trait;
@@ -20,9 +21,12 @@ use crate::solver::job::{Job, Options};
 use crate::{Interrupt, Method, Problem, Settings, Solution, Status};
 
 const SLOW: Duration = Duration::from_millis(60);
+const QUICK: Duration = Duration::from_micros(300);
 
-/// A backend that counts its iterations, and pauses in each as long as `pause` says for that count, or
-/// for less on a sample of the matrix.
+thread_local!(static NOW: Cell<Instant> = Cell::new(Instant::now()));
+
+/// A backend that counts its iterations, and moves its thread's clock on in each as far as `pause` says for that count,
+/// or less far on a sample of the matrix.
 struct Paced {
     inner: Box<dyn Kernels>,
     steps: Arc<AtomicU32>,
@@ -43,7 +47,7 @@ impl Kernels for Paced {
 
     async fn run(&mut self, passes: &[Pass]) -> Result<()> {
         if passes.iter().any(is_a_step) {
-            std::thread::sleep((self.pause)(self.steps.fetch_add(1, Relaxed)).mul_f64(self.share));
+            NOW.set(NOW.get() + (self.pause)(self.steps.fetch_add(1, Relaxed)).mul_f64(self.share));
         }
         self.inner.run(passes).await
     }
@@ -65,10 +69,10 @@ impl Kernels for Paced {
     }
 }
 
-/// A device that takes a second to open, and cannot while a test holds its `door`.
+/// A device that takes a second to open, and cannot while it `is_shut`.
 struct Device {
     gpu: Gpu,
-    door: Mutex<()>,
+    is_shut: AtomicBool,
     openings: AtomicU32,
     steps: Arc<AtomicU32>,
     pause: fn(u32) -> Duration,
@@ -84,8 +88,10 @@ impl Source for Device {
     async fn open(&self) -> Result<Option<Gpu>> {
         if self.at_hand().is_none() {
             self.openings.fetch_add(1, Relaxed);
-            drop(lock(&self.door));
             std::thread::sleep(Duration::from_secs(1));
+            while self.is_shut.load(Relaxed) {
+                std::thread::sleep(SLOW);
+            }
         }
         Ok(Some(self.gpu.clone()))
     }
@@ -102,23 +108,24 @@ impl Source for Device {
 
 impl Device {
     fn new(app: &App, backend: fn(&Gpu) -> Box<dyn Kernels>, pause: fn(u32) -> Duration) -> Arc<Self> {
-        let (door, openings, steps) = Default::default();
-        Arc::new(Self { gpu: app.gpu_as_hardware(), door, openings, steps, pause, backend })
+        let (is_shut, openings, steps) = Default::default();
+        Arc::new(Self { gpu: app.gpu_as_hardware(), is_shut, openings, steps, pause, backend })
     }
 
-    /// An engine whose CPU pauses in each iteration as long as `pause` says.
-    fn beside_cpu(self: &Arc<Self>, pause: impl Fn(&Self) -> Duration + Send + 'static) -> Engine {
-        let device = Arc::clone(self);
-        let pause = Box::new(move |_| pause(&device));
+    /// An engine whose CPU takes `pause` for each iteration. Unless it is shut, a device is ready by the next one.
+    fn beside_cpu(self: &Arc<Self>, pause: Duration) -> Engine {
+        let context = Context::default();
+        let (device, helpers) = (Arc::clone(self), context.clone());
+        let pause = Box::new(move |_| {
+            if !device.is_shut.load(Relaxed) {
+                helpers.wait_for_drivers();
+            }
+            pause
+        });
         let cpu = Paced { inner: Box::new(Cpu::default()), steps: Arc::default(), pause, share: 1.0 };
         let source = Arc::clone(self);
-        Engine::racing(Race::new(Box::new(cpu), Supply { source, context: Context::default() }))
+        Engine::racing(Race::new(Box::new(cpu), Supply { source, context, clock: || NOW.get() }))
     }
-}
-
-/// Makes the CPU slow until the device has made so many iterations.
-fn slow_until(steps: u32) -> impl Fn(&Device) -> Duration {
-    move |device| if device.steps.load(Relaxed) < steps { SLOW } else { Duration::ZERO }
 }
 
 fn shaders(gpu: &Gpu) -> Box<dyn Kernels> {
@@ -130,8 +137,14 @@ fn twin(_: &Gpu) -> Box<dyn Kernels> {
     Box::new(Cpu::default())
 }
 
-fn never(_: u32) -> Duration {
-    Duration::ZERO
+fn fast(_: u32) -> Duration {
+    SLOW / 30
+}
+
+const FAST_STEPS: u32 = 100;
+
+fn slowing(steps: u32) -> Duration {
+    if steps < FAST_STEPS { fast(steps) } else { 4 * SLOW }
 }
 
 /// Too large on both sides for Newton steps, and with a working set.
@@ -158,28 +171,28 @@ fn assert_ends(solution: &Solution, backend: Backend, reason: &str) {
 
 #[test]
 fn a_quick_solve_opens_no_device() {
-    let device = Device::new(&App::new(), shaders, never);
-    let solution = solve(&mut device.beside_cpu(|_| Duration::ZERO), &Settings::with_eps(0.1));
+    let device = Device::new(&App::new(), shaders, fast);
+    let solution = solve(&mut device.beside_cpu(QUICK), &Settings::with_eps(0.1));
     assert_ends(&solution, Backend::Cpu, TOO_SHORT);
     assert_eq!((solution.status, solution.device, device.openings.load(Relaxed)), (Status::Solved, None, 0));
 }
 
 #[test]
 fn a_solve_ends_without_the_device_that_it_began_to_open() {
-    let device = Device::new(&App::new(), shaders, never);
-    let door = lock(&device.door);
-    let mut engine = device.beside_cpu(|device| if device.openings.load(Relaxed) == 0 { SLOW } else { Duration::ZERO });
+    let device = Device::new(&App::new(), shaders, fast);
+    device.is_shut.store(true, Relaxed);
+    let mut engine = device.beside_cpu(SLOW);
     let solution = solve(&mut engine, &Settings::with_eps(1e-3));
     drop(engine);
+    device.is_shut.store(false, Relaxed);
     assert_ends(&solution, Backend::Cpu, NOT_READY);
     assert_eq!((solution.status, solution.device), (Status::Solved, None));
-    drop(door);
 }
 
 #[test]
 fn a_long_solve_moves_to_a_faster_device_and_its_session_stays_there() {
-    let device = Device::new(&App::new(), shaders, never);
-    let mut engine = device.beside_cpu(|_| 2 * SLOW);
+    let device = Device::new(&App::new(), shaders, fast);
+    let mut engine = device.beside_cpu(SLOW);
     let solution = solve(&mut engine, &Settings::with_eps(1e-3));
     assert_ends(&solution, Backend::Gpu, GPU_LEADS);
     assert_eq!((solution.status, solution.adapter), (Status::Solved, Some(device.gpu.name())));
@@ -194,9 +207,7 @@ fn a_long_solve_moves_to_a_faster_device_and_its_session_stays_there() {
 #[test]
 fn a_device_that_is_slower_is_never_used_nor_tried_again() {
     let device = Device::new(&App::new(), twin, |_| 10 * SLOW);
-    let pauses: [fn(&Device) -> Duration; 2] =
-        [|device| if device.at_hand().is_none() { SLOW } else { Duration::ZERO }, |_| SLOW / 20];
-    for pause in pauses {
+    for pause in [SLOW, SLOW / 20] {
         assert_ends(&solve(&mut device.beside_cpu(pause), &Settings::with_eps(1e-3)), Backend::Cpu, CPU_LEADS);
         // One iteration warms it up, and one times it.
         assert_eq!([&device.openings, &device.steps].map(|count| count.load(Relaxed)), [1, 2]);
@@ -208,15 +219,23 @@ fn a_solve_comes_back_from_a_device_that_slows_down_and_loses_nothing_by_moving(
     let paper = Settings { method: Method::Paper, max_iterations: Some(900), ..Settings::with_eps(0.1) };
     let autostep = Settings { method: Method::AutoStep, ..paper.clone() };
     for settings in [Settings::with_eps(1e-5), paper, autostep] {
-        // The two trials take fewer than 400 iterations.
-        let device = Device::new(&App::new(), twin, |steps| if steps < 420 { SLOW / 30 } else { 4 * SLOW });
-        let mut engine = device.beside_cpu(slow_until(420));
+        let device = Device::new(&App::new(), twin, slowing);
+        let mut engine = device.beside_cpu(SLOW);
         let (moved, stayed) = (solve(&mut engine, &settings), solve(&mut Engine::on_cpu(), &settings));
         assert_ends(&moved, Backend::Cpu, CPU_LEADS);
-        assert!(device.steps.load(Relaxed) > 420 && moved.warnings.is_empty());
+        assert!(device.steps.load(Relaxed) > FAST_STEPS && moved.warnings.is_empty());
         assert_eq!((moved.status, moved.iterations), (stayed.status, stayed.iterations));
         assert!(moved.primal == stayed.primal && moved.dual == stayed.dual, "{}", settings.method);
     }
+}
+
+#[test]
+fn a_solve_comes_back_from_shaders_too() {
+    let device = Device::new(&App::new(), shaders, slowing);
+    let solution = solve(&mut device.beside_cpu(SLOW), &Settings::with_eps(1e-5));
+    assert_ends(&solution, Backend::Cpu, CPU_LEADS);
+    assert!(device.steps.load(Relaxed) > FAST_STEPS && solution.warnings.is_empty());
+    assert_eq!(solution.status, Status::Solved);
 }
 
 #[test]
@@ -226,10 +245,8 @@ fn a_device_that_fails_before_or_after_the_move_costs_only_a_warning() {
         (App::lowered(4096, 16), shaders as fn(&Gpu) -> _, "the device binds only 4096 bytes; 8192 are needed"),
         (App::new(), late, "the GPU did not run its commands"),
     ] {
-        let device = Device::new(&app, backend, never);
-        let steps = AtomicU32::new(0);
-        let pause = move |_: &Device| if steps.fetch_add(1, Relaxed) < 80 { 2 * SLOW } else { Duration::ZERO };
-        let solution = solve(&mut device.beside_cpu(pause), &Settings::with_eps(1e-4));
+        let device = Device::new(&app, backend, fast);
+        let solution = solve(&mut device.beside_cpu(SLOW), &Settings::with_eps(1e-4));
         assert_ends(&solution, Backend::Cpu, "the GPU failed");
         assert_eq!(
             (solution.status, solution.warnings),
