@@ -1,7 +1,8 @@
 //! The command's use of glibc's allocator.
 //!
-//! Page faults and misses in the page tables take a seventh of a short solve, and more of a large one.
+//! Page faults and misses in the page tables take much of a short solve, and more of a large one.
 //! So freed memory is used again, and the kernel is asked for huge pages, which many give only on request.
+//! mimalloc is nearly as fast, but took 1.65 times the memory on the `speed` cases.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 

@@ -13,6 +13,8 @@ mod error;
 #[cfg(feature = "formats")]
 pub mod format;
 mod integer;
+#[cfg(feature = "keywords")]
+mod keywords;
 mod lock;
 mod meter;
 mod method;
@@ -49,6 +51,8 @@ pub mod internal {
         mtx::{MatrixHeader, write_matrix},
         vector::write_vector,
     };
+    #[cfg(feature = "keywords")]
+    pub use crate::keywords::decode;
     #[cfg(feature = "formats")]
     pub use crate::ranks::World;
     pub use crate::solver::{Context, Standby};

@@ -26,6 +26,13 @@ macro_rules! named {
             }
         }
 
+        #[cfg(feature = "keywords")]
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(name: D) -> Result<Self, D::Error> {
+                String::deserialize(name)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+
         impl std::str::FromStr for $type {
             type Err = Error;
 
@@ -98,6 +105,7 @@ impl From<Arc<AtomicBool>> for Interrupt {
 
 /// The options of a solve. Start from `Settings::default()` and set fields.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "keywords", derive(serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Settings {
     /// Stop at `(upper - lower) / min(|lower|, |upper|) <= eps`. For the papers' methods it is
@@ -127,8 +135,10 @@ pub struct Settings {
     /// Default: no limit.
     pub max_iterations: Option<u64>,
     /// Counted from the start of the solve. Default: no limit.
+    #[cfg_attr(feature = "keywords", serde(deserialize_with = "crate::keywords::seconds"))]
     pub time_limit: Option<Duration>,
     /// Stops the solve when raised. Default: a flag that nobody else holds.
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub interrupt: Interrupt,
     /// Whether [`Method::Auto`] first removes forced, repeated and dominated rows and columns.
     /// Default true.
@@ -143,8 +153,10 @@ pub struct Settings {
     pub fix_coord: bool,
     /// How often [`Progress::snapshot`](crate::Progress::snapshot) carries the best pair.
     /// Default: never.
+    #[cfg_attr(feature = "keywords", serde(deserialize_with = "crate::keywords::seconds"))]
     pub snapshot_interval: Option<Duration>,
     /// Which of several equal GPUs to take, when ranks share a machine.
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub(crate) local_rank: usize,
 }
 

@@ -89,11 +89,8 @@ def _are_ticks(members: list[Any]) -> bool:
     )
 
 
-def edges(graph: Any, vertices: Iterable[Hashable]) -> tuple[Incidence, set[Any]]:
-    """The simple graph of some pairs or of each vertex's neighbours, with each edge as a set of its two ends.
-
-    The vertices that have a loop come with it.
-    """
+def edges(graph: Any, vertices: Iterable[Hashable]) -> tuple[list[Any], list[tuple[int, int]]]:
+    """The vertices of some pairs or of each vertex's neighbours, and each pair as two places among them."""
     if scipy.sparse.issparse(graph) or hasattr(graph, "columns"):
         raise TypeError("graph must be a list of pairs, or a dict of each vertex's neighbours")
     graph, names = getattr(graph, "adj", graph), in_order(vertices, "vertices")
@@ -102,14 +99,12 @@ def edges(graph: Any, vertices: Iterable[Hashable]) -> tuple[Incidence, set[Any]
         pairs = [[one, other] for one in graph for other in in_order(graph[one], f"the neighbours of {one!r}")]
     else:
         pairs = [in_order(pair, "an edge") for pair in in_order(graph, "graph")]
-    simple: dict[frozenset[Any], tuple[Any, ...]] = {}
     for pair in pairs:
         if len(pair) != 2:
             raise ValueError(f"the edge {pair!r} must have two ends")
-        simple.setdefault(frozenset(pair), tuple(pair))
         names += pair
-    looped = {pair[0] for ends, pair in simple.items() if len(ends) == 1}
-    return incidence({pair: pair for ends, pair in simple.items() if len(ends) == 2}, names), looped
+    places = _places(names)
+    return list(places), [(places[one], places[other]) for one, other in pairs]
 
 
 def cells(table: Any, forbidden: float) -> Cells:

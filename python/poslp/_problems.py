@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import os
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from ._arrays import Matrix, lend, optional_vector, sparse, vector
 from ._labels import along, in_vertex_order
 from ._native import Problem
 from ._result import Result
-from ._run import Options, run
+from ._run import Options, plain, run
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -157,9 +157,9 @@ def solve_file(
     files = {"problem": problem, "format": format, "encoding": encoding, "max_memory": max_memory, "table": table}
     switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
     switches["integer"] = bool(np.any(options.get("integer", False)))
-    given = {"cost": cost, "rhs": rhs, "at_least": at_least, "at_most": at_most, "lower": lower, "upper": upper}
-    vectors = {name: str(float(it)) if isinstance(it, numbers.Real) else it for name, it in given.items()}
-    loaded, (rows, cols) = Problem.from_file(path, {**files, **switches, **vectors, "maximize": maximize})
+    given = (cost, rhs, at_least, at_most, lower, upper)
+    vectors: list[Any] = [str(float(it)) if isinstance(it, numbers.Real) else it for it in given]
+    loaded, (rows, cols) = Problem.from_file(path, vectors, plain({**files, **switches, "maximize": maximize}))
     return run(loaded, options, row_names=rows, column_names=cols)
 
 

@@ -100,6 +100,15 @@ def warn(notices: Iterable[str]) -> None:
         warnings.warn(notice, stacklevel=level)
 
 
+def plain(option: Any) -> Any:
+    """An option, or a dict of them, with Python's own types in place of NumPy's and of fractions."""
+    if isinstance(option, dict):
+        return {name: plain(value) for name, value in option.items()}
+    if isinstance(option, np.generic | np.ndarray):
+        return option.tolist()
+    return float(option) if hasattr(option, "__float__") and not isinstance(option, int) else option
+
+
 def with_marks(problem: _native.Problem, options: dict[str, Any]) -> _native.Problem:
     """Moves the marks of an `integer` option that has one for each column into the problem."""
     integer = options.get("integer")
@@ -117,5 +126,5 @@ def run(problem: _native.Problem, options: Mapping[str, Any], **extras: Any) -> 
     primal = optional_vector(settings.pop("start_primal", None), "start_primal", cols)
     dual = optional_vector(settings.pop("start_dual", None), "start_dual", rows)
     warn(problem.notices)
-    fields, exception = problem.solve(settings, primal, dual, watcher.callback)
+    fields, exception = problem.solve(plain(settings), primal, dual, watcher.callback)
     return watcher.result(fields | extras, exception)

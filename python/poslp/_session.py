@@ -11,7 +11,7 @@ from . import _native
 from ._arrays import Matrix, real, vector
 from ._problems import from_limits, from_matrix, with_vectors
 from ._result import Result
-from ._run import Options, Watcher, with_marks
+from ._run import Options, Watcher, plain, with_marks
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -54,7 +54,7 @@ class Session:
         posed = with_marks(with_vectors(posed, A, cost, rhs, lower, upper), self._options)
         settings = dict(self._options)
         Watcher(settings)
-        self._native = _native.Session(posed, settings)
+        self._native = _native.Session(posed, plain(settings))
         self._start(*starts)
 
     @property
@@ -67,7 +67,7 @@ class Session:
         settings = {**self._options, **options}
         watcher = Watcher(settings)
         self._start(*_take_starts(settings))
-        return watcher.result(*self._native.solve(settings, watcher.callback))
+        return watcher.result(*self._native.solve(plain(settings), watcher.callback))
 
     def add_row(self, columns: ArrayLike, values: ArrayLike = 1.0, rhs: float = 1.0) -> int:
         """Appends a row with entries in these columns, and returns its index. In a mixed problem it is an equality."""

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Set
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy.sparse
 
-from ._named import Incidence, Sets, Values, by_name, cells, edges, in_order, incidence
-from ._problems import solve_covering, solve_mixed, solve_packing, solve_partitioning
+from ._arrays import Vector
+from ._named import Sets, Values, by_name, cells, edges, in_order, incidence
+from ._native import Problem
+from ._problems import from_matrix
 from ._result import Result
-from ._run import Options
+from ._run import Options, run
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -41,14 +42,15 @@ def set_cover(
     The `elements` to cover are by default all that the sets hold.
     """
     found = incidence(sets, elements)
-    result = solve_covering(found.matrix.T, by_name(cost, found.sets, "cost"), **options)
-    return _select(result, found.members, found.sets, _is_empty(found.matrix.T))
+    problem = _priced(from_matrix(found.matrix.T, "covering"), by_name(cost, found.sets, "cost"))
+    return _select(problem, found.members, found.sets, options)
 
 
 def set_packing(sets: Sets, profit: Values | None = None, **options: Unpack[Options]) -> Selection:
     """Finds the most profitable sets of which no two share an element. The arguments are as in `set_cover`."""
     found = incidence(sets)
-    return _pack(Incidence(found.members, found.sets, found.matrix.T), profit, "profit", options)
+    problem = _priced(from_matrix(found.matrix.T, "set-packing"), by_name(profit, found.sets, "profit"))
+    return _select(problem, found.members, found.sets, options)
 
 
 def partitioning(
@@ -57,16 +59,15 @@ def partitioning(
     """Finds the cheapest sets that hold each element exactly once. The arguments are as in `set_cover`."""
     found = incidence(sets, elements)
     costs = by_name(cost, found.sets, "cost", is_signed=True)
-    result = solve_partitioning(found.matrix.T, costs, upper=_once_if_unlimited(found.matrix.T), **options)
-    return _select(result, found.members, found.sets, _is_empty(found.matrix.T))
+    return _select(_priced(from_matrix(found.matrix.T, "set-partitioning"), costs), found.members, found.sets, options)
 
 
 def hitting_set(sets: Sets, cost: Values | None = None, **options: Unpack[Options]) -> Selection:
     """Finds the cheapest elements of which each set holds at least one. `cost` is a dict by element, or one number."""
     found = incidence(sets)
     _refuse_order(cost, "cost", "element")
-    result = solve_covering(found.matrix, by_name(cost, found.members, "cost"), **options)
-    return _select(result, found.sets, found.members, _is_empty(found.matrix))
+    problem = _priced(from_matrix(found.matrix, "covering"), by_name(cost, found.members, "cost"))
+    return _select(problem, found.sets, found.members, options)
 
 
 def independent_set(
@@ -79,8 +80,11 @@ def independent_set(
     """
     _refuse_order(weight, "weight", "vertex")
     weighed = weight.keys() if weight is not None and hasattr(weight, "keys") else ()
-    found, looped = edges(graph, [*in_order(vertices, "vertices"), *weighed])
-    return _pack(found, weight, "weight", options, looped)
+    names, pairs = edges(graph, [*in_order(vertices, "vertices"), *weighed])
+    problem, ends = Problem.independent_set(len(names), pairs)
+    as_given = {(min(pair), max(pair)): pair for pair in reversed(pairs)}
+    rows = [tuple(names[end] for end in as_given[a, b]) for a, b in ends.reshape(-1, 2).tolist()]
+    return _select(_priced(problem, by_name(weight, names, "weight")), rows, names, options)
 
 
 def assignment(costs: Any, *, maximize: bool = False, **options: Unpack[Options]) -> Selection:
@@ -91,27 +95,14 @@ def assignment(costs: Any, *, maximize: bool = False, **options: Unpack[Options]
     `("row", name)` and `("column", name)`.
     """
     table = cells(costs, -np.inf if maximize else np.inf)
-    height, width, count = len(table.row_names), len(table.column_names), len(table.costs)
-    ends = np.column_stack((table.rows, height + table.columns)).ravel()
-    matrix = scipy.sparse.csc_array((np.ones(2 * count), ends, 2 * np.arange(count + 1)), (height + width, count))
-    is_matched = np.repeat([height <= width, width <= height], [height, width])
-    result = solve_mixed(matrix, table.costs, np.where(is_matched, 1, -np.inf), 1, maximize=maximize, **options)
+    shape = len(table.row_names), len(table.column_names)
+    problem = Problem.assignment(
+        maximize, shape, table.rows.astype(np.uintp), table.columns.astype(np.uintp), table.costs
+    )
     lines = [("row", name) for name in table.row_names] + [("column", name) for name in table.column_names]
     places = zip(table.rows.tolist(), table.columns.tolist(), strict=True)
     pairs = [(table.row_names[row], table.column_names[column]) for row, column in places]
-    return _select(result, lines, pairs, is_matched & _is_empty(matrix))
-
-
-def _pack(
-    rows: Incidence, profit: Values | None, what: str, options: Options, barred: Set[Any] = frozenset()
-) -> Selection:
-    """Takes at most one member of each row, and none that is `barred`."""
-    profits = by_name(profit, rows.members, what)
-    upper = _once_if_unlimited(rows.matrix)
-    if barred:
-        upper = np.where([member in barred for member in rows.members], 0, np.inf if upper is None else upper)
-    result = solve_packing(rows.matrix, profits, upper=upper, **options)
-    return _select(result, rows.sets, rows.members, np.zeros(len(rows.sets), dtype=np.bool_))
+    return _select(problem, lines, pairs, options)
 
 
 def _refuse_order(values: Values | None, what: str, noun: str) -> None:
@@ -120,18 +111,12 @@ def _refuse_order(values: Values | None, what: str, noun: str) -> None:
         raise TypeError(f"{what} must be a dict with a value for each {noun}, such as dict(enumerate({what}))")
 
 
-def _is_empty(matrix: Any) -> Any:
-    """Whether each row is."""
-    return matrix @ np.ones(matrix.shape[1]) == 0
+def _priced(problem: Problem, costs: Vector) -> Problem:
+    return problem.with_vectors(costs, None, None, None)
 
 
-def _once_if_unlimited(matrix: Any) -> Any:
-    """Upper bounds for the columns that no row limits."""
-    is_unlimited = _is_empty(matrix.T)
-    return np.where(is_unlimited, 1, np.inf) if is_unlimited.any() else None
-
-
-def _select(result: Result, rows: list[Any], columns: list[Any], is_uncovered: Any) -> Selection:
+def _select(problem: Problem, rows: list[Any], columns: list[Any], options: Options) -> Selection:
+    result = run(problem, options)
     amounts = dict(zip(columns, result.primal.tolist(), strict=True)) if result.has_answer else {}
     names: dict[str, Any] = {"row_names": list(map(str, rows)), "column_names": list(map(str, columns))}
     return Selection(
@@ -139,5 +124,5 @@ def _select(result: Result, rows: list[Any], columns: list[Any], is_uncovered: A
         chosen=[name for name, amount in amounts.items() if amount > 0],
         amounts=amounts,
         prices=dict(zip(rows, result.dual.tolist(), strict=True)) if result.dual.size else {},
-        uncovered=[rows[row] for row in np.flatnonzero(is_uncovered)],
+        uncovered=[rows[row] for row in problem.unmet_rows()],
     )

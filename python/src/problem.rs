@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
-use poslp_gpu::format::read_problem;
+use poslp_gpu::format::{ReadOptions, read_problem};
+use poslp_gpu::internal::row_limits;
 use poslp_gpu::{Graph, Model, PositiveModel, Result, Sense, Solver, SparseMatrix};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,7 +15,7 @@ use rayon::ThreadPool;
 
 use crate::errors::{NotPositiveError, OrRaise};
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
-use crate::settings::{read_options, sense, settings};
+use crate::settings::{decoded, sense, settings};
 use crate::solve::{Outcome, fields, solve};
 use crate::worker::{context, off_the_gil, pool, watched};
 
@@ -65,8 +66,39 @@ impl Problem {
             _ => return Err(unknown(kind)),
         };
         let problem = off_the_gil(py, || pose(&graph))?;
-        let ends = || graph.edges().flat_map(|(a, b)| [a as i64, b as i64]).collect::<Vec<_>>().into_pyarray(py);
-        Ok((problem.into(), (kind != "dominating-set").then(ends)))
+        Ok((problem.into(), (kind != "dominating-set").then(|| ends_of(py, &graph))))
+    }
+
+    /// The problem, and the two ends of each edge.
+    #[staticmethod]
+    fn independent_set(
+        py: Python<'_>,
+        vertices: usize,
+        pairs: Vec<(usize, usize)>,
+    ) -> PyResult<(Self, Array<'_, i64>)> {
+        let graph = off_the_gil(py, || Graph::from_pairs(vertices, pairs))?;
+        Ok((off_the_gil(py, || graph.independent_set())?.into(), ends_of(py, &graph)))
+    }
+
+    #[staticmethod]
+    fn assignment(
+        py: Python,
+        maximize: bool,
+        shape: (usize, usize),
+        rows: PyReadonlyArray1<usize>,
+        cols: PyReadonlyArray1<usize>,
+        costs: Vector,
+    ) -> PyResult<Self> {
+        let places = rows.as_slice()?.iter().zip(cols.as_slice()?);
+        let pairs = places.zip(costs.as_slice()?).map(|((&row, &col), &cost)| (row, col, cost));
+        off_the_gil(py, || poslp_gpu::Problem::assignment(sense(maximize), shape, pairs)).map(Self::from)
+    }
+
+    /// The rows that must be met, and have no entries.
+    fn unmet_rows(&self) -> Vec<usize> {
+        let mut is_empty = vec![true; self.problem.rows()];
+        self.problem.entries().for_each(|(row, ..)| is_empty[row] = false);
+        (0..is_empty.len()).filter(|&row| is_empty[row] && row_limits(&self.problem, row).0 > 0.0).collect()
     }
 
     /// `objective` is whether to maximise, the costs and the constant.
@@ -97,9 +129,16 @@ impl Problem {
         Ok(Self { problem: model.problem().clone(), notices: Vec::new(), model: Some(Arc::new(model)) })
     }
 
+    /// The paths of `vectors` are no keywords, since they need not be text.
     #[staticmethod]
-    fn from_file(py: Python, path: PathBuf, options: &Bound<PyDict>) -> PyResult<(Self, Names)> {
-        let (options, pool) = (read_options(options)?, pool()?);
+    fn from_file(
+        py: Python,
+        path: PathBuf,
+        vectors: [Option<PathBuf>; 6],
+        options: &Bound<PyDict>,
+    ) -> PyResult<(Self, Names)> {
+        let (mut options, pool) = (decoded::<ReadOptions>(options)?, pool()?);
+        [options.cost, options.rhs, options.at_least, options.at_most, options.lower, options.upper] = vectors;
         let read = |_running: Sender<()>| {
             let loaded = pool.install(|| read_problem(&path, &options))?;
             let rows = (0..loaded.problem.rows()).map(|row| loaded.row_name(row).into_owned()).collect();
@@ -181,6 +220,10 @@ impl Problem {
     }
 }
 
+fn ends_of<'py>(py: Python<'py>, graph: &Graph) -> Array<'py, i64> {
+    graph.edges().flat_map(|(a, b)| [a as i64, b as i64]).collect::<Vec<_>>().into_pyarray(py)
+}
+
 fn unknown(kind: &str) -> PyErr {
     PyValueError::new_err(format!("unknown problem '{kind}'"))
 }
@@ -195,6 +238,8 @@ impl FromMatrix for OfKind<'_> {
             "packing" => poslp_gpu::Problem::packing(matrix).or_raise(),
             "covering" => poslp_gpu::Problem::covering(matrix).or_raise(),
             "partitioning" => poslp_gpu::Problem::partitioning(matrix).or_raise(),
+            "set-packing" => poslp_gpu::Problem::set_packing(matrix).or_raise(),
+            "set-partitioning" => poslp_gpu::Problem::set_partitioning(matrix).or_raise(),
             "game" => poslp_gpu::Problem::game(matrix).or_raise(),
             kind => Err(unknown(kind)),
         }

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import tracemalloc
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -143,6 +144,7 @@ def corrupt(part, at, value):
         ({"time_limit": np.nan}, ValueError, "time_limit"),
         ({"backend": "tpu"}, ValueError, "unknown backend 'tpu'"),
         ({"epsilon": 1}, TypeError, "unknown option 'epsilon'"),
+        ({"presolve": "no"}, TypeError, "presolve is 'no'"),
         ({"callback": 3}, TypeError, "callable"),
     ],
 )
@@ -219,3 +221,12 @@ def test_a_result_has_the_costs_of_its_solve():
     assert on_cpu.device is None and on_cpu.phases["upload"] is None and on_cpu.entries_read > matrix.size
     assert on_gpu.device["dispatches"] > on_gpu.device["round_trips"] > 0
     assert 0 < sum(on_gpu.phases.values()) <= on_gpu.seconds
+
+
+def test_options_may_be_numbers_of_any_type(tmp_path):
+    options = {"eps": np.float32(0.01), "seed": 2**64 - 1, "threads": np.int64(1), "presolve": np.False_}
+    assert poslp.solve_packing(SMALL, **options, time_limit=np.inf, tolerance=Fraction(1, 9)).status == "solved"
+    (path := tmp_path / "loads.csv").write_text("name,p,q\na,1.5,2\nb,4,3\n")
+    assert poslp.solve_file(path, table={"skip": np.int8(0), "ignore": ("q",), "header": None}).column_names == ["p"]
+    with pytest.raises(TypeError, match="ignore is 'q'; it must be a list"):
+        poslp.solve_file(path, table={"ignore": "q"})

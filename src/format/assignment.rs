@@ -10,8 +10,8 @@ use super::names::Names;
 use super::table::Table;
 use super::text::Origin;
 use crate::error::Result;
-use crate::problem::{Kind, Problem, Sense};
-use crate::sparse::{Csr, Matrix, Side, Sides};
+use crate::problem::{Problem, Sense};
+use crate::sparse::{Side, Sides};
 
 /// A variable for each cell, row by row. The problem's rows are the table's rows, and then its columns.
 pub(super) fn pose(table: Table, origin: &Origin) -> Result<Loaded> {
@@ -28,16 +28,9 @@ pub(super) fn pose(table: Table, origin: &Origin) -> Result<Loaded> {
     }
     origin.limits.proceed()?;
 
-    let ends = pairs.iter().flat_map(|&(row, col, _)| [row, shape.rows as u32 + col]).collect();
-    let incidence =
-        Matrix::new(Csr::from_sorted(lines, (0..=count).map(|pair| 2 * pair).collect(), ends, None), Side::Cols);
-    let side_of = |line: usize| if line < shape.rows { Side::Rows } else { Side::Cols };
-    let floor =
-        |line: usize| if shape[side_of(line)] <= shape[side_of(line).other()] { 1.0 } else { f64::NEG_INFINITY };
-    let (floors, ceilings) = (Arc::new((0..lines).map(floor).collect()), Arc::new(vec![1.0; lines]));
-    let problem = Problem::new(Kind::Mixed, incidence.clone())?.with_limits(Sense::Minimize, floors, ceilings);
+    let pairs = pairs.into_iter().map(|(row, col, cost)| (row as usize, col as usize, cost));
     let problem =
-        problem.with_costs(pairs.iter().map(|pair| pair.2).collect::<Vec<_>>()).map_err(|error| origin.blame(error))?;
+        Problem::assignment(Sense::Minimize, (shape.rows, shape.cols), pairs).map_err(|error| origin.blame(error))?;
 
     let of_side = |side: Side| (0..shape[side]).map(|at| names[side].get(at).into_owned()).collect::<Vec<_>>();
     let labels = [of_side(Side::Rows), of_side(Side::Cols)].concat();
@@ -49,11 +42,12 @@ pub(super) fn pose(table: Table, origin: &Origin) -> Result<Loaded> {
                 "{} is on both sides, so their rows are named with L and R in front",
                 quoted(shared.as_bytes())
             ));
-            let mark = |line: usize| if side_of(line) == Side::Rows { 'L' } else { 'R' };
+            let mark = |line: usize| if line < shape.rows { 'L' } else { 'R' };
             labels.iter().enumerate().map(|(line, label)| format!("{}{label}", mark(line))).collect()
         }
     };
     let vertices = Box::new(Names::listed(&labels));
-    let cols = Names::Edges { vertices, incidence, is_reordered: false, turned: Arc::default() };
+    let cols =
+        Names::Edges { vertices, incidence: problem.matrix.clone(), is_reordered: false, turned: Arc::default() };
     Ok(Loaded::new(problem, Sides { rows: Names::listed(&rows), cols }, notices, &origin.limits))
 }

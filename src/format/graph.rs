@@ -47,9 +47,8 @@ pub(super) fn of_edges(list: EdgeList, options: &ReadOptions, origin: &Origin) -
         return Err(lacks_vertex_weights(origin));
     }
     let is_reordered = !list.edges.iter().map(|(a, b, _)| (a.min(b), a.max(b))).is_sorted();
-    let looped: Vec<u32> =
-        list.edges.iter().filter(|edge| edge.0 == edge.1 && edge.2 != 0.0).map(|edge| edge.0).collect();
-    let (listed, loops) = (list.edges.nonzeros(), looped.len());
+    let (listed, loops) =
+        (list.edges.nonzeros(), list.edges.iter().filter(|edge| edge.0 == edge.1 && edge.2 != 0.0).count());
     let weightless = list.edges.len() - listed;
     // A dominating set names no edges.
     let turned = if options.problem == Some(ProblemKind::DominatingSet) { HashSet::new() } else { turned_edges(&list) };
@@ -74,16 +73,6 @@ pub(super) fn of_edges(list: EdgeList, options: &ReadOptions, origin: &Origin) -
         dropped.iter().filter(|it| it.0 > 0).map(|(count, what, fate)| format!("{what} ({count} in all) {fate}")),
     );
     let mut loaded = pose(graph, Listing { vertices: names, is_reordered, turned }, notices, options, origin)?;
-    let Problem { lower, upper, .. } = &mut loaded.problem;
-    let fix = |bounds: &mut Option<Arc<Vec<f64>>>, free: f64, fixed: f64| {
-        let bounds = Arc::make_mut(bounds.get_or_insert_with(|| Arc::new(vec![free; vertices])));
-        looped.iter().for_each(|&vertex| bounds[vertex as usize] = fixed);
-    };
-    match options.problem {
-        Some(ProblemKind::VertexCover) if loops > 0 => fix(lower, 0.0, 1.0),
-        Some(ProblemKind::IndependentSet) if loops > 0 => fix(upper, f64::INFINITY, 0.0),
-        _ => {}
-    }
     match weights {
         Some(weights) if options.weighs_vertices() => loaded.problem.costs = Arc::new(weights),
         Some(_) => loaded

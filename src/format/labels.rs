@@ -3,12 +3,11 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-
 use super::field::decode;
 use super::limits::Limits;
 use super::names::Names;
 use super::number;
+use super::roster::Roster;
 use crate::error::Result;
 use crate::problem::NameList;
 use crate::sparse::{Side, Triplets, sort_in_steps};
@@ -23,8 +22,7 @@ pub(super) struct Labels {
     /// A bit for each small integer that has come.
     small: Vec<u64>,
     small_count: usize,
-    others: IndexSet<Box<[u8]>, foldhash::fast::RandomState>,
-    bytes: u64,
+    others: Roster,
 }
 
 impl Labels {
@@ -34,13 +32,13 @@ impl Labels {
 
     /// The memory that the labels take.
     pub fn bytes(&self) -> u64 {
-        self.bytes
+        BYTES_PER_LABEL * self.others.len() as u64 + 3 * self.others.text_len() as u64
     }
 
     /// A label that is no plain integer, among mostly such: perhaps a number that went wrong.
-    pub fn odd_one(&self) -> Option<&[u8]> {
-        let is_integer = |label: &[u8]| !label.starts_with(b"0") && decode(label).parse::<i128>().is_ok();
-        let others = self.others.iter().map(|label| &**label).take(1000);
+    pub fn odd_one(&self) -> Option<&str> {
+        let is_integer = |label: &str| !label.starts_with('0') && label.parse::<i128>().is_ok();
+        let others = self.others.iter().take(1000);
         others.filter(|_| self.small_count >= self.others.len()).find(|label| !is_integer(label))
     }
 
@@ -57,13 +55,7 @@ impl Labels {
                 self.small[word] |= bit;
                 value as u32
             }
-            _ => {
-                let at = self.others.get_index_of(label).unwrap_or_else(|| {
-                    self.bytes += BYTES_PER_LABEL + 3 * label.len() as u64;
-                    self.others.insert_full(label.into()).0
-                });
-                SMALL + at as u32
-            }
+            _ => SMALL + self.others.insert(&decode(label)) as u32,
         }
     }
 
@@ -82,13 +74,13 @@ impl Labels {
             Some(other) => self.small_count as u32 + other,
             None => ranks[key as usize / 64] + (self.small[key as usize / 64] & ((1 << (key % 64)) - 1)).count_ones(),
         };
-        if self.others.is_empty() {
+        if self.others.len() == 0 {
             sides.iter().try_for_each(|&side| entries.renumber(side, rank, proceed))?;
             return Ok(Names::Integers(Arc::new(integers)));
         }
         let name = |rank: usize| match integers.get(rank) {
             Some(integer) => integer.to_string(),
-            None => decode(&self.others[rank - integers.len()]).into_owned(),
+            None => self.others[rank - integers.len()].to_owned(),
         };
         let mut order = Vec::with_capacity(self.len());
         for rank in 0..self.len() {

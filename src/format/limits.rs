@@ -51,6 +51,7 @@ impl Size {
     }
 
     /// The peak on each of `ranks`, which split the entries and the longer side.
+    #[inline]
     fn bytes(self, ranks: usize) -> f64 {
         let per_entry = if self.valued { BYTES_PER_VALUE } else { BYTES_PER_ONE };
         let lines = self.rows.min(self.cols) as f64 + self.rows.max(self.cols) as f64 / ranks as f64;
@@ -139,23 +140,27 @@ impl Limits {
     }
 
     /// Says why a problem of at least this size cannot be solved, if it cannot.
+    #[inline]
     pub fn admit(&self, size: Size) -> Result<(), String> {
-        let Size { rows, cols, entries, .. } = size;
-        let too_long = rows.max(cols) > MAX_DIMENSION as u64;
-        let bytes = size.bytes(self.ranks);
-        if !too_long && bytes <= self.memory() as f64 {
-            return Ok(());
-        }
+        // The peak of one rank alone needs no division, and is no less.
+        let fits = |ranks: usize| size.bytes(ranks) <= self.memory() as f64;
+        let too_long = size.rows.max(size.cols) > MAX_DIMENSION as u64;
+        if !too_long && (fits(1) || fits(self.ranks)) { Ok(()) } else { Err(self.excess(size, too_long)) }
+    }
+
+    #[cold]
+    fn excess(&self, size: Size, too_long: bool) -> String {
+        let (Size { rows, cols, entries, .. }, bytes) = (size, size.bytes(self.ranks));
         let each = if self.ranks > 1 { " on each rank" } else { "" };
         let need = format!("{rows} rows, {cols} columns and {entries} entries need");
         let amount = format!("about {}{each}", in_units(bytes));
-        Err(if too_long {
+        if too_long {
             format!(
                 "{need} {amount}, and the limit is {MAX_DIMENSION} rows or columns; check the sizes, or split the problem"
             )
         } else {
             self.refusal(&need, &amount, bytes)
-        })
+        }
     }
 
     /// Says why `bytes` cannot be held for `what`, if they cannot.

@@ -38,6 +38,7 @@ mod output;
 mod part;
 mod read;
 mod refusal;
+mod roster;
 mod sheet;
 mod source;
 mod supplied;

@@ -144,6 +144,7 @@ pub(crate) enum Job {
 /// How to read a problem. Start from `ReadOptions::default()` and set fields; one that makes no
 /// sense for the file is refused.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "keywords", derive(serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// Default: told by the content.
@@ -166,6 +167,7 @@ pub struct ReadOptions {
     /// Likewise their upper bounds, with `inf` for none. Default: none, but 1 where a set, a vertex or a pair is chosen.
     pub upper: Option<PathBuf>,
     /// Default: that of the model or the problem.
+    #[cfg_attr(feature = "keywords", serde(rename = "maximize", deserialize_with = "crate::keywords::sense"))]
     pub sense: Option<Sense>,
     /// Use the magnitude of each entry.
     pub abs: bool,
@@ -183,11 +185,15 @@ pub struct ReadOptions {
     /// and the process's limits allow.
     pub max_memory: Option<u64>,
     /// Ends the read with [`Error::Stopped`] when raised.
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub interrupt: Interrupt,
     /// Ends the read with [`Error::Stopped`] when passed. Default: never.
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub deadline: Option<Instant>,
     /// The words of the command that set these options. A refusal of a table then completes it for each reading.
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub command: Vec<String>,
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub(crate) supplied: Supplied,
 }
 

@@ -92,7 +92,7 @@ fn dispatch(text: &mut Text, options: &ReadOptions) -> Result<Loaded> {
             if let Some(reason) = foreign(text.ahead()).filter(|_| options.format.is_none()) {
                 return Err(origin.error(reason));
             }
-            return layout::read(&text.read_to_end()?, options, &origin);
+            return layout::read(text.read_to_end()?, options, &origin);
         }
     };
     assemble::pose(content, options, &origin)

@@ -27,6 +27,11 @@ struct Reading {
     meaning: String,
 }
 
+/// How many readings of a file of this size may be tried.
+pub(super) fn tries_for(bytes: usize) -> usize {
+    (TRIED_BYTES / bytes.max(1)).min(MOST_TRIES)
+}
+
 /// Reads the same file under other options.
 pub(super) type Attempt<'a> = &'a dyn Fn(&ReadOptions) -> Asked<Loaded>;
 
@@ -39,10 +44,9 @@ pub(super) struct Refusal<'a> {
 }
 
 impl Refusal<'_> {
-    /// `attempt` reads the file's `bytes` again.
-    pub fn with_readings(self, attempt: Attempt, bytes: usize) -> Error {
+    pub fn with_readings(self, attempt: Attempt, tries: usize) -> Error {
         let Self { doubt, excerpt, options, origin } = self;
-        let mut search = Search { attempt, tries: (TRIED_BYTES / bytes.max(1)).min(MOST_TRIES) };
+        let mut search = Search { attempt, tries };
         let mut readings = search.readings(&doubt, &without_streams(options), MOST_READINGS, MOST_DOUBTS);
         readings.truncate(MOST_READINGS);
         let cures: Vec<_> = doubt.cures.iter().take(MOST_READINGS).map(|cure| command(&[], cure)).collect();

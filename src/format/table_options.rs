@@ -5,6 +5,7 @@
 ///
 /// A column is given by its heading, or by its number from 1. A row is given by its name, or as `line 5`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "keywords", derive(serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct TableOptions {
     /// The name or the number of a workbook's sheet. Default: the only one that is visible and not empty.

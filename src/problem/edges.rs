@@ -94,13 +94,3 @@ impl Edges {
         )))
     }
 }
-
-impl Problem {
-    /// A packing of choices, in which one that no row holds back is still taken only once. It is collective.
-    pub(crate) fn with_empty_columns_bounded(self) -> Self {
-        let reach = self.matrix.largest(Side::Cols, &vec![1.0; self.matrix.len(Side::Rows)]);
-        let has_empty = self.matrix.global_any(Side::Cols, |col| reach[col] == 0.0);
-        let bound = |reach: &f64| if *reach == 0.0 { 1.0 } else { f64::INFINITY };
-        Self { upper: has_empty.then(|| Arc::new(reach.iter().map(bound).collect())), ..self }
-    }
-}

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use super::edges::Edges;
 use super::{Problem, SparseMatrix};
 use crate::error::{Error, Result};
-use crate::sparse::{Csr, Matrix, Proceed, Side};
+use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Proceed, Side, Triplets};
 
 /// A simple undirected graph. Edges are ordered by (smaller end, larger end).
 #[derive(Clone, Debug)]
 pub struct Graph {
     /// The lines of [`Edges::larger`]. A [`Matrix`] here would cost the type its unwind safety.
     larger: Arc<Csr>,
+    /// The vertices that have a loop.
+    looped: Vec<u32>,
 }
 
 impl Graph {
@@ -25,14 +27,39 @@ impl Graph {
         Edges::of_adjacency(adjacency.clone(), proceed).map(Self::holding)
     }
 
-    /// The graph of `edges`, given either way round and any number of times.
-    #[cfg(feature = "formats")]
-    pub(crate) fn from_edges(vertices: usize, edges: crate::sparse::Triplets, proceed: Proceed<Error>) -> Result<Self> {
-        Edges::of_list(vertices, edges, &Default::default(), proceed).map(Self::holding)
+    /// The graph of these pairs of vertices, given either way round and any number of times. A loop is no edge, but
+    /// forces its vertex into a [cover](Self::vertex_cover) and out of an [independent set](Self::independent_set).
+    pub fn from_pairs(vertices: usize, pairs: impl IntoIterator<Item = (usize, usize)>) -> Result<Self> {
+        if vertices > MAX_DIMENSION {
+            return Err(Error::input(format!("the graph has {vertices} vertices; the limit is {MAX_DIMENSION}")));
+        }
+        let mut edges = Triplets::default();
+        for (a, b) in pairs {
+            if a.max(b) >= vertices {
+                return Err(Error::input(format!("the edge ({a}, {b}) is outside a graph of {vertices} vertices")));
+            }
+            edges.push(a as u32, b as u32, 1.0);
+        }
+        Self::from_edges(vertices, edges, &|| Ok(()))
+    }
+
+    /// Likewise with weights, of which 0 is no edge.
+    pub(crate) fn from_edges(vertices: usize, edges: Triplets, proceed: Proceed<Error>) -> Result<Self> {
+        let looped = edges.iter().filter(|&(a, b, weight)| a == b && weight != 0.0).map(|edge| edge.0).collect();
+        Ok(Self { looped, ..Self::holding(Edges::of_list(vertices, edges, &Default::default(), proceed)?) })
     }
 
     fn holding(edges: Edges) -> Self {
-        Self { larger: edges.larger.lines_of(Side::Rows) }
+        Self { larger: edges.larger.lines_of(Side::Rows), looped: Vec::new() }
+    }
+
+    /// The vertices' `bounds`, which are all `absent` if there are none, with `fixed` for those that have a loop.
+    fn with_loops(&self, mut bounds: Option<Arc<Vec<f64>>>, absent: f64, fixed: f64) -> Option<Arc<Vec<f64>>> {
+        for &vertex in &self.looped {
+            Arc::make_mut(bounds.get_or_insert_with(|| Arc::new(vec![absent; self.vertex_count()])))[vertex as usize] =
+                fixed;
+        }
+        bounds
     }
 
     fn as_edges(&self) -> Edges {
@@ -66,12 +93,13 @@ impl Graph {
 
     /// The smallest fractional vertex cover: a column for each vertex and a row for each edge.
     pub fn vertex_cover(&self) -> Result<Problem> {
-        self.as_edges().vertex_cover()
+        Ok(Problem { lower: self.with_loops(None, 0.0, 1.0), ..self.as_edges().vertex_cover()? })
     }
 
     /// The largest fractional independent set: a column for each vertex and a row for each edge.
     pub fn independent_set(&self) -> Result<Problem> {
-        self.as_edges().independent_set()
+        let problem = self.as_edges().independent_set()?;
+        Ok(Problem { upper: self.with_loops(problem.upper.clone(), f64::INFINITY, 0.0), ..problem })
     }
 
     /// The smallest fractional dominating set: a row and a column for each vertex.

@@ -12,6 +12,7 @@ mod lp;
 mod mixed;
 mod model;
 mod name_list;
+mod named;
 mod objective;
 mod range;
 #[cfg(test)]

@@ -40,6 +40,11 @@ impl NameList {
         &self.text.as_bytes()[self.starts[at]..self.starts[at + 1]]
     }
 
+    /// The bytes of all the names together.
+    pub fn text_len(&self) -> usize {
+        self.text.len()
+    }
+
     pub fn is_ascii(&self) -> bool {
         self.text.is_ascii()
     }

@@ -15,6 +15,7 @@ mod mixed;
 mod model;
 #[cfg(feature = "formats")]
 mod model_files;
+mod named;
 mod papers;
 mod session;
 mod starts;

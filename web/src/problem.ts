@@ -42,13 +42,13 @@ export class Problem {
   static async fromFile(content: FileContent, options: ReadOptions = {}): Promise<Problem> {
     const { cost, rhs, atLeast, atMost, lower, upper, signal, ...plain } = options;
     const file = named(content, "the file");
-    const vectors: Record<string, NamedFile> = {};
+    const vectors: Record<string, NamedFile | number> = {};
     for (const [option, given] of Object.entries({ cost, rhs, atLeast, atMost, lower, upper })) {
-      if (typeof given === "number") Object.assign(plain, { [option]: given });
+      if (typeof given === "number") vectors[option] = given;
       if (!given || typeof given === "number") continue;
       const vector = named(given, option);
       // The library tells files apart by name.
-      const isTaken = [file, ...Object.values(vectors)].some(({ name }) => name === vector.name);
+      const isTaken = [file, ...Object.values(vectors)].some((it) => typeof it !== "number" && it.name === vector.name);
       vectors[option] = isTaken ? { ...vector, name: `${vector.name} (${option})` } : vector;
     }
     return Problem.#open((remote) => remote.call("fromFile", file, vectors, plain), signal);

@@ -19,7 +19,7 @@ export interface SolveRequest {
 export interface Calls {
   start(module: WebAssembly.Module): Promise<void>;
   fromMatrix(data: MatrixProblem): Summary;
-  fromFile(file: NamedFile, vectors: Record<string, NamedFile>, options: object): Promise<Summary>;
+  fromFile(file: NamedFile, vectors: Record<string, NamedFile | number>, options: object): Promise<Summary>;
   solve(request: SolveRequest): Promise<Solution>;
   stop(lifeline: string): void;
   names(axis: Axis, indices: Numbers): string[];

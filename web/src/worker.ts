@@ -55,9 +55,12 @@ const calls: Calls = {
   },
 
   async fromFile(file, vectors, options) {
-    for (const [option, vector] of Object.entries(vectors)) Object.assign(options, { [option]: await bytesOf(vector) });
+    const read: Record<string, unknown> = {};
+    for (const [option, vector] of Object.entries(vectors)) {
+      read[option] = typeof vector === "number" ? vector : await bytesOf(vector);
+    }
     reading = file.name;
-    problem = Problem.fromFile(await bytesOf(file), options);
+    problem = Problem.fromFile(await bytesOf(file), read, options);
     reading = undefined;
     return problem.summary() as Summary;
   },

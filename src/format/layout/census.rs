@@ -31,6 +31,19 @@ impl Census {
         } += 1;
     }
 
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            bits: self.bits + other.bits,
+            wholes: self.wholes + other.wholes,
+            amounts: self.amounts + other.amounts,
+            ticks: self.ticks + other.ticks,
+            letters: self.letters + other.letters,
+            words: self.words + other.words,
+            gaps: self.gaps + other.gaps,
+            errors: self.errors + other.errors,
+        }
+    }
+
     pub fn numbers(self) -> usize {
         self.bits + self.wholes + self.amounts
     }

@@ -44,8 +44,7 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<EdgeList> {
         unweighted.extend(weight.is_none().then_some(row.line));
         edges.push(from, to, EdgeList::weight(weight.unwrap_or(1.0), options).map_err(fault)?);
         let size = Size::new(labels.len(), 0, edges.len(), edges.is_valued());
-        origin.limits.proceed_at(edges.len())?;
-        origin.limits.admit(Size { other_bytes: labels.bytes(), ..size }).map_err(fault)?;
+        frame.admit_at(edges.len(), row, Size { other_bytes: labels.bytes(), ..size })?;
     }
     values.finish()?;
     if unweighted.len() == edges.len() {
@@ -58,7 +57,7 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<EdgeList> {
             .then(|| "only the two ends of each edge are used; --weighted uses weights in a matching".into()),
         unweighted.first().map(|line| format!("edges with no 'weight', as on line {line}, weigh 1, as in NetworkX")),
     ];
-    let (vertices, odd) = (labels.len(), labels.odd_one().map(<[u8]>::to_vec));
+    let (vertices, odd) = (labels.len(), labels.odd_one().map(|label| label.as_bytes().to_vec()));
     let names = labels.finish(&mut edges, &Side::BOTH, &origin.limits)?;
     let list = EdgeList { vertices, edges, names, weights: None, notices: notices.into_iter().flatten().collect() };
     check_twins(frame, &list.names)?;

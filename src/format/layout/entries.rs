@@ -159,9 +159,7 @@ impl<'a, 'b> Listing<'a, 'b> {
         let [rows, cols] = &self.labels;
         let lines = if roles.labels.is_empty() { self.lines as usize } else { rows.len() };
         let size = Size::new(lines, cols.len(), self.entries.len(), self.entries.is_valued());
-        frame.origin.limits.proceed_at(self.lines as usize)?;
-        let admitted = frame.origin.limits.admit(Size { other_bytes: rows.bytes() + cols.bytes(), ..size });
-        admitted.map_err(|reason| Doubt::new(reason).on_line(row.line).into())
+        frame.admit_at(self.lines as usize, row, Size { other_bytes: rows.bytes() + cols.bytes(), ..size })
     }
 
     /// The costs and limits on a line whose name has `key`, and whose entries begin at `first`.

@@ -2,11 +2,13 @@
 
 use std::collections::HashSet;
 
+use rayon::prelude::*;
+
 use super::frame::{Frame, Line};
-use super::headings::{REMARKS, heads_names, heads_values, is_one_of};
+use super::headings::{REMARKS, Style, heads_names, heads_values, is_one_of};
 use crate::format::area::Area;
 use crate::format::doubt::{Asked, Doubt, Flag};
-use crate::format::field::quoted;
+use crate::format::field::{fields, quoted};
 use crate::format::options::{Format, Job, ProblemKind};
 use crate::format::sheet::{Holding, Row, UNCALCULATED};
 use crate::problem::Kind;
@@ -19,10 +21,9 @@ pub(super) fn check(frame: &Frame) -> Asked<()> {
     if !frame.options.describes_in_full() {
         check_beside(frame)?;
     }
-    if frame.rows().any(|row| row.follows_gap) {
+    if frame.after_gaps().next().is_some() {
         check_below(frame)?;
     }
-    check_universe(frame)?;
     check_lone_rows(frame)?;
     check_ends(frame)?;
     if frame.options.job() == Job::Sets || frame.options.format == Some(Format::CsvLists) {
@@ -112,47 +113,57 @@ fn check_below(frame: &Frame) -> Asked<()> {
     Ok(())
 }
 
-/// Textbooks list all the elements first, as in `U = {1, 2, 3}`.
-fn check_universe(frame: &Frame) -> Asked<()> {
-    let Some(row) = frame.rows().next().filter(|_| frame.options.job() == Job::Sets) else { return Ok(()) };
-    let (line, is_signed) = (Line::Row(row), frame.sheet.is_signed());
-    let words: &[&str] = if is_signed { &["universe", "u", "element"] } else { &["universe"] };
-    if !is_one_of(frame.name_of(line), words) || frame.keeps(line) {
-        return Ok(());
-    }
-    let doubt = Doubt::new("this line may be the universe of all elements, and not a set").on_line(row.line);
-    doubt.or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise()
-}
-
-/// A line at the top or the bottom that has no name in common with the others may say something about them.
+/// The first or the last line may say something about the others, or list all their elements as textbooks do.
 fn check_ends(frame: &Frame) -> Asked<()> {
-    let has_few_gaps = frame.rows().skip(1).filter(|row| row.follows_gap).nth(2).is_none();
-    let (mut rows, job) = (frame.rows(), frame.options.job());
-    let (top, bottom) = (rows.next().zip(rows.clone().next()), rows.next_back());
-    let ends =
-        top.map(|(row, next)| (row, next.follows_gap)).into_iter().chain(bottom.map(|row| (row, row.follows_gap)));
-    for (row, is_apart) in ends.filter(|_| frame.len() > 2) {
-        let (line, name) = (Line::Row(row), frame.name_of(Line::Row(row)));
-        let is_remark = name.ends_with(b":") || is_one_of(name, REMARKS);
-        let words = |row| {
-            frame.filled(row).flat_map(|it| it.1.split(|byte| b",;|\n {}".contains(byte))).filter(|it| !it.is_empty())
-        };
-        let is_isolated = || {
-            let own: HashSet<&[u8]> = words(row).collect();
-            frame.rows().all(|other| other.line == row.line || !words(other).any(|word| own.contains(word)))
-        };
-        let has_values = frame.asides.iter().any(|aside| matches!(aside.0, Line::Column(_)));
-        let is_doubtful = match job {
-            _ if name.is_empty() => false,
-            Job::Sets | Job::Graph => is_remark || (is_apart && has_few_gaps && !has_values && is_isolated()),
-            _ => is_remark,
-        };
-        if is_doubtful && !frame.keeps(line) {
-            let doubt = Doubt::new(format!("{} may be a remark on the table, and not a part of it", frame.show(line)));
-            return doubt.on_line(row.line).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise();
+    let (Some(top), Some(bottom)) = (frame.rows().next(), frame.rows().next_back()) else { return Ok(()) };
+    let ask = |row: Row, what: &str| {
+        let line = Line::Row(row);
+        let doubt = Doubt::new(format!("{} may be {what}", frame.show(line))).on_line(row.line);
+        if frame.keeps(line) {
+            Ok(())
+        } else {
+            doubt.or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise()
+        }
+    };
+    let universe: &[&str] = if frame.sheet.is_signed() { &["universe", "u", "element"] } else { &["universe"] };
+    if frame.options.job() == Job::Sets && is_one_of(frame.name_of(Line::Row(top)), universe) {
+        ask(top, "the universe of all elements, and not a set")?;
+    }
+    let Some(second) = frame.rows().nth(1).filter(|_| frame.len() > 2) else { return Ok(()) };
+    let has_few_gaps = frame.after_gaps().filter(|row| row.line > top.line).nth(2).is_none();
+    let has_only_names = matches!(frame.options.job(), Job::Sets | Job::Graph)
+        && !frame.asides.iter().any(|aside| matches!(aside.0, Line::Column(_)));
+    for (row, has_gap) in [(top, second.follows_gap), (bottom, bottom.follows_gap)] {
+        let name = frame.name_of(Line::Row(row));
+        let is_stray =
+            || has_only_names && ((has_gap && has_few_gaps) || has_own_style(frame, row)) && is_isolated(frame, row);
+        if !name.is_empty() && (name.ends_with(b":") || is_one_of(name, REMARKS) || is_stray()) {
+            ask(row, "a remark on the table, and not a part of it")?;
         }
     }
     Ok(())
+}
+
+/// A row's names, and the parts of its lists.
+fn names<'a>(frame: &Frame<'a>, row: Row<'a>) -> impl Iterator<Item = &'a [u8]> {
+    let parts = frame.filled(row).flat_map(|it| it.1.split(|byte| b",;|\n{}".contains(byte)));
+    parts.map(<[u8]>::trim_ascii).filter(|part| !part.is_empty())
+}
+
+/// Whether a row has no word in common with any other.
+fn is_isolated<'a>(frame: &Frame<'a>, row: Row<'a>) -> bool {
+    let words = |row| names(frame, row).flat_map(fields);
+    let own: HashSet<&[u8]> = words(row).collect();
+    frame.rows().all(|other| other.line == row.line || !words(other).any(|word| own.contains(word)))
+}
+
+/// Whether a row's first name and its last are both written as no other row's are, as in `Author: Jo Li` above `A: p, q`.
+fn has_own_style<'a>(frame: &Frame<'a>, row: Row<'a>) -> bool {
+    let style = |name: &[u8]| (Style::of(name), name.len() > 3, name.contains(&b' '));
+    let ends = |row| [names(frame, row).next().map(style), names(frame, row).last().map(style)];
+    let [first, last] = ends(row);
+    let mut others = frame.rows().filter(|other| other.line != row.line).map(ends);
+    names(frame, row).nth(1).is_some() && others.all(|other| other[0] != first && other[1] != last)
 }
 
 /// A row with one word and nothing else may be a remark.
@@ -164,7 +175,7 @@ fn check_lone_rows(frame: &Frame) -> Asked<()> {
     // In a cover, an empty set changes nothing, and an empty row shows as infeasible.
     let is_harmless = options.problem.is_some_and(|problem| problem.kind() == Kind::Covering) && !options.wants_graph();
     let has_costs = !frame.asides.is_empty() || frame.columns.iter().any(|&column| heads_values(frame.heading(column)));
-    let last_gap = frame.rows().rfind(|row| row.follows_gap).map_or(u32::MAX, |row| row.line);
+    let last_gap = frame.after_gaps().next_back().map_or(u32::MAX, |row| row.line);
     let is_lone = |&row: &Row| {
         let mut cells = frame.filled(row);
         let is_alone = cells.next().is_some_and(|it| cells.next().is_none() && frame.holding(it.1) == Holding::Word);
@@ -174,7 +185,8 @@ fn check_lone_rows(frame: &Frame) -> Asked<()> {
             || (is_signed || (is_harmless && !has_costs && !row.follows_gap && row.line < last_gap)) && row.count() > 1;
         is_alone && row.indent() <= frame.columns[0] && !has_data() && !is_set() && !frame.keeps(Line::Row(row))
     };
-    if frame.columns.len() < 2 || has_no_names || options.table.fill_down {
+    if frame.columns.len() < 2 || has_no_names || options.table.fill_down || !frame.par_rows().any(|row| is_lone(&row))
+    {
         return Ok(());
     }
     let lone: Vec<Row> = frame.rows().filter(is_lone).take(MOST_NAMED).collect();
@@ -194,7 +206,9 @@ pub(super) fn check_widths(frame: &Frame) -> Asked<()> {
     let is_too_long = |row: Row| row.count() > width && frame.filled(row).any(|(column, _)| column >= width);
     let is_lone = |row: Row| frame.options.job() == Job::Sets && row.count() == 1;
     let is_odd = |&row: &Row| (row.count() < needed && !is_lone(row)) || is_too_long(row);
-    let Some(row) = frame.rows().find(is_odd).filter(|_| frame.sheet.delimiter.is_some()) else { return Ok(()) };
+    let Some(row) = frame.par_rows().find_first(is_odd).filter(|_| frame.sheet.delimiter.is_some()) else {
+        return Ok(());
+    };
     let sets = match frame.options.problem {
         None | Some(ProblemKind::Covering) => Some(ProblemKind::SetCover),
         Some(ProblemKind::Packing) => Some(ProblemKind::SetPacking),

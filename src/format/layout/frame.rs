@@ -2,11 +2,14 @@
 
 use std::borrow::Cow;
 
+use rayon::prelude::*;
+
 use super::census::Census;
 use super::header::{Header, Top};
 use crate::format::area::Area;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{are_distinct, decode, is_named, quoted};
+use crate::format::limits::Size;
 use crate::format::options::ReadOptions;
 use crate::format::sheet::{Holding, Row, Sheet};
 use crate::format::table::Datum;
@@ -14,6 +17,7 @@ use crate::format::text::Origin;
 
 const UNKNOWN: &str = "no problem is recognised in it; give a table, a workbook, Matrix Market, MPS, LP, OR-Library, an edge \
                        list or .npz, or name its format with --format, or its job with --problem set-cover";
+const CELLS_PER_TASK: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
 pub(super) enum Line<'a> {
@@ -71,7 +75,7 @@ impl<'a> Frame<'a> {
             asides: Vec::new(),
             census: Vec::new(),
         };
-        let width = frame.rows().map(|row| row.filled()).chain(header.map(|it| it.count())).max().unwrap_or(0);
+        let width = frame.par_rows().map(|row| row.filled()).max().max(header.map(|it| it.count())).unwrap_or(0);
         let is_shown = |column: &usize| !sheet.left_out.iter().any(|hidden| hidden.contains(column));
         frame.columns = (0..width).filter(|column| area.columns.contains(column)).filter(is_shown).collect();
         frame.drop_repeated_headers();
@@ -122,12 +126,17 @@ impl<'a> Frame<'a> {
 
     /// Takes the census, and drops the blank columns at both sides.
     pub fn count(&mut self, width: usize) -> Asked<()> {
-        let mut census = vec![Census::default(); width.max(self.census.len())];
-        for (at, row) in self.rows().enumerate() {
-            self.origin.limits.proceed_at(at)?;
-            census.iter_mut().zip(row.cells()).for_each(|(census, cell)| census.add(self.holding(cell)));
-        }
-        self.census = census;
+        let empty = || vec![Census::default(); width.max(self.census.len())];
+        let of_rows = |rows: &[u32]| {
+            let mut census = empty();
+            for row in rows.iter().map(|&at| self.sheet.row(at as usize)) {
+                census.iter_mut().zip(row.cells()).for_each(|(census, cell)| census.add(self.holding(cell)));
+            }
+            self.origin.limits.proceed().map(|()| census)
+        };
+        let join = |a: Vec<Census>, b: Vec<Census>| Ok(a.into_iter().zip(b).map(|(a, b)| a.plus(b)).collect());
+        let rows = (CELLS_PER_TASK / width.max(1)).max(64);
+        self.census = self.body.par_chunks(rows).map(of_rows).try_reduce(empty, join)?;
         let mut columns = std::mem::take(&mut self.columns);
         columns.truncate(columns.iter().rposition(|&column| !self.is_blank(column)).map_or(0, |last| last + 1));
         self.columns = columns.into_iter().skip_while(|&column| self.is_blank(column)).collect();
@@ -156,12 +165,29 @@ impl<'a> Frame<'a> {
         self.asides.iter().find(|aside| aside.1 == Datum::Cost).map(|aside| aside.0)
     }
 
+    /// Fails if the read is to stop, or a problem has passed the limits with its `nth` row.
+    #[inline]
+    pub fn admit_at(&self, nth: usize, row: Row, size: Size) -> Asked<()> {
+        self.origin.limits.proceed_at(nth)?;
+        self.origin.limits.admit(size).map_err(|reason| Doubt::new(reason).on_line(row.line).into())
+    }
+
     pub fn len(&self) -> usize {
         self.body.len()
     }
 
     pub fn rows(&self) -> impl DoubleEndedIterator<Item = Row<'a>> + Clone {
         self.body.iter().map(|&at| self.sheet.row(at as usize))
+    }
+
+    pub fn par_rows(&self) -> impl IndexedParallelIterator<Item = Row<'a>> {
+        self.body.par_iter().with_min_len(CELLS_PER_TASK).map(|&at| self.sheet.row(at as usize))
+    }
+
+    /// The rows that follow a blank one.
+    pub fn after_gaps(&self) -> impl DoubleEndedIterator<Item = Row<'a>> + Clone {
+        let own = self.sheet.after_gaps.iter().filter(|at| self.body.binary_search(at).is_ok());
+        own.map(|&at| self.sheet.row(at as usize))
     }
 
     pub fn cells(&self, column: usize) -> impl Iterator<Item = &'a [u8]> + Clone {
@@ -176,7 +202,12 @@ impl<'a> Frame<'a> {
 
     /// Whether a column has a cell with a sign that may part members.
     pub fn has_lists(&self, column: usize) -> bool {
-        self.cells(column).flatten().any(|byte| b",;|\n".contains(byte))
+        self.par_rows().any(|row| row.cell(column).iter().any(|byte| b",;|\n".contains(byte)))
+    }
+
+    /// Whether a column holds NetworkX's attributes of each edge.
+    pub fn has_dictionaries(&self, column: usize) -> bool {
+        self.options.wants_graph() && self.cells(column).all(|cell| cell.starts_with(b"{"))
     }
 
     /// Empty without a header.

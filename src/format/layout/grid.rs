@@ -30,11 +30,13 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
     let vectors =
         frame.asides.iter().map(|&aside| vector_of(frame, roles, aside, &mut values)).collect::<Asked<_>>()?;
     values.finish()?;
-    check_grid_units(frame, roles)?;
+    if values.has_units() {
+        check_grid_units(frame, roles)?;
+    }
     margins::check_figures(frame, roles, &entries, shape)?;
     margins::check_union(frame, roles, &entries, shape)?;
     if options.job() == Job::Assignment {
-        margins::check_assignment(frame, roles)?;
+        margins::check_assignment(frame, roles, &entries)?;
     }
 
     let mut notices = Vec::new();

@@ -3,12 +3,12 @@
 use std::ops::RangeInclusive;
 
 use super::census::Census;
-use super::headings::{ENDS, INDICES, REMARKS, find_pair, heads_names, is_one_of, stem};
+use super::headings::{ENDS, INDICES, REMARKS, Style, find_pair, heads_names, is_one_of, stem};
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{are_distinct, trimmed};
 use crate::format::number;
 use crate::format::options::{Format, Job, ReadOptions};
-use crate::format::sheet::{Delimiter, Holding, Row, Sheet};
+use crate::format::sheet::{Holding, Row, Sheet};
 
 /// So many rows show what stands below a heading.
 const ROWS_BELOW: usize = 50;
@@ -39,6 +39,35 @@ enum Verdict {
     Open,
 }
 
+impl Verdict {
+    fn header_if(is_sure: bool) -> Self {
+        if is_sure { Self::Header } else { Self::Open }
+    }
+}
+
+/// A row's cells, by what stands below each.
+#[derive(Default)]
+struct Contrast<'a> {
+    below: Vec<Census>,
+    /// Whether it has a word above numbers or ticks.
+    heads_figures: bool,
+    /// Its other words, with their columns.
+    words: Vec<(usize, &'a [u8])>,
+    /// Its numbers and ticks.
+    figures: Vec<&'a [u8]>,
+}
+
+impl<'a> Contrast<'a> {
+    fn names(&self) -> impl Iterator<Item = &'a [u8]> {
+        self.words.iter().map(|word| word.1)
+    }
+
+    /// Numbers may be, if they all differ.
+    fn may_be_headings(&self) -> bool {
+        are_distinct(self.figures.iter().copied()) && self.figures.iter().all(|it| Holding::of(it).is_number())
+    }
+}
+
 /// The rows and the columns of a sheet in which a table is looked for.
 pub(super) struct Top<'a, 'b> {
     pub sheet: &'a Sheet,
@@ -55,6 +84,9 @@ impl<'a> Top<'a, '_> {
         let row = self.row(title);
         let has_header = match (given.header, self.verdict(title)) {
             (Some(has_header), _) => has_header,
+            (None, Verdict::Open) if self.options.wants_graph() && (0..ROWS_BELOW).all(|at| self.width(at) < 2) => {
+                false
+            }
             (None, Verdict::Open) => {
                 let gap = (title + 1..=title + LONGEST_PROSE)
                     .find(|&at| self.row(at).follows_gap || self.verdict(at) == Verdict::Header)
@@ -93,32 +125,21 @@ impl<'a> Top<'a, '_> {
     }
 
     fn title(&self) -> Asked<usize> {
-        let width = |at: usize| self.filled(self.row(at)).count();
-        let (widest, is_signed) = ((0..ROWS_BELOW).map(width).max().unwrap_or(0), self.sheet.is_signed());
-        let is_lone = |at: usize| {
-            let (row, next) = (self.row(at), self.row(at + 1));
-            // As in `,cost` above `Ann,5`.
-            let heads_one = widest == 2 && row.indent() > next.indent() && self.has_number(next) && !next.follows_gap;
-            widest > 1 && width(at) == 1 && self.has_word(row) && !heads_one && !(is_signed && row.count() > 1)
-        };
-        let past_lone = |from: usize| (from..self.rows.len()).find(|&at| !is_lone(at)).unwrap_or(from);
+        let widest = (0..ROWS_BELOW).map(|at| self.width(at)).max().unwrap_or(0);
+        let past_lone = |from: usize| (from..self.rows.len()).find(|&at| !self.is_lone(at, widest)).unwrap_or(from);
         let lone = past_lone(0);
         // A line of prose is cut into cells too. What follows tells it from a header.
-        let is_prose = |at: usize| self.has_word(self.row(at)) && !self.has_reserved(self.row(at));
-        let mut end = lone;
-        for _ in 0..if self.sheet.delimiter == Some(Delimiter::Blanks) { LONGEST_PROSE } else { 1 } {
-            if !is_prose(end) || is_signed {
-                break;
-            }
-            let (prose, next) = (end, past_lone(end + 1));
-            let (is_apart, row) = (self.row(next).follows_gap, self.row(next));
-            let is_narrower = width(prose) < width(next) && !self.has_number(self.row(prose));
-            let begins_numbers = is_apart && !self.has_word(row) && self.row(prose).count() != row.count();
-            let is_header = |at: usize| self.verdict(at) == Verdict::Header && !self.has_number(self.row(at));
-            if ((is_apart || is_narrower) && is_header(next)) || (begins_numbers && !self.lacks_corner(prose)) {
-                return Ok(next);
-            }
-            end = next;
+        let most = if self.sheet.is_signed() {
+            0
+        } else if self.sheet.is_spaced() {
+            LONGEST_PROSE
+        } else {
+            1
+        };
+        let steps = std::iter::successors(Some(lone), |&at| Some(past_lone(at + 1))).take(most);
+        let mut prose = steps.take_while(|&at| self.has_word(self.row(at)) && !self.has_reserved(self.row(at)));
+        if let Some(last) = prose.find(|&at| self.ends_title(at, past_lone(at + 1))) {
+            return Ok(past_lone(last + 1));
         }
         let (last, next) = (self.row(lone.saturating_sub(1)), self.row(lone));
         let may_be_set = lone > 0 && self.options.job() == Job::Sets && self.has_word(next);
@@ -127,6 +148,27 @@ impl<'a> Top<'a, '_> {
         }
         let doubt = Doubt::new("this line may be a title, or a set").on_line(last.line);
         doubt.or_each([last.line, 0].map(Flag::Skip)).raise()
+    }
+
+    fn width(&self, at: usize) -> usize {
+        self.filled(self.row(at)).count()
+    }
+
+    /// Whether a row has a single word or phrase, which is neither a set nor a heading as in `,cost` above `Ann,5`.
+    fn is_lone(&self, at: usize, widest: usize) -> bool {
+        let (row, next) = (self.row(at), self.row(at + 1));
+        let is_heading = widest == 2 && row.indent() > next.indent() && self.has_number(next) && !next.follows_gap;
+        let is_set = self.sheet.is_signed() && row.count() > 1;
+        widest > 1 && self.width(at) == 1 && self.has_word(row) && !is_heading && !is_set
+    }
+
+    /// Whether the row `next` plainly begins a table below the words at `prose`.
+    fn ends_title(&self, prose: usize, next: usize) -> bool {
+        let (words, row) = (self.row(prose), self.row(next));
+        let is_narrower = self.width(prose) < self.width(next) && !self.has_number(words);
+        let is_header = || !self.has_number(row) && self.verdict(next) == Verdict::Header;
+        let begins_numbers = !self.has_word(row) && words.count() != row.count() && !self.lacks_corner(prose);
+        (row.follows_gap && begins_numbers) || ((row.follows_gap || is_narrower) && is_header())
     }
 
     fn has_reserved(&self, row: Row<'a>) -> bool {
@@ -168,87 +210,102 @@ impl<'a> Top<'a, '_> {
             && (!are_distinct(own.iter().copied()) || others.any(|other| other.cells().flat_map(parts).any(is_own)))
     }
 
-    fn verdict(&self, at: usize) -> Verdict {
-        let (row, job) = (self.row(at), self.options.job());
-        let mut below = vec![Census::default(); row.count() + 1];
-        for (column, cell) in self
-            .below(at)
-            .filter(|other| !other.cells().eq(row.cells()))
-            .flat_map(|other| self.filled(other))
-            .filter(|it| it.0 <= row.count())
-        {
-            below[column].add(Holding::of(cell));
+    fn against_rows_below(&self, at: usize) -> Contrast<'a> {
+        let row = self.row(at);
+        let mut contrast = Contrast { below: vec![Census::default(); row.count() + 1], ..Contrast::default() };
+        let others = self.below(at).filter(|other| !other.cells().eq(row.cells()));
+        for (column, cell) in others.flat_map(|other| self.filled(other)).filter(|it| it.0 <= row.count()) {
+            contrast.below[column].add(Holding::of(cell));
         }
-        let (mut words, mut numbers, mut labels) = (0, Vec::new(), Vec::new());
+        let are_letters_names = self.options.job() == Job::Graph && row.count() <= 3;
         for (column, cell) in self.filled(row) {
-            let census = below[column];
-            let letters = if job == Job::Graph && row.count() <= 3 { 0 } else { census.letters };
+            let census = contrast.below[column];
+            let letters = if are_letters_names { 0 } else { census.letters };
             let has_figures = !census.is_text() && census.numbers() + census.ticks + letters > 0;
             match Holding::of(cell) {
-                holding if holding.is_number() => numbers.push(cell),
+                holding if holding.is_number() => contrast.figures.push(cell),
                 Holding::Letter(_) | Holding::Tick(_) if has_figures && census.ticks + census.letters > 0 => {
-                    numbers.push(cell)
+                    contrast.figures.push(cell)
                 }
-                Holding::Word | Holding::Letter(_) | Holding::Tick(_) if has_figures => words += 1,
-                Holding::Word | Holding::Letter(_) => labels.push((column, cell)),
+                Holding::Word | Holding::Letter(_) | Holding::Tick(_) if has_figures => contrast.heads_figures = true,
+                Holding::Word | Holding::Letter(_) => contrast.words.push((column, cell)),
                 _ => {}
             }
         }
-        let left = self.below(at).map(|other| other.indent()).min().unwrap_or(0).max(*self.columns.start());
-        let (names, is_alone) = (labels.iter().map(|label| label.1), at + 1 >= self.rows.len());
-        let is_reserved = |cell: &[u8]| heads_names(cell) || is_one_of(cell, REMARKS);
-        let is_edge = |cell: &'a [u8]| job == Job::Graph && self.recurs(at, [cell].into_iter());
-        let has_pair =
-            self.pair_in(row).is_some_and(|[first, _]| row.cell(first).len() > 1 || !self.recurs(at, names.clone()));
-        let has_corner = row.cell(left).is_empty() && self.below(at).all(|other| !other.cell(left).is_empty());
-        let is_full = || self.below(at).all(|other| self.filled(other).count() == row.filled().saturating_sub(left));
-        let may_be_headings =
-            are_distinct(numbers.iter().copied()) && numbers.iter().all(|it| Holding::of(it).is_number());
-        if has_pair || (self.filled(row).any(|(_, cell)| is_reserved(cell) && !is_edge(cell)) && may_be_headings) {
-            return Verdict::Header;
-        }
-        if self.sheet.is_signed() {
-            return Verdict::Data;
-        }
-        if has_corner && !is_alone && may_be_headings {
-            let is_sure = numbers.is_empty() || below.get(left).is_some_and(|it| it.is_text()) || is_full();
-            return if is_sure { Verdict::Header } else { Verdict::Open };
-        }
-        if self.lacks_corner(at) && numbers.is_empty() && (job != Job::Graph || !self.recurs(at, names.clone())) {
-            return Verdict::Header;
-        }
-        if words > 0 {
-            let may_be_edge =
-                job == Job::Graph && row.count() <= 3 && self.recurs(at, self.filled(row).map(|it| it.1).take(2));
-            let is_faulty = may_be_edge || (labels.len() > 1 && self.recurs(at, names));
-            return if numbers.is_empty() && !is_faulty { Verdict::Header } else { Verdict::Open };
-        }
-        if labels.is_empty() {
-            return self.verdict_on_numbers(at, &numbers, &below);
-        }
-        let are_measures = !may_be_headings || numbers.iter().any(|cell| cell.contains(&b'.') || *cell == b"0");
-        let is_edge = job == Job::Graph && self.sheet.delimiter == Some(Delimiter::Blanks) && !numbers.is_empty();
-        if is_alone || are_measures || is_edge || self.recurs(at, names) {
-            return Verdict::Data;
-        }
-        // Headings are often written otherwise than all that stands below them.
-        let style = |cell: &[u8]| {
-            let is_list = cell.iter().any(|byte| b",;|\n".contains(byte));
-            (cell.first().map(u8::is_ascii_lowercase), cell.iter().any(u8::is_ascii_digit), is_list)
-        };
-        let stands_out =
-            |&(column, cell): &(usize, &[u8])| self.below(at).all(|it| style(it.cell(column)) != style(cell));
-        let is_sure =
-            numbers.is_empty() && labels.len() > 1 && at + 2 < self.rows.len() && labels.iter().all(stands_out);
-        if is_sure { Verdict::Header } else { Verdict::Open }
+        contrast
     }
 
-    /// Of a row that has only numbers.
-    fn verdict_on_numbers(&self, at: usize, numbers: &[&[u8]], below: &[Census]) -> Verdict {
+    /// The first of these signs that a row shows decides.
+    fn verdict(&self, at: usize) -> Verdict {
+        let contrast = self.against_rows_below(at);
+        (self.by_reserved_headings(at, &contrast))
+            .or(self.sheet.is_signed().then_some(Verdict::Data))
+            .or_else(|| self.by_corner(at, &contrast))
+            .or_else(|| self.by_words_above_figures(at, &contrast))
+            .or_else(|| self.by_words_above_words(at, &contrast))
+            .unwrap_or_else(|| self.by_numbers(at, &contrast))
+    }
+
+    /// A vertex may well be called `node` or `u`, but then it comes again.
+    fn by_reserved_headings(&self, at: usize, contrast: &Contrast<'a>) -> Option<Verdict> {
+        let row = self.row(at);
+        let is_vertex = |cell: &'a [u8]| self.options.job() == Job::Graph && self.recurs(at, [cell].into_iter());
+        let is_reserved = |cell: &'a [u8]| (heads_names(cell) || is_one_of(cell, REMARKS)) && !is_vertex(cell);
+        let has_pair =
+            self.pair_in(row).is_some_and(|[it, _]| row.cell(it).len() > 1 || !self.recurs(at, contrast.names()));
+        (has_pair || (contrast.may_be_headings() && self.filled(row).any(|it| is_reserved(it.1))))
+            .then_some(Verdict::Header)
+    }
+
+    /// The corner above the rows' names is empty, or is left out.
+    fn by_corner(&self, at: usize, contrast: &Contrast<'a>) -> Option<Verdict> {
+        let (row, mut below) = (self.row(at), self.below(at));
+        let left = below.clone().map(|other| other.indent()).min()?.max(*self.columns.start());
+        if row.cell(left).is_empty() && contrast.may_be_headings() && below.clone().all(|it| !it.cell(left).is_empty())
+        {
+            let is_sure = contrast.figures.is_empty()
+                || contrast.below.get(left).is_some_and(|names| names.is_text())
+                || below.all(|other| self.filled(other).count() == row.filled().saturating_sub(left));
+            return Some(Verdict::header_if(is_sure));
+        }
+        let is_edge = || self.options.job() == Job::Graph && self.recurs(at, contrast.names());
+        (contrast.figures.is_empty() && self.lacks_corner(at) && !is_edge()).then_some(Verdict::Header)
+    }
+
+    /// Such a row may also be a faulty one of data, if it has figures too or its names come again.
+    fn by_words_above_figures(&self, at: usize, contrast: &Contrast<'a>) -> Option<Verdict> {
+        let row = self.row(at);
+        let ends = self.filled(row).map(|it| it.1).take(2);
+        contrast.heads_figures.then(|| {
+            let may_be_edge = self.options.job() == Job::Graph && row.count() <= 3 && self.recurs(at, ends);
+            let may_be_pair = contrast.words.len() > 1 && self.recurs(at, contrast.names());
+            Verdict::header_if(contrast.figures.is_empty() && !may_be_edge && !may_be_pair)
+        })
+    }
+
+    /// Headings do not come again, and are often written otherwise than all that stands below them.
+    fn by_words_above_words(&self, at: usize, contrast: &Contrast<'a>) -> Option<Verdict> {
+        let Contrast { words, figures, .. } = contrast;
+        words.first()?;
+        let are_measures =
+            !contrast.may_be_headings() || figures.iter().any(|cell| cell.contains(&b'.') || *cell == b"0");
+        let is_edge = self.options.job() == Job::Graph && self.sheet.is_spaced() && !figures.is_empty();
+        if at + 1 >= self.rows.len() || are_measures || is_edge || self.recurs(at, contrast.names()) {
+            return Some(Verdict::Data);
+        }
+        let stands_out =
+            |&(column, cell): &(usize, &[u8])| self.below(at).all(|it| Style::of(it.cell(column)) != Style::of(cell));
+        let has_own_style = words.len() > 1 && at + 2 < self.rows.len() && words.iter().all(stands_out);
+        Some(Verdict::header_if(figures.is_empty() && has_own_style))
+    }
+
+    /// Numbers alone are data, unless they count the columns or may name those of a graph or of ticks.
+    fn by_numbers(&self, at: usize, contrast: &Contrast<'a>) -> Verdict {
+        let Contrast { figures: numbers, below, .. } = contrast;
         let (width, job) = (numbers.len(), self.options.job());
         let counts_from =
             |first: u64| numbers.iter().zip(first..).all(|(cell, count)| number::whole(cell) == Ok(count));
-        let is_spaced = self.sheet.delimiter == Some(Delimiter::Blanks);
+        let is_spaced = self.sheet.is_spaced();
         // pandas numbers the columns that have no names.
         if counts_from(0) && width > 1 && !is_spaced && below.iter().any(|column| column.is_text()) {
             return Verdict::Header;

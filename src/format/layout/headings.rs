@@ -76,3 +76,21 @@ pub(crate) fn find_pair<'a>(
 pub(super) fn stem(cell: &[u8]) -> &[u8] {
     &cell[..cell.iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |last| last + 1)]
 }
+
+/// How a name is written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Style {
+    is_lower_case: bool,
+    has_digit: bool,
+    is_list: bool,
+}
+
+impl Style {
+    pub fn of(cell: &[u8]) -> Option<Self> {
+        Some(Self {
+            is_lower_case: cell.first()?.is_ascii_lowercase(),
+            has_digit: cell.iter().any(u8::is_ascii_digit),
+            is_list: cell.iter().any(|byte| b",;|\n".contains(byte)),
+        })
+    }
+}

@@ -12,6 +12,8 @@ use crate::sparse::{Side, Sides, Triplets};
 
 /// Costs and limits stand among so many lines at either end of a grid.
 const DEPTH: usize = 4;
+/// So many of a line's figures are compared with the others.
+const MOST_COMPARED: usize = 100;
 /// How far a figure that is shown rounded may be off, as a share of it.
 const SHOWN_ERROR: f64 = 5e-3;
 
@@ -85,10 +87,10 @@ pub(super) fn check_figures(frame: &Frame, roles: &Roles, entries: &Triplets, sh
             Side::Cols => Some(Line::Column(roles.others[at])),
         };
         let Some(line) = line.filter(|&line| shape[side] > 2 && !frame.keeps(line)) else { continue };
-        let mut across = vec![Figures::default(); shape[side.other()]];
-        for (row, col, value) in entries.iter() {
+        let mut across = vec![Figures::default(); shape[side.other()].min(MOST_COMPARED)];
+        for (row, col, value) in entries.iter().take_while(|it| side == Side::Rows || (it.0 as usize) < MOST_COMPARED) {
             let (own, other) = if side == Side::Rows { (row, col) } else { (col, row) };
-            across[other as usize].add(value, own as usize == at);
+            across.get_mut(other as usize).into_iter().for_each(|figures| figures.add(value, own as usize == at));
         }
         let has_names = frame.header.is_some() || !roles.labels.is_empty();
         let has_gaps = frame.options.job() == Job::Assignment;
@@ -100,7 +102,7 @@ pub(super) fn check_figures(frame: &Frame, roles: &Roles, entries: &Triplets, sh
 }
 
 /// The edges of an assignment's grid may hold what each worker or task needs, or a code for it.
-pub(super) fn check_assignment(frame: &Frame, roles: &Roles) -> Asked<()> {
+pub(super) fn check_assignment(frame: &Frame, roles: &Roles, entries: &Triplets) -> Asked<()> {
     let (Some(top), Some(bottom)) = (frame.rows().next(), frame.rows().next_back()) else { return Ok(()) };
     let (left, right) = (roles.others[0], roles.others[roles.others.len() - 1]);
     let cells = |line: Line| -> Vec<Option<u64>> {
@@ -115,19 +117,16 @@ pub(super) fn check_assignment(frame: &Frame, roles: &Roles) -> Asked<()> {
             && (cells.iter().all(|&cell| cell.is_some() && cell == cells[0])
                 || cells.iter().copied().eq((1..=cells.len() as u64).map(Some)))
     };
-    let numbers = frame
-        .rows()
-        .flat_map(|row| roles.others.iter().filter(move |&&column| frame.holding(row.cell(column)).is_number()))
-        .count();
-    let lacks_corner = bottom.cell(right).is_empty()
-        && numbers + 1 == frame.len() * roles.others.len()
-        && frame.len().min(roles.others.len()) > 2;
+    let shape = Sides { rows: frame.len(), cols: roles.others.len() };
+    let lacks_corner =
+        bottom.cell(right).is_empty() && entries.len() + 1 == shape.rows * shape.cols && shape.rows.min(shape.cols) > 2;
     let is_apart =
-        bottom.follows_gap && frame.len() > 2 && frame.rows().skip(1).filter(|row| row.follows_gap).count() == 1;
-    let is_square = frame.len() == roles.others.len();
+        bottom.follows_gap && shape.rows > 2 && frame.after_gaps().filter(|row| row.line > top.line).count() == 1;
+    let is_square = shape.rows == shape.cols;
     let lines = [Line::Row(bottom), Line::Column(right), Line::Row(top), Line::Column(left)];
     let is_margin = |&(at, line): &(usize, Line)| {
-        (at < 2 && lacks_corner) || (!is_square && ((at == 0 && is_apart) || is_plain(line)))
+        (at < 2 && (lacks_corner || is_other_measure(entries, shape, Side::BOTH[at])))
+            || (!is_square && ((at == 0 && is_apart) || is_plain(line)))
     };
     let margins: Vec<Line> =
         lines.into_iter().enumerate().filter(is_margin).map(|it| it.1).filter(|&it| !frame.keeps(it)).collect();
@@ -136,6 +135,21 @@ pub(super) fn check_assignment(frame: &Frame, roles: &Roles) -> Asked<()> {
     let doubt = Doubt::new(format!("{} looks like a margin, and not like costs", frame.show(first)));
     let words = || margins.iter().map(|&line| frame.word(line));
     place(doubt, first).or(words().map(Flag::Ignore)).or(words().map(Flag::Keep)).raise()
+}
+
+/// Whether the last line of a side has the only fractions, or a scale of its own.
+fn is_other_measure(entries: &Triplets, shape: Sides<usize>, side: Side) -> bool {
+    let ([mut own, mut others], mut fractions) = ([Figures::default(); 2], [0; 2]);
+    for (row, col, value) in entries.iter() {
+        let is_own = Sides { rows: row, cols: col }[side] as usize + 1 == shape[side];
+        (if is_own { &mut own } else { &mut others }).add(value, false);
+        fractions[usize::from(!is_own)] += usize::from(value.fract() != 0.0);
+    }
+    let is_far_below = |low: Figures, high: Figures| {
+        low.least >= 0.0 && low.most <= high.least && 3.0 * low.sum / (low.count as f64) < high.sum / high.count as f64
+    };
+    let has_only_fractions = fractions[1] == 0 && 2 * fractions[0] > own.count;
+    own.count > 2 && shape[side] > 3 && (has_only_fractions || is_far_below(own, others) || is_far_below(others, own))
 }
 
 /// Without costs, a first or last set that is the union of the others may only list the elements.

@@ -1,13 +1,15 @@
 //! Gives a sheet's cells their meaning. A table is read if it has exactly one, and otherwise refused.
 //!
-//! The steps: the table within the sheet (`frame`, `header`), its layout (`choice`), a role for each column (`roles`),
+//! The steps: the table within the sheet (`frame`, `header`), its layout (`fit`, `columns`, `choice`), a role for each column (`roles`),
 //! and then its reader (`grid`, `entries` or `edges`). Any of them may raise a [`Doubt`](super::doubt::Doubt).
 
 mod census;
 mod choice;
+mod columns;
 mod edges;
 mod entries;
 mod extent;
+mod fit;
 mod frame;
 mod grid;
 mod header;
@@ -25,29 +27,30 @@ use super::assemble;
 use super::doubt::{Asked, Halt};
 use super::loaded::Loaded;
 use super::options::{Format, ReadOptions};
-use super::refusal::{Refusal, excerpt};
-use super::sheet::Sheet;
+use super::refusal::{self, Refusal, excerpt};
+use super::sheet::{Sheet, workbook};
 use super::table::Content;
 use super::text::Origin;
 use crate::error::Result;
 
 /// `file` is all of a text or a workbook.
-pub(super) fn read(file: &[u8], options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
-    let mut rows = String::new();
-    let doubt = match attempt(file, options, origin, &mut rows) {
+pub(super) fn read(file: Vec<u8>, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
+    let cells = |file: &[u8], options: &ReadOptions| Sheet::read(file, &options.table, options.job(), origin);
+    // A workbook is packed, and slow to open.
+    let tries = refusal::tries_for(file.len().saturating_mul(if workbook::is_likely(&file) { 30 } else { 1 }));
+    let (sheet, mut rows) = (cells(&file, options), String::new());
+    let file = Some(file).filter(|_| tries > 0).unwrap_or_default();
+    let doubt = match sheet.and_then(|sheet| attempt(sheet, options, origin, &mut rows)) {
         Ok(loaded) => return Ok(loaded),
         Err(Halt::Error(error)) => return Err(error),
         Err(Halt::Doubt(doubt)) => *doubt,
     };
-    let again = |options: &ReadOptions| attempt(file, options, origin, &mut String::new());
-    // A workbook is packed, and slow to open.
-    let effort = if super::sheet::workbook::is_likely(file) { 30 * file.len() } else { file.len() };
-    Err(Refusal { doubt, excerpt: rows, options, origin }.with_readings(&again, effort))
+    let again = |options: &ReadOptions| attempt(cells(&file, options)?, options, origin, &mut String::new());
+    Err(Refusal { doubt, excerpt: rows, options, origin }.with_readings(&again, tries))
 }
 
 /// After a doubt, `rows` shows it in its place.
-fn attempt(file: &[u8], options: &ReadOptions, origin: &Origin, rows: &mut String) -> Asked<Loaded> {
-    let sheet = Sheet::read(file, &options.table, options.job(), origin)?;
+fn attempt(sheet: Sheet, options: &ReadOptions, origin: &Origin, rows: &mut String) -> Asked<Loaded> {
     let (content, headings, title) = interpret(&sheet, options, origin).inspect_err(|halt| {
         if let Halt::Doubt(doubt) = halt {
             *rows = excerpt(&sheet, doubt);

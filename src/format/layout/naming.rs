@@ -13,12 +13,16 @@ use crate::format::field::{decode, encode, quoted};
 use crate::format::names::Names;
 use crate::format::options::Job;
 use crate::format::sheet::{Holding, Row, is_numeric};
+use crate::problem::NameList;
 
 /// What people and programs write where they have no name.
 const PLACEHOLDERS: [&str; 11] = ["?", "\"", "->", "{}", "∅", "set()", "tbd", "etc", "etc.", "...", "…"];
 
 /// The spelling under which names that differ only by case, spaces, Unicode's forms or a last `.0` are one.
 fn folded(name: &str) -> String {
+    if name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+        return name.to_ascii_lowercase();
+    }
     let name = name.strip_suffix(".0").filter(|number| number.parse::<u64>().is_ok()).unwrap_or(name);
     let plain: Cow<str> = if name.is_ascii() { name.into() } else { name.nfkc().collect() };
     plain.trim_end_matches('.').split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
@@ -50,7 +54,7 @@ impl<'a, 'b> Namer<'a, 'b> {
 
     #[inline]
     pub fn name(&mut self, cell: &'a [u8]) -> Cow<'a, [u8]> {
-        let name = on_one_line(cell);
+        let name = if self.frame.sheet.is_wrapped { on_one_line(cell) } else { cell.into() };
         match &mut self.spellings {
             Some(spellings) => spellings.entry(folded(&decode(&name))).or_insert_with(|| name.into()).clone().into(),
             None => name,
@@ -89,17 +93,8 @@ pub(super) fn check_words(frame: &Frame, names: &Names, are_members: bool) -> As
     let is_range = |name: &str| name.split('-').all(|part| part.parse::<u16>().is_ok_and(|number| number < 1000));
     let has_numbers = all.iter().any(|name| name.parse::<u64>().is_ok())
         || (all.len() >= frame.len() && all.iter().all(|name| is_range(name)));
-    let has_cost = |name: &str| {
-        name.strip_suffix(')').and_then(|it| it.rsplit_once('(')).is_some_and(|it| is_numeric(it.1.as_bytes()))
-    };
-    let is_costless = frame.options.job() == Job::Sets && frame.asides.is_empty() && frame.options.cost.is_none();
-    if let Some(first) = names
-        .get(0)
-        .filter(|it| is_costless && !are_members && !frame.keeps_name(it.as_bytes()) && names.iter().all(has_cost))
-    {
-        let reason =
-            format!("each name may end with a cost, as {} does; give costs a column", quoted(first.as_bytes()));
-        return at_name(frame, first, Doubt::new(reason)).or([Flag::Keep(first.into())]).raise();
+    if frame.options.job() == Job::Sets && !are_members {
+        check_set_names(frame, names)?;
     }
     for name in names.iter().filter(|name| !frame.keeps_name(name.as_bytes())) {
         let (cell, keep) = (name.as_bytes(), Flag::Keep(name.into()));
@@ -124,6 +119,24 @@ pub(super) fn check_words(frame: &Frame, names: &Names, are_members: bool) -> As
         return at_name(frame, name, doubt).or([keep]).raise();
     }
     Ok(())
+}
+
+/// Doubts the names of sets if each seems to go on with a cost, or with its first member.
+fn check_set_names(frame: &Frame, names: &NameList) -> Asked<()> {
+    let Some(first) = names.get(0).filter(|first| !frame.keeps_name(first.as_bytes())) else { return Ok(()) };
+    let has_cost = |name: &str| {
+        name.strip_suffix(')').and_then(|it| it.rsplit_once('(')).is_some_and(|it| is_numeric(it.1.as_bytes()))
+    };
+    let has_member = |name: &str| [" - ", " \u{2013} ", "->", "\u{2192}"].iter().any(|sign| name.contains(sign));
+    let (what, cure) = if frame.asides.is_empty() && frame.options.cost.is_none() && names.iter().all(has_cost) {
+        ("a cost", "put costs in a column")
+    } else if frame.header.is_none() && names.iter().all(has_member) {
+        ("a member", "put a colon after each set's name")
+    } else {
+        return Ok(());
+    };
+    let reason = format!("each name may end with {what}, as {} does; {cure}", quoted(first.as_bytes()));
+    at_name(frame, first, Doubt::new(reason)).or([Flag::Keep(first.into())]).raise()
 }
 
 /// Whether a name is made of other members, as `Ash and Elm` or `3-5` may be.

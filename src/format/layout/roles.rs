@@ -1,6 +1,7 @@
 //! A role for each column of a table, from a flag or from its heading. One without a role raises a doubt.
 
-use super::choice::{Choice, choose};
+use super::choice::choose;
+use super::columns::Choice;
 use super::extent::{MOST_NAMED, check_widths};
 use super::frame::{Frame, Line};
 use super::headings::{self, ELEMENTS, INDICES, PLAIN_NAMES, REMARKS, SETS, find_pair, is_one_of};
@@ -9,6 +10,8 @@ use crate::format::options::{Format, Job, ProblemKind};
 use crate::format::sheet::Holding;
 use crate::format::table::Datum;
 use crate::sparse::Side;
+
+const ARROWS: [&[u8]; 3] = [b"--", b"->", b"<->"];
 
 pub(super) struct Roles {
     /// [`Format::CsvDense`], [`Format::CsvTriplets`], [`Format::CsvLists`] or [`Format::Edges`].
@@ -49,16 +52,10 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
     }
     let choice = choose(frame, &open, labels.as_deref())?;
     let is_headed_by_indices = find_pair(choice.labels().iter().map(|&at| (at, frame.heading(at))), INDICES).is_some();
-    let layout = match choice {
-        Choice::Grid(_) => Format::CsvDense,
-        Choice::Lists(_) => Format::CsvLists,
-        Choice::Pairs(_) if options.format == Some(Format::Edges) => Format::Edges,
-        Choice::Pairs(_)
-            if job == Job::Graph && options.format != Some(Format::CsvTriplets) && !is_headed_by_indices =>
-        {
-            Format::Edges
-        }
-        Choice::Pairs(_) => Format::CsvTriplets,
+    let layout = match options.format {
+        Some(format @ (Format::Edges | Format::CsvTriplets)) => format,
+        _ if is_headed_by_indices => Format::CsvTriplets,
+        _ => choice.format(job),
     };
     // A pair's cost is its value.
     if choice.labels().len() == 2 && options.has_priced_pairs() {
@@ -120,7 +117,7 @@ fn find_costs(frame: &mut Frame, is_given: &dyn Fn(usize) -> bool) -> Asked<()> 
     }
 }
 
-/// The columns but for remarks, and for an index that stands beside names.
+/// The columns but for remarks, an index that stands beside names, and the sign between an edge's ends.
 fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<usize>) -> Vec<usize> {
     let text = frame.columns.iter().filter(|&&column| frame.census(column).is_text()).count();
     let is_spare = |column: usize| {
@@ -136,6 +133,7 @@ fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<
         (is_one_of(heading, REMARKS) && census.numbers() == 0 && frame.columns.len() > 2)
             || (heading == b"Unnamed: 0" && frame.columns.len() > 2 && !census.is_text() && (text > 0 || !counts))
             || (counts && text >= names_beside && frame.is_distinct(column))
+            || (frame.options.wants_graph() && frame.cells(column).all(|cell| ARROWS.contains(&cell)))
     };
     let is_open = |&column: &usize| Some(column) != values && (is_given(column) || !is_spare(column));
     frame.columns.iter().copied().filter(is_open).collect()
@@ -173,8 +171,7 @@ fn complete_pairs(frame: &Frame, roles: &mut Roles) -> Asked<()> {
         |column: usize| frame.header.is_some() && frame.heading(column).is_empty() && column < roles.labels[0];
     let is_used = |column: usize| !frame.census(column).is_empty() || headings::heads_values(frame.heading(column));
     roles.others.retain(|&column| is_used(column) && !is_index(column));
-    let has_weights =
-        |column: usize| !frame.census(column).is_text() || frame.cells(column).all(|cell| cell.starts_with(b"{"));
+    let has_weights = |column: usize| !frame.census(column).is_text() || frame.has_dictionaries(column);
     let mut figures: Vec<usize> = roles
         .others
         .iter()

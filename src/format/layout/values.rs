@@ -40,14 +40,15 @@ impl<'a, 'b> Values<'a, 'b> {
     /// About a cell that may mark an empty one, or stand in a line that is no data.
     fn doubt(&self, row: Row<'a>, column: usize, reason: String) -> Doubt {
         let (frame, cell) = (self.frame, row.cell(column));
-        let word = String::from_utf8(cell.into()).ok().filter(|word| !word.contains(|it: char| it.is_ascii_digit()));
+        let is_word = |word: &String| !word.is_empty() && !word.contains(|it: char| it.is_ascii_digit());
+        let word = String::from_utf8(cell.into()).ok().filter(is_word);
         let has_number = frame.filled(row).any(|(_, cell)| frame.holding(cell).is_number());
         let is_tick = self.job == Job::Sets || matches!(Holding::of(cell), Holding::Tick(true) | Holding::Letter(true));
         Doubt::new(reason)
             .on_line(row.line)
             .in_column(column)
             .or(word.clone().filter(|_| has_number || is_tick).map(Flag::Absent))
-            .or(word.filter(|word| is_tick && !word.is_empty()).map(Flag::Present))
+            .or(word.filter(|_| is_tick).map(Flag::Present))
             .or([frame.ignoring(Line::Row(row))])
             .or(skipping_to(frame, row).filter(|_| !has_number))
     }
@@ -96,7 +97,12 @@ impl<'a, 'b> Values<'a, 'b> {
         }
     }
 
-    pub fn finish(self) -> Asked<()> {
+    /// Whether any number so far has had a unit.
+    pub fn has_units(&self) -> bool {
+        self.decimals.has_units
+    }
+
+    pub fn finish(&self) -> Asked<()> {
         if let Some((row, column)) = self.first_tick.filter(|_| self.has_amounts && self.job != Job::Sets) {
             let reason = format!("{} is not a number, as other cells are", quoted(row.cell(column)));
             let whole = self.frame.census(column).numbers() == 0;

@@ -1,8 +1,8 @@
 //! A model while its MPS or LP file is being read.
 
-use super::roster::Roster;
 use crate::error::{Error, Result};
 use crate::format::limits::Size;
+use crate::format::roster::Roster;
 use crate::format::{field, number};
 use crate::problem::{Model, Sense};
 use crate::sparse::{Matrix, Side, Sides, Triplets};

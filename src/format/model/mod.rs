@@ -5,7 +5,6 @@ mod lp;
 mod marks;
 mod mps;
 mod parse;
-mod roster;
 #[cfg(test)]
 mod tests;
 

@@ -61,6 +61,13 @@ impl Holding {
 
     /// Of a cell that begins as a number does.
     fn of_figure(cell: &[u8]) -> Self {
+        // Most have a fraction, which shows without parsing them.
+        if let Some((_, [b'.', fraction @ ..])) = number::leading_digits(cell)
+            && fraction.iter().all(u8::is_ascii_digit)
+            && fraction.iter().any(|&digit| digit != b'0')
+        {
+            return Self::Amount;
+        }
         match number::parse(cell) {
             Some(value) if value == 0.0 || value == 1.0 => Self::Bit,
             Some(value) if value > 0.0 && value < 1e15 && (value as u64) as f64 == value => Self::Whole,

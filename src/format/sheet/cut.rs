@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
-use super::Sheet;
 use super::cell::{Holding, is_numeric};
 use super::delimiter::{Delimiter, closing_bracket};
+use super::{CHECKED_EVERY, IS_QUOTED, Sheet};
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{fields, lines};
 use crate::format::options::Job;
@@ -175,12 +175,14 @@ impl Cutter<'_> {
                 marked.extend((marked.len() < FIRST_BYTES).then_some((self.line.saturating_add(1), line)));
                 text = self.pass_line(text);
             } else if is_filler(line) {
-                self.sheet.open.follows_gap = true;
+                self.sheet.mark_gap();
                 text = self.pass_line(text);
             } else {
                 let first_line = self.line.saturating_add(1);
-                self.sheet.admit(end, self.origin)?;
-                self.sheet.open.is_quoted = line.starts_with(b"\"");
+                if end >= CHECKED_EVERY {
+                    self.sheet.admit(end, self.origin)?;
+                }
+                self.sheet.open.number = if line.starts_with(b"\"") { IS_QUOTED } else { 0 };
                 text = match delimiter {
                     Delimiter::Byte(_) | Delimiter::Blanks
                         if !line.iter().any(|&byte| IS_SPECIAL[usize::from(byte)]) =>
@@ -268,7 +270,9 @@ impl Cutter<'_> {
                 }
             };
             if is_quoted {
-                self.line = self.line.saturating_add(memchr::memchr_iter(b'\n', &cell[..len]).count() as u32);
+                let breaks = memchr::memchr_iter(b'\n', &cell[..len]).count();
+                self.line = self.line.saturating_add(breaks as u32);
+                self.sheet.is_wrapped |= breaks > 0;
             }
             self.sheet.push_cell(&cell[..len], false);
             if is_last {

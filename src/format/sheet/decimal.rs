@@ -32,17 +32,20 @@ pub(crate) struct Decimals {
     given: Option<u8>,
     point: Mark,
     comma: Mark,
+    /// Whether any number has had a unit.
+    pub has_units: bool,
 }
 
 impl Decimals {
     pub fn new(given: Option<char>) -> Self {
-        Self { given: given.map(|mark| mark as u8), point: Mark::default(), comma: Mark::default() }
+        Self { given: given.map(|mark| mark as u8), point: Mark::default(), comma: Mark::default(), has_units: false }
     }
 
     #[inline]
     pub fn parse(&mut self, cell: &[u8], line: u32) -> Result<f64, String> {
         self.parse_digits(cell, self.given, line).or_else(|reason| {
             let Some(Amount { digits, is_percentage, has_point }) = Amount::of(cell) else { return Err(reason) };
+            self.has_units = true;
             let is_grouped = has_point && digits.contains(&b',') && in_plain_digits(&digits, b'.').is_some();
             let value = self.parse_digits(&digits, self.given.or(is_grouped.then_some(b'.')), line).or(Err(reason))?;
             // Dividing would round twice.

@@ -1,7 +1,7 @@
 //! What a workbook's XML says that calamine does not pass on: what is hidden, and how large a sheet will be.
 
 use std::collections::HashMap;
-use std::io::{BufReader, Cursor};
+use std::io::{BufReader, Cursor, Read};
 use std::ops::RangeInclusive;
 
 use quick_xml::XmlVersion;
@@ -9,8 +9,8 @@ use quick_xml::events::{BytesStart, Event};
 
 use crate::format::area::Area;
 
-/// What calamine holds for each cell of an OpenDocument sheet, filled or not, up to the last filled one.
-const BYTES_PER_PLACE: u64 = 64;
+/// What calamine holds for each cell of an .ods or .xls sheet, filled or not, up to the last filled one.
+pub(super) const BYTES_PER_PLACE: u64 = 64;
 
 pub(super) type Archive<'a> = zip::ZipArchive<Cursor<&'a [u8]>>;
 
@@ -19,6 +19,8 @@ pub(super) struct Markup {
     pub hidden_rows: Vec<RangeInclusive<u32>>,
     pub hidden_columns: Vec<RangeInclusive<usize>>,
     pub merged: Vec<Area>,
+    /// The formulas that are known to have no result, by their rows and columns from 0.
+    pub uncalculated: Vec<(u32, u32)>,
     /// Whether the workbook asks to be calculated when it is opened, as those that programs write do.
     pub is_stale: bool,
 }
@@ -29,10 +31,14 @@ enum Part<'a> {
     Text(usize),
 }
 
+pub(super) fn member(archive: &mut Archive, name: &str) -> Option<impl Read> {
+    let found = archive.file_names().flatten().find(|other| other.eq_ignore_ascii_case(name)).map(String::from)?;
+    archive.by_name(&found).ok()
+}
+
 /// Visits the parts of a member, up to any fault, which calamine reports.
-fn visit(archive: &mut Archive, member: &str, mut see: impl FnMut(Part)) {
-    let found = archive.file_names().flatten().find(|name| name.eq_ignore_ascii_case(member)).map(String::from);
-    let Ok(file) = archive.by_name(found.as_deref().unwrap_or(member)) else { return };
+fn visit(archive: &mut Archive, name: &str, mut see: impl FnMut(Part)) {
+    let Some(file) = member(archive, name) else { return };
     let (mut reader, mut buffer) = (quick_xml::Reader::from_reader(BufReader::new(file)), Vec::new());
     let config = reader.config_mut();
     (config.check_end_names, config.allow_unmatched_ends) = (false, true);
@@ -60,20 +66,27 @@ fn is_set(tag: &BytesStart, name: &str) -> bool {
     matches!(attribute(tag, name).as_deref(), Some("1" | "true"))
 }
 
+/// The member that holds the sheet which a `workbook` knows by this `id`.
+pub(super) fn member_of_sheet(archive: &mut Archive, workbook: &str, id: &str) -> String {
+    let mut target = None;
+    visit(archive, &format!("xl/_rels/{workbook}.rels"), |part| match part {
+        Part::Tag("Relationship", tag) if attribute(tag, "Id").as_deref() == Some(id) => {
+            target = attribute(tag, "Target")
+        }
+        _ => {}
+    });
+    format!("xl/{}", target.unwrap_or_default().trim_start_matches('/').trim_start_matches("xl/"))
+}
+
 /// That of one sheet of an Excel workbook, without its merged cells.
 pub(super) fn of_xlsx(archive: &mut Archive, sheet: &str) -> Markup {
-    let (mut markup, mut id, mut target, mut row) = (Markup::default(), None, None, 0_u32);
+    let (mut markup, mut id, mut row) = (Markup::default(), None, 0_u32);
     visit(archive, "xl/workbook.xml", |part| match part {
         Part::Tag("sheet", tag) if attribute(tag, "name").as_deref() == Some(sheet) => id = attribute(tag, "id"),
         Part::Tag("calcPr", tag) => markup.is_stale = is_set(tag, "fullCalcOnLoad"),
         _ => {}
     });
-    visit(archive, "xl/_rels/workbook.xml.rels", |part| match part {
-        Part::Tag("Relationship", tag) if attribute(tag, "Id") == id => target = attribute(tag, "Target"),
-        _ => {}
-    });
-    let target = target.unwrap_or_default();
-    let member = format!("xl/{}", target.trim_start_matches('/').trim_start_matches("xl/"));
+    let member = member_of_sheet(archive, "workbook.xml", &id.unwrap_or_default());
     visit(archive, &member, |part| match part {
         Part::Tag("row", tag) => {
             row = count(tag, "r").unwrap_or(row.saturating_add(1));

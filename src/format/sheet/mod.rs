@@ -5,6 +5,7 @@ mod cut;
 mod decimal;
 mod delimiter;
 mod markup;
+mod records;
 pub(super) mod workbook;
 
 use std::ops::RangeInclusive;
@@ -22,6 +23,11 @@ use crate::error::Result;
 
 /// Marks the end of a cell that a workbook holds as a number.
 const IS_TYPED: u32 = 1 << 31;
+/// A row's marks share its numbers' words, since a list of edges has little else to hold.
+const FOLLOWS_GAP: u32 = 1 << 31;
+const IS_QUOTED: u32 = 1 << 31;
+/// The limits are looked at after each block of so many rows, and before a line of so many bytes.
+const CHECKED_EVERY: usize = 1 << 8;
 
 /// Rows of cells. Blank rows and comments are left out.
 #[derive(Default)]
@@ -32,6 +38,10 @@ pub(super) struct Sheet {
     spans: Vec<Span>,
     /// The row that is being filled.
     open: Span,
+    /// The places of the rows that follow a blank one.
+    pub after_gaps: Vec<u32>,
+    /// Whether any cell may have a line break.
+    pub is_wrapped: bool,
     /// `None` in a workbook.
     pub delimiter: Option<Delimiter>,
     /// Whether KONECT's `% bip` stands above the table.
@@ -47,10 +57,10 @@ pub(super) struct Sheet {
 struct Span {
     text: usize,
     cell: usize,
+    /// With [`FOLLOWS_GAP`].
     line: u32,
+    /// With [`IS_QUOTED`].
     number: u32,
-    follows_gap: bool,
-    is_quoted: bool,
 }
 
 impl Sheet {
@@ -70,16 +80,26 @@ impl Sheet {
         matches!(self.delimiter, Some(Delimiter::Sign(_)))
     }
 
+    /// Whether white space parts its cells.
+    pub fn is_spaced(&self) -> bool {
+        self.delimiter == Some(Delimiter::Blanks)
+    }
+
     pub fn len(&self) -> usize {
         self.spans.len()
     }
 
     #[inline]
     pub fn row(&self, at: usize) -> Row<'_> {
-        let (Span { text, cell, line, number, follows_gap, is_quoted }, next) =
-            (self.spans[at], self.spans.get(at + 1).unwrap_or(&self.open));
-        let (text, ends) = (&self.text[text..next.text], &self.ends[cell..next.cell]);
-        Row { text, ends, line, number, follows_gap, is_quoted }
+        let (Span { text, cell, line, number }, next) = (self.spans[at], self.spans.get(at + 1).unwrap_or(&self.open));
+        Row {
+            text: &self.text[text..next.text],
+            ends: &self.ends[cell..next.cell],
+            line: line & !FOLLOWS_GAP,
+            number: number & !IS_QUOTED,
+            follows_gap: line & FOLLOWS_GAP != 0,
+            is_quoted: number & IS_QUOTED != 0,
+        }
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> + Clone {
@@ -92,6 +112,11 @@ impl Sheet {
         self.ends.push((self.text.len() - self.open.text) as u32 | if is_typed { IS_TYPED } else { 0 });
     }
 
+    /// Notes a blank row above the one that is being filled.
+    fn mark_gap(&mut self) {
+        self.open.line = FOLLOWS_GAP;
+    }
+
     /// The cells so far of the row that is being filled.
     fn open_cells(&self) -> usize {
         self.ends.len() - self.open.cell
@@ -100,20 +125,22 @@ impl Sheet {
     /// Ends the row of the cells that were pushed, which stands on `line` and is row `number` in a spreadsheet.
     fn end_row(&mut self, line: u32, number: u32, origin: &Origin) -> Result<()> {
         let text = &self.text[self.open.text..];
-        if text.len() >= IS_TYPED as usize {
-            return Err(origin.error_at(line.into(), "the row is longer than the limit of 2 GiB"));
+        if text.len() >= IS_TYPED as usize || line >= FOLLOWS_GAP {
+            return Err(origin.error_at(line.into(), "a table is limited to 2^31 lines, and each row to 2 GiB"));
         }
         // Markdown rules its header off with dashes.
         let is_rule = self.len() == 1 && text.len() >= 3 * self.open_cells().saturating_sub(2).max(1);
         if text.is_empty() || (is_rule && text.iter().all(|byte| b"-:".contains(byte))) {
-            self.open.follows_gap |= text.is_empty();
+            if text.is_empty() {
+                self.mark_gap();
+            }
             self.drop_open_row();
             return Ok(());
         }
-        self.spans.push(Span { line, number, ..self.open });
+        self.after_gaps.extend((self.open.line == FOLLOWS_GAP).then_some(self.len() as u32));
+        self.spans.push(Span { line: line | self.open.line, number: number | self.open.number, ..self.open });
         self.open = Span { text: self.text.len(), cell: self.ends.len(), ..Span::default() };
-        origin.limits.proceed_at(self.len())?;
-        self.admit(0, origin)
+        if self.len().is_multiple_of(CHECKED_EVERY) { self.admit(0, origin) } else { Ok(()) }
     }
 
     fn drop_open_row(&mut self) {
@@ -123,6 +150,7 @@ impl Sheet {
 
     /// Fails unless so many more cells fit in memory. A growing list may take twice its length.
     fn admit(&self, cells: usize, origin: &Origin) -> Result<()> {
+        origin.limits.proceed()?;
         let held = self.text.len() + size_of_val(&self.spans[..]) + size_of::<u32>() * (self.ends.len() + cells);
         origin.limits.admit_bytes("holding its cells", 2 * held as u64).map_err(|reason| origin.error(reason))
     }

@@ -10,7 +10,7 @@ use calamine::{Data, Dimensions, Reader, SheetType, SheetVisible, Sheets};
 
 use super::cell::UNCALCULATED;
 use super::markup::{self, Archive, Markup};
-use super::{Sheet, cut};
+use super::{Sheet, cut, records};
 use crate::error::{Error, Result};
 use crate::format::area::Area;
 use crate::format::doubt::{Asked, Doubt, Flag};
@@ -44,14 +44,16 @@ pub(super) fn read(file: &[u8], given: &TableOptions, job: Job, origin: &Origin)
     cells.retain(|&(row, column), _| area.contains(row, column) && u64::from(row) > skipped);
     let doubts = [settle_merged(&mut cells, &markup, given, origin)?, settle_hidden(&mut cells, &mut markup, given)];
 
-    let (mut sheet, mut previous) = (Sheet::default(), 0);
+    let (mut sheet, mut previous) = (Sheet { is_wrapped: true, ..Sheet::default() }, 0);
     let mut places = cells.iter().peekable();
     while let Some((&(row, column), (text, is_number))) = places.next() {
         sheet.admit(column, origin)?;
         (sheet.open_cells()..column).for_each(|_| sheet.push_cell(b"", false));
         sheet.push_cell(text.as_bytes(), *is_number);
         if places.peek().is_none_or(|next| next.0.0 != row) {
-            sheet.open.follows_gap = row - previous > 1 && !is_among(row - 1, &markup.hidden_rows);
+            if row - previous > 1 && !is_among(row - 1, &markup.hidden_rows) {
+                sheet.mark_gap();
+            }
             sheet.end_row(row, row, origin)?;
             previous = row;
         }
@@ -125,7 +127,8 @@ fn open(file: &[u8], wanted: Option<&str>, origin: &Origin) -> Asked<(Cells, Mar
     let unpacked = archive.as_ref().and_then(Archive::decompressed_size).unwrap_or(file.len() as u128);
     admit("unpacking it", u64::try_from(unpacked).unwrap_or(u64::MAX).saturating_mul(BYTES_PER_BYTE))?;
     let (mut of_ods, bytes) = archive.as_mut().map(markup::of_ods).unwrap_or_default();
-    admit("holding its sheets, up to their farthest cells,", bytes)?;
+    let (mut of_xls, xls_bytes) = records::of_xls(file).unwrap_or_default();
+    admit("holding its sheets, up to their farthest cells,", bytes.max(xls_bytes))?;
 
     let mut workbook =
         calamine::open_workbook_auto_from_rs(Cursor::new(file)).map_err(|error| damaged(error, origin))?;
@@ -144,11 +147,14 @@ fn open(file: &[u8], wanted: Option<&str>, origin: &Origin) -> Asked<(Cells, Mar
     };
     let (mut chosen, mut filled) = (None, Vec::new());
     for sheet in candidates {
+        let nth = workbook.sheets_metadata().iter().position(|other| other == sheet).unwrap_or_default();
         let mut markup = match (&workbook, &mut archive) {
+            (Sheets::Xls(_), _) => of_xls.get_mut(nth).map(std::mem::take).unwrap_or_default(),
+            (Sheets::Xlsb(_), Some(archive)) => records::of_xlsb(archive, nth).unwrap_or_default(),
             (Sheets::Xlsx(_), Some(archive)) => markup::of_xlsx(archive, &sheet.name),
             _ => of_ods.remove(&sheet.name).unwrap_or_default(),
         };
-        let cells = cells_of(&mut workbook, &sheet.name, markup.is_stale, origin)?;
+        let cells = cells_of(&mut workbook, &sheet.name, &markup, origin)?;
         if !cells.is_empty() && filled.len() < LISTED_SHEETS {
             markup.merged.extend(merged_cells(&mut workbook, &sheet.name).map_err(|error| damaged(error, origin))?);
             filled.push(Flag::Sheet(sheet.name.clone()));
@@ -176,11 +182,11 @@ fn merged_cells(workbook: &mut Workbook, name: &str) -> Result<Vec<Area>, calami
     Ok(merged.into_iter().map(area).collect())
 }
 
-/// In a workbook that `is_stale`, 0 is what its writer put for a formula that it could not calculate.
-fn cells_of(workbook: &mut Workbook, name: &str, is_stale: bool, origin: &Origin) -> Result<Cells> {
+/// In a workbook that is stale, 0 is what its writer put for a formula that it could not calculate.
+fn cells_of(workbook: &mut Workbook, name: &str, markup: &Markup, origin: &Origin) -> Result<Cells> {
     let (mut cells, mut bytes) = (Cells::new(), 0);
     let mut add = |(row, column): (u32, u32), value: &Data, has_formula: bool| {
-        let is_uncalculated = has_formula && (*value == Data::Empty || (is_stale && *value == Data::Float(0.0)));
+        let is_uncalculated = has_formula && (*value == Data::Empty || (markup.is_stale && *value == Data::Float(0.0)));
         let text = if is_uncalculated { UNCALCULATED.into() } else { spelled(value) };
         bytes += BYTES_PER_CELL + text.len() as u64;
         if !text.trim().is_empty() {
@@ -190,8 +196,15 @@ fn cells_of(workbook: &mut Workbook, name: &str, is_stale: bool, origin: &Origin
         origin.limits.proceed_at(cells.len())?;
         origin.limits.admit_bytes("holding its cells", bytes).map_err(|reason| origin.error(reason))
     };
+    // Cell by cell where calamine can, since a range has room for all that lie between two.
+    if let Sheets::Xlsb(workbook) = workbook {
+        let mut reader = workbook.worksheet_cells_reader(name).map_err(|error| damaged(error, origin))?;
+        while let Some(cell) = reader.next_cell().map_err(|error| damaged(error, origin))? {
+            add(cell.get_position(), &Data::from(cell.get_value().clone()), false)?;
+        }
+        return Ok(cells);
+    }
     if let Sheets::Xlsx(workbook) = workbook {
-        // Cell by cell, since a range has room for all that lie between two.
         let mut reader = workbook.worksheet_cells_reader(name).map_err(|error| damaged(error, origin))?;
         while let Some(cell) = reader.next_cell_with_formula().map_err(|error| damaged(error, origin))? {
             add(cell.pos, &Data::from(cell.value), cell.formula.is_some())?;
@@ -211,6 +224,7 @@ fn cells_of(workbook: &mut Workbook, name: &str, is_stale: bool, origin: &Origin
     range
         .used_cells()
         .try_for_each(|(row, column, value)| add((top + row as u32, left + column as u32), value, false))?;
+    markup.uncalculated.iter().try_for_each(|&place| add(place, &Data::Empty, true))?;
     Ok(cells)
 }
 

@@ -201,8 +201,7 @@ impl<'a> Table<'a> {
         let name =
             find(&|cell| is_one_of(cell, PLAIN_NAMES) || is_one_of(cell, &["variable"])).or_else(|| find(&heads_names));
         let name = name.or(headed.and(Some(left)).filter(|_| !self.is_numeric(left) && !is_edges && left != value));
-        let (is_one_row, is_spaced) =
-            (self.sheet.len() == self.top + 1, self.sheet.delimiter == Some(Delimiter::Blanks));
+        let (is_one_row, is_spaced) = (self.sheet.len() == self.top + 1, self.sheet.is_spaced());
         let wrong_length = |found: usize| Err(self.axis.wrong_length(found as u64, self.origin).into());
         match (width, ends, name) {
             (1, ..) => Ok((Vec::new(), left)),

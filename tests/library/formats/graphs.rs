@@ -78,7 +78,9 @@ fn doubts_are_refused_or_noticed() {
     assert_eq!(read_cured("1 2\n2x 3\n", "matching", "keep=2x").problem.rows(), 4);
     assert_eq!(read_cured("source,target\n1,2.0\n2,3.0\n", "matching", "fold-case").problem.rows(), 3);
     assert_refused("Ann Lee E1 {}\nBo Chan E1 {}\n", "matching", &["ambiguous", "--labels 1,3"]);
-    assert_refused("1 -- 2\n3 -- 4\n", "matching", &["'--' may not be a name"]);
+    assert_eq!(column_names(&read("1 -- 2\n3 -- 4\n", "matching")), ["1--2", "3--4"]);
+    assert_eq!(column_names(&read("a -> b\na -> c\n", "matching")), ["a--b", "a--c"]);
+    assert_refused("a-b\na-c\n", "matching", &["no two labels", "--delimiter"]);
     assert_refused("0 2\n1 {}\n2 {}\n", "matching no-header", &["line 2", "'{}' may not be a name"]);
     assert_eq!(column_names(&read("a b red\nb c blue\n", "matching labels=1,2")), ["a--b", "b--c"]);
     assert_refused("0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n", "matching", &["ambiguous", "--labels 2,3"]);

@@ -196,3 +196,17 @@ fn a_far_cell_is_refused_within_the_memory_limit() {
     options.max_memory = Some(100 << 20);
     assert_says(try_read(file, &options), &["farthest cells", "--max-memory"]);
 }
+
+/// Written by xlwt and by SheetJS. The row `Bo` and the column `r` are hidden, and the .xls has a formula in `Di`.
+#[test]
+fn the_binary_formats_of_excel_raise_the_same_doubts() {
+    let (xls, xlsb) = (&include_bytes!("../fixtures/hidden.xls")[..], &include_bytes!("../fixtures/hidden.xlsb")[..]);
+    for file in [xls, xlsb] {
+        assert_eq!(dense(&read_cured(file, "range=1:4", "no-hidden")), [[1.5, 2.0], [6.0, 9.0]]);
+        assert_eq!(dense(&read(file, "range=1:4 hidden")), [[1.5, 2.0, 7.0], [4.0, 3.0, 1.0], [6.0, 9.0, 2.0]]);
+    }
+    assert_refused(xls, "hidden", &["line 5", "never been calculated"]);
+    let mut options = options("");
+    options.max_memory = Some(100 << 20);
+    assert_says(try_read(include_bytes!("../fixtures/far.xls"), &options), &["farthest cells", "--max-memory"]);
+}

@@ -30,8 +30,8 @@ impl Problem {
     }
 
     #[wasm_bindgen(js_name = fromFile)]
-    pub fn from_file(file: JsValue, options: &JsValue) -> Thrown<Self> {
-        let mut options = read_options(options)?;
+    pub fn from_file(file: JsValue, vectors: &JsValue, options: &JsValue) -> Thrown<Self> {
+        let mut options = read_options(vectors, options)?;
         let name = Field { name: "the file".into(), value: file }.supply_to(&mut options)?;
         Ok(Self { loaded: read_problem(name, &options).map_err(thrown)?, context: Context::default() })
     }

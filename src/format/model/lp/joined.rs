@@ -9,7 +9,7 @@ use super::lexer::{Lexer, MAX_JOINED_BYTES, Token, is_one_token, words};
 use super::writer::Writer;
 use super::{Section, section_of};
 use crate::format::model::draft::quoted;
-use crate::format::model::roster::Roster;
+use crate::format::roster::Roster;
 
 /// What the survey holds for each different word, while its table grows.
 const WORD_BYTES: usize = 200;

@@ -2,7 +2,7 @@
 
 use super::writer::Writer;
 use crate::format::model::draft::{Parsed, not_linear, parse_number, quoted};
-use crate::format::model::roster::Roster;
+use crate::format::roster::Roster;
 use crate::simd::bits_where;
 
 /// The longest name that holds signs. Solvers allow 255 characters.

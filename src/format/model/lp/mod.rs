@@ -15,7 +15,7 @@ use statement::{Limits, Statement, VARIABLE_ON_THE_RIGHT};
 use writer::Writer;
 
 use super::draft::{self, Admit, Draft, Parsed, lookup, not_linear, parse_number, quoted};
-use super::roster::{Place, Roster};
+use crate::format::roster::{Place, Roster};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {

@@ -7,7 +7,7 @@ use super::lexer::{Lexer, Token};
 use super::writer::Writer;
 use super::{KEYWORDS, PHRASES, Parser};
 use crate::format::model::draft::{Parsed, lookup};
-use crate::format::model::roster::Place;
+use crate::format::roster::Place;
 
 #[derive(Clone, Copy)]
 enum Item<'a> {

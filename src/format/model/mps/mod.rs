@@ -13,8 +13,8 @@ use super::draft::{
     self, Admit, Draft, Fault, LINE_BYTES, Parsed, given_twice, lookup, not_linear, parse_number, quoted,
 };
 use super::parse::ModelParser;
-use super::roster::Roster;
 use crate::format::limits::Size;
+use crate::format::roster::Roster;
 use crate::problem::Sense;
 
 #[derive(Clone, Copy, Default, PartialEq)]
