@@ -22,11 +22,11 @@ pub type Respell = fn(&str) -> String;
 
 /// The options in a map of keywords. One that is null is not given.
 pub fn decode<T: DeserializeOwned>(keywords: Value, as_field: Respell, as_keyword: Respell) -> Result<T, Fault> {
-    serde_path_to_error::deserialize(tidied(keywords, as_field)).map_err(|error| {
+    serde_path_to_error::deserialize(tidied(keywords, [as_field, as_keyword])?).map_err(|error| {
         let path = error.path().to_string();
         let name = as_keyword(path.rsplit('.').next().unwrap_or_default());
         let (is_of_type, message) = match error.into_inner() {
-            DeserializerError::UnknownField(name, _) => (true, format!("unknown option '{}'", as_keyword(&name))),
+            DeserializerError::UnknownField(name, _) => return unknown(&as_keyword(&name)),
             DeserializerError::InvalidType(found, wanted) | DeserializerError::InvalidValue(found, wanted) => {
                 mismatch(&name, &found, &wanted)
             }
@@ -37,19 +37,24 @@ pub fn decode<T: DeserializeOwned>(keywords: Value, as_field: Respell, as_keywor
     })
 }
 
-fn tidied(value: Value, as_field: Respell) -> Value {
-    let tidy = |(key, value)| match (key, value) {
-        (_, Value::Unit | Value::Option(None)) => None,
-        (Value::String(name), value) => Some((Value::String(as_field(&name)), tidied(value, as_field))),
-        other => Some(other),
+fn unknown(name: &str) -> Fault {
+    Fault { is_of_type: true, message: format!("unknown option '{name}'") }
+}
+
+fn tidied(value: Value, [as_field, as_keyword]: [Respell; 2]) -> Result<Value, Fault> {
+    let tidy = |(key, value)| match key {
+        Value::String(name) if as_keyword(&as_field(&name)) != name => Err(unknown(&name)),
+        Value::String(name) => Ok((Value::String(as_field(&name)), tidied(value, [as_field, as_keyword])?)),
+        other => Ok((other, value)),
     };
+    let is_given = |(_, value): &(Value, Value)| !matches!(value, Value::Unit | Value::Option(None));
     match value {
-        Value::Map(keywords) => Value::Map(keywords.into_iter().filter_map(tidy).collect()),
-        // A count may be written as `1e6`.
-        Value::F64(number) if number >= 0.0 && number.fract() == 0.0 && number <= u64::MAX as f64 => {
-            Value::U64(number as u64)
+        Value::Map(keywords) => {
+            keywords.into_iter().filter(is_given).map(tidy).collect::<Result<_, _>>().map(Value::Map)
         }
-        other => other,
+        // A count may be written as `1e6`.
+        Value::F64(number) if number >= 0.0 && number.fract() == 0.0 => Ok(Value::U64(number as u64)),
+        other => Ok(other),
     }
 }
 

@@ -129,8 +129,10 @@ pub struct Settings {
     /// Default [`Backend::Auto`].
     pub backend: Backend,
     /// Part of the name of the GPU to use, in any letter case. Default: the most capable.
+    #[cfg_attr(all(feature = "keywords", target_arch = "wasm32"), serde(skip))]
     pub adapter: Option<String>,
     /// CPU threads. The answer does not depend on it. Default: one for each core.
+    #[cfg_attr(all(feature = "keywords", target_arch = "wasm32"), serde(skip))]
     pub threads: Option<usize>,
     /// Default: no limit.
     pub max_iterations: Option<u64>,
@@ -145,11 +147,14 @@ pub struct Settings {
     pub presolve: bool,
     /// Whether [`Method::Paper`] and [`Method::AutoStep`] keep x above a tiny floor, as they always
     /// do from a warm start and in a session. Default false.
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub floor: bool,
     /// Whether those two first drop negligible entries and columns. Default false.
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub width_reduction: bool,
     /// Whether those two repair the covering vector with FixCoord. Without it they run a schedule
     /// that is long enough to need no repair. Default true.
+    #[cfg_attr(feature = "keywords", serde(skip))]
     pub fix_coord: bool,
     /// How often [`Progress::snapshot`](crate::Progress::snapshot) carries the best pair.
     /// Default: never.

@@ -1,5 +1,6 @@
 """Matches a pandas Series to the rows or the columns of a DataFrame."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,12 @@ def along(matrix: Any, axis: str, values: Any, name: str) -> Any:
     return values.reindex(wanted)
 
 
+def options_along(matrix: Any, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with those that have a value for each row or column in the order of a DataFrame's."""
+    axes = {"integer": "columns", "start_primal": "columns", "start_dual": "index"}
+    return {name: along(matrix, axes[name], value, name) if name in axes else value for name, value in options.items()}
+
+
 def in_vertex_order(matrix: Any) -> Any:
     """A DataFrame whose rows and columns are the same vertices, with both in the order of its rows."""
     if not is_frame(matrix) or matrix.index.equals(matrix.columns):
@@ -45,11 +52,15 @@ def refuse_long_form(costs: Any) -> None:
     has_text = [costs.iloc[:, at].map(lambda cell: isinstance(cell, str)).any() for at in range(costs.shape[1])]
     is_unnamed = costs.index.name is None and costs.index.dtype.kind in "iu"
     has_headings = all(isinstance(heading, str) for heading in costs.columns)
-    if costs.shape[1] == 3 and has_headings and (is_unnamed or any(has_text)):
-        first, second, third = costs.columns
+    if costs.shape[1] >= 3 and has_headings and (is_unnamed or any(has_text)):
+        first, second, third, *others = costs.columns
         may_name = all(whole or text for whole, text in zip(is_whole[:2], has_text[:2], strict=True))
         repeats = costs[first].duplicated().any() or costs[second].duplicated().any()
-        is_measure = third.lower() in ("cost", "price", "score", "profit", "value", "weight")
+        if others:
+            # Costs repeat too, but in a wide table seldom this often.
+            repeats = len(costs) > costs.shape[1] and 2 * costs[first].nunique() <= len(costs)
+        measures = ("cost", "price", "score", "profit", "value", "weight")
+        is_measure = any(heading.lower() in measures for heading in (third, *others))
         if may_name and (has_text[1] or is_measure or (repeats and not costs.duplicated([first, second]).any())):
             raise ValueError(
                 f"costs may have a line for each pair; give costs.pivot(index={first!r}, columns={second!r}, "

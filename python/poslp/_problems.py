@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, lend, optional_vector, sparse, vector
-from ._labels import along, in_vertex_order
+from ._labels import along, in_vertex_order, options_along
 from ._native import Problem
 from ._result import Result
 from ._run import Options, plain, run
@@ -35,7 +35,7 @@ def solve_packing(
 
     `cost` and `rhs` default to ones, and the bounds to `x >= 0`. See `Options` for the other keywords.
     """
-    return run(with_vectors(from_matrix(A, "packing"), A, cost, rhs, lower, upper), options)
+    return run(with_vectors(from_matrix(A, "packing"), A, cost, rhs, lower, upper), options_along(A, options))
 
 
 def solve_covering(
@@ -51,7 +51,7 @@ def solve_covering(
 
     `cost` and `rhs` default to ones, and the bounds to `x >= 0`. See `Options` for the other keywords.
     """
-    return run(with_vectors(from_matrix(A, "covering"), A, cost, rhs, lower, upper), options)
+    return run(with_vectors(from_matrix(A, "covering"), A, cost, rhs, lower, upper), options_along(A, options))
 
 
 def solve_partitioning(
@@ -67,7 +67,7 @@ def solve_partitioning(
 
     The defaults are those of `solve_covering`. The rows are met to within `tolerance`.
     """
-    return run(with_vectors(from_matrix(A, "partitioning"), A, cost, rhs, lower, upper), options)
+    return run(with_vectors(from_matrix(A, "partitioning"), A, cost, rhs, lower, upper), options_along(A, options))
 
 
 def solve_mixed(
@@ -86,12 +86,15 @@ def solve_mixed(
     `A` and the bounds may not be negative. A limit is infinite where a row has none. The rows are met to within
     `tolerance`.
     """
-    return run(with_vectors(from_limits(A, at_least, at_most, maximize), A, cost, None, lower, upper), options)
+    return run(
+        with_vectors(from_limits(A, at_least, at_most, maximize), A, cost, None, lower, upper),
+        options_along(A, options),
+    )
 
 
 def solve_game(A: Matrix, **options: Unpack[Options]) -> Result:
     """Solves the zero-sum game whose row player receives `A`, of any sign. The bounds are on its value."""
-    return run(from_matrix(A, "game"), options)
+    return run(from_matrix(A, "game"), options_along(A, options))
 
 
 def solve_matching(

@@ -104,9 +104,12 @@ def plain(option: Any) -> Any:
     """An option, or a dict of them, with Python's own types in place of NumPy's and of fractions."""
     if isinstance(option, dict):
         return {name: plain(value) for name, value in option.items()}
-    if isinstance(option, np.generic | np.ndarray):
+    if isinstance(option, set | frozenset):
+        raise TypeError(f"the option {option!r} has no order; give a list")
+    if hasattr(option, "tolist"):
         return option.tolist()
-    return float(option) if hasattr(option, "__float__") and not isinstance(option, int) else option
+    is_small_int = isinstance(option, int) and abs(option) < 2**64
+    return float(option) if hasattr(option, "__float__") and not is_small_int else option
 
 
 def with_marks(problem: _native.Problem, options: dict[str, Any]) -> _native.Problem:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import Matrix, real, vector
+from ._labels import options_along
 from ._problems import from_limits, from_matrix, with_vectors
 from ._result import Result
 from ._run import Options, Watcher, plain, with_marks
@@ -49,7 +50,7 @@ class Session:
             posed = from_matrix(A, problem)
         else:
             raise ValueError(f"at_least, at_most and maximize belong to the problem 'mixed', not to {problem!r}")
-        self._options: dict[str, Any] = dict(options)
+        self._options = options_along(A, options)
         starts = _take_starts(self._options)
         posed = with_marks(with_vectors(posed, A, cost, rhs, lower, upper), self._options)
         settings = dict(self._options)

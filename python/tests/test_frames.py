@@ -51,3 +51,15 @@ def test_a_column_of_names_is_no_cost():
 def test_a_file_takes_numbers_for_its_vectors(tmp_path):
     (tmp_path / "a.csv").write_text("1,1\n")
     assert poslp.solve_file(tmp_path / "a.csv", cost=3, rhs=5, upper=2, eps=1e-8).objective == pytest.approx(12)
+
+
+def test_a_long_frame_with_further_columns_is_no_grid():
+    frame = pd.DataFrame({"reviewer": [1, 1, 2, 2], "paper": [1, 2, 1, 2], "score": [3, 5, 4, 1], "year": 2030})
+    with pytest.raises(ValueError, match="a line for each pair"):
+        poslp.assignment(frame)
+
+
+def test_marks_follow_their_labels():
+    frame = pd.DataFrame([[2, 0], [0, 2]], columns=["whole", "part"])
+    result = poslp.solve_packing(frame, rhs=3, integer=pd.Series({"part": False, "whole": True}))
+    assert result.primal == pytest.approx([1, 1.5], rel=1e-2)

@@ -9,10 +9,11 @@ use super::table::{Content, Table};
 use super::text::Origin;
 use super::{assignment, data, graph};
 use crate::error::Result;
-use crate::problem::{Kind, Problem, needs_shift};
+use crate::problem::{Kind, Problem, Sense, needs_shift};
 use crate::sparse::{Matrix, Side};
 
 pub(super) fn pose(content: Content, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
+    let is_sheet = matches!(content, Content::Table(Table { variables: Some(_), .. }));
     let (mut loaded, vectors, has_own_rows) = match content {
         Content::Edges(list) => (graph::of_edges(list, options, origin)?, Vec::new(), true),
         Content::Table(mut table) => {
@@ -34,6 +35,9 @@ pub(super) fn pose(content: Content, options: &ReadOptions, origin: &Origin) -> 
     };
     loaded = data::apply(loaded, vectors, has_own_rows, options, origin)?;
     loaded.problem = with_choices_bounded(loaded.problem, options);
+    if is_sheet && options.problem == Some(ProblemKind::Partitioning) && loaded.problem.upper.is_none() {
+        loaded.problem = with_gains_bounded(loaded.problem);
+    }
     origin.limits.proceed().map(|()| loaded)
 }
 
@@ -67,6 +71,14 @@ pub(super) fn with_choices_bounded(problem: Problem, options: &ReadOptions) -> P
         Some(SetPacking) => problem.with_empty_columns_bounded(),
         _ => problem,
     }
+}
+
+/// As [`Problem::set_partitioning`], if that changes the answer. A bound that is idle would part a problem from its checkpoints.
+fn with_gains_bounded(problem: Problem) -> Problem {
+    let bounded = problem.clone().with_empty_columns_bounded();
+    let sign = if problem.cost_sense() == Sense::Maximize { 1.0 } else { -1.0 };
+    let gains = |col: usize| bounded.bounds_of(col).1.is_finite() && sign * problem.costs[col] > 0.0;
+    if (0..problem.cols()).any(gains) { bounded } else { problem }
 }
 
 /// Drops the values or their signs, or refuses negative ones, as the options say.

@@ -77,8 +77,10 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<EdgeList> {
     }
     let (listed, mut notices) = (edges.len() as u64, Vec::new());
     let miscount = format!("the p line promises {promised} edges, and the file lists {listed}");
-    // Published files count each edge once or twice, whichever way they list it.
-    if listed != promised && (2 * listed == promised || promised.checked_mul(2) == Some(listed)) {
+    // Published files count each edge once or twice, whichever way they list it. A file that was cut in half is
+    // told by its last vertex.
+    let has_last_vertex = edges.iter().any(|(from, to, _)| u64::from(from.max(to)) + 1 == vertices);
+    if listed != promised && ((2 * listed == promised && has_last_vertex) || promised.checked_mul(2) == Some(listed)) {
         notices.push(format!("{miscount}; one of them is taken to count both directions"));
     } else if listed != promised {
         let cure = "fetch it again if it was cut short, or correct the count";

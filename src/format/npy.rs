@@ -1,20 +1,17 @@
 //! NumPy's arrays: one in a .npy file, or several in a .npz archive.
+//!
+//! The npyz crate would add a quarter of a megabyte to the browser's download and a C compiler to the build, and reads a
+//! sparse matrix 1.1 to 1.2 times as slowly. Its parser also needs guards against damaged headers, as long as this one.
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
-use std::io::{BufRead, BufReader, Cursor, Read};
-
-use npyz::{DType, Deserialize, NpyFile, NpyHeader, Order, TypeChar};
+use std::io::{Cursor, Read};
 
 use super::field::quoted;
-use super::number;
 use super::source::{NPY_MAGIC, ZIP_MAGIC};
 use super::text::{Origin, Text};
-use crate::error::{Error, Result};
-use crate::problem::Entry;
+use crate::error::Result;
 
-/// In the header of an array of numbers, only its shape has one.
-const MAX_BRACKETS: usize = 4;
+const MAX_HEADER_BYTES: u64 = 1 << 16;
 /// A sparse matrix has six.
 const MAX_ARRAYS: usize = 16;
 
@@ -55,110 +52,98 @@ pub(super) struct Array {
     pub shape: Vec<usize>,
     /// Whether the first index changes fastest.
     pub is_fortran: bool,
-    pub is_boolean: bool,
-    /// Its text, if it holds a word.
-    pub word: String,
-    numbers: Box<dyn Numbers>,
-}
-
-/// Items in their own type, which may take an eighth of the room of an `f64`.
-trait Numbers {
-    fn count(&self) -> usize;
-    fn at(&self, at: usize) -> Option<f64>;
-}
-
-impl<T: Entry> Numbers for Vec<T> {
-    fn count(&self) -> usize {
-        self.len()
-    }
-
-    fn at(&self, at: usize) -> Option<f64> {
-        self.get(at).map(|item| item.real())
-    }
-}
-
-fn damaged(what: impl Display, origin: &Origin) -> Error {
-    origin.error(format!("an array in it is damaged ({what}); fetch or save it again"))
+    /// NumPy's letter for the type.
+    kind: u8,
+    item_size: usize,
+    /// Little-endian.
+    bytes: Vec<u8>,
 }
 
 impl Array {
-    fn read(reader: impl Read, held: &mut u64, origin: &Origin) -> Result<Self> {
-        let mut reader = BufReader::with_capacity(1 << 16, reader);
-        let header = read_header(&mut reader, origin)?;
-        let unknown = || origin.error(format!("an array has the type {}; save it as float64", header.dtype().descr()));
-        let DType::Plain(kind) = header.dtype() else { return Err(unknown()) };
-        let count = header.shape().iter().fold(1_u64, |count, &len| count.saturating_mul(len));
-        *held = held.saturating_add(count.saturating_mul(kind.size_field()).saturating_mul(2));
-        origin.limits.admit_bytes("unpacking its arrays", *held).map_err(|reason| origin.error(reason))?;
-        let (file, mut word) = (NpyFile::with_header(header.clone(), &mut reader), String::new());
-        let numbers: Box<dyn Numbers> = match (kind.type_char(), kind.size_field()) {
-            (TypeChar::Bool, _) => Box::new(items::<bool>(file, origin)?.into_iter().map(u8::from).collect::<Vec<_>>()),
-            (TypeChar::Int, 1) => Box::new(items::<i8>(file, origin)?),
-            (TypeChar::Int, 2) => Box::new(items::<i16>(file, origin)?),
-            (TypeChar::Int, 4) => Box::new(items::<i32>(file, origin)?),
-            (TypeChar::Int, 8) => Box::new(items::<i64>(file, origin)?),
-            (TypeChar::Uint, 1) => Box::new(items::<u8>(file, origin)?),
-            (TypeChar::Uint, 2) => Box::new(items::<u16>(file, origin)?),
-            (TypeChar::Uint, 4) => Box::new(items::<u32>(file, origin)?),
-            (TypeChar::Uint, 8) => Box::new(items::<u64>(file, origin)?),
-            (TypeChar::Float, 4) => Box::new(items::<f32>(file, origin)?),
-            (TypeChar::Float, 8) => Box::new(items::<f64>(file, origin)?),
-            (TypeChar::ByteStr | TypeChar::UnicodeStr, ..10) if count == 1 => {
-                word = items::<String>(file, origin)?.concat();
-                Box::new(Vec::<u8>::new())
-            }
-            (TypeChar::Complex, _) => {
-                return Err(origin.error("the matrix is complex; save its real part or its magnitudes"));
-            }
-            _ => return Err(unknown()),
+    fn read(mut reader: impl Read, held: &mut u64, origin: &Origin) -> Result<Self> {
+        let damaged = |what: &str| origin.error(format!("an array in it is damaged ({what}); fetch or save it again"));
+        let mut take = |count: u64, bytes: &mut Vec<u8>| match reader.by_ref().take(count).read_to_end(bytes) {
+            Ok(found) => Ok(found as u64 == count),
+            Err(error) => Err(damaged(&error.to_string())),
         };
-        // Reading on to the end also checks an archive's checksum.
-        if !reader.fill_buf().map_err(|error| damaged(error, origin))?.is_empty() {
-            return Err(damaged("it is longer than its shape", origin));
+        let (mut start, mut header) = (Vec::new(), Vec::new());
+        let is_whole = take(10, &mut start)? && start.starts_with(NPY_MAGIC) && (start[6] == 1 || take(2, &mut start)?);
+        let header_len = start.iter().skip(8).rev().fold(0, |len, &byte| len << 8 | u64::from(byte));
+        if !is_whole || header_len > MAX_HEADER_BYTES || !take(header_len, &mut header)? {
+            return Err(damaged("it has no header"));
         }
-        let shape = header.shape().iter().map(|&len| usize::try_from(len).unwrap_or(usize::MAX)).collect();
-        let (is_fortran, is_boolean) = (header.order() == Order::Fortran, kind.type_char() == TypeChar::Bool);
-        Ok(Self { shape, is_fortran, is_boolean, word, numbers })
+        let (mut array, is_big_endian) =
+            Self::from_header(&String::from_utf8_lossy(&header)).map_err(|reason| origin.error(reason))?;
+        let size = array.shape.iter().fold(array.item_size as u64, |size, &len| size.saturating_mul(len as u64));
+        *held = held.saturating_add(size.saturating_mul(2));
+        origin.limits.admit_bytes("unpacking its arrays", *held).map_err(|reason| origin.error(reason))?;
+        while (array.bytes.len() as u64) < size {
+            origin.limits.proceed()?;
+            let done = array.bytes.len();
+            if !take((size - done as u64).min(1 << 20), &mut array.bytes)? {
+                return Err(damaged("it is cut short"));
+            }
+            if is_big_endian {
+                array.bytes[done..].chunks_exact_mut(array.item_size).for_each(<[u8]>::reverse);
+            }
+        }
+        // Reading on to the end also checks an archive's checksum.
+        if take(1, &mut header)? { Err(damaged("it is longer than its shape")) } else { Ok(array) }
+    }
+
+    /// The empty array that a header describes, and whether its bytes will be big-endian.
+    fn from_header(header: &str) -> Result<(Self, bool), String> {
+        let after = |key: &str| Some(header.split_once(key)?.1.split_once(':')?.1.trim_start());
+        let described = || {
+            let shape = after("shape")?.strip_prefix('(')?.split_once(')')?.0.split(',').map(str::trim);
+            let shape = shape.filter(|len| !len.is_empty()).map(|len| len.trim_end_matches('L').parse().ok());
+            let dtype = after("descr")?.split(['\'', '"']).nth(1)?;
+            Some((shape.collect::<Option<_>>()?, after("fortran_order")?.starts_with("True"), dtype))
+        };
+        let (shape, is_fortran, dtype) = described().ok_or("an array's header is damaged; fetch or save it again")?;
+        let (order, kind, item_size) = match *dtype.as_bytes() {
+            [order, kind @ (b'b' | b'i' | b'u'), size @ (b'1' | b'2' | b'4' | b'8')]
+            | [order, kind @ b'f', size @ (b'4' | b'8')]
+            | [order, kind @ b'S', size @ b'1'..=b'9'] => (order, kind, usize::from(size - b'0')),
+            [order, b'U', size @ b'1'..=b'9'] => (order, b'U', 4 * usize::from(size - b'0')),
+            [_, b'c', ..] => return Err("the matrix is complex; save its real part or its magnitudes".into()),
+            _ => return Err(format!("an array has the type {}; save it as float64", quoted(dtype.as_bytes()))),
+        };
+        Ok((Self { shape, is_fortran, kind, item_size, bytes: Vec::new() }, order == b'>' && !b"SU".contains(&kind)))
     }
 
     pub fn len(&self) -> usize {
-        self.numbers.count()
+        self.bytes.len() / self.item_size
+    }
+
+    pub fn is_boolean(&self) -> bool {
+        self.kind == b'b'
+    }
+
+    /// The letters of an array that holds one ASCII word.
+    pub fn word(&self) -> Vec<u8> {
+        self.bytes.iter().copied().filter(|&byte| byte != 0).take(16).collect()
     }
 
     /// The item at a place in the file's order; NaN for text and past the end.
+    #[inline]
     pub fn get(&self, at: usize) -> f64 {
-        self.numbers.at(at).unwrap_or(f64::NAN)
+        let item = self.bytes.get(at.saturating_mul(self.item_size)..).and_then(|rest| rest.get(..self.item_size));
+        let bits = match item {
+            Some(&[a]) => u64::from(a),
+            Some(&[a, b]) => u16::from_le_bytes([a, b]).into(),
+            Some(&[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]).into(),
+            Some(&[a, b, c, d, e, f, g, h]) => u64::from_le_bytes([a, b, c, d, e, f, g, h]),
+            _ => return f64::NAN,
+        };
+        let unused = 64 - 8 * self.item_size;
+        match self.kind {
+            b'b' => f64::from(bits != 0),
+            b'u' => bits as f64,
+            b'i' => ((bits << unused) as i64 >> unused) as f64,
+            b'f' if unused == 0 => f64::from_bits(bits),
+            b'f' => f32::from_bits(bits as u32).into(),
+            _ => f64::NAN,
+        }
     }
-}
-
-fn read_header(reader: &mut impl Read, origin: &Origin) -> Result<NpyHeader> {
-    // The magic and the version come before the header's length, which has two bytes in version 1 and four later.
-    let mut start = [0; 12];
-    reader.read_exact(&mut start).map_err(|_| damaged("it has no header", origin))?;
-    let (lead, high) = if start[6] == 1 { (10, &[][..]) } else { (12, &start[10..]) };
-    let mut text = vec![0; (lead + usize::from(u16::from_le_bytes([start[8], start[9]]))).saturating_sub(12)];
-    reader.read_exact(&mut text).map_err(|_| damaged("it has no header", origin))?;
-    if high.iter().any(|&byte| byte != 0) || !is_modest(&text) {
-        return Err(origin.error("an array has records, or a damaged header; save it as float64"));
-    }
-    NpyHeader::from_reader(start.chain(&text[..])).map_err(|_| damaged("its header cannot be read", origin))
-}
-
-/// npyz takes twice the time for each bracket within another, and multiplies the numbers of a shape unchecked.
-fn is_modest(header: &[u8]) -> bool {
-    let words = header.split(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_');
-    let mut numbers = words.filter(|word| word.first().is_some_and(u8::is_ascii_digit));
-    numbers.try_fold(1_u64, |product, word| product.checked_mul(number::whole(word).ok()?.max(2))).is_some()
-        && header.iter().filter(|byte| b"([{".contains(byte)).count() <= MAX_BRACKETS
-}
-
-fn items<T: Deserialize>(file: NpyFile<impl Read>, origin: &Origin) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    // Its size has been admitted, but may be untrue.
-    _ = items.try_reserve_exact(file.len() as usize);
-    for item in file.data().map_err(|error| damaged(error, origin))? {
-        origin.limits.proceed_at(items.len())?;
-        items.push(item.map_err(|error| damaged(format!("it is cut short or altered: {error}"), origin))?);
-    }
-    Ok(items)
 }

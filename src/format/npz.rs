@@ -15,7 +15,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Table> {
     let arrays = npy::read_arrays(text)?;
     let (shape, entries, has_costs) = (Sides::default(), Triplets::default(), options.job() == Job::Assignment);
     let mut reader = Reader { arrays: &arrays, origin: &text.origin, shape, entries, has_costs };
-    match (arrays.get("format").map(|array| array.word.as_bytes()), arrays.values().next()) {
+    match (arrays.get("format").map(Array::word).as_deref(), arrays.values().next()) {
         (Some(b"csr"), _) => reader.compressed(Side::Rows)?,
         (Some(b"csc"), _) => reader.compressed(Side::Cols)?,
         (Some(b"bsr"), _) => reader.compressed(Side::Rows)?,
@@ -28,7 +28,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Table> {
         (None, _) => return Err(text.origin.error("it holds no single matrix; save one with scipy.sparse.save_npz")),
     }
     let Reader { shape, entries, .. } = reader;
-    let is_boolean = arrays.get("data").is_some_and(|data| data.is_boolean);
+    let is_boolean = arrays.get("data").is_some_and(Array::is_boolean);
     drop(arrays);
     let mut table = Table::listed(shape, entries, options, &text.origin)?;
     // To SciPy, true and true make true.

@@ -241,6 +241,11 @@ impl ReadOptions {
         self.weighs_edges() || self.job() == Job::Assignment
     }
 
+    /// Whether all of a grid's entries are amounts of one kind: costs or payoffs.
+    pub(crate) fn has_one_measure(&self) -> bool {
+        matches!(self.problem, Some(ProblemKind::Assignment | ProblemKind::Game))
+    }
+
     /// The side of a table that has the variables, unless it is transposed.
     pub(crate) fn usual_variables(&self) -> Side {
         if self.job() == Job::Sets && self.problem != Some(ProblemKind::HittingSet) { Side::Rows } else { Side::Cols }

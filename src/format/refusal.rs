@@ -116,17 +116,20 @@ impl Search<'_> {
     }
 }
 
-/// Whether a row needs more than its columns can give, or a column gains without end.
+/// Whether a row's limits are beyond what its columns can give, or a column gains without end.
 fn plainly_lacks_optimum(problem: &Problem) -> bool {
-    let bound = |col: usize| problem.upper.as_ref().map_or(f64::INFINITY, |upper| upper[col]);
-    let (mut reach, mut is_held) = (vec![0.0; problem.rows()], vec![false; problem.cols()]);
+    let bound = |col: usize| problem.bounds_of(col).1;
+    let (mut reach, mut is_held) = (vec![(0.0, 0.0); problem.rows()], vec![false; problem.cols()]);
     for (row, col, value) in problem.entries() {
-        reach[row] += value * bound(col);
+        reach[row] = (reach[row].0 + value * problem.bounds_of(col).0, reach[row].1 + value * bound(col));
         is_held[col] |= problem.limits_of(row).1.is_finite();
     }
     let sign = if problem.cost_sense() == Sense::Maximize { 1.0 } else { -1.0 };
     let is_endless = |col: usize| !is_held[col] && bound(col).is_infinite() && sign * problem.costs()[col] > 0.0;
-    let is_unmet = |row: usize| reach[row] < problem.limits_of(row).0;
+    let is_unmet = |row: usize| {
+        let ((least, most), (floor, ceiling)) = (reach[row], problem.limits_of(row));
+        floor.max(least) > ceiling.min(most)
+    };
     problem.kind() != Kind::Game && ((0..problem.rows()).any(is_unmet) || (0..problem.cols()).any(is_endless))
 }
 

@@ -283,12 +283,22 @@ fn pulps_empty_row_is_blamed_and_not_its_dummy() {
 }
 
 #[test]
+fn a_bound_on_a_misspelled_name_is_refused() {
+    for name in ["chair", "Chairs", "chairss"] {
+        let mut options = poslp_gpu::format::ReadOptions::default();
+        options.supply("m.lp", format!("Maximize\n chairs\nSubject To\n chairs <= 9\nBounds\n {name} <= 2\nEnd\n"));
+        let refusal = poslp_gpu::format::read_problem("m.lp", &options).unwrap_err().to_string();
+        assert!(refusal.contains("write 'chairs' if that is meant"), "{refusal}");
+    }
+}
+
+#[test]
 fn choices_are_announced() {
     let cases = [
         (LP.replace("End", "Generals\n a b\nEnd"), "2 integer variables are relaxed"),
         (MPS.replace(" b yield", " m 'MARKER' 'INTORG'\n b yield"), "between 0 and 1"),
         (MPS.replace("ENDATA", "BOUNDS\n UP B a -1\nENDATA"), "'a' has a negative upper bound"),
-        (MPS.replace("ENDATA", "BOUNDS\n UP B c 1\nENDATA"), "'c' has a bound but is not listed"),
+        (MPS.replace("ENDATA", "BOUNDS\n UP B c 1\nENDATA"), "'c' has a bound but is in no row"),
     ];
     for (text, words) in cases {
         let notices = solved(&text).0.notices;

@@ -66,6 +66,12 @@ impl Census {
         self.words + self.wholes + self.amounts == 0
     }
 
+    /// Whether a column of only ticks has them as digits, as words or signs, and as letters.
+    pub fn spelling(self) -> Option<[bool; 3]> {
+        let kinds = [self.bits, self.ticks, self.letters].map(|count| count > 0);
+        (self.is_only_ticks() && kinds.contains(&true)).then_some(kinds)
+    }
+
     /// Whether its cells may be names.
     pub fn may_name(self) -> bool {
         self.is_text() || (self.amounts + self.ticks + self.gaps == 0 && !self.is_empty())

@@ -4,7 +4,9 @@ use super::columns::{Choice, Columns};
 use super::fit::{self, Fit};
 use super::frame::{Frame, Line};
 use crate::format::doubt::{Asked, Doubt, Flag};
+use crate::format::field::{fields, quoted};
 use crate::format::options::{Format, Job, ProblemKind};
+use crate::format::sheet::is_numeric;
 
 /// `open` are the columns that have no role yet, and `labels` those that a flag names.
 pub(super) fn choose(frame: &Frame, open: &[usize], labels: Option<&[usize]>) -> Asked<Choice> {
@@ -26,7 +28,7 @@ pub(super) fn choose(frame: &Frame, open: &[usize], labels: Option<&[usize]>) ->
     match choices[..] {
         [only] => Ok(only),
         [] => Doubt::new("its lines have no two labels, as a pair has; give --delimiter with what parts them").raise(),
-        _ => ambiguity(&columns, &choices).raise(),
+        _ => with_units(&columns).unwrap_or_else(|| ambiguity(&columns, &choices)).raise(),
     }
 }
 
@@ -57,6 +59,15 @@ fn check_members(columns: &Columns) -> Asked<()> {
     }
     let reason = format!("{} is its only column of names, and sets need members", frame.show(Line::Column(only)));
     Doubt::new(reason).in_column(only).or([Flag::Format(Format::CsvLists)]).raise()
+}
+
+/// Amounts such as `45 min` pass for words, and would leave the names in doubt.
+fn with_units(columns: &Columns) -> Option<Doubt> {
+    let has_unit = |cell: &[u8]| fields(cell).count() == 2 && fields(cell).next().is_some_and(is_numeric);
+    let mut amounts = columns.text.iter().filter(|&&column| columns.frame.cells(column).all(has_unit));
+    let (&column, row) = (amounts.nth(1).filter(|_| columns.job != Job::Sets)?, columns.frame.rows().next()?);
+    let reason = format!("{} has a unit; write plain numbers, or give --labels", quoted(row.cell(column)));
+    Some(Doubt::new(reason).on_line(row.line).in_column(column))
 }
 
 /// Offers the fewest flags that give each choice.

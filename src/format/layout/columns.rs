@@ -165,11 +165,16 @@ impl<'a, 'b> Columns<'a, 'b> {
         }
     }
 
-    /// The rows of a grid are named by a column of words that do not repeat, or else perhaps by its first.
+    /// The rows of a grid are named by the words below an empty corner, by any that do not repeat, or else perhaps by its first column.
     pub fn grids(&self) -> Vec<Choice> {
         let distinct = self.text.iter().copied().filter(|&column| !self.repeats(column)).take(MOST_LABELS);
         let names: Vec<Option<usize>> = distinct.map(Some).collect();
         let names = match (self.text.first(), self.open[0]) {
+            (_, first)
+                if names.first() == Some(&Some(first)) && self.is_headed() && self.frame.heading(first).is_empty() =>
+            {
+                vec![Some(first)]
+            }
             _ if !names.is_empty() => names,
             (Some(&text), _) => vec![Some(text)],
             (None, first) => self.is_first_named().map_or(vec![Some(first), None], |it| vec![it.then_some(first)]),

@@ -1,8 +1,12 @@
 //! Edge lists, such as SNAP's: two labels on each line, and perhaps a weight.
 
+use std::borrow::Cow;
+use std::collections::HashSet;
+
 use super::frame::Frame;
 use super::headings::{ENDS, find_pair, stem};
-use super::naming::{Namer, check_twins, check_words};
+use super::members::Split;
+use super::naming::{Namer, check_neighbours, check_twins, check_words};
 use super::roles::Roles;
 use super::values::Values;
 use crate::format::doubt::{Asked, Doubt, Flag};
@@ -11,7 +15,7 @@ use crate::format::labels::Labels;
 use crate::format::limits::Size;
 use crate::format::names::Names;
 use crate::format::number;
-use crate::format::options::Format;
+use crate::format::options::{Format, ProblemKind};
 use crate::format::sheet::Row;
 use crate::format::table::EdgeList;
 use crate::sparse::{Side, Triplets};
@@ -26,28 +30,36 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<EdgeList> {
     let is_bipartite = options.table.bipartite || frame.sheet.is_bipartite;
     let (mut labels, mut edges) = (Labels::default(), Triplets::default());
     let (mut namer, mut values, mut unweighted) = (Namer::new(frame), Values::new(frame), Vec::new());
+    let split = options.table.split.map(Split::at);
     for row in frame.rows() {
         let fault = |reason: String| Doubt::new(reason).on_line(row.line);
-        let mut key = |at: usize| -> Asked<u32> {
-            let mut label = namer.label(row, &roles.labels, at)?;
+        let mut key = |at: usize, mut label: Cow<[u8]>| -> Asked<u32> {
             if roles.are_indices {
                 label = number::whole(&label).map_err(fault)?.to_string().into_bytes().into();
             }
             Ok(if is_bipartite { labels.key(&[&b"LR"[at..=at], &label].concat()) } else { labels.key(&label) })
         };
-        let (from, to) = (key(0)?, key(1)?);
+        let from = key(0, namer.label(row, &roles.labels, 0)?)?;
         let weight = match roles.values {
             Some(column) if options.weighs_edges() => weight_in(row, column, &mut values)?,
             Some(column) => Some(values.entry(row, column)?.map_or(0.0, |value| f64::from(value != 0.0))),
             None => Some(1.0),
         };
         unweighted.extend(weight.is_none().then_some(row.line));
-        edges.push(from, to, EdgeList::weight(weight.unwrap_or(1.0), options).map_err(fault)?);
+        let weight = EdgeList::weight(weight.unwrap_or(1.0), options).map_err(fault)?;
+        match &split {
+            None => edges.push(from, key(1, namer.label(row, &roles.labels, 1)?)?, weight),
+            Some(split) => {
+                for neighbour in split.members(row.cell(roles.labels[1])) {
+                    edges.push(from, key(1, namer.name(neighbour))?, weight);
+                }
+            }
+        }
         let size = Size::new(labels.len(), 0, edges.len(), edges.is_valued());
         frame.admit_at(edges.len(), row, Size { other_bytes: labels.bytes(), ..size })?;
     }
     values.finish()?;
-    if unweighted.len() == edges.len() {
+    if unweighted.len() == frame.len() {
         return Doubt::new("no edge has a 'weight'; give that name to the attribute to use, or leave out --weighted")
             .raise();
     }
@@ -60,12 +72,14 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<EdgeList> {
     let (vertices, odd) = (labels.len(), labels.odd_one().map(|label| label.as_bytes().to_vec()));
     let names = labels.finish(&mut edges, &Side::BOTH, &origin.limits)?;
     let list = EdgeList { vertices, edges, names, weights: None, notices: notices.into_iter().flatten().collect() };
+    check_neighbours(frame, roles, &list.names)?;
     check_twins(frame, &list.names)?;
     check_words(frame, &list.names, false)?;
     check_numbers(frame, odd)?;
     if !is_bipartite {
-        check_size_line(frame, roles, &list)?;
+        check_size_line(frame, roles)?;
         check_sides(frame, roles, &list)?;
+        check_full_table(frame, &list)?;
     }
     Ok(list)
 }
@@ -97,12 +111,12 @@ fn check_numbers(frame: &Frame, odd: Option<Vec<u8>>) -> Asked<()> {
 }
 
 /// A first line may give the numbers of vertices and of edges.
-fn check_size_line(frame: &Frame, roles: &Roles, list: &EdgeList) -> Asked<()> {
+fn check_size_line(frame: &Frame, roles: &Roles) -> Asked<()> {
     let Some(first) = frame.rows().next().filter(|_| frame.header.is_none() && frame.options.table.header.is_none())
     else {
         return Ok(());
     };
-    let counts_edges = first.cells().take(3).last().map(number::whole) == Some(Ok(list.edges.len() as u64 - 1));
+    let counts_edges = first.cells().take(3).last().map(number::whole) == Some(Ok(frame.len() as u64 - 1));
     let largest = || {
         frame
             .rows()
@@ -130,4 +144,17 @@ fn check_sides(frame: &Frame, roles: &Roles, list: &EdgeList) -> Asked<()> {
     Doubt::new(format!("{label} stands under both {from} and {to}, and may be one vertex, or two as in an assignment"))
         .or_each([Flag::Bipartite, Flag::Format(Format::Edges)])
         .raise()
+}
+
+/// A list that pairs each first end with each second, itself too, may be between two sides that are numbered alike.
+fn check_full_table(frame: &Frame, list: &EdgeList) -> Asked<()> {
+    let is_open = frame.options.problem == Some(ProblemKind::Matching) && frame.options.format.is_none();
+    let mut loops = list.edges.iter().filter(|&(from, to, weight)| from == to && weight != 0.0);
+    if !is_open || list.edges.len() < 2 * list.vertices || loops.nth(1).is_none() {
+        return Ok(());
+    }
+    let (firsts, seconds): (HashSet<u32>, HashSet<u32>) = list.edges.iter().map(|(from, to, _)| (from, to)).unzip();
+    let doubt = Doubt::new("each first end is paired with each second, so the same label may be two vertices");
+    let is_full = firsts.len().checked_mul(seconds.len()) == Some(list.edges.len());
+    if is_full { doubt.or_each([Flag::Bipartite, Flag::Format(Format::Edges)]).raise() } else { Ok(()) }
 }

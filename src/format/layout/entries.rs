@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::figures;
 use super::frame::{Frame, Line, as_name};
-use super::margins;
-use super::members::Split;
-use super::naming::{Namer, check_twins, check_words};
+use super::members::{Split, columns_of};
+use super::naming::{Namer, check_neighbours, check_twins, check_words};
 use super::roles::Roles;
 use super::values::{Values, check_units};
 use crate::format::doubt::{Asked, Doubt, Flag};
@@ -54,6 +54,7 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
         return Doubt::new("each list of a graph begins with its vertex; give --labels 1, or --format metis").raise();
     }
     let mut listing = Listing::new(frame, roles)?;
+    listing.split.check_endings(frame, roles)?;
     frame.rows().try_for_each(|row| listing.add_line(row))?;
     let Listing { values, labels, mut entries, lines, data, costs, first_negative, .. } = listing;
     values.finish()?;
@@ -88,17 +89,22 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
     drop(places);
     entries.truncate(listed);
 
+    if job == Job::Graph {
+        check_neighbours(frame, roles, &names.rows)?;
+    }
     for side in Side::BOTH {
         check_words(frame, &names[side], side == Side::Cols && job == Job::Sets)?;
         check_twins(frame, &names[side])?;
     }
-    margins::check_last_value(frame, &costs)?;
-    margins::check_union(frame, roles, &entries, shape)?;
+    figures::check_last_value(frame, &costs)?;
+    figures::check_union(frame, roles, &entries, shape)?;
     let (has_values, variables) = (roles.values.is_some(), Some(roles.variables));
     let found = Table::listed(shape, entries, options, frame.origin)?;
-    if found.repeats > 0 && job == Job::Matrix && !has_values && !options.pattern && options.format.is_none() {
+    // Numbered entries are added up, as in Matrix Market.
+    let is_open = !(has_values && roles.are_indices) && !options.pattern && options.format.is_none();
+    if found.repeats > 0 && job == Job::Matrix && is_open {
         let doubt = Doubt::new("some pairs are listed more than once, and may count once or be added up");
-        return doubt.or_each([Flag::Pattern, Flag::Format(Format::CsvTriplets)]).raise();
+        return doubt.or((!has_values).then_some(Flag::Pattern)).or([Flag::Format(Format::CsvTriplets)]).raise();
     }
     Ok(Table { names, vectors, variables, has_values, first_negative, ..found })
 }
@@ -148,7 +154,7 @@ impl<'a, 'b> Listing<'a, 'b> {
         if roles.labels.len() == 2 && (is_filled_down || (job != Job::Sets && frame.options.table.split.is_none())) {
             add(&namer.label(row, &roles.labels, 1)?);
         } else {
-            let columns = if roles.labels.len() == 2 { &roles.labels[1..] } else { &roles.others[..] };
+            let columns = columns_of(roles);
             let cells = columns.iter().take_while(|&&column| column < row.count()).map(|&column| row.cell(column));
             let members = cells.flat_map(|cell| self.split.members(cell));
             members

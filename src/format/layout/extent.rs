@@ -183,7 +183,14 @@ fn check_lone_rows(frame: &Frame) -> Asked<()> {
             || frame.asides.iter().any(|aside| matches!(aside.0, Line::Column(at) if !row.cell(at).is_empty()));
         let is_set =
             || (is_signed || (is_harmless && !has_costs && !row.follows_gap && row.line < last_gap)) && row.count() > 1;
-        is_alone && row.indent() <= frame.columns[0] && !has_data() && !is_set() && !frame.keeps(Line::Row(row))
+        let is_vertex =
+            || options.wants_graph() && frame.columns.iter().any(|&at| frame.heading(at) == row.cell(row.indent()));
+        is_alone
+            && !is_vertex()
+            && row.indent() <= frame.columns[0]
+            && !has_data()
+            && !is_set()
+            && !frame.keeps(Line::Row(row))
     };
     if frame.columns.len() < 2 || has_no_names || options.table.fill_down || !frame.par_rows().any(|row| is_lone(&row))
     {

@@ -225,6 +225,11 @@ impl<'a> Frame<'a> {
         !is_filled_down && are_distinct(self.cells(column).filter(|cell| !cell.is_empty()))
     }
 
+    pub fn is_constant(&self, column: usize) -> bool {
+        let first = self.cells(column).next();
+        self.cells(column).all(|cell| Some(cell) == first)
+    }
+
     /// What a cell holds, with the words that `--absent` and `--present` add.
     #[inline]
     pub fn holding(&self, cell: &[u8]) -> Holding {

@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::frame::{Frame, Line, as_name};
-use super::margins;
 use super::naming::{Namer, check_twins};
 use super::roles::Roles;
 use super::values::{Values, check_units};
+use super::{figures, margins};
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{decode, quoted};
 use crate::format::limits::Size;
@@ -27,16 +27,17 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
     let mut names = names_of(frame, roles)?;
     let mut values = Values::new(frame);
     let (mut entries, first_negative) = entries_of(frame, roles, &mut values)?;
-    let vectors =
+    let vectors: Vec<_> =
         frame.asides.iter().map(|&aside| vector_of(frame, roles, aside, &mut values)).collect::<Asked<_>>()?;
     values.finish()?;
     if values.has_units() {
         check_grid_units(frame, roles)?;
     }
-    margins::check_figures(frame, roles, &entries, shape)?;
-    margins::check_union(frame, roles, &entries, shape)?;
+    margins::check_limits(frame, roles, &vectors)?;
+    figures::check_figures(frame, roles, &entries, shape)?;
+    figures::check_union(frame, roles, &entries, shape)?;
     if options.job() == Job::Assignment {
-        margins::check_assignment(frame, roles, &entries)?;
+        figures::check_assignment(frame, roles, &entries)?;
     }
 
     let mut notices = Vec::new();
@@ -129,8 +130,26 @@ fn vector_of<'a>(
     if datum == Datum::Cost {
         check_units(cells.iter().copied())?;
     }
+    if let Some(&(row, column)) = cells.iter().find(|it| datum.absent_limit().is_none() && it.0.cell(it.1).is_empty()) {
+        return lacks_value(frame, line, datum, row, column).raise();
+    }
     let values = cells.into_iter().map(|(row, column)| values.datum(row, column, datum)).collect::<Asked<_>>()?;
     Ok(OwnVector { datum, side, name: as_name(frame.name_of(line)), values })
+}
+
+/// The line that crosses a row or column of costs or limits at an empty cell may hold such data itself.
+fn lacks_value<'a>(frame: &Frame<'a>, line: Line<'a>, datum: Datum, row: Row<'a>, column: usize) -> Doubt {
+    let across = if line.column().is_some() { Line::Row(row) } else { Line::Column(column) };
+    let reason = format!("{} is empty for {}; fill it in", frame.show(line), frame.show(across));
+    let others: &[Datum] = match datum {
+        _ if frame.options.job() != Job::Matrix => &[],
+        Datum::Cost if frame.options.given_limits().contains(&true) => &[Datum::AtMost, Datum::AtLeast],
+        Datum::Cost => &[Datum::Rhs, Datum::AtLeast],
+        _ => &[Datum::Cost, Datum::Upper],
+    };
+    let open = others.iter().filter(|other| other.line_in(&frame.options.table).is_none());
+    let doubt = Doubt::new(reason).on_line(row.line).in_column(column).or([frame.ignoring(across)]);
+    doubt.or_each(open.map(|&other| Flag::From(other, frame.word(across))))
 }
 
 /// Payoffs and costs have one unit, and a matrix has one for each constraint.

@@ -12,6 +12,8 @@ use crate::format::sheet::{Holding, Row, Sheet};
 
 /// So many rows show what stands below a heading.
 const ROWS_BELOW: usize = 50;
+/// So many are searched for a name that comes again.
+const ROWS_SEARCHED: usize = 20_000;
 /// The most rows of a title that have several cells.
 const LONGEST_PROSE: usize = 3;
 
@@ -142,11 +144,15 @@ impl<'a> Top<'a, '_> {
             return Ok(past_lone(last + 1));
         }
         let (last, next) = (self.row(lone.saturating_sub(1)), self.row(lone));
-        let may_be_set = lone > 0 && self.options.job() == Job::Sets && self.has_word(next);
-        if !may_be_set || next.follows_gap || self.verdict(lone) == Verdict::Header {
+        let (may_be_data, data) = match self.options.job() {
+            Job::Sets => (lone > 0 && self.has_word(next), "a set"),
+            Job::Graph => (lone > 0 && self.has_word(next), "a vertex"),
+            _ => (false, ""),
+        };
+        if !may_be_data || next.follows_gap || self.verdict(lone) == Verdict::Header {
             return Ok(lone);
         }
-        let doubt = Doubt::new("this line may be a title, or a set").on_line(last.line);
+        let doubt = Doubt::new(format!("this line may be a title, or {data}")).on_line(last.line);
         doubt.or_each([last.line, 0].map(Flag::Skip)).raise()
     }
 
@@ -204,8 +210,10 @@ impl<'a> Top<'a, '_> {
             })
         };
         let row = self.row(at);
-        let mut others =
-            (at + 1..self.rows.len()).map(|at| self.row(at)).filter(|other| !other.cells().eq(row.cells()));
+        let mut others = (at + 1..self.rows.len())
+            .take(ROWS_SEARCHED)
+            .map(|at| self.row(at))
+            .filter(|other| !other.cells().eq(row.cells()));
         !own.is_empty()
             && (!are_distinct(own.iter().copied()) || others.any(|other| other.cells().flat_map(parts).any(is_own)))
     }
@@ -246,15 +254,17 @@ impl<'a> Top<'a, '_> {
             .unwrap_or_else(|| self.by_numbers(at, &contrast))
     }
 
-    /// A vertex may well be called `node` or `u`, but then it comes again.
+    /// A site may well be called `Depot`, and a vertex `u`, but then a name of its line is likely to come again.
     fn by_reserved_headings(&self, at: usize, contrast: &Contrast<'a>) -> Option<Verdict> {
-        let row = self.row(at);
-        let is_vertex = |cell: &'a [u8]| self.options.job() == Job::Graph && self.recurs(at, [cell].into_iter());
-        let is_reserved = |cell: &'a [u8]| (heads_names(cell) || is_one_of(cell, REMARKS)) && !is_vertex(cell);
-        let has_pair =
-            self.pair_in(row).is_some_and(|[it, _]| row.cell(it).len() > 1 || !self.recurs(at, contrast.names()));
-        (has_pair || (contrast.may_be_headings() && self.filled(row).any(|it| is_reserved(it.1))))
-            .then_some(Verdict::Header)
+        let (row, recurs) = (self.row(at), || self.recurs(at, contrast.names()));
+        if self.pair_in(row).is_some_and(|[first, _]| row.cell(first).len() > 1 || !recurs()) {
+            return Some(Verdict::Header);
+        }
+        let is_reserved =
+            |cell: &'a [u8]| (heads_names(cell) || is_one_of(cell, REMARKS)) && !self.recurs(at, [cell].into_iter());
+        let has_reserved = contrast.may_be_headings() && self.filled(row).any(|it| is_reserved(it.1));
+        let is_numbered = contrast.words.windows(2).any(|two| are_numbered(two[0].1, two[1].1)) && !recurs();
+        (has_reserved || is_numbered).then(|| Verdict::header_if(contrast.heads_figures || !recurs()))
     }
 
     /// The corner above the rows' names is empty, or is left out.
@@ -326,4 +336,12 @@ impl<'a> Top<'a, '_> {
         let is_settled = job != Job::Graph && self.options.format.is_some_and(|format| format != Format::Csv);
         if may_be_header && !is_settled { Verdict::Open } else { Verdict::Data }
     }
+}
+
+/// As `Town 1, Town 2` and `Exam A, Exam B` are.
+fn are_numbered(first: &[u8], second: &[u8]) -> bool {
+    let are_in_turn = |(one, two): (&str, &str)| {
+        first.strip_suffix(one.as_bytes()).is_some_and(|stem| second.strip_suffix(two.as_bytes()) == Some(stem))
+    };
+    [(" 1", " 2"), ("_1", "_2"), (" A", " B"), ("_a", "_b")].into_iter().any(are_in_turn)
 }

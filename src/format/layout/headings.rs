@@ -4,7 +4,8 @@
 #[rustfmt::skip]
 const NAMES: &[&str] = &[
     "name", "id", "index", "label", "row", "constraint", "set", "element", "member", "item", "node", "vertex",
-    "site", "store", "depot", "town", "worker", "task", "job", "user",
+    "site", "store", "depot", "station", "location", "town", "worker", "employee", "person", "student", "team", "user",
+    "task", "job", "shift", "skill", "project", "product", "test",
 ];
 /// Those of [`NAMES`] that say nothing of what is named.
 pub(crate) const PLAIN_NAMES: &[&str] = NAMES.split_at(6).0;
@@ -22,7 +23,15 @@ pub(crate) const AT_LEAST: &[&str] = &["least", "min", "minimum", "need", "requi
 pub(crate) const AT_MOST: &[&str] =
     &["most", "max", "maximum", "limit", "capacity", "available", "supply", "budget", "rhs"];
 pub(super) const TOTALS: &[&str] = &["total", "subtotal", "sum"];
-pub(super) const SUMMARIES: &[&str] = &["all", "mean", "average", "count"];
+pub(super) const SUMMARIES: &[&str] = &["all", "mean", "average", "count", "avg", "median"];
+/// As the last word, as in `Hourly rate`. They say something about each line of a grid, and are not among its entries.
+#[rustfmt::skip]
+pub(super) const ATTRIBUTES: &[&str] = &[
+    "id", "index", "no", "number", "code", "rank", "grade", "age", "year", "rate", "probability", "stock", "target",
+    "lower", "upper",
+];
+/// Of a column that counts the lines.
+pub(super) const COUNTERS: &[&str] = &["no", "nr"];
 
 /// A short cell's letters and digits, in lower case.
 fn letters(cell: &[u8]) -> Vec<u8> {
@@ -42,21 +51,29 @@ pub(crate) fn is_one_of(cell: &[u8], words: &[&str]) -> bool {
     endings.filter_map(|ending| letters.strip_suffix(ending.as_bytes())).any(|start| is_among(start, words))
 }
 
-/// Whether one of a heading's first words is among these, also as in `MatchScore`.
-pub(crate) fn mentions(cell: &[u8], words: &[&str]) -> bool {
+/// A heading's first words, and what stands between them. `MatchScore` has two.
+fn words(cell: &[u8]) -> impl Iterator<Item = Vec<u8>> {
     let is_letter = |byte: u8| !byte.is_ascii() || byte.is_ascii_alphabetic();
     let is_one_word =
-        |&a: &u8, &b: &u8| is_letter(a) && is_letter(b) && !(a.is_ascii_lowercase() && b.is_ascii_uppercase());
-    cell.chunk_by(is_one_word).take(24).any(|word| is_among(&letters(word), words))
+        move |&a: &u8, &b: &u8| is_letter(a) && is_letter(b) && !(a.is_ascii_lowercase() && b.is_ascii_uppercase());
+    cell.chunk_by(is_one_word).take(24).map(letters).filter(|word| !word.is_empty())
+}
+
+pub(crate) fn mentions(cell: &[u8], wanted: &[&str]) -> bool {
+    words(cell).any(|word| is_among(&word, wanted))
+}
+
+pub(super) fn ends_with(cell: &[u8], wanted: &[&str]) -> bool {
+    words(cell).last().is_some_and(|word| is_among(&word, wanted))
 }
 
 pub(crate) fn heads_names(cell: &[u8]) -> bool {
     is_one_of(cell, NAMES)
 }
 
-/// Whether a heading is that of an objective.
+/// Whether a heading is that of an objective, which `Cost centre` is not.
 pub(super) fn heads_costs(cell: &[u8]) -> bool {
-    mentions(cell, COSTS) || mentions(cell, GAINS)
+    (mentions(cell, COSTS) || mentions(cell, GAINS)) && !ends_with(cell, &["centre", "center", "code", "rank"])
 }
 
 pub(super) fn heads_values(cell: &[u8]) -> bool {

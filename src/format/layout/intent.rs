@@ -1,6 +1,6 @@
 //! Doubts that the problem which the options pose is the one that a table is about.
 
-use super::frame::Frame;
+use super::frame::{Frame, Line};
 use super::headings::{self, ENDS, GAINS, PLAIN_NAMES, VALUES, find_pair, is_one_of, mentions};
 use super::roles::Roles;
 use super::summary::Headings;
@@ -28,6 +28,14 @@ pub(super) fn check_problem(frame: &Frame, roles: &Roles) -> Asked<()> {
             );
             return doubt.or([Flag::Format(Format::CsvTriplets)]).raise();
         }
+    }
+    let ranks = roles.others.iter().filter(|&&column| mentions(frame.heading(column), &["choice"]));
+    if let (Job::Assignment, &[first, _, ..]) = (options.job(), &ranks.copied().collect::<Vec<_>>()[..])
+        && !frame.keeps(Line::Column(first))
+    {
+        let reason =
+            "its columns may list choices in their order, and not costs; write a line for each pair, with its rank";
+        return Doubt::new(reason).in_column(first).or([Flag::Keep(frame.column_word(first))]).raise();
     }
     let is_stated =
         options.problem.is_some() || options.restates() || has_rhs || options.cost.is_some() || options.has_own_data();

@@ -1,23 +1,19 @@
-//! Doubts about the lines of a table that may be totals, costs or limits. These tests only ever refuse.
+//! Doubts about the lines of a grid whose names or gaps say that they may be totals, costs or limits.
 
 use super::extent::MOST_NAMED;
 use super::frame::{Frame, Line};
-use super::headings::{AT_LEAST, AT_MOST, SUMMARIES, TOTALS, heads_costs, is_one_of, mentions};
+use super::headings::{
+    AT_LEAST, AT_MOST, ATTRIBUTES, SUMMARIES, TOTALS, ends_with, heads_costs, is_one_of, mentions, stem,
+};
 use super::roles::Roles;
 use crate::format::doubt::{Asked, Doubt, Flag};
-use crate::format::number;
 use crate::format::options::{Job, ProblemKind};
-use crate::format::table::Datum;
-use crate::sparse::{Side, Sides, Triplets};
+use crate::format::table::{Datum, OwnVector};
+use crate::sparse::Side;
 
 /// Costs and limits stand among so many lines at either end of a grid.
 const DEPTH: usize = 4;
-/// So many of a line's figures are compared with the others.
-const MOST_COMPARED: usize = 100;
-/// How far a figure that is shown rounded may be off, as a share of it.
-const SHOWN_ERROR: f64 = 5e-3;
 
-/// By their names.
 pub(super) fn check_names(frame: &Frame, roles: &Roles) -> Asked<()> {
     let (options, job) = (frame.options, frame.options.job());
     let row_name = |line| match (line, roles.labels.first()) {
@@ -25,205 +21,129 @@ pub(super) fn check_names(frame: &Frame, roles: &Roles) -> Asked<()> {
         (Line::Row(_), None) => &[],
         (column, _) => frame.name_of(column),
     };
-    let rows = frame.rows().enumerate().map(|(at, row)| (at.min(frame.len() - 1 - at), Line::Row(row)));
-    let columns =
-        roles.others.iter().enumerate().map(|(at, &it)| (at.min(roles.others.len() - 1 - at), Line::Column(it)));
-    let role = |(depth, line)| {
+    let rows: Vec<Line> = frame.rows().take_while(|_| !roles.labels.is_empty()).map(Line::Row).collect();
+    let columns: Vec<Line> = roles.others.iter().copied().map(Line::Column).collect();
+    let role = |line| {
         // A unit may follow, as in `Pack (min)`.
         let name = row_name(line).split(|byte| b"([".contains(byte)).next().unwrap_or_default();
-        let datum = match name {
-            _ if depth >= DEPTH || job == Job::Graph => is_one_of(name, TOTALS).then_some(None)?,
-            _ if heads_costs(name) && !mentions(name, TOTALS) => Some(Datum::Cost),
-            _ if mentions(name, AT_LEAST) => Some(if job == Job::Sets { Datum::Rhs } else { Datum::AtLeast }),
-            _ if mentions(name, AT_MOST) => Some(Datum::AtMost),
-            _ if mentions(name, TOTALS) || mentions(name, SUMMARIES) || is_one_of(name, &["id", "index"]) => None,
-            _ => return None,
-        };
-        (!frame.keeps(line)).then_some((line, datum))
+        match name {
+            _ if job == Job::Graph => is_one_of(name, TOTALS).then_some(None),
+            _ if heads_costs(name) && !mentions(name, TOTALS) => Some(Some(Datum::Cost)),
+            _ if mentions(name, AT_LEAST) => Some(Some(if job == Job::Sets { Datum::Rhs } else { Datum::AtLeast })),
+            _ if mentions(name, AT_MOST) => Some(Some(Datum::AtMost)),
+            _ => (mentions(name, TOTALS) || mentions(name, SUMMARIES) || ends_with(name, ATTRIBUTES)).then_some(None),
+        }
     };
-    // A word that is in every heading tells none of them apart.
-    let first = columns.clone().next().and_then(role).map(|it| it.1);
-    let is_shared = roles.others.len() > 2 && columns.clone().all(|(_, line)| role((0, line)).map(|it| it.1) == first);
-    let lines = columns.filter(|_| !is_shared).chain(rows);
-    let suspects: Vec<(Line, Option<Datum>)> = lines.filter_map(role).take(MOST_NAMED).collect();
+    let mut suspects: Vec<(Line, Option<Datum>)> = Vec::new();
+    for lines in [columns, rows] {
+        // A word that is in every name tells none of them apart.
+        let is_shared = lines.len() > 2 && lines.iter().all(|&line| role(line) == role(lines[0]));
+        for (at, &line) in lines.iter().enumerate() {
+            let depth = at.min(lines.len() - 1 - at);
+            let datum = if depth < DEPTH && !is_shared {
+                role(line)
+            } else {
+                is_one_of(row_name(line), TOTALS).then_some(None)
+            };
+            // Numbered names, such as `Task 1`, show one that is of another kind.
+            let is_odd = || {
+                let mut others = lines.iter().enumerate().filter(|other| other.0 != at).map(|other| row_name(*other.1));
+                let usual = stem(row_name(lines[1]));
+                stem(row_name(line)) != usual && others.all(|name| stem(name) == usual && name != usual)
+            };
+            let datum =
+                datum.or((depth == 0 && lines.len() > 3 && options.has_one_measure() && is_odd()).then_some(None));
+            suspects
+                .extend(datum.filter(|_| suspects.len() < MOST_NAMED && !frame.keeps(line)).map(|datum| (line, datum)));
+        }
+    }
+    if suspects.iter().all(|suspect| suspect.1.is_none()) {
+        check_corner(frame, roles)?;
+    }
     let Some(&(first, _)) = suspects.first() else { return Ok(()) };
 
     let has_roles = matches!(job, Job::Matrix | Job::Sets) && options.problem != Some(ProblemKind::Game);
     let mut in_roles = Vec::new();
     for &(line, datum) in suspects.iter().filter(|_| has_roles && suspects.iter().any(|it| it.1.is_some())) {
         let side = if matches!(line, Line::Column(_)) { Side::Rows } else { Side::Cols };
-        let is_turned = datum.is_some_and(|datum| roles.side_of(datum) != side) && !options.transpose;
-        let flag = datum.map_or(frame.ignoring(line), |datum| Flag::From(datum, frame.word(line)));
-        in_roles
-            .extend(is_turned.then_some(Flag::Transpose).filter(|it| !in_roles.contains(it)).into_iter().chain([flag]));
+        let is_across = datum.is_some_and(|datum| roles.side_of(datum) != side);
+        // Once a flag has said which side has the variables, a limit on that side is a bound.
+        let is_settled = options.transpose || !frame.asides.is_empty();
+        let datum = match datum {
+            Some(Datum::AtLeast) if is_across && is_settled => Some(Datum::Lower),
+            Some(Datum::AtMost) if is_across && is_settled => Some(Datum::Upper),
+            datum => datum,
+        };
+        in_roles.extend((is_across && !is_settled && !in_roles.contains(&Flag::Transpose)).then_some(Flag::Transpose));
+        in_roles.push(datum.map_or(frame.ignoring(line), |datum| Flag::From(datum, frame.word(line))));
     }
     let names: Vec<String> = suspects.iter().map(|it| frame.show(it.0)).collect();
     let doubt = Doubt::new(format!("{} may hold totals, costs or limits, and not data", names.join(" and ")));
-    let doubt = place(doubt, first).or(in_roles).or(suspects.iter().map(|it| frame.ignoring(it.0)));
+    let doubt = place(doubt, first)
+        .or(in_roles)
+        .or(as_upper_bounds(frame, roles, first))
+        .or(suspects.iter().map(|it| frame.ignoring(it.0)));
     doubt.or(suspects.iter().map(|it| Flag::Keep(frame.word(it.0)))).raise()
 }
 
-fn place(doubt: Doubt, line: Line) -> Doubt {
+/// The flag that makes a line the variables' upper bounds, if it has a value for each.
+fn as_upper_bounds<'a>(frame: &Frame<'a>, roles: &Roles, line: Line<'a>) -> Option<Flag> {
+    let is_along = matches!(line, Line::Column(_)) == (roles.variables == Side::Rows);
+    let is_open =
+        frame.options.job() == Job::Matrix && frame.costs().is_some() && frame.options.table.upper_from.is_none();
+    (is_along && is_open).then(|| Flag::From(Datum::Upper, frame.word(line)))
+}
+
+/// A line with no limit at all constrains nothing, so it may be meant as costs or as bounds.
+pub(super) fn check_limits(frame: &Frame, roles: &Roles, vectors: &[OwnVector]) -> Asked<()> {
+    let options = frame.options;
+    let limits: Vec<_> = vectors.iter().filter(|it| matches!(it.datum, Datum::AtLeast | Datum::AtMost)).collect();
+    let has_others = options.problem.is_some()
+        || options.given_limits()[0]
+        || options.at_least.is_some()
+        || options.at_most.is_some();
+    let Some(side) = limits.first().map(|it| it.side).filter(|_| !has_others) else { return Ok(()) };
+    let lines: Vec<Line> = match side {
+        Side::Rows => frame.rows().map(Line::Row).collect(),
+        Side::Cols => roles.others.iter().copied().map(Line::Column).collect(),
+    };
+    let is_free = |at: usize| limits.iter().all(|it| it.values.get(at).is_some_and(|limit| limit.is_infinite()));
+    let free = lines.into_iter().enumerate().filter(|&(at, line)| is_free(at) && !frame.keeps(line));
+    let free: Vec<Line> = free.map(|it| it.1).take(MOST_NAMED).collect();
+    let Some(&first) = free.first() else { return Ok(()) };
+    place(Doubt::new(format!("{} has no limit, and so no role", frame.show(first))), first)
+        .or(frame.costs().is_none().then(|| Flag::From(Datum::Cost, frame.word(first))))
+        .or(as_upper_bounds(frame, roles, first))
+        .or(free.iter().map(|&line| Flag::Keep(frame.word(line))))
+        .raise()
+}
+
+/// A grid that lacks only its last corner has two margins, which meet there.
+fn check_corner(frame: &Frame, roles: &Roles) -> Asked<()> {
+    let (Some(bottom), Some(&right)) = (frame.rows().next_back(), roles.others.last()) else { return Ok(()) };
+    let (job, [row, column]) = (frame.options.job(), [Line::Row(bottom), Line::Column(right)]);
+    let numbers: usize = roles.others.iter().map(|&column| frame.census(column).numbers()).sum();
+    let is_alone = bottom.cell(right).is_empty() && numbers + 1 == frame.len() * roles.others.len();
+    let is_open = frame.asides.is_empty() && !roles.labels.is_empty() && !frame.keeps(row) && !frame.keeps(column);
+    let has_amounts = roles.others.iter().any(|&column| !frame.census(column).is_only_ticks());
+    if !is_alone || !is_open || !has_amounts || frame.len().min(roles.others.len()) < 3 || job == Job::Graph {
+        return Ok(());
+    }
+    let words = [row, column].map(|line| frame.word(line));
+    let data = if roles.variables == Side::Cols { [Datum::Cost, Datum::Rhs] } else { [Datum::Rhs, Datum::Cost] };
+    let in_roles = data.into_iter().zip(words.clone()).map(|(datum, word)| Flag::From(datum, word));
+    let reason =
+        format!("{} and {} look like margins, since only their corner is empty", frame.show(row), frame.show(column));
+    let doubt = Doubt::new(reason)
+        .on_line(bottom.line)
+        .in_column(right)
+        .or(in_roles.filter(|_| !frame.options.has_one_measure()));
+    doubt.or(words.clone().map(Flag::Ignore)).or(words.map(Flag::Keep)).raise()
+}
+
+pub(super) fn place(doubt: Doubt, line: Line) -> Doubt {
     match line {
         Line::Column(column) => doubt.in_column(column),
         Line::Row(row) => doubt.on_line(row.line),
     }
-}
-
-fn is_summary<'a>(frame: &Frame<'a>, line: Line<'a>, summary: &str) -> Asked<()> {
-    let doubt = Doubt::new(format!("{} is the {summary} of the others, and may not be data", frame.show(line)));
-    place(doubt, line).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise()
-}
-
-/// By their numbers: the first and the last row and column of a grid with these `entries`.
-pub(super) fn check_figures(frame: &Frame, roles: &Roles, entries: &Triplets, shape: Sides<usize>) -> Asked<()> {
-    if frame.options.job() == Job::Graph || !entries.is_valued() || frame.options.describes_in_full() {
-        return Ok(());
-    }
-    for (side, is_last) in [(Side::Rows, true), (Side::Cols, true), (Side::Rows, false), (Side::Cols, false)] {
-        let at = if is_last { shape[side] - 1 } else { 0 };
-        let line = match side {
-            Side::Rows => frame.rows().nth(at).map(Line::Row),
-            Side::Cols => Some(Line::Column(roles.others[at])),
-        };
-        let Some(line) = line.filter(|&line| shape[side] > 2 && !frame.keeps(line)) else { continue };
-        let mut across = vec![Figures::default(); shape[side.other()].min(MOST_COMPARED)];
-        for (row, col, value) in entries.iter().take_while(|it| side == Side::Rows || (it.0 as usize) < MOST_COMPARED) {
-            let (own, other) = if side == Side::Rows { (row, col) } else { (col, row) };
-            across.get_mut(other as usize).into_iter().for_each(|figures| figures.add(value, own as usize == at));
-        }
-        let has_names = frame.header.is_some() || !roles.labels.is_empty();
-        let has_gaps = frame.options.job() == Job::Assignment;
-        if let Some(summary) = summary_of(&across, shape[side] - 1, has_gaps, is_last && has_names) {
-            return is_summary(frame, line, summary);
-        }
-    }
-    Ok(())
-}
-
-/// The edges of an assignment's grid may hold what each worker or task needs, or a code for it.
-pub(super) fn check_assignment(frame: &Frame, roles: &Roles, entries: &Triplets) -> Asked<()> {
-    let (Some(top), Some(bottom)) = (frame.rows().next(), frame.rows().next_back()) else { return Ok(()) };
-    let (left, right) = (roles.others[0], roles.others[roles.others.len() - 1]);
-    let cells = |line: Line| -> Vec<Option<u64>> {
-        match line {
-            Line::Row(row) => roles.others.iter().map(|&column| number::whole(row.cell(column)).ok()).collect(),
-            Line::Column(column) => frame.cells(column).map(|cell| number::whole(cell).ok()).collect(),
-        }
-    };
-    let is_plain = |line: Line| {
-        let cells = cells(line);
-        cells.len() > 2
-            && (cells.iter().all(|&cell| cell.is_some() && cell == cells[0])
-                || cells.iter().copied().eq((1..=cells.len() as u64).map(Some)))
-    };
-    let shape = Sides { rows: frame.len(), cols: roles.others.len() };
-    let lacks_corner =
-        bottom.cell(right).is_empty() && entries.len() + 1 == shape.rows * shape.cols && shape.rows.min(shape.cols) > 2;
-    let is_apart =
-        bottom.follows_gap && shape.rows > 2 && frame.after_gaps().filter(|row| row.line > top.line).count() == 1;
-    let is_square = shape.rows == shape.cols;
-    let lines = [Line::Row(bottom), Line::Column(right), Line::Row(top), Line::Column(left)];
-    let is_margin = |&(at, line): &(usize, Line)| {
-        (at < 2 && (lacks_corner || is_other_measure(entries, shape, Side::BOTH[at])))
-            || (!is_square && ((at == 0 && is_apart) || is_plain(line)))
-    };
-    let margins: Vec<Line> =
-        lines.into_iter().enumerate().filter(is_margin).map(|it| it.1).filter(|&it| !frame.keeps(it)).collect();
-    let has_amounts = roles.others.iter().any(|&column| !frame.census(column).is_only_ticks());
-    let Some(&first) = margins.first().filter(|_| has_amounts && !roles.labels.is_empty()) else { return Ok(()) };
-    let doubt = Doubt::new(format!("{} looks like a margin, and not like costs", frame.show(first)));
-    let words = || margins.iter().map(|&line| frame.word(line));
-    place(doubt, first).or(words().map(Flag::Ignore)).or(words().map(Flag::Keep)).raise()
-}
-
-/// Whether the last line of a side has the only fractions, or a scale of its own.
-fn is_other_measure(entries: &Triplets, shape: Sides<usize>, side: Side) -> bool {
-    let ([mut own, mut others], mut fractions) = ([Figures::default(); 2], [0; 2]);
-    for (row, col, value) in entries.iter() {
-        let is_own = Sides { rows: row, cols: col }[side] as usize + 1 == shape[side];
-        (if is_own { &mut own } else { &mut others }).add(value, false);
-        fractions[usize::from(!is_own)] += usize::from(value.fract() != 0.0);
-    }
-    let is_far_below = |low: Figures, high: Figures| {
-        low.least >= 0.0 && low.most <= high.least && 3.0 * low.sum / (low.count as f64) < high.sum / high.count as f64
-    };
-    let has_only_fractions = fractions[1] == 0 && 2 * fractions[0] > own.count;
-    own.count > 2 && shape[side] > 3 && (has_only_fractions || is_far_below(own, others) || is_far_below(others, own))
-}
-
-/// Without costs, a first or last set that is the union of the others may only list the elements.
-pub(super) fn check_union(frame: &Frame, roles: &Roles, entries: &Triplets, shape: Sides<usize>) -> Asked<()> {
-    let is_costless = frame.costs().is_none() && frame.options.cost.is_none();
-    let has_named_sets = frame.options.job() == Job::Sets && roles.variables == Side::Rows && !roles.labels.is_empty();
-    if !is_costless || !has_named_sets || shape.rows < 3 || shape.rows != frame.len() || shape.cols < 3 {
-        return Ok(());
-    }
-    let members = || entries.iter().filter(|entry| entry.2 != 0.0);
-    for (row, entry) in [(frame.rows().next(), members().next()), (frame.rows().next_back(), members().last())] {
-        let (Some(row), Some((set, ..))) = (row, entry) else { continue };
-        let mut is_met = vec![[false; 2]; shape.cols];
-        members().for_each(|(own, element, _)| is_met[element as usize][usize::from(own == set)] = true);
-        if is_met.iter().all(|it| it[0] && it[1]) && !frame.keeps(Line::Row(row)) {
-            return is_summary(frame, Line::Row(row), "union");
-        }
-    }
-    Ok(())
-}
-
-/// The last line of a list of sets or pairs, whose `values` are in one column, may be their sum.
-pub(super) fn check_last_value(frame: &Frame, values: &[f64]) -> Asked<()> {
-    let (Some((&last, others)), Some(row)) = (values.split_last(), frame.rows().next_back()) else { return Ok(()) };
-    let sum: f64 = others.iter().sum();
-    let is_sum = others.iter().filter(|&&value| value != 0.0).count() > 2 && (last - sum).abs() <= 1e-9 * sum.abs();
-    if is_sum && !frame.keeps(Line::Row(row)) { is_summary(frame, Line::Row(row), "sum") } else { Ok(()) }
-}
-
-/// One line's value at a place, and those of the others.
-#[derive(Clone, Copy, Default)]
-struct Figures {
-    own: f64,
-    sum: f64,
-    count: usize,
-    least: f64,
-    most: f64,
-}
-
-impl Figures {
-    fn add(&mut self, value: f64, is_own: bool) {
-        if is_own {
-            self.own = value;
-            return;
-        }
-        let [least, most] = if self.count == 0 { [value; 2] } else { [self.least.min(value), self.most.max(value)] };
-        *self = Self { sum: self.sum + value, count: self.count + 1, least, most, ..*self };
-    }
-}
-
-/// What a line is of so many `others`, if chance hardly explains that. Only a sum is looked for unless `tries_all`.
-fn summary_of(across: &[Figures], others: usize, has_gaps: bool, tries_all: bool) -> Option<&'static str> {
-    // The corner between two margins may fit neither.
-    let across = if across.len() > 3 { &across[..across.len() - 1] } else { across };
-    let (cells, varies) = (others * across.len(), across.iter().any(|it| it.least != it.most));
-    let all = |of: &dyn Fn(Figures) -> f64, error: f64| {
-        let is_near = |it: &Figures| (it.own - of(*it)).abs() <= error * of(*it).abs();
-        across.len() > 1 && across.iter().all(is_near) && across.iter().any(|it| it.own != 0.0 && it.own != 1.0)
-    };
-    let is_full = |it: Figures| has_gaps || it.count == others;
-    let mean = |it: Figures| it.sum / if has_gaps { it.count.max(1) } else { others } as f64;
-    let is_spread = across.iter().all(|it| it.most - it.least > 10.0 * SHOWN_ERROR * it.own.abs());
-    let tests = [
-        ("sum", across.iter().any(|it| it.count > 1) && (tries_all || cells >= 6) && all(&|it| it.sum, SHOWN_ERROR)),
-        ("mean", tries_all && cells >= 6 && varies && all(&mean, if is_spread { SHOWN_ERROR } else { 1e-9 })),
-        ("count", tries_all && cells >= 9 && varies && all(&|it| it.count as f64, 0.0)),
-        (
-            "least",
-            tries_all && cells >= 9 && varies && all(&|it| if is_full(it) { it.least } else { it.least.min(0.0) }, 0.0),
-        ),
-        (
-            "greatest",
-            tries_all && cells >= 9 && varies && all(&|it| if is_full(it) { it.most } else { it.most.max(0.0) }, 0.0),
-        ),
-    ];
-    tests.into_iter().find(|test| test.1).map(|test| test.0)
 }

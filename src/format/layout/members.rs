@@ -7,7 +7,7 @@ use super::roles::Roles;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{fields, quoted, trimmed};
 use crate::format::options::{Format, Job};
-use crate::format::sheet::is_numeric;
+use crate::format::sheet::{Row, is_numeric};
 
 const SEPARATORS: &[u8] = b",;|";
 
@@ -15,7 +15,7 @@ const SEPARATORS: &[u8] = b",;|";
 pub(super) struct Split(Vec<u8>);
 
 impl Split {
-    fn at(sign: char) -> Self {
+    pub fn at(sign: char) -> Self {
         Self(match sign {
             '\n' => Vec::new(),
             '*' => [SEPARATORS, b"\n"].concat(),
@@ -30,7 +30,7 @@ impl Split {
             None if frame.options.job() != Job::Sets => return Ok(Self::at('\n')),
             None => {}
         }
-        let columns = if roles.layout == Format::CsvLists { &roles.others[..] } else { &roles.labels[1..] };
+        let columns = columns_of(roles);
         let cells = || {
             frame.rows().flat_map(|row| {
                 frame
@@ -82,6 +82,23 @@ impl Split {
         }
     }
 
+    /// Doubts lists of words of which each ends with a number, as in `Alder, Brook (40)`.
+    pub fn check_endings(&self, frame: &Frame, roles: &Roles) -> Asked<()> {
+        let columns = columns_of(roles);
+        let members = |row: Row| -> Vec<bool> {
+            let cells = columns.iter().take_while(|&&column| column < row.count()).map(|&column| row.cell(column));
+            let ends_with_digit =
+                |it: &[u8]| it.strip_suffix(b")").unwrap_or(it).last().is_some_and(u8::is_ascii_digit);
+            cells.flat_map(|cell| self.members(cell)).map(ends_with_digit).collect()
+        };
+        let is_doubtful = frame.options.job() == Job::Sets
+            && frame.options.format != Some(Format::CsvLists)
+            && frame.rows().all(|row| matches!(&members(row)[..], [words @ .., true] if !words.contains(&true)))
+            && frame.rows().any(|row| members(row).len() > 1);
+        let doubt = Doubt::new("each list ends with a number, which may be a cost; put costs in a column of their own");
+        if is_doubtful { doubt.or([Flag::Format(Format::CsvLists)]).raise() } else { Ok(()) }
+    }
+
     /// The members in a cell, without the list's brackets or their own quotes.
     pub fn members<'a>(&self, cell: &'a [u8]) -> impl Iterator<Item = &'a [u8]> {
         let is_cut = !self.0.is_empty();
@@ -92,6 +109,11 @@ impl Split {
         };
         parts.map(unquoted).filter(|member| !member.is_empty())
     }
+}
+
+/// The columns that hold members.
+pub(super) fn columns_of(roles: &Roles) -> &[usize] {
+    if roles.layout == Format::CsvLists { &roles.others } else { &roles.labels[1..] }
 }
 
 /// A list without its brackets, and the comma or semicolon that follows them in source code.

@@ -9,6 +9,7 @@ mod columns;
 mod edges;
 mod entries;
 mod extent;
+mod figures;
 mod fit;
 mod frame;
 mod grid;

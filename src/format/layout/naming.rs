@@ -8,6 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::extent::MOST_NAMED;
 use super::frame::{Frame, Line, on_one_line};
 use super::headings::{SUMMARIES, TOTALS, is_one_of, mentions};
+use super::roles::Roles;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{decode, encode, quoted};
 use crate::format::names::Names;
@@ -90,9 +91,9 @@ pub(super) fn check_twins(frame: &Frame, names: &Names) -> Asked<()> {
 pub(super) fn check_words(frame: &Frame, names: &Names, are_members: bool) -> Asked<()> {
     let Names::Listed(names) = names else { return Ok(()) };
     let all: HashSet<&str> = names.iter().filter(|_| are_members).collect();
-    let is_range = |name: &str| name.split('-').all(|part| part.parse::<u16>().is_ok_and(|number| number < 1000));
-    let has_numbers = all.iter().any(|name| name.parse::<u64>().is_ok())
-        || (all.len() >= frame.len() && all.iter().all(|name| is_range(name)));
+    let overlaps = has_overlapping_ranges(&all) || all.iter().any(|name| name.parse::<u64>().is_ok());
+    // To keep one such name settles them all.
+    let may_be_several = are_members && !frame.options.table.keep.iter().any(|kept| is_several(kept, &all, overlaps));
     if frame.options.job() == Job::Sets && !are_members {
         check_set_names(frame, names)?;
     }
@@ -111,14 +112,33 @@ pub(super) fn check_words(frame: &Frame, names: &Names, are_members: bool) -> As
             () if is_total && frame.options.job() != Job::Graph => {
                 Doubt::new(format!("{} may be a total, and not a name", quoted(cell))).or(ignoring())
             }
-            () if are_members && is_several(name, &all, has_numbers) => {
+            () if may_be_several && is_several(name, &all, overlaps) => {
                 Doubt::new(format!("{} may be several members; list them as the others are", quoted(cell)))
+            }
+            () if name.split_once(" (").is_some_and(|(plain, _)| all.contains(plain)) => {
+                Doubt::new(format!("{} may be another member with a remark; remove that", quoted(cell)))
             }
             () => continue,
         };
         return at_name(frame, name, doubt).or([keep]).raise();
     }
     Ok(())
+}
+
+/// Doubts a vertex whose name may be a list of neighbours: it holds another's, or each first end has one line.
+pub(super) fn check_neighbours(frame: &Frame, roles: &Roles, names: &Names) -> Asked<()> {
+    let (Names::Listed(names), None) = (names, frame.options.table.split) else { return Ok(()) };
+    let sign_in = |name: &str| name.chars().find(|sign| ",;|".contains(*sign)).filter(|_| !name.contains('('));
+    let lists: Vec<(&str, char)> = names.iter().filter_map(|name| Some((name, sign_in(name)?))).collect();
+    let Some(&first) = roles.labels.first().filter(|_| !lists.is_empty()) else { return Ok(()) };
+    let (all, has_one_line) =
+        (names.iter().collect::<HashSet<_>>(), !frame.has_lists(first) && frame.is_distinct(first));
+    let is_list = |&(name, sign): &(&str, char)| has_one_line || name.split(sign).any(|part| all.contains(part.trim()));
+    let Some((name, sign)) = lists.into_iter().filter(|list| !frame.keeps_name(list.0.as_bytes())).find(is_list) else {
+        return Ok(());
+    };
+    let doubt = Doubt::new(format!("{} may be one vertex or several", quoted(name.as_bytes())));
+    at_name(frame, name, doubt).or_each([sign, '\n'].map(Flag::Split)).raise()
 }
 
 /// Doubts the names of sets if each seems to go on with a cost, or with its first member.
@@ -139,20 +159,43 @@ fn check_set_names(frame: &Frame, names: &NameList) -> Asked<()> {
     at_name(frame, first, Doubt::new(reason)).or([Flag::Keep(first.into())]).raise()
 }
 
+/// The two ends of a name such as `3-5` or `Mon to Fri`.
+fn ends_of_range(name: &str) -> Option<[&str; 2]> {
+    let (from, to) = ["-", "\u{2013}", "..", " to "].into_iter().find_map(|joint| name.split_once(joint))?;
+    Some([from.trim(), to.trim()])
+}
+
+/// What a range counts, and from where to where: as in `3-5`, `Z1-Z3`, `06:00-12:00` and `Mon-Fri`.
+fn span_of(name: &str) -> Option<(&str, u64, u64)> {
+    const DAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+    fn place(end: &str) -> Option<(&str, u64)> {
+        let day = DAYS.iter().position(|day| end.get(..3).is_some_and(|it| it.eq_ignore_ascii_case(day)));
+        let stem = end.trim_end_matches(|it: char| it.is_ascii_digit() || it == ':');
+        let number = end[stem.len()..].replace(':', "").parse().ok().filter(|&number| number < 2500);
+        number.map(|number| (stem, number)).or(day.map(|day| ("day", day as u64)))
+    }
+    let [from, to] = ends_of_range(name)?.map(place);
+    from.zip(to).filter(|(from, to)| from.0 == to.0 && from.1 < to.1).map(|(from, to)| (from.0, from.1, to.1))
+}
+
+/// Ranges that only follow each other are likely to be the elements themselves, as the slots of a day are.
+fn has_overlapping_ranges(all: &HashSet<&str>) -> bool {
+    let mut spans: Vec<_> = all.iter().filter_map(|name| span_of(name)).collect();
+    spans.sort_unstable();
+    let has_slots = all.iter().any(|name| name.contains(':'));
+    spans.windows(2).any(|two| two[0].0 == two[1].0 && (two[1].1 < two[0].2 || (two[1].1 == two[0].2 && !has_slots)))
+}
+
 /// Whether a name is made of other members, as `Ash and Elm` or `3-5` may be.
-fn is_several(name: &str, all: &HashSet<&str>, has_numbers: bool) -> bool {
+fn is_several(name: &str, all: &HashSet<&str>, may_overlap: bool) -> bool {
     let parts = |joint: &'static str| name.split(joint).map(str::trim).filter(move |_| name.contains(joint));
-    let are_all = |joint, test: &dyn Fn(&str) -> bool| name.contains(joint) && parts(joint).all(test);
+    let is_named = |part: &str| all.contains(part) && part.parse::<u64>().is_err();
+    let is_range = || may_overlap || ends_of_range(name).is_some_and(|ends| ends.iter().any(|end| all.contains(end)));
     name.starts_with("and ")
         || name.contains(['、', '，', '；'])
-        || [" and ", "&", "/", "+", "\t"]
-            .into_iter()
-            .flat_map(parts)
-            .any(|part| all.contains(part) && part.parse::<u64>().is_err())
-        || are_all(" ", &|part| all.contains(part))
-        || ["-", "\u{2013}", ".."]
-            .into_iter()
-            .any(|joint| has_numbers && are_all(joint, &|part| part.parse::<u64>().is_ok()))
+        || [" and ", "&", "/", "+", "\t"].into_iter().flat_map(parts).any(is_named)
+        || (name.contains(' ') && parts(" ").all(|part| all.contains(part)))
+        || (span_of(name).is_some() && is_range())
 }
 
 /// Places a doubt at the first cell that has a name.

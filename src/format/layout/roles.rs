@@ -4,14 +4,20 @@ use super::choice::choose;
 use super::columns::Choice;
 use super::extent::{MOST_NAMED, check_widths};
 use super::frame::{Frame, Line};
-use super::headings::{self, ELEMENTS, INDICES, PLAIN_NAMES, REMARKS, SETS, find_pair, is_one_of};
+use super::headings::{self, COUNTERS, ELEMENTS, INDICES, PLAIN_NAMES, REMARKS, SETS, find_pair, is_one_of};
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::options::{Format, Job, ProblemKind};
 use crate::format::sheet::Holding;
 use crate::format::table::Datum;
 use crate::sparse::Side;
 
-const ARROWS: [&[u8]; 3] = [b"--", b"->", b"<->"];
+/// What people write between the ends of an edge.
+const ARROWS: [&str; 6] = ["-", "--", "->", "<->", "\u{2013}", "\u{2192}"];
+const SIGNS: [&str; 5] = ["<=", ">=", "=", "\u{2264}", "\u{2265}"];
+
+fn holds_only(frame: &Frame, column: usize, words: &[&str]) -> bool {
+    frame.cells(column).all(|cell| words.iter().any(|word| cell == word.as_bytes()))
+}
 
 pub(super) struct Roles {
     /// [`Format::CsvDense`], [`Format::CsvTriplets`], [`Format::CsvLists`] or [`Format::Edges`].
@@ -64,7 +70,7 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
     }
     let is_misplaced = (given.values_from.is_some() && choice.labels().len() < 2)
         || (given.bipartite && layout != Format::Edges)
-        || (given.split.is_some() && matches!(layout, Format::CsvDense | Format::Edges))
+        || (given.split.is_some() && layout == Format::CsvDense)
         || (layout != Format::CsvDense
             && frame.asides.iter().any(|it| layout == Format::Edges || matches!(it.0, Line::Row(_))));
     if is_misplaced {
@@ -127,13 +133,17 @@ fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<
             && Some(&column) == frame.columns.first();
         let names_beside = match heading {
             b"" | b"#" => 1,
+            _ if is_one_of(heading, COUNTERS) => 1,
             _ if is_one_of(heading, PLAIN_NAMES) => 2,
             _ => usize::MAX,
         };
         (is_one_of(heading, REMARKS) && census.numbers() == 0 && frame.columns.len() > 2)
             || (heading == b"Unnamed: 0" && frame.columns.len() > 2 && !census.is_text() && (text > 0 || !counts))
             || (counts && text >= names_beside && frame.is_distinct(column))
-            || (frame.options.wants_graph() && frame.cells(column).all(|cell| ARROWS.contains(&cell)))
+            || (frame.options.wants_graph()
+                && frame.sheet.is_spaced()
+                && frame.header.is_none()
+                && holds_only(frame, column, &ARROWS))
     };
     let is_open = |&column: &usize| Some(column) != values && (is_given(column) || !is_spare(column));
     frame.columns.iter().copied().filter(is_open).collect()
@@ -199,13 +209,19 @@ fn complete_pairs(frame: &Frame, roles: &mut Roles) -> Asked<()> {
             headed(&|it| is_one_of(it, &["value"])).first().copied().filter(|&it| frame.census(it).is_only_ticks());
     }
     roles.others.retain(|&column| Some(column) != roles.values);
+    let is_matching = options.problem == Some(ProblemKind::Matching);
     for &column in &roles.others {
         let (census, word) = (frame.census(column), frame.column_word(column));
-        let says_no = || frame.cells(column).any(|cell| cell != frame.cells(column).next().unwrap_or(cell));
         let has_costs = frame.costs().is_some() || options.cost.is_some();
         let cure = match job {
-            _ if census.is_only_ticks() && roles.values.is_none() && (job != Job::Graph || says_no()) => {
+            _ if census.is_only_ticks()
+                && roles.values.is_none()
+                && (job != Job::Graph || !frame.is_constant(column)) =>
+            {
                 Some(Flag::ValuesFrom(word))
+            }
+            Job::Graph if is_matching && !options.weighted && headings::heads_costs(frame.heading(column)) => {
+                Some(Flag::Weighted)
             }
             // A graph is its pattern, whatever else is known of its edges.
             Job::Graph => continue,
@@ -232,11 +248,6 @@ fn check_lists(frame: &Frame, roles: &Roles) -> Asked<()> {
     if let Some(column) = roles.others.iter().copied().find(is_odd) {
         return lacks_role(frame, column, [Flag::From(Datum::Cost, frame.column_word(column)), as_members]);
     }
-    let ends_with_number = |row| frame.filled(row).last().is_some_and(|(_, cell)| frame.holding(cell).is_number());
-    if has_words && frame.rows().all(ends_with_number) {
-        let reason = "each list ends with a number; put a cost before its list, or the list in one cell";
-        return Doubt::new(reason).or([as_members]).raise();
-    }
     Ok(())
 }
 
@@ -244,10 +255,19 @@ fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
     let is_cover = frame.options.job() == Job::Sets || frame.options.problem == Some(ProblemKind::Covering);
     let costs = frame.costs().and_then(Line::column);
     let (first, last) = (roles.others.first(), roles.others.last());
-    // A grid's entries stand together, on one side of its names and of its costs.
+    let spelling = |column: usize| frame.census(column).spelling();
+    let is_spelled_apart = |column: usize| {
+        let mut others = roles.others.iter().filter(|&&other| other != column).filter_map(|&other| spelling(other));
+        let usual = others.next();
+        spelling(column).is_some_and(|own| usual.is_some_and(|usual| own != usual))
+            && others.clone().next().is_some()
+            && others.all(|other| Some(other) == usual)
+    };
+    // A grid's entries are written alike and stand together, on one side of its names and of its costs.
     let is_apart = |column: usize| {
         let holds_ids = headings::heads_names(frame.heading(column)) && frame.is_distinct(column);
         holds_ids
+            || ([first, last].contains(&Some(&column)) && is_spelled_apart(column))
             || roles.labels.first().is_some_and(|names| column < *names && Some(names) < last)
             || costs.is_some_and(|costs| first < Some(&costs) && costs < column)
     };
@@ -256,6 +276,11 @@ fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
         if !census.is_text() && !roles.labels.is_empty() && is_apart(column) && !frame.keeps(line) {
             let doubt = Doubt::new(format!("{} stands apart from the entries, and may not be one", frame.show(line)));
             return doubt.in_column(column).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise();
+        } else if holds_only(frame, column, &SIGNS) && !frame.is_constant(column) {
+            let cure = "put the limits in two columns, for --at-least-from and --at-most-from";
+            return Doubt::new(format!("{} has signs such as <= and >=; {cure}", frame.show(line)))
+                .in_column(column)
+                .raise();
         } else if census.is_text() {
             let first = frame.cells(column).find(|cell| frame.holding(cell) == Holding::Word);
             let is_tick = |word: &&[u8]| word.len() <= 3 && frame.options.job() == Job::Sets;

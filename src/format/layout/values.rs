@@ -6,7 +6,7 @@ use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::quoted;
 use crate::format::number;
 use crate::format::options::{Job, ProblemKind};
-use crate::format::sheet::{Decimals, Delimiter, Holding, Row, unit_of};
+use crate::format::sheet::{Decimals, Holding, Row, unit_of};
 use crate::format::table::Datum;
 
 pub(super) struct Values<'a, 'b> {
@@ -109,7 +109,7 @@ impl<'a, 'b> Values<'a, 'b> {
             let doubt = self.doubt(row, column, reason);
             return doubt.or(whole.then(|| self.frame.ignoring(Line::Column(column)))).raise();
         }
-        self.decimals.finish(self.frame.sheet.delimiter == Some(Delimiter::Byte(b';')))
+        self.decimals.finish(self.frame.sheet.delimiter)
     }
 }
 

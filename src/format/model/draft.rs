@@ -162,3 +162,23 @@ pub(super) fn parse_number(word: &str) -> Option<f64> {
 pub(super) fn quoted(text: &str) -> String {
     field::quoted(text.as_bytes())
 }
+
+/// The notice for a column that has only a bound, unless its name may be a slip for another's: in its case, or by one
+/// letter more or less.
+pub(super) fn stray_bound(names: &Roster, col: usize) -> Parsed<String> {
+    let has_extra_letter = |long: &str, short: &str| {
+        let without = |(at, letter): (usize, char)| {
+            letter.is_lowercase() && short.strip_prefix(&long[..at]) == Some(&long[at + letter.len_utf8()..])
+        };
+        short.len() > 2 && long.len() < 100 && long.len() > short.len() && long.char_indices().any(without)
+    };
+    let name = &names[col];
+    let is_near = |other: &&str| {
+        other.eq_ignore_ascii_case(name) || has_extra_letter(name, other) || has_extra_letter(other, name)
+    };
+    let what = format!("variable {} has a bound but is in no row and not in the objective", quoted(name));
+    match names.iter().take(col).find(is_near) {
+        Some(other) => Err(format!("{what}; write {} if that is meant, or remove the bound", quoted(other))),
+        None => Ok(what),
+    }
+}

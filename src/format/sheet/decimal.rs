@@ -1,6 +1,7 @@
 //! Numbers in a table, whose decimal mark may be a point or a comma, but not both.
 
 use super::cell::{Amount, in_plain_digits};
+use super::delimiter::Delimiter;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::quoted;
 use crate::format::number;
@@ -32,13 +33,21 @@ pub(crate) struct Decimals {
     given: Option<u8>,
     point: Mark,
     comma: Mark,
+    /// The greatest number that has had no mark.
+    largest_plain: f64,
     /// Whether any number has had a unit.
     pub has_units: bool,
 }
 
 impl Decimals {
     pub fn new(given: Option<char>) -> Self {
-        Self { given: given.map(|mark| mark as u8), point: Mark::default(), comma: Mark::default(), has_units: false }
+        Self {
+            given: given.map(|mark| mark as u8),
+            point: Mark::default(),
+            comma: Mark::default(),
+            largest_plain: 0.0,
+            has_units: false,
+        }
     }
 
     #[inline]
@@ -59,7 +68,10 @@ impl Decimals {
         let (value, mark) = match (number::finite(cell), given) {
             (Ok(value), Some(b'.')) => return Ok(value),
             (Ok(value), None) if self.point.is_surely_decimal => return Ok(value),
-            (Ok(value), _) if !cell.contains(&b'.') => return Ok(value),
+            (Ok(value), _) if !cell.contains(&b'.') => {
+                self.largest_plain = self.largest_plain.max(value);
+                return Ok(value);
+            }
             (plain, Some(mark)) => {
                 let misfit = || format!("{} does not fit --decimal {}; correct it", quoted(cell), char::from(mark));
                 return with_mark(mark).ok_or_else(|| plain.err().unwrap_or_else(misfit));
@@ -78,10 +90,12 @@ impl Decimals {
         Ok(value)
     }
 
-    /// Doubts a file that has left the meaning of a mark open. `has_semicolons` is about its delimiter.
-    pub fn finish(&self, has_semicolons: bool) -> Asked<()> {
-        // Semicolons come from the countries that write a decimal comma.
-        let unusual = if has_semicolons { &self.point } else { &self.comma };
+    /// Doubts a file that has left the meaning of a mark open.
+    pub fn finish(&self, delimiter: Option<Delimiter>) -> Asked<()> {
+        // Semicolons come from the countries that write a decimal comma, where cells that are pasted have 900 beside 1.100.
+        let has_hundreds = (100.0..1000.0).contains(&self.largest_plain) && delimiter == Some(Delimiter::Byte(b'\t'));
+        let is_point_unusual = delimiter == Some(Delimiter::Byte(b';')) || (has_hundreds && self.point.first.is_some());
+        let unusual = if is_point_unusual { &self.point } else { &self.comma };
         let (line, reason) = match (&self.point.first, &self.comma.first, &unusual.first) {
             (Some((above, point)), Some((line, comma)), _) => (
                 line,

@@ -128,9 +128,9 @@ impl Sheet {
         if text.len() >= IS_TYPED as usize || line >= FOLLOWS_GAP {
             return Err(origin.error_at(line.into(), "a table is limited to 2^31 lines, and each row to 2 GiB"));
         }
-        // Markdown rules its header off with dashes.
+        // Markdown and psql rule a header off with dashes.
         let is_rule = self.len() == 1 && text.len() >= 3 * self.open_cells().saturating_sub(2).max(1);
-        if text.is_empty() || (is_rule && text.iter().all(|byte| b"-:".contains(byte))) {
+        if text.is_empty() || (is_rule && text.iter().all(|byte| b"-:+".contains(byte))) {
             if text.is_empty() {
                 self.mark_gap();
             }

@@ -14,6 +14,7 @@ mod xls {
     pub const SHEET: u32 = 0x85;
     pub const NUMBERS: u32 = 0xbd;
     pub const ROW: u32 = 0x208;
+    pub const BEGIN: u32 = 0x809;
     /// Those that begin with the row and the column of a value.
     pub const CELLS: [u32; 8] = [FORMULA, NUMBERS, 0xd6, 0xfd, 0x203, 0x204, 0x205, 0x27e];
     /// The result of a formula that is 0, and of one that is empty.
@@ -39,7 +40,13 @@ fn xls_records(mut stream: &[u8]) -> impl Iterator<Item = Record<'_>> {
             (number(stream, 0, 2), stream.get(4..)?.split_at_checked(number(stream, 2, 2) as usize)?);
         Some((kind, content))
     };
-    std::iter::from_fn(next).take_while(|record| record.0 != xls::END)
+    // The first record begins the sheet. A chart within it has a beginning and an end of its own.
+    let (mut depth, mut has_begun) = (0_u32, false);
+    std::iter::from_fn(next).map_while(move |record| {
+        depth += u32::from(record.0 == xls::BEGIN && std::mem::replace(&mut has_begun, true));
+        depth = depth.checked_sub((record.0 == xls::END).into())?;
+        Some(record)
+    })
 }
 
 /// That of each sheet of an .xls file in their order, and the bytes that calamine will take to open it.
@@ -47,10 +54,11 @@ pub(super) fn of_xls(file: &[u8]) -> Option<(Vec<Markup>, u64)> {
     let (mut compound, mut stream) = (cfb::CompoundFile::open(Cursor::new(file)).ok()?, Vec::new());
     let name = if compound.is_stream("Workbook") { "Workbook" } else { "Book" };
     compound.open_stream(name).ok()?.take(file.len() as u64).read_to_end(&mut stream).ok()?;
+    let is_by_spreadsheet = compound.is_stream("\u{5}SummaryInformation");
     let starts = xls_records(&stream).filter(|record| record.0 == xls::SHEET).map(|record| number(record.1, 0, 4));
     let (mut sheets, mut bytes, mut visited) = (Vec::new(), 0, 0);
     for start in starts {
-        let (mut markup, mut extent, mut has_results) = (Markup::default(), [0; 2], false);
+        let (mut markup, mut extent, mut has_results) = (Markup::default(), [0; 2], is_by_spreadsheet);
         for (kind, content) in xls_records(stream.get(start as usize..)?) {
             let [first, second] = [0, 2].map(|at| number(content, at, 2));
             match kind {
@@ -73,7 +81,7 @@ pub(super) fn of_xls(file: &[u8]) -> Option<(Vec<Markup>, u64)> {
                 return None;
             }
         }
-        // A program that cannot calculate formulas leaves them all without a result.
+        // A program that cannot calculate formulas leaves them all without a result, and writes no summary.
         markup.uncalculated.retain(|_| !has_results);
         bytes += u64::from(extent[0]) * u64::from(extent[1]) * BYTES_PER_PLACE;
         sheets.push(markup);

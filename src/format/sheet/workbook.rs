@@ -121,13 +121,15 @@ fn damaged(reason: impl Display, origin: &Origin) -> Error {
 
 /// The `wanted` sheet, or else the only one that is visible and not empty.
 fn open(file: &[u8], wanted: Option<&str>, origin: &Origin) -> Asked<(Cells, Markup)> {
+    let unfit = || damaged("its parts do not fit", origin);
     let mut archive = Archive::new(Cursor::new(file)).ok();
     let admit = |what: &str, bytes: u64| origin.limits.admit_bytes(what, bytes).map_err(|reason| origin.error(reason));
     // The zip crate holds each member to the size that it declares.
     let unpacked = archive.as_ref().and_then(Archive::decompressed_size).unwrap_or(file.len() as u128);
     admit("unpacking it", u64::try_from(unpacked).unwrap_or(u64::MAX).saturating_mul(BYTES_PER_BYTE))?;
     let (mut of_ods, bytes) = archive.as_mut().map(markup::of_ods).unwrap_or_default();
-    let (mut of_xls, xls_bytes) = records::of_xls(file).unwrap_or_default();
+    let (mut of_xls, xls_bytes) =
+        if file.starts_with(COMPOUND_MAGIC) { records::of_xls(file).ok_or_else(unfit)? } else { Default::default() };
     admit("holding its sheets, up to their farthest cells,", bytes.max(xls_bytes))?;
 
     let mut workbook =
@@ -150,7 +152,7 @@ fn open(file: &[u8], wanted: Option<&str>, origin: &Origin) -> Asked<(Cells, Mar
         let nth = workbook.sheets_metadata().iter().position(|other| other == sheet).unwrap_or_default();
         let mut markup = match (&workbook, &mut archive) {
             (Sheets::Xls(_), _) => of_xls.get_mut(nth).map(std::mem::take).unwrap_or_default(),
-            (Sheets::Xlsb(_), Some(archive)) => records::of_xlsb(archive, nth).unwrap_or_default(),
+            (Sheets::Xlsb(_), Some(archive)) => records::of_xlsb(archive, nth).ok_or_else(unfit)?,
             (Sheets::Xlsx(_), Some(archive)) => markup::of_xlsx(archive, &sheet.name),
             _ => of_ods.remove(&sheet.name).unwrap_or_default(),
         };

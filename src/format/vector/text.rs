@@ -10,7 +10,7 @@ use crate::format::layout::headings::{self, ENDS, PLAIN_NAMES, VALUES, find_pair
 use crate::format::names::Names;
 use crate::format::number;
 use crate::format::options::Job;
-use crate::format::sheet::{Decimals, Delimiter, Holding, Row, Sheet, workbook};
+use crate::format::sheet::{Decimals, Holding, Row, Sheet, workbook};
 use crate::format::table_options::TableOptions;
 use crate::format::text::{Origin, Text};
 use crate::sparse::Side;
@@ -128,7 +128,7 @@ impl<'a> Table<'a> {
                 listing.push(row.line.into(), &name, self.value_at(row, value_column)?)?;
             }
         }
-        self.decimals.finish(self.sheet.delimiter == Some(Delimiter::Byte(b';')))?;
+        self.decimals.finish(self.sheet.delimiter)?;
         Ok(listing.finish()?)
     }
 
@@ -200,7 +200,8 @@ impl<'a> Table<'a> {
         let find = |test: &dyn Fn(&[u8]) -> bool| self.headings().find(|it| test(it.1) && it.0 != value).map(|it| it.0);
         let name =
             find(&|cell| is_one_of(cell, PLAIN_NAMES) || is_one_of(cell, &["variable"])).or_else(|| find(&heads_names));
-        let name = name.or(headed.and(Some(left)).filter(|_| !self.is_numeric(left) && !is_edges && left != value));
+        let words = self.columns.clone().take(2).find(|&column| !self.is_numeric(column) && column != value);
+        let name = name.or(headed.and(words).filter(|_| !is_edges));
         let (is_one_row, is_spaced) = (self.sheet.len() == self.top + 1, self.sheet.is_spaced());
         let wrong_length = |found: usize| Err(self.axis.wrong_length(found as u64, self.origin).into());
         match (width, ends, name) {

@@ -74,7 +74,7 @@ fn doubts_are_refused_or_noticed() {
     assert_refused("p edge 3 1\ne 1 4\n", "matching", &["line 2", "vertex 4"]);
     let path: String = (1..=30).map(|at| format!("{at} {}\n", at + 1)).collect();
     assert_refused(format!("31 30\n{path}"), "matching", &["line 1", "number of edges"]);
-    assert_eq!(read_cured("person,friend\na,b\nb,c\n", "matching", "header").problem.cols(), 2);
+    assert_eq!(read_cured("who,friend\na,b\nb,c\n", "matching", "header").problem.cols(), 2);
     assert_eq!(read_cured("1 2\n2x 3\n", "matching", "keep=2x").problem.rows(), 4);
     assert_eq!(read_cured("source,target\n1,2.0\n2,3.0\n", "matching", "fold-case").problem.rows(), 3);
     assert_refused("Ann Lee E1 {}\nBo Chan E1 {}\n", "matching", &["ambiguous", "--labels 1,3"]);
@@ -201,7 +201,7 @@ fn a_table_between_two_sets_is_a_bipartite_graph() {
     }
     assert_refused(",p,q,r\na,0,1,1\nb,1,0,1\nc,1,1,0\n", "matching", &["symmetric"]);
     assert_eq!(
-        read_cured("who,what,rating,timestamp\nann,10,5,16\nbob,10,3,17\n", "matching", "labels=who,what")
+        read_cured("who,what,stars,timestamp\nann,10,5,16\nbob,10,3,17\n", "matching", "labels=who,what")
             .problem
             .cols(),
         2
@@ -348,4 +348,25 @@ fn pairs_keep_the_order_of_their_ends() {
     let loaded = read("driver,van\nIda,V1\nJo,V1\nJo,V2\n", "matching");
     let listed: Vec<_> = (0..3).map(|col| loaded.column_as_listed(col)).collect();
     assert_eq!(listed, ["Ida--V1", "Jo--V1", "Jo--V2"]);
+}
+
+#[test]
+fn a_cell_may_list_neighbours() {
+    let text = "town,neighbours\nAsh,\"Elm, Oak\"\nElm,\"Ash, Yew\"\nFir,\n";
+    let loaded = read_cured(text.replace("Fir,\n", ""), "matching", "split=,");
+    assert_eq!(column_names(&loaded), ["Ash--Elm", "Ash--Oak", "Elm--Yew"]);
+    assert_eq!(read(text, "independent-set split=, keep=Fir").problem.cols(), 5);
+    let towns = "from,to\n\"Troy, NY\",\"Erie, PA\"\n\"Erie, PA\",\"Kent, OH\"\n";
+    assert_eq!(read(towns, "matching").problem.cols(), 2);
+}
+
+#[test]
+fn what_would_change_a_graph_is_asked_about() {
+    let scores = "Person 1,Person 2,Score\nAnn,Bo,5\nBo,Cy,7\n";
+    assert_eq!(read_cured(scores, "matching", "weighted").problem.costs(), [5.0, 7.0]);
+    assert_refused("1,1,5\n1,2,3\n2,1,4\n2,2,6\n", "matching weighted", &["--bipartite"]);
+    assert_refused("a\nb c\nc d\nd e\n", "independent-set", &["a title, or a vertex"]);
+    assert_refused("p edge 4 4\ne 1 2\ne 2 3\n", "matching", &["promises 4"]);
+    assert_eq!(read(",a,b,c\na,,x,x\nb,,,x\nc,,,\n", "matching").problem.cols(), 3);
+    assert_eq!(column_names(&read("Ash - Elm\nAsh - Oak\n", "matching")), ["Ash--Elm", "Ash--Oak"]);
 }

@@ -91,6 +91,9 @@ fn sets_round_trip_in_every_layout() {
 fn sets_as_people_write_them() {
     let texts = [
         "Site,Hamlet\nNorth,Oak\nNorth,Yew Hill\nSouth,Yew Hill\nSouth,Elm\n",
+        "Kiosk,Place 1,Place 2\nNorth,Oak,Yew Hill\nSouth,Yew Hill,Elm\n",
+        "No.,Station,Covers\n1,North,Oak;Yew Hill\n2,South,Yew Hill;Elm\n",
+        " site  | town\n-------+------\n North | Oak\n North | Yew Hill\n South | Yew Hill\n South | Elm\n",
         "North\tOak\nNorth\tYew Hill\nSouth\tYew Hill\nSouth\tElm\nSouth\tElm\n",
         "Kiosks, 2030\n\nkiosk,hamlet\nNorth,Oak\nNorth,Yew Hill\nSouth,Yew Hill\nSouth,Elm\n",
         "element,set\nOak,North\nYew Hill,North\nYew Hill,South\nElm,South\n",
@@ -184,6 +187,15 @@ fn what_is_written_around_sets_is_not_one_of_them() {
         ("site,hours\nA,1-3\nB,3-6\n", "several members"),
         ("A (4): p, q\nB (5): q, r\n", "may end with a cost"),
         ("A - p, q\nB - r, q\n", "may end with a member"),
+        ("A: p, q (40)\nB: q, r (25)\n", "ends with a number"),
+        ("A: p, q - $40\nB: q, r - $25\n", "ends with a number"),
+        ("site,days\nA,Mon-Fri\nB,\"Mon, Sat\"\n", "'Mon-Fri' may be several"),
+        ("site,zones\nA,Z1-Z3\nB,Z2-Z5\n", "several members"),
+        ("site,hours\nA,06:00-12:00\nB,09:00-17:00\n", "several members"),
+        ("site,towns\nA,p;q\nB,q (new);r\n", "with a remark"),
+        ("site,Owned,p,q,r\nA,no,1,1,0\nB,yes,0,1,1\n", "'Owned' stands apart"),
+        ("site,towns,Cost centre\nA,p;q,4100\nB,q;r,4110\n", "has no role"),
+        ("Depot,p\nMill,p\nMill,q\n", "may be the header"),
         ("A = {p, q}\nB = ∅\n", "no member"),
         ("Ann,Bo\nBo,Cy\nCy,Ann\n", "--labels none"),
     ] {
@@ -199,7 +211,7 @@ fn what_is_written_around_an_assignment_is_no_cost() {
     };
     let plain = table(&|_, line| line.into());
     for (text, cure) in [
-        (table(&|at, line| format!("{},{line}", ["No.", "7", "5", "9"][at])), "ignore=No."),
+        (table(&|at, line| format!("{},{line}", ["Desk", "7", "5", "9"][at])), "ignore=Desk"),
         (table(&|at, line| format!("{line},{}", ["worker_id", "7", "5", "9"][at])), "ignore=worker_id"),
         (
             table(&|at, line| format!("{line},{}", ["Angebot", "1", "2", "1"][at])) + "Bedarf,1,1,2,\n",
@@ -209,11 +221,25 @@ fn what_is_written_around_an_assignment_is_no_cost() {
         (format!("{plain}Std dev,2.1,3.5,2.1\n"), "ignore=Std_dev"),
         (table(&|at, line| format!("{line},{}", ["Years", "2", "1", "3"][at])), "ignore=Years"),
         (table(&|at, line| format!("{line},{}", ["Phone", "5512", "5307", "5421"][at])), "ignore=Phone"),
+        (table(&|at, line| line.replacen(',', [",Badge,", ",4411,", ",4207,", ",4520,"][at], 1)), "ignore=Badge"),
+        (table(&|at, line| format!("{line},{}", ["Hourly rate", "6", "4", "7"][at])), "ignore=Hourly_rate"),
+        (format!("{plain}Median,7,9,8\n"), "ignore=Median"),
         (format!("{plain}\nRate,1,2,2\n"), "ignore=Rate"),
         (format!("Week,1,,\n{plain}"), "skip=1"),
         (plain.replace('9', "M"), "absent=M"),
     ] {
         assert_eq!(optimum(&read_cured(&text, "assignment", cure)), 12.0, "{text}");
+    }
+    let wide = "who,a,b,c,d,e\nAnn,45,18,47,30,46\nBo,22,17,48,47,51\nCy,10,31,26,12,9\n";
+    for (text, words) in [
+        (format!("{wide}Mittel,26,22,40,30,35\n"), "the mean"),
+        (wide.replace("Ann", "Room,1,14,17,29,52\nAnn"), "the row 'Room'"),
+        (wide.replace("a,b,c,d,e", "Task 1,Task 2,Task 3,Task 4,Tenure"), "'Tenure'"),
+        (wide.replace("a,b,c,d,e", "1st choice,2nd choice,3rd choice,4th choice,5th choice"), "choices in their order"),
+        ("who,a,b,c\nAnn,4 min,9 min,7 min\nBo,7 min,3 min,2 min\n".into(), "'9 min' has a unit"),
+        ("who\ta\tb\nAnn\t2.250\t900\nBo\t850\t1.100\n".into(), "--decimal"),
+    ] {
+        assert_refused(text, "assignment", &[words]);
     }
     assert_eq!(optimum(&read_cured(plain.replace("who", "MatchScore"), "assignment", "maximize")), 26.0);
 }
@@ -248,6 +274,8 @@ fn each_name_poses_its_problem() {
     }
     assert_sets(&["team,person,cost\nA,Ann,3\nA,Bo,1\nB,Bo,1\n"], "hitting-set", "Ann=3: A; Bo=1: A B");
     assert_eq!(optimum(&read("a: 1 2\nb: 2\nempty:\n", "set-packing")), 2.0);
+    assert_eq!(optimum(&read("site,towns,cost\nA,p;q,2\nB,,-1\n", "partitioning")), 1.0);
+    assert_eq!(read("site,hours\nA,06:00-12:00\nB,12:00-18:00\n", "set-cover").problem.rows(), 2);
     assert_eq!(optimum(&read("p edge 4 2\ne 1 2\ne 2 3\n", "independent-set")), 3.0);
 }
 
@@ -482,4 +510,25 @@ fn a_no_forbids_a_pair_and_numbers_may_be_names() {
     {
         assert_eq!(dense(&read_cured(text, "covering", cure)), [[1.0, 2.0], [4.0, 1.0], [2.0, 5.0]], "{text:?}");
     }
+}
+
+#[test]
+fn each_line_of_a_product_mix_needs_a_role() {
+    let mix = ",chair,desk,stock\nwood,1,2,8\ntime,3,1,9\nmargin,3,4,\n";
+    assert_refused(mix, "packing", &["--cost-from margin --rhs-from stock"]);
+    assert_refused(
+        mix.replace("stock", "left"),
+        "packing",
+        &["only their corner", "--cost-from margin --rhs-from left"],
+    );
+    assert_refused(
+        mix.replace("stock", "left"),
+        "cost-from=margin",
+        &["empty for the column 'left'", "--rhs-from left"],
+    );
+    let (orders, words) = (format!("{mix}orders,9,1,\n"), "cost-from=margin at-most-from=stock maximize");
+    assert_eq!(optimum(&read_cured(orders, words, "upper-from=orders")), 10.0);
+    let signs = ",chair,desk,sign,stock\nwood,1,2,<=,8\ndeal,0,1,>=,2\nmargin,3,4,,\n";
+    assert_refused(signs, "cost-from=margin rhs-from=stock", &["signs such as"]);
+    assert_refused("flour,bread,2\nflour,bread,2\nsalt,bread,1\n", "packing", &["more than once"]);
 }

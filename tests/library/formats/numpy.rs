@@ -81,8 +81,8 @@ fn faults_are_refused() {
     assert_refused(npz("csr", [1, 1], &[]), "", &["'data' is missing"]);
     assert_refused(npy("<c16", "1, 1", [0; 16]), "", &["complex"]);
     assert_refused(npy("<f8", "4000000000, 4000000000", []), "", &["memory"]);
-    assert_refused(npy("<f8", &"(".repeat(60), []), "", &["damaged header"]);
-    assert_refused(npy("<f8", &"4000000000, ".repeat(3), []), "", &["damaged"]);
-    assert_refused(b"\x93NUMPY\x02\x00\x00\x00\xff\xff{}", "", &["damaged header"]);
+    assert_refused(npy("<f8", &"(".repeat(60), []), "", &["damaged"]);
+    assert_refused(npy("<f8", &"4000000000, ".repeat(3), []), "", &["memory"]);
+    assert_refused(b"\x93NUMPY\x02\x00\x00\x00\xff\xff{}", "", &["no header"]);
     assert_refused(npy("<f8", "2, 2", [0; 8]), "", &["cut short"]);
 }

@@ -205,6 +205,11 @@ fn the_binary_formats_of_excel_raise_the_same_doubts() {
         assert_eq!(dense(&read_cured(file, "range=1:4", "no-hidden")), [[1.5, 2.0], [6.0, 9.0]]);
         assert_eq!(dense(&read(file, "range=1:4 hidden")), [[1.5, 2.0, 7.0], [4.0, 3.0, 1.0], [6.0, 9.0, 2.0]]);
     }
+    // A chart, which begins and ends within its sheet, in place of the 12 bytes of a record that is not needed.
+    let (mut charted, guts) = (xls.to_vec(), b"\x80\0\x08\0");
+    let at = xls.windows(4).rposition(|bytes| bytes == guts).unwrap();
+    charted[at..at + 12].copy_from_slice(b"\x09\x08\x04\0\0\x06\x20\0\x0a\0\0\0");
+    assert_refused(charted, "", &["hidden"]);
     assert_refused(xls, "hidden", &["line 5", "never been calculated"]);
     let mut options = options("");
     options.max_memory = Some(100 << 20);

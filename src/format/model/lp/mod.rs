@@ -179,10 +179,7 @@ impl Parser {
         let Draft { lower, upper, names, costs, entries, .. } = &mut self.draft;
         let is_unused = |&col: &usize| costs[col] == 0.0 && entries.iter().all(|entry| entry.0 as usize != col);
         if let Some(col) = self.stray_col.filter(is_unused) {
-            notices.push(format!(
-                "variable {} has a bound but is in no row and not in the objective",
-                quoted(&names.cols[col])
-            ));
+            notices.push(draft::stray_bound(&names.cols, col)?);
         }
         for col in (0..self.is_binary.len()).filter(|&col| self.is_binary[col]) {
             (lower.cols[col], upper.cols[col]) = (lower.cols[col].max(0.0), upper.cols[col].min(1.0));

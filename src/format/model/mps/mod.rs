@@ -168,7 +168,7 @@ impl ModelParser for Parser {
         self.draft.constant = 0.0 + self.objective_rhs.unwrap_or(0.0) * if self.is_by_glpk { 1.0 } else { -1.0 };
         self.draft.lacks_sense = !self.has_sense && !self.has_commented_sense;
         self.draft.cannot_state_sense = self.is_by_glpk;
-        let notices = self.apply_conventions();
+        let notices = self.apply_conventions()?;
         Ok((self.draft, notices))
     }
 }
@@ -393,7 +393,7 @@ impl Parser {
     }
 
     /// Settles what the format leaves open, with a notice for each choice made.
-    fn apply_conventions(&mut self) -> Vec<String> {
+    fn apply_conventions(&mut self) -> Parsed<Vec<String>> {
         let Draft { names, upper, integer, costs, .. } = &mut self.draft;
         let mut notices = Vec::new();
         if self.has_negated_costs && !self.has_sense {
@@ -415,12 +415,12 @@ impl Parser {
             notices.push(format!("the objective's constant is {rhs}, as GLPK writes it; other solvers read {}", -rhs));
         }
         if let Some(col) = self.stray_col {
-            notices.push(format!("column {} has a bound but is not listed under COLUMNS", quoted(&names.cols[col])));
+            notices.push(draft::stray_bound(&names.cols, col)?);
         }
         if let Some(objective) = self.objective.as_ref().filter(|_| self.free_rows.len() > 1) {
             notices.push(format!("the objective is row {}; the other free rows are left out", quoted(objective)));
         }
-        notices
+        Ok(notices)
     }
 }
 
