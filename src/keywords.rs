@@ -22,11 +22,11 @@ pub type Respell = fn(&str) -> String;
 
 /// The options in a map of keywords. One that is null is not given.
 pub fn decode<T: DeserializeOwned>(keywords: Value, as_field: Respell, as_keyword: Respell) -> Result<T, Fault> {
-    serde_path_to_error::deserialize(tidied(keywords, [as_field, as_keyword])?).map_err(|error| {
-        let path = error.path().to_string();
-        let name = as_keyword(path.rsplit('.').next().unwrap_or_default());
-        let (is_of_type, message) = match error.into_inner() {
-            DeserializerError::UnknownField(name, _) => return unknown(&as_keyword(&name)),
+    let keywords = tidied(keywords, [as_field, as_keyword])?;
+    T::deserialize(keywords.clone()).map_err(|error| {
+        let name = as_keyword(&first_refused(&keywords, &|alone| T::deserialize(alone).is_err()));
+        let (is_of_type, message) = match error {
+            DeserializerError::UnknownField(..) => return unknown(&name),
             DeserializerError::InvalidType(found, wanted) | DeserializerError::InvalidValue(found, wanted) => {
                 mismatch(&name, &found, &wanted)
             }
@@ -35,6 +35,19 @@ pub fn decode<T: DeserializeOwned>(keywords: Value, as_field: Respell, as_keywor
         };
         Fault { is_of_type, message }
     })
+}
+
+/// The name of the first keyword that is refused on its own, since serde's errors do not give it.
+fn first_refused(keywords: &Value, is_refused: &dyn Fn(Value) -> bool) -> String {
+    let Value::Map(keywords) = keywords else { return "options".into() };
+    let alone = |key: &Value, value: Value| is_refused(Value::Map([(key.clone(), value)].into()));
+    match keywords.iter().find(|&(key, value)| alone(key, value.clone())) {
+        Some((key, inner @ Value::Map(_))) if !alone(key, Value::Map(Default::default())) => {
+            first_refused(inner, &|value| alone(key, value))
+        }
+        Some((Value::String(name), _)) => name.clone(),
+        _ => "option".into(),
+    }
 }
 
 fn unknown(name: &str) -> Fault {

@@ -23,6 +23,9 @@ pub fn read_as(data: &[u8], formats: &[Option<Format>], problems: &[Option<Probl
     options.weighted =
         matches!(options.problem, Some(ProblemKind::Matching | ProblemKind::IndependentSet)) && choose(2) == 1;
     options.abs = problems.len() > 1 && options.problem != Some(ProblemKind::Assignment) && choose(5) == 4;
+    if formats.contains(&Some(Format::CsvDense)) && options.problem.is_none() && choose(3) == 2 {
+        (options.table.cost_from, options.table.at_most_from) = (Some("cost".into()), Some("most".into()));
+    }
     let Some(Loaded { problem, .. }) = load(data, options) else { return };
     for (row, col, value) in problem.entries() {
         assert!(row < problem.rows() && col < problem.cols());

@@ -106,6 +106,8 @@ test.each<[object, object, RegExp]>([
   [{ cost: [1] }, {}, /cost/],
   [{ costs: [1, 1] }, {}, /takes no 'costs'/],
   [{}, { eps: -1 }, /eps is -1/],
+  [{}, { time_limit: 1 }, /unknown option 'time_limit'/],
+  [{}, { timeLimit: "1" }, /timeLimit is '1'; it must be a number/],
   [{}, { epsilon: 1 }, /unknown option 'epsilon'/],
   [{}, { backend: "tpu" }, /unknown backend 'tpu'/],
 ])("an error names its cause: %j %j", async (change, options, message) => {

@@ -101,8 +101,8 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
     let (has_values, variables) = (roles.values.is_some(), Some(roles.variables));
     let found = Table::listed(shape, entries, options, frame.origin)?;
     // Numbered entries are added up, as in Matrix Market.
-    let is_open = !(has_values && roles.are_indices) && !options.pattern && options.format.is_none();
-    if found.repeats > 0 && job == Job::Matrix && is_open {
+    let is_settled = (has_values && roles.are_indices) || options.pattern || options.format.is_some();
+    if found.repeats > 0 && job == Job::Matrix && !is_settled {
         let doubt = Doubt::new("some pairs are listed more than once, and may count once or be added up");
         return doubt.or((!has_values).then_some(Flag::Pattern)).or([Flag::Format(Format::CsvTriplets)]).raise();
     }
