@@ -6,7 +6,8 @@
 /// and silently runs the baseline instructions.
 #[inline(always)]
 pub(crate) fn with_best_simd<T>(work: impl FnOnce() -> T) -> T {
-    pulp::Arch::new().dispatch(work)
+    // WebAssembly's instructions are fixed when it is built, and a choice would only put each loop in the download twice.
+    if cfg!(target_feature = "simd128") { work() } else { pulp::Arch::new().dispatch(work) }
 }
 
 /// Asks for the cache line at `values[at]`, which may lie beyond their end. It does nothing except on x86-64.
