@@ -119,9 +119,10 @@ impl Statement {
         tabulate(primal.len(), |col| value(col).max(0.0).min(self.program.upper[col]))
     }
 
+    /// A row that is divided has a price that is as many times as high.
     pub(super) fn prices_of(&self, dual: &[f64]) -> Vec<f64> {
         let (gains, _) = self.rewriting.gains(dual);
-        tabulate(gains.len(), |row| self.sign() * gains[row] / self.divisors[row])
+        tabulate(gains.len(), |row| self.sign() * gains[row] * self.divisors[row])
     }
 
     pub(super) fn dual_of(&self, prices: &[f64]) -> Vec<f64> {
@@ -198,4 +199,23 @@ fn reach(program: &Program, col: usize) -> f64 {
 fn round_number(value: f64) -> f64 {
     let scale = 10_f64.powi(ROUND_DIGITS - value.abs().max(1.0).log10().ceil() as i32);
     if scale >= 1.0 { (value * scale).round() / scale } else { value }
+}
+
+#[cfg(test)]
+mod tests {
+    use sprs::CsMat;
+
+    use super::*;
+
+    #[test]
+    fn prices_are_those_of_the_divided_rows_and_give_the_dual_back() {
+        // The rows 4x + 6y and 5x + 5y have the divisors 2 and 5.
+        let matrix = CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![4.0, 6.0, 5.0, 5.0]);
+        for problem in [Problem::covering(&matrix), Problem::packing(&matrix)] {
+            let statement = Statement::new(&problem.unwrap().with_rhs([12.0, 10.0]).unwrap(), 1e-6);
+            let prices = statement.prices_of(&[0.25, 0.5]);
+            assert_eq!(prices.iter().map(|price| price.abs()).collect::<Vec<_>>(), [0.5, 2.5]);
+            assert_eq!(statement.dual_of(&prices), [0.25, 0.5]);
+        }
+    }
 }

@@ -23,13 +23,11 @@ use crate::sparse::Side;
 pub struct Vector {
     /// A value for each row or column, in the problem's order.
     pub values: Vec<f64>,
-    /// Always empty: a file that leaves a doubt is refused.
-    pub notices: Vec<String>,
 }
 
 impl Vector {
     fn new(values: Vec<f64>) -> Self {
-        Self { values, notices: Vec::new() }
+        Self { values }
     }
 }
 
