@@ -1,7 +1,6 @@
 //! Edge lists, such as SNAP's: two labels on each line, and perhaps a weight.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 
 use super::frame::Frame;
 use super::headings::{ENDS, find_pair, stem};
@@ -153,8 +152,10 @@ fn check_full_table(frame: &Frame, list: &EdgeList) -> Asked<()> {
     if !is_open || list.edges.len() < 2 * list.vertices || loops.nth(1).is_none() {
         return Ok(());
     }
-    let (firsts, seconds): (HashSet<u32>, HashSet<u32>) = list.edges.iter().map(|(from, to, _)| (from, to)).unzip();
+    let mut is_end = [vec![false; list.vertices], vec![false; list.vertices]];
+    list.edges.iter().for_each(|(from, to, _)| (is_end[0][from as usize], is_end[1][to as usize]) = (true, true));
+    let [firsts, seconds] = is_end.map(|marks| marks.into_iter().filter(|&is_marked| is_marked).count());
     let doubt = Doubt::new("each first end is paired with each second, so the same label may be two vertices");
-    let is_full = firsts.len().checked_mul(seconds.len()) == Some(list.edges.len());
+    let is_full = firsts.checked_mul(seconds) == Some(list.edges.len());
     if is_full { doubt.or_each([Flag::Bipartite, Flag::Format(Format::Edges)]).raise() } else { Ok(()) }
 }

@@ -10,6 +10,8 @@ use crate::format::options::{Format, Job};
 use crate::format::sheet::{Row, is_numeric};
 
 const SEPARATORS: &[u8] = b",;|";
+/// So many rows show whether a table has lists, or only one member on each line.
+const FIRST_ROWS: usize = 1000;
 
 /// The bytes that part members. A line break is among them, unless there are none.
 pub(super) struct Split(Vec<u8>);
@@ -93,8 +95,8 @@ impl Split {
         };
         let is_doubtful = frame.options.job() == Job::Sets
             && frame.options.format != Some(Format::CsvLists)
-            && frame.rows().all(|row| matches!(&members(row)[..], [words @ .., true] if !words.contains(&true)))
-            && frame.rows().any(|row| members(row).len() > 1);
+            && frame.rows().take(FIRST_ROWS).any(|row| members(row).len() > 1)
+            && frame.rows().all(|row| matches!(&members(row)[..], [words @ .., true] if !words.contains(&true)));
         let doubt = Doubt::new("each list ends with a number, which may be a cost; put costs in a column of their own");
         if is_doubtful { doubt.or([Flag::Format(Format::CsvLists)]).raise() } else { Ok(()) }
     }
