@@ -9,8 +9,6 @@ use crate::format::options::Job;
 use crate::format::sheet::Row;
 use crate::sparse::{Side, Sides, Triplets};
 
-/// So many of a line's figures are compared with the others.
-const MOST_COMPARED: usize = 100;
 /// How far a figure that is shown rounded may be off, as a share of it.
 const SHOWN_ERROR: f64 = 5e-3;
 
@@ -31,10 +29,10 @@ pub(super) fn check_figures(frame: &Frame, roles: &Roles, entries: &Triplets, sh
             Side::Cols => Some(Line::Column(roles.others[at])),
         };
         let Some(line) = line.filter(|&line| shape[side] > 2 && !frame.keeps(line)) else { continue };
-        let mut across = vec![Figures::default(); shape[side.other()].min(MOST_COMPARED)];
-        for (row, col, value) in entries.iter().take_while(|it| side == Side::Rows || (it.0 as usize) < MOST_COMPARED) {
+        let mut across = vec![Figures::default(); shape[side.other()]];
+        for (row, col, value) in entries.iter() {
             let (own, other) = if side == Side::Rows { (row, col) } else { (col, row) };
-            across.get_mut(other as usize).into_iter().for_each(|figures| figures.add(value, own as usize == at));
+            across[other as usize].add(value, own as usize == at);
         }
         let has_names = frame.header.is_some() || !roles.labels.is_empty();
         let has_gaps = frame.options.job() == Job::Assignment;

@@ -248,6 +248,11 @@ fn check_lists(frame: &Frame, roles: &Roles) -> Asked<()> {
     if let Some(column) = roles.others.iter().copied().find(is_odd) {
         return lacks_role(frame, column, [Flag::From(Datum::Cost, frame.column_word(column)), as_members]);
     }
+    let ends_with_number = |row| frame.filled(row).last().is_some_and(|(_, cell)| frame.holding(cell).is_number());
+    if has_words && frame.rows().all(ends_with_number) {
+        let reason = "each list ends with a number; put a cost before its list, or the list in one cell";
+        return Doubt::new(reason).or([as_members]).raise();
+    }
     Ok(())
 }
 

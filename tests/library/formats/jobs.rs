@@ -418,6 +418,7 @@ fn each_column_of_sets_needs_a_role() {
     assert_refused("site,hamlets,cost\n", "set-cover", &["no problem"]);
     assert_refused("site,town,cost\nA,p,1\nB,q,2\nC,r,4\nSumme,alle,7\n", "set-cover", &["'Summe' is the sum"]);
     assert_refused("A,p,q,5\nB,q,r,s,3\nC,p,4\n", "set-cover no-header", &["ends with a number"]);
+    assert_refused("A,e1,e2,5\nB,e2,e3,e4,3\nC,e1,4\n", "set-cover no-header", &["ends with a number"]);
     assert_cured_sets("U = {1, 2, 3}\nA = {1, 2}\nB = {2, 3}\n", "ignore=U", "A: 1 2; B: 2 3");
 }
 

@@ -165,6 +165,8 @@ fn margins_are_asked_about_by_their_names_and_by_their_numbers() {
         assert_eq!(rows, [3, 4]);
         assert_eq!(read(&text, "csv-dense header labels=1").problem.rows(), 4);
     }
+    let zeros: String = (0..120).map(|row| format!("r{row},0,0,0\n")).collect();
+    assert_refused(format!(",x,y,z\n{zeros}a,1,2,3\nb,2,5,7\nc,4,1,5\n"), "", &["the column 'z' is the sum"]);
     assert_refused(",x,y,z\na,1,2,3\nb,0,5,5\n", "", &["the column 'z' is the sum"]);
     assert_eq!(read(",Pack (min),Load (min)\na,1,2\nb,3,5\n", "assignment").problem.cols(), 4);
 }
