@@ -5,19 +5,9 @@ export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}
 # Mesa complains where this is unset, as it is in containers.
 export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$CARGO_TARGET_DIR}
 
-# Our own crate is optimised, with a debug build's checks on. Optimising all its dependencies would
-# cost minutes more than it saves, so only the busy ones are.
+# The tests' build. It goes to $CARGO_TARGET_DIR/checked.
 # shellcheck disable=SC2034
-CHECKED=(
-    --release --locked
-    --config profile.release.package.poslp-gpu.overflow-checks=true
-    --config profile.release.package.poslp-gpu.debug-assertions=true
-    --config profile.release.package.poslp-gpu.codegen-units=16
-    --config 'profile.release.package."*".opt-level=0'
-)
-for busy in crossbeam-deque crossbeam-epoch fast-float2 fastrand memchr num-bigint pulp rayon-core zlib-rs; do
-    CHECKED+=(--config "profile.release.package.$busy.opt-level=3")
-done
+CHECKED=(--profile checked --locked)
 
 # SwiftShader's Vulkan manifest, from Debian's chromium-common.
 # shellcheck disable=SC2034
