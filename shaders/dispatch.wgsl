@@ -49,8 +49,10 @@ const WRITES_TOTALS = 128u;
 const JOINS_LANES = 256u;
 // The entries are stored by diagonals.
 const BY_DIAGONALS = 512u;
+// The sum drops the signs of its terms.
+const TAKES_SIZES = 1024u;
 // The pipeline is compiled for one set of flags.
-const IS_FIXED = 1024u;
+const IS_FIXED = 2048u;
 
 // A grid has a second dimension only to pass the limit on the first.
 fn group_index(group: vec3<u32>, grid: vec3<u32>) -> u32 {

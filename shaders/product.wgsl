@@ -35,7 +35,8 @@ fn emit(line: u32, value: f32) {
 }
 
 fn join(a: f32, b: f32) -> f32 {
-    return select(a + b, max(a, b), !ONLY_SUMS && has(TAKES_MAX));
+    let term = select(b, abs(b), !ONLY_SUMS && has(TAKES_SIZES));
+    return select(a + term, max(a, b), !ONLY_SUMS && has(TAKES_MAX));
 }
 
 // Workgroups past the end of a two-dimensional grid get a slice past the last line.

@@ -1,12 +1,9 @@
-//! Packing and covering linear programs on any GPU or the CPU. Every answer is feasible and
-//! comes with a proven gap.
-//!
-//! A program that uses the documented items keeps compiling and working in later releases. That
-//! includes the versions of [`wgpu`] and [`sprs`] that are exported here: support for a later one
-//! is added beside them.
+//! Linear programs on any GPU or the CPU. A packing or covering problem gets a feasible answer and a proven gap.
+//! Any other gets an answer within a tolerance, with a proven bound wherever its variables' bounds allow one.
 
 mod backend;
 mod bench;
+mod bounds;
 mod certificate;
 mod choices;
 mod error;
@@ -27,7 +24,7 @@ mod simd;
 mod solution;
 mod solver;
 mod sparse;
-mod standard;
+mod transform;
 
 pub use backend::gpu::Gpu;
 #[cfg(not(target_arch = "wasm32"))]
@@ -35,10 +32,11 @@ pub use backend::gpu::{Adapter, adapters};
 pub use certificate::{Condition, Verdict, Verification, Violation};
 pub use error::{Error, Result};
 pub use meter::{DeviceCounts, Phases};
-pub use problem::{Entry, Graph, Kind, Marginals, Model, PositiveModel, Problem, Sense, SparseMatrix};
+pub use problem::{Entry, Graph, Kind, Model, Problem, Sense, SparseMatrix};
 pub use settings::{Backend, Interrupt, Method, Settings};
 pub use solution::{Progress, Solution, Status, Witness};
 pub use solver::{Live, LiveState, Session, Solver, solve};
+pub use transform::{Marginals, PositiveModel};
 pub use {sprs, wgpu};
 
 /// What the command, the bindings and the benchmarks need besides the library. It may change in any release.
@@ -55,12 +53,7 @@ pub mod internal {
     pub use crate::keywords::decode;
     #[cfg(feature = "formats")]
     pub use crate::ranks::World;
-    pub use crate::solver::{Context, Standby};
-
-    /// A row's lower and upper limit.
-    pub fn row_limits(problem: &crate::Problem, row: usize) -> (f64, f64) {
-        problem.limits_of(row)
-    }
+    pub use crate::solver::{Context, Standby, check_whole};
 }
 
 /// Runs the README's example as a test.

@@ -114,7 +114,8 @@ pub struct Settings {
     /// Also stop at `upper - lower <= abs_gap`, which serves an optimum near zero. It replaces the width
     /// at which bounds on both sides of zero count as solved. Only for [`Method::Auto`]. Default: none.
     pub abs_gap: Option<f64>,
-    /// How far a row of a mixed problem may be off, as a share of its limit. Default 1e-6.
+    /// How far a mixed row may be off, as a share of its limit or, in a [general](crate::Kind::General) problem, of its
+    /// terms' sizes or of 1. Default 1e-6.
     pub tolerance: f64,
     /// Whether the variables that the problem [marks](crate::Problem::with_integers), or all if it marks
     /// none, must be whole. The bounds are then on the whole-number optimum. Default false.

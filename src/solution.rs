@@ -16,7 +16,7 @@ pub enum Status {
     Solved,
     /// A paper's method ran its whole schedule; the gap is whatever it reached.
     Completed,
-    /// No vector meets the constraints; see [`Solution::witness`].
+    /// No vector meets the constraints; see [`Solution::witness`]. With no witness, no whole one does.
     Infeasible,
     /// The objective has no limit; see [`Solution::witness`].
     Unbounded,
@@ -67,6 +67,8 @@ pub enum Witness {
     Column(usize),
     /// No choice satisfies all the rows in [`Solution::conflict`].
     Conflict,
+    /// The objective improves without end along [`Solution::ray`].
+    Ray,
 }
 
 impl fmt::Display for Witness {
@@ -75,6 +77,7 @@ impl fmt::Display for Witness {
             Self::Row(row) => write!(formatter, "row {}", row + 1),
             Self::Column(column) => write!(formatter, "column {}", column + 1),
             Self::Conflict => formatter.write_str("a conflict of rows"),
+            Self::Ray => formatter.write_str("a ray"),
         }
     }
 }
@@ -105,10 +108,14 @@ pub(crate) fn relative_gap(lower: f64, upper: f64) -> f64 {
 pub struct Solution {
     /// Why the solve ended.
     pub status: Status,
+    /// Whether that status rests on a proof in exact arithmetic: a bound for [`Status::Solved`], and a ray for
+    /// [`Status::Infeasible`] and [`Status::Unbounded`]. A [general](crate::Kind::General) problem may have none, and its
+    /// status then rests on residuals that are within their tolerances.
+    pub proven: bool,
     /// A value for each column, within its bounds exactly; in a game, the column player's strategy.
     pub primal: Vec<f64>,
     /// A non-negative price for each row; in a game, the row player's strategy. That of a row with
-    /// two limits is the objective's gain as they rise, and has a sign. It is dual feasible, except
+    /// two limits is the objective's gain as they rise, and has a sign. Where it gives a bound, it is dual feasible, except
     /// that a column with an upper bound may pay for its violation at that bound.
     pub dual: Vec<f64>,
     /// The objective of `primal`.
@@ -117,12 +124,13 @@ pub struct Solution {
     pub lower_bound: f64,
     /// The optimum is proven to be at most this.
     pub upper_bound: f64,
-    /// `(upper - lower) / min(|lower|, |upper|)`; infinite when the bounds differ and hold zero.
+    /// `(upper - lower) / min(|lower|, |upper|)`; infinite when the bounds differ and hold zero. Where the dual proves no
+    /// bound, it is measured to the dual's objective.
     pub gap: f64,
     /// How far `primal` misses its worst row, as a share of that row's limit. It is 0, and `primal`
     /// feasible in exact arithmetic, unless the problem is mixed or rounding has left it no feasible
     /// point. While it is not 0, the primal's bound is infinite, and `gap` is measured between
-    /// `objective` and the dual's bound.
+    /// `objective` and the dual's bound. In a general problem it is a share of the row's terms' sizes, or of 1.
     pub worst_violation: f64,
     /// The proof of [`Status::Infeasible`] or [`Status::Unbounded`].
     pub witness: Option<Witness>,
@@ -133,6 +141,9 @@ pub struct Solution {
     /// first. A weight is positive on a row's lower limit and negative on its upper one.
     /// [`Problem::is_conflict`](crate::Problem::is_conflict) checks them.
     pub conflict: Vec<(usize, f64)>,
+    /// For [`Status::Unbounded`], the columns of a direction in which the objective improves without end and no row or
+    /// bound is neared, with their rates, the fastest first.
+    pub ray: Vec<(usize, f64)>,
     /// Iterations of all phases.
     pub iterations: u64,
     /// The method that ran.
@@ -162,10 +173,9 @@ impl Solution {
     }
 
     /// Whether it is proven that no answer exists: by a [`Self::witness`], or by a search for whole
-    /// numbers that left nothing out. After such a search both bounds are the same infinity, and the
-    /// status is [`Status::Stalled`].
+    /// numbers that left nothing out. After such a search both bounds are the same infinity.
     pub fn is_refuted(&self) -> bool {
-        self.status == Status::Infeasible || self.lower_bound == f64::INFINITY || self.upper_bound == f64::NEG_INFINITY
+        self.status == Status::Infeasible && self.proven
     }
 }
 

@@ -26,16 +26,15 @@ pub fn read_as(data: &[u8], formats: &[Option<Format>], problems: &[Option<Probl
     if formats.contains(&Some(Format::CsvDense)) && options.problem.is_none() && choose(3) == 2 {
         (options.table.cost_from, options.table.at_most_from) = (Some("cost".into()), Some("most".into()));
     }
-    let Some(Loaded { problem, .. }) = load(data, options) else { return };
+    let Some(Loaded { problem, model, .. }) = load(data, options) else { return };
+    // A model keeps the signs that it was written with.
+    let is_signed = model.is_some() || matches!(problem.kind(), Kind::Game | Kind::General);
     for (row, col, value) in problem.entries() {
         assert!(row < problem.rows() && col < problem.cols());
-        assert!(value.is_finite() && (value > 0.0 || (value < 0.0 && problem.kind() == Kind::Game)));
+        assert!(value.is_finite() && (value > 0.0 || (value < 0.0 && is_signed)));
     }
-    // A model may have negative ones, for columns in no row and rows that cannot be met.
     assert!(problem.costs().iter().all(|cost| cost.is_finite()));
-    // A mixed problem's row need not have an upper limit.
-    let is_open = |rhs: f64| rhs == f64::INFINITY && problem.kind() == Kind::Mixed;
-    assert!(problem.rhs().iter().all(|&rhs| rhs.is_finite() || is_open(rhs)));
+    assert!(problem.row_limits().all(|(lower, upper)| lower < f64::INFINITY && upper > f64::NEG_INFINITY));
 }
 
 /// The problem in `data`, unless it is refused.

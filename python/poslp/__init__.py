@@ -1,7 +1,7 @@
-"""Packing, covering and mixed linear programs on any GPU or the CPU.
+"""Packing, covering and general linear programs on any GPU or the CPU.
 
-Every answer comes with a proven bound, and says how feasible it is. `poslp.cvxpy` and `poslp.pulp` hold solvers for
-those tools.
+Every answer says how feasible it is, and what is proven of it. `poslp.cvxpy` and `poslp.pulp` hold solvers for those
+tools.
 """
 
 import atexit

@@ -9,13 +9,13 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, Vector, sparse, vector
-from ._model import Answer, Model, Names, eps_of, status_of
+from ._model import Answer, Model, Names, eps_of
 from ._result import Progress, Result
 from ._run import Options, warn
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _SCIPY_OPTIONS = {"maxiter": "max_iterations", "disp": "progress", "tol": "eps"}
-_NAMED_ROWS = 8
+_NAMED_LINES = 8
 _STATUSES = {
     "solved": (0, "Optimization terminated successfully: the gap is within eps."),
     "feasible": (1, "The search ended with a whole answer that is not proven optimal; see the gap."),
@@ -44,12 +44,13 @@ def linprog(
 ) -> Any:
     """Minimises `c @ x` with `A_ub @ x <= b_ub`, `A_eq @ x == b_eq` and `bounds`, as `scipy.optimize.linprog` does.
 
-    The entries of each row must have one sign, or `NotPositiveError` is raised. `options` takes `maxiter`, `disp`,
-    `tol`, `mip_rel_gap` and any key of `Options`; `{"integer": False}` relaxes `integrality`.
+    With `integrality`, each row must have one sign and each variable a lower bound, or `NotPositiveError` is raised.
+    `options` takes `maxiter`, `disp`, `tol`, `mip_rel_gap` and any key of `Options`; `{"integer": False}` relaxes
+    `integrality`.
 
-    The `OptimizeResult` also has `lower_bound`, `upper_bound`, `gap` and `worst_violation`. `callback` is given one
-    with SciPy's fields and those of `Progress`, from time to time and at the end. Returning `True` stops the
-    solve.
+    The `OptimizeResult` also has `proven`, `lower_bound`, `upper_bound`, `gap` and `worst_violation`. `callback` is
+    given one with SciPy's fields and those of `Progress`, from time to time and at the end. Returning `True` stops
+    the solve.
     """
     cost = vector(c, "c")
     (upper_rows, upper_limits), (equal_rows, levels) = _rows(A_ub, b_ub, "ub", cost), _rows(A_eq, b_eq, "eq", cost)
@@ -156,12 +157,13 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
     from scipy.optimize import OptimizeResult
 
     result, row_duals, reduced_costs = answer
-    status, message = _STATUSES[status_of(result)]
+    status, message = _STATUSES[result.status]
     report = OptimizeResult(status=status, success=status == 0, message=message, nit=result.iterations)
+    report.update(proven=result.proven)
     if result.witness is not None:
         (side, at), names = result.witness, model.names()
-        places = [row for row, _ in result.conflict[:_NAMED_ROWS]] if side == "conflict" else [at]
-        report.message += f" See {', '.join(names[side == 'column'][place] for place in places)}."
+        lines = {"conflict": result.conflict, "ray": result.ray}.get(side, [(at, 1.0)])[:_NAMED_LINES]
+        report.message += f" See {', '.join(names[side in ('column', 'ray')][place] for place, _ in lines)}."
     elif not result.has_answer:
         report.message = f"No whole answer {'exists' if result.is_refuted else 'was found, though there may be one'}."
     if not result.has_answer:

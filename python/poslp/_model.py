@@ -1,4 +1,4 @@
-"""A general LP on its way to the library's recogniser: what `linprog`, CVXPY and PuLP share."""
+"""A general LP on its way to the library: what `linprog`, CVXPY and PuLP share."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ._arrays import Vector, lend
 from ._native import DEFAULT_TOLERANCE, Problem
-from ._result import Result, Status
+from ._result import Result
 from ._run import run
 
 Names = tuple[list[str], list[str]]
@@ -25,11 +25,6 @@ class Answer(NamedTuple):
 def eps_of(gap: float | None) -> float | None:
     """The `eps` for another tool's gap. Asking those for 0 is usual, and means as close as rounding lets them come."""
     return 1e-9 if gap == 0 else gap
-
-
-def status_of(result: Result) -> Status:
-    """The status for a tool that has one word for a problem without an answer, and for one without a whole answer."""
-    return "infeasible" if result.is_refuted else result.status
 
 
 def meets_rows(result: Result, options: Mapping[str, Any]) -> bool:
@@ -54,16 +49,21 @@ class Model:
 
     def solve(self, options: Mapping[str, Any]) -> Answer:
         """The marked variables are whole, unless the `integer` option says otherwise."""
-        problem, integer = self._recognize(), options.get("integer")
-        result = run(problem, {**options, "integer": bool(self.integer.any()) if integer is None else integer})
+        integer = options.get("integer")
+        integer = bool(self.integer.any()) if integer is None else integer
+        problem = self._problem(is_whole=bool(np.any(integer)))
+        result = run(problem, {**options, "integer": integer})
         if not result.has_answer:
             return Answer(result, np.empty(0), np.empty(0))
         return Answer(result, *problem.marginals(result.dual))
 
-    def _recognize(self) -> Problem:
+    def _problem(self, is_whole: bool) -> Problem:
         def build(names: Names | None) -> Problem:
             parts = ((self.maximize, self.cost, self.constant), self.row_limits, self.bounds, self.integer, names)
-            return lend(self.matrix, lambda arrays: Problem.from_model(arrays, *parts))
+            problem = lend(self.matrix, lambda arrays: Problem.from_model(arrays, *parts))
+            if is_whole:
+                problem.check_whole()
+            return problem
 
         try:
             return build(None)

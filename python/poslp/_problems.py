@@ -63,7 +63,7 @@ def solve_partitioning(
     upper: ArrayLike | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Minimises `cost @ x` with `A @ x == rhs` and `lower <= x <= upper`. Only the costs may be negative.
+    """Minimises `cost @ x` with `A @ x == rhs` and `lower <= x <= upper`, which may have any sign.
 
     The defaults are those of `solve_covering`. The rows are met to within `tolerance`.
     """
@@ -83,7 +83,7 @@ def solve_mixed(
 ) -> Result:
     """Minimises or maximises `cost @ x` with `at_least <= A @ x <= at_most` and `lower <= x <= upper`.
 
-    `A` and the bounds may not be negative. A limit is infinite where a row has none. The rows are met to within
+    All figures may have any sign. A limit or a bound is infinite where there is none. The rows are met to within
     `tolerance`.
     """
     return run(

@@ -26,13 +26,15 @@ Status = Literal[
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
     """The answer. Whatever stopped the solve, the optimum lies between the bounds, and both vectors are feasible but
-    for `worst_violation`.
+    for `worst_violation`. A bound that is not proven is infinite.
 
     For an infeasible or unbounded problem the vectors are empty and the figures not finite. A search for whole numbers
     under mixed rows may also end without a `primal`; see `has_answer`.
     """
 
     status: Status
+    proven: bool = False
+    """Whether the status rests on a proof. With entries of both signs it may rest on residuals instead."""
     objective: float
     """The objective of `primal`."""
     lower_bound: float
@@ -40,18 +42,21 @@ class Result:
     gap: float
     """`(upper_bound - lower_bound) / min(abs(lower_bound), abs(upper_bound))`."""
     worst_violation: float = 0.0
-    """How far `primal` misses its worst row, as a share of the limit; 0 unless the problem is mixed. While it is not 0,
-    the primal's bound is infinite, and `gap` is measured between `objective` and the other."""
+    """How far `primal` misses its worst row, measured as `tolerance` is; 0 for a packing or a covering. While it is not
+    0, the primal's bound is infinite, and `gap` is measured between `objective` and the other."""
     iterations: int
     primal: Vector
     """A value for each column; in a game, the column player's strategy."""
     dual: Vector
     """A non-negative price for each row; in a game, the row player's strategy. That of a row with two limits is the
     objective's gain as they rise, and has a sign."""
-    witness: tuple[Literal["row", "column", "conflict"], int] | None
-    """The row or column, counted from 0, that proves the problem infeasible or unbounded, or a conflict's first row."""
+    witness: tuple[Literal["row", "column", "conflict", "ray"], int] | None
+    """The row or column, counted from 0, that proves the problem infeasible or unbounded; or the first of a conflict's
+    rows, or of a ray's columns."""
     conflict: list[tuple[int, float]] = field(default_factory=list)
     """The rows of an infeasible problem that cannot hold together, and their weights, the heaviest first."""
+    ray: list[tuple[int, float]] = field(default_factory=list)
+    """The columns of a direction in which the objective improves without end, and their rates, the fastest first."""
     method: str
     backend: str
     adapter: str | None
@@ -78,7 +83,7 @@ class Result:
     @property
     def is_refuted(self) -> bool:
         """Whether it is proven that there is no answer, or with `integer` no whole one."""
-        return self.status == "infeasible" or self.lower_bound == math.inf or self.upper_bound == -math.inf
+        return self.status == "infeasible" and self.proven
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -22,7 +22,7 @@ class Options(TypedDict, total=False):
     abs_gap: float | None
     """Also stop once the bounds are this near, as a game whose value is near zero needs."""
     tolerance: float
-    """How far a row of a mixed problem may be off, as a share of its limit. Default 1e-6."""
+    """How far a mixed row may be off, as a share of its limit or, with both signs, of its terms. Default 1e-6."""
     integer: bool | ArrayLike
     """Whole numbers: true for the variables that a model marks, or for all if it marks none; or a mark for each."""
     seed: int

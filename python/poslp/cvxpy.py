@@ -10,7 +10,7 @@ from cvxpy import settings
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ._arrays import sparse, vector
-from ._model import Model, Names, meets_rows, status_of
+from ._model import Model, Names, meets_rows
 from ._run import Options
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _UNMARKED = {"boolean": False, "integer": False}
 
 
 class Poslp(ConicSolver):
-    """Solves an LP in which the entries of each row have one sign, and raises `NotPositiveError` for any other.
+    """Solves any LP. With integer variables, each row must have one sign, or `NotPositiveError` is raised.
 
     `Options` may be given here or to `problem.solve`. `problem.solver_stats.extra_stats` is the `Result` of the
     minimisation that CVXPY made of the problem. Integer and boolean variables are whole, and the status is
@@ -80,7 +80,7 @@ class Poslp(ConicSolver):
         result, row_duals, _ = model.solve(options)
         cache[self.name()] = result
         eq_dual, ineq_dual = np.split(0.0 - row_duals, [data[self.DIMS].zero])
-        status = _STATUSES.get(status_of(result), settings.USER_LIMIT)
+        status = _STATUSES.get(result.status, settings.USER_LIMIT)
         if result.has_answer and not meets_rows(result, options):
             status = settings.USER_LIMIT
         if not (result.has_answer or result.is_refuted or result.witness):

@@ -9,7 +9,7 @@ import numpy as np
 import pulp
 import scipy.sparse
 
-from ._model import Model, eps_of, meets_rows, status_of
+from ._model import Model, eps_of, meets_rows
 from ._native import NotPositiveError
 from ._result import Result, Status
 from ._run import Options
@@ -26,7 +26,7 @@ _STOPS = {"time_limit": "TimeLimit", "iteration_limit": "IterationLimit", "inter
 
 
 class Poslp(pulp.LpSolver):
-    """Solves an LP in which the entries of each row have one sign, and raises `NotPositiveError` for any other model.
+    """Solves any LP. With integer variables, each row must have one sign, or `NotPositiveError` is raised.
 
     The named arguments are PuLP's usual ones, and the rest are `Options`. Integer variables are whole, unless
     `mip` is false. After a solve, `result` holds its `Result`.
@@ -55,7 +55,7 @@ class Poslp(pulp.LpSolver):
     def actualSolve(self, lp: Any) -> Any:
         start = pulp.apis.core.clocks() if _IS_PULP_4 else None
         if lp.has_sos() if _IS_PULP_4 else lp.sos1 or lp.sos2:
-            raise NotPositiveError("not a packing or covering LP: the model has special ordered sets")
+            raise NotPositiveError("the model has special ordered sets, which cannot be solved")
         variables = lp.exported_variables() if _IS_PULP_4 else lp.variables()
         constraints = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
         model = _model(lp, variables, constraints, is_mip=self.mip)
@@ -74,7 +74,7 @@ class Poslp(pulp.LpSolver):
             variable.varValue, variable.dj = value, reduced_cost
         for constraint, dual in zip(constraints, listed(row_duals, constraints), strict=True):
             constraint.pi, constraint.slack = dual, None if dual is None else 0.0 - constraint.value()
-        status, is_feasible = status_of(result), result.has_answer and meets_rows(result, own)
+        status, is_feasible = result.status, result.has_answer and meets_rows(result, own)
         if not _IS_PULP_4:
             return _assign_status(lp, status, is_feasible)
         reason = pulp.LpSolveStatus[(_PROVEN | _STOPS).get(status, "Stopped")]

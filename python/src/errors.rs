@@ -4,7 +4,7 @@ use poslp_gpu::Error;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::{PyErr, PyResult, create_exception};
 
-create_exception!(poslp, NotPositiveError, PyValueError, "The model is neither a packing nor a covering LP.");
+create_exception!(poslp, NotPositiveError, PyValueError, "The model needs a search that this solver does not have.");
 create_exception!(poslp._native, StructureError, PyValueError, "A matrix's indices are unsorted, repeated or invalid.");
 
 pub fn exception(error: Error) -> PyErr {

@@ -6,7 +6,7 @@ use std::sync::mpsc::Sender;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use poslp_gpu::format::{ReadOptions, read_problem};
-use poslp_gpu::internal::row_limits;
+use poslp_gpu::internal::check_whole;
 use poslp_gpu::{Graph, Model, PositiveModel, Result, Sense, Solver, SparseMatrix};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -98,7 +98,8 @@ impl Problem {
     fn unmet_rows(&self) -> Vec<usize> {
         let mut is_empty = vec![true; self.problem.rows()];
         self.problem.entries().for_each(|(row, ..)| is_empty[row] = false);
-        (0..is_empty.len()).filter(|&row| is_empty[row] && row_limits(&self.problem, row).0 > 0.0).collect()
+        let floors = self.problem.row_limits().map(|limits| limits.0).enumerate();
+        floors.filter(|&(row, floor)| is_empty[row] && floor > 0.0).map(|(row, _)| row).collect()
     }
 
     /// `objective` is whether to maximise, the costs and the constant.
@@ -124,9 +125,12 @@ impl Problem {
                 .with_integers(integer.as_array().to_vec())
         };
         let model = matrix.lend(AsModel(sense(maximize), owned(&costs)))?.and_then(describe).or_raise()?;
-        let model =
-            off_the_gil(py, || Ok(model.recognize()))?.map_err(|why| NotPositiveError::new_err(why.to_string()))?;
+        let model = off_the_gil(py, || model.recognize())?;
         Ok(Self { problem: model.problem().clone(), notices: Vec::new(), model: Some(Arc::new(model)) })
+    }
+
+    fn check_whole(&self, py: Python) -> PyResult<()> {
+        off_the_gil(py, || Ok(check_whole(&self.problem)))?.map_err(|why| NotPositiveError::new_err(why.to_string()))
     }
 
     /// The paths of `vectors` are no keywords, since they need not be text.

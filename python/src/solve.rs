@@ -82,6 +82,7 @@ pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
         });
     dict!(py,
         status: solution.status.name(),
+        proven: solution.proven,
         objective: solution.objective,
         lower_bound: solution.lower_bound,
         upper_bound: solution.upper_bound,
@@ -93,10 +94,12 @@ pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
         witness: match solution.witness {
             Some(Witness::Row(row)) => Some(("row", row)),
             Some(Witness::Column(column)) => Some(("column", column)),
+            Some(Witness::Ray) => solution.ray.first().map(|&(column, _)| ("ray", column)),
             Some(_) => solution.conflict.first().map(|&(row, _)| ("conflict", row)),
             None => None,
         },
         conflict: solution.conflict,
+        ray: solution.ray,
         method: solution.method.name(),
         backend: solution.backend.name(),
         adapter: solution.adapter,

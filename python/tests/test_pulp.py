@@ -92,6 +92,18 @@ def test_pulp_without_an_answer_or_an_objective():
     problem += x - y >= 0, "order"
     with pytest.raises(poslp.NotPositiveError, match="row 'order' has coefficients of both signs"):
         solve(problem)
+    assert solve(problem, mip=False) == ("Infeasible", False)
+
+
+def test_pulp_solves_a_stock_balance():
+    problem = pulp.LpProblem("stock")
+    made, kept = ([problem.add_variable(f"{name}_{month}", 0, 6) for month in range(3)] for name in ("made", "kept"))
+    problem += pulp.lpDot([1, 3, 2], made) + 0.5 * pulp.lpSum(kept)
+    for month, demand in enumerate([2, 5, 4]):
+        problem += made[month] + (kept[month - 1] if month else 0) - kept[month] == demand
+    assert solve(problem) == ("Optimal", True)
+    assert [each.varValue for each in made] == pytest.approx([6, 1, 4], abs=1e-6)
+    assert [row.pi for row in problem.constraints()] == pytest.approx([2.5, 3, 2], abs=1e-6)
 
 
 def test_pulp_unbounded_and_stopped_early(cover):

@@ -12,7 +12,7 @@ use crate::sparse::{Csr, Matrix, Side};
 const TOLERANCE: f64 = 2e-4;
 /// Line lengths at and around each boundary of the layouts.
 const LENGTHS: [usize; 16] = [0, 1, 31, 32, 33, 63, 64, 65, 95, 96, 97, 257, 2047, 2048, 2049, 4097];
-const PRODUCTS: [Product; 4] = [Product::SUM, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST];
+const PRODUCTS: [Product; 5] = [Product::SUM, Product::SIZES, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST];
 
 /// A matrix with rows of each of [`LENGTHS`] and of `longest` and, in a block of their own, such columns too.
 pub(super) fn ragged(longest: usize, valued: bool) -> Matrix {
@@ -148,6 +148,18 @@ pub(super) async fn check_products(kernels: &mut dyn Kernels, matrix: &Matrix) -
     compare(format_args!("a product"), &all_products(kernels, matrix).await?, &expected)
 }
 
+/// With some entries negated, [`Product::SIZES`] must give the plain product of the matrix as it was.
+async fn check_sizes(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<()> {
+    let sums = async |kernels: &mut dyn Kernels, matrix: &Matrix, product: Product| -> Result<Vec<Vec<f64>>> {
+        prepare(kernels, matrix, &[PRODUCT], Scope::Whole).await?;
+        kernels.run(&Side::BOTH.map(|side| Scope::Whole.on(side, Gather { product, to: PRODUCT }))).await?;
+        Ok(vec![kernels.read(Side::Rows, PRODUCT).await?, kernels.read(Side::Cols, PRODUCT).await?])
+    };
+    let signed = matrix.changed(|row, col, entry| if (row + col) % 2 == 0 { -entry } else { entry });
+    let expected = sums(&mut Reference::default(), matrix, Product::SUM).await?;
+    compare(format_args!("a sum of sizes"), &sums(kernels, &signed, Product::SIZES).await?, &expected)
+}
+
 /// Fails at the first difference, and otherwise returns the number of stages. Only the CPU runs stages on diagonals in a
 /// way of its own, and a software driver would compile each of them again.
 pub(crate) async fn check(kernels: &mut dyn Kernels, longest_line: usize, is_cpu: bool) -> Result<usize> {
@@ -155,6 +167,9 @@ pub(crate) async fn check(kernels: &mut dyn Kernels, longest_line: usize, is_cpu
         [banded(1003, 1100, 5, true), banded(1100, 1003, 50, false).transposed(), banded(2501, 2777, 150, true)];
     for matrix in [ragged(longest_line, true), ragged(longest_line, false).transposed()].iter().chain(&bands) {
         check_products(kernels, matrix).await?;
+    }
+    for matrix in [&ragged(longest_line, true), &bands[0]] {
+        check_sizes(kernels, matrix).await?;
     }
     let (stages, sliced, diagonal) = (stages(), ragged(4200, true), banded(301, 333, 40, false));
     for (nth, &stage) in stages.iter().enumerate() {

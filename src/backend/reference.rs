@@ -50,12 +50,15 @@ impl Line<f64> for PlainLine<'_> {
 impl Reference {
     fn products(&self, onto: Side, product: Option<Product>) -> Vec<f64> {
         let (mut products, signals) = (vec![0.0; self.signals[onto].len()], &self.signals[onto.other()]);
-        let (Some(matrix), Some(Product { op, uses_entries })) = (&self.matrix, product) else { return products };
+        let (Some(matrix), Some(Product { op, uses_entries, takes_sizes })) = (&self.matrix, product) else {
+            return products;
+        };
         matrix.meter().count_entries(matrix.nonzeros() as u64);
         for line in 0..matrix.lines().lines() {
             matrix.lines().for_line(line, |index, entry| {
                 let (to, from) = if onto == matrix.major() { (line, index) } else { (index, line) };
-                products[to] = op.apply(products[to], if uses_entries { entry * signals[from] } else { signals[from] });
+                let term = if uses_entries { entry * signals[from] } else { signals[from] };
+                products[to] = op.apply(products[to], if takes_sizes { term.abs() } else { term });
             });
         }
         products

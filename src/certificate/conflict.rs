@@ -2,17 +2,19 @@
 
 use super::mixed::Cure;
 use super::{Certifier, Proof};
-use crate::problem::Lp;
-use crate::sparse::{Side, Sides, map, pick, places, spread, tabulate, zip_map};
+use crate::sparse::{Side, map, tabulate, zip_map};
+use crate::transform::{Lp, Structure, Subset};
 
 /// A conflict of at most this many rows is tried without each of them,
 const FEW_ROWS: usize = 64;
 /// while all tries together visit at most this many entries.
 const THINNING_WORK: usize = 50_000_000;
+/// A try on a general problem visits its entries about this many times as often.
+const SHARPENING_PASSES: usize = 400;
 
 impl Certifier {
     /// The ray near `y`, if there is one that proves the problem infeasible.
-    pub fn refute(&self, y: &[f64]) -> Option<Vec<f64>> {
+    pub(super) fn refute(&self, y: &[f64]) -> Option<Vec<f64>> {
         let (lp, matrix) = (&self.lp, &self.lp.matrix);
         let largest = matrix.global_max(Side::Rows, |row| y[row].abs());
         if !largest.is_normal() {
@@ -25,7 +27,7 @@ impl Certifier {
             let Proof { vector, bound, .. } = self.raise(&costs, &y, &cover, |col, _| {
                 if lp.upper_at(Side::Cols, col).is_finite() {
                     Cure::Pay
-                } else if has_ceiling[col] > 0.0 && (lifts || lp.reach_at(col) == 0.0) {
+                } else if has_ceiling[col] > 0.0 && (lifts || lp.useful_bound(col) == 0.0) {
                     Cure::Lift
                 } else {
                     Cure::Scale
@@ -38,29 +40,28 @@ impl Certifier {
     /// The ray of a row that the other rows' ceilings keep from its floor, if there is one.
     pub fn refute_a_row(&self) -> Option<Vec<f64>> {
         let (lp, matrix) = (&self.lp, &self.lp.matrix);
-        let most = matrix.times(Side::Rows, &lp.mixed.as_ref()?.reach);
+        let Structure::NonNegative { useful_bounds, .. } = &lp.structure else { return None };
+        let most = matrix.times(Side::Rows, useful_bounds);
         let short = matrix.global_first(Side::Rows, |row| most[row] < (1.0 - self.rounding) * lp.limits_at(row).0)?;
         self.refute(&tabulate(most.len(), |row| -f64::from(matrix.offset(Side::Rows) + row == short)))
     }
 
     /// A ray on as few of the rows of `ray` as a short search finds.
     pub fn thinned(&self, ray: &[f64]) -> Vec<f64> {
-        let kept = Sides {
-            rows: places(&tabulate(ray.len(), |row| ray[row] != 0.0)),
-            cols: (0..self.lp.len(Side::Cols) as u32).collect(),
-        };
-        let part = Self::new(&self.lp.restricted(&kept), self.rounding);
-        let thinned = part.thin(pick(ray, &kept.rows));
-        spread(&thinned, &kept.rows, ray.len())
+        let subset = Subset::whole(&self.lp).keeping(Side::Rows, &tabulate(ray.len(), |row| ray[row] != 0.0));
+        let part = Self::new(&subset.of(&self.lp), self.rounding);
+        subset.widened(Side::Rows, &part.thin(subset.narrowed(Side::Rows, ray)))
     }
 
     fn thin(&self, mut ray: Vec<f64>) -> Vec<f64> {
         let (lp, first) = (&self.lp, self.lp.matrix.offset(Side::Rows));
-        let mut tries = THINNING_WORK / (lp.matrix.whole_nonzeros() + 1000) + 4;
+        let passes = if lp.is_general() { SHARPENING_PASSES } else { 1 };
+        let mut tries = THINNING_WORK / (passes * (lp.matrix.whole_nonzeros() + 1000)) + 4;
         let mut without = |ray: &[f64], is_dropped: &(dyn Fn(usize) -> bool + Sync)| {
             tries = tries.checked_sub(1)?;
             let rest = tabulate(ray.len(), |row| if is_dropped(first + row) { 0.0 } else { ray[row] });
-            self.refute(&trimmed(lp, &rest)).filter(|new| by_weight(lp, new).len() < by_weight(lp, ray).len())
+            self.find_ray(Side::Rows, &if lp.is_general() { rest } else { trimmed(lp, &rest) })
+                .filter(|new| by_weight(lp, new).len() < by_weight(lp, ray).len())
         };
         let demands: Vec<usize> = by_weight(lp, &ray).into_iter().filter(|row| row.1 < 0.0).map(|row| row.0).collect();
         let mut counts = std::iter::successors(Some(1), |&count| Some(2 * count).filter(|_| count < demands.len()));
@@ -83,8 +84,9 @@ impl Certifier {
 /// The rows that a ray uses on any rank, each with its term of the bound, the largest first.
 fn by_weight(lp: &Lp, ray: &[f64]) -> Vec<(usize, f64)> {
     let term = |row: usize| match (ray[row], lp.limits_at(row)) {
-        (weight, (_, ceiling)) if weight > 0.0 => (weight * ceiling).max(f64::MIN_POSITIVE),
-        (weight, (floor, _)) => weight * floor,
+        (weight, (_, ceiling)) if weight > 0.0 => (weight * ceiling.abs()).max(f64::MIN_POSITIVE),
+        (weight, (floor, _)) if weight < 0.0 => (weight * floor.abs()).min(-f64::MIN_POSITIVE),
+        _ => 0.0,
     };
     let terms = lp.matrix.communicator().broadcast(&lp.matrix.gather(Side::Rows, tabulate(ray.len(), term)));
     let mut rows: Vec<(usize, f64)> = terms.into_iter().enumerate().filter(|row| row.1 != 0.0).collect();

@@ -2,8 +2,9 @@
 //! non-negative entries helps every column that it touches.
 
 use super::{Certifier, PAYING_SHARE, Proof};
-use crate::problem::{Lp, Miss};
+use crate::bounds::Miss;
 use crate::sparse::{Pair, ReduceOp, SUM_ERROR, Side, added, cached, map, tabulate, update};
+use crate::transform::Lp;
 
 /// How a column whose cost is above its cover is mended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,11 +44,12 @@ impl Certifier {
         let terms = lp.matrix.global_sum(Side::Cols, |col| lp.rhs.cols[col].abs() * x[col]);
         let miss = Miss {
             violation: lp.matrix.global_max(Side::Rows, |row| lp.violation_at(row, load[row]).1).max(0.0),
-            overdraft: lp.matrix.global_sum(Side::Rows, |row| y[row].abs() * lp.violation_at(row, load[row]).0),
-            magnitude: terms + self.least_stake,
+            violation_cost: lp.matrix.global_sum(Side::Rows, |row| y[row].abs() * lp.violation_at(row, load[row]).0),
+            magnitude: terms + self.least_term,
+            dual: None,
         };
         // Without costs, prices have no scale.
-        (lp.objective(Side::Cols, x), if miss.magnitude > 0.0 { miss } else { Miss { overdraft: 0.0, ..miss } })
+        (lp.objective(Side::Cols, x), if miss.magnitude > 0.0 { miss } else { Miss { violation_cost: 0.0, ..miss } })
     }
 
     /// The dual bound near a point's y.
@@ -58,7 +60,7 @@ impl Certifier {
             let is_deep = share > 1.0 && lp.rhs.cols[col] > 0.0;
             if upper.is_finite() && (is_deep || point.cols[col] >= PAYING_SHARE * upper) {
                 Cure::Pay
-            } else if is_deep || lp.reach_at(col) == 0.0 {
+            } else if is_deep || lp.useful_bound(col) == 0.0 {
                 Cure::Lift
             } else {
                 Cure::Scale

@@ -1,13 +1,20 @@
-//! Turns any non-negative pair into a feasible one and proves its bounds, in f64.
+//! What a pair of vectors proves. A [`Certifier`] repairs a pair of an [`Lp`] as far as its structure allows, and
+//! the [`Check`] judges vectors on the user's own data in exact sums.
 //!
-//! Every computed load or cover is first moved against us by a bound on its rounding error, so
+//! The repairs work in f64. Every computed load or cover is first moved against us by a bound on its rounding error, so
 //! the results are feasible, and the bounds hold, in exact arithmetic.
 
+mod answer;
+mod check;
 mod conflict;
 mod covering;
+mod game;
+mod general;
+mod implied;
 mod mixed;
 mod packing;
 mod projection;
+mod ray;
 mod settle;
 #[cfg(test)]
 mod tests;
@@ -15,15 +22,19 @@ mod verify;
 
 use std::sync::{Arc, OnceLock};
 
+use crate::bounds::{Bounds, Miss};
 use crate::meter::Phase;
-use crate::problem::{Bounds, Lp, Miss};
 use crate::sparse::{BestRows, Pair, Side, Sides, tabulate};
+use crate::transform::Lp;
 
+pub(crate) use answer::Answer;
+pub(crate) use check::Check;
+pub(crate) use game::game_answer;
 pub(crate) use projection::Support;
 pub(crate) use settle::settled;
 pub use verify::{Condition, Verdict, Verification, Violation};
 
-/// A feasible vector and the bound that it proves, or the x of a mixed problem and its objective.
+/// A feasible vector and the bound that it proves, or a vector that has no repair and its objective.
 #[derive(Clone, Debug)]
 pub(crate) struct Proof {
     pub vector: Vec<f64>,
@@ -37,14 +48,14 @@ impl Proof {
     }
 
     /// The bounds of this x with a y.
-    pub fn up_to(&self, upper: f64) -> Bounds {
-        Bounds { lower: self.bound, upper, miss: self.miss }
+    pub fn up_to(&self, y: &Self) -> Bounds {
+        Bounds { lower: self.bound, upper: y.bound, miss: Miss { dual: y.miss.dual, ..self.miss } }
     }
 }
 
 impl Sides<Proof> {
     pub fn bounds(&self) -> Bounds {
-        self.cols.up_to(self.rows.bound)
+        self.cols.up_to(&self.rows)
     }
 
     pub fn into_point(self) -> Pair {
@@ -84,15 +95,16 @@ pub(crate) struct Certifier {
     rounding: f64,
     /// For each column, the row that covers it most cheaply, and their entry.
     cheapest_rows: Arc<OnceLock<BestRows>>,
-    /// [`Lp::least_stake`] of a mixed problem.
-    pub least_stake: f64,
+    /// [`Lp::least_term`] of a mixed problem.
+    pub least_term: f64,
 }
 
 impl Certifier {
     /// `rounding` must be at least [`Lp::rounding`].
     pub fn new(lp: &Lp, rounding: f64) -> Self {
-        let least_stake = if lp.is_mixed() { lp.least_stake(f64::INFINITY) } else { 0.0 };
-        Self { lp: lp.clone(), rounding, cheapest_rows: Arc::default(), least_stake }
+        let least_term =
+            if lp.is_mixed() { lp.least_term(if lp.is_general() { 1.0 } else { f64::INFINITY }) } else { 0.0 };
+        Self { lp: lp.clone(), rounding, cheapest_rows: Arc::default(), least_term }
     }
 
     /// Shares the cheapest rows with `other`, if its matrix and its rows' prices are these.
@@ -110,6 +122,9 @@ impl Certifier {
     /// As [`Self::certify`], with a repair for each side.
     pub fn certify_sides(&self, point: &Pair, products: &Pair, repairs: Sides<Repair>) -> Sides<Proof> {
         let _proof = self.lp.matrix.meter().enter(Phase::Proofs);
+        if self.lp.is_general() {
+            return self.measure_general(point, products);
+        }
         if self.lp.is_mixed() {
             let (bound, miss) = self.measure(point, &products.rows);
             return Sides {

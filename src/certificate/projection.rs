@@ -1,8 +1,8 @@
 //! Moves the x of a mixed problem onto its rows. The gap tends to close long before they do, and
 //! without the costs they close much faster.
 
-use crate::problem::Lp;
-use crate::sparse::{Side, Sides, pick, places, spread, tabulate, update, zip_map};
+use crate::sparse::{Side, tabulate, update, zip_map};
+use crate::transform::{Lp, Subset};
 
 /// The share of its value that a variable at its upper bound keeps as its weight.
 const LEAST_WEIGHT: f64 = 1e-3;
@@ -13,20 +13,18 @@ const EQUALITY_SHARE: f64 = 0.125;
 pub(crate) struct Support {
     pub lp: Lp,
     pub x: Vec<f64>,
-    cols: Vec<u32>,
-    len: usize,
+    subset: Subset,
 }
 
 impl Support {
     pub fn new(lp: &Lp, x: &[f64]) -> Self {
-        let cols = places(&tabulate(x.len(), |col| x[col] > 0.0));
-        let kept = Sides { rows: (0..lp.len(Side::Rows) as u32).collect(), cols };
-        Self { lp: lp.restricted(&kept), x: pick(x, &kept.cols), cols: kept.cols, len: x.len() }
+        let subset = Subset::whole(lp).keeping(Side::Cols, &tabulate(x.len(), |col| x[col] > 0.0));
+        Self { lp: subset.of(lp), x: subset.narrowed(Side::Cols, x), subset }
     }
 
     /// Values of these columns as a vector over all.
     pub fn widened(&self, values: &[f64]) -> Vec<f64> {
-        spread(values, &self.cols, self.len)
+        self.subset.widened(Side::Cols, values)
     }
 
     /// The worst violation at `x` among the rows that `count`.

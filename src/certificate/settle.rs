@@ -2,8 +2,8 @@
 //! f64, so these are only candidates for an audit.
 
 use super::projection::Support;
-use crate::problem::{Lp, doublings};
 use crate::sparse::{Side, map, tabulate, update, zip_map};
+use crate::transform::{Lp, doublings};
 
 /// Vertices of problems with whole data often lie on these grids.
 const GRIDS: [f64; 3] = [1.0, 0.5, 1.0 / 16.0];

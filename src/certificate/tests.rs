@@ -1,7 +1,7 @@
 use super::{Certifier, Proof, Repair};
-use crate::problem::Lp;
-use crate::problem::samples::exact;
 use crate::sparse::{Pair, Side, Sides, map};
+use crate::transform::Lp;
+use crate::transform::samples::exact;
 
 const BOUNDED: [Option<Side>; 3] = [None, Some(Side::Cols), Some(Side::Rows)];
 

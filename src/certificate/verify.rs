@@ -1,9 +1,11 @@
 //! Checks anyone's vectors against the user's own data in f64, and repairs nothing.
 
+use super::check::Check;
 use crate::error::{Error, Result};
-use crate::problem::{Kind, Problem, Range, Rewriting};
+use crate::problem::{Kind, Problem, Range};
 use crate::solution::relative_gap;
-use crate::sparse::{Side, Sum, sum_by};
+use crate::sparse::{Side, Sum, map, sum_by};
+use crate::transform::{Costs, Slacks};
 
 /// A condition on a vector. Rows and columns are counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +38,7 @@ pub struct Violation {
     /// What it should not have passed.
     pub limit: f64,
     /// The miss as a share of the limit, which is infinite for a constraint whose limit is 0.
-    /// A negative value is measured against 1, or the vector's largest magnitude if that is less.
+    /// In a general problem it is a share of the terms' sizes, or of 1. A negative value is measured against 1, or the vector's largest magnitude if that is less.
     pub relative: f64,
 }
 
@@ -84,7 +86,8 @@ impl Problem {
     ///
     /// `tolerance` is the largest [`Violation::relative`] that still counts as feasible. A value
     /// that is outside its bounds by no more than that is taken to be on them. The primal vector of
-    /// a mixed problem gives a bound only if it meets every row exactly.
+    /// a mixed or general problem gives a bound only if it meets every row exactly, and the dual of a general
+    /// one only what it proves in exact arithmetic.
     pub fn verify(&self, primal: &[f64], dual: Option<&[f64]>, tolerance: f64) -> Result<Verification> {
         self.verify_after(Worst::default(), primal, dual, tolerance)
     }
@@ -96,11 +99,11 @@ impl Problem {
         }
         self.check_vector("primal value", Side::Cols, primal, Range::FINITE)?;
         dual.map(|dual| self.check_vector("dual value", Side::Rows, dual, Range::FINITE)).transpose()?;
-        // Only the model has a mixed problem's slacks and its rows' own limits.
-        let model = self.rewriting.clone().filter(|rewriting| rewriting.is_signed);
-        let rewriting = model.unwrap_or_else(|| Rewriting::identity(self).into());
-        let judge = Judge { problem: self, rewriting: &rewriting, tolerance };
-        let is_exact = self.kind != Kind::Mixed || judge.rewriting.violation(primal) == 0.0;
+        let check = Check::new(self);
+        let judge = Judge { problem: self, check: &check, tolerance };
+        let is_exact = !check.kind().has_mixed_rows() || check.violation(primal) == 0.0;
+        // A general problem's reduced cost may press on no bound, however small it is, so only the exact bound counts.
+        let exact_bound = dual.filter(|_| check.kind() == Kind::General).map(|dual| judge.exact_bound(dual));
         let primal = judge.verdict(Side::Cols, primal, worst);
         let dual = dual.map(|dual| judge.verdict(Side::Rows, dual, Worst::default()));
 
@@ -108,12 +111,17 @@ impl Problem {
         let bound = |verdict: Option<&Verdict>, unknown: f64| {
             verdict.filter(|it| it.feasible).map_or(unknown, |it| it.objective)
         };
-        let (reached, proven) =
+        let (reached, priced) =
             (bound(Some(&primal), sign * f64::INFINITY), bound(dual.as_ref(), -sign * f64::INFINITY));
-        let ordered = |reached: f64| if sign > 0.0 { (proven, reached) } else { (reached, proven) };
-        let (lower, upper) = ordered(reached);
-        let gap = if is_exact { relative_gap(lower, upper) } else { relative_gap(lower.min(upper), lower.max(upper)) };
-        let (lower_bound, upper_bound) = ordered(if is_exact { reached } else { sign * f64::INFINITY });
+        let proven = exact_bound.unwrap_or(priced);
+        let ordered = |reached: f64, priced: f64| if sign > 0.0 { (priced, reached) } else { (reached, priced) };
+        let (lower, upper) = ordered(reached, if proven.is_finite() { proven } else { priced });
+        let gap = if is_exact && proven.is_finite() {
+            relative_gap(lower, upper)
+        } else {
+            relative_gap(lower.min(upper), lower.max(upper))
+        };
+        let (lower_bound, upper_bound) = ordered(if is_exact { reached } else { sign * f64::INFINITY }, proven);
         Ok(Verification { primal, dual, lower_bound, upper_bound, gap })
     }
 
@@ -137,8 +145,9 @@ impl Problem {
     /// exact arithmetic that no point within the bounds meets them all.
     pub fn is_conflict(&self, conflict: &[(usize, f64)]) -> Result<bool> {
         let weights = self.weights_of(conflict)?;
-        let rewriting = self.rewriting.clone().unwrap_or_else(|| Rewriting::identity(self).into());
-        Ok(self.kind != Kind::Game && rewriting.is_conflict(&weights))
+        let check = Check::new(self);
+        let proves = |sign: f64| check.refutes(&map(&weights, |weight| sign * weight)) == Some(true);
+        Ok(self.kind != Kind::Game && (proves(1.0) || proves(-1.0) || check.has_crossed_limits()))
     }
 
     /// A weight for every row.
@@ -155,7 +164,7 @@ impl Problem {
 
 struct Judge<'a> {
     problem: &'a Problem,
-    rewriting: &'a Rewriting,
+    check: &'a Check,
     tolerance: f64,
 }
 
@@ -196,42 +205,46 @@ impl Judge<'_> {
     }
 
     fn primal_objective(&self, primal: &[f64], worst: &mut Worst) -> f64 {
-        let model = &self.rewriting.model;
-        let sums = model.matrix.exact_times(Side::Rows, primal);
-        let terms = self.rewriting.term_sizes(&sums);
-        for (row, sum) in sums.iter().enumerate() {
-            let (load, lower, upper) = (sum.nearest(), model.lower.rows[row], model.upper.rows[row]);
-            // Where a model allows negative values, a row's terms can be far larger than their sum.
-            let cancelled = (sum.size() - load.abs()) / 2.0;
+        let loads = self.check.loads(&Slacks::default(), primal);
+        for (row, (lower, upper)) in self.problem.row_limits().enumerate() {
+            let (load, terms) = (loads.sums.at(row).nearest(), loads.sums.at(row).size());
             let limit = if load < lower || upper.is_infinite() { lower } else { upper };
-            let scale = match self.problem.kind {
-                Kind::Mixed if limit == 0.0 => terms[row],
-                Kind::Mixed => limit,
-                _ => limit.abs().max(cancelled),
+            // Where a model allows negative values, a row's terms can be far larger than their sum.
+            let cancelled = (terms - load.abs()) / 2.0;
+            let scale = if self.check.kind().has_mixed_rows() {
+                loads.scale(row, terms, limit)
+            } else {
+                limit.abs().max(cancelled)
             };
             if !(lower..=upper).contains(&load) {
                 worst.note(Condition::Row(row), load, limit, scale);
             }
         }
-        model.objective(primal).nearest()
+        self.check.objective(primal).nearest()
+    }
+
+    fn exact_bound(&self, dual: &[f64]) -> f64 {
+        let dual = self.snapped_to_bounds(Side::Rows, dual, &mut Worst::default());
+        self.check.dual(&self.problem.convert_dual(dual), Costs::Kept).bound
     }
 
     /// Each row's price at its limit, plus each column's reduced cost at the bound where it helps the
     /// objective most.
     fn dual_objective(&self, dual: &[f64], worst: &mut Worst) -> f64 {
-        let (model, (gains, _)) = (&self.rewriting.model, self.rewriting.gains(dual));
-        let (sign, turn) = (model.sense.sign(), if self.problem.negated { -1.0 } else { 1.0 });
+        let (problem, gains) = (self.problem, self.problem.convert_dual(dual.to_vec()));
+        let (sign, turn) = (problem.sense.sign(), if problem.is_against_its_kind() { -1.0 } else { 1.0 });
+        let unit = (self.check.kind() == Kind::General).then(|| self.check.cost_unit());
         // The nearer of two ends, unless it is infinite, which is a violation.
         let pressed = |rate: f64, lower: f64, upper: f64| {
             let ends = if rate * sign > 0.0 { [lower, upper] } else { [upper, lower] };
             (ends[0].is_infinite() && rate != 0.0, ends.into_iter().find(|end| end.is_finite()).unwrap_or(0.0))
         };
-        let mut objective = Sum::of(model.constant);
-        for (row, &gain) in gains.iter().enumerate() {
-            objective.add(gain, pressed(gain, model.lower.rows[row], model.upper.rows[row]).1);
+        let mut objective = Sum::of(problem.constant);
+        for (&gain, (floor, ceiling)) in gains.iter().zip(problem.row_limits()) {
+            objective.add(gain, pressed(gain, floor, ceiling).1);
         }
-        for (col, price) in model.matrix.exact_times(Side::Cols, &gains).into_iter().enumerate() {
-            let (cost, (lower, upper)) = (model.costs[col], self.problem.bounds_of(col));
+        for (col, price) in problem.matrix.exact_times(Side::Cols, &gains).into_iter().enumerate() {
+            let (cost, (lower, upper)) = (problem.costs[col], self.check.recognized.tightest_bounds(col));
             let reduced = price.left_of(cost).nearest();
             let (is_violated, bound) = pressed(reduced, lower, upper);
             if is_violated {
@@ -241,7 +254,7 @@ impl Judge<'_> {
                     Condition::Column(col),
                     turn * price.nearest() + 0.0,
                     turn * cost + 0.0,
-                    cost.abs().max(cancelled),
+                    unit.map_or(cost.abs().max(cancelled), |unit| unit.max(cost.abs() + price.size())),
                 );
             }
             objective.add(reduced, bound);

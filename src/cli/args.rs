@@ -30,8 +30,8 @@ Examples:
   source <(poslp-gpu completions bash)
   poslp-gpu completions fish > ~/.config/fish/completions/poslp-gpu.fish";
 
-/// Solves packing, covering and mixed linear programs on any GPU or the CPU. Every answer comes with
-/// a proven bound, and says how feasible it is.
+/// Solves packing, covering and general linear programs on any GPU or the CPU. Every answer says how
+/// feasible it is, and what is proven of it.
 #[derive(Parser)]
 #[command(name = "poslp-gpu", version, max_term_width = 110)]
 pub struct Arguments {
@@ -85,7 +85,7 @@ pub struct SolverArgs {
     /// Also stop when the bounds are this close, as for a game whose value is near zero
     #[arg(long, value_name = "G", allow_hyphen_values = true)]
     pub abs_gap: Option<f64>,
-    /// How far a row of a mixed problem may be off, as a share of its limit [default: 1e-6]
+    /// How far a mixed row may be off, as a share of its limit or, with both signs, of its terms [default: 1e-6]
     #[arg(long, value_name = "T", allow_hyphen_values = true)]
     #[arg(default_value_t = Settings::DEFAULT_TOLERANCE, hide_default_value = true)]
     pub tolerance: f64,

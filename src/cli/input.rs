@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use poslp_gpu::format::{Checkpoint, Loaded, OutputFile, ProblemKind, ReadOptions, SavedPair};
 use poslp_gpu::internal::World;
-use poslp_gpu::{Error, Kind, Problem, Sense, Verification, Witness};
+use poslp_gpu::{Error, Problem, Sense, Verification, Witness};
 use serde::Serialize;
 
 use super::exit::Failure;
@@ -128,7 +128,7 @@ impl Source {
                 (primal.map(|vector| vector.values), dual.map(|vector| vector.values))
             }
         };
-        let is_pure_model = loaded.model.is_some() && loaded.problem.kind() != Kind::Mixed;
+        let is_pure_model = loaded.model.is_some() && !loaded.problem.kind().has_mixed_rows();
         if is_pure_model && dual.as_deref().is_some_and(has_real_negative) {
             loaded.notices.push(DUAL_SIGNS.into());
         }
@@ -175,11 +175,6 @@ impl Input {
         &self.loaded.problem
     }
 
-    /// The non-zeros of the matrix as the user wrote it.
-    pub fn nonzeros(&self) -> usize {
-        self.loaded.model.as_ref().map_or_else(|| self.problem().nonzeros(), |model| model.nonzeros())
-    }
-
     pub fn print_notices(&self) {
         self.loaded.notices.iter().for_each(|notice| console::remark("note", notice));
     }
@@ -187,14 +182,8 @@ impl Input {
     /// The problem's kind and size.
     pub fn describe(&self) -> String {
         let problem = self.problem();
-        let name = match (self.posed, problem.kind()) {
-            (Some(posed), _) => posed.name(),
-            (_, Kind::Packing) => "packing",
-            (_, Kind::Covering) => "covering",
-            (_, Kind::Game) => "game",
-            _ => "mixed",
-        };
-        let sizes = [(problem.rows(), "row"), (problem.cols(), "column"), (self.nonzeros(), "non-zero")];
+        let name = self.posed.map_or(problem.kind().name(), ProblemKind::name);
+        let sizes = [(problem.rows(), "row"), (problem.cols(), "column"), (problem.nonzeros(), "non-zero")];
         let [rows, cols, nonzeros] = sizes.map(|(size, noun)| words::count(size as u64, noun));
         format!("{name}, with {rows}, {cols} and {nonzeros}")
     }

@@ -90,9 +90,12 @@ impl Outputs {
         let jobs: [(_, _, _, Writer); 6] = [
             ("primal vector", &self.primal, has_vectors, &|file| input.loaded.write_primal(file, &solution.primal)),
             ("dual vector", &self.dual, has_vectors, &|file| input.loaded.write_dual(file, &solution.dual)),
-            ("proof of infeasibility", &self.dual, solution.status == Status::Infeasible, &|file| {
-                input.loaded.write_conflict(file, &solution.conflict)
-            }),
+            (
+                "proof of infeasibility",
+                &self.dual,
+                solution.status == Status::Infeasible && solution.witness.is_some(),
+                &|file| input.loaded.write_conflict(file, &solution.conflict),
+            ),
             ("checkpoint", &self.checkpoint, has_vectors, &save),
             ("trace", &self.trace, true, &|file| file.write(|out| trace::write_csv(history, out))),
             ("plot", &self.plot, true, &draw),

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use poslp_gpu::{Kind, Method, Settings, Solution, Status};
+use poslp_gpu::{Kind, Method, Sense, Settings, Solution, Status};
 use serde::Serialize;
 
 use super::costs::{Counts, PhaseSeconds};
@@ -11,7 +11,7 @@ use super::input::{Input, Place};
 use super::interval::{Interval, Targets};
 use super::outputs::Written;
 use super::plan::Plan;
-use super::witnesses::{self, Weighted};
+use super::witnesses::{self, Rate, Weighted};
 use super::{choices, console, words};
 
 /// The most witnesses that the JSON lists.
@@ -36,6 +36,7 @@ pub struct Outcome<'a> {
 #[derive(Serialize)]
 struct Json<'a> {
     status: &'static str,
+    proven: bool,
     objective: Option<f64>,
     lower_bound: Option<f64>,
     upper_bound: Option<f64>,
@@ -57,6 +58,7 @@ struct Json<'a> {
     witnesses: Vec<Place>,
     witness_count: usize,
     conflict: Vec<Weighted>,
+    ray: Vec<Rate>,
     resumed: bool,
     reading: &'a [String],
     notices: &'a [String],
@@ -130,6 +132,7 @@ impl<'a> Outcome<'a> {
         let places = || self.solved().into_iter().flat_map(|(input, solution)| witnesses::places(input, solution));
         Json {
             status: self.status_name(),
+            proven: solution.is_some_and(|it| it.proven),
             objective: solution.map(|it| it.objective),
             lower_bound: solution.map(|it| it.lower_bound),
             upper_bound: solution.map(|it| it.upper_bound),
@@ -141,7 +144,7 @@ impl<'a> Outcome<'a> {
             adapter: solution.and_then(|it| it.adapter.as_deref()),
             rows: problem.map(|it| it.rows()),
             cols: problem.map(|it| it.cols()),
-            nonzeros: input.map(Input::nonzeros),
+            nonzeros: problem.map(|it| it.nonzeros()),
             seconds: Seconds {
                 read: self.read_time.as_secs_f64(),
                 solve: solution.map(|it| it.elapsed.as_secs_f64()),
@@ -159,6 +162,7 @@ impl<'a> Outcome<'a> {
                 .solved()
                 .map(|(input, solution)| witnesses::conflict(input, solution).collect())
                 .unwrap_or_default(),
+            ray: self.solved().map(|(input, solution)| witnesses::ray(input, solution).collect()).unwrap_or_default(),
             resumed: input.is_some_and(|it| it.resumed),
             reading: input.map_or(&[], |it| &it.loaded.reading),
             notices: input.map_or(&[], |it| &it.loaded.notices),
@@ -212,8 +216,9 @@ impl<'a> Outcome<'a> {
             _ if solution.is_refuted() => "there is no answer in whole numbers".to_owned(),
             _ if !solution.has_answer() => "no answer in whole numbers was found".to_owned(),
             _ if self.device_fault.is_some() => "this is the best answer from before the fault".to_owned(),
+            Status::Solved if !solution.proven => format!("{met}, and rows and columns within their tolerances"),
             Status::Solved if solution.worst_violation > 0.0 && (solution.gap <= eps || abs_gap.is_some()) => {
-                format!("{met}, and every row within {} of its limit", words::share(tolerance))
+                format!("{met}, and every row within {} of its {}", words::share(tolerance), yardstick(input))
             }
             Status::Stalled if solution.worst_violation > tolerance => {
                 format!("the rows stopped closing before they were within {}", words::share(tolerance))
@@ -237,7 +242,14 @@ fn findings(input: &Input, solution: &Solution, settings: &Settings) -> [(&'stat
         (true, false) => format!("proven to be {bound} ({gap} to the objective)"),
         (true, true) => format!("proven to be {bound} ({gap} to the objective, which passes it by missing a row)"),
     };
+    let dual_bound =
+        if input.problem().sense() == Sense::Minimize { solution.lower_bound } else { solution.upper_bound };
+    let is_estimated = input.problem().kind() == Kind::General && dual_bound.is_infinite() && solution.gap.is_finite();
     let proven = match (solution.lower_bound.is_finite(), solution.upper_bound.is_finite()) {
+        _ if is_estimated => format!(
+            "not proven; the answer rests on its residuals, with a gap of {} to the dual's objective",
+            words::at_most(solution.gap, settings.eps)
+        ),
         (true, true) if lower == upper => format!("proven to be {lower}"),
         (true, true) => format!("proven to lie between {lower} and {upper} ({gap})"),
         (true, false) => one_sided(format!("at least {lower}")),
@@ -252,7 +264,11 @@ fn findings(input: &Input, solution: &Solution, settings: &Settings) -> [(&'stat
     }
     let reached = match solution.worst_violation {
         0.0 => "meets every constraint".to_owned(),
-        off => format!("misses its worst row by {} of that row's limit", words::at_most(off, settings.tolerance)),
+        off => format!(
+            "misses its worst row by {} of that row's {}",
+            words::at_most(off, settings.tolerance),
+            yardstick(input)
+        ),
     };
     let answer = if settings.integer { "a whole answer" } else { "an answer" };
     let objective = if solution.has_answer() {
@@ -261,6 +277,11 @@ fn findings(input: &Input, solution: &Solution, settings: &Settings) -> [(&'stat
         "none".to_owned()
     };
     [("Objective", objective), ("Optimum", proven)]
+}
+
+/// What a row's miss is a share of.
+fn yardstick(input: &Input) -> &'static str {
+    if input.problem().kind() == Kind::General { "terms" } else { "limit" }
 }
 
 /// Flags that would give the user more.
@@ -281,7 +302,7 @@ fn next_steps(input: &Input, solution: &Solution, plan: &Plan) -> impl Iterator<
             "add --time-limit 60 or --effort 10 to search for longer",
         ),
         (
-            solution.status == Status::Infeasible && !dual,
+            solution.status == Status::Infeasible && solution.witness.is_some() && solution.proven && !dual,
             "add --dual proof.csv to save the proof, which verify --dual checks",
         ),
     ];

@@ -62,7 +62,7 @@ fn run(
     let solved = solve(&plan, context, &mut input, &mut monitor);
     *waits_for_driver = solved.as_ref().is_ok_and(|solution| solution.backend == Backend::Gpu);
     let ended = report(&plan, &input, solved, monitor, read_time);
-    if plan.stop.standby.is_called() && plan.stands_by(input.nonzeros()) {
+    if plan.stop.standby.is_called() && plan.stands_by(input.problem().nonzeros()) {
         // The solve has been left behind.
         exit_at_once(ended);
     }
@@ -110,14 +110,15 @@ fn solve(plan: &Plan, context: &Context, input: &mut Input, monitor: &mut Monito
     let mut settings = plan.settings.clone();
     settings.time_limit = plan.stop.time_left();
     let mut solver = Solver::new(settings).context(context).traced(plan.outputs.wants_trace());
-    if plan.stands_by(input.nonzeros()) {
+    if plan.stands_by(input.problem().nonzeros()) {
         solver = solver.standby(&plan.stop.standby);
     }
+    let kind = input.problem().kind();
     if let Some(primal) = input.primal.take() {
-        solver = solver.start_primal(clamped(primal));
+        solver = solver.start_primal(if kind == Kind::General { primal } else { clamped(primal) });
     }
     if let Some(dual) = input.dual.take() {
-        solver = solver.start_dual(if input.problem().kind() == Kind::Mixed { dual } else { clamped(dual) });
+        solver = solver.start_dual(if kind.has_mixed_rows() { dual } else { clamped(dual) });
     }
     if !monitor.is_watching() {
         return solver.solve(input.problem());

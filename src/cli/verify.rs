@@ -57,7 +57,7 @@ pub fn main(args: VerifyArgs) -> Result<Exit, Failure> {
     let input = if args.primal.is_some() { source } else { source.without_vectors() }.read(None)?;
     input.print_notices();
     let Some(primal) = &input.primal else { return check_proof(&input, &args.dual.unwrap_or_default(), args.json) };
-    let is_mixed = input.problem().kind() == Kind::Mixed;
+    let is_mixed = input.problem().kind().has_mixed_rows();
     let default = if is_mixed && (!is_integer || input.problem().has_continuous_columns()) {
         Settings::DEFAULT_TOLERANCE
     } else {
@@ -135,6 +135,10 @@ impl Report {
             (true, true) => format!("between {lower} and {upper} ({})", interval.distance()),
             (true, false) => format!("at least {lower}"),
             (false, true) => format!("at most {upper}"),
+            (false, false) if self.primal.feasible && self.gap.is_finite() => {
+                let gap = words::digits(self.gap, 2);
+                format!("not proven, since the vectors are feasible only within the tolerance; their gap is {gap}")
+            }
             (false, false) if self.primal.feasible => {
                 "unknown, since the primal meets its rows only within the tolerance".to_owned()
             }

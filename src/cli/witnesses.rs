@@ -17,6 +17,14 @@ pub struct Weighted {
     weight: f64,
 }
 
+/// A column of a ray.
+#[derive(Serialize)]
+pub struct Rate {
+    #[serde(flatten)]
+    column: Place,
+    rate: f64,
+}
+
 /// The rows or columns of which each alone leaves no optimum.
 pub fn places(input: &Input, solution: &Solution) -> impl Iterator<Item = Place> {
     solution.witnesses.iter().filter_map(|witness| match *witness {
@@ -30,16 +38,27 @@ pub fn conflict(input: &Input, solution: &Solution) -> impl Iterator<Item = Weig
     solution.conflict.iter().map(|&(row, weight)| Weighted { row: input.row(row), weight })
 }
 
+pub fn ray(input: &Input, solution: &Solution) -> impl Iterator<Item = Rate> {
+    solution.ray.iter().map(|&(col, rate)| Rate { column: input.column(col), rate })
+}
+
 /// The proof in a few words.
 pub fn proof(input: &Input, solution: &Solution) -> String {
+    let (verb, doubt) = if solution.proven { ("prove", "") } else { ("show", ", but for rounding") };
     match (places(input, solution).next(), solution.witnesses.len() as u64) {
-        (None, _) => format!("a conflict of {} proves", words::count(solution.conflict.len() as u64, "row")),
-        (Some(place), 1) => format!("{place} proves"),
-        (Some(place), count) => format!("{place} and {} prove", words::count(count - 1, "other")),
+        (None, _) if solution.status == Status::Unbounded => {
+            format!("a ray of {} {verb}s{doubt}", words::count(solution.ray.len() as u64, "column"))
+        }
+        (None, _) => format!("a conflict of {} {verb}s{doubt}", words::count(solution.conflict.len() as u64, "row")),
+        (Some(place), 1) => format!("{place} {verb}s{doubt}"),
+        (Some(place), count) => format!("{place} and {} {verb}{doubt}", words::count(count - 1, "other")),
     }
 }
 
 pub fn explain(input: &Input, solution: &Solution) -> String {
+    if solution.witness == Some(Witness::Ray) {
+        return explain_ray(input, solution);
+    }
     let Some(first) = places(input, solution).next() else { return explain_conflict(input, solution) };
     let count = solution.witnesses.len();
     let noun = if matches!(first.axis, Axis::Row) { "row" } else { "column" };
@@ -64,6 +83,14 @@ fn explain_conflict(input: &Input, solution: &Solution) -> String {
     };
     let rows = first_few(conflict(input, solution).map(describe), solution.conflict.len(), "more, none heavier");
     format!("these rows cannot all be met: {rows}")
+}
+
+fn explain_ray(input: &Input, solution: &Solution) -> String {
+    let describe = |Rate { column, rate }| {
+        format!("{column} {} by {}", if rate > 0.0 { "rises" } else { "falls" }, words::digits(rate.abs(), 4))
+    };
+    let columns = first_few(ray(input, solution).map(describe), solution.ray.len(), "more, none faster");
+    format!("the objective improves without end, and no row or bound limits it, as {columns}")
 }
 
 /// The first of `count` items, and how many `others` there are.

@@ -9,7 +9,7 @@ use super::table::{Content, Table};
 use super::text::Origin;
 use super::{assignment, data, graph};
 use crate::error::Result;
-use crate::problem::{Kind, Problem, Sense, needs_shift};
+use crate::problem::{Kind, Problem, needs_shift};
 use crate::sparse::{Matrix, Side};
 
 pub(super) fn pose(content: Content, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
@@ -36,7 +36,7 @@ pub(super) fn pose(content: Content, options: &ReadOptions, origin: &Origin) -> 
     loaded = data::apply(loaded, vectors, has_own_rows, options, origin)?;
     loaded.problem = with_choices_bounded(loaded.problem, options);
     if is_sheet && options.problem == Some(ProblemKind::Partitioning) && loaded.problem.upper.is_none() {
-        loaded.problem = with_gains_bounded(loaded.problem);
+        loaded.problem = loaded.problem.with_empty_columns_bounded();
     }
     origin.limits.proceed().map(|()| loaded)
 }
@@ -46,13 +46,29 @@ fn of_matrix(
     options: &ReadOptions,
     origin: &Origin,
 ) -> Result<Loaded> {
-    let kind = options.problem.map_or(if is_covering { Kind::Covering } else { Kind::Packing }, ProblemKind::kind);
+    let kind = kind_of(&matrix, is_covering, options);
     if let Some(size) = (kind == Kind::Game).then(|| dense_game_size(&matrix)).flatten() {
         origin.admit(size)?;
     }
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), false);
     let problem = origin.limits.run(size, move || Problem::new(kind, matrix)).map_err(|error| origin.blame(error))?;
     Ok(Loaded::new(problem, names, notices, &origin.limits))
+}
+
+/// That of the problem before its rows get limits of their own. It is collective.
+pub(super) fn kind_of(matrix: &Matrix, is_covering: bool, options: &ReadOptions) -> Kind {
+    match options.problem {
+        None if takes_any_sign(options) && matrix.entry_extent().least < 0.0 => Kind::Mixed,
+        problem => problem.map_or(if is_covering { Kind::Covering } else { Kind::Packing }, ProblemKind::kind),
+    }
+}
+
+/// Whether the entries of a matrix may be negative.
+fn takes_any_sign(options: &ReadOptions) -> bool {
+    match options.problem {
+        None => options.has_row_limits(),
+        Some(problem) => matches!(problem, ProblemKind::Game | ProblemKind::Assignment),
+    }
 }
 
 /// A set, a vertex or a pair is chosen at most once, unless the options bound it. That needs saying only where the
@@ -71,14 +87,6 @@ pub(super) fn with_choices_bounded(problem: Problem, options: &ReadOptions) -> P
         Some(SetPacking) => problem.with_empty_columns_bounded(),
         _ => problem,
     }
-}
-
-/// As [`Problem::set_partitioning`], if that changes the answer. A bound that is idle would part a problem from its checkpoints.
-fn with_gains_bounded(problem: Problem) -> Problem {
-    let bounded = problem.clone().with_empty_columns_bounded();
-    let sign = if problem.cost_sense() == Sense::Maximize { 1.0 } else { -1.0 };
-    let gains = |col: usize| bounded.bounds_of(col).1.is_finite() && sign * problem.costs[col] > 0.0;
-    if (0..problem.cols()).any(gains) { bounded } else { problem }
 }
 
 /// Drops the values or their signs, or refuses negative ones, as the options say.
@@ -103,7 +111,7 @@ pub(super) fn settle_values(table: &mut Table, options: &ReadOptions, origin: &O
         table.matrix.lines_mut().drop_values();
     } else if options.abs {
         table.matrix.lines_mut().drop_signs();
-    } else if !matches!(options.problem, Some(ProblemKind::Game | ProblemKind::Assignment)) {
+    } else if !takes_any_sign(options) {
         refuse_negatives(table, options, origin)?;
     }
     Ok(())
@@ -130,7 +138,7 @@ fn refuse_negatives(table: &Table, options: &ReadOptions, origin: &Origin) -> Re
     let cure = if options.weighted {
         "a weighted matching needs weights of 0 or more; use --abs for their magnitudes, or leave out --weighted"
     } else {
-        "packing and covering need entries of 0 or more; use --abs for their magnitudes, --pattern for ones, or --problem game"
+        "packing and covering need entries of 0 or more; use --abs for their magnitudes, --pattern for ones, or --problem game; for rows of any sign, give --at-least or --at-most and no --problem"
     };
     let first = table.matrix.entries().find(|entry| entry.2 < 0.0);
     Err(match (table.first_negative, first) {

@@ -11,7 +11,7 @@ use super::table::{Datum, OwnVector};
 use super::text::{Origin, Text};
 use super::vector::{self, Role};
 use crate::error::{Error, Result};
-use crate::problem::{Kind, Problem, Sense, moved_limit};
+use crate::problem::{Kind, Problem, Sense};
 use crate::sparse::{Side, zip_map};
 
 /// A file of the options' replaces one of the problem's `own` vectors. `has_own_rows` says whether
@@ -23,7 +23,7 @@ pub(super) fn apply(
     options: &ReadOptions,
     origin: &Origin,
 ) -> Result<Loaded> {
-    let data = if options.restates() || loaded.problem.kind == Kind::Mixed { Role::SignedData } else { Role::Data };
+    let data = if options.restates() || loaded.problem.kind.has_mixed_rows() { Role::SignedData } else { Role::Data };
     let mut read = |datum: Datum, role: Role| -> Result<Option<Arc<Vec<f64>>>> {
         let side = datum.side();
         let own = own.extract_if(.., |vector| vector.datum == datum).next();
@@ -46,8 +46,9 @@ pub(super) fn apply(
     let rhs = read(Datum::Rhs, data)?;
     let at_least = read(Datum::AtLeast, Role::LowerLimits)?;
     let at_most = read(Datum::AtMost, Role::UpperLimits)?;
-    let lower = read(Datum::Lower, Role::LowerBounds)?;
-    let upper = read(Datum::Upper, Role::UpperBounds)?;
+    let is_signed = options.has_row_limits();
+    let lower = read(Datum::Lower, Role::LowerBounds { is_signed })?;
+    let upper = read(Datum::Upper, Role::UpperBounds { is_signed })?;
 
     let problem = &mut loaded.problem;
     problem.costs = costs.unwrap_or_else(|| Arc::clone(&problem.costs));
@@ -60,15 +61,14 @@ pub(super) fn apply(
     problem.lower = merged(&problem.lower, lower, f64::max);
     problem.upper = merged(&problem.upper, upper, |own, given| if own == 0.0 { own } else { given });
     if let Some(rhs) = rhs {
-        let moved = |floors: &[f64]| Arc::new(zip_map(floors, &rhs, moved_limit));
-        problem.mixed.iter_mut().for_each(|mixed| mixed.floors = moved(&mixed.floors));
-        problem.rhs = rhs;
+        *problem = problem.clone().with_moved_limits(rhs);
     }
     if options.restates() {
         let has_limits = at_least.is_some() || at_most.is_some();
         let keeps_rows = has_own_rows || options.problem.is_some() || options.given_limits()[0] || !has_limits;
         let sense = match (keeps_rows, &at_least) {
-            (true, _) => problem.sense(),
+            (true, _) if options.problem.is_some() || has_own_rows => problem.sense(),
+            (true, _) => Sense::Maximize,
             (false, Some(_)) => Sense::Minimize,
             (false, None) => Sense::Maximize,
         };
@@ -77,6 +77,10 @@ pub(super) fn apply(
             return Err(origin.error(
                 "with lower and upper limits, the objective may be a cost or a profit; give --minimize or --maximize",
             ));
+        }
+        if problem.kind == Kind::General {
+            // Its rows are those of a packing problem until they have their own.
+            problem.floors = None;
         }
         *problem = restated(problem, keeps_rows, options.sense.unwrap_or(sense), [at_least, at_most]);
     }
@@ -115,7 +119,7 @@ fn restated(
     [at_least, at_most]: [Option<Arc<Vec<f64>>>; 2],
 ) -> Problem {
     let own = |row: usize| if keeps_rows { problem.limits_of(row) } else { (f64::NEG_INFINITY, f64::INFINITY) };
-    let (floors, ceilings) = (0..problem.rhs.len()).map(own).unzip();
+    let (floors, ceilings) = (0..problem.matrix.len(Side::Rows)).map(own).unzip();
     let mixed =
         problem.clone().with_limits(sense, at_least.unwrap_or(Arc::new(floors)), at_most.unwrap_or(Arc::new(ceilings)));
     // A row with two limits keeps a signed dual, so it stays mixed even if one of them is idle.

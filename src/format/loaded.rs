@@ -12,9 +12,10 @@ use super::output::OutputFile;
 use super::text::Text;
 use super::vector::{self, Axis, Role, Vector};
 use crate::error::Result;
-use crate::problem::{PositiveModel, Problem, Range};
+use crate::problem::{Problem, Range};
 use crate::solution::Witness;
 use crate::sparse::{Side, Sides};
+use crate::transform::PositiveModel;
 
 /// A problem as read from a file.
 ///
@@ -66,7 +67,7 @@ impl Loaded {
         let (word, names, at) = match witness {
             Witness::Row(row) => ("row", &self.names.rows, row),
             Witness::Column(column) => ("column", &self.names.cols, column),
-            Witness::Conflict => return witness.to_string(),
+            Witness::Conflict | Witness::Ray => return witness.to_string(),
         };
         let number = at.saturating_add(1);
         match names {
@@ -86,7 +87,7 @@ impl Loaded {
     pub fn read_dual(&self, path: impl AsRef<Path>) -> Result<Vector> {
         let mut dual = self.read_answer(path.as_ref(), Side::Rows)?;
         if let Some(model) = &self.model {
-            dual.values = model.dual(&model.unsigned(dual.values))?;
+            dual.values = model.dual_of_either(dual.values)?;
         }
         Ok(dual)
     }

@@ -19,6 +19,7 @@ mod detect;
 mod dimacs;
 mod doubt;
 mod field;
+mod fingerprint;
 mod graph;
 mod hypergraph;
 mod labels;

@@ -280,7 +280,12 @@ impl ReadOptions {
 
     /// Whether the rows' limits or the sense are other than the problem's own.
     pub(crate) fn restates(&self) -> bool {
-        self.given_limits()[1..].contains(&true) || self.sense.is_some()
+        self.has_row_limits() || self.sense.is_some()
+    }
+
+    /// Whether the rows have lower or upper limits of their own, under which bounds may have any sign.
+    pub(crate) fn has_row_limits(&self) -> bool {
+        self.given_limits()[1..].contains(&true)
     }
 
     /// The files that are read besides the problem's.

@@ -13,7 +13,7 @@ use super::table_options::TableOptions;
 use super::text::{Origin, Text};
 use super::{assemble, data, read};
 use crate::error::Result;
-use crate::problem::{Edges, Kind, Mixed, Problem, Sense};
+use crate::problem::{Edges, Kind, Problem, Sense, Wording};
 use crate::sparse::{Communicator, Csr, Matrix, Side, Sides, Triplets};
 
 pub(crate) fn read_part(
@@ -89,7 +89,7 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
                 .agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::input)))?;
             Problem::new(Kind::Game, matrix)
         }
-        other => Problem::new(other.map_or(Kind::Packing, ProblemKind::kind), matrix),
+        _ => Problem::new(assemble::kind_of(&matrix, false, options), matrix),
     }
 }
 
@@ -110,20 +110,16 @@ fn split_whole(
 ) -> Result<Loaded> {
     let loaded = communicator.agree(text.map(|text| read::from_text(text, options)).transpose())?;
     let whole = loaded.as_ref().map(|loaded| &loaded.problem);
-    let kinds = [Kind::Packing, Kind::Covering, Kind::Game, Kind::Mixed];
-    let facts = whole.map(|whole| {
-        let kind = kinds.iter().position(|&kind| kind == whole.kind).unwrap_or_default();
-        let maximizes = whole.cost_sense() == Sense::Maximize;
-        [
-            whole.rows() as u64,
-            whole.cols() as u64,
-            kind as u64,
-            whole.negated.into(),
-            maximizes.into(),
-            whole.offset.to_bits(),
-        ]
-    });
-    let [rows, cols, kind, negated, maximizes, offset] = communicator.broadcast(facts.as_slice())[0];
+    let kind = leaders(
+        communicator,
+        whole.map(|whole| whole.kind),
+        &[Kind::Packing, Kind::Covering, Kind::Game, Kind::Mixed, Kind::General],
+    );
+    let wording =
+        leaders(communicator, whole.map(|whole| whole.wording), &[Wording::Built, Wording::Plain, Wording::Free]);
+    let sense = leaders(communicator, whole.map(|whole| whole.sense), &[Sense::Minimize, Sense::Maximize]);
+    let figures = whole.map(|whole| [whole.rows() as u64, whole.cols() as u64, whole.constant.to_bits()]);
+    let [rows, cols, constant] = communicator.broadcast(figures.as_slice())[0];
     let mut entries = Triplets::default();
     for (row, col, value) in whole.iter().flat_map(|whole| whole.matrix.entries()) {
         entries.push(row as u32, col as u32, value);
@@ -133,18 +129,18 @@ fn split_whole(
         matrix.scatter(side, whole.and_then(vector).map(|vector| vector.to_vec())).map(Arc::new)
     };
     let problem = Problem {
-        kind: kinds[kind as usize],
+        kind,
+        wording,
+        sense,
         costs: part(Side::Cols, |whole| Some(&whole.costs)).unwrap_or_default(),
-        rhs: part(Side::Rows, |whole| Some(&whole.rhs)).unwrap_or_default(),
+        constant: f64::from_bits(constant),
+        floors: part(Side::Rows, |whole| whole.floors.as_ref()),
+        ceilings: part(Side::Rows, |whole| whole.ceilings.as_ref()),
         lower: part(Side::Cols, |whole| whole.lower.as_ref()),
         upper: part(Side::Cols, |whole| whole.upper.as_ref()),
-        negated: negated != 0,
-        offset: f64::from_bits(offset),
-        mixed: part(Side::Rows, |whole| whole.mixed.as_ref().map(|mixed| &mixed.floors))
-            .map(|floors| Mixed { floors, sense: if maximizes != 0 { Sense::Maximize } else { Sense::Minimize } }),
         integer: whole.and_then(|whole| whole.integer.clone()),
-        rewriting: whole.and_then(|whole| whole.rewriting.clone()),
-        former: whole.and_then(|whole| whole.former.clone()),
+        names: whole.and_then(|whole| whole.names.clone()),
+        whole: whole.cloned().map(Arc::new),
         matrix,
     };
     let mut loaded =
@@ -152,4 +148,10 @@ fn split_whole(
     loaded.problem = problem;
     loaded.notices.push("rank 0 read the whole problem; only Matrix Market is read in parts".into());
     Ok(loaded)
+}
+
+/// The leader's choice among `all`.
+fn leaders<T: Copy + PartialEq>(communicator: &Communicator, own: Option<T>, all: &[T]) -> T {
+    let place = all.iter().position(|&choice| Some(choice) == own);
+    all[communicator.broadcast(place.as_slice())[0]]
 }

@@ -124,13 +124,14 @@ fn plainly_lacks_optimum(problem: &Problem) -> bool {
         reach[row] = (reach[row].0 + value * problem.bounds_of(col).0, reach[row].1 + value * bound(col));
         is_held[col] |= problem.limits_of(row).1.is_finite();
     }
-    let sign = if problem.cost_sense() == Sense::Maximize { 1.0 } else { -1.0 };
+    let sign = if problem.sense() == Sense::Maximize { 1.0 } else { -1.0 };
     let is_endless = |col: usize| !is_held[col] && bound(col).is_infinite() && sign * problem.costs()[col] > 0.0;
     let is_unmet = |row: usize| {
         let ((least, most), (floor, ceiling)) = (reach[row], problem.limits_of(row));
         floor.max(least) > ceiling.min(most)
     };
-    problem.kind() != Kind::Game && ((0..problem.rows()).any(is_unmet) || (0..problem.cols()).any(is_endless))
+    !matches!(problem.kind(), Kind::Game | Kind::General)
+        && ((0..problem.rows()).any(is_unmet) || (0..problem.cols()).any(is_endless))
 }
 
 /// The words of a command with more flags, as a shell takes them.

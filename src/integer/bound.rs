@@ -47,10 +47,10 @@ impl Lagrangian {
 
 /// The bounds of a whole column at points that cost at most `room` more than a [`Lagrangian`]'s value.
 pub(super) fn within_room(reduced: f64, room: f64, (lower, upper): (f64, f64)) -> (f64, f64) {
-    let reach = (room / reduced.abs() * (1.0 + 1e-12)).floor().max(0.0);
-    match reach < upper - lower && room.is_finite() && reduced != 0.0 {
-        true if reduced > 0.0 => (lower, lower + reach),
-        true => (upper - reach, upper),
+    let steps = (room / reduced.abs() * (1.0 + 1e-12)).floor().max(0.0);
+    match steps < upper - lower && room.is_finite() && reduced != 0.0 {
+        true if reduced > 0.0 => (lower, lower + steps),
+        true => (upper - steps, upper),
         false => (lower, upper),
     }
 }

@@ -1,8 +1,8 @@
 //! How the user's variables stand to a program's columns, which run from 0.
 
 use super::decimal::DECIMAL_ROUNDING;
-use crate::problem::{Problem, Rewriting, Slack, Slacks};
 use crate::sparse::{added, tabulate};
+use crate::transform::{Recognized, Slack, Slacks};
 
 /// A bound that a row sets may be this far off where its terms cancel. The row itself then decides.
 const CANCELLING: f64 = 1e-7;
@@ -24,10 +24,10 @@ pub(super) struct Columns {
 
 impl Columns {
     /// With every slack left out.
-    pub fn new(problem: &Problem, rewriting: &Rewriting) -> Self {
-        let (model, len) = (&rewriting.model, problem.cols());
-        let is_whole = tabulate(len, |col| problem.is_integer(col));
-        let slacks = rewriting.slacks.changed(|slack| match bounds(problem, rewriting, slack.col) {
+    pub fn new(recognized: &Recognized) -> Self {
+        let (model, len) = (&recognized.model, recognized.model.cols());
+        let is_whole = tabulate(len, |col| model.is_integer(col));
+        let slacks = recognized.slacks.changed(|slack| match bounds(recognized, slack.col) {
             _ if !is_whole[slack.col] => Some(slack),
             (lower, upper) => (lower < upper).then_some(Slack { lower, upper, ..slack }),
         });
@@ -35,7 +35,7 @@ impl Columns {
         let mut columns =
             Self { origins, directions, spans, is_whole, slacks, has_empty_bounds: false, falls_without_end: false };
         for col in 0..len {
-            let (lower, upper) = bounds(problem, rewriting, col);
+            let (lower, upper) = bounds(recognized, col);
             let cost = model.sense.sign() * model.costs[col];
             columns.has_empty_bounds |= lower > upper;
             if columns.slacks.contains(col) {
@@ -94,14 +94,14 @@ impl Columns {
 }
 
 /// Bounds that hold a variable at every answer.
-pub(super) fn bounds(problem: &Problem, rewriting: &Rewriting, col: usize) -> (f64, f64) {
-    let ((lower, upper), model) = (rewriting.tightest_bounds(col), &rewriting.model);
-    if problem.is_integer(col) {
+pub(super) fn bounds(recognized: &Recognized, col: usize) -> (f64, f64) {
+    let ((lower, upper), model) = (recognized.tightest_bounds(col), &recognized.model);
+    if model.is_integer(col) {
         let slop = |bound: f64| (CANCELLING + DECIMAL_ROUNDING * bound.abs()).min(0.25);
         let widened =
-            ((lower - slop(lower)).max(model.lower.cols[col]), (upper + slop(upper)).min(model.upper.cols[col]));
+            ((lower - slop(lower)).max(model.bounds_of(col).0), (upper + slop(upper)).min(model.bounds_of(col).1));
         return (widened.0.ceil() + 0.0, widened.1.floor() + 0.0);
     }
     // The problem's own bounds have crossed or met only if no other number is as good.
-    Some(problem.bounds_of(col)).filter(|own| own.0 >= own.1).unwrap_or((lower, upper))
+    Some(recognized.problem.bounds_of(col)).filter(|own| own.0 >= own.1).unwrap_or((lower, upper))
 }

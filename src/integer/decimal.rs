@@ -1,6 +1,6 @@
 //! Rows in the decimals that the user typed, in which `0.1 + 0.2` is `0.3` although in binary it is not.
 
-use crate::problem::Model;
+use crate::problem::Problem;
 
 /// A sum in binary may be this share of its terms from the sum of the typed numbers.
 pub(super) const DECIMAL_ROUNDING: f64 = 1e-14;
@@ -36,7 +36,7 @@ impl Decimal {
 }
 
 /// Whether each of these ascending rows is met exactly, with every number read as a decimal.
-pub(super) fn meets(model: &Model, rows: &[u32], primal: &[f64]) -> Vec<bool> {
+pub(super) fn meets(model: &Problem, rows: &[u32], primal: &[f64]) -> Vec<bool> {
     let mut sums = vec![Some(Decimal::default()); rows.len()];
     for (row, col, entry) in model.matrix.entries().filter(|&(_, col, _)| primal[col] != 0.0) {
         if let Ok(at) = rows.binary_search(&(row as u32)) {
@@ -48,7 +48,8 @@ pub(super) fn meets(model: &Model, rows: &[u32], primal: &[f64]) -> Vec<bool> {
             let excess = sum.and_then(|sum| sum.plus(-1.0, limit));
             limit.is_infinite() || excess.is_some_and(|excess| inward * excess.digits.signum() >= 0)
         };
-        holds(model.lower.rows[row as usize], 1) && holds(model.upper.rows[row as usize], -1)
+        let (floor, ceiling) = model.limits_of(row as usize);
+        holds(floor, 1) && holds(ceiling, -1)
     };
     rows.iter().zip(sums).map(is_met).collect()
 }

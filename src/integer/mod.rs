@@ -8,6 +8,7 @@ mod domain;
 mod flow;
 mod grid;
 mod guide;
+mod improvement;
 mod matching;
 mod part;
 mod point;
@@ -22,8 +23,7 @@ mod tactic;
 mod team;
 mod tree;
 mod walk;
-mod workshop;
 
+pub(crate) use self::improvement::MOST_ENTRIES;
 pub(crate) use self::search::Search;
 pub(crate) use self::tactic::Relaxed;
-pub(crate) use self::workshop::MOST_ENTRIES;

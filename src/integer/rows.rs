@@ -4,8 +4,9 @@ use super::columns::Columns;
 use super::decimal::DECIMAL_ROUNDING;
 use super::grid::{MOST_EXACT, common_divisor};
 use super::program::Limits;
-use crate::problem::{Model, Rewriting, Slack};
+use crate::problem::Problem;
 use crate::sparse::{Side, Sum, quotient, tabulate};
+use crate::transform::Slack;
 
 /// The largest whole entry for which sums are still exact.
 const MOST_WHOLE_ENTRY: f64 = (1_u64 << 40) as f64;
@@ -45,7 +46,7 @@ struct Entries {
 }
 
 impl Entries {
-    fn of_rows(model: &Model, columns: &Columns) -> Vec<Self> {
+    fn of_rows(model: &Problem, columns: &Columns) -> Vec<Self> {
         let (matrix, rows) = (&model.matrix, model.matrix.len(Side::Rows));
         if matrix.lines().values().is_none() && columns.are_all_rising() && !columns.is_whole.contains(&false) {
             return vec![Self { count: 1, has_positive: true, divisor: 1.0, largest: 1.0, ..Self::default() }; rows];
@@ -80,8 +81,7 @@ impl Entries {
 }
 
 /// The rows, and the columns with those slacks put back whose being whole matters.
-pub(super) fn read(rewriting: &Rewriting, mut columns: Columns) -> (Columns, Vec<Row>) {
-    let model = &rewriting.model;
+pub(super) fn read(model: &Problem, mut columns: Columns) -> (Columns, Vec<Row>) {
     let survey = |columns: &Columns| {
         (Entries::of_rows(model, columns), model.matrix.exact_times(Side::Rows, &columns.origins()))
     };
@@ -100,7 +100,7 @@ pub(super) fn read(rewriting: &Rewriting, mut columns: Columns) -> (Columns, Vec
     }
     let rows = tabulate(entries.len(), |row| {
         let left = |limit: f64, inward: f64| columns.slacks.helping(row, used[row], inward).left_of(limit);
-        let ends = [(model.lower.rows[row], 1.0), (model.upper.rows[row], -1.0)];
+        let ends = [(model.limits_of(row).0, 1.0), (model.limits_of(row).1, -1.0)];
         let is_idle = |(limit, inward): (f64, f64)| limit.is_infinite() || left(limit, inward).nearest().is_infinite();
         let mut ends =
             ends.map(|end| (!is_idle(end)).then(|| Sum::default().plus(entries[row].sign(), left(end.0, end.1))));
@@ -114,15 +114,14 @@ pub(super) fn read(rewriting: &Rewriting, mut columns: Columns) -> (Columns, Vec
 
 /// Makes a column of a whole slack, unless its row makes it whole anyway or it has no bound to run from.
 fn restore_slack(
-    model: &Model,
+    model: &Problem,
     columns: &mut Columns,
     slack: &Slack,
     of_row: &[Slack],
     entries: &Entries,
     used: Sum,
 ) -> bool {
-    let [least, most] =
-        [model.lower.rows[slack.row], model.upper.rows[slack.row]].map(|limit| used.left_of(limit).nearest());
+    let [least, most] = <[f64; 2]>::from(model.limits_of(slack.row)).map(|limit| used.left_of(limit).nearest());
     let is_multiple = |value: f64| value.is_infinite() || value % slack.entry == 0.0;
     let is_like = |other: &Slack| columns.is_whole[other.col] && other.entry.abs() == slack.entry.abs();
     if entries.are_whole() && [entries.divisor, least, most].into_iter().all(is_multiple) && of_row.iter().all(is_like)
@@ -153,7 +152,7 @@ fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
         is_inexact_equality: false,
         has_fractions,
     };
-    // The bounds imply a row with both signs, and a row of one slack is its bound.
+    // A model with a row of both signs is refused unless the bounds imply that row, and a row of one slack is its bound.
     if (entries.has_positive && entries.has_negative) || (entries.count == 0 && entries.has_slack) {
         return row(1.0, Limits::NONE);
     }

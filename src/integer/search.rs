@@ -1,17 +1,20 @@
 //! The best checked answer and the best proven bound, and the steps that improve them.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 
 use super::bound::Lagrangian;
 use super::budget::{Budget, IsStopped};
 use super::grid::Grid;
 use super::guide::Guide;
+use super::improvement::{Improvement, Presolved};
 use super::rounding::Rounding;
 use super::statement::{Checked, Statement};
 use super::tactic::Relax;
-use super::workshop::{Presolved, Workshop};
 use super::{flow, matching};
-use crate::problem::{Bounds, Miss, Objective, Problem};
+use crate::bounds::{Bounds, Miss, Objective};
+use crate::certificate::Check;
 use crate::settings::Settings;
 use crate::sparse::{Pair, Sum};
 
@@ -33,12 +36,12 @@ pub(crate) struct Search {
     cheapest_refused: f64,
     guide: Option<Guide>,
     presolved: Option<Presolved>,
-    workshop: Option<Workshop>,
+    improvement: Option<Improvement>,
 }
 
 impl Search {
-    pub fn new(problem: &Problem, &Settings { eps, abs_gap, tolerance, .. }: &Settings) -> Self {
-        let statement = Statement::new(problem, tolerance);
+    pub fn new(check: Arc<Check>, &Settings { eps, abs_gap, tolerance, .. }: &Settings) -> Self {
+        let statement = Statement::new(check, tolerance);
         let terms = statement.program.costs.iter().filter(|&&cost| cost != 0.0).map(|cost| cost.abs());
         let least_term = terms.reduce(f64::min).unwrap_or(0.0);
         let bound = if statement.has_empty_bounds() { f64::INFINITY } else { f64::NEG_INFINITY };
@@ -54,7 +57,7 @@ impl Search {
             cheapest_refused,
             guide: None,
             presolved: None,
-            workshop: None,
+            improvement: None,
         }
     }
 
@@ -75,7 +78,7 @@ impl Search {
         let proven = if is_known { self.statement.objective_of(self.bound) } else { -sign * f64::INFINITY };
         let (reached, miss) = self.best.as_ref().map_or((sign * f64::INFINITY, Miss::default()), |best| {
             let magnitude = best.objective.size() + self.least_term;
-            (best.objective.rounded(sign), Miss { violation: best.violation, overdraft: 0.0, magnitude })
+            (best.objective.rounded(sign), Miss { violation: best.violation, magnitude, ..Miss::default() })
         });
         if sign > 0.0 {
             Bounds { lower: proven, upper: reached, miss }
@@ -98,7 +101,7 @@ impl Search {
     /// The objective of a better point than the best answer, if one was refused only for the rounding of the data.
     pub fn refused(&self) -> Option<f64> {
         let refused =
-            self.cheapest_refused.min(self.workshop.as_ref().map_or(f64::INFINITY, Workshop::cheapest_refused));
+            self.cheapest_refused.min(self.improvement.as_ref().map_or(f64::INFINITY, Improvement::cheapest_refused));
         (refused + self.least_gain() <= self.best_cost() && refused.is_finite() && self.statement.has_inexact_rows())
             .then(|| self.statement.objective_of(refused))
     }
@@ -168,17 +171,18 @@ impl Search {
         self.best.as_ref().map(|best| self.statement.values_of(&best.primal))
     }
 
-    /// One round of the search. Returns the work that each seat had, or `None` if there is nothing to try.
-    pub fn advance(&mut self, seats: usize, seed: u64, relax: Relax, is_stopped: IsStopped) -> Option<u64> {
+    /// One round of the search. Returns the work that each worker had, or `None` if there is nothing to try.
+    pub fn advance(&mut self, workers: usize, seed: u64, relax: Relax, is_stopped: IsStopped) -> Option<u64> {
         self.presolve(is_stopped);
         if let Some((guide, presolved)) = self.guide.take().zip(self.presolved.take()) {
-            self.workshop = Some(Workshop::new(presolved, guide, self.best_values(), seats, &mut Rng::with_seed(seed)));
+            self.improvement =
+                Some(Improvement::new(presolved, guide, self.best_values(), workers, &mut Rng::with_seed(seed)));
         }
         let least_gain = self.least_gain();
         let statement = &self.statement;
-        let workshop = self.workshop.as_mut()?;
-        let (answer, work) = workshop.play(least_gain, &|values| statement.check(values), relax, is_stopped);
-        let bound = workshop.bound();
+        let improvement = self.improvement.as_mut()?;
+        let (answer, work) = improvement.play(least_gain, &|values| statement.check(values), relax, is_stopped);
+        let bound = improvement.bound();
         answer.into_iter().for_each(|answer| self.keep(answer));
         self.raise_bound(bound);
         work

@@ -8,8 +8,10 @@ use super::decimal::{self, DECIMAL_ROUNDING};
 use super::program::Program;
 use super::rounding::Rounding;
 use super::rows::{self, Row};
-use crate::problem::{Kind, Problem, Rewriting, Slacks};
+use crate::certificate::Check;
+use crate::problem::{Kind, Problem};
 use crate::sparse::{Side, Sum, added, places, tabulate};
+use crate::transform::Slacks;
 
 /// A continuous value is tried with this many digits, which undoes the margins.
 const ROUND_DIGITS: i32 = 10;
@@ -25,8 +27,7 @@ pub(crate) struct Checked {
 
 pub(crate) struct Statement {
     pub(super) program: Program,
-    problem: Problem,
-    rewriting: Arc<Rewriting>,
+    check: Arc<Check>,
     columns: Columns,
     /// Any exact value of these may meet a row, where a whole one must meet it as it is.
     fractional_slacks: Slacks,
@@ -42,10 +43,9 @@ pub(crate) struct Statement {
 
 impl Statement {
     /// `tolerance` is for mixed rows with columns that need not be whole.
-    pub fn new(problem: &Problem, tolerance: f64) -> Self {
-        let rewriting = problem.rewriting.clone().unwrap_or_else(|| Rewriting::identity(problem).into());
-        let (model, sign) = (&rewriting.model, problem.sense().sign());
-        let (mut columns, rows) = rows::read(&rewriting, Columns::new(problem, &rewriting));
+    pub fn new(check: Arc<Check>, tolerance: f64) -> Self {
+        let (model, sign) = (check.model(), check.model().sense().sign());
+        let (mut columns, rows) = rows::read(model, Columns::new(&check.recognized));
         let divisors: Vec<f64> = rows.iter().map(|row| row.divisor).collect();
         let is_as_given = divisors.iter().all(|&divisor| divisor == 1.0) && columns.are_all_rising();
         let entry = |row: usize, col, entry: f64| {
@@ -58,39 +58,33 @@ impl Statement {
         let (spans, is_whole) = columns.take_spans_and_marks();
         let mut program = Program::new(cols, limits, costs, spans, is_whole);
 
-        let reaches = |program: &Program| tabulate(program.col_count(), |col| reach(program, col));
-        let mut upper = reaches(&program);
+        let useful_bounds = |program: &Program| tabulate(program.col_count(), |col| useful_bound(program, col));
+        let mut upper = useful_bounds(&program);
         let is_endless = columns.falls_without_end || upper.contains(&f64::INFINITY);
         if is_endless {
             program.costs.fill(0.0);
-            upper = reaches(&program);
+            upper = useful_bounds(&program);
         }
         program.upper = upper;
         let offset =
-            if is_endless { Sum::default() } else { Sum::default().plus(sign, model.objective(&columns.origins())) };
+            if is_endless { Sum::default() } else { Sum::default().plus(sign, check.objective(&columns.origins())) };
         let tolerances = tabulate(rows.len(), |row| match rows[row] {
-            Row { has_fractions: true, .. } if problem.kind == Kind::Mixed => tolerance,
+            Row { has_fractions: true, .. } if check.kind() == Kind::Mixed => tolerance,
             // No numbers need meet an equality such as that of three thirds.
             Row { is_inexact_equality: true, .. } => DECIMAL_ROUNDING,
             _ => 0.0,
         });
-        let fractional_slacks = columns.slacks.changed(|slack| (!problem.is_integer(slack.col)).then_some(slack));
-        Self {
-            program,
-            problem: problem.clone(),
-            rewriting,
-            columns,
-            fractional_slacks,
-            divisors,
-            offset,
-            tolerances,
-            is_endless,
-        }
+        let fractional_slacks = columns.slacks.changed(|slack| (!model.is_integer(slack.col)).then_some(slack));
+        Self { program, check, columns, fractional_slacks, divisors, offset, tolerances, is_endless }
+    }
+
+    fn problem(&self) -> &Problem {
+        self.check.model()
     }
 
     /// What turns the objective into one to minimise.
     pub(super) fn sign(&self) -> f64 {
-        self.problem.sense().sign()
+        self.problem().sense().sign()
     }
 
     /// Whether a column has no whole value within its bounds.
@@ -100,7 +94,7 @@ impl Statement {
 
     /// Whether a column's upper bound in the program is the user's own.
     pub(super) fn is_capped(&self, col: usize) -> bool {
-        let (lower, upper) = self.problem.bounds_of(col);
+        let (lower, upper) = self.check.recognized.problem.bounds_of(col);
         upper - lower < self.program.upper[col] + 1.0 || self.columns.direction(col) <= 0.0
     }
 
@@ -121,12 +115,12 @@ impl Statement {
 
     /// A row that is divided has a price that is as many times as high.
     pub(super) fn prices_of(&self, dual: &[f64]) -> Vec<f64> {
-        let (gains, _) = self.rewriting.gains(dual);
+        let gains = self.problem().convert_dual(dual.to_vec());
         tabulate(gains.len(), |row| self.sign() * gains[row] * self.divisors[row])
     }
 
     pub(super) fn dual_of(&self, prices: &[f64]) -> Vec<f64> {
-        tabulate(prices.len(), |row| self.rewriting.dual_of_gain(row, self.sign() * prices[row] / self.divisors[row]))
+        self.problem().convert_dual(tabulate(prices.len(), |row| self.sign() * prices[row] / self.divisors[row]))
     }
 
     /// The answer that the program's values stand for, if it holds. Those that need not be whole may move a little.
@@ -152,20 +146,20 @@ impl Statement {
     }
 
     fn audit(&self, values: &[f64]) -> Option<Checked> {
-        let (model, is_whole) = (&self.rewriting.model, &self.program.is_whole);
+        let (model, is_whole) = (self.problem(), &self.program.is_whole);
         let mut primal = tabulate(values.len(), |col| {
             let value = added(self.columns.origin(col), self.columns.direction(col) * values[col], 0.0) + 0.0;
-            let (lower, upper) = self.problem.bounds_of(col);
+            let (lower, upper) = self.check.recognized.problem.bounds_of(col);
             if is_whole[col] { value } else { value.max(lower).min(upper) }
         });
-        self.columns.slacks.fill(model, &mut primal, |col| self.problem.is_integer(col));
+        self.columns.slacks.fill(model, &mut primal, |col| self.problem().is_integer(col));
         let is_off = |col: usize| {
-            let is_within = (model.lower.cols[col]..=model.upper.cols[col]).contains(&primal[col]);
-            !is_within || !primal[col].is_finite() || (self.problem.is_integer(col) && primal[col].fract() != 0.0)
+            let is_within = (model.bounds_of(col).0..=model.bounds_of(col).1).contains(&primal[col]);
+            !is_within || !primal[col].is_finite() || (self.problem().is_integer(col) && primal[col].fract() != 0.0)
         };
-        let objective = model.objective(&primal);
+        let objective = self.check.objective(&primal);
         (!model.matrix.global_any(Side::Cols, is_off) && objective.nearest().is_finite()).then_some(())?;
-        let mut violations = self.rewriting.violations(&self.fractional_slacks, &primal);
+        let mut violations = self.check.violations(&self.fractional_slacks, &primal);
         let is_near = |row: usize| violations[row] > 0.0 && violations[row] <= DECIMAL_ROUNDING;
         let near = places(&tabulate(violations.len(), is_near));
         if !near.is_empty() {
@@ -184,7 +178,7 @@ impl Statement {
 
 /// A bound that a column keeps at some best point: no ceiling is passed, and a column that gains nothing
 /// does no more than its floors need.
-fn reach(program: &Program, col: usize) -> f64 {
+fn useful_bound(program: &Program, col: usize) -> f64 {
     let (mut fits, mut enough) = (f64::INFINITY, 0.0_f64);
     program.cols.for_line(col, |row, entry| {
         let limits = program.limits[row];
@@ -192,8 +186,8 @@ fn reach(program: &Program, col: usize) -> f64 {
         enough = enough.max((limits.floor + limits.margin) / entry);
     });
     let (fits, enough) = if program.is_whole[col] { (fits.floor(), enough.ceil()) } else { (fits, enough) };
-    let reach = program.upper[col].min(fits.max(0.0));
-    if program.costs[col] >= 0.0 { reach.min(enough.min(f64::MAX)) } else { reach }
+    let most = program.upper[col].min(fits.max(0.0));
+    if program.costs[col] >= 0.0 { most.min(enough.min(f64::MAX)) } else { most }
 }
 
 fn round_number(value: f64) -> f64 {
@@ -212,7 +206,7 @@ mod tests {
         // The rows 4x + 6y and 5x + 5y have the divisors 2 and 5.
         let matrix = CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![4.0, 6.0, 5.0, 5.0]);
         for problem in [Problem::covering(&matrix), Problem::packing(&matrix)] {
-            let statement = Statement::new(&problem.unwrap().with_rhs([12.0, 10.0]).unwrap(), 1e-6);
+            let statement = Statement::new(Check::new(&problem.unwrap().with_rhs([12.0, 10.0]).unwrap()).into(), 1e-6);
             let prices = statement.prices_of(&[0.25, 0.5]);
             assert_eq!(prices.iter().map(|price| price.abs()).collect::<Vec<_>>(), [0.5, 2.5]);
             assert_eq!(statement.dual_of(&prices), [0.25, 0.5]);

@@ -14,7 +14,7 @@ const MEMORY: f64 = 0.7;
 const FADING: f64 = 0.97;
 /// The best record multiplies a tactic's share by this at most.
 const MOST_FAVOUR: f64 = 10.0;
-/// A tactic keeps its own copy of much of the program, so above this size there are fewer of each than seats.
+/// A tactic keeps its own copy of much of the program, so above this size there are fewer of each than workers.
 const LARGE: usize = 3_000_000;
 
 struct Member {
@@ -34,7 +34,7 @@ pub(super) struct Team {
 
 impl Team {
     /// `is_complete` says whether the program has all the columns, so that its bounds are proofs.
-    pub fn new(program: &Program, is_complete: bool, seats: usize, random: &mut Rng) -> Self {
+    pub fn new(program: &Program, is_complete: bool, workers: usize, random: &mut Rng) -> Self {
         let mut tactics: Vec<Box<dyn Tactic>> = Vec::new();
         let has_regions = Regions::suit(program);
         if has_regions {
@@ -44,7 +44,7 @@ impl Team {
             tactics.push(Box::new(Prover::new(random.fork())));
         }
         let groups = groups(program);
-        let copies = if program.size() > LARGE { (seats / 2).max(2) } else { seats };
+        let copies = if program.size() > LARGE { (workers / 2).max(2) } else { workers };
         for nth in 0..copies {
             if let Some(groups) = &groups {
                 tactics.push(Box::new(Chains::new(groups.clone(), nth, random.fork())));
@@ -94,14 +94,14 @@ impl Team {
         self.now = waiting.first().map_or(self.now, |first| first.0.turn);
         let is_solo = waiting.first().is_some_and(|first| first.0.tactic.is_parallel());
         waiting.retain(|(member, _)| member.tactic.is_parallel() == is_solo);
-        waiting.truncate(scene.seats);
+        waiting.truncate(scene.workers);
 
         let take_turn = |(member, share): (&mut Member, f64)| {
             let mut budget = Budget::new(work, is_stopped);
             let offer = member.tactic.advance(scene, &mut budget);
             let offer = offer.map(|offer| (scene.program.cost_of(&offer.values).nearest(), offer));
             let rounds =
-                (budget.spent() as f64 / work as f64).max(0.5) * if is_solo { scene.seats as f64 } else { 1.0 };
+                (budget.spent() as f64 / work as f64).max(0.5) * if is_solo { scene.workers as f64 } else { 1.0 };
             let gain =
                 offer.as_ref().filter(|_| scene.has_answer).map_or(0.0, |offer| (scene.point.cost - offer.0).max(0.0));
             member.turn += rounds / share;

@@ -8,8 +8,8 @@ use crate::backend::Kernels;
 use crate::backend::Scope::Whole;
 use crate::backend::stage::{BeginPenalty, BeginUpdate, UNLIMITED, penalty, update};
 use crate::error::Result;
-use crate::problem::Lp;
 use crate::sparse::{Side, Sides, zip_map};
+use crate::transform::Lp;
 
 /// A backend sees an x below this share of its implied bound as zero, which spares it slow subnormals.
 const NEGLIGIBLE: f64 = 1e-24;

@@ -1,7 +1,7 @@
 //! What a solve has achieved. It outlives a backend that fails.
 
+use crate::bounds::{Bounds, Miss};
 use crate::certificate::Proof;
-use crate::problem::{Bounds, Miss};
 use crate::sparse::Sides;
 
 #[derive(Default)]
@@ -15,22 +15,46 @@ pub(crate) struct Incumbent {
     pub planned_iterations: Option<u64>,
 }
 
+/// A pair of a general problem that is this many times too far from solved is near the end.
+const NEAR_EXCESS: f64 = 100.0;
 const UNKNOWN: Bounds = Bounds::new(0.0, f64::INFINITY);
 
+/// Which vectors of a new pair should replace those of the old. `excess` says how far a pair is from solved.
+pub(super) fn better_sides(new: Bounds, old: Bounds, excess: impl Fn(Bounds) -> f64) -> Sides<bool> {
+    if new.miss.dual.is_some() {
+        return best_of_four(new, old, excess);
+    }
+    let rows = new.upper.is_finite() && new.upper < old.upper;
+    let y = if rows { new } else { old };
+    Sides { rows, cols: is_better_x(new.with_y_of(y), old.with_y_of(y), excess) }
+}
+
+/// Neither vector of a general problem proves anything alone, so each is judged with each of the others.
+fn best_of_four(new: Bounds, old: Bounds, excess: impl Fn(Bounds) -> f64) -> Sides<bool> {
+    let distance = |takes: Sides<bool>| {
+        let bounds = if takes.cols { new } else { old }.with_y_of(if takes.rows { new } else { old });
+        // Far from the end the parts count alike, so that a start with no gap and every row off does not stay.
+        let errors = bounds.objective_gap().min(1.0) + bounds.miss.violation + bounds.miss.of_dual().violation;
+        let excess = excess(bounds);
+        if excess <= NEAR_EXCESS { (false, excess) } else { (true, errors) }
+    };
+    let choices = [(true, true), (true, false), (false, true)].map(|(rows, cols)| Sides { rows, cols });
+    let is_finite = new.lower.is_finite() && new.upper.is_finite();
+    choices
+        .into_iter()
+        .fold(Sides::default(), |best, next| if is_finite && distance(next) < distance(best) { next } else { best })
+}
+
 /// Whether an x with these bounds beats one with `old`, whose y is the same. That of a mixed problem
-/// does if it is less far from solved by `excess`, or else by its gap.
-pub(super) fn is_better_x(new: Bounds, old: Bounds, excess: impl Fn(Bounds) -> f64) -> bool {
+/// does if it is less far from solved, or else by its gap.
+fn is_better_x(new: Bounds, old: Bounds, excess: impl Fn(Bounds) -> f64) -> bool {
     if new.miss.violation == 0.0 && old.miss.violation == 0.0 {
         return new.lower.is_finite() && new.lower > old.lower;
     }
-    // The overdraft is at the prices of the x's own time, so it only decides whether that is solved.
-    let unpriced = |bounds: Bounds| Bounds { miss: Miss { overdraft: 0.0, ..bounds.miss }, ..bounds };
+    // The violations' cost is at the prices of the x's own time, so it only decides whether that is solved.
+    let unpriced = |bounds: Bounds| Bounds { miss: Miss { violation_cost: 0.0, ..bounds.miss }, ..bounds };
     let distance = |bounds: Bounds| (excess(bounds) > 1.0, excess(unpriced(bounds)), bounds.gap());
     new.lower.is_finite() && distance(new) < distance(old)
-}
-
-fn is_better_y(new: &Proof, old: &Proof) -> bool {
-    new.bound.is_finite() && new.bound < old.bound
 }
 
 /// Keeps each side of `new` that beats that of `kept`.
@@ -39,10 +63,11 @@ pub(super) fn keep_better(kept: &mut Option<Sides<Proof>>, new: Sides<Proof>, ex
         *kept = (new.rows.bound.is_finite() && new.cols.bound.is_finite()).then_some(new);
         return;
     };
-    if is_better_y(&new.rows, &kept.rows) {
+    let is_better = better_sides(new.bounds(), kept.bounds(), excess);
+    if is_better.rows {
         kept.rows = new.rows;
     }
-    if is_better_x(new.cols.up_to(kept.rows.bound), kept.bounds(), excess) {
+    if is_better.cols {
         kept.cols = new.cols;
     }
 }
@@ -57,12 +82,11 @@ impl Incumbent {
     pub fn shown(&self) -> Option<Sides<&Proof>> {
         let (first, second) =
             (self.best.as_ref().or(self.preview.as_ref())?, self.preview.as_ref().or(self.best.as_ref())?);
-        let rows = if is_better_y(&second.rows, &first.rows) { &second.rows } else { &first.rows };
-        let is_second = is_better_x(second.cols.up_to(rows.bound), first.cols.up_to(rows.bound), Bounds::gap);
-        Some(Sides { rows, cols: if is_second { &second.cols } else { &first.cols } })
+        let is_second = better_sides(second.bounds(), first.bounds(), Bounds::gap);
+        Some(Sides::new(|side| if is_second[side] { &second[side] } else { &first[side] }))
     }
 
     pub fn shown_bounds(&self) -> Bounds {
-        self.shown().map_or(UNKNOWN, |proofs| proofs.cols.up_to(proofs.rows.bound))
+        self.shown().map_or(UNKNOWN, |proofs| proofs.cols.up_to(proofs.rows))
     }
 }

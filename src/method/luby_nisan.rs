@@ -9,9 +9,9 @@ use crate::backend::Scope::Whole;
 use crate::backend::stage::register::{MOVE, PRODUCT};
 use crate::backend::stage::{Emit, Gather, Product};
 use crate::error::Result;
-use crate::problem::Lp;
 use crate::solution::Status;
 use crate::sparse::{Pair, Side, Sides, map, zip_map};
+use crate::transform::Lp;
 
 /// A weight this many factors of e below the largest counts as zero, to stay clear of subnormals.
 const WEIGHT_RANGE: f64 = 60.0;

@@ -1,4 +1,4 @@
-//! The algorithms. Each proposes points for a standard [`Lp`](crate::problem::Lp) through a
+//! The algorithms. Each proposes points for a standard [`Lp`](crate::transform::Lp) through a
 //! backend's kernels, and a [`Run`] proves them and says when to stop.
 
 mod auto;

@@ -5,10 +5,10 @@ use super::exponential::Exponential;
 use super::run::{Halt, Run};
 use super::width;
 use crate::backend::stage::Rule;
-use crate::problem::Lp;
 use crate::settings::{Method, Settings};
 use crate::solution::Status;
 use crate::sparse::{BestRows, Pair, ReduceOp, Side, Sides, map, pick, spread};
+use crate::transform::Lp;
 
 pub(super) async fn solve(run: &mut Run<'_>, start: Option<Pair>) -> Result<Status, Halt> {
     let (lp, settings, eps) = (run.lp, run.settings, run.settings.eps);

@@ -2,18 +2,21 @@
 
 use super::incumbent::{Incumbent, keep_better};
 use crate::backend::Kernels;
+use crate::bounds::Bounds;
 use crate::certificate::{Certifier, Repair};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
-use crate::problem::{Bounds, Lp};
 use crate::settings::Settings;
 use crate::solution::Status;
 use crate::sparse::{Pair, Side, Sides, update, zip_map};
+use crate::transform::Lp;
 
 /// Far above any useful value, and far enough below overflow for its products.
 const LARGEST: f64 = 1e100;
 /// A proof is recent if it was made after this share of the iterations.
 const RECENT: f64 = 0.75;
+/// A vector is sharpened to a ray if it is at most this share as far from one as the last.
+const NEARER_RAY: f64 = 0.1;
 
 pub(super) const FULL_REPAIRS: Sides<Repair> = Sides { rows: Repair::Improve, cols: Repair::Improve };
 
@@ -46,8 +49,9 @@ pub(crate) trait Supervisor {
     fn excess(&self, bounds: Bounds) -> f64;
     /// Sees each new proof, and says whether the solve has reached its gap.
     fn review(&mut self, incumbent: &Incumbent) -> bool;
-    /// Sees a ray that proves a mixed problem infeasible, and says whether it holds on the user's data too.
-    fn accept_refutation(&mut self, ray: &[f64]) -> bool;
+    /// Sees a ray of y, which shows that the problem is infeasible, or one of x, along which its objective has no
+    /// limit. Says whether it holds on the user's data too.
+    fn accept_ray(&mut self, side: Side, ray: &[f64]) -> bool;
     /// Whether a proof is wanted now, only to be shown. [`Self::review`] must follow if so.
     fn begin_preview(&mut self) -> bool;
     /// Whether a proof takes too long for an interrupt to wait for it.
@@ -70,7 +74,7 @@ impl Evaluated {
         let _proof = lp.matrix.meter().enter(Phase::Proofs);
         for side in Side::BOTH {
             update(&mut point[side], |at, value| {
-                let (least, most) = if lp.is_signed(side) { lp.price_range(at) } else { (0.0, lp.upper_at(side, at)) };
+                let (least, most) = lp.domain_at(side, at);
                 if value.is_nan() { 0.0 } else { value.max(least.max(-LARGEST)).min(most.min(LARGEST)) + 0.0 }
             });
         }
@@ -90,8 +94,10 @@ pub(crate) struct Run<'a> {
     limit: Option<Status>,
     /// The iteration count at the last proof.
     proven_at: u64,
-    /// The y that was last tried as a ray.
-    last_ray: Option<Vec<f64>>,
+    /// The vectors that were last tried as rays.
+    last_rays: Sides<Option<Vec<f64>>>,
+    /// How far from a ray the last one that was sharpened was.
+    ray_distances: Sides<f64>,
 }
 
 impl<'a> Run<'a> {
@@ -114,7 +120,8 @@ impl<'a> Run<'a> {
             certifier,
             limit: None,
             proven_at: 0,
-            last_ray: None,
+            last_rays: Sides::default(),
+            ray_distances: Sides::new(|_| NEARER_RAY),
         }
     }
 
@@ -155,16 +162,31 @@ impl<'a> Run<'a> {
         if self.supervisor.review(self.incumbent) { Err(Halt::Stopped(Status::Solved)) } else { Ok(bounds) }
     }
 
-    /// Leaves if `y`, or its move since the last call, proves a mixed problem infeasible. The y of
-    /// such a problem runs off along a ray.
-    pub(super) fn try_refuting(&mut self, y: &[f64]) -> Result<(), Halt> {
-        let moved = self.last_ray.replace(y.to_vec()).map(|last| zip_map(y, &last, |y, last| y - last));
-        let mut rays = moved.as_deref().into_iter().chain([y]).filter_map(|y| self.certifier.refute(y));
-        if rays.any(|ray| self.supervisor.accept_refutation(&ray)) {
-            Err(Halt::Stopped(Status::Infeasible))
-        } else {
-            Ok(())
+    /// Leaves if a side of `point`, or its move since the last call, is near a ray. The y of an infeasible problem
+    /// runs off along one, and so does the x of an unbounded one.
+    pub(super) fn try_ray(&mut self, side: Side, point: &Pair) -> Result<(), Halt> {
+        let values = &point[side];
+        let moved =
+            self.last_rays[side].replace(values.clone()).map(|last| zip_map(values, &last, |now, last| now - last));
+        for direction in moved.iter().chain([values]) {
+            if self.lp.is_general() {
+                // Sharpening takes many passes, so each try must start much nearer to a ray than the last.
+                let distance = self.certifier.distance_from_ray(side, direction, point);
+                if distance >= NEARER_RAY * self.ray_distances[side] {
+                    continue;
+                }
+                self.ray_distances[side] = distance.max(f64::MIN_POSITIVE);
+            }
+            if self.certifier.find_ray(side, direction).is_some_and(|ray| self.supervisor.accept_ray(side, &ray)) {
+                return Err(Halt::Stopped(if side == Side::Rows { Status::Infeasible } else { Status::Unbounded }));
+            }
         }
+        Ok(())
+    }
+
+    /// Says that the next points do not follow on from the last.
+    pub(super) fn forget_rays(&mut self) {
+        (self.last_rays, self.ray_distances) = (Sides::default(), Sides::new(|_| NEARER_RAY));
     }
 
     /// Proves the point that `fetch` gives, if someone is watching and there is time for it.

@@ -9,9 +9,9 @@ use super::exponential::Exponential;
 use super::transfer::load;
 use super::{paper, width};
 use crate::backend::Reference;
-use crate::problem::Lp;
 use crate::settings::{Method, Settings};
 use crate::sparse::{Csr, Matrix, Side, Sides, map, zip_map};
+use crate::transform::Lp;
 
 const EPS: f64 = 0.1;
 /// What rounding may add to either side of an inequality.
@@ -24,7 +24,7 @@ fn standard(rows: &[impl AsRef<[f64]>]) -> Lp {
     let values = rows.iter().flat_map(|row| row.as_ref().iter().copied()).collect();
     let full = Matrix::new(Csr::from_sorted(width, starts, indices, Some(values)), Side::Rows);
     let matrix = full.changed(|_, _, entry| entry);
-    Lp { rhs: Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)])), matrix, upper: Sides::default(), mixed: None }
+    Lp::packing(matrix.clone(), Sides::new(|side| Arc::new(vec![1.0; matrix.len(side)])))
 }
 
 /// Scaled as in (2.1). The optimum is at [`BEST`], as y = (1/3, 2/3, 0) proves.

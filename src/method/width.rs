@@ -1,8 +1,8 @@
 //! Width reduction (Appendix D.2, footnote 15).
 
 use super::exponential::Exponential;
-use crate::problem::Lp;
 use crate::sparse::{Side, Sides, places};
+use crate::transform::Lp;
 
 /// A problem of width at most `n / eps`, and the columns that it keeps; `None` if nothing goes.
 ///

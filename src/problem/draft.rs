@@ -3,7 +3,8 @@
 
 use std::sync::Arc;
 
-use super::{Kind, Problem, Range, game, moved_limit};
+use super::limits::moved_limit;
+use super::{Kind, Problem, Range, Wording, game};
 use crate::error::{Error, Result};
 use crate::sparse::{MAX_DIMENSION, Matrix, Side, Sides};
 
@@ -77,14 +78,14 @@ impl Draft {
     fn edit(&mut self, what: &str, side: Side, at: usize, value: f64, range: Range) -> Result<&mut LineData> {
         self.problem.refuse_game(what)?;
         let slot = self.slot(side, at)?;
-        range.check(what, side, at, value)?;
+        self.problem.allowed(range).check(what, side, at, value)?;
         self.is_edited = true;
         Ok(&mut self.lines[side][slot as usize])
     }
 
     /// Sets a row's right-hand side or a column's cost.
     pub fn set_rhs(&mut self, side: Side, at: usize, value: f64) -> Result<()> {
-        let line = self.edit(rhs_name(side), side, at, value, self.problem.data_range())?;
+        let line = self.edit(rhs_name(side), side, at, value, Range::FINITE)?;
         match side {
             Side::Cols => line.cost = value,
             Side::Rows => (line.lower, line.upper) = (moved_limit(line.lower, value), moved_limit(line.upper, value)),
@@ -94,31 +95,33 @@ impl Draft {
 
     /// Makes the problem a mixed one, if it is not yet.
     pub fn set_row_limits(&mut self, row: usize, lower: f64, upper: f64) -> Result<()> {
-        self.edit("upper limit", Side::Rows, row, upper, Range::UPPER_LIMIT)?;
-        let line = self.edit("lower limit", Side::Rows, row, lower, Range::LOWER_LIMIT)?;
+        self.problem.refuse_game("upper limit")?;
+        let slot = self.slot(Side::Rows, row)?;
+        Range::UPPER_LIMIT.check("upper limit", Side::Rows, row, upper)?;
+        Range::LOWER_LIMIT.check("lower limit", Side::Rows, row, lower)?;
+        let line = &mut self.lines.rows[slot as usize];
         (line.lower, line.upper) = (lower, upper);
-        // The commit fills the limits in.
-        self.problem = self.problem.clone().with_limits(self.problem.cost_sense(), Arc::default(), Arc::default());
+        self.problem.kind = Kind::Mixed;
+        self.is_edited = true;
         Ok(())
     }
 
     pub fn set_bounds(&mut self, col: usize, lower: f64, upper: f64) -> Result<()> {
-        self.edit("upper bound", Side::Cols, col, upper, Range::UP_TO_INFINITY)?;
-        let line = self.edit("lower bound", Side::Cols, col, lower, Range::NON_NEGATIVE)?;
+        self.edit("upper bound", Side::Cols, col, upper, Range::UPPER_LIMIT)?;
+        let line = self.edit("lower bound", Side::Cols, col, lower, Range::LOWER_LIMIT)?;
         (line.lower, line.upper) = (lower, upper);
         Ok(())
     }
 
     pub fn set_frozen(&mut self, col: usize, value: Option<f64>) -> Result<()> {
-        let line = self.edit("frozen value", Side::Cols, col, value.unwrap_or(0.0), Range::NON_NEGATIVE)?;
+        let line = self.edit("frozen value", Side::Cols, col, value.unwrap_or(0.0), Range::FINITE)?;
         line.frozen = value;
         Ok(())
     }
 
     pub fn set_start(&mut self, side: Side, at: usize, value: f64) -> Result<()> {
         let slot = self.slot(side, at)?;
-        (if side == Side::Rows { self.problem.data_range() } else { Range::NON_NEGATIVE })
-            .check("start", side, at, value)?;
+        self.problem.allowed(Range::FINITE).check("start", side, at, value)?;
         self.lines[side][slot as usize].start = value;
         Ok(())
     }
@@ -133,22 +136,14 @@ impl Draft {
         self.slots[side].iter().map(|&slot| self.lines[side][slot as usize].start).collect()
     }
 
-    /// Checks a value for the given place, in which `col` is `None` for a column still to be added.
-    fn check_entry(&self, place: Sides<usize>, col: Option<u32>, value: f64) -> Result<()> {
-        let range = if self.problem.kind == Kind::Game { Range::FINITE } else { Range::NON_NEGATIVE };
-        range.check(format_args!("entry in row {}", place.rows + 1), Side::Cols, place.cols, value)?;
-        if value != 0.0 && col.is_some_and(|slot| self.lines.cols[slot as usize].lower.is_infinite()) {
-            return Err(Error::input(format!(
-                "column {} has no lower bound; give it one before an entry",
-                place.cols + 1
-            )));
-        }
-        Ok(())
+    fn check_entry(&self, place: Sides<usize>, value: f64) -> Result<()> {
+        let range = if self.problem.kind == Kind::Game { Range::FINITE } else { self.problem.allowed(Range::FINITE) };
+        range.check(format_args!("entry in row {}", place.rows + 1), Side::Cols, place.cols, value)
     }
 
     pub fn set_entry(&mut self, place: Sides<usize>, value: f64) -> Result<()> {
         let slots = Sides::try_new(|side| self.slot(side, place[side]))?;
-        self.check_entry(place, Some(slots.cols), value)?;
+        self.check_entry(place, value)?;
         self.entries.push((slots, value));
         self.is_edited = true;
         Ok(())
@@ -162,7 +157,7 @@ impl Draft {
         if slot >= MAX_DIMENSION {
             return Err(Error::input(format!("the limit is {MAX_DIMENSION} {}s", side.noun())));
         }
-        self.problem.data_range().check(rhs_name(side), side, at, rhs)?;
+        self.problem.allowed(Range::FINITE).check(rhs_name(side), side, at, rhs)?;
         if self.problem.kind == Kind::Game && rhs != 1.0 {
             return Err(Error::input(format!("a game has only payoffs; give 1 as the {}", rhs_name(side))));
         }
@@ -170,7 +165,7 @@ impl Draft {
         for &(index, value) in entries {
             let crossed = self.slot(other, index)?;
             let place = Sides::new(|of| if of == side { at } else { index });
-            self.check_entry(place, (other == Side::Cols).then_some(crossed), value)?;
+            self.check_entry(place, value)?;
             checked.push((Sides::new(|of| if of == side { slot as u32 } else { crossed }), value));
         }
         let mut indices: Vec<usize> = entries.iter().map(|entry| entry.0).collect();
@@ -183,7 +178,7 @@ impl Draft {
         self.entries.append(&mut checked);
         self.lines[side].push(match (side, self.problem.kind) {
             (Side::Cols, _) => LineData::new(rhs, (0.0, f64::INFINITY)),
-            (Side::Rows, Kind::Mixed) => LineData::new(0.0, (rhs, rhs)),
+            (Side::Rows, Kind::Mixed | Kind::General) => LineData::new(0.0, (rhs, rhs)),
             (Side::Rows, Kind::Covering) => LineData::new(0.0, (rhs, f64::INFINITY)),
             (Side::Rows, Kind::Packing | Kind::Game) => LineData::new(0.0, (f64::NEG_INFINITY, rhs)),
         });
@@ -213,6 +208,9 @@ impl Draft {
         if std::mem::take(&mut self.is_edited) {
             let keeps_shape = |side| [self.len(side), self.problem.matrix.len(side)] == [self.lines[side].len(); 2];
             if !(self.entries.is_empty() && Side::BOTH.into_iter().all(keeps_shape)) {
+                if !Side::BOTH.into_iter().all(keeps_shape) {
+                    self.problem.names = None;
+                }
                 self.problem.matrix = self.merged_matrix();
                 Side::BOTH.into_iter().for_each(|side| self.close_gaps(side));
             }
@@ -221,10 +219,10 @@ impl Draft {
             let bounds = |field: fn(&LineData) -> f64, absent: f64| {
                 self.lines.cols.iter().any(|col| field(col) != absent).then(|| gather(Side::Cols, field))
             };
-            let covers = self.problem.kind == Kind::Covering;
-            self.problem = self.problem.clone().edited();
-            self.problem.rhs = gather(Side::Rows, if covers { |row| row.lower } else { |row| row.upper });
-            self.problem.mixed.iter_mut().for_each(|mixed| mixed.floors = gather(Side::Rows, |row| row.lower));
+            let (kind, is_model) = (self.problem.kind, self.problem.wording != Wording::Built);
+            let has_floors = is_model || !matches!(kind, Kind::Packing | Kind::Game);
+            self.problem.floors = has_floors.then(|| gather(Side::Rows, |row| row.lower));
+            self.problem.ceilings = (is_model || kind != Kind::Covering).then(|| gather(Side::Rows, |row| row.upper));
             self.problem.costs = gather(Side::Cols, |col| col.cost);
             self.problem.integer = self
                 .problem
@@ -233,6 +231,7 @@ impl Draft {
                 .map(|_| Arc::new(self.lines.cols.iter().map(|col| col.is_integer).collect()));
             self.problem.lower = bounds(|col| col.frozen.unwrap_or(col.lower), 0.0);
             self.problem.upper = bounds(|col| col.frozen.unwrap_or(col.upper), f64::INFINITY);
+            self.problem = self.problem.clone().edited();
         }
         if self.problem.kind == Kind::Game {
             game::check_size(&self.problem.matrix)?;

@@ -7,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::sparse::{Communicator, Csr, MAX_DIMENSION, Matrix, Proceed, Side, Sides, Triplets};
 
 /// Edges in the order of (smaller end, larger end), of which each rank holds a run.
+#[derive(Clone, Debug)]
 pub(crate) struct Edges {
     /// A row for each vertex, with its larger neighbours and the edges' weights.
     pub(super) larger: Matrix,

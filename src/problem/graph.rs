@@ -5,13 +5,12 @@ use std::sync::Arc;
 use super::edges::Edges;
 use super::{Problem, SparseMatrix};
 use crate::error::{Error, Result};
-use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Proceed, Side, Triplets};
+use crate::sparse::{MAX_DIMENSION, Matrix, Proceed, Side, Triplets};
 
 /// A simple undirected graph. Edges are ordered by (smaller end, larger end).
 #[derive(Clone, Debug)]
 pub struct Graph {
-    /// The lines of [`Edges::larger`]. A [`Matrix`] here would cost the type its unwind safety.
-    larger: Arc<Csr>,
+    edges: Edges,
     /// The vertices that have a loop.
     looped: Vec<u32>,
 }
@@ -50,7 +49,7 @@ impl Graph {
     }
 
     fn holding(edges: Edges) -> Self {
-        Self { larger: edges.larger.lines_of(Side::Rows), looped: Vec::new() }
+        Self { edges, looped: Vec::new() }
     }
 
     /// The vertices' `bounds`, which are all `absent` if there are none, with `fixed` for those that have a loop.
@@ -62,48 +61,44 @@ impl Graph {
         bounds
     }
 
-    fn as_edges(&self) -> Edges {
-        Edges { larger: Matrix::new(Arc::clone(&self.larger), Side::Rows) }
-    }
-
     /// The number of vertices.
     pub fn vertex_count(&self) -> usize {
-        self.larger.lines()
+        self.edges.larger.len(Side::Rows)
     }
 
     /// The number of edges.
     pub fn edge_count(&self) -> usize {
-        self.larger.nonzeros()
+        self.edges.larger.nonzeros()
     }
 
     /// The ends of each edge, in the order that the problems use.
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.larger.entries().map(|(a, b, _)| (a, b))
+        self.edges.larger.entries().map(|(a, b, _)| (a, b))
     }
 
     /// The largest fractional matching: a column for each edge and a row for each vertex.
     pub fn matching(&self) -> Result<Problem> {
-        self.as_edges().matching()
+        self.edges.matching()
     }
 
     /// As [`Self::matching`], with each edge's weight as its profit.
     pub fn weighted_matching(&self) -> Result<Problem> {
-        self.as_edges().weighted_matching()
+        self.edges.weighted_matching()
     }
 
     /// The smallest fractional vertex cover: a column for each vertex and a row for each edge.
     pub fn vertex_cover(&self) -> Result<Problem> {
-        Ok(Problem { lower: self.with_loops(None, 0.0, 1.0), ..self.as_edges().vertex_cover()? })
+        Ok(Problem { lower: self.with_loops(None, 0.0, 1.0), ..self.edges.vertex_cover()? })
     }
 
     /// The largest fractional independent set: a column for each vertex and a row for each edge.
     pub fn independent_set(&self) -> Result<Problem> {
-        let problem = self.as_edges().independent_set()?;
+        let problem = self.edges.independent_set()?;
         Ok(Problem { upper: self.with_loops(problem.upper.clone(), f64::INFINITY, 0.0), ..problem })
     }
 
     /// The smallest fractional dominating set: a row and a column for each vertex.
     pub fn dominating_set(&self) -> Result<Problem> {
-        self.as_edges().dominating_set(&|| Ok(()))
+        self.edges.dominating_set(&|| Ok(()))
     }
 }

@@ -1,42 +1,30 @@
-//! The user's linear program, validated, and its translation to the packing form and back.
+//! The user's linear program as they wrote it, with its builders and its edits.
 
-mod allowance;
 mod draft;
 mod edges;
 mod game;
 mod graph;
-mod implied;
 mod import;
-mod lowering;
-mod lp;
-mod mixed;
+mod limits;
 mod model;
 mod name_list;
 mod named;
-mod objective;
 mod range;
-#[cfg(test)]
-pub(crate) mod samples;
 
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::sparse::{MAX_DIMENSION, Matrix, Side, zip_map};
+use crate::sparse::{MAX_DIMENSION, Matrix, Side, Sides};
 
 pub(crate) use draft::Draft;
 #[cfg(feature = "formats")]
 pub(crate) use edges::Edges;
-#[cfg(feature = "formats")]
-pub(crate) use game::needs_shift;
+pub(crate) use game::{needs_shift, payoff_range};
 pub use graph::Graph;
-pub(crate) use implied::{BIAS, doublings};
 pub use import::{Entry, SparseMatrix};
-pub(crate) use lowering::{Lowered, NoOptimum};
-pub(crate) use lp::{Floors, Lp};
-pub use model::{Marginals, Model, PositiveModel, Sense};
-pub(crate) use model::{Rewriting, Slack, Slacks};
+pub use limits::Sense;
+pub use model::Model;
 pub(crate) use name_list::NameList;
-pub(crate) use objective::{Answer, Bounds, Miss, Objective};
 pub(crate) use range::Range;
 
 /// The family that a problem belongs to.
@@ -51,39 +39,61 @@ pub enum Kind {
     Game,
     /// Maximise or minimise `c.x` with a lower limit, an upper limit or both on each row of `Ax`.
     Mixed,
+    /// As [`Self::Mixed`], with entries of both signs or a variable that has no lower bound.
+    General,
 }
 
-/// A validated packing, covering or mixed LP, or a game. Clones share their data.
-// One recognised in a `Model` may have costs, right-hand sides and bounds of any sign, and no
-// lower bound on a column without entries.
+impl Kind {
+    /// The name used in the command's summary.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Packing => "packing",
+            Self::Covering => "covering",
+            Self::Game => "game",
+            Self::Mixed => "mixed",
+            Self::General => "general",
+        }
+    }
+
+    /// Whether rows of both kinds can bind, so that an answer may miss them within the tolerance.
+    pub fn has_mixed_rows(self) -> bool {
+        matches!(self, Self::Mixed | Self::General)
+    }
+}
+
+/// A validated linear program, or a game. Clones share their data.
+///
+/// It optimises `c.x + constant`, with each row of `Ax` and each variable between two limits.
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) kind: Kind,
+    pub(crate) wording: Wording,
+    pub(crate) sense: Sense,
     pub(crate) matrix: Matrix,
     pub(crate) costs: Arc<Vec<f64>>,
-    pub(crate) rhs: Arc<Vec<f64>>,
+    pub(crate) constant: f64,
+    /// The rows' lower and upper limits. Only those that a packing or covering problem cannot have are absent.
+    pub(crate) floors: Option<Arc<Vec<f64>>>,
+    pub(crate) ceilings: Option<Arc<Vec<f64>>>,
+    /// The variables' bounds, unless all are 0 or infinite.
     pub(crate) lower: Option<Arc<Vec<f64>>>,
     pub(crate) upper: Option<Arc<Vec<f64>>>,
-    /// Whether the reported objective is `offset - c.x` rather than `offset + c.x`.
-    pub(crate) negated: bool,
-    pub(crate) offset: f64,
-    /// Present for [`Kind::Mixed`], whose `rhs` holds the upper limits.
-    pub(crate) mixed: Option<Mixed>,
     /// Which of all the columns are marked as integers, if any is. Of several ranks, the leader has them.
     pub(crate) integer: Option<Arc<Vec<bool>>>,
-    /// The way back to the model that it was recognised in. Of several ranks, the leader has it.
-    pub(crate) rewriting: Option<Arc<Rewriting>>,
-    /// What that model was in version 1 of the checkpoint, if rounding made it something else.
-    pub(crate) former: Option<Arc<Problem>>,
+    pub(crate) names: Option<Sides<Arc<NameList>>>,
+    /// On the leader, all of a problem that it has dealt out to the ranks.
+    pub(crate) whole: Option<Arc<Problem>>,
 }
 
-/// What a mixed problem has besides the data of a packing problem.
-#[derive(Clone, Debug)]
-pub(crate) struct Mixed {
-    /// The rows' lower limits.
-    pub floors: Arc<Vec<f64>>,
-    /// The direction of `c.x`.
-    pub sense: Sense,
+/// How the data of a problem stand to its [`Kind`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wording {
+    /// It was built as that kind, and takes only edits that fit it.
+    Built,
+    /// It is a [`Model`] that is written just as that kind is.
+    Plain,
+    /// It is any other model, whose kind shows only once its rows are rewritten.
+    Free,
 }
 
 impl Problem {
@@ -106,7 +116,8 @@ impl Problem {
     }
 
     fn check_entries(kind: Kind, matrix: &Matrix) -> Result<()> {
-        let is_bad = |value: f64| !value.is_finite() || (value < 0.0 && kind != Kind::Game);
+        let is_positive = matches!(kind, Kind::Packing | Kind::Covering);
+        let is_bad = |value: f64| !value.is_finite() || (value < 0.0 && is_positive);
         if matrix.lines().values().is_some_and(|values| values.iter().any(|&value| is_bad(value)))
             && let Some((row, col, value)) = matrix.placed_entries().find(|entry| is_bad(entry.2))
         {
@@ -127,58 +138,62 @@ impl Problem {
             game::check_size(&matrix)?;
         }
         let ones = |side| Arc::new(vec![1.0; matrix.len(side)]);
-        let (costs, rhs) = (ones(Side::Cols), ones(Side::Rows));
-        let mixed = (kind == Kind::Mixed).then(|| Mixed { floors: Arc::clone(&rhs), sense: Sense::Minimize });
-        let (lower, upper, integer, rewriting, former) = Default::default();
-        Ok(Self {
+        let rhs = ones(Side::Rows);
+        let problem = Self {
             kind,
+            wording: Wording::Built,
+            sense: if kind == Kind::Packing { Sense::Maximize } else { Sense::Minimize },
+            costs: ones(Side::Cols),
+            constant: 0.0,
+            floors: (!matches!(kind, Kind::Packing | Kind::Game)).then(|| Arc::clone(&rhs)),
+            ceilings: (kind != Kind::Covering).then_some(rhs),
+            lower: None,
+            upper: None,
+            integer: None,
+            names: None,
+            whole: None,
             matrix,
-            costs,
-            rhs,
-            lower,
-            upper,
-            negated: false,
-            offset: 0.0,
-            mixed,
-            integer,
-            rewriting,
-            former,
-        })
+        };
+        Ok(if kind == Kind::Mixed { problem.edited() } else { problem })
     }
 
-    /// The problem apart from the model that it came from, which a change leaves behind.
-    fn edited(self) -> Self {
-        Self { rewriting: None, former: None, ..self }
-    }
-
-    /// Sets `c`: a finite value for each column, which only in a mixed problem may be negative.
-    pub fn with_costs(mut self, costs: impl Into<Vec<f64>>) -> Result<Self> {
-        self.costs = self.checked("cost", Side::Cols, costs.into(), self.data_range())?;
-        Ok(self.edited())
-    }
-
-    /// Sets `b`: a finite, non-negative value for each row. In a mixed problem it has any sign, and
-    /// replaces each limit that the row has.
-    pub fn with_rhs(mut self, rhs: impl Into<Vec<f64>>) -> Result<Self> {
-        let rhs = self.checked("right-hand side", Side::Rows, rhs.into(), self.data_range())?;
-        let moved = |limits: &[f64]| Arc::new(zip_map(limits, &rhs, moved_limit));
-        match &mut self.mixed {
-            Some(mixed) => (mixed.floors, self.rhs) = (moved(&mixed.floors), moved(&self.rhs)),
-            None => self.rhs = rhs,
+    /// The problem with a kind that is true of its new data. It is collective.
+    pub(crate) fn edited(self) -> Self {
+        if self.wording != Wording::Built {
+            return Self { wording: Wording::Free, ..self };
         }
+        if !self.kind.has_mixed_rows() {
+            return self;
+        }
+        let is_free = |col: usize| self.bounds_of(col).0.is_infinite();
+        let is_general = self.matrix.entry_extent().least < 0.0
+            || (self.lower.is_some() && self.matrix.global_any(Side::Cols, is_free));
+        Self { kind: if is_general { Kind::General } else { Kind::Mixed }, ..self }
+    }
+
+    /// Sets `c`: a finite value for each column, which in a packing or covering problem is 0 or more.
+    pub fn with_costs(mut self, costs: impl Into<Vec<f64>>) -> Result<Self> {
+        self.costs = self.checked("cost", Side::Cols, costs.into(), Range::FINITE)?;
         Ok(self.edited())
     }
 
-    /// Replaces `x >= 0` with `x >= lower`: a finite, non-negative value for each column.
+    /// Sets `b`, likewise for each row. It replaces each limit that the row has.
+    pub fn with_rhs(self, rhs: impl Into<Vec<f64>>) -> Result<Self> {
+        let rhs = self.checked("right-hand side", Side::Rows, rhs.into(), Range::FINITE)?;
+        Ok(self.with_moved_limits(rhs).edited())
+    }
+
+    /// Replaces `x >= 0` with `x >= lower`. In a packing or covering problem each is finite and 0 or more.
+    /// In any other, minus infinity stands for none.
     pub fn with_lower_bounds(mut self, lower: impl Into<Vec<f64>>) -> Result<Self> {
-        let lower = self.checked("lower bound", Side::Cols, lower.into(), Range::NON_NEGATIVE)?;
+        let lower = self.checked("lower bound", Side::Cols, lower.into(), Range::LOWER_LIMIT)?;
         self.lower = lower.iter().any(|&bound| bound != 0.0).then_some(lower);
         Ok(self.edited())
     }
 
-    /// Adds `x <= upper`: a non-negative value for each column, infinite where there is no bound.
+    /// Adds `x <= upper`, with infinity for none. In a packing or covering problem each is 0 or more.
     pub fn with_upper_bounds(mut self, upper: impl Into<Vec<f64>>) -> Result<Self> {
-        let upper = self.checked("upper bound", Side::Cols, upper.into(), Range::UP_TO_INFINITY)?;
+        let upper = self.checked("upper bound", Side::Cols, upper.into(), Range::UPPER_LIMIT)?;
         self.upper = upper.iter().any(|bound| bound.is_finite()).then_some(upper);
         Ok(self.edited())
     }
@@ -204,7 +219,7 @@ impl Problem {
 
     fn checked(&self, what: &str, side: Side, values: Vec<f64>, range: Range) -> Result<Arc<Vec<f64>>> {
         self.refuse_game(what)?;
-        self.check_vector(what, side, &values, range)?;
+        self.check_vector(what, side, &values, self.allowed(range))?;
         Ok(Arc::new(values))
     }
 
@@ -215,12 +230,18 @@ impl Problem {
         Ok(())
     }
 
-    /// The values that a cost or a right-hand side may be set to.
-    fn data_range(&self) -> Range {
-        if self.kind == Kind::Mixed { Range::FINITE } else { Range::NON_NEGATIVE }
+    /// What this problem allows of a range.
+    fn allowed(&self, range: Range) -> Range {
+        if self.wording == Wording::Built && !self.kind.has_mixed_rows() { range.without_negatives() } else { range }
+    }
+
+    /// All of the problem: itself, or of several ranks the leader's copy, if it has one.
+    pub(crate) fn in_one_piece(&self) -> Option<&Self> {
+        if self.matrix.is_split() { self.whole.as_deref() } else { Some(self) }
     }
 
     /// The lower and the upper bound of a column that this rank holds.
+    #[inline]
     pub(crate) fn bounds_of(&self, col: usize) -> (f64, f64) {
         (
             self.lower.as_ref().map_or(0.0, |lower| lower[col]),
@@ -234,7 +255,11 @@ impl Problem {
         let may_be_negative = |lower: &Arc<Vec<f64>>| lower.len() < self.cols() || lower.iter().any(|&low| low < 0.0);
         let is_signed = match side {
             Side::Cols => self.lower.as_ref().is_some_and(may_be_negative),
-            Side::Rows => self.kind == Kind::Mixed,
+            Side::Rows => {
+                let has_ranges = |whole: &Self| (0..whole.rows()).any(|row| whole.has_two_limits(row));
+                self.kind.has_mixed_rows()
+                    || (self.wording != Wording::Built && self.in_one_piece().is_some_and(has_ranges))
+            }
         };
         if is_signed { Range::FINITE } else { Range::NON_NEGATIVE }
     }
@@ -253,7 +278,7 @@ impl Problem {
         Err(Error::input(format!("the {what} vector has {found} values; give one for each of the {len} {place}s")))
     }
 
-    /// Packing, covering, game or mixed.
+    /// Its family. That of a [`Model`] is the one that was recognised, whatever was edited since.
     pub fn kind(&self) -> Kind {
         self.kind
     }
@@ -278,24 +303,27 @@ impl Problem {
         self.matrix.entries()
     }
 
-    /// Whether `c` is the negative of the objective's own costs, as for a [`Model`] that minimises
-    /// over packing rows. Costs are read and set as `c`; objectives and bounds keep the model's sign.
-    pub fn is_negated(&self) -> bool {
-        self.negated
-    }
-
-    /// The vector `c`, which packing maximises and covering minimises.
+    /// The vector `c`.
     pub fn costs(&self) -> &[f64] {
         &self.costs
     }
 
-    /// The vector `b`; of a mixed problem, the rows' upper limits.
+    /// The vector `b`: the rows' lower limits in a covering problem, and their upper limits in any other.
+    /// [`Self::row_limits`] gives both.
     pub fn rhs(&self) -> &[f64] {
-        &self.rhs
+        self.shared_rhs()
     }
-}
 
-/// A limit of a mixed problem's row, once the row's right-hand side is `rhs`.
-pub(crate) fn moved_limit(limit: f64, rhs: f64) -> f64 {
-    if limit.is_finite() { rhs } else { limit }
+    pub(crate) fn shared_rhs(&self) -> &Arc<Vec<f64>> {
+        let limits = if self.kind == Kind::Covering { &self.floors } else { &self.ceilings };
+        limits.as_ref().expect("a problem has the limits of its kind")
+    }
+
+    /// A row or a column, as messages name it.
+    pub(crate) fn place(&self, side: Side, at: usize) -> String {
+        match &self.names {
+            Some(names) => format!("{} '{}'", side.noun(), names[side][at].replace(char::is_control, " ")),
+            None => format!("{} {}", side.noun(), at + 1),
+        }
+    }
 }

@@ -11,10 +11,14 @@ pub(crate) struct Range {
 impl Range {
     pub const NON_NEGATIVE: Self = Self { allowed: 0.0..=f64::MAX, words: "finite and 0 or more" };
     pub const FINITE: Self = Self { allowed: f64::MIN..=f64::MAX, words: "finite" };
-    pub const UP_TO_INFINITY: Self = Self { allowed: 0.0..=f64::INFINITY, words: "0 or more" };
+    const UP_TO_INFINITY: Self = Self { allowed: 0.0..=f64::INFINITY, words: "0 or more" };
     pub const LOWER_LIMIT: Self =
         Self { allowed: f64::NEG_INFINITY..=f64::MAX, words: "finite, or minus infinity for none" };
     pub const UPPER_LIMIT: Self = Self { allowed: f64::MIN..=f64::INFINITY, words: "finite, or infinity for none" };
+
+    pub fn without_negatives(self) -> Self {
+        if self.allowed.end().is_infinite() { Self::UP_TO_INFINITY } else { Self::NON_NEGATIVE }
+    }
 
     pub fn check(&self, what: impl std::fmt::Display, side: Side, at: usize, value: f64) -> Result<()> {
         if self.allowed.contains(&value) {

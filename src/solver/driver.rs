@@ -4,24 +4,23 @@ use std::time::Duration;
 
 use super::engine::Engine;
 use super::job::{Job, Options};
-use super::proof::Prover;
+use super::proof::{Prover, Ray};
 use super::termination::Termination;
-use crate::certificate::Certifier;
+use crate::certificate::{Certifier, Check};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
 use crate::method::{self, Halt, Incumbent, Run};
-use crate::problem::Lowered;
 use crate::runtime::cut_short;
 use crate::settings::{Backend, Method, Settings};
 use crate::solution::{Solution, Status};
-use crate::sparse::{Matrix, Side, Sides};
-use crate::standard::{Effort, Standard};
+use crate::sparse::{Side, Sides, map};
+use crate::transform::{Effort, Lowered, Lp, NoOptimum, Standard, Step};
 
 /// The methods certify with this many times the final margin, so that carrying a point back to the
 /// user's problem seldom leaves anything to mend.
 const INNER_MARGIN: f64 = 3.0;
 /// The presolve takes the host as long as a hundred of its own iterations. On more entries than
-/// this, a GPU runs through all that it would remove in less time.
+/// this, a GPU runs through all that it would remove in less time, unless the problem is general.
 const PRESOLVED_BESIDE_A_GPU: usize = 100_000;
 /// A stall at a smaller gap than this is the rounding of f64, and not the fault of a device.
 const HONEST_STALL: f64 = 1e-9;
@@ -35,41 +34,90 @@ pub(super) async fn solve(job: Job) -> Result<Solution> {
     solve_on(&job, &mut engine.among(communicator)).await
 }
 
-/// Under [`Backend::Auto`], the CPU replaces a GPU that fails.
+/// How a run of the method ends.
+enum Ending {
+    Solution(Box<Solution>),
+    /// With a direction in which the objective improves without end, after so many iterations.
+    Ray(Ray, u64),
+}
+
 pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution> {
-    let Options { settings, start_primal, start_dual, context, .. } = &job.options;
-    let (communicator, meter) = (job.problem.matrix.communicator(), job.problem.matrix.meter());
-    let presolving = meter.enter(Phase::Presolve);
-    let lowered = match Lowered::new(&job.problem) {
+    let presolving = job.problem.matrix.meter().enter(Phase::Presolve);
+    let check = Check::new(&job.problem);
+    let mut lowered = match Lowered::new(&check.recognized.problem) {
         Ok(lowered) => lowered,
-        Err(no_optimum) => return job.without_optimum(no_optimum, &engine.placement.label()),
+        Err(NoOptimum(status, witnesses)) => {
+            let ray = match status {
+                Status::Infeasible => Ray::of_conflict_at(&check, witnesses[0])?,
+                _ => Ray::of_endless_column(&check, witnesses[0]),
+            };
+            return Ok(job.witnessed(status, witnesses, ray, 0, &engine.placement.label()));
+        }
     };
-    if lowered.lp.is_mixed() && settings.method != Method::Auto {
-        let method = settings.method;
+    let method = job.options.settings.method;
+    if lowered.lp.is_mixed() && method != Method::Auto {
         return Err(Error::input(format!(
             "method {method} takes only packing or covering rows; use method auto for mixed ones"
         )));
     }
+    let mut ray = lowered.endless_columns.first().map(|&witness| Ray::of_endless_column(&check, witness));
+    drop(presolving);
+    let mut iterations = 0;
+    loop {
+        match run_method(job, engine, &check, &lowered, ray, iterations).await? {
+            Ending::Solution(solution) => return Ok(*solution),
+            Ending::Ray(found, spent) => (ray, iterations) = (Some(found), spent),
+        }
+        // The problem is unbounded if it is feasible at all.
+        lowered.drop_costs();
+    }
+}
+
+/// `ray` is present if only feasibility is in question. Under [`Backend::Auto`], the CPU replaces a GPU that fails.
+async fn run_method(
+    job: &Job,
+    engine: &mut Engine,
+    check: &Check,
+    lowered: &Lowered,
+    ray: Option<Ray>,
+    iterations: u64,
+) -> Result<Ending> {
+    let Options { settings, start_primal, start_dual, context, .. } = &job.options;
+    let (communicator, meter) = (job.problem.matrix.communicator(), job.problem.matrix.meter());
+    let presolving = meter.enter(Phase::Presolve);
     let rounding = INNER_MARGIN * lowered.rounding;
     let is_kept_on_gpu = engine.placement.is_on_gpu() && engine.placement.state().moved_with.is_none();
-    let effort = effort(settings, &lowered.lp.matrix, communicator.any(is_kept_on_gpu));
+    let effort = effort(settings, &lowered.lp, communicator.any(is_kept_on_gpu));
     let standard = Standard::new(&lowered.lp, rounding, effort, &|| job.stop_signal.status(Duration::ZERO).is_some());
     engine.placement.expect(&standard.lp.matrix);
-    job.on_standard.iter().for_each(|see| see(&lowered, &standard));
+    job.on_standard.iter().for_each(|see| see(lowered, &standard));
     let is_warm = start_primal.is_some() || start_dual.is_some();
-    let mut start = is_warm.then(|| standard.project(lowered.point(start_primal.as_deref(), start_dual.as_deref())));
+    let certifier = Certifier::new(&lowered.lp, lowered.rounding);
+    let prover = Prover { check, lowered, standard: &standard, certifier: &certifier };
+    let given =
+        |side: Side, start: &Option<Vec<f64>>| start.clone().unwrap_or_else(|| vec![0.0; job.problem.matrix.len(side)]);
+    let mut start = is_warm.then(|| {
+        let mut point = Sides {
+            rows: job.problem.convert_dual(given(Side::Rows, start_dual)),
+            cols: given(Side::Cols, start_primal),
+        };
+        if let (None, Some(lower)) = (start_primal, &check.recognized.problem.lower) {
+            point.cols = map(lower, |bound| if lowered.lp.is_general() { 0.0 } else { bound.max(f64::MIN) });
+        }
+        standard.project(prover.lowered_point(point))
+    });
     drop(presolving);
 
     let _proving = meter.enter(Phase::Proofs);
-    let mut incumbent = Incumbent::default();
-    let certifier = Certifier::new(&lowered.lp, lowered.rounding);
-    let prover = Prover { lowered: &lowered, standard: &standard, certifier: &certifier };
+    let mut incumbent = Incumbent { iterations, ..Incumbent::default() };
     let mut termination = Termination::new(job, prover, engine);
+    termination.ray = ray;
+    let ended = |solution: Solution| Ending::Solution(Box::new(solution));
     if termination.refutes_a_row() {
-        return termination.conclude(Status::Infeasible, &incumbent);
+        return termination.conclude(Status::Infeasible, &incumbent).map(ended);
     }
     if standard.lp.matrix.whole_len(Side::Cols) == 0 {
-        return termination.conclude(Status::Stalled, &incumbent);
+        return termination.conclude(Status::Stalled, &incumbent).map(ended);
     }
     if !is_warm {
         termination.stand_by_cold();
@@ -89,7 +137,10 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
             communicator.any(placement.has_used_gpu()) && incumbent.bounds().gap() > HONEST_STALL.max(8.0 * rounding);
         let fault = match outcome {
             Ok(Status::Stalled) if recovers && is_stall_suspect => Error::device("the gap stopped falling on the GPU"),
-            Ok(status) | Err(Halt::Stopped(status)) => return termination.conclude(status, &incumbent),
+            Err(Halt::Stopped(Status::Unbounded)) => {
+                return Ok(Ending::Ray(termination.ray.unwrap_or_default(), incumbent.iterations));
+            }
+            Ok(status) | Err(Halt::Stopped(status)) => return termination.conclude(status, &incumbent).map(ended),
             Err(Halt::Failed(fault)) => {
                 context.forget_device().await;
                 if !recovers {
@@ -105,12 +156,12 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
     }
 }
 
-fn effort(settings: &Settings, matrix: &Matrix, is_on_gpu: bool) -> Effort {
+fn effort(settings: &Settings, lp: &Lp, is_on_gpu: bool) -> Effort {
     if !settings.method.aims_at_gap() {
         Effort::Exact
     } else if !settings.presolve {
         Effort::Least
-    } else if is_on_gpu && matrix.whole_nonzeros() > PRESOLVED_BESIDE_A_GPU {
+    } else if is_on_gpu && !lp.is_general() && lp.matrix.whole_nonzeros() > PRESOLVED_BESIDE_A_GPU {
         Effort::Caps
     } else {
         Effort::Presolve

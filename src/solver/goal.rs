@@ -1,9 +1,10 @@
 //! What counts as solved.
 
-use crate::problem::{Answer, Bounds, Lowered};
+use crate::bounds::{Bounds, Miss};
+use crate::certificate::Answer;
 use crate::settings::Settings;
 use crate::sparse::SUM_ERROR;
-use crate::standard::Standard;
+use crate::transform::{Lowered, Standard, Step};
 
 /// A solved answer whose violation may hide this share of the gap gets a second look,
 const HIDDEN_SHARE: f64 = 0.1;
@@ -11,6 +12,10 @@ const HIDDEN_SHARE: f64 = 0.1;
 const LEAST_TOLERANCE: f64 = 1e-12;
 /// for as many iterations again, or this many.
 const SECOND_LOOK: u64 = 2000;
+/// Where a dual proves no bound, each column's cost must be met to this share of eps, or to the tolerance if that is more.
+const COLUMN_SHARE: f64 = 1e-2;
+/// That share counts only up to this.
+const LOOSEST_COLUMNS: f64 = 1e-5;
 
 pub(super) struct Goal<'a> {
     settings: &'a Settings,
@@ -18,6 +23,8 @@ pub(super) struct Goal<'a> {
     standard: &'a Standard,
     /// The violation at which the standard problem's rows are expected to be within the user's tolerance.
     standard_tolerance: f64,
+    /// Likewise for its columns.
+    standard_column_tolerance: f64,
     second_look: SecondLook,
 }
 
@@ -32,14 +39,21 @@ enum SecondLook {
 
 impl<'a> Goal<'a> {
     pub fn new(settings: &'a Settings, lowered: &'a Lowered, standard: &'a Standard) -> Self {
-        Self { settings, lowered, standard, standard_tolerance: settings.tolerance, second_look: SecondLook::Unused }
+        Self {
+            settings,
+            lowered,
+            standard,
+            standard_tolerance: settings.tolerance,
+            standard_column_tolerance: column_tolerance(settings),
+            second_look: SecondLook::Unused,
+        }
     }
 
     /// Bounds on the standard problem as the user's, widened by what the way there rounded.
     pub fn user_bounds(&self, standard: Bounds) -> Bounds {
         let Bounds { lower, upper, miss } = self.standard.bounds(standard);
         let doubt = if self.lowered.lp.is_mixed() { 0.0 } else { self.lowered.rounding + SUM_ERROR };
-        self.lowered.objective.bounds(Bounds { lower: lower * (1.0 - doubt), upper: upper * (1.0 + doubt), miss })
+        self.lowered.bounds(Bounds { lower: lower * (1.0 - doubt), upper: upper * (1.0 + doubt), miss })
     }
 
     /// How many times too far from the goal these bounds on the standard problem are.
@@ -49,22 +63,31 @@ impl<'a> Goal<'a> {
             SecondLook::Unused | SecondLook::Over => self.standard_tolerance,
         };
         let of_gap = self.gap_excess(self.user_bounds(standard));
-        of_gap.max(standard.miss.violation / tolerance)
+        of_gap
+            .max(standard.miss.violation / tolerance)
+            .max(standard.miss.of_dual().violation / self.standard_column_tolerance)
     }
 
     fn gap_excess(&self, user: Bounds) -> f64 {
         self.lowered.objective.excess_within(user, self.settings.eps, self.settings.abs_gap)
     }
 
-    /// Whether the user's settings are met. A problem with an endless column only has to be feasible.
+    /// Whether the user's settings are met. A problem whose objective has no limit only has to be feasible.
     pub fn is_met(&self, bounds: Bounds) -> bool {
-        let is_endless = !self.lowered.endless_columns.is_empty();
-        bounds.miss.violation <= self.settings.tolerance && (is_endless || self.gap_excess(bounds) <= 1.0)
+        let is_optimal =
+            || self.gap_excess(bounds) <= 1.0 && bounds.miss.of_dual().violation <= column_tolerance(self.settings);
+        bounds.miss.violation <= self.settings.tolerance && (self.lowered.is_endless || is_optimal())
     }
 
-    /// Whether to end with an answer whose rows were off by `violation` in the standard problem. If
+    /// Whether to end with an answer that was off by `miss` in the standard problem. If
     /// not, the goal may become stricter.
-    pub fn ends_with(&mut self, answer: &Answer, violation: f64, iterations: u64) -> bool {
+    pub fn ends_with(&mut self, answer: &Answer, miss: Miss, iterations: u64) -> bool {
+        let (seen, tolerance, violation) =
+            (answer.bounds.miss.of_dual().violation, column_tolerance(self.settings), miss.of_dual().violation);
+        if seen > tolerance && violation > 0.0 {
+            self.standard_column_tolerance = 0.5 * tolerance * violation / seen;
+        }
+        let violation = miss.violation;
         let (seen, tolerance) = (answer.bounds.miss.violation, self.settings.tolerance);
         if seen > tolerance && violation > 0.0 {
             // A shift has made some limit larger than the user's.
@@ -75,8 +98,12 @@ impl<'a> Goal<'a> {
         }
         let allowed =
             HIDDEN_SHARE * (self.settings.eps * answer.objective.abs()).max(self.settings.abs_gap.unwrap_or(0.0));
-        if matches!(self.second_look, SecondLook::Unused) && violation > 0.0 && allowed > 0.0 {
-            let tolerance = (allowed / self.lowered.lp.largest_stake()).max(LEAST_TOLERANCE);
+        if matches!(self.second_look, SecondLook::Unused)
+            && violation > 0.0
+            && allowed > 0.0
+            && !self.lowered.lp.is_general()
+        {
+            let tolerance = (allowed / self.lowered.lp.largest_term()).max(LEAST_TOLERANCE);
             if violation > tolerance {
                 self.second_look = SecondLook::Under { tolerance, until: iterations + iterations.max(SECOND_LOOK) };
                 return false;
@@ -93,4 +120,8 @@ impl<'a> Goal<'a> {
         }
         is_due
     }
+}
+
+fn column_tolerance(settings: &Settings) -> f64 {
+    (COLUMN_SHARE * settings.eps).min(LOOSEST_COLUMNS).max(settings.tolerance)
 }

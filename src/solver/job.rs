@@ -7,15 +7,18 @@ use web_time::Instant;
 
 use super::context::Context;
 use super::placement::Label;
+use super::proof::Ray;
 use super::standby::Standby;
 use crate::backend::gpu::Gpu;
+use crate::bounds::Bounds;
+use crate::certificate::Answer;
 use crate::error::{Error, Result};
 use crate::meter::{DeviceCounts, Meter, Reading};
-use crate::problem::{Answer, Bounds, Kind, Lowered, NoOptimum, Problem, Sense};
+use crate::problem::{Kind, Problem, Sense};
 use crate::settings::{Interrupt, Method, Settings};
 use crate::solution::{Progress, Solution, Status, Witness};
 use crate::sparse::{ReduceOp, Side};
-use crate::standard::Standard;
+use crate::transform::{Lowered, Standard};
 
 #[derive(Clone, Debug)]
 pub(super) struct Options {
@@ -132,62 +135,52 @@ impl Job {
         }
     }
 
-    pub fn without_optimum(&self, NoOptimum(status, witnesses): NoOptimum, label: &Label) -> Result<Solution> {
-        let witness = witnesses[0];
-        let weights = if status == Status::Infeasible { self.problem.conflict_at(witness) } else { Some(Vec::new()) };
-        let weights = weights.ok_or_else(|| {
-            Error::input(format!(
-                "{witness} is too near its limit for f64 to tell whether it can be met; shift the variables with huge bounds towards 0"
-            ))
-        })?;
-        Ok(self.witnessed(status, witnesses, &weights, 0, label))
-    }
-
-    /// The solution of a problem without an optimum. `weights` has one for each row, or none.
-    /// With no `witnesses`, the proof is a conflict of rows.
+    /// The solution of a problem without an optimum. With no `witnesses`, the ray alone shows that.
     pub fn witnessed(
         &self,
         status: Status,
         witnesses: Vec<Witness>,
-        weights: &[f64],
+        ray: Ray,
         iterations: u64,
         label: &Label,
     ) -> Solution {
-        let bounds = Bounds::new(f64::NEG_INFINITY, f64::INFINITY);
-        let answer = Answer { primal: Vec::new(), dual: Vec::new(), objective: f64::NAN, bounds };
-        let mut conflict: Vec<(usize, f64)> = weights.iter().copied().enumerate().filter(|row| row.1 != 0.0).collect();
-        conflict.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+        let answer = Answer { primal: Vec::new(), gains: Vec::new(), objective: f64::NAN, bounds: Bounds::UNKNOWN };
+        let mut lines: Vec<(usize, f64)> = ray.values.into_iter().enumerate().filter(|line| line.1 != 0.0).collect();
+        lines.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+        let (witness, conflict, direction) = if status == Status::Infeasible {
+            (Witness::Conflict, lines, Vec::new())
+        } else {
+            (Witness::Ray, Vec::new(), lines)
+        };
         Solution {
-            witness: Some(witnesses.first().copied().unwrap_or(Witness::Conflict)),
+            proven: ray.is_proven,
+            witness: Some(witnesses.first().copied().unwrap_or(witness)),
             witnesses,
             conflict,
+            ray: direction,
             worst_violation: f64::NAN,
             ..self.solution(status, answer, iterations, label)
         }
     }
 
-    /// The ends of an interval that are proven: not the objective of a point that misses a row.
-    pub fn proven(&self, bounds: Bounds) -> (f64, f64) {
-        match self.problem.sense() {
-            _ if bounds.miss.violation == 0.0 => (bounds.lower, bounds.upper),
-            Sense::Maximize => (f64::NEG_INFINITY, bounds.upper),
-            Sense::Minimize => (bounds.lower, f64::INFINITY),
-        }
+    /// The ends of an interval that are proven: not the objective of a vector that misses a constraint.
+    pub fn proven(&self, Bounds { lower, upper, miss }: Bounds) -> (f64, f64) {
+        let (by_primal, by_dual) = (miss.violation == 0.0, miss.dual.is_none());
+        let (has_lower, has_upper) =
+            if self.problem.sense() == Sense::Maximize { (by_primal, by_dual) } else { (by_dual, by_primal) };
+        (if has_lower { lower } else { f64::NEG_INFINITY }, if has_upper { upper } else { f64::INFINITY })
     }
 
     pub fn solution(&self, status: Status, answer: Answer, iterations: u64, label: &Label) -> Solution {
-        let Answer { primal, dual, objective, bounds } = answer;
-        let (mut primal, (lower_bound, upper_bound)) =
-            (self.problem.matrix.gather(Side::Cols, primal), self.proven(bounds));
-        if let Some(rewriting) = self.problem.rewriting.as_ref().filter(|_| !primal.is_empty()) {
-            rewriting.complete(&mut primal);
-        }
+        let Answer { primal, gains, objective, bounds } = answer;
+        let (matrix, (lower_bound, upper_bound)) = (&self.problem.matrix, self.proven(bounds));
         let Label { backend, adapter, reason, warnings } = label.clone();
         let costs = self.costs();
         Solution {
             status,
-            primal,
-            dual: self.problem.matrix.gather(Side::Rows, dual),
+            proven: status == Status::Solved && bounds.miss.dual.is_none(),
+            primal: matrix.gather(Side::Cols, primal),
+            dual: matrix.gather(Side::Rows, self.problem.convert_dual(gains)),
             objective,
             lower_bound,
             upper_bound,
@@ -196,6 +189,7 @@ impl Job {
             witness: None,
             witnesses: Vec::new(),
             conflict: Vec::new(),
+            ray: Vec::new(),
             iterations,
             method: self.options.settings.method,
             backend,

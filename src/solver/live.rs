@@ -16,12 +16,12 @@ use super::worker::{Abandon, Silent, run};
 use crate::backend::gpu::{Gpu, OnGpu, Relay, Translation};
 use crate::error::{Error, Result};
 use crate::lock::lock;
-use crate::problem::{Lowered, Problem};
+use crate::problem::Problem;
 use crate::runtime::{block_on, spawn};
 use crate::settings::Backend;
 use crate::solution::{Progress, Solution};
 use crate::sparse::Sides;
-use crate::standard::Standard;
+use crate::transform::{Lowered, Standard, Step};
 
 /// A solve whose iterations run in the application's own command encoders, from
 /// [`Solver::solve_live`]. No call on it waits for the GPU or the solver. Dropping it stops the solve.

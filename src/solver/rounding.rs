@@ -1,8 +1,9 @@
 //! Replaces each vector of an answer by a round one, such as 1 for 1.0000000000000042, where that
 //! is exactly feasible and proves as much.
 
-use crate::problem::{Answer, Bounds, Lowered};
-use crate::sparse::{Matrix, Side, map};
+use crate::bounds::Bounds;
+use crate::certificate::{Answer, Check};
+use crate::sparse::{Side, map, tabulate};
 
 /// Decimal grids keep up to this many digits of the largest value.
 const MOST_DIGITS: i32 = 7;
@@ -60,14 +61,9 @@ impl Grid {
     }
 }
 
-/// Rounds both vectors of the answer to a problem with this `matrix`, as long as its bounds stay `acceptable`.
-pub(super) fn round(
-    lowered: &Lowered,
-    matrix: &Matrix,
-    answer: &mut Answer,
-    iterations: u64,
-    acceptable: impl Fn(Bounds) -> bool,
-) {
+/// Rounds both vectors of the answer, as long as its bounds stay `acceptable`.
+pub(super) fn round(check: &Check, answer: &mut Answer, iterations: u64, acceptable: impl Fn(Bounds) -> bool) {
+    let matrix = &check.model().matrix;
     let size = (matrix.whole_nonzeros() + matrix.whole_len(Side::Rows) + matrix.whole_len(Side::Cols) + 1) as f64;
     for side in [Side::Cols, Side::Rows] {
         let mut near_passes = 1.0 + iterations as f64 / ITERATIONS_PER_PASS + NEAR_WORK / size;
@@ -89,11 +85,22 @@ pub(super) fn round(
                 continue;
             }
             let rounded = map(values, |value| if grid.is_within(reach, value) { grid.nearest(value) } else { value });
-            let candidate = lowered.candidate(side, rounded);
-            *passes -= lowered.passes_for(&candidate);
-            if *passes >= 0.0 && lowered.improve(answer, candidate, &acceptable) {
+            let candidate = check.candidate(side, rounded);
+            *passes -= candidate.passes;
+            if *passes >= 0.0 && check.improve(answer, candidate, &acceptable) {
                 break;
             }
         }
     }
+}
+
+/// Whether the primal vector of an answer lies near a grid on which it meets every row exactly.
+pub(super) fn rounds_to_feasible(check: &Check, answer: &Answer) -> bool {
+    let primal = &answer.primal;
+    let largest = check.model().matrix.global_max(Side::Cols, |col| primal[col].abs()).max(1.0);
+    let within_bounds =
+        |col: usize, value: f64| value.max(check.model().bounds_of(col).0).min(check.model().bounds_of(col).1);
+    Grid::all(largest).into_iter().any(|grid| {
+        check.violation(&tabulate(primal.len(), |col| within_bounds(col, grid.nearest(primal[col])))) == 0.0
+    })
 }

@@ -138,7 +138,7 @@ impl Session {
         self.draft.set_entry(Sides { rows: row, cols: col }, value)
     }
 
-    /// Sets a column's cost, with the sign that it has in [`Problem::costs`].
+    /// Sets a column's cost.
     pub fn set_cost(&mut self, col: usize, cost: f64) -> Result<()> {
         self.draft.set_rhs(Side::Cols, col, cost)
     }

@@ -10,17 +10,16 @@ use super::goal::Goal;
 use super::job::Job;
 use super::placement::Placement;
 use super::previews::Previews;
-use super::proof::Prover;
+use super::proof::{Prover, Ray};
 use super::rounding;
 use super::standby::Keeper;
-use crate::certificate::Certifier;
+use crate::bounds::Bounds;
+use crate::certificate::{Answer, Proof};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
 use crate::method::{Incumbent, Outlook, Supervisor};
-use crate::problem::{Answer, Bounds, Lowered};
 use crate::solution::{Progress, Solution, Status};
-use crate::sparse::{Communicator, ReduceOp, Sides};
-use crate::standard::Standard;
+use crate::sparse::{Communicator, ReduceOp, Side, Sides};
 
 /// The longest silence between two calls of the progress callback.
 const HEARTBEAT: Duration = Duration::from_millis(100);
@@ -32,20 +31,18 @@ const ITERATIONS_PER_PASS: u64 = 10;
 
 pub(super) struct Termination<'a> {
     job: &'a Job,
-    lowered: &'a Lowered,
-    standard: &'a Standard,
-    certifier: &'a Certifier,
+    prover: Prover<'a>,
     goal: Goal<'a>,
     communicator: &'a Communicator,
     placement: Placement,
     previews: Previews,
     keeper: Option<Keeper<'a>>,
-    /// The proof that ended the solve.
+    /// The answer that ended the solve,
     solved: Option<Answer>,
-    /// Or the rows' weights that did.
-    conflict: Option<Vec<f64>>,
-    /// The latest bounds of an audited problem, of which the standard problem's prove nothing.
-    audited: Bounds,
+    /// or the ray that did. For a problem whose objective has no limit, it is known from the start.
+    pub ray: Option<Ray>,
+    /// The bounds of the last answer that was checked on the user's data, where the standard problem's prove nothing.
+    checked: Bounds,
     callback_broke: bool,
     reported_at: Option<Instant>,
     snapshot_at: Instant,
@@ -53,20 +50,17 @@ pub(super) struct Termination<'a> {
 
 impl<'a> Termination<'a> {
     pub fn new(job: &'a Job, prover: Prover<'a>, engine: &Engine) -> Self {
-        let Prover { lowered, standard, certifier } = prover;
         Self {
             job,
-            lowered,
-            standard,
-            certifier,
-            goal: Goal::new(&job.options.settings, lowered, standard),
+            prover,
+            goal: Goal::new(&job.options.settings, prover.lowered, prover.standard),
             communicator: job.problem.matrix.communicator(),
             placement: engine.placement.clone(),
-            previews: Previews::new(&standard.lp.matrix),
+            previews: Previews::new(&prover.standard.lp.matrix),
             keeper: job.options.standby.as_ref().map(Keeper::new),
             solved: None,
-            conflict: None,
-            audited: Bounds::new(f64::NEG_INFINITY, f64::INFINITY),
+            ray: None,
+            checked: Bounds::UNKNOWN,
             callback_broke: false,
             reported_at: None,
             snapshot_at: job.began,
@@ -78,21 +72,20 @@ impl<'a> Termination<'a> {
         self.placement = engine.placement.clone();
     }
 
-    fn prover(&self) -> Prover<'a> {
-        Prover { lowered: self.lowered, standard: self.standard, certifier: self.certifier }
+    fn answer(&self, proofs: Option<Sides<&Proof>>) -> Answer {
+        self.prover.answer(proofs, |bounds| self.goal.is_met(bounds))
     }
 
     /// Whether a mixed problem is infeasible on account of one row's lower limit.
     pub fn refutes_a_row(&mut self) -> bool {
-        self.conflict = self.lowered.lp.is_mixed().then(|| self.prover().conflict_of_a_row()).flatten();
-        self.conflict.is_some()
+        self.prover.conflict_of_a_row().map(|conflict| self.ray = Some(conflict)).is_some()
     }
 
     fn report(&mut self, incumbent: &Incumbent, snapshot: Option<Arc<Solution>>) {
         let Some(callback) = &self.job.on_progress else { return };
         let bounds = match &self.solved {
             Some(answer) => answer.bounds,
-            None if self.lowered.is_audited() => self.audited,
+            None if self.prover.needs_check() => self.checked,
             None => self.goal.user_bounds(incumbent.shown_bounds()),
         };
         let planned_iterations = incumbent.planned_iterations;
@@ -105,46 +98,37 @@ impl<'a> Termination<'a> {
         self.job.options.settings.snapshot_interval.is_some_and(|interval| self.snapshot_at.elapsed() >= interval)
     }
 
-    /// What an interrupt would give now.
-    fn so_far(&self, incumbent: &Incumbent) -> Solution {
-        let answer = self.prover().answer(incumbent.shown());
-        self.job.solution(Status::Interrupted, answer, incumbent.iterations, &self.placement.label())
-    }
-
-    fn snapshot(&mut self, incumbent: &Incumbent) -> Option<Arc<Solution>> {
-        if !self.communicator.any(self.is_snapshot_due()) {
-            return None;
-        }
-        let snapshot = self.so_far(incumbent);
-        self.snapshot_at = Instant::now();
-        Some(Arc::new(snapshot))
+    /// What an interrupt would give with this answer.
+    fn so_far(&self, answer: Answer, iterations: u64) -> Solution {
+        self.job.solution(Status::Interrupted, answer, iterations, &self.placement.label())
     }
 
     /// Gives any standby a first pair. A warm start must not get this one, which could replace a better checkpoint.
     pub fn stand_by_cold(&mut self) {
         if let Some(mut keeper) = self.keeper.take() {
-            keeper.keep_trivial(self.so_far(&Incumbent::default()), self.previews.proof_time());
+            keeper.keep_trivial(self.so_far(self.answer(None), 0), self.previews.proof_time());
             self.keeper = Some(keeper);
         }
     }
 
-    /// Gives any standby the latest proof, if that is due or has been paid for.
-    fn stand_by(&mut self, incumbent: &Incumbent, snapshot: Option<&Solution>) {
-        let is_free =
-            self.solved.is_some() || snapshot.is_some() || (self.standard.is_unchanged() && !self.lowered.is_audited());
-        let Some(mut keeper) = self.keeper.take_if(|keeper| is_free || keeper.has_no_proof() || keeper.is_due()) else {
-            return;
-        };
+    /// Makes the latest answer once for all who want it: the progress report, the standby and the snapshot, which it returns.
+    fn publish(&mut self, incumbent: &Incumbent) -> Option<Arc<Solution>> {
+        let is_open = self.solved.is_none();
+        let is_watched = is_open && self.prover.needs_check() && self.communicator.any(self.job.on_progress.is_some());
+        let wants_snapshot = is_open && self.communicator.any(self.is_snapshot_due());
+        let is_free = !is_open || wants_snapshot || (self.prover.standard.is_unchanged() && !self.prover.needs_check());
+        let stands_by = self.keeper.as_ref().is_some_and(|keeper| is_free || keeper.has_no_proof() || keeper.is_due());
+        (is_watched || wants_snapshot || stands_by).then_some(())?;
+
         let began = self.previews.began().unwrap_or_else(Instant::now);
-        let pair = match (&self.solved, snapshot) {
-            (Some(answer), _) => {
-                self.job.solution(Status::Interrupted, answer.clone(), incumbent.iterations, &self.placement.label())
-            }
-            (None, Some(snapshot)) => snapshot.clone(),
-            (None, None) => self.so_far(incumbent),
-        };
-        keeper.keep(pair, began.elapsed().max(self.previews.proof_time()));
-        self.keeper = Some(keeper);
+        let answer = self.solved.clone().unwrap_or_else(|| self.answer(incumbent.shown()));
+        self.checked = answer.bounds;
+        let latest = (wants_snapshot || stands_by).then(|| self.so_far(answer, incumbent.iterations))?;
+        let snapshot = wants_snapshot.then(|| Arc::new(latest.clone()));
+        if let Some(keeper) = self.keeper.as_mut().filter(|_| stands_by) {
+            keeper.keep(latest, began.elapsed().max(self.previews.proof_time()));
+        }
+        snapshot.inspect(|_| self.snapshot_at = Instant::now())
     }
 
     /// The stop that any rank has seen, so that all leave together.
@@ -158,14 +142,9 @@ impl<'a> Termination<'a> {
     }
 
     pub fn conclude(mut self, status: Status, incumbent: &Incumbent) -> Result<Solution> {
-        if let Some(weights) = &self.conflict {
-            return Ok(self.job.witnessed(
-                Status::Infeasible,
-                Vec::new(),
-                weights,
-                incumbent.iterations,
-                &self.placement.label(),
-            ));
+        let (lowered, iterations, label) = (self.prover.lowered, incumbent.iterations, self.placement.label());
+        if status == Status::Infeasible {
+            return Ok(self.job.witnessed(status, Vec::new(), self.ray.unwrap_or_default(), iterations, &label));
         }
         // Only a stop that depends on the clock may use the previews, which do too.
         let repeats = matches!(status, Status::IterationLimit | Status::Stalled);
@@ -174,22 +153,19 @@ impl<'a> Termination<'a> {
         } else {
             incumbent.shown()
         };
-        let mut answer = self.solved.take().unwrap_or_else(|| self.prover().answer(proofs));
-        let is_solved = self.goal.is_met(answer.bounds);
-        let is_endless = !self.lowered.endless_columns.is_empty();
-        if is_endless && is_solved {
-            return Ok(self.job.witnessed(
-                Status::Unbounded,
-                self.lowered.endless_columns.clone(),
-                &[],
-                incumbent.iterations,
-                &self.placement.label(),
-            ));
+        let mut answer = self.solved.take().unwrap_or_else(|| self.answer(proofs));
+        let (is_solved, is_endless) = (self.goal.is_met(answer.bounds), lowered.is_endless);
+        if lowered.lp.is_mixed() && !lowered.lp.is_general() && is_solved && answer.bounds.miss.violation > 0.0 {
+            let passes = SETTLING_PASSES + iterations / ITERATIONS_PER_PASS;
+            answer = self.prover.exactly_feasible(&answer, passes, |bounds| self.goal.is_met(bounds)).unwrap_or(answer);
         }
-        if self.lowered.lp.is_mixed() && is_solved && answer.bounds.miss.violation > 0.0 {
-            let passes = SETTLING_PASSES + incumbent.iterations / ITERATIONS_PER_PASS;
-            answer =
-                self.prover().exactly_feasible(&answer, passes, |it| self.goal.is_met(it.bounds)).unwrap_or(answer);
+        if is_endless && is_solved {
+            // A ray shows nothing without a feasible point to set out from.
+            let is_feasible =
+                answer.bounds.miss.violation == 0.0 || rounding::rounds_to_feasible(self.prover.check, &answer);
+            let ray = self.ray.unwrap_or_default();
+            let ray = Ray { is_proven: ray.is_proven && is_feasible, ..ray };
+            return Ok(self.job.witnessed(Status::Unbounded, lowered.endless_columns.clone(), ray, iterations, &label));
         }
         let is_in_range = answer.bounds.lower.is_finite() && answer.bounds.upper.is_finite();
         if !is_in_range && !is_endless {
@@ -202,10 +178,10 @@ impl<'a> Termination<'a> {
         // Its vectors are also left as it made them.
         if aims_at_gap && !is_endless {
             let stays_solved = |bounds| !is_solved || self.goal.is_met(bounds);
-            rounding::round(self.lowered, &self.job.problem.matrix, &mut answer, incumbent.iterations, stays_solved);
+            rounding::round(self.prover.check, &mut answer, iterations, stays_solved);
         }
         let status = if aims_at_gap && self.goal.is_met(answer.bounds) { Status::Solved } else { status };
-        Ok(self.job.solution(status, answer, incumbent.iterations, &self.placement.label()))
+        Ok(self.job.solution(status, answer, iterations, &label))
     }
 }
 
@@ -229,23 +205,17 @@ impl Supervisor for Termination<'_> {
         let _proof = self.job.problem.matrix.meter().enter(Phase::Proofs);
         let may_end = self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none();
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
-            let answer = self.prover().answer(Some(Sides::new(|side| &best[side])));
-            self.solved =
-                self.goal.ends_with(&answer, best.cols.miss.violation, incumbent.iterations).then_some(answer);
+            let answer = self.answer(Some(Sides::new(|side| &best[side])));
+            self.solved = self.goal.ends_with(&answer, best.bounds().miss, incumbent.iterations).then_some(answer);
         }
-        if self.solved.is_none() && self.lowered.is_audited() && self.communicator.any(self.job.on_progress.is_some()) {
-            self.audited = self.prover().answer(incumbent.shown()).bounds;
-        }
-        let snapshot = if self.solved.is_some() { None } else { self.snapshot(incumbent) };
-        self.stand_by(incumbent, snapshot.as_deref());
+        let snapshot = self.publish(incumbent);
         self.previews.end();
         self.report(incumbent, snapshot);
         self.solved.is_some()
     }
 
-    fn accept_refutation(&mut self, ray: &[f64]) -> bool {
-        self.conflict = self.prover().conflict(ray);
-        self.conflict.is_some()
+    fn accept_ray(&mut self, side: Side, ray: &[f64]) -> bool {
+        self.prover.ray(side, ray).map(|ray| self.ray = Some(ray)).is_some()
     }
 
     fn begin_preview(&mut self) -> bool {

@@ -9,11 +9,13 @@ use web_time::Instant;
 use super::driver;
 use super::job::{Callback, Job, Options, StopSignal};
 use super::placement::Label;
+use crate::bounds::Bounds;
+use crate::certificate::{Answer, Check};
 use crate::error::{Error, Result};
 use crate::integer::{MOST_ENTRIES, Relaxed, Search};
 use crate::lock::lock;
 use crate::meter::Meter;
-use crate::problem::{Answer, Bounds, Kind, Problem, Sense};
+use crate::problem::{Kind, Problem, Sense, Wording};
 use crate::runtime::{IS_BROWSER, block_on, share_thread};
 use crate::settings::{Backend, Settings};
 use crate::solution::{Progress, Solution, Status};
@@ -38,14 +40,14 @@ const MIXED: Stage = Stage { gap: FINE.gap, share: 0.4, ..FIRST };
 const CERTIFYING: Stage = Stage { most_iterations: Some(0), presolves: false, ..FIRST };
 /// The share of the time limit that a flow or a matching may take.
 const GRAPH_SHARE: f64 = 0.7;
-/// Without a time limit, the finer LP takes about as much work as a seat does, or this many iterations.
+/// Without a time limit, the finer LP takes about as much work as a worker does, or this many iterations.
 const LEAST_FINE_ITERATIONS: u64 = 200;
 /// The LPs of a dive are rough.
 const DIVE_GAP: f64 = 3e-4;
 const DIVE_TOLERANCE: f64 = 1e-3;
 /// The tactics that run side by side when the effort ends the search. It is fixed, so that the answer is.
-const REPEATABLE_SEATS: usize = 4;
-/// A seat's work at an effort of 1: this much, and that times the root of the entries that are searched.
+const REPEATABLE_WORKERS: usize = 4;
+/// A worker's work at an effort of 1: this much, and that times the root of the entries that are searched.
 const LEAST_WORK: f64 = 2e8;
 const WORK_PER_ROOT: f64 = 1.2e6;
 /// The effort is this many times as much while there is no answer.
@@ -58,10 +60,12 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
     if job.problem.matrix.is_split() {
         return Err(Error::input("whole numbers are searched for in one process; run --integer without mpirun"));
     }
+    let check = check_of(&job.problem)?;
     let callback = job.on_progress.take().map(|callback| Arc::new(Mutex::new(callback)));
     let label = Label::new(Backend::Cpu);
     let mut solve = WholeSolve {
         job: &job,
+        check: Arc::new(check),
         callback,
         search: None,
         relaxation: None,
@@ -78,8 +82,26 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
     }
 }
 
+/// Fails, with the cause, if the search cannot take a problem.
+pub fn check_whole(problem: &Problem) -> Result<()> {
+    if problem.kind == Kind::General { check_of(problem).map(drop) } else { Ok(()) }
+}
+
+fn check_of(problem: &Problem) -> Result<Check> {
+    // A general problem may be a mixed one in disguise, such as one with a negated row.
+    let wording = if problem.kind == Kind::General { Wording::Free } else { problem.wording };
+    let check = Check::new(&Problem { wording, ..problem.clone() });
+    match &check.recognized.obstacle {
+        Some(obstacle) => Err(Error::input(format!(
+            "whole numbers need one sign in each row and a lower bound on each variable, but {obstacle}; without whole numbers it can be solved"
+        ))),
+        None => Ok(check),
+    }
+}
+
 struct WholeSolve<'a> {
     job: &'a Job,
+    check: Arc<Check>,
     callback: Option<Arc<Mutex<Callback>>>,
     /// Made when it is first needed, since the first LP has a use for its memory.
     search: Option<Search>,
@@ -97,8 +119,7 @@ impl WholeSolve<'_> {
     }
 
     fn search(&mut self) -> &mut Search {
-        let Job { problem, options: Options { settings, .. }, .. } = self.job;
-        self.search.get_or_insert_with(|| Search::new(problem, settings))
+        self.search.get_or_insert_with(|| Search::new(Arc::clone(&self.check), &self.job.options.settings))
     }
 
     fn is_solved(&self) -> bool {
@@ -106,13 +127,13 @@ impl WholeSolve<'_> {
     }
 
     async fn run(&mut self) -> Result<Solution> {
-        let Job { problem, options: Options { start_primal, start_dual, .. }, .. } = self.job;
+        let Options { start_primal, start_dual, .. } = &self.job.options;
         let mut start = Sides { cols: start_primal.clone(), rows: start_dual.clone() };
         // A whole answer is kept, but is a poor start for the LP.
         start
             .cols
             .take_if(|primal| self.search().offer_primal(primal) && primal.iter().all(|value| value.fract() == 0.0));
-        let is_mixed = problem.kind == Kind::Mixed;
+        let is_mixed = self.check.kind() == Kind::Mixed;
         let mut first = if is_mixed { MIXED } else { FIRST };
         if let Some(flow) = self.solve_graph() {
             start = Sides::new(|side| Some(flow[side].clone()));
@@ -133,8 +154,8 @@ impl WholeSolve<'_> {
 
     /// Solves a flow or a matching exactly. Of a flow, it returns the LP's solution too.
     fn solve_graph(&mut self) -> Option<Pair> {
-        let Job { problem, stop_signal, .. } = self.job;
-        (problem.matrix.longest_line(Side::Cols) <= 2.0).then_some(())?;
+        let stop_signal = &self.job.stop_signal;
+        (self.check.recognized.problem.matrix.longest_line(Side::Cols) <= 2.0).then_some(())?;
         let kept = self.time_left().unwrap_or_default().mul_f64(1.0 - GRAPH_SHARE);
         let is_stopped = || stop_signal.status(kept).is_some();
         let flow = self.search().solve_flow(&is_stopped);
@@ -240,7 +261,7 @@ impl WholeSolve<'_> {
         }))
     }
 
-    /// The work that each seat may do, unless only the time limit ends the search.
+    /// The work that each worker may do, unless only the time limit ends the search.
     fn work(&self) -> Option<f64> {
         let Settings { effort, time_limit, .. } = self.settings();
         let usual = LEAST_WORK + WORK_PER_ROOT * (self.job.problem.nonzeros().min(MOST_ENTRIES) as f64).sqrt();
@@ -255,7 +276,7 @@ impl WholeSolve<'_> {
     /// Searches until there is a reason to end.
     async fn improve(&mut self) -> Status {
         let (job, seed, work) = (self.job, self.settings().seed, self.work());
-        let seats = if work.is_some() { REPEATABLE_SEATS } else { rayon::current_num_threads().max(2) };
+        let workers = if work.is_some() { REPEATABLE_WORKERS } else { rayon::current_num_threads().max(2) };
         let (stop_signal, meter) = (&job.stop_signal, job.problem.matrix.meter());
         let relax =
             |problem: &Problem, start, most_iterations| relax(stop_signal, meter, problem, start, most_iterations);
@@ -265,7 +286,7 @@ impl WholeSolve<'_> {
             if let Some(status) = self.stop().or(work.filter(|work| spent >= factor * work).map(|_| Status::Stalled)) {
                 return status;
             }
-            let round = self.search().advance(seats, seed, &relax, &|| stop_signal.status(Duration::ZERO).is_some());
+            let round = self.search().advance(workers, seed, &relax, &|| stop_signal.status(Duration::ZERO).is_some());
             self.iterations += 1;
             self.report();
             let Some(round) = round else { break };
@@ -276,7 +297,7 @@ impl WholeSolve<'_> {
     }
 
     fn bounds(&self) -> Bounds {
-        self.search.as_ref().map_or(Bounds::new(f64::NEG_INFINITY, f64::INFINITY), Search::bounds)
+        self.search.as_ref().map_or(Bounds::UNKNOWN, Search::bounds)
     }
 
     fn progress(&self) -> Progress {
@@ -297,13 +318,15 @@ impl WholeSolve<'_> {
     fn conclude(&mut self, ending: Status) -> Solution {
         let search = self.search();
         let (has_answer, is_solved, is_endless) = (search.best().is_some(), search.is_solved(), search.is_endless());
+        let is_refuted = search.is_refuted();
         if let Some(objective) = search.refused().filter(|_| !is_solved) {
             self.label.warnings.push(format!(
                 "a whole point with objective {objective:.9e} misses a row only by rounding; to admit it, scale the rows to whole numbers or loosen their limits a little"
             ));
         }
         match self.relaxation.take_if(|lp| lp.status == Status::Unbounded && has_answer) {
-            Some(unbounded) => Solution { elapsed: self.job.began.elapsed(), ..unbounded },
+            Some(unbounded) => Solution { proven: true, elapsed: self.job.began.elapsed(), ..unbounded },
+            None if is_refuted => Solution { proven: true, ..self.solution(Status::Infeasible) },
             None if is_solved && !is_endless => self.solution(Status::Solved),
             None if has_answer && ending != Status::Interrupted => self.solution(Status::Feasible),
             None => self.solution(ending),
@@ -315,7 +338,7 @@ impl WholeSolve<'_> {
         let dual = self.relaxation.as_ref().map(|lp| lp.dual.clone()).filter(|dual| !dual.is_empty());
         let answer = Answer {
             primal: Vec::new(),
-            dual: dual.unwrap_or_else(|| vec![0.0; self.job.problem.rows()]),
+            gains: self.job.problem.convert_dual(dual.unwrap_or_else(|| vec![0.0; self.job.problem.rows()])),
             objective: best.map_or(f64::NAN, |best| best.objective.nearest()),
             bounds: self.bounds(),
         };

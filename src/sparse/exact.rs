@@ -71,6 +71,12 @@ impl Sum {
         left
     }
 
+    /// The sum, if one f64 holds it.
+    #[inline]
+    pub fn as_exact(self) -> Option<f64> {
+        (self.low == 0.0 && self.doubt == 0.0).then_some(self.high)
+    }
+
     pub fn size(self) -> f64 {
         self.size
     }
@@ -141,6 +147,18 @@ impl Matrix {
         }
         self.meter().count_entries(entries as u64);
         self.join_sums(sums)
+    }
+
+    /// The least and the most that each row's sum can be, where `bounds_of` gives each column's bounds. It is collective.
+    pub fn exact_extremes(&self, bounds_of: impl Fn(usize) -> (f64, f64)) -> [Vec<Sum>; 2] {
+        let [mut least, mut most] = [(); 2].map(|()| vec![Sum::default(); self.len(Side::Rows)]);
+        self.meter().count_entries(self.nonzeros() as u64);
+        self.entries().for_each(|(row, col, entry)| {
+            let (lower, upper) = bounds_of(col);
+            least[row].add(entry, if entry > 0.0 { lower } else { upper });
+            most[row].add(entry, if entry > 0.0 { upper } else { lower });
+        });
+        [least, most].map(|sums| if self.has_whole_lines(Side::Rows) { sums } else { self.join_sums(sums) })
     }
 
     /// The sum of what `add` adds for each line of a whole side. It is collective.

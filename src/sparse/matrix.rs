@@ -179,13 +179,23 @@ impl Matrix {
         self.entries().map(move |(row, col, value)| (rows + row, cols + col, value))
     }
 
+    /// This rank's place for one in the whole side, if it has that row or column.
+    pub fn own_place(&self, side: Side, whole: usize) -> Option<usize> {
+        whole.checked_sub(self.offset(side)).filter(|&at| at < self.len(side))
+    }
+
+    /// Gives all ranks a list of figures, each of which the ranks that have some line of `side` know. The others hold 0 for it.
+    pub fn share_figures(&self, side: Side, figures: &mut [f64]) {
+        self.join_parts(side.other(), figures, ReduceOp::Sum);
+    }
+
     /// Joins a figure that each rank computed over its part of `side`.
     pub(super) fn across_ranks(&self, side: Side, value: f64, op: ReduceOp) -> f64 {
         if side == self.major { self.communicator.all_reduce_scalar(value, op) } else { value }
     }
 
     /// Joins a vector over `side` to which each rank's own lines contributed a part.
-    pub(super) fn join_parts(&self, side: Side, values: &mut [f64], op: ReduceOp) {
+    pub fn join_parts(&self, side: Side, values: &mut [f64], op: ReduceOp) {
         if side != self.major {
             self.communicator.all_reduce(values, op);
         }

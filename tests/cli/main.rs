@@ -4,6 +4,7 @@
 mod caps;
 mod checkpoint;
 mod devices;
+mod general;
 mod generate;
 mod integer;
 mod mixed;

@@ -46,6 +46,15 @@ fn ranks_give_one_report_and_whole_vectors() {
 }
 
 #[test]
+fn ranks_solve_a_model_with_both_signs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("signed.lp", "min\n 3 x + 2 y\nst\n x + y >= 4\n x - y >= 6\nbounds\n y free\nend\n");
+    let report = run(&sandbox, 2, "run signed.lp --primal x.csv --json", 0).json();
+    assert!((figure(&report, "objective") - 13.0).abs() < 1e-6, "{report}");
+    sandbox.run("verify signed.lp --primal x.csv", 0);
+}
+
+#[test]
 fn a_piped_graph_gets_named_edges() {
     let sandbox = Sandbox::new();
     let mut running = start(&sandbox, 2, "run - --problem matching --primal x.csv -q");

@@ -186,7 +186,7 @@ fn without_a_whole_answer_none_is_given() {
     let solved = |model: Dense| solve(model.recognize().unwrap().problem(), &whole(1.0)).unwrap();
     let triangle = [(1.0, [1.0, 1.0, 0.0], 1.0), (1.0, [0.0, 1.0, 1.0], 1.0), (1.0, [1.0, 0.0, 1.0], 1.0)];
     let odd = solved(Dense::new(Sense::Minimize, [(1.0, 0.0, INF); 3], &triangle));
-    assert!(odd.status == Status::Stalled && odd.is_refuted() && !odd.has_answer() && odd.primal.is_empty());
+    assert!(odd.status == Status::Infeasible && odd.is_refuted() && !odd.has_answer() && odd.primal.is_empty());
 
     let endless =
         |level: f64| solved(Dense::new(Sense::Maximize, [(1.0, 0.0, INF); 3], &[(level, [2.0, 4.0, 0.0], level)]));

@@ -9,6 +9,7 @@ mod embedding;
 mod exact;
 #[cfg(feature = "formats")]
 mod formats;
+mod general;
 mod imports;
 mod integer;
 mod mixed;

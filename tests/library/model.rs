@@ -273,9 +273,12 @@ fn a_model_without_an_optimum_names_its_witness() {
 }
 
 #[test]
-fn a_refusal_names_the_first_cause() {
+fn a_refusal_of_whole_numbers_names_the_first_cause() {
+    let mut whole = settings();
+    whole.integer = true;
     let refusal = |lower, rows: &[_]| {
-        Dense::new(Sense::Minimize, [(1.0, 0.0, INF), (1.0, lower, INF)], rows).recognize().unwrap_err().to_string()
+        let model = Dense::new(Sense::Minimize, [(1.0, 0.0, INF), (1.0, lower, INF)], rows).recognize();
+        model.and_then(|model| solve(model.problem(), &whole)).unwrap_err().to_string()
     };
     let cover = (1.0, [1.0, 1.0], INF);
     let cases = [

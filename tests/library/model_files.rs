@@ -3,7 +3,7 @@
 use std::fs;
 
 use poslp_gpu::format::{Loaded, OutputFile, ProblemKind, ReadOptions, read_problem};
-use poslp_gpu::{Settings, Solution, Status, solve};
+use poslp_gpu::{Kind, Settings, Solution, Status, solve};
 
 /// max 5a + 4b with 2a + b <= 8 and a <= 3: 32, at (0, 8).
 const MPS: &str = "NAME farm\nOBJSENSE\n MAX\nROWS\n N yield\n L land\n L seed\nCOLUMNS\n a yield 5 land 2\n a seed 1\n \
@@ -55,14 +55,10 @@ fn likely_slips_are_refused_or_noticed() {
 }
 
 #[test]
-fn a_model_keeps_its_own_size_and_says_if_its_costs_are_negated() {
-    let (loaded, _) = solved(LP);
-    assert_eq!(
-        (loaded.model.unwrap().nonzeros(), loaded.problem.nonzeros(), loaded.problem.is_negated()),
-        (3, 2, false)
-    );
-    let (loaded, _) = solved(&LP.replace("Maximize\n yield: 5 a + 4 b", "Minimize\n -5 a - 4 b"));
-    assert_eq!((loaded.problem.costs(), loaded.problem.is_negated()), (&[5.0, 4.0][..], true));
+fn a_model_keeps_its_rows_and_costs_as_written() {
+    let problem = solved(&LP.replace("Maximize\n yield: 5 a + 4 b", "Minimize\n -5 a - 4 b")).0.problem;
+    assert_eq!((problem.kind(), problem.nonzeros(), problem.costs()), (Kind::Packing, 3, &[-5.0, -4.0][..]));
+    assert!(problem.row_limits().eq([(f64::NEG_INFINITY, 8.0), (f64::NEG_INFINITY, 3.0)]));
 }
 
 #[test]
@@ -118,6 +114,7 @@ fn lp_spellings() {
             ("\n", " ", 32.0),
             ("Maximize\n yield: 5 a + 4 b", "\\* farm *\\\nMIN\n-5a-4*b - 1.5", -33.5),
             ("Subject To", "s.t.", 32.0),
+            ("a <= 3", "b - 2 a <= 0", 26.0),
             ("2 a + b", "2 a\u{a0}+ b", 32.0),
             ("land: 2 a + b <= 8", "land-1 :\n+1 a\n+1 b\n+ a\n=< 0.8D+01", 32.0),
             ("land: 2 a + b <= 8\n seed:", "8 >= 2 a + b\n", 32.0),
@@ -146,7 +143,6 @@ fn lp_faults_name_their_line() {
             ("4 b\n", "[ b ^ 2 ] / 2\n", "line 2: the model has quadratic terms"),
             ("4 b\n", "4 b;\n", "line 2: a semicolon marks lp_solve's format"),
             ("Subject To\n", "", "line 3: 'land' starts a second objective, or Subject To is missing"),
-            ("2 a + b", "4 a - b", "row 'land' has coefficients of both signs: -1 in column 'b'"),
         ],
     );
 }

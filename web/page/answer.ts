@@ -31,7 +31,7 @@ function nonZeros(title: string, axis: Axis, values: Float64Array): List {
   };
 }
 
-function listsOf({ hasAnswer, primal, dual, witnesses, conflict, status }: Solution, isGame: boolean): List[] {
+function listsOf({ hasAnswer, primal, dual, witnesses, conflict, ray, status }: Solution, isGame: boolean): List[] {
   if (hasAnswer && isGame)
     return [nonZeros("The row player uses", "row", dual), nonZeros("The column player uses", "column", primal)];
   if (hasAnswer) return [nonZeros("In use", "column", primal), nonZeros("With a price", "row", dual)];
@@ -40,6 +40,12 @@ function listsOf({ hasAnswer, primal, dual, witnesses, conflict, status }: Solut
     const fault =
       status === "unbounded" ? "that nothing limits" : axis === "row" ? "that cannot be met" : "whose bounds cross";
     return [{ title: `${count(witnesses.length, axis)} ${fault}`, axis, indices: witnesses.map(({ index }) => index) }];
+  }
+  if (ray.length > 0) {
+    const rates: number[] = [];
+    for (const { column, rate } of ray) rates[column] = rate;
+    const title = `${count(ray.length, "column")} that can move together without end, with their rates`;
+    return [{ title, axis: "column", indices: ray.map(({ column }) => column), values: rates }];
   }
   if (conflict.length === 0) return [];
   const weights: number[] = [];

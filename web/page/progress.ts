@@ -1,6 +1,6 @@
 /** Shows a solve as it runs, and how it ended. */
 
-import type { Progress, Solution } from "poslp-gpu";
+import type { Progress, Solution, Summary } from "poslp-gpu";
 
 import { byId, part, showList } from "./dom";
 import type { Picture } from "./examples/example";
@@ -81,35 +81,44 @@ export function showProgress({
   drawSoon();
 }
 
-function verdictOn(solution: Solution, isGame: boolean): string {
-  const { status, objective, gap, worstViolation, lowerBound, upperBound } = solution;
-  if (status === "infeasible") return "It is proven that no answer meets all the constraints.";
-  if (status === "unbounded") return "It is proven that the objective has no limit.";
-  if (solution.isRefuted) return "It is proven that there is no answer in whole numbers.";
+function verdictOn(solution: Solution, kind: Summary["kind"]): string {
+  const { status, proven, objective, gap, worstViolation, lowerBound, upperBound, witnesses, conflict } = solution;
+  const claim = proven ? "It is proven that" : "It is shown, but for rounding, that";
+  if (status === "unbounded") return `${claim} the objective has no limit.`;
+  if (status === "infeasible") {
+    const isOfFractions = witnesses.length + conflict.length > 0;
+    return `${claim} ${isOfFractions ? "no answer meets all the constraints" : "there is no answer in whole numbers"}.`;
+  }
   if (!solution.hasAnswer) return "No whole answer was found, though there may be one.";
   const value = figure(objective, digitsFor(gap));
+  const miss = `${gapText(worstViolation)} of its ${kind === "general" ? "terms" : "limit"}`;
+  const bounds = [lowerBound, upperBound].filter(Number.isFinite).length;
   if (worstViolation > 0 && status !== "solved") {
-    return `The answer is not feasible yet: it misses a row by ${gapText(worstViolation)} of its limit. Only one bound is proven.`;
+    return `The answer is not feasible yet: it misses a row by ${miss}. ${bounds > 0 ? "Only one" : "No"} bound is proven.`;
+  }
+  const rows = worstViolation > 0 ? `, and misses no row by more than ${miss}` : " and meets every constraint";
+  if (kind === "general" && bounds < (worstViolation > 0 ? 1 : 2)) {
+    return `The answer reaches ${value}${rows}. Its gap is not proven, and rests on the residuals.`;
   }
   if (worstViolation > 0) {
-    return `The answer reaches ${value}, and misses no row by more than ${gapText(worstViolation)} of its limit. So only one bound is proven, and the gap is measured from the answer to it.`;
+    return `The answer reaches ${value}${rows}. So only one bound is proven, and the gap is measured from the answer to it.`;
   }
-  if (isGame) return "The value of the game is proven to lie between the bounds, which the two strategies guarantee.";
+  if (kind === "game") return "The value of the game is proven to lie between the bounds, which the two strategies guarantee.";
   const quality =
     lowerBound === upperBound ? "It is proven to be the best." : "The optimum is proven to lie between the bounds.";
-  return `The answer reaches ${value} and meets every constraint. ${quality}`;
+  return `The answer reaches ${value}${rows}. ${quality}`;
 }
 
-export function showEnd(solution: Solution, isGame: boolean): void {
+export function showEnd(solution: Solution, kind: Summary["kind"]): void {
   const { status, iterations, backend, adapter, backendReason, warnings } = solution;
   showProgress(solution);
   showStatus(
-    solution.isRefuted ? STATUSES.infeasible : STATUSES[status],
+    STATUSES[status],
     status === "solved" ? "good" : solution.hasAnswer ? "plain" : "bad",
   );
   const place = backend === "gpu" ? (adapter ?? "the GPU") : "the CPU";
   part("where").textContent =
     `${count(iterations, "iteration")} on ${place}${backendReason ? `, since ${backendReason}` : ""}`;
-  part("verdict").textContent = verdictOn(solution, isGame);
+  part("verdict").textContent = verdictOn(solution, kind);
   showList("warnings", warnings);
 }

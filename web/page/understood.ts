@@ -9,6 +9,7 @@ const KINDS = {
   packing: "A packing problem",
   covering: "A covering problem",
   mixed: "A mixed problem",
+  general: "A general linear program",
   game: "A zero-sum game",
 };
 
@@ -31,7 +32,6 @@ function limitsOf({ atLeast, atMost }: Excerpt["rows"][number]): string {
 }
 
 function linesOf({ kind, maximize, rows, excerpt }: Summary): HTMLElement[] {
-  if (!excerpt) return [];
   const line = (label: string, ...content: (Node | string)[]): HTMLElement[] => [
     element("dt", label),
     element("dd", ...content),
@@ -62,10 +62,10 @@ export function showUnread(): void {
 }
 
 export function showSummary(summary: Summary, isOpen: boolean): void {
-  const { kind, rows, cols, nonzeros, notices, excerpt } = summary;
+  const { kind, rows, cols, nonzeros, notices } = summary;
   part("size").textContent =
     `${KINDS[kind]} with ${count(rows, "row")}, ${count(cols, "column")} and ${count(nonzeros, "non-zero")}.`;
   part("excerpt").replaceChildren(...linesOf(summary));
   showList("notices", notices);
-  Object.assign(byId("how", HTMLDetailsElement), { hidden: !excerpt && notices.length === 0, open: isOpen });
+  Object.assign(byId("how", HTMLDetailsElement), { hidden: false, open: isOpen });
 }

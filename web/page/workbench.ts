@@ -84,7 +84,7 @@ async function solveAndShow(problem: Problem, { file, picture }: Input, signal: 
   const options = solveOptions();
   const show = async (solution: Solution): Promise<void> => {
     setSolving(undefined);
-    showEnd(solution, problem.summary.kind === "game");
+    showEnd(solution, problem.summary.kind);
     await showAnswer(problem, solution, file.name);
   };
   showStart(options.eps, picture);

@@ -28,7 +28,8 @@ interface Variables {
 
 /**
  * Packing maximises `c.x` with `Ax <= b`. Covering minimises it with `Ax >= b`, and partitioning with `Ax = b`.
- * A mixed problem has `atLeast <= Ax <= atMost`, with infinities for none. A game's row player receives `A`.
+ * A mixed problem has `atLeast <= Ax <= atMost`, with infinities for none, and its figures may have any sign.
+ * A game's row player receives `A`.
  */
 export type MatrixProblem =
   | (Variables & { kind: "packing" | "covering" | "partitioning"; rhs?: Numbers })
@@ -113,15 +114,16 @@ export interface TableOptions {
 
 /** What a problem is. */
 export interface Summary {
-  kind: "packing" | "covering" | "game" | "mixed";
+  /** A general problem has entries of both signs, or a variable with no lower bound. */
+  kind: "packing" | "covering" | "game" | "mixed" | "general";
   maximize: boolean;
   rows: number;
   cols: number;
   nonzeros: number;
   /** How its file was understood. */
   notices: string[];
-  /** Its first terms. An MPS or LP model has none. */
-  excerpt?: Excerpt;
+  /** Its first terms. */
+  excerpt: Excerpt;
 }
 
 export interface Excerpt {
@@ -142,7 +144,7 @@ export interface SolveOptions {
   eps?: number;
   /** Also stop when the bounds are this near. */
   absGap?: number;
-  /** How far a row of a mixed problem may be off, as a share of its limit. Default: 1e-6. */
+  /** How far a mixed row may be off, as a share of its limit or, in a general problem, of its terms. Default: 1e-6. */
   tolerance?: number;
   /** Whole numbers for the marked columns, or for all if none is marked. */
   integer?: boolean;
@@ -173,7 +175,7 @@ export interface Progress {
   upperBound: number;
   /** `(upper - lower) / min(|lower|, |upper|)`. */
   gap: number;
-  /** How far the answer misses its worst row, as a share of its limit. It is 0 unless the problem is mixed. */
+  /** How far the answer misses its worst row, measured as `tolerance` is. It is 0 in a packing or a covering. */
   worstViolation: number;
   iterations: number;
   seconds: number;
@@ -196,6 +198,8 @@ export type Axis = "row" | "column";
 
 export interface Solution extends Progress {
   status: Status;
+  /** Whether the status rests on a proof. That of a general problem may rest on residuals instead. */
+  proven: boolean;
   /** If not, `primal` is empty and `objective` is NaN. */
   hasAnswer: boolean;
   /** Whether it is proven that there is no answer, or no whole one. */
@@ -209,6 +213,8 @@ export interface Solution extends Progress {
   witnesses: { axis: Axis; index: number }[];
   /** The rows that cannot hold together, the heaviest first. */
   conflict: { row: number; weight: number }[];
+  /** The columns of a direction in which the objective improves without end, the fastest first. */
+  ray: { column: number; rate: number }[];
   method: string;
   backend: Exclude<Backend, "auto">;
   adapter?: string;

@@ -81,6 +81,18 @@ test.each<[MatrixProblem, SolveOptions, number]>([
   ],
   [{ kind: "partitioning", matrix: TRIANGLE, rhs: [2, 2, 2] }, {}, 3],
   [{ kind: "mixed", matrix: EYE, maximize: true, cost: [1, -1], atLeast: [0, 2], atMost: [5, Infinity] }, {}, 3],
+  [
+    {
+      kind: "mixed",
+      matrix: { ...EYE, values: [1, -2] },
+      maximize: false,
+      atLeast: [1, -Infinity],
+      atMost: [Infinity, 6],
+      lower: [0, -Infinity],
+    },
+    {},
+    -2,
+  ],
   [{ kind: "game", matrix: EYE }, { startPrimal: [1, 0], startDual: [0, 1] }, 0.5],
 ])("arrays state a problem: %#", async (problem, options, optimum) => {
   const solution = await solve(problem, { eps: 1e-6, ...options });

@@ -73,6 +73,14 @@ test("an infeasible problem names its cause", async () => {
   expect(await visitor.text("lists")).toMatch(/2 rows that cannot all be met[^]*(need[^]*room|room[^]*need)/);
 });
 
+test("a model with both signs is shown as written, and an unbounded one names its ray", async () => {
+  const visitor = await visit();
+  await visitor.drop(visitor.file("ray.lp", "Maximize\n sold\nSubject To\n stock: sold - 2 made <= 1\nEnd\n"));
+  expect(await visitor.text("size")).toContain("A general linear program");
+  expect(await visitor.solve()).toBe("Unbounded");
+  expect(await visitor.text("lists")).toMatch(/2 columns that can move together[^]*made/);
+});
+
 test("names stay text, and a long one fits a phone", async () => {
   const visitor = await visit(PHONE);
   const [markup, long] = ["<img src=x onerror=alert(1)>", "W".repeat(150)];

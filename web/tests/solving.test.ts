@@ -50,6 +50,15 @@ describe.each([
     expect(await visitor.text("lists")).toMatch(/ship_\d+_\d+[^]*demand_\d+/);
   });
 
+  test("a model with both signs and a free variable", async () => {
+    const visitor = await visit();
+    const rows = " a: x - y + z >= 1\n b: x + 3 y - z = 2\n c: y - z <= 4\n";
+    const path = visitor.file("signed.lp", `Minimize\n 2 x + y + z\nSubject To\n${rows}Bounds\n z free\nEnd\n`);
+    await visitor.drop(path);
+    expect(await visitor.solve()).toBe("Solved");
+    expect(await visitor.text("verdict")).toMatch(/The answer reaches (4\b|3\.999)/);
+  });
+
   test("a cover in whole numbers", async () => {
     const visitor = await visit();
     const path = visitor.file("cover.txt", cover(40, 300));

@@ -1,6 +1,6 @@
 //! The product of groups of lines that are stored by diagonals.
 
-use super::lanes::{Lanes, WIDTH};
+use super::lanes::{Join, Lanes, MAX, SIZES, SUM, WIDTH};
 use super::tasks::{self, GROUP_COST};
 use crate::backend::diagonals::{Diagonal, Diagonals, Group, Kind};
 use crate::backend::stage::Product;
@@ -42,14 +42,15 @@ impl<'a> Multiplier<'a> {
     /// The products of the groups from `first` on.
     pub fn fill(self, first: usize, products: &mut [Lanes]) {
         match (self.product.op, self.product.uses_entries) {
-            (ReduceOp::Sum, false) => self.fill_with::<false, false>(first, products),
-            (ReduceOp::Sum, true) => self.fill_with::<false, true>(first, products),
-            (ReduceOp::Max, false) => self.fill_with::<true, false>(first, products),
-            (ReduceOp::Max, true) => self.fill_with::<true, true>(first, products),
+            (ReduceOp::Sum, false) => self.fill_with::<SUM, false>(first, products),
+            (ReduceOp::Sum, true) if self.product.takes_sizes => self.fill_with::<SIZES, true>(first, products),
+            (ReduceOp::Sum, true) => self.fill_with::<SUM, true>(first, products),
+            (ReduceOp::Max, false) => self.fill_with::<MAX, false>(first, products),
+            (ReduceOp::Max, true) => self.fill_with::<MAX, true>(first, products),
         }
     }
 
-    fn fill_with<const MAX: bool, const VALUED: bool>(self, first: usize, mut products: &mut [Lanes]) {
+    fn fill_with<const JOIN: Join, const VALUED: bool>(self, first: usize, mut products: &mut [Lanes]) {
         with_best_simd(
             #[inline(always)]
             move || {
@@ -57,9 +58,9 @@ impl<'a> Multiplier<'a> {
                 while !products.is_empty() {
                     let groups = &self.diagonals.groups[at..][..products.len().min(4)];
                     let count = match groups.iter().take_while(|group| group.ends == groups[0].ends).count() {
-                        4 => self.groups::<4, MAX, VALUED>(at, products),
-                        2 | 3 => self.groups::<2, MAX, VALUED>(at, products),
-                        _ => self.groups::<1, MAX, VALUED>(at, products),
+                        4 => self.groups::<4, JOIN, VALUED>(at, products),
+                        2 | 3 => self.groups::<2, JOIN, VALUED>(at, products),
+                        _ => self.groups::<1, JOIN, VALUED>(at, products),
                     };
                     (at, products) = (at + count, &mut products[count..]);
                 }
@@ -70,7 +71,7 @@ impl<'a> Multiplier<'a> {
     /// Writes the products of `N` groups with one stencil, which is then read once, and whose sums do not wait for
     /// each other. Returns `N`.
     #[inline(always)]
-    fn groups<const N: usize, const MAX: bool, const VALUED: bool>(&self, at: usize, products: &mut [Lanes]) -> usize {
+    fn groups<const N: usize, const JOIN: Join, const VALUED: bool>(&self, at: usize, products: &mut [Lanes]) -> usize {
         let Diagonals { groups, stencils, values } = self.diagonals;
         let inputs = |diagonal: &Diagonal| {
             let first = ((at + 1) * WIDTH).wrapping_add_signed(diagonal.offset as isize);
@@ -80,13 +81,13 @@ impl<'a> Multiplier<'a> {
         for diagonal in &stencils[groups[at].of_kind(Kind::Full)] {
             let (inputs, entries) = (inputs(diagonal), Lanes([f32::from_bits(diagonal.value); WIDTH]));
             for nth in 0..N {
-                joined[nth] = joined[nth].join::<MAX>(terms::<VALUED>(inputs[nth], entries));
+                joined[nth] = joined[nth].join::<JOIN>(terms::<VALUED>(inputs[nth], entries));
             }
         }
         for diagonal in &stencils[groups[at].of_kind(Kind::Masked)] {
             let (inputs, entries) = (inputs(diagonal), Lanes([f32::from_bits(diagonal.value); WIDTH]));
             for nth in 0..N {
-                joined[nth] = joined[nth].join::<MAX>(terms::<VALUED>(inputs[nth], entries).masked(diagonal.lanes));
+                joined[nth] = joined[nth].join::<JOIN>(terms::<VALUED>(inputs[nth], entries).masked(diagonal.lanes));
             }
         }
         let varied = &stencils[groups[at].of_kind(Kind::Varied)];
@@ -97,7 +98,7 @@ impl<'a> Multiplier<'a> {
                 let inputs = inputs(diagonal);
                 for nth in 0..N {
                     let terms = terms::<VALUED>(inputs[nth], Lanes(values[nth * varied.len() + place]));
-                    joined[nth] = joined[nth].join::<MAX>(terms.masked(diagonal.lanes));
+                    joined[nth] = joined[nth].join::<JOIN>(terms.masked(diagonal.lanes));
                 }
             }
         }

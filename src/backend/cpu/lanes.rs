@@ -10,6 +10,12 @@ use crate::sparse::ReduceOp;
 
 pub(super) const WIDTH: usize = 16;
 
+/// How the terms of a product are joined. An enum cannot be a const parameter.
+pub(super) type Join = u8;
+pub(super) const SUM: Join = 0;
+pub(super) const SIZES: Join = 1;
+pub(super) const MAX: Join = 2;
+
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Lanes(pub [f32; WIDTH]);
@@ -40,8 +46,12 @@ impl Lanes {
 
     /// The sum, or the maximum.
     #[inline(always)]
-    pub fn join<const MAX: bool>(self, other: Self) -> Self {
-        if MAX { self.max(other) } else { self + other }
+    pub fn join<const JOIN: Join>(self, other: Self) -> Self {
+        match JOIN {
+            MAX => self.max(other),
+            SIZES => self + other.abs(),
+            _ => self + other,
+        }
     }
 
     /// Joins the lanes, as a tree.

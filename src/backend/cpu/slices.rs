@@ -2,7 +2,7 @@
 //!
 //! A product is bound by its loads, so where indices lie near each other one load fetches two.
 
-use super::lanes::{Lanes, WIDTH};
+use super::lanes::{Join, Lanes, MAX, SIZES, SUM, WIDTH};
 use super::tasks::{self, GROUP_COST};
 use crate::backend::layout::Sliced;
 use crate::backend::stage::Product;
@@ -125,46 +125,49 @@ impl Multiplier<'_> {
     pub fn fill(self, first: usize, products: &mut [Lanes]) {
         let values = self.table.values.as_deref().filter(|_| self.product.uses_entries);
         match (self.product.op, values) {
-            (ReduceOp::Sum, None) => self.fill_with::<false, false>(first, &[], products),
-            (ReduceOp::Sum, Some(values)) => self.fill_with::<false, true>(first, values, products),
-            (ReduceOp::Max, None) => self.fill_with::<true, false>(first, &[], products),
-            (ReduceOp::Max, Some(values)) => self.fill_with::<true, true>(first, values, products),
+            (ReduceOp::Sum, None) => self.fill_with::<SUM, false>(first, &[], products),
+            (ReduceOp::Sum, Some(values)) if self.product.takes_sizes => {
+                self.fill_with::<SIZES, true>(first, values, products)
+            }
+            (ReduceOp::Sum, Some(values)) => self.fill_with::<SUM, true>(first, values, products),
+            (ReduceOp::Max, None) => self.fill_with::<MAX, false>(first, &[], products),
+            (ReduceOp::Max, Some(values)) => self.fill_with::<MAX, true>(first, values, products),
         }
     }
 
-    fn fill_with<const MAX: bool, const VALUED: bool>(self, first: usize, values: &[f32], products: &mut [Lanes]) {
+    fn fill_with<const JOIN: Join, const VALUED: bool>(self, first: usize, values: &[f32], products: &mut [Lanes]) {
         let (table, values) = (self.table, values.as_chunks().0);
         let (long, short) = products.split_at_mut(table.long_groups().saturating_sub(first).min(products.len()));
         let short_slices = &table.slices[table.long_lines + first.saturating_sub(table.long_groups())..];
         with_best_simd(
             #[inline(always)]
             move || {
-                let op = if MAX { ReduceOp::Max } else { ReduceOp::Sum };
+                let op = if JOIN == MAX { ReduceOp::Max } else { ReduceOp::Sum };
                 for (group, product) in (first..).zip(long) {
                     for (line, slice) in product.0.iter_mut().zip(table.slices_of(group)) {
-                        *line = self.slice::<MAX, VALUED>(slice, values).reduce(op);
+                        *line = self.slice::<JOIN, VALUED>(slice, values).reduce(op);
                     }
                 }
                 for (product, slice) in short.iter_mut().zip(short_slices) {
-                    *product = self.slice::<MAX, VALUED>(slice, values);
+                    *product = self.slice::<JOIN, VALUED>(slice, values);
                 }
             },
         );
     }
 
     #[inline(always)]
-    fn slice<const MAX: bool, const VALUED: bool>(&self, slice: &Slice, values: &[[f32; WIDTH]]) -> Lanes {
+    fn slice<const JOIN: Join, const VALUED: bool>(&self, slice: &Slice, values: &[[f32; WIDTH]]) -> Lanes {
         let (words, depth) = (&self.table.words[slice.words * HALF..], slice.depth as usize);
         let values = if VALUED { &values[slice.row..][..depth] } else { values };
         let mut joined = Lanes::ZERO;
         if slice.base == WIDE {
             for (row, indices) in words.as_chunks().0[..depth].iter().enumerate() {
-                joined = joined.join::<MAX>(terms::<VALUED>(self.gather_wide(indices), values, row));
+                joined = joined.join::<JOIN>(terms::<VALUED>(self.gather_wide(indices), values, row));
             }
         } else {
             let signals = &self.signals[slice.base as usize..];
             for (row, pairs) in words.as_chunks().0[..depth].iter().enumerate() {
-                joined = joined.join::<MAX>(terms::<VALUED>(self.gather(signals, pairs), values, row));
+                joined = joined.join::<JOIN>(terms::<VALUED>(self.gather(signals, pairs), values, row));
             }
         }
         joined

@@ -183,6 +183,9 @@ impl Multiplier<'_> {
         with_best_simd(
             #[inline(always)]
             || match self.product.op {
+                ReduceOp::Sum if self.product.takes_sizes => {
+                    self.join_terms::<ONTO_LINES>(strip, tile, input, output, |sum, term| sum + term.abs())
+                }
                 ReduceOp::Sum => self.join_terms::<ONTO_LINES>(strip, tile, input, output, |sum, term| sum + term),
                 ReduceOp::Max => {
                     self.join_terms::<ONTO_LINES>(
@@ -303,7 +306,7 @@ mod tests {
         for onto in Side::BOTH {
             let draw = |_| Lanes(std::array::from_fn(|_| random.f32()));
             let signals: Vec<Lanes> = (0..matrix.len(onto.other()).div_ceil(WIDTH)).map(draw).collect();
-            for product in [Product::SUM, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST] {
+            for product in [Product::SUM, Product::SIZES, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST] {
                 let [small, large] = both.each_ref().map(|tiles| {
                     let blocks = tiles.block_starts(onto);
                     let multiplier = tiles.times(product, onto, &signals);

@@ -112,8 +112,10 @@ impl Loaded {
         Ok(())
     }
 
-    fn flags_of(&self, Product { op, uses_entries }: Product) -> u32 {
-        flag_if(op == ReduceOp::Max, flag::TAKES_MAX) | flag_if(uses_entries && self.is_valued, flag::USES_ENTRIES)
+    fn flags_of(&self, Product { op, uses_entries, takes_sizes }: Product) -> u32 {
+        flag_if(op == ReduceOp::Max, flag::TAKES_MAX)
+            | flag_if(uses_entries && self.is_valued, flag::USES_ENTRIES)
+            | flag_if(takes_sizes && self.is_valued, flag::TAKES_SIZES)
     }
 
     /// Moves the working set's entries to the front of every slice.

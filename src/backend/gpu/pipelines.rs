@@ -51,7 +51,8 @@ pub(super) mod flag {
     pub const WRITES_TOTALS: u32 = 128;
     pub const JOINS_LANES: u32 = 256;
     pub const BY_DIAGONALS: u32 = 512;
-    pub const IS_FIXED: u32 = 1024;
+    pub const TAKES_SIZES: u32 = 1024;
+    pub const IS_FIXED: u32 = 2048;
 }
 
 /// A program, and the flags that its pipeline is compiled for, or 0 if it takes any.

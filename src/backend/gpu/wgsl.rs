@@ -8,7 +8,10 @@ use crate::sparse::ReduceOp;
 
 /// What `product.wgsl` needs to run any of `programs`, chosen by its place among them.
 pub(super) fn stages(programs: &[Program]) -> String {
-    let only_sums = programs.iter().flat_map(|program| program.product).all(|product| product.op == ReduceOp::Sum);
+    let only_sums = programs
+        .iter()
+        .flat_map(|program| program.product)
+        .all(|product| product.op == ReduceOp::Sum && !product.takes_sizes);
     let has_totals = programs.iter().any(|program| !program.totals.is_empty());
     let mut text = format!("const ONLY_SUMS = {only_sums};\nconst HAS_TOTALS = {has_totals};\n\n");
     let mut cases = String::new();

@@ -9,23 +9,27 @@ use crate::sparse::ReduceOp;
 /// The most totals of one stage: a `vec4` on a GPU.
 pub(crate) const MAX_TOTALS: usize = 4;
 
-/// How the other side's signals are joined along a line. Those of a maximum must not be negative.
+/// How the other side's signals are joined along a line. Only those of a plain sum may be negative.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Product {
     pub op: ReduceOp,
     /// Whether each signal is first multiplied by its entry.
     pub uses_entries: bool,
+    /// Whether a sum drops the signs of its terms.
+    pub takes_sizes: bool,
 }
 
 impl Product {
     /// `Ax` or `A'y`.
-    pub const SUM: Self = Self { op: ReduceOp::Sum, uses_entries: true };
+    pub const SUM: Self = Self { op: ReduceOp::Sum, uses_entries: true, takes_sizes: false };
+    /// `|A|x` or `|A|'y`.
+    pub const SIZES: Self = Self { takes_sizes: true, ..Self::SUM };
     /// The sum of the signals alone.
-    pub const COUNT: Self = Self { op: ReduceOp::Sum, uses_entries: false };
+    pub const COUNT: Self = Self { uses_entries: false, ..Self::SUM };
     /// The largest signal times its entry.
-    pub const LARGEST_TERM: Self = Self { op: ReduceOp::Max, uses_entries: true };
+    pub const LARGEST_TERM: Self = Self { op: ReduceOp::Max, ..Self::SUM };
     /// The largest signal.
-    pub const LARGEST: Self = Self { op: ReduceOp::Max, uses_entries: false };
+    pub const LARGEST: Self = Self { op: ReduceOp::Max, ..Self::COUNT };
 }
 
 /// One row or column, or a SIMD group of them.

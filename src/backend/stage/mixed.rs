@@ -5,13 +5,13 @@
 
 use super::line::{Kernel, Line, Product};
 use super::real::{Real, UNLIMITED};
-use super::register::{ABOVE, ANCHOR, BASE, BASE_RESIDUAL, BELOW, COST, EVEN, FROZEN, RESIDUAL, RHS, UPPER, URGENCY};
+use super::register::{ABOVE, ANCHOR, BASE, BASE_RESIDUAL, BELOW, BOOST, COST, EVEN, FROZEN, RESIDUAL, RHS, UPPER};
 use super::transfer::Emit;
 use crate::certificate::PAYING_SHARE;
 use crate::sparse::{ReduceOp, Side};
 
 /// The most that a row's even y grows by, as a share of itself.
-const MOST_URGENCY: f64 = 1e4;
+const MOST_BOOST: f64 = 1e4;
 /// The most that a column asks its rows to rise by, as a share of their weights.
 const MOST_RISE: f64 = 1e12;
 
@@ -42,18 +42,18 @@ impl Appraise {
 }
 
 /// How a row's load stands to its limits.
-struct Slack<T> {
+pub(super) struct Slack<T> {
     /// 0 for a limit that the row does not have.
-    to_ceiling: T,
-    to_floor: T,
+    pub to_ceiling: T,
+    pub to_floor: T,
     /// By how much a limit is missed, and that as a share of it.
-    miss: T,
+    pub miss: T,
     violation: T,
 }
 
 impl<T: Real> Slack<T> {
     #[inline(always)]
-    fn of(row: &impl Line<T>, residual: T) -> Self {
+    pub fn of(row: &impl Line<T>, residual: T) -> Self {
         let (limit, above, below) = (row.get(RHS), row.get(ABOVE), row.get(BELOW));
         let to_ceiling = T::zero().if_above(above, T::zero(), residual + above);
         let to_floor = T::zero().if_above(below, T::zero(), below - residual);
@@ -64,7 +64,7 @@ impl<T: Real> Slack<T> {
 }
 
 #[inline(always)]
-fn capped<T: Real>(value: T) -> T {
+pub(super) fn capped<T: Real>(value: T) -> T {
     value.min(T::of(UNLIMITED))
 }
 
@@ -118,21 +118,21 @@ impl Kernel for Appraise {
 /// Rows: raises the even y of those that are violated, and lets it sink back elsewhere. It is a part of
 /// each step's weight, so the few rows that lag get longer steps. It totals the even point's size.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Urge {
+pub(crate) struct Boost {
     /// What a row's weight grows by, as a share of itself, for each unit of violation.
     pub growth: f64,
     /// What remains of its earlier growth.
     pub memory: f64,
 }
 
-impl Kernel for Urge {
+impl Kernel for Boost {
     #[inline(always)]
     fn apply<T: Real>(self, row: &mut impl Line<T>) {
-        let (violation, urgency) = (Slack::of(row, row.get(RESIDUAL)).violation, row.get(URGENCY));
-        let growth = row.parameter(self.growth) * violation * (T::one() + urgency);
-        let next = (row.parameter(self.memory) * urgency + growth).min(T::of(MOST_URGENCY));
-        row.set(URGENCY, next);
-        row.set(EVEN, row.get(EVEN) * ((T::one() + next) / (T::one() + urgency)));
+        let (violation, boost) = (Slack::of(row, row.get(RESIDUAL)).violation, row.get(BOOST));
+        let growth = row.parameter(self.growth) * violation * (T::one() + boost);
+        let next = (row.parameter(self.memory) * boost + growth).min(T::of(MOST_BOOST));
+        row.set(BOOST, next);
+        row.set(EVEN, row.get(EVEN) * ((T::one() + next) / (T::one() + boost)));
         row.sum(row.get(RHS) * row.get(EVEN));
     }
 }

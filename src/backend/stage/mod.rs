@@ -4,6 +4,7 @@
 mod autostep;
 mod estimate;
 mod even;
+mod general;
 mod line;
 mod mixed;
 mod pdhg;
@@ -18,8 +19,9 @@ mod working_set;
 pub(crate) use autostep::{Probe, Stride, Tally};
 pub(crate) use estimate::{Rescale, Residual, Tightness};
 pub(crate) use even::Even;
+pub(crate) use general::Measure;
 pub(crate) use line::{Kernel, Line, MAX_TOTALS, Product, Usage};
-pub(crate) use mixed::{Appraise, Urge};
+pub(crate) use mixed::{Appraise, Boost};
 pub(crate) use pdhg::{Advance, CrossTerm, Domain, FitSteps, Home, Origin, PdhgStep};
 pub(crate) use penalty::{BeginPenalty, Penalty, Recentre};
 pub(crate) use real::{MAX_LOG_PENALTY_IN_F32, Real, UNLIMITED};
@@ -27,7 +29,7 @@ pub(crate) use register::{REGISTERS, Register};
 pub(crate) use rule::Rule;
 pub(crate) use transfer::{Emit, Gather};
 pub(crate) use update::{BeginUpdate, Update};
-pub(crate) use working_set::{Census, Choose, Keep, Membership, Size, Survey};
+pub(crate) use working_set::{Choose, CountNear, Keep, Membership, Size, Survey};
 
 use crate::sparse::Side;
 
@@ -98,8 +100,9 @@ stages!(
     Tightness,
     Rescale,
     Appraise,
-    Urge,
-    Census,
+    Measure,
+    Boost,
+    CountNear,
     Keep,
     Survey,
     Choose,
@@ -119,7 +122,7 @@ impl Stage {
         let penalty = |measured| Penalty { sharpness: 1.0, unit: 1.0, tallied: false, measured }.into();
         let update = |measured| Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured }.into();
         let steps = |measured| {
-            [Domain::NonNegative, Domain::Bounded, Domain::Signed].map(|domain| {
+            Domain::ALL.map(|domain| {
                 PdhgStep { side: Side::Cols, factor: 0.5, keep: 0.5, domain, measured, shown: false }.into()
             })
         };
@@ -145,8 +148,8 @@ impl Stage {
             CrossTerm.into(),
             Advance { signed: false }.into(),
             Advance { signed: true }.into(),
-            Urge { growth: 0.5, memory: 0.75 }.into(),
-            Census { margins: [0.125, 0.25, 0.5] }.into(),
+            Boost { growth: 0.5, memory: 0.75 }.into(),
+            CountNear { margins: [0.125, 0.25, 0.5] }.into(),
             Choose::Wanted { side: Side::Cols, membership }.into(),
             Tightness { margin: 0.125 }.into(),
             Survey { side: Side::Rows, membership, keep: Keep::Rescaled }.into(),
@@ -156,8 +159,9 @@ impl Stage {
         ];
         seldom.extend(Even::STEPS.map(|(_, step)| Self::from(step)));
         seldom.extend(Appraise::steps(0.5).map(|(_, step)| Self::from(step)));
+        seldom.extend(Measure::STEPS.map(|(_, step)| Self::from(step)));
         seldom.extend(steps(true));
-        seldom.extend([false, true].map(|bounded| Self::from(FitSteps { floor: 0.5, bounded })));
+        seldom.extend(Domain::ALL.map(|domain| Self::from(FitSteps { floor: 0.5, domain })));
         for side in Side::BOTH {
             seldom.push(Residual { side, margin: 0.125 }.into());
             seldom.push(Rescale { side, margin: 0.125, safety: 0.01, unseen: 0.0625 }.into());

@@ -6,8 +6,8 @@
 use super::line::{Kernel, Line, Product};
 use super::real::{Real, UNLIMITED};
 use super::register::{
-    ABOVE, ANCHOR, BASE, BASE_RESIDUAL, BELOW, BEST, CURRENT, HIGH, HOME, ITERATE, LOW, MOVE, RESIDUAL, RHS, Register,
-    STEP,
+    ABOVE, ANCHOR, BASE, BASE_RESIDUAL, BELOW, BEST, CURRENT, HIGH, HOME, ITERATE, LEAST, LOW, MOST, MOVE, RESIDUAL,
+    RHS, Register, STEP,
 };
 use super::transfer::Emit;
 use crate::sparse::Side;
@@ -23,6 +23,12 @@ pub(crate) enum Domain {
     Bounded,
     /// The y of mixed rows, which is negative where a lower limit binds.
     Signed,
+    /// The x of a general problem, which has any bounds or none.
+    Boxed,
+}
+
+impl Domain {
+    pub const ALL: [Self; 4] = [Self::NonNegative, Self::Bounded, Self::Signed, Self::Boxed];
 }
 
 /// Moves the anchor, and the latest value with it.
@@ -72,27 +78,30 @@ impl Kernel for Home {
     }
 }
 
-/// Begins an epoch with the step `p_i / (A'q)_i` or `q_j / (Ap)_j`, which Schur's test shows to be
+/// Begins an epoch with the step `p_i / (|A|'q)_i` or `q_j / (|A|p)_j`, which Schur's test shows to be
 /// safe for any positive weights p and q. It signals this side's weights, and totals the anchor's
 /// squared size in units of the steps.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FitSteps {
     /// As in [`Emit::Weight`].
     pub floor: f64,
-    /// Whether any variable of this side has an upper bound.
-    pub bounded: bool,
+    pub domain: Domain,
 }
 
 impl Kernel for FitSteps {
     #[inline(always)]
     fn apply<T: Real>(self, line: &mut impl Line<T>) {
-        let (weight, product) = (Emit::Weight { floor: self.floor }.value(line), line.product(Product::SUM));
+        let (weight, product) = (Emit::Weight { floor: self.floor }.value(line), line.product(Product::SIZES));
         // A row without columns only has to reach zero.
         let step = weight.over(product.if_positive(product, line.get(RHS)));
         line.set(STEP, step);
         line.set(ITERATE, T::zero());
-        if self.bounded {
-            line.set(HIGH, (line.upper_bound() - line.get(BASE) - line.get(ANCHOR)).min(T::of(UNLIMITED)));
+        match self.domain {
+            Domain::Bounded => {
+                line.set(HIGH, (line.upper_bound() - line.get(BASE) - line.get(ANCHOR)).min(T::of(UNLIMITED)))
+            }
+            Domain::Boxed => line.set(HIGH, line.get(MOST) - line.get(ANCHOR)),
+            Domain::NonNegative | Domain::Signed => {}
         }
         line.emit(weight);
         line.sum(squared_in_steps(line.anchor_value(), step));
@@ -127,13 +136,14 @@ impl Kernel for PdhgStep {
         let (factor, signal_share) =
             if self.side == Side::Cols { (-self.factor, 1.0) } else { (self.factor, self.keep) };
         let (iterate, step) = (line.get(ITERATE), line.get(STEP) * line.parameter(factor));
-        let (free, zero) = (iterate + step * (line.product(Product::SUM) - line.get(RESIDUAL)), line.get(LOW));
+        let free = iterate + step * (line.product(Product::SUM) - line.get(RESIDUAL));
         let next = match self.domain {
-            Domain::NonNegative => free.max(zero),
-            Domain::Bounded => free.max(zero).min(line.get(HIGH)),
+            Domain::NonNegative => free.max(line.get(LOW)),
+            Domain::Bounded => free.max(line.get(LOW)).min(line.get(HIGH)),
+            Domain::Boxed => free.max(line.get(LEAST) - line.get(ANCHOR)).min(line.get(HIGH)),
             // y is zero unless a step from one of the limits carries it to that limit's side.
             Domain::Signed => {
-                let (above, below) = (line.get(ABOVE), line.get(BELOW));
+                let (zero, above, below) = (line.get(LOW), line.get(ABOVE), line.get(BELOW));
                 let next = T::zero().if_above(above, zero, zero.max(free - step * above));
                 T::zero().if_above(below, next, next.min(free + step * below))
             }

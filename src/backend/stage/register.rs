@@ -49,7 +49,7 @@ pub(crate) const ITERATE: Register = 17;
 pub(crate) const STEP: Register = 18;
 /// The last measured step.
 pub(crate) const MOVE: Register = 19;
-/// The [`ANCHOR`] to return to after a trip.
+/// The [`ANCHOR`] to return to after polishing one side.
 pub(crate) const HOME: Register = 20;
 
 /// Rows of a mixed problem: how far the upper limit is above [`RHS`], or -1 if there is none,
@@ -57,9 +57,15 @@ pub(crate) const ABOVE: Register = HIGH;
 /// and how far the lower limit is below it.
 pub(crate) const BELOW: Register = IMPLIED_BOUND;
 /// By what share of itself the row's [`EVEN`] has been raised.
-pub(crate) const URGENCY: Register = UPPER;
+pub(crate) const BOOST: Register = UPPER;
 /// Columns of a mixed problem: `c`.
 pub(crate) const COST: Register = IMPLIED_BOUND;
+
+/// Columns of a general problem: the lower and the upper bound, less [`BASE`].
+pub(crate) const LEAST: Register = LENGTH;
+pub(crate) const MOST: Register = UPPER;
+/// Lines of a general problem: the least size that their misses are measured against.
+pub(crate) const UNIT: Register = PINNED;
 
 /// Registers with their names.
 macro_rules! with_names {

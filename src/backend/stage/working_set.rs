@@ -33,20 +33,19 @@ impl Membership {
     }
 }
 
-/// Columns: counts the lines within each of three margins, and the variables in use.
+/// Columns: counts the lines within each of three margins.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Census {
+pub(crate) struct CountNear {
     pub margins: [f64; 3],
 }
 
-impl Kernel for Census {
+impl Kernel for CountNear {
     #[inline(always)]
     fn apply<T: Real>(self, col: &mut impl Line<T>) {
         let slack = relative_slack(Side::Cols, col);
         for margin in self.margins {
             col.sum(col.parameter(margin).exceeds(slack));
         }
-        col.sum(col.anchor_value().exceeds(T::zero()));
     }
 }
 

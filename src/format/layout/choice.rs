@@ -44,7 +44,7 @@ fn given_layout(columns: &Columns, labels: Option<&[usize]>) -> Option<Fit> {
         (_, Some([_, _])) => Some(Fit::PAIRS),
         (_, Some(labels)) => {
             let others = columns.open.iter().filter(|column| !labels.contains(column));
-            let ticks = others.clone().filter(|&&column| frame.census(column).is_ticks()).count();
+            let ticks = others.clone().filter(|&&column| frame.tally(column).is_ticks()).count();
             Some(if columns.job != Job::Sets || 2 * ticks > others.count() { Fit::GRID } else { Fit::LISTS })
         }
         (_, None) => None,

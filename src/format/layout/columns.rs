@@ -48,7 +48,7 @@ pub(super) struct Columns<'a, 'b> {
 
 impl<'a, 'b> Columns<'a, 'b> {
     pub fn new(frame: &'b Frame<'a>, open: &'b [usize]) -> Self {
-        let is_text = |&column: &usize| frame.census(column).is_text() && !frame.has_dictionaries(column);
+        let is_text = |&column: &usize| frame.tally(column).is_text() && !frame.has_dictionaries(column);
         Self { frame, job: frame.options.job(), open, text: open.iter().copied().filter(is_text).collect() }
     }
 
@@ -61,7 +61,7 @@ impl<'a, 'b> Columns<'a, 'b> {
     }
 
     pub fn are_bits(&self, columns: &[usize]) -> bool {
-        columns.iter().all(|&column| self.frame.census(column).is_only_ticks())
+        columns.iter().all(|&column| self.frame.tally(column).is_only_ticks())
     }
 
     /// Whether a column of numbers is headed as a value or a cost.
@@ -143,7 +143,7 @@ impl<'a, 'b> Columns<'a, 'b> {
     /// The columns of which any two may be a pair's.
     fn labels_of_pairs(&self) -> Vec<usize> {
         let (frame, is_graph) = (self.frame, self.job == Job::Graph);
-        let is_label = |&column: &usize| !self.has_values(column) && !frame.census(column).is_empty();
+        let is_label = |&column: &usize| !self.has_values(column) && !frame.tally(column).is_empty();
         let all: Vec<usize> = self.unindexed().iter().copied().filter(is_label).collect();
         let first = |count: usize| all.iter().copied().take(count).collect();
         if is_graph && !self.is_headed() {
@@ -185,10 +185,10 @@ impl<'a, 'b> Columns<'a, 'b> {
     /// Whether the first column of a grid without words holds names, if that is certain.
     fn is_first_named(&self) -> Option<bool> {
         let (frame, first, others) = (self.frame, self.open[0], &self.open[1..]);
-        let census = frame.census(first);
-        if others.is_empty() || self.is_corner(first) || (self.is_headed() && census.is_empty()) {
+        let tally = frame.tally(first);
+        if others.is_empty() || self.is_corner(first) || (self.is_headed() && tally.is_empty()) {
             Some(!others.is_empty())
-        } else if census.ticks + census.letters > 0 {
+        } else if tally.ticks + tally.letters > 0 {
             Some(!self.repeats(first) && !self.are_bits(others))
         } else if frame.options.format == Some(Format::CsvDense) {
             Some(false)
@@ -200,7 +200,7 @@ impl<'a, 'b> Columns<'a, 'b> {
             Some(true)
         } else {
             let is_like_next = self.have_like_headings(&self.open[..2]);
-            (frame.len() == 1 || is_like_next || census.is_only_ticks() || self.repeats(first)).then_some(false)
+            (frame.len() == 1 || is_like_next || tally.is_only_ticks() || self.repeats(first)).then_some(false)
         }
     }
 
@@ -213,7 +213,7 @@ impl<'a, 'b> Columns<'a, 'b> {
     /// Whether each list begins with its name, if that is certain.
     fn are_lists_named(&self) -> Option<bool> {
         let (frame, first) = (self.frame, self.open[0]);
-        let has_words = frame.census(first).is_text();
+        let has_words = frame.tally(first).is_text();
         if self.open.len() == 1 {
             Some(frame.sheet.is_signed())
         } else if self.have_like_headings(&self.open[..2]) || is_one_of(frame.heading(first), ELEMENTS) {

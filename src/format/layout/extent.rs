@@ -37,7 +37,7 @@ fn check_errors(frame: &Frame) -> Asked<()> {
     let asides = frame.asides.iter().map(|aside| aside.0);
     let beside = asides.clone().filter_map(Line::column);
     let columns: Vec<usize> = frame.columns.iter().copied().chain(beside).filter(|&column| is_read(column)).collect();
-    let has_errors = columns.iter().any(|&column| frame.census(column).errors > 0);
+    let has_errors = columns.iter().any(|&column| frame.tally(column).errors > 0);
     let below = asides.filter_map(Line::row);
     for row in frame.header.map(|it| it.row).into_iter().chain(below).chain(frame.rows().take_while(|_| has_errors)) {
         let mut cells = columns.iter().map(|&column| (column, row.cell(column)));

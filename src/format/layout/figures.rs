@@ -72,7 +72,7 @@ pub(super) fn check_assignment(frame: &Frame, roles: &Roles, entries: &Triplets)
     };
     let margins: Vec<Line> =
         lines.into_iter().enumerate().filter(is_margin).map(|it| it.1).filter(|&it| !frame.keeps(it)).collect();
-    let has_amounts = roles.others.iter().any(|&column| !frame.census(column).is_only_ticks());
+    let has_amounts = roles.others.iter().any(|&column| !frame.tally(column).is_only_ticks());
     let Some(&first) = margins.first().filter(|_| has_amounts && !roles.labels.is_empty()) else { return Ok(()) };
     let doubt = Doubt::new(format!("{} looks like a margin, and not like costs", frame.show(first)));
     let words = || margins.iter().map(|&line| frame.word(line));

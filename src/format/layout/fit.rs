@@ -50,7 +50,7 @@ fn of_matrix(columns: &Columns) -> Fit {
     let (frame, all, is_assignment) = (columns.frame, columns.unindexed(), columns.job == Job::Assignment);
     let (values, others): (Vec<usize>, Vec<usize>) = all.iter().partition(|&&column| columns.has_values(column));
     let ends =
-        others.first_chunk().copied().filter(|ends: &[usize; 2]| ends.iter().all(|&it| frame.census(it).may_name()));
+        others.first_chunk().copied().filter(|ends: &[usize; 2]| ends.iter().all(|&it| frame.tally(it).may_name()));
     let (is_valued, is_narrow) = (values.len() == 1, all.len() <= 3);
     if columns.text.len() >= 2 {
         let figures = columns.open.len() - columns.text.len();
@@ -109,8 +109,7 @@ fn of_graph(columns: &Columns) -> Fit {
     if !grid {
         return Fit { grid: width > 4 && !columns.is_headed(), ..Fit::PAIRS };
     }
-    let has_second_end =
-        frame.census(columns.open[1]).may_name() && !frame.cells(columns.open[1]).any(<[u8]>::is_empty);
+    let has_second_end = frame.tally(columns.open[1]).may_name() && !frame.cells(columns.open[1]).any(<[u8]>::is_empty);
     let heads_vertices = (is_square && frame.cells(first).eq(entries.iter().map(|&column| frame.heading(column))))
         || (has_corner && is_named && frame.heading(first).is_empty())
         || (has_corner && entries.len() > 2 && columns.have_like_headings(entries));
@@ -129,14 +128,14 @@ fn is_adjacency(columns: &Columns, entries: &[usize]) -> bool {
 /// Whether a table of sets says yes or no of each member.
 fn has_ticks(columns: &Columns) -> bool {
     let (frame, open) = (columns.frame, columns.open);
-    let ticks = open.iter().filter(|&&column| frame.census(column).is_ticks()).count();
+    let ticks = open.iter().filter(|&&column| frame.tally(column).is_ticks()).count();
     match *open {
         _ if columns.text.is_empty() && !columns.is_headed() => {
             columns.are_bits(open) && frame.rows().all(|row| row.count() >= open.len())
         }
         [names, other] => {
             columns.are_bits(&[other])
-                && !frame.census(other).is_empty()
+                && !frame.tally(other).is_empty()
                 && (columns.are_bits(open) || !columns.repeats(names))
         }
         _ => ticks > 1 && (columns.text.len() < 2 || (columns.is_headed() && has_row_names(columns))),
@@ -180,7 +179,7 @@ fn of_unheaded_sets(columns: &Columns) -> Fit {
         (_, 0) => Fit::LISTS,
         (&[first, _], _) if is_hitting => Fit { pairs: columns.repeats(first), ..Fit::LISTS },
         (&[_, _], _) => Fit { lists: columns.names_recur(), ..Fit::PAIRS },
-        (&[_, _, cost], 2) if frame.census(cost).words == 0 => Fit::PAIRS,
+        (&[_, _, cost], 2) if frame.tally(cost).words == 0 => Fit::PAIRS,
         (open, _) => Fit {
             pairs: is_rectangle(columns) && columns.repeats(open[0]),
             lists: true,

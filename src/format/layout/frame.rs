@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::census::Census;
 use super::header::{Header, Top};
+use super::tally::Tally;
 use crate::format::area::Area;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{are_distinct, decode, is_named, quoted};
@@ -48,7 +48,7 @@ pub(super) struct Frame<'a> {
     /// The lines that hold costs, limits and bounds.
     pub asides: Vec<(Line<'a>, Datum)>,
     /// For each of the sheet's columns.
-    census: Vec<Census>,
+    tally: Vec<Tally>,
 }
 
 impl<'a> Frame<'a> {
@@ -73,7 +73,7 @@ impl<'a> Frame<'a> {
             body,
             columns: Vec::new(),
             asides: Vec::new(),
-            census: Vec::new(),
+            tally: Vec::new(),
         };
         let width = frame.par_rows().map(|row| row.filled()).max().max(header.map(|it| it.count())).unwrap_or(0);
         let is_shown = |column: &usize| !sheet.left_out.iter().any(|hidden| hidden.contains(column));
@@ -81,7 +81,7 @@ impl<'a> Frame<'a> {
         frame.drop_repeated_headers();
         frame.take_out_named_lines()?;
         frame.count(width)?;
-        let is_lone_text = frame.columns.len() == 1 && frame.census(frame.columns[0]).is_text();
+        let is_lone_text = frame.columns.len() == 1 && frame.tally(frame.columns[0]).is_text();
         if frame.body.is_empty() || frame.columns.is_empty() || (is_lone_text && options.problem.is_none()) {
             return Err(origin.error(UNKNOWN).into());
         }
@@ -124,19 +124,19 @@ impl<'a> Frame<'a> {
         Ok(())
     }
 
-    /// Takes the census, and drops the blank columns at both sides.
+    /// Takes the tally, and drops the blank columns at both sides.
     pub fn count(&mut self, width: usize) -> Asked<()> {
-        let empty = || vec![Census::default(); width.max(self.census.len())];
+        let empty = || vec![Tally::default(); width.max(self.tally.len())];
         let of_rows = |rows: &[u32]| {
-            let mut census = empty();
+            let mut tally = empty();
             for row in rows.iter().map(|&at| self.sheet.row(at as usize)) {
-                census.iter_mut().zip(row.cells()).for_each(|(census, cell)| census.add(self.holding(cell)));
+                tally.iter_mut().zip(row.cells()).for_each(|(tally, cell)| tally.add(self.holding(cell)));
             }
-            self.origin.limits.proceed().map(|()| census)
+            self.origin.limits.proceed().map(|()| tally)
         };
-        let join = |a: Vec<Census>, b: Vec<Census>| Ok(a.into_iter().zip(b).map(|(a, b)| a.plus(b)).collect());
+        let join = |a: Vec<Tally>, b: Vec<Tally>| Ok(a.into_iter().zip(b).map(|(a, b)| a.plus(b)).collect());
         let rows = (CELLS_PER_TASK / width.max(1)).max(64);
-        self.census = self.body.par_chunks(rows).map(of_rows).try_reduce(empty, join)?;
+        self.tally = self.body.par_chunks(rows).map(of_rows).try_reduce(empty, join)?;
         let mut columns = std::mem::take(&mut self.columns);
         columns.truncate(columns.iter().rposition(|&column| !self.is_blank(column)).map_or(0, |last| last + 1));
         self.columns = columns.into_iter().skip_while(|&column| self.is_blank(column)).collect();
@@ -144,7 +144,7 @@ impl<'a> Frame<'a> {
     }
 
     pub fn is_blank(&self, column: usize) -> bool {
-        self.heading(column).is_empty() && self.census(column).is_empty()
+        self.heading(column).is_empty() && self.tally(column).is_empty()
     }
 
     /// Makes a line that has been found by its heading hold a datum.
@@ -215,8 +215,8 @@ impl<'a> Frame<'a> {
         self.header.map_or(&[], |header| header.cell(column))
     }
 
-    pub fn census(&self, column: usize) -> Census {
-        self.census.get(column).copied().unwrap_or_default()
+    pub fn tally(&self, column: usize) -> Tally {
+        self.tally.get(column).copied().unwrap_or_default()
     }
 
     /// Whether no name comes twice in a column, be it by `--fill-down`.

@@ -105,7 +105,7 @@ fn entries_of<'a>(frame: &Frame<'a>, roles: &Roles, values: &mut Values<'a, '_>)
 
 fn is_no_tick<'a>(frame: &Frame<'a>, row: Row<'a>, column: usize) -> Doubt {
     let reason = format!("{} holds {}, which is no tick", frame.show(Line::Column(column)), quoted(row.cell(column)));
-    let line = if frame.census(column).is_ticks() { Line::Row(row) } else { Line::Column(column) };
+    let line = if frame.tally(column).is_ticks() { Line::Row(row) } else { Line::Column(column) };
     let has_costs = frame.costs().is_some();
     let doubt = Doubt::new(reason).on_line(row.line).in_column(column);
     doubt

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::census::Census;
 use super::headings::{ENDS, INDICES, REMARKS, Style, find_pair, heads_names, is_one_of, stem};
+use super::tally::Tally;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{are_distinct, trimmed};
 use crate::format::number;
@@ -50,7 +50,7 @@ impl Verdict {
 /// A row's cells, by what stands below each.
 #[derive(Default)]
 struct Contrast<'a> {
-    below: Vec<Census>,
+    below: Vec<Tally>,
     /// Whether it has a word above numbers or ticks.
     heads_figures: bool,
     /// Its other words, with their columns.
@@ -220,19 +220,19 @@ impl<'a> Top<'a, '_> {
 
     fn against_rows_below(&self, at: usize) -> Contrast<'a> {
         let row = self.row(at);
-        let mut contrast = Contrast { below: vec![Census::default(); row.count() + 1], ..Contrast::default() };
+        let mut contrast = Contrast { below: vec![Tally::default(); row.count() + 1], ..Contrast::default() };
         let others = self.below(at).filter(|other| !other.cells().eq(row.cells()));
         for (column, cell) in others.flat_map(|other| self.filled(other)).filter(|it| it.0 <= row.count()) {
             contrast.below[column].add(Holding::of(cell));
         }
         let are_letters_names = self.options.job() == Job::Graph && row.count() <= 3;
         for (column, cell) in self.filled(row) {
-            let census = contrast.below[column];
-            let letters = if are_letters_names { 0 } else { census.letters };
-            let has_figures = !census.is_text() && census.numbers() + census.ticks + letters > 0;
+            let tally = contrast.below[column];
+            let letters = if are_letters_names { 0 } else { tally.letters };
+            let has_figures = !tally.is_text() && tally.numbers() + tally.ticks + letters > 0;
             match Holding::of(cell) {
                 holding if holding.is_number() => contrast.figures.push(cell),
-                Holding::Letter(_) | Holding::Tick(_) if has_figures && census.ticks + census.letters > 0 => {
+                Holding::Letter(_) | Holding::Tick(_) if has_figures && tally.ticks + tally.letters > 0 => {
                     contrast.figures.push(cell)
                 }
                 Holding::Word | Holding::Letter(_) | Holding::Tick(_) if has_figures => contrast.heads_figures = true,

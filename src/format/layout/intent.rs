@@ -40,7 +40,7 @@ pub(super) fn check_problem(frame: &Frame, roles: &Roles) -> Asked<()> {
     let is_stated =
         options.problem.is_some() || options.restates() || has_rhs || options.cost.is_some() || options.has_own_data();
     let is_plain_matrix = match roles.labels[..] {
-        _ if roles.others.iter().any(|&column| frame.census(column).ticks + frame.census(column).letters > 0) => false,
+        _ if roles.others.iter().any(|&column| frame.tally(column).ticks + frame.tally(column).letters > 0) => false,
         [name] => frame.heading(name).is_empty() || is_one_of(frame.heading(name), PLAIN_NAMES),
         [a, b] if find_pair([a, b].map(|it| (it, frame.heading(it))).into_iter(), ENDS).is_some() => false,
         [_, _] => !are_pairs || roles.values.is_some_and(|column| is_one_of(frame.heading(column), VALUES)),

@@ -122,10 +122,10 @@ pub(super) fn check_limits(frame: &Frame, roles: &Roles, vectors: &[OwnVector]) 
 fn check_corner(frame: &Frame, roles: &Roles) -> Asked<()> {
     let (Some(bottom), Some(&right)) = (frame.rows().next_back(), roles.others.last()) else { return Ok(()) };
     let (job, [row, column]) = (frame.options.job(), [Line::Row(bottom), Line::Column(right)]);
-    let numbers: usize = roles.others.iter().map(|&column| frame.census(column).numbers()).sum();
+    let numbers: usize = roles.others.iter().map(|&column| frame.tally(column).numbers()).sum();
     let is_alone = bottom.cell(right).is_empty() && numbers + 1 == frame.len() * roles.others.len();
     let is_open = frame.asides.is_empty() && !roles.labels.is_empty() && !frame.keeps(row) && !frame.keeps(column);
-    let has_amounts = roles.others.iter().any(|&column| !frame.census(column).is_only_ticks());
+    let has_amounts = roles.others.iter().any(|&column| !frame.tally(column).is_only_ticks());
     if !is_alone || !is_open || !has_amounts || frame.len().min(roles.others.len()) < 3 || job == Job::Graph {
         return Ok(());
     }

@@ -3,7 +3,6 @@
 //! The steps: the table within the sheet (`frame`, `header`), its layout (`fit`, `columns`, `choice`), a role for each column (`roles`),
 //! and then its reader (`grid`, `entries` or `edges`). Any of them may raise a [`Doubt`](super::doubt::Doubt).
 
-mod census;
 mod choice;
 mod columns;
 mod edges;
@@ -21,6 +20,7 @@ mod members;
 mod naming;
 mod roles;
 mod summary;
+mod tally;
 mod values;
 
 use self::frame::Frame;

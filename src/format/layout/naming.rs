@@ -66,7 +66,7 @@ impl<'a, 'b> Namer<'a, 'b> {
         let (frame, line) = (self.frame, Line::Column(column));
         let doubt =
             Doubt::new(format!("this row has no name in {}", frame.show(line))).on_line(row.line).in_column(column);
-        if frame.census(column).is_empty() {
+        if frame.tally(column).is_empty() {
             return doubt.or([frame.ignoring(line)]);
         }
         doubt.or(is_first.then_some(Flag::FillDown)).or([frame.ignoring(Line::Row(row))])

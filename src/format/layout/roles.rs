@@ -77,7 +77,7 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
         let flags = "some of --values-from, --bipartite, --split and the flags that end in -from";
         return Doubt::new(format!("as --format {layout}, it has no place for {flags}; leave those out")).raise();
     }
-    let has_words = choice.labels().iter().any(|&column| frame.census(column).words + frame.census(column).letters > 0);
+    let has_words = choice.labels().iter().any(|&column| frame.tally(column).words + frame.tally(column).letters > 0);
     let is_bare =
         frame.header.is_none() && !has_words && matches!(job, Job::Matrix | Job::Graph) && layout != Format::Edges;
     let mut roles = Roles {
@@ -103,14 +103,14 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
 /// The costs of sets are in the one column or row that is headed so.
 fn find_costs(frame: &mut Frame, is_given: &dyn Fn(usize) -> bool) -> Asked<()> {
     let is_open =
-        |&column: &usize| !is_given(column) && !frame.keeps(Line::Column(column)) && !frame.census(column).is_text();
+        |&column: &usize| !is_given(column) && !frame.keeps(Line::Column(column)) && !frame.tally(column).is_text();
     let is_costs = |&column: &usize| {
         headings::heads_values(frame.heading(column)) && !is_one_of(frame.heading(column), &["value"])
     };
     let mut lines: Vec<Line> =
         frame.columns.iter().copied().filter(is_open).filter(is_costs).map(Line::Column).collect();
     let is_grid =
-        frame.columns.iter().filter(|&&column| frame.census(column).is_text()).count() <= 1 && frame.header.is_some();
+        frame.columns.iter().filter(|&&column| frame.tally(column).is_text()).count() <= 1 && frame.header.is_some();
     let ends = frame.rows().take(1).chain(frame.rows().rev().take(3.min(frame.len() - 1))).map(Line::Row);
     lines.extend(ends.filter(|&row| is_grid && headings::heads_costs(frame.name_of(row)) && !frame.keeps(row)));
     match lines[..] {
@@ -125,10 +125,10 @@ fn find_costs(frame: &mut Frame, is_given: &dyn Fn(usize) -> bool) -> Asked<()> 
 
 /// The columns but for remarks, an index that stands beside names, and the sign between an edge's ends.
 fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<usize>) -> Vec<usize> {
-    let text = frame.columns.iter().filter(|&&column| frame.census(column).is_text()).count();
+    let text = frame.columns.iter().filter(|&&column| frame.tally(column).is_text()).count();
     let is_spare = |column: usize| {
-        let (heading, census) = (frame.heading(column), frame.census(column));
-        let counts = census.bits + census.wholes == frame.len()
+        let (heading, tally) = (frame.heading(column), frame.tally(column));
+        let counts = tally.bits + tally.wholes == frame.len()
             && frame.header.is_some()
             && Some(&column) == frame.columns.first();
         let names_beside = match heading {
@@ -137,8 +137,8 @@ fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<
             _ if is_one_of(heading, PLAIN_NAMES) => 2,
             _ => usize::MAX,
         };
-        (is_one_of(heading, REMARKS) && census.numbers() == 0 && frame.columns.len() > 2)
-            || (heading == b"Unnamed: 0" && frame.columns.len() > 2 && !census.is_text() && (text > 0 || !counts))
+        (is_one_of(heading, REMARKS) && tally.numbers() == 0 && frame.columns.len() > 2)
+            || (heading == b"Unnamed: 0" && frame.columns.len() > 2 && !tally.is_text() && (text > 0 || !counts))
             || (counts && text >= names_beside && frame.is_distinct(column))
             || (frame.options.wants_graph()
                 && frame.sheet.is_spaced()
@@ -179,9 +179,9 @@ fn complete_pairs(frame: &Frame, roles: &mut Roles) -> Asked<()> {
     let (options, job) = (frame.options, frame.options.job());
     let is_index =
         |column: usize| frame.header.is_some() && frame.heading(column).is_empty() && column < roles.labels[0];
-    let is_used = |column: usize| !frame.census(column).is_empty() || headings::heads_values(frame.heading(column));
+    let is_used = |column: usize| !frame.tally(column).is_empty() || headings::heads_values(frame.heading(column));
     roles.others.retain(|&column| is_used(column) && !is_index(column));
-    let has_weights = |column: usize| !frame.census(column).is_text() || frame.has_dictionaries(column);
+    let has_weights = |column: usize| !frame.tally(column).is_text() || frame.has_dictionaries(column);
     let mut figures: Vec<usize> = roles
         .others
         .iter()
@@ -206,15 +206,15 @@ fn complete_pairs(frame: &Frame, roles: &mut Roles) -> Asked<()> {
         };
     } else if roles.values.is_none() && job == Job::Sets {
         roles.values =
-            headed(&|it| is_one_of(it, &["value"])).first().copied().filter(|&it| frame.census(it).is_only_ticks());
+            headed(&|it| is_one_of(it, &["value"])).first().copied().filter(|&it| frame.tally(it).is_only_ticks());
     }
     roles.others.retain(|&column| Some(column) != roles.values);
     let is_matching = options.problem == Some(ProblemKind::Matching);
     for &column in &roles.others {
-        let (census, word) = (frame.census(column), frame.column_word(column));
+        let (tally, word) = (frame.tally(column), frame.column_word(column));
         let has_costs = frame.costs().is_some() || options.cost.is_some();
         let cure = match job {
-            _ if census.is_only_ticks()
+            _ if tally.is_only_ticks()
                 && roles.values.is_none()
                 && (job != Job::Graph || !frame.is_constant(column)) =>
             {
@@ -225,7 +225,7 @@ fn complete_pairs(frame: &Frame, roles: &mut Roles) -> Asked<()> {
             }
             // A graph is its pattern, whatever else is known of its edges.
             Job::Graph => continue,
-            Job::Sets if !census.is_text() && !has_costs => Some(Flag::From(Datum::Cost, word)),
+            Job::Sets if !tally.is_text() && !has_costs => Some(Flag::From(Datum::Cost, word)),
             _ => None,
         };
         let lists = (job == Job::Sets && frame.header.is_none()).then_some(Flag::Format(Format::CsvLists));
@@ -239,10 +239,10 @@ fn check_lists(frame: &Frame, roles: &Roles) -> Asked<()> {
     if frame.options.format == Some(Format::CsvLists) {
         return Ok(());
     }
-    let has_words = roles.others.iter().any(|&column| frame.census(column).words > 0);
+    let has_words = roles.others.iter().any(|&column| frame.tally(column).words > 0);
     let is_odd = |&column: &usize| {
-        let census = frame.census(column);
-        census.numbers() == frame.len() && (has_words || census.amounts > 0)
+        let tally = frame.tally(column);
+        tally.numbers() == frame.len() && (has_words || tally.amounts > 0)
     };
     let as_members = Flag::Format(Format::CsvLists);
     if let Some(column) = roles.others.iter().copied().find(is_odd) {
@@ -260,7 +260,7 @@ fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
     let is_cover = frame.options.job() == Job::Sets || frame.options.problem == Some(ProblemKind::Covering);
     let costs = frame.costs().and_then(Line::column);
     let (first, last) = (roles.others.first(), roles.others.last());
-    let spelling = |column: usize| frame.census(column).spelling();
+    let spelling = |column: usize| frame.tally(column).spelling();
     let is_spelled_apart = |column: usize| {
         let mut others = roles.others.iter().filter(|&&other| other != column).filter_map(|&other| spelling(other));
         let usual = others.next();
@@ -277,8 +277,8 @@ fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
             || costs.is_some_and(|costs| first < Some(&costs) && costs < column)
     };
     for &column in &roles.others {
-        let (census, line) = (frame.census(column), Line::Column(column));
-        if !census.is_text() && !roles.labels.is_empty() && is_apart(column) && !frame.keeps(line) {
+        let (tally, line) = (frame.tally(column), Line::Column(column));
+        if !tally.is_text() && !roles.labels.is_empty() && is_apart(column) && !frame.keeps(line) {
             let doubt = Doubt::new(format!("{} stands apart from the entries, and may not be one", frame.show(line)));
             return doubt.in_column(column).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise();
         } else if holds_only(frame, column, &SIGNS) && !frame.is_constant(column) {
@@ -286,7 +286,7 @@ fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
             return Doubt::new(format!("{} has signs such as <= and >=; {cure}", frame.show(line)))
                 .in_column(column)
                 .raise();
-        } else if census.is_text() {
+        } else if tally.is_text() {
             let first = frame.cells(column).find(|cell| frame.holding(cell) == Holding::Word);
             let is_tick = |word: &&[u8]| word.len() <= 3 && frame.options.job() == Job::Sets;
             let word = first.filter(is_tick).map(|word| String::from_utf8_lossy(word).into_owned());
@@ -295,7 +295,7 @@ fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
                 column,
                 word.into_iter().flat_map(|word| [Flag::Present(word.clone()), Flag::Absent(word)]),
             )?;
-        } else if census.is_empty()
+        } else if tally.is_empty()
             && !is_cover
             && frame.options.job() != Job::Graph
             && !frame.keeps(line)

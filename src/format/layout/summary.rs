@@ -43,7 +43,7 @@ pub(super) fn describe(loaded: &Loaded, headings: &Headings, options: &ReadOptio
     };
     let rows = |noun: &str| counted(problem.rows(), noun, &headings.names.rows);
     let cols = |noun: &str| counted(problem.cols(), noun, &headings.names.cols);
-    let best = if problem.cost_sense() == Sense::Maximize { "most" } else { "least" };
+    let best = if problem.sense() == Sense::Maximize { "most" } else { "least" };
     let aim =
         headings.costs.as_ref().map(|it| format!(", for the {best} {}", quoted(it.as_bytes()))).unwrap_or_default();
     let name = |side: Side, at: usize| match &loaded.names[side] {

@@ -105,7 +105,7 @@ impl<'a, 'b> Values<'a, 'b> {
     pub fn finish(&self) -> Asked<()> {
         if let Some((row, column)) = self.first_tick.filter(|_| self.has_amounts && self.job != Job::Sets) {
             let reason = format!("{} is not a number, as other cells are", quoted(row.cell(column)));
-            let whole = self.frame.census(column).numbers() == 0;
+            let whole = self.frame.tally(column).numbers() == 0;
             let doubt = self.doubt(row, column, reason);
             return doubt.or(whole.then(|| self.frame.ignoring(Line::Column(column)))).raise();
         }

@@ -116,7 +116,9 @@ impl Draft {
             self.upper[side].iter_mut().for_each(|bound| *bound = or_endless(*bound));
         }
         let names = Sides { rows: self.names.rows.into_names().into(), cols: self.names.cols.into_names().into() };
-        Model { names: Some(names), ..Model::from_matrix(self.sense, self.costs, Matrix::new(lines, Side::Cols))? }
+        let mut model = Model::from_matrix(self.sense, self.costs, Matrix::new(lines, Side::Cols))?;
+        model.0.names = Some(names);
+        model
             .with_row_limits(self.lower.rows, self.upper.rows)?
             .with_bounds(self.lower.cols, self.upper.cols)?
             .with_constant(self.constant)?
@@ -135,7 +137,7 @@ pub(super) fn given_twice(row: &str, col: &str) -> String {
 
 /// The refusal of something that no linear program has.
 pub(super) fn not_linear(what: &str) -> String {
-    format!("the model has {what}; only linear packing and covering models can be solved")
+    format!("the model has {what}; only linear models can be solved")
 }
 
 /// Any spelling of a direction, in any letter case.

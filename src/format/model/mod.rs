@@ -18,8 +18,9 @@ use super::names::Names;
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::text::{Origin, Text};
 use crate::error::Result;
-use crate::problem::Kind;
+use crate::problem::{Kind, Problem};
 use crate::sparse::{Side, Sides};
+use crate::transform::Recognized;
 
 /// The format of a text that begins as a model file does.
 pub(super) fn detect(head: &[u8]) -> Option<Format> {
@@ -37,41 +38,62 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
     let cannot_state_sense = draft.cannot_state_sense;
     let mut model = draft.into_model(join, &|| origin.limits.proceed()).map_err(|error| origin.blame(error))?;
     origin.limits.proceed()?;
-    model.sense = options.sense.unwrap_or(model.sense);
+    model.0.sense = options.sense.unwrap_or(model.0.sense);
     let names = Sides::new(|side| {
-        model.names.as_ref().map_or(Names::Numbered, |names| Names::Listed(Arc::clone(&names[side])))
+        model.0.names.as_ref().map_or(Names::Numbered, |names| Names::Listed(Arc::clone(&names[side])))
     });
-    let matrix = &model.matrix;
+    let matrix = &model.0.matrix;
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), true);
     let positive = origin.limits.run(size, move || model.recognize()).map_err(|error| origin.blame(error))?;
-    let (kind, name) = match positive.problem().kind() {
-        Kind::Packing => (ProblemKind::Packing, "packing"),
-        Kind::Covering => (ProblemKind::Covering, "covering"),
-        _ => (ProblemKind::Partitioning, "mixed"),
+    let kind = positive.problem().kind();
+    let is_its_own = |asked: ProblemKind| {
+        matches!(asked, ProblemKind::Packing | ProblemKind::Covering | ProblemKind::Partitioning)
+            && asked.kind() == kind
     };
-    if let Some(asked) = options.problem.filter(|&asked| asked != kind) {
-        return Err(origin.error(format!("the model is a {name} problem; leave out --problem {asked}")));
+    if let Some(asked) = options.problem.filter(|&asked| !is_its_own(asked)) {
+        return Err(origin.error(format!("the model is a {} problem; leave out --problem {asked}", kind.name())));
     }
     if !options.integer {
         notices.extend(positive.notices().iter().map(|relaxed| format!("{relaxed}; add --integer for whole numbers")));
     } else if positive.problem().integer.is_none() {
         notices.push("the model marks no variable as an integer, so --integer makes them all whole".into());
     }
-    // Some solvers export a maximisation as MPS and leave its sense out.
-    let costs = positive.problem().costs();
-    let is_mixed = kind == ProblemKind::Partitioning;
-    let is_unopposed = !is_mixed && costs.iter().all(|&cost| cost <= 0.0) && costs.iter().any(|&cost| cost < 0.0);
-    let doubt = match lacks_sense && positive.problem().nonzeros() > 0 {
-        true if is_unopposed => Some("it states no sense, and no row holds the objective back if it is minimised"),
-        true if is_mixed && cannot_state_sense => Some("GLPK leaves the sense out of MPS, and these rows fit either"),
-        _ => None,
-    };
-    if let Some(doubt) = doubt {
-        return Err(origin.error(format!("{doubt}; give --maximize or --minimize")));
+    if lacks_sense {
+        settle_sense(positive.problem(), cannot_state_sense, &mut notices)
+            .map_err(|doubt| origin.error(format!("{doubt}; give --maximize or --minimize")))?;
     }
     let mut loaded = Loaded::new(positive.problem().clone(), names, notices, &origin.limits);
     loaded.model = Some(Arc::new(positive));
     Ok(loaded)
+}
+
+/// Some solvers export a maximisation as MPS and leave its sense out, as GLPK always does. Fails with the reason to
+/// doubt that this problem is to be minimised.
+fn settle_sense(problem: &Problem, is_by_glpk: bool, notices: &mut Vec<String>) -> Result<(), &'static str> {
+    let (kind, costs) = (problem.kind(), problem.costs());
+    let all_costs = |sign: f64| costs.iter().all(|&cost| sign * cost >= 0.0) && costs.iter().any(|&cost| cost != 0.0);
+    let has_binding_rows = || Recognized::new(problem).problem.nonzeros() > 0;
+    let zero_is_best = || {
+        let holds_zero = |(lower, upper): (f64, f64)| lower <= 0.0 && upper >= 0.0;
+        all_costs(1.0) && problem.lower.is_none() && problem.row_limits().all(holds_zero)
+    };
+    let is_unopposed = match kind {
+        Kind::Packing => all_costs(1.0) && has_binding_rows(),
+        Kind::Covering => all_costs(-1.0) && has_binding_rows(),
+        Kind::General => zero_is_best(),
+        Kind::Mixed | Kind::Game => false,
+    };
+    match kind {
+        _ if is_unopposed => return Err("it states no sense, and no row holds the objective back if it is minimised"),
+        Kind::Mixed if is_by_glpk && has_binding_rows() => {
+            return Err("GLPK leaves the sense out of MPS, and these rows fit either");
+        }
+        Kind::General if is_by_glpk => {
+            notices.push("GLPK leaves the sense out of MPS, so this is minimised; --maximize turns it".into())
+        }
+        _ => {}
+    }
+    Ok(())
 }
 
 fn refuse_matrix_options(options: &ReadOptions, origin: &Origin) -> Result<()> {

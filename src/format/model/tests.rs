@@ -27,16 +27,16 @@ struct Plain {
 
 impl From<&Model> for Plain {
     fn from(model: &Model) -> Self {
-        let pairs = |lower: &[f64], upper: &[f64]| lower.iter().copied().zip(upper.iter().copied()).collect();
-        let mut entries = vec![vec![0.0; model.lower.rows.len()]; model.costs.len()];
+        let model = &model.0;
+        let mut entries = vec![vec![0.0; model.rows()]; model.cols()];
         model.matrix.entries().for_each(|(row, col, value)| entries[col][row] = value);
         Self {
             sense: model.sense,
             constant: model.constant,
-            costs: model.costs.clone(),
-            integer: model.integer.clone(),
-            bounds: pairs(&model.lower.cols, &model.upper.cols),
-            limits: pairs(&model.lower.rows, &model.upper.rows),
+            costs: model.costs.to_vec(),
+            integer: model.integer.as_deref().cloned().unwrap_or(vec![false; model.cols()]),
+            bounds: (0..model.cols()).map(|col| model.bounds_of(col)).collect(),
+            limits: model.row_limits().collect(),
             entries,
         }
     }
@@ -179,7 +179,7 @@ fn outcome<P: ModelParser>(text: &str, max_memory: u64, cuts: Option<(usize, usi
     let (lines, size) = (feed.lines, feed.parser.size());
     let finished = feed.parser.finish(&|_| Ok(())).map(|(draft, notices)| {
         let model = draft.into_model(P::JOIN, &|| Ok(()));
-        (model.map(|model| (Plain::from(&model), model.names.map(|names| (names.rows, names.cols)))), notices)
+        (model.map(|model| (Plain::from(&model), model.0.names.map(|names| (names.rows, names.cols)))), notices)
     });
     format!("{end:?} at {lines}, {size:?}, {finished:?}")
 }

@@ -77,9 +77,13 @@ pub(super) enum Role {
     /// The limits of rows, which are infinite where there is none.
     LowerLimits,
     UpperLimits,
-    /// Those of variables, which are 0 or more.
-    LowerBounds,
-    UpperBounds,
+    /// Those of variables, which are 0 or more unless the rows have limits of their own.
+    LowerBounds {
+        is_signed: bool,
+    },
+    UpperBounds {
+        is_signed: bool,
+    },
     /// A solver's answer, of any sign.
     Answer,
 }
@@ -88,8 +92,8 @@ impl Role {
     /// What stands for a limit that a row does not have.
     fn absent_limit(self) -> Option<f64> {
         match self {
-            Self::LowerLimits => Some(f64::NEG_INFINITY),
-            Self::UpperLimits | Self::UpperBounds => Some(f64::INFINITY),
+            Self::LowerLimits | Self::LowerBounds { is_signed: true } => Some(f64::NEG_INFINITY),
+            Self::UpperLimits | Self::UpperBounds { .. } => Some(f64::INFINITY),
             _ => None,
         }
     }
@@ -101,7 +105,11 @@ impl Role {
             Err(format!("a limit is {value}; each must be finite, or {absent} for none"))
         } else if !value.is_finite() {
             Err(format!("a value is {value}; each must be finite"))
-        } else if matches!(self, Self::Data | Self::LowerBounds | Self::UpperBounds) && value < 0.0 {
+        } else if matches!(
+            self,
+            Self::Data | Self::LowerBounds { is_signed: false } | Self::UpperBounds { is_signed: false }
+        ) && value < 0.0
+        {
             Err(format!("the value {value} is negative; costs, right-hand sides and bounds must be 0 or more"))
         } else {
             Ok(())

@@ -58,8 +58,8 @@ fn headings_of(role: Role, side: Side) -> (&'static str, Vec<&'static str>) {
         (Role::Data | Role::SignedData, Side::Rows) => ("rhs", vec!["capacity", "demand", "limit"]),
         (Role::LowerLimits, _) => ("atleast", [headings::AT_LEAST, &["lower"]].concat()),
         (Role::UpperLimits, _) => ("atmost", [headings::AT_MOST, &["upper"]].concat()),
-        (Role::LowerBounds, _) => ("lower", headings::AT_LEAST.into()),
-        (Role::UpperBounds, _) => ("upper", headings::AT_MOST.into()),
+        (Role::LowerBounds { .. }, _) => ("lower", headings::AT_LEAST.into()),
+        (Role::UpperBounds { .. }, _) => ("upper", headings::AT_MOST.into()),
         (Role::Answer, Side::Cols) => ("primal", vec!["solution"]),
         (Role::Answer, Side::Rows) => ("dual", vec!["shadowprice", "marginal", "multiplier"]),
     }

@@ -43,7 +43,7 @@ pub(super) struct Scene<'a> {
     /// Whether an answer has failed the exact check by rounding.
     pub needs_care: bool,
     /// How many tactics run side by side.
-    pub seats: usize,
+    pub workers: usize,
     /// That exact check.
     pub judge: &'a (dyn Fn(&[f64]) -> bool + Sync),
     pub relax: Relax<'a>,
@@ -69,7 +69,7 @@ pub(super) trait Tactic: Send {
     /// Its share of the work before its record counts; 0 if it has nothing to do.
     fn promise(&self, scene: &Scene) -> f64;
 
-    /// Whether it uses all seats itself.
+    /// Whether it uses all workers itself.
     fn is_parallel(&self) -> bool {
         false
     }

@@ -102,7 +102,7 @@ impl Regions {
         };
         let (changes, works): (Vec<_>, Vec<_>) =
             regions.par_iter().zip(randoms).enumerate().with_max_len(1).map(in_region).unzip();
-        budget.spend(works.iter().sum::<usize>() / scene.seats);
+        budget.spend(works.iter().sum::<usize>() / scene.workers);
         changes.into_iter().flatten().collect()
     }
 }
@@ -175,7 +175,7 @@ impl Tactic for Regions {
             if self.waiting.is_empty() {
                 self.cut(scene, &point, budget);
             }
-            let regions = self.waiting.split_off(self.waiting.len().saturating_sub(scene.seats));
+            let regions = self.waiting.split_off(self.waiting.len().saturating_sub(scene.workers));
             for changes in self.walk(scene, &point, &regions, budget) {
                 point.adopt(scene.program, &changes);
             }

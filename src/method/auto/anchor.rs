@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::estimate::Residuals;
+use super::general;
 use super::mixed::{self, Appraisal};
 use super::tuning::Tuning;
 use crate::backend::Kernels;
@@ -12,12 +13,12 @@ use crate::backend::stage::register::{
     ANCHOR, BASE, BASE_RESIDUAL, BEST, CURRENT, HIGH, HOME, ITERATE, LOW, MOVE, RESIDUAL, STEP,
 };
 use crate::backend::stage::{Home, Keep, Origin, Register};
+use crate::bounds::{Bounds, DualMiss, Miss};
 use crate::certificate::{MOST_SLACK_TAKEN, Repair};
 use crate::error::{Error, Result};
-use crate::method::incumbent::is_better_x;
+use crate::method::incumbent::better_sides;
 use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
 use crate::method::transfer::read_pair;
-use crate::problem::{Bounds, Miss};
 use crate::sparse::{Pair, SUM_ERROR, Side, Sides, zip_map};
 
 pub(super) struct Anchor<'a> {
@@ -29,8 +30,8 @@ pub(super) struct Anchor<'a> {
     pub rebased_at: u64,
     /// What the residuals are measured from: `b` or a mixed row's nearest limit, and `c`.
     rhs: Sides<Arc<Vec<f64>>>,
-    /// Whether y may be negative.
-    is_signed: bool,
+    /// Whether each side's variables may be negative.
+    is_signed: Sides<bool>,
     /// `b.y` and `c.x`; in a mixed problem, the sizes of their terms.
     pub objective: Sides<f64>,
     /// In a mixed problem, that of the even point on the working set, which changes with the prices.
@@ -43,13 +44,12 @@ pub(super) struct Anchor<'a> {
     pub best: Bounds,
     /// What the backend is to keep of this point, for each side on which it is the best.
     pub keep: Sides<Keep>,
-    /// Whether a trip that has just ended found a best point, which the backend has kept.
+    /// Whether a tilted run that has just ended found a best point, which the backend has kept.
     has_kept: bool,
-    /// Whether any trip's is still unproven. It may be far better than the anchor.
-    holds_a_trips_best: bool,
+    /// Whether any tilted run's is still unproven. It may be far better than the anchor.
+    holds_a_tilted_best: bool,
     /// The repairs that the best point still needs.
     repairs: Sides<Repair>,
-    caution: f64,
 }
 
 /// What the host knows of the anchor that the backend is to return to.
@@ -68,7 +68,7 @@ impl<'a> Anchor<'a> {
             base_objective: Sides::default(),
             rebased_at: run.incumbent.iterations,
             rhs: run.lp.rhs.clone(),
-            is_signed: run.lp.is_mixed(),
+            is_signed: Sides::new(|side| run.lp.is_signed(side)),
             objective: Sides::default(),
             even_objective: None,
             distance: 0.0,
@@ -76,9 +76,8 @@ impl<'a> Anchor<'a> {
             best,
             keep: Sides::default(),
             has_kept: false,
-            holds_a_trips_best: false,
+            holds_a_tilted_best: false,
             repairs: FULL_REPAIRS,
-            caution: tuning.caution,
         }
     }
 
@@ -94,6 +93,9 @@ impl<'a> Anchor<'a> {
         let mut anchor = Self { bounds, ..Self::new(run, tuning) };
         if run.lp.is_mixed() {
             anchor.rhs.rows = Arc::new(mixed::write_limits(run.kernels, run.lp, &at).await?);
+        }
+        if run.lp.is_general() {
+            general::write_bounds(run.kernels, run.lp, &at.point.cols).await?;
         }
         for side in Side::BOTH {
             let residuals = zip_map(&anchor.rhs[side], &at.products[side], |rhs, product| rhs - product);
@@ -112,12 +114,15 @@ impl<'a> Anchor<'a> {
 
     /// Finds the residuals of a mixed problem, and returns its estimated bounds.
     async fn appraise(&mut self, run: &mut Run<'_>) -> Result<Bounds> {
-        let Appraisal { bounds, size, even_size, distance } =
-            Appraisal::find(run.kernels, self.tuning.price_floor).await?;
+        let Appraisal { bounds, size, even_size, distance } = if run.lp.is_general() {
+            general::appraise(run.kernels, run.lp).await?
+        } else {
+            Appraisal::find(run.kernels, self.tuning.price_floor).await?
+        };
         (self.objective, self.even_objective) = (size, Some(even_size));
         self.distance = distance / (size.rows + size.cols).max(f64::MIN_POSITIVE);
-        let (base, least_stake) = (self.base_objective.cols, run.certifier.least_stake);
-        let miss = Miss { magnitude: bounds.miss.magnitude + least_stake, ..bounds.miss };
+        let (base, least_term) = (self.base_objective.cols, run.certifier.least_term);
+        let miss = Miss { magnitude: bounds.miss.magnitude + least_term, ..bounds.miss };
         Ok(Bounds { lower: base + bounds.lower, upper: base + bounds.upper, miss })
     }
 
@@ -126,16 +131,14 @@ impl<'a> Anchor<'a> {
         let mut new = self.bounds;
         if new.miss.magnitude == 0.0 {
             // Without costs, y matters only as a ray.
-            (new.upper, new.miss.overdraft) = (0.0, 0.0);
+            (new.upper, new.miss.violation_cost) = (0.0, 0.0);
+            new.miss.dual = new.miss.dual.map(|_| DualMiss::default());
         }
-        self.keep = Sides::default();
-        if new.upper.is_finite() && new.upper < self.best.upper {
-            (self.best.upper, self.keep.rows) = (new.upper, Keep::Anchor);
-        }
-        new.upper = self.best.upper;
-        if is_better_x(new, self.best, |bounds| run.excess(bounds)) {
-            (self.best, self.keep.cols) = (new, Keep::Anchor);
-        }
+        let is_better = better_sides(new, self.best, |bounds| run.excess(bounds));
+        self.best =
+            if is_better.cols { new } else { self.best }.with_y_of(if is_better.rows { new } else { self.best });
+        self.keep = Sides::new(|side| if is_better[side] { Keep::Anchor } else { Keep::Nothing });
+        self.has_kept = false;
         Ok(())
     }
 
@@ -187,6 +190,7 @@ impl<'a> Anchor<'a> {
     /// Has the backend keep each side on which the point that was just estimated is the best.
     pub async fn keep_best(&mut self, kernels: &mut dyn Kernels) -> Result<()> {
         let keep = std::mem::take(&mut self.keep);
+        self.has_kept |= keep != Sides::default();
         let sides = Side::BOTH.into_iter().filter(|&side| keep[side] != Keep::Nothing);
         kernels.run(&sides.map(|side| Whole.on(side, keep[side])).collect::<Vec<_>>()).await
     }
@@ -195,7 +199,7 @@ impl<'a> Anchor<'a> {
         run.kernels.run(&Side::BOTH.map(|side| Whole.on(side, Home::Return))).await?;
         (self.distance, self.bounds) = (bookmark.distance, bookmark.bounds);
         self.has_kept = self.best.gap() < bookmark.best.gap();
-        self.holds_a_trips_best |= self.has_kept;
+        self.holds_a_tilted_best |= self.has_kept;
         self.refresh(run).await
     }
 
@@ -207,7 +211,7 @@ impl<'a> Anchor<'a> {
 
     /// How many times too wide some estimated bounds are for a proof to be tried.
     pub fn excess(&self, run: &Run<'_>, bounds: Bounds) -> f64 {
-        self.caution * run.excess(bounds)
+        self.tuning.caution * run.excess(bounds)
     }
 
     fn has_improved(&self) -> bool {
@@ -226,10 +230,13 @@ impl<'a> Anchor<'a> {
             || !self.distance.is_finite()
     }
 
-    /// Whether the bound has passed the objective by so much that y may prove a mixed problem infeasible.
-    pub fn may_refute(&self, run: &Run<'_>) -> bool {
-        let is_due = run.incumbent.iterations as f64 >= self.tuning.refuting_interval * self.rebased_at as f64;
-        self.bounds.lower - self.bounds.upper > self.bounds.miss.magnitude && self.is_signed && is_due
+    /// Whether to look for a ray: if the bound has passed the objective by much, and in a general problem from time to time.
+    pub fn may_be_a_ray(&self, run: &Run<'_>) -> bool {
+        let has_grown = |factor: f64, since: u64| run.incumbent.iterations as f64 >= factor * since as f64;
+        let has_passed = self.bounds.lower - self.bounds.upper > self.bounds.miss.magnitude && run.lp.is_mixed();
+        let is_overdue =
+            has_grown(self.tuning.ray_interval.powi(2), self.rebased_at.max(self.tuning.rounding_patience));
+        (has_passed && has_grown(self.tuning.ray_interval, self.rebased_at)) || (run.lp.is_general() && is_overdue)
     }
 
     /// Whether it has come down to the worst rounding of a long line's sum in f32, which is seldom reached.
@@ -251,7 +258,7 @@ impl<'a> Anchor<'a> {
         let Some(base) = &self.base else { return Ok(offsets) };
         // An offset that cancels the base as f32 holds it means exactly zero.
         Ok(Sides::new(|side| {
-            let may_cross = self.is_signed && side == Side::Rows;
+            let may_cross = self.is_signed[side];
             zip_map(&base[side], &offsets[side], |base, offset| {
                 let (offset_in_f32, zero) = (offset as f32, -base as f32);
                 if offset_in_f32 == zero || (offset_in_f32 < zero && !may_cross) { 0.0 } else { base + offset }
@@ -266,23 +273,20 @@ impl<'a> Anchor<'a> {
         run.preview_with(self.repairs, async |kernels| self.best_point(kernels).await).await
     }
 
-    /// Proves the best point, and leaves if that ends the solve. If not, a new base must follow, and
-    /// later estimates must do better.
+    /// Proves the best point, and leaves if that ends the solve. If not, a new base must follow.
     pub async fn prove_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
         // A proof is the peak of the host's memory, and only a new base and a new epoch can follow it.
         run.kernels.discard(&[BASE_RESIDUAL, CURRENT, LOW, HIGH, ITERATE, STEP, MOVE, HOME]);
         let best = self.best_point(run.kernels).await?;
         run.kernels.discard(&[BEST]);
-        self.holds_a_trips_best = false;
+        self.holds_a_tilted_best = false;
         run.offer(&Evaluated::new(run.lp, best), if run.is_stopping() { FULL_REPAIRS } else { self.repairs })?;
-        let (least, most) = self.tuning.caution_growth;
-        self.caution *= run.excess(run.incumbent.bounds()).max(least).min(most);
         Ok(())
     }
 
-    /// Proves the best point if a trip found it, since it is about to be lost.
-    async fn save_a_trips_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
-        if std::mem::take(&mut self.holds_a_trips_best) {
+    /// Proves the best point if a tilted run found it, since it is about to be lost.
+    async fn save_the_tilted_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+        if std::mem::take(&mut self.holds_a_tilted_best) {
             let best = self.best_point(run.kernels).await?;
             run.offer(&Evaluated::new(run.lp, best), self.repairs)?;
         }
@@ -307,13 +311,16 @@ impl<'a> Anchor<'a> {
     }
 
     async fn rebase(&mut self, run: &mut Run<'_>, at: Evaluated) -> Result<(), Halt> {
-        self.save_a_trips_best(run).await?;
+        self.save_the_tilted_best(run).await?;
         let bounds = run.offer(&at, FULL_REPAIRS)?;
-        if bounds.upper < bounds.lower && bounds.miss.violation > 0.0 {
-            run.try_refuting(&at.point.rows)?;
+        if (bounds.upper < bounds.lower || run.lp.is_general()) && bounds.miss.violation > 0.0 {
+            run.try_ray(Side::Rows, &at.point)?;
+        }
+        if bounds.miss.of_dual().violation > 0.0 {
+            run.try_ray(Side::Cols, &at.point)?;
         }
         run.check_limits()?;
-        *self = Self { caution: self.caution, ..Self::at(run, at, bounds, self.tuning).await? };
+        *self = Self::at(run, at, bounds, self.tuning).await?;
         Ok(())
     }
 
@@ -323,8 +330,10 @@ impl<'a> Anchor<'a> {
         let (lp, found) = (run.lp, read_pair(run.kernels, RESIDUAL).await?);
         for side in Side::BOTH.into_iter().filter(|&side| side == Side::Rows || !lp.is_mixed()) {
             let (rhs, products) = (&self.rhs[side], &at.products[side]);
+            let terms = lp.is_general().then(|| lp.matrix.term_sizes(side, &at.point[side.other()]));
             let error = |line: usize| {
-                ((rhs[line] - products[line] - found[side][line]).abs() / (rhs[line] + products[line])).min(1.0)
+                let size = rhs[line].abs() + terms.as_ref().map_or(products[line], |terms| terms[line] + 1.0);
+                ((rhs[line] - products[line] - found[side][line]).abs() / size).min(1.0)
             };
             if lp.matrix.global_sum(side, error) > self.tuning.faulty_error * lp.matrix.whole_len(side) as f64 {
                 return Err(Error::device("the GPU computed wrong residuals"));

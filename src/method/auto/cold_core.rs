@@ -3,8 +3,8 @@
 //! Where costs or lengths vary widely, even values on the other side already show that most lines will be slack.
 
 use super::tuning::Tuning;
-use crate::problem::Lp;
 use crate::sparse::{Side, map, tabulate, zip_map};
+use crate::transform::Lp;
 
 pub(super) struct Core {
     pub side: Side,
@@ -29,11 +29,11 @@ impl Core {
             Side::Rows => products[at] / lp.rhs.rows[at],
             Side::Cols => lp.rhs.cols[at] / products[at],
         };
-        let within_reach = |products: &[f64], tightest: f64| {
-            tabulate(products.len(), |at| tightness_at(products, at) * tuning.core_reach >= tightest)
+        let within_range = |products: &[f64], tightest: f64| {
+            tabulate(products.len(), |at| tightness_at(products, at) * tuning.core_range >= tightest)
         };
         // Lengths alone rule out most problems, without a pass over the matrix.
-        let holds = within_reach(&lengths, matrix.global_max(side, |at| tightness_at(&lengths, at)));
+        let holds = within_range(&lengths, matrix.global_max(side, |at| tightness_at(&lengths, at)));
         let by_lengths = Self { side, holds, lengths };
         if !by_lengths.is_small(lp, tuning) {
             return None;
@@ -46,7 +46,7 @@ impl Core {
             Side::Rows => alike / tightest,
             Side::Cols => alike * tightest,
         });
-        let mut core = Self { holds: within_reach(&matrix.times(side, &even), 1.0), ..by_lengths };
+        let mut core = Self { holds: within_range(&matrix.times(side, &even), 1.0), ..by_lengths };
         if side == Side::Rows && core.is_small(lp, tuning) {
             core.bound_every_column(lp);
         }

@@ -6,11 +6,12 @@ use super::tuning::Tuning;
 use super::working_set::WorkingSet;
 use crate::backend::Total;
 use crate::backend::stage::register::MOVE;
-use crate::backend::stage::{Advance, CrossTerm, Domain, Emit, FitSteps, PdhgStep, Urge};
+use crate::backend::stage::{Advance, Boost, CrossTerm, Domain, Emit, FitSteps, PdhgStep};
 use crate::error::Result;
 use crate::method::run::Run;
 use crate::method::transfer::totals;
 use crate::sparse::{Side, Sides};
+use crate::transform::Lp;
 
 /// What one epoch hands to the next.
 pub(super) struct Epochs<'a> {
@@ -82,12 +83,7 @@ impl<'a> Epochs<'a> {
     ) -> Result<()> {
         let (lp, safety, keep) = (run.lp, self.tuning.step_safety, k as f64 / (k + 1) as f64);
         let step = |side: Side, factor: f64| {
-            let domain = match &lp.upper[side] {
-                _ if lp.is_signed(side) => Domain::Signed,
-                Some(_) => Domain::Bounded,
-                None => Domain::NonNegative,
-            };
-            set.scope.on(side, PdhgStep { side, factor, keep, domain, measured, shown: false })
+            set.scope.on(side, PdhgStep { side, factor, keep, domain: domain(lp, side), measured, shown: false })
         };
         run.kernels.run(&[step(Side::Cols, safety / primal_weight), step(Side::Rows, safety * primal_weight)]).await
     }
@@ -96,19 +92,18 @@ impl<'a> Epochs<'a> {
     async fn fit_steps(&self, run: &mut Run<'_>, set: &WorkingSet<'_>, anchor: &Anchor<'_>) -> Result<f64> {
         let (least, most) = self.tuning.floor_range;
         let mut even = set.even_objective;
-        if anchor.bounds.miss.violation > 0.0 {
+        if anchor.bounds.miss.violation > 0.0 && !run.lp.is_general() {
             // f32 may see a larger violation than the host did at a new base.
             let worst = anchor.bounds.miss.violation.max(f64::from(f32::EPSILON));
-            let urge = Urge { growth: self.tuning.urgency_growth / worst, memory: self.tuning.urgency_memory };
-            run.kernels.run(&[set.scope.rows(urge)]).await?;
+            let boost = Boost { growth: self.tuning.boost_growth / worst, memory: self.tuning.boost_memory };
+            run.kernels.run(&[set.scope.rows(boost)]).await?;
             [even.rows] = totals(run.kernels).await?;
         }
         let floor = Sides::new(|side| match anchor.objective[side] {
             0.0 if run.lp.is_mixed() => 1.0,
             objective => (objective / even[side]).max(least).min(most),
         });
-        let fit =
-            |side: Side| set.scope.on(side, FitSteps { floor: floor[side], bounded: run.lp.upper[side].is_some() });
+        let fit = |side: Side| set.scope.on(side, FitSteps { floor: floor[side], domain: domain(run.lp, side) });
         let weights = set.scope.cols(Emit::Weight { floor: floor.cols });
         run.kernels.run(&[weights, fit(Side::Rows), fit(Side::Cols), set.scope.rows(Emit::Constant(0.0))]).await?;
         let [y_size, x_size] = totals(run.kernels).await?;
@@ -141,6 +136,15 @@ impl<'a> Epochs<'a> {
             next_check += (1 + k / tuning.check_slowdown) * tuning.check_interval;
         }
         Ok(())
+    }
+}
+
+fn domain(lp: &Lp, side: Side) -> Domain {
+    match (side, &lp.upper[side]) {
+        (Side::Rows, _) if lp.is_mixed() => Domain::Signed,
+        (Side::Cols, _) if lp.is_general() => Domain::Boxed,
+        (_, Some(_)) => Domain::Bounded,
+        (_, None) => Domain::NonNegative,
     }
 }
 
@@ -179,9 +183,8 @@ impl<'a> Restart<'a> {
         let is_rising = std::mem::replace(&mut self.previous, error) < error;
         let decay = if is_rising { tuning.necessary_decay } else { tuning.sufficient_decay };
         // The gap falls about as the error does, which tells when it will be small enough.
-        let predicts = |share: f64| self.excess * error <= share * opening;
-        let is_due = error <= decay * opening || is_long || predicts(tuning.promising_excess);
-        predicts(tuning.certain_excess) || (k >= self.shortest && is_due)
+        let is_promising = self.excess * error <= tuning.promising_excess * opening;
+        k >= self.shortest && (error <= decay * opening || is_long || is_promising)
     }
 }
 

@@ -4,9 +4,9 @@ use crate::backend::Kernels;
 use crate::backend::Scope::{self, Whole};
 use crate::backend::stage::register::ANCHOR;
 use crate::backend::stage::{Emit, Rescale, Residual, Tightness};
+use crate::bounds::Bounds;
 use crate::error::Result;
 use crate::method::transfer::totals;
-use crate::problem::Bounds;
 use crate::sparse::{Side, Sides};
 
 /// What the passes that find the residuals have totalled.

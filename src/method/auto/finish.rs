@@ -4,7 +4,7 @@
 //! its normal equations are sparse, a dozen Newton steps cost less, and reach any gap that f64 can show.
 
 use super::anchor::Anchor;
-use super::newton::{self, Part, Reached};
+use super::newton::{self, Plan};
 use super::tuning::Tuning;
 use super::working_set::WorkingSet;
 use crate::backend::Scope;
@@ -13,7 +13,8 @@ use crate::error::Result;
 use crate::method::run::{Halt, Outlook, Run};
 use crate::method::transfer::read_pair;
 use crate::sparse::normal::{Normal, factor_cost};
-use crate::sparse::{Pair, Sides, places};
+use crate::sparse::{Pair, Side, Sides, tabulate};
+use crate::transform::Subset;
 
 pub(super) struct Finish<'a> {
     tuning: &'a Tuning,
@@ -22,17 +23,13 @@ pub(super) struct Finish<'a> {
     retry_at: u64,
     /// The work that a factor was last found to exceed.
     refused_work: f64,
-}
-
-/// What Newton steps are to solve.
-pub(super) struct Plan {
-    part: Part,
-    normal: Normal,
+    /// The plan for a general problem, until its turn comes.
+    waiting: Option<Plan>,
 }
 
 impl<'a> Finish<'a> {
     pub fn new(tuning: &'a Tuning) -> Self {
-        Self { tuning, has_just_run: false, retry_at: 0, refused_work: 0.0 }
+        Self { tuning, has_just_run: false, retry_at: 0, refused_work: 0.0, waiting: None }
     }
 
     /// Whether the anchor is the outcome of Newton steps.
@@ -57,6 +54,9 @@ impl<'a> Finish<'a> {
         speed: f64,
     ) -> Result<Option<Plan>> {
         let (tuning, lp, iterations) = (self.tuning, run.lp, run.incumbent.iterations);
+        if lp.is_general() {
+            return Ok(self.plan_general(run, iterations as f64 * set.work() / speed.max(1.0)));
+        }
         let has_settled = set.has_settled(run, anchor) || iterations >= tuning.settled_iterations;
         let solves = match set.scope {
             Scope::Whole => 1.0,
@@ -76,30 +76,63 @@ impl<'a> Finish<'a> {
         if !(has_settled && size >= 1.0 && iterations >= self.retry_at && (is_dense_cheap || may_analyse)) {
             return Ok(None);
         }
-        let kept = if set.scope == Scope::Whole { None } else { Some(thawed_lines(run).await?) };
-        let part = Part::new(lp, kept);
-        let (matrix, short) = (&part.lp.matrix, part.lp.matrix.shorter_side());
+        let subset = if set.scope == Scope::Whole { Subset::whole(lp) } else { thawed_lines(run).await? };
+        let lp = subset.of(lp);
+        let (matrix, short) = (&lp.matrix, lp.matrix.shorter_side());
         let normal =
             if is_dense_cheap { Some(Normal::new(matrix, short)) } else { Normal::within(matrix, short, for_factor) };
         if normal.is_none() {
             self.refused_work = affordable;
         }
-        Ok(normal.map(|normal| Plan { part, normal }))
+        Ok(normal.map(|normal| Plan { subset, lp, short, normal, is_cheap: false }))
+    }
+
+    /// How long first-order steps take on a general problem cannot be foreseen, so they get a share of what Newton
+    /// steps would cost. `spent` is their work so far.
+    fn plan_general(&mut self, run: &Run<'_>, spent: f64) -> Option<Plan> {
+        let (tuning, lp) = (self.tuning, run.lp);
+        let besides_factor = tuning.newton_entry_work * lp.matrix.whole_nonzeros() as f64
+            + tuning.newton_line_work * (lp.matrix.whole_len(Side::Rows) + lp.matrix.whole_len(Side::Cols)) as f64;
+        let affordable = tuning.cheap_step_work + spent * tuning.general_step_share - besides_factor;
+        let analysed = (tuning.analysis_lead * affordable).min(tuning.general_step_work);
+        if run.incumbent.iterations < self.retry_at {
+            return None;
+        }
+        if self.waiting.is_none() && affordable > 0.0 && analysed > tuning.analysis_lead * self.refused_work {
+            self.refused_work = analysed;
+            // Long columns fill the normal equations of the rows, and long rows those of the columns.
+            for short in Side::BOTH {
+                let to_beat =
+                    self.waiting.as_ref().map_or(analysed, |plan| plan.normal.work() / tuning.analysis_growth);
+                if to_beat > besides_factor / tuning.analysis_lead
+                    && let Some(normal) = Normal::within(&lp.matrix, short, to_beat)
+                {
+                    self.waiting = Some(Plan {
+                        subset: Subset::whole(lp),
+                        lp: lp.clone(),
+                        short,
+                        is_cheap: normal.work() + besides_factor <= tuning.cheap_step_work,
+                        normal,
+                    });
+                }
+            }
+        }
+        let plan = self.waiting.take_if(|plan| plan.normal.work() <= affordable)?;
+        self.refused_work = 0.0;
+        Some(plan)
     }
 
     /// Solves the working set from the anchor, and returns the point on the whole problem.
     pub async fn solve(&mut self, run: &mut Run<'_>, plan: Plan, anchor: &Anchor<'_>) -> Result<Pair, Halt> {
         self.has_just_run = true;
+        let is_retry = self.retry_at > 0;
         let start = anchor.point(run.kernels).await?;
-        let Reached { point, ray } = newton::solve(run, plan.part, plan.normal, start, anchor.best, self.tuning);
-        if let Some(ray) = ray {
-            run.try_refuting(&ray)?;
-        }
-        Ok(point)
+        let bounds = if run.lp.is_general() { anchor.bounds } else { anchor.best };
+        newton::solve(run, plan, start, bounds, is_retry, self.tuning)
     }
 }
 
-async fn thawed_lines(run: &mut Run<'_>) -> Result<Sides<Vec<u32>>> {
+async fn thawed_lines(run: &mut Run<'_>) -> Result<Subset> {
     let frozen = read_pair(run.kernels, FROZEN).await?;
-    Ok(Sides::new(|side| places(&frozen[side].iter().map(|&frozen| frozen == 0.0).collect::<Vec<_>>())))
+    Ok(Subset::new(&Sides::new(|side| tabulate(frozen[side].len(), |at| frozen[side][at] == 0.0))))
 }

@@ -4,27 +4,28 @@ use crate::backend::Kernels;
 use crate::backend::Scope::Whole;
 use crate::backend::stage::register::{ABOVE, ANCHOR, BELOW, COST, EVEN, PINNED, RHS};
 use crate::backend::stage::{Appraise, Emit, UNLIMITED};
+use crate::bounds::{Bounds, Miss};
 use crate::error::Result;
 use crate::method::run::Evaluated;
 use crate::method::transfer::totals;
-use crate::problem::{Bounds, Lp, Miss};
 use crate::sparse::{Pair, Side, Sides, tabulate, zip_map};
+use crate::transform::Lp;
 
 /// The even point: an x that fills no row, and a y that gives all rows the same share of its cost.
 pub(super) fn even_point(lp: &Lp) -> Pair {
     let matrix = &lp.matrix;
-    let reach = tabulate(lp.len(Side::Cols), |col| lp.reach_at(col));
-    let loads = matrix.times(Side::Rows, &reach);
+    let useful = tabulate(lp.len(Side::Cols), |col| lp.useful_bound(col));
+    let loads = matrix.times(Side::Rows, &useful);
     let fullness = tabulate(loads.len(), |row| loads[row] / lp.nearest_limit(row, loads[row]));
-    let x = zip_map(&reach, &matrix.largest(Side::Cols, &fullness), |reach, fullness| reach / fullness.max(1.0));
-    let stake = matrix.global_sum(Side::Cols, |col| lp.rhs.cols[col].abs() * x[col]);
-    let stake = stake.max(matrix.global_max(Side::Cols, |col| lp.rhs.cols[col] * reach[col]));
-    Sides { rows: even_prices(lp, &loads, if stake > 0.0 { stake } else { 1.0 }), cols: x }
+    let x = zip_map(&useful, &matrix.largest(Side::Cols, &fullness), |useful, fullness| useful / fullness.max(1.0));
+    let worth = matrix.global_sum(Side::Cols, |col| lp.rhs.cols[col].abs() * x[col]);
+    let worth = worth.max(matrix.global_max(Side::Cols, |col| lp.rhs.cols[col] * useful[col]));
+    Sides { rows: even_prices(lp, &loads, if worth > 0.0 { worth } else { 1.0 }), cols: x }
 }
 
-/// The prices at which all rows are worth the same, and together `stake`.
-pub(super) fn even_prices(lp: &Lp, loads: &[f64], stake: f64) -> Vec<f64> {
-    let share = stake / lp.matrix.whole_len(Side::Rows) as f64;
+/// The prices at which all rows are worth the same, and together `worth`.
+pub(super) fn even_prices(lp: &Lp, loads: &[f64], worth: f64) -> Vec<f64> {
+    let share = worth / lp.matrix.whole_len(Side::Rows) as f64;
     tabulate(loads.len(), |row| share / lp.nearest_limit(row, loads[row]))
 }
 
@@ -40,10 +41,14 @@ pub(super) async fn load(kernels: &mut dyn Kernels, lp: &Lp, even: &Pair) -> Res
 /// one best. Returns those limits.
 pub(super) async fn write_limits(kernels: &mut dyn Kernels, lp: &Lp, base: &Evaluated) -> Result<Vec<f64>> {
     let limits = tabulate(lp.len(Side::Rows), |row| lp.nearest_limit(row, base.products.rows[row]));
-    let distance = |to: f64, row: usize| if to > 0.0 && to < UNLIMITED { (to - limits[row]).abs() } else { -1.0 };
+    let distance = |to: f64, row: usize| if to.abs() < UNLIMITED { (to - limits[row]).abs() } else { -1.0 };
     kernels.write(Side::Rows, RHS, &limits).await?;
-    kernels.write(Side::Rows, ABOVE, &tabulate(limits.len(), |row| distance(lp.limits_at(row).1, row))).await?;
-    kernels.write(Side::Rows, BELOW, &tabulate(limits.len(), |row| distance(lp.limits_at(row).0, row))).await?;
+    kernels
+        .write(Side::Rows, ABOVE, &tabulate(limits.len(), |row| distance(lp.interval_at(Side::Rows, row).1, row)))
+        .await?;
+    kernels
+        .write(Side::Rows, BELOW, &tabulate(limits.len(), |row| distance(lp.interval_at(Side::Rows, row).0, row)))
+        .await?;
     Ok(limits)
 }
 
@@ -68,7 +73,7 @@ impl Appraisal {
         let [
             row_gap,
             violation,
-            overdraft,
+            violation_cost,
             y_size,
             gain,
             magnitude,
@@ -80,7 +85,7 @@ impl Appraisal {
             y_move,
             even_y,
         ] = totals(kernels).await?;
-        let miss = Miss { violation, overdraft, magnitude };
+        let miss = Miss { violation, violation_cost, magnitude, dual: None };
         Ok(Self {
             bounds: Bounds { lower: gain, upper: gain + row_gap + col_gap + rise, miss },
             size: Sides { rows: y_size, cols: x_size },

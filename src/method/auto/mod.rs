@@ -9,12 +9,14 @@ mod cold_core;
 mod deflation;
 mod epoch;
 mod estimate;
+mod feasibility;
 mod finish;
+mod general;
 mod mixed;
 mod multiplicative;
 mod newton;
 mod patience;
-mod polish;
+mod projection;
 mod sifted;
 mod sifting;
 mod start;
@@ -27,13 +29,14 @@ mod working_set;
 use self::anchor::Anchor;
 use self::deflation::Deflation;
 use self::epoch::Epochs;
+use self::feasibility::Feasibility;
 use self::finish::Finish;
 use self::patience::Patience;
-use self::polish::Polish;
+use self::projection::Projection;
 use self::start::Start;
 use self::tilt::Tilt;
 pub(crate) use self::tuning::Tuning;
-use self::working_set::WorkingSet;
+use self::working_set::{Survey, WorkingSet};
 use super::run::{Halt, Run};
 use crate::solution::Status;
 use crate::sparse::Pair;
@@ -53,50 +56,114 @@ async fn iterate(run: &mut Run<'_>, start: Option<Start>, tuning: &Tuning) -> Re
 }
 
 /// Each round of the loop is a restart.
-async fn restart_from(run: &mut Run<'_>, mut anchor: Anchor<'_>, tuning: &Tuning) -> Result<Status, Halt> {
-    let mut working_set = WorkingSet::new(run.lp, tuning);
-    let mut epochs = Epochs::new(run.incumbent.iterations, tuning);
-    let mut finish = Finish::new(tuning);
-    let mut deflation = Deflation::new(tuning);
-    let mut polish = Polish::new(tuning);
-    let mut tilt = Tilt::new(run, tuning);
-    let mut patience = Patience::new(tuning);
+async fn restart_from(run: &mut Run<'_>, anchor: Anchor<'_>, tuning: &Tuning) -> Result<Status, Halt> {
+    let mut phase = PrimalDual::new(run, anchor, tuning);
     loop {
-        let survey = working_set.survey(run, &anchor).await?;
-        patience.note(run, &anchor);
+        let survey = phase.working_set.survey(run, &mut phase.anchor).await?;
+        let has_stalled = phase.prove_if_due(run).await?;
+        if has_stalled {
+            return Ok(Status::Stalled);
+        }
+        let has_missed = phase.update_working_set(run, survey).await?;
+        if !phase.try_on_the_host(run).await? && !phase.try_polishing(run, has_missed).await? {
+            phase.run_epoch(run, has_missed).await?;
+        }
+    }
+}
+
+/// The primal-dual phase.
+struct PrimalDual<'a> {
+    tuning: &'a Tuning,
+    anchor: Anchor<'a>,
+    working_set: WorkingSet<'a>,
+    epochs: Epochs<'a>,
+    finish: Finish<'a>,
+    deflation: Deflation<'a>,
+    projection: Projection<'a>,
+    tilt: Tilt<'a>,
+    feasibility: Feasibility<'a>,
+    patience: Patience<'a>,
+}
+
+impl<'a> PrimalDual<'a> {
+    fn new(run: &Run<'_>, anchor: Anchor<'a>, tuning: &'a Tuning) -> Self {
+        Self {
+            tuning,
+            anchor,
+            working_set: WorkingSet::new(run.lp, tuning),
+            epochs: Epochs::new(run.incumbent.iterations, tuning),
+            finish: Finish::new(tuning),
+            deflation: Deflation::new(tuning),
+            projection: Projection::new(tuning),
+            tilt: Tilt::new(run, tuning),
+            feasibility: Feasibility::new(tuning),
+            patience: Patience::new(tuning),
+        }
+    }
+
+    /// Proves the best point if that may end the solve, and makes a new base where f32 needs one. Says whether the
+    /// solve has stalled.
+    async fn prove_if_due(&mut self, run: &mut Run<'_>) -> Result<bool, Halt> {
+        let Self { anchor, patience, .. } = self;
+        patience.note(run, anchor);
         if run.is_stopping() || anchor.promises_a_proof(run) || patience.has_stalled(run) {
             anchor.prove_best(run).await?;
             run.check_limits()?;
             if patience.has_stalled(run) {
-                return Ok(Status::Stalled);
+                return Ok(true);
             }
             anchor.refine(run).await?;
-        } else if anchor.is_imprecise(run) || anchor.may_refute(run) || patience.wants_audit(run, &anchor) {
+        } else if anchor.is_imprecise(run) || anchor.may_be_a_ray(run) || patience.wants_audit(run, anchor) {
             anchor.refine(run).await?;
         } else {
             anchor.preview(run).await?;
         }
+        Ok(false)
+    }
 
-        let has_missed = working_set.update(run, &mut anchor, survey, finish.has_just_run()).await?;
-        finish.note_outcome(run, has_missed);
-        let outlook = working_set.outlook(run, &anchor);
+    /// Says whether it lacked lines that matter.
+    async fn update_working_set(&mut self, run: &mut Run<'_>, survey: Option<Survey>) -> Result<bool, Halt> {
+        let has_missed = self.working_set.update(run, &mut self.anchor, survey, self.finish.has_just_run()).await?;
+        self.finish.note_outcome(run, has_missed);
+        Ok(has_missed)
+    }
+
+    /// A projection, Newton steps or deflated iterations, where they are less work. Says whether the anchor moved.
+    async fn try_on_the_host(&mut self, run: &mut Run<'_>) -> Result<bool, Halt> {
+        let Self { anchor, working_set, finish, .. } = self;
+        let outlook = working_set.outlook(run, anchor);
         let speed = run.supervisor.speed(outlook);
-        polish.try_ending(run, &anchor, speed).await?;
-        if let Some(plan) = finish.plan(run, &working_set, &anchor, outlook, speed).await? {
-            let point = finish.solve(run, plan, &anchor).await?;
-            anchor.move_to(run, point).await?;
-        } else if let Some(point) = deflation.try_solving(run, &working_set, &anchor, speed).await? {
-            anchor.move_to(run, point).await?;
-        } else if tilt.is_due(run, &anchor) && !has_missed {
-            working_set.compact(run).await?;
-            tilt.run(run, &epochs, &working_set, &mut anchor).await?;
-            run.leave_if_hurried()?;
+        self.projection.try_ending(run, anchor, speed).await?;
+        let point = match finish.plan(run, working_set, anchor, outlook, speed).await? {
+            Some(plan) => Some(finish.solve(run, plan, anchor).await?),
+            None => self.deflation.try_solving(run, working_set, anchor, speed).await?,
+        };
+        let Some(point) = point else { return Ok(false) };
+        anchor.move_to(run, point).await.map(|()| true)
+    }
+
+    /// Closes each side's violations on their own, once they are most of what is left. Says whether it tried.
+    async fn try_polishing(&mut self, run: &mut Run<'_>, has_missed: bool) -> Result<bool, Halt> {
+        if self.feasibility.is_due(run, &self.anchor) {
+            let first_order = Tuning { general_step_work: 0.0, least_polish_steps: f64::INFINITY, ..*self.tuning };
+            let method = async |run: &mut Run<'_>, start| Box::pin(solve(run, start, &first_order)).await;
+            self.feasibility.run(run, &mut self.anchor, method).await.map(|()| true)
+        } else if self.tilt.is_due(run, &self.anchor) && !has_missed {
+            self.working_set.compact(run).await?;
+            self.tilt.run(run, &self.epochs, &self.working_set, &mut self.anchor).await?;
+            run.leave_if_hurried().map(|()| true)
         } else {
-            working_set.compact(run).await?;
-            let excess = if has_missed { anchor.excess(run, anchor.bounds) } else { tilt.excess(run, &anchor) };
-            epochs.run(run, &working_set, &anchor, excess).await?;
-            run.leave_if_hurried()?;
-            anchor.estimate(run, working_set.scope).await?;
+            Ok(false)
         }
+    }
+
+    /// Iterates to the next restart, and estimates the gap there.
+    async fn run_epoch(&mut self, run: &mut Run<'_>, has_missed: bool) -> Result<(), Halt> {
+        let Self { anchor, working_set, .. } = self;
+        working_set.compact(run).await?;
+        let excess = if has_missed { anchor.excess(run, anchor.bounds) } else { self.tilt.excess(run, anchor) };
+        self.epochs.run(run, working_set, anchor, excess).await?;
+        run.leave_if_hurried()?;
+        Ok(anchor.estimate(run, working_set.scope).await?)
     }
 }

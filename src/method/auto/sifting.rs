@@ -4,15 +4,15 @@
 //! than the iterations do.
 
 use super::cold_core::Core;
-use super::sifted::{Errand, Found, Sifted};
+use super::sifted::{Budget, Found, Sifted};
 use super::start::Start;
 use super::tuning::Tuning;
 use crate::backend::whole_work;
 use crate::certificate::Repair;
 use crate::method::run::{Halt, Run};
-use crate::problem::Lp;
 use crate::solution::Status;
 use crate::sparse::{Pair, Side, tabulate};
+use crate::transform::Lp;
 
 /// Solves parts by `method` where that pays, and leaves if that reaches the gap. Returns the start for the whole.
 pub(super) async fn sift(
@@ -36,13 +36,13 @@ pub(super) async fn sift(
             Some(core) => round_on_core(run, core, start.as_ref(), tuning),
             None => start.as_ref().and_then(|start| round_around(run.lp, start, tuning)),
         };
-        let Some((part, errand)) = round else { break };
+        let Some((part, budget)) = round else { break };
         let on_part = async |run: &mut Run<'_>, point: Option<Pair>| {
             let start = point.map(|point| Start::prove(run, point, Repair::Improve)).transpose()?;
             method(run, start).await
         };
         let point = start.as_ref().map(|start| &start.at.point);
-        let Some(Found { point, has_stalled }) = part.solve(run, point, errand, on_part).await? else { break };
+        let Some(Found { point, has_stalled }) = part.solve(run, point, budget, on_part).await? else { break };
         let repair = if run.check_limits().is_ok() { Repair::Mend } else { Repair::Improve };
         start = Some(Start::prove(run, point, repair)?);
         if has_stalled {
@@ -57,7 +57,7 @@ pub(super) async fn sift(
 }
 
 /// The part around a warm start, if it is worth solving first.
-fn round_around(lp: &Lp, start: &Start, tuning: &Tuning) -> Option<(Sifted, Errand)> {
+fn round_around(lp: &Lp, start: &Start, tuning: &Tuning) -> Option<(Sifted, Budget)> {
     if start.bounds.gap() > tuning.sifting_gap {
         return None;
     }
@@ -66,20 +66,20 @@ fn round_around(lp: &Lp, start: &Start, tuning: &Tuning) -> Option<(Sifted, Erra
     if lp.matrix.global_sum(long, |at| f64::from(stays[at]) - tuning.sifted_share) > 0.0 {
         return None;
     }
-    Some((Sifted::keeping(lp, long, &stays)?, Errand { gap: None, iterations: tuning.sifting_iterations }))
+    Some((Sifted::keeping(lp, long, &stays)?, Budget { gap: None, iterations: tuning.sifting_iterations }))
 }
 
 /// The core with the lines that are near at its `last` answer, unless that is too large.
 ///
 /// Its gap is tied to the whole's, which stands still while a core that lacks lines is solved further.
-fn round_on_core(run: &Run<'_>, core: &mut Core, last: Option<&Start>, tuning: &Tuning) -> Option<(Sifted, Errand)> {
+fn round_on_core(run: &Run<'_>, core: &mut Core, last: Option<&Start>, tuning: &Tuning) -> Option<(Sifted, Budget)> {
     let mut gap = tuning.first_core_gap;
     if let Some(last) = last {
         core.admit(&are_near(run.lp, last, core.side, tuning));
         gap = gap.min(tuning.core_gain * last.bounds.gap());
     }
-    let errand = Errand { gap: Some(gap), iterations: tuning.sifting_iterations.max(run.incumbent.iterations) };
-    core.is_small(run.lp, tuning).then(|| Some((Sifted::keeping(run.lp, core.side, &core.holds)?, errand)))?
+    let budget = Budget { gap: Some(gap), iterations: tuning.sifting_iterations.max(run.incumbent.iterations) };
+    core.is_small(run.lp, tuning).then(|| Some((Sifted::keeping(run.lp, core.side, &core.holds)?, budget)))?
 }
 
 /// Whether each line of a side is in use at a start, or is violated or nearly tight there.

@@ -2,16 +2,17 @@
 
 use super::anchor::Anchor;
 use super::tuning::Tuning;
-use super::{mixed, multiplicative};
+use super::{general, mixed, multiplicative};
 use crate::backend::Scope::Whole;
 use crate::backend::stage::register::{ANCHOR, EVEN, LENGTH};
 use crate::backend::stage::{Emit, Even, Gather, Product};
+use crate::bounds::Bounds;
 use crate::certificate::Repair;
 use crate::error::Result;
 use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
 use crate::method::transfer::{load, read_pair, totals};
-use crate::problem::{Bounds, Lp};
 use crate::sparse::{Pair, Side, Sides};
+use crate::transform::Lp;
 
 /// A warm start, and what its repair proves.
 pub(super) struct Start {
@@ -78,6 +79,9 @@ pub(super) async fn mixed_anchor<'a>(
     start: Option<Pair>,
     tuning: &'a Tuning,
 ) -> Result<Anchor<'a>, Halt> {
+    if run.lp.is_general() {
+        return general_anchor(run, start, tuning).await;
+    }
     let (lp, even) = (run.lp, mixed::even_point(run.lp));
     let cold = Sides { rows: vec![0.0; even.rows.len()], cols: even.cols.clone() };
     let mut start = match start {
@@ -85,7 +89,7 @@ pub(super) async fn mixed_anchor<'a>(
         Some(start) => Sides { rows: start.rows, ..cold },
         None => cold,
     };
-    if run.certifier.least_stake == 0.0 {
+    if run.certifier.least_term == 0.0 {
         // Without costs, no prices prove the best bound.
         start.rows.fill(0.0);
     }
@@ -94,6 +98,16 @@ pub(super) async fn mixed_anchor<'a>(
     load(run.kernels, lp).await?;
     mixed::load(run.kernels, lp, &even).await?;
     count_entries(run).await?;
+    Ok(Anchor::at(run, at, bounds, tuning).await?)
+}
+
+/// A general problem begins at its start, or else as near to zero as its bounds allow.
+async fn general_anchor<'a>(run: &mut Run<'_>, start: Option<Pair>, tuning: &'a Tuning) -> Result<Anchor<'a>, Halt> {
+    let start = start.unwrap_or_else(|| Sides::new(|side| vec![0.0; run.lp.len(side)]));
+    let Start { at, bounds, .. } = Start::prove(run, start, Repair::Mend)?;
+    run.check_limits()?;
+    load(run.kernels, run.lp).await?;
+    general::load(run.kernels, run.lp).await?;
     Ok(Anchor::at(run, at, bounds, tuning).await?)
 }
 

@@ -9,13 +9,15 @@ use super::working_set::WorkingSet;
 use super::{Epochs, Tilt, solve, start};
 use crate::backend::gpu::tests::random_matrix;
 use crate::backend::{Cpu, Scope};
+use crate::bounds::Bounds;
 use crate::certificate::{Certifier, Repair};
 use crate::method::incumbent::Incumbent;
 use crate::method::run::{Evaluated, Halt, Outlook, Run, Supervisor};
-use crate::problem::{Bounds, Lowered, Lp, Problem, Sense};
+use crate::problem::{Problem, Sense};
 use crate::settings::Settings;
 use crate::solution::Status;
 use crate::sparse::{Pair, Side, map};
+use crate::transform::{Lowered, Lp};
 
 /// Aims at a gap, and counts the proofs on the whole problem.
 struct Counter {
@@ -57,7 +59,7 @@ impl Supervisor for Counter {
         self.excess(incumbent.bounds()) <= 1.0
     }
 
-    fn accept_refutation(&mut self, _: &[f64]) -> bool {
+    fn accept_ray(&mut self, _: Side, _: &[f64]) -> bool {
         false
     }
 
@@ -138,7 +140,7 @@ fn the_estimate_is_close_to_the_proof_and_never_more_hopeful() {
                 let (estimated, noise) = (anchor.bounds, 1e-6 * proven.upper);
                 assert!(estimated.lower <= proven.lower + noise && proven.upper <= estimated.upper + noise);
                 assert!(estimated.gap() < 1.5 * proven.gap(), "{estimated:?} against {proven:?}");
-                let survey = set.survey(run, &anchor).await?;
+                let survey = set.survey(run, &mut anchor).await?;
                 set.update(run, &mut anchor, survey, false).await?;
                 set.compact(run).await?;
                 epochs.run(run, &set, &anchor, anchor.excess(run, anchor.bounds)).await?;
@@ -171,7 +173,7 @@ fn lamps(side: usize) -> Lp {
 }
 
 #[test]
-fn tilted_trips_end_an_ill_conditioned_solve_sooner_and_with_no_more_proofs() {
+fn tilted_runs_end_an_ill_conditioned_solve_sooner_and_with_no_more_proofs() {
     // One problem's count turns on where its epochs happen to end.
     let problems = [28, 32, 36, 40, 44].map(lamps);
     let counts = |tuning: Tuning| {
@@ -183,14 +185,14 @@ fn tilted_trips_end_an_ill_conditioned_solve_sooner_and_with_no_more_proofs() {
 }
 
 #[test]
-fn trips_that_fall_short_leave_the_anchor_as_it_was() {
+fn tilted_runs_that_fall_short_leave_the_anchor_as_it_was() {
     let (lp, tuning) = (lamps(20), Tuning::default());
-    let trips = async |run: &mut Run<'_>| {
+    let runs = async |run: &mut Run<'_>| {
         let mut anchor = start::first_anchor(run, None, &tuning).await?;
         let (mut set, mut epochs) = (WorkingSet::new(&lp, &tuning), Epochs::new(0, &tuning));
         let mut tilt = Tilt::new(run, &tuning);
         for _ in 0..6 {
-            let survey = set.survey(run, &anchor).await?;
+            let survey = set.survey(run, &mut anchor).await?;
             set.update(run, &mut anchor, survey, false).await?;
             set.compact(run).await?;
             epochs.run(run, &set, &anchor, f64::INFINITY).await?;
@@ -207,7 +209,7 @@ fn trips_that_fall_short_leave_the_anchor_as_it_was() {
         assert!(proven.gap() < 1.01 * anchor.best.gap(), "{proven:?} against {:?}", anchor.best);
         Ok(())
     };
-    with_run(&lp, 1e-6, trips).0.unwrap();
+    with_run(&lp, 1e-6, runs).0.unwrap();
 }
 
 #[test]
@@ -247,11 +249,11 @@ fn a_core_is_found_only_where_lines_differ_widely() {
 }
 
 #[test]
-fn a_core_of_any_reach_leads_to_the_optimum_of_the_whole() {
+fn a_core_of_any_range_leads_to_the_optimum_of_the_whole() {
     for (lp, _) in problems_with_cores() {
         let whole = solved(&lp, 1e-5, None, Tuning { core_rounds: 0, ..Tuning::default() }).0.bounds();
-        for core_reach in [2.0, 4.0, 8.0] {
-            let tuning = Tuning { core_reach, core_share: 0.9, ..Tuning::default() };
+        for core_range in [2.0, 4.0, 8.0] {
+            let tuning = Tuning { core_range, core_share: 0.9, ..Tuning::default() };
             let core = Core::of(&lp, &tuning).unwrap();
             assert!(Sifted::keeping(&lp, core.side, &core.holds).is_some());
             let sifted = solved(&lp, 1e-5, None, tuning).0.bounds();
@@ -262,7 +264,7 @@ fn a_core_of_any_reach_leads_to_the_optimum_of_the_whole() {
 
 #[test]
 fn a_core_that_lacks_lines_gets_them_as_soon_for_a_narrow_gap_as_for_a_wide_one() {
-    let tuning = Tuning { core_reach: 2.0, core_share: 0.9, newton_size: 0.0, ..Tuning::default() };
+    let tuning = Tuning { core_range: 2.0, core_share: 0.9, newton_size: 0.0, ..Tuning::default() };
     for (lp, _) in problems_with_cores() {
         let [wide, narrow] = [1e-4, 1e-9].map(|eps| {
             let mut counter = Counter::new(eps);
@@ -294,7 +296,7 @@ fn first_order_steps_alone_solve_mixed_rows_and_the_projection_ends_them_sooner(
 
 #[test]
 fn newton_steps_fetch_the_columns_that_a_narrow_working_set_lacks() {
-    let tuning = Tuning { columns_per_row: 1.0, columns_per_used: 1.0, mixed_growth: 1e6, ..Tuning::default() };
+    let tuning = Tuning { columns_per_row: 1.0, mixed_growth: 1e6, ..Tuning::default() };
     let (outcome, incumbent, proofs) = with_run(&mixed(), 1e-8, async |run| solve(run, None, &tuning).await);
     assert!(matches!(outcome, Err(Halt::Stopped(Status::Solved))), "{outcome:?}");
     // Those of the start and of one Newton solve.

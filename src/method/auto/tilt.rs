@@ -1,8 +1,8 @@
-//! Ends a slow solve early, by a short trip for each side.
+//! Ends a slow solve early, by a short run for each side.
 //!
 //! The objectives are near the optimum long before the violations are small, so most of the gap is what the
 //! repairs cost. A primal weight that is tilted far to one side closes that side's violations quickly, and
-//! spoils the other side. The best point of each side is kept apart, so each trip can set out from the same anchor.
+//! spoils the other side. The best point of each side is kept apart, so each run can set out from the same anchor.
 
 use super::anchor::Anchor;
 use super::epoch::Epochs;
@@ -14,9 +14,7 @@ use crate::method::run::Run;
 pub(super) struct Tilt<'a> {
     tuning: &'a Tuning,
     first_iteration: u64,
-    /// The factor by which the trips are expected to narrow the anchor's gap.
-    gain: f64,
-    /// After trips that fell short, the iteration count from which longer ones are expected to gain in full again.
+    /// After runs that fell short, the iteration count from which to try again.
     retry_at: u64,
 }
 
@@ -25,16 +23,15 @@ impl<'a> Tilt<'a> {
         Self {
             tuning,
             first_iteration: run.incumbent.iterations,
-            gain: 1.0,
             retry_at: run.incumbent.iterations + tuning.tilt_wait,
         }
     }
 
-    /// How many times too wide the anchor's gap is for the solve to end, after the gain that is expected of trips.
+    /// How many times too wide the anchor's gap is for the solve to end, after the gain that is expected of runs.
     pub fn excess(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> f64 {
         // A mixed problem's x has no repair.
         let is_fresh = run.incumbent.iterations >= self.retry_at && !run.lp.is_mixed();
-        anchor.excess(run, anchor.bounds) / if is_fresh { self.tuning.tilt_gain } else { self.gain }
+        anchor.excess(run, anchor.bounds) / if is_fresh { self.tuning.tilt_gain } else { 1.0 }
     }
 
     pub fn is_due(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> bool {
@@ -69,7 +66,6 @@ impl<'a> Tilt<'a> {
                 break;
             }
         }
-        self.gain = (tuning.tilt_caution * excess / anchor.excess(run, anchor.best).max(1.0)).max(1.0);
         self.retry_at = (tuning.tilt_interval * run.incumbent.iterations as f64) as u64;
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Every constant of the default method.
+//! The constants that steer the default method. Those of the Newton steps' linear algebra stand beside their code.
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
@@ -24,7 +24,7 @@ pub(crate) struct Tuning {
     pub sifting_rounds: u64,
     /// Unless the solve is limited to [`Self::sifting_iterations`], a cold start may have a core. That has
     /// the lines that even values bring within this factor of tight,
-    pub core_reach: f64,
+    pub core_range: f64,
     /// and is used while it has at most this share of the entries.
     pub core_share: f64,
     /// It is first solved only to this gap, at which most of the lines that it lacks already show,
@@ -71,26 +71,22 @@ pub(crate) struct Tuning {
     pub shortest_epoch: f64,
     /// One on a working set is longer by this power of the work that the set saves.
     pub shortest_epoch_power: f64,
-    /// Restart once the error predicts this share of the wanted gap,
+    /// Restart once the error predicts this share of the wanted gap.
     pub promising_excess: f64,
-    /// and at this share even before the shortest epoch is over.
-    pub certain_excess: f64,
 
     /// The weight is tilted once the gap is within this many wanted ones,
     pub tilt_gain: f64,
     /// and after this many primal-dual iterations.
     pub tilt_wait: u64,
-    /// Each side's trip takes this share of them, times the square root of the gap's excess.
+    /// Each side's run takes this share of them, times the square root of the gap's excess.
     pub tilt_share: f64,
     /// The weight is tilted by this factor,
     pub first_tilt: f64,
-    /// for this share of the trip,
+    /// for this share of the run,
     pub first_tilt_share: f64,
     /// and then by this.
     pub second_tilt: f64,
-    /// Trips that fell short are expected to gain this share of what they did,
-    pub tilt_caution: f64,
-    /// until the iterations have grown by this factor.
+    /// Runs that fell short are tried again once the iterations have grown by this factor.
     pub tilt_interval: f64,
 
     /// A line stays in the working set if its relative slack is within this many gaps,
@@ -99,12 +95,8 @@ pub(crate) struct Tuning {
     pub least_margin: f64,
     /// or if its variable is this share of its even value.
     pub used_share: f64,
-    /// Frozen lines are fetched back once their violations make this share of the gap,
+    /// Frozen lines are fetched back once their violations make this share of the gap.
     pub missed_share: f64,
-    /// and at this share the least margin doubles,
-    pub harmful_share: f64,
-    /// up to this.
-    pub widest_margin: f64,
     /// After an epoch that leaves this share of the gap, any violated line is fetched back.
     pub stuck_share: f64,
     /// The most work that a working set may take, as a share of the whole matrix's,
@@ -118,27 +110,25 @@ pub(crate) struct Tuning {
 
     /// A mixed problem freezes no column in this many iterations, while its prices take shape.
     pub pricing_iterations: u64,
-    /// It then keeps this many columns for each row,
+    /// It then keeps this many columns for each row.
     pub columns_per_row: f64,
-    /// or this many for each one in use.
-    pub columns_per_used: f64,
     /// The margin that holds them is sought in steps of this factor,
-    pub census_spread: f64,
+    pub margin_factor: f64,
     /// in at most this many passes,
-    pub census_rounds: u64,
+    pub margin_rounds: u64,
     /// and between these.
-    pub census_range: (f64, f64),
+    pub margin_range: (f64, f64),
     /// This share of the even y is added to `|y|` where that is a scale.
     pub price_floor: f64,
-    /// y is tried as a proof of infeasibility again once the iterations have grown by this factor.
-    pub refuting_interval: f64,
+    /// A point is tried as a ray again once the iterations have grown by this factor.
+    pub ray_interval: f64,
 
     /// Past this violation, the primal weight is at least the anchor's own balance.
     pub overshoot: f64,
     /// At each restart the even y of the worst row grows by this many times itself, and others by less,
-    pub urgency_growth: f64,
+    pub boost_growth: f64,
     /// and this share of earlier growth remains.
-    pub urgency_memory: f64,
+    pub boost_memory: f64,
     /// Once only its rows are off, and by less than this, x is projected on them,
     pub polished_violation: f64,
     /// for this share of the iterations so far,
@@ -160,8 +150,6 @@ pub(crate) struct Tuning {
     pub safety_share: f64,
     /// A proof is tried when the estimated gap times this is within the wanted one.
     pub caution: f64,
-    /// After a proof that fails, the caution grows by the factor that it missed by, within these.
-    pub caution_growth: (f64, f64),
     /// The host makes a new base at a gap of this times the anchor's relative distance from the old.
     pub precision: f64,
     /// A device is faulty if its residuals are off by this share in the mean.
@@ -209,8 +197,6 @@ pub(crate) struct Tuning {
     pub settled_mixed_gap: f64,
     /// with no row further off than this,
     pub settled_violation: f64,
-    /// and the violations worth this share of the objective,
-    pub settled_overdraft: f64,
     /// once it has at most this many times the columns that are wanted,
     pub settled_width: f64,
     /// or has had this many iterations to narrow.
@@ -257,16 +243,11 @@ pub(crate) struct Tuning {
 
     /// A Newton solve begins this many gaps inside the bounds,
     pub push_gaps: f64,
-    /// within these shares,
+    /// within these shares.
     pub push_range: (f64, f64),
-    /// and at most this share of an upper bound inside.
-    pub push_of_bound: f64,
-    /// This share of the even y is added to a mixed problem's `|y|`, as the scale of that push.
-    pub newton_price_floor: f64,
     /// An equality may yield by this share of its limit while its y changes by that scale.
     pub newton_damping: f64,
-    /// Steps end as diverging when their gap is this many times the objective.
-    pub newton_divergence: f64,
+    /// The most steps in one Newton solve.
     pub newton_step_limit: u64,
     /// How much of the way to the boundary a step goes.
     pub newton_step_share: f64,
@@ -277,9 +258,7 @@ pub(crate) struct Tuning {
     pub newton_promising_excess: f64,
     /// and is the last if that proof is within this many.
     pub newton_final_excess: f64,
-    /// Below this gap each direction gets a round of iterative refinement.
-    pub refined_gap: f64,
-    /// In a mixed problem, whose rows show that error sooner, it does below this complementarity.
+    /// Below this complementarity each direction of a mixed problem gets a round of iterative refinement.
     pub refined_mixed_gap: f64,
     /// Below this gap every step is proven, since rounding may turn the next one for the worse.
     pub fragile_gap: f64,
@@ -300,8 +279,25 @@ pub(crate) struct Tuning {
     pub shortest_horizon: f64,
     /// and the step goes at most this share of the way to it.
     pub horizon_share: f64,
-    /// A column enters at no more than this share of its reach.
-    pub entering_reach: f64,
+    /// A column enters at no more than this share of its useful bound.
+    pub entering_value: f64,
+
+    /// A general problem gets Newton steps at once if each is this little work,
+    pub cheap_step_work: f64,
+    /// and they then go on to this gap, whatever the user's.
+    pub fine_gap: f64,
+    /// A dearer step must be at most this share of the first-order work so far,
+    pub general_step_share: f64,
+    /// and at most this much.
+    pub general_step_work: f64,
+    /// Its factor is analysed for this many times the work that can be afforded.
+    pub analysis_lead: f64,
+    /// The steps set out from the anchor if its violations are worth at most this share of the objective.
+    pub warm_distance: f64,
+    /// They end after this many,
+    pub general_step_limit: u64,
+    /// or after this many without progress.
+    pub newton_patience: u64,
 }
 
 impl Default for Tuning {
@@ -317,7 +313,7 @@ impl Default for Tuning {
             sifted_share: 0.3,
             sifting_iterations: 2000,
             sifting_rounds: 3,
-            core_reach: 8.0,
+            core_range: 8.0,
             core_share: 0.25,
             first_core_gap: 1e-2,
             core_gain: 1e-2,
@@ -343,7 +339,6 @@ impl Default for Tuning {
             shortest_epoch: 20.0,
             shortest_epoch_power: 0.25,
             promising_excess: 0.8,
-            certain_excess: 0.3,
 
             tilt_gain: 4.5,
             tilt_wait: 30,
@@ -351,15 +346,12 @@ impl Default for Tuning {
             first_tilt: 16.0,
             first_tilt_share: 0.7,
             second_tilt: 256.0,
-            tilt_caution: 0.85,
             tilt_interval: 2.0,
 
             margin_gaps: 2.0,
             least_margin: 0.03,
             used_share: 1e-2,
             missed_share: 0.1,
-            harmful_share: 0.5,
-            widest_margin: 0.5,
             stuck_share: 0.8,
             worthwhile_share: 0.7,
             shrinking_share: 0.6,
@@ -368,16 +360,15 @@ impl Default for Tuning {
 
             pricing_iterations: 40,
             columns_per_row: 5.0,
-            columns_per_used: 2.0,
-            census_spread: 2.0,
-            census_rounds: 5,
-            census_range: (1e-4, 2.0),
+            margin_factor: 2.0,
+            margin_rounds: 5,
+            margin_range: (1e-4, 2.0),
             price_floor: 1e-6,
-            refuting_interval: 1.3,
+            ray_interval: 1.3,
 
             overshoot: 10.0,
-            urgency_growth: 2.0,
-            urgency_memory: 0.9,
+            boost_growth: 2.0,
+            boost_memory: 0.9,
             polished_violation: 1e-2,
             polish_share: 0.25,
             least_polish_steps: 100.0,
@@ -389,7 +380,6 @@ impl Default for Tuning {
             safety: 6e-7,
             safety_share: 0.01,
             caution: 1.005,
-            caution_growth: (1.01, 1.5),
             precision: 1e-5,
             faulty_error: 1e-2,
 
@@ -413,7 +403,6 @@ impl Default for Tuning {
             settled_gap: 0.05,
             settled_mixed_gap: 0.3,
             settled_violation: 0.3,
-            settled_overdraft: 0.1,
             settled_width: 4.0,
             narrowing_iterations: 150,
             settled_iterations: 1000,
@@ -439,16 +428,12 @@ impl Default for Tuning {
 
             push_gaps: 2.0,
             push_range: (1e-3, 0.3),
-            push_of_bound: 0.25,
-            newton_price_floor: 1.0,
             newton_damping: 1e-10,
-            newton_divergence: 1e8,
             newton_step_limit: 60,
             newton_step_share: 0.995,
             newton_centring: 0.3,
             newton_promising_excess: 2.0,
             newton_final_excess: 0.9,
-            refined_gap: 1e-7,
             refined_mixed_gap: 1e-5,
             fragile_gap: 1e-8,
             outrun_share: 1e-3,
@@ -460,7 +445,16 @@ impl Default for Tuning {
             horizon_decay: 0.8,
             shortest_horizon: 1e-3,
             horizon_share: 0.9,
-            entering_reach: 0.01,
+            entering_value: 0.01,
+
+            cheap_step_work: 3e6,
+            fine_gap: 1e-9,
+            general_step_share: 0.1,
+            general_step_work: 1e10,
+            analysis_lead: 8.0,
+            warm_distance: 1e-2,
+            general_step_limit: 200,
+            newton_patience: 30,
         }
     }
 }

@@ -4,14 +4,14 @@
 use super::anchor::Anchor;
 use super::tuning::Tuning;
 use crate::backend::Scope::{self, Whole};
-use crate::backend::stage::{self, Census, Choose, Emit, Membership, Size};
+use crate::backend::stage::{self, Choose, CountNear, Emit, Membership, Size};
 use crate::backend::{iteration_work, whole_work};
 use crate::error::Result;
 use crate::method::run::{Outlook, Run};
 use crate::method::transfer::totals;
-use crate::problem::{Lp, Miss};
 use crate::sparse::normal::dense_line_cost;
 use crate::sparse::{Side, Sides};
+use crate::transform::Lp;
 
 pub(super) struct WorkingSet<'a> {
     tuning: &'a Tuning,
@@ -29,7 +29,6 @@ pub(super) struct WorkingSet<'a> {
     /// Whether the backend has compacted it.
     is_compact: bool,
     is_heavy: bool,
-    least_margin: f64,
     last_gap: f64,
     /// In a mixed problem, the margin that holds as many columns as are wanted.
     counted_margin: Option<f64>,
@@ -60,7 +59,6 @@ impl<'a> WorkingSet<'a> {
             is_chosen: false,
             is_compact: true,
             is_heavy: entries > tuning.heavy_entries && lp.matrix.is_valued(),
-            least_margin: tuning.least_margin,
             last_gap: f64::INFINITY,
             counted_margin: lp.is_mixed().then_some(stage::UNLIMITED),
         }
@@ -81,9 +79,7 @@ impl<'a> WorkingSet<'a> {
             return anchor.best.gap() <= tuning.settled_gap;
         }
         // The repair of y costs much until late, so the rows say more than the gap.
-        let Miss { violation, overdraft, magnitude } = anchor.bounds.miss;
-        let is_near = violation <= tuning.settled_violation
-            && (overdraft <= tuning.settled_overdraft * magnitude || magnitude == 0.0);
+        let is_near = anchor.bounds.miss.violation <= tuning.settled_violation;
         let is_narrow = self.lines.cols <= tuning.settled_width * tuning.columns_per_row * self.lines.rows;
         let iterations = run.incumbent.iterations;
         is_near
@@ -104,20 +100,20 @@ impl<'a> WorkingSet<'a> {
     }
 
     fn membership(&self, anchor: &Anchor<'_>) -> Membership {
-        let margin = (self.tuning.margin_gaps * anchor.best.gap()).clamp(self.least_margin, stage::UNLIMITED);
+        let margin = (self.tuning.margin_gaps * anchor.best.gap()).clamp(self.tuning.least_margin, stage::UNLIMITED);
         Membership { margin: self.counted_margin.unwrap_or(margin), used_share: self.tuning.used_share }
     }
 
     /// A mixed problem's gap closes long before its rows do, so it says little of which columns
     /// matter. This finds the margin that holds a few columns for each row instead.
     async fn count_margin(&self, run: &mut Run<'_>, mut margin: f64) -> Result<f64> {
-        let Tuning { census_spread: spread, census_range: (least, most), .. } = *self.tuning;
+        let Tuning { margin_factor: spread, margin_range: (least, most), .. } = *self.tuning;
         margin = margin.min(most / spread);
-        for _ in 0..self.tuning.census_rounds {
+        for _ in 0..self.tuning.margin_rounds {
             let margins = [margin / spread, margin, margin * spread];
-            run.kernels.run(&[Whole.cols(Census { margins })]).await?;
-            let [few, some, many, used] = totals(run.kernels).await?;
-            let wanted = (self.tuning.columns_per_row * self.lines.rows).max(self.tuning.columns_per_used * used);
+            run.kernels.run(&[Whole.cols(CountNear { margins })]).await?;
+            let [few, some, many] = totals(run.kernels).await?;
+            let wanted = self.tuning.columns_per_row * self.lines.rows;
             let (from, to) = if wanted < some { (some, few) } else { (some, many) };
             let steps = ((wanted / from.max(1.0)).ln() / (to.max(1.0) / from.max(1.0)).ln()).abs().min(2.0);
             margin = (margin * spread.powf(if wanted < some { -steps } else { steps })).clamp(least, most);
@@ -129,7 +125,11 @@ impl<'a> WorkingSet<'a> {
     }
 
     /// Pins the frozen lines that the anchor violates. The same pass keeps the anchor if it is the best.
-    pub async fn survey(&mut self, run: &mut Run<'_>, anchor: &Anchor<'_>) -> Result<Survey> {
+    pub async fn survey(&mut self, run: &mut Run<'_>, anchor: &mut Anchor<'_>) -> Result<Option<Survey>> {
+        // A variable of a general problem need not rest at zero, so none is frozen.
+        if run.lp.is_general() {
+            return anchor.keep_best(run.kernels).await.map(|()| None);
+        }
         let has_prices =
             run.incumbent.iterations >= self.tuning.pricing_iterations || anchor.best.gap() < self.tuning.settled_gap;
         if let Some(margin) = self.counted_margin.filter(|_| has_prices) {
@@ -143,11 +143,11 @@ impl<'a> WorkingSet<'a> {
         // The lesser count is an upper bound. If rows and columns were dropped independently, their
         // shares would multiply. The estimate is the geometric mean of those two.
         let independent = row_entries * col_entries / run.lp.matrix.whole_nonzeros() as f64;
-        Ok(Survey {
+        Ok(Some(Survey {
             harm: overload / used_rows.max(1.0) + shortfall / used_cols.max(1.0),
             entries: (row_entries.min(col_entries) * independent).sqrt(),
             lines: rows + cols,
-        })
+        }))
     }
 
     /// Chooses anew if the set lacks lines that matter, or could be much smaller. Returns whether it
@@ -156,16 +156,14 @@ impl<'a> WorkingSet<'a> {
         &mut self,
         run: &mut Run<'_>,
         anchor: &mut Anchor<'_>,
-        survey: Survey,
+        survey: Option<Survey>,
         is_optimal: bool,
     ) -> Result<bool> {
+        self.even_objective = anchor.even_objective.unwrap_or(self.even_objective);
+        let Some(survey) = survey else { return Ok(false) };
         let (tuning, gap) = (self.tuning, anchor.best.gap());
         let is_stuck = anchor.bounds.gap() > tuning.stuck_share * self.last_gap;
         self.last_gap = anchor.bounds.gap();
-        if survey.harm > tuning.harmful_share * gap {
-            self.least_margin = (2.0 * self.least_margin).min(tuning.widest_margin);
-        }
-        self.even_objective = anchor.even_objective.unwrap_or(self.even_objective);
         let has_missed =
             survey.harm > if is_stuck || is_optimal || run.lp.is_mixed() { 0.0 } else { tuning.missed_share * gap };
         let work = iteration_work(survey.entries, survey.lines);

@@ -231,6 +231,24 @@ fn mixed_rows_are_solved_or_refuted_whichever_side_is_split() {
 }
 
 #[test]
+fn entries_of_any_sign_are_solved_or_get_their_rays_whichever_side_is_split() {
+    for (seed, (rows, cols, more)) in (0..).zip([(20, 200, 900), (200, 30, 900), (3000, 2000, 9000)]) {
+        let mut case = Case::new(random(rows, cols, more, seed, |unit| unit - 0.5), None);
+        case.options.cost = case.vector("cost", cols, |col| 1 + col * col % 7);
+        case.options.at_most = case.vector("most", rows, |row| 1 + row % 3);
+        case.options.upper = case.vector("upper", cols, |col| 5 + col % 2);
+        assert_eq!(case.check(3, &on(Backend::Cpu, 1e-4)).0.status, Status::Solved);
+    }
+    for (sense, last, status) in
+        [("min", 1, Status::Solved), ("max", 1, Status::Unbounded), ("min", -9, Status::Infeasible)]
+    {
+        let rows = format!("x - y + z >= 1\n x + 3 y - z = 2\n y - x - z <= 4\n y - 2 x <= {last}\n 2 x - y <= 3");
+        let model = Case::new(format!("{sense}\n 2 x + y + z\nst\n {rows}\nbounds\n z free\nend\n"), None);
+        assert_eq!(model.check(2, &on(Backend::Cpu, 1e-5)).0.status, status);
+    }
+}
+
+#[test]
 fn a_witness_is_numbered_in_the_whole_matrix() {
     let case = Case::new(format!("{GENERAL}2 5 4\n1 1 1\n1 2 1\n2 3 1\n2 5 1\n"), None);
     assert_eq!(case.check(3, &on(Backend::Cpu, 1e-3)).0.witness, Some(Witness::Column(3)));

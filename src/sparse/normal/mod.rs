@@ -99,6 +99,10 @@ impl Normal {
         Self { work: sparse.work(), plan: Plan::Sparse(sparse) }
     }
 
+    pub fn work(&self) -> f64 {
+        self.work
+    }
+
     /// Factors the system, or returns `None` if it has broken down.
     pub fn factor(&mut self, diagonal: &[f64], weights: &[f64]) -> Option<()> {
         match &mut self.plan {

@@ -74,7 +74,7 @@ fn scale_row((lower, entries, upper): &mut (f64, Vec<f64>, f64), factor: f64) {
     (*lower, *upper) = (a.min(b), a.max(b));
 }
 
-fn scale_lines(model: &mut Dense, random: &mut fastrand::Rng) {
+pub fn scale_lines(model: &mut Dense, random: &mut fastrand::Rng) {
     model.rows.iter_mut().for_each(|row| scale_row(row, 10_f64.powi(random.i32(-6..=8))));
     for (col, (cost, lower, upper)) in model.cols.iter_mut().enumerate() {
         let factor = 10_f64.powi(random.i32(-6..=8));
@@ -120,7 +120,7 @@ fn check_conflict(model: &Dense, positive: &PositiveModel, solution: &Solution) 
     require(positive.problem().is_conflict(&solution.conflict).unwrap(), "the proof is not accepted")
 }
 
-fn require(holds: bool, fault: &'static str) -> Result<(), &'static str> {
+pub fn require(holds: bool, fault: &'static str) -> Result<(), &'static str> {
     if holds { Ok(()) } else { Err(fault) }
 }
 

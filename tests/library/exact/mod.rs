@@ -2,6 +2,7 @@
 //! and the bounds hold the optimum.
 
 mod games;
+mod general;
 mod integer;
 mod large;
 mod mixed;

@@ -2,8 +2,9 @@
 
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
-use poslp_gpu::{Backend, Method, Sense};
+use poslp_gpu::{Backend, Method, Sense, Status};
 
+use super::simplex::{Truth, truth};
 use super::{dot, exact, solve_problem};
 use crate::dense::settings;
 use crate::model::{Dense, disguised};
@@ -62,6 +63,8 @@ fn a_model_is_met_exactly_and_both_vectors_prove_their_bounds() {
         let positive = model.recognize().unwrap();
         let solution = solve_problem(positive.problem(), settings(Method::Auto, Backend::Reference, 1e-6));
         if solution.witness.is_some() {
+            let expected = if solution.status == Status::Infeasible { Truth::Infeasible } else { Truth::Unbounded };
+            assert_eq!(truth(&model, 0.0), expected, "{solution:?} of {model:?}");
             continue;
         }
         solved += 1;

@@ -2,7 +2,6 @@
 
 use js_sys::Array;
 use poslp_gpu::format::Loaded;
-use poslp_gpu::internal::row_limits;
 use wasm_bindgen::JsValue;
 
 use crate::object::object;
@@ -29,22 +28,15 @@ impl Sum {
     }
 }
 
-/// An `Excerpt`. A model has none, since its problem is a rewriting of what the user wrote.
-pub fn of(loaded: &Loaded) -> Option<JsValue> {
-    let problem = loaded.model.is_none().then_some(&loaded.problem)?;
+/// An `Excerpt`.
+pub fn of(loaded: &Loaded) -> JsValue {
+    let problem = &loaded.problem;
     let (mut objective, mut sums) = (Sum::default(), <[Sum; ROWS]>::default());
-    let sign = if problem.is_negated() { -1.0 } else { 1.0 };
-    problem
-        .costs()
-        .iter()
-        .enumerate()
-        .filter(|cost| *cost.1 != 0.0)
-        .for_each(|(col, cost)| objective.add(col, sign * cost));
+    problem.costs().iter().enumerate().filter(|cost| *cost.1 != 0.0).for_each(|(col, &cost)| objective.add(col, cost));
     problem.entries().filter(|entry| entry.0 < ROWS).for_each(|(row, col, entry)| sums[row].add(col, entry));
-    let row = |(row, sum): (usize, &Sum)| {
-        let (lower, upper) = row_limits(problem, row);
+    let row = |(row, (sum, (lower, upper))): (usize, (&Sum, (f64, f64)))| {
         object! { name: &*loaded.row_name(row), sum: sum.named(loaded), atLeast: lower, atMost: upper }
     };
-    let rows: Array = sums.iter().take(problem.rows()).enumerate().map(row).collect();
-    Some(object! { objective: objective.named(loaded), rows: rows })
+    let rows: Array = sums.iter().zip(problem.row_limits()).enumerate().map(row).collect();
+    object! { objective: objective.named(loaded), rows: rows }
 }

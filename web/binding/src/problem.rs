@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use js_sys::{Function, Reflect};
 use poslp_gpu::format::{Loaded, OutputFile, read_problem};
 use poslp_gpu::internal::{Context, unnamed};
-use poslp_gpu::{Error, Kind, Progress, Sense, Solution, Solver};
+use poslp_gpu::{Error, Progress, Sense, Solution, Solver};
 use wasm_bindgen::prelude::*;
 
 use crate::errors::{Thrown, refusal, thrown};
@@ -37,18 +37,13 @@ impl Problem {
     }
 
     pub fn summary(&self) -> JsValue {
-        let Loaded { problem, model, notices, reading, .. } = &self.loaded;
+        let Loaded { problem, notices, reading, .. } = &self.loaded;
         object! {
-            kind: match problem.kind() {
-                Kind::Packing => "packing",
-                Kind::Covering => "covering",
-                Kind::Game => "game",
-                _ => "mixed",
-            },
+            kind: problem.kind().name(),
             maximize: problem.sense() == Sense::Maximize,
             rows: problem.rows(),
             cols: problem.cols(),
-            nonzeros: model.as_ref().map_or_else(|| problem.nonzeros(), |model| model.nonzeros()),
+            nonzeros: problem.nonzeros(),
             notices: [reading.as_slice(), notices].concat(),
             excerpt: excerpt::of(&self.loaded),
         }

@@ -27,6 +27,7 @@ pub fn solution_object(solution: &Solution, dual: &[f64]) -> JsValue {
     };
     object! {
         status: solution.status.name(),
+        proven: solution.proven,
         hasAnswer: solution.has_answer(),
         isRefuted: solution.is_refuted(),
         objective: solution.objective,
@@ -40,6 +41,7 @@ pub fn solution_object(solution: &Solution, dual: &[f64]) -> JsValue {
         dual: Float64Array::from(dual),
         witnesses: solution.witnesses.iter().filter_map(witness).collect::<Array>(),
         conflict: solution.conflict.iter().map(|&(row, weight)| object! { row: row, weight: weight }).collect::<Array>(),
+        ray: solution.ray.iter().map(|&(column, rate)| object! { column: column, rate: rate }).collect::<Array>(),
         method: solution.method.name(),
         backend: solution.backend.name(),
         adapter: solution.adapter.as_deref(),

@@ -148,6 +148,7 @@ fn every_constant_matches_the_hosts() {
         WRITES_TOTALS,
         JOINS_LANES,
         BY_DIAGONALS,
+        TAKES_SIZES,
         IS_FIXED,
         DEPTH_BITS,
         LIVE_DEPTH_BITS

@@ -11,8 +11,8 @@ use super::epoch::{Restart, balance};
 use super::tuning::Tuning;
 use super::working_set::WorkingSet;
 use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
-use crate::problem::Lp;
 use crate::sparse::{Pair, Side, Sides, map, places, tabulate, zip_map};
+use crate::transform::Lp;
 
 pub(super) struct Deflation<'a> {
     tuning: &'a Tuning,

@@ -7,8 +7,8 @@
 use crate::method::auto::epoch::{Restart, balance};
 use crate::method::auto::tuning::Tuning;
 use crate::method::run::{Evaluated, Run};
-use crate::problem::Lp;
 use crate::sparse::{Block, Pair, Side, Sides, map, pick, sum_by, tabulate, zip_map};
+use crate::transform::Lp;
 
 /// The shift of a step is sought in at most this many trials, of which it usually needs three.
 const MOST_TRIALS: usize = 50;
