@@ -1,7 +1,6 @@
 //! A pair and its bounds in the user's terms, and the exchange of one of its vectors for a better.
 
-use super::check::{Check, DualWorth};
-use super::game::exact_guarantee;
+use super::check::{Check, DualWorth, exact_guarantee};
 use crate::bounds::{Bounds, DualMiss, Miss};
 use crate::problem::Kind;
 use crate::sparse::{Pair, Side, Sum, update};
@@ -63,6 +62,10 @@ impl Check {
         let problem = self.model();
         if side == Side::Cols && (problem.lower.is_some() || problem.upper.is_some()) {
             update(&mut vector, |col, value| value.max(problem.bounds_of(col).0).min(problem.bounds_of(col).1));
+        }
+        if side == Side::Rows {
+            // A row that is only a bound keeps its price, although the bound is proven without it.
+            vector = self.recognized.repriced(vector);
         }
         let passes = match self.kind() {
             Kind::Mixed | Kind::General => MIXED_PASSES,

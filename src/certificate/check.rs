@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::implied::implied_bounds;
 use super::ray::{RAY_MARGIN, RAY_TOLERANCE};
 use crate::problem::{Kind, Problem};
-use crate::sparse::{Side, Sum, cached, map, tabulate};
+use crate::sparse::{Matrix, Side, Sum, cached, map, quotient, tabulate};
 use crate::transform::{Costs, Hull, Recognized, Slacks};
 
 pub(crate) struct Check {
@@ -270,4 +270,16 @@ impl Check {
         (violation <= RAY_TOLERANCE && gain > RAY_MARGIN * violation.max(0.0) * change.size())
             .then_some(violation <= 0.0)
     }
+}
+
+/// What the strategy of a side of a game guarantees in exact arithmetic, once it is scaled to sum to 1. It must
+/// do so already, but for rounding.
+pub(super) fn exact_guarantee(payoffs: &Matrix, side: Side, strategy: &[f64]) -> Option<f64> {
+    let total = payoffs.exact_sum(side, |at, sum| sum.add(1.0, strategy[at]));
+    ((total.nearest() - 1.0).abs() <= f64::EPSILON).then(|| {
+        let (outward, returns) =
+            (if side == Side::Cols { 1.0 } else { -1.0 }, payoffs.exact_times(side.other(), strategy));
+        let worst = payoffs.global_max(side.other(), |at| outward * returns[at].rounded(outward));
+        outward * quotient(worst, total.rounded(-worst.signum()), 1.0) + 0.0
+    })
 }

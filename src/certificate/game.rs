@@ -3,7 +3,7 @@
 use super::answer::Answer;
 use crate::bounds::Bounds;
 use crate::problem::payoff_range;
-use crate::sparse::{Matrix, Pair, SUM_ERROR, Side, Sides, map, quotient};
+use crate::sparse::{Matrix, Pair, SUM_ERROR, Side, Sides, map};
 
 /// The strategies in a point, and what each guarantees on the user's own payoffs.
 pub(crate) fn game_answer(payoffs: &Matrix, point: &Pair, rounding: f64) -> Answer {
@@ -27,16 +27,4 @@ pub(crate) fn game_answer(payoffs: &Matrix, point: &Pair, rounding: f64) -> Answ
         payoffs.global_max(Side::Rows, |row| error(Side::Rows, row) + returns.rows[row]),
     );
     Answer { primal: strategies.cols, gains: strategies.rows, objective: upper, bounds }
-}
-
-/// What the strategy of a side guarantees in exact arithmetic, once it is scaled to sum to 1. It must
-/// do so already, but for rounding.
-pub(super) fn exact_guarantee(payoffs: &Matrix, side: Side, strategy: &[f64]) -> Option<f64> {
-    let total = payoffs.exact_sum(side, |at, sum| sum.add(1.0, strategy[at]));
-    ((total.nearest() - 1.0).abs() <= f64::EPSILON).then(|| {
-        let (outward, returns) =
-            (if side == Side::Cols { 1.0 } else { -1.0 }, payoffs.exact_times(side.other(), strategy));
-        let worst = payoffs.global_max(side.other(), |at| outward * returns[at].rounded(outward));
-        outward * quotient(worst, total.rounded(-worst.signum()), 1.0) + 0.0
-    })
 }

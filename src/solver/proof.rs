@@ -51,7 +51,7 @@ impl Ray {
         })
     }
 
-    /// That of a column which nothing limits. If slacks must move with it, the column stands for it alone.
+    /// That of a column which nothing limits, with the slacks that must move with it. The column is the proof.
     pub fn of_endless_column(check: &Check, witness: Witness) -> Self {
         let (problem, first) = (check.model(), check.model().matrix.offset(Side::Cols));
         let rate = |col: usize| {
@@ -62,7 +62,8 @@ impl Ray {
             }
         };
         let alone = tabulate(problem.costs.len(), rate);
-        Self::among(check, Side::Cols, std::iter::once(alone)).unwrap_or(Self { values: Vec::new(), is_proven: true })
+        let ray = restored_ray(&*check.recognized, Side::Cols, &alone, problem.matrix.len(Side::Rows));
+        Self { values: problem.matrix.gather(Side::Cols, ray), is_proven: true }
     }
 }
 

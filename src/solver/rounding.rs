@@ -73,18 +73,18 @@ pub(super) fn round(check: &Check, answer: &mut Answer, iterations: u64, accepta
         // The zero vector lies on every grid, and its check may still take the margin off its bound.
         let scale = if largest > 0.0 { largest } else { 1.0 };
         let whole_grids = Grid::all(scale).into_iter().map(|grid| (grid, f64::INFINITY));
-        for (grid, reach) in whole_grids.chain([(Grid::decimal(scale, MARGIN_DIGITS), MARGIN)]) {
+        for (grid, share) in whole_grids.chain([(Grid::decimal(scale, MARGIN_DIGITS), MARGIN)]) {
             let values = answer.vector(side);
             // The search ends at the first value that is far, so a large vector of fractions costs next to nothing.
             let is_near = near_passes >= 1.0
-                && reach.is_infinite()
+                && share.is_infinite()
                 && 2.0 * largest >= grid.step()
                 && !matrix.global_any(side, |at| !grid.is_within(NEAR, values[at]));
             let passes = if is_near { &mut near_passes } else { &mut far_passes };
             if *passes < 1.0 {
                 continue;
             }
-            let rounded = map(values, |value| if grid.is_within(reach, value) { grid.nearest(value) } else { value });
+            let rounded = map(values, |value| if grid.is_within(share, value) { grid.nearest(value) } else { value });
             let candidate = check.candidate(side, rounded);
             *passes -= candidate.passes;
             if *passes >= 0.0 && check.improve(answer, candidate, &acceptable) {

@@ -45,10 +45,18 @@ fn an_answer_without_a_bound_is_not_called_proven() {
 #[test]
 fn an_unbounded_model_names_its_ray() {
     let sandbox = Sandbox::new();
-    sandbox.write("ray.lp", "max\n sold\nst\n stock: sold - 2 made = 1\nend\n");
-    let report = sandbox.run("run ray.lp --json", 3).says("column 1 ('sold') rises by 1").json();
-    let ray = report["ray"].as_array().unwrap().iter().map(|col| json!([col["name"], col["rate"]]));
-    assert_eq!((json!(Vec::from_iter(ray)), &report["proven"]), (json!([["sold", 1.0], ["made", 0.5]]), &json!(true)));
+    // Without a cost, `made` is the row's slack.
+    for (objective, words) in
+        [("sold - 0.5 made", "column 1 ('sold') rises by 1"), ("sold", "no row or bound limits it")]
+    {
+        sandbox.write("ray.lp", format!("max\n {objective}\nst\n stock: sold - 2 made = 1\nend\n"));
+        let report = sandbox.run("run ray.lp --json", 3).says(words).json();
+        let ray = report["ray"].as_array().unwrap().iter().map(|col| json!([col["name"], col["rate"]]));
+        assert_eq!(
+            (json!(Vec::from_iter(ray)), &report["proven"]),
+            (json!([["sold", 1.0], ["made", 0.5]]), &json!(true))
+        );
+    }
 }
 
 #[test]

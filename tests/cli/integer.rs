@@ -40,10 +40,10 @@ fn a_search_that_ends_with_a_gap_is_feasible_and_can_be_resumed() {
 }
 
 #[test]
-fn mixed_rows_without_a_whole_answer_exit_4_and_write_no_vector() {
+fn mixed_rows_without_a_whole_answer_are_infeasible_and_write_no_vector() {
     let sandbox = Sandbox::new();
     sandbox.write("m.lp", TRIANGLE.replace(">=", "="));
-    let report = sandbox.run("run m.lp --integer --json --primal x.csv", 4).says("no whole numbers meet").json();
+    let report = sandbox.run("run m.lp --integer --json --primal x.csv", 3).says("no whole numbers meet").json();
     assert!(report["objective"].is_null() && !sandbox.path("x.csv").exists(), "{report}");
     sandbox.run("run m.lp --effort 2", 2).says("--integer");
 }

@@ -75,7 +75,7 @@ test("an infeasible problem names its cause", async () => {
 
 test("a model with both signs is shown as written, and an unbounded one names its ray", async () => {
   const visitor = await visit();
-  await visitor.drop(visitor.file("ray.lp", "Maximize\n sold\nSubject To\n stock: sold - 2 made <= 1\nEnd\n"));
+  await visitor.drop(visitor.file("ray.lp", "Maximize\n sold - made\nSubject To\n stock: sold - 2 made <= 1\nEnd\n"));
   expect(await visitor.text("size")).toContain("A general linear program");
   expect(await visitor.solve()).toBe("Unbounded");
   expect(await visitor.text("lists")).toMatch(/2 columns that can move together[^]*made/);

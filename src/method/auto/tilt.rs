@@ -14,7 +14,9 @@ use crate::method::run::Run;
 pub(super) struct Tilt<'a> {
     tuning: &'a Tuning,
     first_iteration: u64,
-    /// After runs that fell short, the iteration count from which to try again.
+    /// The factor by which the runs are expected to narrow the anchor's gap.
+    gain: f64,
+    /// After runs that fell short, the iteration count from which longer ones are expected to gain in full again.
     retry_at: u64,
 }
 
@@ -23,6 +25,7 @@ impl<'a> Tilt<'a> {
         Self {
             tuning,
             first_iteration: run.incumbent.iterations,
+            gain: 1.0,
             retry_at: run.incumbent.iterations + tuning.tilt_wait,
         }
     }
@@ -31,7 +34,7 @@ impl<'a> Tilt<'a> {
     pub fn excess(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> f64 {
         // A mixed problem's x has no repair.
         let is_fresh = run.incumbent.iterations >= self.retry_at && !run.lp.is_mixed();
-        anchor.excess(run, anchor.bounds) / if is_fresh { self.tuning.tilt_gain } else { 1.0 }
+        anchor.excess(run, anchor.bounds) / if is_fresh { self.tuning.tilt_gain } else { self.gain }
     }
 
     pub fn is_due(&self, run: &Run<'_>, anchor: &Anchor<'_>) -> bool {
@@ -66,6 +69,7 @@ impl<'a> Tilt<'a> {
                 break;
             }
         }
+        self.gain = (tuning.tilt_caution * excess / anchor.excess(run, anchor.best).max(1.0)).max(1.0);
         self.retry_at = (tuning.tilt_interval * run.incumbent.iterations as f64) as u64;
         Ok(())
     }

@@ -86,7 +86,9 @@ pub(crate) struct Tuning {
     pub first_tilt_share: f64,
     /// and then by this.
     pub second_tilt: f64,
-    /// Runs that fell short are tried again once the iterations have grown by this factor.
+    /// Runs that fell short are expected to gain this share of what they did,
+    pub tilt_caution: f64,
+    /// until the iterations have grown by this factor.
     pub tilt_interval: f64,
 
     /// A line stays in the working set if its relative slack is within this many gaps,
@@ -258,7 +260,9 @@ pub(crate) struct Tuning {
     pub newton_promising_excess: f64,
     /// and is the last if that proof is within this many.
     pub newton_final_excess: f64,
-    /// Below this complementarity each direction of a mixed problem gets a round of iterative refinement.
+    /// Below this gap each direction gets a round of iterative refinement.
+    pub refined_gap: f64,
+    /// In a mixed problem, whose rows show that error sooner, it does below this complementarity.
     pub refined_mixed_gap: f64,
     /// Below this gap every step is proven, since rounding may turn the next one for the worse.
     pub fragile_gap: f64,
@@ -346,6 +350,7 @@ impl Default for Tuning {
             first_tilt: 16.0,
             first_tilt_share: 0.7,
             second_tilt: 256.0,
+            tilt_caution: 0.85,
             tilt_interval: 2.0,
 
             margin_gaps: 2.0,
@@ -434,6 +439,7 @@ impl Default for Tuning {
             newton_centring: 0.3,
             newton_promising_excess: 2.0,
             newton_final_excess: 0.9,
+            refined_gap: 1e-7,
             refined_mixed_gap: 1e-5,
             fragile_gap: 1e-8,
             outrun_share: 1e-3,

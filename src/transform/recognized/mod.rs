@@ -165,6 +165,11 @@ impl Recognized {
         gains
     }
 
+    /// These gains, with those of the rows that are left empty worked out from the others.
+    pub fn repriced(&self, gains: Vec<f64>) -> Vec<f64> {
+        self.price_bound_rows(self.negate_rows(self.negate_rows(gains)), Costs::Kept)
+    }
+
     /// Gains that may show the model to be infeasible, if the rewritten problem is so on account of one row or column.
     pub fn conflicts_at(&self, witness: Witness) -> impl Iterator<Item = Vec<f64>> {
         let (matrix, sign) = (&self.model.matrix, self.model.sense.sign());
@@ -200,7 +205,8 @@ impl Step for Recognized {
         Sides { rows: self.price_bound_rows(self.negate_rows(rows), Costs::Kept), cols }
     }
 
-    fn restore_ray(&self, Sides { rows, cols }: Pair) -> Pair {
+    fn restore_ray(&self, Sides { rows, mut cols }: Pair) -> Pair {
+        self.slacks.follow(&self.model, &mut cols);
         Sides { rows: self.price_bound_rows(self.negate_rows(rows), Costs::Zero), cols }
     }
 

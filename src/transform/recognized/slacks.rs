@@ -1,8 +1,10 @@
 //! Columns that are only a row's slack, as Gurobi and GLPK write a range.
 
+use std::sync::Arc;
+
 use super::bounds::ColumnBounds;
 use crate::problem::Problem;
-use crate::sparse::{Matrix, Side, Sum};
+use crate::sparse::{Matrix, Side, Sum, map};
 
 /// A variable without a cost, in one row besides its bounds.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
@@ -92,6 +94,16 @@ impl Slacks {
     pub fn zeroed(&self, matrix: &Matrix, primal: &[f64]) -> Vec<f64> {
         let first = matrix.offset(Side::Cols);
         (first..).zip(primal).map(|(col, &value)| if self.contains(col) { 0.0 } else { value }).collect()
+    }
+
+    /// Gives each slack the rate that keeps its row from its limits along a ray. It is collective.
+    pub(super) fn follow(&self, model: &Problem, ray: &mut [f64]) {
+        let zeroed = |end: f64| if end.is_finite() { 0.0 } else { end };
+        let limits = |limits: &Option<Arc<Vec<f64>>>| limits.as_ref().map(|limits| Arc::new(map(limits, zeroed)));
+        let cone = Problem { floors: limits(&model.floors), ceilings: limits(&model.ceilings), ..model.clone() };
+        let slacks =
+            self.changed(|slack| Some(Slack { lower: zeroed(slack.lower), upper: zeroed(slack.upper), ..slack }));
+        slacks.fill(&cone, ray, |_| false);
     }
 
     /// Gives each slack the value that brings its row nearest to its limits. It is collective.

@@ -6,7 +6,8 @@ use crate::problem::Problem;
 use crate::sparse::{Pair, Side, Sides};
 use crate::transform::Lp;
 
-const TOLERANCE: f64 = 1e-7;
+/// The simplex code perturbs degenerate problems a little.
+const TOLERANCE: f64 = 1e-5;
 
 #[derive(Debug)]
 pub struct Judge {

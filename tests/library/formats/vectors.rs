@@ -229,16 +229,17 @@ fn signed_duals_become_multipliers() {
         ("Maximize\n 3 x + 2 y", "a 2\nb -1\nc 1\n", "a -2\nb 1\n"),
     ] {
         let loaded = read(format!("{objective}\n{rows}"), "");
-        assert_eq!(dual(&loaded, signed).unwrap(), [2.0, 1.0, 0.0]);
-        assert_eq!(dual(&loaded, "a 2\nb 1\nc 1\n").unwrap(), [2.0, 1.0, 0.0]);
+        assert_eq!(dual(&loaded, signed).unwrap(), [2.0, 1.0, 1.0]);
+        assert_eq!(dual(&loaded, "a 2\nb 1\nc 1\n").unwrap(), [2.0, 1.0, 1.0]);
         assert_eq!(dual(&loaded, wrong).unwrap()[0], -2.0);
     }
 }
 
 #[test]
-fn a_price_on_the_idle_side_of_a_range_is_zero() {
+fn a_price_on_the_idle_side_of_a_range_proves_the_same_bound() {
     let loaded = read("Maximize\n x - y - z\nSubject To\n a: x + y <= 4\n b: 0 <= y + z <= 5\nEnd\n", "");
-    assert_eq!(dual(&loaded, "a 1\nb -1\n").unwrap(), [1.0, 0.0]);
+    let verified = loaded.problem.verify(&[4.0, 0.0, 0.0], Some(&dual(&loaded, "a 1\nb -1\n").unwrap()), 1e-9).unwrap();
+    assert!(verified.is_feasible() && verified.upper_bound == 4.0, "{verified:?}");
 }
 
 #[test]

@@ -44,7 +44,10 @@ pub(super) fn solve(run: &mut Run<'_>, plan: Plan, point: Pair, bounds: Bounds, 
         let (width, has_costs) = (complementarity(lp, &state), !lp.is_mixed() || miss.magnitude > 0.0);
         let promised = Bounds { lower, upper: lower + if has_costs { width } else { 0.0 }, miss };
         let is_fragile = promised.gap() < tuning.fragile_gap || width < tuning.fragile_gap * scales.objective;
-        system.refinements = usize::from(lp.is_mixed() && width < tuning.refined_mixed_gap * scales.objective);
+        system.refinements = usize::from(
+            promised.gap() < tuning.refined_gap
+                || (lp.is_mixed() && width < tuning.refined_mixed_gap * scales.objective),
+        );
         if run.is_stopping() || run.excess(promised) < tuning.newton_promising_excess || is_fragile {
             let mut proven = certifier.certify(&at.point, &at.products, Repair::Improve).bounds();
             if lp.is_mixed() {
