@@ -46,6 +46,7 @@ mod supplied;
 mod table;
 mod table_options;
 mod text;
+mod unicode;
 pub(crate) mod vector;
 
 pub use checkpoint::{Checkpoint, SavedPair};

@@ -4,9 +4,8 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use unicode_normalization::{UnicodeNormalization, is_nfc};
-
 use super::field::WIDE_SPACES;
+use super::unicode::{Form, normalized};
 use crate::problem::NameList;
 use crate::sparse::Matrix;
 
@@ -78,6 +77,7 @@ impl Names {
 
 /// A name with its accents composed and ordinary spaces for no-break ones, unless it is so already.
 pub(super) fn plain_spelling(name: &str) -> Option<String> {
-    let is_plain = name.is_ascii() || (is_nfc(name) && !name.contains(WIDE_SPACES));
-    (!is_plain).then(|| name.replace(WIDE_SPACES, " ").nfc().collect())
+    (!name.is_ascii())
+        .then(|| normalized(&name.replace(WIDE_SPACES, " "), Form::Composed))
+        .filter(|plain| plain != name)
 }

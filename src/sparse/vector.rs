@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::parallel::{self, TASK_SIZE};
+use crate::runtime::IS_BROWSER;
 
 /// A bound on the relative error of [`sum_by`] over non-negative products, at any length.
 pub(crate) const SUM_ERROR: f64 = 2e-14;
@@ -24,6 +25,11 @@ pub(super) fn larger(a: f64, b: f64) -> f64 {
 #[inline(always)]
 fn fold_lanes(range: Range<usize>, empty: f64, term: impl Fn(usize) -> f64, join: impl Fn(f64, f64) -> f64) -> f64 {
     let mut lanes = [empty; 4];
+    if IS_BROWSER {
+        // Five copies of each of a hundred terms would be 1% of the download.
+        range.for_each(|at| lanes[at % 4] = join(lanes[at % 4], term(at)));
+        return lanes.into_iter().fold(empty, join);
+    }
     let whole = range.end - range.len() % 4;
     for at in (range.start..whole).step_by(4) {
         (0..4).for_each(|lane| lanes[lane] = join(lanes[lane], term(at + lane)));

@@ -3,8 +3,6 @@
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::extent::MOST_NAMED;
 use super::frame::{Frame, Line, on_one_line};
 use super::headings::{SUMMARIES, TOTALS, is_one_of, mentions};
@@ -14,6 +12,7 @@ use crate::format::field::{decode, encode, quoted};
 use crate::format::names::Names;
 use crate::format::options::Job;
 use crate::format::sheet::{Holding, Row, is_numeric};
+use crate::format::unicode::{Form, normalized};
 use crate::problem::NameList;
 
 /// What people and programs write where they have no name.
@@ -25,7 +24,7 @@ fn folded(name: &str) -> String {
         return name.to_ascii_lowercase();
     }
     let name = name.strip_suffix(".0").filter(|number| number.parse::<u64>().is_ok()).unwrap_or(name);
-    let plain: Cow<str> = if name.is_ascii() { name.into() } else { name.nfkc().collect() };
+    let plain: Cow<str> = if name.is_ascii() { name.into() } else { normalized(name, Form::Compatible).into() };
     plain.trim_end_matches('.').split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 

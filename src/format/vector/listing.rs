@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::{Axis, Role, Vector};
 use crate::error::Result;
 use crate::format::field::{decode, quoted};
 use crate::format::names::{EDGE_JOINT, Names, plain_spelling};
 use crate::format::text::Origin;
+use crate::format::unicode::{Form, normalized};
 
 pub(super) struct Listing<'a> {
     axis: &'a Axis<'a>,
@@ -137,7 +136,7 @@ impl<'a> Listing<'a> {
         let respellings: [fn(&str) -> String; 4] = [
             |name| format!("'{name}"),
             |name| plain_spelling(name).unwrap_or_else(|| name.into()),
-            |name| name.nfd().collect(),
+            |name| normalized(name, Form::Decomposed),
             |name| decode(&encoding_rs::WINDOWS_1252.encode(name).0).into(),
         ];
         std::iter::once(name.into()).chain(reversed).chain(respellings.into_iter().map(move |spell| spell(name).into()))
