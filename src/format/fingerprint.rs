@@ -31,7 +31,7 @@ pub(super) fn fingerprint(problem: &Problem) -> u64 {
 /// If version 1 gave a problem this fingerprint, the problem's dual for one of that file.
 ///
 /// It hashed a model after rewriting it, and stored the rewritten problem's dual. It also bounded the empty sets of a
-/// table's partitioning only if one of them gained.
+/// table's partitioning only if one of them gained, and left out a constant that GLPK wrote in a comment.
 pub(super) fn migrate_dual(problem: &Problem, fingerprint: u64, dual: Vec<f64>) -> Option<Vec<f64>> {
     if problem.wording == Wording::Built {
         let has_only_empty_bounds =
@@ -42,8 +42,10 @@ pub(super) fn migrate_dual(problem: &Problem, fingerprint: u64, dual: Vec<f64>) 
     }
     let model = Problem { wording: Wording::Free, ..problem.clone() };
     let mut readings = [Recognized::new, Recognized::as_in_first_release].into_iter().map(|read| read(&model));
-    let recognized =
-        readings.find(|it| it.problem.kind != Kind::General && hash(&it.problem, it.problem.kind) == fingerprint)?;
+    let matches = |it: &Problem| {
+        [it.constant, 0.0].into_iter().any(|constant| hash(&Problem { constant, ..it.clone() }, it.kind) == fingerprint)
+    };
+    let recognized = readings.find(|it| it.problem.kind != Kind::General && matches(&it.problem))?;
     let point = Sides { rows: recognized.problem.convert_dual(dual), cols: vec![0.0; problem.cols()] };
     Some(problem.convert_dual(recognized.restore(point).rows))
 }

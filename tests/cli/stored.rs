@@ -6,13 +6,14 @@ use std::path::Path;
 use crate::sandbox::{Sandbox, assert_brackets, figure};
 
 /// Each problem's file, its flags and its optimum.
-const PROBLEMS: [(&str, &str, f64); 5] = [
+const PROBLEMS: [(&str, &str, f64); 6] = [
     ("packing", "", 1.25),
     ("game", "--problem game", 1.0),
     ("matching", "--problem matching --weighted", 5.5),
     ("model", "", -17.0 / 9.0),
     // The first release took what `0.1 + 0.7 <= 0.8` leaves for zero, so its fingerprint differs.
     ("rounded", "", 8.0),
+    ("mixed", "", 13.0),
 ];
 
 fn with_stored_files() -> Sandbox {
@@ -31,6 +32,19 @@ fn stored_checkpoints_resume() {
         let report = sandbox.run(&format!("run {name} {flags} --checkpoint {name}.ckpt --json"), 0).json();
         assert!(report["resumed"] == true && report["iterations"] == 0, "{report}");
         assert_brackets(&report, optimum);
+    }
+}
+
+#[test]
+fn checkpoints_of_whole_numbers_of_glpks_constant_and_of_version_2_resume() {
+    let sandbox = with_stored_files();
+    for (line, optimum) in [
+        ("whole --integer --checkpoint whole.ckpt", 9.0),
+        ("constant --checkpoint constant.ckpt", 21.0),
+        ("mixed --checkpoint mixed.2.ckpt", 13.0),
+    ] {
+        let report = sandbox.run(&format!("run {line} --max-iterations 0 --json"), 0).json();
+        assert!(report["resumed"] == true && (figure(&report, "objective") - optimum).abs() < 1e-5, "{report}");
     }
 }
 

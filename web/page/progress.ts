@@ -103,7 +103,8 @@ function verdictOn(solution: Solution, kind: Summary["kind"]): string {
   if (worstViolation > 0) {
     return `The answer reaches ${value}${rows}. So only one bound is proven, and the gap is measured from the answer to it.`;
   }
-  if (kind === "game") return "The value of the game is proven to lie between the bounds, which the two strategies guarantee.";
+  if (kind === "game")
+    return "The value of the game is proven to lie between the bounds, which the two strategies guarantee.";
   const quality =
     lowerBound === upperBound ? "It is proven to be the best." : "The optimum is proven to lie between the bounds.";
   return `The answer reaches ${value}${rows}. ${quality}`;
@@ -112,10 +113,7 @@ function verdictOn(solution: Solution, kind: Summary["kind"]): string {
 export function showEnd(solution: Solution, kind: Summary["kind"]): void {
   const { status, iterations, backend, adapter, backendReason, warnings } = solution;
   showProgress(solution);
-  showStatus(
-    STATUSES[status],
-    status === "solved" ? "good" : solution.hasAnswer ? "plain" : "bad",
-  );
+  showStatus(STATUSES[status], status === "solved" ? "good" : solution.hasAnswer ? "plain" : "bad");
   const place = backend === "gpu" ? (adapter ?? "the GPU") : "the CPU";
   part("where").textContent =
     `${count(iterations, "iteration")} on ${place}${backendReason ? `, since ${backendReason}` : ""}`;
