@@ -112,10 +112,13 @@ def run_cp_sat(model: Model, gap: float, limit: float) -> Outcome:
 
 
 def worst_violation(model: Model, primal: NDArray[np.float64]) -> float:
-    """That of any row, as a share of its limit, or of 1 if that is 0."""
+    """That of any row, as a share of its limit, or of 1 if that is 0. With both signs, of its terms or of 1."""
     load = model.matrix @ primal
     nearest = np.clip(load, model.row_low, model.row_high)
-    return float(np.max(abs(load - nearest) / np.where(nearest == 0, 1, abs(nearest)), initial=0))
+    has_both_signs = (((model.matrix > 0).sum(axis=1) > 0) & ((model.matrix < 0).sum(axis=1) > 0)).any()
+    terms = np.maximum(abs(model.matrix) @ abs(primal), 1)
+    scale = terms if has_both_signs else np.where(nearest == 0, 1, abs(nearest))
+    return float(np.max(abs(load - nearest) / scale, initial=0))
 
 
 def main() -> None:

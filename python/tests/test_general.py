@@ -34,7 +34,7 @@ def test_linprog_fills_each_field_as_scipy_does(seed):
 
 
 def test_a_ray_and_a_conflict_are_named():
-    endless = poslp.linprog([-1, 0, 1], A_eq=[[1, -2, 0]], b_eq=[1])
+    endless = poslp.linprog([-1, 0.5, 1], A_eq=[[1, -2, 0]], b_eq=[1])
     assert (endless.status, endless.proven) == (3, True) and "x[0], x[1]" in endless.message
     crossed = poslp.linprog([1, 1], [[1, -1], [-1, 1]], [-1, -1], bounds=(None, None))
     assert (crossed.status, crossed.proven) == (2, True) and "A_ub[0], A_ub[1]" in crossed.message

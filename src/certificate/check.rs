@@ -118,10 +118,17 @@ impl Check {
         objective
     }
 
-    /// The rows' sums without `slacks`.
+    /// The rows' sums without their own `slacks`.
     pub(super) fn loads(&self, slacks: &Slacks, primal: &[f64]) -> Loads<'_> {
         let (problem, is_general) = (self.model(), self.kind() == Kind::General);
-        let zeroed = (!slacks.is_empty()).then(|| slacks.zeroed(&problem.matrix, primal));
+        let mut sums = self.products(Side::Cols, primal);
+        if !slacks.is_empty() {
+            // A row that only bounds a slack keeps it.
+            let (without, first) =
+                (self.products(Side::Cols, &slacks.zeroed(&problem.matrix, primal)), problem.matrix.offset(Side::Rows));
+            let sum = |row: usize| if slacks.of_row(first + row).is_empty() { sums.at(row) } else { without.at(row) };
+            sums = Sums::Wide(tabulate(problem.matrix.len(Side::Rows), sum));
+        }
         let lower = self.recognized.hull.as_ref().map(|hull| &hull.lower).or(problem.lower.as_ref());
         let has_depth =
             |lower: &&Arc<Vec<f64>>| !is_general && problem.matrix.global_any(Side::Cols, |col| lower[col] < 0.0);
@@ -130,7 +137,7 @@ impl Check {
             .filter(has_depth)
             .map(|lower| map(lower, |bound| if bound.is_finite() { bound.clamp(-1.0, 0.0) } else { 0.0 }));
         let at_bounds = depths.map(|depths| problem.matrix.term_sizes(Side::Rows, &depths));
-        Loads { sums: self.products(Side::Cols, zeroed.as_deref().unwrap_or(primal)), problem, is_general, at_bounds }
+        Loads { sums, problem, is_general, at_bounds }
     }
 
     /// That of the worst row, measured as the tolerance is. One with slacks is met if some exact values of them meet it.
@@ -217,7 +224,10 @@ impl Check {
             let (least, most) = (reduced.rounded(-sign), reduced.rounded(sign));
             let (lower, upper) = bounds_of(col);
             let bound = if least * sign >= 0.0 { lower } else { upper };
-            if least * sign < 0.0 && most * sign > 0.0 || least.is_nan() {
+            if !(least.is_finite() && most.is_finite()) {
+                // A sum that overflowed says nothing of its sign.
+                sum.add(-sign, f64::INFINITY);
+            } else if least * sign < 0.0 && most * sign > 0.0 {
                 // Its sign is in doubt, so either bound may apply.
                 sum.add(-sign * (most - least).abs(), lower.abs().max(upper.abs()));
             } else if bound.is_infinite() {

@@ -101,7 +101,8 @@ impl Problem {
         dual.map(|dual| self.check_vector("dual value", Side::Rows, dual, Range::FINITE)).transpose()?;
         let check = Check::new(self);
         let judge = Judge { problem: self, check: &check, tolerance };
-        let is_exact = !check.kind().has_mixed_rows() || check.violation(primal) == 0.0;
+        let snapped = || judge.snapped_to_bounds(Side::Cols, primal, &mut Worst::default());
+        let is_exact = !check.kind().has_mixed_rows() || check.violation(&snapped()) == 0.0;
         // A general problem's reduced cost may press on no bound, however small it is, so only the exact bound counts.
         let exact_bound = dual.filter(|_| check.kind() == Kind::General).map(|dual| judge.exact_bound(dual));
         let primal = judge.verdict(Side::Cols, primal, worst);

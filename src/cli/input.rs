@@ -129,7 +129,7 @@ impl Source {
             }
         };
         let is_pure_model = loaded.model.is_some() && !loaded.problem.kind().has_mixed_rows();
-        if is_pure_model && dual.as_deref().is_some_and(has_real_negative) {
+        if is_pure_model && dual.as_deref().is_some_and(|dual| has_negative_price(&loaded.problem, dual)) {
             loaded.notices.push(DUAL_SIGNS.into());
         }
         let ReadOptions { at_least, at_most, table, .. } = &self.options;
@@ -147,9 +147,10 @@ fn rounding_floor(vector: &[f64]) -> f64 {
     -Verification::DEFAULT_TOLERANCE * vector.iter().fold(0.0, |largest, value| value.abs().max(largest)).min(1.0)
 }
 
-fn has_real_negative(vector: &[f64]) -> bool {
-    let floor = rounding_floor(vector);
-    vector.iter().any(|&value| value < floor)
+/// Whether a row with one limit has a dual below 0, by more than rounding.
+fn has_negative_price(problem: &Problem, dual: &[f64]) -> bool {
+    let floor = rounding_floor(dual);
+    dual.iter().zip(problem.row_limits()).any(|(&value, (lower, upper))| value < floor && (upper - lower).is_infinite())
 }
 
 /// A start without the negatives that another solver's rounding left in it.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use poslp_gpu::internal::{Context, World};
-use poslp_gpu::{Backend, Error, Kind, Solution, Solver, Status};
+use poslp_gpu::{Backend, Error, Solution, Solver, Status};
 
 use super::args::RunArgs;
 use super::exit::{Exit, Failure};
@@ -113,12 +113,12 @@ fn solve(plan: &Plan, context: &Context, input: &mut Input, monitor: &mut Monito
     if plan.stands_by(input.problem().nonzeros()) {
         solver = solver.standby(&plan.stop.standby);
     }
-    let kind = input.problem().kind();
+    let is_mixed = input.problem().kind().has_mixed_rows();
     if let Some(primal) = input.primal.take() {
-        solver = solver.start_primal(if kind == Kind::General { primal } else { clamped(primal) });
+        solver = solver.start_primal(clamped(primal));
     }
     if let Some(dual) = input.dual.take() {
-        solver = solver.start_dual(if kind.has_mixed_rows() { dual } else { clamped(dual) });
+        solver = solver.start_dual(if is_mixed { dual } else { clamped(dual) });
     }
     if !monitor.is_watching() {
         return solver.solve(input.problem());

@@ -20,6 +20,8 @@ use crate::sparse::MAX_DIMENSION;
 const BYTES_PER_VALUE: f64 = 36.0;
 const BYTES_PER_ONE: f64 = 16.0;
 const BYTES_PER_LINE: f64 = 130.0;
+/// What the presolve and the scaling of a general problem add for each non-zero.
+const BYTES_PER_GENERAL_VALUE: u64 = 34;
 
 /// The share of the address space that the estimate may fill. The rest goes to the threads' stacks, the
 /// blocks that are read ahead, and the room that growing lists have not used yet.
@@ -48,6 +50,11 @@ impl Size {
 
     pub fn plus_bytes(self, bytes: usize) -> Self {
         Self { other_bytes: self.other_bytes + bytes as u64, ..self }
+    }
+
+    /// That of a general problem with these entries.
+    pub fn as_general(self) -> Self {
+        Self { valued: true, other_bytes: self.other_bytes + BYTES_PER_GENERAL_VALUE * self.entries, ..self }
     }
 
     /// The peak on each of `ranks`, which split the entries and the longer side.

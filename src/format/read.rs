@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::detect::{detect, foreign};
 use super::field::{kept_byte, quoted};
-use super::limits::Limits;
+use super::limits::{Limits, Size};
 use super::loaded::Loaded;
 use super::names::Names;
 use super::options::{Format, ReadOptions};
@@ -13,6 +13,7 @@ use super::table_options::TableOptions;
 use super::text::Text;
 use super::{assemble, dimacs, hypergraph, layout, metis, model, mtx, npz, orlib};
 use crate::error::{Error, Result};
+use crate::problem::Kind;
 use crate::sparse::Side;
 
 /// Reads the problem in a file, or on standard input if `path` is `-`. Large files are parsed on the
@@ -45,6 +46,11 @@ pub(super) fn format_of(text: &Text, options: &ReadOptions) -> Format {
 
 pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded> {
     let mut loaded = dispatch(&mut text, options)?;
+    let problem = &loaded.problem;
+    if problem.kind() == Kind::General {
+        let size = Size::new(problem.rows(), problem.cols(), problem.nonzeros(), true).as_general();
+        text.origin.limits.admit(size).map_err(|reason| text.origin.error(reason))?;
+    }
     for side in Side::BOTH {
         if let Some([first, second]) = loaded.names[side].twins() {
             let (word, name) = (side.noun(), quoted(loaded.names[side].get(first).as_bytes()));

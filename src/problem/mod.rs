@@ -278,7 +278,7 @@ impl Problem {
         Err(Error::input(format!("the {what} vector has {found} values; give one for each of the {len} {place}s")))
     }
 
-    /// Its family. That of a [`Model`] is the one that was recognised, whatever was edited since.
+    /// Its family. That of a [`Model`] is the one that was recognised, which edits may have made untrue.
     pub fn kind(&self) -> Kind {
         self.kind
     }

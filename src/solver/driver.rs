@@ -46,10 +46,14 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
     let check = Check::new(&job.problem);
     let mut lowered = match Lowered::new(&check.recognized.problem) {
         Ok(lowered) => lowered,
-        Err(NoOptimum(status, witnesses)) => {
+        Err(NoOptimum { status, witnesses, has_forgiven }) => {
             let ray = match status {
                 Status::Infeasible => Ray::of_conflict_at(&check, witnesses[0])?,
-                _ => Ray::of_endless_column(&check, witnesses[0]),
+                // A ray proves nothing without a feasible point.
+                _ => Ray {
+                    is_proven: !has_forgiven && !check.recognized.has_forgiven,
+                    ..Ray::of_endless_column(&check, witnesses[0])
+                },
             };
             return Ok(job.witnessed(status, witnesses, ray, 0, &engine.placement.label()));
         }

@@ -3,7 +3,7 @@
 use crate::bounds::{Bounds, Miss};
 use crate::certificate::Answer;
 use crate::settings::Settings;
-use crate::sparse::SUM_ERROR;
+use crate::sparse::{SUM_ERROR, Side};
 use crate::transform::{Lowered, Standard, Step};
 
 /// A solved answer whose violation may hide this share of the gap gets a second look,
@@ -12,6 +12,10 @@ const HIDDEN_SHARE: f64 = 0.1;
 const LEAST_TOLERANCE: f64 = 1e-12;
 /// for as many iterations again, or this many.
 const SECOND_LOOK: u64 = 2000;
+/// In a general problem, whose large terms can excuse much, so does a miss of this share of a limit or of 1,
+const GLARING_MISS: f64 = 1e-2;
+/// and a violation above this in rows that have no price yet.
+const UNPRICED_VIOLATION: f64 = 1e-9;
 /// Where a dual proves no bound, each column's cost must be met to this share of eps, or to the tolerance if that is more.
 const COLUMN_SHARE: f64 = 1e-2;
 /// That share counts only up to this.
@@ -29,7 +33,7 @@ pub(super) struct Goal<'a> {
 }
 
 /// A violation within the tolerance can hide much of the objective, if only a very dear column can mend
-/// it. The solve then aims at a smaller one for a while.
+/// it, or if large terms cancel in its row. The solve then aims at a smaller one for a while.
 #[derive(Clone, Copy)]
 enum SecondLook {
     Unused,
@@ -96,20 +100,32 @@ impl<'a> Goal<'a> {
         if !self.is_met(answer.bounds) {
             return false;
         }
-        let allowed =
-            HIDDEN_SHARE * (self.settings.eps * answer.objective.abs()).max(self.settings.abs_gap.unwrap_or(0.0));
-        if matches!(self.second_look, SecondLook::Unused)
-            && violation > 0.0
-            && allowed > 0.0
-            && !self.lowered.lp.is_general()
-        {
-            let tolerance = (allowed / self.lowered.lp.largest_term()).max(LEAST_TOLERANCE);
+        if matches!(self.second_look, SecondLook::Unused) && violation > 0.0 {
+            let tolerance = self.harmless_violation(answer, miss).max(LEAST_TOLERANCE);
             if violation > tolerance {
                 self.second_look = SecondLook::Under { tolerance, until: iterations + iterations.max(SECOND_LOOK) };
                 return false;
             }
         }
         true
+    }
+
+    /// The violation of the standard problem at which this answer would hide nothing.
+    fn harmless_violation(&self, answer: &Answer, miss: Miss) -> f64 {
+        let lp = &self.lowered.lp;
+        if !lp.is_general() {
+            let allowed =
+                HIDDEN_SHARE * (self.settings.eps * answer.objective.abs()).max(self.settings.abs_gap.unwrap_or(0.0));
+            return if allowed > 0.0 { allowed / lp.largest_term() } else { f64::INFINITY };
+        }
+        let loads = lp.matrix.times(Side::Rows, &answer.primal);
+        let worst = lp.matrix.global_max(Side::Rows, |row| {
+            let (floor, ceiling) = lp.limits_at(row);
+            let nearest = loads[row].max(floor).min(ceiling);
+            (loads[row] - nearest).abs() / nearest.abs().max(1.0)
+        });
+        let of_size = if worst > GLARING_MISS { 0.5 * miss.violation * GLARING_MISS / worst } else { f64::INFINITY };
+        of_size.min(if miss.violation_cost == 0.0 { UNPRICED_VIOLATION } else { f64::INFINITY })
     }
 
     /// Ends a second look that has had its iterations, and says whether it did.

@@ -149,7 +149,7 @@ impl Session {
     }
 
     /// Sets a row's limits, with an infinity where it has none. The problem is
-    /// [`Mixed`](crate::Kind::Mixed) from then on.
+    /// [mixed](crate::Kind::Mixed) or general from then on.
     pub fn set_row_limits(&mut self, row: usize, lower: f64, upper: f64) -> Result<()> {
         self.draft.set_row_limits(row, lower, upper)
     }

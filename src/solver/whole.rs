@@ -318,14 +318,14 @@ impl WholeSolve<'_> {
     fn conclude(&mut self, ending: Status) -> Solution {
         let search = self.search();
         let (has_answer, is_solved, is_endless) = (search.best().is_some(), search.is_solved(), search.is_endless());
-        let is_refuted = search.is_refuted();
+        let (is_refuted, is_exact) = (search.is_refuted(), search.best().is_some_and(|best| best.violation == 0.0));
         if let Some(objective) = search.refused().filter(|_| !is_solved) {
             self.label.warnings.push(format!(
                 "a whole point with objective {objective:.9e} misses a row only by rounding; to admit it, scale the rows to whole numbers or loosen their limits a little"
             ));
         }
         match self.relaxation.take_if(|lp| lp.status == Status::Unbounded && has_answer) {
-            Some(unbounded) => Solution { proven: true, elapsed: self.job.began.elapsed(), ..unbounded },
+            Some(unbounded) => Solution { proven: is_exact, elapsed: self.job.began.elapsed(), ..unbounded },
             None if is_refuted => Solution { proven: true, ..self.solution(Status::Infeasible) },
             None if is_solved && !is_endless => self.solution(Status::Solved),
             None if has_answer && ending != Status::Interrupted => self.solution(Status::Feasible),

@@ -64,3 +64,11 @@ fn after_a_kill_at_any_of_20_moments_the_run_resumes_with_no_loss() {
     assert!(gap < 1.0, "the killed runs saved no progress: {gap}");
     sandbox.run("run random.mtx --checkpoint saved", 0).says("resuming");
 }
+
+#[test]
+fn a_model_with_ranges_resumes_with_no_doubt_of_its_signs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.lp", "min\n - 3 x - 4 y\nst\n a: 0 <= x + 2 y <= 10\n b: 0 <= 3 x + y <= 13\nend\n");
+    let [_, again] = [(); 2].map(|()| sandbox.run("run m.lp --checkpoint saved --json", 0).json());
+    assert!(again["iterations"] == 0 && again["notices"].as_array().unwrap().len() == 1, "{again}");
+}

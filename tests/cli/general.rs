@@ -70,3 +70,14 @@ fn a_matrix_may_have_any_sign_under_limits_but_not_as_a_packing() {
         sandbox.run(&format!("run signed.mtx {problem}"), 2).says("line 6");
     }
 }
+
+#[test]
+fn a_blank_lower_bound_is_asked_about_and_a_start_may_be_off_by_rounding() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lower.csv", "name,value\n1,1\n2,\n");
+    sandbox.run("run small.mtx --at-least 4 --lower lower.csv", 2).says("the value is missing");
+    sandbox.run("run small.mtx --lower=-inf", 2).says("--at-least");
+    sandbox.write("stock.lp", STOCK);
+    sandbox.write("start.txt", "6\n1\n4\n4\n-1e-12\n");
+    sandbox.run("run stock.lp --start-primal start.txt", 0);
+}

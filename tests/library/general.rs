@@ -12,7 +12,7 @@ const INF: f64 = f64::INFINITY;
 
 /// A scattered problem that is built round an optimal pair, and its optimum. Unless it `is_boxed`, a third of its
 /// variables are free.
-fn planted(rows: usize, cols: usize, is_boxed: bool, seed: u64) -> (Problem, f64) {
+pub fn planted(rows: usize, cols: usize, is_boxed: bool, seed: u64) -> (Problem, f64) {
     let random = &mut fastrand::Rng::with_seed(seed);
     let x: Vec<f64> = (0..cols).map(|col| [2.0 * random.f64() - 1.0, random.f64(), 0.0][col % 3]).collect();
     let y: Vec<f64> = (0..rows).map(|row| [2.0 * random.f64() - 1.0, random.f64(), 0.0][row % 3]).collect();
@@ -129,6 +129,28 @@ fn a_ray_shows_that_it_is_unbounded_only_if_it_is_feasible() {
             assert_eq!(solution.conflict, [(1, 1.0), (2, -1.0)]);
         }
     }
+}
+
+#[test]
+fn large_terms_that_cancel_hide_no_miss() {
+    for (size, need) in [(1e7, 10.0), (1e6, 1.0), (1e4, 0.005), (1e9, 1.0)] {
+        // min z + w + k with x - y + z >= need, x - y - w <= 0 and k >= 5: 5 + need.
+        let cols =
+            [(0.0, size, 2.0 * size), (0.0, size, 2.0 * size), (1.0, 0.0, INF), (1.0, 0.0, INF), (1.0, 5.0, INF)];
+        let rows = [(need, [1.0, -1.0, 1.0, 0.0, 0.0], INF), (-INF, [1.0, -1.0, 0.0, -1.0, 0.0], 0.0)];
+        let mut model = Dense::new(Sense::Minimize, cols, &rows);
+        let solution = model.solve().1;
+        assert!(solution.status == Status::Solved && (solution.objective - 5.0 - need).abs() < 1e-3, "{solution:?}");
+        model.cols[2..4].fill((1.0, 0.0, 0.0));
+        assert_eq!(model.solve().1.status, Status::Infeasible, "{size}");
+    }
+}
+
+#[test]
+fn a_vector_that_misses_a_row_once_it_is_within_its_bounds_gives_no_bound() {
+    let model = Dense::new(Sense::Minimize, [(1.0, 0.0, INF), (-1.0, 1e7, INF)], &[(1.0, [1.0, -1.0], INF)]);
+    let verified = model.recognize().unwrap().problem().verify(&[1e7, 1e7 - 1.0], None, 1e-6).unwrap();
+    assert_eq!(verified.upper_bound, INF);
 }
 
 #[test]

@@ -245,6 +245,29 @@ fn a_slack_is_folded_into_its_row_and_gets_its_value() {
 }
 
 #[test]
+fn a_slack_may_have_its_bounds_as_rows() {
+    // min 2x + 3y with x + y - s = 4 and s >= 1: 10, at (5, 0, 1).
+    let (cols, balance) = ([(2.0, 0.0, INF), (3.0, 0.0, INF), (0.0, 0.0, INF)], (4.0, [1.0, 1.0, -1.0], 4.0));
+    for bound in [(1.0, [0.0, 0.0, 1.0], INF), (-7.0, [0.0, 0.0, -2.0], -2.0)] {
+        let (model, solution) = Dense::new(Sense::Minimize, cols, &[balance, bound]).solve();
+        assert_eq!((solution.status, solution.worst_violation), (Status::Solved, 0.0));
+        assert!(solution.lower_bound <= 10.0 && solution.upper_bound < 10.001, "{solution:?}");
+        let mut whole = settings();
+        whole.integer = true;
+        assert_eq!(solve(model.problem(), &whole).unwrap().primal, [5.0, 0.0, 1.0]);
+    }
+}
+
+#[test]
+fn a_ray_is_no_proof_where_only_rounding_makes_the_rows_feasible() {
+    let cols = [(1.0, 0.1, INF), (1.0, 0.2, INF), (1.0, 0.0, INF)];
+    for (limit, is_proven) in [(0.3, false), (0.4, true)] {
+        let (_, solution) = Dense::new(Sense::Maximize, cols, &[(-INF, [1.0, 1.0, 0.0], limit)]).solve();
+        assert_eq!((solution.status, solution.proven), (Status::Unbounded, is_proven));
+    }
+}
+
+#[test]
 fn an_equality_with_an_idle_side_and_a_zero_objective_are_solved() {
     let rows = [(0.0, [1.0, 1.0, 0.0], 0.0), (-INF, [0.0, 1.0, 1.0], 2.0)];
     let (_, solution) = Dense::new(Sense::Maximize, [(1.0, 0.0, INF); 3], &rows).solve();

@@ -98,9 +98,16 @@ impl Role {
         }
     }
 
+    /// Whether an empty cell stands for that. For a lower bound it could as well mean 0.
+    fn takes_blanks(self) -> bool {
+        self.absent_limit().is_some() && !matches!(self, Self::LowerBounds { .. })
+    }
+
     pub(super) fn check(self, value: f64) -> Result<(), String> {
         if self.absent_limit() == Some(value) {
             Ok(())
+        } else if self == (Self::LowerBounds { is_signed: false }) && value == f64::NEG_INFINITY {
+            Err("a variable may be free only where --at-least or --at-most gives the rows' limits".into())
         } else if let Some(absent) = self.absent_limit().filter(|_| !value.is_finite()) {
             Err(format!("a limit is {value}; each must be finite, or {absent} for none"))
         } else if !value.is_finite() {
@@ -110,7 +117,9 @@ impl Role {
             Self::Data | Self::LowerBounds { is_signed: false } | Self::UpperBounds { is_signed: false }
         ) && value < 0.0
         {
-            Err(format!("the value {value} is negative; costs, right-hand sides and bounds must be 0 or more"))
+            Err(format!(
+                "the value {value} is negative; costs, right-hand sides and bounds must be 0 or more, unless --at-least or --at-most gives the limits"
+            ))
         } else {
             Ok(())
         }

@@ -90,7 +90,7 @@ impl<'a> Table<'a> {
         let is_headed = |row: &Row| row.cells().any(heads_values) && !row.cells().any(is_value);
         // pandas heads a series with its name, which may be 0.
         let is_series = |row: &Row| row.count() == 2 && row.indent() == 1 && sheet.len() == axis.len + 1;
-        let lacks_limit = |row: &Row| role.absent_limit().is_some() && row.filled() < row.count() && row.count() == 2;
+        let lacks_limit = |row: &Row| role.takes_blanks() && row.filled() < row.count() && row.count() == 2;
         let is_text = |row: &Row| !row.cells().any(is_value) && !lacks_limit(row);
         let above = sheet.rows().enumerate().take_while(|(at, row)| is_text(row) || (*at == 0 && is_series(row)));
         let headed = above.clone().find(|(_, row)| is_headed(row) && row.filled() > row.indent() + 1);
@@ -144,7 +144,11 @@ impl<'a> Table<'a> {
     fn value_at(&mut self, row: Row, column: usize) -> Asked<f64> {
         let cell = row.cell(column);
         let value = match (self.role.absent_limit(), cell) {
-            (Some(absent), []) if column < row.count() || self.sheet.delimiter.is_none() => Ok(absent),
+            (Some(absent), [])
+                if self.role.takes_blanks() && (column < row.count() || self.sheet.delimiter.is_none()) =>
+            {
+                Ok(absent)
+            }
             (_, []) => Err("the value is missing; fill it in".into()),
             (Some(_), _) if number::infinite(cell).is_some() => Ok(number::infinite(cell).unwrap_or_default()),
             _ if row.is_typed(column) => number::finite(cell),

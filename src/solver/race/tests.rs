@@ -18,7 +18,7 @@ use crate::solver::context::Context;
 use crate::solver::driver::solve_on;
 use crate::solver::engine::Engine;
 use crate::solver::job::{Job, Options};
-use crate::{Interrupt, Method, Problem, Settings, Solution, Status};
+use crate::{Interrupt, Method, Problem, Sense, Settings, Solution, Status};
 
 const SLOW: Duration = Duration::from_millis(60);
 const QUICK: Duration = Duration::from_micros(300);
@@ -227,6 +227,20 @@ fn a_solve_comes_back_from_a_device_that_slows_down_and_loses_nothing_by_moving(
         assert_eq!((moved.status, moved.iterations), (stayed.status, stayed.iterations));
         assert!(moved.primal == stayed.primal && moved.dual == stayed.dual, "{}", settings.method);
     }
+}
+
+#[test]
+fn a_general_problem_moves_there_and_back_with_no_loss() {
+    let signed = problem().matrix.changed(|row, col, entry| if (row + col) % 3 == 0 { -entry } else { entry });
+    let general = Problem { matrix: signed, ..problem() }.with_upper_bounds(vec![5.0; 9000]).unwrap();
+    let general = general.with_limits(Sense::Maximize, vec![-1.0; 4000].into(), vec![1.0; 4000].into());
+    let settings = Settings { max_iterations: Some(600), ..Settings::with_eps(1e-9) };
+    let device = Device::new(&App::new(), twin, slowing);
+    let [moved, stayed] = [device.beside_cpu(SLOW), Engine::on_cpu()].map(|mut engine| {
+        block_on(solve_on(&Job::new(&general, Options::new(settings.clone())).unwrap(), &mut engine)).unwrap()
+    });
+    assert!(device.steps.load(Relaxed) > FAST_STEPS && moved.warnings.is_empty());
+    assert!(moved.primal == stayed.primal && moved.dual == stayed.dual);
 }
 
 #[test]

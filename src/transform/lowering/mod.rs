@@ -16,7 +16,12 @@ use crate::solution::{Status, Witness};
 use crate::sparse::{Side, Sides, Sum, added, map, tabulate};
 
 /// Why a problem has no optimum: the rows or the columns, at least one, of which each alone shows it.
-pub(crate) struct NoOptimum(pub Status, pub Vec<Witness>);
+pub(crate) struct NoOptimum {
+    pub status: Status,
+    pub witnesses: Vec<Witness>,
+    /// Whether a row that is missed by the rounding of its data was taken to be met.
+    pub has_forgiven: bool,
+}
 
 /// A problem as a maximum. A covering problem becomes its dual, and unless the problem is general, its lower bounds
 /// are shifted out.
@@ -101,7 +106,11 @@ impl Lowered {
     /// Fails if there are any.
     fn refuse(&self, status: Status, side: Side, test: impl Fn(usize) -> bool + Sync) -> Result<(), NoOptimum> {
         let witnesses = self.witnesses(side, test);
-        if witnesses.is_empty() { Ok(()) } else { Err(NoOptimum(status, witnesses)) }
+        if witnesses.is_empty() {
+            Ok(())
+        } else {
+            Err(NoOptimum { status, witnesses, has_forgiven: self.has_forgiven })
+        }
     }
 
     fn refuse_crossed_bounds(&self) -> Result<(), NoOptimum> {

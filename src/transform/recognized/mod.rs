@@ -54,7 +54,8 @@ pub(crate) struct Recognized {
     /// The variables' bounds with those that single rows set, if any does.
     pub hull: Option<Hull>,
     pub slacks: Slacks,
-    has_forgiven: bool,
+    /// Whether a row that is missed by the rounding of its data is taken to be met.
+    pub has_forgiven: bool,
     /// Why a model is general, if that was sought. Of several ranks, the leader has it.
     pub obstacle: Option<String>,
 }

@@ -76,7 +76,7 @@ impl Slacks {
         Self { list, is_slack }
     }
 
-    fn of_row(&self, row: usize) -> &[Slack] {
+    pub fn of_row(&self, row: usize) -> &[Slack] {
         let first = self.list.partition_point(|slack| slack.row < row);
         &self.list[first..first + self.list[first..].partition_point(|slack| slack.row == row)]
     }

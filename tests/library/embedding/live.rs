@@ -97,6 +97,23 @@ fn frames_give_the_bits_of_a_blocking_solve_and_bounds_that_only_tighten() {
     app.assert_undisturbed();
 }
 
+#[test]
+fn the_buffer_follows_variables_of_any_sign() {
+    let (app, (problem, optimum)) = (App::new(), crate::general::planted(3000, 2000, false, 1));
+    let (mut live, mut frames) = (app.solver(settings(Backend::Gpu, 1e-3)).solve_live(&problem).unwrap(), Vec::new());
+    let solution = drive(&mut live, |live| {
+        if app.frame(live, 50) > 0 {
+            frames.push(app.shown(live));
+        }
+    });
+    let solution = solution.unwrap();
+    assert!(solution.status == Status::Solved && (solution.objective / optimum - 1.0).abs() < 1e-3);
+    let distance =
+        |shown: &[f32]| -> f64 { shown.iter().zip(&solution.primal).map(|(&a, b)| (f64::from(a) - b).abs()).sum() };
+    assert!(distance(&frames[frames.len() / 2]) < 0.2 * distance(&[0.0; 2000]));
+    app.assert_shows(&live, &solution);
+}
+
 /// Columns in units from 1e-12 to 1e12, some with lower bounds, some free and some empty.
 fn awkward(kind: Kind, cols: usize) -> (Problem, Vec<f64>) {
     let unit = |col: usize| 10f64.powi((col * 7 % 25) as i32 - 12);

@@ -83,7 +83,7 @@ pub fn scale_lines(model: &mut Dense, random: &mut fastrand::Rng) {
     }
 }
 
-/// Negates rows, writes a range with a slack column, and writes a bound as a row.
+/// Negates rows, writes a range with a slack column, and writes bounds as rows.
 fn disguise(model: &mut Dense, random: &mut fastrand::Rng) {
     let row = random.usize(..model.rows.len());
     if random.u8(..4) == 0 && model.rows[row].0.is_finite() {
@@ -91,6 +91,11 @@ fn disguise(model: &mut Dense, random: &mut fastrand::Rng) {
         model.rows.iter_mut().enumerate().for_each(|(at, it)| it.1.push(-f64::from(at == row)));
         (model.rows[row].0, model.rows[row].2) = (0.0, 0.0);
         model.cols.push((0.0, lower, upper));
+        if row.is_multiple_of(2) {
+            let slack = model.cols.len() - 1;
+            model.rows.push((lower, (0..=slack).map(|col| f64::from(col == slack)).collect(), INF));
+            model.cols[slack].1 = -INF;
+        }
     }
     if random.u8(..4) == 0 {
         let (_, lower, upper) = model.cols[0];

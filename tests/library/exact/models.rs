@@ -1,4 +1,4 @@
-//! A model's answer is checked against the model as it was written, not against its positive form.
+//! A model's answer is checked against the model as it was written.
 
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
