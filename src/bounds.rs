@@ -136,7 +136,9 @@ impl Objective {
         // A vector that misses a constraint may be past an optimum of zero, by about what that is worth.
         let hidden = miss.of_dual().violation_cost;
         let past = 2.0 * (miss.violation_cost + hidden);
-        let holds_zero = lower.min(upper) <= past && lower.max(upper) >= -past;
+        // So may one that is all rounding.
+        let is_noise = lower.abs().max(upper.abs()) <= 8.0 * f64::EPSILON * miss.magnitude.min(self.magnitude.max(1.0));
+        let holds_zero = is_noise || (lower.min(upper) <= past && lower.max(upper) >= -past);
         let from_zero = (lower.max(upper).max(0.0) - lower.min(upper).min(0.0) + hidden) / allowed;
         bounds.relative_excess(eps).min(if holds_zero && allowed > 0.0 { from_zero } else { f64::INFINITY })
     }

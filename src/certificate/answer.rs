@@ -11,6 +11,8 @@ const EXACT_PASSES: f64 = 6.0;
 const MIXED_PASSES: f64 = 10.0;
 /// A vector that is exactly feasible replaces one that is not, unless it is worse by this many times the gap.
 const FEASIBILITY_WORTH: f64 = 4.0;
+/// A rounded dual may miss its columns by this share of their terms.
+const ROUNDED_COLUMNS: f64 = 1e-14;
 
 #[derive(Clone)]
 pub(crate) struct Answer {
@@ -52,7 +54,9 @@ impl Check {
             Bounds { lower, upper, miss: Miss { violation, violation_cost, magnitude, dual } }
         };
         let DualWorth { bound, objective: estimate, violation } = self.dual(&gains, Costs::Kept);
-        let proven = with_dual(bound, None);
+        // A bound that has passed the objective only by rounding is weakened to it, since near zero no gap would be small.
+        let has_just_passed = (0.0..=4.0 * f64::EPSILON * estimate.size()).contains(&(sign * (bound - reached)));
+        let proven = with_dual(if has_just_passed && bound.is_finite() { reached } else { bound }, None);
         let estimated = with_dual(estimate.nearest(), Some(DualMiss { violation, ..miss.of_dual() }));
         let is_estimated = violation > 0.0 && (bound.is_infinite() || (!is_met(proven) && is_met(estimated)));
         Answer { primal, gains, objective: objective.nearest(), bounds: if is_estimated { estimated } else { proven } }
@@ -82,7 +86,10 @@ impl Check {
         let (problem, is_primal) = (self.model(), side == Side::Cols);
         let worth = match side {
             _ if problem.kind == Kind::Game => exact_guarantee(&problem.matrix, side, &vector).map(Sum::of),
-            Side::Rows => Some(Sum::of(self.dual(&vector, Costs::Kept).bound)),
+            // Implied bounds may forgive wrong prices, which users would still act on.
+            Side::Rows => Some(self.dual(&vector, Costs::Kept))
+                .filter(|dual| dual.violation <= ROUNDED_COLUMNS)
+                .map(|dual| Sum::of(dual.bound)),
             Side::Cols => (self.violation(&vector) == 0.0).then(|| self.objective(&vector)),
         };
         let Some(worth) = worth else { return false };

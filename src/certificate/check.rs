@@ -9,6 +9,9 @@ use crate::problem::{Kind, Problem};
 use crate::sparse::{Matrix, Side, Sum, cached, map, quotient, tabulate};
 use crate::transform::{Costs, Hull, Recognized, Slacks};
 
+/// A general problem's columns may be off by this many times the tolerance of its rows.
+pub(crate) const COLUMN_LEEWAY: f64 = 10.0;
+
 pub(crate) struct Check {
     pub recognized: Arc<Recognized>,
     /// The bounds that a general problem's rows imply, once a dual has needed them.
@@ -83,6 +86,11 @@ impl Loads<'_> {
 
 impl Check {
     pub fn new(problem: &Problem) -> Self {
+        Self { recognized: Arc::new(Recognized::new(problem).relaxed()), implied: OnceLock::new() }
+    }
+
+    /// For a problem that has turned out to need its far bounds.
+    pub fn with_far_bounds(problem: &Problem) -> Self {
         Self { recognized: Arc::new(Recognized::new(problem)), implied: OnceLock::new() }
     }
 
@@ -175,7 +183,9 @@ impl Check {
         let proven =
             |sum: Sum| Some(sum.rounded(-sign)).filter(|bound| bound.is_finite()).unwrap_or(-sign * f64::INFINITY);
         let objective = sum_within(&|col| self.stated_bounds(col));
-        if self.kind() != Kind::General || proven(objective).is_finite() {
+        // Far bounds make any bound finite, but seldom tight.
+        let is_enough = !self.recognized.is_relaxed || (costs == Costs::Zero && sign * proven(objective) > 0.0);
+        if self.kind() != Kind::General || (proven(objective).is_finite() && is_enough) {
             // The last bit of a price can leave a gap, which beside an optimum of zero would be infinite.
             let is_zero = self.recognized.hull.is_some()
                 && objective.nearest().abs() <= f64::EPSILON * objective.size()
@@ -183,17 +193,22 @@ impl Check {
             return DualWorth { bound: if is_zero { 0.0 } else { proven(objective) }, objective, violation: 0.0 };
         }
 
+        let near = &self.recognized.problem;
         let unit = if costs == Costs::Kept { self.cost_unit() } else { 0.0 };
         let violation = problem.matrix.global_max(Side::Cols, |col| {
-            let (reduced, (lower, upper)) = (costs.reduced(problem, col, paid.at(col)), problem.bounds_of(col));
+            let (reduced, (lower, upper)) = (costs.reduced(problem, col, paid.at(col)), near.bounds_of(col));
             let is_open = if reduced.nearest() * sign > 0.0 { lower } else { upper }.is_infinite();
             if is_open { reduced.nearest().abs() / reduced.size().max(unit).max(f64::MIN_POSITIVE) } else { 0.0 }
         });
-        let implied = cached(&self.implied, || implied_bounds(problem));
+        let implied = cached(&self.implied, || implied_bounds(near));
+        let tightest = |col: usize| {
+            let (lower, upper) = problem.bounds_of(col);
+            (implied.lower[col].max(lower), implied.upper[col].min(upper))
+        };
         let finite = |bound: f64| if bound.is_finite() { bound } else { 0.0 };
         DualWorth {
-            bound: proven(sum_within(&|col| (implied.lower[col], implied.upper[col]))),
-            objective: sum_within(&|col| (finite(problem.bounds_of(col).0), finite(problem.bounds_of(col).1))),
+            bound: proven(sum_within(&tightest)),
+            objective: sum_within(&|col| (finite(near.bounds_of(col).0), finite(near.bounds_of(col).1))),
             violation: violation.max(f64::MIN_POSITIVE),
         }
     }
@@ -259,9 +274,10 @@ impl Check {
     }
 
     /// Whether the objective improves without end along `direction` from any feasible point, and if so, whether that
-    /// is a proof. It is none if a row keeps off its limits only to [`RAY_TOLERANCE`].
+    /// is a proof. It is none if a row keeps off its limits only to [`RAY_TOLERANCE`]. Far bounds that are left out do not count.
     pub fn is_endless(&self, direction: &[f64]) -> Option<bool> {
-        let (problem, matrix) = (self.model(), &self.model().matrix);
+        let problem = if self.recognized.is_relaxed { &self.recognized.problem } else { self.model() };
+        let matrix = &problem.matrix;
         let heads_for = |(lower, upper): (f64, f64), sign: f64| if sign > 0.0 { upper } else { lower }.is_finite();
         if matrix
             .global_any(Side::Cols, |col| direction[col] != 0.0 && heads_for(problem.bounds_of(col), direction[col]))

@@ -28,7 +28,7 @@ use crate::sparse::{BestRows, Pair, Side, Sides, tabulate};
 use crate::transform::Lp;
 
 pub(crate) use answer::Answer;
-pub(crate) use check::Check;
+pub(crate) use check::{COLUMN_LEEWAY, Check};
 pub(crate) use game::game_answer;
 pub(crate) use projection::Support;
 pub(crate) use settle::settled;

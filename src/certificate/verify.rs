@@ -1,6 +1,6 @@
 //! Checks anyone's vectors against the user's own data in f64, and repairs nothing.
 
-use super::check::Check;
+use super::check::{COLUMN_LEEWAY, Check};
 use crate::error::{Error, Result};
 use crate::problem::{Kind, Problem, Range};
 use crate::solution::relative_gap;
@@ -255,7 +255,7 @@ impl Judge<'_> {
                     Condition::Column(col),
                     turn * price.nearest() + 0.0,
                     turn * cost + 0.0,
-                    unit.map_or(cost.abs().max(cancelled), |unit| unit.max(cost.abs() + price.size())),
+                    unit.map_or(cost.abs().max(cancelled), |unit| COLUMN_LEEWAY * unit.max(cost.abs() + price.size())),
                 );
             }
             objective.add(reduced, bound);

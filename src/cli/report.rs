@@ -216,7 +216,9 @@ impl<'a> Outcome<'a> {
             _ if solution.is_refuted() => "there is no answer in whole numbers".to_owned(),
             _ if !solution.has_answer() => "no answer in whole numbers was found".to_owned(),
             _ if self.device_fault.is_some() => "this is the best answer from before the fault".to_owned(),
-            Status::Solved if !solution.proven => format!("{met}, and rows and columns within their tolerances"),
+            Status::Solved if !solution.proven && (solution.gap <= eps || abs_gap.is_some()) => {
+                format!("{met}, and rows and columns within their tolerances")
+            }
             Status::Solved if solution.worst_violation > 0.0 && (solution.gap <= eps || abs_gap.is_some()) => {
                 format!("{met}, and every row within {} of its {}", words::share(tolerance), yardstick(input))
             }

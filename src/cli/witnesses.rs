@@ -44,18 +44,23 @@ pub fn ray(input: &Input, solution: &Solution) -> impl Iterator<Item = Rate> {
 
 /// The proof in a few words.
 pub fn proof(input: &Input, solution: &Solution) -> String {
-    let (verb, doubt) = if solution.proven { ("prove", "") } else { ("show", ", but for rounding") };
+    let verb = if solution.proven { "prove" } else { "suggest" };
     match (places(input, solution).next(), solution.witnesses.len() as u64) {
         (None, _) if solution.status == Status::Unbounded => {
-            format!("a ray of {} {verb}s{doubt}", words::count(solution.ray.len() as u64, "column"))
+            format!("a ray of {} {verb}s", words::count(solution.ray.len() as u64, "column"))
         }
-        (None, _) => format!("a conflict of {} {verb}s{doubt}", words::count(solution.conflict.len() as u64, "row")),
-        (Some(place), 1) => format!("{place} {verb}s{doubt}"),
-        (Some(place), count) => format!("{place} and {} {verb}{doubt}", words::count(count - 1, "other")),
+        (None, _) => format!("a conflict of {} {verb}s", words::count(solution.conflict.len() as u64, "row")),
+        (Some(place), 1) => format!("{place} {verb}s"),
+        (Some(place), count) => format!("{place} and {} {verb}", words::count(count - 1, "other")),
     }
 }
 
 pub fn explain(input: &Input, solution: &Solution) -> String {
+    let doubt = if solution.proven { "" } else { "; this holds to within rounding, and is not proven" };
+    cause(input, solution) + doubt
+}
+
+fn cause(input: &Input, solution: &Solution) -> String {
     if solution.witness == Some(Witness::Ray) {
         return explain_ray(input, solution);
     }

@@ -39,23 +39,44 @@ enum Ending {
     Solution(Box<Solution>),
     /// With a direction in which the objective improves without end, after so many iterations.
     Ray(Ray, u64),
+    /// At a far bound, which was left out.
+    FarBound(u64),
 }
 
 pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution> {
+    let meter = job.problem.matrix.meter();
+    let (mut check, mut iterations) = (meter.during(Phase::Presolve, || Check::new(&job.problem)), 0);
+    loop {
+        match solve_checked(job, engine, &check, iterations).await? {
+            Ending::Solution(solution) => return Ok(*solution),
+            Ending::Ray(_, spent) | Ending::FarBound(spent) => {
+                (check, iterations) = (Check::with_far_bounds(&job.problem), spent)
+            }
+        }
+    }
+}
+
+/// It ends with a solution, unless the problem needs the far bounds that `check` leaves out.
+async fn solve_checked(job: &Job, engine: &mut Engine, check: &Check, mut iterations: u64) -> Result<Ending> {
     let presolving = job.problem.matrix.meter().enter(Phase::Presolve);
-    let check = Check::new(&job.problem);
     let mut lowered = match Lowered::new(&check.recognized.problem) {
         Ok(lowered) => lowered,
         Err(NoOptimum { status, witnesses, has_forgiven }) => {
             let ray = match status {
-                Status::Infeasible => Ray::of_conflict_at(&check, witnesses[0])?,
+                Status::Infeasible => Ray::of_conflict_at(check, witnesses[0])?,
                 // A ray proves nothing without a feasible point.
                 _ => Ray {
                     is_proven: !has_forgiven && !check.recognized.has_forgiven,
-                    ..Ray::of_endless_column(&check, witnesses[0])
+                    ..Ray::of_endless_column(check, witnesses[0])
                 },
             };
-            return Ok(job.witnessed(status, witnesses, ray, 0, &engine.placement.label()));
+            return Ok(Ending::Solution(Box::new(job.witnessed(
+                status,
+                witnesses,
+                ray,
+                iterations,
+                &engine.placement.label(),
+            ))));
         }
     };
     let method = job.options.settings.method;
@@ -64,17 +85,17 @@ pub(super) async fn solve_on(job: &Job, engine: &mut Engine) -> Result<Solution>
             "method {method} takes only packing or covering rows; use method auto for mixed ones"
         )));
     }
-    let mut ray = lowered.endless_columns.first().map(|&witness| Ray::of_endless_column(&check, witness));
+    let mut ray = lowered.endless_columns.first().map(|&witness| Ray::of_endless_column(check, witness));
     drop(presolving);
-    let mut iterations = 0;
-    loop {
-        match run_method(job, engine, &check, &lowered, ray, iterations).await? {
-            Ending::Solution(solution) => return Ok(*solution),
+    while ray.is_none() || !check.recognized.is_relaxed {
+        match run_method(job, engine, check, &lowered, ray, iterations).await? {
             Ending::Ray(found, spent) => (ray, iterations) = (Some(found), spent),
+            ending => return Ok(ending),
         }
         // The problem is unbounded if it is feasible at all.
         lowered.drop_costs();
     }
+    Ok(Ending::FarBound(iterations))
 }
 
 /// `ray` is present if only feasibility is in question. Under [`Backend::Auto`], the CPU replaces a GPU that fails.
@@ -116,12 +137,17 @@ async fn run_method(
     let mut incumbent = Incumbent { iterations, ..Incumbent::default() };
     let mut termination = Termination::new(job, prover, engine);
     termination.ray = ray;
-    let ended = |solution: Solution| Ending::Solution(Box::new(solution));
+    let end = |termination: Termination, status: Status, incumbent: &Incumbent| {
+        if matches!(status, Status::Solved | Status::Stalled) && termination.is_at_a_far_bound(incumbent) {
+            return Ok(Ending::FarBound(incumbent.iterations));
+        }
+        termination.conclude(status, incumbent).map(|solution| Ending::Solution(Box::new(solution)))
+    };
     if termination.refutes_a_row() {
-        return termination.conclude(Status::Infeasible, &incumbent).map(ended);
+        return end(termination, Status::Infeasible, &incumbent);
     }
     if standard.lp.matrix.whole_len(Side::Cols) == 0 {
-        return termination.conclude(Status::Stalled, &incumbent).map(ended);
+        return end(termination, Status::Stalled, &incumbent);
     }
     if !is_warm {
         termination.stand_by_cold();
@@ -144,7 +170,7 @@ async fn run_method(
             Err(Halt::Stopped(Status::Unbounded)) => {
                 return Ok(Ending::Ray(termination.ray.unwrap_or_default(), incumbent.iterations));
             }
-            Ok(status) | Err(Halt::Stopped(status)) => return termination.conclude(status, &incumbent).map(ended),
+            Ok(status) | Err(Halt::Stopped(status)) => return end(termination, status, &incumbent),
             Err(Halt::Failed(fault)) => {
                 context.forget_device().await;
                 if !recovers {

@@ -1,7 +1,7 @@
 //! What counts as solved.
 
 use crate::bounds::{Bounds, Miss};
-use crate::certificate::Answer;
+use crate::certificate::{Answer, COLUMN_LEEWAY};
 use crate::settings::Settings;
 use crate::sparse::{SUM_ERROR, Side};
 use crate::transform::{Lowered, Standard, Step};
@@ -16,10 +16,8 @@ const SECOND_LOOK: u64 = 2000;
 const GLARING_MISS: f64 = 1e-2;
 /// and a violation above this in rows that have no price yet.
 const UNPRICED_VIOLATION: f64 = 1e-9;
-/// Where a dual proves no bound, each column's cost must be met to this share of eps, or to the tolerance if that is more.
+/// Where a dual proves no bound, each column's cost must be met to this share of eps, within the tolerance and its leeway.
 const COLUMN_SHARE: f64 = 1e-2;
-/// That share counts only up to this.
-const LOOSEST_COLUMNS: f64 = 1e-5;
 
 pub(super) struct Goal<'a> {
     settings: &'a Settings,
@@ -100,14 +98,16 @@ impl<'a> Goal<'a> {
         if !self.is_met(answer.bounds) {
             return false;
         }
-        if matches!(self.second_look, SecondLook::Unused) && violation > 0.0 {
-            let tolerance = self.harmless_violation(answer, miss).max(LEAST_TOLERANCE);
-            if violation > tolerance {
-                self.second_look = SecondLook::Under { tolerance, until: iterations + iterations.max(SECOND_LOOK) };
-                return false;
-            }
+        let until = match self.second_look {
+            SecondLook::Unused if violation > 0.0 => iterations + iterations.max(SECOND_LOOK),
+            SecondLook::Under { until, .. } if violation > 0.0 && self.lowered.lp.is_general() => until,
+            _ => return true,
+        };
+        let tolerance = self.harmless_violation(answer, miss).max(LEAST_TOLERANCE);
+        if violation > tolerance {
+            self.second_look = SecondLook::Under { tolerance, until };
         }
-        true
+        violation <= tolerance
     }
 
     /// The violation of the standard problem at which this answer would hide nothing.
@@ -139,5 +139,5 @@ impl<'a> Goal<'a> {
 }
 
 fn column_tolerance(settings: &Settings) -> f64 {
-    (COLUMN_SHARE * settings.eps).min(LOOSEST_COLUMNS).max(settings.tolerance)
+    (COLUMN_SHARE * settings.eps).clamp(settings.tolerance, COLUMN_LEEWAY * settings.tolerance)
 }

@@ -81,6 +81,13 @@ impl<'a> Termination<'a> {
         self.prover.conflict_of_a_row().map(|conflict| self.ray = Some(conflict)).is_some()
     }
 
+    /// Whether the best answer needs a bound that was left out.
+    pub fn is_at_a_far_bound(&self, incumbent: &Incumbent) -> bool {
+        let recognized = &self.prover.check.recognized;
+        let best = || self.solved.clone().unwrap_or_else(|| self.answer(incumbent.shown()));
+        recognized.is_relaxed && recognized.is_at_a_far_bound(&best().primal)
+    }
+
     fn report(&mut self, incumbent: &Incumbent, snapshot: Option<Arc<Solution>>) {
         let Some(callback) = &self.job.on_progress else { return };
         let bounds = match &self.solved {
@@ -206,7 +213,9 @@ impl Supervisor for Termination<'_> {
         let may_end = self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none();
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
             let answer = self.answer(Some(Sides::new(|side| &best[side])));
-            self.solved = self.goal.ends_with(&answer, best.bounds().miss, incumbent.iterations).then_some(answer);
+            let ends = self.prover.check.recognized.is_at_a_far_bound(&answer.primal)
+                || self.goal.ends_with(&answer, best.bounds().miss, incumbent.iterations);
+            self.solved = ends.then_some(answer);
         }
         let snapshot = self.publish(incumbent);
         self.previews.end();

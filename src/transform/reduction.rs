@@ -28,7 +28,11 @@ impl Step for Reduction {
     fn project(&self, mut point: Pair) -> Pair {
         for side in Side::BOTH {
             let fixed = &self.fixed[side];
-            update(&mut point[side], |at, value| if fixed[at] == 0.0 { value } else { (value - fixed[at]).max(0.0) });
+            update(&mut point[side], |at, value| match fixed[at] {
+                0.0 => value,
+                fixed if fixed > 0.0 => (value - fixed).max(0.0),
+                fixed => (value - fixed).min(0.0),
+            });
         }
         self.subset.project(point)
     }

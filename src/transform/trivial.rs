@@ -77,24 +77,30 @@ pub(super) fn remove_mixed_lines(lp: &Lp) -> Option<(Lp, Reduction)> {
     Some((reduction.subset.of(lp), reduction))
 }
 
-/// Fixed columns move into the limits. A column without rows takes its best bound.
+/// Fixed columns move into the limits. So does the nearest bound of one that cannot be zero, such as a date, so that no
+/// miss is measured against it. A column without rows takes its best bound.
 pub(super) fn remove_general_lines(lp: &Lp) -> Option<(Lp, Reduction)> {
     let stays = linked_lines(lp, |side, at| match (side, lp.interval_at(side, at)) {
         (Side::Rows, (floor, ceiling)) => floor.is_finite() || ceiling.is_finite(),
         (Side::Cols, (lower, upper)) => lower < upper,
-    })?;
+    });
+    let is_offset =
+        |col: usize| matches!(lp.interval_at(Side::Cols, col), (lower, upper) if lower > 0.0 || upper < 0.0);
+    let all = || Sides::new(|side| vec![true; lp.len(side)]);
+    let stays = stays.or_else(|| lp.matrix.global_any(Side::Cols, is_offset).then(all))?;
     let x = tabulate(stays.cols.len(), |col| match (lp.rhs.cols[col], lp.interval_at(Side::Cols, col)) {
-        _ if stays.cols[col] => 0.0,
-        (cost, (_, upper)) if cost > 0.0 && upper.is_finite() => upper,
-        (cost, (lower, _)) if cost < 0.0 && lower.is_finite() => lower,
+        (cost, (_, upper)) if cost > 0.0 && upper.is_finite() && !stays.cols[col] => upper,
+        (cost, (lower, _)) if cost < 0.0 && lower.is_finite() && !stays.cols[col] => lower,
         (_, (lower, upper)) => 0.0_f64.max(lower).min(upper),
     });
     let used = lp.matrix.exact_times(Side::Rows, &x);
     let left = |limits: &[f64]| Arc::new(tabulate(used.len(), |row| used[row].left_of(limits[row]).nearest()));
     let mut shifted = lp.clone();
     shifted.rhs.rows = left(&lp.rhs.rows);
-    if let Structure::General { floors, .. } = &mut shifted.structure {
-        *floors = left(floors);
+    let moved = |bounds: &Arc<Vec<f64>>| Arc::new(zip_map(bounds, &x, |bound, value| bound - value));
+    shifted.upper.cols = lp.upper.cols.as_ref().map(moved);
+    if let Structure::General { floors, lower, .. } = &mut shifted.structure {
+        (*floors, *lower) = (left(floors), moved(lower));
     }
     let reduction = fixing(lp, &stays, x);
     Some((reduction.subset.of(&shifted), reduction))

@@ -147,6 +147,43 @@ fn large_terms_that_cancel_hide_no_miss() {
 }
 
 #[test]
+fn dates_are_measured_from_their_bounds() {
+    // The shortest time for two jobs in turn, of 600 and 900 seconds.
+    let (day, far) = (1.7e9, 1.7e9 + 86400.0);
+    let rows = [(600.0, [-1.0, 1.0, 0.0], INF), (900.0, [0.0, -1.0, 1.0], INF), (-INF, [-1.0, 0.0, 1.0], 5000.0)];
+    let mut model = Dense::new(Sense::Minimize, [(-1.0, day, far), (0.0, day, far), (1.0, day, far)], &rows);
+    let solution = model.solve().1;
+    assert!(solution.status == Status::Solved && (solution.objective - 1500.0).abs() < 0.02, "{solution:?}");
+    model.rows[2].2 = 1499.0;
+    assert_eq!(model.solve().1.status, Status::Infeasible);
+}
+
+#[test]
+fn far_bounds_do_no_harm_and_hold_where_they_are_reached() {
+    for far in [1e9, 1e12, 1e19] {
+        let (problem, optimum) = planted(60, 90, false, 6);
+        let lower = Vec::from_iter((0..90).map(|col| if col % 3 == 0 { -far } else { 0.0 }));
+        let problem = problem.with_lower_bounds(lower).and_then(|it| it.with_upper_bounds([far; 90])).unwrap();
+        assert_solved(&problem, &solve(&problem, &settings(Method::Auto, Backend::Cpu, 1e-6)).unwrap(), optimum, 1e-6);
+
+        // Without them, the first is unbounded and the second has its optimum beyond one.
+        for last in [0.0, 1e-3 / far] {
+            let rows = [(-INF, [1.0, -2.0], 1.0), (-INF, [last, last], 1.0)];
+            let solution = Dense::new(Sense::Maximize, [(1.0, 0.0, far), (-0.25, 0.0, far)], &rows).solve().1;
+            assert!(solution.proven && (solution.objective / far - 0.875).abs() < 1e-4, "{solution:?}");
+        }
+    }
+}
+
+#[test]
+fn rounding_leaves_the_prices_right() {
+    // max 7x + 2y with 5x <= 72 and y <= 3x. The first row's price is 2.6, though 2.5 would prove the same bound.
+    let rows = [(-INF, [5.0, 0.0], 72.0), (-INF, [-3.0, 1.0], 0.0)];
+    let dual = Dense::new(Sense::Maximize, [(7.0, 0.0, INF), (2.0, 0.0, INF)], &rows).solve().1.dual;
+    assert!((dual[0] - 2.6).abs() < 1e-8 && (dual[1] - 2.0).abs() < 1e-8, "{dual:?}");
+}
+
+#[test]
 fn a_vector_that_misses_a_row_once_it_is_within_its_bounds_gives_no_bound() {
     let model = Dense::new(Sense::Minimize, [(1.0, 0.0, INF), (-1.0, 1e7, INF)], &[(1.0, [1.0, -1.0], INF)]);
     let verified = model.recognize().unwrap().problem().verify(&[1e7, 1e7 - 1.0], None, 1e-6).unwrap();

@@ -210,6 +210,16 @@ fn rounding_alone_makes_no_model_infeasible() {
 }
 
 #[test]
+fn rows_that_are_bounds_and_cross_by_rounding_are_met_in_either_order() {
+    let mut rows = [(-4.8, [2.5, 1.6], INF), (0.0, [1.0, 0.0], 0.0)];
+    for _ in 0..2 {
+        let (_, solution) = Dense::new(Sense::Minimize, [(1.0, 0.0, INF), (0.0, -3.0, -3.0)], &rows).solve();
+        assert!(solution.status == Status::Solved && solution.primal == [0.0, -3.0], "{solution:?}");
+        rows.reverse();
+    }
+}
+
+#[test]
 fn bounds_that_cancel_leave_their_row_its_room() {
     let cols = [(0.0, 1e16, 1e16), (0.0, 1e16, 1e16), (1.0, 0.0, INF)];
     let (_, solution) =

@@ -83,7 +83,7 @@ export function showProgress({
 
 function verdictOn(solution: Solution, kind: Summary["kind"]): string {
   const { status, proven, objective, gap, worstViolation, lowerBound, upperBound, witnesses, conflict } = solution;
-  const claim = proven ? "It is proven that" : "It is shown, but for rounding, that";
+  const claim = proven ? "It is proven that" : "To within rounding, and with no proof,";
   if (status === "unbounded") return `${claim} the objective has no limit.`;
   if (status === "infeasible") {
     const isOfFractions = witnesses.length + conflict.length > 0;

@@ -56,7 +56,7 @@ describe.each([
     const path = visitor.file("signed.lp", `Minimize\n 2 x + y + z\nSubject To\n${rows}Bounds\n z free\nEnd\n`);
     await visitor.drop(path);
     expect(await visitor.solve()).toBe("Solved");
-    expect(await visitor.text("verdict")).toMatch(/The answer reaches (4\b|3\.999)/);
+    expect(await visitor.text("verdict")).toContain("The answer reaches 2.5 ");
   });
 
   test("a cover in whole numbers", async () => {

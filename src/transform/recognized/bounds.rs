@@ -75,6 +75,7 @@ impl ColumnBounds {
             if found.clone().all(|(.., bound)| bound.is_finite()) {
                 bounds.folded[row] = true;
                 for (source, limit, bound) in found {
+                    bounds.yield_to(model, source, bound, &fixed);
                     bounds.tighten(source, bound, fixed[row], limit);
                     bounds.tighten_hull(model, source, fixed[row].left_of(limit));
                 }
@@ -87,6 +88,23 @@ impl ColumnBounds {
     /// Whether a variable has one value, or none.
     pub fn is_fixed(&self, col: usize) -> bool {
         self.lower[col] >= self.upper[col]
+    }
+
+    /// Moves the opposite bound back to a new `bound` that crosses it, if an earlier row set it there only by rounding.
+    fn yield_to(&mut self, model: &Problem, BoundRow { col, inward, .. }: BoundRow, bound: f64, fixed: &[Sum]) {
+        let ((lower, upper), far) =
+            (model.bounds_of(col), if inward > 0.0 { &mut self.upper[col] } else { &mut self.lower[col] });
+        if (bound - *far) * inward <= 4.0 * f64::EPSILON * far.abs() || !(lower..=upper).contains(&bound) {
+            return;
+        }
+        let is_met = |source: &BoundRow| {
+            let (mut sum, (floor, ceiling)) = (fixed[source.row], model.limits_of(source.row));
+            sum.add(source.entry, bound);
+            judge(sum, floor, 1.0, f64::EPSILON).max(judge(sum, ceiling, -1.0, f64::EPSILON)) != Verdict::Missed
+        };
+        if self.sources.iter().filter(|source| source.col == col && source.inward != inward).all(is_met) {
+            *far = bound;
+        }
     }
 
     fn tighten(&mut self, source: BoundRow, bound: f64, mut fixed: Sum, limit: f64) {

@@ -4,6 +4,7 @@
 //! bounds imply, or that became a bound, stays as an empty one, and so does the column of a fixed variable or a slack.
 
 mod bounds;
+mod far_bounds;
 mod model;
 mod recognizer;
 mod remainders;
@@ -56,6 +57,8 @@ pub(crate) struct Recognized {
     pub slacks: Slacks,
     /// Whether a row that is missed by the rounding of its data is taken to be met.
     pub has_forgiven: bool,
+    /// Whether a general problem's [far bounds](far_bounds) are left out.
+    pub is_relaxed: bool,
     /// Why a model is general, if that was sought. Of several ranks, the leader has it.
     pub obstacle: Option<String>,
 }
@@ -78,7 +81,34 @@ impl Recognized {
     fn unchanged(model: &Problem, kind: Kind) -> Self {
         let (signs, bound_rows, hull, slacks, has_forgiven, obstacle) = Default::default();
         let problem = Problem { kind, ..model.clone() };
-        Self { model: model.clone(), problem, signs, bound_rows, hull, slacks, has_forgiven, obstacle }
+        Self {
+            model: model.clone(),
+            problem,
+            signs,
+            bound_rows,
+            hull,
+            slacks,
+            has_forgiven,
+            is_relaxed: false,
+            obstacle,
+        }
+    }
+
+    /// Without the far bounds of a general problem.
+    pub fn relaxed(self) -> Self {
+        match (self.problem.kind == Kind::General).then(|| far_bounds::without_far_bounds(&self.problem)).flatten() {
+            Some(problem) => Self { problem, is_relaxed: true, ..self },
+            None => self,
+        }
+    }
+
+    /// Whether a restored vector has reached a bound that was left out.
+    pub fn is_at_a_far_bound(&self, primal: &[f64]) -> bool {
+        self.is_relaxed
+            && self.model.matrix.global_any(Side::Cols, |col| {
+                let ((lower, upper), kept) = (self.model.bounds_of(col), self.problem.bounds_of(col));
+                (primal[col] <= lower && kept.0 < lower) || (primal[col] >= upper && kept.1 > upper)
+            })
     }
 
     fn of_reading(model: &Problem, reading: Option<Result<(Reading, ColumnBounds), String>>) -> Self {
@@ -127,6 +157,7 @@ impl Recognized {
             hull,
             slacks,
             has_forgiven,
+            is_relaxed: false,
             obstacle: None,
         }
     }
@@ -203,6 +234,9 @@ impl Step for Recognized {
 
     fn restore(&self, Sides { rows, mut cols }: Pair) -> Pair {
         self.slacks.fill(&self.model, &mut cols, |_| false);
+        if self.is_relaxed {
+            update(&mut cols, |col, value| value.max(self.model.bounds_of(col).0).min(self.model.bounds_of(col).1));
+        }
         Sides { rows: self.price_bound_rows(self.negate_rows(rows), Costs::Kept), cols }
     }
 
