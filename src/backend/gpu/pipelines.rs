@@ -19,6 +19,7 @@ const SUBGROUP_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_subgr
 pub(super) const COMPACT: &str = wgsl!("dispatch", "slice", "compact");
 pub(super) const SHUFFLES: &str = wgsl!("dispatch", "shuffles");
 pub(super) const TOTAL: &str = wgsl!("dispatch", "total");
+pub(super) const COPY: &str = wgsl!("dispatch", "copy");
 pub(super) const PUBLISH: &str = wgsl!("dispatch", "publish");
 
 /// Lanes in a workgroup, and so in a slice.
@@ -147,6 +148,10 @@ impl Pipelines {
     pub fn compile_shuffles(&self) -> wgpu::ComputePipeline {
         let layout = layout(&self.device, &[wgpu::BufferBindingType::Storage { read_only: false }]);
         pipeline(&self.device, &layout, "shuffles", &format!("{SUBGROUP_HEADER}{SHUFFLES}"))
+    }
+
+    pub fn compile_copy(&self) -> wgpu::ComputePipeline {
+        pipeline(&self.device, &self.total_layout, "copy", COPY)
     }
 
     pub fn compile_publish(&self) -> wgpu::ComputePipeline {

@@ -9,7 +9,7 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{Block, Expression, Function, Literal, Module, ScalarKind, Statement, TypeInner};
 
 use crate::backend::Stage;
-use crate::backend::gpu::pipelines::{COMPACT, PUBLISH, SHUFFLES, TOTAL, Uniform, WIDTH, flag, product_source};
+use crate::backend::gpu::pipelines::{COMPACT, COPY, PUBLISH, SHUFFLES, TOTAL, Uniform, WIDTH, flag, product_source};
 use crate::backend::gpu::program::Program;
 use crate::backend::gpu::publish::Term;
 use crate::backend::gpu::shards::{DEPTH_BITS, LIVE_DEPTH_BITS};
@@ -25,6 +25,7 @@ fn sources() -> Vec<(&'static str, String)> {
         ("compact", COMPACT.into()),
         ("subgroup probe", SHUFFLES.into()),
         ("total", TOTAL.into()),
+        ("copy", COPY.into()),
         ("publish", PUBLISH.into()),
     ]
 }
