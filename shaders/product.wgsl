@@ -50,20 +50,46 @@ fn slice_at(at: u32) -> Slice {
     return Slice(0u, 0u, 0u, 0u, false, dispatch.count, 0u);
 }
 
+// A lane asks for four terms before it uses one, so that their waits for memory overlap.
+const FOUR = vec4(0u, 1u, 2u, 3u);
+
+fn indices_at(at: vec4<u32>) -> vec4<u32> {
+    return vec4(indices[at.x], indices[at.y], indices[at.z], indices[at.w]);
+}
+
+fn values_at(at: vec4<u32>) -> vec4<f32> {
+    return vec4(values[at.x], values[at.y], values[at.z], values[at.w]);
+}
+
+fn inputs_at(at: vec4<u32>) -> vec4<f32> {
+    return vec4(inputs[at.x], inputs[at.y], inputs[at.z], inputs[at.w]);
+}
+
+fn join_four(product: f32, four: vec4<f32>) -> f32 {
+    return join(join(join(join(product, four.x), four.y), four.z), four.w);
+}
+
 fn lane_product(slice: Slice, lane: u32) -> f32 {
     var product = 0.0;
-    let first = slice.first_entry + lane;
+    var entry = slice.first_entry + lane;
     let end = slice.first_entry + select(slice.depth, slice.live_depth, has(IN_WORKING_SET)) * WIDTH;
     if has(JOINS_SPILLS) {
-        for (var spill = first; spill < slice.first_entry + slice.depth; spill += WIDTH) {
-            product = join(product, scratch[spill]);
+        for (; entry < slice.first_entry + slice.depth; entry += WIDTH) {
+            product = join(product, scratch[entry]);
         }
     } else if has(USES_ENTRIES) {
-        for (var entry = first; entry < end; entry += WIDTH) {
+        for (; entry + 3u * WIDTH < end; entry += 4u * WIDTH) {
+            let at = entry + FOUR * WIDTH;
+            product = join_four(product, values_at(at) * inputs_at(indices_at(at)));
+        }
+        for (; entry < end; entry += WIDTH) {
             product = join(product, values[entry] * inputs[indices[entry]]);
         }
     } else {
-        for (var entry = first; entry < end; entry += WIDTH) {
+        for (; entry + 3u * WIDTH < end; entry += 4u * WIDTH) {
+            product = join_four(product, inputs_at(indices_at(entry + FOUR * WIDTH)));
+        }
+        for (; entry < end; entry += WIDTH) {
             product = join(product, inputs[indices[entry]]);
         }
     }
@@ -76,24 +102,24 @@ fn diagonal_product(slice: Slice, lane: u32, line: u32) -> f32 {
     let group = slice.first_entry + 4u * ((line - slice.first_line) / 16u);
     let stencil = indices[group];
     let depth = indices[group + 1u];
-    let first_varied = indices[group + 2u];
+    let first_varied = vec4(indices[group + 2u]);
     let first_value = indices[group + 3u] + line % 16u;
     let lanes = 1u << slice.lane_bits;
     var product = 0.0;
-    for (var nth = lane & (lanes - 1u); nth < depth; nth += lanes) {
+    for (var first = lane & (lanes - 1u); first < depth; first += 4u * lanes) {
+        let wanted = first + FOUR * lanes;
+        let nth = min(wanted, vec4(depth - 1u));
         let diagonal = stencil + 3u * nth;
-        if extractBits(indices[diagonal + 1u], line % 16u, 1u) != 0u {
-            // A negative offset wraps round.
-            var term = inputs[dispatch.signal_offset + line + indices[diagonal]];
-            if has(USES_ENTRIES) {
-                if nth < first_varied {
-                    term *= bitcast<f32>(indices[diagonal + 2u]);
-                } else {
-                    term *= values[first_value + 16u * (nth - first_varied)];
-                }
-            }
-            product = join(product, term);
+        let has_entry = (indices_at(diagonal + 1u) & vec4(1u << (line % 16u))) != vec4(0u);
+        // A negative offset wraps round. An absent entry reads the zero that the inputs begin with, since a branch would wait.
+        let source = select(vec4(0u), dispatch.signal_offset + line + indices_at(diagonal), has_entry);
+        var four = inputs_at(select(vec4(0u), source, nth == wanted));
+        if has(USES_ENTRIES) {
+            let is_varied = nth >= first_varied;
+            let varied = values_at(select(vec4(0u), first_value + 16u * (nth - first_varied), is_varied));
+            four *= select(bitcast<vec4<f32>>(indices_at(diagonal + 2u)), varied, is_varied);
         }
+        product = join_four(product, four);
     }
     return product;
 }
