@@ -176,6 +176,38 @@ impl Sliced {
     }
 }
 
+/// One thread's entries of a wave, bucket after bucket. They share one block, since threads that grow many small
+/// vectors wait for each other in the allocator.
+#[derive(Clone, Default)]
+struct Dealt {
+    /// Each one's index, source and value.
+    entries: Vec<(u32, u32, f32)>,
+    starts: Vec<usize>,
+}
+
+impl Dealt {
+    /// Takes those of `lines` that have a source. A bucket has `1 << bits` indices.
+    fn fill(&mut self, csr: &Csr, lines: Range<usize>, sources: &[u32], bits: u32) {
+        let lines = lines.filter(|&line| sources[line] != 0);
+        let mut next = [0; BUCKETS + 1];
+        for line in lines.clone() {
+            csr.indices(line).iter().for_each(|&index| next[(index >> bits) as usize + 1] += 1);
+        }
+        (0..BUCKETS).for_each(|bucket| next[bucket + 1] += next[bucket]);
+        self.starts = next.to_vec();
+        self.entries.resize(next[BUCKETS], (0, 0, 0.0));
+        let entries = &mut self.entries[..];
+        for line in lines {
+            let source = sources[line];
+            csr.for_line(line, |index, entry| {
+                let next = &mut next[index >> bits];
+                entries[*next] = (index as u32, source, entry as f32);
+                *next += 1;
+            });
+        }
+    }
+}
+
 /// The entries while threads fill them in, each in places of its own.
 struct Table {
     indices: Vec<AtomicU32>,
@@ -243,22 +275,15 @@ impl Table {
         let threads = rayon::current_num_threads();
         let run_entries = (WAVE_DEPTH * csr.width()).max(16 * TASK_SIZE).div_ceil(threads);
         let first_line = |run: usize| csr.starts()[..csr.lines()].partition_point(|&start| start < run * run_entries);
-        let mut dealt = vec![vec![Vec::<(u32, u32, f32)>::new(); BUCKETS]; threads];
+        let mut dealt = vec![Dealt::default(); threads];
         for first_run in (0..csr.nonzeros().div_ceil(run_entries)).step_by(threads) {
-            dealt.par_iter_mut().zip(first_run..first_run + threads).for_each(|(buckets, run)| {
-                let buckets = &mut buckets[..];
-                buckets.iter_mut().for_each(Vec::clear);
-                for line in (first_line(run)..first_line(run + 1)).filter(|&line| sources[line] != 0) {
-                    let source = sources[line];
-                    csr.for_line(line, |index, entry| {
-                        buckets[index >> bits].push((index as u32, source, entry as f32))
-                    });
-                }
+            dealt.par_iter_mut().zip(first_run..first_run + threads).for_each(|(dealt, run)| {
+                dealt.fill(csr, first_line(run)..first_line(run + 1), sources, bits);
             });
             cursors.par_chunks_mut(1 << bits).enumerate().for_each(|(bucket, cursors)| {
                 let write = self.writer();
-                for buckets in &dealt {
-                    for &(index, source, entry) in &buckets[bucket] {
+                for Dealt { entries, starts } in &dealt {
+                    for &(index, source, entry) in &entries[starts[bucket]..starts[bucket + 1]] {
                         write(&mut cursors[index as usize - (bucket << bits)], source, entry.into());
                     }
                 }

@@ -39,4 +39,4 @@ pub(crate) use exact::{Sum, added, quotient};
 pub(crate) use matrix::Matrix;
 pub(crate) use parallel::{TASK_SIZE, cached, take_front};
 pub(crate) use side::{Pair, Side, Sides};
-pub(crate) use vector::{Extent, SUM_ERROR, map, pick, places, spread, sum_by, tabulate, update, zip_map};
+pub(crate) use vector::{Extent, SUM_ERROR, map, pick, places, spread, sum_by, tabulate, unpermuted, update, zip_map};

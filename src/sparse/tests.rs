@@ -114,3 +114,13 @@ fn edits_replace_add_and_remove_entries() {
 fn a_share_of_the_largest_size_does_not_overflow() {
     assert_eq!(parallel::share(usize::MAX, 8, 16), usize::MAX / 2);
 }
+
+#[test]
+fn a_permutation_is_undone_on_many_threads_and_missing_values_are_zero() {
+    let mut order: Vec<u32> = (0..5 * TASK_SIZE as u32).collect();
+    fastrand::Rng::with_seed(1).shuffle(&mut order);
+    let by_position: Vec<f32> = order.iter().map(|&line| line as f32).collect();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    assert_eq!(pool.install(|| unpermuted(&order, &by_position)), tabulate(order.len(), |line| line as f64));
+    assert_eq!(unpermuted(&[1, 0], &[]), [0.0; 2]);
+}

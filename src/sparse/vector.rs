@@ -1,6 +1,8 @@
 //! Element-wise helpers and sums for dense vectors.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::parallel::{self, TASK_SIZE};
 use crate::runtime::IS_BROWSER;
@@ -106,4 +108,16 @@ pub(crate) fn spread(values: &[f64], places: &[u32], len: usize) -> Vec<f64> {
         places[from..to].iter().zip(&values[from..]).for_each(|(&at, &value)| run[at as usize - first] = value);
     });
     whole
+}
+
+/// The vector that has `by_position[at]` at `order[at]`, and 0 where that is too short. `order` is a permutation.
+pub(crate) fn unpermuted(order: &[u32], by_position: &[f32]) -> Vec<f64> {
+    let values = tabulate(order.len(), |_| AtomicU64::new(0));
+    let place = |run: Range<usize>| {
+        for (&line, &value) in order[run.clone()].iter().zip(&by_position[run]) {
+            values[line as usize].store(f64::from(value).to_bits(), Relaxed);
+        }
+    };
+    parallel::reduce(0..order.len().min(by_position.len()), TASK_SIZE, &place, &|(), ()| ());
+    values.into_iter().map(|bits| f64::from_bits(bits.into_inner())).collect()
 }

@@ -14,7 +14,7 @@ use crate::backend::kernels::Pass;
 use crate::backend::layout::{Order, Shape, Sliced, is_symmetric};
 use crate::backend::stage::{REGISTERS, Register, Usage};
 use crate::meter::{Meter, Phase};
-use crate::sparse::{Matrix, Side, Sides, TASK_SIZE, tabulate};
+use crate::sparse::{Matrix, Side, Sides, TASK_SIZE, tabulate, unpermuted};
 
 const SHAPE: Shape = Shape { width: WIDTH, short: 96, graded: false };
 
@@ -84,9 +84,7 @@ impl Lines {
     }
 
     pub fn read(&self, register: Register) -> Vec<f64> {
-        let mut values = vec![0.0; self.order.len()];
-        self.order.iter().zip(self.values(register)).for_each(|(&line, &value)| values[line as usize] = value.into());
-        values
+        unpermuted(&self.order, self.values(register))
     }
 
     /// For each line, its position if `register` is zero there, and `u32::MAX` if not.

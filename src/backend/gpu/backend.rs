@@ -18,7 +18,7 @@ use crate::error::Result;
 use crate::meter::Phase;
 use crate::settings::Interrupt;
 use crate::solution::Status;
-use crate::sparse::{Matrix, Side};
+use crate::sparse::{Matrix, Side, unpermuted};
 
 pub(crate) struct OnGpu {
     link: Link,
@@ -129,12 +129,6 @@ impl Kernels for OnGpu {
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
         let by_position = self.loaded.read(&mut self.link, side, register).await?;
-        let mut values = vec![0.0; by_position.len()];
-        self.loaded.sides[side]
-            .order
-            .iter()
-            .zip(by_position)
-            .for_each(|(&line, value)| values[line as usize] = value.into());
-        Ok(values)
+        Ok(unpermuted(&self.loaded.sides[side].order, &by_position))
     }
 }

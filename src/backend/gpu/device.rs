@@ -52,6 +52,10 @@ impl Gpu {
         adapter::is_hardware(&self.device.adapter_info())
     }
 
+    pub(crate) fn is_discrete(&self) -> bool {
+        self.device.adapter_info().device_type == wgpu::DeviceType::DiscreteGpu
+    }
+
     /// The pipeline that runs a program with these flags.
     pub(super) async fn pipeline_of(&self, program: &Program, flags: u32, meter: &Meter) -> Result<Entry> {
         loop {

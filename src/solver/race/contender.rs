@@ -87,8 +87,6 @@ impl Supply {
 pub(super) struct Readying {
     outcome: async_channel::Receiver<Result<Option<Loaded>>>,
     meter: Meter,
-    /// Whether it gets only a sample of the matrix.
-    pub is_sample: bool,
     abandon: Option<Abandon>,
 }
 
@@ -97,6 +95,7 @@ struct Loaded {
     gpu: Gpu,
     kernels: Box<dyn Kernels>,
     matrix: Matrix,
+    is_sample: bool,
 }
 
 /// A GPU that holds the matrix, and has been timed on it.
@@ -104,6 +103,7 @@ pub(super) struct Contender {
     pub name: String,
     pub kernels: Box<dyn Kernels>,
     pub timing: Timing,
+    pub is_of_a_sample: bool,
     _abandon: Option<Abandon>,
 }
 
@@ -114,14 +114,13 @@ impl Readying {
         let (source, matrix, abandon) = (Arc::clone(source), matrix.metered(&meter), Some(Abandon(abandoned.clone())));
         let forgetful = context.clone();
         context.run_beside(rayon::current_num_threads(), async move || {
-            let matrix = sample_share.map_or(matrix.clone(), |share| sample(&matrix, share));
-            let loaded = load(&*source, &matrix, &abandoned, sample_share.is_some()).await;
+            let loaded = load(&*source, &matrix, &abandoned, sample_share).await;
             if loaded.is_err() && !abandoned.is_raised() {
                 forgetful.forget_device().await;
             }
             _ = sender.try_send(loaded);
         })?;
-        Ok(Self { outcome, meter, is_sample: sample_share.is_some(), abandon })
+        Ok(Self { outcome, meter, abandon })
     }
 
     pub fn has_ended(&self) -> bool {
@@ -132,11 +131,17 @@ impl Readying {
     pub async fn contender(&mut self, meter: &Meter, clock: Clock) -> Result<Option<Contender>> {
         meter.add(&self.meter.reading());
         let loaded = self.outcome.try_recv().map_err(|_| Error::device("the GPU's driver panicked"))?;
-        let Some(Loaded { gpu, mut kernels, matrix }) = loaded? else { return Ok(None) };
+        let Some(Loaded { gpu, mut kernels, matrix, is_sample }) = loaded? else { return Ok(None) };
         kernels.load(&matrix.metered(meter)).await?;
         let timing = trial(&mut *kernels, whole_work(&matrix), clock).await?;
         *lock(&gpu.timing) = Some(timing);
-        Ok(Some(Contender { name: gpu.name(), kernels, timing, _abandon: self.abandon.take() }))
+        Ok(Some(Contender {
+            name: gpu.name(),
+            kernels,
+            timing,
+            is_of_a_sample: is_sample,
+            _abandon: self.abandon.take(),
+        }))
     }
 }
 
@@ -154,15 +159,24 @@ fn sample(matrix: &Matrix, share: f64) -> Matrix {
     ))
 }
 
-async fn load(source: &dyn Source, matrix: &Matrix, abandoned: &Interrupt, is_sample: bool) -> Result<Option<Loaded>> {
+async fn load(
+    source: &dyn Source,
+    matrix: &Matrix,
+    abandoned: &Interrupt,
+    sample_share: Option<f64>,
+) -> Result<Option<Loaded>> {
     let opening = matrix.meter().enter(Phase::Opening);
     let Some(gpu) = source.open().await?.filter(|_| !abandoned.is_raised()) else { return Ok(None) };
+    // A card with its own memory is seldom the slower, and on a large matrix a sample delays it by several laps.
+    let sample_share = sample_share.filter(|_| !gpu.is_discrete());
+    let is_sample = sample_share.is_some();
     let mut kernels = source.backend(&gpu, abandoned.clone(), is_sample).await?;
     drop(opening);
-    kernels.load(matrix).await?;
+    let matrix = sample_share.map_or(matrix.clone(), |share| sample(matrix, share));
+    kernels.load(&matrix).await?;
     // A driver may put off compiling a shader until it first runs.
     let _opening = matrix.meter().enter(Phase::Opening);
-    iterate(&mut *kernels, 1).await.map(|_| Some(Loaded { gpu, kernels, matrix: matrix.clone() }))
+    iterate(&mut *kernels, 1).await.map(|_| Some(Loaded { gpu, kernels, matrix, is_sample }))
 }
 
 async fn trial(kernels: &mut dyn Kernels, work: f64, clock: Clock) -> Result<Timing> {

@@ -3,8 +3,8 @@
 use crate::backend::Timing;
 use crate::method::Outlook;
 
-/// Opening a GPU and compiling its shaders. People have reported from 0.4 to 1.4 s.
-const OPENING_SECONDS: f64 = 1.0;
+/// Opening a GPU and compiling its shaders. An H100 takes 0.2 s, and 0.85 s until its driver has cached them.
+const OPENING_SECONDS: f64 = 0.3;
 /// The waits of an upload and its check, and the trial that follows.
 const READYING_SECONDS: f64 = 0.02;
 /// Laying a matrix out for a GPU and uploading it takes about as long as this many iterations on the CPU.
@@ -180,9 +180,9 @@ mod tests {
     fn a_gpu_is_opened_only_for_seconds_of_work_that_progress_bears_out() {
         let repays = |laps, iterations, is_open| after_laps(laps).repays_readying(&lap(1.0), left(iterations), is_open);
         assert!(repays(100, 5000.0, false));
-        assert!(!repays(100, 1000.0, false) && repays(100, 1000.0, true));
+        assert!(!repays(100, 500.0, false) && repays(100, 500.0, true));
         assert!(!repays(10, 1e6, false), "an early outlook is a guess");
-        assert!(is_sure_to_be_long(1e8, 2) && !is_sure_to_be_long(1e8, 16));
+        assert!(is_sure_to_be_long(3e7, 2) && !is_sure_to_be_long(3e7, 16));
     }
 
     #[test]

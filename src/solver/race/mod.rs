@@ -22,7 +22,7 @@ use crate::error::Result;
 use crate::lock::lock;
 use crate::runtime::may_wait;
 use crate::settings::Backend;
-use crate::sparse::{Matrix, Side};
+use crate::sparse::{Matrix, Side, sum_by};
 
 /// On less work than this, an iteration takes the CPU less time than a GPU needs to launch one.
 const LEAST_WORK: f64 = 3e4;
@@ -191,7 +191,7 @@ impl Race {
                 let reason;
                 (self.rival, reason) = match readying.contender(matrix.meter(), self.supply.clock).await? {
                     Some(contender) if self.forecast.rules_out(contender.timing) => (Rival::Beaten, CPU_LEADS),
-                    Some(_) if readying.is_sample => (Rival::NotAsked, TOO_SHORT),
+                    Some(contender) if contender.is_of_a_sample => (Rival::NotAsked, TOO_SHORT),
                     Some(contender) => (Rival::Ready(contender), CPU_LEADS),
                     None => (Rival::Absent, NO_GPU),
                 };
@@ -218,7 +218,7 @@ impl Race {
         for side in Side::BOTH {
             for register in 0..REGISTERS {
                 let values = from.read(side, register).await?;
-                if register == PRODUCT || values.iter().any(|&value| value != 0.0) {
+                if register == PRODUCT || sum_by(values.len(), |at| values[at].abs()) != 0.0 {
                     to.write(side, register, &values).await?;
                 }
             }
