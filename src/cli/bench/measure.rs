@@ -15,6 +15,8 @@ use crate::cli::exit::Failure;
 /// Each figure is the best of this many samples of about this length.
 const SAMPLES: usize = 4;
 const SAMPLE_TIME: Duration = Duration::from_millis(100);
+/// An idle GPU lowers its clock. An H100 takes up to 0.3 s of work to raise it again.
+const WAKING_TIME: Duration = Duration::from_millis(400);
 /// The bytes of a buffer that is copied or read: several times the largest cache.
 const STREAM_BYTES: usize = 512 << 20;
 const TASK_WORDS: usize = 1 << 18;
@@ -105,6 +107,12 @@ fn seconds_to_open(adapter: &str, variables: &[(&str, &str)]) -> Result<f64, Fai
 
 pub fn kernels(case: &Case, gpu: Option<&Gpu>, ceiling: Option<f64>) -> poslp_gpu::Result<Vec<KernelTime>> {
     let mut bench = Bench::new(&case.problem, gpu)?;
+    let (began, mut repeats) = (Instant::now(), 1);
+    while gpu.is_some() && began.elapsed() < WAKING_TIME {
+        if bench.time(Kernel::PrimalDual, repeats)? < SAMPLE_TIME / 2 {
+            repeats *= 2;
+        }
+    }
     let time = |&(kernel, name)| {
         let (seconds, bytes) = (best_seconds(|repeats| bench.time(kernel, repeats))?, bench.bytes(kernel));
         let bytes_per_second = bytes as f64 / seconds;
