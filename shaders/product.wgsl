@@ -50,7 +50,9 @@ fn slice_at(at: u32) -> Slice {
     return Slice(0u, 0u, 0u, 0u, false, dispatch.count, 0u);
 }
 
-// A lane asks for four terms before it uses one, so that their waits for memory overlap.
+// A lane asks for four terms before it uses one, so that their waits for memory overlap. A software
+// driver, whose pipelines have fixed flags, gains nothing by that and pays for the second loop.
+const TAKES_FOUR = FIXED_FLAGS < IS_FIXED;
 const FOUR = vec4(0u, 1u, 2u, 3u);
 
 fn indices_at(at: vec4<u32>) -> vec4<u32> {
@@ -78,16 +80,20 @@ fn lane_product(slice: Slice, lane: u32) -> f32 {
             product = join(product, scratch[entry]);
         }
     } else if has(USES_ENTRIES) {
-        for (; entry + 3u * WIDTH < end; entry += 4u * WIDTH) {
-            let at = entry + FOUR * WIDTH;
-            product = join_four(product, values_at(at) * inputs_at(indices_at(at)));
+        if TAKES_FOUR {
+            for (; entry + 3u * WIDTH < end; entry += 4u * WIDTH) {
+                let at = entry + FOUR * WIDTH;
+                product = join_four(product, values_at(at) * inputs_at(indices_at(at)));
+            }
         }
         for (; entry < end; entry += WIDTH) {
             product = join(product, values[entry] * inputs[indices[entry]]);
         }
     } else {
-        for (; entry + 3u * WIDTH < end; entry += 4u * WIDTH) {
-            product = join_four(product, inputs_at(indices_at(entry + FOUR * WIDTH)));
+        if TAKES_FOUR {
+            for (; entry + 3u * WIDTH < end; entry += 4u * WIDTH) {
+                product = join_four(product, inputs_at(indices_at(entry + FOUR * WIDTH)));
+            }
         }
         for (; entry < end; entry += WIDTH) {
             product = join(product, inputs[indices[entry]]);
