@@ -2,6 +2,9 @@
 
 use crate::solution::relative_gap;
 
+/// Beside an objective's constant, bounds that differ by this share of it are as close as f64 can tell.
+const RESOLUTION: f64 = 1e-13;
+
 /// An interval around an optimum. An end whose vector misses a constraint is only that vector's objective, and
 /// the ends may then have crossed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -143,11 +146,21 @@ impl Objective {
         bounds.relative_excess(eps).min(if holds_zero && allowed > 0.0 { from_zero } else { f64::INFINITY })
     }
 
-    /// As [`Self::excess`], but an absolute gap, if there is one, is enough and replaces the rule for zero.
+    /// The larger of that and the excess without the offset, which no choice changes and so excuses none.
+    fn full_excess(&self, bounds: Bounds, eps: f64) -> f64 {
+        if self.offset == 0.0 || self.reciprocal {
+            return self.excess(bounds, eps);
+        }
+        let unresolved = bounds.width().max(bounds.miss.violation_cost) / (RESOLUTION * self.offset.abs());
+        self.excess(bounds, eps).max(self.excess(bounds.raised(-self.offset), eps).min(unresolved))
+    }
+
+    /// As [`Self::full_excess`], but an absolute gap, if there is one, is enough and replaces the rule for zero.
     pub fn excess_within(&self, bounds: Bounds, eps: f64, abs_gap: Option<f64>) -> f64 {
-        let Some(abs_gap) = abs_gap else { return self.excess(bounds, eps) };
+        let Some(abs_gap) = abs_gap else { return self.full_excess(bounds, eps) };
         let width = bounds.width();
         let absolute = if width.is_finite() { width.max(bounds.miss.violation_cost) / abs_gap } else { f64::INFINITY };
-        bounds.relative_excess(eps).min(absolute)
+        let unshifted = if self.reciprocal { bounds } else { bounds.raised(-self.offset) };
+        bounds.relative_excess(eps).max(unshifted.relative_excess(eps)).min(absolute)
     }
 }

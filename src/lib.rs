@@ -4,6 +4,7 @@
 mod backend;
 mod bench;
 mod bounds;
+mod budget;
 mod certificate;
 mod choices;
 mod error;
@@ -13,6 +14,8 @@ mod integer;
 #[cfg(feature = "keywords")]
 mod keywords;
 mod lock;
+#[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "the readers use the rest"))]
+mod memory;
 mod meter;
 mod method;
 mod problem;
@@ -21,10 +24,12 @@ mod ranks;
 mod runtime;
 mod settings;
 mod simd;
+mod simplex;
 mod solution;
 mod solver;
 mod sparse;
 mod transform;
+mod vertex;
 
 pub use backend::gpu::Gpu;
 #[cfg(not(target_arch = "wasm32"))]
@@ -34,7 +39,7 @@ pub use error::{Error, Result};
 pub use meter::{DeviceCounts, Phases};
 pub use problem::{Entry, Graph, Kind, Model, Problem, Sense, SparseMatrix};
 pub use settings::{Backend, Interrupt, Method, Settings};
-pub use solution::{Progress, Solution, Status, Witness};
+pub use solution::{Progress, Ranges, Solution, Status, Witness};
 pub use solver::{Live, LiveState, Session, Solver, solve};
 pub use transform::{Marginals, PositiveModel};
 pub use {sprs, wgpu};

@@ -125,6 +125,14 @@ pub struct Settings {
     /// How long that search goes on, as a multiple of an amount of work that grows with the problem.
     /// The same seed and effort give the same answer. Default: until the time limit, or 1 if there is none.
     pub effort: Option<f64>,
+    /// Whether to end at a vertex: the optimum itself, with true zeros and exact prices. In a solve in whole numbers, it is
+    /// that of the other variables. Default: wherever that takes only some milliseconds.
+    pub vertex: Option<bool>,
+    /// Whether to end at a vertex and give its [ranges](crate::Solution::ranges). Default false.
+    pub ranges: bool,
+    /// The bytes that the solve may take. Its optional steps do with less, or are left out, so as to stay within
+    /// about that. Default: what the machine and the process's limits allow.
+    pub max_memory: Option<u64>,
     /// Default [`Method::Auto`].
     pub method: Method,
     /// Default [`Backend::Auto`].
@@ -175,6 +183,9 @@ impl Default for Settings {
             integer: false,
             seed: 0,
             effort: None,
+            vertex: None,
+            ranges: false,
+            max_memory: None,
             method: Method::default(),
             backend: Backend::default(),
             adapter: None,
@@ -201,6 +212,10 @@ impl Settings {
     /// The defaults, with another `eps`.
     pub fn with_eps(eps: f64) -> Self {
         Self { eps, ..Self::default() }
+    }
+
+    pub(crate) fn needs_vertex(&self) -> bool {
+        self.vertex == Some(true) || self.ranges
     }
 
     /// Checks the settings as a solve would, so that a mistake shows before a long read.
@@ -230,6 +245,12 @@ impl Settings {
             return Err(Error::input(format!(
                 "method {method} gives only fractions; use method auto for whole numbers"
             )));
+        }
+        if self.needs_vertex() && method != Method::Auto {
+            return Err(Error::input(format!("method {method} gives its own vectors; use method auto for a vertex")));
+        }
+        if self.ranges && (self.integer || self.vertex == Some(false)) {
+            return Err(Error::input("only the vertex of an LP has ranges; allow fractions and a vertex, or leave the ranges out"));
         }
         if method != Method::Auto && !(1e-9..=0.1).contains(&eps) {
             return Err(Error::input(format!("eps is {eps}, but method {method} takes an eps from 1e-9 up to 0.1")));

@@ -65,6 +65,8 @@ pub enum Witness {
     Row(usize),
     /// Nothing limits this profitable variable, or its lower bound is above its upper bound.
     Column(usize),
+    /// This row's sums in whole numbers are multiples of a common divisor, and none lies within its limits.
+    Divisor(usize),
     /// No choice satisfies all the rows in [`Solution::conflict`].
     Conflict,
     /// The objective improves without end along [`Solution::ray`].
@@ -74,7 +76,7 @@ pub enum Witness {
 impl fmt::Display for Witness {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Row(row) => write!(formatter, "row {}", row + 1),
+            Self::Row(row) | Self::Divisor(row) => write!(formatter, "row {}", row + 1),
             Self::Column(column) => write!(formatter, "column {}", column + 1),
             Self::Conflict => formatter.write_str("a conflict of rows"),
             Self::Ray => formatter.write_str("a ray"),
@@ -132,6 +134,12 @@ pub struct Solution {
     /// point. While it is not 0, the primal's bound is infinite, and `gap` is measured between
     /// `objective` and the dual's bound. In a general problem it is a share of the row's terms' sizes, or of 1.
     pub worst_violation: f64,
+    /// Whether `primal` and `dual` are the basic solution of an optimal basis, but for rounding.
+    pub is_vertex: bool,
+    /// That vertex's ranges, if [`Settings::ranges`](crate::Settings::ranges) asked for them.
+    pub ranges: Option<Ranges>,
+    /// Whether a search for whole numbers was cut short, so that a longer one may find or prove more.
+    pub can_search_longer: bool,
     /// The proof of [`Status::Infeasible`] or [`Status::Unbounded`].
     pub witness: Option<Witness>,
     /// If that is a row or a column, it and all others with the same fault, in their order: every row
@@ -177,6 +185,21 @@ impl Solution {
     pub fn is_refuted(&self) -> bool {
         self.status == Status::Infeasible && self.proven
     }
+}
+
+/// The least and the most that each figure can be, while all others stay, before the plan changes.
+///
+/// Within a cost's range the primal vector stays optimal. Within a limit's range the dual vector does, so its price holds and the
+/// same variables are in use. At a degenerate vertex that may be so beyond the range too.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Ranges {
+    /// For each column.
+    pub costs: Vec<(f64, f64)>,
+    /// For each row. The two limits of an equality move together, and have the same range.
+    pub lower_limits: Vec<(f64, f64)>,
+    /// Likewise.
+    pub upper_limits: Vec<(f64, f64)>,
 }
 
 /// The state of a running solve, in the problem's own units.

@@ -50,7 +50,7 @@ impl Check {
         let with_dual = |end: f64, dual: Option<DualMiss>| {
             let (lower, upper) = if sign > 0.0 { (end, reached) } else { (reached, end) };
             let violation_cost = if violation > 0.0 { miss.violation_cost } else { 0.0 };
-            let magnitude = if miss.magnitude > 0.0 { objective.size() } else { 0.0 };
+            let magnitude = if miss.magnitude > 0.0 { objective.size() - self.model().constant.abs() } else { 0.0 };
             Bounds { lower, upper, miss: Miss { violation, violation_cost, magnitude, dual } }
         };
         let DualWorth { bound, objective: estimate, violation } = self.dual(&gains, Costs::Kept);
@@ -65,7 +65,7 @@ impl Check {
     pub fn candidate(&self, side: Side, mut vector: Vec<f64>) -> Candidate {
         let problem = self.model();
         if side == Side::Cols && (problem.lower.is_some() || problem.upper.is_some()) {
-            update(&mut vector, |col, value| value.max(problem.bounds_of(col).0).min(problem.bounds_of(col).1));
+            update(&mut vector, |col, value| problem.clamped(col, value));
         }
         if side == Side::Rows {
             // A row that is only a bound keeps its price, although the bound is proven without it.
@@ -110,7 +110,7 @@ impl Check {
         };
         bounds.miss = match side {
             Side::Cols => Miss {
-                magnitude: if old.magnitude > 0.0 { worth.size() } else { 0.0 },
+                magnitude: if old.magnitude > 0.0 { worth.size() - problem.constant.abs() } else { 0.0 },
                 dual: old.dual,
                 ..Miss::default()
             },

@@ -11,9 +11,13 @@ use crate::transform::{Costs, Hull, Recognized, Slacks};
 
 /// A general problem's columns may be off by this many times the tolerance of its rows.
 pub(crate) const COLUMN_LEEWAY: f64 = 10.0;
+/// A miss of this share of a row's terms is their rounding, whichever variables they belong to.
+const ROUNDING: f64 = 256.0 * f64::EPSILON;
 
 pub(crate) struct Check {
     pub recognized: Arc<Recognized>,
+    /// Whether the marked variables are whole.
+    is_whole: bool,
     /// The bounds that a general problem's rows imply, once a dual has needed them.
     implied: OnceLock<Hull>,
 }
@@ -52,12 +56,25 @@ pub(super) struct Loads<'a> {
     is_general: bool,
     /// The sizes of the terms at the variables' negative lower bounds, if there are any.
     at_bounds: Option<Vec<f64>>,
+    /// What the whole and the fixed variables add to each row, if there are such beside others.
+    decided: Option<Vec<Sum>>,
 }
 
 impl Loads<'_> {
-    /// What a miss of `limit` is a share of: in a general problem the size of the row's terms, or 1; in any other the
-    /// limit, or if that is 0, the terms.
-    pub fn scale(&self, row: usize, terms: f64, limit: f64) -> f64 {
+    /// What a `miss` of `limit` is a share of. The part of the whole and the fixed variables excuses none but their rounding.
+    pub fn scale(&self, row: usize, terms: f64, limit: f64, miss: f64) -> f64 {
+        let of_all = self.plain_scale(row, terms, limit);
+        match self.decided.as_ref().map(|decided| decided[row]).filter(|_| miss > ROUNDING * terms) {
+            Some(part) => {
+                let left = self.plain_scale(row, terms - part.size(), part.left_of(limit).nearest());
+                of_all.min(left.max(miss))
+            }
+            None => of_all,
+        }
+    }
+
+    /// In a general problem the size of the row's terms, or 1; in any other the limit, or if that is 0, the terms.
+    fn plain_scale(&self, row: usize, terms: f64, limit: f64) -> f64 {
         match limit {
             _ if self.is_general => terms.max(1.0),
             0.0 => terms + self.at_bounds.as_ref().map_or(0.0, |sizes| sizes[row]),
@@ -76,7 +93,7 @@ impl Loads<'_> {
             let helped = slacks.helping(self.problem.matrix.offset(Side::Rows) + row, sum, inward);
             match helped.left_of(limit).rounded(inward) * inward {
                 miss if miss <= 0.0 || limit.is_infinite() => 0.0,
-                miss if miss.is_finite() => (miss / self.scale(row, helped.size(), limit)).next_up(),
+                miss if miss.is_finite() => (miss / self.scale(row, helped.size(), limit, miss)).next_up(),
                 _ => f64::INFINITY,
             }
         };
@@ -86,12 +103,16 @@ impl Loads<'_> {
 
 impl Check {
     pub fn new(problem: &Problem) -> Self {
-        Self { recognized: Arc::new(Recognized::new(problem).relaxed()), implied: OnceLock::new() }
+        Self { recognized: Arc::new(Recognized::new(problem).relaxed()), is_whole: false, implied: OnceLock::new() }
     }
 
     /// For a problem that has turned out to need its far bounds.
     pub fn with_far_bounds(problem: &Problem) -> Self {
-        Self { recognized: Arc::new(Recognized::new(problem)), implied: OnceLock::new() }
+        Self { recognized: Arc::new(Recognized::new(problem)), is_whole: false, implied: OnceLock::new() }
+    }
+
+    pub fn in_whole_numbers(self, is_whole: bool) -> Self {
+        Self { is_whole, ..self }
     }
 
     pub fn model(&self) -> &Problem {
@@ -145,7 +166,20 @@ impl Check {
             .filter(has_depth)
             .map(|lower| map(lower, |bound| if bound.is_finite() { bound.clamp(-1.0, 0.0) } else { 0.0 }));
         let at_bounds = depths.map(|depths| problem.matrix.term_sizes(Side::Rows, &depths));
-        Loads { sums, problem, is_general, at_bounds }
+        Loads { sums, problem, is_general, at_bounds, decided: self.decided_part(primal) }
+    }
+
+    fn decided_part(&self, primal: &[f64]) -> Option<Vec<Sum>> {
+        let (problem, matrix) = (self.model(), &self.model().matrix);
+        let may_have_both = if self.is_whole { problem.integer.is_some() } else { problem.upper.is_some() };
+        let is_decided = |col: usize| {
+            problem.bounds_of(col).0 == problem.bounds_of(col).1 || (self.is_whole && problem.is_integer(col))
+        };
+        let has_both = may_have_both
+            && matrix.global_any(Side::Cols, |col| is_decided(col) && primal[col] != 0.0)
+            && matrix.global_any(Side::Cols, |col| !is_decided(col));
+        let part = || tabulate(primal.len(), |col| if is_decided(col) { primal[col] } else { 0.0 });
+        has_both.then(|| matrix.exact_times(Side::Rows, &part()))
     }
 
     /// That of the worst row, measured as the tolerance is. One with slacks is met if some exact values of them meet it.

@@ -213,7 +213,7 @@ impl Judge<'_> {
             // Where a model allows negative values, a row's terms can be far larger than their sum.
             let cancelled = (terms - load.abs()) / 2.0;
             let scale = if self.check.kind().has_mixed_rows() {
-                loads.scale(row, terms, limit)
+                loads.scale(row, terms, limit, (load - limit).abs())
             } else {
                 limit.abs().max(cancelled)
             };

@@ -95,6 +95,12 @@ pub struct SolverArgs {
     /// How long that search goes on, as a multiple of the usual [default: until --time-limit, or else 1]
     #[arg(long, value_name = "TIMES", requires = "integer", allow_hyphen_values = true)]
     pub effort: Option<f64>,
+    /// End at a vertex, with true zeros and exact prices, whatever that costs [default: where it takes milliseconds]
+    #[arg(long, conflicts_with = "no_vertex")]
+    pub vertex: bool,
+    /// Never go on to a vertex
+    #[arg(long)]
+    pub no_vertex: bool,
     /// auto, which is by far the fastest; or paper, autostep, awerbuch-khandekar, awerbuch-khandekar-autostep, luby-nisan
     #[arg(long, default_value_t)]
     pub method: Method,

@@ -73,6 +73,7 @@ fn settings(args: SolverArgs) -> Settings {
     settings.tolerance = args.tolerance;
     settings.seed = args.seed;
     settings.effort = args.effort;
+    settings.vertex = (args.vertex || args.no_vertex).then_some(args.vertex);
     settings.method = args.method;
     settings.backend = args.backend;
     settings.adapter = args.adapter;

@@ -65,7 +65,7 @@ impl Loaded {
     /// A witness in the user's terms, such as `row 2` or `column 7 ('x7')`.
     pub fn describe(&self, witness: Witness) -> String {
         let (word, names, at) = match witness {
-            Witness::Row(row) => ("row", &self.names.rows, row),
+            Witness::Row(row) | Witness::Divisor(row) => ("row", &self.names.rows, row),
             Witness::Column(column) => ("column", &self.names.cols, column),
             Witness::Conflict | Witness::Ray => return witness.to_string(),
         };

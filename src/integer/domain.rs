@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::budget::Budget;
+use crate::budget::Budget;
 use super::program::Program;
 
 /// Two equalities can narrow wide bounds by one unit at a time, so each row gets this many visits on average.

@@ -31,22 +31,28 @@ pub(super) struct Grid {
 }
 
 impl Grid {
+    /// That of the program's cost.
     pub fn of(program: &Program) -> Self {
-        let paid = || (0..program.col_count()).filter(|&col| program.costs[col] != 0.0 && program.upper[col] > 0.0);
-        if paid().any(|col| !program.is_whole[col]) {
+        Self::of_terms(program, program.costs.iter().copied().enumerate())
+    }
+
+    /// That of a sum with a factor for each of these columns.
+    pub fn of_terms(program: &Program, terms: impl Iterator<Item = (usize, f64)> + Clone) -> Self {
+        let paid = || terms.clone().filter(|&(col, cost)| cost != 0.0 && program.upper[col] > 0.0);
+        if paid().any(|(col, _)| !program.is_whole[col]) {
             return Self::default();
         }
-        let largest = paid().map(|col| program.costs[col].abs()).fold(0.0, f64::max);
+        let largest = paid().map(|(_, cost)| cost.abs()).fold(0.0, f64::max);
         let with_step = |step: f64| {
             let miss = |cost: f64| (cost / step).round().mul_add(step, -cost).abs();
-            let slop: f64 = paid().map(|col| miss(program.costs[col]) * program.upper[col]).sum();
+            let slop: f64 = paid().map(|(col, cost)| miss(cost) * program.upper[col]).sum();
             (largest <= MOST_EXACT * step && slop <= ROOM * step).then_some(Self { step, slop: 2.0 * slop })
         };
-        let divisor = |unit: &dyn Fn(f64) -> f64| paid().map(|col| unit(program.costs[col])).fold(0.0, common_divisor);
+        let divisor = |unit: &dyn Fn(f64) -> f64| paid().map(|(_, cost)| unit(cost)).fold(0.0, common_divisor);
         let in_decimals = |decimals: i32| {
             let scale = 10_f64.powi(decimals);
             let is_whole = |scaled: f64| (scaled - scaled.round()).abs() <= 8.0 * f64::EPSILON * scaled.abs();
-            let fits = paid().all(|col| is_whole(program.costs[col] * scale));
+            let fits = paid().all(|(_, cost)| is_whole(cost * scale));
             fits.then(|| with_step(divisor(&|cost| (cost * scale).round()) / scale)).flatten()
         };
         // With no costs, any step will do.

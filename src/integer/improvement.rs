@@ -4,14 +4,14 @@ use std::sync::{Mutex, OnceLock};
 
 use fastrand::Rng;
 
-use super::budget::{Budget, IsStopped};
+use crate::budget::{Budget, IsStopped};
 use super::grid::Grid;
 use super::guide::Guide;
 use super::point::Point;
 use super::presolve::{Reduction, presolve};
 use super::program::Program;
 use super::rounding::Rounding;
-use super::statement::Checked;
+use super::statement::{Checked, Statement};
 use super::tactic::{ByRow, Offer, Relax, Scene};
 use super::team::Team;
 use crate::lock::lock;
@@ -26,9 +26,6 @@ const FIRST_ROUND: u64 = 500_000;
 const LONGEST_ROUND: u64 = 40_000_000;
 /// A round is also worth at least this many passes, beside which its set-up is little.
 const LEAST_PASSES: u64 = 60;
-
-/// The exact check of a point of the program before the presolve.
-pub(super) type Check<'a> = &'a (dyn Fn(&[f64]) -> Option<Checked> + Sync);
 
 pub(super) struct Improvement {
     program: Program,
@@ -121,14 +118,14 @@ impl Improvement {
     pub fn play(
         &mut self,
         least_gain: f64,
-        check: Check,
+        statement: &Statement,
         relax: Relax,
         is_stopped: IsStopped,
     ) -> (Option<Checked>, Option<u64>) {
         let Self { program, reduction, guide, ranking, open_by_row, point, cheapest_refused, .. } = self;
         let (program, reduction, cheapest_refused) = (&*program, &*reduction, &*cheapest_refused);
         let check = |values: &[f64]| {
-            let answer = check(&reduction.restore(values.to_vec()));
+            let answer = statement.check(&reduction.restore(values.to_vec()));
             if answer.is_none() && Point::new(program, values.to_vec()).is_feasible(program) {
                 let mut cheapest = lock(cheapest_refused);
                 *cheapest = cheapest.min(program.cost_of(values).nearest());
@@ -164,10 +161,13 @@ impl Improvement {
         let candidates =
             merged.into_iter().chain(offers.into_iter().filter(|offer| offer.0 <= most).map(|offer| offer.1.values));
         let best = candidates.into_iter().find_map(|values| check(&values).map(|answer| (values, answer)));
-        let (values, answer) = best.unzip();
-        if let Some(values) = values {
-            (*point, self.has_answer) = (Point::new(program, values), true);
-        }
+        let answer = best.map(|(values, answer)| {
+            // The check may have moved the continuous columns, and so changed the cost.
+            let moved = || Point::new(program, reduction.project(program, statement.values_of(&answer.primal)));
+            let moved = statement.program.has_fractions().then(moved).filter(|moved| moved.is_feasible(program));
+            (*point, self.has_answer) = (moved.unwrap_or_else(|| Point::new(program, values)), true);
+            answer
+        });
         let is_over = self.team.is_closed(self.has_answer.then_some(self.point.cost - least_gain));
         (answer, (!is_over).then_some(work))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::budget::Budget;
+use crate::budget::Budget;
 use super::program::Program;
 
 const NONE: u32 = u32::MAX;

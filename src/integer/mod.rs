@@ -1,7 +1,6 @@
 //! Whole-number answers, found from an LP's solution and proven by its bound. docs/integer.md has the method.
 
 mod bound;
-mod budget;
 mod columns;
 mod decimal;
 mod domain;

@@ -1,6 +1,6 @@
 //! A program on some columns of a larger one, whose others stay as a point has them.
 
-use super::budget::Budget;
+use crate::budget::Budget;
 use super::point::{Changes, Point};
 use super::presolve::{Reduction, presolve};
 use super::program::{Limits, Program};

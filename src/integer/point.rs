@@ -37,6 +37,11 @@ impl Point {
         program.limits.iter().zip(&self.loads).all(|(limits, &load)| limits.admits(load))
     }
 
+    /// As [`Self::is_feasible`], with no room for an LP's tolerance.
+    pub fn is_within_margins(&self, program: &Program) -> bool {
+        program.limits.iter().zip(&self.loads).all(|(limits, &load)| limits.violation(load) <= limits.margin)
+    }
+
     /// Makes changes to a feasible point if it stays so and costs no more, and says whether it did.
     pub fn adopt(&mut self, program: &Program, changes: &Changes) -> bool {
         let before: Changes = changes.iter().map(|&(col, _)| (col, self.values[col as usize])).collect();

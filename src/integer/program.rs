@@ -97,6 +97,11 @@ impl Program {
         cost
     }
 
+    /// Whether some column need not be whole.
+    pub fn has_fractions(&self) -> bool {
+        self.is_whole.contains(&false)
+    }
+
     pub fn is_binary(&self) -> bool {
         self.is_whole.iter().zip(&self.upper).all(|(&is_whole, &upper)| is_whole && upper == 1.0)
     }

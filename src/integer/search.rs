@@ -5,7 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::bound::Lagrangian;
-use super::budget::{Budget, IsStopped};
+use crate::budget::{Budget, IsStopped};
 use super::grid::Grid;
 use super::guide::Guide;
 use super::improvement::{Improvement, Presolved};
@@ -16,11 +16,14 @@ use super::{flow, matching};
 use crate::bounds::{Bounds, Miss, Objective};
 use crate::certificate::Check;
 use crate::settings::Settings;
-use crate::sparse::{Pair, Sum};
+use crate::sparse::{Pair, Sum, added};
 
-/// A better answer is better by this share of the objective, or by a step of the grid if that is more.
+/// A better answer is better by this share of the cost, or by a step of the grid if that is more,
 const LEAST_GAIN: f64 = 1e-7;
-const LEAST_GAIN_ON_A_GRID: f64 = 1e-12;
+/// and by this share on a grid or in a small program.
+const FINE_GAIN: f64 = 1e-12;
+/// A program of up to this size is searched for the optimum itself.
+const SMALL: usize = 20_000;
 
 pub(crate) struct Search {
     statement: Statement,
@@ -29,6 +32,9 @@ pub(crate) struct Search {
     abs_gap: Option<f64>,
     /// The least size of a term of the objective, which gives an optimum of zero a scale.
     least_term: f64,
+    seeks_optimum: bool,
+    /// A row that alone leaves no whole answer.
+    pub indivisible_row: Option<usize>,
     best: Option<Checked>,
     /// On the program's cost.
     bound: f64,
@@ -40,11 +46,14 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub fn new(check: Arc<Check>, &Settings { eps, abs_gap, tolerance, .. }: &Settings) -> Self {
-        let statement = Statement::new(check, tolerance);
+    pub fn new(check: Arc<Check>, settings: &Settings) -> Self {
+        let (statement, &Settings { eps, abs_gap, .. }) = (Statement::new(check, settings), settings);
         let terms = statement.program.costs.iter().filter(|&&cost| cost != 0.0).map(|cost| cost.abs());
         let least_term = terms.reduce(f64::min).unwrap_or(0.0);
-        let bound = if statement.has_empty_bounds() { f64::INFINITY } else { f64::NEG_INFINITY };
+        let indivisible_row = statement.indivisible_row();
+        // Whoever asks for a wider gap than the usual one wants to stop there.
+        let seeks_optimum = statement.program.size() <= SMALL && eps <= Settings::default().eps && abs_gap.is_none();
+        let bound = if statement.has_empty_bounds() || indivisible_row.is_some() { f64::INFINITY } else { f64::NEG_INFINITY };
         let (grid, cheapest_refused) = (Grid::of(&statement.program), f64::INFINITY);
         Self {
             statement,
@@ -52,6 +61,8 @@ impl Search {
             eps,
             abs_gap,
             least_term,
+            seeks_optimum,
+            indivisible_row,
             best: None,
             bound,
             cheapest_refused,
@@ -77,7 +88,7 @@ impl Search {
         let is_known = !self.is_endless() || self.bound == f64::INFINITY;
         let proven = if is_known { self.statement.objective_of(self.bound) } else { -sign * f64::INFINITY };
         let (reached, miss) = self.best.as_ref().map_or((sign * f64::INFINITY, Miss::default()), |best| {
-            let magnitude = best.objective.size() + self.least_term;
+            let magnitude = best.objective.size() - self.statement.constant().abs() + self.least_term;
             (best.objective.rounded(sign), Miss { violation: best.violation, magnitude, ..Miss::default() })
         });
         if sign > 0.0 {
@@ -88,9 +99,20 @@ impl Search {
     }
 
     pub fn is_solved(&self) -> bool {
-        let objective = Objective { reciprocal: false, factor: 1.0, offset: 0.0, magnitude: 0.0 };
+        let objective = Objective { reciprocal: false, factor: 1.0, offset: self.statement.objective_of(0.0), magnitude: 0.0 };
         self.best.is_some()
             && (self.is_endless() || objective.excess_within(self.bounds(), self.eps, self.abs_gap) <= 1.0)
+    }
+
+    /// Whether it is worth going on although the gap is reached.
+    pub fn seeks_better(&self) -> bool {
+        self.seeks_optimum && !self.is_endless() && self.best_cost() - self.least_gain() > self.bound
+    }
+
+    /// Takes the best answer's continuous variables to a vertex, and says whether that succeeded.
+    pub fn complete(&mut self, budget: &mut Budget) -> bool {
+        let Some(best) = self.best.as_ref().filter(|_| self.statement.program.has_fractions()) else { return true };
+        self.statement.completed(&best.primal, budget).map(|answer| self.best = Some(answer)).is_ok()
     }
 
     /// Whether it is proven that there is no whole answer.
@@ -136,13 +158,15 @@ impl Search {
         }
     }
 
-    /// Rounds the solution of the problem's LP, which then guides the search. The bound is proven anew
-    /// from its prices, since the program's rows may be a little wider than the LP's.
-    pub fn take_relaxation(&mut self, primal: &[f64], dual: &[f64]) {
+    /// Rounds the solution of the problem's LP, which then guides the search. Its prices prove a bound anew, and the
+    /// one that they have `proven` counts too, less what the program's wider rows are worth.
+    pub fn take_relaxation(&mut self, primal: &[f64], dual: &[f64], proven: f64) {
         self.guide = None;
         let (statement, program) = (&self.statement, &self.statement.program);
         let guide = Guide::new(program, statement.values_of(primal), statement.prices_of(dual));
-        self.raise_bound(guide.proof.value);
+        let is_known = proven.is_finite() && !statement.is_endless;
+        let of_lp = is_known.then(|| added(statement.cost_of(proven), -statement.margins_worth(&guide.prices), -1.0));
+        self.raise_bound(of_lp.map_or(guide.proof.value, |bound| bound.max(guide.proof.value)));
         for is_careful in [false, true] {
             let program = &self.statement.program;
             let point = Rounding { program, is_careful }.round(&guide.values, &guide.prices, &guide.proof.reduced);
@@ -181,7 +205,7 @@ impl Search {
         let least_gain = self.least_gain();
         let statement = &self.statement;
         let improvement = self.improvement.as_mut()?;
-        let (answer, work) = improvement.play(least_gain, &|values| statement.check(values), relax, is_stopped);
+        let (answer, work) = improvement.play(least_gain, statement, relax, is_stopped);
         let bound = improvement.bound();
         answer.into_iter().for_each(|answer| self.keep(answer));
         self.raise_bound(bound);
@@ -212,10 +236,9 @@ impl Search {
     }
 
     fn least_gain(&self) -> f64 {
-        let ends =
-            self.best.iter().map(|best| best.objective.nearest()).chain([self.statement.objective_of(self.bound)]);
+        let ends = [self.best_cost(), self.bound].into_iter().flat_map(|cost| [cost, self.statement.objective_of(cost)]);
         let size = ends.map(f64::abs).filter(|size| size.is_finite()).reduce(f64::min).unwrap_or(0.0);
-        let share = (self.eps / 2.0).min(if self.grid.step > 0.0 { LEAST_GAIN_ON_A_GRID } else { LEAST_GAIN });
+        let share = (self.eps / 2.0).min(if self.grid.step > 0.0 || self.seeks_optimum { FINE_GAIN } else { LEAST_GAIN });
         self.grid.least_gain().max(share * size).max(1e-11 * self.least_term)
     }
 }

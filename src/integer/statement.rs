@@ -5,13 +5,17 @@ use std::sync::Arc;
 
 use super::columns::Columns;
 use super::decimal::{self, DECIMAL_ROUNDING};
-use super::program::Program;
+use super::grid::Grid;
+use super::program::{Limits, Program};
 use super::rounding::Rounding;
 use super::rows::{self, Row};
+use crate::budget::Budget;
 use crate::certificate::Check;
 use crate::problem::{Kind, Problem};
-use crate::sparse::{Side, Sum, added, places, tabulate};
+use crate::settings::Settings;
+use crate::sparse::{Pair, Side, Sum, added, places, tabulate};
 use crate::transform::Slacks;
+use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
 /// A continuous value is tried with this many digits, which undoes the margins.
 const ROUND_DIGITS: i32 = 10;
@@ -37,13 +41,14 @@ pub(crate) struct Statement {
     offset: Sum,
     /// How far an answer may miss each row, if no exact one is near.
     tolerances: Vec<f64>,
+    /// Whether each answer's continuous variables are solved for exactly.
+    completes: bool,
     /// Whether the objective has no limit once there is an answer. The program then has no costs.
     pub is_endless: bool,
 }
 
 impl Statement {
-    /// `tolerance` is for mixed rows with columns that need not be whole.
-    pub fn new(check: Arc<Check>, tolerance: f64) -> Self {
+    pub fn new(check: Arc<Check>, settings: &Settings) -> Self {
         let (model, sign) = (check.model(), check.model().sense().sign());
         let (mut columns, rows) = rows::read(model, Columns::new(&check.recognized));
         let divisors: Vec<f64> = rows.iter().map(|row| row.divisor).collect();
@@ -69,13 +74,14 @@ impl Statement {
         let offset =
             if is_endless { Sum::default() } else { Sum::default().plus(sign, check.objective(&columns.origins())) };
         let tolerances = tabulate(rows.len(), |row| match rows[row] {
-            Row { has_fractions: true, .. } if check.kind() == Kind::Mixed => tolerance,
+            Row { has_fractions: true, .. } if check.kind() == Kind::Mixed => settings.tolerance,
             // No numbers need meet an equality such as that of three thirds.
             Row { is_inexact_equality: true, .. } => DECIMAL_ROUNDING,
             _ => 0.0,
         });
         let fractional_slacks = columns.slacks.changed(|slack| (!model.is_integer(slack.col)).then_some(slack));
-        Self { program, check, columns, fractional_slacks, divisors, offset, tolerances, is_endless }
+        let completes = program.has_fractions() && settings.vertex != Some(false) && vertex::is_cheap(&model.matrix);
+        Self { program, check, columns, fractional_slacks, divisors, offset, tolerances, completes, is_endless }
     }
 
     fn problem(&self) -> &Problem {
@@ -87,9 +93,30 @@ impl Statement {
         self.problem().sense().sign()
     }
 
+    pub(super) fn constant(&self) -> f64 {
+        self.problem().constant
+    }
+
     /// Whether a column has no whole value within its bounds.
     pub(super) fn has_empty_bounds(&self) -> bool {
         self.columns.has_empty_bounds
+    }
+
+    /// A row whose sums in whole numbers all miss its limits, on account of a divisor that its entries share.
+    pub(super) fn indivisible_row(&self) -> Option<usize> {
+        let program = &self.program;
+        (0..program.row_count()).find(|&row| match program.limits[row] {
+            Limits { floor, ceiling, margin: 0.0 } => floor > ceiling && self.problem().has_two_limits(row),
+            Limits { floor, ceiling, .. } if (ceiling - floor).is_finite() => {
+                Grid::of_terms(program, program.rows().line(row)).raised(floor) > ceiling
+            }
+            _ => false,
+        })
+    }
+
+    /// By how much a bound that these prices prove for the user's rows may pass one for the program's.
+    pub(super) fn margins_worth(&self, prices: &[f64]) -> f64 {
+        self.program.limits.iter().zip(prices).map(|(limits, price)| 2.0 * limits.margin * price.abs()).sum()
     }
 
     /// Whether a column's upper bound in the program is the user's own.
@@ -125,34 +152,53 @@ impl Statement {
 
     /// The answer that the program's values stand for, if it holds. Those that need not be whole may move a little.
     pub(super) fn check(&self, values: &[f64]) -> Option<Checked> {
-        let plain = || self.audit(values);
-        if !self.program.is_whole.contains(&false) {
+        let plain = || self.audit(self.primal_of(values));
+        if !self.program.has_fractions() {
             return plain();
         }
-        let mended = || self.audit(&Rounding { program: &self.program, is_careful: true }.mend(values.to_vec()));
+        if self.completes {
+            match self.completed(&self.primal_of(values), &mut Budget::new(CHEAP_WORK, &|| false)) {
+                Ok(answer) => return Some(answer),
+                Err(NoVertex::Infeasible(_)) => return None,
+                Err(_) => {}
+            }
+        }
+        let mended = || self.audit(self.primal_of(&Rounding { program: &self.program, is_careful: true }.mend(values.to_vec())));
         let round =
             tabulate(
                 values.len(),
                 |col| if self.program.is_whole[col] { values[col] } else { round_number(values[col]) },
             );
-        let mut nearest: Option<Checked> = None;
-        for attempt in [&(|| self.audit(&round)) as &dyn Fn() -> _, &plain, &mended] {
-            nearest = nearest.into_iter().chain(attempt()).min_by(|a, b| a.violation.total_cmp(&b.violation));
-            if nearest.as_ref().is_some_and(|answer| answer.violation == 0.0) {
-                break;
-            }
-        }
-        nearest
+        least_violated([&(|| self.audit(self.primal_of(&round))) as &dyn Fn() -> _, &plain, &mended].into_iter().filter_map(|attempt| attempt()))
     }
 
-    fn audit(&self, values: &[f64]) -> Option<Checked> {
-        let (model, is_whole) = (self.problem(), &self.program.is_whole);
-        let mut primal = tabulate(values.len(), |col| {
+    /// The best answer with the whole values of `primal`, at a vertex of the other variables.
+    pub(super) fn completed(&self, primal: &[f64], budget: &mut Budget) -> Result<Checked, NoVertex> {
+        let model = self.problem();
+        let is_held = |col: usize| model.is_integer(col) && !self.columns.slacks.contains(col);
+        let bounds_of = |col: usize| if is_held(col) { (primal[col], primal[col]) } else { model.bounds_of(col) };
+        let start = Pair { cols: primal.to_vec(), rows: vec![0.0; model.rows()] };
+        let vertex = Vertex::near(model, bounds_of, &start, budget)?;
+        let answers = vertex::primal_roundings(&vertex.point.cols, bounds_of).filter_map(|primal| self.audit(self.with_slacks(primal)));
+        least_violated(answers).ok_or(NoVertex::Unfinished)
+    }
+
+    fn primal_of(&self, values: &[f64]) -> Vec<f64> {
+        let is_whole = &self.program.is_whole;
+        self.with_slacks(tabulate(values.len(), |col| {
             let value = added(self.columns.origin(col), self.columns.direction(col) * values[col], 0.0) + 0.0;
             let (lower, upper) = self.check.recognized.problem.bounds_of(col);
             if is_whole[col] { value } else { value.max(lower).min(upper) }
-        });
-        self.columns.slacks.fill(model, &mut primal, |col| self.problem().is_integer(col));
+        }))
+    }
+
+    fn with_slacks(&self, mut primal: Vec<f64>) -> Vec<f64> {
+        self.columns.slacks.fill(self.problem(), &mut primal, |col| self.problem().is_integer(col));
+        primal
+    }
+
+    fn audit(&self, primal: Vec<f64>) -> Option<Checked> {
+        let model = self.problem();
         let is_off = |col: usize| {
             let is_within = (model.bounds_of(col).0..=model.bounds_of(col).1).contains(&primal[col]);
             !is_within || !primal[col].is_finite() || (self.problem().is_integer(col) && primal[col].fract() != 0.0)
@@ -174,6 +220,18 @@ impl Statement {
     pub(super) fn has_inexact_rows(&self) -> bool {
         self.program.limits.iter().any(|limits| limits.margin > 0.0)
     }
+}
+
+/// The first that meets every row exactly, or else the first of those that miss by least.
+fn least_violated(answers: impl Iterator<Item = Checked>) -> Option<Checked> {
+    let mut least: Option<Checked> = None;
+    for answer in answers {
+        if answer.violation == 0.0 {
+            return Some(answer);
+        }
+        least = least.filter(|least| least.violation <= answer.violation.max(DECIMAL_ROUNDING)).or(Some(answer));
+    }
+    least
 }
 
 /// A bound that a column keeps at some best point: no ceiling is passed, and a column that gains nothing
@@ -206,7 +264,7 @@ mod tests {
         // The rows 4x + 6y and 5x + 5y have the divisors 2 and 5.
         let matrix = CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![4.0, 6.0, 5.0, 5.0]);
         for problem in [Problem::covering(&matrix), Problem::packing(&matrix)] {
-            let statement = Statement::new(Check::new(&problem.unwrap().with_rhs([12.0, 10.0]).unwrap()).into(), 1e-6);
+            let statement = Statement::new(Check::new(&problem.unwrap().with_rhs([12.0, 10.0]).unwrap()).into(), &Settings::default());
             let prices = statement.prices_of(&[0.25, 0.5]);
             assert_eq!(prices.iter().map(|price| price.abs()).collect::<Vec<_>>(), [0.5, 2.5]);
             assert_eq!(statement.dual_of(&prices), [0.25, 0.5]);

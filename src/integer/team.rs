@@ -4,7 +4,7 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::budget::{Budget, IsStopped};
+use crate::budget::{Budget, IsStopped};
 use super::program::Program;
 use super::tactic::{Chains, Dive, Neighbourhoods, Offer, Prover, Regions, Scene, Shape, Tactic, Walker, groups};
 

@@ -78,6 +78,11 @@ impl Incumbent {
         self.best.as_ref().map_or(UNKNOWN, Sides::bounds)
     }
 
+    /// [`Self::best`], which does not depend on the clock.
+    pub fn proven(&self) -> Option<Sides<&Proof>> {
+        self.best.as_ref().map(|best| Sides::new(|side| &best[side]))
+    }
+
     /// The best of each side among all proofs.
     pub fn shown(&self) -> Option<Sides<&Proof>> {
         let (first, second) =

@@ -58,6 +58,8 @@ pub(crate) trait Supervisor {
     fn is_proof_slow(&self) -> bool;
     /// Hears what is left to do, and says how many times faster than the CPU the backend iterates.
     fn speed(&mut self, outlook: Outlook) -> f64;
+    /// The memory that an optional step may take, on the rank that has least.
+    fn spare_bytes(&self) -> f64;
     /// Whether the backend is a device, whose results may be wrong.
     fn is_on_device(&self) -> bool;
 }

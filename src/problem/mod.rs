@@ -137,6 +137,11 @@ impl Problem {
         if kind == Kind::Game {
             game::check_size(&matrix)?;
         }
+        Ok(Self::of_ones(kind, matrix))
+    }
+
+    /// As [`Self::new`], for a matrix that is known to fit.
+    pub(crate) fn of_ones(kind: Kind, matrix: Matrix) -> Self {
         let ones = |side| Arc::new(vec![1.0; matrix.len(side)]);
         let rhs = ones(Side::Rows);
         let problem = Self {
@@ -154,7 +159,7 @@ impl Problem {
             whole: None,
             matrix,
         };
-        Ok(if kind == Kind::Mixed { problem.edited() } else { problem })
+        if kind == Kind::Mixed { problem.edited() } else { problem }
     }
 
     /// The problem with a kind that is true of its new data. It is collective.
@@ -247,6 +252,12 @@ impl Problem {
             self.lower.as_ref().map_or(0.0, |lower| lower[col]),
             self.upper.as_ref().map_or(f64::INFINITY, |upper| upper[col]),
         )
+    }
+
+    /// The value within a column's bounds that is nearest to `value`.
+    #[inline]
+    pub(crate) fn clamped(&self, col: usize, value: f64) -> f64 {
+        value.max(self.bounds_of(col).0).min(self.bounds_of(col).1)
     }
 
     /// The values that a warm start may hold: negative ones only where the problem allows some.

@@ -137,7 +137,11 @@ async fn run_method(
     let mut incumbent = Incumbent { iterations, ..Incumbent::default() };
     let mut termination = Termination::new(job, prover, engine);
     termination.ray = ray;
-    let end = |termination: Termination, status: Status, incumbent: &Incumbent| {
+    let end = |mut termination: Termination, status: Status, incumbent: &Incumbent| {
+        let status = termination.finished(status, incumbent);
+        if status == Status::Unbounded {
+            return Ok(Ending::Ray(termination.ray.unwrap_or_default(), incumbent.iterations));
+        }
         if matches!(status, Status::Solved | Status::Stalled) && termination.is_at_a_far_bound(incumbent) {
             return Ok(Ending::FarBound(incumbent.iterations));
         }
@@ -167,9 +171,6 @@ async fn run_method(
             communicator.any(placement.has_used_gpu()) && incumbent.bounds().gap() > HONEST_STALL.max(8.0 * rounding);
         let fault = match outcome {
             Ok(Status::Stalled) if recovers && is_stall_suspect => Error::device("the gap stopped falling on the GPU"),
-            Err(Halt::Stopped(Status::Unbounded)) => {
-                return Ok(Ending::Ray(termination.ray.unwrap_or_default(), incumbent.iterations));
-            }
             Ok(status) | Err(Halt::Stopped(status)) => return end(termination, status, &incumbent),
             Err(Halt::Failed(fault)) => {
                 context.forget_device().await;

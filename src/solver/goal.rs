@@ -16,6 +16,9 @@ const SECOND_LOOK: u64 = 2000;
 const GLARING_MISS: f64 = 1e-2;
 /// and a violation above this in rows that have no price yet.
 const UNPRICED_VIOLATION: f64 = 1e-9;
+/// So does an objective that has passed its bound by this share of its terms, down to this share of its violation.
+const LEAST_PASSING: f64 = 1e-9;
+const AFTER_PASSING: f64 = 1e-2;
 /// Where a dual proves no bound, each column's cost must be met to this share of eps, within the tolerance and its leeway.
 const COLUMN_SHARE: f64 = 1e-2;
 
@@ -113,6 +116,9 @@ impl<'a> Goal<'a> {
     /// The violation of the standard problem at which this answer would hide nothing.
     fn harmless_violation(&self, answer: &Answer, miss: Miss) -> f64 {
         let lp = &self.lowered.lp;
+        if has_passed_its_bound(answer.bounds) {
+            return AFTER_PASSING * miss.violation;
+        }
         if !lp.is_general() {
             let allowed =
                 HIDDEN_SHARE * (self.settings.eps * answer.objective.abs()).max(self.settings.abs_gap.unwrap_or(0.0));
@@ -136,6 +142,11 @@ impl<'a> Goal<'a> {
         }
         is_due
     }
+}
+
+/// Whether the objective is better than the proven bound, by more than rounding.
+fn has_passed_its_bound(Bounds { lower, upper, miss }: Bounds) -> bool {
+    miss.dual.is_none() && lower - upper > LEAST_PASSING * miss.magnitude
 }
 
 fn column_tolerance(settings: &Settings) -> f64 {

@@ -13,6 +13,7 @@ use crate::backend::gpu::Gpu;
 use crate::bounds::Bounds;
 use crate::certificate::Answer;
 use crate::error::{Error, Result};
+use crate::memory::Memory;
 use crate::meter::{DeviceCounts, Meter, Reading};
 use crate::problem::{Kind, Problem, Sense};
 use crate::settings::{Interrupt, Method, Settings};
@@ -89,6 +90,12 @@ impl Job {
             start.iter().try_for_each(|start| problem.check_vector(what, side, start, problem.start_range(side)))?;
         }
         check_start(problem, &options)?;
+        if options.settings.needs_vertex() && problem.matrix.is_split() {
+            return Err(Error::input("a vertex is found in one process; ask for it without mpirun"));
+        }
+        if options.settings.ranges {
+            problem.refuse_game("ranges")?;
+        }
         let stop_signal = StopSignal {
             interrupt: options.settings.interrupt.clone(),
             abandoned: Interrupt::default(),
@@ -119,6 +126,10 @@ impl Job {
         let own_deadline = options.settings.time_limit.and_then(|limit| began.checked_add(limit));
         stop_signal.deadline = stop_signal.deadline.into_iter().chain(own_deadline).min();
         Self { problem: metered(problem, meter), options, began, stop_signal, on_progress: None, on_standard: None }
+    }
+
+    pub fn memory(&self) -> Memory {
+        Memory::beside(&self.problem.matrix, self.options.settings.max_memory)
     }
 
     pub fn progress(&self, bounds: Bounds, iterations: u64) -> Progress {
@@ -186,6 +197,9 @@ impl Job {
             upper_bound,
             gap: bounds.reported_gap(),
             worst_violation: bounds.miss.violation,
+            is_vertex: false,
+            ranges: None,
+            can_search_longer: false,
             witness: None,
             witnesses: Vec::new(),
             conflict: Vec::new(),

@@ -4,6 +4,7 @@ mod context;
 mod driver;
 mod engine;
 mod entry;
+mod finish;
 mod goal;
 #[cfg(not(target_arch = "wasm32"))]
 mod helpers;

@@ -5,7 +5,7 @@ use crate::certificate::{Answer, Certifier, Check, Proof, Repair, game_answer, s
 use crate::error::{Error, Result};
 use crate::problem::Kind;
 use crate::solution::Witness;
-use crate::sparse::{Pair, Side, Sides, map, tabulate, update};
+use crate::sparse::{Matrix, Pair, Side, Sides, map, tabulate, update};
 use crate::transform::{Lowered, Standard, Step};
 
 /// A ray's values are tried with this many decimals, which people can read.
@@ -21,7 +21,7 @@ pub(super) struct Ray {
 
 impl Ray {
     /// The first of these gains or directions that is a proof, or else the first that holds to rounding.
-    fn among(check: &Check, side: Side, candidates: impl Iterator<Item = Vec<f64>>) -> Option<Self> {
+    pub fn among(check: &Check, side: Side, candidates: impl Iterator<Item = Vec<f64>>) -> Option<Self> {
         let (problem, mut found) = (check.model(), None);
         for values in candidates {
             match if side == Side::Rows { check.refutes(&values) } else { check.is_endless(&values) } {
@@ -39,6 +39,14 @@ impl Ray {
             values: problem.matrix.gather(side, map(&values, |value| sign * value + 0.0)),
             is_proven,
         })
+    }
+
+    /// The values as shares of the largest, rounded to ever more decimals, and then as they are.
+    pub fn roundings(matrix: &Matrix, side: Side, values: Vec<f64>) -> impl Iterator<Item = Vec<f64>> + use<> {
+        let largest = matrix.global_max(side, |at| values[at].abs());
+        let rounded =
+            |decimals: i32| map(&values, |value| (value / largest * 10f64.powi(decimals)).round() / 10f64.powi(decimals));
+        (0..=RAY_DECIMALS).map(rounded).collect::<Vec<_>>().into_iter().chain([values])
     }
 
     /// The proof that a problem is infeasible on account of one row or column.
@@ -91,7 +99,11 @@ impl Prover<'_> {
         let zeros =
             |side| tabulate(lp.len(side), |at| 0.0_f64.max(lp.domain_at(side, at).0).min(lp.domain_at(side, at).1));
         let point = Sides::new(|side| proofs.map_or_else(|| zeros(side), |proofs| proofs[side].vector.clone()));
-        let (lp, mut point) = (&self.lowered.lp, self.standard.restore(point));
+        self.repaired(self.standard.restore(point))
+    }
+
+    fn repaired(self, mut point: Pair) -> Sides<Proof> {
+        let lp = &self.lowered.lp;
         for side in Side::BOTH {
             update(&mut point[side], |at, value| {
                 value.min(f64::MAX).min(lp.domain_at(side, at).1).max(lp.domain_at(side, at).0) + 0.0
@@ -102,7 +114,15 @@ impl Prover<'_> {
 
     /// `is_met` says which bounds would end the solve.
     pub fn answer(self, proofs: Option<Sides<&Proof>>, is_met: impl Fn(Bounds) -> bool) -> Answer {
-        let proofs = self.restored(proofs);
+        self.answer_of(self.restored(proofs), is_met)
+    }
+
+    /// The answer for any point of the lowered problem.
+    pub fn mended(self, point: Pair, is_met: impl Fn(Bounds) -> bool) -> Answer {
+        self.answer_of(self.repaired(point), is_met)
+    }
+
+    fn answer_of(self, proofs: Sides<Proof>, is_met: impl Fn(Bounds) -> bool) -> Answer {
         let (bounds, point) = (proofs.bounds(), proofs.into_point());
         if !self.lowered.lp.is_general() {
             return self.answer_at(point, bounds, is_met);
@@ -149,6 +169,15 @@ impl Prover<'_> {
         self.plain_ray(side, self.certifier.find_ray(side, &restored)?)
     }
 
+    /// The user's ray near these gains of their own rows, if it holds.
+    pub fn conflict(self, gains: Vec<f64>) -> Option<Ray> {
+        let matrix = &self.check.model().matrix;
+        let lowered = self.lowered_point(Pair { rows: gains.clone(), cols: vec![0.0; matrix.len(Side::Cols)] });
+        let thin = self.certifier.find_ray(Side::Rows, &lowered.rows).and_then(|ray| self.plain_ray(Side::Rows, ray));
+        let own = || Ray::among(self.check, Side::Rows, Ray::roundings(matrix, Side::Rows, gains));
+        thin.clone().filter(|ray| ray.is_proven).or_else(own).or(thin)
+    }
+
     /// That of a row which the other rows' upper limits keep from its lower one, if there is one.
     pub fn conflict_of_a_row(self) -> Option<Ray> {
         self.plain_ray(Side::Rows, self.certifier.refute_a_row()?)
@@ -158,15 +187,11 @@ impl Prover<'_> {
     fn plain_ray(self, side: Side, ray: Vec<f64>) -> Option<Ray> {
         let lp = &self.lowered.lp;
         let thin = if side == Side::Rows { self.certifier.thinned(&ray) } else { ray.clone() };
-        let largest = lp.matrix.global_max(side, |at| thin[at].abs());
-        let rounded =
-            |decimals: i32| map(&thin, |value| (value / largest * 10f64.powi(decimals)).round() / 10f64.powi(decimals));
-        let round: Vec<_> = (0..=RAY_DECIMALS).map(rounded).collect();
         let of_user = |ray: Vec<f64>| {
             let ray = restored_ray(self.lowered, side, &ray, lp.len(side.other()));
             restored_ray(&*self.check.recognized, side, &ray, lp.len(side.other()))
         };
-        Ray::among(self.check, side, round.into_iter().chain([thin, ray]).map(of_user))
+        Ray::among(self.check, side, Ray::roundings(&lp.matrix, side, thin).chain([ray]).map(of_user))
     }
 }
 

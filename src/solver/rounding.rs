@@ -98,9 +98,7 @@ pub(super) fn round(check: &Check, answer: &mut Answer, iterations: u64, accepta
 pub(super) fn rounds_to_feasible(check: &Check, answer: &Answer) -> bool {
     let primal = &answer.primal;
     let largest = check.model().matrix.global_max(Side::Cols, |col| primal[col].abs()).max(1.0);
-    let within_bounds =
-        |col: usize, value: f64| value.max(check.model().bounds_of(col).0).min(check.model().bounds_of(col).1);
     Grid::all(largest).into_iter().any(|grid| {
-        check.violation(&tabulate(primal.len(), |col| within_bounds(col, grid.nearest(primal[col])))) == 0.0
+        check.violation(&tabulate(primal.len(), |col| check.model().clamped(col, grid.nearest(primal[col])))) == 0.0
     })
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use web_time::Instant;
 
 use super::engine::Engine;
+use super::finish::{self, Finish};
 use super::goal::Goal;
 use super::job::Job;
 use super::placement::Placement;
@@ -18,8 +19,10 @@ use crate::certificate::{Answer, Proof};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
 use crate::method::{Incumbent, Outlook, Supervisor};
-use crate::solution::{Progress, Solution, Status};
+use crate::problem::Kind;
+use crate::solution::{Progress, Ranges, Solution, Status};
 use crate::sparse::{Communicator, ReduceOp, Side, Sides};
+use crate::vertex;
 
 /// The longest silence between two calls of the progress callback.
 const HEARTBEAT: Duration = Duration::from_millis(100);
@@ -28,6 +31,8 @@ const GRACE: Duration = Duration::from_millis(600);
 /// The search for an exactly feasible answer takes this many passes, and one more for each this many iterations.
 const SETTLING_PASSES: u64 = 30;
 const ITERATIONS_PER_PASS: u64 = 10;
+/// A small problem that is not solved after this many iterations is given to the simplex method.
+const ITERATIONS_BEFORE_SIMPLEX: u64 = 1000;
 
 pub(super) struct Termination<'a> {
     job: &'a Job,
@@ -41,6 +46,10 @@ pub(super) struct Termination<'a> {
     solved: Option<Answer>,
     /// or the ray that did. For a problem whose objective has no limit, it is known from the start.
     pub ray: Option<Ray>,
+    /// Present if that answer is a vertex, with any ranges.
+    vertex: Option<Option<Ranges>>,
+    /// Whether the simplex method is to take over from iterations that go on for long.
+    awaits_simplex: bool,
     /// The bounds of the last answer that was checked on the user's data, where the standard problem's prove nothing.
     checked: Bounds,
     callback_broke: bool,
@@ -60,6 +69,8 @@ impl<'a> Termination<'a> {
             keeper: job.options.standby.as_ref().map(Keeper::new),
             solved: None,
             ray: None,
+            vertex: None,
+            awaits_simplex: finish::is_wanted(job) && vertex::is_cheap(&job.problem.matrix),
             checked: Bounds::UNKNOWN,
             callback_broke: false,
             reported_at: None,
@@ -148,6 +159,39 @@ impl<'a> Termination<'a> {
         STOPS[self.communicator.all_reduce_scalar(urgency as f64, ReduceOp::Max) as usize]
     }
 
+    /// Ends the solve by the simplex method, from an answer, unless there is a reason why not.
+    fn finish(&mut self, near: &Answer) -> Result<Status, &'static str> {
+        match finish::finish(self.job, self.prover, near, &|bounds| self.goal.is_met(bounds))? {
+            Finish::Optimum(answer, _) if !self.goal.is_met(answer.bounds) => Err("f64 cannot hold it within the gap and the tolerance"),
+            Finish::Optimum(answer, ranges) => {
+                (self.solved, self.vertex) = (Some(*answer), Some(ranges));
+                Ok(Status::Solved)
+            }
+            Finish::NoOptimum(status, ray) => {
+                self.ray = Some(ray);
+                Ok(status)
+            }
+        }
+    }
+
+    /// The status once the simplex method has had its turn after a method that ended so.
+    pub fn finished(&mut self, status: Status, incumbent: &Incumbent) -> Status {
+        let is_due = matches!(status, Status::Solved | Status::Stalled) && self.vertex.is_none();
+        if !is_due || !finish::is_wanted(self.job) {
+            return status;
+        }
+        let near = self.solved.clone().unwrap_or_else(|| self.answer(incumbent.proven()));
+        match (self.finish(&near), self.outside_stop()) {
+            (Ok(status), _) => status,
+            (Err(_), _) if !self.job.options.settings.needs_vertex() => status,
+            (Err(_), Some(stop)) => stop,
+            (Err(cause), None) => {
+                self.placement.state().label.warnings.push(format!("the answer is not a vertex, since {cause}"));
+                Status::Stalled
+            }
+        }
+    }
+
     pub fn conclude(mut self, status: Status, incumbent: &Incumbent) -> Result<Solution> {
         let (lowered, iterations, label) = (self.prover.lowered, incumbent.iterations, self.placement.label());
         if status == Status::Infeasible {
@@ -155,14 +199,11 @@ impl<'a> Termination<'a> {
         }
         // Only a stop that depends on the clock may use the previews, which do too.
         let repeats = matches!(status, Status::IterationLimit | Status::Stalled);
-        let proofs = if repeats {
-            incumbent.best.as_ref().map(|best| Sides::new(|side| &best[side]))
-        } else {
-            incumbent.shown()
-        };
+        let proofs = if repeats { incumbent.proven() } else { incumbent.shown() };
         let mut answer = self.solved.take().unwrap_or_else(|| self.answer(proofs));
-        let (is_solved, is_endless) = (self.goal.is_met(answer.bounds), lowered.is_endless);
-        if lowered.lp.is_mixed() && !lowered.lp.is_general() && is_solved && answer.bounds.miss.violation > 0.0 {
+        let (is_solved, is_endless, is_vertex) = (self.goal.is_met(answer.bounds), lowered.is_endless, self.vertex.is_some());
+        let may_settle = lowered.lp.is_mixed() && !lowered.lp.is_general() && !is_vertex;
+        if may_settle && is_solved && answer.bounds.miss.violation > 0.0 {
             let passes = SETTLING_PASSES + iterations / ITERATIONS_PER_PASS;
             answer = self.prover.exactly_feasible(&answer, passes, |bounds| self.goal.is_met(bounds)).unwrap_or(answer);
         }
@@ -183,12 +224,13 @@ impl<'a> Termination<'a> {
         // A paper's method that is cut short says so; it is `solved` only if it had nothing to do.
         let aims_at_gap = self.job.options.settings.method.aims_at_gap() || status == Status::Stalled;
         // Its vectors are also left as it made them.
-        if aims_at_gap && !is_endless {
+        if aims_at_gap && !is_endless && (!is_vertex || self.prover.check.kind() == Kind::Game) {
             let stays_solved = |bounds| !is_solved || self.goal.is_met(bounds);
             rounding::round(self.prover.check, &mut answer, iterations, stays_solved);
         }
-        let status = if aims_at_gap && self.goal.is_met(answer.bounds) { Status::Solved } else { status };
-        Ok(self.job.solution(status, answer, iterations, &label))
+        let is_complete = is_vertex || !self.job.options.settings.needs_vertex();
+        let status = if aims_at_gap && is_complete && self.goal.is_met(answer.bounds) { Status::Solved } else { status };
+        Ok(Solution { is_vertex, ranges: self.vertex.flatten(), ..self.job.solution(status, answer, iterations, &label) })
     }
 }
 
@@ -196,6 +238,12 @@ impl Supervisor for Termination<'_> {
     fn limit(&mut self, incumbent: &Incumbent) -> Option<Status> {
         if self.job.on_progress.is_some() && self.reported_at.is_none_or(|at| at.elapsed() >= HEARTBEAT) {
             self.report(incumbent, None);
+        }
+        if self.awaits_simplex && incumbent.iterations >= ITERATIONS_BEFORE_SIMPLEX && self.solved.is_none() {
+            self.awaits_simplex = false;
+            if let Ok(status) = self.finish(&self.answer(incumbent.proven())) {
+                return Some(status);
+            }
         }
         if self.goal.relents(incumbent.iterations) && self.review(incumbent) {
             return Some(Status::Solved);
@@ -210,7 +258,8 @@ impl Supervisor for Termination<'_> {
 
     fn review(&mut self, incumbent: &Incumbent) -> bool {
         let _proof = self.job.problem.matrix.meter().enter(Phase::Proofs);
-        let may_end = self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none();
+        let may_end =
+ self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none() && self.vertex.is_none();
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
             let answer = self.answer(Some(Sides::new(|side| &best[side])));
             let ends = self.prover.check.recognized.is_at_a_far_bound(&answer.primal)
@@ -244,6 +293,10 @@ impl Supervisor for Termination<'_> {
         self.placement.state().outlook = Some(outlook);
         let own = self.placement.state().speed;
         -self.communicator.all_reduce_scalar(-own, ReduceOp::Max)
+    }
+
+    fn spare_bytes(&self) -> f64 {
+        -self.communicator.all_reduce_scalar(-(self.job.memory().granted(usize::MAX) as f64), ReduceOp::Max)
     }
 
     fn is_on_device(&self) -> bool {

@@ -10,6 +10,7 @@ use super::driver;
 use super::job::{Callback, Job, Options, StopSignal};
 use super::placement::Label;
 use crate::bounds::Bounds;
+use crate::budget::Budget;
 use crate::certificate::{Answer, Check};
 use crate::error::{Error, Result};
 use crate::integer::{MOST_ENTRIES, Relaxed, Search};
@@ -18,7 +19,7 @@ use crate::meter::Meter;
 use crate::problem::{Kind, Problem, Sense, Wording};
 use crate::runtime::{IS_BROWSER, block_on, share_thread};
 use crate::settings::{Backend, Settings};
-use crate::solution::{Progress, Solution, Status};
+use crate::solution::{Progress, Solution, Status, Witness};
 use crate::sparse::{Pair, Side, Sides};
 
 /// How far the problem's own LP is solved.
@@ -72,6 +73,7 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
         label,
         iterations: 0,
         snapshot_at: job.began,
+        has_tried_all: false,
     };
     match solve.run().await {
         Err(Error::Device { message, .. }) => Err(Error::Device {
@@ -90,7 +92,7 @@ pub fn check_whole(problem: &Problem) -> Result<()> {
 fn check_of(problem: &Problem) -> Result<Check> {
     // A general problem may be a mixed one in disguise, such as one with a negated row.
     let wording = if problem.kind == Kind::General { Wording::Free } else { problem.wording };
-    let check = Check::new(&Problem { wording, ..problem.clone() });
+    let check = Check::new(&Problem { wording, ..problem.clone() }).in_whole_numbers(true);
     match &check.recognized.obstacle {
         Some(obstacle) => Err(Error::input(format!(
             "whole numbers need one sign in each row and a lower bound on each variable, but {obstacle}; without whole numbers it can be solved"
@@ -111,6 +113,8 @@ struct WholeSolve<'a> {
     /// Those of the LPs, and one for each round of the search.
     iterations: u64,
     snapshot_at: Instant,
+    /// Whether the search has nothing left to try.
+    has_tried_all: bool,
 }
 
 impl WholeSolve<'_> {
@@ -122,8 +126,8 @@ impl WholeSolve<'_> {
         self.search.get_or_insert_with(|| Search::new(Arc::clone(&self.check), &self.job.options.settings))
     }
 
-    fn is_solved(&self) -> bool {
-        self.search.as_ref().is_some_and(|search| search.is_solved() || search.is_refuted())
+    fn is_done(&self) -> bool {
+        self.search.as_ref().is_some_and(|search| (search.is_solved() && !search.seeks_better()) || search.is_refuted())
     }
 
     async fn run(&mut self) -> Result<Solution> {
@@ -145,10 +149,13 @@ impl WholeSolve<'_> {
         }
         let is_rough = lp.gap > FINE.gap && lp.status == Status::Solved;
         let primal = self.take(lp);
-        if is_rough && !is_mixed && !self.is_solved() && self.stop().is_none() {
+        if is_rough && !is_mixed && !self.is_done() && self.stop().is_none() {
             self.refine(primal).await?;
         }
         let ending = self.improve().await;
+        if self.settings().needs_vertex() {
+            self.complete();
+        }
         Ok(self.conclude(ending))
     }
 
@@ -200,6 +207,7 @@ impl WholeSolve<'_> {
             max_iterations: left.into_iter().chain(stage.most_iterations).min(),
             time_limit: self.time_left().map(|left| left.mul_f64(stage.share)),
             snapshot_interval: None,
+            vertex: self.settings().vertex.filter(|&is_asked| !is_asked),
             presolve: self.settings().presolve && stage.presolves,
             ..self.settings().clone()
         };
@@ -225,9 +233,10 @@ impl WholeSolve<'_> {
             Label { backend: lp.backend, adapter: lp.adapter.clone(), reason: lp.backend_reason.clone(), warnings };
         if !lp.has_answer() {
             let [primal, dual] = [Side::Cols, Side::Rows].map(|side| vec![0.0; self.job.problem.matrix.len(side)]);
-            self.search().take_relaxation(&primal, &dual);
+            self.search().take_relaxation(&primal, &dual, f64::NAN);
         } else {
-            self.search().take_relaxation(&lp.primal, &lp.dual);
+            let proven = if self.job.problem.sense() == Sense::Minimize { lp.lower_bound } else { lp.upper_bound };
+            self.search().take_relaxation(&lp.primal, &lp.dual, proven);
         }
         let primal = std::mem::take(&mut lp.primal);
         self.relaxation = Some(lp);
@@ -264,8 +273,11 @@ impl WholeSolve<'_> {
     /// The work that each worker may do, unless only the time limit ends the search.
     fn work(&self) -> Option<f64> {
         let Settings { effort, time_limit, .. } = self.settings();
-        let usual = LEAST_WORK + WORK_PER_ROOT * (self.job.problem.nonzeros().min(MOST_ENTRIES) as f64).sqrt();
-        effort.or(time_limit.is_none().then_some(1.0)).map(|effort| effort * usual)
+        effort.or(time_limit.is_none().then_some(1.0)).map(|effort| effort * self.usual_work())
+    }
+
+    fn usual_work(&self) -> f64 {
+        LEAST_WORK + WORK_PER_ROOT * (self.job.problem.nonzeros().min(MOST_ENTRIES) as f64).sqrt()
     }
 
     fn stop(&self) -> Option<Status> {
@@ -281,19 +293,30 @@ impl WholeSolve<'_> {
         let relax =
             |problem: &Problem, start, most_iterations| relax(stop_signal, meter, problem, start, most_iterations);
         let mut spent = 0.0;
-        while !self.is_solved() {
+        while !self.is_done() {
             let factor = if self.search().best().is_some() { 1.0 } else { PERSISTENCE };
+            // Within the gap, a time limit is no reason to use all that time.
+            let work = work.or(self.search().is_solved().then(|| self.usual_work()));
             if let Some(status) = self.stop().or(work.filter(|work| spent >= factor * work).map(|_| Status::Stalled)) {
                 return status;
             }
             let round = self.search().advance(workers, seed, &relax, &|| stop_signal.status(Duration::ZERO).is_some());
             self.iterations += 1;
             self.report();
+            self.has_tried_all = round.is_none();
             let Some(round) = round else { break };
             spent += round as f64;
             share_thread().await;
         }
         Status::Stalled
+    }
+
+    fn complete(&mut self) {
+        let (stop_signal, bytes) = (&self.job.stop_signal, self.job.memory().granted(usize::MAX));
+        let is_stopped = || stop_signal.status(Duration::ZERO).is_some();
+        if !self.search().complete(&mut Budget::endless(&is_stopped).strict(bytes)) {
+            self.label.warnings.push("the continuous variables could not be brought to a vertex within the limits".into());
+        }
     }
 
     fn bounds(&self) -> Bounds {
@@ -319,6 +342,7 @@ impl WholeSolve<'_> {
         let search = self.search();
         let (has_answer, is_solved, is_endless) = (search.best().is_some(), search.is_solved(), search.is_endless());
         let (is_refuted, is_exact) = (search.is_refuted(), search.best().is_some_and(|best| best.violation == 0.0));
+        let witness = search.indivisible_row.map(Witness::Divisor);
         if let Some(objective) = search.refused().filter(|_| !is_solved) {
             self.label.warnings.push(format!(
                 "a whole point with objective {objective:.9e} misses a row only by rounding; to admit it, scale the rows to whole numbers or loosen their limits a little"
@@ -326,7 +350,7 @@ impl WholeSolve<'_> {
         }
         match self.relaxation.take_if(|lp| lp.status == Status::Unbounded && has_answer) {
             Some(unbounded) => Solution { proven: is_exact, elapsed: self.job.began.elapsed(), ..unbounded },
-            None if is_refuted => Solution { proven: true, ..self.solution(Status::Infeasible) },
+            None if is_refuted => Solution { proven: true, witness, witnesses: Vec::from_iter(witness), ..self.solution(Status::Infeasible) },
             None if is_solved && !is_endless => self.solution(Status::Solved),
             None if has_answer && ending != Status::Interrupted => self.solution(Status::Feasible),
             None => self.solution(ending),
@@ -344,6 +368,7 @@ impl WholeSolve<'_> {
         };
         Solution {
             primal: best.map(|best| best.primal.clone()).unwrap_or_default(),
+            can_search_longer: !self.has_tried_all && !matches!(status, Status::Solved | Status::Infeasible),
             worst_violation: best.map_or(f64::NAN, |best| best.violation),
             ..self.job.solution(status, answer, self.iterations, &self.label)
         }
@@ -358,6 +383,7 @@ fn relax(stop_signal: &StopSignal, meter: &Meter, problem: &Problem, start: Pair
         max_iterations: Some(most_iterations),
         backend: Backend::Cpu,
         presolve: false,
+        vertex: Some(false),
         ..Settings::default()
     };
     let options = Options { start_primal: Some(start.cols), start_dual: Some(start.rows), ..Options::new(settings) };

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 
 /// Each phase divides the allowed error of the prices by 2 to this power.
 const HALVINGS: u32 = 4;

@@ -5,7 +5,7 @@ mod circulation;
 use std::collections::VecDeque;
 
 use self::circulation::{Circulation, Link};
-use super::budget::Budget;
+use crate::budget::Budget;
 use super::grid::{Grid, MOST_EXACT};
 use super::program::Program;
 

@@ -1,7 +1,7 @@
 //! Among rows that need one column, drops those that another implies, and columns that another can replace.
 
 use super::reducer::{Demand, Reducer};
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 use crate::sparse::{Csr, Sides};
 
 /// For each line, a bit for each of its places modulo 64. A line that lacks another's bit does not contain it.

@@ -6,7 +6,7 @@ mod reducer;
 use std::sync::Arc;
 
 use self::reducer::Reducer;
-use super::budget::Budget;
+use crate::budget::Budget;
 use super::program::{Limits, Program};
 use crate::sparse::Sum;
 

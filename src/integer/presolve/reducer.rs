@@ -1,7 +1,7 @@
 //! Applies the reductions in waves, each to the rows and columns that the last one touched.
 
 use super::Dropping;
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 use crate::integer::domain::Domain;
 use crate::integer::program::{Limits, Program};
 

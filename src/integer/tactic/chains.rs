@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use super::{Offer, Scene, Tactic};
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 use crate::integer::point::Point;
 use crate::integer::program::Program;
 use crate::integer::walk::IndexSet;

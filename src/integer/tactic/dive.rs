@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use super::{Offer, Scene, Tactic, meets_rows};
 use crate::integer::bound::within_room;
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 use crate::integer::domain::Domain;
 use crate::integer::guide::Guide;
 use crate::integer::part::{Part, Span};

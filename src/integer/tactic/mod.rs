@@ -21,7 +21,7 @@ pub(super) use self::{
     walker::Walker,
 };
 use super::bound::within_room;
-use super::budget::Budget;
+use crate::budget::Budget;
 use super::guide::Guide;
 use super::part::Span;
 use super::point::{Changes, Point};

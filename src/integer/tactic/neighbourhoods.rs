@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use super::vicinity::{ByRow, Vicinity, core_columns};
 use super::{Offer, Scene, Tactic, meets_rows};
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 use crate::integer::part::Part;
 use crate::integer::point::{Changes, Point};
 use crate::integer::tree::Tree;

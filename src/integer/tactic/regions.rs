@@ -5,7 +5,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::{Offer, Scene, Tactic};
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 use crate::integer::part::{Part, Span};
 use crate::integer::point::{Changes, Point};
 use crate::integer::program::{Limits, Program};

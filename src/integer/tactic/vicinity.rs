@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::Scene;
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 use crate::integer::point::{Changes, Point};
 use crate::integer::program::Program;
 use crate::sparse::{Csr, cached};

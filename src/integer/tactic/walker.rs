@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{Offer, Scene, Tactic};
-use crate::integer::budget::Budget;
+use crate::budget::Budget;
 use crate::integer::part::{Part, Span};
 use crate::integer::walk::{Temper, Walk};
 

@@ -1,18 +1,19 @@
 //! Branch and bound, which can pause. A node is closed only by a bound that holds in spite of rounding.
 
 mod branching;
-mod factor;
-mod simplex;
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
+use std::sync::Arc;
 
 use self::branching::{Branch, Pseudocosts, any_branch};
-use self::simplex::{Ending, Simplex};
 use super::bound::{Lagrangian, within_room};
-use super::budget::Budget;
+use crate::budget::Budget;
 use super::domain::Domain;
+use super::point::Point;
 use super::program::Program;
+use crate::simplex::{Ending, Form, Simplex};
+use crate::sparse::Pair;
 
 /// The search goes back to a node of its dive whose bound is this share of the way from the least to the cutoff,
 const NEAR_THE_LEAST: f64 = 0.4;
@@ -20,6 +21,8 @@ const NEAR_THE_LEAST: f64 = 0.4;
 const BACKTRACKS: u32 = 40;
 /// This many branches take about 100 MB.
 const MOST_BRANCHES: usize = 2_000_000;
+/// The work that the exact optimum of a node may take, in passes over the program.
+const EXACT_PASSES: u64 = 3000;
 
 /// Says whether a whole point is an answer.
 pub(super) type Judge<'a> = &'a dyn Fn(&[f64]) -> bool;
@@ -76,9 +79,11 @@ pub(super) struct Tree {
 impl Tree {
     pub fn new(program: &Program, least_gain: f64, random: &mut fastrand::Rng, budget: &mut Budget) -> Self {
         budget.spend(10 * program.size() + 200 * program.row_count());
+        let mut simplex = Simplex::new(form_of(program));
+        simplex.perturb(least_gain, random);
         let mut tree = Self {
             domain: Domain::new(program),
-            simplex: Simplex::new(program, least_gain, random),
+            simplex,
             pseudocosts: Pseudocosts::new(program),
             branches: Vec::new(),
             open: BinaryHeap::new(),
@@ -119,7 +124,7 @@ impl Tree {
                 continue;
             };
             // The simplex method's own objective is a little off, so it runs a little past the cutoff.
-            let ending = self.simplex.solve(program, self.cutoff + 0.2 * self.least_gain, budget);
+            let ending = self.simplex.solve_dual(self.cutoff + 0.2 * self.least_gain, budget);
             if !matches!(ending, Ending::Paused) {
                 self.current = None;
                 best = self.conclude(program, node, ending, judge, budget).or(best);
@@ -138,22 +143,29 @@ impl Tree {
         budget: &mut Budget,
     ) -> Option<Vec<f64>> {
         budget.spend(2 * program.size() + 20 * program.col_count() + 10 * program.row_count() + 500);
-        let bounds = |col: usize| self.domain.bounds(col);
-        if matches!(&ending, Ending::Infeasible(ray) if Lagrangian::new(program, None, ray, bounds).value > 0.0) {
+        if self.is_refuted_by(program, &ending) {
             return None;
         }
-        let proof = Lagrangian::new(program, Some(&program.costs), &self.simplex.prices(), bounds);
+        let prices = self.simplex.prices();
+        let mut proof = self.proof(program, &prices);
         if let Some(last) = node.path {
             self.pseudocosts.observe(self.branches[last as usize].0, proof.value - node.bound);
         }
-        let bound = proof.value.max(node.bound);
+        let mut bound = proof.value.max(node.bound);
         let (mut branch, mut answer) = (None, None);
         if bound <= self.cutoff {
-            let values: Vec<f64> = (0..)
-                .zip(self.simplex.values())
-                .map(|(col, value)| value.max(bounds(col).0).min(bounds(col).1))
-                .collect();
-            branch = self.pseudocosts.choose(program, &values, self.dives == 0 || self.cutoff.is_infinite());
+            let is_diving = self.dives == 0 || self.cutoff.is_infinite();
+            let mut values = self.within_bounds(self.simplex.values());
+            branch = self.pseudocosts.choose(program, &values, is_diving);
+            // No branch narrows a continuous column, so what the tolerances hide there would stay hidden.
+            if branch.is_none() && program.has_fractions() {
+                match self.exact_optimum(program, budget) {
+                    Ok(Pair { cols, rows }) => (values, proof) = (self.within_bounds(cols), self.proof(program, &rows)),
+                    Err(ending) if self.is_refuted_by(program, &ending) => return None,
+                    Err(_) => {}
+                }
+                (bound, branch) = (bound.max(proof.value), self.pseudocosts.choose(program, &values, is_diving));
+            }
             if branch.is_none() {
                 answer = self.accept(program, &values, judge);
                 branch = any_branch(program, &self.domain, &values);
@@ -169,12 +181,33 @@ impl Tree {
         answer
     }
 
+    fn proof(&self, program: &Program, prices: &[f64]) -> Lagrangian {
+        Lagrangian::new(program, Some(&program.costs), prices, |col| self.domain.bounds(col))
+    }
+
+    fn is_refuted_by(&self, program: &Program, ending: &Ending) -> bool {
+        let Ending::Infeasible(ray) = ending else { return false };
+        Lagrangian::new(program, None, &self.simplex.form.unscaled_prices(ray), |col| self.domain.bounds(col)).value > 0.0
+    }
+
+    fn within_bounds(&self, mut values: Vec<f64>) -> Vec<f64> {
+        (0..).zip(&mut values).for_each(|(col, value)| *value = value.max(self.domain.lower[col]).min(self.domain.upper[col]));
+        values
+    }
+
+    /// That of the node's LP, without the perturbation.
+    fn exact_optimum(&self, program: &Program, budget: &mut Budget) -> Result<Pair, Ending> {
+        budget.lend(EXACT_PASSES * (program.size() as u64 + 1000), |budget| self.simplex.clone().finish(&|_| 0.0, budget))
+    }
+
     /// The LP's nearly whole values, made whole, if they are a better answer.
     fn accept(&mut self, program: &Program, values: &[f64], judge: Judge) -> Option<Vec<f64>> {
         let whole = |(value, &is_whole): (&f64, &bool)| if is_whole { value.round() } else { *value };
         let values: Vec<f64> = values.iter().zip(&program.is_whole).map(whole).collect();
         let cost = program.cost_of(&values).nearest();
-        (cost <= self.cutoff && judge(&values)).then(|| {
+        // A whole value that was only nearly so may have made room for much of a continuous one.
+        let holds = || !program.has_fractions() || Point::new(program, values.clone()).is_within_margins(program);
+        (cost <= self.cutoff && holds() && judge(&values)).then(|| {
             self.cutoff = (cost - self.least_gain).min(cost.next_down());
             values
         })
@@ -236,8 +269,18 @@ impl Tree {
         let mut branches = path.take(if is_from_root { usize::MAX } else { 1 }).map(|at| self.branches[at as usize].0);
         let has_values = branches.all(|branch| self.domain.narrow(program, branch.col as usize, branch.bounds()));
         if self.domain.propagate(program, budget) && has_values {
-            self.simplex.set_bounds(program, &self.domain, budget);
+            self.simplex.set_bounds(&self.domain.lower, &self.domain.upper, budget);
             self.current = Some(node);
         }
     }
+}
+
+/// The program's LP, in which every variable has two bounds, so that any basis is dual feasible.
+fn form_of(program: &Program) -> Form {
+    let most = Point::new(program, program.upper.clone()).loads;
+    // An absent limit is put where no point reaches it, so that it gets no price.
+    let limits = program.limits.iter().zip(most).map(|(limits, most)| {
+        (limits.floor.max(-most - 1.0), limits.ceiling.min(2.0 * most.max(limits.floor) + 1.0))
+    });
+    Form::new(Arc::clone(&program.cols), &program.costs, program.upper.iter().map(|&upper| (0.0, upper)).chain(limits))
 }

@@ -12,7 +12,7 @@ use self::clauses::Clauses;
 use self::rows::Rows;
 pub(super) use self::set::IndexSet;
 use self::shortlist::Shortlist;
-use super::budget::Budget;
+use crate::budget::Budget;
 use super::program::Program;
 
 /// The fewest columns that are compared to choose one.

@@ -79,12 +79,15 @@ impl<'a> Finish<'a> {
         let subset = if set.scope == Scope::Whole { Subset::whole(lp) } else { thawed_lines(run).await? };
         let lp = subset.of(lp);
         let (matrix, short) = (&lp.matrix, lp.matrix.shorter_side());
-        let normal =
-            if is_dense_cheap { Some(Normal::new(matrix, short)) } else { Normal::within(matrix, short, for_factor) };
+        let most_bytes = run.supervisor.spare_bytes();
+        let normal = Normal::within(matrix, short, if is_dense_cheap { f64::INFINITY } else { for_factor }, most_bytes);
         if normal.is_none() {
             self.refused_work = affordable;
+            if is_dense_cheap {
+                self.retry_at = tuning.retry_factor * iterations + tuning.retry_wait;
+            }
         }
-        Ok(normal.map(|normal| Plan { subset, lp, short, normal, is_cheap: false }))
+        Ok(normal.map(|normal| Plan { subset, lp, short, normal, most_bytes, is_cheap: false }))
     }
 
     /// How long first-order steps take on a general problem cannot be foreseen, so they get a share of what Newton
@@ -100,12 +103,13 @@ impl<'a> Finish<'a> {
         }
         if self.waiting.is_none() && affordable > 0.0 && analysed > tuning.analysis_lead * self.refused_work {
             self.refused_work = analysed;
+            let most_bytes = run.supervisor.spare_bytes();
             // Long columns fill the normal equations of the rows, and long rows those of the columns.
             for short in Side::BOTH {
                 let to_beat =
                     self.waiting.as_ref().map_or(analysed, |plan| plan.normal.work() / tuning.analysis_growth);
                 if to_beat > besides_factor / tuning.analysis_lead
-                    && let Some(normal) = Normal::within(&lp.matrix, short, to_beat)
+                    && let Some(normal) = Normal::within(&lp.matrix, short, to_beat, most_bytes)
                 {
                     self.waiting = Some(Plan {
                         subset: Subset::whole(lp),
@@ -113,6 +117,7 @@ impl<'a> Finish<'a> {
                         short,
                         is_cheap: normal.work() + besides_factor <= tuning.cheap_step_work,
                         normal,
+                        most_bytes,
                     });
                 }
             }

@@ -139,6 +139,10 @@ impl Supervisor for PartSupervisor<'_> {
         self.outer.speed(outlook)
     }
 
+    fn spare_bytes(&self) -> f64 {
+        self.outer.spare_bytes()
+    }
+
     fn is_on_device(&self) -> bool {
         self.outer.is_on_device()
     }

@@ -75,6 +75,10 @@ impl Supervisor for Counter {
         1.0
     }
 
+    fn spare_bytes(&self) -> f64 {
+        f64::INFINITY
+    }
+
     fn is_on_device(&self) -> bool {
         false
     }

@@ -48,6 +48,11 @@ impl Dense {
         self.disjoint.count == 0
     }
 
+    /// Those of two copies of the system and of the products' workspace, which all ranks count alike.
+    pub fn bytes(&self) -> f64 {
+        3.0 * 8.0 * self.shared.size as f64 * (self.shared.size - self.disjoint.count) as f64
+    }
+
     pub fn work(&self) -> f64 {
         self.work
     }

@@ -32,6 +32,9 @@ use crate::sparse::{Matrix, Side};
 const SMALL_WORK: f64 = 5e4;
 /// The share of the plain dense work below which disjoint unknowns pay for a renumbered copy of the terms.
 const DISJOINT_SHARE: f64 = 0.9;
+/// What Newton steps hold besides their factor: copies of the matrix, and the variables' states and directions.
+const BYTES_PER_ENTRY: f64 = 36.0;
+const BYTES_PER_LINE: f64 = 300.0;
 
 pub(crate) struct Normal {
     plan: Plan,
@@ -45,54 +48,52 @@ enum Plan {
 }
 
 impl Normal {
-    /// The cheapest plan, whatever its work.
-    pub fn new(matrix: &Matrix, short: Side) -> Self {
-        Self::within(matrix, short, f64::INFINITY).expect("the dense plan's work is finite")
-    }
-
-    /// The cheapest plan, unless its work exceeds `most_work`. All ranks decide alike.
+    /// The cheapest plan within `most_bytes`, unless its work exceeds `most_work`. All ranks decide alike.
     ///
     /// The sparse plan is also passed over where its ordering alone would take over twice `most_work`.
-    pub fn within(matrix: &Matrix, short: Side, most_work: f64) -> Option<Self> {
+    pub fn within(matrix: &Matrix, short: Side, most_work: f64, most_bytes: f64) -> Option<Self> {
+        let most_bytes = most_bytes - besides_factor(matrix);
         let size = matrix.whole_len(short);
         let least_work = if matrix.is_split() { work::dense_factor(size, 0) } else { work::least(matrix.nonzeros()) };
-        if least_work > most_work {
+        if least_work > most_work || most_bytes <= 0.0 {
             return None;
         }
         let (shared, terms) = Shared::new(matrix, short);
-        let mut best = Self::dense(Dense::new(shared, Arc::clone(&terms), Disjoint::default()));
+        let mut best = Self::dense(Dense::new(shared, Arc::clone(&terms), Disjoint::default()), most_bytes);
         // No other plan saves more than the dense factor's own work.
         if !matrix.is_split() && work::dense_factor(size, 0) > SMALL_WORK + work::transposing(terms.nonzeros()) {
             let unknowns = LazyCell::new(|| matrix.lines_of(short));
             let to_beat = most_work.min(DISJOINT_SHARE * best.work);
             if Dense::least_work(&terms) <= to_beat {
                 let dense = Dense::new(Shared::alone(size), Arc::clone(&terms), Disjoint::among(&unknowns));
-                if dense.work() <= to_beat {
-                    best = Self::dense(dense);
+                if dense.work() <= to_beat && dense.bytes() <= most_bytes {
+                    best = Self::dense(dense, most_bytes);
                 }
             }
             let to_beat = most_work.min(best.work);
             if Ordering::least_work(&terms) <= to_beat
-                && let Some(ordering) = Ordering::within(&terms, &unknowns, to_beat)
+                && let Some(ordering) = Ordering::within(&terms, &unknowns, to_beat, most_bytes)
             {
                 best = Self::sparse(Sparse::new(terms, Arc::clone(&unknowns), ordering));
             }
         }
-        (best.work <= most_work).then_some(best)
+        (best.work <= most_work && best.work.is_finite()).then_some(best)
     }
 
     /// The plan for a matrix that has a few more lines on the long side. If this one is plainly dense, that
     /// needs no analysis.
-    pub fn for_larger(&self, matrix: &Matrix, short: Side) -> Self {
+    pub fn for_larger(&self, matrix: &Matrix, short: Side, most_bytes: f64) -> Option<Self> {
         if !matches!(&self.plan, Plan::Dense(dense) if dense.is_plain()) {
-            return Self::new(matrix, short);
+            return Self::within(matrix, short, f64::INFINITY, most_bytes);
         }
         let (shared, terms) = Shared::new(matrix, short);
-        Self::dense(Dense::new(shared, terms, Disjoint::default()))
+        let larger = Self::dense(Dense::new(shared, terms, Disjoint::default()), most_bytes - besides_factor(matrix));
+        larger.work.is_finite().then_some(larger)
     }
 
-    fn dense(dense: Dense) -> Self {
-        Self { work: dense.work(), plan: Plan::Dense(dense) }
+    /// Its work is infinite if it does not fit.
+    fn dense(dense: Dense, most_bytes: f64) -> Self {
+        Self { work: if dense.bytes() <= most_bytes { dense.work() } else { f64::INFINITY }, plan: Plan::Dense(dense) }
     }
 
     fn sparse(sparse: Sparse) -> Self {
@@ -118,4 +119,10 @@ impl Normal {
             Plan::Sparse(sparse) => sparse.solve(right),
         }
     }
+}
+
+/// The bytes on each rank, if the matrix is dealt out evenly.
+fn besides_factor(matrix: &Matrix) -> f64 {
+    let lines = matrix.whole_len(Side::Rows) + matrix.whole_len(Side::Cols);
+    (BYTES_PER_ENTRY * matrix.whole_nonzeros() as f64 + BYTES_PER_LINE * lines as f64) / matrix.communicator().count() as f64
 }

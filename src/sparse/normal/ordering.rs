@@ -18,6 +18,9 @@ const FIRST_PART: usize = 1000;
 const HUB_DEGREES: f64 = 4.0;
 /// The most entries in a factor, which leaves 32-bit places room for the zeros in its supernodes.
 const MOST_FILL: f64 = 5e8;
+/// The bytes for each entry of the system, and for each of its factor with the workspace.
+const BYTES_PER_ENTRY: f64 = 40.0;
+const BYTES_PER_FILL: f64 = 24.0;
 
 pub(super) struct Ordering {
     pub pattern: Pattern,
@@ -35,26 +38,28 @@ impl Ordering {
     }
 
     /// Gives up once it is clear that the work would exceed `most_work`.
-    pub fn within(terms: &Csr, unknowns: &Csr, most_work: f64) -> Option<Self> {
+    pub fn within(terms: &Csr, unknowns: &Csr, most_work: f64, most_bytes: f64) -> Option<Self> {
         let size = unknowns.lines();
         // The ordering cannot be interrupted, and is slowest where the fill is hopeless. A part has less fill,
         // so try growing parts first, each just large enough that it might exceed the limit.
         let mut count = FIRST_PART;
         while count <= size / 2 && work::hopeless_ordering(size) > PROBED_ANALYSIS * most_work {
             let part = neighbourhood(terms, unknowns, count);
-            let work = Self::of_all(&part, &part.transposed(), most_work)?.work;
+            let work = Self::of_all(&part, &part.transposed(), most_work, most_bytes)?.work;
             count = (count as f64 * (most_work / work).cbrt().max(2.0)) as usize;
         }
-        Self::of_all(terms, unknowns, most_work)
+        Self::of_all(terms, unknowns, most_work, most_bytes)
     }
 
-    fn of_all(terms: &Csr, unknowns: &Csr, most_work: f64) -> Option<Self> {
+    fn of_all(terms: &Csr, unknowns: &Csr, most_work: f64, most_bytes: f64) -> Option<Self> {
         let (size, forming) = (unknowns.lines(), work::sparse_forming(terms));
+        let fits = |entries: usize, fill: f64| BYTES_PER_ENTRY * entries as f64 + BYTES_PER_FILL * fill <= most_bytes;
         let is_affordable = |entries: usize| {
             // The factor holds at least these entries, and is cheapest if its columns share them evenly.
             let fill = entries.saturating_sub(size) as f64;
             forming + work::sparse_factor(size, entries, fill, fill * fill / size as f64 / 2.0) <= most_work
                 && work::ordering(size, entries, 0.0) <= MOST_ANALYSIS * most_work
+                && fits(entries, fill)
         };
         let pattern = Pattern::within(terms, unknowns, is_affordable)?;
         if work::ordering(size, pattern.entries(), hub_scans(&pattern)) > MOST_ANALYSIS * most_work {
@@ -64,7 +69,7 @@ impl Ordering {
         let mut scratch = MemBuffer::try_new(amd::order_maybe_unsorted_scratch::<u32>(size, pattern.entries())).ok()?;
         let stack = MemStack::new(&mut scratch);
         let count = amd::order_maybe_unsorted(&mut order, &mut inverse, pattern.as_faer(), Default::default(), stack);
-        let count = count.ok().filter(|count| count.n_div <= MOST_FILL)?;
+        let count = count.ok().filter(|count| count.n_div <= MOST_FILL && fits(pattern.entries(), count.n_div))?;
         let work = forming + work::sparse_factor(size, pattern.entries(), count.n_div, count.n_mult_subs_ldl);
         (work <= most_work).then_some(Self { pattern, order, inverse, work })
     }

@@ -4,6 +4,8 @@ use fastrand::Rng;
 use super::*;
 use crate::sparse::{Csr, zip_map};
 
+const NO_LIMIT: f64 = f64::INFINITY;
+
 /// The matrix whose columns have entries in the given rows.
 fn matrix(rows: usize, columns: impl Iterator<Item = Vec<u32>>, is_valued: bool) -> Matrix {
     let (mut starts, mut indices, mut values) = (vec![0], Vec::new(), Vec::new());
@@ -43,8 +45,8 @@ fn bipartite(left: u32, right: u32) -> Matrix {
 /// Every plan, whether or not it is the cheapest.
 fn plans(matrix: &Matrix) -> [Normal; 3] {
     let (terms, unknowns) = (matrix.lines_of(Side::Cols), matrix.lines_of(Side::Rows));
-    let dense = |disjoint| Normal::dense(Dense::new(Shared::alone(terms.width()), Arc::clone(&terms), disjoint));
-    let ordering = Ordering::within(&terms, &unknowns, f64::INFINITY).unwrap();
+    let dense = |disjoint| Normal::dense(Dense::new(Shared::alone(terms.width()), Arc::clone(&terms), disjoint), NO_LIMIT);
+    let ordering = Ordering::within(&terms, &unknowns, f64::INFINITY, NO_LIMIT).unwrap();
     let sparse = Normal::sparse(Sparse::new(Arc::clone(&terms), Arc::clone(&unknowns), ordering));
     [dense(Disjoint::default()), dense(Disjoint::among(&unknowns)), sparse]
 }
@@ -127,17 +129,17 @@ fn a_breakdown_is_reported_and_leaves_no_trace() {
 #[test]
 fn a_system_may_have_no_unknowns() {
     let matrix = scattered(0, 2, 0, false);
-    assert!(solved(&mut Normal::new(&matrix, Side::Rows), &matrix, 1.0, 1.0).is_empty());
+    assert!(solved(&mut Normal::within(&matrix, Side::Rows, NO_LIMIT, NO_LIMIT).unwrap(), &matrix, 1.0, 1.0).is_empty());
 }
 
 #[test]
 fn the_cheapest_plan_is_taken() {
     for (matrix, cheapest) in [(scattered(300, 3000, 12, false), 0), (bipartite(40, 600), 1), (grid(30), 2)] {
         let work = plans(&matrix)[cheapest].work;
-        assert_eq!(Normal::new(&matrix, Side::Rows).work, work);
-        assert_eq!(Normal::new(&matrix.transposed(), Side::Cols).work, work);
-        assert_eq!(Normal::within(&matrix, Side::Rows, 1.2 * work).map(|normal| normal.work), Some(work));
-        assert!(Normal::within(&matrix, Side::Rows, 0.99 * work).is_none());
+        assert_eq!(Normal::within(&matrix, Side::Rows, NO_LIMIT, NO_LIMIT).unwrap().work, work);
+        assert_eq!(Normal::within(&matrix.transposed(), Side::Cols, NO_LIMIT, NO_LIMIT).unwrap().work, work);
+        assert_eq!(Normal::within(&matrix, Side::Rows, 1.2 * work, NO_LIMIT).map(|normal| normal.work), Some(work));
+        assert!(Normal::within(&matrix, Side::Rows, 0.99 * work, NO_LIMIT).is_none());
     }
 }
 
@@ -145,8 +147,8 @@ fn the_cheapest_plan_is_taken() {
 fn a_large_system_is_refused_only_if_it_fills_up() {
     let mut random = Rng::with_seed(3);
     let expander = graph(10_000, (0..50_000).map(|_| (random.u32(..10_000), random.u32(..10_000))));
-    assert!(Normal::within(&expander, Side::Rows, 2e7).is_none());
-    assert!(Normal::within(&grid(100), Side::Rows, 2e7).is_some());
+    assert!(Normal::within(&expander, Side::Rows, 2e7, NO_LIMIT).is_none());
+    assert!(Normal::within(&grid(100), Side::Rows, 2e7, NO_LIMIT).is_some());
 }
 
 #[test]

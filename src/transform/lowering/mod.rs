@@ -178,5 +178,5 @@ fn objective(problem: &Problem, factor: f64) -> Objective {
         )
     });
     let offset = Sum::of(*constant).plus(factor, paid).nearest();
-    Objective { reciprocal: false, factor, offset, magnitude: constant.abs() + refunded }
+    Objective { reciprocal: false, factor, offset, magnitude: refunded }
 }

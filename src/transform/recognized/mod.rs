@@ -211,7 +211,7 @@ impl Recognized {
                 let own = self.bound_rows.iter().filter(|bound| bound.col == col);
                 own.map(|bound| (bound.row, sign * bound.inward * bound.entry.signum())).collect()
             }
-            Witness::Conflict | Witness::Ray => Vec::new(),
+            Witness::Divisor(_) | Witness::Conflict | Witness::Ray => Vec::new(),
         };
         seeds.into_iter().map(move |(row, gain)| {
             let alone =
@@ -235,7 +235,7 @@ impl Step for Recognized {
     fn restore(&self, Sides { rows, mut cols }: Pair) -> Pair {
         self.slacks.fill(&self.model, &mut cols, |_| false);
         if self.is_relaxed {
-            update(&mut cols, |col, value| value.max(self.model.bounds_of(col).0).min(self.model.bounds_of(col).1));
+            update(&mut cols, |col, value| self.model.clamped(col, value));
         }
         Sides { rows: self.price_bound_rows(self.negate_rows(rows), Costs::Kept), cols }
     }

@@ -1,6 +1,7 @@
 //! The promise: whenever a solve stops, both vectors are feasible in exact rational arithmetic,
 //! and the bounds hold the optimum.
 
+mod decisions;
 mod games;
 mod general;
 mod integer;

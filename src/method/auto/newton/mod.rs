@@ -22,6 +22,8 @@ pub(super) struct Plan {
     /// The side that the normal equations are on.
     pub short: Side,
     pub normal: Normal,
+    /// The memory that the steps may take.
+    pub most_bytes: f64,
     /// Whether a step takes so little that it is not worth saving any.
     pub is_cheap: bool,
 }

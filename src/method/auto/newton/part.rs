@@ -14,7 +14,7 @@ use crate::transform::Step;
 
 /// Returns the start if no step proves a useful gap.
 pub(super) fn solve(run: &mut Run<'_>, plan: Plan, point: Pair, bounds: Bounds, tuning: &Tuning) -> Result<Pair, Halt> {
-    let (whole, Plan { mut subset, lp, short, normal, .. }) = (run.lp, plan);
+    let (whole, Plan { mut subset, lp, short, normal, most_bytes, .. }) = (run.lp, plan);
     let mut certifier = Certifier::new(&lp, run.rounding);
     let start = Evaluated::new(&lp, subset.project(point));
     let scales = scales(&lp, &start, bounds);
@@ -30,7 +30,9 @@ pub(super) fn solve(run: &mut Run<'_>, plan: Plan, point: Pair, bounds: Bounds, 
         let Some(mut next) = system.step(&state, &at.products) else { break };
         run.count_iteration();
         if let Some(larger) = pricing.as_mut().and_then(|pricing| pricing.admit(&system.lp, &state, &mut next)) {
-            system.grow(&larger.of(whole));
+            if system.grow(&larger.of(whole), most_bytes).is_none() {
+                break;
+            }
             (certifier, subset) = (Certifier::new(&system.lp, run.rounding), larger);
         }
         let lp = &system.lp;

@@ -73,14 +73,15 @@ impl<'a> System<'a> {
     }
 
     /// Moves on to a problem with more columns.
-    pub fn grow(&mut self, lp: &Lp) {
+    pub fn grow(&mut self, lp: &Lp, most_bytes: f64) -> Option<()> {
         let short = lp.matrix.shorter_side();
         self.normal = if short == self.short {
-            self.normal.for_larger(&lp.matrix, short)
+            self.normal.for_larger(&lp.matrix, short, most_bytes)?
         } else {
-            Normal::new(&lp.matrix, short)
+            Normal::within(&lp.matrix, short, f64::INFINITY, most_bytes)?
         };
         (self.lp, self.short) = (lp.clone(), short);
+        Some(())
     }
 
     /// `products` are those of the state's own point.

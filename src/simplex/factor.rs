@@ -1,8 +1,16 @@
 //! A sparse LU factorisation of a simplex basis, with Markowitz's pivots and updates in product form.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::budget::Budget;
+
 /// A pivot is at least this share of the largest entry in its row.
 const THRESHOLD: f64 = 0.05;
-const LEAST_PIVOT: f64 = 1e-11;
+/// An entry of the part that is being eliminated takes about this much, with the room of its lists.
+const BYTES_PER_ENTRY: usize = 48;
+/// An entry that falls to this share of what it was has cancelled.
+const CANCELLED: f64 = 1e-13;
 /// Smaller numbers than this are what is left of terms that cancel.
 pub(super) const NEGLIGIBLE: f64 = 1e-14;
 
@@ -42,7 +50,7 @@ fn dot(entries: &[(u32, f64)], vector: &[f64]) -> f64 {
 
 #[inline]
 fn subtract(entries: &[(u32, f64)], factor: f64, vector: &mut [f64]) {
-    if factor.abs() > NEGLIGIBLE {
+    if factor != 0.0 {
         entries.iter().for_each(|&(at, entry)| vector[at as usize] -= factor * entry);
     }
 }
@@ -63,16 +71,31 @@ pub(super) struct Factor {
 }
 
 impl Factor {
-    /// `rows` has the `(position, entry)`s of the basis. It is `None` if that is singular.
-    pub fn new(rows: Vec<Vec<(u32, f64)>>) -> Option<Self> {
+    /// `rows` has the `(position, entry)`s of the basis. It solves only if every row and position got a pivot, and is
+    /// `None` if the budget [refuses](Budget::refuses) it.
+    pub fn new(rows: Vec<Vec<(u32, f64)>>, positions: usize, least_pivot: f64, budget: &mut Budget) -> Option<Self> {
         let mut factor = Self { scratch: vec![0.0; rows.len()], ..Self::default() };
-        let mut active = Active::new(rows);
-        for _ in 0..factor.scratch.len() {
-            let (row, position) = active.choose_pivot()?;
-            active.eliminate(row, position, &mut factor)?;
+        let mut active = Active::new(rows, positions, least_pivot);
+        while let Some((row, position)) = active.choose_pivot() {
+            active.eliminate(row, position, &mut factor);
+            factor.work += active.work;
+            budget.spend(std::mem::take(&mut active.work));
+            if budget.refuses(BYTES_PER_ENTRY * active.entries) {
+                return None;
+            }
         }
-        factor.work = active.work;
         Some(factor)
+    }
+
+    pub fn negated_identity(rows: usize) -> Self {
+        let mut factor = Self { scratch: vec![0.0; rows], work: 170 * rows, ..Self::default() };
+        (0..rows).for_each(|row| factor.upper.close(row, -1.0));
+        Self { pivot_rows: (0..rows as u32).collect(), ..factor }
+    }
+
+    /// The row and the position of each pivot.
+    pub fn pivots(&self) -> impl ExactSizeIterator<Item = (usize, usize)> {
+        self.pivot_rows.iter().zip(&self.upper.heads).map(|(&row, head)| (row as usize, head.0 as usize))
     }
 
     /// The work of one solve.
@@ -126,29 +149,34 @@ struct Active {
     cols: Vec<Vec<u32>>,
     /// The entries left at each position, or 0 once it is done.
     counts: Vec<u32>,
-    /// The positions that were not done when last looked at.
-    left: Vec<u32>,
+    /// The positions by their counts, among which outdated ones stay listed. It is made once no singleton is left.
+    sparsest: Option<BinaryHeap<Reverse<(u32, u32)>>>,
     single_rows: Vec<u32>,
     single_positions: Vec<u32>,
     /// The pivot's row, and which of its entries the row being changed has.
     spread: Vec<(f64, u32)>,
+    least_pivot: f64,
+    /// All that it has held.
+    entries: usize,
     work: usize,
 }
 
 impl Active {
-    fn new(rows: Vec<Vec<(u32, f64)>>) -> Self {
-        let all = 0..rows.len() as u32;
-        let mut cols = vec![Vec::new(); rows.len()];
+    fn new(rows: Vec<Vec<(u32, f64)>>, positions: usize, least_pivot: f64) -> Self {
+        let entries = rows.iter().map(Vec::len).sum();
+        let mut cols = vec![Vec::new(); positions];
         for (row, entries) in (0..).zip(&rows) {
             entries.iter().for_each(|&(position, _)| cols[position as usize].push(row));
         }
         let counts: Vec<u32> = cols.iter().map(|rows| rows.len() as u32).collect();
         Self {
-            single_rows: all.clone().filter(|&row| rows[row as usize].len() == 1).collect(),
-            single_positions: all.clone().filter(|&position| counts[position as usize] == 1).collect(),
-            left: all.collect(),
-            spread: vec![(0.0, u32::MAX); rows.len()],
-            work: 150 * rows.len() + 20 * rows.iter().map(Vec::len).sum::<usize>(),
+            single_rows: (0..rows.len() as u32).filter(|&row| rows[row as usize].len() == 1).collect(),
+            single_positions: (0..positions as u32).filter(|&position| counts[position as usize] == 1).collect(),
+            sparsest: None,
+            spread: vec![(0.0, u32::MAX); positions],
+            work: 150 * rows.len() + 20 * entries,
+            least_pivot,
+            entries,
             rows,
             cols,
             counts,
@@ -160,40 +188,80 @@ impl Active {
     }
 
     fn choose_pivot(&mut self) -> Option<(usize, u32)> {
+        let is_pivot = |entry: &(u32, f64)| entry.1.abs() >= self.least_pivot;
         while let Some(position) = self.single_positions.pop() {
-            if self.counts[position as usize] == 1 {
-                return Some((self.live_rows(position).next()?, position));
+            let row = self.live_rows(position).next().filter(|_| self.counts[position as usize] == 1);
+            if let Some(row) = row.filter(|&row| self.rows[row].iter().any(|it| it.0 == position && is_pivot(it))) {
+                return Some((row, position));
             }
         }
         while let Some(row) = self.single_rows.pop() {
-            if let [(position, _)] = self.rows[row as usize][..] {
-                return Some((row as usize, position));
+            if let [entry] = &self.rows[row as usize][..]
+                && is_pivot(entry)
+            {
+                return Some((row as usize, entry.0));
             }
         }
-        self.left.retain(|&position| self.counts[position as usize] > 0);
-        self.work += 3 * self.left.len();
-        let fewest = self.left.iter().map(|&position| self.counts[position as usize]).min()?;
-        let sparsest = self.left.iter().filter(|&&position| self.counts[position as usize] == fewest).take(3);
-        let mut rows: Vec<usize> = sparsest.flat_map(|&position| self.live_rows(position)).collect();
-        rows.sort_by_key(|&row| self.rows[row].len());
-        let stable = |row: usize| {
-            let largest = self.rows[row].iter().fold(0.0, |largest, entry| entry.1.abs().max(largest));
-            let entries =
-                self.rows[row].iter().filter(move |entry| entry.1.abs() >= (THRESHOLD * largest).max(LEAST_PIVOT));
-            entries.map(move |entry| (row, entry.0))
-        };
-        let fill = |&(row, position): &(usize, u32)| {
-            (self.rows[row].len() - 1) * (self.counts[position as usize] as usize - 1)
-        };
-        rows.into_iter().take(4).flat_map(stable).min_by_key(fill)
+        loop {
+            let mut rows = self.rows_of_sparsest()?;
+            rows.sort_by_key(|&row| self.rows[row].len());
+            rows.truncate(4);
+            let stable = |&row: &usize| {
+                let largest = self.rows[row].iter().fold(0.0, |largest, entry| entry.1.abs().max(largest));
+                let least = (THRESHOLD * largest).max(self.least_pivot);
+                self.rows[row].iter().filter(move |entry| entry.1.abs() >= least).map(move |entry| (row, entry.0))
+            };
+            let fill = |&(row, position): &(usize, u32)| {
+                (self.rows[row].len() - 1) * (self.counts[position as usize] as usize - 1)
+            };
+            if let Some(pivot) = rows.iter().flat_map(stable).min_by_key(fill) {
+                return Some(pivot);
+            }
+            // These rows depend on those that are done.
+            for row in rows {
+                let entries = std::mem::take(&mut self.rows[row]);
+                self.count_out(&entries);
+            }
+        }
     }
 
-    fn eliminate(&mut self, pivot_row: usize, position: u32, factor: &mut Factor) -> Option<()> {
+    /// The rows of up to three positions with the fewest entries, unless all are done.
+    fn rows_of_sparsest(&mut self) -> Option<Vec<usize>> {
+        let listed = || (0..).zip(&self.counts).filter(|it| *it.1 > 0).map(|(at, &count)| Reverse((count, at))).collect();
+        let mut heap: BinaryHeap<_> = self.sparsest.take().filter(|heap| heap.len() < 8 * self.counts.len()).unwrap_or_else(listed);
+        let mut chosen: Vec<Reverse<(u32, u32)>> = Vec::new();
+        while let Some(&next @ Reverse((count, position))) = heap.peek() {
+            if chosen.len() == 3 || chosen.first().is_some_and(|first| first.0.0 < count) {
+                break;
+            }
+            heap.pop();
+            self.work += 10;
+            if self.counts[position as usize] == count && chosen.last() != Some(&next) {
+                chosen.push(next);
+            }
+        }
+        heap.extend(&chosen);
+        self.sparsest = Some(heap);
+        (!chosen.is_empty()).then(|| chosen.iter().flat_map(|it| self.live_rows(it.0.1)).collect())
+    }
+
+    /// Notes that a row with these entries is done.
+    fn count_out(&mut self, entries: &[(u32, f64)]) {
+        for &(at, _) in entries {
+            self.spread[at as usize].0 = 0.0;
+            self.counts[at as usize] -= 1;
+            let count = self.counts[at as usize];
+            self.single_positions.extend((count == 1).then_some(at));
+            self.sparsest.iter_mut().filter(|_| count > 0).for_each(|heap| heap.push(Reverse((count, at))));
+        }
+    }
+
+    fn eliminate(&mut self, pivot_row: usize, position: u32, factor: &mut Factor) {
         let take = |entries: &mut Vec<(u32, f64)>| {
             Some(entries.swap_remove(entries.iter().position(|entry| entry.0 == position)?).1)
         };
         let mut others = std::mem::take(&mut self.rows[pivot_row]);
-        let pivot = take(&mut others).filter(|pivot| pivot.abs() >= LEAST_PIVOT)?;
+        let pivot = take(&mut others).expect("a pivot is chosen among its row's entries");
         self.counts[position as usize] = 0;
         others.iter().for_each(|&(at, entry)| self.spread[at as usize] = (entry, u32::MAX));
         let lower_entries = factor.lower.entries.len();
@@ -201,16 +269,18 @@ impl Active {
             let entries = &mut self.rows[row as usize];
             let Some(multiple) = take(entries).map(|entry| entry / pivot) else { continue };
             self.work += 3 * (entries.len() + others.len()) + 10;
-            factor.lower.entries.push((row, multiple));
-            if !others.is_empty() && multiple.abs() > NEGLIGIBLE {
+            factor.lower.entries.extend((multiple != 0.0).then_some((row, multiple)));
+            if !others.is_empty() && multiple != 0.0 {
                 for (at, entry) in entries.iter_mut() {
-                    *entry -= multiple * self.spread[*at as usize].0;
+                    let left = *entry - multiple * self.spread[*at as usize].0;
+                    *entry = if left.abs() > CANCELLED * entry.abs() { left } else { 0.0 };
                     self.spread[*at as usize].1 = row;
                 }
                 for &(at, entry) in others.iter().filter(|&&(at, _)| self.spread[at as usize].1 != row) {
                     entries.push((at, -multiple * entry));
                     self.cols[at as usize].push(row);
                     self.counts[at as usize] += 1;
+                    self.entries += 1;
                 }
             }
             self.single_rows.extend((entries.len() == 1).then_some(row));
@@ -218,14 +288,9 @@ impl Active {
         if factor.lower.entries.len() > lower_entries {
             factor.lower.close(pivot_row, 1.0);
         }
-        for &(at, _) in &others {
-            self.spread[at as usize].0 = 0.0;
-            self.counts[at as usize] -= 1;
-            self.single_positions.extend((self.counts[at as usize] == 1).then_some(at));
-        }
-        factor.upper.entries.extend(others.into_iter().filter(|entry| entry.1.abs() > NEGLIGIBLE));
+        self.count_out(&others);
+        factor.upper.entries.extend(others.into_iter().filter(|entry| entry.1 != 0.0));
         factor.upper.close(position as usize, pivot);
         factor.pivot_rows.push(pivot_row as u32);
-        Some(())
     }
 }

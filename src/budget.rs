@@ -12,16 +12,31 @@ pub(crate) struct Budget<'a> {
     limit: u64,
     next_look: u64,
     is_stopped: IsStopped<'a>,
+    /// The bytes that a step may take, if it is to be given up as soon as those or the work are used.
+    strict_bytes: Option<usize>,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(limit: u64, is_stopped: IsStopped<'a>) -> Self {
-        Self { spent: 0, limit, next_look: 0, is_stopped }
+        Self { spent: 0, limit, next_look: 0, is_stopped, strict_bytes: None }
     }
 
     /// One that only the outside stop ends.
     pub fn endless(is_stopped: IsStopped<'a>) -> Self {
         Self::new(u64::MAX, is_stopped)
+    }
+
+    /// One that also ends a step half way, and allows it so many bytes.
+    pub fn strict(self, bytes: usize) -> Self {
+        Self { strict_bytes: Some(bytes), ..self }
+    }
+
+    /// Whether a step that cannot pause, and now holds `bytes`, is to be given up. The budget is then over.
+    pub fn refuses(&mut self, bytes: usize) -> bool {
+        if self.strict_bytes.is_some_and(|most| bytes > most) {
+            self.limit = 0;
+        }
+        self.is_over() && (self.limit == 0 || self.strict_bytes.is_some())
     }
 
     /// Another allowance with the same outside stop.
