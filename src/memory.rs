@@ -18,6 +18,8 @@ const BYTES_PER_GENERAL_VALUE: u64 = 34;
 /// The share of the address space that the estimate may fill. The rest goes to the threads' stacks, the
 /// blocks that are read ahead, and the room that growing lists have not used yet.
 const USABLE_ADDRESSES: f64 = 0.75;
+/// The share of that which outlasts a solve: the problem, its other orientation and some vectors.
+const PROBLEM_SHARE: f64 = 0.7;
 /// So little memory is not worth asking the system about.
 const TRIFLE: usize = 1 << 20;
 
@@ -77,7 +79,15 @@ impl Memory {
     /// That for a problem with this matrix, where the user has `allowed` so many bytes in all.
     pub fn beside(matrix: &Matrix, allowed: Option<u64>) -> Self {
         let valued = matrix.lines().values().is_some();
-        Self { allowed, held: Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), valued).bytes(1) }
+        Self {
+            allowed,
+            held: Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), valued).bytes(1),
+        }
+    }
+
+    /// That between two LPs, when only the problem is held.
+    pub fn between_solves(self) -> Self {
+        Self { held: PROBLEM_SHARE * self.held, ..self }
     }
 
     /// As much of `wanted` as there is room for.
@@ -86,7 +96,9 @@ impl Memory {
             return wanted;
         }
         let spare = self.allowed.unwrap_or_else(|| installed_memory().bytes) as f64 - self.held;
-        wanted.min(spare.min(tightest_rlimit().map_or(f64::INFINITY, |left| left.bytes as f64)).max(TRIFLE as f64) as usize)
+        wanted
+            .min(spare.min(tightest_rlimit().map_or(f64::INFINITY, |left| left.bytes as f64)).max(TRIFLE as f64)
+                as usize)
     }
 }
 
@@ -94,11 +106,12 @@ impl Memory {
 pub(crate) fn installed_memory() -> Cap {
     static INSTALLED: OnceLock<Cap> = OnceLock::new();
     *INSTALLED.get_or_init(|| {
-    tightest([
-        (machine_memory(), "this machine has", "raise --max-memory to try anyway"),
-        (cgroup_limit(), "this process's control group allows", "give its container or job more memory"),
-    ])
-    .unwrap_or(Cap { bytes: u64::MAX, source: "can be addressed", cure: "split the problem" }) })
+        tightest([
+            (machine_memory(), "this machine has", "raise --max-memory to try anyway"),
+            (cgroup_limit(), "this process's control group allows", "give its container or job more memory"),
+        ])
+        .unwrap_or(Cap { bytes: u64::MAX, source: "can be addressed", cure: "split the problem" })
+    })
 }
 
 #[cfg(feature = "formats")]

@@ -250,7 +250,9 @@ impl Settings {
             return Err(Error::input(format!("method {method} gives its own vectors; use method auto for a vertex")));
         }
         if self.ranges && (self.integer || self.vertex == Some(false)) {
-            return Err(Error::input("only the vertex of an LP has ranges; allow fractions and a vertex, or leave the ranges out"));
+            return Err(Error::input(
+                "only the vertex of an LP has ranges; allow fractions and a vertex, or leave the ranges out",
+            ));
         }
         if method != Method::Auto && !(1e-9..=0.1).contains(&eps) {
             return Err(Error::input(format!("eps is {eps}, but method {method} takes an eps from 1e-9 up to 0.1")));

@@ -40,6 +40,7 @@ impl Plan {
         let stop = Stop { interrupt: stop::on_signals(standby.clone())?, deadline, standby };
         let mut settings = settings(solver);
         settings.integer = problem.integer;
+        settings.max_memory = problem.max_memory;
         settings.interrupt = stop.interrupt.clone();
         settings.snapshot_interval = snapshot_interval;
         world.share_machine(&mut settings);

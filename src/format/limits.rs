@@ -8,8 +8,8 @@ use web_time::Instant;
 
 use super::options::ReadOptions;
 use crate::error::{Error, Result};
-use crate::memory::{Cap, installed_memory, tightest_rlimit};
 pub(crate) use crate::memory::Size;
+use crate::memory::{Cap, installed_memory, tightest_rlimit};
 use crate::runtime::IS_BROWSER;
 use crate::settings::Interrupt;
 use crate::solution::Status;

@@ -40,7 +40,9 @@ pub(super) fn meets(model: &Problem, rows: &[u32], primal: &[f64]) -> Vec<bool> 
     let mut sums = vec![Some(Decimal::default()); rows.len()];
     for (row, col, entry) in model.matrix.entries().filter(|&(_, col, _)| primal[col] != 0.0) {
         if let Ok(at) = rows.binary_search(&(row as u32)) {
-            sums[at] = sums[at].and_then(|sum| sum.plus(entry, primal[col]));
+            // A fraction that nobody typed is the binary number that its objective is worked out from.
+            let is_typed = primal[col].fract() == 0.0 || <[f64; 2]>::from(model.bounds_of(col)).contains(&primal[col]);
+            sums[at] = sums[at].filter(|_| is_typed).and_then(|sum| sum.plus(entry, primal[col]));
         }
     }
     let is_met = |(&row, sum): (&u32, Option<Decimal>)| {

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::budget::Budget;
 use super::program::Program;
+use crate::budget::Budget;
 
 /// Two equalities can narrow wide bounds by one unit at a time, so each row gets this many visits on average.
 const VISITS_PER_ROW: usize = 30;

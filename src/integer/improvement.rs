@@ -4,23 +4,20 @@ use std::sync::{Mutex, OnceLock};
 
 use fastrand::Rng;
 
-use crate::budget::{Budget, IsStopped};
 use super::grid::Grid;
 use super::guide::Guide;
 use super::point::Point;
 use super::presolve::{Reduction, presolve};
 use super::program::Program;
+use super::room::Room;
 use super::rounding::Rounding;
 use super::statement::{Checked, Statement};
 use super::tactic::{ByRow, Offer, Relax, Scene};
 use super::team::Team;
+use crate::budget::{Budget, IsStopped};
 use crate::lock::lock;
 use crate::sparse::{Sum, places};
 
-/// Of a program with more entries than this, only a core is searched,
-pub(crate) const MOST_ENTRIES: usize = 4_000_000;
-/// which has at least this many columns for each row.
-const LEAST_CORE: usize = 2;
 /// The work of a worker in the first round, which doubles up to that of the longest.
 const FIRST_ROUND: u64 = 500_000;
 const LONGEST_ROUND: u64 = 40_000_000;
@@ -53,8 +50,8 @@ pub(super) struct Presolved {
 
 impl Presolved {
     /// It is `None` if the presolve finds that the rows cannot be met.
-    pub fn new(whole: &Program, guide: &Guide, answer: Option<&[f64]>, budget: &mut Budget) -> Option<Self> {
-        let Some(cols) = answer.and_then(|answer| core_of(whole, guide, answer)) else {
+    pub fn new(whole: &Program, core: Option<Vec<u32>>, budget: &mut Budget) -> Option<Self> {
+        let Some(cols) = core else {
             return presolve(whole, budget).map(|(program, reduction)| Self { program, reduction, is_complete: true });
         };
         let rows: Vec<u32> = (0..whole.row_count() as u32).collect();
@@ -67,15 +64,17 @@ impl Presolved {
             is_complete: false,
         })
     }
-
-    /// Whether all of a program is searched, whatever its guide.
-    pub fn takes_all(program: &Program) -> bool {
-        core_size(program).is_none()
-    }
 }
 
 impl Improvement {
-    pub fn new(presolved: Presolved, guide: Guide, start: Option<Vec<f64>>, workers: usize, random: &mut Rng) -> Self {
+    pub fn new(
+        presolved: Presolved,
+        guide: Guide,
+        start: Option<Vec<f64>>,
+        workers: usize,
+        room: Room,
+        random: &mut Rng,
+    ) -> Self {
         let Presolved { program, reduction, is_complete } = presolved;
         let guide = guide.reduced(&reduction, &program);
         let start = start
@@ -89,7 +88,7 @@ impl Improvement {
             point: start.unwrap_or_else(rounded),
             ranking: guide.ranking(&program),
             open_by_row: OnceLock::new(),
-            team: Team::new(&program, is_complete, workers, random),
+            team: Team::new(&program, is_complete, workers, room, random),
             grid: Grid::of(&program),
             round: FIRST_ROUND.max(LEAST_PASSES * program.size() as u64),
             cheapest_refused: Mutex::new(f64::INFINITY),
@@ -145,6 +144,7 @@ impl Improvement {
             least_gain,
             needs_care,
             workers: self.workers,
+            growth_bytes: self.team.growth_bytes,
             judge,
             relax,
         };
@@ -182,16 +182,9 @@ fn merged(program: &Program, offers: &[(f64, Offer)]) -> Option<Vec<f64>> {
     Some(point.values)
 }
 
-/// How many columns are searched, if that is far from all.
-fn core_size(program: &Program) -> Option<usize> {
-    let share = MOST_ENTRIES as f64 / program.cols.nonzeros() as f64;
-    let size = ((share * program.col_count() as f64) as usize).max(LEAST_CORE * program.row_count());
-    (size < program.col_count() / 4 * 3).then_some(size)
-}
-
-/// Those columns, which hold an answer.
-fn core_of(program: &Program, guide: &Guide, answer: &[f64]) -> Option<Vec<u32>> {
-    core_size(program).map(|size| {
+/// The columns that are searched, which hold an answer, if they are far from all.
+pub(super) fn core_of(program: &Program, guide: &Guide, answer: &[f64], room: Room) -> Option<Vec<u32>> {
+    room.core_size(program).map(|size| {
         let mut is_in: Vec<bool> =
             answer.iter().zip(&guide.values).map(|(&whole, &relaxed)| whole > 0.0 || relaxed > 0.5).collect();
         guide.core(program, size).into_iter().for_each(|col| is_in[col] = true);

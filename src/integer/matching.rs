@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::budget::Budget;
 use super::program::Program;
+use crate::budget::Budget;
 
 const NONE: u32 = u32::MAX;
 

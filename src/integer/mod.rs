@@ -14,6 +14,7 @@ mod point;
 mod presolve;
 mod program;
 mod rank;
+mod room;
 mod rounding;
 mod rows;
 mod search;
@@ -23,6 +24,6 @@ mod team;
 mod tree;
 mod walk;
 
-pub(crate) use self::improvement::MOST_ENTRIES;
+pub(crate) use self::room::MOST_ENTRIES;
 pub(crate) use self::search::Search;
 pub(crate) use self::tactic::Relaxed;

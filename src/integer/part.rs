@@ -1,9 +1,9 @@
 //! A program on some columns of a larger one, whose others stay as a point has them.
 
-use crate::budget::Budget;
 use super::point::{Changes, Point};
 use super::presolve::{Reduction, presolve};
 use super::program::{Limits, Program};
+use crate::budget::Budget;
 use crate::sparse::Sum;
 
 /// A walk moves a general integer by at most this much either way.

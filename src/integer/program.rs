@@ -25,8 +25,8 @@ pub(crate) struct Program {
 pub(crate) struct Limits {
     pub floor: f64,
     pub ceiling: f64,
-    /// Zero if the row's sums are whole, and so exact in f64. If not, the user's limits lie within
-    /// this much inside of these, which therefore lose no answer to rounding.
+    /// Zero if the row's sums are whole, and so exact in f64. If not, the user's limits lie at
+    /// most this much inside of these, which therefore lose no answer to rounding.
     pub margin: f64,
 }
 
@@ -89,6 +89,12 @@ impl Program {
     /// The work of one pass over it.
     pub fn size(&self) -> usize {
         self.cols.nonzeros() + self.row_count() + self.col_count()
+    }
+
+    /// About the memory of a copy, by columns and by rows, with a point.
+    pub fn bytes(&self) -> f64 {
+        let per_entry = if self.cols.values().is_some() { 24.0 } else { 8.0 };
+        per_entry * self.cols.nonzeros() as f64 + 60.0 * (self.row_count() + self.col_count()) as f64
     }
 
     pub fn cost_of(&self, values: &[f64]) -> Sum {

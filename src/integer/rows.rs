@@ -39,6 +39,8 @@ struct Entries {
     has_slack: bool,
     /// Whether a slack need not be whole.
     has_fractional_slack: bool,
+    /// Whether a bound of a variable is not whole, and so may have been typed as another number than f64 holds.
+    has_decimals: bool,
     divisor: f64,
     largest: f64,
     /// The most that their sizes can sum to.
@@ -56,6 +58,7 @@ impl Entries {
             let (own, entry) = (&mut all[row], entry * columns.direction(col));
             own.has_slack |= columns.slacks.contains(col);
             own.has_fractional_slack |= !columns.is_whole[col] && columns.slacks.contains(col);
+            own.has_decimals |= [columns.origin(col), columns.span(col)].iter().any(|it| it.fract().abs() > 0.0);
             if entry != 0.0 {
                 own.count += 1;
                 own.has_positive |= entry > 0.0;
@@ -63,7 +66,7 @@ impl Entries {
                 own.has_fractions |= !columns.is_whole[col];
                 own.largest = own.largest.max(entry.abs());
                 own.range += entry.abs() * columns.span(col);
-                if !own.has_fractions && own.largest <= MOST_WHOLE_ENTRY * own.divisor || own.count == 1 {
+                if own.largest <= MOST_WHOLE_ENTRY * own.divisor || own.count == 1 {
                     own.divisor = common_divisor(entry, own.divisor);
                 }
             }
@@ -166,6 +169,17 @@ fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
     }
     let size = floor.iter().chain(&ceiling).map(|end| end.size()).fold(0.0, f64::max);
     let margin = ((MARGIN + 4.0 * f64::from(entries.count) * f64::EPSILON) * size).max(f64::MIN_POSITIVE);
+    // Whole multiples of one number are the same in decimals, and whole columns add them up exactly.
+    let ends =
+        [(floor, f64::NEG_INFINITY), (ceiling, f64::INFINITY)].map(|(end, none)| end.map_or(Some(none), Sum::as_exact));
+    if let [Some(floor), Some(ceiling)] = ends
+        && !(entries.has_decimals || entries.has_slack)
+    {
+        let unit = [floor, ceiling].into_iter().filter(|end| end.is_finite()).fold(divisor, common_divisor);
+        if entries.has_fractions && entries.largest.max(size) <= MOST_WHOLE_ENTRY * unit {
+            return row(unit, Limits { floor: floor / unit, ceiling: ceiling / unit, margin: margin / unit });
+        }
+    }
     let outer = |end: Option<Sum>, inward: f64| {
         end.map_or(-inward * f64::INFINITY, |end| end.nearest() - inward * margin / 2.0)
     };

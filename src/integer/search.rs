@@ -5,16 +5,18 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use super::bound::Lagrangian;
-use crate::budget::{Budget, IsStopped};
 use super::grid::Grid;
 use super::guide::Guide;
-use super::improvement::{Improvement, Presolved};
+use super::improvement::{Improvement, Presolved, core_of};
+use super::room::Room;
 use super::rounding::Rounding;
 use super::statement::{Checked, Statement};
 use super::tactic::Relax;
 use super::{flow, matching};
 use crate::bounds::{Bounds, Miss, Objective};
+use crate::budget::{Budget, IsStopped};
 use crate::certificate::Check;
+use crate::memory::Memory;
 use crate::settings::Settings;
 use crate::sparse::{Pair, Sum, added};
 
@@ -40,20 +42,26 @@ pub(crate) struct Search {
     bound: f64,
     /// The cost of the cheapest point that missed a row by rounding alone.
     cheapest_refused: f64,
+    memory: Memory,
+    /// What that allowed when the last LP had ended.
+    room: Room,
+    /// Whether that is too little to search at all.
+    pub lacks_memory: bool,
     guide: Option<Guide>,
     presolved: Option<Presolved>,
     improvement: Option<Improvement>,
 }
 
 impl Search {
-    pub fn new(check: Arc<Check>, settings: &Settings) -> Self {
+    pub fn new(check: Arc<Check>, settings: &Settings, memory: Memory) -> Self {
         let (statement, &Settings { eps, abs_gap, .. }) = (Statement::new(check, settings), settings);
         let terms = statement.program.costs.iter().filter(|&&cost| cost != 0.0).map(|cost| cost.abs());
         let least_term = terms.reduce(f64::min).unwrap_or(0.0);
         let indivisible_row = statement.indivisible_row();
         // Whoever asks for a wider gap than the usual one wants to stop there.
         let seeks_optimum = statement.program.size() <= SMALL && eps <= Settings::default().eps && abs_gap.is_none();
-        let bound = if statement.has_empty_bounds() || indivisible_row.is_some() { f64::INFINITY } else { f64::NEG_INFINITY };
+        let bound =
+            if statement.has_empty_bounds() || indivisible_row.is_some() { f64::INFINITY } else { f64::NEG_INFINITY };
         let (grid, cheapest_refused) = (Grid::of(&statement.program), f64::INFINITY);
         Self {
             statement,
@@ -66,6 +74,9 @@ impl Search {
             best: None,
             bound,
             cheapest_refused,
+            memory,
+            room: Room(0.0),
+            lacks_memory: false,
             guide: None,
             presolved: None,
             improvement: None,
@@ -99,7 +110,8 @@ impl Search {
     }
 
     pub fn is_solved(&self) -> bool {
-        let objective = Objective { reciprocal: false, factor: 1.0, offset: self.statement.objective_of(0.0), magnitude: 0.0 };
+        let objective =
+            Objective { reciprocal: false, factor: 1.0, offset: self.statement.objective_of(0.0), magnitude: 0.0 };
         self.best.is_some()
             && (self.is_endless() || objective.excess_within(self.bounds(), self.eps, self.abs_gap) <= 1.0)
     }
@@ -175,17 +187,24 @@ impl Search {
             }
         }
         self.guide = Some(guide);
+        self.room = Room(self.memory.granted(usize::MAX) as f64);
     }
 
-    /// Whether all columns are searched, so that the presolve needs no better guide.
+    /// Whether all columns are searched, so that the presolve needs no better guide, and can run beside an LP.
     pub fn takes_all(&self) -> bool {
-        Presolved::takes_all(&self.statement.program)
+        self.room.core_size(&self.statement.program).is_none() && self.room.sets(&self.statement.program) > 0
     }
 
     pub fn presolve(&mut self, is_stopped: IsStopped) {
         let Some(guide) = self.guide.as_ref().filter(|_| self.presolved.is_none()) else { return };
-        let mut budget = Budget::endless(is_stopped);
-        self.presolved = Presolved::new(&self.statement.program, guide, self.best_values().as_deref(), &mut budget);
+        let program = &self.statement.program;
+        let core = self.best_values().and_then(|answer| core_of(program, guide, &answer, self.room));
+        let share = core.as_ref().map_or(1.0, |core| core.len() as f64 / program.col_count() as f64);
+        self.lacks_memory = !self.room.holds(program, share);
+        if self.lacks_memory {
+            return;
+        }
+        self.presolved = Presolved::new(program, core, &mut Budget::endless(is_stopped));
         if self.presolved.is_none() && self.best.is_none() {
             self.bound = f64::INFINITY;
         }
@@ -199,8 +218,14 @@ impl Search {
     pub fn advance(&mut self, workers: usize, seed: u64, relax: Relax, is_stopped: IsStopped) -> Option<u64> {
         self.presolve(is_stopped);
         if let Some((guide, presolved)) = self.guide.take().zip(self.presolved.take()) {
-            self.improvement =
-                Some(Improvement::new(presolved, guide, self.best_values(), workers, &mut Rng::with_seed(seed)));
+            self.improvement = Some(Improvement::new(
+                presolved,
+                guide,
+                self.best_values(),
+                workers,
+                self.room,
+                &mut Rng::with_seed(seed),
+            ));
         }
         let least_gain = self.least_gain();
         let statement = &self.statement;
@@ -236,9 +261,11 @@ impl Search {
     }
 
     fn least_gain(&self) -> f64 {
-        let ends = [self.best_cost(), self.bound].into_iter().flat_map(|cost| [cost, self.statement.objective_of(cost)]);
+        let ends =
+            [self.best_cost(), self.bound].into_iter().flat_map(|cost| [cost, self.statement.objective_of(cost)]);
         let size = ends.map(f64::abs).filter(|size| size.is_finite()).reduce(f64::min).unwrap_or(0.0);
-        let share = (self.eps / 2.0).min(if self.grid.step > 0.0 || self.seeks_optimum { FINE_GAIN } else { LEAST_GAIN });
+        let share =
+            (self.eps / 2.0).min(if self.grid.step > 0.0 || self.seeks_optimum { FINE_GAIN } else { LEAST_GAIN });
         self.grid.least_gain().max(share * size).max(1e-11 * self.least_term)
     }
 }

@@ -13,7 +13,7 @@ use crate::budget::Budget;
 use crate::certificate::Check;
 use crate::problem::{Kind, Problem};
 use crate::settings::Settings;
-use crate::sparse::{Pair, Side, Sum, added, places, tabulate};
+use crate::sparse::{Pair, Side, Sum, added, places, quotient, tabulate};
 use crate::transform::Slacks;
 use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
@@ -163,13 +163,18 @@ impl Statement {
                 Err(_) => {}
             }
         }
-        let mended = || self.audit(self.primal_of(&Rounding { program: &self.program, is_careful: true }.mend(values.to_vec())));
+        let mended =
+            || self.audit(self.primal_of(&Rounding { program: &self.program, is_careful: true }.mend(values.to_vec())));
         let round =
             tabulate(
                 values.len(),
                 |col| if self.program.is_whole[col] { values[col] } else { round_number(values[col]) },
             );
-        least_violated([&(|| self.audit(self.primal_of(&round))) as &dyn Fn() -> _, &plain, &mended].into_iter().filter_map(|attempt| attempt()))
+        least_violated(
+            [&(|| self.audit(self.primal_of(&round))) as &dyn Fn() -> _, &plain, &mended]
+                .into_iter()
+                .filter_map(|attempt| attempt()),
+        )
     }
 
     /// The best answer with the whole values of `primal`, at a vertex of the other variables.
@@ -179,7 +184,8 @@ impl Statement {
         let bounds_of = |col: usize| if is_held(col) { (primal[col], primal[col]) } else { model.bounds_of(col) };
         let start = Pair { cols: primal.to_vec(), rows: vec![0.0; model.rows()] };
         let vertex = Vertex::near(model, bounds_of, &start, budget)?;
-        let answers = vertex::primal_roundings(&vertex.point.cols, bounds_of).filter_map(|primal| self.audit(self.with_slacks(primal)));
+        let answers = vertex::primal_roundings(&vertex.point.cols, bounds_of)
+            .filter_map(|primal| self.audit(self.with_slacks(primal)));
         least_violated(answers).ok_or(NoVertex::Unfinished)
     }
 
@@ -240,7 +246,7 @@ fn useful_bound(program: &Program, col: usize) -> f64 {
     let (mut fits, mut enough) = (f64::INFINITY, 0.0_f64);
     program.cols.for_line(col, |row, entry| {
         let limits = program.limits[row];
-        fits = fits.min(limits.ceiling / entry);
+        fits = fits.min(quotient(limits.ceiling, entry, f64::from(!program.is_whole[col])));
         enough = enough.max((limits.floor + limits.margin) / entry);
     });
     let (fits, enough) = if program.is_whole[col] { (fits.floor(), enough.ceil()) } else { (fits, enough) };
@@ -264,7 +270,10 @@ mod tests {
         // The rows 4x + 6y and 5x + 5y have the divisors 2 and 5.
         let matrix = CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![4.0, 6.0, 5.0, 5.0]);
         for problem in [Problem::covering(&matrix), Problem::packing(&matrix)] {
-            let statement = Statement::new(Check::new(&problem.unwrap().with_rhs([12.0, 10.0]).unwrap()).into(), &Settings::default());
+            let statement = Statement::new(
+                Check::new(&problem.unwrap().with_rhs([12.0, 10.0]).unwrap()).into(),
+                &Settings::default(),
+            );
             let prices = statement.prices_of(&[0.25, 0.5]);
             assert_eq!(prices.iter().map(|price| price.abs()).collect::<Vec<_>>(), [0.5, 2.5]);
             assert_eq!(statement.dual_of(&prices), [0.25, 0.5]);

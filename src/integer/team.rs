@@ -4,9 +4,10 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use crate::budget::{Budget, IsStopped};
 use super::program::Program;
+use super::room::Room;
 use super::tactic::{Chains, Dive, Neighbourhoods, Offer, Prover, Regions, Scene, Shape, Tactic, Walker, groups};
+use crate::budget::{Budget, IsStopped};
 
 /// A tactic's record is what it has lately gained for its work. Each of its rounds keeps this share of it,
 const MEMORY: f64 = 0.7;
@@ -30,21 +31,26 @@ pub(super) struct Team {
     members: Vec<Member>,
     /// The turn of the last to go.
     now: f64,
+    /// [`Scene::growth_bytes`].
+    pub growth_bytes: f64,
 }
 
 impl Team {
     /// `is_complete` says whether the program has all the columns, so that its bounds are proofs.
-    pub fn new(program: &Program, is_complete: bool, workers: usize, random: &mut Rng) -> Self {
+    pub fn new(program: &Program, is_complete: bool, workers: usize, room: Room, random: &mut Rng) -> Self {
         let mut tactics: Vec<Box<dyn Tactic>> = Vec::new();
-        let has_regions = Regions::suit(program);
+        let copies = room.sets(program).min(if program.size() > LARGE { (workers / 2).max(2) } else { workers });
+        let has_regions = copies > 0 && Regions::suit(program);
+        if copies == 0 {
+            tactics.push(Box::new(Walker::new(0, false, random.fork())));
+        }
         if has_regions {
             tactics.push(Box::new(Regions::new(random.fork())));
         }
-        if is_complete {
+        if is_complete && copies > 0 {
             tactics.push(Box::new(Prover::new(random.fork())));
         }
         let groups = groups(program);
-        let copies = if program.size() > LARGE { (workers / 2).max(2) } else { workers };
         for nth in 0..copies {
             if let Some(groups) = &groups {
                 tactics.push(Box::new(Chains::new(groups.clone(), nth, random.fork())));
@@ -55,7 +61,7 @@ impl Team {
             tactics.push(Box::new(Neighbourhoods::new(Shape::Core, random.fork())));
         }
         let member = |tactic| Member { tactic, turn: f64::NAN, record: 0.0, freshness: 0.0 };
-        Self { members: tactics.into_iter().map(member).collect(), now: 0.0 }
+        Self { members: tactics.into_iter().map(member).collect(), now: 0.0, growth_bytes: room.for_growth(copies) }
     }
 
     pub fn bound(&self) -> f64 {

@@ -24,10 +24,12 @@ impl Estimate {
         let finite = |value: f64| if value.is_finite() { value } else { 0.0 };
         let mut values: Vec<f64> = (0..width).map(|col| finite(primal[col] / form.scales[col])).collect();
         values.extend(form.sums(|col| values[col]));
-        let prices: Vec<f64> = prices.iter().zip(&form.scales[width..]).map(|(price, scale)| finite(price * scale)).collect();
+        let prices: Vec<f64> =
+            prices.iter().zip(&form.scales[width..]).map(|(price, scale)| finite(price * scale)).collect();
         let mut reduced: Vec<f64> = (0..form.len()).map(|at| form.costs[at] - form.paid(at, &prices)).collect();
 
-        let typical_value = weighted_mean((0..width).map(|col| values[col] - form.nearest_bound(col, values[col]))).unwrap_or(1.0);
+        let typical_value =
+            weighted_mean((0..width).map(|col| values[col] - form.nearest_bound(col, values[col]))).unwrap_or(1.0);
         // Without prices, only the values say which variables are at their bounds.
         let typical_price = weighted_mean(prices.iter().copied()).unwrap_or(f64::MAX);
         for (variable, (value, reduced)) in values.iter_mut().zip(&mut reduced).enumerate() {
@@ -95,10 +97,12 @@ impl Simplex {
         self.compute_pivot_row(&inverse_row, budget);
         self.turn_superbasic(|it, variable| whole_step * it.pivot_row[variable]);
         let step_to = |entering: usize| {
-            ((self.reduced[entering] * self.directions[entering]).max(0.0) / self.pivot_row[entering].abs()).copysign(whole_step)
+            ((self.reduced[entering] * self.directions[entering]).max(0.0) / self.pivot_row[entering].abs())
+                .copysign(whole_step)
         };
         let first = self.choose_entering(f64::MIN_POSITIVE.copysign(whole_step), LEAST_PIVOT, budget);
-        let blocking = first.map(|(entering, _)| (entering, step_to(entering))).filter(|it| it.1.abs() < whole_step.abs());
+        let blocking =
+            first.map(|(entering, _)| (entering, step_to(entering))).filter(|it| it.1.abs() < whole_step.abs());
         self.move_reduced(blocking.map_or(whole_step, |it| it.1));
         if let Some((entering, _)) = blocking {
             let column = self.tableau_column(entering, budget);
@@ -118,7 +122,8 @@ impl Simplex {
         let (value, column) = (self.values[variable], self.tableau_column(variable, budget));
         let target = self.form.nearest_bound(variable, value);
         let direction = (target - value).signum();
-        let block = self.choose_blocking(&column, direction, LEAST_PIVOT).filter(|it| it.length < (target - value).abs());
+        let block =
+            self.choose_blocking(&column, direction, LEAST_PIVOT).filter(|it| it.length < (target - value).abs());
         self.move_basic(&column, block.map_or(target - value, |it| direction * it.length));
         self.values[variable] = block.map_or(target, |it| value + direction * it.length);
         if let Some(Block { position, is_high, .. }) = block {

@@ -107,7 +107,8 @@ impl Simplex {
         let (excess, sign) = (self.excess(leaving), self.excess(leaving).signum());
         self.turn_superbasic(|it, variable| sign * it.pivot_row[variable]);
         let least_pivots = &LEAST_PIVOTS[..=usize::from(self.is_exact)];
-        let Some((entering, passed)) = least_pivots.iter().find_map(|&least| self.choose_entering(excess, least, budget))
+        let Some((entering, passed)) =
+            least_pivots.iter().find_map(|&least| self.choose_entering(excess, least, budget))
         else {
             return Some(inverse_row.iter().map(|weight| sign * weight).collect());
         };
@@ -139,7 +140,12 @@ impl Simplex {
     }
 
     /// The entering variable, and those that the dual step passes, which go to their other bounds.
-    pub(super) fn choose_entering(&self, excess: f64, least_pivot: f64, budget: &mut Budget) -> Option<(usize, Vec<usize>)> {
+    pub(super) fn choose_entering(
+        &self,
+        excess: f64,
+        least_pivot: f64,
+        budget: &mut Budget,
+    ) -> Option<(usize, Vec<usize>)> {
         let size = |variable: usize| self.pivot_row[variable].abs();
         let ratio = |variable: usize| (self.reduced[variable] * self.directions[variable]).max(0.0) / size(variable);
         let relief = |variable: usize| size(variable) * (self.upper[variable] - self.lower[variable]);

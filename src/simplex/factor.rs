@@ -227,8 +227,10 @@ impl Active {
 
     /// The rows of up to three positions with the fewest entries, unless all are done.
     fn rows_of_sparsest(&mut self) -> Option<Vec<usize>> {
-        let listed = || (0..).zip(&self.counts).filter(|it| *it.1 > 0).map(|(at, &count)| Reverse((count, at))).collect();
-        let mut heap: BinaryHeap<_> = self.sparsest.take().filter(|heap| heap.len() < 8 * self.counts.len()).unwrap_or_else(listed);
+        let listed =
+            || (0..).zip(&self.counts).filter(|it| *it.1 > 0).map(|(at, &count)| Reverse((count, at))).collect();
+        let mut heap: BinaryHeap<_> =
+            self.sparsest.take().filter(|heap| heap.len() < 8 * self.counts.len()).unwrap_or_else(listed);
         let mut chosen: Vec<Reverse<(u32, u32)>> = Vec::new();
         while let Some(&next @ Reverse((count, position))) = heap.peek() {
             if chosen.len() == 3 || chosen.first().is_some_and(|first| first.0.0 < count) {

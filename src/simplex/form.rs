@@ -98,8 +98,10 @@ impl Form {
     pub(super) fn restricted(&self, is_kept: &[bool], values: &[f64]) -> (Self, Vec<f64>) {
         let (width, kept) = (self.col_count(), places(is_kept));
         let held = self.sums(|col| if is_kept[col] { 0.0 } else { values[col] });
-        let shifts: Vec<f64> = kept.iter().map(|&at| (at as usize).checked_sub(width).map_or(0.0, |row| held[row])).collect();
-        let shifted = |bounds: &[f64]| kept.iter().zip(&shifts).map(|(&at, shift)| bounds[at as usize] - shift).collect();
+        let shifts: Vec<f64> =
+            kept.iter().map(|&at| (at as usize).checked_sub(width).map_or(0.0, |row| held[row])).collect();
+        let shifted =
+            |bounds: &[f64]| kept.iter().zip(&shifts).map(|(&at, shift)| bounds[at as usize] - shift).collect();
         let part = Self {
             cols: Arc::new(self.cols.restricted(&places(&is_kept[..width]), &places(&is_kept[width..]))),
             rows: OnceLock::new(),

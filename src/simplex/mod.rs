@@ -24,6 +24,8 @@ const NOISE: f64 = 1e-13;
 const LEAST_PIVOTS: [f64; 2] = [1e-8, 1e-13];
 /// The least pivot of a factor.
 const SINGULAR: f64 = 1e-13;
+/// The steps of refinement that mend every residual, and the most steps in all.
+const REFINEMENTS: (usize, usize) = (2, 8);
 const MOST_UPDATES: usize = 150;
 /// A solve is given up after this many iterations for each row.
 const ITERATIONS_PER_ROW: usize = 50;
@@ -113,9 +115,9 @@ impl Simplex {
     fn scaled_prices(&mut self) -> Vec<f64> {
         let mut prices: Vec<f64> = self.basis.iter().map(|&variable| self.costs[variable as usize]).collect();
         self.factor.solve_transposed(&mut prices);
-        for _ in 0..self.refinements() {
-            let residual = |&variable: &u32| self.exact_reduced(variable as usize, &prices).nearest();
-            let mut change = self.basis.iter().map(residual).collect();
+        for pass in 0..self.refinements() {
+            let residuals = self.basis.iter().map(|&variable| self.exact_reduced(variable as usize, &prices));
+            let Some(mut change) = to_be_mended(residuals, pass) else { break };
             self.factor.solve_transposed(&mut change);
             prices.iter_mut().zip(change).for_each(|(price, change)| *price += change);
         }
@@ -123,7 +125,7 @@ impl Simplex {
     }
 
     fn refinements(&self) -> usize {
-        if self.is_exact { 3 } else { 0 }
+        if self.is_exact { REFINEMENTS.1 } else { 0 }
     }
 
     fn exact_reduced(&self, variable: usize, prices: &[f64]) -> Sum {
@@ -193,13 +195,10 @@ impl Simplex {
             self.reduced[variable] = match self.is_basic[variable] {
                 true => 0.0,
                 false if !self.is_exact => self.costs[variable] - self.form.paid(variable, &prices),
-                false => match self.exact_reduced(variable, &prices) {
-                    reduced if reduced.nearest().abs() <= 4.0 * f64::EPSILON * reduced.size() => 0.0,
-                    reduced => reduced.nearest(),
-                },
+                false => beyond_rounding(self.exact_reduced(variable, &prices)),
             };
         }
-        budget.spend((2 + 2 * self.refinements()) * self.form.size());
+        budget.spend(if self.is_exact { 8 } else { 2 } * self.form.size());
     }
 
     /// Puts each variable outside the basis at its nearest bound, and solves for the others.
@@ -219,13 +218,14 @@ impl Simplex {
         }
         self.factor.solve(&mut lacks);
         self.basis.iter().zip(lacks).for_each(|(&variable, value)| self.values[variable as usize] = value);
-        for _ in 0..self.refinements() {
-            let mut change = self.exact_residuals(&self.values).into_iter().map(Sum::nearest).collect();
+        for pass in 0..self.refinements() {
+            let Some(mut change) = to_be_mended(self.exact_residuals(&self.values).into_iter(), pass) else { break };
+            budget.spend(3 * self.values.len() + self.factor.size() + self.form.size() / 2);
             self.factor.solve(&mut change);
             self.move_basic(&change, -1.0);
         }
         self.objective = self.costs.iter().zip(&self.values).map(|(cost, value)| cost * value).sum();
-        budget.spend((1 + self.refinements()) * (5 * self.values.len() + self.factor.size() + self.form.size() / 4));
+        budget.spend(5 * self.values.len() + self.factor.size() + self.form.size() / 4);
     }
 
     /// Puts a variable that is outside the basis at a bound, or at zero if it has none.
@@ -303,4 +303,17 @@ impl Simplex {
         self.rest(leaving, leaves_high);
         self.factor.replace(position, column);
     }
+}
+
+/// The sum, or 0 if that is only the rounding of its terms.
+fn beyond_rounding(sum: Sum) -> f64 {
+    if sum.nearest().abs() <= 4.0 * f64::EPSILON * sum.size() { 0.0 } else { sum.nearest() }
+}
+
+/// The residuals for a step of refinement, if there are any. The later steps leave out the rounding of large sums, which
+/// would drown small ones.
+fn to_be_mended(residuals: impl Iterator<Item = Sum>, step: usize) -> Option<Vec<f64>> {
+    let residuals: Vec<f64> =
+        residuals.map(if step < REFINEMENTS.0 { Sum::nearest } else { beyond_rounding }).collect();
+    residuals.iter().any(|&residual| residual != 0.0).then_some(residuals)
 }

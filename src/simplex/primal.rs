@@ -49,7 +49,9 @@ impl Simplex {
     pub(super) fn choose_improving(&mut self, weights: &[f64]) -> Option<usize> {
         self.turn_superbasic(|it, variable| -it.reduced[variable]);
         let (mut chosen, mut best) = (None, 0.0);
-        for (variable, ((reduced, direction), weight)) in self.reduced.iter().zip(&self.directions).zip(weights).enumerate() {
+        for (variable, ((reduced, direction), weight)) in
+            self.reduced.iter().zip(&self.directions).zip(weights).enumerate()
+        {
             let gain = -reduced * direction;
             if gain > self.dual_tolerance && gain * gain >= best * weight {
                 (chosen, best) = (Some(variable), gain * gain / weight);
@@ -68,7 +70,9 @@ impl Simplex {
             };
             let room = outward * (*bound - self.values[variable]);
             let is_fixed = self.form.lower[variable] == self.form.upper[variable];
-            if room < -self.primal_tolerance || (room < self.primal_tolerance && *bound == own && !is_fixed && shift > 0.0) {
+            if room < -self.primal_tolerance
+                || (room < self.primal_tolerance && *bound == own && !is_fixed && shift > 0.0)
+            {
                 *bound = self.values[variable] + outward * shift * (1.0 + random.f64());
             }
         }
@@ -76,19 +80,27 @@ impl Simplex {
 
     /// Of the variables that stop a step along `column` nearly first, the one with the largest pivot.
     pub(super) fn choose_blocking(&self, column: &[f64], direction: f64, least_pivot: f64) -> Option<Block> {
-        let blocks = column.iter().enumerate().filter(|(_, entry)| entry.abs() > least_pivot).map(|(position, entry)| {
-            let (variable, is_high) = (self.basis[position] as usize, direction * entry < 0.0);
-            let value = self.values[variable];
-            let room = if is_high { self.upper[variable] - value } else { value - self.lower[variable] };
-            Block { position, length: room / entry.abs(), is_high }
-        });
+        let blocks =
+            column.iter().enumerate().filter(|(_, entry)| entry.abs() > least_pivot).map(|(position, entry)| {
+                let (variable, is_high) = (self.basis[position] as usize, direction * entry < 0.0);
+                let value = self.values[variable];
+                let room = if is_high { self.upper[variable] - value } else { value - self.lower[variable] };
+                Block { position, length: room / entry.abs(), is_high }
+            });
         let size = |block: &Block| column[block.position].abs();
         let longest = blocks.clone().map(|it| it.length + self.primal_tolerance / size(&it)).fold(f64::MAX, f64::min);
         let block = blocks.filter(|it| it.length <= longest.max(0.0)).max_by(|a, b| size(a).total_cmp(&size(b)))?;
         Some(Block { length: block.length.max(0.0), ..block })
     }
 
-    fn pivot_primal(&mut self, entering: usize, column: &[f64], block: Block, weights: &mut [f64], budget: &mut Budget) {
+    fn pivot_primal(
+        &mut self,
+        entering: usize,
+        column: &[f64],
+        block: Block,
+        weights: &mut [f64],
+        budget: &mut Budget,
+    ) {
         let (pivot, leaving) = (column[block.position], self.basis[block.position] as usize);
         let inverse_row = self.inverse_row(block.position, budget);
         self.compute_pivot_row(&inverse_row, budget);

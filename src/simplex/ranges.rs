@@ -36,7 +36,12 @@ impl Simplex {
             let rates = self.pivot_row.iter().enumerate().filter(|(_, rate)| **rate != 0.0);
             *steps = rates.fold(ANY, |steps, (variable, &rate)| kept_out(self, steps, variable, rate));
         }
-        Some(all.into_iter().zip(&self.form.scales).map(|((least, most), scale)| (least / scale, most / scale)).collect())
+        Some(
+            all.into_iter()
+                .zip(&self.form.scales)
+                .map(|((least, most), scale)| (least / scale, most / scale))
+                .collect(),
+        )
     }
 
     /// Likewise for a row's sum, if a limit holds it. The limits of the row itself do not count.

@@ -67,7 +67,8 @@ impl Simplex {
         self.superbasic.iter().for_each(|&variable| self.directions[variable as usize] = 0.0);
         for (variable, &direction) in self.directions.iter().enumerate() {
             if self.lower[variable] < self.upper[variable] && !self.is_basic[variable] {
-                let reduced = direction * ((direction * self.reduced[variable]).max(0.0) + shift * (1.0 + random.f64()));
+                let reduced =
+                    direction * ((direction * self.reduced[variable]).max(0.0) + shift * (1.0 + random.f64()));
                 self.costs[variable] += reduced - std::mem::replace(&mut self.reduced[variable], reduced);
             }
         }
@@ -88,10 +89,13 @@ impl Simplex {
                     let ((values, row_miss), (prices, column_miss)) = (self.clean_values(), self.clean_prices());
                     budget.spend(10 * self.form.size());
                     reached = Ok(Pair { cols: values, rows: prices });
-                    if row_miss == 0.0 && column_miss == 0.0 {
+                    let is_hidden = |tolerance: f64, miss: f64| miss > 0.0 && tolerance > f64::EPSILON * miss;
+                    if !is_hidden(self.primal_tolerance, row_miss) && !is_hidden(self.dual_tolerance, column_miss) {
                         break;
                     }
-                    let shrunk = |tolerance: f64, miss: f64| if miss > 0.0 { SHRINKAGE * tolerance.min(miss) } else { tolerance };
+                    let shrunk = |tolerance: f64, miss: f64| {
+                        if miss > 0.0 { SHRINKAGE * tolerance.min(miss) } else { tolerance }
+                    };
                     self.primal_tolerance = shrunk(self.primal_tolerance, row_miss);
                     self.dual_tolerance = shrunk(self.dual_tolerance, column_miss);
                 }

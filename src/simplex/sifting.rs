@@ -74,7 +74,12 @@ impl Simplex {
         let merit = |variable: usize| match variable.checked_sub(width) {
             Some(row) => (sums[row] - form.clamped(variable, sums[row])).abs() - part.primal_tolerance,
             None => match costs_count * form.costs[variable] - form.paid(variable, &prices) {
-                reduced if self.values[variable] == if reduced > 0.0 { form.lower[variable] } else { form.upper[variable] } => 0.0,
+                reduced
+                    if self.values[variable]
+                        == if reduced > 0.0 { form.lower[variable] } else { form.upper[variable] } =>
+                {
+                    0.0
+                }
                 reduced => reduced.abs() - tolerance,
             },
         };
@@ -99,7 +104,8 @@ fn best(form: &Form, mut merits: Vec<(f64, usize)>) -> Vec<usize> {
 /// All of the shorter side. Of the longer, the columns in use or the rows that have a price, and those nearest to that.
 fn likely(form: &Form, Estimate { values, reduced }: &Estimate) -> Vec<bool> {
     let (width, is_wide) = (form.col_count(), form.col_count() >= form.row_count());
-    let depth = |variable: usize| (values[variable] - form.lower[variable]).min(form.upper[variable] - values[variable]);
+    let depth =
+        |variable: usize| (values[variable] - form.lower[variable]).min(form.upper[variable] - values[variable]);
     let is_sure = |variable: usize| match is_wide {
         true => variable >= width || depth(variable) > 0.0,
         false => variable < width || reduced[variable] != 0.0,

@@ -12,7 +12,7 @@ use crate::meter::Phase;
 use crate::method::{self, Halt, Incumbent, Run};
 use crate::runtime::cut_short;
 use crate::settings::{Backend, Method, Settings};
-use crate::solution::{Solution, Status};
+use crate::solution::{Solution, Status, Witness};
 use crate::sparse::{Side, Sides, map};
 use crate::transform::{Effort, Lowered, Lp, NoOptimum, Standard, Step};
 
@@ -69,6 +69,13 @@ async fn solve_checked(job: &Job, engine: &mut Engine, check: &Check, mut iterat
                     is_proven: !has_forgiven && !check.recognized.has_forgiven,
                     ..Ray::of_endless_column(check, witnesses[0])
                 },
+            };
+            // Where a row has set the bound that crosses, the rows are at fault.
+            let blames_rows = matches!(witnesses[0], Witness::Column(col) if check.recognized.has_bound_row(col));
+            let witnesses = if blames_rows && status == Status::Infeasible && !ray.values.is_empty() {
+                Vec::new()
+            } else {
+                witnesses
             };
             return Ok(Ending::Solution(Box::new(job.witnessed(
                 status,

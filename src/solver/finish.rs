@@ -47,7 +47,8 @@ pub(super) fn finish(
 
     let (problem, start) = posed(prover, Pair { cols: near.primal.clone(), rows: near.gains.clone() });
     let found = Vertex::near(&problem, |col| problem.bounds_of(col), &start, &mut budget);
-    let cause = if budget.is_over() { "its factor needs more memory" } else { "the problem is too badly scaled for it" };
+    let cause =
+        if budget.is_over() { "its factor needs more memory" } else { "the problem is too badly scaled for it" };
     match found {
         Ok(vertex) if check.kind() == Kind::Game => {
             Ok(Finish::Optimum(Box::new(prover.mended(vertex.point, is_met)), None))

@@ -44,8 +44,9 @@ impl Ray {
     /// The values as shares of the largest, rounded to ever more decimals, and then as they are.
     pub fn roundings(matrix: &Matrix, side: Side, values: Vec<f64>) -> impl Iterator<Item = Vec<f64>> + use<> {
         let largest = matrix.global_max(side, |at| values[at].abs());
-        let rounded =
-            |decimals: i32| map(&values, |value| (value / largest * 10f64.powi(decimals)).round() / 10f64.powi(decimals));
+        let rounded = |decimals: i32| {
+            map(&values, |value| (value / largest * 10f64.powi(decimals)).round() / 10f64.powi(decimals))
+        };
         (0..=RAY_DECIMALS).map(rounded).collect::<Vec<_>>().into_iter().chain([values])
     }
 

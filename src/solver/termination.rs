@@ -162,7 +162,9 @@ impl<'a> Termination<'a> {
     /// Ends the solve by the simplex method, from an answer, unless there is a reason why not.
     fn finish(&mut self, near: &Answer) -> Result<Status, &'static str> {
         match finish::finish(self.job, self.prover, near, &|bounds| self.goal.is_met(bounds))? {
-            Finish::Optimum(answer, _) if !self.goal.is_met(answer.bounds) => Err("f64 cannot hold it within the gap and the tolerance"),
+            Finish::Optimum(answer, _) if !self.goal.is_met(answer.bounds) => {
+                Err("f64 cannot hold it within the gap and the tolerance")
+            }
             Finish::Optimum(answer, ranges) => {
                 (self.solved, self.vertex) = (Some(*answer), Some(ranges));
                 Ok(Status::Solved)
@@ -201,7 +203,8 @@ impl<'a> Termination<'a> {
         let repeats = matches!(status, Status::IterationLimit | Status::Stalled);
         let proofs = if repeats { incumbent.proven() } else { incumbent.shown() };
         let mut answer = self.solved.take().unwrap_or_else(|| self.answer(proofs));
-        let (is_solved, is_endless, is_vertex) = (self.goal.is_met(answer.bounds), lowered.is_endless, self.vertex.is_some());
+        let (is_solved, is_endless, is_vertex) =
+            (self.goal.is_met(answer.bounds), lowered.is_endless, self.vertex.is_some());
         let may_settle = lowered.lp.is_mixed() && !lowered.lp.is_general() && !is_vertex;
         if may_settle && is_solved && answer.bounds.miss.violation > 0.0 {
             let passes = SETTLING_PASSES + iterations / ITERATIONS_PER_PASS;
@@ -229,8 +232,13 @@ impl<'a> Termination<'a> {
             rounding::round(self.prover.check, &mut answer, iterations, stays_solved);
         }
         let is_complete = is_vertex || !self.job.options.settings.needs_vertex();
-        let status = if aims_at_gap && is_complete && self.goal.is_met(answer.bounds) { Status::Solved } else { status };
-        Ok(Solution { is_vertex, ranges: self.vertex.flatten(), ..self.job.solution(status, answer, iterations, &label) })
+        let status =
+            if aims_at_gap && is_complete && self.goal.is_met(answer.bounds) { Status::Solved } else { status };
+        Ok(Solution {
+            is_vertex,
+            ranges: self.vertex.flatten(),
+            ..self.job.solution(status, answer, iterations, &label)
+        })
     }
 }
 
@@ -259,7 +267,7 @@ impl Supervisor for Termination<'_> {
     fn review(&mut self, incumbent: &Incumbent) -> bool {
         let _proof = self.job.problem.matrix.meter().enter(Phase::Proofs);
         let may_end =
- self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none() && self.vertex.is_none();
+            self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none() && self.vertex.is_none();
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
             let answer = self.answer(Some(Sides::new(|side| &best[side])));
             let ends = self.prover.check.recognized.is_at_a_far_bound(&answer.primal)

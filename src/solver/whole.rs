@@ -123,7 +123,9 @@ impl WholeSolve<'_> {
     }
 
     fn search(&mut self) -> &mut Search {
-        self.search.get_or_insert_with(|| Search::new(Arc::clone(&self.check), &self.job.options.settings))
+        self.search.get_or_insert_with(|| {
+            Search::new(Arc::clone(&self.check), &self.job.options.settings, self.job.memory().between_solves())
+        })
     }
 
     fn is_done(&self) -> bool {
@@ -290,8 +292,10 @@ impl WholeSolve<'_> {
         let (job, seed, work) = (self.job, self.settings().seed, self.work());
         let workers = if work.is_some() { REPEATABLE_WORKERS } else { rayon::current_num_threads().max(2) };
         let (stop_signal, meter) = (&job.stop_signal, job.problem.matrix.meter());
-        let relax =
-            |problem: &Problem, start, most_iterations| relax(stop_signal, meter, problem, start, most_iterations);
+        let bytes = (job.memory().between_solves().granted(usize::MAX) / (4 * workers)) as u64;
+        let relax = |problem: &Problem, start, most_iterations| {
+            relax(stop_signal, meter, problem, start, dive_settings(most_iterations, bytes))
+        };
         let mut spent = 0.0;
         while !self.is_done() {
             let factor = if self.search().best().is_some() { 1.0 } else { PERSISTENCE };
@@ -315,7 +319,9 @@ impl WholeSolve<'_> {
         let (stop_signal, bytes) = (&self.job.stop_signal, self.job.memory().granted(usize::MAX));
         let is_stopped = || stop_signal.status(Duration::ZERO).is_some();
         if !self.search().complete(&mut Budget::endless(&is_stopped).strict(bytes)) {
-            self.label.warnings.push("the continuous variables could not be brought to a vertex within the limits".into());
+            self.label
+                .warnings
+                .push("the continuous variables could not be brought to a vertex within the limits".into());
         }
     }
 
@@ -343,14 +349,25 @@ impl WholeSolve<'_> {
         let (has_answer, is_solved, is_endless) = (search.best().is_some(), search.is_solved(), search.is_endless());
         let (is_refuted, is_exact) = (search.is_refuted(), search.best().is_some_and(|best| best.violation == 0.0));
         let witness = search.indivisible_row.map(Witness::Divisor);
-        if let Some(objective) = search.refused().filter(|_| !is_solved) {
+        let refused = search.refused().filter(|_| !is_solved);
+        if search.lacks_memory && !is_solved {
+            self.label
+                .warnings
+                .push("the limit on memory leaves no room to search, so the LP's solution was only rounded".into());
+        }
+        if let Some(objective) = refused {
             self.label.warnings.push(format!(
                 "a whole point with objective {objective:.9e} misses a row only by rounding; to admit it, scale the rows to whole numbers or loosen their limits a little"
             ));
         }
         match self.relaxation.take_if(|lp| lp.status == Status::Unbounded && has_answer) {
             Some(unbounded) => Solution { proven: is_exact, elapsed: self.job.began.elapsed(), ..unbounded },
-            None if is_refuted => Solution { proven: true, witness, witnesses: Vec::from_iter(witness), ..self.solution(Status::Infeasible) },
+            None if is_refuted => Solution {
+                proven: true,
+                witness,
+                witnesses: Vec::from_iter(witness),
+                ..self.solution(Status::Infeasible)
+            },
             None if is_solved && !is_endless => self.solution(Status::Solved),
             None if has_answer && ending != Status::Interrupted => self.solution(Status::Feasible),
             None => self.solution(ending),
@@ -375,9 +392,10 @@ impl WholeSolve<'_> {
     }
 }
 
-/// Solves an LP for a dive. It runs on the CPU, where it needs no upload and always gives the same bits.
-fn relax(stop_signal: &StopSignal, meter: &Meter, problem: &Problem, start: Pair, most_iterations: u64) -> Relaxed {
-    let settings = Settings {
+/// A dive's LP runs on the CPU, where it needs no upload and always gives the same bits.
+fn dive_settings(most_iterations: u64, bytes: u64) -> Settings {
+    Settings {
+        max_memory: Some(bytes),
         eps: DIVE_GAP,
         tolerance: DIVE_TOLERANCE,
         max_iterations: Some(most_iterations),
@@ -385,7 +403,10 @@ fn relax(stop_signal: &StopSignal, meter: &Meter, problem: &Problem, start: Pair
         presolve: false,
         vertex: Some(false),
         ..Settings::default()
-    };
+    }
+}
+
+fn relax(stop_signal: &StopSignal, meter: &Meter, problem: &Problem, start: Pair, settings: Settings) -> Relaxed {
     let options = Options { start_primal: Some(start.cols), start_dual: Some(start.rows), ..Options::new(settings) };
     // Dives run side by side, so only their counts are added.
     let lp = block_on(driver::solve(Job::within(stop_signal, &Meter::default(), problem, options))).ok();

@@ -5,9 +5,9 @@ mod circulation;
 use std::collections::VecDeque;
 
 use self::circulation::{Circulation, Link};
-use crate::budget::Budget;
 use super::grid::{Grid, MOST_EXACT};
 use super::program::Program;
+use crate::budget::Budget;
 
 /// Costs that lie on no grid are rounded to this many steps of the largest.
 const FINEST_COSTS: f64 = (1_u64 << 60) as f64;

@@ -6,8 +6,8 @@ mod reducer;
 use std::sync::Arc;
 
 use self::reducer::Reducer;
-use crate::budget::Budget;
 use super::program::{Limits, Program};
+use crate::budget::Budget;
 use crate::sparse::Sum;
 
 /// The way between a program and a smaller one.

@@ -133,6 +133,10 @@ impl<'a> Reducer<'a> {
             return None;
         }
         let mut limits = own.less(least);
+        if own.margin > 0.0 && program.rows().line(row).any(|(col, _)| self.domain.lower[col].fract() != 0.0) {
+            let rounding = (program.rows().range(row).len() + 2) as f64 * f64::EPSILON * least;
+            (limits.floor, limits.ceiling) = (limits.floor - rounding, limits.ceiling + rounding);
+        }
         if !before.limits.has_floor() || limits.floor + limits.margin <= 0.0 {
             limits.floor = f64::NEG_INFINITY;
         }

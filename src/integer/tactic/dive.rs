@@ -4,15 +4,14 @@
 use fastrand::Rng;
 
 use super::{Offer, Scene, Tactic, meets_rows};
-use crate::integer::bound::within_room;
 use crate::budget::Budget;
+use crate::integer::bound::within_room;
 use crate::integer::domain::Domain;
 use crate::integer::guide::Guide;
 use crate::integer::part::{Part, Span};
 use crate::integer::point::Point;
 use crate::integer::program::Program;
 use crate::integer::rounding::Rounding;
-use crate::integer::tree::Tree;
 use crate::problem::Problem;
 use crate::sparse::Pair;
 
@@ -98,7 +97,7 @@ impl Dive {
         let (program, offset) = (&part.program, offset + part.offset.nearest());
         let cutoff = scene.cutoff() - offset;
         if program.row_count() <= TREE_ROWS {
-            let mut tree = Tree::new(program, scene.least_gain, &mut self.random, budget);
+            let mut tree = scene.tree(program, &mut self.random, budget);
             let found = budget.lend(TREE_WORK, |budget| tree.advance(program, cutoff, &meets_rows(program), budget));
             self.dead_ends += if tree.is_done() { 1 } else { DEAD_ENDS / 2 };
             return Some(self.offer(&part, found?));
@@ -185,7 +184,8 @@ impl Tactic for Dive {
     fn advance(&mut self, scene: &Scene, budget: &mut Budget) -> Option<Offer> {
         let mut best: Option<(f64, Offer)> = None;
         while !budget.is_over() {
-            if self.dead_ends >= DEAD_ENDS {
+            let held: f64 = self.levels.iter().map(|level| level.part.program.bytes()).sum();
+            if self.dead_ends >= DEAD_ENDS || held > scene.growth_bytes {
                 self.levels.clear();
             }
             let part = match self.levels.last_mut() {

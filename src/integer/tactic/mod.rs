@@ -21,11 +21,12 @@ pub(super) use self::{
     walker::Walker,
 };
 use super::bound::within_room;
-use crate::budget::Budget;
 use super::guide::Guide;
 use super::part::Span;
 use super::point::{Changes, Point};
 use super::program::{Limits, Program};
+use super::tree::Tree;
+use crate::budget::Budget;
 
 /// What all tactics see in one round.
 pub(super) struct Scene<'a> {
@@ -44,6 +45,8 @@ pub(super) struct Scene<'a> {
     pub needs_care: bool,
     /// How many tactics run side by side.
     pub workers: usize,
+    /// The memory that a dive's levels, or a tree's nodes, may grow to.
+    pub growth_bytes: f64,
     /// That exact check.
     pub judge: &'a (dyn Fn(&[f64]) -> bool + Sync),
     pub relax: Relax<'a>,
@@ -86,6 +89,10 @@ pub(super) trait Tactic: Send {
 }
 
 impl Scene<'_> {
+    fn tree(&self, program: &Program, random: &mut fastrand::Rng, budget: &mut Budget) -> Tree {
+        Tree::new(program, self.least_gain, self.growth_bytes, random, budget)
+    }
+
     /// A better answer costs at most this.
     fn cutoff(&self) -> f64 {
         self.cutoff_after(self.point)

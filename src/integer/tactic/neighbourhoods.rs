@@ -71,7 +71,7 @@ impl Neighbourhoods {
         let part = Part::new(scene.program, point, spans, scene.limits(&mut self.random), budget)?;
         self.is_too_large = part.program.row_count() > MOST_ROWS;
         (!self.is_too_large).then_some(())?;
-        let tree = Tree::new(&part.program, scene.least_gain, &mut self.random, budget);
+        let tree = scene.tree(&part.program, &mut self.random, budget);
         // The first LP alone takes some iterations for each row.
         let rows = part.program.row_count() as u64;
         let least = 3 * rows * (part.program.size() as u64 + 20 * rows);

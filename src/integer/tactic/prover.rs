@@ -50,8 +50,8 @@ impl Prover {
             self.bound = self.bound.max(outside);
             return None;
         };
-        let tree = (part.program.row_count() <= MOST_ROWS)
-            .then(|| Tree::new(&part.program, scene.least_gain, &mut self.random, budget))?;
+        let tree =
+            (part.program.row_count() <= MOST_ROWS).then(|| scene.tree(&part.program, &mut self.random, budget))?;
         Some(Attempt { part, tree, open_columns, outside, work: 0 })
     }
 }

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use self::branching::{Branch, Pseudocosts, any_branch};
 use super::bound::{Lagrangian, within_room};
-use crate::budget::Budget;
 use super::domain::Domain;
 use super::point::Point;
 use super::program::Program;
+use crate::budget::Budget;
 use crate::simplex::{Ending, Form, Simplex};
 use crate::sparse::Pair;
 
@@ -19,8 +19,9 @@ use crate::sparse::Pair;
 const NEAR_THE_LEAST: f64 = 0.4;
 /// at most this many times before it takes the least.
 const BACKTRACKS: u32 = 40;
-/// This many branches take about 100 MB.
+/// A tree has at most this many branches, of about that many bytes each.
 const MOST_BRANCHES: usize = 2_000_000;
+const BYTES_PER_BRANCH: f64 = 80.0;
 /// The work that the exact optimum of a node may take, in passes over the program.
 const EXACT_PASSES: u64 = 3000;
 
@@ -61,6 +62,7 @@ pub(super) struct Tree {
     pseudocosts: Pseudocosts,
     /// Each with the one before it.
     branches: Vec<(Branch, Option<u32>)>,
+    most_branches: usize,
     open: BinaryHeap<Node>,
     /// The other sides of the branches of this dive, each with the domain's mark before it.
     siblings: Vec<(Node, usize)>,
@@ -77,7 +79,13 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub fn new(program: &Program, least_gain: f64, random: &mut fastrand::Rng, budget: &mut Budget) -> Self {
+    pub fn new(
+        program: &Program,
+        least_gain: f64,
+        most_bytes: f64,
+        random: &mut fastrand::Rng,
+        budget: &mut Budget,
+    ) -> Self {
         budget.spend(10 * program.size() + 200 * program.row_count());
         let mut simplex = Simplex::new(form_of(program));
         simplex.perturb(least_gain, random);
@@ -86,6 +94,7 @@ impl Tree {
             simplex,
             pseudocosts: Pseudocosts::new(program),
             branches: Vec::new(),
+            most_branches: MOST_BRANCHES.min((most_bytes / BYTES_PER_BRANCH) as usize),
             open: BinaryHeap::new(),
             siblings: Vec::new(),
             backtracks: 0,
@@ -111,7 +120,7 @@ impl Tree {
 
     /// Whether nothing is left to search, or no memory to do it in.
     pub fn is_done(&self) -> bool {
-        self.is_exhausted() || self.branches.len() >= MOST_BRANCHES
+        self.is_exhausted() || self.branches.len() >= self.most_branches
     }
 
     /// Searches for points that cost at most `cutoff`, and returns the best that it finds.
@@ -187,17 +196,21 @@ impl Tree {
 
     fn is_refuted_by(&self, program: &Program, ending: &Ending) -> bool {
         let Ending::Infeasible(ray) = ending else { return false };
-        Lagrangian::new(program, None, &self.simplex.form.unscaled_prices(ray), |col| self.domain.bounds(col)).value > 0.0
+        Lagrangian::new(program, None, &self.simplex.form.unscaled_prices(ray), |col| self.domain.bounds(col)).value
+            > 0.0
     }
 
     fn within_bounds(&self, mut values: Vec<f64>) -> Vec<f64> {
-        (0..).zip(&mut values).for_each(|(col, value)| *value = value.max(self.domain.lower[col]).min(self.domain.upper[col]));
+        (0..)
+            .zip(&mut values)
+            .for_each(|(col, value)| *value = value.max(self.domain.lower[col]).min(self.domain.upper[col]));
         values
     }
 
     /// That of the node's LP, without the perturbation.
     fn exact_optimum(&self, program: &Program, budget: &mut Budget) -> Result<Pair, Ending> {
-        budget.lend(EXACT_PASSES * (program.size() as u64 + 1000), |budget| self.simplex.clone().finish(&|_| 0.0, budget))
+        budget
+            .lend(EXACT_PASSES * (program.size() as u64 + 1000), |budget| self.simplex.clone().finish(&|_| 0.0, budget))
     }
 
     /// The LP's nearly whole values, made whole, if they are a better answer.
@@ -279,8 +292,9 @@ impl Tree {
 fn form_of(program: &Program) -> Form {
     let most = Point::new(program, program.upper.clone()).loads;
     // An absent limit is put where no point reaches it, so that it gets no price.
-    let limits = program.limits.iter().zip(most).map(|(limits, most)| {
-        (limits.floor.max(-most - 1.0), limits.ceiling.min(2.0 * most.max(limits.floor) + 1.0))
-    });
+    let limits =
+        program.limits.iter().zip(most).map(|(limits, most)| {
+            (limits.floor.max(-most - 1.0), limits.ceiling.min(2.0 * most.max(limits.floor) + 1.0))
+        });
     Form::new(Arc::clone(&program.cols), &program.costs, program.upper.iter().map(|&upper| (0.0, upper)).chain(limits))
 }

@@ -12,8 +12,8 @@ use self::clauses::Clauses;
 use self::rows::Rows;
 pub(super) use self::set::IndexSet;
 use self::shortlist::Shortlist;
-use crate::budget::Budget;
 use super::program::Program;
+use crate::budget::Budget;
 
 /// The fewest columns that are compared to choose one.
 const LEAST_SAMPLE: usize = 50;

@@ -124,5 +124,6 @@ impl Normal {
 /// The bytes on each rank, if the matrix is dealt out evenly.
 fn besides_factor(matrix: &Matrix) -> f64 {
     let lines = matrix.whole_len(Side::Rows) + matrix.whole_len(Side::Cols);
-    (BYTES_PER_ENTRY * matrix.whole_nonzeros() as f64 + BYTES_PER_LINE * lines as f64) / matrix.communicator().count() as f64
+    (BYTES_PER_ENTRY * matrix.whole_nonzeros() as f64 + BYTES_PER_LINE * lines as f64)
+        / matrix.communicator().count() as f64
 }

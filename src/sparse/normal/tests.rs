@@ -45,7 +45,8 @@ fn bipartite(left: u32, right: u32) -> Matrix {
 /// Every plan, whether or not it is the cheapest.
 fn plans(matrix: &Matrix) -> [Normal; 3] {
     let (terms, unknowns) = (matrix.lines_of(Side::Cols), matrix.lines_of(Side::Rows));
-    let dense = |disjoint| Normal::dense(Dense::new(Shared::alone(terms.width()), Arc::clone(&terms), disjoint), NO_LIMIT);
+    let dense =
+        |disjoint| Normal::dense(Dense::new(Shared::alone(terms.width()), Arc::clone(&terms), disjoint), NO_LIMIT);
     let ordering = Ordering::within(&terms, &unknowns, f64::INFINITY, NO_LIMIT).unwrap();
     let sparse = Normal::sparse(Sparse::new(Arc::clone(&terms), Arc::clone(&unknowns), ordering));
     [dense(Disjoint::default()), dense(Disjoint::among(&unknowns)), sparse]
@@ -129,7 +130,9 @@ fn a_breakdown_is_reported_and_leaves_no_trace() {
 #[test]
 fn a_system_may_have_no_unknowns() {
     let matrix = scattered(0, 2, 0, false);
-    assert!(solved(&mut Normal::within(&matrix, Side::Rows, NO_LIMIT, NO_LIMIT).unwrap(), &matrix, 1.0, 1.0).is_empty());
+    assert!(
+        solved(&mut Normal::within(&matrix, Side::Rows, NO_LIMIT, NO_LIMIT).unwrap(), &matrix, 1.0, 1.0).is_empty()
+    );
 }
 
 #[test]

@@ -167,6 +167,11 @@ impl Recognized {
         !self.has_forgiven && self.slacks.is_empty() && self.bound_rows.is_empty()
     }
 
+    /// Whether a row sets a bound of this column of the whole matrix.
+    pub fn has_bound_row(&self, col: usize) -> bool {
+        self.bound_rows.iter().any(|bound| bound.col == col)
+    }
+
     /// A variable's bounds, with those that single rows set.
     pub fn tightest_bounds(&self, col: usize) -> (f64, f64) {
         self.hull.as_ref().map_or_else(|| self.model.bounds_of(col), |hull| (hull.lower[col], hull.upper[col]))

@@ -105,7 +105,8 @@ fn fixed_charges(random: &mut Rng) -> Case {
         case.add_row(-INF, (0..clients).map(|client| route(plant, client)).chain([(plant, most)]), most);
     }
     for client in 0..clients {
-        let demand = [small(random), most + off_by_one(random), most / 2.0, 2.0 * most + off_by_one(random)][random.usize(..4)];
+        let demand =
+            [small(random), most + off_by_one(random), most / 2.0, 2.0 * most + off_by_one(random)][random.usize(..4)];
         case.add_row(demand, (0..plants).map(|plant| route(plant, client)), if random.bool() { demand } else { INF });
     }
     case
@@ -122,7 +123,7 @@ fn penalties(random: &mut Rng) -> Case {
     for nth in 0..demands {
         let (demand, is_equality) = (unit * small(random) + off_by_one(random), random.bool());
         let mut terms = vec![(lots + goods + nth, 1.0)];
-        terms.extend((0..lots + goods).filter_map(|col| random.bool().then(|| (col, random.u8(1..4).into()))));
+        terms.extend((0..lots + goods).map(|col| (col, f64::from(random.i8(-2..4).max(0)))));
         case.add_row(demand, terms, if is_equality { demand } else { INF });
     }
     if random.u8(..4) > 0 {
@@ -144,7 +145,11 @@ fn near_misses(random: &mut Rng) -> Case {
     }
     demands[0] += off_by_one(random);
     for (client, demand) in demands.into_iter().enumerate() {
-        case.add_row(demand, (0..plants).map(|plant| (plant * clients + client, 1.0)), if random.bool() { demand } else { INF });
+        case.add_row(
+            demand,
+            (0..plants).map(|plant| (plant * clients + client, 1.0)),
+            if random.bool() { demand } else { INF },
+        );
     }
     case
 }
@@ -156,7 +161,8 @@ fn knapsacks(random: &mut Rng, figure: fn(&mut Rng) -> f64) -> Case {
     let whole = [0, width - 1, width, width][random.usize(..4)];
     let mut case = Case::new(if packs { Sense::Maximize } else { Sense::Minimize }, cols, whole);
     for _ in 0..random.usize(1..=3) {
-        let (terms, level): (Vec<_>, _) = ((0..width).map(|col| (col, figure(random))).collect(), 2.0 * figure(random) + 3.0);
+        let (terms, level): (Vec<_>, _) =
+            ((0..width).map(|col| (col, figure(random))).collect(), 2.0 * figure(random) + 3.0);
         let other = if has_ranges { figure(random) } else { INF };
         let (lower, upper) = if packs { (level - other, level) } else { (level, level + other) };
         case.add_row(lower, terms, upper);
@@ -177,7 +183,9 @@ fn through_f32(random: &mut Rng) -> Case {
 /// Stock that is carried from one period to the next, made only as far as a share of M allows, or lacks at the price M.
 fn linked_periods(random: &mut Rng) -> Case {
     let (periods, most, unit) = (random.usize(1..=3), big(random), [1.0, 1e6][random.usize(..2)]);
-    let costs = |random: &mut Rng| [(small(random), 0.0, INF), (1.0, 0.0, INF), (most, 0.0, INF), (100.0 * small(random), 0.0, 1.0)];
+    let costs = |random: &mut Rng| {
+        [(small(random), 0.0, INF), (1.0, 0.0, INF), (most, 0.0, INF), (100.0 * small(random), 0.0, 1.0)]
+    };
     let mut case = Case::new(Sense::Minimize, (0..periods).flat_map(|_| costs(random)).collect(), 0);
     for first in (0..periods).map(|period| 4 * period) {
         let (demand, carried) = (unit * small(random) + off_by_one(random), first.checked_sub(3).map(|col| (col, 1.0)));
@@ -196,7 +204,9 @@ fn assert_all_right(family: fn(&mut Rng) -> Case) {
     let fault = |case: Case| {
         let solution = case.solve();
         let Solution { status, objective, lower_bound, upper_bound, worst_violation, primal, .. } = &solution;
-        let found = format!("{status} at {objective} in {lower_bound}..{upper_bound}, off by {worst_violation:e} at {primal:?}");
+        let found = format!(
+            "{status} at {objective} in {lower_bound}..{upper_bound}, off by {worst_violation:e} at {primal:?}"
+        );
         case.fault(&solution).map(|fault| format!("{found}, but {fault} in {case:?}"))
     };
     let faults: Vec<String> = cases(family, 400).filter_map(fault).collect();
@@ -236,7 +246,9 @@ fn rows_of_both_signs_are_as_exact() {
 #[test]
 fn scaling_a_row_changes_no_bound() {
     let mut random = Rng::with_seed(1);
-    for case in [fixed_charges, penalties, large_constants, through_f32].into_iter().flat_map(|family| cases(family, 100)) {
+    for case in
+        [fixed_charges, penalties, large_constants, through_f32].into_iter().flat_map(|family| cases(family, 100))
+    {
         // Each of these factors leaves the row exactly as it was.
         let (mut scaled, factor) = (case.clone(), [1e3, 3.0, 2f64.powi(-20), 2f64.powi(30)][random.usize(..4)]);
         let (lower, entries, upper) = &mut scaled.model.rows[random.usize(..case.model.rows.len())];
@@ -246,7 +258,12 @@ fn scaling_a_row_changes_no_bound() {
         assert_eq!(before.status, after.status, "{case:?} and {scaled:?}");
         if before.has_answer() {
             let room = 1e4 * case.rounding(&before);
-            assert!((proven(&before) - proven(&after)).abs() <= room, "{} and {} in {scaled:?}", proven(&before), proven(&after));
+            assert!(
+                (proven(&before) - proven(&after)).abs() <= room,
+                "{} and {} in {scaled:?}",
+                proven(&before),
+                proven(&after)
+            );
         }
     }
 }
