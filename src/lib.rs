@@ -48,6 +48,7 @@ pub mod internal {
         loaded::unnamed,
         mtx::{MatrixHeader, write_matrix},
         vector::write_vector,
+        whole::validate_whole,
     };
     #[cfg(feature = "keywords")]
     pub use crate::keywords::decode;

@@ -70,7 +70,7 @@ def timed(command: list[Any], limit: float, parse: Callable[[Any], tuple[float, 
 def run_ours(options: argparse.Namespace, problem: list[str]) -> Timing:
     flags = ["--eps", options.eps, "--backend", "gpu" if options.gpu else "cpu", "--time-limit", options.limit]
     return timed(
-        [options.binary, "run", *problem, *flags, "--json"],
+        [options.binary, "run", *(word for word in problem if word != "--integer"), "--relax", *flags, "--json"],
         options.limit,
         lambda report: (report["seconds"]["solve"], report["objective"] if report["status"] == "solved" else None),
     )

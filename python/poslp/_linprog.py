@@ -69,6 +69,7 @@ def linprog(
         row_limits=(np.r_[np.full(len(upper_limits), -np.inf), levels], np.r_[upper_limits, levels]),
         bounds=_bounds(bounds, len(cost)),
         integer=integer == 1,
+        is_mask_given=integrality is not None,
         names=names,
     )
     method = "auto" if str(method).lower() in _SCIPY_METHODS else method

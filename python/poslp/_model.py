@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ._arrays import Vector, lend
 from ._native import DEFAULT_TOLERANCE, Problem
 from ._result import Result
-from ._run import run
+from ._run import run, whole_by_default
 
 Names = tuple[list[str], list[str]]
 
@@ -44,22 +44,27 @@ class Model:
     row_limits: tuple[Vector, Vector]
     bounds: tuple[Vector, Vector]
     integer: NDArray[np.bool_]
+    is_mask_given: bool = False
+    """Whether the user wrote `integer` out. Otherwise, if it has no mark, the option makes all variables whole."""
     names: Callable[[], Names]
     """Makes the names of the rows and of the columns. Only a refusal needs them."""
 
     def solve(self, options: Mapping[str, Any]) -> Answer:
         """The marked variables are whole, unless the `integer` option says otherwise."""
-        integer = options.get("integer")
-        integer = bool(self.integer.any()) if integer is None else integer
-        problem = self._problem(is_whole=bool(np.any(integer)))
-        result = run(problem, {**options, "integer": integer})
+        has_marks = bool(self.integer.any())
+        settings = whole_by_default(options, has_marks)
+        if self.is_mask_given and not has_marks and np.isscalar(settings["integer"]):
+            settings["integer"] = False
+        problem = self._problem(is_whole=bool(np.any(settings["integer"])))
+        result = run(problem, settings)
         if not result.has_answer:
             return Answer(result, np.empty(0), np.empty(0))
         return Answer(result, *problem.marginals(result.dual))
 
     def _problem(self, is_whole: bool) -> Problem:
         def build(names: Names | None) -> Problem:
-            parts = ((self.maximize, self.cost, self.constant), self.row_limits, self.bounds, self.integer, names)
+            marks = self.integer if self.integer.any() else None
+            parts = ((self.maximize, self.cost, self.constant), self.row_limits, self.bounds, marks, names)
             problem = lend(self.matrix, lambda arrays: Problem.from_model(arrays, *parts))
             if is_whole:
                 problem.check_whole()

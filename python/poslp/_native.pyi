@@ -34,14 +34,14 @@ class Problem:
         objective: tuple[bool, Vector, float],
         row_limits: tuple[Vector, Vector],
         bounds: tuple[Vector, Vector],
-        integer: NDArray[np.bool_],
+        integer: NDArray[np.bool_] | None,
         names: tuple[list[str], list[str]] | None,
     ) -> Problem: ...
     def check_whole(self) -> None: ...
     @staticmethod
     def from_file(
         path: str | PathLike[str], vectors: list[str | PathLike[str] | None], options: dict[str, Any]
-    ) -> tuple[Problem, tuple[list[str], list[str]]]: ...
+    ) -> tuple[Problem, tuple[list[str], list[str]], bool]: ...
     @property
     def shape(self) -> tuple[int, int]: ...
     @property

@@ -14,7 +14,7 @@ from ._arrays import Matrix, lend, optional_vector, sparse, vector
 from ._labels import along, in_vertex_order, options_along
 from ._native import Problem
 from ._result import Result
-from ._run import Options, plain, run
+from ._run import Options, plain, run, whole_by_default
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -65,9 +65,11 @@ def solve_partitioning(
 ) -> Result:
     """Minimises `cost @ x` with `A @ x == rhs` and `lower <= x <= upper`, which may have any sign.
 
-    The defaults are those of `solve_covering`. The rows are met to within `tolerance`.
+    The defaults are those of `solve_covering`. `x` is whole, unless `integer=False`; the rows are then met to within
+    `tolerance`.
     """
-    return run(with_vectors(from_matrix(A, "partitioning"), A, cost, rhs, lower, upper), options_along(A, options))
+    problem = with_vectors(from_matrix(A, "partitioning"), A, cost, rhs, lower, upper)
+    return run(problem, whole_by_default(options_along(A, options)))
 
 
 def solve_mixed(
@@ -105,10 +107,10 @@ def solve_matching(
     weighted: bool = False,
     **options: Unpack[Options],
 ) -> Result:
-    """Finds the largest matching of the undirected graph of a square matrix's non-zeros; fractional unless `integer`.
+    """Finds the largest matching of the undirected graph of a square matrix's non-zeros.
 
     The primal has a value for each of the result's `edges`. Their profits are `cost`, or with `weighted` the matrix's
-    values. `rhs` gives each vertex a capacity other than 1.
+    values. `rhs` gives each vertex a capacity other than 1. `integer=False` allows fractions.
     """
     if weighted and cost is not None:
         raise ValueError("weighted and cost both set the profits; give one of them")
@@ -118,7 +120,7 @@ def solve_matching(
 def solve_vertex_cover(
     adjacency: Matrix, cost: ArrayLike | None = None, rhs: ArrayLike | None = None, **options: Unpack[Options]
 ) -> Result:
-    """Finds the cheapest vertex cover, fractional unless `integer`.
+    """Finds the cheapest vertex cover. `integer=False` allows fractions.
 
     The dual has a value for each of the result's `edges`.
     """
@@ -128,7 +130,7 @@ def solve_vertex_cover(
 def solve_dominating_set(
     adjacency: Matrix, cost: ArrayLike | None = None, rhs: ArrayLike | None = None, **options: Unpack[Options]
 ) -> Result:
-    """Finds the cheapest dominating set, fractional unless `integer`. Both vectors have a value for each vertex."""
+    """Finds the cheapest dominating set; `integer=False` allows fractions. Both vectors run over the vertices."""
     return _solve_graph(adjacency, "dominating-set", cost, rhs, options)
 
 
@@ -159,11 +161,13 @@ def solve_file(
     """
     files = {"problem": problem, "format": format, "encoding": encoding, "max_memory": max_memory, "table": table}
     switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
-    switches["integer"] = bool(np.any(options.get("integer", False)))
+    integer = options.get("integer")
+    # Marks of the caller's own take the place of whatever the file would decide.
+    choices = {"maximize": maximize, "integer": None if integer is None else np.isscalar(integer) and bool(integer)}
     given = (cost, rhs, at_least, at_most, lower, upper)
     vectors: list[Any] = [str(float(it)) if isinstance(it, numbers.Real) else it for it in given]
-    loaded, (rows, cols) = Problem.from_file(path, vectors, plain({**files, **switches, "maximize": maximize}))
-    return run(loaded, options, row_names=rows, column_names=cols)
+    loaded, (rows, cols), is_whole = Problem.from_file(path, vectors, plain({**files, **switches, **choices}))
+    return run(loaded, whole_by_default(options, is_whole), row_names=rows, column_names=cols)
 
 
 def from_matrix(matrix: Matrix, kind: str) -> Problem:
@@ -203,4 +207,5 @@ def _solve_graph(
     cost = cost if "matching" in kind else along(adjacency, "index", cost, "cost")
     rhs = rhs if kind == "vertex-cover" else along(adjacency, "index", rhs, "rhs")
     problem, ends = lend(sparse(adjacency, "adjacency"), lambda arrays: Problem.from_graph(arrays, kind))
-    return run(with_vectors(problem, None, cost, rhs), options, edges=None if ends is None else ends.reshape(-1, 2))
+    edges = None if ends is None else ends.reshape(-1, 2)
+    return run(with_vectors(problem, None, cost, rhs), whole_by_default(options), edges=edges)

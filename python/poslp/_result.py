@@ -82,7 +82,7 @@ class Result:
 
     @property
     def is_refuted(self) -> bool:
-        """Whether it is proven that there is no answer, or with `integer` no whole one."""
+        """Whether it is proven that there is no answer, or no whole one."""
         return self.status == "infeasible" and self.proven
 
 

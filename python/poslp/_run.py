@@ -23,8 +23,11 @@ class Options(TypedDict, total=False):
     """Also stop once the bounds are this near, as a game whose value is near zero needs."""
     tolerance: float
     """How far a mixed row may be off, as a share of its limit or, with both signs, of its terms. Default 1e-6."""
-    integer: bool | ArrayLike
-    """Whole numbers: true for the variables that a model marks, or for all if it marks none; or a mark for each."""
+    integer: bool | ArrayLike | None
+    """False for the LP; true for whole numbers where a model marks them, or else everywhere; or a mark for each.
+
+    Default: true for a model with marks, and for a problem on sets, a graph or pairs.
+    """
     seed: int
     """Seeds the search for whole numbers. Default 0."""
     effort: float | None
@@ -110,6 +113,12 @@ def plain(option: Any) -> Any:
         return option.tolist()
     is_small_int = isinstance(option, int) and abs(option) < 2**64
     return float(option) if hasattr(option, "__float__") and not is_small_int else option
+
+
+def whole_by_default(options: Mapping[str, Any], is_whole: bool = True) -> dict[str, Any]:
+    """The options, with `is_whole` for an `integer` that is not given."""
+    integer = options.get("integer")
+    return {**options, "integer": is_whole if integer is None else integer}
 
 
 def with_marks(problem: _native.Problem, options: dict[str, Any]) -> _native.Problem:

@@ -12,7 +12,7 @@ from ._arrays import Matrix, real, vector
 from ._labels import options_along
 from ._problems import from_limits, from_matrix, with_vectors
 from ._result import Result
-from ._run import Options, Watcher, plain, with_marks
+from ._run import Options, Watcher, plain, whole_by_default, with_marks
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -41,7 +41,7 @@ class Session:
     ) -> None:
         """Takes the arguments of `solve_packing`, or for "mixed" those of `solve_mixed`.
 
-        The options hold for every solve, but the starts for the first.
+        The options hold for every solve, but the starts for the first. A "partitioning" is whole by default.
         """
         if problem == "mixed":
             limits = -np.inf if at_least is None else at_least, np.inf if at_most is None else at_most
@@ -50,7 +50,7 @@ class Session:
             posed = from_matrix(A, problem)
         else:
             raise ValueError(f"at_least, at_most and maximize belong to the problem 'mixed', not to {problem!r}")
-        self._options = options_along(A, options)
+        self._options = whole_by_default(options_along(A, options), problem == "partitioning")
         starts = _take_starts(self._options)
         posed = with_marks(with_vectors(posed, A, cost, rhs, lower, upper), self._options)
         settings = dict(self._options)
@@ -65,7 +65,7 @@ class Session:
 
     def solve(self, **options: Unpack[Options]) -> Result:
         """Solves the problem as it stands. These options hold for this solve only."""
-        settings = {**self._options, **options}
+        settings = whole_by_default({**self._options, **options}, self._options["integer"])
         watcher = Watcher(settings)
         self._start(*_take_starts(settings))
         return watcher.result(*self._native.solve(plain(settings), watcher.callback))

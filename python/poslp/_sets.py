@@ -1,4 +1,7 @@
-"""The classic problems by their own names, on sets, graphs and tables that have names."""
+"""The classic problems by their own names, on sets, graphs and tables that have names.
+
+Each is solved in whole numbers, unless `integer=False`.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ from ._named import Sets, Values, by_name, cells, edges, in_order, incidence
 from ._native import Problem
 from ._problems import from_matrix
 from ._result import Result
-from ._run import Options, run
+from ._run import Options, run, whole_by_default
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -24,7 +27,7 @@ class Selection(Result):
     """A `Result` that can be read by name. Without an answer, `chosen` and `amounts` are empty."""
 
     chosen: list[Any]
-    """The sets, elements, vertices or pairs that are taken, in the input's order. Without `integer`, a part will do."""
+    """The sets, elements, vertices or pairs that are taken, in the input's order. In the LP, a part will do."""
     amounts: dict[Any, float] = field(repr=False)
     """How much is taken of each, chosen or not: `primal` by name."""
     prices: dict[Any, float] = field(repr=False)
@@ -36,7 +39,7 @@ class Selection(Result):
 def set_cover(
     sets: Sets, cost: Values | None = None, *, elements: Iterable[Hashable] | None = None, **options: Unpack[Options]
 ) -> Selection:
-    """Finds the cheapest sets that hold each element at least once; fractional unless `integer`.
+    """Finds the cheapest sets that hold each element at least once.
 
     `sets` is a dict of sets, or a list of them whose names are their places. `cost` is a dict, a list or one number.
     The `elements` to cover are by default all that the sets hold.
@@ -73,7 +76,7 @@ def hitting_set(sets: Sets, cost: Values | None = None, **options: Unpack[Option
 def independent_set(
     graph: Any, weight: Values | None = None, *, vertices: Iterable[Hashable] = (), **options: Unpack[Options]
 ) -> Selection:
-    """Finds the heaviest vertices of which no two are neighbours; fractional unless `integer`.
+    """Finds the heaviest vertices of which no two are neighbours.
 
     `graph` is a list of pairs, a dict of each vertex's neighbours, or a NetworkX graph. `weight` is a dict by vertex,
     or one number. Its keys and `vertices` add any vertices that have no edge. A vertex with a loop is never chosen.
@@ -88,7 +91,7 @@ def independent_set(
 
 
 def assignment(costs: Any, *, maximize: bool = False, **options: Unpack[Options]) -> Selection:
-    """Pairs all of a table's shorter side with its longer side, at the least cost; fractional unless `integer`.
+    """Pairs all of a table's shorter side with its longer side, at the least cost.
 
     `costs` is a dict of dicts, a dict whose keys are pairs, a pandas DataFrame or a matrix. A pair is forbidden if its
     cell is absent, `None`, NaN or infinitely bad. `chosen` holds pairs, and `prices` and `uncovered` have the names
@@ -116,7 +119,7 @@ def _priced(problem: Problem, costs: Vector) -> Problem:
 
 
 def _select(problem: Problem, rows: list[Any], columns: list[Any], options: Options) -> Selection:
-    result = run(problem, options)
+    result = run(problem, whole_by_default(options))
     amounts = dict(zip(columns, result.primal.tolist(), strict=True)) if result.has_answer else {}
     names: dict[str, Any] = {"row_names": list(map(str, rows)), "column_names": list(map(str, columns))}
     return Selection(

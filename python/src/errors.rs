@@ -7,9 +7,14 @@ use pyo3::{PyErr, PyResult, create_exception};
 create_exception!(poslp, NotPositiveError, PyValueError, "The model needs a search that this solver does not have.");
 create_exception!(poslp._native, StructureError, PyValueError, "A matrix's indices are unsorted, repeated or invalid.");
 
+/// The library names the command's flag for the LP, which has no keyword of that name.
+pub fn in_keywords(message: &str) -> String {
+    message.replace("--relax", "integer=False")
+}
+
 pub fn exception(error: Error) -> PyErr {
     match error {
-        Error::Input { message, .. } => PyValueError::new_err(message),
+        Error::Input { message, .. } => PyValueError::new_err(in_keywords(&message)),
         Error::System { message, .. } => PyOSError::new_err(message),
         other => PyRuntimeError::new_err(other.to_string()),
     }

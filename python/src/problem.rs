@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::ThreadPool;
 
-use crate::errors::{NotPositiveError, OrRaise};
+use crate::errors::{NotPositiveError, OrRaise, in_keywords};
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
 use crate::settings::{decoded, sense, settings};
 use crate::solve::{Outcome, fields, solve};
@@ -110,7 +110,7 @@ impl Problem {
         objective: (bool, Vector, f64),
         row_limits: (Vector, Vector),
         bounds: (Vector, Vector),
-        integer: PyReadonlyArray1<bool>,
+        integer: Option<PyReadonlyArray1<bool>>,
         names: Option<Names>,
     ) -> PyResult<Self> {
         let (maximize, costs, constant) = objective;
@@ -118,11 +118,13 @@ impl Problem {
             if let Some((rows, cols)) = names {
                 model = model.with_names(rows, cols)?;
             }
+            if let Some(marks) = integer {
+                model = model.with_integers(marks.as_array().to_vec())?;
+            }
             model
                 .with_constant(constant)?
                 .with_row_limits(owned(&row_limits.0), owned(&row_limits.1))?
-                .with_bounds(owned(&bounds.0), owned(&bounds.1))?
-                .with_integers(integer.as_array().to_vec())
+                .with_bounds(owned(&bounds.0), owned(&bounds.1))
         };
         let model = matrix.lend(AsModel(sense(maximize), owned(&costs)))?.and_then(describe).or_raise()?;
         let model = off_the_gil(py, || model.recognize())?;
@@ -130,24 +132,29 @@ impl Problem {
     }
 
     fn check_whole(&self, py: Python) -> PyResult<()> {
-        off_the_gil(py, || Ok(check_whole(&self.problem)))?.map_err(|why| NotPositiveError::new_err(why.to_string()))
+        off_the_gil(py, || Ok(check_whole(&self.problem)))?
+            .map_err(|why| NotPositiveError::new_err(in_keywords(&why.to_string())))
     }
 
-    /// The paths of `vectors` are no keywords, since they need not be text.
+    /// The problem, its names, and whether it is whole. The paths of `vectors` are no keywords, since they need not be text.
     #[staticmethod]
     fn from_file(
         py: Python,
         path: PathBuf,
         vectors: [Option<PathBuf>; 6],
         options: &Bound<PyDict>,
-    ) -> PyResult<(Self, Names)> {
+    ) -> PyResult<(Self, Names, bool)> {
         let (mut options, pool) = (decoded::<ReadOptions>(options)?, pool()?);
         [options.cost, options.rhs, options.at_least, options.at_most, options.lower, options.upper] = vectors;
         let read = |_running: Sender<()>| {
             let loaded = pool.install(|| read_problem(&path, &options))?;
             let rows = (0..loaded.problem.rows()).map(|row| loaded.row_name(row).into_owned()).collect();
             let cols = (0..loaded.problem.cols()).map(|col| loaded.column_name(col).into_owned()).collect();
-            Ok((Self { problem: loaded.problem, model: loaded.model, notices: loaded.notices }, (rows, cols)))
+            Ok((
+                Self { problem: loaded.problem, model: loaded.model, notices: loaded.notices },
+                (rows, cols),
+                loaded.integer,
+            ))
         };
         let (outcome, exception) = watched(py, &options.interrupt, read, Ok)?;
         exception.map_or_else(|| Result::or_raise(outcome), Err)

@@ -28,7 +28,7 @@ def test_a_sorted_series_goes_back_to_its_numbers():
 def test_a_graph_goes_by_its_labels():
     path = pd.DataFrame({"b": [1, 0, 1], "c": [0, 1, 0], "a": [0, 1, 0]}, index=["a", "b", "c"])
     cost = pd.Series({"b": 5, "a": 1, "c": 2})
-    assert poslp.solve_vertex_cover(path, cost, integer=True).objective == 3
+    assert poslp.solve_vertex_cover(path, cost).objective == 3
 
 
 @pytest.mark.parametrize("reviewers", [[1, 1, 2, 2], ["Ann", "Ann", "Bo", "Bo"]])
@@ -38,14 +38,14 @@ def test_a_line_for_each_pair_is_refused_with_its_cure(reviewers, measure):
     with pytest.raises(ValueError, match=f"pivot.index='reviewer', columns='paper', values='{measure}'"):
         poslp.assignment(pairs, maximize=True)
     grid = pairs.pivot(index="reviewer", columns="paper", values=measure)
-    assert poslp.assignment(grid, maximize=True, integer=True).objective == 12
+    assert poslp.assignment(grid, maximize=True).objective == 12
 
 
 def test_a_column_of_names_is_no_cost():
     wide = pd.DataFrame({"worker_id": [7, 9], "mop": [1, 4], "cook": [3, 2], "iron": [8, 8]})
     with pytest.raises(ValueError, match="set_index"):
         poslp.assignment(wide)
-    assert poslp.assignment(wide.set_index("worker_id"), integer=True).objective == 3
+    assert poslp.assignment(wide.set_index("worker_id")).objective == 3
 
 
 def test_a_file_takes_numbers_for_its_vectors(tmp_path):

@@ -37,8 +37,48 @@ def test_options_of_the_search(hard_cover):
     assert poslp.Session("packing", 2 * np.eye(2), rhs=3, integer=[False, True]).solve().primal.tolist() == [1.5, 1]
     first, again = (poslp.solve_covering(hard_cover, integer=True, seed=5, effort=0.05) for _ in range(2))
     assert first.status == "feasible" and first.has_answer and (first.primal == again.primal).all()
-    none = poslp.solve_partitioning(TRIANGLE, integer=True)
+    none = poslp.solve_partitioning(TRIANGLE)
     assert none.is_refuted and not none.has_answer and none.primal.size == 0
+
+
+def test_discrete_problems_are_whole_unless_relaxed(tmp_path):
+    sets, graph, model = [{0, 1}, {1, 2}, {0, 2}], 1 - np.eye(3), tmp_path / "m.lp"
+    model.write_text("min\n a + b + c\nst\n a + b >= 1\n b + c >= 1\n a + c >= 1\nbinary\n a b c\nend\n")
+    for solve, given, whole in [
+        (poslp.set_cover, sets, 2),
+        (poslp.set_packing, sets, 1),
+        (poslp.hitting_set, sets, 2),
+        (poslp.independent_set, sets, 1),
+        (poslp.partitioning, [*sets, {0}, {1}, {2}], 2),
+        (poslp.solve_partitioning, np.c_[TRIANGLE, np.eye(3)], 2),
+        (poslp.solve_matching, graph, 1),
+        (poslp.solve_vertex_cover, graph, 2),
+        (poslp.solve_file, model, 2),
+    ]:
+        assert solve(given).objective == solve(given, integer=None).objective == whole
+        assert solve(given, integer=False).objective == pytest.approx(1.5, rel=2e-3)
+    assert poslp.solve_covering(TRIANGLE).objective == pytest.approx(1.5, rel=2e-3)
+    session = poslp.Session("partitioning", TRIANGLE)
+    assert session.solve().is_refuted and session.solve(integer=False).status == "solved"
+
+
+def test_a_mask_without_a_mark_makes_nothing_whole():
+    halves = [
+        poslp.solve_partitioning(TRIANGLE, integer=[0, 0, 0]).primal,
+        poslp.Session("covering", TRIANGLE, integer=[0, 0, 0]).solve(integer=True).primal,
+        poslp.linprog([1, 1, 1], -TRIANGLE, [-1, -1, -1], integrality=[0, 0, 0], options={"integer": True}).x,
+    ]
+    assert np.array(halves) == pytest.approx(0.5, abs=1e-2)
+    assert poslp.linprog([1, 1, 1], -TRIANGLE, [-1, -1, -1], options={"integer": True}).fun == 2
+
+
+def test_a_refusal_names_the_keyword_for_the_lp():
+    with pytest.raises(ValueError, match=r"method paper.*integer=False"):
+        poslp.set_cover([{0}], method="paper")
+    with pytest.raises(ValueError, match=r"both signs.*integer=False"):
+        poslp.solve_partitioning([[2, -3, 1], [1, 1, -1]])
+    with pytest.raises(poslp.NotPositiveError, match="integer=False"):
+        poslp.linprog([1, 1], [[2, -3], [-1, -1]], [-1, -1], integrality=1)
 
 
 def test_linprog(hard_cover):

@@ -81,7 +81,7 @@ def test_partitioning_is_solved_or_refuted():
 
 
 def test_a_session_takes_equalities_and_new_limits():
-    session = poslp.Session("partitioning", np.eye(3), eps=1e-6)
+    session = poslp.Session("partitioning", np.eye(3), integer=False, eps=1e-6)
     session.add_column([0, 1], cost=1.5)
     assert session.solve().objective == pytest.approx(2.5, rel=1e-5)
     session.set_row_limits(0, at_most=0.5)

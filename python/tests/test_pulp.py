@@ -57,12 +57,12 @@ def test_pulp_duals_are_signed_as_by_its_default_solver(sign):
     assert IS_PULP_4 or answer(pulp.PULP_CBC_CMD(msg=False)) == pytest.approx(expected)
 
 
-@pytest.mark.filterwarnings("ignore:.*relaxed", "ignore:PuLP 4 negates")
+@pytest.mark.filterwarnings("ignore:PuLP 4 negates")
 @pytest.mark.parametrize("writer", ["writeMPS", "writeLP"])
 def test_files_written_by_pulp(model, writer, tmp_path):
     problem, x = pulp_model(*model[:3], cat=pulp.LpBinary)
     getattr(problem, writer)(str(tmp_path / "model"))
-    result = poslp.solve_file(tmp_path / "model")
+    result = poslp.solve_file(tmp_path / "model", integer=False)
     assert result.objective == pytest.approx(model[3], rel=EPS)
     assert result.column_names[: len(x)] == [each.name for each in x]
 

@@ -30,7 +30,7 @@ def test_sets_equal_enumeration(solve, best, counts, seed):
     def is_feasible(names):
         return all(sum(each in sets[name] for name in names) in counts for each in set().union(*sets.values()))
 
-    result = solve(sets, cost, integer=True)
+    result = solve(sets, cost)
     optimum = best((sum(map(cost.get, names)) for names in subsets(sets) if is_feasible(names)), default=None)
     if optimum is None:
         assert result.is_refuted and (result.chosen, result.amounts) == ([], {})
@@ -47,20 +47,22 @@ def test_hitting_and_independent_sets_equal_enumeration(seed):
     optimum = max(sum(map(weight.get, names)) for names in free)
     neighbours = {one: [other for other in weight if {one, other} in map(set, pairs)] for one in weight}
     for graph in (pairs, neighbours):
-        result = poslp.independent_set(graph, weight, integer=True)
+        result = poslp.independent_set(graph, weight)
         assert sum(map(weight.get, result.chosen)) == result.objective == optimum
         assert not any(set(pair) <= set(result.chosen) for pair in pairs)
-    hit = poslp.hitting_set(pairs, weight, integer=True)
+    hit = poslp.hitting_set(pairs, weight)
     assert hit.objective == sum(weight.values()) - optimum and all(set(pair) & set(hit.chosen) for pair in pairs)
 
 
 def test_the_answer_is_read_by_name():
-    whole = poslp.set_cover(CREWS, WAGES, integer=True)
+    whole = poslp.set_cover(CREWS, WAGES)
     assert (whole.chosen, whole.objective, whole.uncovered) == (["early", "cover"], 4, [])
     assert whole.amounts == {"early": 1, "late": 0, "split": 0, "cover": 1}
-    assert poslp.set_cover(list(CREWS.values()), [2, 3, 4, 2], integer=True).chosen == [0, 3]
-    assert poslp.set_cover(CREWS, WAGES, elements=["wed"], integer=True).chosen == ["cover"]
-    relaxed = poslp.set_cover({name: CREWS[name] for name in ("early", "late", "split")}, WAGES, eps=1e-6)
+    assert poslp.set_cover(list(CREWS.values()), [2, 3, 4, 2]).chosen == [0, 3]
+    assert poslp.set_cover(CREWS, WAGES, elements=["wed"]).chosen == ["cover"]
+    relaxed = poslp.set_cover(
+        {name: CREWS[name] for name in ("early", "late", "split")}, WAGES, integer=False, eps=1e-6
+    )
     assert relaxed.amounts == pytest.approx({"early": 0.5, "late": 0.5, "split": 0.5}, abs=1e-3)
     assert relaxed.prices == pytest.approx({"mon": 1.5, "tue": 0.5, "wed": 2.5}, abs=1e-3)
 
@@ -69,20 +71,20 @@ def test_what_cannot_be_covered_is_named():
     result = poslp.set_cover(CREWS, elements=["sun", "mon", "sat"])
     assert (result.status, result.uncovered, result.chosen) == ("infeasible", ["sun", "sat"], [])
     assert poslp.hitting_set({"full": [1], "void": []}).uncovered == ["void"]
-    assert poslp.assignment({"ann": {"cook": 1, "wash": 2}, "bob": {}}, integer=True).uncovered == [("row", "bob")]
+    assert poslp.assignment({"ann": {"cook": 1, "wash": 2}, "bob": {}}).uncovered == [("row", "bob")]
 
 
 def test_a_set_or_vertex_that_nothing_limits_is_taken_once():
-    assert poslp.set_packing([[], [1], [1]], [5, 1, 2], integer=True).amounts == {0: 1, 1: 0, 2: 1}
-    assert poslp.partitioning([[], [1]], [-5, -1], integer=True).objective == -6
-    assert poslp.independent_set([], vertices=["a", "b"], integer=True).chosen == ["a", "b"]
-    assert poslp.set_cover([], integer=True).objective == poslp.assignment({}, integer=True).objective == 0
+    assert poslp.set_packing([[], [1], [1]], [5, 1, 2]).amounts == {0: 1, 1: 0, 2: 1}
+    assert poslp.partitioning([[], [1]], [-5, -1]).objective == -6
+    assert poslp.independent_set([], vertices=["a", "b"]).chosen == ["a", "b"]
+    assert poslp.set_cover([]).objective == poslp.assignment({}).objective == 0
 
 
 def test_repeats_are_announced_and_a_loop_bars_its_vertex():
     with pytest.warns(UserWarning, match="set 0 lists a member twice"):
         assert poslp.set_cover([[2, 2, 0]]).objective == pytest.approx(1)
-    assert poslp.independent_set([("a", "b"), ("b", "a"), ("c", "c")], integer=True).objective == 1
+    assert poslp.independent_set([("a", "b"), ("b", "a"), ("c", "c")]).objective == 1
 
 
 @pytest.mark.parametrize("kind", [bool, int, float])
@@ -111,7 +113,7 @@ def test_assignments_equal_scipy(shape, maximize):
         {row: {col: cost for (at, col), cost in pairs.items() if at == row} for row in range(shape[0])},
     ]
     for costs in forms:
-        result = poslp.assignment(costs, maximize=maximize, integer=True)
+        result = poslp.assignment(costs, maximize=maximize)
         assert result.status == "solved" and sum(map(pairs.get, result.chosen)) == result.objective == optimum
         assert [len(set(side)) for side in zip(*result.chosen, strict=True)] == [min(shape)] * 2
 

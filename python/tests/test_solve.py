@@ -81,7 +81,7 @@ def test_graphs_and_games():
     result = poslp.solve_matching(TRIANGLE_AND_TAIL)
     assert_brackets(result, 2)
     assert result.edges.tolist() == [[0, 1], [0, 2], [1, 2], [2, 3]]
-    assert_brackets(poslp.solve_matching(TRIANGLE_AND_TAIL, weighted=True), 5)
+    assert_brackets(poslp.solve_matching(TRIANGLE_AND_TAIL, weighted=True, integer=False), 5)
     assert_brackets(poslp.solve_vertex_cover(TRIANGLE_AND_TAIL), 2)
     assert_brackets(poslp.solve_dominating_set(TRIANGLE_AND_TAIL, [1, 1, 3, 1]), 2)
     assert_brackets(poslp.solve_game([[3, -1], [-1, 1]]), 1 / 3)
@@ -91,9 +91,10 @@ def test_files(tmp_path):
     scipy.io.mmwrite(tmp_path / "a.mtx", sp.coo_matrix(-SMALL))
     scipy.io.mmwrite(tmp_path / "b.mtx", np.array([RHS]).T)
     assert_brackets(poslp.solve_file(tmp_path / "a.mtx", problem="covering", rhs=tmp_path / "b.mtx", abs=True), 4)
-    (tmp_path / "m.lp").write_text("min\n x + 5 y\nst\n need: x + y >= 3\n stock: x <= 1\ngeneral\n x\nend\n")
-    with pytest.warns(UserWarning, match="relaxed") as caught:
-        result = poslp.solve_file(str(tmp_path / "m.lp"), eps=1e-5)
+    (tmp_path / "m.lp").write_text("min\n x + 5 y\nst\n need: x + y >= 3\n stock: x <= 1\nend\n")
+    with pytest.warns(UserWarning, match="marks no variable") as caught:
+        poslp.solve_file(tmp_path / "m.lp", integer=True)
+    result = poslp.solve_file(str(tmp_path / "m.lp"), eps=1e-5)
     assert caught[0].filename == __file__
     assert (result.row_names, result.column_names) == (["need", "stock"], ["x", "y"])
     assert result.dual == pytest.approx([5, 4], abs=1e-2)
@@ -207,7 +208,7 @@ def test_a_table_is_described_by_keywords(tmp_path):
     path = tmp_path / "kiosks.csv"
     path.write_text("kiosk,hamlets,rent,tax\nA,p/q,5,1\nB,q/r,2,1\nC,p/r,9,1\n")
     table = {"header": True, "split": "/", "cost_from": "rent", "labels": ["kiosk", "hamlets"], "ignore": ["tax"]}
-    assert poslp.solve_file(path, problem="set-cover", table=table, integer=True).objective == 7
+    assert poslp.solve_file(path, problem="set-cover", table=table).objective == 7
 
 
 def test_an_absolute_gap_ends_a_fair_game():

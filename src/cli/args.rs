@@ -12,13 +12,13 @@ use super::quantity;
 const RUN_FOOTER: &str = "\
 Examples:
   poslp-gpu run sets.mtx --problem covering --cost costs.mtx --primal x.csv
-  poslp-gpu run sets.mtx --problem covering --integer --time-limit 10
-  poslp-gpu run graph.txt.gz --problem matching --eps 1e-4 --json
+  poslp-gpu run sets.mtx --problem set-cover --time-limit 10
+  poslp-gpu run graph.txt.gz --problem matching --relax --eps 1e-4 --json
   poslp-gpu run foods.csv --cost prices.csv --at-least needs.csv --at-most caps.csv --minimize
   poslp-gpu generate set-cover --nonzeros 1M | poslp-gpu run - --problem covering
 
 Exit codes:
-  0    solved; or --integer has a whole answer, or a paper's method completed its schedule
+  0    solved; or a search has a whole answer, or a paper's method completed its schedule
   1    the device or an output file failed
   2    bad usage or bad input
   3    infeasible or unbounded
@@ -93,7 +93,7 @@ pub struct SolverArgs {
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     pub seed: u64,
     /// How long that search goes on, as a multiple of the usual [default: until --time-limit, or else 1]
-    #[arg(long, value_name = "TIMES", requires = "integer", allow_hyphen_values = true)]
+    #[arg(long, value_name = "TIMES", allow_hyphen_values = true)]
     pub effort: Option<f64>,
     /// auto, which is by far the fastest; or paper, autostep, awerbuch-khandekar, awerbuch-khandekar-autostep, luby-nisan
     #[arg(long, default_value_t)]

@@ -50,7 +50,7 @@ impl Source {
         options.transpose = args.transpose;
         options.weighted = args.weighted;
         options.table = args.table.into();
-        options.integer = args.integer;
+        options.integer = (args.integer || args.relax).then_some(args.integer);
         options.max_memory = args.max_memory;
         Ok(Self { file, options, primal, dual })
     }
@@ -66,6 +66,21 @@ impl Source {
             ("--lower", self.options.lower.as_deref()),
             ("--upper", self.options.upper.as_deref()),
         ]
+    }
+
+    /// Whether the problem is whole whatever its file holds.
+    pub fn asks_for_whole(&self) -> bool {
+        self.options.asks_for_whole()
+    }
+
+    /// Whether the user has asked for fractions.
+    pub fn is_relaxed(&self) -> bool {
+        self.options.integer == Some(false)
+    }
+
+    /// The files of the primal and the dual start.
+    pub fn start_files(&self) -> [Option<&Path>; 2] {
+        [self.primal.as_deref(), self.dual.as_deref()]
     }
 
     /// The solver's refusal, with the name of the file that it is about.
@@ -109,12 +124,12 @@ impl Source {
         };
         let names_edges = edge_data.into_iter().filter_map(Option::as_deref).chain(answer).any(ranks::may_hold_names);
         let loaded = world.read_problem(&self.file, &self.options, names_edges)?;
-        let checkpoint = world.checkpoint(checkpoint, &loaded.problem)?;
+        let checkpoint = world.checkpoint(checkpoint, &loaded.problem)?.map(|it| it.with_integer(loaded.integer));
         world.agree(self.with_starts(loaded, checkpoint))
     }
 
     /// The pair in a checkpoint takes the place of the vectors' files.
-    fn with_starts(&self, mut loaded: Loaded, checkpoint: Option<Checkpoint>) -> Result<Input, Error> {
+    fn with_starts(&self, mut loaded: Loaded, mut checkpoint: Option<Checkpoint>) -> Result<Input, Error> {
         let saved = checkpoint.as_ref().map(Checkpoint::load).transpose()?.flatten();
         let resumed = saved.is_some();
         let (primal, dual) = match saved.zip(checkpoint.as_ref()) {
@@ -128,6 +143,12 @@ impl Source {
                 (primal.map(|vector| vector.values), dual.map(|vector| vector.values))
             }
         };
+        if let Some(kept) = checkpoint.take_if(|checkpoint| checkpoint.is_protected()) {
+            loaded.notices.push(format!(
+                "{} may hold a whole answer, and is left as it is; to save this run's progress, name another file",
+                kept.path().display()
+            ));
+        }
         let is_pure_model = loaded.model.is_some() && !loaded.problem.kind().has_mixed_rows();
         if is_pure_model && dual.as_deref().is_some_and(|dual| has_negative_price(&loaded.problem, dual)) {
             loaded.notices.push(DUAL_SIGNS.into());
@@ -166,6 +187,7 @@ pub struct Input {
     posed: Option<ProblemKind>,
     pub primal: Option<Vec<f64>>,
     pub dual: Option<Vec<f64>>,
+    /// Where to save.
     pub checkpoint: Option<Checkpoint>,
     /// Whether the vectors came from the checkpoint.
     pub resumed: bool,

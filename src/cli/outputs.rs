@@ -1,9 +1,11 @@
 //! The files that `run` writes, checked before anything is read.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use poslp_gpu::format::OutputFile;
 use poslp_gpu::{Solution, Status};
+use serde::Serialize;
 
 use super::args::OutputArgs;
 use super::exit::Failure;
@@ -26,7 +28,21 @@ pub struct Outputs {
 pub struct Written<'a> {
     /// What each written file holds, and where it is.
     pub files: Vec<(&'static str, &'a Path)>,
+    pub moved: Vec<Moved>,
     pub faults: Vec<String>,
+}
+
+/// A file from before this run, which would have been taken for its output.
+#[derive(Serialize)]
+pub struct Moved {
+    from: String,
+    to: String,
+}
+
+impl fmt::Display for Moved {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "the earlier {} is now {}, since this run has none to replace it", self.from, self.to)
+    }
 }
 
 impl Outputs {
@@ -76,39 +92,72 @@ impl Outputs {
         self.trace.is_some() || self.plot.is_some()
     }
 
-    /// Writes every file that it can, so that one failure does not lose the answer. A problem
-    /// with no optimum has no vectors, and their files stay as they are, but that of the dual gets the
-    /// weights of a conflict.
+    /// Writes every file that it can, so that one failure does not lose the answer. Without an answer there are no
+    /// vectors, but the dual's file gets the weights of a conflict. A checkpoint is only ever replaced by a new one.
     pub fn write(&self, source: &Source, input: &Input, solution: &Solution, history: &[Sample]) -> Written<'_> {
         let draw = |file: &OutputFile| {
             let name = source.file.file_name().filter(|&name| name != "-").unwrap_or("standard input".as_ref());
             let title = format!("{}: method {} on {}", name.display(), solution.method, solution.backend);
             file.write(|out| out.write_all(plot::svg(&title, history)?.as_bytes()))
         };
-        let save = |_: &OutputFile| input.checkpoint.as_ref().map_or(Ok(()), |checkpoint| checkpoint.save(solution));
         let has_vectors = solution.has_answer();
-        let jobs: [(_, _, _, Writer); 6] = [
+        let has_proof = solution.status == Status::Infeasible && solution.witness.is_some();
+        let mut written = Written::default();
+        // A start that the run improves on may be replaced, but a proof is no such thing.
+        let is_start = |file: &&OutputFile| {
+            source.start_files().into_iter().flatten().any(|start| identity(start) == identity(file.path()))
+        };
+        self.dual.iter().filter(|_| has_proof).filter(is_start).for_each(|file| written.set_aside(file));
+        let write_dual = |file: &OutputFile| match has_proof {
+            true => input.loaded.write_conflict(file, &solution.conflict),
+            false => input.loaded.write_dual(file, &solution.dual),
+        };
+        let dual = if has_proof { "proof of infeasibility" } else { "dual vector" };
+        let jobs: [(_, _, _, Writer); 4] = [
             ("primal vector", &self.primal, has_vectors, &|file| input.loaded.write_primal(file, &solution.primal)),
-            ("dual vector", &self.dual, has_vectors, &|file| input.loaded.write_dual(file, &solution.dual)),
-            (
-                "proof of infeasibility",
-                &self.dual,
-                solution.status == Status::Infeasible && solution.witness.is_some(),
-                &|file| input.loaded.write_conflict(file, &solution.conflict),
-            ),
-            ("checkpoint", &self.checkpoint, has_vectors, &save),
+            (dual, &self.dual, has_vectors || has_proof, &write_dual),
             ("trace", &self.trace, true, &|file| file.write(|out| trace::write_csv(history, out))),
             ("plot", &self.plot, true, &draw),
         ];
-        let mut written = Written::default();
         for (what, file, is_due, write) in jobs {
-            let Some(file) = file.as_ref().filter(|_| is_due) else { continue };
-            match write(file) {
-                Ok(()) => written.files.push((what, file.path())),
-                Err(error) => written.faults.push(error.to_string()),
+            let Some(file) = file else { continue };
+            if !(is_due && written.note(what, file, write(file))) {
+                written.set_aside(file);
             }
         }
+        if let (Some(file), Some(checkpoint), true) = (&self.checkpoint, &input.checkpoint, has_vectors) {
+            written.note("checkpoint", file, checkpoint.save(solution));
+        }
         written
+    }
+
+    /// For a run that has nothing to write.
+    pub fn clear(&self) -> Written<'_> {
+        let mut written = Written::default();
+        [&self.primal, &self.dual, &self.trace, &self.plot]
+            .into_iter()
+            .flatten()
+            .for_each(|file| written.set_aside(file));
+        written
+    }
+}
+
+impl<'a> Written<'a> {
+    /// Returns whether the file was written.
+    fn note(&mut self, what: &'static str, file: &'a OutputFile, outcome: poslp_gpu::Result<()>) -> bool {
+        match &outcome {
+            Ok(()) => self.files.push((what, file.path())),
+            Err(error) => self.faults.push(error.to_string()),
+        }
+        outcome.is_ok()
+    }
+
+    fn set_aside(&mut self, file: &OutputFile) {
+        let from = file.path().display().to_string();
+        match file.set_aside() {
+            Ok(aside) => self.moved.extend(aside.map(|to| Moved { from, to: to.display().to_string() })),
+            Err(error) => self.faults.push(error.to_string()),
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use poslp_gpu::Settings;
-use poslp_gpu::internal::{Standby, World};
+use poslp_gpu::internal::{Standby, World, validate_whole};
 
 use super::args::{RunArgs, SolverArgs};
 use super::exit::Failure;
@@ -20,7 +20,7 @@ pub struct Plan {
     pub began: Instant,
     pub world: World,
     pub source: Source,
-    /// All but the time limit, which is what `stop` has left once the input is read.
+    /// All but the time limit, which is what `stop` has left once the input is read. Only then is `integer` final.
     pub settings: Settings,
     pub stop: Stop,
     pub outputs: Outputs,
@@ -39,15 +39,11 @@ impl Plan {
         let standby = Standby::default();
         let stop = Stop { interrupt: stop::on_signals(standby.clone())?, deadline, standby };
         let mut settings = settings(solver);
-        settings.integer = problem.integer;
         settings.interrupt = stop.interrupt.clone();
         settings.snapshot_interval = snapshot_interval;
         world.share_machine(&mut settings);
-        settings.validate()?;
-        if settings.integer && world.ranks() > 1 {
-            return Err(Failure::usage("--integer searches in one process, on all its cores; run it without mpirun"));
-        }
         let source = Source::new(file, problem, start.start_primal, start.start_dual)?;
+        set_integer(&mut settings, source.asks_for_whole(), world)?;
         let outputs = Outputs::new(&output, start.checkpoint.as_deref(), &source)?;
         Ok(Self {
             began,
@@ -65,6 +61,18 @@ impl Plan {
     pub fn stands_by(&self, nonzeros: usize) -> bool {
         nonzeros >= SLOW_TO_PROVE && self.world.ranks() == 1 && !self.settings.integer
     }
+}
+
+/// Refuses whole numbers where this run cannot search for them.
+pub fn set_integer(settings: &mut Settings, integer: bool, world: &World) -> Result<(), Failure> {
+    settings.integer = integer;
+    validate_whole(settings)?;
+    if integer && world.ranks() > 1 {
+        return Err(Failure::usage(
+            "whole numbers are searched for in one process; run without mpirun, or give --relax for the LP",
+        ));
+    }
+    Ok(())
 }
 
 fn settings(args: SolverArgs) -> Settings {

@@ -58,9 +58,13 @@ pub struct ProblemArgs {
     /// Use a graph's own weights: those of the edges in a matching, and otherwise those of the vertices
     #[arg(long)]
     pub weighted: bool,
-    /// Whole numbers for the variables that a model marks, or for all if none is marked
-    #[arg(long)]
+    /// Make all variables whole where none would be [default: those that a model marks, and all in any problem
+    /// but packing, covering and game, or from an OR-Library or PACE file]
+    #[arg(long, conflicts_with = "relax")]
     pub integer: bool,
+    /// Allow fractions everywhere, which gives the LP
+    #[arg(long)]
+    pub relax: bool,
     /// Refuse a problem estimated to need more memory, such as 8G [default: what the machine allows]
     #[arg(long, value_name = "BYTES", value_parser = quantity::bytes)]
     pub max_memory: Option<u64>,

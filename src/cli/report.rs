@@ -9,7 +9,7 @@ use super::costs::{Counts, PhaseSeconds};
 use super::exit::{Exit, Failure};
 use super::input::{Input, Place};
 use super::interval::{Interval, Targets};
-use super::outputs::Written;
+use super::outputs::{Moved, Written};
 use super::plan::Plan;
 use super::witnesses::{self, Rate, Weighted};
 use super::{choices, console, words};
@@ -59,7 +59,9 @@ struct Json<'a> {
     witness_count: usize,
     conflict: Vec<Weighted>,
     ray: Vec<Rate>,
+    integer: Option<bool>,
     resumed: bool,
+    moved: &'a [Moved],
     reading: &'a [String],
     notices: &'a [String],
     warnings: &'a [String],
@@ -76,8 +78,9 @@ struct Seconds {
 }
 
 impl<'a> Outcome<'a> {
-    pub fn without_answer(status: Status, input: Option<&'a Input>, read_time: Duration) -> Self {
-        Self { status, input, solution: None, device_fault: None, written: Written::default(), read_time }
+    /// It moves the outputs of earlier runs aside.
+    pub fn without_answer(status: Status, input: Option<&'a Input>, read_time: Duration, plan: &'a Plan) -> Self {
+        Self { status, input, solution: None, device_fault: None, written: plan.outputs.clear(), read_time }
     }
 
     fn solved(&self) -> Option<(&Input, &Solution)> {
@@ -163,7 +166,9 @@ impl<'a> Outcome<'a> {
                 .map(|(input, solution)| witnesses::conflict(input, solution).collect())
                 .unwrap_or_default(),
             ray: self.solved().map(|(input, solution)| witnesses::ray(input, solution).collect()).unwrap_or_default(),
+            integer: input.map(|it| it.loaded.integer),
             resumed: input.is_some_and(|it| it.resumed),
+            moved: &self.written.moved,
             reading: input.map_or(&[], |it| &it.loaded.reading),
             notices: input.map_or(&[], |it| &it.loaded.notices),
             warnings: solution.map_or(&[], |it| &it.warnings),
@@ -173,9 +178,11 @@ impl<'a> Outcome<'a> {
 
     fn summary(&self, plan: &Plan) -> String {
         let time = |time: Duration| words::duration(time.as_secs_f64());
+        let moved = self.written.moved.iter().map(|file| ("Moved", file.to_string()));
         let Some((input, solution)) = self.solved() else {
             let status = format!("{}: stopped while reading or setting up, so there is no answer", self.status);
-            return words::table(&[("Status", status), ("Time", time(plan.began.elapsed()))]);
+            let rows = [("Status", status), ("Time", time(plan.began.elapsed()))];
+            return words::table(&rows.into_iter().chain(moved).collect::<Vec<_>>());
         };
         let mut rows = vec![("Problem", input.describe())];
         rows.extend(["Table", ""].into_iter().zip(input.loaded.reading.iter().cloned()));
@@ -194,6 +201,7 @@ impl<'a> Outcome<'a> {
         rows.extend((plan.world.ranks() > 1).then(|| ("Ranks", plan.world.ranks().to_string())));
         rows.push(("Time", format!("{total} (reading {read}, solving {solve})")));
         rows.extend(self.written.files.iter().map(|(what, path)| ("Wrote", format!("{} ({what})", path.display()))));
+        rows.extend(moved);
         rows.extend(next_steps(input, solution, plan).map(|step| ("Next", step.to_owned())));
         words::table(&rows)
     }
@@ -290,7 +298,8 @@ fn yardstick(input: &Input) -> &'static str {
 fn next_steps(input: &Input, solution: &Solution, plan: &Plan) -> impl Iterator<Item = &'static str> {
     let (has_answer, is_game) = (solution.has_answer(), input.problem().kind() == Kind::Game);
     let [primal, dual] = plan.outputs.vector_files().map(|file| file.is_some());
-    let may_be_whole = !plan.settings.integer && plan.settings.method == Method::Auto && plan.world.ranks() == 1;
+    let is_lp_unasked = !plan.settings.integer && !plan.source.is_relaxed();
+    let may_be_whole = is_lp_unasked && plan.settings.method == Method::Auto && plan.world.ranks() == 1;
     let steps = [
         (has_answer && !is_game && !primal, "add --primal x.csv to save the answer"),
         (has_answer && is_game && !dual, "add --dual y.csv to save the row player's strategy"),
@@ -327,7 +336,7 @@ fn needs_abs_gap(input: &Input, solution: &Solution, settings: &Settings) -> boo
 /// Why a search for whole numbers has no answer.
 fn explain_absence(solution: &Solution) -> &'static str {
     if solution.is_refuted() {
-        "it is proven that no whole numbers meet all the rows and bounds; leave out --integer for fractions"
+        "it is proven that no whole numbers meet all the rows and bounds; --relax allows fractions"
     } else {
         "no whole answer was found, though there may be one; search for longer with --time-limit or --effort"
     }

@@ -10,6 +10,7 @@ use super::args::RunArgs;
 use super::exit::{Exit, Failure};
 use super::input::{Input, clamped};
 use super::monitor::{Monitor, ProgressLine};
+use super::outputs::{Moved, Written};
 use super::plan::{self, Plan};
 use super::report::Outcome;
 use super::{console, ranks};
@@ -39,7 +40,7 @@ fn run(
     context: &Context,
     waits_for_driver: &mut bool,
 ) -> Result<Exit, Failure> {
-    let plan = ranks::agree(world, Plan::new(args, began, world))?;
+    let mut plan = ranks::agree(world, Plan::new(args, began, world))?;
     ranks::agree(world, plan::use_threads(plan.settings.threads))?;
     if plan.settings.backend == Backend::Gpu {
         context.open_device(&plan.settings);
@@ -52,8 +53,9 @@ fn run(
     let read_time = reading.elapsed();
     let mut input = match read {
         Ok(input) => input,
-        Err(status) => return Outcome::without_answer(status, None, read_time).conclude(&plan),
+        Err(status) => return Outcome::without_answer(status, None, read_time, &plan).conclude(&plan),
     };
+    plan::set_integer(&mut plan.settings, input.loaded.integer, world)?;
     if !plan.quiet {
         input.print_notices();
     }
@@ -81,10 +83,15 @@ fn report(
         Err(Error::Device { message, best: Some(best), .. }) => (*best, Some(message)),
         Err(Error::Stopped { status, .. }) => {
             drop(monitor);
-            return Outcome::without_answer(status, Some(input), read_time).conclude(plan);
+            return Outcome::without_answer(status, Some(input), read_time, plan).conclude(plan);
         }
         Err(Error::System { message, .. }) if plan.world.ranks() > 1 => ranks::abort(&message),
-        Err(error) => return Err(plan.source.blame(error)),
+        Err(refusal @ Error::Input { .. }) => return Err(plan.source.blame(refusal)),
+        Err(fault) => {
+            let Written { moved, faults, .. } = plan.outputs.clear();
+            let parts = [fault.to_string()].into_iter().chain(faults).chain(moved.iter().map(Moved::to_string));
+            return Err(Failure::system(parts.collect::<Vec<_>>().join("; ")));
+        }
     };
     let history = monitor.finish(&solution);
 

@@ -52,12 +52,11 @@ struct ProofReport {
 
 pub fn main(args: VerifyArgs) -> Result<Exit, Failure> {
     plan::use_threads(args.threads)?;
-    let is_integer = args.problem.integer;
     let source = Source::new(args.file.clone(), args.problem, args.primal.clone(), args.dual.clone())?;
     let input = if args.primal.is_some() { source } else { source.without_vectors() }.read(None)?;
     input.print_notices();
     let Some(primal) = &input.primal else { return check_proof(&input, &args.dual.unwrap_or_default(), args.json) };
-    let is_mixed = input.problem().kind().has_mixed_rows();
+    let (is_mixed, is_integer) = (input.problem().kind().has_mixed_rows(), input.loaded.integer);
     let default = if is_mixed && (!is_integer || input.problem().has_continuous_columns()) {
         Settings::DEFAULT_TOLERANCE
     } else {

@@ -9,11 +9,11 @@ use crc32fast::Hasher;
 use super::fingerprint::{fingerprint, migrate_dual};
 use super::output::OutputFile;
 use crate::error::{Error, Result};
-use crate::problem::{Problem, Wording};
+use crate::problem::{Kind, Problem, Wording};
 use crate::solution::Solution;
 
 const MAGIC: u64 = u64::from_le_bytes(*b"POSLPCKP");
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 /// Values that are converted and checksummed at a time.
 const BLOCK: usize = 1 << 13;
 
@@ -21,12 +21,13 @@ const BLOCK: usize = 1 << 13;
 ///
 /// Save [`Progress::snapshot`](crate::Progress::snapshot) and the final solution, and give what
 /// [`Self::load`] returns to the solver as its start. No bound is stored or trusted: the solver
-/// proves them again.
+/// proves them again. A whole answer is never replaced by the LP's: see [`Self::with_integer`].
 #[derive(Clone, Debug)]
 pub struct Checkpoint {
     file: OutputFile,
     fingerprint: u64,
     problem: Problem,
+    is_whole: bool,
 }
 
 /// The vectors in a checkpoint.
@@ -60,7 +61,26 @@ impl Checkpoint {
             let path = file.path().display();
             return Err(Error::input(format!("{path}: a checkpoint needs a plain file; give a name such as run.ckpt")));
         }
-        Ok(Self { file, fingerprint, problem: problem.clone() })
+        Ok(Self { file, fingerprint, problem: problem.clone(), is_whole: false })
+    }
+
+    /// Says whether the solve is in [whole numbers](crate::Settings::integer), which by default it is not.
+    pub fn with_integer(self, integer: bool) -> Self {
+        Self { is_whole: integer && self.problem.has_whole_columns(), ..self }
+    }
+
+    /// Whether this is an LP's checkpoint whose file may hold a whole answer, so that [`Self::save`] fails.
+    pub fn is_protected(&self) -> bool {
+        // Versions 1 and 2 do not say who saved them, and an LP's optimum may be whole too. Zeros are no loss.
+        let looks_whole = |SavedPair { primal, .. }: SavedPair| {
+            primal.iter().any(|&value| value != 0.0)
+                && primal.iter().enumerate().all(|(col, value)| value.fract() == 0.0 || !self.problem.is_integer(col))
+        };
+        let holds_whole = || {
+            let (header, words) = self.open()?;
+            header.is_whole.map_or_else(|| self.parse(header, words).map(looks_whole), Ok)
+        };
+        !self.is_whole && self.problem.kind != Kind::Game && holds_whole().unwrap_or(false)
     }
 
     /// Where it is kept.
@@ -74,8 +94,12 @@ impl Checkpoint {
         if (dual.len(), primal.len()) != (self.problem.rows(), self.problem.cols()) {
             return Err(Error::input("only a pair of vectors for the checkpoint's own problem can be saved"));
         }
-        let header = [MAGIC, VERSION, self.fingerprint, self.problem.rows() as u64, self.problem.cols() as u64]
-            .map(u64::to_le_bytes);
+        if self.is_protected() {
+            let path = self.path().display();
+            return Err(Error::input(format!("{path} may hold a whole answer, and is not replaced by the LP's")));
+        }
+        let (rows, cols) = (dual.len() as u64, primal.len() as u64);
+        let header = [MAGIC, VERSION, self.fingerprint, rows, cols, self.is_whole.into()].map(u64::to_le_bytes);
         let values = primal.chunks(BLOCK).chain(dual.chunks(BLOCK));
         let blocks = values.map(|block| block.iter().map(|value| value.to_le_bytes()).collect());
         self.file.write(|output| {
@@ -92,23 +116,23 @@ impl Checkpoint {
     ///
     /// # Errors
     ///
-    /// [`Error::Input`] for a file that is damaged, of a later version, or another problem's.
+    /// [`Error::Input`] for a file that is damaged, of a later version or another problem's, and in an LP for
+    /// one that a search for whole numbers saved.
     pub fn load(&self) -> Result<Option<SavedPair>> {
-        let pair = match File::open(self.path()) {
+        let pair = match self.open() {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
-            opened => opened.and_then(|file| self.parse(BufReader::new(file))),
+            opened => opened.and_then(|(header, words)| self.parse(header, words)),
         };
         pair.map(Some).map_err(|error| {
             let cut_short = error.kind() == ErrorKind::UnexpectedEof;
             let reason = if cut_short { "the checkpoint is damaged (cut short)".to_owned() } else { error.to_string() };
             let path = self.path().display();
-            Error::input(format!("{path}: {reason}; to start afresh, delete it or name another file"))
+            Error::input(format!("{path}: {reason}; name another file, or delete it to start afresh"))
         })
     }
 
-    fn parse(&self, input: impl Read) -> io::Result<SavedPair> {
-        let require = |holds: bool, reason: &str| if holds { Ok(()) } else { Err(io::Error::other(reason)) };
-        let mut words = Words { input, checksum: Hasher::new() };
+    fn open(&self) -> io::Result<(Header, Words)> {
+        let mut words = Words { input: BufReader::new(File::open(self.path())?), checksum: Hasher::new() };
         require(words.next()? == MAGIC, "this is not a checkpoint")?;
         let version = words.next()?;
         require(
@@ -116,6 +140,12 @@ impl Checkpoint {
             &format!("the checkpoint has version {version}, and this program reads up to {VERSION}"),
         )?;
         let (fingerprint, rows, cols) = (words.next()?, words.next()?, words.next()?);
+        let is_whole = if version > 2 { Some(words.next()? != 0) } else { None };
+        Ok((Header { version, fingerprint, rows, cols, is_whole }, words))
+    }
+
+    fn parse(&self, header: Header, mut words: Words) -> io::Result<SavedPair> {
+        let Header { version, fingerprint, rows, cols, is_whole } = header;
         let fits = (rows, cols) == (self.problem.rows() as u64, self.problem.cols() as u64);
         // Another problem's file is read too, but not kept, to tell it from a damaged header.
         let (primal, dual) = (words.values(cols, fits)?, words.values(rows, fits)?);
@@ -129,17 +159,34 @@ impl Checkpoint {
         let others = || {
             io::Error::other(format!("the checkpoint belongs to another problem, of {rows} rows and {cols} columns"))
         };
-        Ok(SavedPair { primal, dual: dual.ok_or_else(others)? })
+        let dual = dual.ok_or_else(others)?;
+        let reason = "the checkpoint holds a whole answer, which that of the LP would replace";
+        require(self.is_whole || is_whole != Some(true), reason)?;
+        Ok(SavedPair { primal, dual })
     }
 }
 
+fn require(holds: bool, reason: &str) -> io::Result<()> {
+    if holds { Ok(()) } else { Err(io::Error::other(reason)) }
+}
+
+#[derive(Clone, Copy)]
+struct Header {
+    version: u64,
+    fingerprint: u64,
+    rows: u64,
+    cols: u64,
+    /// Whether a search for whole numbers saved the file, if its version tells.
+    is_whole: Option<bool>,
+}
+
 /// The 8-byte words of a file, and their checksum so far.
-struct Words<R> {
-    input: R,
+struct Words {
+    input: BufReader<File>,
     checksum: Hasher,
 }
 
-impl<R: Read> Words<R> {
+impl Words {
     fn fill(&mut self, bytes: &mut [u8]) -> io::Result<()> {
         self.input.read_exact(bytes).map(|()| self.checksum.update(bytes))
     }

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use super::field::quoted;
 use super::limits::Limits;
 use super::names::{EDGE_JOINT, Names};
-use super::options::ReadOptions;
+use super::options::{Format, ProblemKind, ReadOptions};
 use super::output::OutputFile;
 use super::text::Text;
 use super::vector::{self, Axis, Role, Vector};
+use super::whole::is_whole;
 use crate::error::Result;
 use crate::problem::{Problem, Range};
 use crate::solution::Witness;
@@ -26,6 +27,8 @@ use crate::transform::PositiveModel;
 pub struct Loaded {
     /// The problem to solve.
     pub problem: Problem,
+    /// Whether it is meant to be solved in whole numbers. Give it to [`Settings::integer`](crate::Settings::integer).
+    pub integer: bool,
     /// What the user should know about how the file was understood.
     pub notices: Vec<String>,
     /// For a table, what it was read as, in plain words and its own headings, and then its first set or pair.
@@ -36,14 +39,24 @@ pub struct Loaded {
     limits: Limits,
 }
 
-/// A problem that came from no file, so that its vectors can go to one.
-pub fn unnamed(problem: Problem) -> Loaded {
-    Loaded::new(problem, Sides::default(), Vec::new(), &Limits::new(&ReadOptions::default()))
+/// A problem that came from no file, so that its vectors can go to one. It was `posed` under that name, if any.
+pub fn unnamed(problem: Problem, posed: Option<ProblemKind>) -> Loaded {
+    let options = ReadOptions { problem: posed, ..ReadOptions::default() };
+    Loaded::new(problem, Sides::default(), Vec::new(), &Limits::new(&options)).decide_integer(None, &options)
 }
 
 impl Loaded {
     pub(crate) fn new(problem: Problem, names: Sides<Names>, notices: Vec<String>, limits: &Limits) -> Self {
-        Self { problem, notices, reading: Vec::new(), names, model: None, limits: limits.clone() }
+        Self { problem, integer: false, notices, reading: Vec::new(), names, model: None, limits: limits.clone() }
+    }
+
+    /// Sets [`Self::integer`], once the problem is posed.
+    pub(super) fn decide_integer(mut self, format: Option<Format>, options: &ReadOptions) -> Self {
+        self.integer = is_whole(&self.problem, format, options);
+        if self.integer && self.model.is_some() && self.problem.integer.is_none() {
+            self.notices.push("the model marks no variable as an integer, so they are all made whole".into());
+        }
+        self
     }
 
     /// A model's name or a graph's label for a row counted from 0, or else its number from 1.

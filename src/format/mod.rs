@@ -7,6 +7,10 @@
 //! options.problem = Some(ProblemKind::Matching);
 //! let loaded = read_problem("graph.txt.gz", &options)?;
 //! println!("{} edges, the first being {}", loaded.problem.cols(), loaded.column_name(0));
+//!
+//! let mut settings = poslp_gpu::Settings::default();
+//! settings.integer = loaded.integer;
+//! poslp_gpu::solve(&loaded.problem, &settings)?;
 //! # Ok::<(), poslp_gpu::Error>(())
 //! ```
 
@@ -48,6 +52,7 @@ mod table_options;
 mod text;
 mod unicode;
 pub(crate) mod vector;
+pub(crate) mod whole;
 
 pub use checkpoint::{Checkpoint, SavedPair};
 pub use loaded::Loaded;

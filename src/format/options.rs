@@ -78,11 +78,11 @@ pub enum ProblemKind {
     Packing,
     /// Minimise `c.x` with `Ax >= b` and `x >= 0`.
     Covering,
-    /// The largest fractional matching of the graph.
+    /// The largest matching of the graph.
     Matching,
-    /// The smallest fractional vertex cover of the graph.
+    /// The smallest vertex cover of the graph.
     VertexCover,
-    /// The smallest fractional dominating set of the graph.
+    /// The smallest dominating set of the graph.
     DominatingSet,
     /// The zero-sum game whose row player receives `A`.
     Game,
@@ -94,7 +94,7 @@ pub enum ProblemKind {
     SetPacking,
     /// The cheapest elements of which each set has one. A table's lines are sets, and a matrix's rows.
     HittingSet,
-    /// The largest fractional independent set of the graph.
+    /// The largest independent set of the graph.
     IndependentSet,
     /// The cheapest pairs in a table of costs, whose shorter side is matched in full and its longer side at most once.
     Assignment,
@@ -179,8 +179,9 @@ pub struct ReadOptions {
     pub weighted: bool,
     /// How a table is laid out.
     pub table: TableOptions,
-    /// Whether the solve will be in [whole numbers](crate::Settings::integer). It changes only the notices.
-    pub integer: bool,
+    /// What [`Loaded::integer`](super::Loaded::integer) is to be. Default: true for a model that marks variables, for
+    /// a file of OR-Library or PACE, and for every problem but packing, covering and a game.
+    pub integer: Option<bool>,
     /// The most bytes that reading and solving may be estimated to need. Default: what the machine
     /// and the process's limits allow.
     pub max_memory: Option<u64>,

@@ -106,6 +106,22 @@ impl OutputFile {
         }
     }
 
+    /// Renames a file of earlier content, so that it is neither lost nor taken for new, and returns the new name: the
+    /// old with `.old`, or with `.old2` and so on if that is taken. An empty file, a device or a pipe is left alone.
+    pub fn set_aside(&self) -> Result<Option<PathBuf>> {
+        let Target::File(target) = &self.target else { return Ok(None) };
+        if !fs::symlink_metadata(target).is_ok_and(|found| found.is_file() && found.len() > 0) {
+            return Ok(None);
+        }
+        // The path as it was given reads better, unless it is a link to elsewhere.
+        let name = if self.path.is_symlink() { target } else { &self.path };
+        let rename =
+            |aside: PathBuf| fs::rename(target, &aside).inspect_err(|_| _ = fs::remove_file(&aside)).map(|()| aside);
+        reserve_beside(name).and_then(rename).map(Some).map_err(|error| {
+            Error::system(format!("{} is an earlier run's, and cannot be moved aside: {error}", self.path.display()))
+        })
+    }
+
     /// The extension in lower case, not counting `.gz`.
     pub(super) fn extension(&self) -> Option<String> {
         if self.is_compressed() { extension_of(&self.path.with_extension("")) } else { extension_of(&self.path) }
@@ -163,6 +179,19 @@ impl Target {
         }
         temporary_beside(&target)?.close()?;
         Ok(Self::File(target))
+    }
+}
+
+/// Makes an empty file under the first free name for an old `path`, since a rename would replace what it finds.
+fn reserve_beside(path: &Path) -> io::Result<PathBuf> {
+    let mut count = 1;
+    loop {
+        let mut name = path.as_os_str().to_owned();
+        name.push(if count == 1 { ".old".to_owned() } else { format!(".old{count}") });
+        match File::create_new(&name) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => count += 1,
+            made => return made.map(|_| name.into()),
+        }
     }
 }
 

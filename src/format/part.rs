@@ -54,7 +54,7 @@ pub(crate) fn read_part(
     let mut loaded =
         data::apply(Loaded::new(problem, names, notices, &origin.limits), Vec::new(), false, options, &origin)?;
     loaded.problem = assemble::with_choices_bounded(loaded.problem, options);
-    Ok(loaded)
+    Ok(loaded.decide_integer(Some(Format::MatrixMarket), options))
 }
 
 /// The matrix of all ranks' entries, split along its longer side.
@@ -146,6 +146,7 @@ fn split_whole(
     let mut loaded =
         loaded.unwrap_or_else(|| Loaded::new(problem.clone(), Sides::default(), Vec::new(), &origin.limits));
     loaded.problem = problem;
+    loaded.integer = communicator.any(loaded.integer);
     loaded.notices.push("rank 0 read the whole problem; only Matrix Market is read in parts".into());
     Ok(loaded)
 }

@@ -45,7 +45,8 @@ pub(super) fn format_of(text: &Text, options: &ReadOptions) -> Format {
 }
 
 pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded> {
-    let mut loaded = dispatch(&mut text, options)?;
+    let format = format_of(&text, options);
+    let mut loaded = dispatch(&mut text, format, options)?.decide_integer(Some(format), options);
     let problem = &loaded.problem;
     if problem.kind() == Kind::General {
         let size = Size::new(problem.rows(), problem.cols(), problem.nonzeros(), true).as_general();
@@ -77,8 +78,8 @@ pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded>
     Ok(loaded)
 }
 
-fn dispatch(text: &mut Text, options: &ReadOptions) -> Result<Loaded> {
-    let (origin, format) = (text.origin.clone(), format_of(text, options));
+fn dispatch(text: &mut Text, format: Format, options: &ReadOptions) -> Result<Loaded> {
+    let origin = text.origin.clone();
     let is_table =
         matches!(format, Format::Csv | Format::CsvDense | Format::CsvTriplets | Format::CsvLists | Format::Edges);
     if !is_table && options.table != TableOptions::default() {

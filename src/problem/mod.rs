@@ -78,7 +78,7 @@ pub struct Problem {
     /// The variables' bounds, unless all are 0 or infinite.
     pub(crate) lower: Option<Arc<Vec<f64>>>,
     pub(crate) upper: Option<Arc<Vec<f64>>>,
-    /// Which of all the columns are marked as integers, if any is. Of several ranks, the leader has them.
+    /// Which of all the columns are marked as integers, if there is a mask. Of several ranks, the leader has them.
     pub(crate) integer: Option<Arc<Vec<bool>>>,
     pub(crate) names: Option<Sides<Arc<NameList>>>,
     /// On the leader, all of a problem that it has dealt out to the ranks.
@@ -198,18 +198,24 @@ impl Problem {
         Ok(self.edited())
     }
 
-    /// Marks the columns that [`Settings::integer`](crate::Settings::integer) makes whole. With no mark, all are.
+    /// Marks the columns that [`Settings::integer`](crate::Settings::integer) makes whole. Without this mask
+    /// all are, and under a mask with no mark none is.
     pub fn with_integers(mut self, integer: impl Into<Vec<bool>>) -> Result<Self> {
         let integer = integer.into();
         self.refuse_game("integer mark")?;
         self.check_len("integer mark", Side::Cols, integer.len())?;
-        self.integer = integer.contains(&true).then(|| Arc::new(integer));
+        self.integer = Some(Arc::new(integer));
         Ok(self)
     }
 
     /// Whether [`Settings::integer`](crate::Settings::integer) leaves some columns fractional.
     pub fn has_continuous_columns(&self) -> bool {
         self.integer.as_ref().is_some_and(|marks| marks.contains(&false))
+    }
+
+    /// Whether it makes any whole. If not, the solve is that of the LP.
+    pub(crate) fn has_whole_columns(&self) -> bool {
+        self.integer.as_ref().is_none_or(|marks| marks.contains(&true))
     }
 
     /// Whether a column is whole in a solve that asks for whole numbers.

@@ -60,12 +60,18 @@ impl Solver {
     /// Starts a solve that the application drives frame by frame, on the device given to
     /// [`Solver::gpu`]. It does not presolve, and it stays on the GPU however small the problem is.
     /// After a fault, [`Backend::Auto`] finishes on the CPU and [`Backend::Gpu`] fails.
+    /// It refuses [whole numbers](crate::Settings::integer), whose search does not run on the GPU.
     pub fn solve_live(self, problem: &Problem) -> Result<Live> {
         let Options { gpu: Some(gpu), settings, .. } = &self.options else {
             return Err(Error::input("a live solve needs the application's device; pass it to Solver::gpu"));
         };
         if !matches!(settings.backend, Backend::Auto | Backend::Gpu) {
             return Err(Error::input(format!("a live solve cannot use backend {}; use auto or gpu", settings.backend)));
+        }
+        if settings.integer && problem.has_whole_columns() {
+            return Err(Error::input(
+                "a live solve gives only fractions; use solve_async for whole numbers, or unset Settings::integer",
+            ));
         }
         Live::start(&gpu.clone(), Job::new(problem, self.options)?, problem.cols())
     }

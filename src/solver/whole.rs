@@ -58,7 +58,9 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
         return Err(Error::input("a game's strategies are shares, and cannot be whole; leave out --integer"));
     }
     if job.problem.matrix.is_split() {
-        return Err(Error::input("whole numbers are searched for in one process; run --integer without mpirun"));
+        return Err(Error::input(
+            "whole numbers are searched for in one process; run without mpirun, or give --relax for the LP",
+        ));
     }
     let check = check_of(&job.problem)?;
     let callback = job.on_progress.take().map(|callback| Arc::new(Mutex::new(callback)));
@@ -93,7 +95,7 @@ fn check_of(problem: &Problem) -> Result<Check> {
     let check = Check::new(&Problem { wording, ..problem.clone() });
     match &check.recognized.obstacle {
         Some(obstacle) => Err(Error::input(format!(
-            "whole numbers need one sign in each row and a lower bound on each variable, but {obstacle}; without whole numbers it can be solved"
+            "whole numbers need one sign in each row and a lower bound on each variable, but {obstacle}; give --relax for the LP"
         ))),
         None => Ok(check),
     }

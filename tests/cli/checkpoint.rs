@@ -4,6 +4,7 @@ use std::fs;
 use std::thread::sleep;
 use std::time::Duration;
 
+use crate::integer::TRIANGLE;
 use crate::sandbox::{LAMPS, Sandbox, assert_brackets, figure, wait_until};
 
 #[test]
@@ -71,4 +72,33 @@ fn a_model_with_ranges_resumes_with_no_doubt_of_its_signs() {
     sandbox.write("m.lp", "min\n - 3 x - 4 y\nst\n a: 0 <= x + 2 y <= 10\n b: 0 <= 3 x + y <= 13\nend\n");
     let [_, again] = [(); 2].map(|()| sandbox.run("run m.lp --checkpoint saved --json", 0).json());
     assert!(again["iterations"] == 0 && again["notices"].as_array().unwrap().len() == 1, "{again}");
+}
+
+#[test]
+fn a_relaxed_run_never_replaces_a_whole_answer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.lp", TRIANGLE);
+    sandbox.run("run m.lp --relax --checkpoint saved", 0);
+    sandbox.run("run m.lp --checkpoint saved", 0).says("resuming");
+    let whole = fs::read(sandbox.path("saved")).unwrap();
+    sandbox.run("run m.lp --relax --checkpoint saved", 2).says("saved: ").says("whole answer");
+    assert_eq!(fs::read(sandbox.path("saved")).unwrap(), whole);
+}
+
+#[test]
+fn an_lp_whose_optimum_is_whole_resumes_from_its_own_checkpoint() {
+    let (sandbox, line) =
+        (Sandbox::new(), "run small.mtx --cost c.txt --rhs b.txt --relax --checkpoint saved --primal -");
+    let [_, again] = [(); 2].map(|()| sandbox.run(line, 0));
+    assert!(again.says("resuming").says("saved (checkpoint)").stdout.ends_with("\n4\n0\n"), "{}", again.stdout);
+}
+
+#[test]
+fn a_search_without_an_answer_keeps_the_checkpoint() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.lp", TRIANGLE.replace(">=", "="));
+    sandbox.run("run m.lp --relax --checkpoint saved", 0);
+    let halves = fs::read(sandbox.path("saved")).unwrap();
+    sandbox.run("run m.lp --checkpoint saved --checkpoint-interval 0", 3);
+    assert_eq!(fs::read(sandbox.path("saved")).unwrap(), halves);
 }

@@ -64,7 +64,7 @@ fn an_answer_that_misses_a_row_says_so_and_gives_one_bound() {
         .flat_map(|row| (1..=4).filter(move |&col| col != row).map(move |col| format!("{row} {col} 1\n")))
         .collect();
     sandbox.write("thirds.mtx", format!("{COORDINATE}4 4 12\n{entries}"));
-    let line = "run thirds.mtx --problem partitioning --primal x.mtx --dual y.mtx --checkpoint saved";
+    let line = "run thirds.mtx --problem partitioning --relax --primal x.mtx --dual y.mtx --checkpoint saved";
     let report = sandbox.run(&format!("{line} --json"), 0).json();
     assert!(
         report["upper_bound"].is_null()
@@ -79,7 +79,8 @@ fn an_answer_that_misses_a_row_says_so_and_gives_one_bound() {
             .all(|words| summary.contains(words)),
         "{summary}"
     );
-    let verified = sandbox.run("verify thirds.mtx --problem partitioning --primal x.mtx --dual y.mtx --json", 0).json();
+    let verified =
+        sandbox.run("verify thirds.mtx --problem partitioning --relax --primal x.mtx --dual y.mtx --json", 0).json();
     assert!(verified["upper_bound"].is_null() && figure(&verified, "gap") <= 1e-3);
     sandbox.run("run thirds.mtx --problem covering --checkpoint saved", 2).says("another problem");
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use crate::integer::TRIANGLE;
 use crate::sandbox::{COORDINATE, Running, Sandbox, figure};
 
 #[test]
@@ -36,6 +37,56 @@ fn an_old_output_is_replaced_whole_or_not_at_all() {
     sandbox.run("run small.mtx --primal x.mtx", 0);
     assert!(sandbox.read("x.mtx").starts_with("%%MatrixMarket matrix array real general\n2 1\n"));
     assert_eq!((sandbox.read("same").as_str(), sandbox.files()), ("old", before));
+}
+
+#[test]
+fn a_run_without_an_answer_moves_old_vectors_aside() {
+    let sandbox = Sandbox::new();
+    sandbox.write("odd.lp", TRIANGLE.replace(">=", "="));
+    sandbox.write("hollow.mtx", format!("{COORDINATE}2 2 1\n1 1 1\n"));
+    // No whole answer, no limit to the objective, and a stop while standard input is read.
+    for (problem, code, ending) in [("odd.lp", 3, "old"), ("hollow.mtx", 3, "old2"), ("- --time-limit 0.05", 4, "old3")]
+    {
+        ["x", "y"].iter().for_each(|name| sandbox.write(name, problem));
+        let summary = sandbox.start(&format!("run {problem} --primal x --dual y")).end(code).stdout;
+        for name in ["x", "y"] {
+            assert!(
+                !sandbox.path(name).exists() && summary.contains(&format!("{name} is now {name}.{ending},")),
+                "{summary}"
+            );
+            assert_eq!(sandbox.read(&format!("{name}.{ending}")), problem);
+        }
+    }
+    assert_eq!(sandbox.read("x.old"), "odd.lp");
+}
+
+#[test]
+fn a_start_is_not_lost_to_a_run_without_an_answer() {
+    let sandbox = Sandbox::new();
+    sandbox.write("hollow.mtx", format!("{COORDINATE}2 2 1\n1 1 1\n"));
+    let files = "--start-primal c.txt --primal c.txt --start-dual ./b.txt --dual b.txt";
+    let report = sandbox.run(&format!("run hollow.mtx --problem covering {files} --json"), 3).json();
+    assert_eq!(report["moved"][1], serde_json::json!({ "from": "c.txt", "to": "c.txt.old" }));
+    assert_eq!([sandbox.read("c.txt.old"), sandbox.read("b.txt.old")], ["3\n2\n", "4\n6\n"]);
+    sandbox.run("verify hollow.mtx --problem covering --dual b.txt", 0);
+}
+
+#[cfg(unix)]
+#[test]
+fn only_the_content_of_a_plain_file_is_moved_aside() {
+    let sandbox = Sandbox::new();
+    sandbox.write("hollow.mtx", format!("{COORDINATE}2 2 1\n1 1 1\n"));
+    sandbox.write("empty", "");
+    assert!(std::process::Command::new("mkfifo").arg(sandbox.path("pipe")).status().unwrap().success());
+    std::os::unix::fs::symlink("c.txt", sandbox.path("link")).unwrap();
+    let before = sandbox.files();
+    for name in ["pipe", "empty", "absent", "/dev/stdout", "/dev/null"] {
+        sandbox.run(&format!("run hollow.mtx --primal {name}"), 3);
+    }
+    assert_eq!(sandbox.files(), before);
+    sandbox.run("run hollow.mtx --primal link", 3);
+    assert!(sandbox.path("link").is_symlink() && !sandbox.path("link").exists());
+    assert_eq!(sandbox.read("c.txt.old"), "3\n2\n");
 }
 
 #[test]

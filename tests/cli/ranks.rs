@@ -2,6 +2,7 @@
 
 use std::process::{Command, Stdio};
 
+use crate::integer::TRIANGLE;
 use crate::sandbox::{COORDINATE, ENDLESS, Ended, LAMPS, Running, Sandbox, assert_brackets, figure, wait_until};
 
 /// Open MPI listens on every address that it can see, so it is shown none but `lo`.
@@ -57,12 +58,12 @@ fn ranks_solve_a_model_with_both_signs() {
 #[test]
 fn a_piped_graph_gets_named_edges() {
     let sandbox = Sandbox::new();
-    let mut running = start(&sandbox, 2, "run - --problem matching --primal x.csv -q");
+    let mut running = start(&sandbox, 2, "run - --problem matching --relax --primal x.csv -q");
     let graph = format!("{COORDINATE}4 4 3\n2 1 1\n2 3 1\n4 3 1\n");
     std::io::Write::write_all(&mut running.child().stdin.take().unwrap(), graph.as_bytes()).unwrap();
     running.end(0);
     sandbox.write("path.mtx", graph);
-    sandbox.run("run path.mtx --problem matching --primal alone.csv", 0);
+    sandbox.run("run path.mtx --problem matching --relax --primal alone.csv", 0);
     let names =
         |file| sandbox.read(file).lines().map(|line| line.rsplit_once(',').unwrap().0.to_owned()).collect::<Vec<_>>();
     assert_eq!(names("x.csv"), names("alone.csv"));
@@ -102,5 +103,10 @@ fn a_killed_rank_ends_the_job_which_resumes_on_other_ranks() {
 
 #[test]
 fn whole_numbers_are_refused_on_several_ranks() {
-    run(&Sandbox::new(), 2, "run lamps.mtx --integer", 2).says("without mpirun");
+    let sandbox = Sandbox::new();
+    sandbox.write("m.lp", TRIANGLE);
+    for problem in ["lamps.mtx --integer", "lamps.mtx --problem set-cover", "m.lp"] {
+        run(&sandbox, 2, &format!("run {problem}"), 2).says("without mpirun").says("--relax");
+    }
+    run(&sandbox, 2, "run m.lp --relax", 0);
 }

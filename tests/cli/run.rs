@@ -49,9 +49,9 @@ fn each_problem_flag_poses_its_own_problem() {
         ("signed.mtx --abs --transpose", 0.25),
         ("signed.mtx --pattern", 1.0),
         ("signed.mtx --problem game", -2.0),
-        ("triangle.mtx --problem matching", 1.5),
-        ("triangle.mtx --problem matching --weighted", 5.0),
-        ("triangle.mtx --problem vertex-cover", 1.5),
+        ("triangle.mtx --problem matching --relax", 1.5),
+        ("triangle.mtx --problem matching --weighted --relax", 5.0),
+        ("triangle.mtx --problem vertex-cover --relax", 1.5),
         ("triangle.mtx --problem dominating-set", 1.0),
     ] {
         assert_brackets(&sandbox.run(&format!("run {flags} --json --primal x.mtx --dual y.mtx"), 0).json(), optimum);

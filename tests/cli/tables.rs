@@ -51,7 +51,7 @@ fn each_doubt_has_a_flag_that_settles_it() {
         (",a,b\np,1,0\nq,0,2\nTotal,1,2\n", "packing", "--ignore Total", 1.5),
         ("a,b\n\"1,000\",0\n0,2\n", "packing", "--decimal .", 0.501),
         ("user,item\n1,1\n1,2\n2,2\n", "matching", "--bipartite", 2.0),
-        ("0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n", "matching", "--labels 2,3", 2.5),
+        ("0,5,6\n1,5,7\n2,6,7\n3,7,8\n4,8,9\n", "matching --relax", "--labels 2,3", 2.5),
         ("u,v,time,fit\n1,2,9,3\n2,3,8,4\n", "matching --weighted", "--values-from fit", 4.0),
         ("source,target\n1,2.0\n2,3.0\n", "matching", "--fold-case", 1.0),
         ("store,town\nA,p\n,q\nB,q\n,r\n", "set-cover", "--fill-down", 2.0),

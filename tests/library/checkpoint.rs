@@ -59,6 +59,19 @@ fn a_saved_solution_loads_to_the_bit() {
 }
 
 #[test]
+fn only_a_whole_solve_replaces_a_whole_answer() {
+    let (folder, problem) = (TempDir::new().unwrap(), problem(&matrix(4.0)));
+    let (relaxed, mut settings) = (checkpoint(&folder, &problem), Settings::default());
+    let fractions = Solver::new(settings.clone()).solve(&problem).unwrap();
+    settings.integer = true;
+    let (whole, answer) = (relaxed.clone().with_integer(true), Solver::new(settings).solve(&problem).unwrap());
+    relaxed.save(&fractions).unwrap();
+    (0..2).for_each(|_| whole.save(&answer).unwrap());
+    assert!(relaxed.is_protected() && relaxed.load().is_err() && relaxed.save(&fractions).is_err());
+    assert_eq!(whole.load().unwrap().unwrap().primal, answer.primal);
+}
+
+#[test]
 fn random_pairs_round_trip() {
     let (folder, mut random) = (TempDir::new().unwrap(), fastrand::Rng::with_seed(5));
     let mut solution = Solver::new(Settings::default()).solve(&problem(&matrix(4.0))).unwrap();
@@ -80,7 +93,8 @@ fn every_flipped_bit_and_every_other_length_is_refused() {
     for bit in 0..8 * VERSION_1.len() {
         let mut content = VERSION_1.to_vec();
         content[bit / 8] ^= 1 << (bit % 8);
-        let words = ["not a checkpoint", "version"].get(bit / 64).unwrap_or(&"damaged");
+        // Bit 65 makes it version 3, which exists.
+        let words = ["not a checkpoint", "version"].get(bit / 64).filter(|_| bit != 65).unwrap_or(&"damaged");
         assert!(refusal(&content, &problem).contains(words), "bit {bit}");
     }
     let longer = [VERSION_1, &[0]].concat();

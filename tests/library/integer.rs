@@ -263,6 +263,16 @@ fn a_session_keeps_its_marks_through_edits() {
 }
 
 #[test]
+fn a_mask_without_a_mark_makes_nothing_whole() {
+    let problem = Problem::packing(&matrix(2, 2, [(0, 0, 2.0), (1, 1, 2.0)])).unwrap().with_rhs([3.0, 3.0]).unwrap();
+    assert_eq!(solve(&problem, &whole(1.0)).unwrap().primal, [1.0, 1.0]);
+    let unmarked = problem.with_integers([false; 2]).unwrap();
+    assert_eq!(solve(&unmarked, &whole(1.0)).unwrap().primal, [1.5, 1.5]);
+    assert_eq!(Session::new(&unmarked, whole(1.0)).unwrap().solve().unwrap().primal, [1.5, 1.5]);
+    assert!(unmarked.verify_integer(&[1.5, 1.5], None, 0.0).unwrap().is_feasible());
+}
+
+#[test]
 fn what_cannot_be_whole_is_refused() {
     let eye = CsMat::<f64>::eye(2);
     assert!(solve(&Problem::game(&eye).unwrap(), &whole(1.0)).unwrap_err().to_string().contains("game"));

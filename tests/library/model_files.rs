@@ -291,7 +291,6 @@ fn a_bound_on_a_misspelled_name_is_refused() {
 #[test]
 fn choices_are_announced() {
     let cases = [
-        (LP.replace("End", "Generals\n a b\nEnd"), "2 integer variables are relaxed"),
         (MPS.replace(" b yield", " m 'MARKER' 'INTORG'\n b yield"), "between 0 and 1"),
         (MPS.replace("ENDATA", "BOUNDS\n UP B a -1\nENDATA"), "'a' has a negative upper bound"),
         (MPS.replace("ENDATA", "BOUNDS\n UP B c 1\nENDATA"), "'c' has a bound but is in no row"),
@@ -301,6 +300,8 @@ fn choices_are_announced() {
         assert!(notices.iter().any(|notice| notice.contains(words)), "{notices:?}");
     }
     assert!(solved(MPS).0.notices.is_empty());
+    let marked = solved(&LP.replace("End", "Generals\n a b\nEnd")).0;
+    assert!(marked.integer && marked.model.unwrap().notices()[0].contains("2 integer variables are relaxed"));
 }
 
 #[test]

@@ -29,7 +29,8 @@ function cases(): [string, string][] {
 function nativeTimes(args: string): number[] {
   const words = args.split(" ").map((word) => (word.includes(".") ? join(instances, word) : word));
   return Array.from({ length: RUNS }, () => {
-    const json = command("run", ...words, "--backend", "cpu", "--threads", "1", "--eps", String(EPS), "--json");
+    const flags = ["--relax", "--backend", "cpu", "--threads", "1", "--eps", String(EPS), "--json"];
+    const json = command("run", ...words, ...flags);
     return (JSON.parse(json) as { seconds: { solve: number } }).seconds.solve;
   });
 }
@@ -52,7 +53,7 @@ async function browserTimes(page: Page, args: string): Promise<number[]> {
       );
       const problem = await poslp.Problem.fromFile(file, { ...given.options, ...vectors });
       const solutions = await Promise.all(
-        Array.from({ length: given.runs }, () => problem.solve({ backend: "cpu", eps: given.eps })),
+        Array.from({ length: given.runs }, () => problem.solve({ backend: "cpu", integer: false, eps: given.eps })),
       );
       problem.close();
       return solutions.map(({ status, seconds }) => ({ status, seconds }));

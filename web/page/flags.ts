@@ -41,6 +41,7 @@ export function parseFlags(line: string): ReadOptions {
       return next;
     };
     if (SWITCHES.includes(flag)) options[key] = true;
+    else if (flag === "relax") options.integer = false;
     else if (flag === "minimize") options.maximize = false;
     else if (["format", "problem", "encoding"].includes(flag)) options[key] = value();
     else if (TABLE_SWITCHES.includes(flag)) table[key] = true;

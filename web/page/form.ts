@@ -6,7 +6,7 @@ import { byId } from "./dom";
 import { parseFlags } from "./flags";
 
 const kind = byId("kind", HTMLSelectElement);
-const integer = byId("integer", HTMLInputElement);
+const integer = byId("integer", HTMLSelectElement);
 const flags = byId("flags", HTMLInputElement);
 const eps = byId("eps", HTMLSelectElement);
 const backend = byId("backend", HTMLSelectElement);
@@ -25,11 +25,12 @@ export interface Statement {
 export function readOptions(): ReadOptions {
   const files = Object.fromEntries(vectors.map((input) => [input.id, input.files?.[0]]));
   const problem = (kind.value || undefined) as ProblemKind | undefined;
-  return { problem, integer: integer.checked, ...files, ...parseFlags(flags.value) };
+  const isWhole = integer.value ? integer.value === "true" : undefined;
+  return { problem, integer: isWhole, ...files, ...parseFlags(flags.value) };
 }
 
 export function solveOptions(): SolveOptions & { eps: number } {
-  return { eps: Number(eps.value), backend: backend.value as Backend, integer: readOptions().integer };
+  return { eps: Number(eps.value), backend: backend.value as Backend };
 }
 
 export function clearFiles(): void {
@@ -44,7 +45,7 @@ export function clearFlagsAndFiles(): void {
 /** Takes back what an example put in, unless the user has changed it since. */
 export function unfill(statement: Statement): void {
   if (kind.value === statement.kind) kind.value = "";
-  if (statement.integer) integer.checked = false;
+  if (integer.value === String(statement.integer)) integer.value = "";
   if (flags.value === statement.flags) flags.value = "";
   if (eps.value === statement.eps) eps.value = USUAL_EPS;
 }
@@ -53,6 +54,6 @@ export function fill(statement: Statement): void {
   clearFlagsAndFiles();
   eps.value = statement.eps ?? eps.value;
   kind.value = statement.kind ?? "";
-  integer.checked = statement.integer ?? false;
+  integer.value = String(statement.integer ?? "");
   flags.value = statement.flags ?? "";
 }

@@ -62,9 +62,10 @@ export function showUnread(): void {
 }
 
 export function showSummary(summary: Summary, isOpen: boolean): void {
-  const { kind, rows, cols, nonzeros, notices } = summary;
+  const { kind, integer, rows, cols, nonzeros, notices } = summary;
+  const name = KINDS[kind] + (integer ? " in whole numbers," : "");
   part("size").textContent =
-    `${KINDS[kind]} with ${count(rows, "row")}, ${count(cols, "column")} and ${count(nonzeros, "non-zero")}.`;
+    `${name} with ${count(rows, "row")}, ${count(cols, "column")} and ${count(nonzeros, "non-zero")}.`;
   part("excerpt").replaceChildren(...linesOf(summary));
   showList("notices", notices);
   Object.assign(byId("how", HTMLDetailsElement), { hidden: false, open: isOpen });

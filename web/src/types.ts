@@ -22,12 +22,13 @@ interface Variables {
   /** Bounds on `x`. Default: from 0 to `Infinity`. */
   lower?: Numbers;
   upper?: Numbers;
-  /** Marks the columns that a solve with `integer` makes whole. Default: all. */
+  /** Marks the columns that are whole, unless a solve has `integer: false`. With no mark, none is. */
   integers?: ArrayLike<boolean | number>;
 }
 
 /**
- * Packing maximises `c.x` with `Ax <= b`. Covering minimises it with `Ax >= b`, and partitioning with `Ax = b`.
+ * Packing maximises `c.x` with `Ax <= b`. Covering minimises it with `Ax >= b`, and partitioning with `Ax = b`
+ * in whole numbers.
  * A mixed problem has `atLeast <= Ax <= atMost`, with infinities for none, and its figures may have any sign.
  * A game's row player receives `A`.
  */
@@ -72,7 +73,10 @@ export interface ReadOptions {
   pattern?: boolean;
   transpose?: boolean;
   weighted?: boolean;
-  /** Whether the solve will be in whole numbers. It changes only the notices. */
+  /**
+   * Whether its solves are in whole numbers; `false` is the command's `--relax`. Default: true for a model that marks
+   * variables, for a file of OR-Library or PACE, and for every problem but packing, covering and a game.
+   */
   integer?: boolean;
   table?: TableOptions;
   /** In bytes. */
@@ -117,6 +121,8 @@ export interface Summary {
   /** A general problem has entries of both signs, or a variable with no lower bound. */
   kind: "packing" | "covering" | "game" | "mixed" | "general";
   maximize: boolean;
+  /** Whether a solve is in whole numbers, unless its own `integer` says otherwise. */
+  integer: boolean;
   rows: number;
   cols: number;
   nonzeros: number;
@@ -146,7 +152,7 @@ export interface SolveOptions {
   absGap?: number;
   /** How far a mixed row may be off, as a share of its limit or, in a general problem, of its terms. Default: 1e-6. */
   tolerance?: number;
-  /** Whole numbers for the marked columns, or for all if none is marked. */
+  /** Whole numbers for the marked columns, or for all if there are no marks; `false` gives the LP. Default: the summary's. */
   integer?: boolean;
   seed?: number;
   /** How long the search for whole numbers goes on. Default: until the time limit, or 1 if there is none. */

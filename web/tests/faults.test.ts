@@ -35,18 +35,18 @@ describe("with WebGPU", () => {
   const visit = visitors({ webgpu: true });
 
   test.each([
+    { backend: "cpu", flags: ["--relax"] },
+    { backend: "gpu", flags: ["--relax"] },
     { backend: "cpu", flags: [] },
-    { backend: "gpu", flags: [] },
-    { backend: "cpu", flags: ["--integer"] },
   ])("Stop on $backend $flags leaves a feasible answer", async ({ backend, flags }) => {
     const visitor = await visit();
     const path = visitor.file("cover.txt", cover(5000, 50_000));
-    await visitor.page.setChecked("#integer", flags.length > 0);
+    await visitor.choose({ integer: flags.length > 0 ? "false" : "" });
     await visitor.drop(path);
     await visitor.choose({ backend, eps: "1e-8" });
     await visitor.start();
     await isUnderWay(visitor);
-    if (flags.length > 0) await visitor.page.locator("#upper", { hasText: /\d/ }).waitFor();
+    if (flags.length === 0) await visitor.page.locator("#upper", { hasText: /\d/ }).waitFor();
     console.log(`Stop on ${[backend, ...flags].join(" ")} took ${await stop(visitor)} ms`);
     await visitor.verify(path, ...flags);
     await goesOnWorking(visitor);
@@ -67,6 +67,7 @@ describe("with WebGPU", () => {
 
   test.each(["requestDevice", "mapAsync"])("Stop does not wait for a GPU that hangs in %s", async (call) => {
     const visitor = await visit();
+    await visitor.choose({ integer: "false" });
     const path = visitor.file("cover.txt", cover(100, 1000));
     await visitor.drop(path);
     const hang = (name: string): void => {
@@ -77,11 +78,12 @@ describe("with WebGPU", () => {
     await visitor.choose({ backend: "gpu" });
     await Promise.all([visitor.page.waitForEvent("console", (message) => message.text() === "hung"), visitor.start()]);
     await stop(visitor);
-    await visitor.verify(path);
+    await visitor.verify(path, "--relax");
   });
 
   test("a lost device leaves its best answer, and the next solve gets another", async () => {
     const visitor = await visit();
+    await visitor.choose({ integer: "false" });
     const path = visitor.file("cover.txt", cover(1000, 5000));
     await visitor.drop(path);
     await inWorker(visitor.page, () => {
@@ -98,7 +100,7 @@ describe("with WebGPU", () => {
     await inWorker(visitor.page, () => (globalThis as unknown as { device: GPUDevice }).device.destroy());
     await visitor.page.locator("#error").waitFor();
     expect(await visitor.text("error")).toMatch(/^the GPU was lost\. The best answer/);
-    await visitor.verify(path);
+    await visitor.verify(path, "--relax");
     await visitor.choose({ eps: "1e-2" });
     expect(await visitor.solve()).toBe("Solved");
     expect(await visitor.text("where")).not.toContain("CPU");
@@ -148,6 +150,7 @@ describe("without WebGPU", () => {
 
   test("a browser that has never heard of WebGPU solves a large problem on the CPU", async () => {
     const visitor = await visit();
+    await visitor.choose({ integer: "false" });
     await visitor.drop(visitor.file("cover.txt", cover(1000, 60_000)));
     await inWorker(visitor.page, () => Reflect.deleteProperty(Object.getPrototypeOf(navigator) as object, "gpu"));
     await visitor.choose({ eps: "1e-2" });
@@ -159,6 +162,7 @@ describe("without WebGPU", () => {
 
   test("after a trap, the same file is solved in a new worker", async () => {
     const visitor = await visit();
+    await visitor.choose({ integer: "false" });
     await visitor.drop(visitor.file("cover.txt", cover(100, 1000)));
     await inWorker(visitor.page, () => {
       performance.now = () => {

@@ -67,7 +67,10 @@ test("the README's example works in Vite's build and on its development server",
 test.each<[MatrixProblem, SolveOptions, number]>([
   [{ kind: "packing", matrix: TRIANGLE }, { backend: "gpu" }, 1.5],
   [{ kind: "packing", matrix: TRIANGLE }, { integer: true }, 1],
-  [{ kind: "covering", matrix: TRIANGLE, integers: [true, false, false] }, { integer: true }, 2],
+  [{ kind: "covering", matrix: TRIANGLE, integers: [true, false, false] }, {}, 2],
+  [{ kind: "covering", matrix: TRIANGLE, integers: [true, false, false] }, { integer: false }, 1.5],
+  [{ kind: "covering", matrix: TRIANGLE, integers: [false, false, false] }, { integer: true }, 1.5],
+  [{ kind: "partitioning", matrix: TRIANGLE }, { integer: false }, 1.5],
   [{ kind: "packing", matrix: { ...EYE, values: [2, 4] }, rhs: [2, 8], upper: [Infinity, 1.5] }, {}, 2.5],
   [
     {
@@ -105,7 +108,12 @@ test("a problem with no optimum has a witness", async () => {
   expect(solution).toMatchObject({ status: "infeasible", hasAnswer: false, witnesses: [{ axis: "row", index: 1 }] });
 });
 
+test("a partitioning is whole unasked", async () => {
+  expect(await solve({ kind: "partitioning", matrix: TRIANGLE })).toMatchObject({ isRefuted: true });
+});
+
 test.each<[object, object, RegExp]>([
+  [{ kind: "partitioning" }, { method: "paper" }, /method paper.*integer: false/],
   [{ matrix: { ...EYE, values: [1, -1] } }, {}, /negative|-1/],
   [{ matrix: { ...EYE, indices: [0, 2] } }, {}, /do not fit its shape/],
   [{ matrix: { ...EYE, indices: [0, -1] } }, {}, /indices must be whole numbers/],
@@ -171,6 +179,7 @@ test("a signal stops a solve even if its message never arrives", async () => {
     const stop = new AbortController();
     const solution = await opened.solve({
       backend: "cpu",
+      integer: false,
       eps: 1e-12,
       signal: stop.signal,
       onProgress: () => stop.abort(),

@@ -64,6 +64,24 @@ test("costs come from a second file", async () => {
   expect(await visitor.bounds()).toEqual([7, 7]);
 });
 
+test("sets are whole and a matrix is not, unless the form or a flag says otherwise", async () => {
+  const visitor = await visit();
+  await visitor.drop(visitor.file("a.csv", "1,1,0\n0,1,1\n1,0,1\n"));
+  await visitor.page.click("#more summary");
+  await visitor.page.fill("#flags", "--format csv-dense");
+  for (const [kind, integer, optimum] of [
+    ["covering", "", 1.5],
+    ["covering", "true", 2],
+    ["set-cover", "", 2],
+    ["set-cover", "false", 1.5],
+  ] as const) {
+    await visitor.choose({ kind, integer });
+    expect(await visitor.solve()).toBe("Solved");
+    expect((await visitor.bounds())[0]).toBeCloseTo(optimum, 2);
+  }
+  expect(parseFlags("--relax").integer).toBe(false);
+});
+
 test("an infeasible problem names its cause", async () => {
   const visitor = await visit();
   await visitor.drop(
@@ -110,7 +128,6 @@ test("the keyboard alone chooses a file, solves it and saves the answer", async 
   await tabTo("kind");
   await page.keyboard.type("Assi");
   await tabTo("integer");
-  await page.keyboard.press("Space");
   await tabTo("solve");
   await page.keyboard.press("Enter");
   expect(await visitor.outcome()).toBe("Solved");

@@ -26,19 +26,20 @@ describe.each([
       `${basename(path)}: ${await visitor.text("time")}, ${await visitor.text("where")}; verified gap ${gap}`,
     );
     // The search for whole numbers proves more than the prices do.
-    if (flags.length === 0) expect(gap).toBeLessThanOrEqual(1e-3);
+    if (!(await visitor.text("size")).includes("whole")) expect(gap).toBeLessThanOrEqual(1e-3);
   }
 
   test("a gzipped cover", async () => {
     const visitor = await visit();
     const path = visitor.file("cover.txt.gz", gzipSync(cover(100, 2000)));
+    await visitor.choose({ integer: "false" });
     await visitor.drop(path);
     // The other tests compile the shaders of a software adapter, and this one those of a hardware GPU.
     await inWorker(visitor.page, () => {
       Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { value: false });
     });
     expect(await visitor.text("size")).toBe("A covering problem with 100 rows, 2,000 columns and 20,000 non-zeros.");
-    await solved(visitor, path);
+    await solved(visitor, path, "--relax");
     expect(await visitor.text("where")).not.toContain("software");
   });
 
@@ -62,9 +63,9 @@ describe.each([
   test("a cover in whole numbers", async () => {
     const visitor = await visit();
     const path = visitor.file("cover.txt", cover(40, 300));
-    await visitor.page.check("#integer");
     await visitor.drop(path);
-    await solved(visitor, path, "--integer");
+    expect(await visitor.text("size")).toContain("in whole numbers");
+    await solved(visitor, path);
   });
 
   test.runIf(areRealCasesHere).each([
@@ -72,8 +73,9 @@ describe.each([
     { file: "air04.mps.gz", optimum: 55535.43639 },
   ])("$file", async ({ file, optimum }) => {
     const visitor = await visit();
+    await visitor.choose({ integer: "false" });
     await visitor.drop(join(INSTANCES, file));
-    await solved(visitor, join(INSTANCES, file));
+    await solved(visitor, join(INSTANCES, file), "--relax");
     const [lower] = await visitor.bounds();
     expect(lower).toBeLessThanOrEqual(optimum);
     expect(lower).toBeGreaterThan(optimum / 1.001);

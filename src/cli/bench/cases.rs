@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use poslp_gpu::internal::check_whole;
 use poslp_gpu::{Graph, Problem};
 
 use crate::cli::args::{Family, GenerateArgs};
@@ -21,6 +22,8 @@ const LEAST_LONG_LINES: u64 = 20;
 pub struct Case {
     pub name: String,
     pub problem: Problem,
+    /// Whether its file is one in whole numbers. The generated problems are LPs.
+    pub is_whole: bool,
     /// The command that writes it, if it is generated.
     pub command: Option<String>,
 }
@@ -76,15 +79,20 @@ impl Shape {
             Family::SetCover => Problem::covering(&matrix)?.with_costs(costs)?,
             Family::PowerLaw => Graph::new(&matrix)?.dominating_set()?,
         };
-        Ok(Case { name: self.name().into(), problem, command: Some(command) })
+        Ok(Case { name: self.name().into(), problem, is_whole: false, command: Some(command) })
     }
 }
 
 impl Case {
     pub fn read(file: &Path, args: &ProblemArgs) -> Result<Self, Failure> {
-        let input = Source::new(file.to_owned(), args.clone(), None, None)?.read(None)?;
+        let source = Source::new(file.to_owned(), args.clone(), None, None)?;
+        let input = source.read(None)?;
+        let is_whole = input.loaded.integer;
+        if is_whole {
+            check_whole(input.problem()).map_err(|error| source.blame(error))?;
+        }
         input.print_notices();
         let name = file.file_name().unwrap_or(file.as_os_str()).to_string_lossy().into_owned();
-        Ok(Self { name, problem: input.problem().clone(), command: None })
+        Ok(Self { name, problem: input.problem().clone(), is_whole, command: None })
     }
 }

@@ -119,7 +119,7 @@ impl<'a> Run<'a> {
             (scale.kernel_nonzeros, scale.most_solved) = (nonzeros, scale.most_solved.min(nonzeros));
         }
         let mut settings = Settings::with_eps(args.eps);
-        (settings.threads, settings.integer) = (args.threads.map(|it| it.get().into()), args.problem.integer);
+        settings.threads = args.threads.map(|it| it.get().into());
         settings.validate()?;
         plan::use_threads(settings.threads)?;
         let (mut devices, mut notes) = (vec![Device { name: "CPU".into(), ..Device::default() }], Vec::new());
@@ -196,6 +196,7 @@ impl<'a> Run<'a> {
         for (at, gpu) in self.targets() {
             for &backend in if gpu.is_some() { &[Backend::Gpu, Backend::Auto][..] } else { &[Backend::Cpu] } {
                 let mut settings = self.settings.clone();
+                settings.integer = case.is_whole || self.args.problem.integer;
                 let left =
                     deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(Instant::now()));
                 (settings.backend, settings.time_limit) = (backend, Some(left.min(self.scale.solve_time)));

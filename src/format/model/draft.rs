@@ -118,11 +118,12 @@ impl Draft {
         let names = Sides { rows: self.names.rows.into_names().into(), cols: self.names.cols.into_names().into() };
         let mut model = Model::from_matrix(self.sense, self.costs, Matrix::new(lines, Side::Cols))?;
         model.0.names = Some(names);
-        model
+        let model = model
             .with_row_limits(self.lower.rows, self.upper.rows)?
             .with_bounds(self.lower.cols, self.upper.cols)?
-            .with_constant(self.constant)?
-            .with_integers(self.integer)
+            .with_constant(self.constant)?;
+        // A file that marks nothing has no mask, so that all its variables can be asked to be whole.
+        if self.integer.contains(&true) { model.with_integers(self.integer) } else { Ok(model) }
     }
 }
 

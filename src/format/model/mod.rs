@@ -53,11 +53,6 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
     if let Some(asked) = options.problem.filter(|&asked| !is_its_own(asked)) {
         return Err(origin.error(format!("the model is a {} problem; leave out --problem {asked}", kind.name())));
     }
-    if !options.integer {
-        notices.extend(positive.notices().iter().map(|relaxed| format!("{relaxed}; add --integer for whole numbers")));
-    } else if positive.problem().integer.is_none() {
-        notices.push("the model marks no variable as an integer, so --integer makes them all whole".into());
-    }
     if lacks_sense {
         settle_sense(positive.problem(), cannot_state_sense, &mut notices)
             .map_err(|doubt| origin.error(format!("{doubt}; give --maximize or --minimize")))?;

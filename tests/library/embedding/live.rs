@@ -265,7 +265,10 @@ fn a_problem_without_an_optimum_ends_without_frames() {
 #[test]
 fn what_cannot_be_live_is_refused() {
     let (app, wide) = (App::lowered(8192, 16), Case::new(Kind::Packing, random_matrix(10, 2049, 1, 6)).problem);
+    let mut whole = Settings::default();
+    whole.integer = true;
     for (solver, words) in [
+        (app.solver(whole), "whole numbers"),
         (Solver::new(Settings::default()), "Solver::gpu"),
         (app.solver(settings(Backend::Cpu, 1e-3)), "use auto or gpu"),
         (app.solver(Settings::default()), "this device binds 2048"),

@@ -18,7 +18,7 @@ pub fn thrown(error: Error) -> JsValue {
         Error::Device { .. } => "device",
         _ => "system",
     };
-    object! { kind: kind, message: error.to_string() }
+    object! { kind: kind, message: error.to_string().replace("--relax", "--relax (integer: false)") }
 }
 
 #[wasm_bindgen]

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use heck::{ToLowerCamelCase, ToSnakeCase};
 use js_sys::{Array, Object, Uint8Array};
 use poslp_gpu::format::ReadOptions;
-use poslp_gpu::internal::decode;
+use poslp_gpu::internal::{decode, validate_whole};
 use poslp_gpu::{Interrupt, Sense, Settings};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
 
-use crate::errors::{Thrown, refusal};
+use crate::errors::{Thrown, refusal, thrown};
 
 #[wasm_bindgen]
 extern "C" {
@@ -24,10 +24,12 @@ fn decoded<T: DeserializeOwned>(options: &JsValue) -> Thrown<T> {
     decode(keywords, str::to_snake_case, str::to_lower_camel_case).map_err(|fault| refusal(fault.message))
 }
 
-pub fn settings(options: &JsValue) -> Thrown<Settings> {
+/// `is_whole` stands in for an `integer` that is not given.
+pub fn settings(options: &JsValue, is_whole: bool) -> Thrown<Settings> {
     let mut settings: Settings = decoded(options)?;
     settings.interrupt = Interrupt::probing(is_stopped);
-    Ok(settings)
+    settings.integer |= is_whole && !Field::of(options, "integer").is_given();
+    validate_whole(&settings).map(|()| settings).map_err(thrown)
 }
 
 /// `vectors` has the options that are files or numbers.

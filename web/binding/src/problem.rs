@@ -26,7 +26,8 @@ pub struct Problem {
 impl Problem {
     #[wasm_bindgen(js_name = fromMatrix)]
     pub fn from_matrix(data: &JsValue) -> Thrown<Self> {
-        Ok(Self { loaded: unnamed(matrix::problem(data)?), context: Context::default() })
+        let posed = Field::of(data, "kind").text()?.parse().ok();
+        Ok(Self { loaded: unnamed(matrix::problem(data)?, posed), context: Context::default() })
     }
 
     #[wasm_bindgen(js_name = fromFile)]
@@ -37,10 +38,11 @@ impl Problem {
     }
 
     pub fn summary(&self) -> JsValue {
-        let Loaded { problem, notices, reading, .. } = &self.loaded;
+        let Loaded { problem, integer, notices, reading, .. } = &self.loaded;
         object! {
             kind: problem.kind().name(),
             maximize: problem.sense() == Sense::Maximize,
+            integer: *integer,
             rows: problem.rows(),
             cols: problem.cols(),
             nonzeros: problem.nonzeros(),
@@ -57,7 +59,7 @@ impl Problem {
         on_progress: Option<Function>,
         may_stop: bool,
     ) -> Thrown<JsValue> {
-        let mut solver = Solver::new(settings(&options)?).context(&self.context);
+        let mut solver = Solver::new(settings(&options, self.loaded.integer)?).context(&self.context);
         let [primal, dual] = ["startPrimal", "startDual"].map(|name| Field::of(&starts, name));
         if primal.is_given() {
             solver = solver.start_primal(numbers(&primal)?);

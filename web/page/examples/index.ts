@@ -14,22 +14,21 @@ export const EXAMPLES: Example[] = [
   {
     label: "Museum cameras",
     eps: "1e-4",
+    integer: false,
     kind: "set-cover",
     make: () => ({
       ...museum(),
-      story: "The fewest cameras that watch every spot of a museum. Tick “Whole numbers” for real ones.",
+      story: "The fewest cameras that watch every spot of a museum. Choose “Whole numbers” for real ones.",
     }),
   },
   {
     label: "Stations",
     kind: "set-cover",
-    integer: true,
     make: sheet("stations.csv", stations, "The cheapest sites that serve every village."),
   },
   {
     label: "Drivers",
     kind: "assignment",
-    integer: true,
     make: sheet("drivers.csv", drivers, "A route for each driver, at the least cost in all."),
   },
   {
@@ -44,6 +43,7 @@ export const EXAMPLES: Example[] = [
   },
   {
     label: "A large cover",
+    integer: false,
     make: () => ({
       file: new File([coverText(randomCover(20_000, 200_000))], "cover.txt"),
       story: "A random set cover, large enough to keep a GPU busy.",

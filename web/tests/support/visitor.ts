@@ -41,7 +41,7 @@ export class Visitor {
     await this.page.locator("#size", { hasNotText: "Reading" }).waitFor();
   }
 
-  async choose(choices: Partial<Record<"kind" | "eps" | "backend", string>>): Promise<void> {
+  async choose(choices: Partial<Record<"kind" | "integer" | "eps" | "backend", string>>): Promise<void> {
     for (const [id, value] of Object.entries(choices)) await this.page.selectOption(`#${id}`, value);
   }
 
