@@ -117,8 +117,8 @@ pub struct Settings {
     /// How far a mixed row may be off, as a share of its limit or, in a [general](crate::Kind::General) problem, of its
     /// terms' sizes or of 1. Default 1e-6.
     pub tolerance: f64,
-    /// Whether the variables that the problem [marks](crate::Problem::with_integers), or all if it marks
-    /// none, must be whole. The bounds are then on the whole-number optimum. Default false.
+    /// Whether the variables that the problem [marks](crate::Problem::with_integers), or all if it has
+    /// no mask, must be whole. The bounds are then on the whole-number optimum. Default false.
     pub integer: bool,
     /// Seeds the search for whole numbers. Default 0.
     pub seed: u64,
@@ -250,9 +250,7 @@ impl Settings {
             return Err(Error::input(format!("method {method} gives its own vectors; use method auto for a vertex")));
         }
         if self.ranges && (self.integer || self.vertex == Some(false)) {
-            return Err(Error::input(
-                "only the vertex of an LP has ranges; allow fractions and a vertex, or leave the ranges out",
-            ));
+            return Err(Error::input("only the vertex of an LP has ranges; leave them out"));
         }
         if method != Method::Auto && !(1e-9..=0.1).contains(&eps) {
             return Err(Error::input(format!("eps is {eps}, but method {method} takes an eps from 1e-9 up to 0.1")));

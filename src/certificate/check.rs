@@ -171,7 +171,7 @@ impl Check {
 
     fn decided_part(&self, primal: &[f64]) -> Option<Vec<Sum>> {
         let (problem, matrix) = (self.model(), &self.model().matrix);
-        let may_have_both = if self.is_whole { problem.integer.is_some() } else { problem.upper.is_some() };
+        let may_have_both = problem.upper.is_some() || (self.is_whole && problem.integer.is_some());
         let is_decided = |col: usize| {
             problem.bounds_of(col).0 == problem.bounds_of(col).1 || (self.is_whole && problem.is_integer(col))
         };

@@ -89,17 +89,23 @@ impl Problem {
     /// a mixed or general problem gives a bound only if it meets every row exactly, and the dual of a general
     /// one only what it proves in exact arithmetic.
     pub fn verify(&self, primal: &[f64], dual: Option<&[f64]>, tolerance: f64) -> Result<Verification> {
-        self.verify_after(Worst::default(), primal, dual, tolerance)
+        self.verify_after(Check::new(self), Worst::default(), primal, dual, tolerance)
     }
 
     /// `worst` is what is already known against the primal vector.
-    fn verify_after(&self, worst: Worst, primal: &[f64], dual: Option<&[f64]>, tolerance: f64) -> Result<Verification> {
+    fn verify_after(
+        &self,
+        check: Check,
+        worst: Worst,
+        primal: &[f64],
+        dual: Option<&[f64]>,
+        tolerance: f64,
+    ) -> Result<Verification> {
         if !(0.0..1.0).contains(&tolerance) {
             return Err(Error::input(format!("the tolerance is {tolerance}; give 0 or more and less than 1")));
         }
         self.check_vector("primal value", Side::Cols, primal, Range::FINITE)?;
         dual.map(|dual| self.check_vector("dual value", Side::Rows, dual, Range::FINITE)).transpose()?;
-        let check = Check::new(self);
         let judge = Judge { problem: self, check: &check, tolerance };
         let snapped = || judge.snapped_to_bounds(Side::Cols, primal, &mut Worst::default());
         let is_exact = !check.kind().has_mixed_rows() || check.violation(&snapped()) == 0.0;
@@ -139,7 +145,7 @@ impl Problem {
                 *value = value.round();
             }
         }
-        self.verify_after(worst, &whole, dual, tolerance)
+        self.verify_after(Check::new(self).in_whole_numbers(true), worst, &whole, dual, tolerance)
     }
 
     /// Whether rows with these weights, as in [`Solution::conflict`](crate::Solution::conflict), prove in

@@ -28,10 +28,15 @@ pub struct Rate {
 /// The rows or columns of which each alone leaves no optimum.
 pub fn places(input: &Input, solution: &Solution) -> impl Iterator<Item = Place> {
     solution.witnesses.iter().filter_map(|witness| match *witness {
-        Witness::Row(row) => Some(input.row(row)),
+        Witness::Row(row) | Witness::Divisor(row) => Some(input.row(row)),
         Witness::Column(col) => Some(input.column(col)),
         _ => None,
     })
+}
+
+/// Whether a problem is infeasible in fractions too, which weights on its rows show.
+pub fn has_weights(solution: &Solution) -> bool {
+    solution.status == Status::Infeasible && !matches!(solution.witness, None | Some(Witness::Divisor(_)))
 }
 
 pub fn conflict(input: &Input, solution: &Solution) -> impl Iterator<Item = Weighted> {
@@ -49,6 +54,7 @@ pub fn proof(input: &Input, solution: &Solution) -> String {
         (None, _) if solution.status == Status::Unbounded => {
             format!("a ray of {} {verb}s", words::count(solution.ray.len() as u64, "column"))
         }
+        (None, _) if solution.conflict.len() == 1 => format!("{} {verb}s", input.row(solution.conflict[0].0)),
         (None, _) => format!("a conflict of {} {verb}s", words::count(solution.conflict.len() as u64, "row")),
         (Some(place), 1) => format!("{place} {verb}s"),
         (Some(place), count) => format!("{place} and {} {verb}", words::count(count - 1, "other")),
@@ -68,14 +74,23 @@ fn cause(input: &Input, solution: &Solution) -> String {
     let count = solution.witnesses.len();
     let noun = if matches!(first.axis, Axis::Row) { "row" } else { "column" };
     let place = if count == 1 { first.to_string() } else { format!("each of {}", words::count(count as u64, noun)) };
+    let limits = match solution.witness {
+        Some(Witness::Row(row)) => input.problem().row_limits().nth(row),
+        _ => None,
+    };
+    // A model's row need not be written as its kind is.
+    let (has_floor, has_ceiling) = limits.map_or((true, true), |it| (it.0.is_finite(), it.1.is_finite()));
     let cause = match (solution.status, first.axis, input.problem().kind()) {
+        _ if matches!(solution.witness, Some(Witness::Divisor(_))) => format!(
+            "in whole numbers, {place} only adds up to multiples of its entries' common divisor, and none is within its limits; --relax allows fractions"
+        ),
         (Status::Unbounded, ..) => format!("{place} improves the objective, and no row or bound limits it"),
         (_, Axis::Column, _) => format!("the lower bound of {place} is above its upper bound"),
-        (.., Kind::Covering) => {
+        (.., Kind::Covering) if !has_ceiling => {
             let (rows, each) = if count == 1 { (place, "it") } else { (words::count(count as u64, noun), "each") };
             format!("{rows} cannot be covered, since {each} has no entry or its columns' bounds are too low")
         }
-        (.., Kind::Packing) => format!("{place} is overloaded even with every column at its lower bound"),
+        (.., Kind::Packing) if !has_floor => format!("{place} is overloaded even with every column at its lower bound"),
         _ => format!("{place} has limits that cross, or that no values within the columns' bounds can meet"),
     };
     if count == 1 { cause } else { format!("{cause}: {}", first_few(places(input, solution), count, "more")) }
@@ -86,6 +101,10 @@ fn explain_conflict(input: &Input, solution: &Solution) -> String {
         let side = if weight > 0.0 { "lower" } else { "upper" };
         format!("{row} at its {side} limit with weight {}", words::digits(weight.abs(), 4))
     };
+    if let [(row, weight)] = solution.conflict[..] {
+        let side = if weight > 0.0 { "reach its lower" } else { "keep to its upper" };
+        return format!("{} cannot {side} limit within the columns' bounds", input.row(row));
+    }
     let rows = first_few(conflict(input, solution).map(describe), solution.conflict.len(), "more, none heavier");
     format!("these rows cannot all be met: {rows}")
 }

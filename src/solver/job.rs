@@ -94,7 +94,7 @@ impl Job {
             return Err(Error::input("a vertex is found in one process; ask for it without mpirun"));
         }
         if options.settings.ranges {
-            problem.refuse_game("ranges")?;
+            problem.refuse_game("request for ranges")?;
         }
         let stop_signal = StopSignal {
             interrupt: options.settings.interrupt.clone(),

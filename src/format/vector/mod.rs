@@ -6,8 +6,8 @@ mod solvers;
 mod text;
 mod write;
 
-pub(super) use write::write;
 pub use write::write_vector;
+pub(super) use write::{byte_order_mark, text_cell, write};
 
 use super::mtx::{self, Header};
 use super::names::Names;

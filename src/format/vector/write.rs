@@ -50,15 +50,12 @@ fn write_lines(output: &mut dyn Write, values: &[f64], begin: impl Fn(&mut Vec<u
 }
 
 fn write_csv(output: &mut dyn Write, axis: &Axis, values: &[f64]) -> io::Result<()> {
-    let (labels, heading) = match axis.names {
-        Names::Edges { vertices, .. } => (&**vertices, "from,to"),
-        Names::Numbered => (axis.names, axis.side.noun()),
-        _ => (axis.names, "name"),
+    let heading = match axis.names {
+        Names::Edges { .. } => "from,to",
+        Names::Numbered => axis.side.noun(),
+        _ => "name",
     };
-    // Without the mark, Excel takes UTF-8 for the local code page.
-    let is_text = |name: &str| name.chars().all(|letter| kept_byte(letter).is_none());
-    let needs_mark = matches!(labels, Names::Listed(names) if !names.is_ascii() && names.iter().all(is_text));
-    writeln!(output, "{}{heading},value", if needs_mark { "\u{feff}" } else { "" })?;
+    writeln!(output, "{}{heading},value", byte_order_mark(axis.names))?;
     write_lines(output, values, |line, at| {
         let mut put = |name: &str| {
             encode(&text_cell(name), line);
@@ -71,8 +68,18 @@ fn write_csv(output: &mut dyn Write, axis: &Axis, values: &[f64]) -> io::Result<
     })
 }
 
+/// The mark if these names need it, since without it Excel takes UTF-8 for the local code page.
+pub(crate) fn byte_order_mark(names: &Names) -> &'static str {
+    let is_text = |name: &str| name.chars().all(|letter| kept_byte(letter).is_none());
+    match names {
+        Names::Edges { vertices, .. } => byte_order_mark(vertices),
+        Names::Listed(names) if !names.is_ascii() && names.iter().all(is_text) => "\u{feff}",
+        _ => "",
+    }
+}
+
 /// A CSV cell that a spreadsheet neither runs nor converts: an apostrophe guards it if need be.
-fn text_cell(name: &str) -> Cow<'_, str> {
+pub(crate) fn text_cell(name: &str) -> Cow<'_, str> {
     let cell = if survives_spreadsheet(name) { Cow::from(name) } else { format!("'{name}").into() };
     if cell.contains([',', ';', '\t', '|', '"']) { in_quotes(&cell).into() } else { cell }
 }
