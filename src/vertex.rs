@@ -13,8 +13,11 @@ const BYTES_PER_ENTRY: usize = 40;
 const BYTES_PER_LINE: usize = 250;
 /// A limit that came through f32 may be off by this share.
 const F32_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
-/// The shares by which values are moved, in turn, to the side of their rounding on which they are exactly feasible.
-const NUDGES: [f64; 4] = [f64::EPSILON, 4.0 * f64::EPSILON, 64.0 * f64::EPSILON, 1e-12];
+/// A whole limit is off by no more than this, since a unit is never rounding.
+const WHOLE_ROUNDING: f64 = 1e-3;
+/// The steps by which a vector is moved, in turn, to the side of its rounding on which it is exactly feasible, and whether
+/// whole values move too.
+const NUDGES: [(f64, bool); 3] = [(f64::EPSILON, false), (4.0 * f64::EPSILON, false), (64.0 * f64::EPSILON, true)];
 
 /// Whether a finish is expected to take well under [`CHEAP_WORK`]: some passes, and a pivot for each line of the shorter side.
 pub(crate) fn is_cheap(matrix: &Matrix) -> bool {
@@ -35,6 +38,8 @@ pub(crate) struct Vertex<'a> {
     simplex: Simplex,
     /// A value for each column and a gain for each row.
     pub point: Pair,
+    /// [`Simplex::inward`], likewise.
+    inward: Pair,
 }
 
 /// Why there is none.
@@ -59,12 +64,36 @@ impl<'a> Vertex<'a> {
         let (cols, costs) = (problem.matrix.lines_of(Side::Cols), signed(&problem.costs));
         let bounds = (0..problem.cols()).map(bounds_of).chain(problem.row_limits());
         let mut simplex = Simplex::new(Form::new(cols, &costs, bounds));
-        match simplex.vertex_near((&start.cols, &signed(&start.rows)), &rounding_of, budget) {
-            Ok(found) => Ok(Self { problem, simplex, point: Pair { rows: signed(&found.rows), ..found } }),
+        match simplex.vertex_near((&start.cols, &signed(&start.rows)), &f32_doubts, budget) {
+            Ok(found) => {
+                let [point, inward] = [found, simplex.inward()].map(|pair| Pair { rows: signed(&pair.rows), ..pair });
+                Ok(Self { problem, simplex, point, inward })
+            }
             Err(Ending::Infeasible(ray)) => Err(NoVertex::Infeasible(signed(&simplex.form.unscaled_prices(&ray)))),
             Err(Ending::Unbounded(direction)) => Err(NoVertex::Unbounded(direction)),
             Err(_) => Err(NoVertex::Unfinished),
         }
+    }
+
+    /// The primal vector's [`roundings`] within these bounds. Where more rows bind than the basis holds, all values
+    /// may have to rise or to fall. Values that must meet an equality gain nothing from a nudge.
+    pub fn primals<'b>(
+        &'b self,
+        may_nudge: bool,
+        bounds_of: impl Fn(usize) -> (f64, f64) + Sync + 'b,
+    ) -> impl Iterator<Item = Vec<f64>> + 'b {
+        let values = &self.point.cols;
+        let [rising, falling] = [1.0, -1.0].map(|way| map(values, |value| way * value.abs()));
+        let ways = if may_nudge { vec![self.inward.cols.clone(), rising, falling] } else { Vec::new() };
+        roundings(values, ways, bounds_of)
+    }
+
+    /// Those of the gains. Smaller prices leave room under costs that are paid, and larger ones over those that are earned.
+    pub fn duals(&self) -> impl Iterator<Item = Vec<f64>> {
+        let gains = &self.point.rows;
+        let scaled = map(gains, |gain| -self.problem.sense.sign() * gain);
+        let of_its_sign = |row: usize| if gains[row] > 0.0 { (0.0, f64::MAX) } else { (f64::MIN, 0.0) };
+        roundings(gains, vec![self.inward.rows.clone(), scaled], of_its_sign)
     }
 
     /// It is `None` if the budget is too small.
@@ -92,14 +121,21 @@ impl<'a> Vertex<'a> {
     }
 }
 
-/// The share by which a limit may be off before f64 saw it. One that is not whole and has all the digits of an f32 came through one.
-fn rounding_of(limit: f64) -> f64 {
-    let digits = format!("{:e}", limit.abs() as f32);
-    let is_f32 = f64::from(limit as f32) == limit;
-    let is_printed_f32 = digits.parse() == Ok(limit.abs());
-    let has_many_digits = digits.find('e').is_some_and(|end| end > 6);
-    let is_rounded = if is_printed_f32 { has_many_digits && !is_f32 } else { is_f32 };
-    if is_rounded && limit.fract() != 0.0 { F32_ROUNDING } else { 0.0 }
+/// By how much each of these limits may be off, if some have plainly come through f32: they are not whole, and have all its digits.
+fn f32_doubts(limits: &[f64]) -> Vec<f64> {
+    let printed = |limit: f64| format!("{:e}", limit.abs() as f32);
+    let forms = |limit: f64| (f64::from(limit as f32) == limit, printed(limit).parse() == Ok(limit.abs()));
+    let is_rounded = |&limit: &f64| match forms(limit) {
+        _ if limit.fract() == 0.0 => false,
+        (false, true) => printed(limit).find('e').is_some_and(|end| end > 6),
+        (is_held, is_printed) => is_held && !is_printed,
+    };
+    let share = if limits.iter().any(is_rounded) { F32_ROUNDING } else { 0.0 };
+    map(limits, |limit| match forms(limit) {
+        (false, false) => 0.0,
+        _ if limit.fract() == 0.0 => (share * limit.abs()).min(WHOLE_ROUNDING),
+        _ => share * limit.abs(),
+    })
 }
 
 /// The decimal of up to 12 digits that differs from `value` only by rounding, such as 0.3 for 0.30000000000000004, or else `value`.
@@ -109,27 +145,24 @@ fn short(value: f64) -> f64 {
     if (decimal - value).abs() <= 8.0 * f64::EPSILON * value.abs() { decimal } else { value }
 }
 
-/// A vertex's vector as f64 may hold it, the plainest first: in short decimals, as it is, and then nudged each of these ways.
-/// `shift` gives the value of a line that is moved by a share of its size.
-pub(crate) fn roundings<'a>(
+/// A vector as f64 may hold it, the plainest first: in short decimals, as it is, and then nudged in each of these `ways`.
+/// `range` gives the least and the most of each value; one that is at either stays there.
+fn roundings<'a>(
     values: &'a [f64],
-    ways: &'a [f64],
-    shift: impl Fn(usize, f64, f64) -> f64 + Sync + 'a,
+    ways: Vec<Vec<f64>>,
+    range: impl Fn(usize) -> (f64, f64) + Sync + 'a,
 ) -> impl Iterator<Item = Vec<f64>> + 'a {
-    let decimals = tabulate(values.len(), |at| shift(at, short(values[at]), 0.0));
-    let plain = (decimals != values).then(|| values.to_vec());
-    let shares = NUDGES.into_iter().flat_map(move |share| ways.iter().map(move |way| way * share));
-    let nudged = shares.map(move |share| tabulate(values.len(), |at| shift(at, values[at], share)));
+    let moved = move |to: &(dyn Fn(usize) -> f64 + Sync)| {
+        tabulate(values.len(), |at| match range(at) {
+            (least, most) if values[at] <= least || values[at] >= most => values[at].max(least).min(most),
+            (least, most) => to(at).max(least).min(most),
+        })
+    };
+    let (decimals, plain) = (moved(&|at| short(values[at])), moved(&|at| values[at]));
+    let plain = (plain != decimals).then_some(plain);
+    let nudged = (0..NUDGES.len() * ways.len()).map(move |nth| {
+        let ((step, moves_whole), way) = (NUDGES[nth / ways.len()], &ways[nth % ways.len()]);
+        moved(&|at| if moves_whole || values[at].fract() != 0.0 { values[at] + step * way[at] } else { values[at] })
+    });
     std::iter::once(decimals).chain(plain).chain(nudged)
-}
-
-/// The [`roundings`] of a primal vector within these bounds. A value at a bound stays there.
-pub(crate) fn primal_roundings<'a>(
-    primal: &'a [f64],
-    bounds_of: impl Fn(usize) -> (f64, f64) + Sync + 'a,
-) -> impl Iterator<Item = Vec<f64>> + 'a {
-    roundings(primal, &[1.0, -1.0], move |col, value, share| match bounds_of(col) {
-        (lower, upper) if primal[col] == lower || primal[col] == upper => primal[col],
-        (lower, upper) => (value + share * value.abs()).max(lower).min(upper),
-    })
 }

@@ -226,7 +226,7 @@ impl<'a> Outcome<'a> {
             _ if solution.is_refuted() => "there is no answer in whole numbers".to_owned(),
             _ if !solution.has_answer() => "no answer in whole numbers was found".to_owned(),
             _ if self.device_fault.is_some() => "this is the best answer from before the fault".to_owned(),
-            Status::Solved if solution.is_vertex => "this is an optimal vertex, exact but for rounding".to_owned(),
+            Status::Solved if solution.is_vertex => "this is an optimal vertex".to_owned(),
             Status::Stalled if plan.settings.vertex == Some(true) || plan.settings.ranges => {
                 "no vertex was reached".to_owned()
             }

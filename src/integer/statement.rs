@@ -184,8 +184,10 @@ impl Statement {
         let bounds_of = |col: usize| if is_held(col) { (primal[col], primal[col]) } else { model.bounds_of(col) };
         let start = Pair { cols: primal.to_vec(), rows: vec![0.0; model.rows()] };
         let vertex = Vertex::near(model, bounds_of, &start, budget)?;
-        let answers = vertex::primal_roundings(&vertex.point.cols, bounds_of)
-            .filter_map(|primal| self.audit(self.with_slacks(primal)));
+        let has_equality =
+            model.row_limits().zip(&self.tolerances).any(|((floor, ceiling), &room)| floor == ceiling && room > 0.0);
+        let answers =
+            vertex.primals(!has_equality, bounds_of).filter_map(|primal| self.audit(self.with_slacks(primal)));
         least_violated(answers).ok_or(NoVertex::Unfinished)
     }
 

@@ -6,6 +6,7 @@ mod crossover;
 mod dual;
 mod factor;
 mod form;
+mod inward;
 mod primal;
 mod ranges;
 mod refinement;

@@ -14,9 +14,14 @@ const PERTURBED_TURNS: usize = 3;
 const SHIFT: f64 = 100.0;
 /// A vertex may miss a row or a column by this share of its terms.
 const ACCURACY: f64 = 64.0 * f64::EPSILON;
+/// One that cannot be brought so near is still given if it is within this share.
+const LEAST_ACCURACY: f64 = 1e-10;
 /// A tolerance that has hidden more becomes this share of what it hid, at most so many times.
 const SHRINKAGE: f64 = 1e-4;
 const ROUNDS: usize = 60;
+
+/// Says by how much each of the limits in a conflict may have been rounded before f64 saw it.
+pub(crate) type Doubt<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 
 impl Simplex {
     /// Fits the tolerances to the basic variables.
@@ -74,9 +79,8 @@ impl Simplex {
         }
     }
 
-    /// The optimal values and prices in the units outside, or why there are none. `doubt` gives the share by which a limit of this value may have been rounded:
-    /// a conflict that such shares explain is forgiven.
-    pub fn finish(&mut self, doubt: &dyn Fn(f64) -> f64, budget: &mut Budget) -> Result<Pair, Ending> {
+    /// The optimal values and prices in the units outside, or why there are none. A conflict that rounding explains is forgiven.
+    pub fn finish(&mut self, doubt: Doubt, budget: &mut Budget) -> Result<Pair, Ending> {
         let (mut reached, mut is_forgiven) = (Err(Ending::Cut), vec![false; self.values.len()]);
         for _ in 0..ROUNDS {
             let (ending, was_exact) = (self.optimize(budget), std::mem::replace(&mut self.is_exact, true));
@@ -86,9 +90,12 @@ impl Simplex {
                 Ending::Infeasible(ray) if self.forgive(&ray, doubt, &mut is_forgiven) => {}
                 Ending::Infeasible(_) | Ending::Unbounded(_) => return Err(ending),
                 Ending::Optimal => {
-                    let ((values, row_miss), (prices, column_miss)) = (self.clean_values(), self.clean_prices());
+                    let ((values, of_rows), (prices, of_cols)) = (self.clean_values(), self.clean_prices());
                     budget.spend(10 * self.form.size());
-                    reached = Ok(Pair { cols: values, rows: prices });
+                    if of_rows.share.max(of_cols.share) <= LEAST_ACCURACY {
+                        reached = Ok(Pair { cols: values, rows: prices });
+                    }
+                    let (row_miss, column_miss) = (of_rows.amount, of_cols.amount);
                     let is_hidden = |tolerance: f64, miss: f64| miss > 0.0 && tolerance > f64::EPSILON * miss;
                     if !is_hidden(self.primal_tolerance, row_miss) && !is_hidden(self.dual_tolerance, column_miss) {
                         break;
@@ -105,7 +112,7 @@ impl Simplex {
     }
 
     /// The values with those near a bound put on it, and the most by which that makes a row miss, beyond its rounding.
-    fn clean_values(&self) -> (Vec<f64>, f64) {
+    fn clean_values(&self) -> (Vec<f64>, Worst) {
         let mut values = self.values.clone();
         for variable in self.basis.iter().map(|&variable| variable as usize) {
             let value = self.form.clamped(variable, values[variable]);
@@ -118,7 +125,7 @@ impl Simplex {
     }
 
     /// Likewise the prices, with those near zero or on its wrong side put there, and the most by which a column then misses.
-    fn clean_prices(&mut self) -> (Vec<f64>, f64) {
+    fn clean_prices(&mut self) -> (Vec<f64>, Worst) {
         let (width, mut prices) = (self.form.col_count(), self.scaled_prices());
         let wrong_part = |variable: usize, reduced: f64| match self.values[variable] {
             _ if self.is_basic[variable] => reduced.abs(),
@@ -135,7 +142,7 @@ impl Simplex {
     }
 
     /// Moves as few limits as end a conflict, each by no more than its rounding, and says whether that was possible.
-    fn forgive(&mut self, ray: &[f64], doubt: &dyn Fn(f64) -> f64, is_forgiven: &mut [bool]) -> bool {
+    fn forgive(&mut self, ray: &[f64], doubt: Doubt, is_forgiven: &mut [bool]) -> bool {
         let width = self.form.col_count();
         let lack = |variable: usize| {
             let rate = -self.form.paid(variable, ray);
@@ -143,14 +150,15 @@ impl Simplex {
             if rate.abs() > NOISE && bound.is_finite() { rate * (bound - self.values[variable]) } else { 0.0 }
         };
         let mut shortfall: f64 = (0..self.values.len()).map(lack).sum();
-        let sizes = self.exact_residuals(&self.values);
-        let rounding = |row: usize| {
-            let limit = if ray[row] > 0.0 { self.lower[width + row] } else { self.upper[width + row] };
-            let of_data = doubt(limit * self.form.scales[width + row]) * limit.abs();
-            if limit.is_finite() { of_data + 2.0 * f64::EPSILON * sizes[row].size() } else { 0.0 }
+        let limit = |row: usize| if ray[row] > 0.0 { self.lower[width + row] } else { self.upper[width + row] };
+        let may_move = |&row: &usize| ray[row].abs() > NOISE && !is_forgiven[width + row] && limit(row).is_finite();
+        let (rows, sums): (Vec<usize>, _) =
+            ((0..ray.len()).filter(may_move).collect(), self.exact_residuals(&self.values));
+        let doubts = doubt(&rows.iter().map(|&row| limit(row) * self.form.scales[width + row]).collect::<Vec<_>>());
+        let rounding = |(&row, doubt): (&usize, f64)| {
+            (row, doubt / self.form.scales[width + row] + 2.0 * f64::EPSILON * sums[row].size())
         };
-        let rows = (0..ray.len()).filter(|&row| ray[row] != 0.0 && !is_forgiven[width + row]);
-        let mut moves: Vec<(usize, f64)> = rows.map(|row| (row, rounding(row))).collect();
+        let mut moves: Vec<(usize, f64)> = rows.iter().zip(doubts).map(rounding).collect();
         let worth = |&(row, length): &(usize, f64)| ray[row].abs() * length;
         moves.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
         let Some(last) = moves.iter().position(|it| {
@@ -170,7 +178,18 @@ impl Simplex {
     }
 }
 
-/// The largest of the misses that are more than the rounding of terms of their sizes.
-fn worst(misses: impl Iterator<Item = (f64, f64)>) -> f64 {
-    misses.filter(|&(miss, size)| miss > ACCURACY * size).map(|it| it.0).fold(0.0, f64::max)
+/// The largest miss that is more than rounding, and the largest as a share of its terms.
+#[derive(Default)]
+struct Worst {
+    amount: f64,
+    share: f64,
+}
+
+/// Each miss comes with the size of its terms.
+fn worst(misses: impl Iterator<Item = (f64, f64)>) -> Worst {
+    let widened = |worst: Worst, (miss, size): (f64, f64)| Worst {
+        amount: worst.amount.max(miss),
+        share: worst.share.max(miss / size),
+    };
+    misses.filter(|&(miss, size)| miss > ACCURACY * size).fold(Worst::default(), widened)
 }

@@ -1,6 +1,7 @@
 //! The vertex near a point. Of a wide or a tall LP, the pivots see only the variables that the point makes likely.
 
 use super::crossover::Estimate;
+use super::refinement::Doubt;
 use super::{Ending, Form, SINGULAR, Simplex};
 use crate::budget::Budget;
 use crate::sparse::{Pair, places, spread};
@@ -17,7 +18,7 @@ impl Simplex {
     pub fn vertex_near(
         &mut self,
         (primal, prices): (&[f64], &[f64]),
-        doubt: &dyn Fn(f64) -> f64,
+        doubt: Doubt,
         budget: &mut Budget,
     ) -> Result<Pair, Ending> {
         let estimate = Estimate::new(&self.form, primal, prices);

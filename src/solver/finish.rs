@@ -1,5 +1,6 @@
 //! When a solve ends with the simplex method, and what the exact check makes of its vertex.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -7,10 +8,11 @@ use super::job::Job;
 use super::proof::{Prover, Ray};
 use crate::bounds::{Bounds, Miss};
 use crate::budget::Budget;
-use crate::certificate::Answer;
+use crate::certificate::{Answer, Check};
 use crate::problem::{Kind, Problem};
 use crate::solution::{Ranges, Status};
-use crate::sparse::{Pair, Side};
+use crate::sparse::{Pair, Side, added};
+use crate::transform::{Costs, Slacks};
 use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
 /// The bytes that the factor of a finish may take unasked.
@@ -55,7 +57,7 @@ pub(super) fn finish(
         }
         Ok(mut vertex) => {
             let ranges = settings.ranges.then(|| vertex.ranges(&mut budget).ok_or(cause)).transpose()?;
-            Ok(Finish::Optimum(Box::new(answer(prover, vertex.point, is_met)), ranges))
+            Ok(Finish::Optimum(Box::new(answer(prover, &vertex, is_met)), ranges))
         }
         Err(NoVertex::Infeasible(gains)) if prover.lowered.lp.is_mixed() => {
             prover.conflict(gains).map(|ray| Finish::NoOptimum(Status::Infeasible, ray)).ok_or(cause)
@@ -80,24 +82,47 @@ fn posed(prover: Prover, point: Pair) -> (Problem, Pair) {
 }
 
 /// The answer for a vertex: each vector in a rounding that is exactly feasible, if it has one.
-fn answer(prover: Prover, vertex: Pair, is_met: &dyn Fn(Bounds) -> bool) -> Answer {
-    let (check, model) = (prover.check, prover.check.model());
-    let mended = std::cell::LazyCell::new(|| prover.mended(prover.lowered_point(vertex.clone()), is_met));
-    let within: Vec<f64> = (0..).zip(&vertex.cols).map(|(col, &value)| model.clamped(col, value)).collect();
-    // Values that must meet an equality gain nothing from a nudge.
-    let has_equality = model.row_limits().any(|(floor, ceiling)| floor == ceiling) && prover.lowered.lp.is_mixed();
-    let primals = || vertex::primal_roundings(&within, |col| model.bounds_of(col));
-    let primal = primals().take(if has_equality { 2 } else { usize::MAX }).find(|it| check.violation(it) == 0.0);
-    let primal = primal.or_else(|| (!prover.lowered.lp.is_mixed()).then(|| mended.primal.clone()));
-    let primal = primal.or_else(|| primals().next()).unwrap_or_default();
+fn answer(prover: Prover, vertex: &Vertex, is_met: &dyn Fn(Bounds) -> bool) -> Answer {
+    let (check, model, is_mixed) = (prover.check, prover.check.model(), prover.lowered.lp.is_mixed());
+    let mended = LazyCell::new(|| prover.mended(prover.lowered_point(vertex.point.clone()), is_met));
+    let rewritten = &check.recognized.problem;
+    let has_equality = is_mixed && rewritten.row_limits().any(|(floor, ceiling)| floor == ceiling);
+    let bounds_of = |col: usize| <[f64; 2]>::from(rewritten.bounds_of(col)).map(|end| model.clamped(col, end)).into();
+    let primals = || vertex.primals(!has_equality, bounds_of);
+    let eased = primals().take(usize::from(!is_mixed)).map(|primal| eased(check, primal));
+    let primal = primals().chain(eased).find(|primal| check.violation(primal) == 0.0);
+    let primal = primal.or_else(|| (!is_mixed).then(|| mended.primal.clone()));
+    let mut primal = primal.or_else(|| primals().next()).unwrap_or_default();
+    let slacks = &check.recognized.slacks;
+    if !slacks.is_empty() && check.violations(&Slacks::default(), &primal) != check.violations(slacks, &primal) {
+        slacks.fill(model, &mut primal, |_| false);
+    }
 
-    // Smaller prices leave room under costs that are paid, and larger ones over those that are earned.
-    let ways = [-model.sense.sign()];
-    let duals = || vertex::roundings(&vertex.rows, &ways, |_, gain, share| gain + share * gain);
-    let miss = Miss { magnitude: f64::from(prover.lowered.lp.is_mixed()), ..Miss::default() };
+    let miss = Miss { magnitude: f64::from(is_mixed), ..Miss::default() };
     let with_dual = |gains: Vec<f64>| check.answer(Pair { rows: gains, cols: primal.clone() }, miss, is_met);
-    let is_proven = |answer: &Answer| answer.bounds.miss.dual.is_none() && is_met(answer.bounds);
-    let repaired = std::iter::once_with(|| mended.gains.clone());
-    let proven = duals().take(4).chain(repaired).map(with_dual).find(is_proven);
+    let duals = || vertex.duals().map(|gains| check.recognized.repriced(gains));
+    let is_proof = |gains: &Vec<f64>| check.dual(gains, Costs::Kept).bound.is_finite();
+    let mut proofs = duals().chain(std::iter::once_with(|| mended.gains.clone())).filter(is_proof).map(with_dual);
+    let proven = proofs.find(|answer| answer.bounds.miss.dual.is_none() && is_met(answer.bounds));
     proven.unwrap_or_else(|| with_dual(duals().next().unwrap_or_default()))
+}
+
+/// Meets each packing or covering row that misses by rounding, as ten bounds of 0.1 miss 1, by moving one of its columns.
+fn eased(check: &Check, mut primal: Vec<f64>) -> Vec<f64> {
+    let problem = &check.recognized.problem;
+    let (sums, mut is_met) = (problem.matrix.exact_times(Side::Rows, &primal), vec![false; problem.rows()]);
+    let near = primal.clone();
+    // A column that is not in use is the last choice.
+    for may_be_unused in [false, true] {
+        for (row, col, entry) in problem.matrix.entries() {
+            let (floor, ceiling) = problem.limits_of(row);
+            let lack =
+                sums[row].left_of(floor).rounded(1.0).max(0.0) + sums[row].left_of(ceiling).rounded(-1.0).min(0.0);
+            let value = added(primal[col], 2.0 * lack / entry, lack);
+            if !is_met[row] && (may_be_unused || near[col] != 0.0) && problem.clamped(col, value) == value {
+                (primal[col], is_met[row]) = (value, true);
+            }
+        }
+    }
+    primal
 }

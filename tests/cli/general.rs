@@ -34,10 +34,10 @@ fn a_model_with_a_balance_is_proven_verified_and_resumed() {
 fn an_answer_without_a_bound_is_not_called_proven() {
     let sandbox = Sandbox::new();
     sandbox.write("fit.lp", FIT);
-    let report = sandbox.run("run fit.lp --primal x.csv --dual y.csv --json", 0).json();
+    let report = sandbox.run("run fit.lp --no-vertex --primal x.csv --dual y.csv --json", 0).json();
     assert!(report["status"] == "solved" && report["proven"] == false && report["lower_bound"].is_null(), "{report}");
     assert!((figure(&report, "objective") - 7.0 / 30.0).abs() < 1e-8 && figure(&report, "gap") <= 1e-3, "{report}");
-    let summary = sandbox.run("run fit.lp", 0).stdout;
+    let summary = sandbox.run("run fit.lp --no-vertex", 0).stdout;
     assert!(summary.contains("rests on its residuals") && !summary.contains("proven to be"), "{summary}");
     assert!(sandbox.run("verify fit.lp --primal x.csv --dual y.csv --json", 0).json()["lower_bound"].is_null());
 }

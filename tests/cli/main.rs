@@ -7,6 +7,7 @@ mod devices;
 mod general;
 mod generate;
 mod integer;
+mod memory;
 mod mixed;
 mod outputs;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
@@ -20,3 +21,4 @@ mod summary;
 mod tables;
 mod tutorial;
 mod verify;
+mod vertex;

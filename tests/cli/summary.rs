@@ -26,7 +26,7 @@ fn the_answer_is_named_and_written_in_round_values() {
     assert_lists(&summary, &["proven to be 9.5", "uses 2 of 3 columns", "oats 1", "milk 2.5"]);
     assert_eq!(sandbox.read("x.csv"), "name,value\noats,1\nfigs,0\nmilk,2.5\n");
     assert_eq!(sandbox.read("y.csv"), "name,value\nfibre,2\nfat,1.5\n");
-    assert!(summary.contains("the gap is within 1e-7") && !summary.contains("Next"), "{summary}");
+    assert!(summary.contains("an optimal vertex") && !summary.contains("Next"), "{summary}");
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn every_line_that_leaves_no_optimum_is_counted_and_the_first_few_named() {
 fn an_absolute_gap_ends_a_game_whose_value_is_near_zero() {
     let sandbox = Sandbox::new();
     sandbox.write("game.mtx", format!("{COORDINATE}{NEARLY_FAIR}"));
-    let run = "run game.mtx --problem game --eps 1e-12";
+    let run = "run game.mtx --problem game --no-vertex --eps 1e-12";
     sandbox.run(&format!("{run} --json"), 4).says("--abs-gap");
     let report = sandbox.run(&format!("{run} --abs-gap 1e-7 --json"), 0).json();
     assert!(figure(&report, "upper_bound") - figure(&report, "lower_bound") <= 1e-7, "{report}");

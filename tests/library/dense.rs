@@ -7,9 +7,11 @@ use poslp_gpu::{Backend, Kind, Method, Problem, Settings, Solution};
 pub const BACKENDS: [Backend; 3] = [Backend::Reference, Backend::Cpu, Backend::Gpu];
 pub const KINDS: [Kind; 2] = [Kind::Packing, Kind::Covering];
 
+/// With no vertex, which would hide what the method itself reaches on such small problems.
 pub fn settings(method: Method, backend: Backend, eps: f64) -> Settings {
     let mut settings = Settings::with_eps(eps);
     (settings.method, settings.backend, settings.threads) = (method, backend, Some(1));
+    settings.vertex = Some(false);
     settings
 }
 

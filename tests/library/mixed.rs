@@ -88,9 +88,10 @@ fn the_thread_count_changes_no_bit() {
 
 #[test]
 fn inequalities_are_met_exactly_and_give_both_bounds() {
-    for seed in 0..8 {
-        let solution =
-            solve(&problem(&planted(40, 200, 3, seed)), &settings(Method::Auto, Backend::Cpu, 1e-3)).unwrap();
+    for (seed, vertex) in (0..8).flat_map(|seed| [(seed, false), (seed, true)]) {
+        let mut settings = settings(Method::Auto, Backend::Cpu, 1e-3);
+        settings.vertex = Some(vertex);
+        let solution = solve(&problem(&planted(40, 200, 3, seed)), &settings).unwrap();
         assert!(
             solution.worst_violation == 0.0 && solution.upper_bound.is_finite() && solution.gap <= 1e-3,
             "{solution:?}"

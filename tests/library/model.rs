@@ -298,8 +298,10 @@ fn a_model_without_an_optimum_names_its_witness() {
     assert_eq!(witness(Sense::Minimize, [binary; 2], &[cover, (3.0, [1.0, 1.0], INF)]), infeasible);
     assert_eq!(witness(Sense::Maximize, [binary; 2], &[pack, (1.0, [0.0, 0.0], INF)]), infeasible);
     assert_eq!(witness(Sense::Maximize, [binary; 2], &[pack, (2.0, [1.0, 1.0], 1.0)]), infeasible);
-    let crossed = (Status::Infeasible, Witness::Column(0));
-    assert_eq!(witness(Sense::Maximize, [binary; 2], &[(-INF, [1.0, 0.0], -1.0)]), crossed);
+    assert_eq!(witness(Sense::Maximize, [(1.0, 2.0, 1.0), binary], &[pack]), (Status::Infeasible, Witness::Column(0)));
+    // A row that is only a bound is still the one at fault.
+    let (_, blocked) = Dense::new(Sense::Maximize, [binary; 2], &[pack, (-INF, [1.0, 0.0], -1.0)]).solve();
+    assert_eq!((blocked.witness, blocked.conflict), (Some(Witness::Conflict), vec![(1, -1.0)]));
     let unbounded = (Status::Unbounded, Witness::Column(1));
     assert_eq!(witness(Sense::Minimize, [binary, (-1.0, 0.0, INF)], &[cover]), unbounded);
     assert_eq!(witness(Sense::Minimize, [binary, (1.0, -INF, 4.0)], &[]), unbounded);

@@ -209,8 +209,9 @@ impl Tree {
 
     /// That of the node's LP, without the perturbation.
     fn exact_optimum(&self, program: &Program, budget: &mut Budget) -> Result<Pair, Ending> {
-        budget
-            .lend(EXACT_PASSES * (program.size() as u64 + 1000), |budget| self.simplex.clone().finish(&|_| 0.0, budget))
+        budget.lend(EXACT_PASSES * (program.size() as u64 + 1000), |budget| {
+            self.simplex.clone().finish(&|limits| vec![0.0; limits.len()], budget)
+        })
     }
 
     /// The LP's nearly whole values, made whole, if they are a better answer.

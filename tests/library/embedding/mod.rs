@@ -15,6 +15,7 @@ use self::fixture::{App, random_matrix};
 fn settings(backend: Backend, eps: f64) -> Settings {
     let mut settings = Settings::with_eps(eps);
     (settings.backend, settings.threads) = (backend, Some(2));
+    settings.vertex = Some(false);
     settings
 }
 

@@ -33,7 +33,7 @@ proptest! {
             }
         }
         let mut settings = settings(Method::Auto, backend, 1e-9);
-        settings.max_iterations = Some(limit);
+        (settings.max_iterations, settings.vertex) = (Some(limit), super::unasked(seed.is_multiple_of(2)));
         let solution = solve_problem(&Problem::game(&entries.to_csr::<usize>()).unwrap(), settings);
 
         let total = |strategy: &[f64]| strategy.iter().copied().map(exact).sum::<BigRational>();

@@ -124,7 +124,7 @@ fn check(model: &Dense, unscaled: &Dense, solution: &Solution, settings: &Settin
 fn statuses(family: Family, limit: impl Fn(u64) -> u64) -> ([u64; 4], u64) {
     let cases = std::env::var("PROPTEST_CASES").map_or(400, |cases| cases.parse().unwrap());
     let (mut counts, mut proven) = ([0; 4], 0);
-    for seed in 0..cases {
+    for (seed, vertex) in (0..cases).flat_map(|seed| [(seed, false), (seed, true)]) {
         let (model, unscaled) = (
             random_model(seed, family),
             random_model(seed, if family == Family::Scaled { Family::Fine } else { family }),
@@ -132,6 +132,7 @@ fn statuses(family: Family, limit: impl Fn(u64) -> u64) -> ([u64; 4], u64) {
         let backend = if seed % 11 == 0 { BACKENDS[seed as usize / 11 % BACKENDS.len()] } else { Backend::Cpu };
         let mut settings = settings(Method::Auto, backend, EPS);
         (settings.max_iterations, settings.presolve) = (Some(limit(seed)), seed % 3 > 0);
+        settings.vertex = super::unasked(vertex);
         let recognized = model.recognize().unwrap();
         let problem = recognized.problem();
         if problem.kind() != Kind::General {

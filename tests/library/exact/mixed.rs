@@ -212,11 +212,11 @@ fn check(
 fn statuses(family: Family, limit: impl Fn(u64) -> u64) -> [u64; 4] {
     let cases = std::env::var("PROPTEST_CASES").map_or(250, |cases| cases.parse().unwrap());
     let mut counts = [0; 4];
-    for seed in 0..cases {
+    for (seed, vertex) in (0..cases).flat_map(|seed| [(seed, false), (seed, true)]) {
         let model = random_model(seed, family);
         let backend = if seed % 10 == 0 { BACKENDS[seed as usize / 10 % BACKENDS.len()] } else { Backend::Cpu };
         let mut settings = settings(Method::Auto, backend, 1e-5);
-        settings.max_iterations = Some(limit(seed));
+        (settings.max_iterations, settings.vertex) = (Some(limit(seed)), super::unasked(vertex));
         let positive = model.recognize().unwrap_or_else(|error| panic!("{error} in {model:?}"));
         let solution = solve_problem(positive.problem(), settings.clone());
         if let Err(fault) = check(&model, &positive, &solution, &settings) {

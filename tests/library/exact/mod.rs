@@ -9,6 +9,7 @@ mod large;
 mod mixed;
 mod models;
 mod simplex;
+mod vertex;
 
 use std::sync::LazyLock;
 
@@ -62,6 +63,11 @@ fn awkward(seed: u64, decades: f64) -> Dense {
         costs: (0..cols).map(|_| value(random, zeros)).collect(),
         bounds: (0..cols).map(|_| bound(random)).collect(),
     }
+}
+
+/// The default of [`Settings::vertex`], or no vertex.
+fn unasked(vertex: bool) -> Option<bool> {
+    (!vertex).then_some(false)
 }
 
 fn exact(value: f64) -> BigRational {
@@ -135,9 +141,10 @@ proptest! {
         method in prop::sample::select(&[Method::Auto, Method::Auto, Method::Paper][..]),
         limit in prop_oneof![0..3_u64, 0..200_u64],
         presolve: bool,
+        vertex: bool,
     ) {
         let (lp, mut settings) = (awkward(seed, decades), settings(method, backend, if method == Method::Auto { 1e-9 } else { 0.1 }));
-        (settings.max_iterations, settings.presolve) = (Some(limit), presolve);
+        (settings.max_iterations, settings.presolve, settings.vertex) = (Some(limit), presolve, unasked(vertex));
         let solution = solve(&lp, settings);
         prop_assert!(solution.iterations <= limit);
         lp.assert_certified(&solution, f64::INFINITY);
@@ -152,9 +159,10 @@ proptest! {
         decades in prop::sample::select(&[0.0, 0.5, 2.0][..]),
         backend in prop::sample::select(&BACKENDS[..]),
         presolve: bool,
+        vertex: bool,
     ) {
         let (lp, mut settings) = (awkward(seed, decades), settings(Method::Auto, backend, 1e-8));
-        settings.presolve = presolve;
+        (settings.presolve, settings.vertex) = (presolve, unasked(vertex));
         let solution = solve(&lp, settings);
         prop_assert!(solution.status == Status::Solved || solution.witness.is_some(), "{:?} of {:?}", solution, lp);
         lp.assert_certified(&solution, 1e-8);
@@ -170,9 +178,10 @@ proptest! {
         decades in prop::sample::select(&[5.0, 12.0, 40.0, 100.0][..]),
         backend in prop::sample::select(&BACKENDS[..]),
         presolve: bool,
+        vertex: bool,
     ) {
         let (lp, mut settings) = (awkward(seed, decades), settings(Method::Auto, backend, 1e-5));
-        settings.presolve = presolve;
+        (settings.presolve, settings.vertex) = (presolve, unasked(vertex));
         let solution = solve(&lp, settings);
         if solution.witness.is_none() {
             assert_exact(&lp, &solution);

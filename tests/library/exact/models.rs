@@ -58,10 +58,12 @@ pub fn dual_bound(model: &Dense, duals: &[f64]) -> Option<BigRational> {
 #[test]
 fn a_model_is_met_exactly_and_both_vectors_prove_their_bounds() {
     let mut solved = 0;
-    for seed in 0..300 {
+    for (seed, vertex) in (0..300).flat_map(|seed| [(seed, false), (seed, true)]) {
         let model = on_binary_grid(disguised(seed));
         let positive = model.recognize().unwrap();
-        let solution = solve_problem(positive.problem(), settings(Method::Auto, Backend::Reference, 1e-6));
+        let mut settings = settings(Method::Auto, Backend::Reference, 1e-6);
+        settings.vertex = super::unasked(vertex);
+        let solution = solve_problem(positive.problem(), settings);
         if solution.witness.is_some() {
             let expected = if solution.status == Status::Infeasible { Truth::Infeasible } else { Truth::Unbounded };
             assert_eq!(truth(&model, 0.0), expected, "{solution:?} of {model:?}");
