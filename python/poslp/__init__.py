@@ -24,7 +24,7 @@ from ._problems import (
     solve_partitioning,
     solve_vertex_cover,
 )
-from ._result import Device, Progress, Result, devices
+from ._result import Device, Progress, Ranges, Result, devices
 from ._run import Options
 from ._session import Session
 from ._sets import Selection, assignment, hitting_set, independent_set, partitioning, set_cover, set_packing
@@ -34,6 +34,7 @@ __all__ = [
     "NotPositiveError",
     "Options",
     "Progress",
+    "Ranges",
     "Result",
     "Selection",
     "Session",

@@ -9,13 +9,14 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, Vector, sparse, vector
-from ._model import Answer, Model, Names, eps_of
+from ._model import Answer, Model, Names, eps_of, why_no_whole_answer
 from ._result import Progress, Result
 from ._run import Options, warn
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
 _SCIPY_OPTIONS = {"maxiter": "max_iterations", "disp": "progress", "tol": "eps"}
 _NAMED_LINES = 8
+_NO_WHOLE_ANSWER = "No whole answer exists."
 _STATUSES = {
     "solved": (0, "Optimization terminated successfully: the gap is within eps."),
     "feasible": (1, "The search ended with a whole answer that is not proven optimal; see the gap."),
@@ -25,7 +26,7 @@ _STATUSES = {
     "interrupted": (1, "Stopped by the callback."),
     "infeasible": (2, "The problem is infeasible."),
     "unbounded": (3, "The problem is unbounded."),
-    "stalled": (4, "The gap stopped falling before it reached eps."),
+    "stalled": (4, "The solve stalled before it reached eps, or a vertex that was asked for."),
 }
 
 
@@ -48,9 +49,9 @@ def linprog(
     `options` takes `maxiter`, `disp`, `tol`, `mip_rel_gap` and any key of `Options`; `{"integer": False}` relaxes
     `integrality`.
 
-    The `OptimizeResult` also has `proven`, `lower_bound`, `upper_bound`, `gap` and `worst_violation`. `callback` is
-    given one with SciPy's fields and those of `Progress`, from time to time and at the end. Returning `True` stops
-    the solve.
+    The `OptimizeResult` also has `proven`, `lower_bound`, `upper_bound`, `gap`, `worst_violation`, `is_vertex` and
+    `ranges`, whose rows are those of `A_ub` and then of `A_eq`. `callback` is given one with SciPy's fields and those
+    of `Progress`, from time to time and at the end. Returning `True` stops the solve.
     """
     cost = vector(c, "c")
     (upper_rows, upper_limits), (equal_rows, levels) = _rows(A_ub, b_ub, "ub", cost), _rows(A_eq, b_eq, "eq", cost)
@@ -160,13 +161,14 @@ def _result(model: Model, answer: Answer, inequalities: int) -> Any:
     result, row_duals, reduced_costs = answer
     status, message = _STATUSES[result.status]
     report = OptimizeResult(status=status, success=status == 0, message=message, nit=result.iterations)
-    report.update(proven=result.proven)
+    report.update(proven=result.proven, is_vertex=result.is_vertex, ranges=result.ranges)
     if result.witness is not None:
         (side, at), names = result.witness, model.names()
         lines = {"conflict": result.conflict, "ray": result.ray}.get(side, [(at, 1.0)])[:_NAMED_LINES]
+        report.message = _NO_WHOLE_ANSWER if side == "divisor" else message
         report.message += f" See {', '.join(names[side in ('column', 'ray')][place] for place, _ in lines)}."
     elif not result.has_answer:
-        report.message = f"No whole answer {'exists' if result.is_refuted else 'was found, though there may be one'}."
+        report.message = _NO_WHOLE_ANSWER if result.is_refuted else why_no_whole_answer(result)
     if not result.has_answer:
         report.update(
             dict.fromkeys(("x", "fun", "slack", "con", "lower_bound", "upper_bound", "gap", "worst_violation"))

@@ -32,6 +32,13 @@ def meets_rows(result: Result, options: Mapping[str, Any]) -> bool:
     return bool(result.worst_violation <= (options.get("tolerance") or DEFAULT_TOLERANCE))
 
 
+def why_no_whole_answer(result: Result) -> str:
+    """For a search that ended with neither an answer nor a proof that there is none."""
+    if result.can_search_longer:
+        return "No whole answer was found, though there may be one; raise time_limit or effort."
+    return "No whole answer was found, and the search has nothing left to try."
+
+
 @dataclass(kw_only=True)
 class Model:
     """Optimise `cost @ x + constant` with `matrix @ x` within `row_limits` and `x` within `bounds`."""
@@ -47,7 +54,7 @@ class Model:
     is_mask_given: bool = False
     """Whether the user wrote `integer` out. Otherwise, if it has no mark, the option makes all variables whole."""
     names: Callable[[], Names]
-    """Makes the names of the rows and of the columns. Only a refusal needs them."""
+    """Makes the names of the rows and of the columns. Only a refusal, a witness and ranges need them."""
 
     def solve(self, options: Mapping[str, Any]) -> Answer:
         """The marked variables are whole, unless the `integer` option says otherwise."""
@@ -56,7 +63,8 @@ class Model:
         if self.is_mask_given and not has_marks and np.isscalar(settings["integer"]):
             settings["integer"] = False
         problem = self._problem(is_whole=bool(np.any(settings["integer"])))
-        result = run(problem, settings)
+        rows, columns = self.names() if settings.get("ranges") else (None, None)
+        result = run(problem, settings, row_names=rows, column_names=columns)
         if not result.has_answer:
             return Answer(result, np.empty(0), np.empty(0))
         return Answer(result, *problem.marginals(result.dual))

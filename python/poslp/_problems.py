@@ -151,7 +151,6 @@ def solve_file(
     pattern: bool = False,
     transpose: bool = False,
     weighted: bool = False,
-    max_memory: int | None = None,
     table: dict[str, str | int | bool | list[str]] | None = None,
     **options: Unpack[Options],
 ) -> Result:
@@ -159,7 +158,8 @@ def solve_file(
 
     `table` holds the flags that describe a table, such as `{"header": True, "cost_from": "price"}`.
     """
-    files = {"problem": problem, "format": format, "encoding": encoding, "max_memory": max_memory, "table": table}
+    files: dict[str, Any] = {"problem": problem, "format": format, "encoding": encoding, "table": table}
+    files["max_memory"] = options.get("max_memory")
     switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
     integer = options.get("integer")
     # Marks of the caller's own take the place of whatever the file would decide.

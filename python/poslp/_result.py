@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Generic, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,21 @@ Status = Literal[
     "stalled",
     "interrupted",
 ]
+Ends = TypeVar("Ends")
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges(Generic[Ends]):
+    """The least and the most that each figure of a vertex can be, while all others stay, before the plan changes.
+
+    In a `Result` each field is an array with a line of those two for each column or row. Within a cost's range `primal`
+    stays optimal, and within a limit's range `dual` does. At a degenerate vertex that may be so beyond the range too.
+    """
+
+    costs: Ends
+    lower_limits: Ends
+    """The two limits of an equality move together, and have the same range."""
+    upper_limits: Ends
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,9 +65,16 @@ class Result:
     dual: Vector
     """A non-negative price for each row; in a game, the row player's strategy. That of a row with two limits is the
     objective's gain as they rise, and has a sign."""
-    witness: tuple[Literal["row", "column", "conflict", "ray"], int] | None
+    is_vertex: bool = False
+    """Whether `primal` and `dual` are the basic solution of an optimal basis, but for rounding."""
+    ranges: Ranges[NDArray[np.float64]] | None = field(default=None, repr=False)
+    """That vertex's ranges, if the option `ranges` asked for them."""
+    can_search_longer: bool = field(default=False, repr=False)
+    """Whether a search for whole numbers was cut short, so that more `effort` or time may find or prove more."""
+    witness: tuple[Literal["row", "column", "divisor", "conflict", "ray"], int] | None
     """The row or column, counted from 0, that proves the problem infeasible or unbounded; or the first of a conflict's
-    rows, or of a ray's columns."""
+    rows, or of a ray's columns. A "divisor" is a row that fractions may meet but whole numbers cannot, since no
+    multiple of its entries' common divisor is within its limits."""
     conflict: list[tuple[int, float]] = field(default_factory=list)
     """The rows of an infeasible problem that cannot hold together, and their weights, the heaviest first."""
     ray: list[tuple[int, float]] = field(default_factory=list)
@@ -72,7 +94,8 @@ class Result:
     edges: NDArray[np.int64] | None = field(default=None, repr=False)
     """The two ends of each edge, for `solve_matching` and `solve_vertex_cover`."""
     row_names: list[str] | None = field(default=None, repr=False)
-    """For `solve_file`: the model's names, the graph's labels, or else numbers from 1."""
+    """For `solve_file`: the model's names, the graph's labels, or else numbers from 1. With `ranges`, also the names
+    in a model of CVXPY or PuLP."""
     column_names: list[str] | None = field(default=None, repr=False)
 
     @property

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import optional_vector, vector
-from ._result import Progress, Result
+from ._result import Progress, Ranges, Result
 
 
 class Options(TypedDict, total=False):
@@ -32,6 +32,12 @@ class Options(TypedDict, total=False):
     """Seeds the search for whole numbers. Default 0."""
     effort: float | None
     """How long that search goes on, as a multiple of the usual. Default: until `time_limit`, or else 1."""
+    vertex: bool | None
+    """Whether to end at a vertex, with true zeros and exact prices. Default: where that takes only milliseconds."""
+    ranges: bool
+    """End at a vertex of an LP, and give its `Ranges`."""
+    max_memory: int | None
+    """About how many bytes to stay within. Default: what the machine allows."""
     method: str
     """As the command's `--method`. Default "auto"."""
     backend: Literal["auto", "gpu", "cpu", "reference"]
@@ -70,7 +76,8 @@ class Watcher:
     def result(self, fields: dict[str, Any], exception: BaseException | None) -> Result:
         """The result of a solve. The exception that stopped it, if any, is raised with the result attached."""
         warn(fields.pop("warnings"))
-        result = Result(**fields)
+        ranges = fields.pop("ranges")
+        result = Result(**fields, ranges=None if ranges is None else Ranges(*ranges))
         if self._shows:
             self._show(result, f"  {result.status}\n")
         if exception is not None:

@@ -10,12 +10,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._arrays import Vector
 from ._named import Sets, Values, by_name, cells, edges, in_order, incidence
 from ._native import Problem
 from ._problems import from_matrix
-from ._result import Result
+from ._result import Ranges, Result
 from ._run import Options, run, whole_by_default
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ class Selection(Result):
     """How much is taken of each, chosen or not: `primal` by name."""
     prices: dict[Any, float] = field(repr=False)
     """`dual` by name."""
+    named_ranges: Ranges[dict[Any, tuple[float, float]]] | None = field(repr=False)
+    """`ranges` by name."""
     uncovered: list[Any]
     """What makes the problem infeasible on its own: elements in no set, empty sets to hit, lines with no pair."""
 
@@ -127,5 +130,13 @@ def _select(problem: Problem, rows: list[Any], columns: list[Any], options: Opti
         chosen=[name for name, amount in amounts.items() if amount > 0],
         amounts=amounts,
         prices=dict(zip(rows, result.dual.tolist(), strict=True)) if result.dual.size else {},
+        named_ranges=None if result.ranges is None else _named(result.ranges, rows, columns),
         uncovered=[rows[row] for row in problem.unmet_rows()],
     )
+
+
+def _named(
+    ranges: Ranges[NDArray[np.float64]], rows: list[Any], columns: list[Any]
+) -> Ranges[dict[Any, tuple[float, float]]]:
+    parts = (columns, ranges.costs), (rows, ranges.lower_limits), (rows, ranges.upper_limits)
+    return Ranges(*(dict(zip(names, map(tuple, ends.tolist()), strict=True)) for names, ends in parts))

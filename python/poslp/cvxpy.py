@@ -10,7 +10,7 @@ from cvxpy import settings
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ._arrays import sparse, vector
-from ._model import Model, Names, meets_rows
+from ._model import Model, Names, meets_rows, why_no_whole_answer
 from ._run import Options
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class Poslp(ConicSolver):
         if result.has_answer and not meets_rows(result, options):
             status = settings.USER_LIMIT
         if not (result.has_answer or result.is_refuted or result.witness):
-            raise cp.SolverError("no whole answer was found, though there may be one; raise time_limit or effort")
+            raise cp.SolverError(why_no_whole_answer(result))
         values = {"value": result.objective, "primal": result.primal, "eq_dual": eq_dual, "ineq_dual": ineq_dual}
         return {"status": status, "result": result, **values}
 

@@ -216,7 +216,7 @@ impl Problem {
                 None => solver.solve(&self.problem),
             }
         })?;
-        if let Some(model) = self.model.as_ref().filter(|_| solution.witness.is_none()) {
+        if let Some(model) = self.model.as_ref().filter(|_| !solution.dual.is_empty()) {
             solution.dual = off_the_gil(py, || model.multipliers(&solution.dual))?;
         }
         Ok((fields(py, solution)?, exception))

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Sender, SyncSender};
 
-use numpy::{IntoPyArray, ToPyArray};
-use poslp_gpu::{DeviceCounts, Phases, Progress, Settings, Solution, Witness};
+use numpy::{IntoPyArray, PyArray2, PyArrayMethods, ToPyArray};
+use poslp_gpu::{DeviceCounts, Phases, Progress, Ranges, Settings, Solution, Witness};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -66,6 +66,15 @@ fn progress_fields<'py>(py: Python<'py>, progress: &Progress) -> PyResult<Bound<
     )
 }
 
+/// Those of the costs, the lower limits and the upper limits, with a line of least and most for each.
+fn range_arrays(py: Python, ranges: Ranges) -> PyResult<Vec<Bound<PyArray2<f64>>>> {
+    let array = |ranges: Vec<(f64, f64)>| {
+        let ends: Vec<f64> = ranges.iter().flat_map(|&(least, most)| [least, most]).collect();
+        ends.into_pyarray(py).reshape([ranges.len(), 2])
+    };
+    [ranges.costs, ranges.lower_limits, ranges.upper_limits].into_iter().map(array).collect()
+}
+
 pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
     let Phases { opening, presolve, layout, upload, iterations, proofs, .. } = solution.phases;
     let phases: PyResult<_> = dict!(py,
@@ -91,8 +100,12 @@ pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
         iterations: solution.iterations,
         primal: solution.primal.into_pyarray(py),
         dual: solution.dual.into_pyarray(py),
+        is_vertex: solution.is_vertex,
+        ranges: solution.ranges.map(|ranges| range_arrays(py, ranges)).transpose()?,
+        can_search_longer: solution.can_search_longer,
         witness: match solution.witness {
             Some(Witness::Row(row)) => Some(("row", row)),
+            Some(Witness::Divisor(row)) => Some(("divisor", row)),
             Some(Witness::Column(column)) => Some(("column", column)),
             Some(Witness::Ray) => solution.ray.first().map(|&(column, _)| ("ray", column)),
             Some(_) => solution.conflict.first().map(|&(row, _)| ("conflict", row)),

@@ -106,6 +106,19 @@ def test_pulp_solves_a_stock_balance():
     assert [row.pi for row in problem.constraints()] == pytest.approx([2.5, 3, 2], abs=1e-6)
 
 
+def test_pulp_gives_ranges_with_their_names():
+    problem, solver = pulp.LpProblem("workshop", pulp.LpMaximize), poslp.pulp.Poslp(ranges=True, max_memory=2**30)
+    chairs, tables = problem.add_variable("chairs", 0), problem.add_variable("tables", 0, 2)
+    problem += 2 * chairs + 9 * tables
+    problem += chairs + 3 * tables <= 12, "wood"
+    problem.solve(solver)
+    result = solver.result
+    assert result.is_vertex and (chairs.varValue, tables.varValue) == (6, 2)
+    costs = dict(zip(result.column_names, result.ranges.costs.tolist(), strict=True))
+    assert costs == {"chairs": [0, 3], "tables": [6, np.inf]}
+    assert (result.row_names, result.ranges.upper_limits.tolist()) == (["wood"], [[6, np.inf]])
+
+
 def test_pulp_unbounded_and_stopped_early(cover):
     problem = pulp.LpProblem("model", pulp.LpMaximize)
     problem += problem.add_variable("x", 0)

@@ -8,7 +8,7 @@ import poslp
 @pytest.mark.parametrize("backend", ["cpu", "gpu"])
 def test_each_edit_gives_the_edited_problems_optimum(cover, backend):
     matrix, cost, rhs, bounds = cover[0].toarray(), cover[1].copy(), np.ones(40), np.tile([0, np.inf], (90, 1))
-    session = poslp.Session("covering", matrix, cost, backend=backend)
+    session = poslp.Session("covering", matrix, cost, backend=backend, vertex=False)
 
     def check():
         optimum, result = scipy.optimize.linprog(cost, -matrix, -rhs, bounds=bounds).fun, session.solve()
@@ -46,7 +46,7 @@ def test_each_edit_gives_the_edited_problems_optimum(cover, backend):
 
 
 def test_a_solve_starts_from_the_last_answer_until_a_reset(cover):
-    session = poslp.Session("covering", *cover)
+    session = poslp.Session("covering", *cover, vertex=False)
     cold = session.solve(eps=1e-4)
     assert session.solve().iterations < cold.iterations
     session.reset()

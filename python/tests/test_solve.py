@@ -30,13 +30,13 @@ def assert_brackets(result, optimum):
 def test_covering_and_its_dual_packing_are_certified(cover, backend):
     matrix, cost = cover
     optimum = scipy.optimize.linprog(cost, -matrix, -np.ones(40)).fun
-    result = poslp.solve_covering(matrix, cost, backend=backend)
+    result = poslp.solve_covering(matrix, cost, backend=backend, vertex=False)
     assert_brackets(result, optimum)
     assert result.backend == backend
     assert (matrix @ result.primal >= 1).all() and (matrix.T @ result.dual <= cost).all()
     assert result.objective == pytest.approx(cost @ result.primal)
     assert result.lower_bound == pytest.approx(result.dual.sum())
-    assert_brackets(poslp.solve_packing(matrix.T, rhs=cost, backend=backend), optimum)
+    assert_brackets(poslp.solve_packing(matrix.T, rhs=cost, backend=backend, vertex=False), optimum)
 
 
 @pytest.mark.parametrize("dtype", [*"bhilBHILefdg", ">f8", ">i4", object])
@@ -109,8 +109,8 @@ def test_problems_without_an_optimum_name_their_witness():
 
 
 def test_a_warm_start_saves_iterations(cover):
-    cold = poslp.solve_covering(*cover, eps=1e-4)
-    warm = poslp.solve_covering(*cover, start_primal=cold.primal, start_dual=cold.dual)
+    cold = poslp.solve_covering(*cover, eps=1e-4, vertex=False)
+    warm = poslp.solve_covering(*cover, start_primal=cold.primal, start_dual=cold.dual, vertex=False)
     assert warm.status == "solved" and warm.iterations < cold.iterations
 
 

@@ -106,7 +106,7 @@ def test_cvxpy_duals_are_signed_as_its_own(sign):
 
 
 def test_cvxpy_solves_again_from_its_last_answer(cover):
-    x, solver = cp.Variable(90, nonneg=True), poslp.cvxpy.Poslp()
+    x, solver = cp.Variable(90, nonneg=True), poslp.cvxpy.Poslp(vertex=False)
     problem = cp.Problem(cp.Minimize(cover[1] @ x), [cover[0] @ x >= 1])
     problem.solve(solver=solver, eps=1e-4)
     cold = problem.solver_stats.num_iters
