@@ -1,6 +1,11 @@
 //! Writes the JavaScript and the types for a wasm file. It builds in a fraction of the time of wasm-bindgen's command.
 
+mod likeness;
+mod reorder;
+
 use std::error::Error;
+use std::fs;
+use std::path::Path;
 
 use wasm_bindgen_cli_support::Bindgen;
 
@@ -11,5 +16,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut bindgen = Bindgen::new();
     bindgen.input_path(wasm).web(true)?.typescript(true).remove_name_section(true).remove_producers_section(true);
     // The caller compiles the module, so the script need not know where it is.
-    Ok(bindgen.omit_default_module_path(true).generate(folder)?)
+    bindgen.omit_default_module_path(true).generate(folder)?;
+    let written = Path::new(folder).join(format!("{}_bg.wasm", bindgen.stem()?));
+    Ok(fs::write(&written, reorder::reordered(&fs::read(&written)?)?)?)
 }
