@@ -35,10 +35,10 @@ function listsOf({ hasAnswer, primal, dual, witnesses, conflict, ray, status }: 
   if (hasAnswer && isGame)
     return [nonZeros("The row player uses", "row", dual), nonZeros("The column player uses", "column", primal)];
   if (hasAnswer) return [nonZeros("In use", "column", primal), nonZeros("With a price", "row", dual)];
-  const axis = witnesses[0]?.axis;
-  if (axis) {
-    const fault =
-      status === "unbounded" ? "that nothing limits" : axis === "row" ? "that cannot be met" : "whose bounds cross";
+  if (witnesses[0]) {
+    const { axis, isDivisor } = witnesses[0];
+    const unmet = isDivisor ? "that no whole numbers can meet" : "that cannot be met";
+    const fault = status === "unbounded" ? "that nothing limits" : axis === "row" ? unmet : "whose bounds cross";
     return [{ title: `${count(witnesses.length, axis)} ${fault}`, axis, indices: witnesses.map(({ index }) => index) }];
   }
   if (ray.length > 0) {

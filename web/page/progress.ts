@@ -86,10 +86,15 @@ function verdictOn(solution: Solution, kind: Summary["kind"]): string {
   const claim = proven ? "It is proven that" : "To within rounding, and with no proof,";
   if (status === "unbounded") return `${claim} the objective has no limit.`;
   if (status === "infeasible") {
-    const isOfFractions = witnesses.length + conflict.length > 0;
+    const isOfFractions = conflict.length > 0 || witnesses.some(({ isDivisor }) => !isDivisor);
     return `${claim} ${isOfFractions ? "no answer meets all the constraints" : "there is no answer in whole numbers"}.`;
   }
-  if (!solution.hasAnswer) return "No whole answer was found, though there may be one.";
+  if (!solution.hasAnswer) {
+    const outlook = solution.canSearchLonger
+      ? "though a longer search may find one"
+      : "and the search has nothing left to try";
+    return `No whole answer was found, ${outlook}.`;
+  }
   const value = figure(objective, digitsFor(gap));
   const miss = `${gapText(worstViolation)} of its ${kind === "general" ? "terms" : "limit"}`;
   const bounds = [lowerBound, upperBound].filter(Number.isFinite).length;

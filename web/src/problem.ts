@@ -121,7 +121,8 @@ export class Problem {
 /** Solves a problem once, from arrays or from a file that needs no options. */
 export async function solve(input: MatrixProblem | FileContent, options: SolveOptions = {}): Promise<Solution> {
   const isMatrix = typeof input === "object" && ("kind" in input || "matrix" in input);
-  const problem = await (isMatrix ? Problem.fromMatrix(input) : Problem.fromFile(input, { signal: options.signal }));
+  const { signal, maxMemory } = options;
+  const problem = await (isMatrix ? Problem.fromMatrix(input) : Problem.fromFile(input, { signal, maxMemory }));
   try {
     return await problem.solve(options);
   } finally {

@@ -79,7 +79,7 @@ export interface ReadOptions {
    */
   integer?: boolean;
   table?: TableOptions;
-  /** In bytes. */
+  /** In bytes. It also holds for each solve that has none of its own. */
   maxMemory?: number;
   /** Ends the read, which then rejects with the signal's reason. */
   signal?: AbortSignal;
@@ -157,6 +157,12 @@ export interface SolveOptions {
   seed?: number;
   /** How long the search for whole numbers goes on. Default: until the time limit, or 1 if there is none. */
   effort?: number;
+  /** Whether to end at a vertex, with true zeros and exact prices. Default: where that takes only milliseconds. */
+  vertex?: boolean;
+  /** Whether to end at a vertex of an LP, and give its `ranges`. */
+  ranges?: boolean;
+  /** About how many bytes to stay within. Default: that of the read, or else what a browser allows. */
+  maxMemory?: number;
   /** Default: `"auto"`. The others are the papers' methods, such as `"paper"`. */
   method?: string;
   /** Default: `"auto"`, which takes a hardware GPU for a large problem, and the CPU if that is faster or the GPU fails. */
@@ -202,6 +208,30 @@ export type Status =
 
 export type Axis = "row" | "column";
 
+/** The ends of a range for each row or column. Where it has none, one is infinite. */
+export interface Ends {
+  least: Float64Array;
+  most: Float64Array;
+}
+
+/**
+ * How far each figure of a vertex can move, while all others stay, before the plan changes. Within a cost's range
+ * `primal` stays optimal, and within a limit's range `dual` does. At a degenerate vertex that may be so beyond it too.
+ */
+export interface Ranges {
+  costs: Ends;
+  /** The two limits of an equality move together, and have the same range. */
+  lowerLimits: Ends;
+  upperLimits: Ends;
+}
+
+export interface Witness {
+  axis: Axis;
+  index: number;
+  /** Whether it is a row that only whole numbers cannot meet: no multiple of its entries' common divisor is within its limits. */
+  isDivisor: boolean;
+}
+
 export interface Solution extends Progress {
   status: Status;
   /** Whether the status rests on a proof. That of a general problem may rest on residuals instead. */
@@ -210,13 +240,19 @@ export interface Solution extends Progress {
   hasAnswer: boolean;
   /** Whether it is proven that there is no answer, or no whole one. */
   isRefuted: boolean;
+  /** Whether `primal` and `dual` are the basic solution of an optimal basis, but for rounding. */
+  isVertex: boolean;
+  /** Whether a search for whole numbers was cut short, so that more `effort` or time may find or prove more. */
+  canSearchLonger: boolean;
   objective: number;
   /** A value for each column; in a game, the column player's strategy. */
   primal: Float64Array;
   /** A price for each row; in a game, the row player's strategy. */
   dual: Float64Array;
+  /** The vertex's ranges, if they were asked for. */
+  ranges?: Ranges;
   /** The rows or columns of which each alone makes the problem infeasible or unbounded. */
-  witnesses: { axis: Axis; index: number }[];
+  witnesses: Witness[];
   /** The rows that cannot hold together, the heaviest first. */
   conflict: { row: number; weight: number }[];
   /** The columns of a direction in which the objective improves without end, the fastest first. */

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 
 import type { Browser, Page } from "playwright-core";
-import type { MatrixProblem, Solution, SolveOptions } from "poslp-gpu";
+import type { Ends, MatrixProblem, Solution, SolveOptions } from "poslp-gpu";
 import type * as Vite from "vite";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 
@@ -108,6 +108,50 @@ test("a problem with no optimum has a witness", async () => {
   expect(solution).toMatchObject({ status: "infeasible", hasAnswer: false, witnesses: [{ axis: "row", index: 1 }] });
 });
 
+test("a small LP ends at a vertex unless it is told not to, and gives its ranges if asked", async () => {
+  const problem: MatrixProblem = { kind: "covering", matrix: TRIANGLE, cost: [2, 3, 4] };
+  expect(await solve(problem)).toMatchObject({ isVertex: true, objective: 4.5, ranges: undefined });
+  expect(await solve(problem, { vertex: false })).toMatchObject({ status: "solved", isVertex: false });
+  const ends = (least: number[], most: number[]): Ends => ({
+    least: Float64Array.from(least),
+    most: Float64Array.from(most),
+  });
+  expect((await solve(problem, { ranges: true })).ranges).toEqual({
+    costs: ends([1, 2, 1], [7, 6, 5]),
+    lowerLimits: ends([0, 0, 0], [2, 2, 2]),
+    upperLimits: ends([1, 1, 1], [Infinity, Infinity, Infinity]),
+  });
+});
+
+test("a limit on memory holds for the read and for the solve", async () => {
+  const [refusal, solution] = await page.evaluate(
+    async (text) => {
+      const file = new Blob([text]);
+      const refused = await poslp.solve(file, { maxMemory: 1000 }).catch(String);
+      const problem = await poslp.Problem.fromFile(file, { integer: false });
+      const { status, isVertex, warnings } = await problem.solve({ vertex: true, maxMemory: 2 ** 20 });
+      problem.close();
+      return [refused, { status, isVertex, warning: warnings.join() }] as const;
+    },
+    cover(200, 10_000),
+  );
+  expect(refusal).toMatch(/^SolverError.*memory/);
+  expect(solution).toMatchObject({ status: "stalled", isVertex: false });
+  expect(solution.warning).toContain("too little memory");
+});
+
+test("a row's common divisor is a witness in whole numbers only", async () => {
+  const matrix = { rows: 2, cols: 2, starts: [0, 2, 4], indices: [0, 1, 0, 1], values: [1, 1, 2, 4] };
+  const problem: MatrixProblem = { kind: "mixed", matrix, maximize: false, atLeast: [1, 7], atMost: [9, 7] };
+  expect(await solve(problem, { integer: true })).toMatchObject({
+    isRefuted: true,
+    canSearchLonger: false,
+    witnesses: [{ axis: "row", index: 1, isDivisor: true }],
+    conflict: [],
+  });
+  expect(await solve(problem)).toMatchObject({ status: "solved" });
+});
+
 test("a partitioning is whole unasked", async () => {
   expect(await solve({ kind: "partitioning", matrix: TRIANGLE })).toMatchObject({ isRefuted: true });
 });
@@ -125,6 +169,7 @@ test.each<[object, object, RegExp]>([
   [{ upper: [null, 1.5] }, {}, /upper must be an array of numbers/],
   [{ cost: [1] }, {}, /cost/],
   [{ costs: [1, 1] }, {}, /takes no 'costs'/],
+  [{}, { ranges: true, integer: true }, /only the vertex of an LP has ranges/],
   [{}, { eps: -1 }, /eps is -1/],
   [{}, { time_limit: 1 }, /unknown option 'time_limit'/],
   [{}, { timeLimit: "1" }, /timeLimit is '1'; it must be a number/],

@@ -91,6 +91,14 @@ test("an infeasible problem names its cause", async () => {
   expect(await visitor.text("lists")).toMatch(/2 rows that cannot all be met[^]*(need[^]*room|room[^]*need)/);
 });
 
+test("a row that only fractions can meet is named as such", async () => {
+  const visitor = await visit();
+  await visitor.drop(visitor.file("odd.lp", "Minimize\n x + y\nSubject To\n odd: 2 x + 4 y = 7\nGeneral\n x y\nEnd\n"));
+  expect(await visitor.solve()).toBe("Infeasible");
+  expect(await visitor.text("verdict")).toContain("there is no answer in whole numbers");
+  expect(await visitor.text("lists")).toMatch(/1 row that no whole numbers can meet\s+odd/);
+});
+
 test("a model with both signs is shown as written, and an unbounded one names its ray", async () => {
   const visitor = await visit();
   await visitor.drop(visitor.file("ray.lp", "Maximize\n sold - made\nSubject To\n stock: sold - 2 made <= 1\nEnd\n"));

@@ -20,6 +20,8 @@ pub struct Problem {
     loaded: Loaded,
     /// Keeps the device and its shaders between solves.
     context: Context,
+    /// That of the read, which also holds for a solve that has none of its own.
+    max_memory: Option<u64>,
 }
 
 #[wasm_bindgen]
@@ -27,14 +29,15 @@ impl Problem {
     #[wasm_bindgen(js_name = fromMatrix)]
     pub fn from_matrix(data: &JsValue) -> Thrown<Self> {
         let posed = Field::of(data, "kind").text()?.parse().ok();
-        Ok(Self { loaded: unnamed(matrix::problem(data)?, posed), context: Context::default() })
+        Ok(Self { loaded: unnamed(matrix::problem(data)?, posed), context: Context::default(), max_memory: None })
     }
 
     #[wasm_bindgen(js_name = fromFile)]
     pub fn from_file(file: JsValue, vectors: &JsValue, options: &JsValue) -> Thrown<Self> {
         let mut options = read_options(vectors, options)?;
         let name = Field { name: "the file".into(), value: file }.supply_to(&mut options)?;
-        Ok(Self { loaded: read_problem(name, &options).map_err(thrown)?, context: Context::default() })
+        let loaded = read_problem(name, &options).map_err(thrown)?;
+        Ok(Self { loaded, context: Context::default(), max_memory: options.max_memory })
     }
 
     pub fn summary(&self) -> JsValue {
@@ -59,7 +62,9 @@ impl Problem {
         on_progress: Option<Function>,
         may_stop: bool,
     ) -> Thrown<JsValue> {
-        let mut solver = Solver::new(settings(&options, self.loaded.integer)?).context(&self.context);
+        let mut settings = settings(&options, self.loaded.integer)?;
+        settings.max_memory = settings.max_memory.or(self.max_memory);
+        let mut solver = Solver::new(settings).context(&self.context);
         let [primal, dual] = ["startPrimal", "startDual"].map(|name| Field::of(&starts, name));
         if primal.is_given() {
             solver = solver.start_primal(numbers(&primal)?);
@@ -101,7 +106,7 @@ impl Problem {
 impl Problem {
     /// Users see a model's multipliers, as they do in its files.
     fn answer(&self, solution: &Solution) -> Thrown<JsValue> {
-        let model = self.loaded.model.as_ref().filter(|_| solution.witness.is_none());
+        let model = self.loaded.model.as_ref().filter(|_| !solution.dual.is_empty());
         let multipliers = model.map(|model| model.multipliers(&solution.dual)).transpose().map_err(thrown)?;
         Ok(solution_object(solution, multipliers.as_ref().unwrap_or(&solution.dual)))
     }

@@ -1,7 +1,7 @@
 //! The library's progress and answers as the objects of the package's types.
 
 use js_sys::{Array, Float64Array};
-use poslp_gpu::{Progress, Solution, Witness};
+use poslp_gpu::{Progress, Ranges, Solution, Witness};
 use wasm_bindgen::JsValue;
 
 use crate::object::object;
@@ -18,11 +18,24 @@ pub fn progress_object(progress: &Progress) -> JsValue {
     }
 }
 
+fn ranges_object(ranges: &Ranges) -> JsValue {
+    let ends = |ranges: &[(f64, f64)]| {
+        let (least, most): (Vec<f64>, Vec<f64>) = ranges.iter().copied().unzip();
+        object! { least: Float64Array::from(&least[..]), most: Float64Array::from(&most[..]) }
+    };
+    object! {
+        costs: ends(&ranges.costs),
+        lowerLimits: ends(&ranges.lower_limits),
+        upperLimits: ends(&ranges.upper_limits),
+    }
+}
+
 /// `dual` takes the place of the solution's own.
 pub fn solution_object(solution: &Solution, dual: &[f64]) -> JsValue {
     let witness = |witness: &Witness| match *witness {
-        Witness::Row(row) => Some(object! { axis: "row", index: row }),
-        Witness::Column(column) => Some(object! { axis: "column", index: column }),
+        Witness::Row(row) => Some(object! { axis: "row", index: row, isDivisor: false }),
+        Witness::Divisor(row) => Some(object! { axis: "row", index: row, isDivisor: true }),
+        Witness::Column(column) => Some(object! { axis: "column", index: column, isDivisor: false }),
         _ => None,
     };
     object! {
@@ -30,6 +43,8 @@ pub fn solution_object(solution: &Solution, dual: &[f64]) -> JsValue {
         proven: solution.proven,
         hasAnswer: solution.has_answer(),
         isRefuted: solution.is_refuted(),
+        isVertex: solution.is_vertex,
+        canSearchLonger: solution.can_search_longer,
         objective: solution.objective,
         lowerBound: solution.lower_bound,
         upperBound: solution.upper_bound,
@@ -39,6 +54,7 @@ pub fn solution_object(solution: &Solution, dual: &[f64]) -> JsValue {
         seconds: solution.elapsed.as_secs_f64(),
         primal: Float64Array::from(&solution.primal[..]),
         dual: Float64Array::from(dual),
+        ranges: solution.ranges.as_ref().map(ranges_object),
         witnesses: solution.witnesses.iter().filter_map(witness).collect::<Array>(),
         conflict: solution.conflict.iter().map(|&(row, weight)| object! { row: row, weight: weight }).collect::<Array>(),
         ray: solution.ray.iter().map(|&(column, rate)| object! { column: column, rate: rate }).collect::<Array>(),
