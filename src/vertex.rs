@@ -12,7 +12,7 @@ pub(crate) const CHEAP_WORK: u64 = 30_000_000;
 const BYTES_PER_ENTRY: usize = 40;
 const BYTES_PER_LINE: usize = 250;
 /// A limit that came through f32 may be off by this share.
-const F32_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
+pub(crate) const F32_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
 /// A whole limit is off by no more than this, since a unit is never rounding.
 const WHOLE_ROUNDING: f64 = 1e-3;
 /// The steps by which a vector is moved, in turn, to the side of its rounding on which it is exactly feasible, and whether
@@ -119,6 +119,15 @@ impl<'a> Vertex<'a> {
         }
         Some(ranges)
     }
+}
+
+/// Whether the conflict of a problem's rows with these weights is no more than their limits' rounding to f32. Its rows fall
+/// short by `shortfall`, and a weight is positive on a lower limit.
+pub(crate) fn is_f32_rounding(problem: &Problem, weights: &[f64], shortfall: f64) -> bool {
+    let rows = || weights.iter().zip(problem.row_limits()).filter(|(weight, _)| **weight != 0.0);
+    let limits: Vec<f64> =
+        rows().map(|(&weight, (floor, ceiling))| if weight > 0.0 { floor } else { ceiling }).collect();
+    shortfall < rows().zip(f32_doubts(&limits)).map(|((weight, _), doubt)| weight.abs() * doubt).sum()
 }
 
 /// By how much each of these limits may be off, if some have plainly come through f32: they are not whole, and have all its digits.

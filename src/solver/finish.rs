@@ -11,7 +11,7 @@ use crate::budget::Budget;
 use crate::certificate::{Answer, Check};
 use crate::problem::{Kind, Problem};
 use crate::solution::{Ranges, Status};
-use crate::sparse::{Pair, Side, added};
+use crate::sparse::{Pair, Side, added, tabulate};
 use crate::transform::{Costs, Slacks};
 use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
@@ -23,11 +23,15 @@ pub(super) enum Finish {
     NoOptimum(Status, Ray),
 }
 
-/// Whether a job ends at a vertex, if it is solved.
-pub(super) fn is_wanted(job: &Job) -> bool {
-    let settings = &job.options.settings;
-    settings.needs_vertex()
-        || (settings.vertex.is_none() && settings.method.aims_at_gap() && vertex::is_cheap(&job.problem.matrix))
+/// The work that the simplex method gets, if any. After a solve that is still `in_doubt`, that grows with the solve's own.
+pub(super) fn allowed_work(job: &Job, in_doubt: bool) -> Option<u64> {
+    let (settings, matrix) = (&job.options.settings, &job.problem.matrix);
+    if settings.needs_vertex() {
+        return Some(u64::MAX);
+    }
+    (settings.vertex.is_none() && settings.method.aims_at_gap() && !matrix.is_split()).then_some(())?;
+    let of_doubt = in_doubt.then(|| CHEAP_WORK + matrix.meter().reading().entries_read);
+    of_doubt.or(vertex::is_cheap(matrix).then_some(CHEAP_WORK))
 }
 
 /// The finish from an answer, or why there is none.
@@ -35,6 +39,7 @@ pub(super) fn finish(
     job: &Job,
     prover: Prover,
     near: &Answer,
+    work: u64,
     is_met: &dyn Fn(Bounds) -> bool,
 ) -> Result<Finish, &'static str> {
     let (check, settings) = (prover.check, &job.options.settings);
@@ -43,9 +48,9 @@ pub(super) fn finish(
         move || signal.status(Duration::ZERO).is_some()
     };
     let least = vertex::least_bytes(&job.problem.matrix);
-    let wanted = if settings.needs_vertex() { usize::MAX } else { least + CHEAP_FILL };
+    let wanted = if work > CHEAP_WORK { usize::MAX } else { least + CHEAP_FILL };
     let fill = job.memory().granted(wanted).checked_sub(least).ok_or("there is too little memory for it")?;
-    let mut budget = Budget::new(if settings.needs_vertex() { u64::MAX } else { CHEAP_WORK }, &is_stopped).strict(fill);
+    let mut budget = Budget::new(work, &is_stopped).strict(fill);
 
     let (problem, start) = posed(prover, Pair { cols: near.primal.clone(), rows: near.gains.clone() });
     let found = Vertex::near(&problem, |col| problem.bounds_of(col), &start, &mut budget);
@@ -111,15 +116,18 @@ fn answer(prover: Prover, vertex: &Vertex, is_met: &dyn Fn(Bounds) -> bool) -> A
 fn eased(check: &Check, mut primal: Vec<f64>) -> Vec<f64> {
     let problem = &check.recognized.problem;
     let (sums, mut is_met) = (problem.matrix.exact_times(Side::Rows, &primal), vec![false; problem.rows()]);
-    let near = primal.clone();
-    // A column that is not in use is the last choice.
-    for may_be_unused in [false, true] {
+    // A column between its bounds is the first choice, and one that is not in use the last.
+    let ranks = tabulate(primal.len(), |col| match problem.bounds_of(col) {
+        (lower, _) if primal[col] == lower => 2,
+        (_, upper) => u8::from(primal[col] == upper),
+    });
+    for rank in 0..3 {
         for (row, col, entry) in problem.matrix.entries() {
             let (floor, ceiling) = problem.limits_of(row);
             let lack =
                 sums[row].left_of(floor).rounded(1.0).max(0.0) + sums[row].left_of(ceiling).rounded(-1.0).min(0.0);
             let value = added(primal[col], 2.0 * lack / entry, lack);
-            if !is_met[row] && (may_be_unused || near[col] != 0.0) && problem.clamped(col, value) == value {
+            if !is_met[row] && ranks[col] == rank && problem.clamped(col, value) == value {
                 (primal[col], is_met[row]) = (value, true);
             }
         }

@@ -1,7 +1,9 @@
 //! What counts as solved.
 
+use super::proof::Prover;
 use crate::bounds::{Bounds, Miss};
 use crate::certificate::{Answer, COLUMN_LEEWAY};
+use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::sparse::{SUM_ERROR, Side};
 use crate::transform::{Lowered, Standard, Step};
@@ -19,11 +21,15 @@ const UNPRICED_VIOLATION: f64 = 1e-9;
 /// So does an objective that has passed its bound by this share of its terms, down to this share of its violation.
 const LEAST_PASSING: f64 = 1e-9;
 const AFTER_PASSING: f64 = 1e-2;
+/// So do rows whose whole limits are this large, if they miss by that many units in all.
+const MANY_UNITS: f64 = 1e3;
+const MISSED_UNITS: f64 = 0.5;
 /// Where a dual proves no bound, each column's cost must be met to this share of eps, within the tolerance and its leeway.
 const COLUMN_SHARE: f64 = 1e-2;
 
 pub(super) struct Goal<'a> {
     settings: &'a Settings,
+    model: &'a Problem,
     lowered: &'a Lowered,
     standard: &'a Standard,
     /// The violation at which the standard problem's rows are expected to be within the user's tolerance.
@@ -43,9 +49,10 @@ enum SecondLook {
 }
 
 impl<'a> Goal<'a> {
-    pub fn new(settings: &'a Settings, lowered: &'a Lowered, standard: &'a Standard) -> Self {
+    pub fn new(settings: &'a Settings, Prover { check, lowered, standard, .. }: Prover<'a>) -> Self {
         Self {
             settings,
+            model: check.model(),
             lowered,
             standard,
             standard_tolerance: settings.tolerance,
@@ -103,22 +110,46 @@ impl<'a> Goal<'a> {
         }
         let until = match self.second_look {
             SecondLook::Unused if violation > 0.0 => iterations + iterations.max(SECOND_LOOK),
-            SecondLook::Under { until, .. } if violation > 0.0 && self.lowered.lp.is_general() => until,
+            SecondLook::Under { until, .. } if violation > 0.0 => until,
             _ => return true,
         };
-        let tolerance = self.harmless_violation(answer, miss).max(LEAST_TOLERANCE);
+        let tolerance = self.harmless_violation(answer, miss).min(self.decisive_share(answer) * violation);
+        let tolerance = tolerance.max(LEAST_TOLERANCE);
         if violation > tolerance {
             self.second_look = SecondLook::Under { tolerance, until };
         }
         violation <= tolerance
     }
 
+    /// The share of this answer's violation that is left once it can hide no conflict of the rows.
+    fn decisive_share(&self, answer: &Answer) -> f64 {
+        // Whoever asks for a wider tolerance than the usual one accepts what it hides.
+        if self.settings.tolerance > Settings::DEFAULT_TOLERANCE {
+            return 1.0;
+        }
+        let (model, matrix) = (self.model, &self.model.matrix);
+        let counts_units = |limit: f64| limit.abs() >= MANY_UNITS && limit.fract() == 0.0;
+        let has_units =
+            matrix.global_any(Side::Rows, |row| <[f64; 2]>::from(model.limits_of(row)).into_iter().any(counts_units));
+        let loads = has_units.then(|| matrix.times(Side::Rows, &answer.primal));
+        let units = loads.map_or(0.0, |loads| {
+            matrix.global_sum(Side::Rows, |row| {
+                let nearest = loads[row].max(model.limits_of(row).0).min(model.limits_of(row).1);
+                if counts_units(nearest) { (loads[row] - nearest).abs() } else { 0.0 }
+            })
+        });
+        let of_units = if units > MISSED_UNITS { 0.5 * MISSED_UNITS / units } else { 1.0 };
+        of_units.min(if has_passed_its_bound(answer.bounds) { AFTER_PASSING } else { 1.0 })
+    }
+
+    /// Whether a second look has failed to clear a doubt.
+    pub fn has_relented(&self) -> bool {
+        matches!(self.second_look, SecondLook::Over)
+    }
+
     /// The violation of the standard problem at which this answer would hide nothing.
     fn harmless_violation(&self, answer: &Answer, miss: Miss) -> f64 {
         let lp = &self.lowered.lp;
-        if has_passed_its_bound(answer.bounds) {
-            return AFTER_PASSING * miss.violation;
-        }
         if !lp.is_general() {
             let allowed =
                 HIDDEN_SHARE * (self.settings.eps * answer.objective.abs()).max(self.settings.abs_gap.unwrap_or(0.0));

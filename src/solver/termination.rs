@@ -21,7 +21,8 @@ use crate::meter::Phase;
 use crate::method::{Incumbent, Outlook, Supervisor};
 use crate::problem::Kind;
 use crate::solution::{Progress, Ranges, Solution, Status};
-use crate::sparse::{Communicator, ReduceOp, Side, Sides};
+use crate::sparse::{Communicator, ReduceOp, Side, Sides, map};
+use crate::transform::Costs;
 use crate::vertex;
 
 /// The longest silence between two calls of the progress callback.
@@ -62,7 +63,7 @@ impl<'a> Termination<'a> {
         Self {
             job,
             prover,
-            goal: Goal::new(&job.options.settings, prover.lowered, prover.standard),
+            goal: Goal::new(&job.options.settings, prover),
             communicator: job.problem.matrix.communicator(),
             placement: engine.placement.clone(),
             previews: Previews::new(&prover.standard.lp.matrix),
@@ -70,7 +71,7 @@ impl<'a> Termination<'a> {
             solved: None,
             ray: None,
             vertex: None,
-            awaits_simplex: finish::is_wanted(job) && vertex::is_cheap(&job.problem.matrix),
+            awaits_simplex: finish::allowed_work(job, false).is_some() && vertex::is_cheap(&job.problem.matrix),
             checked: Bounds::UNKNOWN,
             callback_broke: false,
             reported_at: None,
@@ -89,7 +90,23 @@ impl<'a> Termination<'a> {
 
     /// Whether a mixed problem is infeasible on account of one row's lower limit.
     pub fn refutes_a_row(&mut self) -> bool {
-        self.prover.conflict_of_a_row().map(|conflict| self.ray = Some(conflict)).is_some()
+        self.prover
+            .conflict_of_a_row()
+            .filter(|ray| !self.is_forgiven(ray))
+            .map(|conflict| self.ray = Some(conflict))
+            .is_some()
+    }
+
+    /// Whether a conflict is only the rounding of limits to f32, which the tolerance covers.
+    fn is_forgiven(&self, conflict: &Ray) -> bool {
+        let (check, model) = (self.prover.check, self.prover.check.model());
+        if self.job.options.settings.tolerance < vertex::F32_ROUNDING || model.matrix.is_split() {
+            return false;
+        }
+        let sign = model.sense().sign();
+        let shortfall =
+            sign * check.dual(&map(&conflict.values, |weight| sign * weight), Costs::Zero).objective.nearest();
+        vertex::is_f32_rounding(model, &conflict.values, shortfall)
     }
 
     /// Whether the best answer needs a bound that was left out.
@@ -160,8 +177,8 @@ impl<'a> Termination<'a> {
     }
 
     /// Ends the solve by the simplex method, from an answer, unless there is a reason why not.
-    fn finish(&mut self, near: &Answer) -> Result<Status, &'static str> {
-        match finish::finish(self.job, self.prover, near, &|bounds| self.goal.is_met(bounds))? {
+    fn finish(&mut self, near: &Answer, work: u64) -> Result<Status, &'static str> {
+        match finish::finish(self.job, self.prover, near, work, &|bounds| self.goal.is_met(bounds))? {
             Finish::Optimum(answer, _) if !self.goal.is_met(answer.bounds) => {
                 Err("f64 cannot hold it within the gap and the tolerance")
             }
@@ -179,11 +196,11 @@ impl<'a> Termination<'a> {
     /// The status once the simplex method has had its turn after a method that ended so.
     pub fn finished(&mut self, status: Status, incumbent: &Incumbent) -> Status {
         let is_due = matches!(status, Status::Solved | Status::Stalled) && self.vertex.is_none();
-        if !is_due || !finish::is_wanted(self.job) {
+        let Some(work) = finish::allowed_work(self.job, self.goal.has_relented()).filter(|_| is_due) else {
             return status;
-        }
+        };
         let near = self.solved.clone().unwrap_or_else(|| self.answer(incumbent.proven()));
-        match (self.finish(&near), self.outside_stop()) {
+        match (self.finish(&near, work), self.outside_stop()) {
             (Ok(status), _) => status,
             (Err(_), _) if !self.job.options.settings.needs_vertex() => status,
             (Err(_), Some(stop)) => stop,
@@ -249,7 +266,7 @@ impl Supervisor for Termination<'_> {
         }
         if self.awaits_simplex && incumbent.iterations >= ITERATIONS_BEFORE_SIMPLEX && self.solved.is_none() {
             self.awaits_simplex = false;
-            if let Ok(status) = self.finish(&self.answer(incumbent.proven())) {
+            if let Ok(status) = self.finish(&self.answer(incumbent.proven()), vertex::CHEAP_WORK) {
                 return Some(status);
             }
         }
@@ -281,7 +298,8 @@ impl Supervisor for Termination<'_> {
     }
 
     fn accept_ray(&mut self, side: Side, ray: &[f64]) -> bool {
-        self.prover.ray(side, ray).map(|ray| self.ray = Some(ray)).is_some()
+        let ray = self.prover.ray(side, ray).filter(|ray| side == Side::Cols || !self.is_forgiven(ray));
+        ray.map(|ray| self.ray = Some(ray)).is_some()
     }
 
     fn begin_preview(&mut self) -> bool {

@@ -30,15 +30,17 @@ struct Stage {
     share: f64,
     most_iterations: Option<u64>,
     presolves: bool,
+    /// Whether a small LP goes on to a vertex.
+    may_pivot: bool,
 }
 
 /// A rough LP gives the first answer, and a finer one then guides the search.
-const FIRST: Stage = Stage { gap: 1e-2, share: 0.7, most_iterations: None, presolves: true };
-const FINE: Stage = Stage { gap: 1e-4, share: 0.2, most_iterations: None, presolves: false };
+const FIRST: Stage = Stage { gap: 1e-2, share: 0.7, most_iterations: None, presolves: true, may_pivot: true };
+const FINE: Stage = Stage { gap: 1e-4, share: 0.2, presolves: false, ..FIRST };
 /// Meeting mixed rows takes most of an LP's time, whatever its gap.
 const MIXED: Stage = Stage { gap: FINE.gap, share: 0.4, ..FIRST };
 /// After a flow, the LP's solver only has to certify the dual vector.
-const CERTIFYING: Stage = Stage { most_iterations: Some(0), presolves: false, ..FIRST };
+const CERTIFYING: Stage = Stage { most_iterations: Some(0), presolves: false, may_pivot: false, ..FIRST };
 /// The share of the time limit that a flow or a matching may take.
 const GRAPH_SHARE: f64 = 0.7;
 /// Without a time limit, the finer LP takes about as much work as a worker does, or this many iterations.
@@ -211,7 +213,7 @@ impl WholeSolve<'_> {
             max_iterations: left.into_iter().chain(stage.most_iterations).min(),
             time_limit: self.time_left().map(|left| left.mul_f64(stage.share)),
             snapshot_interval: None,
-            vertex: self.settings().vertex.filter(|&is_asked| !is_asked),
+            vertex: (!stage.may_pivot || self.settings().vertex == Some(false)).then_some(false),
             presolve: self.settings().presolve && stage.presolves,
             ..self.settings().clone()
         };

@@ -201,3 +201,12 @@ fn the_plan_changes_just_at_the_ends_of_each_range() {
     }
     assert!(count > 80, "{count}");
 }
+
+#[test]
+fn a_large_transport_that_is_short_by_a_unit_is_infeasible() {
+    let (supplies, mut demands) = (vec![4e6; 300], vec![3e6; 400]);
+    let balanced = solve(&transport(&supplies, &demands), &with(|it| it.vertex = Some(false))).unwrap();
+    assert_eq!(balanced.status, Status::Solved);
+    demands[7] += 1.0;
+    assert!(solve(&transport(&supplies, &demands), &Settings::default()).unwrap().is_refuted());
+}
