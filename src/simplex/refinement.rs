@@ -5,7 +5,7 @@ use fastrand::Rng;
 
 use super::{Ending, NOISE, Simplex, TOLERANCE};
 use crate::budget::Budget;
-use crate::sparse::Pair;
+use crate::sparse::{Pair, Sum};
 
 /// The dual and the primal method take at most this many turns, of which the first few are perturbed,
 const TURNS: usize = 12;
@@ -111,17 +111,21 @@ impl Simplex {
         reached
     }
 
-    /// The values with those near a bound put on it, and the most by which that makes a row miss, beyond its rounding.
+    /// The values with those near a bound or zero put there, and the most by which that makes a row miss.
     fn clean_values(&self) -> (Vec<f64>, Worst) {
-        let mut values = self.values.clone();
+        let (width, mut values) = (self.form.col_count(), self.values.clone());
         for variable in self.basis.iter().map(|&variable| variable as usize) {
             let value = self.form.clamped(variable, values[variable]);
-            let bound = self.form.nearest_bound(variable, value);
-            let is_near = (value - bound).abs() <= self.primal_tolerance + 4.0 * f64::EPSILON * bound.abs();
-            values[variable] = if is_near { bound } else { value };
+            let is_near = |end: &f64| (value - end).abs() <= self.primal_tolerance + 4.0 * f64::EPSILON * end.abs();
+            let ends = [self.form.nearest_bound(variable, value), self.form.clamped(variable, 0.0)];
+            values[variable] = if variable < width { ends.into_iter().find(is_near).unwrap_or(value) } else { 0.0 };
         }
-        let misses = self.exact_residuals(&values).into_iter().map(|it| (it.nearest().abs(), it.size()));
-        (self.form.unscaled_values(&values), worst(misses))
+        // A basic row's sum may be anything within its limits.
+        let miss = |(variable, residual): (usize, Sum)| {
+            let sum = if self.is_basic[variable] { self.form.clamped(variable, -residual.nearest()) } else { 0.0 };
+            ((residual.nearest() + sum).abs(), residual.size() + sum.abs())
+        };
+        (self.form.unscaled_values(&values), worst((width..).zip(self.exact_residuals(&values)).map(miss)))
     }
 
     /// Likewise the prices, with those near zero or on its wrong side put there, and the most by which a column then misses.
