@@ -2,8 +2,8 @@
 
 use crate::solution::relative_gap;
 
-/// Beside an objective's constant, bounds that differ by this share of it are as close as f64 can tell.
-const RESOLUTION: f64 = 1e-13;
+/// Beside an objective's constant, bounds that differ by this share of it are as close as a proof's margins allow.
+const RESOLUTION: f64 = 1e-11;
 
 /// An interval around an optimum. An end whose vector misses a constraint is only that vector's objective, and
 /// the ends may then have crossed.

@@ -12,13 +12,15 @@ pub(crate) struct Budget<'a> {
     limit: u64,
     next_look: u64,
     is_stopped: IsStopped<'a>,
-    /// The bytes that a step may take, if it is to be given up as soon as those or the work are used.
-    strict_bytes: Option<usize>,
+    /// The bytes that a step may take.
+    most_bytes: usize,
+    /// Whether a step is given up half way once the work is used.
+    is_strict: bool,
 }
 
 impl<'a> Budget<'a> {
     pub fn new(limit: u64, is_stopped: IsStopped<'a>) -> Self {
-        Self { spent: 0, limit, next_look: 0, is_stopped, strict_bytes: None }
+        Self { spent: 0, limit, next_look: 0, is_stopped, most_bytes: usize::MAX, is_strict: false }
     }
 
     /// One that only the outside stop ends.
@@ -26,22 +28,25 @@ impl<'a> Budget<'a> {
         Self::new(u64::MAX, is_stopped)
     }
 
-    /// One that also ends a step half way, and allows it so many bytes.
-    pub fn strict(self, bytes: usize) -> Self {
-        Self { strict_bytes: Some(bytes), ..self }
+    pub fn within(self, most_bytes: usize) -> Self {
+        Self { most_bytes, ..self }
+    }
+
+    pub fn strict(self) -> Self {
+        Self { is_strict: true, ..self }
     }
 
     /// Whether a step that cannot pause, and now holds `bytes`, is to be given up. The budget is then over.
     pub fn refuses(&mut self, bytes: usize) -> bool {
-        if self.strict_bytes.is_some_and(|most| bytes > most) {
+        if bytes > self.most_bytes {
             self.limit = 0;
         }
-        self.is_over() && (self.limit == 0 || self.strict_bytes.is_some())
+        self.is_over() && (self.limit == 0 || self.is_strict)
     }
 
-    /// Another allowance with the same outside stop.
+    /// Another allowance with the same outside stop and memory.
     pub fn beside(&self, limit: u64) -> Self {
-        Self::new(limit, self.is_stopped)
+        Self::new(limit, self.is_stopped).within(self.most_bytes)
     }
 
     #[inline]

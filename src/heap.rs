@@ -24,7 +24,9 @@ pub fn prepare() {
     // so one heap costs no time and lowers the peak by 4 to 10%.
     // SAFETY: the call takes no pointers, and no other thread is in the allocator.
     unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
-    if !is_address_space_limited() {
+    // What is freed in the kept bytes stays resident, which a limit on memory has no room for.
+    let is_capped = std::env::args_os().any(|word| word.as_encoded_bytes().starts_with(b"--max-memory"));
+    if !is_capped && !is_address_space_limited() {
         keep_first_bytes();
     }
 }

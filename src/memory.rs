@@ -18,7 +18,9 @@ const BYTES_PER_GENERAL_VALUE: u64 = 34;
 /// The share of the address space that the estimate may fill. The rest goes to the threads' stacks, the
 /// blocks that are read ahead, and the room that growing lists have not used yet.
 const USABLE_ADDRESSES: f64 = 0.75;
-/// The share of that which outlasts a solve: the problem, its other orientation and some vectors.
+/// Those take this much, however small the problem is.
+const RESERVED_ADDRESSES: u64 = 16 << 20;
+/// The share of the estimate that outlasts a solve: the problem, its other orientation and some vectors.
 const PROBLEM_SHARE: f64 = 0.7;
 /// So little memory is not worth asking the system about.
 const TRIFLE: usize = 1 << 20;
@@ -152,7 +154,7 @@ fn figure_in(file: impl AsRef<Path>, key: &str) -> Option<u64> {
 
 fn rlimit_left(limit: &str, used_kib: &str) -> Option<u64> {
     let limit = figure_in("/proc/self/limits", limit)?;
-    let left = limit.saturating_sub(1024 * figure_in("/proc/self/status", used_kib).unwrap_or(0));
+    let left = limit.saturating_sub(1024 * figure_in("/proc/self/status", used_kib).unwrap_or(0) + RESERVED_ADDRESSES);
     Some((left as f64 * USABLE_ADDRESSES) as u64)
 }
 

@@ -115,6 +115,16 @@ impl Limits {
         }
     }
 
+    /// Fails if the process's own limits leave no room even for the blocks that are read.
+    pub fn admit_reading(&self) -> Result<()> {
+        match self.rlimit.filter(|rlimit| rlimit.bytes == 0) {
+            Some(Cap { source, cure, .. }) => {
+                Err(Error::input(format!("reading needs more memory than {source}; {cure}")))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// Says why `bytes` cannot be held for `what`, if they cannot.
     pub fn admit_bytes(&self, what: &str, bytes: u64) -> Result<(), String> {
         if bytes <= self.memory() {

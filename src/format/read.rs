@@ -33,7 +33,9 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Text> {
     if options.vector_files().into_iter().flatten().chain([path]).filter(|&path| path == Path::new("-")).count() > 1 {
         return Err(Error::input("standard input can be read only once; give the other input as a file"));
     }
-    let text = Text::open(path, options, &Limits::new(options))?;
+    let limits = Limits::new(options);
+    limits.admit_reading()?;
+    let text = Text::open(path, options, &limits)?;
     if text.ahead().trim_ascii().is_empty() && text.ahead().len() < 1 << 16 {
         return Err(text.origin.error("it is empty; check the step that was to write it"));
     }

@@ -14,6 +14,22 @@ pub(super) struct Lagrangian {
 impl Lagrangian {
     /// Without `costs`, a positive value proves that there is no such point.
     pub fn new(program: &Program, costs: Option<&[f64]>, prices: &[f64], bounds: impl Fn(usize) -> (f64, f64)) -> Self {
+        Self::summed(program, costs, prices, bounds, false)
+    }
+
+    /// The value alone in exact sums, which are slower, but lose nothing where large terms cancel.
+    pub fn exact_value(program: &Program, prices: &[f64], bounds: impl Fn(usize) -> (f64, f64)) -> f64 {
+        Self::summed(program, Some(&program.costs), prices, bounds, true).value
+    }
+
+    #[inline]
+    fn summed(
+        program: &Program,
+        costs: Option<&[f64]>,
+        prices: &[f64],
+        bounds: impl Fn(usize) -> (f64, f64),
+        is_wide: bool,
+    ) -> Self {
         let mut value = Sum::default();
         let mut prices = prices.to_vec();
         for (price, limits) in prices.iter_mut().zip(&program.limits) {
@@ -29,6 +45,15 @@ impl Lagrangian {
                 continue;
             }
             let cost = costs.map_or(0.0, |costs| costs[col]);
+            if is_wide {
+                let mut left = Sum::of(cost);
+                program.cols.for_line(col, |row, entry| left.add(-entry, prices[row]));
+                *reduced = left.rounded(-1.0);
+                // Where its sign is in doubt, it counts as negative.
+                let rate = if *reduced > 0.0 || left.rounded(1.0) < 0.0 { left } else { Sum::of(*reduced) };
+                value = value.plus(if *reduced > 0.0 { lower } else { upper }, rate);
+                continue;
+            }
             let (mut left, mut size) = (cost, cost.abs());
             program.cols.for_line(col, |row, entry| {
                 left -= entry * prices[row];

@@ -123,17 +123,21 @@ impl Improvement {
     ) -> (Option<Checked>, Option<u64>) {
         let Self { program, reduction, guide, ranking, open_by_row, point, cheapest_refused, .. } = self;
         let (program, reduction, cheapest_refused) = (&*program, &*reduction, &*cheapest_refused);
-        let check = |values: &[f64]| {
-            let answer = statement.check(&reduction.restore(values.to_vec()));
-            if answer.is_none() && Point::new(program, values.to_vec()).is_feasible(program) {
+        let note = |values: &[f64], holds: bool| {
+            if !holds && Point::new(program, values.to_vec()).is_feasible(program) {
                 let mut cheapest = lock(cheapest_refused);
                 *cheapest = cheapest.min(program.cost_of(values).nearest());
             }
+            holds
+        };
+        let check = |values: &[f64]| {
+            let answer = statement.check(&reduction.restore(values.to_vec()));
+            note(values, answer.is_some());
             answer
         };
         let least_gain = least_gain.max(self.grid.least_gain());
         let needs_care = lock(cheapest_refused).is_finite();
-        let judge = &|values: &[f64]| check(values).is_some();
+        let judge = &|values: &[f64]| note(values, statement.holds(&reduction.restore(values.to_vec())));
         let scene = Scene {
             program,
             guide,

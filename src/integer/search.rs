@@ -122,9 +122,9 @@ impl Search {
     }
 
     /// Takes the best answer's continuous variables to a vertex, and says whether that succeeded.
-    pub fn complete(&mut self, budget: &mut Budget) -> bool {
+    pub fn go_to_vertex(&mut self, budget: &mut Budget) -> bool {
         let Some(best) = self.best.as_ref().filter(|_| self.statement.program.has_fractions()) else { return true };
-        self.statement.completed(&best.primal, budget).map(|answer| self.best = Some(answer)).is_ok()
+        self.statement.at_vertex(&best.primal, budget).map(|answer| self.best = Some(answer)).is_ok()
     }
 
     /// Whether it is proven that there is no whole answer.
@@ -256,7 +256,12 @@ impl Search {
         self.best.as_ref().map_or(f64::INFINITY, |best| self.statement.cost_of(best.objective.nearest()))
     }
 
-    fn raise_bound(&mut self, bound: f64) {
+    /// What is proven of the program's cost, which another search of this problem may [take up](Self::raise_bound).
+    pub fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    pub fn raise_bound(&mut self, bound: f64) {
         self.bound = self.bound.max(self.grid.raised(bound));
     }
 

@@ -13,6 +13,7 @@ use crate::budget::Budget;
 use crate::certificate::Check;
 use crate::problem::{Kind, Problem};
 use crate::settings::Settings;
+use crate::simplex::no_doubt;
 use crate::sparse::{Pair, Side, Sum, added, places, quotient, tabulate};
 use crate::transform::Slacks;
 use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
@@ -42,7 +43,7 @@ pub(crate) struct Statement {
     /// How far an answer may miss each row, if no exact one is near.
     tolerances: Vec<f64>,
     /// Whether each answer's continuous variables are solved for exactly.
-    completes: bool,
+    solves_fractions: bool,
     /// Whether the objective has no limit once there is an answer. The program then has no costs.
     pub is_endless: bool,
 }
@@ -80,8 +81,9 @@ impl Statement {
             _ => 0.0,
         });
         let fractional_slacks = columns.slacks.changed(|slack| (!model.is_integer(slack.col)).then_some(slack));
-        let completes = program.has_fractions() && settings.vertex != Some(false) && vertex::is_cheap(&model.matrix);
-        Self { program, check, columns, fractional_slacks, divisors, offset, tolerances, completes, is_endless }
+        let solves_fractions =
+            program.has_fractions() && settings.vertex != Some(false) && vertex::is_cheap(&model.matrix);
+        Self { program, check, columns, fractional_slacks, divisors, offset, tolerances, solves_fractions, is_endless }
     }
 
     fn problem(&self) -> &Problem {
@@ -150,14 +152,21 @@ impl Statement {
         self.problem().convert_dual(tabulate(prices.len(), |row| self.sign() * prices[row] / self.divisors[row]))
     }
 
+    /// Whether [`Self::check`] gives an answer, which the values often show as they are.
+    pub(super) fn holds(&self, values: &[f64]) -> bool {
+        let is_exact = |answer: Checked| answer.violation <= DECIMAL_ROUNDING;
+        (self.solves_fractions && self.audit(self.primal_of(values)).is_some_and(is_exact))
+            || self.check(values).is_some()
+    }
+
     /// The answer that the program's values stand for, if it holds. Those that need not be whole may move a little.
     pub(super) fn check(&self, values: &[f64]) -> Option<Checked> {
         let plain = || self.audit(self.primal_of(values));
         if !self.program.has_fractions() {
             return plain();
         }
-        if self.completes {
-            match self.completed(&self.primal_of(values), &mut Budget::new(CHEAP_WORK, &|| false)) {
+        if self.solves_fractions {
+            match self.at_vertex(&self.primal_of(values), &mut Budget::new(CHEAP_WORK, &|| false)) {
                 Ok(answer) => return Some(answer),
                 Err(NoVertex::Infeasible(_)) => return None,
                 Err(_) => {}
@@ -178,12 +187,12 @@ impl Statement {
     }
 
     /// The best answer with the whole values of `primal`, at a vertex of the other variables.
-    pub(super) fn completed(&self, primal: &[f64], budget: &mut Budget) -> Result<Checked, NoVertex> {
+    pub(super) fn at_vertex(&self, primal: &[f64], budget: &mut Budget) -> Result<Checked, NoVertex> {
         let model = self.problem();
         let is_held = |col: usize| model.is_integer(col) && !self.columns.slacks.contains(col);
         let bounds_of = |col: usize| if is_held(col) { (primal[col], primal[col]) } else { model.bounds_of(col) };
         let start = Pair { cols: primal.to_vec(), rows: vec![0.0; model.rows()] };
-        let vertex = Vertex::near(model, bounds_of, &start, budget)?;
+        let vertex = Vertex::near(model, bounds_of, &start, &no_doubt, budget)?;
         let has_equality =
             model.row_limits().zip(&self.tolerances).any(|((floor, ceiling), &room)| floor == ceiling && room > 0.0);
         let answers =

@@ -103,7 +103,7 @@ impl Team {
         waiting.truncate(scene.workers);
 
         let take_turn = |(member, share): (&mut Member, f64)| {
-            let mut budget = Budget::new(work, is_stopped);
+            let mut budget = Budget::new(work, is_stopped).within(scene.growth_bytes as usize);
             let offer = member.tactic.advance(scene, &mut budget);
             let offer = offer.map(|offer| (scene.program.cost_of(&offer.values).nearest(), offer));
             let rounds =

@@ -14,7 +14,7 @@ mod range;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::sparse::{MAX_DIMENSION, Matrix, Side, Sides};
+use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side, Sides};
 
 pub(crate) use draft::Draft;
 #[cfg(feature = "formats")]
@@ -141,7 +141,7 @@ impl Problem {
     }
 
     /// As [`Self::new`], for a matrix that is known to fit.
-    pub(crate) fn of_ones(kind: Kind, matrix: Matrix) -> Self {
+    fn of_ones(kind: Kind, matrix: Matrix) -> Self {
         let ones = |side| Arc::new(vec![1.0; matrix.len(side)]);
         let rhs = ones(Side::Rows);
         let problem = Self {
@@ -160,6 +160,24 @@ impl Problem {
             matrix,
         };
         if kind == Kind::Mixed { problem.edited() } else { problem }
+    }
+
+    /// A game as the least `v` with `Ax <= v` and `sum x = 1`, where `v` is the last column and the sum the last row.
+    pub(crate) fn game_as_lp(&self) -> Self {
+        let (payoffs, rows, cols) = (self.matrix.lines_of(Side::Cols), self.rows(), self.cols());
+        let column = |col: usize| payoffs.line(col).chain([(rows, 1.0)]);
+        let entries = (0..cols).flat_map(column).chain((0..rows).map(|row| (row, -1.0)));
+        let (indices, values): (Vec<u32>, _) = entries.map(|(row, entry)| (row as u32, entry)).unzip();
+        let starts = (0..=cols).map(|col| payoffs.starts()[col] + col).chain([indices.len()]).collect();
+        let matrix = Matrix::new(Csr::from_sorted(rows + 1, starts, indices, Some(values)), Side::Cols);
+        let ending = |len: usize, usual: f64, last: f64| Arc::new([vec![usual; len], vec![last]].concat());
+        Self {
+            costs: ending(cols, 0.0, 1.0),
+            floors: Some(ending(rows, f64::NEG_INFINITY, 1.0)),
+            ceilings: Some(ending(rows, 0.0, 1.0)),
+            lower: Some(ending(cols, 0.0, f64::NEG_INFINITY)),
+            ..Self::of_ones(Kind::General, matrix)
+        }
     }
 
     /// The problem with a kind that is true of its new data. It is collective.

@@ -78,9 +78,9 @@ impl Factor {
         let mut active = Active::new(rows, positions, least_pivot);
         while let Some((row, position)) = active.choose_pivot() {
             active.eliminate(row, position, &mut factor);
-            factor.work += active.work;
+            factor.work = factor.work.saturating_add(active.work);
             budget.spend(std::mem::take(&mut active.work));
-            if budget.refuses(BYTES_PER_ENTRY * active.entries) {
+            if budget.refuses(BYTES_PER_ENTRY.saturating_mul(active.entries)) {
                 return None;
             }
         }

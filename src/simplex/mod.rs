@@ -5,14 +5,17 @@
 mod crossover;
 mod dual;
 mod factor;
+mod forgiveness;
 mod form;
 mod inward;
 mod primal;
 mod ranges;
 mod refinement;
 mod sifting;
+mod turns;
 
 use self::factor::{Factor, NEGLIGIBLE};
+pub(crate) use self::forgiveness::{Doubt, no_doubt};
 pub(crate) use self::form::Form;
 use crate::budget::Budget;
 use crate::sparse::Sum;
@@ -181,7 +184,7 @@ impl Simplex {
     fn is_factor_worn(&mut self) -> bool {
         let (update_size, updates) = self.factor.updates();
         self.update_work += 3 * update_size;
-        updates >= MOST_UPDATES || self.update_work > self.factor.work + 2 * self.form.size()
+        updates >= MOST_UPDATES || self.update_work > self.factor.work.saturating_add(2 * self.form.size())
     }
 
     /// Factors the basis, and computes the reduced costs anew.

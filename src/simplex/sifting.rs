@@ -1,8 +1,7 @@
 //! The vertex near a point. Of a wide or a tall LP, the pivots see only the variables that the point makes likely.
 
 use super::crossover::Estimate;
-use super::refinement::Doubt;
-use super::{Ending, Form, SINGULAR, Simplex};
+use super::{Doubt, Ending, Form, SINGULAR, Simplex};
 use crate::budget::Budget;
 use crate::sparse::{Pair, places, spread};
 

@@ -145,7 +145,7 @@ async fn run_method(
     let mut termination = Termination::new(job, prover, engine);
     termination.ray = ray;
     let end = |mut termination: Termination, status: Status, incumbent: &Incumbent| {
-        let status = termination.finished(status, incumbent);
+        let status = termination.after_method(status, incumbent);
         if status == Status::Unbounded {
             return Ok(Ending::Ray(termination.ray.unwrap_or_default(), incumbent.iterations));
         }

@@ -6,10 +6,16 @@ use super::race::{Race, Supply};
 use crate::backend::gpu::{Gpu, OnGpu, find_adapter};
 use crate::backend::{Cpu, Kernels, Reference, Split};
 use crate::error::{Error, Result};
+use crate::memory::Memory;
 use crate::meter::Phase;
 use crate::runtime::may_wait;
 use crate::settings::{Backend, Method};
 use crate::sparse::{Communicator, Matrix};
+
+/// About what a driver and its compiler take of the host's memory.
+const DRIVER_BYTES: usize = 128 << 20;
+/// No solve of so few entries opens one.
+const NEVER_MOVED: usize = 10_000;
 
 /// A backend, and where it runs.
 pub(super) struct Engine {
@@ -44,6 +50,12 @@ impl Engine {
                 }
                 if settings.method == Method::LubyNisan {
                     let label = Label::new(Backend::Cpu).because("this method does not move to a GPU");
+                    return Ok(Self::new(Cpu::default(), label));
+                }
+                let memory = Memory::beside(matrix, settings.max_memory);
+                if given.is_none() && matrix.nonzeros() > NEVER_MOVED && memory.granted(DRIVER_BYTES) < DRIVER_BYTES {
+                    let label =
+                        Label::new(Backend::Cpu).because("the limit on memory leaves no room for a GPU's driver");
                     return Ok(Self::new(Cpu::default(), label));
                 }
                 if given.is_none() && may_wait() && Race::is_sure_to_be_long(matrix) {

@@ -8,15 +8,17 @@ use super::job::Job;
 use super::proof::{Prover, Ray};
 use crate::bounds::{Bounds, Miss};
 use crate::budget::Budget;
-use crate::certificate::{Answer, Check};
+use crate::certificate::{Answer, Check, game_answer};
 use crate::problem::{Kind, Problem};
 use crate::solution::{Ranges, Status};
-use crate::sparse::{Pair, Side, added, tabulate};
+use crate::sparse::{Pair, Side, added, map, tabulate};
 use crate::transform::{Costs, Slacks};
 use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
 /// The bytes that the factor of a finish may take unasked.
 const CHEAP_FILL: usize = 16 << 20;
+/// The least work that it gets after a solve that leaves a doubt, which is about a second.
+const WORK_IN_DOUBT: u64 = 30 * CHEAP_WORK;
 
 pub(super) enum Finish {
     Optimum(Box<Answer>, Option<Ranges>),
@@ -30,7 +32,7 @@ pub(super) fn allowed_work(job: &Job, in_doubt: bool) -> Option<u64> {
         return Some(u64::MAX);
     }
     (settings.vertex.is_none() && settings.method.aims_at_gap() && !matrix.is_split()).then_some(())?;
-    let of_doubt = in_doubt.then(|| CHEAP_WORK + matrix.meter().reading().entries_read);
+    let of_doubt = in_doubt.then(|| WORK_IN_DOUBT + matrix.meter().reading().entries_read);
     of_doubt.or(vertex::is_cheap(matrix).then_some(CHEAP_WORK))
 }
 
@@ -50,15 +52,21 @@ pub(super) fn finish(
     let least = vertex::least_bytes(&job.problem.matrix);
     let wanted = if work > CHEAP_WORK { usize::MAX } else { least + CHEAP_FILL };
     let fill = job.memory().granted(wanted).checked_sub(least).ok_or("there is too little memory for it")?;
-    let mut budget = Budget::new(work, &is_stopped).strict(fill);
+    let mut budget = Budget::new(work, &is_stopped).within(fill).strict();
 
-    let (problem, start) = posed(prover, Pair { cols: near.primal.clone(), rows: near.gains.clone() });
-    let found = Vertex::near(&problem, |col| problem.bounds_of(col), &start, &mut budget);
+    let (problem, start) = posed(prover, settings.ranges, near);
+    let found = Vertex::near(&problem, |col| problem.bounds_of(col), &start, &vertex::f32_doubts, &mut budget);
     let cause =
         if budget.is_over() { "its factor needs more memory" } else { "the problem is too badly scaled for it" };
     match found {
         Ok(vertex) if check.kind() == Kind::Game => {
-            Ok(Finish::Optimum(Box::new(prover.mended(vertex.point, is_met)), None))
+            let Pair { rows: gains, cols: mut strategy } = vertex.point;
+            strategy.pop();
+            let strategies = Pair { rows: map(&gains[..check.model().rows()], f64::abs), cols: strategy };
+            Ok(Finish::Optimum(
+                Box::new(game_answer(&check.model().matrix, &strategies, prover.lowered.rounding)),
+                None,
+            ))
         }
         Ok(mut vertex) => {
             let ranges = settings.ranges.then(|| vertex.ranges(&mut budget).ok_or(cause)).transpose()?;
@@ -75,13 +83,15 @@ pub(super) fn finish(
     }
 }
 
-/// The LP that the simplex method gets, and the user's point in its terms. It is the user's own but for a game.
-fn posed(prover: Prover, point: Pair) -> (Problem, Pair) {
-    let (recognized, lp) = (&prover.check.recognized, &prover.lowered.lp);
+/// The LP that the simplex method gets, and the answer's point in its terms.
+fn posed(prover: Prover, keeps_far_bounds: bool, near: &Answer) -> (Problem, Pair) {
+    let (recognized, point) = (&prover.check.recognized, Pair { cols: near.primal.clone(), rows: near.gains.clone() });
     if prover.check.kind() == Kind::Game {
-        return (Problem::of_ones(Kind::Packing, lp.matrix.clone()), prover.lowered_point(point));
+        let [rows, cols] =
+            [map(&point.rows, |share| -share), point.cols].map(|side| [side, vec![near.objective]].concat());
+        return (recognized.model.game_as_lp(), Pair { rows, cols });
     }
-    let problem = if recognized.is_relaxed { &recognized.problem } else { &recognized.model };
+    let problem = if recognized.is_relaxed && !keeps_far_bounds { &recognized.problem } else { &recognized.model };
     let costs = if prover.lowered.is_endless { Arc::new(vec![0.0; problem.cols()]) } else { problem.costs.clone() };
     (Problem { costs, ..problem.clone() }, point)
 }
@@ -107,8 +117,17 @@ fn answer(prover: Prover, vertex: &Vertex, is_met: &dyn Fn(Bounds) -> bool) -> A
     let with_dual = |gains: Vec<f64>| check.answer(Pair { rows: gains, cols: primal.clone() }, miss, is_met);
     let duals = || vertex.duals().map(|gains| check.recognized.repriced(gains));
     let is_proof = |gains: &Vec<f64>| check.dual(gains, Costs::Kept).bound.is_finite();
-    let mut proofs = duals().chain(std::iter::once_with(|| mended.gains.clone())).filter(is_proof).map(with_dual);
-    let proven = proofs.find(|answer| answer.bounds.miss.dual.is_none() && is_met(answer.bounds));
+    let (mut tightest, sign) = (None::<Answer>, model.sense.sign());
+    let bound = |answer: &Answer| sign * if sign > 0.0 { answer.bounds.lower } else { answer.bounds.upper };
+    let proofs = duals().chain(std::iter::once_with(|| mended.gains.clone())).filter(is_proof).map(with_dual);
+    for answer in proofs.filter(|answer| answer.bounds.miss.dual.is_none()) {
+        if is_met(answer.bounds) {
+            return answer;
+        }
+        tightest = tightest.filter(|tightest| bound(tightest) >= bound(&answer)).or(Some(answer));
+    }
+    // Only a general problem may rest on its residuals.
+    let proven = tightest.filter(|_| check.kind() != Kind::General);
     proven.unwrap_or_else(|| with_dual(duals().next().unwrap_or_default()))
 }
 

@@ -1,7 +1,7 @@
 //! What counts as solved.
 
 use super::proof::Prover;
-use crate::bounds::{Bounds, Miss};
+use crate::bounds::{Bounds, Miss, Objective};
 use crate::certificate::{Answer, COLUMN_LEEWAY};
 use crate::problem::Problem;
 use crate::settings::Settings;
@@ -21,9 +21,11 @@ const UNPRICED_VIOLATION: f64 = 1e-9;
 /// So does an objective that has passed its bound by this share of its terms, down to this share of its violation.
 const LEAST_PASSING: f64 = 1e-9;
 const AFTER_PASSING: f64 = 1e-2;
-/// So do rows whose whole limits are this large, if they miss by that many units in all.
+/// So do rows whose limits are this large, if they miss by that many units in all.
 const MANY_UNITS: f64 = 1e3;
 const MISSED_UNITS: f64 = 0.5;
+/// A cost is a penalty beside those that are this many times less.
+const PENALTY_FACTOR: f64 = 1e2;
 /// Where a dual proves no bound, each column's cost must be met to this share of eps, within the tolerance and its leeway.
 const COLUMN_SHARE: f64 = 1e-2;
 
@@ -86,9 +88,21 @@ impl<'a> Goal<'a> {
 
     /// Whether the user's settings are met. A problem whose objective has no limit only has to be feasible.
     pub fn is_met(&self, bounds: Bounds) -> bool {
-        let is_optimal =
-            || self.gap_excess(bounds) <= 1.0 && bounds.miss.of_dual().violation <= column_tolerance(self.settings);
+        self.is_met_by(self.lowered.objective, bounds)
+    }
+
+    fn is_met_by(&self, objective: Objective, bounds: Bounds) -> bool {
+        let is_optimal = || {
+            objective.excess_within(bounds, self.settings.eps, self.settings.abs_gap) <= 1.0
+                && bounds.miss.of_dual().violation <= column_tolerance(self.settings)
+        };
         bounds.miss.violation <= self.settings.tolerance && (self.lowered.is_endless || is_optimal())
+    }
+
+    /// As [`Self::is_met`], by the gap that is reported, which has the objective's constant in it. That is enough where no more can be done.
+    pub fn is_met_as_reported(&self, bounds: Bounds) -> bool {
+        let objective = Objective { offset: 0.0, ..self.lowered.objective };
+        self.is_met_by(objective, bounds)
     }
 
     /// Whether to end with an answer that was off by `miss` in the standard problem. If
@@ -128,7 +142,7 @@ impl<'a> Goal<'a> {
             return 1.0;
         }
         let (model, matrix) = (self.model, &self.model.matrix);
-        let counts_units = |limit: f64| limit.abs() >= MANY_UNITS && limit.fract() == 0.0;
+        let counts_units = |limit: f64| limit.abs() >= MANY_UNITS && limit.is_finite();
         let has_units =
             matrix.global_any(Side::Rows, |row| <[f64; 2]>::from(model.limits_of(row)).into_iter().any(counts_units));
         let loads = has_units.then(|| matrix.times(Side::Rows, &answer.primal));
@@ -140,6 +154,24 @@ impl<'a> Goal<'a> {
         });
         let of_units = if units > MISSED_UNITS { 0.5 * MISSED_UNITS / units } else { 1.0 };
         of_units.min(if has_passed_its_bound(answer.bounds) { AFTER_PASSING } else { 1.0 })
+    }
+
+    /// Whether a solved answer has passed its bound, or has a gap that only penalties make small, and the user has not accepted that.
+    pub fn doubts(&self, answer: &Answer) -> bool {
+        let Settings { eps, abs_gap, tolerance, .. } = *self.settings;
+        (tolerance <= Settings::DEFAULT_TOLERANCE && has_passed_its_bound(answer.bounds))
+            || (abs_gap.is_none() && eps <= Settings::default().eps && self.is_hidden_by_penalties(answer))
+    }
+
+    fn is_hidden_by_penalties(&self, answer: &Answer) -> bool {
+        let (costs, matrix) = (&self.model.costs, &self.model.matrix);
+        let largest = matrix.global_max(Side::Cols, |col| costs[col].abs());
+        let is_ordinary = |col: usize| PENALTY_FACTOR * costs[col].abs() <= largest;
+        let ordinary = matrix
+            .global_sum(Side::Cols, |col| if is_ordinary(col) { (costs[col] * answer.primal[col]).abs() } else { 0.0 });
+        ordinary > 0.0
+            && PENALTY_FACTOR * ordinary <= answer.objective.abs()
+            && (answer.bounds.upper - answer.bounds.lower).abs() > self.settings.eps * ordinary
     }
 
     /// Whether a second look has failed to clear a doubt.

@@ -1,6 +1,7 @@
 //! The entry points, and all that a solve needs of the world: threads, a device, a clock.
 
 mod context;
+mod dive;
 mod driver;
 mod engine;
 mod entry;

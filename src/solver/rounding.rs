@@ -61,11 +61,17 @@ impl Grid {
     }
 }
 
-/// Rounds both vectors of the answer, as long as its bounds stay `acceptable`.
-pub(super) fn round(check: &Check, answer: &mut Answer, iterations: u64, acceptable: impl Fn(Bounds) -> bool) {
+/// Rounds these vectors of the answer, as long as its bounds stay `acceptable`.
+pub(super) fn round(
+    check: &Check,
+    answer: &mut Answer,
+    sides: &[Side],
+    iterations: u64,
+    acceptable: impl Fn(Bounds) -> bool,
+) {
     let matrix = &check.model().matrix;
     let size = (matrix.whole_nonzeros() + matrix.whole_len(Side::Rows) + matrix.whole_len(Side::Cols) + 1) as f64;
-    for side in [Side::Cols, Side::Rows] {
+    for &side in sides {
         let mut near_passes = 1.0 + iterations as f64 / ITERATIONS_PER_PASS + NEAR_WORK / size;
         let mut far_passes = FAR_WORK / size;
         let values = answer.vector(side);

@@ -47,8 +47,14 @@ pub(super) struct Termination<'a> {
     solved: Option<Answer>,
     /// or the ray that did. For a problem whose objective has no limit, it is known from the start.
     pub ray: Option<Ray>,
-    /// Present if that answer is a vertex, with any ranges.
-    vertex: Option<Option<Ranges>>,
+    /// A conflict that was put down to f32. It stands if the rows cannot be met within the tolerance after all.
+    forgiven: Option<Ray>,
+    /// A vertex whose gap is too wide, which replaces the answer of a solve that stalls.
+    unproven_vertex: Option<Answer>,
+    /// Whether the answer is a vertex,
+    is_vertex: bool,
+    /// and its ranges.
+    ranges: Option<Ranges>,
     /// Whether the simplex method is to take over from iterations that go on for long.
     awaits_simplex: bool,
     /// The bounds of the last answer that was checked on the user's data, where the standard problem's prove nothing.
@@ -70,7 +76,10 @@ impl<'a> Termination<'a> {
             keeper: job.options.standby.as_ref().map(Keeper::new),
             solved: None,
             ray: None,
-            vertex: None,
+            forgiven: None,
+            unproven_vertex: None,
+            is_vertex: false,
+            ranges: None,
             awaits_simplex: finish::allowed_work(job, false).is_some() && vertex::is_cheap(&job.problem.matrix),
             checked: Bounds::UNKNOWN,
             callback_broke: false,
@@ -90,11 +99,14 @@ impl<'a> Termination<'a> {
 
     /// Whether a mixed problem is infeasible on account of one row's lower limit.
     pub fn refutes_a_row(&mut self) -> bool {
-        self.prover
-            .conflict_of_a_row()
-            .filter(|ray| !self.is_forgiven(ray))
-            .map(|conflict| self.ray = Some(conflict))
-            .is_some()
+        self.prover.conflict_of_a_row().is_some_and(|conflict| self.accept_conflict(conflict))
+    }
+
+    /// Takes a conflict unless it is forgiven, and says whether it did.
+    fn accept_conflict(&mut self, conflict: Ray) -> bool {
+        let is_forgiven = self.is_forgiven(&conflict);
+        *if is_forgiven { &mut self.forgiven } else { &mut self.ray } = Some(conflict);
+        !is_forgiven
     }
 
     /// Whether a conflict is only the rounding of limits to f32, which the tolerance covers.
@@ -178,12 +190,17 @@ impl<'a> Termination<'a> {
 
     /// Ends the solve by the simplex method, from an answer, unless there is a reason why not.
     fn finish(&mut self, near: &Answer, work: u64) -> Result<Status, &'static str> {
-        match finish::finish(self.job, self.prover, near, work, &|bounds| self.goal.is_met(bounds))? {
-            Finish::Optimum(answer, _) if !self.goal.is_met(answer.bounds) => {
+        match finish::finish(self.job, self.prover, near, work, &|bounds| self.goal.is_met_as_reported(bounds))? {
+            Finish::Optimum(answer, _) if !self.goal.is_met_as_reported(answer.bounds) => {
+                // Its proof is too loose, but it is still nearer the optimum than an answer that has stalled.
+                let is_better = self.prover.lowered.lp.is_mixed()
+                    && !self.goal.is_met_as_reported(near.bounds)
+                    && answer.bounds.miss.violation <= self.job.options.settings.tolerance;
+                self.unproven_vertex = is_better.then_some(*answer);
                 Err("f64 cannot hold it within the gap and the tolerance")
             }
             Finish::Optimum(answer, ranges) => {
-                (self.solved, self.vertex) = (Some(*answer), Some(ranges));
+                (self.solved, self.is_vertex, self.ranges) = (Some(*answer), true, ranges);
                 Ok(Status::Solved)
             }
             Finish::NoOptimum(status, ray) => {
@@ -194,9 +211,11 @@ impl<'a> Termination<'a> {
     }
 
     /// The status once the simplex method has had its turn after a method that ended so.
-    pub fn finished(&mut self, status: Status, incumbent: &Incumbent) -> Status {
-        let is_due = matches!(status, Status::Solved | Status::Stalled) && self.vertex.is_none();
-        let Some(work) = finish::allowed_work(self.job, self.goal.has_relented()).filter(|_| is_due) else {
+    pub fn after_method(&mut self, status: Status, incumbent: &Incumbent) -> Status {
+        let is_due = matches!(status, Status::Solved | Status::Stalled) && !self.is_vertex;
+        let Some(work) =
+            finish::allowed_work(self.job, self.goal.has_relented() || status == Status::Stalled).filter(|_| is_due)
+        else {
             return status;
         };
         let near = self.solved.clone().unwrap_or_else(|| self.answer(incumbent.proven()));
@@ -211,17 +230,25 @@ impl<'a> Termination<'a> {
         }
     }
 
+    fn is_solved(&self, status: Status, answer: &Answer) -> bool {
+        let is_final = matches!(status, Status::Solved | Status::Stalled);
+        if is_final { self.goal.is_met_as_reported(answer.bounds) } else { self.goal.is_met(answer.bounds) }
+    }
+
     pub fn conclude(mut self, status: Status, incumbent: &Incumbent) -> Result<Solution> {
         let (lowered, iterations, label) = (self.prover.lowered, incumbent.iterations, self.placement.label());
+        if let Some(conflict) = self.forgiven.take().filter(|_| status == Status::Stalled) {
+            return Ok(self.job.witnessed(Status::Infeasible, Vec::new(), conflict, iterations, &label));
+        }
         if status == Status::Infeasible {
             return Ok(self.job.witnessed(status, Vec::new(), self.ray.unwrap_or_default(), iterations, &label));
         }
         // Only a stop that depends on the clock may use the previews, which do too.
         let repeats = matches!(status, Status::IterationLimit | Status::Stalled);
         let proofs = if repeats { incumbent.proven() } else { incumbent.shown() };
-        let mut answer = self.solved.take().unwrap_or_else(|| self.answer(proofs));
-        let (is_solved, is_endless, is_vertex) =
-            (self.goal.is_met(answer.bounds), lowered.is_endless, self.vertex.is_some());
+        let unproven_vertex = self.unproven_vertex.take().filter(|_| status == Status::Stalled);
+        let mut answer = self.solved.take().or(unproven_vertex).unwrap_or_else(|| self.answer(proofs));
+        let (is_solved, is_endless, is_vertex) = (self.is_solved(status, &answer), lowered.is_endless, self.is_vertex);
         let may_settle = lowered.lp.is_mixed() && !lowered.lp.is_general() && !is_vertex;
         if may_settle && is_solved && answer.bounds.miss.violation > 0.0 {
             let passes = SETTLING_PASSES + iterations / ITERATIONS_PER_PASS;
@@ -244,18 +271,26 @@ impl<'a> Termination<'a> {
         // A paper's method that is cut short says so; it is `solved` only if it had nothing to do.
         let aims_at_gap = self.job.options.settings.method.aims_at_gap() || status == Status::Stalled;
         // Its vectors are also left as it made them.
-        if aims_at_gap && !is_endless && (!is_vertex || self.prover.check.kind() == Kind::Game) {
-            let stays_solved = |bounds| !is_solved || self.goal.is_met(bounds);
-            rounding::round(self.prover.check, &mut answer, iterations, stays_solved);
+        if aims_at_gap && !is_endless {
+            let sides = match is_vertex && self.prover.check.kind() != Kind::Game {
+                false => &[Side::Cols, Side::Rows][..],
+                true if answer.bounds.miss.dual.is_some() => &[Side::Rows],
+                true => &[],
+            };
+            let stays_solved = |bounds| !is_solved || self.goal.is_met_as_reported(bounds);
+            rounding::round(self.prover.check, &mut answer, sides, iterations, stays_solved);
+        }
+        // A round dual may prove a bound that the objective has passed.
+        if let Some(work) = finish::allowed_work(self.job, true).filter(|_| status == Status::Solved && !is_vertex)
+            && self.goal.doubts(&answer)
+            && let Ok(status @ (Status::Solved | Status::Infeasible)) = self.finish(&answer, work)
+        {
+            return self.conclude(status, incumbent);
         }
         let is_complete = is_vertex || !self.job.options.settings.needs_vertex();
         let status =
-            if aims_at_gap && is_complete && self.goal.is_met(answer.bounds) { Status::Solved } else { status };
-        Ok(Solution {
-            is_vertex,
-            ranges: self.vertex.flatten(),
-            ..self.job.solution(status, answer, iterations, &label)
-        })
+            if aims_at_gap && is_complete && self.is_solved(status, &answer) { Status::Solved } else { status };
+        Ok(Solution { is_vertex, ranges: self.ranges, ..self.job.solution(status, answer, iterations, &label) })
     }
 }
 
@@ -284,7 +319,7 @@ impl Supervisor for Termination<'_> {
     fn review(&mut self, incumbent: &Incumbent) -> bool {
         let _proof = self.job.problem.matrix.meter().enter(Phase::Proofs);
         let may_end =
-            self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none() && self.vertex.is_none();
+            self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none() && !self.is_vertex;
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
             let answer = self.answer(Some(Sides::new(|side| &best[side])));
             let ends = self.prover.check.recognized.is_at_a_far_bound(&answer.primal)
@@ -298,8 +333,10 @@ impl Supervisor for Termination<'_> {
     }
 
     fn accept_ray(&mut self, side: Side, ray: &[f64]) -> bool {
-        let ray = self.prover.ray(side, ray).filter(|ray| side == Side::Cols || !self.is_forgiven(ray));
-        ray.map(|ray| self.ray = Some(ray)).is_some()
+        match self.prover.ray(side, ray) {
+            Some(conflict) if side == Side::Rows => self.accept_conflict(conflict),
+            ray => ray.map(|ray| self.ray = Some(ray)).is_some(),
+        }
     }
 
     fn begin_preview(&mut self) -> bool {

@@ -6,16 +6,15 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-use super::driver;
-use super::job::{Callback, Job, Options, StopSignal};
+use super::job::{Callback, Job, Options};
 use super::placement::Label;
+use super::{dive, driver};
 use crate::bounds::Bounds;
 use crate::budget::Budget;
 use crate::certificate::{Answer, Check};
 use crate::error::{Error, Result};
-use crate::integer::{MOST_ENTRIES, Relaxed, Search};
+use crate::integer::{MOST_ENTRIES, Search};
 use crate::lock::lock;
-use crate::meter::Meter;
 use crate::problem::{Kind, Problem, Sense, Wording};
 use crate::runtime::{IS_BROWSER, block_on, share_thread};
 use crate::settings::{Backend, Settings};
@@ -45,9 +44,6 @@ const CERTIFYING: Stage = Stage { most_iterations: Some(0), presolves: false, ma
 const GRAPH_SHARE: f64 = 0.7;
 /// Without a time limit, the finer LP takes about as much work as a worker does, or this many iterations.
 const LEAST_FINE_ITERATIONS: u64 = 200;
-/// The LPs of a dive are rough.
-const DIVE_GAP: f64 = 3e-4;
-const DIVE_TOLERANCE: f64 = 1e-3;
 /// The tactics that run side by side when the effort ends the search. It is fixed, so that the answer is.
 const REPEATABLE_WORKERS: usize = 4;
 /// A worker's work at an effort of 1: this much, and that times the root of the entries that are searched.
@@ -160,7 +156,7 @@ impl WholeSolve<'_> {
         }
         let ending = self.improve().await;
         if self.settings().needs_vertex() {
-            self.complete();
+            self.go_to_vertex();
         }
         Ok(self.conclude(ending))
     }
@@ -187,8 +183,10 @@ impl WholeSolve<'_> {
         let (job, search) = (self.lp_job(start, Stage { most_iterations, ..FINE }), self.search());
         if !search.takes_all() {
             // Nothing can be prepared yet, and the search is soon made again, so the LP gets its memory.
+            let bound = search.bound();
             let best = self.search.take().and_then(|search| search.best().map(|best| best.primal.clone()));
             let lp = driver::solve(job).await;
+            self.search().raise_bound(bound);
             best.iter().for_each(|primal| _ = self.search().offer_primal(primal));
             return lp.map(|lp| _ = self.take(lp));
         }
@@ -295,11 +293,7 @@ impl WholeSolve<'_> {
     async fn improve(&mut self) -> Status {
         let (job, seed, work) = (self.job, self.settings().seed, self.work());
         let workers = if work.is_some() { REPEATABLE_WORKERS } else { rayon::current_num_threads().max(2) };
-        let (stop_signal, meter) = (&job.stop_signal, job.problem.matrix.meter());
-        let bytes = (job.memory().between_solves().granted(usize::MAX) / (4 * workers)) as u64;
-        let relax = |problem: &Problem, start, most_iterations| {
-            relax(stop_signal, meter, problem, start, dive_settings(most_iterations, bytes))
-        };
+        let (stop_signal, relax) = (&job.stop_signal, dive::relax(job, workers));
         let mut spent = 0.0;
         while !self.is_done() {
             let factor = if self.search().best().is_some() { 1.0 } else { PERSISTENCE };
@@ -319,10 +313,10 @@ impl WholeSolve<'_> {
         Status::Stalled
     }
 
-    fn complete(&mut self) {
+    fn go_to_vertex(&mut self) {
         let (stop_signal, bytes) = (&self.job.stop_signal, self.job.memory().granted(usize::MAX));
         let is_stopped = || stop_signal.status(Duration::ZERO).is_some();
-        if !self.search().complete(&mut Budget::endless(&is_stopped).strict(bytes)) {
+        if !self.search().go_to_vertex(&mut Budget::endless(&is_stopped).within(bytes).strict()) {
             self.label
                 .warnings
                 .push("the continuous variables could not be brought to a vertex within the limits".into());
@@ -394,27 +388,4 @@ impl WholeSolve<'_> {
             ..self.job.solution(status, answer, self.iterations, &self.label)
         }
     }
-}
-
-/// A dive's LP runs on the CPU, where it needs no upload and always gives the same bits.
-fn dive_settings(most_iterations: u64, bytes: u64) -> Settings {
-    Settings {
-        max_memory: Some(bytes),
-        eps: DIVE_GAP,
-        tolerance: DIVE_TOLERANCE,
-        max_iterations: Some(most_iterations),
-        backend: Backend::Cpu,
-        presolve: false,
-        vertex: Some(false),
-        ..Settings::default()
-    }
-}
-
-fn relax(stop_signal: &StopSignal, meter: &Meter, problem: &Problem, start: Pair, settings: Settings) -> Relaxed {
-    let options = Options { start_primal: Some(start.cols), start_dual: Some(start.rows), ..Options::new(settings) };
-    // Dives run side by side, so only their counts are added.
-    let lp = block_on(driver::solve(Job::within(stop_signal, &Meter::default(), problem, options))).ok();
-    meter.count_entries(lp.as_ref().map_or(0, |lp| lp.entries_read));
-    let iterations = lp.as_ref().map_or(0, |lp| lp.iterations);
-    Relaxed { pair: lp.filter(Solution::has_answer).map(|lp| Pair { cols: lp.primal, rows: lp.dual }), iterations }
 }

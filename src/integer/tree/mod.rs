@@ -12,13 +12,15 @@ use super::domain::Domain;
 use super::point::Point;
 use super::program::Program;
 use crate::budget::Budget;
-use crate::simplex::{Ending, Form, Simplex};
+use crate::simplex::{Ending, Form, Simplex, no_doubt};
 use crate::sparse::Pair;
 
 /// The search goes back to a node of its dive whose bound is this share of the way from the least to the cutoff,
 const NEAR_THE_LEAST: f64 = 0.4;
 /// at most this many times before it takes the least.
 const BACKTRACKS: u32 = 40;
+/// A dive is left at this depth for each column.
+const DEPTH_PER_COLUMN: usize = 4;
 /// A tree has at most this many branches, of about that many bytes each.
 const MOST_BRANCHES: usize = 2_000_000;
 const BYTES_PER_BRANCH: f64 = 80.0;
@@ -156,7 +158,7 @@ impl Tree {
             return None;
         }
         let prices = self.simplex.prices();
-        let mut proof = self.proof(program, &prices);
+        let proof = Lagrangian::new(program, Some(&program.costs), &prices, |col| self.domain.bounds(col));
         if let Some(last) = node.path {
             self.pseudocosts.observe(self.branches[last as usize].0, proof.value - node.bound);
         }
@@ -169,11 +171,14 @@ impl Tree {
             // No branch narrows a continuous column, so what the tolerances hide there would stay hidden.
             if branch.is_none() && program.has_fractions() {
                 match self.exact_optimum(program, budget) {
-                    Ok(Pair { cols, rows }) => (values, proof) = (self.within_bounds(cols), self.proof(program, &rows)),
+                    Ok(Pair { cols, rows }) => {
+                        values = self.within_bounds(cols);
+                        bound = bound.max(Lagrangian::exact_value(program, &rows, |col| self.domain.bounds(col)));
+                    }
                     Err(ending) if self.is_refuted_by(program, &ending) => return None,
                     Err(_) => {}
                 }
-                (bound, branch) = (bound.max(proof.value), self.pseudocosts.choose(program, &values, is_diving));
+                branch = self.pseudocosts.choose(program, &values, is_diving);
             }
             if branch.is_none() {
                 answer = self.accept(program, &values, judge);
@@ -188,10 +193,6 @@ impl Tree {
             None => self.closed = self.closed.min(bound),
         }
         answer
-    }
-
-    fn proof(&self, program: &Program, prices: &[f64]) -> Lagrangian {
-        Lagrangian::new(program, Some(&program.costs), prices, |col| self.domain.bounds(col))
     }
 
     fn is_refuted_by(&self, program: &Program, ending: &Ending) -> bool {
@@ -210,7 +211,7 @@ impl Tree {
     /// That of the node's LP, without the perturbation.
     fn exact_optimum(&self, program: &Program, budget: &mut Budget) -> Result<Pair, Ending> {
         budget.lend(EXACT_PASSES * (program.size() as u64 + 1000), |budget| {
-            self.simplex.clone().finish(&|limits| vec![0.0; limits.len()], budget)
+            self.simplex.clone().finish(&no_doubt, budget)
         })
     }
 
@@ -250,6 +251,11 @@ impl Tree {
             Node { bound: node.bound, path: Some(self.branches.len() as u32 - 1) }
         });
         self.siblings.push((second, self.domain.mark()));
+        // Under an equality, a dive can walk along a wide range one unit at a time.
+        if self.siblings.len() > DEPTH_PER_COLUMN * program.col_count() {
+            self.backtracks = BACKTRACKS;
+            return self.open.push(first);
+        }
         self.enter(program, first, false, budget);
     }
 

@@ -267,3 +267,23 @@ fn scaling_a_row_changes_no_bound() {
         }
     }
 }
+
+#[test]
+fn wide_ranges_loose_bounds_and_huge_terms_are_no_obstacle() {
+    let mut coins = Case::new(Sense::Minimize, vec![(48.0, 0.0, INF), (9.0, 0.0, INF), (35.0, 0.0, INF)], 3);
+    coins.add_row(765_602_687.0, [(0, 13.0), (1, 16.0), (2, 10.0)], 765_602_687.0);
+    let mut loose = Case::new(Sense::Minimize, vec![(2.0, 0.0, INF), (5.0, -1e5, 1e5)], 0);
+    (0..2).for_each(|col| loose.add_row(15.0, [(col, 3.0)], 15.0));
+    let mut plant = Case::new(
+        Sense::Minimize,
+        vec![(-1e9, 0.0, 1.0), (-900.0, 0.0, 1.0), (5.0, 0.0, INF), (7.0, 0.0, INF), (1e7, 0.0, INF)],
+        2,
+    );
+    plant.model.constant = 1e9 + 900.0;
+    (0..2).for_each(|nth| plant.add_row(-INF, [(nth, 3e9), (nth + 2, 1.0)], 3e9));
+    plant.add_row(3.0, (2..5).map(|col| (col, 1.0)), 3.0);
+    for (case, optimum) in [(coins, 430_651_699.0), (loose, 35.0), (plant, 921.0)] {
+        let solution = case.solve();
+        assert_eq!((solution.status, solution.objective), (Status::Solved, optimum));
+    }
+}

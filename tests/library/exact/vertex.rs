@@ -204,9 +204,40 @@ fn the_plan_changes_just_at_the_ends_of_each_range() {
 
 #[test]
 fn a_large_transport_that_is_short_by_a_unit_is_infeasible() {
-    let (supplies, mut demands) = (vec![4e6; 300], vec![3e6; 400]);
+    let (supplies, mut demands) = (vec![4_000_001.0; 300], vec![3_000_000.75; 400]);
     let balanced = solve(&transport(&supplies, &demands), &with(|it| it.vertex = Some(false))).unwrap();
     assert_eq!(balanced.status, Status::Solved);
     demands[7] += 1.0;
     assert!(solve(&transport(&supplies, &demands), &Settings::default()).unwrap().is_refuted());
+}
+
+#[test]
+fn a_cent_is_never_taken_for_rounding() {
+    for (supply, demand) in [(123_456.76, 123_456.78), (12_345.67, 12_345.675), (2_500_000.25, 2_500_001.25)] {
+        assert!(
+            solve(&transport(&[supply, 1.0], &[demand, 1.0]), &Settings::default()).unwrap().is_refuted(),
+            "{supply}"
+        );
+    }
+}
+
+#[test]
+fn a_far_bound_ends_a_range() {
+    let cols = [(1.0, 0.0, 1e8), (2.0, -INF, INF)];
+    let model =
+        Dense::new(Sense::Minimize, cols, &[(1.0, [1.0, -1.0], INF), (1.0, [0.0, 1.0], INF), (-INF, [-1.0, 1.0], 9.0)]);
+    let ranges = solve(model.recognize().unwrap().problem(), &with(|it| it.ranges = true)).unwrap().ranges.unwrap();
+    assert_eq!(ranges.lower_limits[0], (-1.0, 99_999_999.0));
+}
+
+#[test]
+fn a_penalty_hides_no_plan_in_a_problem_too_large_for_a_vertex_unasked() {
+    let (mut entries, size) = (TriMat::new((1001, 2001)), 2000);
+    random_matrix(1000, size, |_| 1.0).iter().for_each(|(&entry, (row, col))| entries.add_triplet(row, col, entry));
+    (0..=1000).for_each(|row| entries.add_triplet(row, if row < 1000 { row } else { size }, 1.0));
+    let costs: Vec<f64> = (0..=size).map(|col| if col < size { (1 + col % 9) as f64 } else { 1e9 }).collect();
+    let problem = Problem::covering(&entries.to_csr::<usize>()).unwrap().with_costs(costs).unwrap();
+    let [plain, exact] =
+        [None, Some(true)].map(|vertex| solve(&problem, &with(|it| it.vertex = vertex)).unwrap().objective - 1e9);
+    assert!(plain <= 1.001 * exact, "{plain} and {exact}");
 }

@@ -1,23 +1,21 @@
 //! The exact finish: from a point near the optimum of the user's own problem to a vertex, with its prices and ranges.
 
+mod f32_limits;
+mod roundings;
+
+pub(crate) use self::f32_limits::{F32_ROUNDING, f32_doubts, is_f32_rounding};
+use self::roundings::{roundings, short};
 use crate::budget::Budget;
 use crate::problem::Problem;
-use crate::simplex::{Ending, Form, Simplex};
+use crate::simplex::{Doubt, Ending, Form, Simplex};
 use crate::solution::Ranges;
-use crate::sparse::{Matrix, Pair, Side, map, tabulate};
+use crate::sparse::{Matrix, Pair, Side, map};
 
 /// The work that a finish gets unasked, which is some milliseconds.
 pub(crate) const CHEAP_WORK: u64 = 30_000_000;
 /// The peak bytes of a finish for each entry and for each line, without the fill of its factor.
 const BYTES_PER_ENTRY: usize = 40;
 const BYTES_PER_LINE: usize = 250;
-/// A limit that came through f32 may be off by this share.
-pub(crate) const F32_ROUNDING: f64 = 2.0 * f32::EPSILON as f64;
-/// A whole limit is off by no more than this, since a unit is never rounding.
-const WHOLE_ROUNDING: f64 = 1e-3;
-/// The steps by which a vector is moved, in turn, to the side of its rounding on which it is exactly feasible, and whether
-/// whole values move too.
-const NUDGES: [(f64, bool); 3] = [(f64::EPSILON, false), (4.0 * f64::EPSILON, false), (64.0 * f64::EPSILON, true)];
 
 /// Whether a finish is expected to take well under [`CHEAP_WORK`]: some passes, and a pivot for each line of the shorter side.
 pub(crate) fn is_cheap(matrix: &Matrix) -> bool {
@@ -58,13 +56,14 @@ impl<'a> Vertex<'a> {
         problem: &'a Problem,
         bounds_of: impl Fn(usize) -> (f64, f64),
         start: &Pair,
+        doubt: Doubt,
         budget: &mut Budget,
     ) -> Result<Self, NoVertex> {
         let signed = |values: &[f64]| map(values, |value| problem.sense.sign() * value + 0.0);
         let (cols, costs) = (problem.matrix.lines_of(Side::Cols), signed(&problem.costs));
         let bounds = (0..problem.cols()).map(bounds_of).chain(problem.row_limits());
         let mut simplex = Simplex::new(Form::new(cols, &costs, bounds));
-        match simplex.vertex_near((&start.cols, &signed(&start.rows)), &f32_doubts, budget) {
+        match simplex.vertex_near((&start.cols, &signed(&start.rows)), doubt, budget) {
             Ok(found) => {
                 let [point, inward] = [found, simplex.inward()].map(|pair| Pair { rows: signed(&pair.rows), ..pair });
                 Ok(Self { problem, simplex, point, inward })
@@ -75,7 +74,7 @@ impl<'a> Vertex<'a> {
         }
     }
 
-    /// The primal vector's [`roundings`] within these bounds. Where more rows bind than the basis holds, all values
+    /// The primal vector's roundings within these bounds. Where more rows bind than the basis holds, all values
     /// may have to rise or to fall. Values that must meet an equality gain nothing from a nudge.
     pub fn primals<'b>(
         &'b self,
@@ -119,59 +118,4 @@ impl<'a> Vertex<'a> {
         }
         Some(ranges)
     }
-}
-
-/// Whether the conflict of a problem's rows with these weights is no more than their limits' rounding to f32. Its rows fall
-/// short by `shortfall`, and a weight is positive on a lower limit.
-pub(crate) fn is_f32_rounding(problem: &Problem, weights: &[f64], shortfall: f64) -> bool {
-    let rows = || weights.iter().zip(problem.row_limits()).filter(|(weight, _)| **weight != 0.0);
-    let limits: Vec<f64> =
-        rows().map(|(&weight, (floor, ceiling))| if weight > 0.0 { floor } else { ceiling }).collect();
-    shortfall < rows().zip(f32_doubts(&limits)).map(|((weight, _), doubt)| weight.abs() * doubt).sum()
-}
-
-/// By how much each of these limits may be off, if some have plainly come through f32: they are not whole, and have all its digits.
-fn f32_doubts(limits: &[f64]) -> Vec<f64> {
-    let printed = |limit: f64| format!("{:e}", limit.abs() as f32);
-    let forms = |limit: f64| (f64::from(limit as f32) == limit, printed(limit).parse() == Ok(limit.abs()));
-    let is_rounded = |&limit: &f64| match forms(limit) {
-        _ if limit.fract() == 0.0 => false,
-        (false, true) => printed(limit).find('e').is_some_and(|end| end > 6),
-        (is_held, is_printed) => is_held && !is_printed,
-    };
-    let share = if limits.iter().any(is_rounded) { F32_ROUNDING } else { 0.0 };
-    map(limits, |limit| match forms(limit) {
-        (false, false) => 0.0,
-        _ if limit.fract() == 0.0 => (share * limit.abs()).min(WHOLE_ROUNDING),
-        _ => share * limit.abs(),
-    })
-}
-
-/// The decimal of up to 12 digits that differs from `value` only by rounding, such as 0.3 for 0.30000000000000004, or else `value`.
-fn short(value: f64) -> f64 {
-    let scale = 10_f64.powi(12 - value.abs().log10().ceil().clamp(-10.0, 12.0) as i32);
-    let decimal = (value * scale).round() / scale;
-    if (decimal - value).abs() <= 8.0 * f64::EPSILON * value.abs() { decimal } else { value }
-}
-
-/// A vector as f64 may hold it, the plainest first: in short decimals, as it is, and then nudged in each of these `ways`.
-/// `range` gives the least and the most of each value; one that is at either stays there.
-fn roundings<'a>(
-    values: &'a [f64],
-    ways: Vec<Vec<f64>>,
-    range: impl Fn(usize) -> (f64, f64) + Sync + 'a,
-) -> impl Iterator<Item = Vec<f64>> + 'a {
-    let moved = move |to: &(dyn Fn(usize) -> f64 + Sync)| {
-        tabulate(values.len(), |at| match range(at) {
-            (least, most) if values[at] <= least || values[at] >= most => values[at].max(least).min(most),
-            (least, most) => to(at).max(least).min(most),
-        })
-    };
-    let (decimals, plain) = (moved(&|at| short(values[at])), moved(&|at| values[at]));
-    let plain = (plain != decimals).then_some(plain);
-    let nudged = (0..NUDGES.len() * ways.len()).map(move |nth| {
-        let ((step, moves_whole), way) = (NUDGES[nth / ways.len()], &ways[nth % ways.len()]);
-        moved(&|at| if moves_whole || values[at].fract() != 0.0 { values[at] + step * way[at] } else { values[at] })
-    });
-    std::iter::once(decimals).chain(plain).chain(nudged)
 }
