@@ -14,8 +14,8 @@ use crate::sparse::{Communicator, Matrix};
 
 /// About what a driver and its compiler take of the host's memory.
 const DRIVER_BYTES: usize = 128 << 20;
-/// No solve of so few entries opens one.
-const NEVER_MOVED: usize = 10_000;
+/// A solve of so few entries gains nothing from one, so its memory is not looked at.
+const FEW_ENTRIES: usize = 10_000;
 
 /// A backend, and where it runs.
 pub(super) struct Engine {
@@ -53,7 +53,7 @@ impl Engine {
                     return Ok(Self::new(Cpu::default(), label));
                 }
                 let memory = Memory::beside(matrix, settings.max_memory);
-                if given.is_none() && matrix.nonzeros() > NEVER_MOVED && memory.granted(DRIVER_BYTES) < DRIVER_BYTES {
+                if given.is_none() && matrix.nonzeros() > FEW_ENTRIES && memory.granted(DRIVER_BYTES) < DRIVER_BYTES {
                     let label =
                         Label::new(Backend::Cpu).because("the limit on memory leaves no room for a GPU's driver");
                     return Ok(Self::new(Cpu::default(), label));

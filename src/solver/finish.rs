@@ -31,9 +31,8 @@ pub(super) fn allowed_work(job: &Job, in_doubt: bool) -> Option<u64> {
     if settings.needs_vertex() {
         return Some(u64::MAX);
     }
-    (settings.vertex.is_none() && settings.method.aims_at_gap() && !matrix.is_split()).then_some(())?;
-    let of_doubt = in_doubt.then(|| WORK_IN_DOUBT + matrix.meter().reading().entries_read);
-    of_doubt.or(vertex::is_cheap(matrix).then_some(CHEAP_WORK))
+    let work = if in_doubt { WORK_IN_DOUBT + matrix.meter().reading().entries_read } else { CHEAP_WORK };
+    (settings.vertex.is_none() && settings.method.aims_at_gap() && vertex::is_within(matrix, work)).then_some(work)
 }
 
 /// The finish from an answer, or why there is none.

@@ -17,12 +17,16 @@ pub(crate) const CHEAP_WORK: u64 = 30_000_000;
 const BYTES_PER_ENTRY: usize = 40;
 const BYTES_PER_LINE: usize = 250;
 
-/// Whether a finish is expected to take well under [`CHEAP_WORK`]: some passes, and a pivot for each line of the shorter side.
 pub(crate) fn is_cheap(matrix: &Matrix) -> bool {
+    is_within(matrix, CHEAP_WORK)
+}
+
+/// Whether a finish is expected to take less than `work`: some passes, and a pivot for each line of the shorter side.
+pub(crate) fn is_within(matrix: &Matrix, work: u64) -> bool {
     let (rows, cols) = (matrix.len(Side::Rows) as f64, matrix.len(Side::Cols) as f64);
     let (size, rank) = (matrix.nonzeros() as f64 + rows + cols, rows.min(cols));
     let sifted_share = ((4.0 * rank + 500.0) / rows.max(cols)).min(1.0);
-    !matrix.is_split() && 3.0 * size * (30.0 + rank * sifted_share) <= CHEAP_WORK as f64
+    !matrix.is_split() && 3.0 * size * (30.0 + rank * sifted_share) <= work as f64
 }
 
 pub(crate) fn least_bytes(matrix: &Matrix) -> usize {
