@@ -4,7 +4,7 @@ use crate::sparse::tabulate;
 
 /// The steps by which a vector is moved, in turn, to the side of its rounding on which it is exactly feasible, and whether
 /// whole values move too.
-const NUDGES: [(f64, bool); 3] = [(f64::EPSILON, false), (4.0 * f64::EPSILON, false), (64.0 * f64::EPSILON, true)];
+const NUDGES: [(f64, bool); 3] = [(f64::EPSILON, false), (4.0 * f64::EPSILON, false), (4.0 * f64::EPSILON, true)];
 
 /// The decimal of up to 12 digits that differs from `value` only by rounding, such as 0.3 for 0.30000000000000004, or else `value`.
 pub(super) fn short(value: f64) -> f64 {
