@@ -18,7 +18,7 @@ fn compact_lane(slice: Slice, lane: u32) -> u32 {
     var live = 0u;
     for (var row = 0u; row < slice.depth; row++) {
         let here = first + row * WIDTH;
-        let index = indices[here];
+        let index = indices[here] & ~DEAD;
         if inputs[index] != 0.0 {
             let front = first + live * WIDTH;
             indices[here] = indices[front];
@@ -29,6 +29,8 @@ fn compact_lane(slice: Slice, lane: u32) -> u32 {
                 values[front] = value;
             }
             live++;
+        } else {
+            indices[here] = index | DEAD;
         }
     }
     return live;

@@ -17,6 +17,13 @@ struct Dispatch {
     partials: u32,
     // Where it, or `compact.wgsl`, puts its result.
     result: u32,
+    // A product may take each slice in several sweeps, of which this is one.
+    sweep: u32,
+    sweeps: u32,
+    // A bit for each register that `transfer.wgsl` copies.
+    registers: u32,
+    // No compiler can know that it is.
+    zero: u32,
     parameters: array<vec4<f32>, 2>,
 }
 
@@ -36,11 +43,11 @@ const IN_WORKING_SET = 1u;
 const TAKES_MAX = 2u;
 // Each signal is multiplied by its entry.
 const USES_ENTRIES = 4u;
-// There is nothing to multiply: each lane has one line, whose product is in a register if it has one.
+// There is nothing to multiply.
 const WITHOUT_ENTRIES = 8u;
-// The slices are of long lines, and their entries are the parts of those lines' products.
+// Some line has more than one slice.
 const JOINS_SPILLS = 16u;
-// An earlier band has left a part of each product,
+// An earlier band or sweep has left a part of each product, or an earlier chunk a part of the totals,
 const ADDS_CARRY = 32u;
 // and a later one will finish it.
 const KEEPS_CARRY = 64u;
@@ -51,8 +58,8 @@ const JOINS_LANES = 256u;
 const BY_DIAGONALS = 512u;
 // The sum drops the signs of its terms.
 const TAKES_SIZES = 1024u;
-// The pipeline is compiled for one set of flags.
-const IS_FIXED = 2048u;
+// Some line has more lanes than a subgroup.
+const JOINS_SUBGROUPS = 2048u;
 
 // A grid has a second dimension only to pass the limit on the first.
 fn group_index(group: vec3<u32>, grid: vec3<u32>) -> u32 {

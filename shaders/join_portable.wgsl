@@ -2,7 +2,7 @@
 //
 // No barrier depends on the slice: FXC, which DX12 may fall back to, cannot see that it is uniform.
 
-var<workgroup> parts: array<f32, WIDTH>;
+var<workgroup> parts: array<f32, LANES>;
 
 fn join_lanes(lanes: u32, lane: u32, part: f32) -> f32 {
     let near = min(lanes, 8u);

@@ -1,5 +1,5 @@
 // Joins the totals of a chunk's workgroups as a tree, beginning from the first parameter. With
-// nothing to join it stamps a readback with that parameter. The host joins the chunks in f64.
+// nothing to join it stamps a readback with that parameter.
 
 @group(0) @binding(1) var<storage, read> partials: array<vec4<f32>>;
 @group(0) @binding(2) var<storage, read_write> results: array<vec4<f32>>;
@@ -22,6 +22,7 @@ fn main(@builtin(local_invocation_index) lane: u32) {
         }
     }
     if lane == 0u {
-        results[dispatch.result] = join_totals(dispatch.parameters[0], totals[0]);
+        let first = select(dispatch.parameters[0], results[dispatch.result], (dispatch.flags & ADDS_CARRY) != 0u);
+        results[dispatch.result] = join_totals(first, totals[0]);
     }
 }

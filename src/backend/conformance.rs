@@ -12,6 +12,9 @@ use crate::sparse::{Csr, Matrix, Side};
 const TOLERANCE: f64 = 2e-4;
 /// Line lengths at and around each boundary of the layouts.
 const LENGTHS: [usize; 16] = [0, 1, 31, 32, 33, 63, 64, 65, 95, 96, 97, 257, 2047, 2048, 2049, 4097];
+/// The shares of the work at which a GPU compacts a working set in place, and lays it out apart.
+const LARGE: f64 = 1.0;
+const SMALL: f64 = 0.0;
 const PRODUCTS: [Product; 5] = [Product::SUM, Product::SIZES, Product::COUNT, Product::LARGEST_TERM, Product::LARGEST];
 
 /// A matrix with rows of each of [`LENGTHS`] and of `longest` and, in a block of their own, such columns too.
@@ -68,7 +71,13 @@ fn draw(matrix: &Matrix, side: Side, register: Register) -> Vec<f64> {
     matrix.own_lengths(side).map(value).map(|value| f64::from(value as f32)).collect()
 }
 
-async fn prepare(kernels: &mut dyn Kernels, matrix: &Matrix, registers: &[Register], scope: Scope) -> Result<()> {
+async fn prepare(
+    kernels: &mut dyn Kernels,
+    matrix: &Matrix,
+    registers: &[Register],
+    scope: Scope,
+    share: f64,
+) -> Result<()> {
     kernels.load(matrix).await?;
     for side in Side::BOTH {
         for &register in registers {
@@ -76,14 +85,16 @@ async fn prepare(kernels: &mut dyn Kernels, matrix: &Matrix, registers: &[Regist
         }
     }
     if scope == Scope::WorkingSet {
-        kernels.compact().await?;
+        kernels.compact(share).await?;
     }
     kernels.run(&Side::BOTH.map(|side| scope.on(side, Emit::Register(PRODUCT)))).await
 }
 
 /// Every register after a pass, then its signals as the other side sums them, then its totals.
-async fn after_pass(kernels: &mut dyn Kernels, matrix: &Matrix, pass: Pass) -> Result<Vec<Vec<f64>>> {
-    prepare(kernels, matrix, &Vec::from_iter(0..REGISTERS), pass.scope).await?;
+async fn after_pass(kernels: &mut dyn Kernels, matrix: &Matrix, pass: Pass, share: f64) -> Result<Vec<Vec<f64>>> {
+    prepare(kernels, matrix, &Vec::from_iter(0..REGISTERS), pass.scope, share).await?;
+    kernels.keep(Side::Rows, [0.5, 2.0, 4.0, 1.0]).await?;
+    kernels.keep(Side::Cols, [0.25, 1.5, 3.0, 1.0]).await?;
     let other = pass.side.other();
     kernels.run(&[pass, pass.scope.on(other, Gather { product: Product::COUNT, to: PRODUCT })]).await?;
     let mut outcome = Vec::new();
@@ -98,8 +109,8 @@ async fn after_pass(kernels: &mut dyn Kernels, matrix: &Matrix, pass: Pass) -> R
 }
 
 /// Each kind of product onto each side, on a working set and then on the matrix that was compacted for it.
-async fn all_products(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<Vec<Vec<f64>>> {
-    prepare(kernels, matrix, &[FROZEN, RHS], Scope::WorkingSet).await?;
+async fn all_products(kernels: &mut dyn Kernels, matrix: &Matrix, share: f64) -> Result<Vec<Vec<f64>>> {
+    prepare(kernels, matrix, &[FROZEN, RHS], Scope::WorkingSet, share).await?;
     let mut outcome = Vec::new();
     for scope in [Scope::WorkingSet, Scope::Whole] {
         for (side, product) in Side::BOTH.into_iter().flat_map(|side| PRODUCTS.map(|product| (side, product))) {
@@ -140,18 +151,21 @@ fn stages() -> Vec<Stage> {
         Probe { dead_zone: 0.125, measured: true }.into(),
         Tally { weight: 3.0 }.into(),
     ];
-    [Stage::of_default_method().concat(), of_the_papers].concat()
+    [Stage::of_default_method().concat(), Stage::occasional().concat(), of_the_papers].concat()
 }
 
 pub(super) async fn check_products(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<()> {
-    let expected = all_products(&mut Reference::default(), matrix).await?;
-    compare(format_args!("a product"), &all_products(kernels, matrix).await?, &expected)
+    let expected = all_products(&mut Reference::default(), matrix, LARGE).await?;
+    for share in [LARGE, SMALL] {
+        compare(format_args!("a product"), &all_products(kernels, matrix, share).await?, &expected)?;
+    }
+    Ok(())
 }
 
 /// With some entries negated, [`Product::SIZES`] must give the plain product of the matrix as it was.
 async fn check_sizes(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<()> {
     let sums = async |kernels: &mut dyn Kernels, matrix: &Matrix, product: Product| -> Result<Vec<Vec<f64>>> {
-        prepare(kernels, matrix, &[PRODUCT], Scope::Whole).await?;
+        prepare(kernels, matrix, &[PRODUCT], Scope::Whole, LARGE).await?;
         kernels.run(&Side::BOTH.map(|side| Scope::Whole.on(side, Gather { product, to: PRODUCT }))).await?;
         Ok(vec![kernels.read(Side::Rows, PRODUCT).await?, kernels.read(Side::Cols, PRODUCT).await?])
     };
@@ -177,8 +191,9 @@ pub(crate) async fn check(kernels: &mut dyn Kernels, longest_line: usize, is_cpu
         for (matrix, scope) in cases.into_iter().take(if is_cpu { 3 } else { 2 }) {
             let has_product = nth % 5 == 0 && scope == Scope::WorkingSet;
             let pass = Pass { has_product, ..scope.on(Side::BOTH[nth % 2], stage) };
-            let expected = after_pass(&mut Reference::default(), matrix, pass).await?;
-            compare(pass, &after_pass(kernels, matrix, pass).await?, &expected)?;
+            let expected = after_pass(&mut Reference::default(), matrix, pass, LARGE).await?;
+            let share = if nth % 3 == 0 { SMALL } else { LARGE };
+            compare(pass, &after_pass(kernels, matrix, pass, share).await?, &expected)?;
         }
     }
     Ok(stages.len())

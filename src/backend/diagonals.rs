@@ -24,7 +24,11 @@ const LEAST_ENTRIES: usize = 4096;
 const SAMPLES: usize = 256;
 const MOST_ENDS: usize = SAMPLES / 16;
 /// A line is summed in one chain and by one task, so a longer one needs slices.
-pub(super) const LONGEST_LINE: usize = 1 << 14;
+const LONGEST_LINE: usize = 1 << 14;
+
+/// A full matrix is laid out in blocks of this many groups, and of this many entries of each line.
+const BLOCK_GROUPS: usize = 8;
+const STRETCH: usize = 256;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C)]
@@ -107,9 +111,53 @@ impl Diagonals {
 
     /// Those of the side that the matrix lists, and of the other unless they are the same.
     pub fn of_both_sides(matrix: &Matrix) -> Sides<Arc<Self>> {
+        let csr = matrix.lines();
+        if let Some(values) = csr.values().filter(|_| csr.is_full()) {
+            return Sides::new(|side| Arc::new(Self::of_full(values, csr.width(), side == matrix.major())));
+        }
         let listed = Arc::new(Self::of_lines(matrix.lines()));
         let other = if is_symmetric(matrix) { listed.clone() } else { listed.transposed(matrix.lines()).into() };
         Sides::new(|side| if side == matrix.major() { listed.clone() } else { other.clone() })
+    }
+
+    /// For a matrix with an entry in every cell, which `cells` has in lines of `width`: those lines if they are `listed`,
+    /// and else the other side's. Its diagonals are known without a search.
+    fn of_full(cells: &[f64], width: usize, is_listed: bool) -> Self {
+        let (lines, length) = if is_listed { (cells.len() / width, width) } else { (width, cells.len() / width) };
+        let (groups, depth) = (lines.div_ceil(LINES), length + LINES - 1);
+        let lanes_of = |group: usize| LINES.min(lines - group * LINES);
+        let diagonal = |group: usize, nth: usize| {
+            let below = |lane: usize| (1 << lane.min(lanes_of(group))) - 1;
+            let lanes = below(depth - nth) & !below((LINES - 1).saturating_sub(nth));
+            Diagonal { offset: nth as i32 - ((group + 1) * LINES - 1) as i32, lanes, value: 0 }
+        };
+        let mut stencils = vec![Diagonal::zeroed(); groups * depth];
+        stencils.par_chunks_mut(depth).enumerate().for_each(|(group, stencil)| {
+            stencil.iter_mut().enumerate().for_each(|(nth, place)| *place = diagonal(group, nth));
+        });
+        let mut values = vec![[0.0; LINES]; groups * depth];
+        values.par_chunks_mut(BLOCK_GROUPS * depth).enumerate().for_each(|(block, values)| {
+            let first = block * BLOCK_GROUPS * LINES;
+            if is_listed {
+                let lines = cells[first * width..].chunks(LINES * width);
+                values.chunks_mut(depth).zip(lines).for_each(|(values, lines)| skew_lines(values, lines, width));
+            } else {
+                for (index, line) in cells.chunks(width).enumerate() {
+                    for (values, entries) in values.chunks_mut(depth).zip(line[first..].chunks(LINES)) {
+                        let diagonals = values[index..index + LINES].iter_mut().rev();
+                        diagonals
+                            .zip(entries)
+                            .enumerate()
+                            .for_each(|(lane, (values, &entry))| values[lane] = entry as f32);
+                    }
+                }
+            }
+        });
+        let group = |nth: usize| {
+            let (first, end) = ((nth * depth) as u32, ((nth + 1) * depth) as u32);
+            Group { ends: [first, first, first, end], first_values: first }
+        };
+        Self { groups: (0..groups).map(group).collect(), stencils, values }
     }
 
     fn of_lines(csr: &Csr) -> Self {
@@ -166,7 +214,7 @@ impl Diagonals {
     fn build(lines: usize, width: usize, entries: usize, fill: impl Fn(usize, &mut Draft) + Sync) -> Self {
         let groups = lines.div_ceil(LINES);
         // Each run has a draft as wide as a line.
-        let runs = (entries / TASK_SIZE.max(width)).min(groups).clamp(1, 2 * rayon::current_num_threads());
+        let runs = (entries / TASK_SIZE.max(width)).min(groups).clamp(1, 2 * rayon::current_num_threads() - 1);
         let of_run = |run: usize| {
             let (mut draft, mut writer) = (Draft::new(width), Writer::default());
             for group in (0..groups).skip(run * groups.div_ceil(runs)).take(groups.div_ceil(runs)) {
@@ -175,6 +223,9 @@ impl Diagonals {
             }
             writer.written
         };
+        if runs == 1 {
+            return of_run(0);
+        }
         let mut whole = Writer::default();
         for mut run in (0..runs).into_par_iter().map(of_run).collect::<Vec<_>>() {
             for group in &run.groups {
@@ -183,6 +234,19 @@ impl Diagonals {
             whole.written.values.append(&mut run.values);
         }
         whole.written
+    }
+}
+
+/// Puts a group's full lines into its diagonals, a stretch at a time so that those stay in the nearest cache.
+fn skew_lines(values: &mut [[f32; LINES]], lines: &[f64], width: usize) {
+    for first in (0..width).step_by(STRETCH) {
+        for (lane, line) in (0..LINES).zip(lines.chunks(width)) {
+            let entries = &line[first..width.min(first + STRETCH)];
+            values[first + LINES - 1 - lane..]
+                .iter_mut()
+                .zip(entries)
+                .for_each(|(values, &entry)| values[lane] = entry as f32);
+        }
     }
 }
 
@@ -216,8 +280,9 @@ impl Draft {
         for (start, lanes, values) in self.diagonals.drain(..) {
             self.places[start] = 0;
             let first = values[lanes.trailing_zeros() as usize];
-            let equal = (0..LINES).fold(0, |equal, lane| equal | u32::from(values[lane] == first) << lane);
-            let value = if equal == lanes { first.to_bits() } else { 0 };
+            // A lane without an entry holds 0, which no entry is.
+            let equal: u32 = values.iter().map(|&value| u32::from(value == first)).sum();
+            let value = if equal == lanes.count_ones() { first.to_bits() } else { 0 };
             if value == 0 {
                 writer.written.values.push(values);
             }
@@ -240,9 +305,12 @@ struct Writer {
 
 impl Writer {
     fn add(&mut self, stencil: &[Diagonal], first_values: usize) {
-        let mix = |hash: u64, word: &u32| (hash ^ u64::from(*word)).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+        let mix = |hash: u64, it: &Diagonal| {
+            let word = (u64::from(it.offset as u32) << 32 | u64::from(it.value)) ^ u64::from(it.lanes) << 24;
+            (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
+        };
         let Diagonals { groups, stencils, .. } = &mut self.written;
-        let ends = self.known.entry(bytemuck::cast_slice(stencil).iter().fold(0, mix)).or_default();
+        let ends = self.known.entry(stencil.iter().fold(0, mix)).or_default();
         if stencils[ends[0] as usize..ends[3] as usize] != *stencil {
             *ends = std::array::from_fn(|nth| {
                 (stencils.len() + stencil.partition_point(|it| (it.kind() as usize) < nth)) as u32

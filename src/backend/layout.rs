@@ -12,13 +12,15 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use crate::sparse::{Csr, Matrix, Side, Sides, TASK_SIZE};
+use crate::sparse::{Csr, Matrix, Side, Sides, TASK_SIZE, tabulate};
 
 /// Short lines are sorted only within windows of this many, which keeps neighbours near.
 const WINDOW: usize = 2048;
 
-/// A transposition deals entries into this many buckets,
-const BUCKETS: usize = 32;
+/// A transposition deals entries into buckets of about this many lines, whose places then stay in a core's cache,
+const BUCKET_LINES: usize = 1 << 14;
+/// with between so many buckets,
+const BUCKETS: (usize, usize) = (32, 1024);
 /// in waves of this many for each line, which bounds their memory.
 const WAVE_DEPTH: usize = 3;
 
@@ -63,7 +65,7 @@ impl Order {
     /// Long lines first, longest first; then the short ones, window by window.
     fn new(matrix: &Matrix, side: Side, shape: Shape) -> Self {
         let mut lengths: Vec<u32> = matrix.own_lengths(side).collect();
-        let mut lines: Vec<u32> = (0..lengths.len() as u32).collect();
+        let mut lines = tabulate(lengths.len(), |line| line as u32);
         let mut long = 0;
         if longest(&lengths) > shape.short {
             let is_long = |line: &u32| lengths[*line as usize] as usize > shape.short;
@@ -72,7 +74,7 @@ impl Order {
             lines.sort_by_key(|&line| Reverse(lengths[line as usize]));
             long = lines.len().next_multiple_of(shape.width).min(lengths.len());
             lines.extend(short);
-            lengths = lines.iter().map(|&line| lengths[line as usize]).collect();
+            lengths = tabulate(lines.len(), |position| lengths[lines[position] as usize]);
         }
         let windows = lines[long..].par_chunks_mut(WINDOW).zip(lengths[long..].par_chunks_mut(WINDOW));
         windows.with_min_len(TASK_SIZE / WINDOW).for_each(|(lines, lengths)| sort_window(lines, lengths, shape.short));
@@ -189,13 +191,14 @@ impl Dealt {
     /// Takes those of `lines` that have a source. A bucket has `1 << bits` indices.
     fn fill(&mut self, csr: &Csr, lines: Range<usize>, sources: &[u32], bits: u32) {
         let lines = lines.filter(|&line| sources[line] != 0);
-        let mut next = [0; BUCKETS + 1];
+        let buckets = csr.width().div_ceil(1 << bits);
+        let mut next = vec![0; buckets + 1];
         for line in lines.clone() {
             csr.indices(line).iter().for_each(|&index| next[(index >> bits) as usize + 1] += 1);
         }
-        (0..BUCKETS).for_each(|bucket| next[bucket + 1] += next[bucket]);
-        self.starts = next.to_vec();
-        self.entries.resize(next[BUCKETS], (0, 0, 0.0));
+        (0..buckets).for_each(|bucket| next[bucket + 1] += next[bucket]);
+        self.starts.clone_from(&next);
+        self.entries.resize(next[buckets], (0, 0, 0.0));
         let entries = &mut self.entries[..];
         for line in lines {
             let source = sources[line];
@@ -271,7 +274,8 @@ impl Table {
     /// Deals a wave of entries into buckets of neighbouring lines, and then writes bucket by bucket.
     /// Both steps stay in the cache, and both can use all threads.
     fn transpose_by_buckets(&self, csr: &Csr, cursors: &mut [Cursor], sources: &[u32]) {
-        let bits = csr.width().div_ceil(BUCKETS).next_power_of_two().ilog2();
+        let buckets = (csr.width() / BUCKET_LINES).clamp(BUCKETS.0, BUCKETS.1);
+        let bits = csr.width().div_ceil(buckets).next_power_of_two().ilog2();
         let threads = rayon::current_num_threads();
         let run_entries = (WAVE_DEPTH * csr.width()).max(16 * TASK_SIZE).div_ceil(threads);
         let first_line = |run: usize| csr.starts()[..csr.lines()].partition_point(|&start| start < run * run_entries);

@@ -9,6 +9,7 @@ mod diagonals;
 pub(crate) mod gpu;
 mod kernels;
 mod layout;
+mod newness;
 mod reference;
 mod split;
 pub(crate) mod stage;

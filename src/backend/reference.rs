@@ -2,11 +2,11 @@
 
 use async_trait::async_trait;
 
-use super::kernels::{Kernels, Pass, Scope, Total};
+use super::kernels::{Kept, Kernels, Pass, Scope, Total, values_of};
 use super::stage::register::{COPY, FROZEN, PRODUCT};
-use super::stage::{Line, Product, REGISTERS, Register};
+use super::stage::{Line, MAX_TOTALS, Product, REGISTERS, Register};
 use crate::error::Result;
-use crate::sparse::{Matrix, ReduceOp, Side, Sides};
+use crate::sparse::{Matrix, Pair, ReduceOp, Side, Sides};
 
 #[derive(Default)]
 pub(crate) struct Reference {
@@ -14,6 +14,7 @@ pub(crate) struct Reference {
     registers: Sides<Vec<[f64; REGISTERS]>>,
     signals: Sides<Vec<f64>>,
     totals: Vec<Total>,
+    kept: Kept,
 }
 
 struct PlainLine<'a> {
@@ -21,6 +22,7 @@ struct PlainLine<'a> {
     signal: &'a mut f64,
     product: f64,
     totals: std::slice::IterMut<'a, Total>,
+    kept: &'a Kept,
 }
 
 impl Line<f64> for PlainLine<'_> {
@@ -45,6 +47,10 @@ impl Line<f64> for PlainLine<'_> {
             total.value = op.apply(total.value, term);
         }
     }
+
+    fn kept(&self, side: Side, nth: usize) -> f64 {
+        self.kept[side][nth]
+    }
 }
 
 impl Reference {
@@ -64,7 +70,7 @@ impl Reference {
         products
     }
 
-    fn run_pass(&mut self, &Pass { side, scope, stage, has_product }: &Pass) {
+    fn run_pass(&mut self, &Pass { side, scope, stage, has_product, keeps_totals }: &Pass) {
         let (usage, first_total) = (stage.usage(), self.totals.len());
         let products = self.products(side, usage.product.get().filter(|_| !has_product));
         self.totals.extend(usage.totals.iter().map(|&op| Total { op, value: 0.0 }));
@@ -75,7 +81,11 @@ impl Reference {
                 continue;
             }
             let product = if has_product { registers[PRODUCT] } else { product };
-            stage.apply(&mut PlainLine { registers, signal, product, totals: self.totals[first_total..].iter_mut() });
+            let totals = self.totals[first_total..].iter_mut();
+            stage.apply(&mut PlainLine { registers, signal, product, totals, kept: &self.kept });
+        }
+        if keeps_totals {
+            self.kept[side] = values_of(&self.totals.split_off(first_total));
         }
     }
 }
@@ -87,7 +97,7 @@ impl Kernels for Reference {
             matrix: Some(matrix.clone()),
             registers: Sides::new(|side| vec![[0.0; REGISTERS]; matrix.len(side)]),
             signals: Sides::new(|side| vec![0.0; matrix.len(side)]),
-            totals: Vec::new(),
+            ..Self::default()
         };
         Ok(())
     }
@@ -102,7 +112,7 @@ impl Kernels for Reference {
         Ok(())
     }
 
-    async fn compact(&mut self) -> Result<()> {
+    async fn compact(&mut self, _: f64) -> Result<()> {
         Ok(())
     }
 
@@ -115,6 +125,19 @@ impl Kernels for Reference {
 
     async fn totals(&mut self) -> Result<Vec<Total>> {
         Ok(std::mem::take(&mut self.totals))
+    }
+
+    async fn request_totals(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
+        self.kept[side] = totals;
+        Ok(())
+    }
+
+    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
+        Ok(Sides { rows: self.read(Side::Rows, register).await?, cols: self.read(Side::Cols, register).await? })
     }
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {

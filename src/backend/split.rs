@@ -8,11 +8,11 @@
 
 use async_trait::async_trait;
 
-use super::kernels::{Kernels, Pass, Scope, Total};
+use super::kernels::{Kernels, Pass, Scope, Total, values_of};
 use super::stage::register::{COPY, FROZEN, PRODUCT};
-use super::stage::{Gather, Product, Register};
+use super::stage::{Gather, MAX_TOTALS, Product, Register};
 use crate::error::{Error, Result};
-use crate::sparse::{Communicator, Matrix, ReduceOp, Side, Sides, pick, places};
+use crate::sparse::{Communicator, Matrix, Pair, ReduceOp, Side, Sides, pick, places};
 
 pub(crate) struct Split {
     inner: Box<dyn Kernels>,
@@ -21,6 +21,8 @@ pub(crate) struct Split {
     is_wide: bool,
     sharing: Option<Sharing>,
     fault: Option<Error>,
+    /// Those that were joined on the way to a kept one, and that the method has yet to take.
+    totals: Vec<Total>,
 }
 
 /// Who has which elements.
@@ -109,7 +111,7 @@ async fn attempt<T>(fault: &mut Option<Error>, work: impl Future<Output = Result
 
 impl Split {
     pub fn new(inner: Box<dyn Kernels>, communicator: &Communicator, is_wide: bool) -> Self {
-        Self { inner, communicator: communicator.clone(), is_wide, sharing: None, fault: None }
+        Self { inner, communicator: communicator.clone(), is_wide, sharing: None, fault: None, totals: Vec::new() }
     }
 
     fn agree(&mut self) -> Result<()> {
@@ -117,7 +119,7 @@ impl Split {
     }
 
     async fn run_pass(&mut self, pass: Pass) -> Result<()> {
-        let Self { inner, communicator, is_wide, sharing, fault } = self;
+        let Self { inner, communicator, is_wide, sharing, fault, .. } = self;
         let sharing = sharing.as_ref().filter(|it| it.side == pass.side && it.exchange(pass.scope).len > 0);
         let (Some(sharing), Some(product @ Product { op, .. })) = (sharing, pass.stage.usage().product.get()) else {
             attempt(fault, inner.run(&[pass])).await;
@@ -144,6 +146,7 @@ impl Split {
 #[async_trait(?Send)]
 impl Kernels for Split {
     async fn load(&mut self, matrix: &Matrix) -> Result<()> {
+        self.totals.clear();
         let sharing = self.sharing.insert(Sharing::new(matrix));
         let copies: Vec<f64> = sharing.owned.iter().map(|&owned| f64::from(!owned)).collect();
         attempt(&mut self.fault, self.inner.load(&sharing.narrowed(matrix))).await;
@@ -159,13 +162,18 @@ impl Kernels for Split {
 
     async fn run(&mut self, passes: &[Pass]) -> Result<()> {
         for &pass in passes {
-            self.run_pass(pass).await?;
+            self.run_pass(Pass { keeps_totals: false, ..pass }).await?;
+            if pass.keeps_totals {
+                self.totals = self.totals().await?;
+                let kept = self.totals.split_off(self.totals.len() - pass.stage.usage().totals.len());
+                self.keep(pass.side, values_of(&kept)).await?;
+            }
         }
         Ok(())
     }
 
     /// Each element is frozen everywhere if its owner froze it, and is then left out of the exchanges.
-    async fn compact(&mut self) -> Result<()> {
+    async fn compact(&mut self, share: f64) -> Result<()> {
         let Some(side) = self.sharing.as_ref().map(|sharing| sharing.side) else { return Ok(()) };
         let frozen = self.read(side, FROZEN).await?;
         self.write(side, FROZEN, &frozen).await?;
@@ -174,7 +182,7 @@ impl Kernels for Split {
                 is_shared.iter().zip(frozen).map(|(&shared, frozen)| shared && frozen == 0.0).collect();
             *working_set = Exchange::new(held, &is_sent);
         }
-        attempt(&mut self.fault, self.inner.compact()).await;
+        attempt(&mut self.fault, self.inner.compact(share)).await;
         Ok(())
     }
 
@@ -192,7 +200,21 @@ impl Kernels for Split {
             }
             totals.iter_mut().filter(|total| total.op == op).zip(values).for_each(|(total, value)| total.value = value);
         }
-        Ok(totals)
+        Ok(self.totals.drain(..).chain(totals).collect())
+    }
+
+    /// All ranks must get the same totals, whatever their backends.
+    async fn request_totals(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
+        attempt(&mut self.fault, self.inner.keep(side, totals)).await;
+        Ok(())
+    }
+
+    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
+        Ok(Sides { rows: self.read(Side::Rows, register).await?, cols: self.read(Side::Cols, register).await? })
     }
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {

@@ -30,7 +30,7 @@ use crate::transform::Lp;
 pub(crate) use answer::Answer;
 pub(crate) use check::{COLUMN_LEEWAY, Check};
 pub(crate) use game::game_answer;
-pub(crate) use projection::Support;
+pub(crate) use projection::{LEAST_WEIGHT, row_scales};
 pub(crate) use settle::settled;
 pub use verify::{Condition, Verdict, Verification, Violation};
 
@@ -90,8 +90,9 @@ pub(crate) const PAYING_SHARE: f64 = 0.1;
 pub(crate) const MOST_SCALING: f64 = 2.0;
 
 /// The repairs for one [`Lp`].
+#[derive(Clone)]
 pub(crate) struct Certifier {
-    lp: Lp,
+    pub lp: Lp,
     rounding: f64,
     /// For each column, the row that covers it most cheaply, and their entry.
     cheapest_rows: Arc<OnceLock<BestRows>>,

@@ -1,16 +1,16 @@
-//! Moves the x of a mixed problem onto its rows. The gap tends to close long before they do, and
-//! without the costs they close much faster.
+//! Moves a solved x of a mixed problem just inside its rows. Those margins are near the last bits of f64, so unlike the
+//! method's own projection this cannot run in f32.
 
 use crate::sparse::{Side, tabulate, update, zip_map};
 use crate::transform::{Lp, Subset};
 
 /// The share of its value that a variable at its upper bound keeps as its weight.
-const LEAST_WEIGHT: f64 = 1e-3;
+pub(crate) const LEAST_WEIGHT: f64 = 1e-3;
 /// An equality counts as met within this share of the depth.
 const EQUALITY_SHARE: f64 = 0.125;
 
 /// A point on the columns that it uses.
-pub(crate) struct Support {
+pub(super) struct Support {
     pub lp: Lp,
     pub x: Vec<f64>,
     subset: Subset,
@@ -35,8 +35,8 @@ impl Support {
 
     /// Heads for the nearest point that is the share `depth` inside the limits, in a norm weighted by
     /// each variable's room, by accelerated dual ascent. It ends within `steps` passes at a point
-    /// whose rows are within `tolerance`, or if that is 0, one that is well inside.
-    pub fn projected(&self, depth: f64, tolerance: f64, steps: u64) -> Option<Vec<f64>> {
+    /// that is well inside.
+    pub fn projected(&self, depth: f64, steps: u64) -> Option<Vec<f64>> {
         let Self { lp, x, .. } = self;
         let weights =
             tabulate(x.len(), |col| x[col].min(lp.upper_at(Side::Cols, col) - x[col]) + LEAST_WEIGHT * x[col]);
@@ -49,8 +49,8 @@ impl Support {
             update(&mut moved, |col, pull| (x[col] + weights[col] * pull).max(0.0).min(lp.upper_at(Side::Cols, col)));
             let load = lp.matrix.times(Side::Rows, &moved);
             let is_outside = |row: usize| {
-                let (floor, ceiling) = self.limits(row, if tolerance > 0.0 { 0.0 } else { depth / 2.0 });
-                let slack = if tolerance > 0.0 { tolerance } else { EQUALITY_SHARE * depth };
+                let (floor, ceiling) = self.limits(row, depth / 2.0);
+                let slack = EQUALITY_SHARE * depth;
                 !(floor * (1.0 - slack)..=ceiling * (1.0 + slack)).contains(&load[row])
             };
             if !lp.matrix.global_any(Side::Rows, is_outside) {
@@ -76,15 +76,20 @@ impl Support {
         ((floor * (1.0 + depth)).min(middle), (ceiling * (1.0 - depth)).max(middle))
     }
 
-    /// By Schur's test. A row with much slack takes no part.
+    /// By Schur's test.
     fn step_sizes(&self, weights: &[f64], depth: f64) -> Vec<f64> {
-        let (lp, load) = (&self.lp, self.lp.matrix.times(Side::Rows, &self.x));
-        let near = self.worst_violation(&self.x, |_| true).max(depth).sqrt();
-        let scales = tabulate(load.len(), |row| match lp.nearest_limit(row, load[row]) {
-            limit if limit > 0.0 && (load[row] / limit - 1.0).abs() <= near => limit.recip(),
-            _ => 0.0,
-        });
+        let lp = &self.lp;
+        let scales = row_scales(lp, &lp.matrix.times(Side::Rows, &self.x), depth);
         let pulls = zip_map(&lp.matrix.times(Side::Cols, &scales), weights, |sum, weight| sum * weight);
         zip_map(&scales, &lp.matrix.times(Side::Rows, &pulls), |scale, sum| if sum > 0.0 { scale / sum } else { 0.0 })
     }
+}
+
+/// The reciprocal of each row's nearest limit, or 0 where it has so much slack that it takes no part in a projection.
+pub(crate) fn row_scales(lp: &Lp, load: &[f64], depth: f64) -> Vec<f64> {
+    let near = lp.matrix.global_max(Side::Rows, |row| lp.violation_at(row, load[row]).1).max(depth).sqrt();
+    tabulate(load.len(), |row| match lp.nearest_limit(row, load[row]) {
+        limit if limit > 0.0 && (load[row] / limit - 1.0).abs() <= near => limit.recip(),
+        _ => 0.0,
+    })
 }

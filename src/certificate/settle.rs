@@ -43,7 +43,7 @@ fn projected_and_balanced(support: &Support, steps: u64) -> Option<Vec<f64>> {
     let depth = (DEPTH * support.worst_violation(x, |_| true)).max(LEAST_DEPTH);
     let balance = |x: &[f64]| balanced(lp, x, &equalities, &entries);
     let is_done = |x: &Vec<f64>| support.worst_violation(x, |row| !is_equality(row)) <= 0.0;
-    Some(balance(x)).filter(is_done).or_else(|| Some(balance(&support.projected(depth, 0.0, steps)?)))
+    Some(balance(x)).filter(is_done).or_else(|| Some(balance(&support.projected(depth, steps)?)))
 }
 
 /// Rounds the variables of each equality to a grid, and gives what the row then lacks to the one

@@ -1,6 +1,5 @@
 //! AutoStep (Appendix A.1): double the step, then halve it until (3.3) holds.
 
-use super::transfer::totals;
 use crate::backend::Kernels;
 use crate::backend::Scope::Whole;
 use crate::backend::stage::{Penalty, Probe, Rule, Stride, Tally};
@@ -47,7 +46,7 @@ impl AutoStep {
             Whole.cols(Probe { dead_zone: self.rule.dead_zone(), measured: is_in_doubt }),
         ];
         kernels.run(&passes).await?;
-        Ok(!is_in_doubt || totals(kernels).await? == [0.0])
+        Ok(!is_in_doubt || kernels.totals().await?.iter().all(|total| total.value == 0.0))
     }
 
     async fn accept(&self, kernels: &mut dyn Kernels, step: f64) -> Result<()> {

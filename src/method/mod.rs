@@ -9,6 +9,8 @@ mod exponential;
 mod incumbent;
 mod luby_nisan;
 mod paper;
+mod preview;
+mod promise;
 mod run;
 #[cfg(test)]
 mod tests;

@@ -1,9 +1,11 @@
 //! What every method shares: its backend, the iteration count, the proofs and the way out.
 
 use super::incumbent::{Incumbent, keep_better};
-use crate::backend::Kernels;
+use super::preview::Preview;
+use super::promise::{Promise, Promises};
+use crate::backend::{Kernels, Pass};
 use crate::bounds::Bounds;
-use crate::certificate::{Certifier, Repair};
+use crate::certificate::{Certifier, Proof, Repair};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
 use crate::settings::Settings;
@@ -52,16 +54,19 @@ pub(crate) trait Supervisor {
     /// Sees a ray of y, which shows that the problem is infeasible, or one of x, along which its objective has no
     /// limit. Says whether it holds on the user's data too.
     fn accept_ray(&mut self, side: Side, ray: &[f64]) -> bool;
-    /// Whether a proof is wanted now, only to be shown. [`Self::review`] must follow if so.
+    /// Whether a proof is wanted now, only to be shown. [`Self::end_preview`] follows once it is made.
     fn begin_preview(&mut self) -> bool;
+    fn end_preview(&mut self, incumbent: &Incumbent);
     /// Whether a proof takes too long for an interrupt to wait for it.
     fn is_proof_slow(&self) -> bool;
     /// Hears what is left to do, and says how many times faster than the CPU the backend iterates.
     fn speed(&mut self, outlook: Outlook) -> f64;
     /// The memory that an optional step may take, on the rank that has least.
     fn spare_bytes(&self) -> f64;
-    /// Whether the backend is a device, whose results may be wrong.
+    /// Whether the backend is a device, whose results may be wrong and take a round trip.
     fn is_on_device(&self) -> bool;
+    /// Whether an application draws the iterate from the backend, which must then hold the whole problem throughout.
+    fn is_drawn(&self) -> bool;
 }
 
 /// A point with its load and cover, in f64.
@@ -93,6 +98,8 @@ pub(crate) struct Run<'a> {
     /// The margin that certificates keep for rounding.
     pub rounding: f64,
     pub certifier: Certifier,
+    promises: Promises,
+    preview: Option<Preview>,
     limit: Option<Status>,
     /// The iteration count at the last proof.
     proven_at: u64,
@@ -120,11 +127,33 @@ impl<'a> Run<'a> {
             supervisor,
             rounding,
             certifier,
+            promises: Promises::default(),
+            preview: None,
             limit: None,
             proven_at: 0,
             last_rays: Sides::default(),
             ray_distances: Sides::new(|_| NEARER_RAY),
         }
+    }
+
+    /// Runs passes that have `N` totals, without waiting for those.
+    pub(super) async fn queue<const N: usize>(&mut self, passes: &[Pass]) -> Result<Promise<N>> {
+        self.kernels.run(passes).await.map(|()| self.promises.make())
+    }
+
+    pub(super) async fn wait<const N: usize>(&mut self, promise: &Promise<N>) -> Result<[f64; N]> {
+        self.promises.wait(self.kernels, promise).await
+    }
+
+    /// The totals, unless they would cost a round trip. The method then queues whatever they might call for.
+    pub(super) async fn peek<const N: usize>(&mut self, promise: &Promise<N>) -> Result<Option<[f64; N]>> {
+        if self.supervisor.is_on_device() { Ok(None) } else { self.wait(promise).await.map(Some) }
+    }
+
+    /// Runs passes and waits for their totals.
+    pub(super) async fn totals<const N: usize>(&mut self, passes: &[Pass]) -> Result<[f64; N]> {
+        let promise = self.queue(passes).await?;
+        self.wait(&promise).await
     }
 
     /// Leaves if a limit has been reached. For use where no unproven progress would be lost.
@@ -134,6 +163,10 @@ impl<'a> Run<'a> {
 
     /// Counts an iteration that is about to run, and looks at the limits.
     pub fn count_iteration(&mut self) {
+        if let Some(proofs) = self.preview.as_ref().and_then(|preview| preview.take(self.lp.matrix.meter())) {
+            self.preview = None;
+            self.show(proofs);
+        }
         self.incumbent.iterations += 1;
         self.limit = self.supervisor.limit(self.incumbent);
     }
@@ -202,14 +235,30 @@ impl<'a> Run<'a> {
         repairs: Sides<Repair>,
         fetch: impl AsyncFnOnce(&mut dyn Kernels) -> Result<Pair>,
     ) -> Result<()> {
-        if self.supervisor.begin_preview() {
-            let at = Evaluated::new(self.lp, fetch(self.kernels).await?);
-            let proofs = self.certifier.certify_sides(&at.point, &at.products, repairs);
-            keep_better(&mut self.incumbent.preview, proofs, Bounds::gap);
-            self.proven_at = self.incumbent.iterations;
-            self.supervisor.review(self.incumbent);
+        if self.preview.is_some() || !self.supervisor.begin_preview() {
+            return Ok(());
+        }
+        let point = fetch(self.kernels).await?;
+        let prove = move |certifier: &Certifier| {
+            let at = Evaluated::new(&certifier.lp, point);
+            certifier.certify_sides(&at.point, &at.products, repairs)
+        };
+        if self.supervisor.is_on_device() && Preview::suits(&self.lp.matrix) {
+            let mut certifier = self.certifier.clone();
+            self.preview = Some(Preview::begin(move |meter| {
+                certifier.lp.matrix = certifier.lp.matrix.metered(meter);
+                prove(&certifier)
+            }));
+        } else {
+            self.show(prove(&self.certifier));
         }
         Ok(())
+    }
+
+    fn show(&mut self, proofs: Sides<Proof>) {
+        keep_better(&mut self.incumbent.preview, proofs, Bounds::gap);
+        self.proven_at = self.incumbent.iterations;
+        self.supervisor.end_preview(self.incumbent);
     }
 
     /// Checks a method's own vectors and makes them the answer, better or not.

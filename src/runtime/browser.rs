@@ -97,3 +97,8 @@ pub(crate) fn spawn(_name: &str, work: impl AsyncFnOnce() + 'static) -> io::Resu
     wasm_bindgen_futures::spawn_local(async move { work().await });
     Ok(())
 }
+
+/// With one thread, the one follows the other.
+pub(crate) async fn beside<A, B>(work: impl AsyncFnOnce() -> A, other: impl FnOnce() -> B) -> (A, B) {
+    (work().await, other())
+}

@@ -7,8 +7,8 @@ mod browser;
 mod native;
 
 #[cfg(target_arch = "wasm32")]
-pub(crate) use self::browser::{block_on, cut_short, doze, may_wait, share_thread, spawn};
+pub(crate) use self::browser::{beside, block_on, cut_short, doze, may_wait, share_thread, spawn};
 #[cfg(not(target_arch = "wasm32"))]
-pub(crate) use self::native::{block_on, cut_short, doze, may_wait, share_thread, spawn};
+pub(crate) use self::native::{beside, block_on, cut_short, doze, may_wait, share_thread, spawn};
 
 pub(crate) const IS_BROWSER: bool = cfg!(target_arch = "wasm32");

@@ -29,3 +29,11 @@ pub(crate) async fn cut_short<T>(work: impl Future<Output = T>, _must_stop: impl
 pub(crate) fn spawn(name: &str, work: impl AsyncFnOnce() + Send + 'static) -> io::Result<()> {
     std::thread::Builder::new().name(name.into()).spawn(move || block_on(work())).map(drop)
 }
+
+/// Does `work`, which may wait for a device, while the pool's other threads do `other`.
+pub(crate) async fn beside<A: Send, B: Send>(
+    work: impl AsyncFnOnce() -> A + Send,
+    other: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    rayon::join(|| block_on(work()), other)
+}

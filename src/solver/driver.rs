@@ -14,14 +14,11 @@ use crate::runtime::cut_short;
 use crate::settings::{Backend, Method, Settings};
 use crate::solution::{Solution, Status, Witness};
 use crate::sparse::{Side, Sides, map};
-use crate::transform::{Effort, Lowered, Lp, NoOptimum, Standard, Step};
+use crate::transform::{Effort, Lowered, NoOptimum, Standard, Step};
 
 /// The methods certify with this many times the final margin, so that carrying a point back to the
 /// user's problem seldom leaves anything to mend.
 const INNER_MARGIN: f64 = 3.0;
-/// The presolve takes the host as long as a hundred of its own iterations. On more entries than
-/// this, a GPU runs through all that it would remove in less time, unless the problem is general.
-const PRESOLVED_BESIDE_A_GPU: usize = 100_000;
 /// A stall at a smaller gap than this is the rounding of f64, and not the fault of a device.
 const HONEST_STALL: f64 = 1e-9;
 
@@ -118,9 +115,8 @@ async fn run_method(
     let (communicator, meter) = (job.problem.matrix.communicator(), job.problem.matrix.meter());
     let presolving = meter.enter(Phase::Presolve);
     let rounding = INNER_MARGIN * lowered.rounding;
-    let is_kept_on_gpu = engine.placement.is_on_gpu() && engine.placement.state().moved_with.is_none();
-    let effort = effort(settings, &lowered.lp, communicator.any(is_kept_on_gpu));
-    let standard = Standard::new(&lowered.lp, rounding, effort, &|| job.stop_signal.status(Duration::ZERO).is_some());
+    let standard =
+        Standard::new(&lowered.lp, rounding, effort(settings), &|| job.stop_signal.status(Duration::ZERO).is_some());
     engine.placement.expect(&standard.lp.matrix);
     job.on_standard.iter().for_each(|see| see(lowered, &standard));
     let is_warm = start_primal.is_some() || start_dual.is_some();
@@ -194,13 +190,11 @@ async fn run_method(
     }
 }
 
-fn effort(settings: &Settings, lp: &Lp, is_on_gpu: bool) -> Effort {
+fn effort(settings: &Settings) -> Effort {
     if !settings.method.aims_at_gap() {
         Effort::Exact
     } else if !settings.presolve {
         Effort::Least
-    } else if is_on_gpu && !lp.is_general() && lp.matrix.whole_nonzeros() > PRESOLVED_BESIDE_A_GPU {
-        Effort::Caps
     } else {
         Effort::Presolve
     }

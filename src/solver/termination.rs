@@ -159,7 +159,8 @@ impl<'a> Termination<'a> {
     }
 
     /// Makes the latest answer once for all who want it: the progress report, the standby and the snapshot, which it returns.
-    fn publish(&mut self, incumbent: &Incumbent) -> Option<Arc<Solution>> {
+    /// Its proof `began` then.
+    fn publish(&mut self, incumbent: &Incumbent, began: Instant) -> Option<Arc<Solution>> {
         let is_open = self.solved.is_none();
         let is_watched = is_open && self.prover.needs_check() && self.communicator.any(self.job.on_progress.is_some());
         let wants_snapshot = is_open && self.communicator.any(self.is_snapshot_due());
@@ -167,7 +168,6 @@ impl<'a> Termination<'a> {
         let stands_by = self.keeper.as_ref().is_some_and(|keeper| is_free || keeper.has_no_proof() || keeper.is_due());
         (is_watched || wants_snapshot || stands_by).then_some(())?;
 
-        let began = self.previews.began().unwrap_or_else(Instant::now);
         let answer = self.solved.clone().unwrap_or_else(|| self.answer(incumbent.shown()));
         self.checked = answer.bounds;
         let latest = (wants_snapshot || stands_by).then(|| self.so_far(answer, incumbent.iterations))?;
@@ -318,16 +318,14 @@ impl Supervisor for Termination<'_> {
 
     fn review(&mut self, incumbent: &Incumbent) -> bool {
         let _proof = self.job.problem.matrix.meter().enter(Phase::Proofs);
-        let may_end =
-            self.job.options.settings.method.aims_at_gap() && self.previews.began().is_none() && !self.is_vertex;
+        let may_end = self.job.options.settings.method.aims_at_gap() && !self.is_vertex;
         if let Some(best) = incumbent.best.as_ref().filter(|best| may_end && self.excess(best.bounds()) <= 1.0) {
             let answer = self.answer(Some(Sides::new(|side| &best[side])));
             let ends = self.prover.check.recognized.is_at_a_far_bound(&answer.primal)
                 || self.goal.ends_with(&answer, best.bounds().miss, incumbent.iterations);
             self.solved = ends.then_some(answer);
         }
-        let snapshot = self.publish(incumbent);
-        self.previews.end();
+        let snapshot = self.publish(incumbent, Instant::now());
         self.report(incumbent, snapshot);
         self.solved.is_some()
     }
@@ -347,6 +345,13 @@ impl Supervisor for Termination<'_> {
         self.communicator.any(is_wanted).then(|| self.previews.begin()).is_some()
     }
 
+    fn end_preview(&mut self, incumbent: &Incumbent) {
+        let _proof = self.job.problem.matrix.meter().enter(Phase::Proofs);
+        let snapshot = self.publish(incumbent, self.previews.began().unwrap_or_else(Instant::now));
+        self.previews.end();
+        self.report(incumbent, snapshot);
+    }
+
     fn is_proof_slow(&self) -> bool {
         self.communicator.any(self.previews.proof_time() > GRACE)
     }
@@ -364,5 +369,9 @@ impl Supervisor for Termination<'_> {
 
     fn is_on_device(&self) -> bool {
         self.communicator.any(self.placement.is_on_gpu())
+    }
+
+    fn is_drawn(&self) -> bool {
+        self.job.on_standard.is_some()
     }
 }

@@ -2,13 +2,18 @@
 
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::Extent;
-use super::parallel::{self, TASK_SIZE, cached};
-use super::scatter::Scatter;
+use super::parallel::{self, TASK_SIZE, cached, take_front};
+use super::scatter::{LEAD, Scatter};
+use crate::simd::prefetch;
 
 /// The most rows or columns that a matrix may have; indices are 32 bits wide on every backend.
 pub(crate) const MAX_DIMENSION: usize = i32::MAX as usize - 1024;
+/// Threads seldom meet at one of this many counts.
+const SHARED_COUNTS: usize = 1 << 20;
 /// The lines of a full matrix that are transposed together.
 const TURNED_LINES: usize = 16;
 
@@ -146,7 +151,13 @@ impl Csr {
     /// The number of entries at each index.
     pub fn cross_counts(&self) -> &[u32] {
         cached(&self.cache.cross_counts, || {
+            if self.is_full() {
+                return vec![self.lines() as u32; self.width];
+            }
             let copies = parallel::copies_for(self.nonzeros(), self.width, false);
+            if parallel::threads_for(self.nonzeros()) > 2 * copies && self.width > SHARED_COUNTS {
+                return self.count_together();
+            }
             let count_run = |copy: usize| {
                 let mut counts = Scatter::new(self.width, |a, b| a + b);
                 let run = &self.indices[parallel::run_of(self.nonzeros(), copy, copies)];
@@ -156,6 +167,19 @@ impl Csr {
             parallel::accumulate(copies, count_run, |a, b| a + b)
         })
         .as_slice()
+    }
+
+    /// [`Self::cross_counts`] in one vector, where a copy for each thread would cost more than their counting.
+    fn count_together(&self) -> Vec<u32> {
+        let counts = parallel::collect(self.width, self.width, |_| AtomicU32::new(0));
+        let count_run = |run: Range<usize>| {
+            for at in run {
+                prefetch(&counts, self.indices[(at + LEAD).min(self.nonzeros() - 1)] as usize);
+                counts[self.indices[at] as usize].fetch_add(1, Relaxed);
+            }
+        };
+        parallel::reduce(0..self.nonzeros(), TASK_SIZE, &count_run, &|(), ()| ());
+        counts.into_iter().map(AtomicU32::into_inner).collect()
     }
 
     /// The number of entries in each line.
@@ -199,24 +223,61 @@ impl Csr {
             }
             return Self::full(width, lines, turned);
         }
-        let mut starts = vec![0; self.width + 2];
+        let mut starts = vec![0; self.width + 1];
         for (index, &count) in self.cross_counts().iter().enumerate() {
-            starts[index + 2] = starts[index + 1] + count as usize;
+            starts[index + 1] = starts[index] + count as usize;
         }
         let mut indices = vec![0; self.nonzeros()];
         let mut values = self.values.as_ref().map(|values| vec![0.0; values.len()]);
-        for line in 0..self.lines() {
-            self.for_line(line, |index, value| {
-                let next = &mut starts[index + 1];
-                indices[*next] = line as u32;
-                if let Some(values) = &mut values {
-                    values[*next] = value;
-                }
-                *next += 1;
-            });
-        }
-        starts.pop();
+        // Each thread takes the entries at a range of indices, and so must search every line. That pays once the
+        // entries outgrow the cache.
+        let threads = parallel::threads_for(self.nonzeros() / 32).min(self.nonzeros() / self.lines().max(1) / 4).max(1);
+        let index_at = |entry: usize| starts[..self.width].partition_point(|&start| start < entry);
+        let mut left = (&mut indices[..], values.as_deref_mut());
+        let part = |nth: usize| {
+            let entries = parallel::run_of(self.nonzeros(), nth, threads);
+            let range = index_at(entries.start)..index_at(entries.end);
+            let size = starts[range.end] - starts[range.start];
+            (range, take_front(&mut left.0, size), left.1.as_mut().map(|values| take_front(values, size)))
+        };
+        let mut parts: Vec<_> = (0..threads).map(part).collect();
+        parallel::for_runs(&mut parts, threads * TASK_SIZE, |_, parts| {
+            for (range, indices, values) in parts {
+                self.transpose_range(range.clone(), &starts, indices, values.as_deref_mut());
+            }
+        });
         Self { width: self.lines(), starts, indices, values, cache: Cache::default() }
+    }
+
+    /// Fills the transposed lines in `range`, which have these `starts`.
+    fn transpose_range(
+        &self,
+        range: Range<usize>,
+        starts: &[usize],
+        indices: &mut [u32],
+        mut values: Option<&mut [f64]>,
+    ) {
+        let mut places: Vec<usize> = starts[range.clone()].iter().map(|start| start - starts[range.start]).collect();
+        let is_whole = indices.len() == self.nonzeros();
+        for line in 0..self.lines() {
+            let mut entries = self.range(line);
+            if !is_whole {
+                let before = |end: usize| self.indices(line).partition_point(|&index| (index as usize) < end);
+                entries = entries.start + before(range.start)..entries.start + before(range.end);
+            }
+            let mut place_of = |index: u32| {
+                let place = &mut places[index as usize - range.start];
+                indices[*place] = line as u32;
+                std::mem::replace(place, *place + 1)
+            };
+            let own = self.indices[entries.clone()].iter();
+            match values.as_deref_mut().zip(self.values()) {
+                Some((values, all)) => {
+                    own.zip(&all[entries]).for_each(|(&index, &value)| values[place_of(index)] = value)
+                }
+                None => own.for_each(|&index| _ = place_of(index)),
+            }
+        }
     }
 }
 

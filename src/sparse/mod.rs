@@ -4,7 +4,6 @@
 //! or a whole vector.
 
 mod best_rows;
-mod block;
 mod build;
 mod communicator;
 mod csr;
@@ -25,7 +24,6 @@ mod tests;
 mod vector;
 
 pub(crate) use best_rows::BestRows;
-pub(crate) use block::Block;
 #[cfg(feature = "formats")]
 pub(crate) use build::sort_in_steps;
 pub(crate) use build::{Proceed, Triplets};
@@ -37,6 +35,6 @@ pub(crate) use csr::{Csr, MAX_DIMENSION};
 pub(crate) use deal::Posted;
 pub(crate) use exact::{Sum, added, quotient};
 pub(crate) use matrix::Matrix;
-pub(crate) use parallel::{TASK_SIZE, cached, take_front};
+pub(crate) use parallel::{TASK_SIZE, cached, collect, take_front};
 pub(crate) use side::{Pair, Side, Sides};
 pub(crate) use vector::{Extent, SUM_ERROR, map, pick, places, spread, sum_by, tabulate, unpermuted, update, zip_map};

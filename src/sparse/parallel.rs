@@ -65,7 +65,7 @@ pub(super) fn both<A: Send, B: Send>(first: impl FnOnce() -> A + Send, second: i
 }
 
 /// The vector of `make(0..len)`, which in all reads `work` values or entries.
-pub(super) fn collect<T: Send>(len: usize, work: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
+pub(crate) fn collect<T: Send>(len: usize, work: usize, make: impl Fn(usize) -> T + Sync) -> Vec<T> {
     collect_runs(len, work, |run| run.map(&make))
 }
 

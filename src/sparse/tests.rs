@@ -124,3 +124,18 @@ fn a_permutation_is_undone_on_many_threads_and_missing_values_are_zero() {
     assert_eq!(pool.install(|| unpermuted(&order, &by_position)), tabulate(order.len(), |line| line as f64));
     assert_eq!(unpermuted(&[1, 0], &[]), [0.0; 2]);
 }
+
+#[test]
+fn a_large_matrix_is_transposed_and_counted_alike_by_any_number_of_threads() {
+    let (lines, length, width) = (2000, 1700, (1 << 20) + 5);
+    let index = |at: usize| (at % length * 600 + at / length * 37 % 600) as u32;
+    let (indices, values) = (0..lines * length).map(|at| (index(at), at as f64 + 1.0)).unzip();
+    let starts: Vec<usize> = (0..=lines).map(|line| line * length).collect();
+    let (indices, values): (Vec<u32>, Vec<f64>) = (indices, values);
+    let [alone, together] = [1, 3].map(|threads| {
+        let csr = Csr::from_sorted(width, starts.clone(), indices.clone(), Some(values.clone()));
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| csr.transposed())
+    });
+    assert!(alone == together && together.nonzeros() == lines * length);
+    assert!(together.line(637).all(|(line, value)| line * 37 % 600 == 37 && value == (line * length + 2) as f64));
+}

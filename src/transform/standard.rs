@@ -15,9 +15,7 @@ pub(crate) enum Effort {
     Least,
     /// [`Self::Least`], and drop empty rows, so that the size is the one that the paper's formulas mean.
     Exact,
-    /// [`Self::Least`], and turn single-entry rows into upper bounds where they are many.
-    Caps,
-    /// [`Self::Caps`], and presolve.
+    /// [`Self::Least`], and presolve, or else turn single-entry rows into upper bounds where they are many.
     Presolve,
 }
 
@@ -58,9 +56,8 @@ impl Standard {
         if self.take(scale::equilibrate) {
             self.take(|lp, extent| trivial::remove_lines(lp, extent, rounding, false));
         }
-        let wants_bounds = matches!(effort, Effort::Caps | Effort::Presolve);
         if self.presolve(rounding, effort, must_stop)
-            || (wants_bounds && self.take(|lp, _| singleton_rows::make_bounds(lp, rounding)))
+            || (effort == Effort::Presolve && self.take(|lp, _| singleton_rows::make_bounds(lp, rounding)))
         {
             self.take(|lp, extent| trivial::remove_lines(lp, extent, rounding, false));
         }

@@ -125,6 +125,11 @@ impl Real for Lanes {
     }
 
     #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self::from_fn(|lane| self.0[lane].sqrt())
+    }
+
+    #[inline(always)]
     fn exp(self) -> Self {
         let x = self.max(Self::of(-80.0)).min(Self::of(80.0));
         let rounded = x * Self::of(std::f64::consts::LOG2_E) + Self::of(ROUNDER);

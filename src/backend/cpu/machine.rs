@@ -10,7 +10,7 @@ use super::pass::{self, Groups, Products, Totals};
 use super::slices::Table;
 use super::tiles::Tiles;
 use crate::backend::diagonals::Diagonals;
-use crate::backend::kernels::Pass;
+use crate::backend::kernels::{Kept, Pass};
 use crate::backend::layout::{Order, Shape, Sliced, is_symmetric};
 use crate::backend::stage::{REGISTERS, Register, Usage};
 use crate::meter::{Meter, Phase};
@@ -149,7 +149,7 @@ impl Machine {
         Some(diagonals::pass_cost(&tables.rows) + diagonals::pass_cost(&tables.cols))
     }
 
-    pub fn run(&mut self, pass: &Pass, usage: &Usage, spares_frozen: bool, meter: &Meter) -> Totals {
+    pub fn run(&mut self, pass: &Pass, usage: &Usage, spares_frozen: bool, kept: Kept, meter: &Meter) -> Totals {
         if usage.product.get().is_some() && !pass.has_product {
             meter.count_entries(self.entries[pass.side]);
         }
@@ -175,6 +175,7 @@ impl Machine {
             signals: &mut lines.signals[1..=lines.order.len().div_ceil(WIDTH)],
             lines: lines.order.len(),
             spares_frozen,
+            kept,
         };
         pass::run(pass.stage, &usage.totals, products, groups, &lines.task_starts)
     }

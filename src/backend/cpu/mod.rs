@@ -17,13 +17,13 @@ use self::machine::Machine;
 #[cfg(test)]
 pub(super) use self::tiles::Tiles;
 use self::working_set::WorkingSet;
-use super::kernels::{Kernels, Pass, Scope, Total};
-use super::stage::Register;
-use super::stage::register::{COPY, FROZEN, PRODUCT};
+use super::kernels::{Kept, Kernels, Pass, Scope, Total};
+use super::stage::register::FROZEN;
+use super::stage::{MAX_TOTALS, Register};
 use crate::error::Result;
 use crate::meter::Meter;
 use crate::runtime::share_thread;
-use crate::sparse::{Matrix, Side, Sides};
+use crate::sparse::{Matrix, Pair, Side, Sides};
 
 #[derive(Default)]
 pub(crate) struct Cpu {
@@ -32,6 +32,7 @@ pub(crate) struct Cpu {
     /// A compact copy, while that is the quicker way to leave out frozen lines.
     working_set: Option<WorkingSet>,
     totals: Vec<Total>,
+    kept: Kept,
     meter: Meter,
 }
 
@@ -50,18 +51,22 @@ impl Cpu {
 
     fn run_pass(&mut self, pass: &Pass) {
         let usage = pass.stage.usage();
-        let reads = usage.reads.get() | u32::from(pass.has_product) << PRODUCT | 1 << COPY;
+        let reads = pass.reads(&usage);
         let values = match &mut self.working_set {
             Some(working_set) if pass.scope == Scope::WorkingSet => {
                 let machine = working_set.take_over(&self.whole.sides[pass.side], pass.side, reads, usage.writes);
-                machine.run(pass, &usage, false, &self.meter)
+                machine.run(pass, &usage, false, self.kept, &self.meter)
             }
             _ => {
                 self.touch_whole(pass.side, reads, usage.writes);
-                self.whole.run(pass, &usage, pass.scope == Scope::WorkingSet, &self.meter)
+                self.whole.run(pass, &usage, pass.scope == Scope::WorkingSet, self.kept, &self.meter)
             }
         };
-        self.totals.extend(usage.totals.iter().zip(values).map(|(&op, value)| Total { op, value }));
+        if pass.keeps_totals {
+            self.kept[pass.side] = values;
+        } else {
+            self.totals.extend(usage.totals.iter().zip(values).map(|(&op, value)| Total { op, value }));
+        }
     }
 }
 
@@ -71,6 +76,7 @@ impl Kernels for Cpu {
         let is_loaded = self.matrix.replace(matrix.clone()).is_some_and(|loaded| loaded.has_entries_of(matrix));
         self.working_set = None;
         self.totals.clear();
+        self.kept = Kept::default();
         self.meter = matrix.meter().clone();
         if is_loaded {
             self.whole.clear_registers();
@@ -94,7 +100,7 @@ impl Kernels for Cpu {
         Ok(())
     }
 
-    async fn compact(&mut self) -> Result<()> {
+    async fn compact(&mut self, _: f64) -> Result<()> {
         Side::BOTH.into_iter().for_each(|side| self.touch_whole(side, u32::MAX, 0));
         self.working_set = None;
         let positions = Sides::in_parallel(|side| self.whole.sides[side].positions_where_zero(FROZEN));
@@ -113,6 +119,19 @@ impl Kernels for Cpu {
 
     async fn totals(&mut self) -> Result<Vec<Total>> {
         Ok(std::mem::take(&mut self.totals))
+    }
+
+    async fn request_totals(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
+        self.kept[side] = totals;
+        Ok(())
+    }
+
+    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
+        Ok(Sides { rows: self.read(Side::Rows, register).await?, cols: self.read(Side::Cols, register).await? })
     }
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {

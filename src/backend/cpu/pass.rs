@@ -2,10 +2,11 @@
 
 use super::lanes::{Lanes, WIDTH};
 use super::{diagonals, slices, tiles};
+use crate::backend::kernels::Kept;
 use crate::backend::stage::register::{COPY, FROZEN, PRODUCT};
 use crate::backend::stage::{Kernel, Line, MAX_TOTALS, Product, REGISTERS, Real, Register, Stage, Visitor};
 use crate::simd::with_best_simd;
-use crate::sparse::ReduceOp;
+use crate::sparse::{ReduceOp, Side};
 
 /// Groups whose products are made before the stage runs on them; they stay in the nearest cache.
 const BLOCK: usize = 64;
@@ -33,6 +34,7 @@ pub(super) struct Groups<'a> {
     pub lines: usize,
     /// Whether the pass must leave alone any frozen lines among them.
     pub spares_frozen: bool,
+    pub kept: Kept,
 }
 
 impl Groups<'_> {
@@ -45,6 +47,7 @@ impl Groups<'_> {
             signals: self.signals.split_off_mut(count..).unwrap_or_default(),
             lines,
             spares_frozen: self.spares_frozen,
+            kept: self.kept,
         }
     }
 }
@@ -162,5 +165,10 @@ impl Line<Lanes> for Group<'_, '_> {
         let (total, term) = (&mut self.totals[self.next_total], is_left_out.if_positive(Lanes::ZERO, term));
         *total = if op == ReduceOp::Sum { *total + term } else { total.max(term) };
         self.next_total += 1;
+    }
+
+    #[inline(always)]
+    fn kept(&self, side: Side, nth: usize) -> Lanes {
+        Lanes::of(self.groups.kept[side][nth])
     }
 }

@@ -1,12 +1,11 @@
 //! The lines that are not frozen, as a machine of their own.
-//!
-//! A register is copied between it and the whole machine only when the one needs what the other wrote.
 
 use rayon::prelude::*;
 
 use super::lanes::WIDTH;
 use super::machine::{Lines, Machine};
 use super::tasks::GROUP_COST;
+use crate::backend::newness::Newness;
 use crate::backend::stage::{REGISTERS, Register};
 use crate::sparse::{Matrix, Side, Sides, TASK_SIZE, places};
 
@@ -14,10 +13,7 @@ pub(super) struct WorkingSet {
     pub machine: Machine,
     /// For each position here, that in the whole machine.
     whole_positions: Sides<Vec<u32>>,
-    /// A bit for each register that is newer in the whole machine,
-    stale: Sides<u32>,
-    /// and for each that is newer here.
-    dirty: Sides<u32>,
+    newness: Newness,
 }
 
 fn registers_in(bits: u32) -> impl Iterator<Item = Register> {
@@ -48,28 +44,25 @@ impl WorkingSet {
         let whole_positions = Sides::new(|side| {
             machine.sides[side].order.iter().map(|&line| positions[side][kept[side][line as usize] as usize]).collect()
         });
-        Some(Self { machine, whole_positions, stale: Sides::new(|_| u32::MAX), dirty: Sides::default() })
+        Some(Self { machine, whole_positions, newness: Newness::new() })
     }
 
     /// The machine, ready for a pass that reads and writes these registers.
     pub fn take_over(&mut self, whole: &Lines, side: Side, reads: u32, writes: u32) -> &mut Machine {
-        for register in registers_in(reads & self.stale[side]).filter(|&register| !whole.values(register).is_empty()) {
+        let needed = self.newness.use_set(side, reads, writes);
+        for register in registers_in(needed).filter(|&register| !whole.values(register).is_empty()) {
             let (from, to) = (whole.values(register), self.machine.sides[side].values_mut(register));
             let positions = to.par_iter_mut().zip(&self.whole_positions[side]).with_min_len(TASK_SIZE);
             positions.for_each(|(value, &position)| *value = from[position as usize]);
         }
-        self.stale[side] &= !(reads | writes);
-        self.dirty[side] |= writes;
         &mut self.machine
     }
 
     /// Readies the whole machine for a pass that reads and writes these registers.
     pub fn yield_to(&mut self, whole: &mut Lines, side: Side, reads: u32, writes: u32) {
-        for register in registers_in(reads & self.dirty[side]) {
+        for register in registers_in(self.newness.use_whole(side, reads, writes)) {
             let (from, to) = (self.machine.sides[side].values(register), whole.values_mut(register));
             self.whole_positions[side].iter().zip(from).for_each(|(&position, &value)| to[position as usize] = value);
         }
-        self.dirty[side] &= !(reads | writes);
-        self.stale[side] |= writes;
     }
 }

@@ -4,29 +4,37 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 
-use super::check::check_products;
+use super::check::{CHECK_TOTALS, judge, queue_check};
 use super::command::{Command, Route};
 use super::device::Gpu;
-use super::link::Link;
+use super::link::{Link, Place};
 use super::loaded::Loaded;
 use super::publish::Publisher;
 use super::queue::Queue;
 use super::relay::{Relay, Sender};
-use crate::backend::kernels::{Kernels, Pass, Total};
-use crate::backend::stage::{Gather, Home, Register, Stage, register};
-use crate::error::Result;
+use super::working_set::{REPACKED_SHARE, WorkingSet};
+use crate::backend::kernels::{Kernels, Pass, Scope, Total};
+use crate::backend::stage::{Gather, Home, MAX_TOTALS, Register, Stage, register};
+use crate::error::{Error, Result};
 use crate::meter::Phase;
 use crate::settings::Interrupt;
 use crate::solution::Status;
-use crate::sparse::{Matrix, Side, unpermuted};
+use crate::sparse::{Matrix, Pair, Side};
+
+/// A matrix stays on the device while one with at most this share of its entries is worked on, which may be a part of it.
+const PART_SHARE: f64 = 0.5;
 
 pub(crate) struct OnGpu {
     link: Link,
     publisher: Option<Arc<Publisher>>,
     /// Whether each upload is checked by a product, as it must be if the results are to be used.
     pub checks_uploads: bool,
-    matrix: Option<Matrix>,
-    pub(super) loaded: Loaded,
+    /// Whether the next totals to come back begin with those of such a check.
+    awaits_verdict: bool,
+    pub(super) loaded: Option<Loaded>,
+    pub(super) working_set: Option<WorkingSet>,
+    /// A larger matrix, to which the method may return.
+    parked: Option<Loaded>,
 }
 
 impl OnGpu {
@@ -52,52 +60,110 @@ impl OnGpu {
             link: Link::new(gpu, route).await?,
             publisher: None,
             checks_uploads: true,
-            matrix: None,
-            loaded: Loaded::default(),
+            awaits_verdict: false,
+            loaded: None,
+            working_set: None,
+            parked: None,
         })
     }
 
     /// The bytes of the loaded matrix that an iteration reads.
     pub fn matrix_bytes(&self) -> u64 {
-        self.loaded.bytes()
+        self.loaded.as_ref().map_or(0, Loaded::bytes)
     }
+
+    /// The matrix as it is on the device, if it is there. Any other but a much larger one goes first, to make room.
+    fn take_held(&mut self, matrix: &Matrix) -> Option<Loaded> {
+        let mut found = None;
+        for held in [self.loaded.take(), self.parked.take()].into_iter().flatten() {
+            if held.matrix.has_entries_of(matrix) {
+                found = Some(held.again_as(matrix));
+            } else if matrix.nonzeros() as f64 <= PART_SHARE * held.matrix.nonzeros() as f64 {
+                self.parked = Some(held);
+            }
+        }
+        found
+    }
+
+    async fn upload(&mut self, matrix: &Matrix) -> Result<Loaded> {
+        let _upload = matrix.meter().enter(Phase::Upload);
+        self.link.make_room_for(matrix).await?;
+        let loaded = Loaded::new(&mut self.link, matrix).await?;
+        if self.checks_uploads {
+            queue_check(&mut self.link, &loaded).await?;
+            self.awaits_verdict = true;
+        }
+        if let Some(publisher) = &self.publisher {
+            publisher.follow(&mut self.link, &loaded.sides).await?;
+        }
+        Ok(loaded)
+    }
+
+    /// Must follow each readback, before its figures are used.
+    fn take_verdict(&mut self) -> Result<()> {
+        let Some(&totals) = self.link.totals.first_chunk().filter(|_| self.awaits_verdict) else { return Ok(()) };
+        self.link.totals.drain(..CHECK_TOTALS);
+        self.awaits_verdict = false;
+        judge(&totals).inspect_err(|_| self.loaded = None)
+    }
+
+    /// Brings the whole matrix's `reads` up to date, and notes that its `writes` are about to be newer.
+    async fn touch_whole(&mut self, side: Side, reads: u32, writes: u32) -> Result<()> {
+        let Some(working_set) = &mut self.working_set else { return Ok(()) };
+        working_set.yield_to_whole(&mut self.link, side, reads, writes).await
+    }
+
+    async fn run_pass(&mut self, pass: &Pass) -> Result<()> {
+        if let Some(working_set) = &mut self.working_set {
+            let usage = pass.stage.usage();
+            let reads = pass.reads(&usage);
+            if pass.scope == Scope::WorkingSet {
+                working_set.take_over(&mut self.link, pass.side, reads, usage.writes).await?;
+                return working_set.loaded.run(&mut self.link, &Pass { scope: Scope::Whole, ..*pass }).await;
+            }
+            working_set.yield_to_whole(&mut self.link, pass.side, reads, usage.writes).await?;
+        }
+        held(&self.loaded)?.run(&mut self.link, pass).await
+    }
+
+    async fn read_sides(&mut self, sides: &[Side], register: Register) -> Result<Pair> {
+        for &side in sides {
+            self.touch_whole(side, 1 << register, 0).await?;
+        }
+        let values = held(&self.loaded)?.read(&mut self.link, sides, register).await?;
+        self.take_verdict().map(|()| values)
+    }
+}
+
+fn held(loaded: &Option<Loaded>) -> Result<&Loaded> {
+    loaded.as_ref().ok_or_else(|| Error::device("the GPU holds no matrix"))
 }
 
 /// Every method runs one of these on the columns in each iteration, and at no other time.
 fn is_of_an_iteration(pass: &Pass) -> bool {
-    use Stage::{PdhgStep, Probe, Update};
-    pass.side == Side::Cols
-        && matches!(
-            pass.stage,
-            Update(_) | Probe(_) | PdhgStep(_) | Stage::Gather(Gather { to: register::PRODUCT, .. })
-        )
+    pass.is_a_step()
+        || (pass.side == Side::Cols && matches!(pass.stage, Stage::Gather(Gather { to: register::PRODUCT, .. })))
 }
 
 #[async_trait(?Send)]
 impl Kernels for OnGpu {
     async fn load(&mut self, matrix: &Matrix) -> Result<()> {
-        self.link.forget_totals();
-        self.link.meter = matrix.meter().clone();
-        if !self.matrix.take().is_some_and(|loaded| loaded.has_entries_of(matrix)) {
-            // The old matrix goes first, so that both never take memory at once.
-            self.loaded = Loaded::default();
-            let _upload = matrix.meter().enter(Phase::Upload);
-            self.link.live_entries.note_new_matrix();
-            self.link.make_room_for(matrix).await?;
-            self.loaded = Loaded::new(&mut self.link, matrix).await?;
-            if self.checks_uploads {
-                check_products(&mut self.link, &self.loaded, matrix).await?;
-            }
-            if let Some(publisher) = &self.publisher {
-                publisher.follow(&mut self.link, &self.loaded.sides).await?;
-            }
+        if self.awaits_verdict {
+            self.totals().await?;
         }
-        self.matrix = Some(matrix.clone());
-        self.loaded.clear_registers(&mut self.link).await
+        self.link.forget_totals().await?;
+        self.link.meter = matrix.meter().clone();
+        self.working_set = None;
+        let loaded = match self.take_held(matrix) {
+            Some(loaded) => loaded,
+            None => self.upload(matrix).await?,
+        };
+        self.loaded.insert(loaded).clear_registers(&mut self.link).await
     }
 
     async fn write(&mut self, side: Side, register: Register, values: &[f64]) -> Result<()> {
-        self.loaded.write(&mut self.link, side, register, |line| values[line as usize] as f32).await
+        self.touch_whole(side, 0, 1 << register).await?;
+        held(&self.loaded)?.write(&mut self.link, side, register, |line| values[line as usize] as f32).await
     }
 
     async fn run(&mut self, passes: &[Pass]) -> Result<()> {
@@ -108,7 +174,7 @@ impl Kernels for OnGpu {
             if let Stage::PdhgStep(step) = &mut pass.stage {
                 step.shown |= self.publisher.is_some();
             }
-            self.loaded.run(&mut self.link, &pass).await?;
+            self.run_pass(&pass).await?;
             if let (Stage::Home(home), Side::Cols) = (pass.stage, pass.side) {
                 self.link.push(Command::Away(matches!(home, Home::Mark))).await?;
             }
@@ -116,19 +182,41 @@ impl Kernels for OnGpu {
         Ok(())
     }
 
-    async fn compact(&mut self) -> Result<()> {
-        self.loaded.compact(&mut self.link).await
+    async fn compact(&mut self, share: f64) -> Result<()> {
+        for side in Side::BOTH {
+            self.touch_whole(side, u32::MAX, 0).await?;
+        }
+        self.working_set = None;
+        let Some(whole) = &mut self.loaded else { return Ok(()) };
+        // An application draws from the whole matrix's registers.
+        if share > REPACKED_SHARE || self.publisher.is_some() {
+            return whole.compact(&mut self.link).await;
+        }
+        self.working_set = Some(WorkingSet::new(&mut self.link, whole).await?);
+        self.take_verdict()
     }
 
     /// A chunk's registers share one buffer, and the host's proofs take none of the device's memory.
     fn discard(&mut self, _: &[Register]) {}
 
     async fn totals(&mut self) -> Result<Vec<Total>> {
-        self.link.take_totals().await
+        self.link.collect_totals().await?;
+        self.take_verdict().map(|()| std::mem::take(&mut self.link.totals))
+    }
+
+    async fn request_totals(&mut self) -> Result<()> {
+        self.link.request_totals().await
+    }
+
+    async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
+        self.link.set_totals(Place::kept(side), totals.map(|total| total as f32)).await
     }
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
-        let by_position = self.loaded.read(&mut self.link, side, register).await?;
-        Ok(unpermuted(&self.loaded.sides[side].order, &by_position))
+        Ok(std::mem::take(&mut self.read_sides(&[side], register).await?[side]))
+    }
+
+    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
+        self.read_sides(&Side::BOTH, register).await
     }
 }

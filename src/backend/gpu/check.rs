@@ -2,17 +2,17 @@
 //!
 //! One step of the iteration's own shader makes `w = u * Av`, line by line, which is compared with the
 //! host's on a sample of lines. The transposed copy must then agree in `w.Av = v.A'w`, which covers
-//! every entry of both.
+//! every entry of both. The verdict comes back with the method's first totals.
 
 use super::link::Link;
 use super::loaded::Loaded;
-use crate::backend::kernels::Scope;
-use crate::backend::stage::register::{ITERATE, LOW, MOVE, STEP};
-use crate::backend::stage::{CrossTerm, Domain, Emit, PdhgStep, UNLIMITED};
+use crate::backend::kernels::{Scope::Whole, Total};
+use crate::backend::stage::register::{LOW, MOVE, STEP};
+use crate::backend::stage::{Compare, CrossTerm, Domain, Emit, PdhgStep, UNLIMITED};
 use crate::error::{Error, Result};
-use crate::sparse::{Matrix, Side, sum_by};
+use crate::sparse::Side;
 
-/// The lines that the host multiplies are about this many, spread over all lengths,
+/// The lines that the host multiplies are about this many,
 const SAMPLE_LINES: usize = 2048;
 /// or this share of them if that is fewer, unless they are all few.
 const SAMPLE_STRIDE: usize = 16;
@@ -24,19 +24,20 @@ fn probe(line: u32) -> f32 {
     f32::from_bits(1_f32.to_bits() | line.wrapping_mul(0x9e37_79b9) >> 9)
 }
 
-/// `size` is that of the terms, which may cancel.
-fn agrees(found: f64, expected: f64, size: f64) -> bool {
-    (found - expected).abs() <= TOLERANCE * size + 1e-30
-}
+/// The number of totals that [`queue_check`] leaves.
+pub(super) const CHECK_TOTALS: usize = 4;
 
-pub(super) async fn check_products(link: &mut Link, loaded: &Loaded, matrix: &Matrix) -> Result<()> {
+pub(super) async fn queue_check(link: &mut Link, loaded: &Loaded) -> Result<()> {
+    let matrix = &loaded.matrix;
     let (major, minor) = (matrix.major(), matrix.major().other());
     loaded.write(link, minor, MOVE, probe).await?;
     loaded.write(link, major, STEP, probe).await?;
-    let is_signed = matrix.lines().values().is_some_and(|values| values.iter().any(|&value| value < 0.0));
-    if is_signed {
-        loaded.write(link, major, LOW, |_| -UNLIMITED as f32).await?;
-    }
+    loaded.write(link, major, LOW, |_| -UNLIMITED as f32).await?;
+    let lines = matrix.len(major);
+    let stride = if lines <= SAMPLE_STRIDE { 1 } else { (lines / SAMPLE_LINES).max(SAMPLE_STRIDE) | 1 } as u32;
+    let terms = |line: u32| matrix.lines().line(line as usize).map(|(at, entry)| entry * f64::from(probe(at as u32)));
+    let expected = |line: u32| if line.is_multiple_of(stride) { terms(line).sum::<f64>() as f32 } else { 0.0 };
+    loaded.write(link, major, Compare::EXPECTED, expected).await?;
     // With all else zero, this step leaves `STEP * product` as both the iterate and the signal.
     let step = PdhgStep {
         side: Side::Rows,
@@ -46,24 +47,21 @@ pub(super) async fn check_products(link: &mut Link, loaded: &Loaded, matrix: &Ma
         measured: false,
         shown: false,
     };
-    for pass in
-        [Scope::Whole.on(minor, Emit::Register(MOVE)), Scope::Whole.on(major, step), Scope::Whole.on(minor, CrossTerm)]
-    {
+    let passes = [
+        Whole.on(minor, Emit::Register(MOVE)),
+        Whole.on(major, step),
+        Whole.on(major, Compare),
+        Whole.on(minor, CrossTerm),
+    ];
+    for pass in passes {
         loaded.run(link, &pass).await?;
     }
-    let products = loaded.read(link, major, ITERATE).await?;
-    let transposed = link.take_totals().await?[0].value;
+    Ok(())
+}
 
-    let order = &loaded.sides[major].order;
-    let stride = if order.len() <= SAMPLE_STRIDE { 1 } else { (order.len() / SAMPLE_LINES).max(SAMPLE_STRIDE) | 1 };
-    let terms = |line: u32| matrix.lines().line(line as usize).map(|(at, entry)| entry * f64::from(probe(at as u32)));
-    let size = |position: usize| terms(order[position]).map(f64::abs).sum::<f64>();
-    let found = |position: usize| f64::from(products[position] / probe(order[position]));
-    let lines_agree = (0..order.len()).step_by(stride).all(|at| agrees(found(at), terms(order[at]).sum(), size(at)));
-    let direct = sum_by(order.len(), |at| found(at) * f64::from(products[at]));
-    let direct_size =
-        if is_signed { sum_by(order.len(), |at| size(at) * f64::from(products[at].abs())) } else { direct };
-    if lines_agree && agrees(transposed, direct, direct_size) {
+pub(super) fn judge(totals: &[Total; CHECK_TOTALS]) -> Result<()> {
+    let [worst_error, direct, size, transposed] = totals.map(|total| total.value);
+    if worst_error <= TOLERANCE && (transposed - direct).abs() <= TOLERANCE * size + 1e-30 {
         Ok(())
     } else {
         Err(Error::device("the GPU computed a wrong product"))

@@ -3,7 +3,7 @@
 use async_trait::async_trait;
 
 use super::device::{Gpu, Region};
-use super::pipelines::Uniform;
+use super::record::Uniform;
 use super::staging::Staging;
 use crate::error::Result;
 
@@ -39,7 +39,7 @@ pub(super) enum Command {
         to: wgpu::Buffer,
         at: usize,
     },
-    Clear(wgpu::Buffer),
+    Clear(Region),
     /// Marks where an iteration begins.
     Iteration,
     /// Marks whether the iterate is on a trip from here on, where it is not worth showing.
@@ -117,7 +117,9 @@ pub(super) fn encode(gpu: &Gpu, commands: &[Command], encoder: &mut wgpu::Comman
             Some(Command::Copy { from: Region { buffer, first, words }, to, at }) => {
                 encoder.copy_buffer_to_buffer(buffer, 4 * *first as u64, to, 4 * *at as u64, 4 * *words as u64);
             }
-            Some(Command::Clear(buffer)) => encoder.clear_buffer(buffer, 0, None),
+            Some(Command::Clear(Region { buffer, first, words })) => {
+                encoder.clear_buffer(buffer, 4 * *first as u64, Some(4 * *words as u64));
+            }
             _ => {}
         }
     }

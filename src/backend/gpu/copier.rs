@@ -3,8 +3,8 @@
 use super::command::{Command, Dispatch, Record};
 use super::device::Gpu;
 use super::link::Link;
-use super::pipelines::Uniform;
 use super::queue::Queue;
+use super::record::Uniform;
 use crate::error::Result;
 use crate::settings::Interrupt;
 

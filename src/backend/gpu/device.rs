@@ -1,12 +1,14 @@
 //! A device with the solver's pipelines, and calls on it that fail by value.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use super::adapter;
-use super::pipelines::{Entry, Pipelines, Uniform};
+use super::pipelines::{Entry, Pipelines};
 use super::program::Program;
+use super::record::Uniform;
+use super::sweeps::CACHED_INPUTS;
 use crate::backend::kernels::Timing;
 use crate::error::{Error, Result};
 use crate::meter::{Meter, Phase};
@@ -22,6 +24,8 @@ pub struct Gpu {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
     pub(super) pipelines: Arc<Pipelines>,
+    /// The inputs of a product that its cache is taken to hold.
+    pub(super) cached_inputs: f64,
     /// How fast it was last timed to be, which spares later solves an upload that would not pay.
     pub(crate) timing: Arc<Mutex<Option<Timing>>>,
 }
@@ -33,6 +37,13 @@ pub(super) struct Region {
     pub words: usize,
 }
 
+/// Commands that the device has been given.
+pub(super) enum Submit {
+    Indexed(Option<wgpu::SubmissionIndex>),
+    /// A browser gives no index, and calls back.
+    Announced(async_channel::Receiver<()>),
+}
+
 /// A mapping that has been asked for.
 pub(super) struct Mapping(async_channel::Receiver<Result<(), wgpu::BufferAsyncError>>);
 
@@ -40,7 +51,8 @@ impl Gpu {
     pub(super) async fn unprobed(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
         let is_specialised = !adapter::is_hardware(&device.adapter_info());
         let pipelines = Arc::new(scoped(device, || Pipelines::new(device, is_specialised)).await.map_err(fault)?);
-        Ok(Self { device: device.clone(), queue: queue.clone(), pipelines, timing: Arc::default() })
+        let cached_inputs = if is_specialised { f64::INFINITY } else { CACHED_INPUTS };
+        Ok(Self { device: device.clone(), queue: queue.clone(), pipelines, cached_inputs, timing: Arc::default() })
     }
 
     /// The adapter's name.
@@ -68,19 +80,32 @@ impl Gpu {
     }
 
     pub(super) async fn compact_pipeline(&self, meter: &Meter) -> Result<wgpu::ComputePipeline> {
-        if let Some(pipeline) = self.pipelines.compact.get() {
+        self.compiled_once(&self.pipelines.compact, Pipelines::compile_compact, meter).await
+    }
+
+    pub(super) async fn transfer_pipeline(&self, meter: &Meter) -> Result<wgpu::ComputePipeline> {
+        self.compiled_once(&self.pipelines.transfer, Pipelines::compile_transfer, meter).await
+    }
+
+    async fn compiled_once(
+        &self,
+        kept: &OnceLock<wgpu::ComputePipeline>,
+        compile: fn(&Pipelines) -> wgpu::ComputePipeline,
+        meter: &Meter,
+    ) -> Result<wgpu::ComputePipeline> {
+        if let Some(pipeline) = kept.get() {
             return Ok(pipeline.clone());
         }
         let _opening = meter.enter(Phase::Opening);
-        let pipeline = self.guarded(|| self.pipelines.compile_compact()).await?;
-        Ok(self.pipelines.compact.get_or_init(|| pipeline).clone())
+        let pipeline = self.guarded(|| compile(&self.pipelines)).await?;
+        Ok(kept.get_or_init(|| pipeline).clone())
     }
 
     /// Compiles now what the default method will need.
     pub(crate) async fn compile_default_method(&self) -> Result<()> {
         let unread = Meter::default();
-        for program in self.pipelines.of_default_method() {
-            self.pipeline_of(&program, 0, &unread).await?;
+        for (program, flags) in self.pipelines.of_default_method() {
+            self.pipeline_of(&program, flags, &unread).await?;
         }
         self.compact_pipeline(&unread).await.map(drop)
     }
@@ -140,19 +165,19 @@ impl Gpu {
         self.buffer("readback", words, wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST)
     }
 
-    /// Binds one record of `uniforms` at 0, and `storage` from 1 on.
+    /// Binds one record of `uniforms` at 0, and `whole` buffers from 1 on.
     pub(super) fn bind(
         &self,
         layout: &wgpu::BindGroupLayout,
         uniforms: Option<&wgpu::Buffer>,
-        storage: &[&wgpu::Buffer],
+        whole: &[&wgpu::Buffer],
     ) -> wgpu::BindGroup {
         let size = wgpu::BufferSize::new(size_of::<Uniform>() as u64);
         let record = uniforms.map(|buffer| (0, wgpu::BufferBinding { buffer, offset: 0, size }));
-        let storage = (1..).zip(storage.iter().map(|buffer| buffer.as_entire_buffer_binding()));
+        let whole = (1..).zip(whole.iter().map(|buffer| buffer.as_entire_buffer_binding()));
         let entry =
             |(binding, buffer)| wgpu::BindGroupEntry { binding, resource: wgpu::BindingResource::Buffer(buffer) };
-        let entries: Vec<_> = record.into_iter().chain(storage).map(entry).collect();
+        let entries: Vec<_> = record.into_iter().chain(whole).map(entry).collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some("poslp-gpu"),
             layout,
@@ -185,16 +210,28 @@ impl Gpu {
         }
     }
 
-    /// Waits for the last submit, which only a browser gives no index.
-    pub(super) async fn wait_for(&self, submission_index: Option<wgpu::SubmissionIndex>) -> Result<()> {
+    /// Must be [guarded](Self::guarded).
+    pub(super) fn submit(&self, commands: wgpu::CommandBuffer) -> Submit {
+        let index = self.queue.submit([commands]);
         if !IS_BROWSER {
-            let submission_index = Some(submission_index.ok_or_else(lost)?);
-            return self.poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) }).await;
+            return Submit::Indexed(index);
         }
-        adapter::ensure_may_wait()?;
         let (sender, done) = async_channel::bounded(1);
         self.queue.on_submitted_work_done(move || _ = sender.try_send(()));
-        done.recv().await.map_err(|_| lost())
+        Submit::Announced(done)
+    }
+
+    pub(super) async fn wait_for(&self, submit: Submit) -> Result<()> {
+        match submit {
+            Submit::Indexed(index) => {
+                let submission_index = Some(index.ok_or_else(lost)?);
+                self.poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) }).await
+            }
+            Submit::Announced(done) => {
+                adapter::ensure_may_wait()?;
+                done.recv().await.map_err(|_| lost())
+            }
+        }
     }
 
     /// Asks to map part of a buffer that no submit is still using.

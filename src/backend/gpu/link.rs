@@ -1,13 +1,13 @@
 //! What crosses between the host and the device.
 //!
-//! Each readback ends with a sequence number that a shader wrote after all other work. A driver that
-//! drops its commands in silence, as Metal's does after a watchdog abort, is caught by that.
+//! Each readback ends with the results: the totals so far, and a sequence number that a shader wrote after all other work.
+//! A driver that drops its commands in silence, as Metal's does after a watchdog abort, is caught by that.
 
 use super::command::{Batch, Command, Dispatch, RECORD_BYTES, Record, Records, Route};
 use super::device::{Gpu, Region};
 use super::live_entries::LiveEntries;
-use super::pipelines::Uniform;
 use super::queue::DISPATCH_WORK;
+use super::record::{KEPT, Uniform, flag};
 use super::staging::Staging;
 use crate::backend::kernels::Total;
 use crate::backend::stage::MAX_TOTALS;
@@ -20,9 +20,9 @@ use crate::sparse::{Matrix, ReduceOp, Side, Sides};
 const MOST_WORDS: usize = 1 << 21;
 /// Places of [`MAX_TOTALS`] words in the buffer of results.
 const RESULTS: usize = 256;
-/// The first of them end every readback: the sequence number's, and that of [`LIVE_ROWS`].
-const TRAILER: usize = 2;
-const TRAILER_WORDS: usize = TRAILER * MAX_TOTALS;
+/// The sequence number's comes first, then that of [`LIVE_ROWS`], and then the [`KEPT`] ones, and from here on those of the totals
+/// that are to come back.
+const FIRST_TOTALS: usize = 4;
 /// The words to which `compact.wgsl` adds the rows of slices that it leaves live.
 pub(super) const LIVE_ROWS: Sides<usize> = Sides { rows: MAX_TOTALS, cols: MAX_TOTALS + 1 };
 /// Sequence numbers are f32, which counts exactly up to this.
@@ -43,9 +43,30 @@ pub(super) struct Link {
     /// The bindings of `total.wgsl` with nothing to join.
     stamp: wgpu::BindGroup,
     sequence: u32,
-    totals: Vec<Total>,
-    /// For each result on the device, the totals that it is a part of.
-    pending: Vec<std::ops::Range<usize>>,
+    /// The totals that have come back,
+    pub totals: Vec<Total>,
+    /// and how those of each pass that are still on the device were joined.
+    pending: Vec<Vec<ReduceOp>>,
+    request: Option<Request>,
+}
+
+/// A readback that is on its way.
+struct Request {
+    /// Those that come before the results.
+    words: usize,
+    totals: Vec<Vec<ReduceOp>>,
+    /// Whether its batch is known to have run, since another has followed it.
+    has_run: bool,
+}
+
+/// Where a pass's totals are joined on the device.
+#[derive(Clone, Copy)]
+pub(super) struct Place(usize);
+
+impl Place {
+    pub fn kept(side: Side) -> Self {
+        Self(KEPT[side])
+    }
 }
 
 impl Link {
@@ -53,9 +74,12 @@ impl Link {
         let (records, words) = (Records::new(gpu).await?, RESULTS * MAX_TOTALS);
         let (results, readback, stamp) = gpu
             .guarded(|| {
-                let (results, nothing) = (gpu.storage("results", words), gpu.storage("none", MAX_TOTALS));
+                use wgpu::BufferUsages as Usage;
+                let results =
+                    gpu.buffer("results", words, Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC | Usage::COPY_DST);
+                let nothing = gpu.storage("none", MAX_TOTALS);
                 let stamp = gpu.bind(&gpu.pipelines.total_layout, Some(&records.buffer), &[&nothing, &results]);
-                (results, gpu.readback(words), stamp)
+                (results, gpu.readback((2 * words).min(gpu.buffer_words())), stamp)
             })
             .await?;
         Ok(Self {
@@ -73,20 +97,21 @@ impl Link {
             sequence: 0,
             totals: Vec::new(),
             pending: Vec::new(),
+            request: None,
         })
     }
 
     /// Makes the buffers for a matrix and its vectors, so that no iteration has to.
     pub async fn make_room_for(&mut self, matrix: &Matrix) -> Result<()> {
-        self.finish().await?;
-        let (lines, most) =
-            (matrix.len(Side::Rows).max(matrix.len(Side::Cols)), MOST_WORDS.min(self.gpu.buffer_words()));
+        let lines = matrix.len(Side::Rows) + matrix.len(Side::Cols);
+        let most = MOST_WORDS.min(self.gpu.buffer_words());
         // About all of a small matrix, which then goes up in one batch.
         let up = (matrix.nonzeros() + 4 * lines).saturating_mul(4).min(most);
         if up > self.staging.capacity() {
+            self.finish().await?;
             self.staging = Staging::new(&self.gpu, up).await?;
         }
-        let down = (lines + TRAILER_WORDS).min(most);
+        let down = (lines + RESULTS * MAX_TOTALS).min(most);
         if down > self.readback.size() as usize / 4 {
             self.readback = self.gpu.guarded(|| self.gpu.readback(down)).await?;
         }
@@ -112,7 +137,9 @@ impl Link {
         }
         let (commands, work) = (std::mem::take(&mut self.batch), std::mem::take(&mut self.batch_work));
         self.staging.close().await?;
-        self.route.send(Batch { commands, work, records: &mut self.records }).await
+        self.route.send(Batch { commands, work, records: &mut self.records }).await?;
+        self.request.iter_mut().for_each(|request| request.has_run = true);
+        Ok(())
     }
 
     /// Returns once the commands so far have run.
@@ -149,46 +176,82 @@ impl Link {
 
     /// Runs what is pending and returns the regions, one after another. That is one round trip if they fit the buffer.
     pub async fn read(&mut self, regions: Vec<Region>) -> Result<Vec<f32>> {
-        let room = self.readback.size() as usize / 4 - TRAILER_WORDS;
-        let (mut values, mut filled) = (Vec::new(), 0);
+        self.receive().await?;
+        let mut values =
+            Vec::with_capacity(regions.iter().map(|region| region.words).sum::<usize>() + RESULTS * MAX_TOTALS);
+        let mut filled = 0;
         for Region { buffer, mut first, mut words } in regions {
             while words > 0 {
-                if filled == room {
-                    self.fetch(std::mem::take(&mut filled), &mut values).await?;
+                if filled == self.room() {
+                    self.request(std::mem::take(&mut filled)).await?;
+                    self.receive_into(&mut values).await?;
                 }
-                let piece = words.min(room - filled);
+                let piece = words.min(self.room() - filled);
                 let from = Region { buffer: buffer.clone(), first, words: piece };
                 self.push(Command::Copy { from, to: self.readback.clone(), at: filled }).await?;
                 (first, words, filled) = (first + piece, words - piece, filled + piece);
             }
         }
-        self.fetch(filled, &mut values).await?;
-        if values.iter().fold(true, |all, value| all & value.is_finite()) {
-            Ok(values)
-        } else {
-            Err(Error::device("the GPU returned NaN or infinity"))
-        }
+        self.request(filled).await?;
+        self.receive_into(&mut values).await.map(|()| values)
     }
 
-    /// One round trip, which appends the words that have been copied to the readback buffer.
-    async fn fetch(&mut self, words: usize, values: &mut Vec<f32>) -> Result<()> {
+    fn result_words(&self) -> usize {
+        (FIRST_TOTALS + self.pending.len()) * MAX_TOTALS
+    }
+
+    /// The words that a readback can take besides the results.
+    fn room(&self) -> usize {
+        self.readback.size() as usize / 4 - self.result_words()
+    }
+
+    /// Sends the commands so far, which have copied so many words to the readback buffer, and has the results follow those.
+    async fn request(&mut self, words: usize) -> Result<()> {
         self.sequence = self.sequence % LAST_NUMBER + 1;
         let mut uniform = Uniform::default();
         uniform.parameters[0] = self.sequence as f32;
         self.push(self.total_dispatch(&self.stamp, uniform)).await?;
-        let from = Region { buffer: self.results.clone(), first: 0, words: TRAILER_WORDS };
+        let from = Region { buffer: self.results.clone(), first: 0, words: self.result_words() };
         self.push(Command::Copy { from, to: self.readback.clone(), at: words }).await?;
-        self.finish().await?;
-        self.gpu.fetch(&self.readback, words + TRAILER_WORDS, values).await?;
+        self.send().await?;
+        self.request = Some(Request { words, totals: std::mem::take(&mut self.pending), has_run: false });
+        Ok(())
+    }
+
+    /// Ends the round trip of the totals that were requested, if any were.
+    pub async fn receive(&mut self) -> Result<()> {
+        self.receive_into(&mut Vec::new()).await
+    }
+
+    /// The device goes on with the commands that have followed the request.
+    async fn receive_into(&mut self, values: &mut Vec<f32>) -> Result<()> {
+        if self.request.is_some() {
+            self.send().await?;
+        }
+        let Some(Request { words, totals, has_run }) = self.request.take() else { return Ok(()) };
+        if !has_run {
+            self.finish().await?;
+        }
+        let (first, all_words) = (values.len(), words + (FIRST_TOTALS + totals.len()) * MAX_TOTALS);
+        self.gpu.fetch(&self.readback, all_words, values).await?;
         self.meter.count_on_device(|counts| {
             counts.round_trips += 1;
-            counts.bytes_down += 4 * (words + TRAILER_WORDS) as u64;
+            counts.bytes_down += 4 * all_words as u64;
         });
-        let trailer = values.split_off(values.len() - TRAILER_WORDS);
-        if trailer[0] != self.sequence as f32 {
+        let results = values.split_off(first + words);
+        if results[0] != self.sequence as f32 {
             return Err(Error::device("the GPU did not run its commands"));
         }
-        self.meter.count_entries(self.live_entries.settle(Sides::new(|side| trailer[LIVE_ROWS[side]].to_bits())));
+        self.meter.count_entries(self.live_entries.settle(Sides::new(|side| results[LIVE_ROWS[side]].to_bits())));
+        let (header, found) = results.split_at(FIRST_TOTALS * MAX_TOTALS);
+        let kept = &header[KEPT.rows * MAX_TOTALS..];
+        let are_finite = |values: &[f32]| values.iter().fold(true, |all, value| all & value.is_finite());
+        if !are_finite(&values[first..]) || !are_finite(found) || kept.iter().any(|total| total.is_nan()) {
+            return Err(Error::device("the GPU returned NaN or infinity"));
+        }
+        for (ops, found) in totals.into_iter().zip(found.chunks(MAX_TOTALS)) {
+            self.totals.extend(ops.into_iter().zip(found).map(|(op, &value)| Total { op, value: value.into() }));
+        }
         Ok(())
     }
 
@@ -197,42 +260,58 @@ impl Link {
         Command::Dispatch(Dispatch { pipeline, bindings, record: Record::OnHost(uniform), workgroups: 1, work: 0 })
     }
 
-    /// Begins a total for each of `ops`, and returns their places.
-    pub fn begin_totals(&mut self, ops: &[ReduceOp]) -> std::ops::Range<usize> {
-        self.totals.extend(ops.iter().map(|&op| Total { op, value: 0.0 }));
-        self.totals.len() - ops.len()..self.totals.len()
+    /// The place for totals that the next readback is to bring.
+    pub async fn next_place(&mut self, ops: &[ReduceOp]) -> Result<Place> {
+        if FIRST_TOTALS + self.pending.len() == RESULTS {
+            self.read(Vec::new()).await?;
+        }
+        self.pending.push(ops.to_vec());
+        Ok(Place(FIRST_TOTALS + self.pending.len() - 1))
     }
 
-    /// Joins to the totals at `places` the partial ones that `uniform` counts in a chunk's `bindings`.
-    pub async fn add_to_totals(
+    /// Joins the partial totals that `uniform` counts in a chunk's `bindings`, to those of earlier chunks unless it `is_first`.
+    pub async fn join_totals(
         &mut self,
-        places: std::ops::Range<usize>,
+        place: Place,
         bindings: &wgpu::BindGroup,
         uniform: Uniform,
+        is_first: bool,
     ) -> Result<()> {
-        let result = TRAILER + self.pending.len();
-        self.pending.push(places);
-        self.push(self.total_dispatch(bindings, Uniform { result: result as u32, ..uniform })).await?;
-        if result + 1 < RESULTS { Ok(()) } else { self.collect_results().await }
+        let flags = flag::when(!is_first, flag::ADDS_CARRY);
+        self.push(self.total_dispatch(bindings, Uniform { result: place.0 as u32, flags, ..uniform })).await
     }
 
-    async fn collect_results(&mut self) -> Result<()> {
-        let pending = std::mem::take(&mut self.pending);
-        let results = Region { buffer: self.results.clone(), first: TRAILER_WORDS, words: pending.len() * MAX_TOTALS };
-        for (places, result) in pending.into_iter().zip(self.read(vec![results]).await?.chunks(MAX_TOTALS)) {
-            for (total, &part) in self.totals[places].iter_mut().zip(result) {
-                total.value = total.op.apply(total.value, part.into());
-            }
+    pub async fn set_totals(&mut self, place: Place, totals: [f32; MAX_TOTALS]) -> Result<()> {
+        let mut uniform = Uniform { result: place.0 as u32, ..Uniform::default() };
+        uniform.parameters[..MAX_TOTALS].copy_from_slice(&totals);
+        self.push(self.total_dispatch(&self.stamp, uniform)).await
+    }
+
+    pub async fn request_totals(&mut self) -> Result<()> {
+        self.receive().await?;
+        self.request(0).await
+    }
+
+    /// Brings back the totals that were requested, or else all. With none to bring, it waits for the commands so far.
+    pub async fn collect_totals(&mut self) -> Result<()> {
+        if self.request.is_some() {
+            self.receive().await
+        } else if self.totals.is_empty() || !self.pending.is_empty() {
+            self.read(Vec::new()).await.map(drop)
+        } else {
+            Ok(())
         }
-        Ok(())
     }
 
-    pub async fn take_totals(&mut self) -> Result<Vec<Total>> {
-        self.collect_results().await.map(|()| std::mem::take(&mut self.totals))
-    }
-
-    pub fn forget_totals(&mut self) {
+    pub async fn forget_totals(&mut self) -> Result<()> {
+        self.receive().await?;
         self.totals.clear();
         self.pending.clear();
+        self.push(Command::Clear(Region {
+            buffer: self.results.clone(),
+            first: KEPT.rows * MAX_TOTALS,
+            words: 2 * MAX_TOTALS,
+        }))
+        .await
     }
 }

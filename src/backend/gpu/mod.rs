@@ -17,13 +17,19 @@ mod pipelines;
 mod program;
 mod publish;
 mod queue;
+mod record;
 mod relay;
 mod shards;
+mod source;
+mod spills;
 mod staging;
 mod stencils;
+mod sweeps;
 #[cfg(test)]
 pub(crate) mod tests;
+mod upload;
 mod wgsl;
+mod working_set;
 
 pub(crate) use adapter::{ensure_may_wait, find_adapter, is_hardware};
 pub(crate) use backend::OnGpu;
@@ -33,3 +39,4 @@ pub use device::Gpu;
 pub use listing::{Adapter, adapters};
 pub(crate) use publish::Translation;
 pub(crate) use relay::Relay;
+pub(crate) use working_set::REPACKED_SHARE;

@@ -2,7 +2,7 @@
 
 use super::adapter;
 use super::device::Gpu;
-use super::pipelines::WIDTH;
+use super::record::WIDTH;
 use crate::error::Result;
 use crate::runtime::{block_on, may_wait};
 
@@ -50,10 +50,10 @@ impl Gpu {
             pass.dispatch_workgroups(1, 1, 1);
             drop(pass);
             encoder.copy_buffer_to_buffer(&widths, 0, &readback, 0, widths.size());
-            (self.queue.submit([encoder.finish()]), readback)
+            (self.submit(encoder.finish()), readback)
         };
-        let ((index, readback), mut widths) = (self.guarded(probe).await?, Vec::new());
-        self.wait_for(index).await?;
+        let ((submit, readback), mut widths) = (self.guarded(probe).await?, Vec::new());
+        self.wait_for(submit).await?;
         self.fetch(&readback, WIDTH, &mut widths).await?;
         Ok(widths.into_iter().map(|width| width as u32).min().unwrap_or(1))
     }

@@ -1,62 +1,17 @@
-//! The shaders, each compiled when it is first needed, and the uniform record of a dispatch.
+//! The shaders, each compiled when it is first needed.
 
 use std::sync::{Mutex, OnceLock};
 
-use bytemuck::{Pod, Zeroable};
-
-use super::program::{PARAMETERS, Program};
+use super::program::Program;
+use super::record::{WIDTH, flag};
+use super::source::{self, COMPACT, COPY, Frame, GPU_FLAGS, PUBLISH, SHUFFLES, SUBGROUP_HEADER, TOTAL, TRANSFER};
 use crate::backend::Stage;
 use crate::lock::lock;
 
-macro_rules! wgsl {
-    ($($file:literal),+) => { concat!($(include_str!(concat!("../../../shaders/", $file, ".wgsl"))),+) };
-}
+/// The slices that one workgroup of a GPU takes.
+const MOST_SLICES: usize = 4;
 
-const PORTABLE_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_portable");
-/// A browser demands this, and naga refuses it.
-const SUBGROUP_HEADER: &str = if crate::runtime::IS_BROWSER { "enable subgroups;\n" } else { "" };
-const SUBGROUP_PRODUCT: &str = wgsl!("dispatch", "slice", "product", "join_subgroup");
-pub(super) const COMPACT: &str = wgsl!("dispatch", "slice", "compact");
-pub(super) const SHUFFLES: &str = wgsl!("dispatch", "shuffles");
-pub(super) const TOTAL: &str = wgsl!("dispatch", "total");
-pub(super) const COPY: &str = wgsl!("dispatch", "copy");
-pub(super) const PUBLISH: &str = wgsl!("dispatch", "publish");
-
-/// Lanes in a workgroup, and so in a slice.
-pub(super) const WIDTH: usize = 64;
-
-/// The shaders' `Dispatch`.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Uniform {
-    pub count: u32,
-    pub signal_offset: u32,
-    pub first_carry: u32,
-    pub flags: u32,
-    pub stage: u32,
-    pub max_totals: u32,
-    pub partials: u32,
-    pub result: u32,
-    pub parameters: [f32; PARAMETERS],
-}
-
-/// The bits of [`Uniform::flags`], which `dispatch.wgsl` explains.
-pub(super) mod flag {
-    pub const IN_WORKING_SET: u32 = 1;
-    pub const TAKES_MAX: u32 = 2;
-    pub const USES_ENTRIES: u32 = 4;
-    pub const WITHOUT_ENTRIES: u32 = 8;
-    pub const JOINS_SPILLS: u32 = 16;
-    pub const ADDS_CARRY: u32 = 32;
-    pub const KEEPS_CARRY: u32 = 64;
-    pub const WRITES_TOTALS: u32 = 128;
-    pub const JOINS_LANES: u32 = 256;
-    pub const BY_DIAGONALS: u32 = 512;
-    pub const TAKES_SIZES: u32 = 1024;
-    pub const IS_FIXED: u32 = 2048;
-}
-
-/// A program, and the flags that its pipeline is compiled for, or 0 if it takes any.
+/// A program, and the flags that its pipeline is compiled for.
 pub(super) type Variant = (Program, u32);
 /// A pipeline, and which of its stages is meant.
 pub(super) type Entry = (wgpu::ComputePipeline, u32);
@@ -68,14 +23,18 @@ pub(super) struct Pipelines {
     pub compact_layout: wgpu::BindGroupLayout,
     pub total_layout: wgpu::BindGroupLayout,
     pub publish_layout: wgpu::BindGroupLayout,
+    pub transfer_layout: wgpu::BindGroupLayout,
     pub total: wgpu::ComputePipeline,
     pub compact: OnceLock<wgpu::ComputePipeline>,
+    pub transfer: OnceLock<wgpu::ComputePipeline>,
     /// What `shuffles.wgsl` has found.
     pub shuffle_width: OnceLock<u32>,
     /// Whether each program gets a pipeline for each set of flags. A GPU skips the branches that no
     /// lane takes and compiles slowly, so there a few pipelines serve all. A software driver runs
     /// every branch under a mask.
-    is_specialised: bool,
+    pub is_specialised: bool,
+    /// Those that one workgroup of a product takes.
+    pub slices: usize,
     /// They are few, and a search is over sooner than a program is hashed.
     stages: Mutex<Vec<(Variant, Entry)>>,
 }
@@ -85,50 +44,86 @@ impl Pipelines {
     pub fn new(device: &wgpu::Device, is_specialised: bool) -> Self {
         use wgpu::BufferBindingType::{Storage, Uniform};
         let (read, write) = (Storage { read_only: true }, Storage { read_only: false });
+        let limits = device.limits();
+        let most_lanes = limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x);
         let total_layout = layout(device, &[Uniform, read, write]);
         Self {
             device: device.clone(),
-            product_layout: layout(device, &[Uniform, write, read, read, read, read, write, write]),
+            product_layout: layout(device, &[Uniform, write, read, read, read, read, write, write, Uniform]),
+            transfer_layout: layout(device, &[Uniform, write, write, read]),
             compact_layout: layout(device, &[Uniform, read, write, write, write, read, write]),
             publish_layout: layout(device, &[read, read, read, write]),
             total: pipeline(device, &total_layout, "total", TOTAL),
             total_layout,
             compact: OnceLock::new(),
+            transfer: OnceLock::new(),
             shuffle_width: OnceLock::new(),
             is_specialised,
+            slices: if is_specialised { 1 } else { (most_lanes as usize / WIDTH).clamp(1, MOST_SLICES) },
             stages: Mutex::default(),
         }
     }
 
-    fn fixed_flags(&self, flags: u32) -> u32 {
-        if self.is_specialised { flags | flag::IS_FIXED } else { 0 }
+    /// Those that a program's pipeline is not compiled for. Only in an iteration is the scope worth one of its own.
+    fn free_flags(&self, program: &Program) -> u32 {
+        let is_seldom = program.product.is_none() || !program.totals.is_empty();
+        if self.is_specialised { flag::when(is_seldom, flag::IN_WORKING_SET) } else { GPU_FLAGS }
     }
 
-    /// The programs that share a pipeline, of which a specialised device has none.
-    fn groups(&self) -> impl Iterator<Item = Vec<Program>> {
-        let groups = Stage::of_default_method().into_iter().filter(|_| !self.is_specialised);
-        groups.map(|group| group.into_iter().map(|stage| Program::trace(stage).0).collect())
+    /// The programs that share a pipeline with or without entries, of which a specialised device has none.
+    fn groups(&self, is_bare: bool) -> impl Iterator<Item = Vec<Program>> {
+        let [multiplicative, primal_dual, seldom] = Stage::of_default_method();
+        let takes_product = |stage: &Stage| stage.usage().product.get().is_some();
+        let groups = if self.is_specialised {
+            Vec::new()
+        } else if is_bare {
+            // A solve that moves to a device does so in an iteration, whose product it brings along.
+            let (products, others): (Vec<Stage>, _) = seldom.into_iter().partition(takes_product);
+            [[others, multiplicative, primal_dual].concat(), products].into_iter().chain(Stage::occasional()).collect()
+        } else {
+            let groups = [multiplicative, primal_dual, seldom].into_iter().chain(Stage::occasional());
+            groups.map(|group| group.into_iter().filter(takes_product).collect()).collect()
+        };
+        groups.into_iter().map(|group| {
+            let mut programs: Vec<Program> = Vec::new();
+            for (program, _) in group.into_iter().map(Program::trace) {
+                if !programs.contains(&program) {
+                    programs.push(program);
+                }
+            }
+            programs
+        })
     }
 
     /// One program of each pipeline that the default method is sure to need.
-    pub fn of_default_method(&self) -> Vec<Program> {
-        self.groups().filter_map(|group| group.into_iter().next()).collect()
+    pub fn of_default_method(&self) -> Vec<Variant> {
+        let first = |is_bare: bool, count: usize| {
+            let programs = self.groups(is_bare).take(count).filter_map(|group| group.into_iter().next());
+            programs.map(move |program| (program, flag::when(is_bare, flag::WITHOUT_ENTRIES)))
+        };
+        first(false, Stage::of_default_method().len()).chain(first(true, 1)).collect()
+    }
+
+    /// The lanes over which a shuffle is sure to reach, if the device has any.
+    pub fn subgroup_size(&self) -> Option<u32> {
+        let has_subgroups = self.device.features().contains(wgpu::Features::SUBGROUP);
+        let found = self.shuffle_width.get().copied().unwrap_or(u32::MAX);
+        has_subgroups.then(|| self.device.adapter_info().subgroup_min_size.min(found).max(1))
     }
 
     pub fn find(&self, program: &Program, flags: u32) -> Option<Entry> {
-        let (stages, flags) = (lock(&self.stages), self.fixed_flags(flags));
+        let (stages, flags) = (lock(&self.stages), flags & !self.free_flags(program));
         stages.iter().find(|(variant, _)| variant.1 == flags && variant.0 == *program).map(|(_, entry)| entry.clone())
     }
 
     /// Compiles a program, with the others of its group in the default method unless it is specialised.
     pub fn compile(&self, program: &Program, flags: u32) -> Vec<(Variant, Entry)> {
-        let fixed_flags = self.fixed_flags(flags);
-        let programs = self.groups().find(|group| group.contains(program)).unwrap_or_else(|| vec![program.clone()]);
-        let has_subgroups = self.device.features().contains(wgpu::Features::SUBGROUP);
-        let found = self.shuffle_width.get().copied().unwrap_or(u32::MAX);
-        let subgroup_size = has_subgroups.then(|| self.device.adapter_info().subgroup_min_size.min(found).max(1));
-        let source = product_source(&programs, fixed_flags, subgroup_size);
-        let pipeline = pipeline(&self.device, &self.product_layout, "stages", &source);
+        let (is_bare, free_flags) = (flags & flag::WITHOUT_ENTRIES != 0, self.free_flags(program));
+        let programs =
+            self.groups(is_bare).find(|group| group.contains(program)).unwrap_or_else(|| vec![program.clone()]);
+        let fixed_flags = flags & !free_flags;
+        let frame = Frame { fixed_flags, free_flags, slices: self.slices, subgroup_size: self.subgroup_size() };
+        let pipeline = pipeline(&self.device, &self.product_layout, "stages", &source::of_stages(&programs, frame));
         programs
             .into_iter()
             .zip(0..)
@@ -145,6 +140,10 @@ impl Pipelines {
         pipeline(&self.device, &self.compact_layout, "compact", COMPACT)
     }
 
+    pub fn compile_transfer(&self) -> wgpu::ComputePipeline {
+        pipeline(&self.device, &self.transfer_layout, "transfer", TRANSFER)
+    }
+
     pub fn compile_shuffles(&self) -> wgpu::ComputePipeline {
         let layout = layout(&self.device, &[wgpu::BufferBindingType::Storage { read_only: false }]);
         pipeline(&self.device, &layout, "shuffles", &format!("{SUBGROUP_HEADER}{SHUFFLES}"))
@@ -159,23 +158,13 @@ impl Pipelines {
     }
 }
 
-/// The shader that runs `programs`. Its constants are text, since for an override wgpu would validate
-/// the module a second time.
-pub(super) fn product_source(programs: &[Program], fixed_flags: u32, subgroup_size: Option<u32>) -> String {
-    let frame = match subgroup_size {
-        Some(size) => format!("{SUBGROUP_HEADER}{SUBGROUP_PRODUCT}\nconst LEAST_SUBGROUP_SIZE = {size}u;"),
-        None => PORTABLE_PRODUCT.to_owned(),
-    };
-    format!("{frame}\nconst FIXED_FLAGS = {fixed_flags}u;\n{}", super::wgsl::stages(programs))
-}
-
 /// Binding 0 is the uniform record's, whether or not a shader has one.
 fn layout(device: &wgpu::Device, buffers: &[wgpu::BufferBindingType]) -> wgpu::BindGroupLayout {
     let is_uniform = |ty| ty == wgpu::BufferBindingType::Uniform;
     let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry {
         binding,
         visibility: wgpu::ShaderStages::COMPUTE,
-        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: is_uniform(ty), min_binding_size: None },
+        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: binding == 0, min_binding_size: None },
         count: None,
     };
     let entries: Vec<_> = (u32::from(!is_uniform(buffers[0]))..).zip(buffers).map(entry).collect();

@@ -3,11 +3,10 @@
 use std::cell::RefCell;
 use std::ops::{Add, Div, Mul, Sub};
 
+use super::record::{KEPT, PARAMETERS};
 use crate::backend::stage::{Line, MAX_LOG_PENALTY_IN_F32, Product, Real, Register, Stage};
-use crate::sparse::ReduceOp;
+use crate::sparse::{ReduceOp, Side};
 
-/// The most parameters of one stage.
-pub(super) const PARAMETERS: usize = 8;
 const USUAL_STEPS: usize = 48;
 
 /// A stage's arithmetic. Stages that differ only in their parameters have equal programs.
@@ -25,11 +24,14 @@ pub(super) struct Program {
 pub(super) enum Step {
     Load(Register),
     Parameter(usize),
+    /// The place of a side's kept totals, and which of them.
+    Kept(Operand, usize),
     Product,
     Infix(char, Operand, Operand),
     Min(Operand, Operand),
     Max(Operand, Operand),
     Abs(Operand),
+    Sqrt(Operand),
     Exp(Operand),
     Ln(Operand),
     IfAbove([Operand; 4]),
@@ -132,6 +134,10 @@ impl Real for Symbol<'_> {
         Self::derive([self], |[a]| Step::Abs(a), |[a]| a.abs())
     }
 
+    fn sqrt(self) -> Self {
+        Self::derive([self], |[a]| Step::Sqrt(a), |[a]| a.sqrt())
+    }
+
     fn exp(self) -> Self {
         Self::derive([self], |[a]| Step::Exp(a), |[a]| a.exp())
     }
@@ -167,6 +173,10 @@ impl<'a> Line<Symbol<'a>> for &'a RefCell<Tape> {
         let nth = self.borrow().program.totals.len();
         self.borrow_mut().program.totals.push(op);
         record(self, Step::Total(nth, term.operand()));
+    }
+
+    fn kept(&self, side: Side, nth: usize) -> Symbol<'a> {
+        record(self, Step::Kept(self.parameter(KEPT[side] as f64).operand(), nth))
     }
 
     fn named(&self, name: &'static str, value: Symbol<'a>) -> Symbol<'a> {

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use super::command::{Dispatch, Record};
 use super::device::Gpu;
 use super::link::Link;
-use super::pipelines::WIDTH;
+use super::record::WIDTH;
 use super::shards::Lines;
 use crate::error::{Error, Result};
 use crate::lock::lock;
@@ -81,7 +81,7 @@ impl Publisher {
             Some((place, factor)) => Term { place, base: narrowed(offsets[place as usize]), factor: narrowed(factor) },
             None => Term { place: u32::MAX, base: 0.0, factor: 0.0 },
         };
-        let (gpu, Lines { order, chunks }) = (&self.gpu, &sides[*side]);
+        let (gpu, Lines { order, chunks, .. }) = (&self.gpu, &sides[*side]);
         let pipeline = gpu.guarded(|| gpu.pipelines.compile_publish()).await?;
         let mut dispatches = Vec::new();
         for chunk in chunks {

@@ -6,7 +6,7 @@ use async_trait::async_trait;
 use web_time::Instant;
 
 use super::command::{Batch, Route, encode};
-use super::device::Gpu;
+use super::device::{Gpu, Submit};
 use crate::error::{Error, Result};
 use crate::settings::Interrupt;
 use crate::solution::Status;
@@ -15,7 +15,7 @@ use crate::solution::Status;
 /// enough to leave the desktop its frames.
 const SUBMIT_TIME: Duration = Duration::from_millis(50);
 /// A software driver has neither, so only a stop must not wait long.
-const SOFTWARE_SUBMIT_TIME: Duration = Duration::from_millis(200);
+const SOFTWARE_SUBMIT_TIME: Duration = Duration::from_millis(400);
 /// The work of a first submit, in entries: tens of milliseconds even on a software driver.
 const FIRST_BUDGET: f64 = 1e7;
 /// An idle device gets its work once there is this much, and runs it while the rest is encoded.
@@ -24,7 +24,8 @@ const HEAD_START: f64 = 2e7;
 pub(super) const DISPATCH_WORK: f64 = 2e4;
 
 struct InFlight {
-    index: Option<wgpu::SubmissionIndex>,
+    submit: Submit,
+    /// When the device could begin it.
     since: Instant,
     work: f64,
 }
@@ -51,31 +52,29 @@ impl Route for Queue {
         if self.in_flight.is_none() { self.budget.min(HEAD_START) } else { self.budget }
     }
 
-    /// Encodes the next submit while the last one runs, so that at most one is ever waiting.
+    /// Submits while the last submit still runs, so that the device never rests and at most one is waiting.
     async fn send(&mut self, batch: Batch<'_>) -> Result<()> {
         if self.abandoned.is_raised() {
             return Err(Error::stopped(Status::Interrupted));
         }
         let (gpu, work, commands) = (self.gpu.clone(), batch.work, batch.staged().await?);
-        let encoded = gpu
+        let submit = gpu
             .guarded(|| {
                 let mut encoder =
                     gpu.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("poslp-gpu") });
                 encode(&gpu, &commands, &mut encoder);
-                encoder.finish()
+                gpu.submit(encoder.finish())
             })
             .await?;
         self.finish().await?;
-        let since = Instant::now();
-        let index = gpu.guarded(|| gpu.queue.submit([encoded])).await?;
-        self.in_flight = Some(InFlight { index, since, work });
+        self.in_flight = Some(InFlight { submit, since: Instant::now(), work });
         Ok(())
     }
 
     /// Also sizes later submits by the time of the one in flight.
     async fn finish(&mut self) -> Result<()> {
-        let Some(InFlight { index, since, work }) = self.in_flight.take() else { return Ok(()) };
-        self.gpu.wait_for(index).await?;
+        let Some(InFlight { submit, since, work }) = self.in_flight.take() else { return Ok(()) };
+        self.gpu.wait_for(submit).await?;
         self.budget = next_budget(self.budget, work, since.elapsed(), self.submit_time);
         Ok(())
     }

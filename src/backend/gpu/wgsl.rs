@@ -6,34 +6,57 @@ use super::program::{Operand, Program, Step};
 use crate::backend::stage::Register;
 use crate::sparse::ReduceOp;
 
-/// What `product.wgsl` needs to run any of `programs`, chosen by its place among them.
-pub(super) fn stages(programs: &[Program]) -> String {
+/// What `line.wgsl` needs to run any of `programs`, chosen by its place among them. If it `preloads`, the
+/// registers are asked for before the product, so that the waits for both overlap.
+pub(super) fn stages(programs: &[Program], preloads: bool) -> String {
     let only_sums = programs
         .iter()
         .flat_map(|program| program.product)
         .all(|product| product.op == ReduceOp::Sum && !product.takes_sizes);
-    let has_totals = programs.iter().any(|program| !program.totals.is_empty());
-    let mut text = format!("const ONLY_SUMS = {only_sums};\nconst HAS_TOTALS = {has_totals};\n\n");
-    let mut cases = String::new();
+    let mut text = format!("const ONLY_SUMS = {only_sums};\n\n");
+    let (mut cases, mut loads, mut most_early) = (String::new(), String::new(), 0);
     for (nth, program) in programs.iter().enumerate() {
         let suffix = if programs.len() > 1 { format!("_{nth}") } else { String::new() };
         let name = format!("run_{}{suffix}", program.name.to_lowercase());
-        _ = writeln!(text, "{}", function(&name, program));
+        let early = if preloads { first_reads(program) } else { Vec::new() };
+        _ = writeln!(text, "{}", function(&name, program, &early));
+        if !early.is_empty() {
+            let load = |(slot, register)| format!("early_{slot} = load({register}u, line); ");
+            _ = writeln!(loads, "        case {nth}u {{ {}}}", early.iter().enumerate().map(load).collect::<String>());
+        }
+        most_early = most_early.max(early.len());
         _ = writeln!(cases, "        case {nth}u {{ {name}(line, product); }}");
     }
     let stage = if programs.len() > 1 { "dispatch.stage" } else { "0u" };
-    text + &format!(
-        "fn apply(line: u32, product: f32) {{\n    switch {stage} {{\n{cases}        default {{}}\n    }}\n}}\n"
-    )
+    let switch = |cases: &str| match cases {
+        "" => "{}\n".to_owned(),
+        _ => format!("{{\n    switch {stage} {{\n{cases}        default {{}}\n    }}\n}}\n"),
+    };
+    (0..most_early).for_each(|slot| _ = writeln!(text, "var<private> early_{slot}: f32;"));
+    text + "fn preload(line: u32) " + &switch(&loads) + "fn apply(line: u32, product: f32) " + &switch(&cases)
 }
 
-/// A stage as a function of a line and its product.
-pub(super) fn function(name: &str, program: &Program) -> String {
+/// The registers that a program reads, and only before it writes them.
+fn first_reads(program: &Program) -> Vec<Register> {
+    let (mut reads, mut written) = (Vec::new(), 0_u32);
+    for step in &program.steps {
+        match *step {
+            Step::Store(register, _) => written |= 1 << register,
+            Step::Load(register) if written >> register & 1 == 1 => reads.retain(|&read| read != register),
+            Step::Load(register) if !reads.contains(&register) => reads.push(register),
+            _ => {}
+        }
+    }
+    reads
+}
+
+/// A stage as a function of a line and its product. The `early` registers have been loaded.
+pub(super) fn function(name: &str, program: &Program, early: &[Register]) -> String {
     let mut text = format!("fn {name}(line: u32, product: f32) {{\n");
     for (register, name) in program.register_names {
         _ = writeln!(text, "    const {name} = {register}u;");
     }
-    let writer = Writer { program, stands_alone: statements(&program.steps) };
+    let writer = Writer { program, early, stands_alone: statements(&program.steps) };
     for (place, &step) in program.steps.iter().enumerate().filter(|(place, _)| writer.stands_alone[*place]) {
         let binding = if has_effect(step) { String::new() } else { format!("let {} = ", writer.variable(place)) };
         _ = writeln!(text, "    {binding}{};", writer.expression(step));
@@ -50,7 +73,7 @@ fn inputs(step: Step) -> Vec<usize> {
     use Step::*;
     let operands = match step {
         Load(_) | Parameter(_) | Product => vec![],
-        Abs(a) | Exp(a) | Ln(a) | Named(_, a) | Store(_, a) | Emit(a) | Total(_, a) => vec![a],
+        Kept(a, _) | Abs(a) | Sqrt(a) | Exp(a) | Ln(a) | Named(_, a) | Store(_, a) | Emit(a) | Total(_, a) => vec![a],
         Infix(_, a, b) | Min(a, b) | Max(a, b) => vec![a, b],
         IfAbove(operands) => operands.to_vec(),
     };
@@ -85,6 +108,7 @@ fn statements(steps: &[Step]) -> Vec<bool> {
 
 struct Writer<'a> {
     program: &'a Program,
+    early: &'a [Register],
     stands_alone: Vec<bool>,
 }
 
@@ -123,8 +147,12 @@ impl Writer<'_> {
     fn expression(&self, step: Step) -> String {
         let of = |operand| self.operand(operand);
         match step {
-            Step::Load(register) => format!("load({}, line)", self.register(register)),
+            Step::Load(register) => match self.early.iter().position(|&early| early == register) {
+                Some(slot) => format!("early_{slot}"),
+                None => format!("load({}, line)", self.register(register)),
+            },
             Step::Parameter(nth) => format!("dispatch.parameters[{}][{}]", nth / 4, nth % 4),
+            Step::Kept(place, nth) => format!("results[u32({})][{nth}]", of(place)),
             Step::Product => "product".into(),
             // The order of the operations is kept, since it decides the rounding.
             Step::Infix(operator, a, b) => {
@@ -133,6 +161,7 @@ impl Writer<'_> {
             Step::Min(a, b) => format!("min({}, {})", of(a), of(b)),
             Step::Max(a, b) => format!("max({}, {})", of(a), of(b)),
             Step::Abs(a) => format!("abs({})", of(a)),
+            Step::Sqrt(a) => format!("sqrt({})", of(a)),
             // Overflow is indeterminate in WGSL.
             Step::Exp(a) => format!("exp(clamp({}, -80.0, 80.0))", of(a)),
             Step::Ln(a) => format!("log({})", of(a)),
@@ -152,7 +181,7 @@ mod tests {
     use super::*;
 
     fn body(steps: &[Step]) -> Vec<String> {
-        let text = function("stage", &Program { steps: steps.to_vec(), ..Program::default() });
+        let text = function("stage", &Program { steps: steps.to_vec(), ..Program::default() }, &[]);
         text.lines().filter_map(|line| Some(line.strip_prefix("    ")?.to_owned())).collect()
     }
 

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::real::{Real, UNLIMITED};
 use super::register::{ANCHOR, BASE, Register, UPPER};
-use crate::sparse::ReduceOp;
+use crate::sparse::{ReduceOp, Side};
 
 /// The most totals of one stage: a `vec4` on a GPU.
 pub(crate) const MAX_TOTALS: usize = 4;
@@ -42,6 +42,8 @@ pub(crate) trait Line<T: Real> {
     fn emit(&mut self, signal: T);
     /// Gives this line's term of the stage's next total.
     fn total(&mut self, op: ReduceOp, term: T);
+    /// The `nth` total of the last pass on `side` that kept its totals.
+    fn kept(&self, side: Side, nth: usize) -> T;
 
     /// A number that changes from pass to pass. A constant would make a new shader each time.
     #[inline(always)]
@@ -110,5 +112,9 @@ impl Line<f64> for Usage {
 
     fn total(&mut self, op: ReduceOp, _: f64) {
         self.totals.push(op);
+    }
+
+    fn kept(&self, _: Side, _: usize) -> f64 {
+        0.0
     }
 }

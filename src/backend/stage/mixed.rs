@@ -48,7 +48,7 @@ pub(super) struct Slack<T> {
     pub to_floor: T,
     /// By how much a limit is missed, and that as a share of it.
     pub miss: T,
-    violation: T,
+    pub violation: T,
 }
 
 impl<T: Real> Slack<T> {

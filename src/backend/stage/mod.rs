@@ -2,6 +2,8 @@
 //! backends run in f64, run in SIMD lanes of f32, or trace into WGSL.
 
 mod autostep;
+mod check;
+mod deflation;
 mod estimate;
 mod even;
 mod general;
@@ -9,6 +11,7 @@ mod line;
 mod mixed;
 mod pdhg;
 pub(crate) mod penalty;
+mod projection;
 mod real;
 pub(crate) mod register;
 mod rule;
@@ -17,13 +20,16 @@ pub(crate) mod update;
 mod working_set;
 
 pub(crate) use autostep::{Probe, Stride, Tally};
+pub(crate) use check::Compare;
+pub(crate) use deflation::{Deflated, Power, Trial};
 pub(crate) use estimate::{Rescale, Residual, Tightness};
 pub(crate) use even::Even;
 pub(crate) use general::Measure;
 pub(crate) use line::{Kernel, Line, MAX_TOTALS, Product, Usage};
 pub(crate) use mixed::{Appraise, Boost};
-pub(crate) use pdhg::{Advance, CrossTerm, Domain, FitSteps, Home, Origin, PdhgStep};
+pub(crate) use pdhg::{Advance, Balance, CrossTerm, Domain, FitSteps, Home, Origin, PdhgStep};
 pub(crate) use penalty::{BeginPenalty, Penalty, Recentre};
+pub(crate) use projection::Project;
 pub(crate) use real::{MAX_LOG_PENALTY_IN_F32, Real, UNLIMITED};
 pub(crate) use register::{REGISTERS, Register};
 pub(crate) use rule::Rule;
@@ -93,7 +99,12 @@ stages!(
     Origin,
     Home,
     FitSteps,
+    Balance,
     PdhgStep,
+    Power,
+    Deflated,
+    Project,
+    Compare,
     CrossTerm,
     Advance,
     Residual,
@@ -117,7 +128,8 @@ impl Stage {
     }
 
     /// The stages of the default method, in the groups that a GPU compiles as one shader each: the
-    /// iterations of either phase, and all that runs seldom. Any other stage gets a shader of its own.
+    /// iterations of either phase, and all that runs seldom. Any other stage gets a shader of its own, unless it is
+    /// [occasional](Self::occasional).
     pub fn of_default_method() -> [Vec<Self>; 3] {
         let penalty = |measured| Penalty { sharpness: 1.0, unit: 1.0, tallied: false, measured }.into();
         let update = |measured| Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured }.into();
@@ -146,6 +158,8 @@ impl Stage {
             Home::Return.into(),
             Keep::Rescaled.into(),
             CrossTerm.into(),
+            Compare.into(),
+            FitSteps { weight: Emit::BoostedWeight { size: 50.0, range: (0.125, 4.0) }, domain: Domain::Signed }.into(),
             Advance { signed: false }.into(),
             Advance { signed: true }.into(),
             Boost { growth: 0.5, memory: 0.75 }.into(),
@@ -161,12 +175,32 @@ impl Stage {
         seldom.extend(Appraise::steps(0.5).map(|(_, step)| Self::from(step)));
         seldom.extend(Measure::STEPS.map(|(_, step)| Self::from(step)));
         seldom.extend(steps(true));
-        seldom.extend(Domain::ALL.map(|domain| Self::from(FitSteps { floor: 0.5, domain })));
+        seldom.extend(Domain::ALL.map(|domain| Self::from(FitSteps { weight: Emit::Weight { floor: 0.5 }, domain })));
         for side in Side::BOTH {
+            seldom.push(Balance { side }.into());
             seldom.push(Residual { side, margin: 0.125 }.into());
             seldom.push(Rescale { side, margin: 0.125, safety: 0.01, unseen: 0.0625 }.into());
             seldom.push(Choose::Lines { side, membership }.into());
         }
         [vec![penalty(false), update(false)], steps(false).to_vec(), seldom]
+    }
+
+    /// The groups that few solves need: those of deflation, and of a projection.
+    pub fn occasional() -> [Vec<Self>; 2] {
+        let even = Emit::Register(register::EVEN);
+        let mut deflation: Vec<Self> = vec![even.into(), Power::Begin.into()];
+        deflation.extend(Side::BOTH.map(|side| Self::from(Power::Step { side })));
+        for domain in [Domain::NonNegative, Domain::Bounded] {
+            deflation.push(FitSteps { weight: even, domain }.into());
+            let trials = [(Trial::First, false), (Trial::Again, false), (Trial::Last, false), (Trial::Last, true)];
+            for (side, (trial, measured)) in Side::BOTH.into_iter().flat_map(|side| trials.map(|trial| (side, trial))) {
+                let step = PdhgStep { side, factor: 0.5, keep: 0.5, domain, measured, shown: false };
+                deflation.push(Deflated { step, second_value: 0.25, trial }.into());
+            }
+        }
+        use Project::{Fit, Miss, Pull, Push, Spread, Weigh};
+        let mut projection = [Weigh, Spread, Fit, Pull, Push { depth: 0.125 }, Miss].map(Self::from).to_vec();
+        projection.push(Emit::Register(Project::SCALE).into());
+        [deflation, projection]
     }
 }

@@ -83,15 +83,14 @@ impl Kernel for Home {
 /// squared size in units of the steps.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FitSteps {
-    /// As in [`Emit::Weight`].
-    pub floor: f64,
+    pub weight: Emit,
     pub domain: Domain,
 }
 
 impl Kernel for FitSteps {
     #[inline(always)]
     fn apply<T: Real>(self, line: &mut impl Line<T>) {
-        let (weight, product) = (Emit::Weight { floor: self.floor }.value(line), line.product(Product::SIZES));
+        let (weight, product) = (self.weight.value(line), line.product(Product::SIZES));
         // A row without columns only has to reach zero.
         let step = weight.over(product.if_positive(product, line.get(RHS)));
         line.set(STEP, step);
@@ -108,8 +107,26 @@ impl Kernel for FitSteps {
     }
 }
 
+/// Scales a side's steps so that both sides of the anchor have one size in them, by the totals that [`FitSteps`] has kept.
+/// It signals the first iterate.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Balance {
+    pub side: Side,
+}
+
+impl Kernel for Balance {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        let size = |side| line.kept(side, 0).min(T::of(UNLIMITED)).sqrt();
+        let (own, other) = (size(self.side), size(self.side.other()));
+        let factor = own.min(other).if_positive(own.over(other), T::one());
+        line.set(STEP, (line.get(STEP) * factor).min(T::of(UNLIMITED)));
+        line.emit(T::zero());
+    }
+}
+
 #[inline(always)]
-fn squared_in_steps<T: Real>(value: T, step: T) -> T {
+pub(super) fn squared_in_steps<T: Real>(value: T, step: T) -> T {
     (value.over(step) * value).min(T::of(UNLIMITED))
 }
 
@@ -128,16 +145,22 @@ pub(crate) struct PdhgStep {
     pub shown: bool,
 }
 
-impl Kernel for PdhgStep {
+impl PdhgStep {
+    /// x rises where its cover is short, and y where its load is over, so the columns' is negative.
     #[inline(always)]
-    fn apply<T: Real>(self, line: &mut impl Line<T>) {
-        // x rises where its cover is short, and y where its load is over. The rows step from the
-        // reflected x, and the columns from the new iterate of y.
-        let (factor, signal_share) =
-            if self.side == Side::Cols { (-self.factor, 1.0) } else { (self.factor, self.keep) };
-        let (iterate, step) = (line.get(ITERATE), line.get(STEP) * line.parameter(factor));
-        let free = iterate + step * (line.product(Product::SUM) - line.get(RESIDUAL));
-        let next = match self.domain {
+    pub(super) fn signed_step<T: Real>(self, line: &impl Line<T>) -> T {
+        line.get(STEP) * line.parameter(if self.side == Side::Cols { -self.factor } else { self.factor })
+    }
+
+    /// Where the step would go without bounds.
+    #[inline(always)]
+    pub(super) fn free_point<T: Real>(line: &impl Line<T>, step: T) -> T {
+        line.get(ITERATE) + step * (line.product(Product::SUM) - line.get(RESIDUAL))
+    }
+
+    #[inline(always)]
+    pub(super) fn projected<T: Real>(self, line: &impl Line<T>, free: T, step: T) -> T {
+        match self.domain {
             Domain::NonNegative => free.max(line.get(LOW)),
             Domain::Bounded => free.max(line.get(LOW)).min(line.get(HIGH)),
             Domain::Boxed => free.max(line.get(LEAST) - line.get(ANCHOR)).min(line.get(HIGH)),
@@ -147,18 +170,36 @@ impl Kernel for PdhgStep {
                 let next = T::zero().if_above(above, zero, zero.max(free - step * above));
                 T::zero().if_above(below, next, next.min(free + step * below))
             }
-        };
-        let moved = next - iterate;
+        }
+    }
+
+    /// Reflects the step to `next` and pulls it to the anchor. Returns the step's move.
+    #[inline(always)]
+    pub(super) fn reflect<T: Real>(self, line: &mut impl Line<T>, next: T) -> T {
+        let moved = next - line.get(ITERATE);
         if self.measured || self.shown {
             line.set(CURRENT, next);
         }
         if self.measured {
             line.set(MOVE, moved);
-            line.sum(squared_in_steps(moved, step.abs()));
         }
         let reflected = next + moved;
         line.set(ITERATE, line.parameter(self.keep) * reflected);
-        line.emit(line.parameter(signal_share) * reflected);
+        // The rows step from the reflected x, and the columns from the new iterate of y.
+        line.emit(line.parameter(if self.side == Side::Cols { 1.0 } else { self.keep }) * reflected);
+        moved
+    }
+}
+
+impl Kernel for PdhgStep {
+    #[inline(always)]
+    fn apply<T: Real>(self, line: &mut impl Line<T>) {
+        let step = self.signed_step(line);
+        let next = self.projected(line, Self::free_point(line, step), step);
+        let moved = self.reflect(line, next);
+        if self.measured {
+            line.sum(squared_in_steps(moved, step.abs()));
+        }
     }
 }
 

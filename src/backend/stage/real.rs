@@ -18,6 +18,7 @@ pub(crate) trait Real:
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
     fn exp(self) -> Self;
     /// The logarithm of a positive, normal number.
     fn ln(self) -> Self;
@@ -75,6 +76,10 @@ impl Real for f64 {
 
     fn abs(self) -> Self {
         f64::abs(self)
+    }
+
+    fn sqrt(self) -> Self {
+        f64::sqrt(self)
     }
 
     fn exp(self) -> Self {

@@ -3,6 +3,7 @@
 use super::line::{Kernel, Line, Product};
 use super::real::Real;
 use super::register::{EVEN, FROZEN, Register};
+use crate::sparse::Side;
 
 /// Sets the signal.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +16,12 @@ pub(crate) enum Emit {
     Weight {
         floor: f64,
     },
+    /// Rows: likewise, with the floor within `range` that brings the even point to `size`. [`Boost`](super::Boost) has kept
+    /// the size that it has.
+    BoostedWeight {
+        size: f64,
+        range: (f64, f64),
+    },
 }
 
 impl Emit {
@@ -25,6 +32,10 @@ impl Emit {
             Self::Register(register) => line.get(register),
             Self::Thawed => T::one() - line.get(FROZEN),
             Self::Weight { floor } => line.anchor_value().abs() + line.parameter(floor) * line.get(EVEN),
+            Self::BoostedWeight { size, range: (least, most) } => {
+                let floor = line.parameter(size).over(line.kept(Side::Rows, 0));
+                line.anchor_value().abs() + floor.max(line.parameter(least)).min(line.parameter(most)) * line.get(EVEN)
+            }
         }
     }
 }

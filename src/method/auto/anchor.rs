@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::estimate::Residuals;
+use super::estimate::{Estimate, Repairs, Residuals};
 use super::general;
 use super::mixed::{self, Appraisal};
 use super::tuning::Tuning;
@@ -17,8 +17,8 @@ use crate::bounds::{Bounds, DualMiss, Miss};
 use crate::certificate::{MOST_SLACK_TAKEN, Repair};
 use crate::error::{Error, Result};
 use crate::method::incumbent::better_sides;
+use crate::method::promise::Promise;
 use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
-use crate::method::transfer::read_pair;
 use crate::sparse::{Pair, SUM_ERROR, Side, Sides, zip_map};
 
 pub(super) struct Anchor<'a> {
@@ -29,7 +29,7 @@ pub(super) struct Anchor<'a> {
     /// The iteration count when the base was made.
     pub rebased_at: u64,
     /// What the residuals are measured from: `b` or a mixed row's nearest limit, and `c`.
-    rhs: Sides<Arc<Vec<f64>>>,
+    pub rhs: Sides<Arc<Vec<f64>>>,
     /// Whether each side's variables may be negative.
     is_signed: Sides<bool>,
     /// `b.y` and `c.x`; in a mixed problem, the sizes of their terms.
@@ -50,10 +50,22 @@ pub(super) struct Anchor<'a> {
     holds_a_tilted_best: bool,
     /// The repairs that the best point still needs.
     repairs: Sides<Repair>,
+    /// The passes whose totals the figures above have yet to follow.
+    queued: Option<Queued>,
+}
+
+enum Queued {
+    Residuals(Residuals),
+    /// With whether the backend's repair is precise enough to be kept.
+    Repairs(Repairs, bool),
+    /// With whether the anchor may be a new best point.
+    Mixed(Promise<13>, bool),
+    General(Promise<12>, bool),
 }
 
 /// What the host knows of the anchor that the backend is to return to.
 pub(super) struct Bookmark {
+    objective: Sides<f64>,
     distance: f64,
     bounds: Bounds,
     best: Bounds,
@@ -78,6 +90,7 @@ impl<'a> Anchor<'a> {
             has_kept: false,
             holds_a_tilted_best: false,
             repairs: FULL_REPAIRS,
+            queued: None,
         }
     }
 
@@ -85,7 +98,7 @@ impl<'a> Anchor<'a> {
         let mut anchor = Self::new(run, tuning);
         anchor.distance = 1.0;
         run.kernels.run(&Side::BOTH.map(|side| Whole.on(side, Origin::Zero))).await?;
-        anchor.estimate(run, Whole).await.map(|()| anchor)
+        anchor.queue_estimate(run, Whole).await.map(|()| anchor)
     }
 
     /// At a point whose repair has proven `bounds`.
@@ -107,27 +120,84 @@ impl<'a> Anchor<'a> {
         }
         (anchor.base, anchor.base_objective) = (Some(at.point), anchor.objective);
         if run.lp.is_mixed() {
-            anchor.appraise(run).await?;
+            anchor.queue_residuals(run).await?;
         }
         Ok(anchor)
     }
 
-    /// Finds the residuals of a mixed problem, and returns its estimated bounds.
-    async fn appraise(&mut self, run: &mut Run<'_>) -> Result<Bounds> {
-        let Appraisal { bounds, size, even_size, distance } = if run.lp.is_general() {
-            general::appraise(run.kernels, run.lp).await?
-        } else {
-            Appraisal::find(run.kernels, self.tuning.price_floor).await?
-        };
-        (self.objective, self.even_objective) = (size, Some(even_size));
-        self.distance = distance / (size.rows + size.cols).max(f64::MIN_POSITIVE);
-        let (base, least_term) = (self.base_objective.cols, run.certifier.least_term);
-        let miss = Miss { magnitude: bounds.miss.magnitude + least_term, ..bounds.miss };
-        Ok(Bounds { lower: base + bounds.lower, upper: base + bounds.upper, miss })
+    /// Queues the passes that find the residuals after an epoch in `scope` has moved the anchor, and estimate its bounds.
+    pub async fn queue_estimate(&mut self, run: &mut Run<'_>, scope: Scope) -> Result<()> {
+        if run.lp.is_mixed() {
+            return self.queue_appraisal(run, true).await;
+        }
+        // Where the safety would be a large part of the gap, the host's repair in f64 does better.
+        let safety = self.tuning.safety * self.distance.max(self.best.gap().sqrt().min(1.0));
+        let can_rescale = safety < self.tuning.safety_share * self.best.gap();
+        let residuals = self.find_residuals(run).await?;
+        let repairs = residuals.queue_repairs(run, scope, if can_rescale { safety } else { 0.0 }).await?;
+        self.queued = Some(Queued::Repairs(repairs, can_rescale));
+        Ok(())
     }
 
-    async fn estimate_mixed(&mut self, run: &mut Run<'_>) -> Result<()> {
-        self.bounds = self.appraise(run).await?;
+    /// Must follow every move of the anchor on the backend that no estimate follows.
+    pub async fn queue_residuals(&mut self, run: &mut Run<'_>) -> Result<()> {
+        if run.lp.is_mixed() {
+            return self.queue_appraisal(run, false).await;
+        }
+        self.queued = Some(Queued::Residuals(self.find_residuals(run).await?));
+        Ok(())
+    }
+
+    async fn queue_appraisal(&mut self, run: &mut Run<'_>, has_moved: bool) -> Result<()> {
+        self.queued = Some(if run.lp.is_general() {
+            Queued::General(general::queue_appraisal(run).await?, has_moved)
+        } else {
+            Queued::Mixed(Appraisal::queue(run, self.tuning.price_floor).await?, has_moved)
+        });
+        Ok(())
+    }
+
+    async fn find_residuals(&self, run: &mut Run<'_>) -> Result<Residuals> {
+        Residuals::queue(run, (self.tuning.estimate_margin_gaps * self.best.gap()).min(MOST_SLACK_TAKEN)).await
+    }
+
+    /// Whether its figures wait for passes that are queued.
+    pub fn is_behind(&self) -> bool {
+        self.queued.is_some()
+    }
+
+    /// Brings its figures up to date with the queued passes.
+    pub async fn catch_up(&mut self, run: &mut Run<'_>) -> Result<()> {
+        match self.queued.take() {
+            None => {}
+            Some(Queued::Residuals(residuals)) => self.note_gain(residuals.gain(run).await?),
+            Some(Queued::Repairs(repairs, can_rescale)) => {
+                self.note_estimate(repairs.estimate(run).await?, run, can_rescale);
+            }
+            Some(Queued::Mixed(totals, has_moved)) => {
+                self.note_appraisal(Appraisal::of(run, &totals).await?, run, has_moved);
+            }
+            Some(Queued::General(totals, has_moved)) => {
+                self.note_appraisal(general::appraisal(run, &totals).await?, run, has_moved);
+            }
+        }
+        Ok(())
+    }
+
+    fn note_gain(&mut self, gain: Sides<f64>) {
+        self.objective = Sides::new(|side| self.base_objective[side] + gain[side]);
+    }
+
+    fn note_appraisal(&mut self, appraisal: Appraisal, run: &Run<'_>, has_moved: bool) {
+        let Appraisal { bounds, size, even_size, distance } = appraisal;
+        (self.objective, self.even_objective) = (size, Some(even_size));
+        self.distance = distance / (size.rows + size.cols).max(f64::MIN_POSITIVE);
+        if !has_moved {
+            return;
+        }
+        let (base, least_term) = (self.base_objective.cols, run.certifier.least_term);
+        let miss = Miss { magnitude: bounds.miss.magnitude + least_term, ..bounds.miss };
+        self.bounds = Bounds { lower: base + bounds.lower, upper: base + bounds.upper, miss };
         let mut new = self.bounds;
         if new.miss.magnitude == 0.0 {
             // Without costs, y matters only as a ray.
@@ -139,19 +209,10 @@ impl<'a> Anchor<'a> {
             if is_better.cols { new } else { self.best }.with_y_of(if is_better.rows { new } else { self.best });
         self.keep = Sides::new(|side| if is_better[side] { Keep::Anchor } else { Keep::Nothing });
         self.has_kept = false;
-        Ok(())
     }
 
-    /// Finds the residuals after an epoch in `scope` has moved the anchor, and estimates its bounds.
-    pub async fn estimate(&mut self, run: &mut Run<'_>, scope: Scope) -> Result<()> {
-        if run.lp.is_mixed() {
-            return self.estimate_mixed(run).await;
-        }
-        let residuals = self.find_residuals(run).await?;
-        // Where the safety would be a large part of the gap, the host's repair in f64 does better.
-        let safety = self.tuning.safety * self.distance.max(self.best.gap().sqrt().min(1.0));
-        let can_rescale = safety < self.tuning.safety_share * self.best.gap();
-        let estimate = residuals.estimate(run.kernels, scope, if can_rescale { safety } else { 0.0 }).await?;
+    fn note_estimate(&mut self, estimate: Estimate, run: &Run<'_>, can_rescale: bool) {
+        self.note_gain(estimate.gain);
         self.distance = estimate.distance / (self.objective.rows + self.objective.cols);
         let rounding = run.rounding + SUM_ERROR;
         let lower = (self.base_objective.cols + estimate.repaired.lower) * (1.0 - rounding);
@@ -167,24 +228,11 @@ impl<'a> Anchor<'a> {
                 if is_rescaled { (Keep::Rescaled, Repair::Mend) } else { (Keep::Anchor, Repair::Improve) };
         }
         self.best = Bounds::new(self.best.lower.max(self.bounds.lower), self.best.upper.min(self.bounds.upper));
-        Ok(())
-    }
-
-    /// Must follow every move of the anchor on the backend that no estimate follows.
-    pub async fn refresh(&mut self, run: &mut Run<'_>) -> Result<()> {
-        if run.lp.is_mixed() { self.appraise(run).await.map(drop) } else { self.find_residuals(run).await.map(drop) }
-    }
-
-    async fn find_residuals(&mut self, run: &mut Run<'_>) -> Result<Residuals> {
-        let margin = (self.tuning.estimate_margin_gaps * self.best.gap()).min(MOST_SLACK_TAKEN);
-        let residuals = Residuals::find(run.kernels, margin).await?;
-        self.objective = Sides::new(|side| self.base_objective[side] + residuals.gain[side]);
-        Ok(residuals)
     }
 
     pub async fn bookmark(&self, kernels: &mut dyn Kernels) -> Result<Bookmark> {
         kernels.run(&Side::BOTH.map(|side| Whole.on(side, Home::Mark))).await?;
-        Ok(Bookmark { distance: self.distance, bounds: self.bounds, best: self.best })
+        Ok(Bookmark { objective: self.objective, distance: self.distance, bounds: self.bounds, best: self.best })
     }
 
     /// Has the backend keep each side on which the point that was just estimated is the best.
@@ -197,10 +245,10 @@ impl<'a> Anchor<'a> {
 
     pub async fn return_to(&mut self, run: &mut Run<'_>, bookmark: &Bookmark) -> Result<()> {
         run.kernels.run(&Side::BOTH.map(|side| Whole.on(side, Home::Return))).await?;
-        (self.distance, self.bounds) = (bookmark.distance, bookmark.bounds);
+        (self.objective, self.distance, self.bounds) = (bookmark.objective, bookmark.distance, bookmark.bounds);
         self.has_kept = self.best.gap() < bookmark.best.gap();
         self.holds_a_tilted_best |= self.has_kept;
-        self.refresh(run).await
+        self.find_residuals(run).await.map(drop)
     }
 
     /// The side whose repair moves its objective further.
@@ -254,7 +302,7 @@ impl<'a> Anchor<'a> {
     }
 
     async fn read(&self, kernels: &mut dyn Kernels, register: Register) -> Result<Pair> {
-        let offsets = read_pair(kernels, register).await?;
+        let offsets = kernels.read_pair(register).await?;
         let Some(base) = &self.base else { return Ok(offsets) };
         // An offset that cancels the base as f32 holds it means exactly zero.
         Ok(Sides::new(|side| {
@@ -327,7 +375,7 @@ impl<'a> Anchor<'a> {
     /// Compares the backend's residuals with the host's. A mixed problem's costs may be zero, and give
     /// those of its columns no scale.
     async fn audit(&self, run: &mut Run<'_>, at: &Evaluated) -> Result<()> {
-        let (lp, found) = (run.lp, read_pair(run.kernels, RESIDUAL).await?);
+        let (lp, found) = (run.lp, run.kernels.read_pair(RESIDUAL).await?);
         for side in Side::BOTH.into_iter().filter(|&side| side == Side::Rows || !lp.is_mixed()) {
             let (rhs, products) = (&self.rhs[side], &at.products[side]);
             let terms = lp.is_general().then(|| lp.matrix.term_sizes(side, &at.point[side.other()]));

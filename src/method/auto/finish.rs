@@ -11,7 +11,6 @@ use crate::backend::Scope;
 use crate::backend::stage::register::FROZEN;
 use crate::error::Result;
 use crate::method::run::{Halt, Outlook, Run};
-use crate::method::transfer::read_pair;
 use crate::sparse::normal::{Normal, factor_cost};
 use crate::sparse::{Pair, Side, Sides, tabulate};
 use crate::transform::Subset;
@@ -138,6 +137,6 @@ impl<'a> Finish<'a> {
 }
 
 async fn thawed_lines(run: &mut Run<'_>) -> Result<Subset> {
-    let frozen = read_pair(run.kernels, FROZEN).await?;
+    let frozen = run.kernels.read_pair(FROZEN).await?;
     Ok(Subset::new(&Sides::new(|side| tabulate(frozen[side].len(), |at| frozen[side][at] == 0.0))))
 }

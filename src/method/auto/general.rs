@@ -7,7 +7,8 @@ use crate::backend::stage::register::{ANCHOR, COST, EVEN, LEAST, MOST, UNIT};
 use crate::backend::stage::{Emit, Measure, UNLIMITED};
 use crate::bounds::{Bounds, DualMiss, Miss};
 use crate::error::Result;
-use crate::method::transfer::totals;
+use crate::method::promise::Promise;
+use crate::method::run::Run;
 use crate::sparse::{Side, Sides, tabulate};
 use crate::transform::Lp;
 
@@ -30,10 +31,13 @@ pub(super) async fn write_bounds(kernels: &mut dyn Kernels, lp: &Lp, x: &[f64]) 
     kernels.write(Side::Cols, MOST, &tabulate(x.len(), |col| from_base(lp.upper_at(Side::Cols, col), col))).await
 }
 
-/// Finds the residuals, and how the anchor stands.
-pub(super) async fn appraise(kernels: &mut dyn Kernels, lp: &Lp) -> Result<Appraisal> {
+/// Queues the passes that find the residuals, and how the anchor stands.
+pub(super) async fn queue_appraisal(run: &mut Run<'_>) -> Result<Promise<12>> {
     let [loads, covers, rows, cols] = Measure::STEPS.map(|(side, step)| Whole.on(side, step));
-    kernels.run(&[Whole.cols(Emit::Register(ANCHOR)), loads, covers, rows, cols]).await?;
+    run.queue(&[Whole.cols(Emit::Register(ANCHOR)), loads, covers, rows, cols]).await
+}
+
+pub(super) async fn appraisal(run: &mut Run<'_>, totals: &Promise<12>) -> Result<Appraisal> {
     let [
         y_size,
         y_move,
@@ -47,7 +51,7 @@ pub(super) async fn appraise(kernels: &mut dyn Kernels, lp: &Lp) -> Result<Appra
         col_gap,
         dual_violation,
         dual_cost,
-    ] = totals(kernels).await?;
+    ] = run.wait(totals).await?;
     let dual = Some(DualMiss { violation: dual_violation, violation_cost: dual_cost });
     Ok(Appraisal {
         bounds: Bounds {
@@ -56,7 +60,7 @@ pub(super) async fn appraise(kernels: &mut dyn Kernels, lp: &Lp) -> Result<Appra
             miss: Miss { violation, violation_cost, magnitude, dual },
         },
         size: Sides { rows: y_size, cols: x_size },
-        even_size: Sides::new(|side| lp.matrix.whole_len(side) as f64),
+        even_size: Sides::new(|side| run.lp.matrix.whole_len(side) as f64),
         distance: x_move + y_move,
     })
 }

@@ -6,8 +6,8 @@ use crate::backend::stage::register::{ABOVE, ANCHOR, BELOW, COST, EVEN, PINNED, 
 use crate::backend::stage::{Appraise, Emit, UNLIMITED};
 use crate::bounds::{Bounds, Miss};
 use crate::error::Result;
-use crate::method::run::Evaluated;
-use crate::method::transfer::totals;
+use crate::method::promise::Promise;
+use crate::method::run::{Evaluated, Run};
 use crate::sparse::{Pair, Side, Sides, tabulate, zip_map};
 use crate::transform::Lp;
 
@@ -64,12 +64,14 @@ pub(super) struct Appraisal {
 }
 
 impl Appraisal {
-    /// Also finds the residuals. `floor` is the share of the even y that is added to `|y|`.
-    pub async fn find(kernels: &mut dyn Kernels, floor: f64) -> Result<Self> {
+    /// Its passes also find the residuals. `floor` is the share of the even y that is added to `|y|`.
+    pub async fn queue(run: &mut Run<'_>, floor: f64) -> Result<Promise<13>> {
         let [loads, covers, lacks, rises] = Appraise::steps(floor).map(|(side, step)| Whole.on(side, step));
-        kernels
-            .run(&[Whole.cols(Emit::Register(ANCHOR)), loads, covers, Whole.rows(Emit::Weight { floor }), lacks, rises])
-            .await?;
+        let weights = Whole.rows(Emit::Weight { floor });
+        run.queue(&[Whole.cols(Emit::Register(ANCHOR)), loads, covers, weights, lacks, rises]).await
+    }
+
+    pub async fn of(run: &mut Run<'_>, totals: &Promise<13>) -> Result<Self> {
         let [
             row_gap,
             violation,
@@ -84,7 +86,7 @@ impl Appraisal {
             rise,
             y_move,
             even_y,
-        ] = totals(kernels).await?;
+        ] = run.wait(totals).await?;
         let miss = Miss { violation, violation_cost, magnitude, dual: None };
         Ok(Self {
             bounds: Bounds { lower: gain, upper: gain + row_gap + col_gap + rise, miss },

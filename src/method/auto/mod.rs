@@ -17,6 +17,7 @@ mod multiplicative;
 mod newton;
 mod patience;
 mod projection;
+mod restart;
 mod sifted;
 mod sifting;
 mod start;
@@ -65,7 +66,8 @@ async fn restart_from(run: &mut Run<'_>, anchor: Anchor<'_>, tuning: &Tuning) ->
             return Ok(Status::Stalled);
         }
         let has_missed = phase.update_working_set(run, survey).await?;
-        if !phase.try_on_the_host(run).await? && !phase.try_polishing(run, has_missed).await? {
+        phase.projection.try_ending(run, &mut phase.working_set, &phase.anchor).await?;
+        if !phase.try_newton_steps(run).await? && !phase.try_polishing(run, has_missed).await? {
             phase.run_epoch(run, has_missed).await?;
         }
     }
@@ -93,7 +95,7 @@ impl<'a> PrimalDual<'a> {
             working_set: WorkingSet::new(run.lp, tuning),
             epochs: Epochs::new(run.incumbent.iterations, tuning),
             finish: Finish::new(tuning),
-            deflation: Deflation::new(tuning),
+            deflation: Deflation::new(run, tuning),
             projection: Projection::new(tuning),
             tilt: Tilt::new(run, tuning),
             feasibility: Feasibility::new(tuning),
@@ -118,6 +120,7 @@ impl<'a> PrimalDual<'a> {
         } else {
             anchor.preview(run).await?;
         }
+        anchor.catch_up(run).await?;
         Ok(false)
     }
 
@@ -128,17 +131,16 @@ impl<'a> PrimalDual<'a> {
         Ok(has_missed)
     }
 
-    /// A projection, Newton steps or deflated iterations, where they are less work. Says whether the anchor moved.
-    async fn try_on_the_host(&mut self, run: &mut Run<'_>) -> Result<bool, Halt> {
+    /// Takes Newton steps on the host where they are less work. Says whether the anchor moved.
+    async fn try_newton_steps(&mut self, run: &mut Run<'_>) -> Result<bool, Halt> {
         let Self { anchor, working_set, finish, .. } = self;
         let outlook = working_set.outlook(run, anchor);
         let speed = run.supervisor.speed(outlook);
-        self.projection.try_ending(run, anchor, speed).await?;
-        let point = match finish.plan(run, working_set, anchor, outlook, speed).await? {
-            Some(plan) => Some(finish.solve(run, plan, anchor).await?),
-            None => self.deflation.try_solving(run, working_set, anchor, speed).await?,
-        };
-        let Some(point) = point else { return Ok(false) };
+        if self.deflation.goes_first(run, working_set) {
+            return Ok(false);
+        }
+        let Some(plan) = finish.plan(run, working_set, anchor, outlook, speed).await? else { return Ok(false) };
+        let point = finish.solve(run, plan, anchor).await?;
         anchor.move_to(run, point).await.map(|()| true)
     }
 
@@ -149,21 +151,30 @@ impl<'a> PrimalDual<'a> {
             let method = async |run: &mut Run<'_>, start| Box::pin(solve(run, start, &first_order)).await;
             self.feasibility.run(run, &mut self.anchor, method).await.map(|()| true)
         } else if self.tilt.is_due(run, &self.anchor) && !has_missed {
-            self.working_set.compact(run).await?;
-            self.tilt.run(run, &self.epochs, &self.working_set, &mut self.anchor).await?;
+            self.prepare_to_iterate(run).await?;
+            self.tilt.run(run, &mut self.epochs, &self.working_set, &mut self.anchor).await?;
             run.leave_if_hurried().map(|()| true)
         } else {
             Ok(false)
         }
     }
 
-    /// Iterates to the next restart, and estimates the gap there.
+    async fn prepare_to_iterate(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+        self.working_set.compact(run).await?;
+        self.epochs.second_value = self.deflation.second_value(run, &self.working_set, &self.anchor).await?;
+        // The slacks of a deflated matrix differ only by what the rest of it adds.
+        let spread = self.epochs.second_value.map_or(1.0, |value| (self.tuning.deflated_margin * value).min(1.0));
+        self.working_set.least_margin = spread * self.tuning.least_margin;
+        Ok(())
+    }
+
+    /// Iterates to the next restart, and queues the estimate of the gap there.
     async fn run_epoch(&mut self, run: &mut Run<'_>, has_missed: bool) -> Result<(), Halt> {
+        self.prepare_to_iterate(run).await?;
         let Self { anchor, working_set, .. } = self;
-        working_set.compact(run).await?;
         let excess = if has_missed { anchor.excess(run, anchor.bounds) } else { self.tilt.excess(run, anchor) };
         self.epochs.run(run, working_set, anchor, excess).await?;
         run.leave_if_hurried()?;
-        Ok(anchor.estimate(run, working_set.scope).await?)
+        Ok(anchor.queue_estimate(run, working_set.scope).await?)
     }
 }

@@ -7,7 +7,6 @@ use crate::backend::stage::register::CURRENT;
 use crate::backend::stage::{BeginPenalty, BeginUpdate, Penalty, Recentre, Rule, Update};
 use crate::error::Result;
 use crate::method::run::Run;
-use crate::method::transfer::{read_pair, totals};
 
 /// Starts from the even point, blended with the anchor if the run has proven one. It leaves its
 /// point in [`CURRENT`].
@@ -28,12 +27,14 @@ pub(super) async fn solve(run: &mut Run<'_>, unit: f64, tuning: &Tuning) -> Resu
         let measured = k % tuning.check_interval == 0 && !run.is_stopping();
         let penalty = Penalty { sharpness: 1.0 / mu, unit, tallied: false, measured };
         let update = Update { rule: Rule::Logarithm, step: mu, momentum, measured };
-        run.kernels.run(&[Whole.rows(penalty), Whole.cols(update)]).await?;
-        if run.is_stopping() {
-            break;
-        }
-        if measured {
-            let [smoothing, objective, gradient] = totals(run.kernels).await?;
+        let passes = [Whole.rows(penalty), Whole.cols(update)];
+        if !measured {
+            run.kernels.run(&passes).await?;
+            if run.is_stopping() {
+                break;
+            }
+        } else {
+            let [smoothing, objective, gradient] = run.totals(&passes).await?;
             // Once the magnitudes are roughly right, the primal-dual phase gains as much on fewer lines.
             let enough = if k < tuning.prompt_iterations { tuning.multiplicative_gap } else { tuning.rough_gap };
             if gradient + smoothing < enough * objective {
@@ -45,7 +46,7 @@ pub(super) async fn solve(run: &mut Run<'_>, unit: f64, tuning: &Tuning) -> Resu
                 mu *= tuning.mu_decay;
                 since_recentring = 0.0;
             }
-            run.preview(async |kernels| read_pair(kernels, CURRENT).await).await?;
+            run.preview(async |kernels| kernels.read_pair(CURRENT).await).await?;
         }
     }
     Ok(())

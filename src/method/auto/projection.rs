@@ -2,9 +2,14 @@
 
 use super::anchor::Anchor;
 use super::tuning::Tuning;
+use super::working_set::WorkingSet;
+use crate::backend::Scope::{self, Whole};
+use crate::backend::stage::{Emit, Project};
 use crate::bounds::{Bounds, Miss};
-use crate::certificate::Support;
+use crate::certificate::row_scales;
+use crate::error::Result;
 use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
+use crate::sparse::{Side, update, zip_map};
 
 pub(super) struct Projection<'a> {
     tuning: &'a Tuning,
@@ -18,7 +23,12 @@ impl<'a> Projection<'a> {
     }
 
     /// Leaves if the best point is near enough, and its projection reaches the gap. The anchor stays.
-    pub async fn try_ending(&mut self, run: &mut Run<'_>, anchor: &Anchor<'_>, speed: f64) -> Result<(), Halt> {
+    pub async fn try_ending(
+        &mut self,
+        run: &mut Run<'_>,
+        set: &mut WorkingSet<'_>,
+        anchor: &Anchor<'_>,
+    ) -> Result<(), Halt> {
         let (tuning, best, iterations) = (self.tuning, anchor.best, run.incumbent.iterations as f64);
         let if_met = Bounds { miss: Miss { violation: 0.0, ..best.miss }, ..best };
         let is_near = (run.settings.tolerance..tuning.polished_violation).contains(&best.miss.violation);
@@ -26,16 +36,42 @@ impl<'a> Projection<'a> {
             return Ok(());
         }
         self.retry_at = tuning.polish_interval * iterations;
+        set.compact(run).await?;
         let mut point = anchor.best_point(run.kernels).await?;
-        let support = Support::new(run.lp, &point.cols);
-        let steps = ((tuning.polish_share * iterations).max(tuning.least_polish_steps) / speed.max(1.0)) as u64;
-        let (depth, tolerance) =
-            (tuning.polish_depth * run.settings.eps, tuning.polish_tolerance * run.settings.tolerance);
-        let found = support.projected(depth.min(best.miss.violation), tolerance, steps);
-        if let Some(x) = found {
-            point.cols = support.widened(&x);
+        let depth = (tuning.polish_depth * run.settings.eps).min(best.miss.violation);
+        let load = run.lp.matrix.times(Side::Rows, &point.cols);
+        let residuals = zip_map(&anchor.rhs.rows, &load, |limit, load| limit - load);
+        run.kernels.write(Side::Rows, Project::RESIDUAL, &residuals).await?;
+        run.kernels.write(Side::Rows, Project::SCALE, &row_scales(run.lp, &load, depth)).await?;
+        if self.meets_the_rows(run, set.scope, depth).await? {
+            let moves = run.kernels.read(Side::Cols, Project::RESULT).await?;
+            update(&mut point.cols, |col, value| value + moves[col]);
             run.offer(&Evaluated::new(run.lp, point), FULL_REPAIRS)?;
         }
         Ok(())
+    }
+
+    /// Moves x towards the share `depth` inside the limits, and says whether its rows came within the tolerance.
+    async fn meets_the_rows(&self, run: &mut Run<'_>, scope: Scope, depth: f64) -> Result<bool> {
+        let tuning = self.tuning;
+        let begin = [
+            Whole.cols(Project::Weigh),
+            scope.rows(Emit::Register(Project::SCALE)),
+            scope.cols(Project::Spread),
+            scope.rows(Project::Fit).keeping_totals(),
+            scope.cols(Project::Pull),
+        ];
+        run.kernels.run(&begin).await?;
+        let step = [scope.rows(Project::Push { depth }).keeping_totals(), scope.cols(Project::Pull)];
+        let steps = (tuning.polish_share * run.incumbent.iterations as f64).max(tuning.least_polish_steps) as u64;
+        let interval = if run.supervisor.is_on_device() { tuning.longest_interval } else { tuning.check_interval };
+        for _ in 0..steps.div_ceil(interval) {
+            run.kernels.run(&step.repeat(interval as usize)).await?;
+            let [violation] = run.totals(&[scope.rows(Project::Miss)]).await?;
+            if violation <= tuning.polish_tolerance * run.settings.tolerance {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }

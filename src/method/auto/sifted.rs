@@ -67,7 +67,6 @@ impl Sifted {
             certifier: &run.certifier,
             part: self,
             budget,
-            is_previewing: false,
         };
         let mut inner = Run::new(&self.lp, run.rounding, run.settings, run.kernels, &mut incumbent, &mut supervisor);
         let start = start.map(|start| Sides::new(|side| self.subset.narrowed(side, &start[side])));
@@ -94,7 +93,6 @@ struct PartSupervisor<'a> {
     part: &'a Sifted,
     first_iteration: u64,
     budget: Budget,
-    is_previewing: bool,
 }
 
 impl Supervisor for PartSupervisor<'_> {
@@ -110,14 +108,6 @@ impl Supervisor for PartSupervisor<'_> {
     }
 
     fn review(&mut self, part: &Incumbent) -> bool {
-        if std::mem::take(&mut self.is_previewing) {
-            if let Some(shown) = part.shown() {
-                let at = Evaluated::new(self.lp, self.part.widened(shown));
-                let proofs = self.certifier.certify(&at.point, &at.products, Repair::Mend);
-                keep_better(&mut self.whole.preview, proofs, Bounds::gap);
-            }
-            self.outer.review(self.whole);
-        }
         self.excess(part.bounds()) <= 1.0
     }
 
@@ -126,8 +116,16 @@ impl Supervisor for PartSupervisor<'_> {
     }
 
     fn begin_preview(&mut self) -> bool {
-        self.is_previewing = self.outer.begin_preview();
-        self.is_previewing
+        self.outer.begin_preview()
+    }
+
+    fn end_preview(&mut self, part: &Incumbent) {
+        if let Some(shown) = part.shown() {
+            let at = Evaluated::new(self.lp, self.part.widened(shown));
+            let proofs = self.certifier.certify(&at.point, &at.products, Repair::Mend);
+            keep_better(&mut self.whole.preview, proofs, Bounds::gap);
+        }
+        self.outer.end_preview(self.whole);
     }
 
     /// The part's own is quick, and leaving without it would save none on the whole.
@@ -145,5 +143,9 @@ impl Supervisor for PartSupervisor<'_> {
 
     fn is_on_device(&self) -> bool {
         self.outer.is_on_device()
+    }
+
+    fn is_drawn(&self) -> bool {
+        self.outer.is_drawn()
     }
 }

@@ -1,6 +1,6 @@
 //! Sifting: first solve only the lines that are anywhere near tight at a warm start, or that are in the [`Core`].
 //!
-//! Where the working set is tiny, laying out the whole matrix and restarting on it would cost the CPU far more
+//! Where the working set is tiny, laying out the whole matrix and restarting on it would cost far more
 //! than the iterations do.
 
 use super::cold_core::Core;
@@ -21,8 +21,7 @@ pub(super) async fn sift(
     tuning: &Tuning,
     method: impl AsyncFn(&mut Run<'_>, Option<Start>) -> Result<Status, Halt>,
 ) -> Result<Option<Start>, Halt> {
-    // A device keeps its matrix, and a pass over all of it costs little there.
-    if whole_work(&run.lp.matrix) < tuning.sifted_work || run.supervisor.is_on_device() {
+    if whole_work(&run.lp.matrix) < tuning.sifted_work || run.supervisor.is_drawn() {
         return start.map(|point| Start::prove(run, point, Repair::Improve)).transpose();
     }
     // A start gets its full repair on the part, where that costs less.

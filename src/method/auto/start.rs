@@ -9,8 +9,9 @@ use crate::backend::stage::{Emit, Even, Gather, Product};
 use crate::bounds::Bounds;
 use crate::certificate::Repair;
 use crate::error::Result;
+use crate::method::promise::Promise;
 use crate::method::run::{Evaluated, FULL_REPAIRS, Halt, Run};
-use crate::method::transfer::{load, read_pair, totals};
+use crate::method::transfer::load;
 use crate::sparse::{Pair, Side, Sides};
 use crate::transform::Lp;
 
@@ -66,8 +67,9 @@ pub(super) async fn first_anchor<'a>(
                 run.kernels.write(side, ANCHOR, &known[side].vector).await?;
             }
         }
-        None => run.preview(async |kernels| read_pair(kernels, EVEN).await).await?,
+        None => run.preview(async |kernels| kernels.read_pair(EVEN).await).await?,
     }
+    let [unit] = run.wait(&unit).await?;
     multiplicative::solve(run, unit, tuning).await?;
     run.leave_if_hurried()?;
     Ok(Anchor::after_multiplicative_phase(run, tuning).await?)
@@ -119,15 +121,13 @@ async fn count_entries(run: &mut Run<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Also counts each line's entries. Returns the unit of the paper's scaling.
-async fn find_even_point(run: &mut Run<'_>) -> Result<f64> {
+/// Also counts each line's entries. Its total is the unit of the paper's scaling.
+async fn find_even_point(run: &mut Run<'_>) -> Result<Promise<1>> {
     let has_soft_rows = run.lp.upper.rows.is_some();
     if has_soft_rows {
         run.kernels.write(Side::Cols, Even::ALONE, &run.lp.implied_bounds()).await?;
     }
     count_entries(run).await?;
     let steps = Even::STEPS.into_iter().filter(|(_, step)| has_soft_rows || !matches!(step, Even::Soften));
-    run.kernels.run(&steps.map(|(side, step)| Whole.on(side, step)).collect::<Vec<_>>()).await?;
-    let [unit] = totals(run.kernels).await?;
-    Ok(unit)
+    run.queue(&steps.map(|(side, step)| Whole.on(side, step)).collect::<Vec<_>>()).await
 }

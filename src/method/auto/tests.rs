@@ -67,6 +67,8 @@ impl Supervisor for Counter {
         false
     }
 
+    fn end_preview(&mut self, _: &Incumbent) {}
+
     fn is_proof_slow(&self) -> bool {
         false
     }
@@ -77,6 +79,10 @@ impl Supervisor for Counter {
 
     fn spare_bytes(&self) -> f64 {
         f64::INFINITY
+    }
+
+    fn is_drawn(&self) -> bool {
+        false
     }
 
     fn is_on_device(&self) -> bool {
@@ -136,6 +142,7 @@ fn the_estimate_is_close_to_the_proof_and_never_more_hopeful() {
     for lp in problems() {
         let restarts = async |run: &mut Run<'_>| {
             let mut anchor = start::first_anchor(run, None, &tuning).await?;
+            anchor.catch_up(run).await?;
             let (mut set, mut epochs) = (WorkingSet::new(&lp, &tuning), Epochs::new(0, &tuning));
             for _ in 0..6 {
                 let at = Evaluated::new(&lp, anchor.point(run.kernels).await?);
@@ -148,7 +155,8 @@ fn the_estimate_is_close_to_the_proof_and_never_more_hopeful() {
                 set.update(run, &mut anchor, survey, false).await?;
                 set.compact(run).await?;
                 epochs.run(run, &set, &anchor, anchor.excess(run, anchor.bounds)).await?;
-                anchor.estimate(run, set.scope).await?;
+                anchor.queue_estimate(run, set.scope).await?;
+                anchor.catch_up(run).await?;
             }
             Ok(set.scope)
         };
@@ -200,13 +208,15 @@ fn tilted_runs_that_fall_short_leave_the_anchor_as_it_was() {
             set.update(run, &mut anchor, survey, false).await?;
             set.compact(run).await?;
             epochs.run(run, &set, &anchor, f64::INFINITY).await?;
-            anchor.estimate(run, set.scope).await?;
+            anchor.queue_estimate(run, set.scope).await?;
+            anchor.catch_up(run).await?;
         }
         anchor.keep_best(run.kernels).await?;
         let (point, bounds, best) = (anchor.point(run.kernels).await?, anchor.bounds, anchor.best);
-        tilt.run(run, &epochs, &set, &mut anchor).await?;
+        tilt.run(run, &mut epochs, &set, &mut anchor).await?;
         assert!(anchor.point(run.kernels).await? == point && anchor.best.gap() < best.gap());
-        anchor.estimate(run, set.scope).await?;
+        anchor.queue_estimate(run, set.scope).await?;
+        anchor.catch_up(run).await?;
         assert!((anchor.bounds.gap() / bounds.gap() - 1.0).abs() < 0.02, "{:?} against {bounds:?}", anchor.bounds);
         let at = Evaluated::new(&lp, anchor.best_point(run.kernels).await?);
         let proven = Certifier::new(&lp, run.rounding).certify(&at.point, &at.products, Repair::Improve).bounds();
@@ -305,4 +315,18 @@ fn newton_steps_fetch_the_columns_that_a_narrow_working_set_lacks() {
     assert!(matches!(outcome, Err(Halt::Stopped(Status::Solved))), "{outcome:?}");
     // Those of the start and of one Newton solve.
     assert!(proofs == 2 && incumbent.iterations < 300, "{proofs} proofs, {} iterations", incumbent.iterations);
+}
+
+#[test]
+fn deflated_steps_solve_dense_problems_in_far_fewer_iterations() {
+    let (mut random, mut entries) = (fastrand::Rng::with_seed(4), sprs::TriMat::new((250, 300)));
+    (0..250 * 300).for_each(|cell| entries.add_triplet(cell / 300, cell % 300, 0.001 + random.f64()));
+    let matrix = entries.to_csr::<usize>();
+    let bounded = Problem::packing(&matrix).and_then(|problem| problem.with_upper_bounds(vec![0.01; 300]));
+    for lp in [Problem::packing(&matrix), Problem::covering(&matrix), bounded].map(lowered) {
+        let iterations = |tuning| solved(&lp, 1e-4, None, tuning).0.iterations;
+        let (deflated, plain) =
+            (iterations(Tuning::default()), iterations(Tuning { dense_share: 2.0, ..Tuning::default() }));
+        assert!(3 * deflated < plain, "{deflated} against {plain}");
+    }
 }

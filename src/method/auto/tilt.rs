@@ -45,7 +45,7 @@ impl<'a> Tilt<'a> {
     pub async fn run(
         &mut self,
         run: &mut Run<'_>,
-        epochs: &Epochs<'_>,
+        epochs: &mut Epochs<'_>,
         set: &WorkingSet<'_>,
         anchor: &mut Anchor<'_>,
     ) -> Result<()> {
@@ -58,7 +58,8 @@ impl<'a> Tilt<'a> {
             let home = anchor.bookmark(run.kernels).await?;
             for (tilt, share) in legs {
                 epochs.run_tilted(run, set, anchor, side, tilt, (share * length).ceil() as u64).await?;
-                anchor.estimate(run, set.scope).await?;
+                anchor.queue_estimate(run, set.scope).await?;
+                anchor.catch_up(run).await?;
                 anchor.keep_best(run.kernels).await?;
                 if is_over(run, anchor) {
                     break;

@@ -54,6 +54,12 @@ pub(crate) struct Tuning {
     pub check_interval: u64,
     /// In an epoch the interval grows by as much again after each this many iterations.
     pub check_slowdown: u64,
+    /// On a device a look costs a round trip, so there is this much work between two,
+    pub look_work: f64,
+    /// or at most this many iterations, which are then mostly launches.
+    pub longest_interval: u64,
+    /// The device runs this share of the interval more while the look's totals come back.
+    pub lead_share: f64,
 
     /// Keeps the steps strictly inside the bound of Schur's test.
     pub step_safety: f64,
@@ -105,6 +111,10 @@ pub(crate) struct Tuning {
     pub worthwhile_share: f64,
     /// and as a share of that of a working set that still serves.
     pub shrinking_share: f64,
+    /// On a device the set is surveyed before the anchor's gap is known, as if that were this share of the last,
+    pub expected_gap_share: f64,
+    /// and again if the margin was off by more than this factor.
+    pub guess_factor: f64,
     /// The CPU copies a working set. Of a matrix with this many values,
     pub heavy_entries: f64,
     /// it may hold this share, which bounds the memory.
@@ -218,26 +228,22 @@ pub(crate) struct Tuning {
 
     /// A matrix is deflated if this share of its cells are entries,
     pub dense_share: f64,
-    /// once the usual steps have had this many iterations,
-    pub deflation_wait: u64,
-    /// if the working set's shorter side still has this many lines,
+    /// if the working set's shorter side has this many lines,
     pub deflated_size: f64,
     /// and if the second singular value is at most this share of the first.
     pub deflated_value: f64,
-    /// It is first scaled in this many passes.
-    pub equilibrating_passes: usize,
-    /// The second singular value is sought in this many,
+    /// The second singular value is sought in this many passes,
     pub power_passes: usize,
     /// raised by this factor, since they fall short,
     pub second_value_margin: f64,
     /// and taken to be at least this.
     pub least_second_value: f64,
-    /// The block holds this many idle lines for each one in use,
-    pub spare_share: f64,
-    /// and this many more.
-    pub least_spare: usize,
-    /// A deflated epoch is no shorter than this, since each ends in a proof.
-    pub deflated_epoch: u64,
+    /// It is sought again once a side of the working set has changed by this share.
+    pub deflated_change: f64,
+    /// The working set's least margin shrinks with it, to this many times that value of itself.
+    pub deflated_margin: f64,
+    /// A deflated step seeks its shift in this many trials.
+    pub shift_trials: usize,
     /// The usual steps take over again after this many iterations without progress, or half of all.
     pub deflation_patience: u64,
     /// Newton steps cost about this many deflated iterations for each line, and get their turn after that.
@@ -333,6 +339,9 @@ impl Default for Tuning {
             multiplicative_iterations: 100,
             check_interval: 10,
             check_slowdown: 200,
+            look_work: 1e8,
+            longest_interval: 30,
+            lead_share: 0.2,
 
             step_safety: 0.998,
             floor_range: (1e-6, 1e12),
@@ -360,6 +369,8 @@ impl Default for Tuning {
             stuck_share: 0.8,
             worthwhile_share: 0.7,
             shrinking_share: 0.6,
+            expected_gap_share: 0.5,
+            guess_factor: 1.6,
             heavy_entries: 1.5e6,
             heavy_share: 0.5,
 
@@ -418,18 +429,16 @@ impl Default for Tuning {
             retry_factor: 4,
             retry_wait: 100,
             dense_share: 0.25,
-            deflation_wait: 60,
             deflated_size: 200.0,
             deflated_value: 0.3,
-            equilibrating_passes: 4,
             power_passes: 24,
             second_value_margin: 1.1,
-            least_second_value: 1e-6,
-            spare_share: 0.2,
-            least_spare: 30,
-            deflated_epoch: 50,
+            least_second_value: 1e-4,
+            deflated_change: 0.05,
+            deflated_margin: 5.0,
+            shift_trials: 2,
             deflation_patience: 1000,
-            iterations_per_line: 5.0,
+            iterations_per_line: 0.6,
 
             push_gaps: 2.0,
             push_range: (1e-3, 0.3),

@@ -14,11 +14,11 @@ use tempfile::TempDir;
 
 use self::threads::on_ranks;
 use crate::backend::Scope::Whole;
-use crate::backend::stage::{CrossTerm, Emit, Register};
+use crate::backend::stage::{CrossTerm, Emit, MAX_TOTALS, Register};
 use crate::backend::{Cpu, Kernels, Pass, Split, Total};
 use crate::format::{OutputFile, ProblemKind, ReadOptions, read_problem};
 use crate::ranks::World;
-use crate::sparse::{Matrix, Side};
+use crate::sparse::{Matrix, Pair, Side};
 use crate::{Backend, Error, Method, Result, Settings, Solution, Solver, Status, Witness, solve};
 
 const GENERAL: &str = "%%MatrixMarket matrix coordinate real general\n";
@@ -365,8 +365,20 @@ impl Kernels for Failing {
         self.cpu.run(passes).await
     }
 
-    async fn compact(&mut self) -> Result<()> {
-        self.cpu.compact().await
+    async fn compact(&mut self, share: f64) -> Result<()> {
+        self.cpu.compact(share).await
+    }
+
+    async fn request_totals(&mut self) -> Result<()> {
+        self.cpu.request_totals().await
+    }
+
+    async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
+        self.cpu.keep(side, totals).await
+    }
+
+    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
+        self.cpu.read_pair(register).await
     }
 
     fn discard(&mut self, _: &[Register]) {}
@@ -386,7 +398,7 @@ fn a_fault_on_one_rank_reaches_all_at_their_next_exchange() {
     type Exchange = fn(&mut Split) -> Result<()>;
     let exchanges: [Exchange; 4] = [
         |split| block_on(split.run(&[Whole.rows(CrossTerm)])),
-        |split| block_on(split.compact()),
+        |split| block_on(split.compact(1.0)),
         |split| block_on(split.totals()).map(drop),
         |split| block_on(split.read(Side::Cols, 0)).map(drop),
     ];

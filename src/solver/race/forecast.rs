@@ -35,7 +35,7 @@ pub(super) struct Lap {
     pub iterations: f64,
     /// What its passes cost the CPU, in the units of [`whole_work`](crate::backend::whole_work),
     pub cpu_work: f64,
-    /// and a GPU, which spends a lane on each frozen line too.
+    /// and a GPU, which spends a lane on each frozen line too unless the working set is small.
     pub gpu_work: f64,
     pub round_trips: f64,
 }

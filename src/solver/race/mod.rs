@@ -15,14 +15,15 @@ pub(super) use self::contender::Supply;
 use self::contender::{Contender, Readying};
 use self::forecast::{Contest, Forecast, Lap};
 use super::placement::{Label, Placement};
+use crate::backend::gpu::REPACKED_SHARE;
 use crate::backend::stage::register::PRODUCT;
-use crate::backend::stage::{Gather, Product, REGISTERS, Register};
-use crate::backend::{Kernels, Pass, Scope, Stage, Total, iteration_work, whole_work};
+use crate::backend::stage::{Gather, MAX_TOTALS, Product, REGISTERS, Register};
+use crate::backend::{Kernels, Pass, Scope, Total, iteration_work, whole_work};
 use crate::error::Result;
 use crate::lock::lock;
 use crate::runtime::may_wait;
 use crate::settings::Backend;
-use crate::sparse::{Matrix, Side, sum_by};
+use crate::sparse::{Matrix, Pair, Side, sum_by};
 
 /// On less work than this, an iteration takes the CPU less time than a GPU needs to launch one.
 const LEAST_WORK: f64 = 3e4;
@@ -48,7 +49,8 @@ pub(super) struct Race {
     matrix: Option<Matrix>,
     /// The work of an iteration on all of it.
     work: f64,
-    is_compacted: bool,
+    /// The share of it that the working set was last compacted for.
+    compacted: Option<f64>,
     /// Totals that were left behind by a move.
     totals: Vec<Total>,
     forecast: Forecast,
@@ -69,11 +71,6 @@ enum Rival {
     Absent,
 }
 
-/// Whether a pass begins or ends an iteration. It takes a plain product, and no older signal is used after it.
-fn is_a_step(pass: &Pass) -> bool {
-    pass.side == Side::Cols && matches!(pass.stage, Stage::PdhgStep(_) | Stage::Update(_) | Stage::Probe(_))
-}
-
 impl Race {
     pub fn new(cpu: Box<dyn Kernels>, supply: Supply) -> Self {
         Self {
@@ -84,7 +81,7 @@ impl Race {
             is_on_gpu: false,
             matrix: None,
             work: 0.0,
-            is_compacted: false,
+            compacted: None,
             totals: Vec::new(),
             forecast: Forecast::default(),
             lap: Lap::default(),
@@ -136,9 +133,10 @@ impl Race {
         for pass in passes {
             let takes_product = !pass.has_product && pass.stage.usage().product.get().is_some();
             let work = if takes_product { self.work / 2.0 } else { self.line_work(pass.side) };
-            self.lap.gpu_work += work;
-            self.lap.cpu_work += if pass.scope == Scope::WorkingSet { share * work } else { work };
-            self.has_queued |= self.is_on_gpu && is_a_step(pass);
+            let on_cpu = if pass.scope == Scope::WorkingSet { share * work } else { work };
+            self.lap.cpu_work += on_cpu;
+            self.lap.gpu_work += if share <= REPACKED_SHARE { on_cpu } else { work };
+            self.has_queued |= self.is_on_gpu && pass.is_a_step();
         }
         let began = self.now();
         self.leader().run(passes).await?;
@@ -150,6 +148,13 @@ impl Race {
         self.lap.seconds += self.seconds_since(began);
         self.lap.round_trips += 1.0;
         self.has_queued = false;
+    }
+
+    fn note_read(&mut self, began: Instant) {
+        // Otherwise it is for a proof, which either side needs.
+        if self.has_queued {
+            self.note_round_trip(began);
+        }
     }
 
     /// Ends the lap, and says whether to change sides.
@@ -213,7 +218,6 @@ impl Race {
         if !step.has_product {
             from.run(&[step.scope.on(step.side, Gather { product: Product::SUM, to: PRODUCT })]).await?;
         }
-        self.totals.extend(from.totals().await?);
         to.load(matrix).await?;
         for side in Side::BOTH {
             for register in 0..REGISTERS {
@@ -223,11 +227,12 @@ impl Race {
                 }
             }
         }
+        self.totals.extend(from.totals().await?);
         // Loading again drops the CPU's copy of the working set.
         from.load(matrix).await?;
         from.discard(&Vec::from_iter(0..REGISTERS));
-        if self.is_compacted {
-            to.compact().await?;
+        if let Some(share) = self.compacted {
+            to.compact(share).await?;
         }
         to.run(&[Pass { has_product: true, ..step }]).await?;
         self.totals.extend(to.totals().await?);
@@ -255,7 +260,7 @@ impl Kernels for Race {
                 self.show_cpu(if self.work < LEAST_WORK { TOO_SMALL } else { TOO_SHORT });
             }
         }
-        (self.lap, self.totals, self.is_compacted) = Default::default();
+        (self.lap, self.totals, self.compacted) = Default::default();
         self.placement.state().outlook = None;
         self.leader().load(matrix).await
     }
@@ -268,7 +273,7 @@ impl Kernels for Race {
         if !self.is_timed() {
             return self.cpu.run(passes).await;
         }
-        let Some(at) = passes.iter().position(is_a_step) else { return self.run_timed(passes).await };
+        let Some(at) = passes.iter().position(Pass::is_a_step) else { return self.run_timed(passes).await };
         let has_ended = !self.has_queued && self.lap.seconds >= LAP_SECONDS && self.lap.iterations >= LAP_ITERATIONS;
         if has_ended
             && let Some(matrix) = self.matrix.clone()
@@ -282,9 +287,20 @@ impl Kernels for Race {
         self.run_timed(passes).await
     }
 
-    async fn compact(&mut self) -> Result<()> {
-        self.is_compacted = true;
-        self.leader().compact().await
+    async fn compact(&mut self, share: f64) -> Result<()> {
+        self.compacted = Some(share);
+        self.leader().compact(share).await
+    }
+
+    async fn request_totals(&mut self) -> Result<()> {
+        let began = self.now();
+        self.leader().request_totals().await?;
+        self.lap.seconds += self.seconds_since(began);
+        Ok(())
+    }
+
+    async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
+        self.leader().keep(side, totals).await
     }
 
     async fn totals(&mut self) -> Result<Vec<Total>> {
@@ -300,10 +316,14 @@ impl Kernels for Race {
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
         let began = self.now();
         let values = self.leader().read(side, register).await?;
-        // Otherwise it is for a proof, which either side needs.
-        if self.has_queued {
-            self.note_round_trip(began);
-        }
+        self.note_read(began);
+        Ok(values)
+    }
+
+    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
+        let began = self.now();
+        let values = self.leader().read_pair(register).await?;
+        self.note_read(began);
         Ok(values)
     }
 

@@ -46,14 +46,14 @@ impl Kernels for Paced {
     }
 
     async fn run(&mut self, passes: &[Pass]) -> Result<()> {
-        if passes.iter().any(is_a_step) {
+        if passes.iter().any(Pass::is_a_step) {
             NOW.set(NOW.get() + (self.pause)(self.steps.fetch_add(1, Relaxed)).mul_f64(self.share));
         }
         self.inner.run(passes).await
     }
 
-    async fn compact(&mut self) -> Result<()> {
-        self.inner.compact().await
+    async fn compact(&mut self, share: f64) -> Result<()> {
+        self.inner.compact(share).await
     }
 
     async fn totals(&mut self) -> Result<Vec<Total>> {
@@ -62,6 +62,18 @@ impl Kernels for Paced {
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {
         self.inner.read(side, register).await
+    }
+
+    async fn request_totals(&mut self) -> Result<()> {
+        self.inner.request_totals().await
+    }
+
+    async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
+        self.inner.keep(side, totals).await
+    }
+
+    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
+        self.inner.read_pair(register).await
     }
 
     fn discard(&mut self, registers: &[Register]) {

@@ -112,8 +112,8 @@ fn each_effort_goes_as_far_as_it_says() {
     let lp = mostly_singletons();
     let standard = |effort| Standard::new(&lp, lp.rounding(), effort, &|| false);
     assert!(standard(Effort::Least).is_unchanged());
-    assert_eq!(shape(&standard(Effort::Caps).lp), (1, 2));
-    for standard in [Effort::Exact, Effort::Caps, Effort::Presolve].map(standard) {
+    assert!(standard(Effort::Presolve).lp.len(Side::Rows) <= 1);
+    for standard in [Effort::Exact, Effort::Presolve].map(standard) {
         lp.assert_optimal(&standard.restore(standard.lp.optimal_point()), 6.0);
     }
 }

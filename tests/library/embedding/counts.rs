@@ -10,7 +10,11 @@ const MOST_RISE: f64 = 1.05;
 /// A gain of more than this is to be pinned, so that it cannot be lost again unseen.
 const MOST_FALL: f64 = 0.8;
 
-/// Entries read, dispatches, round trips, bytes up and bytes down.
+/// After this many iterations, the start and the short first epochs count for little.
+const LONG_SOLVE: u64 = 600;
+
+/// Entries read, dispatches, round trips, bytes up and bytes down. Whatever is pinned, the work must be near the CPU's,
+/// in few round trips and dispatches.
 #[track_caller]
 fn assert_costs(problem: Problem, eps: f64, pinned: [u64; 5]) {
     let app = App::on(true, |_| Default::default());
@@ -24,6 +28,10 @@ fn assert_costs(problem: Problem, eps: f64, pinned: [u64; 5]) {
         "{counts:?} against {pinned:?}, in {} iterations",
         solution.iterations
     );
+    assert!(device.round_trips <= 10 + solution.iterations / 15);
+    assert!(solution.iterations < LONG_SOLVE || device.dispatches <= 3 * solution.iterations);
+    let on_cpu = app.solver(settings(Backend::Cpu, eps)).solve(&problem).unwrap();
+    assert!(solution.entries_read <= 3 * on_cpu.entries_read, "{} on the CPU", on_cpu.entries_read);
 }
 
 fn ones(matrix: CsMat<f64>) -> CsMat<f64> {
@@ -40,14 +48,14 @@ fn a_scattered_packing() {
     assert_costs(
         Problem::packing(&random_matrix(5000, 10_000, 10, 1)).unwrap(),
         1e-3,
-        [123_418_129, 1919, 116, 2_242_192, 88_416],
+        [124_667_650, 1769, 32, 2_243_792, 65_312],
     );
 }
 
 #[test]
 fn a_weighted_cover_with_a_small_working_set() {
     let cover = Problem::covering(&ones(random_matrix(4000, 40_000, 8, 1))).unwrap();
-    assert_costs(cover.with_costs(costs(40_000)).unwrap(), 1e-3, [86_101_874, 903, 63, 3_181_408, 196_400]);
+    assert_costs(cover.with_costs(costs(40_000)).unwrap(), 1e-3, [14_770_943, 1104, 30, 1_112_212, 241_856]);
 }
 
 #[test]
@@ -59,7 +67,7 @@ fn a_dominating_set_of_a_graph_with_hubs() {
     assert_costs(
         Graph::new(&edges.to_csr::<usize>()).unwrap().dominating_set().unwrap(),
         1e-3,
-        [60_029_284, 1511, 69, 2_197_792, 244_800],
+        [35_297_402, 828, 20, 2_751_720, 803_152],
     );
 }
 
@@ -71,12 +79,33 @@ fn a_cover_by_shifts_on_diagonals() {
     }
     let demand: Vec<f64> = (0..periods).map(|period| (20.0 + 15.0 * (period as f64 / 15.0).sin()).round()).collect();
     let cover = Problem::covering(&shifts.to_csr::<usize>()).unwrap();
-    assert_costs(cover.with_rhs(demand).unwrap(), 1e-3, [413_683_846, 4268, 169, 1_187_168, 72_304]);
+    assert_costs(cover.with_rhs(demand).unwrap(), 1e-3, [407_446_794, 3942, 43, 1_143_712, 47_328]);
 }
 
 #[test]
 fn mixed_rows() {
     let (lower, upper): (Vec<f64>, Vec<f64>) = (0..600).map(|row| [(2.0, 2.0), (1.0, 3.0)][row % 2]).unzip();
     let problem = Problem::mixed(Sense::Minimize, &random_matrix(600, 12_000, 5, 1), lower, upper).unwrap();
-    assert_costs(problem.with_costs(costs(12_000)).unwrap(), 1e-3, [50_391_613, 1537, 105, 1_632_672, 211_488]);
+    assert_costs(problem.with_costs(costs(12_000)).unwrap(), 1e-3, [23_819_005, 1371, 25, 2_111_648, 306_768]);
+}
+
+#[test]
+fn a_long_solve_with_lines_that_spill() {
+    let mut entries = TriMat::new((5003, 10_000));
+    for (&entry, (row, col)) in &random_matrix(5000, 10_000, 10, 1) {
+        entries.add_triplet(row, col, entry);
+    }
+    (0..10_000).for_each(|col| entries.add_triplet(5000 + col % 3, col, 0.004));
+    assert_costs(
+        Problem::packing(&entries.to_csr::<usize>()).unwrap(),
+        3e-4,
+        [390_501_344, 5002, 60, 3_249_872, 69_900],
+    );
+}
+
+#[test]
+fn a_dense_matrix_that_is_deflated() {
+    let (mut random, mut entries) = (fastrand::Rng::with_seed(4), TriMat::new((500, 600)));
+    (0..500 * 600).for_each(|cell| entries.add_triplet(cell / 600, cell % 600, 0.001 + random.f64()));
+    assert_costs(Problem::packing(&entries.to_csr::<usize>()).unwrap(), 1e-3, [168_146_320, 2230, 24, 3_576_120, 8048]);
 }

@@ -9,19 +9,28 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{Block, Expression, Function, Literal, Module, ScalarKind, Statement, TypeInner};
 
 use crate::backend::Stage;
-use crate::backend::gpu::pipelines::{COMPACT, COPY, PUBLISH, SHUFFLES, TOTAL, Uniform, WIDTH, flag, product_source};
 use crate::backend::gpu::program::Program;
 use crate::backend::gpu::publish::Term;
+use crate::backend::gpu::record::{Uniform, WIDTH, flag};
 use crate::backend::gpu::shards::{DEPTH_BITS, LIVE_DEPTH_BITS};
+use crate::backend::gpu::source::{self, COMPACT, COPY, Frame, GPU_FLAGS, PUBLISH, SHUFFLES, TOTAL, TRANSFER};
+use crate::backend::gpu::spills::{NODE_PARTS, NODE_WORDS};
 use crate::backend::gpu::wgsl;
 use crate::backend::stage::{Penalty, Rule, Update, register};
 
+const GENERAL: Frame = Frame { fixed_flags: 0, free_flags: GPU_FLAGS, slices: 4, subgroup_size: None };
+
 fn sources() -> Vec<(&'static str, String)> {
-    let programs: Vec<Program> =
-        Stage::of_default_method().concat().into_iter().map(|stage| Program::trace(stage).0).collect();
+    let traced = |stages: Vec<Stage>| stages.into_iter().map(|stage| Program::trace(stage).0).collect::<Vec<_>>();
+    let programs = traced([Stage::of_default_method().concat(), Stage::occasional().concat()].concat());
+    let [_, steps, _] = Stage::of_default_method().map(traced);
     vec![
-        ("portable", product_source(&programs, 0, None)),
-        ("subgroup", product_source(&programs, 0, Some(4))),
+        ("portable", source::of_stages(&programs, GENERAL)),
+        ("iteration", source::of_stages(&steps, GENERAL)),
+        ("specialised", source::of_stages(&steps[..1], Frame { free_flags: 0, slices: 1, ..GENERAL })),
+        ("bare", source::of_stages(&programs, Frame { fixed_flags: flag::WITHOUT_ENTRIES, ..GENERAL })),
+        ("transfer", TRANSFER.into()),
+        ("subgroup", source::of_stages(&programs, Frame { subgroup_size: Some(4), ..GENERAL })),
         ("compact", COMPACT.into()),
         ("subgroup probe", SHUFFLES.into()),
         ("total", TOTAL.into()),
@@ -39,6 +48,10 @@ fn parse(name: &str) -> (Module, ModuleInfo) {
     let info = Validator::new(ValidationFlags::all(), capabilities).validate(&module).unwrap();
     let (module, info) = pipeline_constants::process_overrides(&module, &info, None, &Default::default()).unwrap();
     (module.into_owned(), info.into_owned())
+}
+
+fn code(text: &str) -> String {
+    source::without_comments(text).collect()
 }
 
 fn project_file(path: &str) -> std::path::PathBuf {
@@ -68,7 +81,11 @@ fn every_file_is_part_of_a_shader() {
     let paths = fs::read_dir(project_file("shaders")).unwrap().map(|entry| entry.unwrap().path());
     for file in paths.filter(|path| path.is_file()) {
         let text = fs::read_to_string(&file).unwrap();
-        assert!(sources().iter().any(|(_, source)| source.contains(&text)), "{} is in no pipeline", file.display());
+        assert!(
+            sources().iter().any(|(_, source)| code(source).contains(&code(&text))),
+            "{} is in no pipeline",
+            file.display()
+        );
     }
 }
 
@@ -82,8 +99,8 @@ fn the_papers_stages_are_checked_in_as_they_are_compiled() {
     let mut current = checked_in.clone();
     for (name, stage) in [("run_penalty", Stage::from(penalty)), ("run_update", update.into())] {
         let program = Program::trace(stage).0;
-        let traced = wgsl::function(name, &program);
-        assert!(product_source(&[program], 0, None).contains(&traced));
+        let traced = wgsl::function(name, &program, &[]);
+        assert!(source::of_stages(&[program], Frame { free_flags: 0, ..GENERAL }).contains(&code(&traced)));
         let first = current.find(&format!("fn {name}(")).unwrap();
         let end = first + current[first..].find("\n}\n").unwrap() + 3;
         current.replace_range(first..end, &traced);
@@ -110,14 +127,19 @@ fn structs_and_workgroups_match_the_hosts() {
             max_totals: word,
             partials: word,
             result: word,
+            sweep: word,
+            sweeps: word,
+            registers: word,
+            zero: word,
             parameters: None
         }
     );
     assert_eq!(size, size_of::<Uniform>());
     assert_eq!(assert_layout!("publish", "Term", Term { place: word, base: float, factor: float }), size_of::<Term>());
-    for name in ["portable", "subgroup", "compact", "publish"] {
+    for name in ["specialised", "compact", "transfer", "publish"] {
         assert_eq!(workgroup(name), [WIDTH, 1, 1]);
     }
+    assert_eq!(workgroup("portable"), [GENERAL.slices * WIDTH, 1, 1]);
 }
 
 #[test]
@@ -132,6 +154,7 @@ fn every_constant_matches_the_hosts() {
         ($($name:ident),+) => { [$((stringify!($name), $name as usize)),+] };
     }
     use {flag::*, register::*};
+    const DEAD: u32 = 1 << 31;
     let expected = named!(
         WIDTH,
         FROZEN,
@@ -150,11 +173,16 @@ fn every_constant_matches_the_hosts() {
         JOINS_LANES,
         BY_DIAGONALS,
         TAKES_SIZES,
-        IS_FIXED,
+        JOINS_SUBGROUPS,
+        DEAD,
         DEPTH_BITS,
         LIVE_DEPTH_BITS
     );
     assert_eq!(found, expected);
+    let spill = fs::read_to_string(project_file("shaders/spill.wgsl")).unwrap();
+    assert!(
+        named!(NODE_WORDS, NODE_PARTS).iter().all(|(name, value)| spill.contains(&format!("const {name} = {value}u;")))
+    );
 }
 
 #[test]
@@ -197,13 +225,13 @@ fn barriers(module: &Module, function: &Function, block: &Block) -> (bool, bool)
     block.iter().map(of_statement).fold((false, false), |all, one| (all.0 | one.0, all.1 | one.1))
 }
 
-/// FXC refuses a barrier that depends on a buffer's contents. Subgroups need DXC, which does not.
+/// FXC refuses a barrier that depends on a buffer's contents, and the slices of a workgroup differ.
 #[test]
-fn no_barrier_depends_on_data_where_fxc_may_compile() {
-    for (name, depends_on_data) in [("portable", false), ("compact", false), ("subgroup", true)] {
+fn no_barrier_depends_on_data() {
+    for name in ["portable", "compact", "subgroup", "bare"] {
         let module = parse(name).0;
         let main = &module.entry_points[0].function;
-        assert_eq!(barriers(&module, main, &main.body), (true, depends_on_data), "{name}");
+        assert_eq!(barriers(&module, main, &main.body), (true, false), "{name}");
     }
 }
 

@@ -3,12 +3,12 @@
 use pollster::block_on;
 use sprs::TriMat;
 
-use super::fixture::App;
+use super::fixture::{App, random_matrix};
 use crate::backend::conformance::banded;
-use crate::backend::gpu::OnGpu;
-use crate::backend::gpu::pipelines::flag;
-use crate::backend::stage::register::{FROZEN, MOVE, PRODUCT};
-use crate::backend::stage::{CrossTerm, Emit, Gather, Product};
+use crate::backend::gpu::record::flag;
+use crate::backend::gpu::{Gpu, OnGpu};
+use crate::backend::stage::register::{EVEN, FROZEN, MOVE, PRODUCT, STEP};
+use crate::backend::stage::{Balance, CrossTerm, Emit, Gather, Power, Product};
 use crate::backend::{Kernels, Reference, Scope};
 use crate::error::Result;
 use crate::problem::Problem;
@@ -31,14 +31,14 @@ fn ragged(size: usize, valued: bool) -> Matrix {
 }
 
 /// Each side's sums, maxima and a total, on a working set and then on the whole matrix.
-async fn products(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<Vec<Vec<f64>>> {
+async fn products(kernels: &mut dyn Kernels, matrix: &Matrix, share: f64) -> Result<Vec<Vec<f64>>> {
     kernels.load(matrix).await?;
     for side in Side::BOTH {
         let cycle = |period: usize| (0..matrix.len(side)).map(move |line| (line % period) as f64);
         kernels.write(side, MOVE, &Vec::from_iter(cycle(5))).await?;
         kernels.write(side, FROZEN, &Vec::from_iter(cycle(3).map(|place| f64::from(place == 1.0)))).await?;
     }
-    kernels.compact().await?;
+    kernels.compact(share).await?;
     let mut found = Vec::new();
     for (scope, side) in
         [Scope::WorkingSet, Scope::Whole].into_iter().flat_map(|scope| Side::BOTH.map(|side| (scope, side)))
@@ -55,11 +55,9 @@ async fn products(kernels: &mut dyn Kernels, matrix: &Matrix) -> Result<Vec<Vec<
 
 /// Checks the products, and returns the most chunks, bands, shards and workgroups that they took.
 fn check(app: &App, matrix: &Matrix) -> [usize; 4] {
-    let mut kernels = block_on(OnGpu::new(&app.gpu())).unwrap();
-    let expected = block_on(products(&mut Reference::default(), matrix)).unwrap();
-    assert!(block_on(products(&mut kernels, matrix)).unwrap() == expected);
+    let kernels = check_on(&app.gpu(), matrix);
     app.assert_undisturbed();
-    let chunks = &kernels.loaded.sides.rows.chunks;
+    let chunks = &kernels.loaded.unwrap().sides.rows.chunks;
     [
         chunks.len(),
         chunks.chunk_by(|one, next| one.band == next.band).count(),
@@ -68,9 +66,19 @@ fn check(app: &App, matrix: &Matrix) -> [usize; 4] {
     ]
 }
 
+fn check_on(gpu: &Gpu, matrix: &Matrix) -> OnGpu {
+    let mut kernels = block_on(OnGpu::new(gpu)).unwrap();
+    let expected = block_on(products(&mut Reference::default(), matrix, 1.0)).unwrap();
+    for share in [0.0, 1.0] {
+        assert!(block_on(products(&mut kernels, matrix, share)).unwrap() == expected);
+        assert_eq!(kernels.working_set.is_some(), share == 0.0);
+    }
+    kernels
+}
+
 #[test]
-fn default_limits_need_one_shard_and_one_more_to_join_the_spills() {
-    assert_eq!(check(&App::new(), &ragged(10_000, true))[..3], [1, 1, 2]);
+fn default_limits_need_one_shard_however_long_the_lines() {
+    assert_eq!(check(&App::new(), &ragged(60_000, true))[..3], [1, 1, 1]);
 }
 
 #[test]
@@ -91,7 +99,7 @@ fn long_lines_that_spill_in_several_bands_give_the_same_products() {
 fn narrow_grids_give_the_same_products() {
     let matrix = ragged(10_000, true);
     let [chunks, _, shards, workgroups] = check(&App::lowered(1 << 27, 29), &matrix);
-    assert!(chunks == 1 && shards == 2 && workgroups > 29, "{chunks} {shards} {workgroups}");
+    assert!(chunks == 1 && shards == 1 && workgroups > 29, "{chunks} {shards} {workgroups}");
     let [chunks, _, shards, workgroups] = check(&App::lowered(1 << 27, 3), &matrix);
     assert!(chunks > 1 && shards > 1 && workgroups == 9, "{chunks} {shards} {workgroups}");
 }
@@ -102,7 +110,7 @@ fn diagonals_give_the_same_products_in_any_number_of_shards() {
     let is_by_diagonals = |app: &App| {
         let mut kernels = block_on(OnGpu::new(&app.gpu())).unwrap();
         block_on(kernels.load(&matrix)).unwrap();
-        kernels.loaded.sides.cols.chunks[0].shards[0].flags & flag::BY_DIAGONALS != 0
+        kernels.loaded.unwrap().sides.cols.chunks[0].shards[0].flags & flag::BY_DIAGONALS != 0
     };
     assert_eq!(check(&App::new(), &matrix)[..3], [1, 1, 1]);
     let small = App::lowered(1 << 15, 65_535);
@@ -111,4 +119,48 @@ fn diagonals_give_the_same_products_in_any_number_of_shards() {
     // Inputs in several bands need slices.
     let smallest = App::lowered(8192, 65_535);
     assert!(check(&smallest, &matrix)[1] > 1 && !is_by_diagonals(&smallest));
+}
+
+#[test]
+fn sweeps_give_the_same_products() {
+    let ones = Problem::packing(&random_matrix(2000, 3000, 14, 1).map(|_| 1.0)).unwrap().matrix;
+    let with_long_lines = Problem::packing(&random_matrix(8, 3000, 7, 1).map(|_| 2.0)).unwrap().matrix;
+    for (app, matrix) in [(App::new(), &ones), (App::lowered(1 << 16, 65_535), &ones), (App::new(), &with_long_lines)] {
+        let gpu = Gpu { cached_inputs: 500.0, ..app.gpu_as_hardware() };
+        assert!(check_on(&gpu, matrix).loaded.unwrap().sides.rows.sweeps >= 4);
+    }
+}
+
+#[test]
+fn deep_diagonals_spill_and_give_the_same_products() {
+    let full = Problem::packing(&random_matrix(333, 290, 3, 1)).unwrap().matrix.filled(|value| 1.0 + value.ceil());
+    for (app, matrix) in [(App::new(), banded(700, 900, 400, true)), (App::lowered(1 << 15, 65_535), full)] {
+        let loaded = check_on(&app.gpu_as_hardware(), &matrix).loaded.unwrap();
+        let wanted = flag::BY_DIAGONALS | flag::JOINS_SPILLS;
+        assert!(loaded.sides.rows.chunks[0].shards.iter().any(|shard| shard.flags & wanted == wanted));
+    }
+}
+
+#[test]
+fn totals_of_all_chunks_are_kept_for_the_next_stage() {
+    let (app, matrix) = (App::lowered(8192, 65_535), ragged(10_000, true));
+    let steps = async |kernels: &mut dyn Kernels| {
+        kernels.load(&matrix).await?;
+        for (side, value) in [(Side::Rows, 6.0), (Side::Cols, 2.0)] {
+            kernels.write(side, MOVE, &vec![value; matrix.len(side)]).await?;
+            kernels.write(side, EVEN, &vec![1.0; matrix.len(side)]).await?;
+            kernels.write(side, STEP, &vec![value; matrix.len(side)]).await?;
+            kernels.run(&[Scope::Whole.on(side, Power::Begin).keeping_totals()]).await?;
+        }
+        kernels.write(Side::Cols, MOVE, &vec![8.0; matrix.len(Side::Cols)]).await?;
+        kernels
+            .run(&[Scope::Whole.cols(Power::Begin).keeping_totals(), Scope::Whole.cols(Balance { side: Side::Cols })])
+            .await?;
+        assert!(kernels.totals().await?.is_empty());
+        kernels.read(Side::Cols, STEP).await
+    };
+    // The totals are 1 and 4 for each line, so the columns' steps about double.
+    let expected = 4.0 * (matrix.len(Side::Cols) as f64 / matrix.len(Side::Rows) as f64).sqrt();
+    let found = block_on(steps(&mut block_on(OnGpu::new(&app.gpu())).unwrap())).unwrap();
+    assert!(found.iter().all(|step| (step - expected).abs() < 1e-5));
 }

@@ -7,8 +7,8 @@ use pollster::block_on;
 use super::fixture::{App, random_matrix};
 use crate::backend::Scope::{self, Whole};
 use crate::backend::gpu::OnGpu;
-use crate::backend::stage::CrossTerm;
-use crate::backend::stage::register::FROZEN;
+use crate::backend::stage::register::{FROZEN, MOVE};
+use crate::backend::stage::{CrossTerm, Emit};
 use crate::backend::{Cpu, Kernels, Reference, Stage};
 use crate::meter::Meter;
 use crate::sparse::{Csr, Matrix, Side};
@@ -41,7 +41,7 @@ fn an_iteration_is_two_dispatches_and_no_round_trip() {
         block_on(kernels.totals()).unwrap();
         let counts = meter.reading().device.unwrap();
         // One more dispatch writes the sequence number.
-        assert_eq!([counts.dispatches, counts.round_trips, data_up(counts), counts.bytes_down], [101, 1, 0, 32]);
+        assert_eq!([counts.dispatches, counts.round_trips, data_up(counts), counts.bytes_down], [101, 1, 0, 64]);
     }
 }
 
@@ -52,13 +52,13 @@ fn a_product_counts_the_entries_that_it_reads_on_every_backend() {
     let indices = (0..size * depth).map(|at| (at / depth * 37 % 128 + at % depth * 128) as u32).collect();
     let matrix =
         Matrix::new(Csr::from_sorted(size, (0..=size).map(|row| row * depth).collect(), indices, None), Side::Rows);
-    let counts = |kernels: &mut dyn Kernels| {
+    let counts = |kernels: &mut dyn Kernels, share: f64| {
         let meter = Meter::default();
         block_on(kernels.load(&matrix)).unwrap();
         block_on(kernels.load(&matrix.metered(&meter))).unwrap();
         block_on(kernels.write(Side::Cols, FROZEN, &Vec::from_iter((0..size).map(|col| f64::from(col >= 256)))))
             .unwrap();
-        block_on(kernels.compact()).unwrap();
+        block_on(kernels.compact(share)).unwrap();
         [Whole, Scope::WorkingSet].map(|scope| {
             let before = meter.reading().entries_read;
             block_on(kernels.run(&[scope.rows(CrossTerm), scope.cols(CrossTerm)])).unwrap();
@@ -67,26 +67,57 @@ fn a_product_counts_the_entries_that_it_reads_on_every_backend() {
         })
     };
     let whole = 2 * (size * depth) as u64;
-    assert_eq!(counts(&mut block_on(OnGpu::new(&App::new().gpu())).unwrap()), [whole, whole / 4]);
-    assert_eq!(counts(&mut Cpu::default()), [whole, whole / 4]);
-    assert_eq!(counts(&mut Reference::default()), [whole, whole]);
+    for share in [0.25, 1.0] {
+        assert_eq!(counts(&mut block_on(OnGpu::new(&App::new().gpu())).unwrap(), share), [whole, whole / 4]);
+    }
+    assert_eq!(counts(&mut Cpu::default(), 0.25), [whole, whole / 4]);
+    assert_eq!(counts(&mut Reference::default(), 0.25), [whole, whole]);
 }
 
 #[test]
 fn the_matrix_goes_up_once_and_restarts_move_only_scalars() {
-    let (gpu, problem) = (App::new().gpu(), weighted_cover());
-    let [without_restarts, with_restarts] = [0.3, 1e-3].map(|eps| {
+    let (gpu, problem) = (App::new().gpu(), Problem::packing(&random_matrix(4000, 6000, 8, 1)).unwrap());
+    let [without_restarts, with_restarts] = [0.5, 1e-3].map(|eps| {
         let solution = Solver::new(on_gpu(eps)).gpu(&gpu).solve(&problem).unwrap();
         assert_eq!(solution.status, Status::Solved);
         let counts = solution.device.unwrap();
-        // One side for the check of the upload, and both for the one proof.
-        let vectors = 4 * (problem.rows() + problem.rows() + problem.cols()) as u64;
-        let totals = (counts.bytes_down - vectors - 32 * counts.round_trips) / 16;
+        // Both sides for the one proof.
+        let vectors = 4 * (problem.rows() + problem.cols()) as u64;
+        let totals = (counts.bytes_down - vectors - 64 * counts.round_trips) / 16;
         assert!(totals <= solution.iterations + 50, "{totals} totals in {} iterations", solution.iterations);
         counts
     });
     assert!(with_restarts.round_trips > 3 * without_restarts.round_trips);
     assert_eq!(data_up(with_restarts), data_up(without_restarts));
+}
+
+#[test]
+fn a_matrix_stays_on_the_device_while_a_much_smaller_one_is_worked_on() {
+    let [large, small, other] = [(3000, 1), (500, 2), (3000, 3)]
+        .map(|(cols, seed)| Problem::packing(&random_matrix(300, cols, 5, seed)).unwrap().matrix);
+    let mut kernels = block_on(OnGpu::new(&App::new().gpu())).unwrap();
+    let uploads = [&large, &small, &large, &other, &large].map(|matrix| {
+        let meter = Meter::default();
+        block_on(kernels.load(&matrix.metered(&meter))).unwrap();
+        !meter.reading().phases().layout.is_zero()
+    });
+    assert_eq!(uploads, [true, true, false, true, true]);
+}
+
+#[test]
+fn requested_totals_come_back_without_those_of_later_passes() {
+    let matrix = Problem::packing(&random_matrix(300, 500, 5, 1).map(|_| 1.0)).unwrap().matrix;
+    let mut kernels = block_on(OnGpu::new(&App::new().gpu())).unwrap();
+    block_on(kernels.load(&matrix)).unwrap();
+    block_on(kernels.write(Side::Rows, MOVE, &[1.0; 300])).unwrap();
+    let passes = |signal| [Whole.cols(Emit::Constant(signal)), Whole.rows(CrossTerm)];
+    block_on(kernels.run(&passes(1.0))).unwrap();
+    block_on(kernels.request_totals()).unwrap();
+    block_on(kernels.run(&passes(2.0))).unwrap();
+    for signal in [1.0, 2.0] {
+        let totals: Vec<f64> = block_on(kernels.totals()).unwrap().iter().map(|total| total.value).collect();
+        assert_eq!(totals, [signal * matrix.nonzeros() as f64]);
+    }
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! It runs only where a glance at the matrix promises a gain, and only while it keeps finding one.
 
 mod reducer;
+mod search;
 #[cfg(test)]
 mod tests;
 
@@ -67,7 +68,9 @@ fn is_promising(matrix: &Matrix) -> bool {
     let count = |side, lengths: std::ops::RangeInclusive<u32>| {
         matrix.own_lengths(side).filter(|length| lengths.contains(length)).count()
     };
-    if is_many(count(Side::Cols, 1..=2), matrix.len(Side::Cols))
+    // A column of two entries can make only a longer one, or a repeat of itself, needless.
+    let short_columns = if matrix.longest_line(Side::Cols) > 2.0 { 1..=2 } else { 1..=1 };
+    if is_many(count(Side::Cols, short_columns), matrix.len(Side::Cols))
         || is_many(count(Side::Rows, 1..=2), matrix.nonzeros() / 2)
     {
         return true;

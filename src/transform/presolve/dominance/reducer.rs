@@ -1,42 +1,38 @@
 //! The reductions themselves, applied in sweeps for as long as they pay for their search.
 
-use std::sync::Arc;
+use std::ops::Range;
 
 use super::Forced;
-use crate::sparse::{Csr, Side, Sides};
+use super::search::{Findings, Nesting, Remainder};
+use crate::sparse::{Side, Sides, collect};
 use crate::transform::Lp;
 
 /// Entries that a sweep may visit for each one that it removes; iterating on one costs more.
 const REWARD: usize = 12;
-/// Examining a line costs as much as visiting this many entries.
-const LINE_COST: usize = 12;
 /// A sweep may save up at most this many times its advance, so that it ends soon after its finds do.
 const MOST_ADVANCES: usize = 3;
 /// A sweep takes runs of this many lines in a scattered order, so that its first finds speak for all of a side.
-const RUN: usize = 128;
+const RUN: usize = u128::BITS as usize;
+/// It is made of at least this many batches of runs. All threads search a batch before any of its finds is applied, so the
+/// outcome does not depend on them.
+const LEAST_BATCHES: usize = 32;
+const MOST_BATCH_RUNS: usize = 128;
 /// The share of the matrix that a sweep may visit before it has removed anything.
 const ADVANCE: usize = 16;
 /// Entries that may be visited in any case, so that small problems are reduced in full.
 const LEAST_ADVANCE: usize = 4096;
-/// A line is compared only with those that share its rarest entry, and only if they are this few.
-const MOST_CANDIDATES: u32 = 24;
 /// A cost that has cancelled to this share of its first value is zero.
 const CANCELLED: f64 = 1e-15;
 
 pub(super) struct Reducer<'a> {
-    lp: &'a Lp,
-    lines: Sides<Arc<Csr>>,
-    /// Live entries in each line; 0 once it is removed.
-    degrees: Sides<Vec<u32>>,
+    left: Remainder<'a>,
     /// Whether a line has changed since it was last examined.
     stale: Sides<Vec<bool>>,
     /// Lines that have just become very short.
     urgent: Vec<(Side, u32)>,
-    /// A bit for each index of a line, hashed; 0 until it is needed.
-    signatures: Sides<Vec<u64>>,
-    /// The live entries of the line being examined.
+    /// For the lines that are examined one by one.
+    findings: Findings,
     entries: Vec<(u32, f64)>,
-    costs: Vec<f64>,
     raised: Vec<f64>,
     forced: Vec<Forced>,
     others: Vec<(u32, f64)>,
@@ -58,23 +54,20 @@ pub(super) struct Outcome {
     pub singletons: Vec<(usize, usize, f64)>,
 }
 
-fn bit(index: u32) -> u64 {
-    1 << (index.wrapping_mul(0x9e37_79b9) >> 26)
+/// The lines of a run that were due, and what their search has found.
+struct Searched {
+    lines: Vec<u32>,
+    findings: Findings,
 }
 
 impl<'a> Reducer<'a> {
     pub fn new(lp: &'a Lp) -> Self {
-        let lines = Sides::new(|side| lp.matrix.lines_of(side));
-        let degrees = Sides::new(|side| lines[side].lengths().map(|length| length as u32).collect());
         Self {
-            lp,
-            lines,
-            degrees,
+            left: Remainder::new(lp),
             stale: Sides::new(|side| vec![true; lp.len(side)]),
             urgent: Vec::new(),
-            signatures: Sides::new(|side| vec![0; lp.len(side)]),
+            findings: Findings::default(),
             entries: Vec::new(),
-            costs: lp.rhs.cols.to_vec(),
             raised: vec![0.0; lp.len(Side::Rows)],
             forced: Vec::new(),
             others: Vec::new(),
@@ -92,7 +85,7 @@ impl<'a> Reducer<'a> {
             }
         }
         while self.credit >= 0 && !must_stop() {
-            self.spend((self.lp.len(Side::Rows) + self.lp.len(Side::Cols)) / 8);
+            self.spend((self.left.lp.len(Side::Rows) + self.left.lp.len(Side::Cols)) / 8);
             if [Side::Cols, Side::Rows].map(|side| self.sweep(side, u32::MAX, must_stop)) == [false; 2] {
                 break;
             }
@@ -101,22 +94,71 @@ impl<'a> Reducer<'a> {
 
     /// Examines each line of up to `longest` entries that has changed since it was last seen, and says whether any had.
     fn sweep(&mut self, side: Side, longest: u32, must_stop: &dyn Fn() -> bool) -> bool {
-        let (lines, mut found) = (self.lp.len(side), false);
+        let (lines, mut found) = (self.left.lp.len(side), false);
         let runs = lines.div_ceil(RUN).next_power_of_two();
-        for nth in 0..runs {
-            if self.credit < 0 || (nth % 32 == 0 && must_stop()) {
+        // Short lines take little search, and each of their finds spares many more.
+        let batch = if longest == u32::MAX { (runs / LEAST_BATCHES).clamp(1, MOST_BATCH_RUNS) } else { 1 };
+        let lines_of = |nth: usize| {
+            let run = nth.reverse_bits().checked_shr(usize::BITS - runs.ilog2()).unwrap_or(0);
+            lines.min(run * RUN)..lines.min((run + 1) * RUN)
+        };
+        // What the last batch took says whether the next is worth other threads.
+        let mut work = 0;
+        for first in (0..runs).step_by(batch) {
+            if self.credit < 0 || (first % 32 == 0 && must_stop()) {
                 break;
             }
-            let run = nth.reverse_bits().checked_shr(usize::BITS - runs.ilog2()).unwrap_or(0);
-            for line in run * RUN..lines.min((run + 1) * RUN) {
-                if self.credit >= 0 && self.stale[side][line] && (1..=longest).contains(&self.degrees[side][line]) {
-                    found = true;
-                    self.examine(side, line);
-                    self.follow_up();
-                }
+            let searched =
+                collect(batch, std::mem::take(&mut work), |nth| self.search(side, lines_of(first + nth), longest));
+            for Searched { lines, .. } in &searched {
+                found |= !lines.is_empty();
+                lines.iter().for_each(|&line| self.stale[side][line as usize] = false);
+            }
+            for Searched { lines, findings } in &searched {
+                work += findings.visited;
+                self.apply(side, findings);
+                lines.iter().for_each(|&line| self.force_if_single(side, line as usize));
+                self.follow_up();
             }
         }
         found
+    }
+
+    /// Neighbouring lines are often alike, so those that an earlier one of the run makes needless are passed over.
+    fn search(&self, side: Side, run: Range<usize>, longest: u32) -> Searched {
+        let (mut lines, mut findings, mut needless) = (Vec::with_capacity(RUN), Findings::default(), 0_u128);
+        let bit = |line: usize| if run.contains(&line) { 1 << (line - run.start) } else { 0 };
+        let states = self.stale[side][run.clone()].iter().zip(&self.left.degrees[side][run.clone()]);
+        let is_due = |(&is_stale, degree): (&bool, &u32)| is_stale & (1..=longest).contains(degree);
+        for (line, _) in run.clone().zip(states).filter(|(_, state)| is_due(*state)) {
+            if needless & bit(line) == 0 {
+                lines.push(line as u32);
+                let known = findings.nestings.len();
+                if self.is_comparable(side, line) {
+                    self.left.compare(side, line, |other| needless & bit(other) != 0, &mut findings);
+                }
+                findings.nestings[known..].iter().for_each(|nesting| needless |= bit(nesting.needless(side)));
+            }
+        }
+        Searched { lines, findings }
+    }
+
+    fn is_comparable(&self, side: Side, line: usize) -> bool {
+        self.left.degrees[side][line] > u32::from(side == Side::Cols) && self.left.lp.upper_at(side, line).is_infinite()
+    }
+
+    /// Removes the needless line of each nesting that still holds.
+    fn apply(&mut self, side: Side, findings: &Findings) {
+        self.spend(findings.visited);
+        for &nesting @ Nesting { small, large, ratio } in &findings.nestings {
+            let degrees = &self.left.degrees[side];
+            if degrees[small] > 0 && degrees[large] > 0 && self.left.ratio(side, small, large) == ratio {
+                self.remove(side, nesting.needless(side));
+            } else if side == Side::Rows {
+                // Its search ended at this find.
+                self.stale.rows[small] = true;
+            }
+        }
     }
 
     /// Examines the lines that have just become very short.
@@ -124,8 +166,17 @@ impl<'a> Reducer<'a> {
         while self.credit >= 0
             && let Some((side, line)) = self.urgent.pop()
         {
-            if self.stale[side][line as usize] {
-                self.examine(side, line as usize);
+            let line = line as usize;
+            if !std::mem::take(&mut self.stale[side][line]) {
+                continue;
+            }
+            self.force_if_single(side, line);
+            if self.is_comparable(side, line) {
+                let mut findings = std::mem::take(&mut self.findings);
+                findings.clear();
+                self.left.compare(side, line, |_| false, &mut findings);
+                self.apply(side, &findings);
+                self.findings = findings;
             }
         }
     }
@@ -134,31 +185,12 @@ impl<'a> Reducer<'a> {
         self.credit = self.credit.min(MOST_ADVANCES as isize * self.advance) - entries as isize;
     }
 
-    fn examine(&mut self, side: Side, line: usize) {
-        self.stale[side][line] = false;
-        let is_unbounded = self.lp.upper_at(side, line).is_infinite();
-        match (side, self.degrees[side][line]) {
-            (_, 0) => {}
-            (Side::Cols, 1) if is_unbounded => self.force(line),
-            _ if is_unbounded => self.compare(side, line),
-            _ => {}
-        }
-    }
-
-    fn live(&self, side: Side, line: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
-        self.lines[side].line(line).filter(move |entry| self.degrees[side.other()][entry.0] > 0)
-    }
-
-    fn rhs(&self, side: Side, line: usize) -> f64 {
-        if side == Side::Cols { self.costs[line] } else { self.lp.rhs.rows[line] }
-    }
-
     fn remove(&mut self, side: Side, line: usize) {
-        self.credit += (REWARD * (std::mem::take(&mut self.degrees[side][line]) as usize + 2)) as isize;
+        self.credit += (REWARD * (std::mem::take(&mut self.left.degrees[side][line]) as usize + 2)) as isize;
         let cross = side.other();
-        let degrees = &mut self.degrees[cross][..];
+        let degrees = &mut self.left.degrees[cross][..];
         let stale = &mut self.stale[cross][..];
-        for &other in self.lines[side].indices(line) {
+        for &other in self.left.lines[side].indices(line) {
             let degree = degrees[other as usize].saturating_sub(1);
             degrees[other as usize] = degree;
             stale[other as usize] = true;
@@ -168,129 +200,56 @@ impl<'a> Reducer<'a> {
         }
     }
 
+    fn is_single(&self, col: usize) -> bool {
+        self.left.degrees.cols[col] == 1 && self.left.lp.upper_at(Side::Cols, col).is_infinite()
+    }
+
     /// A column with one row can only be covered by that row, whose y is raised at once. That
     /// lowers what the row's other columns need, and removes those that then need nothing.
-    fn force(&mut self, col: usize) {
-        let Some((row, _)) = self.live(Side::Cols, col).next() else { return };
-        self.list_live(Side::Rows, row);
-        self.spend(self.lines.rows.range(row).len() + self.lines.cols.range(col).len());
-        let is_single = |col: usize| self.degrees.cols[col] == 1 && self.lp.upper_at(Side::Cols, col).is_infinite();
-        let singles = self.entries.iter().filter(|entry| is_single(entry.0 as usize));
-        let need = |&&(col, entry): &&(u32, f64)| self.costs[col as usize] / entry;
+    fn force_if_single(&mut self, side: Side, col: usize) {
+        if side == Side::Rows || !self.is_single(col) {
+            return;
+        }
+        let Some((row, _)) = self.left.live(Side::Cols, col).next() else { return };
+        self.left.list_live(Side::Rows, row, &mut self.entries);
+        self.spend(self.left.lines.rows.range(row).len() + self.left.lines.cols.range(col).len());
+        let singles = self.entries.iter().filter(|entry| self.is_single(entry.0 as usize));
+        let need = |&&(col, entry): &&(u32, f64)| self.left.costs[col as usize] / entry;
         let Some(neediest) = singles.max_by(|a, b| need(a).total_cmp(&need(b))) else { return };
         let raise = need(&neediest);
         let (col, entry) = *neediest;
         self.raised[row] += raise;
-        let first = self.others.len();
+        let (first, lp) = (self.others.len(), self.left.lp);
         for nth in 0..self.entries.len() {
             let (other, entry) = self.entries[nth];
             let at = other as usize;
-            self.costs[at] -= raise * entry;
-            if other != col && self.costs[at] > CANCELLED * self.lp.rhs.cols[at] {
+            self.left.costs[at] -= raise * entry;
+            if other != col && self.left.costs[at] > CANCELLED * lp.rhs.cols[at] {
                 self.others.push((other, entry));
             } else {
                 self.remove(Side::Cols, at);
             }
         }
         let others = first..self.others.len();
-        self.forced.push(Forced { col: col as usize, entry, rhs: self.lp.rhs.rows[row], others });
-    }
-
-    /// Makes [`Self::entries`] those of a line.
-    fn list_live(&mut self, side: Side, line: usize) {
-        let (degrees, mut count) = (&self.degrees[side.other()][..], 0);
-        self.entries.resize(self.degrees[side][line] as usize + 1, (0, 0.0));
-        let entries = &mut self.entries[..];
-        // Always written and sometimes kept: a branch here would be unpredictable.
-        self.lines[side].for_line(line, |index, entry| {
-            entries[count] = (index as u32, entry);
-            count += usize::from(degrees[index] > 0);
-        });
-        self.entries.truncate(count);
-    }
-
-    /// Looks for a line whose entries, relative to its cost or right-hand side, are all at least this one's. Of two
-    /// such rows the smaller is implied; of two such columns the larger is never worth using.
-    fn compare(&mut self, side: Side, line: usize) {
-        let cross = side.other();
-        self.list_live(side, line);
-        let (degrees, mut signature, mut rarest) = (&self.degrees[cross][..], 0, u64::MAX);
-        for &(index, _) in &self.entries {
-            signature |= bit(index);
-            rarest = rarest.min(u64::from(degrees[index as usize]) << 32 | u64::from(index));
-        }
-        let (sharers, rarest) = ((rarest >> 32) as u32, rarest as u32 as usize);
-        let everyone = self.lines[cross].indices(rarest);
-        // Where many lines share that entry, only the nearest are tried; repeats usually stand together.
-        let tried = if sharers > MOST_CANDIDATES || everyone.len() > 16 * MOST_CANDIDATES as usize {
-            let here = everyone.partition_point(|&other| (other as usize) < line);
-            here.saturating_sub(2)..everyone.len().min(here + 3)
-        } else {
-            0..everyone.len()
-        };
-        self.spend(LINE_COST + self.lines[side].range(line).len() + tried.len());
-        for nth in tried {
-            let other = self.lines[cross].indices(rarest)[nth] as usize;
-            let may_hold = other != line && self.degrees[side][other] as usize >= self.entries.len();
-            if may_hold && signature & !self.signature(side, other) == 0 && self.is_within(side, line, other) {
-                if side == Side::Rows {
-                    return self.remove(side, line);
-                }
-                self.remove(side, other);
-            }
-        }
-    }
-
-    fn signature(&mut self, side: Side, line: usize) -> u64 {
-        let signature = &mut self.signatures[side][line];
-        let indices = self.lines[side].indices(line);
-        if *signature == 0 {
-            *signature =
-                if indices.len() > 128 { u64::MAX } else { indices.iter().fold(0, |bits, &index| bits | bit(index)) };
-        }
-        *signature
-    }
-
-    /// Whether `small`, whose live entries are in `self.entries`, lies within `large`.
-    fn is_within(&mut self, side: Side, small: usize, large: usize) -> bool {
-        let lines = &self.lines[side];
-        let ratio = self.rhs(side, large) / self.rhs(side, small);
-        let indices = lines.indices(large);
-        let values = lines.values().map(|values| &values[lines.range(large)]);
-        let mut at = 0;
-        let mut visited = 2;
-        let within = (values.is_some() || ratio <= 1.0)
-            && self.entries.iter().all(|&(index, entry)| {
-                // The entry is most often next or near, so gallop to it.
-                let mut stride = 1;
-                while indices.get(at + stride - 1).is_some_and(|&next| next < index) {
-                    at += stride;
-                    stride *= 2;
-                    visited += 1;
-                }
-                at += indices[at..indices.len().min(at + stride - 1)].partition_point(|&next| next < index) + 1;
-                visited += 1;
-                indices.get(at - 1) == Some(&index) && values.is_none_or(|values| entry * ratio <= values[at - 1])
-            });
-        self.spend(visited);
-        within
+        self.forced.push(Forced { col: col as usize, entry, rhs: lp.rhs.rows[row], others });
     }
 
     /// Sets the remaining single-entry rows apart, to become bounds.
     pub fn finish(self) -> Outcome {
+        let degrees = &self.left.degrees;
         let alive = Sides {
-            rows: self.degrees.rows.iter().map(|&degree| degree > 1).collect(),
-            cols: self.degrees.cols.iter().map(|&degree| degree > 0).collect(),
+            rows: degrees.rows.iter().map(|&degree| degree > 1).collect(),
+            cols: degrees.cols.iter().map(|&degree| degree > 0).collect(),
         };
         let singletons = (0..self.raised.len())
-            .filter(|&row| self.degrees.rows[row] == 1)
-            .flat_map(|row| self.live(Side::Rows, row).map(move |(col, entry)| (row, col, entry)))
+            .filter(|&row| degrees.rows[row] == 1)
+            .flat_map(|row| self.left.live(Side::Rows, row).map(move |(col, entry)| (row, col, entry)))
             .collect();
-        let nonzeros = self.degrees.rows.iter().filter(|&&degree| degree > 1).map(|&degree| degree as usize).sum();
+        let nonzeros = degrees.rows.iter().filter(|&&degree| degree > 1).map(|&degree| degree as usize).sum();
         Outcome {
             alive,
             nonzeros,
-            costs: self.costs,
+            costs: self.left.costs,
             raised: self.raised,
             forced: self.forced,
             others: self.others,
