@@ -5,7 +5,7 @@
 fn lane_product(slice: Slice, lane: u32) -> f32 {
     let depth = select(slice.depth, slice.live_depth, has(IN_WORKING_SET));
     var rows = vec2(0u, depth);
-    if dispatch.sweeps > 1u {
+    if has(ADDS_CARRY | KEEPS_CARRY) && dispatch.sweeps > 1u {
         let share = depth * (dispatch.sweep + vec2(0u, 1u)) / dispatch.sweeps;
         rows = select(share, rows * u32(dispatch.sweep + 1u == dispatch.sweeps), slice.is_spill);
     }

@@ -27,7 +27,9 @@ pub(crate) trait Kernels: Send {
     async fn totals(&mut self) -> Result<Vec<Total>>;
 
     /// Sends the totals so far on their way. The next [`Self::totals`] may then give only those, while later passes still run.
-    async fn request_totals(&mut self) -> Result<()>;
+    async fn request_totals(&mut self) -> Result<()> {
+        Ok(())
+    }
 
     /// Sets a side's kept totals, as if a pass had found them.
     async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()>;
@@ -36,7 +38,9 @@ pub(crate) trait Kernels: Send {
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>>;
 
     /// One register of both sides, in one round trip.
-    async fn read_pair(&mut self, register: Register) -> Result<Pair>;
+    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
+        Ok(Sides { rows: self.read(Side::Rows, register).await?, cols: self.read(Side::Cols, register).await? })
+    }
 
     /// Says that these registers will be written before they are next read, so their memory may be freed.
     fn discard(&mut self, registers: &[Register]);

@@ -6,7 +6,7 @@ use super::kernels::{Kept, Kernels, Pass, Scope, Total, values_of};
 use super::stage::register::{COPY, FROZEN, PRODUCT};
 use super::stage::{Line, MAX_TOTALS, Product, REGISTERS, Register};
 use crate::error::Result;
-use crate::sparse::{Matrix, Pair, ReduceOp, Side, Sides};
+use crate::sparse::{Matrix, ReduceOp, Side, Sides};
 
 #[derive(Default)]
 pub(crate) struct Reference {
@@ -127,17 +127,9 @@ impl Kernels for Reference {
         Ok(std::mem::take(&mut self.totals))
     }
 
-    async fn request_totals(&mut self) -> Result<()> {
-        Ok(())
-    }
-
     async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
         self.kept[side] = totals;
         Ok(())
-    }
-
-    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
-        Ok(Sides { rows: self.read(Side::Rows, register).await?, cols: self.read(Side::Cols, register).await? })
     }
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {

@@ -12,7 +12,7 @@ use super::kernels::{Kernels, Pass, Scope, Total, values_of};
 use super::stage::register::{COPY, FROZEN, PRODUCT};
 use super::stage::{Gather, MAX_TOTALS, Product, Register};
 use crate::error::{Error, Result};
-use crate::sparse::{Communicator, Matrix, Pair, ReduceOp, Side, Sides, pick, places};
+use crate::sparse::{Communicator, Matrix, ReduceOp, Side, Sides, pick, places};
 
 pub(crate) struct Split {
     inner: Box<dyn Kernels>,
@@ -190,6 +190,7 @@ impl Kernels for Split {
         self.inner.discard(registers);
     }
 
+    /// No request is passed on, since all ranks must get the same totals whatever their backends.
     async fn totals(&mut self) -> Result<Vec<Total>> {
         let mut totals = attempt(&mut self.fault, self.inner.totals()).await.unwrap_or_default();
         self.agree()?;
@@ -203,18 +204,9 @@ impl Kernels for Split {
         Ok(self.totals.drain(..).chain(totals).collect())
     }
 
-    /// All ranks must get the same totals, whatever their backends.
-    async fn request_totals(&mut self) -> Result<()> {
-        Ok(())
-    }
-
     async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
         attempt(&mut self.fault, self.inner.keep(side, totals)).await;
         Ok(())
-    }
-
-    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
-        Ok(Sides { rows: self.read(Side::Rows, register).await?, cols: self.read(Side::Cols, register).await? })
     }
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {

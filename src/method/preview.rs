@@ -1,6 +1,12 @@
 //! A proof that is made only to be shown, on other threads while a device goes on iterating.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, channel};
+
+use web_time::Instant;
 
 use crate::backend::whole_work;
 use crate::certificate::Proof;
@@ -13,8 +19,17 @@ const LEAST_WORK: f64 = 1e6;
 
 /// Dropping it waits for nothing.
 pub(super) struct Preview {
-    proofs: Receiver<Sides<Proof>>,
-    meter: Meter,
+    /// That of its point.
+    pub iteration: u64,
+    outcome: Receiver<Option<Made>>,
+    /// Whether a thread has begun it, or it has been called off.
+    is_claimed: Arc<AtomicBool>,
+}
+
+pub(super) struct Made {
+    pub proofs: Sides<Proof>,
+    pub meter: Meter,
+    pub at: Instant,
 }
 
 impl Preview {
@@ -24,16 +39,26 @@ impl Preview {
     }
 
     /// `prove` counts its costs on the meter that it is given.
-    pub fn begin(prove: impl FnOnce(&Meter) -> Sides<Proof> + Send + 'static) -> Self {
-        let (sender, proofs) = channel();
-        let meter = Meter::default();
-        let its_meter = meter.clone();
-        rayon::spawn(move || _ = sender.send(prove(&its_meter)));
-        Self { proofs, meter }
+    pub fn begin(iteration: u64, prove: impl FnOnce(&Meter) -> Sides<Proof> + Send + 'static) -> Self {
+        let (sender, outcome) = channel();
+        let is_claimed = Arc::new(AtomicBool::new(false));
+        let claim = Arc::clone(&is_claimed);
+        rayon::spawn(move || {
+            if !claim.swap(true, Relaxed) {
+                let meter = Meter::default();
+                // A panic here would abort the process. The solve's own proof meets it again, where it can be caught.
+                let proofs = catch_unwind(AssertUnwindSafe(|| prove(&meter)));
+                _ = sender.send(proofs.ok().map(|proofs| Made { proofs, meter, at: Instant::now() }));
+            }
+        });
+        Self { iteration, outcome, is_claimed }
     }
 
-    /// The proofs, once they are made. Their costs are then added to `meter`.
-    pub fn take(&self, meter: &Meter) -> Option<Sides<Proof>> {
-        self.proofs.try_recv().ok().inspect(|_| meter.add(&self.meter.reading()))
+    /// Its outcome, once it has ended. If that `is_needed` now, it waits for a proof that has begun, and calls off any other.
+    pub fn outcome(&self, is_needed: bool) -> Option<Option<Made>> {
+        if !is_needed {
+            return self.outcome.try_recv().ok();
+        }
+        Some(self.is_claimed.swap(true, Relaxed).then(|| self.outcome.recv().ok()?).flatten())
     }
 }

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use crate::backend::Kernels;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 type Slot = Rc<OnceCell<Vec<f64>>>;
 
@@ -38,7 +38,6 @@ impl Promises {
             }
         }
         let totals = promise.0.get().and_then(|totals| totals[..].try_into().ok());
-        debug_assert!(totals.is_some());
-        Ok(totals.unwrap_or([0.0; N]))
+        totals.ok_or_else(|| Error::device("the backend has lost some totals"))
     }
 }

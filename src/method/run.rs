@@ -1,7 +1,9 @@
 //! What every method shares: its backend, the iteration count, the proofs and the way out.
 
+use std::time::Duration;
+
 use super::incumbent::{Incumbent, keep_better};
-use super::preview::Preview;
+use super::preview::{Made, Preview};
 use super::promise::{Promise, Promises};
 use crate::backend::{Kernels, Pass};
 use crate::bounds::Bounds;
@@ -56,7 +58,8 @@ pub(crate) trait Supervisor {
     fn accept_ray(&mut self, side: Side, ray: &[f64]) -> bool;
     /// Whether a proof is wanted now, only to be shown. [`Self::end_preview`] follows once it is made.
     fn begin_preview(&mut self) -> bool;
-    fn end_preview(&mut self, incumbent: &Incumbent);
+    /// `idle` is how long it has lain finished.
+    fn end_preview(&mut self, incumbent: &Incumbent, idle: Duration);
     /// Whether a proof takes too long for an interrupt to wait for it.
     fn is_proof_slow(&self) -> bool;
     /// Hears what is left to do, and says how many times faster than the CPU the backend iterates.
@@ -163,10 +166,7 @@ impl<'a> Run<'a> {
 
     /// Counts an iteration that is about to run, and looks at the limits.
     pub fn count_iteration(&mut self) {
-        if let Some(proofs) = self.preview.as_ref().and_then(|preview| preview.take(self.lp.matrix.meter())) {
-            self.preview = None;
-            self.show(proofs);
-        }
+        self.collect_preview(false);
         self.incumbent.iterations += 1;
         self.limit = self.supervisor.limit(self.incumbent);
     }
@@ -245,20 +245,30 @@ impl<'a> Run<'a> {
         };
         if self.supervisor.is_on_device() && Preview::suits(&self.lp.matrix) {
             let mut certifier = self.certifier.clone();
-            self.preview = Some(Preview::begin(move |meter| {
+            self.preview = Some(Preview::begin(self.incumbent.iterations, move |meter| {
                 certifier.lp.matrix = certifier.lp.matrix.metered(meter);
                 prove(&certifier)
             }));
         } else {
-            self.show(prove(&self.certifier));
+            self.show(prove(&self.certifier), self.incumbent.iterations, Duration::ZERO);
         }
         Ok(())
     }
 
-    fn show(&mut self, proofs: Sides<Proof>) {
+    /// Shows a preview that other threads have made. Before another proof it `is_needed` at once, since the two together
+    /// would take twice the memory.
+    pub(super) fn collect_preview(&mut self, is_needed: bool) {
+        let Some(outcome) = self.preview.as_ref().and_then(|preview| preview.outcome(is_needed)) else { return };
+        if let Some((preview, Made { proofs, meter, at })) = self.preview.take().zip(outcome) {
+            self.lp.matrix.meter().add(&meter.reading());
+            self.show(proofs, preview.iteration, at.elapsed());
+        }
+    }
+
+    fn show(&mut self, proofs: Sides<Proof>, iteration: u64, idle: Duration) {
         keep_better(&mut self.incumbent.preview, proofs, Bounds::gap);
-        self.proven_at = self.incumbent.iterations;
-        self.supervisor.end_preview(self.incumbent);
+        self.proven_at = self.proven_at.max(iteration);
+        self.supervisor.end_preview(self.incumbent, idle);
     }
 
     /// Checks a method's own vectors and makes them the answer, better or not.

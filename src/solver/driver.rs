@@ -117,7 +117,6 @@ async fn run_method(
     let rounding = INNER_MARGIN * lowered.rounding;
     let standard =
         Standard::new(&lowered.lp, rounding, effort(settings), &|| job.stop_signal.status(Duration::ZERO).is_some());
-    engine.placement.expect(&standard.lp.matrix);
     job.on_standard.iter().for_each(|see| see(lowered, &standard));
     let is_warm = start_primal.is_some() || start_dual.is_some();
     let certifier = Certifier::new(&lowered.lp, lowered.rounding);
@@ -167,6 +166,7 @@ async fn run_method(
         let stop = || job.stop_signal.status(Duration::ZERO);
         let must_stop = || placement.is_on_gpu() && stop().is_some();
         let outcome = cut_short(method::solve(&mut run, start.take()), must_stop).await;
+        engine.is_spoiled |= outcome.is_none();
         let outcome = outcome.unwrap_or_else(|| Err(Halt::Stopped(stop().unwrap_or(Status::Interrupted))));
         drop(iterating);
         let recovers = communicator.any(settings.backend == Backend::Auto && engine.may_use_gpu);

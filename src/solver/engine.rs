@@ -22,6 +22,8 @@ pub(super) struct Engine {
     pub kernels: Box<dyn Kernels>,
     pub placement: Placement,
     pub may_use_gpu: bool,
+    /// Whether a solve was dropped in the middle of a call on it, which leaves it fit for no other.
+    pub is_spoiled: bool,
 }
 
 impl Engine {
@@ -77,7 +79,7 @@ impl Engine {
 
     fn new(kernels: impl Kernels + 'static, label: Label) -> Self {
         let may_use_gpu = label.backend == Backend::Gpu;
-        Self { kernels: Box::new(kernels), placement: Placement::new(label), may_use_gpu }
+        Self { kernels: Box::new(kernels), placement: Placement::new(label), may_use_gpu, is_spoiled: false }
     }
 
     pub fn on_cpu() -> Self {
@@ -89,7 +91,7 @@ impl Engine {
     }
 
     pub fn racing(race: Race) -> Self {
-        Self { placement: race.placement.clone(), kernels: Box::new(race), may_use_gpu: true }
+        Self { placement: race.placement.clone(), kernels: Box::new(race), may_use_gpu: true, is_spoiled: false }
     }
 
     /// The CPU, in place of a GPU that failed.

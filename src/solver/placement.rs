@@ -6,7 +6,6 @@ use crate::error::Error;
 use crate::lock::lock;
 use crate::method::Outlook;
 use crate::settings::Backend;
-use crate::sparse::Matrix;
 
 /// What to tell the user about a backend.
 #[derive(Clone, Debug)]
@@ -47,13 +46,13 @@ pub(super) struct State {
     pub speed: f64,
     /// What the method last said is left to do on the loaded matrix.
     pub outlook: Option<Outlook>,
-    /// The matrix with which a race last moved to its GPU, unless it has loaded another since.
-    pub moved_with: Option<Matrix>,
+    /// Whether a race has moved to its GPU with the matrix that it holds.
+    pub has_moved: bool,
 }
 
 impl Placement {
     pub fn new(label: Label) -> Self {
-        Self(Arc::new(Mutex::new(State { label, speed: 1.0, outlook: None, moved_with: None })))
+        Self(Arc::new(Mutex::new(State { label, speed: 1.0, outlook: None, has_moved: false })))
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {
@@ -64,17 +63,9 @@ impl Placement {
         self.state().label.clone()
     }
 
-    /// A race begins each new matrix on the CPU, which the method needs to know before it loads one.
-    pub fn expect(&self, matrix: &Matrix) {
-        let mut state = self.state();
-        if state.moved_with.as_ref().is_some_and(|held| !held.has_entries_of(matrix)) {
-            state.label = Label { backend: Backend::Cpu, adapter: None, ..state.label.clone() };
-        }
-    }
-
     /// Whether a GPU has had a part in the registers.
     pub fn has_used_gpu(&self) -> bool {
-        self.is_on_gpu() || self.state().moved_with.is_some()
+        self.is_on_gpu() || self.state().has_moved
     }
 
     pub fn is_on_gpu(&self) -> bool {

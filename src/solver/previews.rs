@@ -22,14 +22,15 @@ pub(super) struct Previews {
     expected: Duration,
     last: Option<Duration>,
     spent: Duration,
-    since: Option<Instant>,
+    /// When the latest one did.
+    pub began: Instant,
 }
 
 impl Previews {
     pub fn new(matrix: &Matrix) -> Self {
         let lines = (matrix.len(Side::Rows) + matrix.len(Side::Cols)) as u64;
         let expected = Duration::from_nanos(ENTRY_NANOSECONDS * matrix.nonzeros() as u64 + LINE_NANOSECONDS * lines);
-        Self { expected, last: None, spent: Duration::ZERO, since: None }
+        Self { expected, last: None, spent: Duration::ZERO, began: Instant::now() }
     }
 
     /// About how long it takes to fetch a point and prove it.
@@ -42,19 +43,9 @@ impl Previews {
         is_free || self.spent + self.proof_time() <= elapsed.mul_f64(if is_pressing { PRESSING_SHARE } else { SHARE })
     }
 
-    pub fn begin(&mut self) {
-        self.since = Some(Instant::now());
-    }
-
-    /// When the one that is under way began.
-    pub fn began(&self) -> Option<Instant> {
-        self.since
-    }
-
-    pub fn end(&mut self) {
-        if let Some(time) = self.since.take().map(|since| since.elapsed()) {
-            self.last = Some(time);
-            self.spent += time;
-        }
+    /// Notes one that has taken so long.
+    pub fn end(&mut self, time: Duration) {
+        self.last = Some(time);
+        self.spent += time;
     }
 }

@@ -239,7 +239,7 @@ impl Session {
     }
 }
 
-/// Solves on the session's engine. One that failed is not put back, so the next solve opens another.
+/// Solves on the session's engine. One that failed, or was cut short, is not put back, so the next solve opens another.
 async fn solve_on(slot: &Mutex<Option<Engine>>, job: &Job) -> Result<Solution> {
     let kept = lock(slot).take();
     let mut engine = match kept {
@@ -247,7 +247,10 @@ async fn solve_on(slot: &Mutex<Option<Engine>>, job: &Job) -> Result<Solution> {
         None => Engine::open(&job.options, &job.problem.matrix).await?,
     };
     let result = driver::solve_on(job, &mut engine).await;
-    if !matches!(result, Err(Error::Device { .. })) && engine.placement.label().warnings.is_empty() {
+    if !matches!(result, Err(Error::Device { .. }))
+        && !engine.is_spoiled
+        && engine.placement.label().warnings.is_empty()
+    {
         *lock(slot) = Some(engine);
     }
     result

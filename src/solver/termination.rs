@@ -342,13 +342,14 @@ impl Supervisor for Termination<'_> {
         let is_wanted =
             self.job.on_progress.is_some() && self.previews.can_afford(self.job.began.elapsed(), is_pressing);
         let is_wanted = is_wanted || self.keeper.as_ref().is_some_and(Keeper::is_due);
-        self.communicator.any(is_wanted).then(|| self.previews.begin()).is_some()
+        self.communicator.any(is_wanted).then(|| self.previews.began = Instant::now()).is_some()
     }
 
-    fn end_preview(&mut self, incumbent: &Incumbent) {
+    fn end_preview(&mut self, incumbent: &Incumbent, idle: Duration) {
         let _proof = self.job.problem.matrix.meter().enter(Phase::Proofs);
-        let snapshot = self.publish(incumbent, self.previews.began().unwrap_or_else(Instant::now));
-        self.previews.end();
+        let began = self.previews.began + idle;
+        let snapshot = self.publish(incumbent, began);
+        self.previews.end(began.elapsed());
         self.report(incumbent, snapshot);
     }
 

@@ -23,7 +23,7 @@ use super::stage::{MAX_TOTALS, Register};
 use crate::error::Result;
 use crate::meter::Meter;
 use crate::runtime::share_thread;
-use crate::sparse::{Matrix, Pair, Side, Sides};
+use crate::sparse::{Matrix, Side, Sides};
 
 #[derive(Default)]
 pub(crate) struct Cpu {
@@ -121,17 +121,9 @@ impl Kernels for Cpu {
         Ok(std::mem::take(&mut self.totals))
     }
 
-    async fn request_totals(&mut self) -> Result<()> {
-        Ok(())
-    }
-
     async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
         self.kept[side] = totals;
         Ok(())
-    }
-
-    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
-        Ok(Sides { rows: self.read(Side::Rows, register).await?, cols: self.read(Side::Cols, register).await? })
     }
 
     async fn read(&mut self, side: Side, register: Register) -> Result<Vec<f64>> {

@@ -14,7 +14,7 @@ use super::queue::Queue;
 use super::relay::{Relay, Sender};
 use super::working_set::{REPACKED_SHARE, WorkingSet};
 use crate::backend::kernels::{Kernels, Pass, Scope, Total};
-use crate::backend::stage::{Gather, Home, MAX_TOTALS, Register, Stage, register};
+use crate::backend::stage::{Gather, Home, MAX_TOTALS, Power, Project, Register, Stage, register};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
 use crate::settings::Interrupt;
@@ -88,7 +88,14 @@ impl OnGpu {
     async fn upload(&mut self, matrix: &Matrix) -> Result<Loaded> {
         let _upload = matrix.meter().enter(Phase::Upload);
         self.link.make_room_for(matrix).await?;
-        let loaded = Loaded::new(&mut self.link, matrix).await?;
+        let loaded = match Loaded::new(&mut self.link, matrix).await {
+            // The memory that it lacks may be the parked matrix's.
+            Err(_) if self.parked.take().is_some() => {
+                self.link.finish().await?;
+                Loaded::new(&mut self.link, matrix).await
+            }
+            loaded => loaded,
+        }?;
         if self.checks_uploads {
             queue_check(&mut self.link, &loaded).await?;
             self.awaits_verdict = true;
@@ -139,10 +146,16 @@ fn held(loaded: &Option<Loaded>) -> Result<&Loaded> {
     loaded.as_ref().ok_or_else(|| Error::device("the GPU holds no matrix"))
 }
 
-/// Every method runs one of these on the columns in each iteration, and at no other time.
+/// Whether it stands for the work of an iteration, by which an application measures its frames. A rank gathers the
+/// product of its step first.
 fn is_of_an_iteration(pass: &Pass) -> bool {
-    pass.is_a_step()
-        || (pass.side == Side::Cols && matches!(pass.stage, Stage::Gather(Gather { to: register::PRODUCT, .. })))
+    let is_like_one = matches!(
+        pass.stage,
+        Stage::Gather(Gather { to: register::PRODUCT, .. })
+            | Stage::Power(Power::Step { .. })
+            | Stage::Project(Project::Pull)
+    );
+    pass.is_a_step() || (is_like_one && pass.side == Side::Cols)
 }
 
 #[async_trait(?Send)]

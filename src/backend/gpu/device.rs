@@ -49,9 +49,9 @@ pub(super) struct Mapping(async_channel::Receiver<Result<(), wgpu::BufferAsyncEr
 
 impl Gpu {
     pub(super) async fn unprobed(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
-        let is_specialised = !adapter::is_hardware(&device.adapter_info());
-        let pipelines = Arc::new(scoped(device, || Pipelines::new(device, is_specialised)).await.map_err(fault)?);
-        let cached_inputs = if is_specialised { f64::INFINITY } else { CACHED_INPUTS };
+        let is_software = !adapter::is_hardware(&device.adapter_info());
+        let pipelines = Arc::new(scoped(device, || Pipelines::new(device, is_software)).await.map_err(fault)?);
+        let cached_inputs = if is_software { f64::INFINITY } else { CACHED_INPUTS };
         Ok(Self { device: device.clone(), queue: queue.clone(), pipelines, cached_inputs, timing: Arc::default() })
     }
 
@@ -107,7 +107,8 @@ impl Gpu {
         for (program, flags) in self.pipelines.of_default_method() {
             self.pipeline_of(&program, flags, &unread).await?;
         }
-        self.compact_pipeline(&unread).await.map(drop)
+        self.compact_pipeline(&unread).await?;
+        self.transfer_pipeline(&unread).await.map(drop)
     }
 
     /// The most workgroups along one dimension of a dispatch.

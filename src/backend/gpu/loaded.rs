@@ -129,8 +129,12 @@ impl Loaded {
                 }))
                 .await?;
             }
-            if let Some(place) = totals.filter(|_| sweep + 1 == sweeps) {
-                let partials = if product.is_some() { chunk.partial_totals } else { line_groups } as u32;
+        }
+        // Only now, since every chunk may have read the totals that these replace.
+        if let Some(place) = totals {
+            for chunk in &lines.chunks {
+                let partials =
+                    if product.is_some() { chunk.partial_totals } else { chunk.lines.len().div_ceil(WIDTH) } as u32;
                 let uniform = Uniform { partials, max_totals, ..Uniform::default() };
                 link.join_totals(place, &chunk.total_bindings, uniform, chunk.lines.start == 0).await?;
             }

@@ -29,10 +29,10 @@ pub(super) struct Pipelines {
     pub transfer: OnceLock<wgpu::ComputePipeline>,
     /// What `shuffles.wgsl` has found.
     pub shuffle_width: OnceLock<u32>,
-    /// Whether each program gets a pipeline for each set of flags. A GPU skips the branches that no
+    /// On a software driver each program gets a pipeline for each set of flags. A GPU skips the branches that no
     /// lane takes and compiles slowly, so there a few pipelines serve all. A software driver runs
     /// every branch under a mask.
-    pub is_specialised: bool,
+    pub is_software: bool,
     /// Those that one workgroup of a product takes.
     pub slices: usize,
     /// They are few, and a search is over sooner than a program is hashed.
@@ -41,7 +41,7 @@ pub(super) struct Pipelines {
 
 impl Pipelines {
     /// Every solve needs `total`, and a device that can run it can run the others.
-    pub fn new(device: &wgpu::Device, is_specialised: bool) -> Self {
+    pub fn new(device: &wgpu::Device, is_software: bool) -> Self {
         use wgpu::BufferBindingType::{Storage, Uniform};
         let (read, write) = (Storage { read_only: true }, Storage { read_only: false });
         let limits = device.limits();
@@ -58,8 +58,8 @@ impl Pipelines {
             compact: OnceLock::new(),
             transfer: OnceLock::new(),
             shuffle_width: OnceLock::new(),
-            is_specialised,
-            slices: if is_specialised { 1 } else { (most_lanes as usize / WIDTH).clamp(1, MOST_SLICES) },
+            is_software,
+            slices: if is_software { 1 } else { (most_lanes as usize / WIDTH).clamp(1, MOST_SLICES) },
             stages: Mutex::default(),
         }
     }
@@ -67,14 +67,14 @@ impl Pipelines {
     /// Those that a program's pipeline is not compiled for. Only in an iteration is the scope worth one of its own.
     fn free_flags(&self, program: &Program) -> u32 {
         let is_seldom = program.product.is_none() || !program.totals.is_empty();
-        if self.is_specialised { flag::when(is_seldom, flag::IN_WORKING_SET) } else { GPU_FLAGS }
+        if self.is_software { flag::when(is_seldom, flag::IN_WORKING_SET) } else { GPU_FLAGS }
     }
 
-    /// The programs that share a pipeline with or without entries, of which a specialised device has none.
+    /// The programs that share a pipeline with or without entries, of which a software driver has none.
     fn groups(&self, is_bare: bool) -> impl Iterator<Item = Vec<Program>> {
         let [multiplicative, primal_dual, seldom] = Stage::of_default_method();
         let takes_product = |stage: &Stage| stage.usage().product.get().is_some();
-        let groups = if self.is_specialised {
+        let groups = if self.is_software {
             Vec::new()
         } else if is_bare {
             // A solve that moves to a device does so in an iteration, whose product it brings along.
@@ -116,13 +116,19 @@ impl Pipelines {
         stages.iter().find(|(variant, _)| variant.1 == flags && variant.0 == *program).map(|(_, entry)| entry.clone())
     }
 
-    /// Compiles a program, with the others of its group in the default method unless it is specialised.
+    /// Compiles a program, with the others of its group in the default method unless this is a software driver.
     pub fn compile(&self, program: &Program, flags: u32) -> Vec<(Variant, Entry)> {
         let (is_bare, free_flags) = (flags & flag::WITHOUT_ENTRIES != 0, self.free_flags(program));
         let programs =
             self.groups(is_bare).find(|group| group.contains(program)).unwrap_or_else(|| vec![program.clone()]);
         let fixed_flags = flags & !free_flags;
-        let frame = Frame { fixed_flags, free_flags, slices: self.slices, subgroup_size: self.subgroup_size() };
+        let frame = Frame {
+            fixed_flags,
+            free_flags,
+            is_hardware: !self.is_software,
+            slices: self.slices,
+            subgroup_size: self.subgroup_size(),
+        };
         let pipeline = pipeline(&self.device, &self.product_layout, "stages", &source::of_stages(&programs, frame));
         programs
             .into_iter()

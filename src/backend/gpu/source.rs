@@ -8,8 +8,9 @@ macro_rules! wgsl {
     ($($file:literal),+) => { concat!($(include_str!(concat!("../../../shaders/", $file, ".wgsl"))),+) };
 }
 
-/// A browser demands this, and naga refuses it.
-pub(super) const SUBGROUP_HEADER: &str = if crate::runtime::IS_BROWSER { "enable subgroups;\n" } else { "" };
+/// A browser demands this, and naga refuses it. No browser can see that a subgroup lies within one slice.
+pub(super) const SUBGROUP_HEADER: &str =
+    if crate::runtime::IS_BROWSER { "enable subgroups;\ndiagnostic(off, subgroup_uniformity);\n" } else { "" };
 pub(super) const COMPACT: &str = wgsl!("dispatch", "slice", "compact");
 pub(super) const SHUFFLES: &str = wgsl!("dispatch", "shuffles");
 pub(super) const TOTAL: &str = wgsl!("dispatch", "total");
@@ -34,6 +35,8 @@ pub(super) struct Frame {
     pub fixed_flags: u32,
     /// and those that each dispatch sets.
     pub free_flags: u32,
+    /// Whether it is for a GPU, whose lanes wait for memory, and not for a software driver.
+    pub is_hardware: bool,
     /// Those of a workgroup.
     pub slices: usize,
     pub subgroup_size: Option<u32>,
@@ -46,7 +49,7 @@ pub(super) fn of_stages(programs: &[Program], frame: Frame) -> String {
     let is_bare = fixed_flags & flag::WITHOUT_ENTRIES != 0;
     let has_totals = programs.iter().any(|program| !program.totals.is_empty());
     // Only an iteration's shader has no totals, and few enough registers to hold them through a product.
-    let preloads = !is_bare && free_flags == GPU_FLAGS && !has_totals;
+    let preloads = !is_bare && frame.is_hardware && !has_totals;
     let text = [
         if is_bare { wgsl!("bare") } else { &product(frame) },
         wgsl!("dispatch", "line"),
@@ -62,13 +65,15 @@ pub(super) fn without_comments(text: &str) -> impl Iterator<Item = &str> {
     text.split_inclusive('\n').map(|line| line.trim_start_matches(' ')).filter(|line| !line.starts_with("//"))
 }
 
-fn product(Frame { fixed_flags, free_flags, subgroup_size, .. }: Frame) -> String {
+fn product(Frame { fixed_flags, free_flags, is_hardware, subgroup_size, .. }: Frame) -> String {
     let may_have = |flag: u32| (fixed_flags | free_flags) & flag != 0;
     let subgroup_size = subgroup_size.filter(|_| may_have(flag::JOINS_LANES));
-    let entries = match free_flags {
-        GPU_FLAGS => wgsl!("entries", "entries_by_fours"),
-        _ if may_have(flag::BY_DIAGONALS) => NO_ENTRIES,
-        _ => wgsl!("entries", "entries_by_ones"),
+    let entries = if is_hardware {
+        wgsl!("entries", "entries_by_fours")
+    } else if may_have(flag::BY_DIAGONALS) {
+        NO_ENTRIES
+    } else {
+        wgsl!("entries", "entries_by_ones")
     };
     let join = match subgroup_size {
         Some(size) => &format!("{}const LEAST_SUBGROUP_SIZE = {size}u;\n", wgsl!("join_subgroup")),

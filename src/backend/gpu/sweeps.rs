@@ -2,7 +2,7 @@
 //!
 //! Gathers slow down once their inputs outgrow the cache: on an H100 by half at 24 MB, and threefold at 80 MB. A line's
 //! entries are in the order of their inputs, so a sweep over some rows of every slice reads mostly one band of those.
-//! Unlike real bands, that needs no padding and no other layout.
+//! Unlike real bands, that needs no padding and no other layout. Compacting a working set disturbs the order a little.
 
 use crate::sparse::{Matrix, Side};
 

@@ -79,7 +79,7 @@ impl<'a> Uploader<'a> {
     /// The entries within `range` for each lane that give a GPU so many lanes. A software driver has few, and gets the most.
     fn depth_for(&self, lanes: usize, range: (usize, usize)) -> usize {
         let filling = (self.matrix.nonzeros() / lanes).next_power_of_two().clamp(range.0, range.1);
-        if self.link.gpu.pipelines.is_specialised { range.1 } else { filling }
+        if self.link.gpu.pipelines.is_software { range.1 } else { filling }
     }
 
     /// A side without lines has one empty band, so that the other side still gets its products.

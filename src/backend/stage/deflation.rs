@@ -45,7 +45,7 @@ impl Kernel for Power {
 /// piecewise linear in the shift, and each trial is a Newton step on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Trial {
-    /// Takes the product, and frees the variables that the last iteration left free. Its totals must be kept,
+    /// Takes the product, as if the same variables were free as in the last iteration. Its totals must be kept,
     First,
     /// and so must these.
     Again,

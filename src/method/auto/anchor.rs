@@ -323,6 +323,7 @@ impl<'a> Anchor<'a> {
 
     /// Proves the best point, and leaves if that ends the solve. If not, a new base must follow.
     pub async fn prove_best(&mut self, run: &mut Run<'_>) -> Result<(), Halt> {
+        run.collect_preview(true);
         // A proof is the peak of the host's memory, and only a new base and a new epoch can follow it.
         run.kernels.discard(&[BASE_RESIDUAL, CURRENT, LOW, HIGH, ITERATE, STEP, MOVE, HOME]);
         let best = self.best_point(run.kernels).await?;

@@ -76,7 +76,10 @@ impl<'a> Deflation<'a> {
             (progress.gap_to_beat, progress.beaten_at) = (tuning.progress_share * anchor.best.gap(), now);
         }
         let has_changed = |side| (progress.lines[side] / set.lines[side] - 1.0).abs() > tuning.deflated_change;
-        if Side::BOTH.into_iter().any(has_changed) {
+        // A few sparse lines that have joined can make the steps too long, which sets the anchor back.
+        let is_set_back =
+            progress.lines != set.lines && anchor.bounds.gap() > tuning.deflated_setback * anchor.best.gap();
+        if is_set_back || Side::BOTH.into_iter().any(has_changed) {
             progress.lines = set.lines;
             let found = tuning.second_value_margin * norm_of_the_rest(run, set, tuning).await?;
             progress.second_value = found.max(tuning.least_second_value);
@@ -93,12 +96,12 @@ async fn norm_of_the_rest(run: &mut Run<'_>, set: &WorkingSet<'_>, tuning: &Tuni
     let (scope, first) = (set.scope, run.lp.matrix.offset(Side::Cols));
     let seed = tabulate(run.lp.len(Side::Cols), |col| fastrand::Rng::with_seed((first + col) as u64).f64() - 0.5);
     run.kernels.write(Side::Cols, Power::SEED, &seed).await?;
-    let mut passes = fitting(run.lp, scope, Sides::new(|_| Emit::Register(EVEN))).to_vec();
-    passes.push(scope.cols(Power::Begin).keeping_totals());
-    for (side, nth) in Side::BOTH.into_iter().cycle().zip(1..=tuning.power_passes) {
-        let pass = scope.on(side, Power::Step { side });
-        passes.push(if nth < tuning.power_passes { pass.keeping_totals() } else { pass });
+    run.kernels.run(&fitting(run.lp, scope, Sides::new(|_| Emit::Register(EVEN)))).await?;
+    run.kernels.run(&[scope.cols(Power::Begin).keeping_totals()]).await?;
+    let step = |side| scope.on(side, Power::Step { side });
+    for _ in 1..tuning.power_iterations {
+        run.kernels.run(&Side::BOTH.map(|side| step(side).keeping_totals())).await?;
     }
-    let [_, _, squared_length] = run.totals(&passes).await?;
+    let [_, _, squared_length] = run.totals(&[step(Side::Rows).keeping_totals(), step(Side::Cols)]).await?;
     Ok(squared_length.sqrt())
 }

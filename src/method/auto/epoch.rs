@@ -154,7 +154,8 @@ impl<'a> Epochs<'a> {
                 break;
             }
             run.count_iteration();
-            if k == restart.next_look && k < restart.longest && !run.is_stopping() {
+            let is_last = k >= restart.longest || run.is_stopping();
+            if k == restart.next_look && !is_last {
                 let errors = self.measured_step(run, scope, k).await?;
                 if ends_unseen {
                     self.unseen = Some((restart, [opening, errors]));
@@ -162,21 +163,17 @@ impl<'a> Epochs<'a> {
                 }
                 run.kernels.request_totals().await?;
                 look = Some(errors);
+            } else if is_last || k == restart.next_decision() {
+                // The anchor may move to this step.
+                run.queue::<2>(&self.passes(run.lp, scope, self.weight, k, true)).await?;
             } else {
-                // A step is measured where the anchor may move to it.
-                let is_last = k >= restart.longest || run.is_stopping();
-                let passes = |measured| self.passes(run.lp, scope, self.weight, k, measured);
-                if is_last || (look.is_some() && k == restart.next_look + restart.lead) {
-                    run.queue::<2>(&passes(true)).await?;
-                } else {
-                    run.kernels.run(&passes(false)).await?;
-                }
-                if is_last {
-                    self.is_quick = false;
-                    break;
-                }
+                run.kernels.run(&self.passes(run.lp, scope, self.weight, k, false)).await?;
             }
-            if let Some(errors) = look.take_if(|_| k == restart.next_look + restart.lead) {
+            if is_last {
+                self.is_quick = false;
+                break;
+            }
+            if let Some(errors) = look.take_if(|_| k == restart.next_decision()) {
                 let is_first = restart.next_look == first_look;
                 if restart.note(error(run, &opening).await?, error(run, &errors).await?) {
                     self.is_quick = is_first;

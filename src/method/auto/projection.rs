@@ -66,7 +66,12 @@ impl<'a> Projection<'a> {
         let steps = (tuning.polish_share * run.incumbent.iterations as f64).max(tuning.least_polish_steps) as u64;
         let interval = if run.supervisor.is_on_device() { tuning.longest_interval } else { tuning.check_interval };
         for _ in 0..steps.div_ceil(interval) {
-            run.kernels.run(&step.repeat(interval as usize)).await?;
+            if run.supervisor.limit(run.incumbent).is_some() {
+                break;
+            }
+            for _ in 0..interval {
+                run.kernels.run(&step).await?;
+            }
             let [violation] = run.totals(&[scope.rows(Project::Miss)]).await?;
             if violation <= tuning.polish_tolerance * run.settings.tolerance {
                 return Ok(true);

@@ -45,6 +45,11 @@ impl<'a> Restart<'a> {
         self.next_look = if k + self.interval / 2 < self.longest { k } else { self.longest };
     }
 
+    /// The iteration after which the next look's errors are awaited.
+    pub fn next_decision(&self) -> u64 {
+        self.next_look + self.lead
+    }
+
     /// Takes the errors of the first iteration and of the one at the next look, and says whether to restart.
     pub fn note(&mut self, opening: f64, error: f64) -> bool {
         let (tuning, k) = (self.tuning, self.next_look);

@@ -1,5 +1,7 @@
 //! A part of the problem, which lacks some lines of one side, and a solve on it.
 
+use std::time::Duration;
+
 use crate::bounds::Bounds;
 use crate::certificate::{Certifier, Proof, Repair};
 use crate::method::incumbent::{Incumbent, keep_better};
@@ -119,13 +121,13 @@ impl Supervisor for PartSupervisor<'_> {
         self.outer.begin_preview()
     }
 
-    fn end_preview(&mut self, part: &Incumbent) {
+    fn end_preview(&mut self, part: &Incumbent, idle: Duration) {
         if let Some(shown) = part.shown() {
             let at = Evaluated::new(self.lp, self.part.widened(shown));
             let proofs = self.certifier.certify(&at.point, &at.products, Repair::Mend);
             keep_better(&mut self.whole.preview, proofs, Bounds::gap);
         }
-        self.outer.end_preview(self.whole);
+        self.outer.end_preview(self.whole, idle);
     }
 
     /// The part's own is quick, and leaving without it would save none on the whole.

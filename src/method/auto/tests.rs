@@ -67,7 +67,7 @@ impl Supervisor for Counter {
         false
     }
 
-    fn end_preview(&mut self, _: &Incumbent) {}
+    fn end_preview(&mut self, _: &Incumbent, _: std::time::Duration) {}
 
     fn is_proof_slow(&self) -> bool {
         false

@@ -115,7 +115,7 @@ pub(crate) struct Tuning {
     pub expected_gap_share: f64,
     /// and again if the margin was off by more than this factor.
     pub guess_factor: f64,
-    /// The CPU copies a working set. Of a matrix with this many values,
+    /// A backend may copy a working set. Of a matrix with this many values,
     pub heavy_entries: f64,
     /// it may hold this share, which bounds the memory.
     pub heavy_share: f64,
@@ -232,14 +232,16 @@ pub(crate) struct Tuning {
     pub deflated_size: f64,
     /// and if the second singular value is at most this share of the first.
     pub deflated_value: f64,
-    /// The second singular value is sought in this many passes,
-    pub power_passes: usize,
+    /// The second singular value is sought in this many iterations,
+    pub power_iterations: usize,
     /// raised by this factor, since they fall short,
     pub second_value_margin: f64,
     /// and taken to be at least this.
     pub least_second_value: f64,
-    /// It is sought again once a side of the working set has changed by this share.
+    /// It is sought again once a side of the working set has changed by this share,
     pub deflated_change: f64,
+    /// or at all if the anchor's gap is this many times the best.
+    pub deflated_setback: f64,
     /// The working set's least margin shrinks with it, to this many times that value of itself.
     pub deflated_margin: f64,
     /// A deflated step seeks its shift in this many trials.
@@ -431,10 +433,11 @@ impl Default for Tuning {
             dense_share: 0.25,
             deflated_size: 200.0,
             deflated_value: 0.3,
-            power_passes: 24,
+            power_iterations: 12,
             second_value_margin: 1.1,
             least_second_value: 1e-4,
             deflated_change: 0.05,
+            deflated_setback: 2.0,
             deflated_margin: 5.0,
             shift_trials: 2,
             deflation_patience: 1000,

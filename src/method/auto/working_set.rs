@@ -233,7 +233,7 @@ impl<'a> WorkingSet<'a> {
         Ok(has_missed)
     }
 
-    /// On a device this is one round trip, so what the choice's totals might call for is queued by the survey's figures.
+    /// So that a device mostly needs one round trip, what the choice's totals might call for is queued by the survey's figures.
     async fn choose(
         &mut self,
         run: &mut Run<'_>,

@@ -18,7 +18,7 @@ use crate::backend::stage::{CrossTerm, Emit, MAX_TOTALS, Register};
 use crate::backend::{Cpu, Kernels, Pass, Split, Total};
 use crate::format::{OutputFile, ProblemKind, ReadOptions, read_problem};
 use crate::ranks::World;
-use crate::sparse::{Matrix, Pair, Side};
+use crate::sparse::{Matrix, Side};
 use crate::{Backend, Error, Method, Result, Settings, Solution, Solver, Status, Witness, solve};
 
 const GENERAL: &str = "%%MatrixMarket matrix coordinate real general\n";
@@ -369,16 +369,8 @@ impl Kernels for Failing {
         self.cpu.compact(share).await
     }
 
-    async fn request_totals(&mut self) -> Result<()> {
-        self.cpu.request_totals().await
-    }
-
     async fn keep(&mut self, side: Side, totals: [f64; MAX_TOTALS]) -> Result<()> {
         self.cpu.keep(side, totals).await
-    }
-
-    async fn read_pair(&mut self, register: Register) -> Result<Pair> {
-        self.cpu.read_pair(register).await
     }
 
     fn discard(&mut self, _: &[Register]) {}

@@ -37,6 +37,7 @@ pub(super) struct Lap {
     pub cpu_work: f64,
     /// and a GPU, which spends a lane on each frozen line too unless the working set is small.
     pub gpu_work: f64,
+    /// Those that it has made on a GPU, or would have.
     pub round_trips: f64,
 }
 

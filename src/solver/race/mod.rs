@@ -18,7 +18,7 @@ use super::placement::{Label, Placement};
 use crate::backend::gpu::REPACKED_SHARE;
 use crate::backend::stage::register::PRODUCT;
 use crate::backend::stage::{Gather, MAX_TOTALS, Product, REGISTERS, Register};
-use crate::backend::{Kernels, Pass, Scope, Total, iteration_work, whole_work};
+use crate::backend::{Kernels, Pass, Scope, Stage, Total, iteration_work, whole_work};
 use crate::error::Result;
 use crate::lock::lock;
 use crate::runtime::may_wait;
@@ -30,6 +30,8 @@ const LEAST_WORK: f64 = 3e4;
 /// A lap lasts at least this long, and has at least this many iterations.
 const LAP_SECONDS: f64 = 0.02;
 const LAP_ITERATIONS: f64 = 3.0;
+/// About those of the default method on a device.
+const TRIPS_PER_ITERATION: f64 = 1.0 / 15.0;
 /// About what it takes to move one register of one line, until a move has been timed.
 const VALUE_SECONDS: f64 = 5e-9;
 
@@ -146,7 +148,7 @@ impl Race {
 
     fn note_round_trip(&mut self, began: Instant) {
         self.lap.seconds += self.seconds_since(began);
-        self.lap.round_trips += 1.0;
+        self.lap.round_trips += f64::from(self.is_on_gpu);
         self.has_queued = false;
     }
 
@@ -238,7 +240,7 @@ impl Race {
         self.totals.extend(to.totals().await?);
         let label = Label::on_gpu(&contender.name).because(GPU_LEADS);
         (self.is_on_gpu, self.move_seconds) = (!self.is_on_gpu, self.seconds_since(began));
-        self.placement.state().moved_with = Some(matrix.clone());
+        self.placement.state().has_moved = true;
         self.show(if self.is_on_gpu { label } else { Label::new(Backend::Cpu).because(CPU_LEADS) });
         Ok(())
     }
@@ -251,7 +253,7 @@ impl Kernels for Race {
             self.forecast.begin_again();
         } else {
             self.work = whole_work(matrix);
-            self.placement.state().moved_with = None;
+            self.placement.state().has_moved = false;
             (self.forecast, self.is_on_gpu) = (Forecast::new(self.work), false);
             self.move_seconds =
                 VALUE_SECONDS * REGISTERS as f64 * (matrix.len(Side::Rows) + matrix.len(Side::Cols)) as f64;
@@ -284,6 +286,10 @@ impl Kernels for Race {
             return self.run_timed(&passes[at + 1..]).await;
         }
         self.lap.iterations += 1.0;
+        if !self.is_on_gpu {
+            // AutoStep waits for each trial. The default method looks at its totals more often here than it would there.
+            self.lap.round_trips += if matches!(passes[at].stage, Stage::Probe(_)) { 1.0 } else { TRIPS_PER_ITERATION };
+        }
         self.run_timed(passes).await
     }
 

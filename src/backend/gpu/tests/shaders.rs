@@ -18,7 +18,8 @@ use crate::backend::gpu::spills::{NODE_PARTS, NODE_WORDS};
 use crate::backend::gpu::wgsl;
 use crate::backend::stage::{Penalty, Rule, Update, register};
 
-const GENERAL: Frame = Frame { fixed_flags: 0, free_flags: GPU_FLAGS, slices: 4, subgroup_size: None };
+const GENERAL: Frame =
+    Frame { fixed_flags: 0, free_flags: GPU_FLAGS, is_hardware: true, slices: 4, subgroup_size: None };
 
 fn sources() -> Vec<(&'static str, String)> {
     let traced = |stages: Vec<Stage>| stages.into_iter().map(|stage| Program::trace(stage).0).collect::<Vec<_>>();
@@ -27,7 +28,10 @@ fn sources() -> Vec<(&'static str, String)> {
     vec![
         ("portable", source::of_stages(&programs, GENERAL)),
         ("iteration", source::of_stages(&steps, GENERAL)),
-        ("specialised", source::of_stages(&steps[..1], Frame { free_flags: 0, slices: 1, ..GENERAL })),
+        (
+            "specialised",
+            source::of_stages(&steps[..1], Frame { free_flags: 0, is_hardware: false, slices: 1, ..GENERAL }),
+        ),
         ("bare", source::of_stages(&programs, Frame { fixed_flags: flag::WITHOUT_ENTRIES, ..GENERAL })),
         ("transfer", TRANSFER.into()),
         ("subgroup", source::of_stages(&programs, Frame { subgroup_size: Some(4), ..GENERAL })),
@@ -100,7 +104,10 @@ fn the_papers_stages_are_checked_in_as_they_are_compiled() {
     for (name, stage) in [("run_penalty", Stage::from(penalty)), ("run_update", update.into())] {
         let program = Program::trace(stage).0;
         let traced = wgsl::function(name, &program, &[]);
-        assert!(source::of_stages(&[program], Frame { free_flags: 0, ..GENERAL }).contains(&code(&traced)));
+        assert!(
+            source::of_stages(&[program], Frame { free_flags: 0, is_hardware: false, ..GENERAL })
+                .contains(&code(&traced))
+        );
         let first = current.find(&format!("fn {name}(")).unwrap();
         let end = first + current[first..].find("\n}\n").unwrap() + 3;
         current.replace_range(first..end, &traced);

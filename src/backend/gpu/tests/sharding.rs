@@ -7,8 +7,8 @@ use super::fixture::{App, random_matrix};
 use crate::backend::conformance::banded;
 use crate::backend::gpu::record::flag;
 use crate::backend::gpu::{Gpu, OnGpu};
-use crate::backend::stage::register::{EVEN, FROZEN, MOVE, PRODUCT, STEP};
-use crate::backend::stage::{Balance, CrossTerm, Emit, Gather, Power, Product};
+use crate::backend::stage::register::{ANCHOR, EVEN, FROZEN, MOVE, PRODUCT, RHS, STEP};
+use crate::backend::stage::{Balance, CrossTerm, Domain, Emit, FitSteps, Gather, Power, Product};
 use crate::backend::{Kernels, Reference, Scope};
 use crate::error::Result;
 use crate::problem::Problem;
@@ -163,4 +163,21 @@ fn totals_of_all_chunks_are_kept_for_the_next_stage() {
     let expected = 4.0 * (matrix.len(Side::Cols) as f64 / matrix.len(Side::Rows) as f64).sqrt();
     let found = block_on(steps(&mut block_on(OnGpu::new(&app.gpu())).unwrap())).unwrap();
     assert!(found.iter().all(|step| (step - expected).abs() < 1e-5));
+}
+
+#[test]
+fn every_chunk_reads_the_kept_totals_that_its_pass_replaces() {
+    let (app, matrix) = (App::lowered(8192, 65_535), ragged(10_000, true));
+    let steps = async |kernels: &mut dyn Kernels| {
+        kernels.load(&matrix).await?;
+        for (register, value) in [(EVEN, 1.0), (ANCHOR, 1.0), (RHS, 1.0)] {
+            kernels.write(Side::Rows, register, &vec![value; matrix.len(Side::Rows)]).await?;
+        }
+        kernels.keep(Side::Rows, [2.0, 0.0, 0.0, 0.0]).await?;
+        let fit = FitSteps { weight: Emit::BoostedWeight { size: 6.0, range: (0.0, 1e9) }, domain: Domain::Signed };
+        kernels.run(&[Scope::Whole.cols(Emit::Constant(0.0)), Scope::Whole.rows(fit).keeping_totals()]).await?;
+        kernels.read(Side::Rows, STEP).await
+    };
+    let found = block_on(steps(&mut block_on(OnGpu::new(&app.gpu())).unwrap())).unwrap();
+    assert!(found.iter().all(|step| (step - 4.0).abs() < 1e-5));
 }
