@@ -42,6 +42,11 @@ pub(crate) trait Kernels: Send {
         Ok(Sides { rows: self.read(Side::Rows, register).await?, cols: self.read(Side::Cols, register).await? })
     }
 
+    /// Whether totals take a round trip, which a method should then seldom wait for.
+    fn is_remote(&self) -> bool {
+        false
+    }
+
     /// Says that these registers will be written before they are next read, so their memory may be freed.
     fn discard(&mut self, registers: &[Register]);
 }

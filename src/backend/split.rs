@@ -186,6 +186,10 @@ impl Kernels for Split {
         Ok(())
     }
 
+    fn is_remote(&self) -> bool {
+        self.communicator.any(self.inner.is_remote())
+    }
+
     fn discard(&mut self, registers: &[Register]) {
         self.inner.discard(registers);
     }

@@ -66,7 +66,7 @@ pub(crate) trait Supervisor {
     fn speed(&mut self, outlook: Outlook) -> f64;
     /// The memory that an optional step may take, on the rank that has least.
     fn spare_bytes(&self) -> f64;
-    /// Whether the backend is a device, whose results may be wrong and take a round trip.
+    /// Whether the backend is a device, whose results may be wrong.
     fn is_on_device(&self) -> bool;
     /// Whether an application draws the iterate from the backend, which must then hold the whole problem throughout.
     fn is_drawn(&self) -> bool;
@@ -150,7 +150,7 @@ impl<'a> Run<'a> {
 
     /// The totals, unless they would cost a round trip. The method then queues whatever they might call for.
     pub(super) async fn peek<const N: usize>(&mut self, promise: &Promise<N>) -> Result<Option<[f64; N]>> {
-        if self.supervisor.is_on_device() { Ok(None) } else { self.wait(promise).await.map(Some) }
+        if self.kernels.is_remote() { Ok(None) } else { self.wait(promise).await.map(Some) }
     }
 
     /// Runs passes and waits for their totals.
@@ -243,7 +243,7 @@ impl<'a> Run<'a> {
             let at = Evaluated::new(&certifier.lp, point);
             certifier.certify_sides(&at.point, &at.products, repairs)
         };
-        if self.supervisor.is_on_device() && Preview::suits(&self.lp.matrix) {
+        if self.kernels.is_remote() && Preview::suits(&self.lp.matrix) {
             let mut certifier = self.certifier.clone();
             self.preview = Some(Preview::begin(self.incumbent.iterations, move |meter| {
                 certifier.lp.matrix = certifier.lp.matrix.metered(meter);

@@ -209,6 +209,10 @@ impl Kernels for OnGpu {
         self.take_verdict()
     }
 
+    fn is_remote(&self) -> bool {
+        true
+    }
+
     /// A chunk's registers share one buffer, and the host's proofs take none of the device's memory.
     fn discard(&mut self, _: &[Register]) {}
 

@@ -64,7 +64,7 @@ impl<'a> Projection<'a> {
         run.kernels.run(&begin).await?;
         let step = [scope.rows(Project::Push { depth }).keeping_totals(), scope.cols(Project::Pull)];
         let steps = (tuning.polish_share * run.incumbent.iterations as f64).max(tuning.least_polish_steps) as u64;
-        let interval = if run.supervisor.is_on_device() { tuning.longest_interval } else { tuning.check_interval };
+        let interval = if run.kernels.is_remote() { tuning.longest_interval } else { tuning.check_interval };
         for _ in 0..steps.div_ceil(interval) {
             if run.supervisor.limit(run.incumbent).is_some() {
                 break;

@@ -27,7 +27,7 @@ impl<'a> Restart<'a> {
         let shortest = (tuning.shortest_epoch * (set.whole_work / set.work()).powf(tuning.shortest_epoch_power)) as u64;
         let long = (tuning.long_epoch / (1.0 - tuning.long_epoch) * earlier as f64).ceil() as u64;
         let longest = long.max(shortest).next_multiple_of(tuning.check_interval);
-        let (interval, lead, next_look) = if run.supervisor.is_on_device() {
+        let (interval, lead, next_look) = if run.kernels.is_remote() {
             let interval =
                 ((tuning.look_work / set.work()) as u64).clamp(tuning.check_interval, tuning.longest_interval);
             (interval, (tuning.lead_share * interval as f64) as u64, shortest.max(interval))

@@ -163,7 +163,7 @@ impl<'a> WorkingSet<'a> {
 
     /// On a device, the survey shares the round trip of the anchor's estimate, at the margin that is expected of that.
     async fn guess(&self, run: &mut Run<'_>, anchor: &Anchor<'_>) -> Result<Option<Guess>> {
-        if !anchor.is_behind() || !run.supervisor.is_on_device() {
+        if !anchor.is_behind() || !run.kernels.is_remote() {
             return Ok(None);
         }
         let counts = match self.margin_to_count(run, anchor) {

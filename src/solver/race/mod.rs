@@ -333,6 +333,10 @@ impl Kernels for Race {
         Ok(values)
     }
 
+    fn is_remote(&self) -> bool {
+        matches!(&self.rival, Rival::Ready(contender) if self.is_on_gpu && contender.kernels.is_remote())
+    }
+
     fn discard(&mut self, registers: &[Register]) {
         self.leader().discard(registers);
     }

@@ -76,6 +76,10 @@ impl Kernels for Paced {
         self.inner.read_pair(register).await
     }
 
+    fn is_remote(&self) -> bool {
+        self.inner.is_remote()
+    }
+
     fn discard(&mut self, registers: &[Register]) {
         self.inner.discard(registers);
     }
