@@ -248,7 +248,9 @@ pub(crate) struct Tuning {
     pub shift_trials: usize,
     /// The usual steps take over again after this many iterations without progress, or half of all.
     pub deflation_patience: u64,
-    /// Newton steps cost about this many deflated iterations for each line, and get their turn after that.
+    /// Newton steps on fewer lines than this take milliseconds. On more,
+    pub dear_newton_size: f64,
+    /// they cost about this many deflated iterations for each line, and get their turn after that.
     pub iterations_per_line: f64,
 
     /// A Newton solve begins this many gaps inside the bounds,
@@ -441,6 +443,7 @@ impl Default for Tuning {
             deflated_margin: 5.0,
             shift_trials: 2,
             deflation_patience: 1000,
+            dear_newton_size: 800.0,
             iterations_per_line: 0.6,
 
             push_gaps: 2.0,
