@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
 """Checks a solve's own counts against a capture of its Vulkan calls, and that it makes no buffer while it iterates.
+The problem must need only one layout: no core, and no working set small enough to be laid out apart.
 
     check_capture.py BINARY ARGS...      ARGS are those of `run`
 
