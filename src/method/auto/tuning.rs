@@ -443,7 +443,7 @@ impl Default for Tuning {
             deflated_margin: 5.0,
             shift_trials: 2,
             deflation_patience: 1000,
-            dear_newton_size: 800.0,
+            dear_newton_size: 500.0,
             iterations_per_line: 0.6,
 
             push_gaps: 2.0,
