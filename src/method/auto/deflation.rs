@@ -48,7 +48,8 @@ impl<'a> Deflation<'a> {
     pub fn goes_first(&self, run: &Run<'_>, set: &WorkingSet<'_>) -> bool {
         let lines = set.lines[set.short_side()];
         !matches!(self.state, State::Ended)
-            && lines >= self.tuning.dear_newton_size
+            && run.lp.matrix.whole_len(run.lp.matrix.shorter_side()) as f64 >= self.tuning.dear_newton_size
+            && lines >= self.tuning.deflated_size
             && (run.incumbent.iterations as f64) < self.tuning.iterations_per_line * lines
     }
 

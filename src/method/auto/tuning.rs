@@ -248,7 +248,7 @@ pub(crate) struct Tuning {
     pub shift_trials: usize,
     /// The usual steps take over again after this many iterations without progress, or half of all.
     pub deflation_patience: u64,
-    /// Newton steps on fewer lines than this take milliseconds. On more,
+    /// Newton steps take milliseconds if a problem has fewer lines than this. On more,
     pub dear_newton_size: f64,
     /// they cost about this many deflated iterations for each line, and get their turn after that.
     pub iterations_per_line: f64,
