@@ -25,6 +25,10 @@ pub enum Condition {
     Sum,
     /// This column's value is a whole number.
     Whole(usize),
+    /// No more sites are open than a siting problem's count.
+    Count,
+    /// The open sites cost no more than its budget.
+    Budget,
 }
 
 /// A condition that a vector misses.

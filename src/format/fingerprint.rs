@@ -21,6 +21,10 @@ enum Part {
     Objective = 6,
     /// A mixed problem's lower limits, whose `Rhs` are the upper ones.
     Floor = 7,
+    /// A siting problem's costs of service, at their entries' places.
+    Service = 8,
+    /// Its count, in "column" 0, and its budget, in "column" 1.
+    Allowance = 9,
 }
 
 /// That of the user's own data. A model counts as a mixed problem, whatever it is recognised as. It is collective.
@@ -67,7 +71,11 @@ fn hash(problem: &Problem, kind: Kind) -> u64 {
     let costs = if is_negated { Arc::new(map(&problem.costs, |cost| -cost)) } else { Arc::clone(&problem.costs) };
     let vectors = [
         (Part::Cost, Some(&costs), 1.0),
-        (Part::Rhs, if kind == Kind::Covering { &problem.floors } else { &problem.ceilings }.as_ref(), 1.0),
+        (
+            Part::Rhs,
+            if matches!(kind, Kind::Covering | Kind::Siting) { &problem.floors } else { &problem.ceilings }.as_ref(),
+            1.0,
+        ),
         (Part::Lower, problem.lower.as_ref(), 0.0),
         (Part::Upper, problem.upper.as_ref(), f64::INFINITY),
         (Part::Floor, problem.floors.as_ref().filter(|_| kind.has_mixed_rows()), f64::NEG_INFINITY),
@@ -81,12 +89,21 @@ fn hash(problem: &Problem, kind: Kind) -> u64 {
             .map(|(at, &value)| term(part, 0, at, value))
             .sum::<Wrapping<u64>>();
     }
+    if let Some(siting) = &problem.siting {
+        let service = matrix.entries().zip(siting.service.iter().flat_map(|costs| costs.iter()));
+        sum += service.map(|((row, col, _), &cost)| term(Part::Service, row, col, cost)).sum::<Wrapping<u64>>();
+        for (at, allowance) in [siting.count.map(|count| count as f64), siting.budget].into_iter().enumerate() {
+            sum += allowance.map_or(Wrapping(0), |allowance| term(Part::Allowance, 0, at, allowance));
+        }
+    }
     let kind = match kind {
         Kind::Packing => 0,
         Kind::Covering => 1,
         Kind::Game => 2,
         Kind::Mixed | Kind::General if problem.sense == Sense::Maximize => 3,
         Kind::Mixed | Kind::General => 4,
+        Kind::Siting if problem.sense == Sense::Maximize => 5,
+        Kind::Siting => 6,
     };
     let sum: Wrapping<u64> = communicator.all_gather(sum.0).into_iter().map(Wrapping).sum();
     (sum + term(Part::Objective, kind, is_negated.into(), problem.constant)).0

@@ -130,6 +130,7 @@ fn split_whole(
     };
     let problem = Problem {
         kind,
+        siting: None,
         wording,
         sense,
         costs: part(Side::Cols, |whole| Some(&whole.costs)).unwrap_or_default(),

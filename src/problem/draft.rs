@@ -96,6 +96,7 @@ impl Draft {
     /// Makes the problem a mixed one, if it is not yet.
     pub fn set_row_limits(&mut self, row: usize, lower: f64, upper: f64) -> Result<()> {
         self.problem.refuse_game("upper limit")?;
+        self.problem.refuse_siting("limits on rows")?;
         let slot = self.slot(Side::Rows, row)?;
         Range::UPPER_LIMIT.check("upper limit", Side::Rows, row, upper)?;
         Range::LOWER_LIMIT.check("lower limit", Side::Rows, row, lower)?;
@@ -142,6 +143,7 @@ impl Draft {
     }
 
     pub fn set_entry(&mut self, place: Sides<usize>, value: f64) -> Result<()> {
+        self.problem.refuse_siting("new entries")?;
         let slots = Sides::try_new(|side| self.slot(side, place[side]))?;
         self.check_entry(place, value)?;
         self.entries.push((slots, value));
@@ -151,6 +153,7 @@ impl Draft {
 
     /// Appends a row or a column, and returns its index.
     pub fn add(&mut self, side: Side, entries: &[(usize, f64)], rhs: f64) -> Result<usize> {
+        self.problem.refuse_siting("new rows or columns")?;
         let at = self.len(side);
         let slot = self.lines[side].len();
         let other = side.other();
@@ -179,7 +182,7 @@ impl Draft {
         self.lines[side].push(match (side, self.problem.kind) {
             (Side::Cols, _) => LineData::new(rhs, (0.0, f64::INFINITY)),
             (Side::Rows, Kind::Mixed | Kind::General) => LineData::new(0.0, (rhs, rhs)),
-            (Side::Rows, Kind::Covering) => LineData::new(0.0, (rhs, f64::INFINITY)),
+            (Side::Rows, Kind::Covering | Kind::Siting) => LineData::new(0.0, (rhs, f64::INFINITY)),
             (Side::Rows, Kind::Packing | Kind::Game) => LineData::new(0.0, (f64::NEG_INFINITY, rhs)),
         });
         self.slots[side].push(slot as u32);
@@ -189,6 +192,7 @@ impl Draft {
 
     /// Removes rows or columns, given in any order.
     pub fn remove(&mut self, side: Side, indices: &[usize]) -> Result<()> {
+        self.problem.refuse_siting("removals; set a bound or a demand to 0")?;
         indices.iter().try_for_each(|&at| self.slot(side, at).map(drop))?;
         let mut gone = indices.to_vec();
         gone.sort_unstable();
@@ -222,7 +226,8 @@ impl Draft {
             let (kind, is_model) = (self.problem.kind, self.problem.wording != Wording::Built);
             let has_floors = is_model || !matches!(kind, Kind::Packing | Kind::Game);
             self.problem.floors = has_floors.then(|| gather(Side::Rows, |row| row.lower));
-            self.problem.ceilings = (is_model || kind != Kind::Covering).then(|| gather(Side::Rows, |row| row.upper));
+            let has_ceilings = is_model || !matches!(kind, Kind::Covering | Kind::Siting);
+            self.problem.ceilings = has_ceilings.then(|| gather(Side::Rows, |row| row.upper));
             self.problem.costs = gather(Side::Cols, |col| col.cost);
             self.problem.integer = self
                 .problem

@@ -114,7 +114,7 @@ impl Problem {
 
     /// Turns the user's dual into gains, or gains into the user's dual.
     pub(crate) fn convert_dual(&self, mut values: Vec<f64>) -> Vec<f64> {
-        let is_same = self.kind == Kind::Game
+        let is_same = matches!(self.kind, Kind::Game | Kind::Siting)
             || ((self.floors.is_none() || self.ceilings.is_none()) && !self.is_against_its_kind());
         if !is_same {
             update(&mut values, |row, value| self.gain_factor(row) * value + 0.0);

@@ -10,6 +10,7 @@ mod model;
 mod name_list;
 mod named;
 mod range;
+mod siting;
 
 use std::sync::Arc;
 
@@ -26,6 +27,7 @@ pub use limits::Sense;
 pub use model::Model;
 pub(crate) use name_list::NameList;
 pub(crate) use range::Range;
+pub(crate) use siting::Siting;
 
 /// The family that a problem belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +43,9 @@ pub enum Kind {
     Mixed,
     /// As [`Self::Mixed`], with entries of both signs or a variable that has no lower bound.
     General,
+    /// [Max-cover](Problem::max_cover) or [facility location](Problem::facility_location): `x` opens sites, and the
+    /// objective has what they do for the clients, which are the rows.
+    Siting,
 }
 
 impl Kind {
@@ -52,6 +57,7 @@ impl Kind {
             Self::Game => "game",
             Self::Mixed => "mixed",
             Self::General => "general",
+            Self::Siting => "siting",
         }
     }
 
@@ -81,6 +87,8 @@ pub struct Problem {
     /// Which of all the columns are marked as integers, if there is a mask. Of several ranks, the leader has them.
     pub(crate) integer: Option<Arc<Vec<bool>>>,
     pub(crate) names: Option<Sides<Arc<NameList>>>,
+    /// Present if the kind is [`Kind::Siting`]. The `floors` are then the clients' weights or demands.
+    pub(crate) siting: Option<Siting>,
     /// On the leader, all of a problem that it has dealt out to the ranks.
     pub(crate) whole: Option<Arc<Problem>>,
 }
@@ -151,11 +159,12 @@ impl Problem {
             costs: ones(Side::Cols),
             constant: 0.0,
             floors: (!matches!(kind, Kind::Packing | Kind::Game)).then(|| Arc::clone(&rhs)),
-            ceilings: (kind != Kind::Covering).then_some(rhs),
+            ceilings: (!matches!(kind, Kind::Covering | Kind::Siting)).then_some(rhs),
             lower: None,
             upper: None,
             integer: None,
             names: None,
+            siting: None,
             whole: None,
             matrix,
         };
@@ -226,6 +235,7 @@ impl Problem {
     pub fn with_integers(mut self, integer: impl Into<Vec<bool>>) -> Result<Self> {
         let integer = integer.into();
         self.refuse_game("integer mark")?;
+        self.refuse_siting("integer mark")?;
         self.check_len("integer mark", Side::Cols, integer.len())?;
         self.integer = Some(Arc::new(integer));
         Ok(self)
@@ -350,7 +360,7 @@ impl Problem {
     }
 
     pub(crate) fn shared_rhs(&self) -> &Arc<Vec<f64>> {
-        let limits = if self.kind == Kind::Covering { &self.floors } else { &self.ceilings };
+        let limits = if matches!(self.kind, Kind::Covering | Kind::Siting) { &self.floors } else { &self.ceilings };
         limits.as_ref().expect("a problem has the limits of its kind")
     }
 

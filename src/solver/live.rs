@@ -68,6 +68,7 @@ impl Solver {
         if !matches!(settings.backend, Backend::Auto | Backend::Gpu) {
             return Err(Error::input(format!("a live solve cannot use backend {}; use auto or gpu", settings.backend)));
         }
+        problem.refuse_siting("live solve; use solve_async")?;
         if settings.integer && problem.has_whole_columns() {
             return Err(Error::input(
                 "a live solve gives only fractions; use solve_async for whole numbers, or unset Settings::integer",

@@ -76,7 +76,7 @@ fn settle_sense(problem: &Problem, is_by_glpk: bool, notices: &mut Vec<String>) 
         Kind::Packing => all_costs(1.0) && has_binding_rows(),
         Kind::Covering => all_costs(-1.0) && has_binding_rows(),
         Kind::General => zero_is_best(),
-        Kind::Mixed | Kind::Game => false,
+        Kind::Mixed | Kind::Game | Kind::Siting => false,
     };
     match kind {
         _ if is_unopposed => return Err("it states no sense, and no row holds the objective back if it is minimised"),

@@ -59,6 +59,7 @@ impl Lowered {
             Self { problem, lp, objective, primal_side, rounding, endless_columns, is_endless, has_forgiven };
         match lowered.problem.kind {
             Kind::Game => {}
+            Kind::Siting => unreachable!("a siting problem is solved through LPs of its own"),
             Kind::Packing | Kind::Covering => lowered.lower_pure()?,
             Kind::Mixed => lowered.lower_mixed()?,
             Kind::General => lowered.lower_general()?,

@@ -54,7 +54,7 @@ impl Lowered {
             Kind::Packing => -1.0,
             Kind::Covering => 1.0,
             Kind::Mixed => 0.0,
-            Kind::Game | Kind::General => return values,
+            Kind::Game | Kind::General | Kind::Siting => return values,
         };
         if self.problem.lower.is_some() || self.problem.upper.is_some() {
             update(&mut values, |col, value| {
