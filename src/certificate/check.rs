@@ -111,6 +111,12 @@ impl Check {
         Self { recognized: Arc::new(Recognized::new(problem)), is_whole: false, implied: OnceLock::new() }
     }
 
+    /// For answers that meet the rows as they are written, so that nothing need be recognised.
+    pub fn as_written(problem: &Problem) -> Self {
+        let recognized = Arc::new(Recognized::unchanged(problem, problem.kind));
+        Self { recognized, is_whole: false, implied: OnceLock::new() }
+    }
+
     pub fn in_whole_numbers(self, is_whole: bool) -> Self {
         Self { is_whole, ..self }
     }

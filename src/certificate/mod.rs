@@ -16,6 +16,7 @@ mod packing;
 mod projection;
 mod ray;
 mod settle;
+mod siting;
 #[cfg(test)]
 mod tests;
 mod verify;
@@ -32,6 +33,7 @@ pub(crate) use check::{COLUMN_LEEWAY, Check};
 pub(crate) use game::game_answer;
 pub(crate) use projection::{LEAST_WEIGHT, row_scales};
 pub(crate) use settle::settled;
+pub(crate) use siting::{Priced, Served, shifted_prices};
 pub use verify::{Condition, Verdict, Verification, Violation};
 
 /// A feasible vector and the bound that it proves, or a vector that has no repair and its objective.

@@ -1,11 +1,12 @@
 //! Checks anyone's vectors against the user's own data in f64, and repairs nothing.
 
 use super::check::{COLUMN_LEEWAY, Check};
+use super::siting::{Priced, Served, shifted_prices};
 use crate::error::{Error, Result};
 use crate::problem::{Kind, Problem, Range};
 use crate::solution::relative_gap;
 use crate::sparse::{Side, Sum, map, sum_by};
-use crate::transform::{Costs, Slacks};
+use crate::transform::{Costs, Service, Slacks};
 
 /// A condition on a vector. Rows and columns are counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,7 +159,8 @@ impl Problem {
         let weights = self.weights_of(conflict)?;
         let check = Check::new(self);
         let proves = |sign: f64| check.refutes(&map(&weights, |weight| sign * weight)) == Some(true);
-        Ok(self.kind != Kind::Game && (proves(1.0) || proves(-1.0) || check.has_crossed_limits()))
+        let is_lp = !matches!(self.kind, Kind::Game | Kind::Siting);
+        Ok(is_lp && (proves(1.0) || proves(-1.0) || check.has_crossed_limits()))
     }
 
     /// A weight for every row.
@@ -185,6 +187,12 @@ impl Judge<'_> {
         let vector = self.snapped_to_bounds(side, vector, &mut worst);
         let objective = match (self.problem.kind, side) {
             (Kind::Game, _) => guarantee(side, &vector, &self.problem.matrix.times(side.other(), &vector), &mut worst),
+            (Kind::Siting, Side::Cols) => served_objective(self.problem, &vector, &mut worst),
+            (Kind::Siting, Side::Rows) => {
+                let service = Service::of(self.problem);
+                let prices = shifted_prices(self.problem, &vector, -1.0);
+                self.problem.sense.sign() * Priced::new(&service, &prices, &service.sites.bounds).value + 0.0
+            }
             (_, Side::Cols) => self.primal_objective(&vector, &mut worst),
             (_, Side::Rows) => self.dual_objective(&vector, &mut worst),
         };
@@ -200,6 +208,7 @@ impl Judge<'_> {
         let unit = vector.iter().fold(0.0, |largest, value| value.abs().max(largest)).min(1.0);
         let snap = |(at, &value): (usize, &f64)| {
             let (lower, upper) = match side {
+                Side::Cols if self.problem.kind == Kind::Siting => self.problem.site_bounds(at),
                 Side::Cols => self.problem.bounds_of(at),
                 Side::Rows => (if self.problem.has_two_limits(at) { f64::NEG_INFINITY } else { 0.0 }, f64::INFINITY),
             };
@@ -272,6 +281,19 @@ impl Judge<'_> {
         }
         objective.nearest()
     }
+}
+
+fn served_objective(problem: &Problem, primal: &[f64], worst: &mut Worst) -> f64 {
+    let Served { objective, worst_lack, over_count, over_budget } = Served::by(problem, primal);
+    let misses = [
+        worst_lack.map(|(client, lack)| (Condition::Row(client), 1.0 - lack, 1.0)),
+        over_count.zip(problem.count()).map(|(count, most)| (Condition::Count, count, most as f64)),
+        over_budget.zip(problem.budget()).map(|(spent, most)| (Condition::Budget, spent, most)),
+    ];
+    for (condition, value, limit) in misses.into_iter().flatten() {
+        worst.note(condition, value, limit, limit);
+    }
+    objective.nearest()
 }
 
 /// The row player's payoff when the opponent of this strategy makes its best reply.

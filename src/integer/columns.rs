@@ -1,7 +1,6 @@
 //! How the user's variables stand to a program's columns, which run from 0.
 
-use super::decimal::DECIMAL_ROUNDING;
-use crate::sparse::{added, tabulate};
+use crate::sparse::{DECIMAL_ROUNDING, added, tabulate};
 use crate::transform::{Recognized, Slack, Slacks};
 
 /// A bound that a row sets may be this far off where its terms cancel. The row itself then decides.

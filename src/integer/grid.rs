@@ -38,14 +38,20 @@ impl Grid {
 
     /// That of a sum with a factor for each of these columns.
     pub fn of_terms(program: &Program, terms: impl Iterator<Item = (usize, f64)> + Clone) -> Self {
-        let paid = || terms.clone().filter(|&(col, cost)| cost != 0.0 && program.upper[col] > 0.0);
-        if paid().any(|(col, _)| !program.is_whole[col]) {
+        let paid = terms.filter(|&(col, cost)| cost != 0.0 && program.upper[col] > 0.0);
+        if paid.clone().any(|(col, _)| !program.is_whole[col]) {
             return Self::default();
         }
+        Self::of_sum(paid.map(|(col, cost)| (program.upper[col], cost)))
+    }
+
+    /// That of a sum of costs, each of which is paid a whole number of times, and at most as often as its term says first.
+    pub fn of_sum(terms: impl Iterator<Item = (f64, f64)> + Clone) -> Self {
+        let paid = || terms.clone();
         let largest = paid().map(|(_, cost)| cost.abs()).fold(0.0, f64::max);
         let with_step = |step: f64| {
             let miss = |cost: f64| (cost / step).round().mul_add(step, -cost).abs();
-            let slop: f64 = paid().map(|(col, cost)| miss(cost) * program.upper[col]).sum();
+            let slop: f64 = paid().map(|(times, cost)| miss(cost) * times).sum();
             (largest <= MOST_EXACT * step && slop <= ROOM * step).then_some(Self { step, slop: 2.0 * slop })
         };
         let divisor = |unit: &dyn Fn(f64) -> f64| paid().map(|(_, cost)| unit(cost)).fold(0.0, common_divisor);

@@ -11,7 +11,8 @@ use super::presolve::{Reduction, presolve};
 use super::program::Program;
 use super::room::Room;
 use super::rounding::Rounding;
-use super::statement::{Checked, Statement};
+use super::standing::Checked;
+use super::statement::Statement;
 use super::tactic::{ByRow, Offer, Relax, Scene};
 use super::team::Team;
 use crate::budget::{Budget, IsStopped};
@@ -23,6 +24,21 @@ const FIRST_ROUND: u64 = 500_000;
 const LONGEST_ROUND: u64 = 40_000_000;
 /// A round is also worth at least this many passes, beside which its set-up is little.
 const LEAST_PASSES: u64 = 60;
+
+/// The work of a worker in the next round.
+pub(super) struct Round(u64);
+
+impl Round {
+    /// For a problem that one pass over takes this work.
+    pub fn first(size: usize) -> Self {
+        Self(FIRST_ROUND.max(LEAST_PASSES * size as u64))
+    }
+
+    pub fn next(&mut self) -> u64 {
+        let next = (2 * self.0).min(LONGEST_ROUND).max(self.0);
+        std::mem::replace(&mut self.0, next)
+    }
+}
 
 pub(super) struct Improvement {
     program: Program,
@@ -37,7 +53,7 @@ pub(super) struct Improvement {
     cheapest_refused: Mutex<f64>,
     team: Team,
     workers: usize,
-    round: u64,
+    round: Round,
 }
 
 /// The program that is searched.
@@ -90,7 +106,7 @@ impl Improvement {
             open_by_row: OnceLock::new(),
             team: Team::new(&program, is_complete, workers, room, random),
             grid: Grid::of(&program),
-            round: FIRST_ROUND.max(LEAST_PASSES * program.size() as u64),
+            round: Round::first(program.size()),
             cheapest_refused: Mutex::new(f64::INFINITY),
             program,
             reduction,
@@ -152,8 +168,7 @@ impl Improvement {
             judge,
             relax,
         };
-        let (mut offers, work) = self.team.play(&scene, self.round, is_stopped);
-        self.round = (2 * self.round).min(LONGEST_ROUND).max(self.round);
+        let (mut offers, work) = self.team.play(&scene, self.round.next(), is_stopped);
 
         // The last point is offered too, since the presolve alone may have improved it.
         let last =

@@ -1,11 +1,10 @@
 //! The user's rows as a program's: with positive entries, whole where they can be, and limits rounded to fit.
 
 use super::columns::Columns;
-use super::decimal::DECIMAL_ROUNDING;
 use super::grid::{MOST_EXACT, common_divisor};
 use super::program::Limits;
 use crate::problem::Problem;
-use crate::sparse::{Side, Sum, quotient, tabulate};
+use crate::sparse::{DECIMAL_ROUNDING, Side, Sum, quotient, tabulate};
 use crate::transform::Slack;
 
 /// The largest whole entry for which sums are still exact.

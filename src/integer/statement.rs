@@ -3,45 +3,32 @@
 
 use std::sync::Arc;
 
+use super::audit::Audit;
 use super::columns::Columns;
-use super::decimal::{self, DECIMAL_ROUNDING};
 use super::grid::Grid;
 use super::program::{Limits, Program};
 use super::rounding::Rounding;
 use super::rows::{self, Row};
+use super::standing::Checked;
 use crate::budget::Budget;
 use crate::certificate::Check;
 use crate::problem::{Kind, Problem};
 use crate::settings::Settings;
 use crate::simplex::no_doubt;
-use crate::sparse::{Pair, Side, Sum, added, places, quotient, tabulate};
-use crate::transform::Slacks;
+use crate::sparse::{DECIMAL_ROUNDING, Pair, Side, Sum, added, quotient, tabulate};
 use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
 /// A continuous value is tried with this many digits, which undoes the margins.
 const ROUND_DIGITS: i32 = 10;
 
-/// A whole answer, in the user's terms.
-#[derive(Clone)]
-pub(crate) struct Checked {
-    pub primal: Vec<f64>,
-    pub objective: Sum,
-    /// As [`Solution::worst_violation`](crate::Solution::worst_violation).
-    pub violation: f64,
-}
-
 pub(crate) struct Statement {
     pub(super) program: Program,
-    check: Arc<Check>,
+    audit: Audit,
     columns: Columns,
-    /// Any exact value of these may meet a row, where a whole one must meet it as it is.
-    fractional_slacks: Slacks,
     /// What each of the model's rows is divided by.
     divisors: Vec<f64>,
     /// The objective, as one to minimise, where the program's columns are 0.
-    offset: Sum,
-    /// How far an answer may miss each row, if no exact one is near.
-    tolerances: Vec<f64>,
+    pub(super) offset: Sum,
     /// Whether each answer's continuous variables are solved for exactly.
     solves_fractions: bool,
     /// Whether the objective has no limit once there is an answer. The program then has no costs.
@@ -83,20 +70,17 @@ impl Statement {
         let fractional_slacks = columns.slacks.changed(|slack| (!model.is_integer(slack.col)).then_some(slack));
         let solves_fractions =
             program.has_fractions() && settings.vertex != Some(false) && vertex::is_cheap(&model.matrix);
-        Self { program, check, columns, fractional_slacks, divisors, offset, tolerances, solves_fractions, is_endless }
+        let audit = Audit { check, fractional_slacks, tolerances };
+        Self { program, audit, columns, divisors, offset, solves_fractions, is_endless }
     }
 
-    fn problem(&self) -> &Problem {
-        self.check.model()
+    pub(super) fn problem(&self) -> &Problem {
+        self.audit.check.model()
     }
 
     /// What turns the objective into one to minimise.
-    pub(super) fn sign(&self) -> f64 {
+    fn sign(&self) -> f64 {
         self.problem().sense().sign()
-    }
-
-    pub(super) fn constant(&self) -> f64 {
-        self.problem().constant
     }
 
     /// Whether a column has no whole value within its bounds.
@@ -123,18 +107,8 @@ impl Statement {
 
     /// Whether a column's upper bound in the program is the user's own.
     pub(super) fn is_capped(&self, col: usize) -> bool {
-        let (lower, upper) = self.check.recognized.problem.bounds_of(col);
+        let (lower, upper) = self.audit.check.recognized.problem.bounds_of(col);
         upper - lower < self.program.upper[col] + 1.0 || self.columns.direction(col) <= 0.0
-    }
-
-    /// The program's cost for a value of the objective, rounded down.
-    pub(super) fn cost_of(&self, objective: f64) -> f64 {
-        Sum::of(self.sign() * objective).plus(-1.0, self.offset).rounded(-1.0)
-    }
-
-    /// The bound on the objective for a lower one on the program's cost.
-    pub(super) fn objective_of(&self, cost: f64) -> f64 {
-        self.sign() * if cost.is_finite() { self.offset.plus(1.0, Sum::of(cost)).rounded(-1.0) } else { cost } + 0.0
     }
 
     pub(super) fn values_of(&self, primal: &[f64]) -> Vec<f64> {
@@ -155,13 +129,13 @@ impl Statement {
     /// Whether [`Self::check`] gives an answer, which the values often show as they are.
     pub(super) fn holds(&self, values: &[f64]) -> bool {
         let is_exact = |answer: Checked| answer.violation <= DECIMAL_ROUNDING;
-        (self.solves_fractions && self.audit(self.primal_of(values)).is_some_and(is_exact))
+        (self.solves_fractions && self.audit.answer(self.primal_of(values)).is_some_and(is_exact))
             || self.check(values).is_some()
     }
 
     /// The answer that the program's values stand for, if it holds. Those that need not be whole may move a little.
     pub(super) fn check(&self, values: &[f64]) -> Option<Checked> {
-        let plain = || self.audit(self.primal_of(values));
+        let plain = || self.audit.answer(self.primal_of(values));
         if !self.program.has_fractions() {
             return plain();
         }
@@ -172,15 +146,17 @@ impl Statement {
                 Err(_) => {}
             }
         }
-        let mended =
-            || self.audit(self.primal_of(&Rounding { program: &self.program, is_careful: true }.mend(values.to_vec())));
+        let mended = || {
+            self.audit
+                .answer(self.primal_of(&Rounding { program: &self.program, is_careful: true }.mend(values.to_vec())))
+        };
         let round =
             tabulate(
                 values.len(),
                 |col| if self.program.is_whole[col] { values[col] } else { round_number(values[col]) },
             );
         least_violated(
-            [&(|| self.audit(self.primal_of(&round))) as &dyn Fn() -> _, &plain, &mended]
+            [&(|| self.audit.answer(self.primal_of(&round))) as &dyn Fn() -> _, &plain, &mended]
                 .into_iter()
                 .filter_map(|attempt| attempt()),
         )
@@ -193,10 +169,12 @@ impl Statement {
         let bounds_of = |col: usize| if is_held(col) { (primal[col], primal[col]) } else { model.bounds_of(col) };
         let start = Pair { cols: primal.to_vec(), rows: vec![0.0; model.rows()] };
         let vertex = Vertex::near(model, bounds_of, &start, &no_doubt, budget)?;
-        let has_equality =
-            model.row_limits().zip(&self.tolerances).any(|((floor, ceiling), &room)| floor == ceiling && room > 0.0);
+        let has_equality = model
+            .row_limits()
+            .zip(&self.audit.tolerances)
+            .any(|((floor, ceiling), &room)| floor == ceiling && room > 0.0);
         let answers =
-            vertex.primals(!has_equality, bounds_of).filter_map(|primal| self.audit(self.with_slacks(primal)));
+            vertex.primals(!has_equality, bounds_of).filter_map(|primal| self.audit.answer(self.with_slacks(primal)));
         least_violated(answers).ok_or(NoVertex::Unfinished)
     }
 
@@ -204,7 +182,7 @@ impl Statement {
         let is_whole = &self.program.is_whole;
         self.with_slacks(tabulate(values.len(), |col| {
             let value = added(self.columns.origin(col), self.columns.direction(col) * values[col], 0.0) + 0.0;
-            let (lower, upper) = self.check.recognized.problem.bounds_of(col);
+            let (lower, upper) = self.audit.check.recognized.problem.bounds_of(col);
             if is_whole[col] { value } else { value.max(lower).min(upper) }
         }))
     }
@@ -212,25 +190,6 @@ impl Statement {
     fn with_slacks(&self, mut primal: Vec<f64>) -> Vec<f64> {
         self.columns.slacks.fill(self.problem(), &mut primal, |col| self.problem().is_integer(col));
         primal
-    }
-
-    fn audit(&self, primal: Vec<f64>) -> Option<Checked> {
-        let model = self.problem();
-        let is_off = |col: usize| {
-            let is_within = (model.bounds_of(col).0..=model.bounds_of(col).1).contains(&primal[col]);
-            !is_within || !primal[col].is_finite() || (self.problem().is_integer(col) && primal[col].fract() != 0.0)
-        };
-        let objective = self.check.objective(&primal);
-        (!model.matrix.global_any(Side::Cols, is_off) && objective.nearest().is_finite()).then_some(())?;
-        let mut violations = self.check.violations(&self.fractional_slacks, &primal);
-        let is_near = |row: usize| violations[row] > 0.0 && violations[row] <= DECIMAL_ROUNDING;
-        let near = places(&tabulate(violations.len(), is_near));
-        if !near.is_empty() {
-            let met = near.iter().zip(decimal::meets(model, &near, &primal)).filter(|row| row.1);
-            met.for_each(|(&row, _)| violations[row as usize] = 0.0);
-        }
-        let holds = violations.iter().zip(&self.tolerances).all(|(violation, tolerance)| violation <= tolerance);
-        holds.then(|| Checked { violation: violations.into_iter().fold(0.0, f64::max), objective, primal })
     }
 
     /// Whether a row's sums may be rounded, so that a point can miss it by that alone.

@@ -144,6 +144,11 @@ impl Problem {
         reach.range(client).map(move |at| (reach.all_indices()[at] as usize, service.map_or(0.0, |costs| costs[at])))
     }
 
+    /// A site is at most open, whatever its own bound.
+    pub(crate) fn site_bounds(&self, site: usize) -> (f64, f64) {
+        (self.bounds_of(site).0, self.bounds_of(site).1.min(1.0))
+    }
+
     fn siting_for(&self, what: &str) -> Result<&Siting> {
         self.siting.as_ref().ok_or_else(|| Error::input(format!("only max-cover and facility location have {what}")))
     }

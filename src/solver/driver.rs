@@ -24,11 +24,15 @@ const HONEST_STALL: f64 = 1e-9;
 
 /// Solves on the backend that the settings choose.
 pub(super) async fn solve(job: Job) -> Result<Solution> {
+    solve_on(&job, &mut open(&job).await?).await
+}
+
+pub(super) async fn open(job: &Job) -> Result<Engine> {
     let communicator = job.problem.matrix.communicator();
     let opening = Engine::open(&job.options, &job.problem.matrix);
-    let opened = cut_short(opening, || job.stop_signal.status(Duration::ZERO).is_some()).await;
+    let opened = cut_short(opening, job.stop_signal.is_stopped()).await;
     let engine = communicator.agree(opened.unwrap_or_else(|| Ok(Engine::on_cpu())))?;
-    solve_on(&job, &mut engine.among(communicator)).await
+    Ok(engine.among(communicator))
 }
 
 /// How a run of the method ends.
@@ -115,8 +119,7 @@ async fn run_method(
     let (communicator, meter) = (job.problem.matrix.communicator(), job.problem.matrix.meter());
     let presolving = meter.enter(Phase::Presolve);
     let rounding = INNER_MARGIN * lowered.rounding;
-    let standard =
-        Standard::new(&lowered.lp, rounding, effort(settings), &|| job.stop_signal.status(Duration::ZERO).is_some());
+    let standard = Standard::new(&lowered.lp, rounding, effort(settings), &job.stop_signal.is_stopped());
     job.on_standard.iter().for_each(|see| see(lowered, &standard));
     let is_warm = start_primal.is_some() || start_dual.is_some();
     let certifier = Certifier::new(&lowered.lp, lowered.rounding);

@@ -88,7 +88,7 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
     /// Solves a problem on any executor. Dropping the future stops the solve.
     pub async fn solve_async(self, problem: &Problem) -> Result<Solution> {
         let job = Job::in_parts(problem, self.options)?;
-        if job.options.settings.integer && problem.has_whole_columns() {
+        if whole::takes(&job) {
             return run(job, self.on_progress, whole::solve).await;
         }
         let (standby, began) = (job.options.standby.clone(), job.began);

@@ -65,6 +65,11 @@ impl StopSignal {
         }
         self.deadline.is_some_and(|deadline| Instant::now() + lead >= deadline).then_some(Status::TimeLimit)
     }
+
+    /// What a [`Budget`](crate::budget::Budget) asks.
+    pub fn is_stopped(&self) -> impl Fn() -> bool + Sync {
+        || self.status(Duration::ZERO).is_some()
+    }
 }
 
 pub(super) type Callback = Box<dyn Fn(Progress) -> ControlFlow<()> + Send>;

@@ -1,6 +1,7 @@
 //! The entry points, and all that a solve needs of the world: threads, a device, a clock.
 
 mod context;
+mod course;
 mod dive;
 mod driver;
 mod engine;
@@ -19,6 +20,7 @@ mod proof;
 mod race;
 mod rounding;
 mod session;
+mod siting;
 mod standby;
 mod termination;
 #[cfg(test)]

@@ -220,7 +220,7 @@ impl Session {
             job.options.start_dual = Some(self.draft.starts(Side::Rows));
         }
         let engine = Arc::clone(&self.engine);
-        let work = async move |job: Job| match job.options.settings.integer && job.problem.has_whole_columns() {
+        let work = async move |job: Job| match whole::takes(&job) {
             true => whole::solve(job).await,
             false => solve_on(&engine, &job).await,
         };

@@ -8,6 +8,7 @@ mod build;
 mod communicator;
 mod csr;
 mod deal;
+mod decimal;
 mod edit;
 mod exact;
 mod fold;
@@ -33,6 +34,7 @@ pub(crate) use communicator::{Communicator, ReduceOp};
 pub(crate) use csr::{Csr, MAX_DIMENSION};
 #[cfg(feature = "formats")]
 pub(crate) use deal::Posted;
+pub(crate) use decimal::{DECIMAL_ROUNDING, Decimal, is_within_in_decimals};
 pub(crate) use exact::{Sum, added, quotient};
 pub(crate) use matrix::Matrix;
 pub(crate) use parallel::{TASK_SIZE, cached, collect, take_front};

@@ -19,6 +19,7 @@ mod ruiz;
 pub(crate) mod samples;
 mod scale;
 mod singleton_rows;
+mod siting;
 mod standard;
 mod subset;
 #[cfg(test)]
@@ -30,6 +31,7 @@ pub(crate) use lowering::{Lowered, NoOptimum};
 pub(crate) use lp::{Lp, Structure};
 pub(crate) use recognized::{Costs, Hull, Recognized, Slack, Slacks};
 pub use recognized::{Marginals, PositiveModel};
+pub(crate) use siting::{Offer, Service, Sites, Textbook};
 pub(crate) use standard::{Effort, Standard};
 pub(crate) use subset::Subset;
 

@@ -78,7 +78,7 @@ impl Recognized {
         Self::of_reading(model, Some(recognizer::recognize_as_first_release(model)))
     }
 
-    fn unchanged(model: &Problem, kind: Kind) -> Self {
+    pub fn unchanged(model: &Problem, kind: Kind) -> Self {
         let (signs, bound_rows, hull, slacks, has_forgiven, obstacle) = Default::default();
         let problem = Problem { kind, ..model.clone() };
         Self {
