@@ -59,7 +59,7 @@ pub mod internal {
     pub use crate::keywords::decode;
     #[cfg(feature = "formats")]
     pub use crate::ranks::World;
-    pub use crate::solver::{Context, Standby, check_whole};
+    pub use crate::solver::{Context, Standby};
 }
 
 /// Runs the README's example as a test.

@@ -13,7 +13,7 @@ const MOST_WORK: usize = 20_000_000;
 const LEAST_ROUNDS: usize = 4;
 
 /// Bounds that hold every feasible point, in exact arithmetic. Those that the problem gives stay as they are. It is collective.
-pub(super) fn implied_bounds(problem: &Problem) -> Hull {
+pub(crate) fn implied_bounds(problem: &Problem) -> Hull {
     let (matrix, given) = (&problem.matrix, Hull::of(problem));
     let rounding = (matrix.longest_line(Side::Rows) + 8.0) * f64::EPSILON;
     // How far each variable can go in the direction -1, and in the direction 1.

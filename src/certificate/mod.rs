@@ -31,6 +31,7 @@ use crate::transform::Lp;
 pub(crate) use answer::Answer;
 pub(crate) use check::{COLUMN_LEEWAY, Check};
 pub(crate) use game::game_answer;
+pub(crate) use implied::implied_bounds;
 pub(crate) use projection::{LEAST_WEIGHT, row_scales};
 pub(crate) use settle::settled;
 pub(crate) use siting::{Priced, Served, shifted_prices};

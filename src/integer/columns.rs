@@ -1,6 +1,8 @@
 //! How the user's variables stand to a program's columns, which run from 0.
 
-use crate::sparse::{DECIMAL_ROUNDING, added, tabulate};
+use super::extent::Extent;
+use crate::problem::Problem;
+use crate::sparse::{DECIMAL_ROUNDING, Side, added, tabulate};
 use crate::transform::{Recognized, Slack, Slacks};
 
 /// A bound that a row sets may be this far off where its terms cancel. The row itself then decides.
@@ -16,24 +18,43 @@ pub(super) struct Columns {
     pub is_whole: Vec<bool>,
     /// The slacks that only widen their rows' limits.
     pub slacks: Slacks,
+    /// Whether the rows may have both signs.
+    pub is_general: bool,
+    /// The variables whose spans end at a box, and whether an origin does.
+    pub boxed_spans: Vec<u32>,
+    pub has_boxed_origin: bool,
     pub has_empty_bounds: bool,
     /// Whether a variable that no row holds has a cost and no lower bound.
     pub falls_without_end: bool,
 }
 
 impl Columns {
-    /// With every slack left out.
-    pub fn new(recognized: &Recognized) -> Self {
+    /// With every slack left out. A general problem has an `extent`.
+    pub fn new(recognized: &Recognized, extent: Option<&Extent>) -> Self {
         let (model, len) = (&recognized.model, recognized.model.cols());
-        let is_whole = tabulate(len, |col| model.is_integer(col));
+        let is_whole = whole_columns(model);
         let slacks = recognized.slacks.changed(|slack| match bounds(recognized, slack.col) {
             _ if !is_whole[slack.col] => Some(slack),
             (lower, upper) => (lower < upper).then_some(Slack { lower, upper, ..slack }),
         });
         let (origins, directions, spans) = (Vec::new(), vec![0; len], vec![0.0; len]);
-        let mut columns =
-            Self { origins, directions, spans, is_whole, slacks, has_empty_bounds: false, falls_without_end: false };
+        let mut columns = Self {
+            origins,
+            directions,
+            spans,
+            is_whole,
+            slacks,
+            is_general: extent.is_some(),
+            boxed_spans: Vec::new(),
+            has_boxed_origin: false,
+            has_empty_bounds: false,
+            falls_without_end: false,
+        };
         for col in 0..len {
+            if let Some(extent) = extent {
+                columns.place_within(model, extent, col);
+                continue;
+            }
             let (lower, upper) = bounds(recognized, col);
             let cost = model.sense.sign() * model.costs[col];
             columns.has_empty_bounds |= lower > upper;
@@ -49,6 +70,19 @@ impl Columns {
             }
         }
         columns
+    }
+
+    /// Makes a general problem's variable run from a bound that holds it, if it has one.
+    fn place_within(&mut self, model: &Problem, extent: &Extent, col: usize) {
+        let ((lower, upper), (least, most)) = (extent.boxed(model, col), model.bounds_of(col));
+        let is_boxed = [lower > extent.implied[col].0.max(least), upper < extent.implied[col].1.min(most)];
+        let direction = if is_boxed[0] && !is_boxed[1] { -1 } else { 1 };
+        let (lower, upper) =
+            if self.is_whole[col] { (lower.ceil() + 0.0, upper.floor() + 0.0) } else { (lower, upper) };
+        self.has_empty_bounds |= lower > upper;
+        self.has_boxed_origin |= is_boxed == [true; 2];
+        self.boxed_spans.extend(is_boxed.contains(&true).then_some(col as u32));
+        self.place(col, lower, upper, direction);
     }
 
     /// Makes a variable run from its lower bound up (`direction` is 1), or from its upper bound down (-1).
@@ -92,8 +126,29 @@ impl Columns {
     }
 }
 
+/// The marked variables, and those that are whole at some best point anyway: a paid shortfall or excess of one row, in which
+/// all other figures are whole multiples of its entry.
+fn whole_columns(model: &Problem) -> Vec<bool> {
+    let mut is_whole = tabulate(model.cols(), |col| model.is_integer(col));
+    if !model.has_continuous_columns() {
+        return is_whole;
+    }
+    let (counts, is_plain) = (model.matrix.counts(Side::Cols), |end: f64| end.is_infinite() || end.fract() == 0.0);
+    let is_lone = |col: usize| {
+        counts[col] == 1.0
+            && model.costs[col] != 0.0
+            && <[f64; 2]>::from(model.bounds_of(col)).into_iter().all(is_plain)
+    };
+    let mut fits: Vec<bool> = model.row_limits().map(|(floor, ceiling)| is_plain(floor) && is_plain(ceiling)).collect();
+    for (row, col, entry) in model.matrix.entries() {
+        fits[row] &= if is_whole[col] { entry.fract() == 0.0 } else { entry.abs() == 1.0 && is_lone(col) };
+    }
+    model.matrix.entries().filter(|entry| fits[entry.0]).for_each(|(_, col, _)| is_whole[col] = true);
+    is_whole
+}
+
 /// Bounds that hold a variable at every answer.
-pub(super) fn bounds(recognized: &Recognized, col: usize) -> (f64, f64) {
+fn bounds(recognized: &Recognized, col: usize) -> (f64, f64) {
     let ((lower, upper), model) = (recognized.tightest_bounds(col), &recognized.model);
     if model.is_integer(col) {
         let slop = |bound: f64| (CANCELLING + DECIMAL_ROUNDING * bound.abs()).min(0.25);

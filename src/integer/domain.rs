@@ -8,6 +8,17 @@ use crate::budget::Budget;
 /// Two equalities can narrow wide bounds by one unit at a time, so each row gets this many visits on average.
 const VISITS_PER_ROW: usize = 30;
 
+/// What a row can sum to.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Activity {
+    pub least: f64,
+    pub most: f64,
+    /// With every column at its lower bound.
+    pub at_rest: f64,
+    /// The most that its terms can be larger than their sum.
+    pub cancelled: f64,
+}
+
 #[derive(Clone)]
 pub(super) struct Domain {
     pub lower: Vec<f64>,
@@ -30,6 +41,11 @@ impl Domain {
         }
     }
 
+    /// These bounds for good, in a program with the same columns.
+    pub fn within(&self, program: &Program) -> Self {
+        Self { lower: self.lower.clone(), upper: self.upper.clone(), ..Self::new(program) }
+    }
+
     #[inline]
     pub fn bounds(&self, col: usize) -> (f64, f64) {
         (self.lower[col], self.upper[col])
@@ -49,13 +65,13 @@ impl Domain {
         }
         self.trail.push((col as u32, before.0, before.1));
         (self.lower[col], self.upper[col]) = (lower, upper);
-        for &row in program.cols.indices(col) {
-            let limits = program.limits[row as usize];
+        program.cols.for_line(col, |row, entry| {
+            let limits = program.limits[row].facing(entry);
             let matters = (lower > before.0 && limits.has_ceiling()) || (upper < before.1 && limits.has_floor());
-            if matters && !std::mem::replace(&mut self.is_pending[row as usize], true) {
-                self.pending.push_back(row);
+            if matters && !std::mem::replace(&mut self.is_pending[row], true) {
+                self.pending.push_back(row as u32);
             }
-        }
+        });
         true
     }
 
@@ -75,14 +91,17 @@ impl Domain {
         self.trail.drain(..).map(|(col, ..)| col).collect()
     }
 
-    /// The least and the most that a row can sum to.
-    pub fn activity(&self, program: &Program, row: usize) -> (f64, f64) {
-        let (mut least, mut most) = (0.0, 0.0);
+    #[inline]
+    pub fn activity(&self, program: &Program, row: usize) -> Activity {
+        let (mut at_rest, mut at_top, mut falls, mut cancelled) = (0.0, 0.0, 0.0, 0.0);
         program.rows().for_line(row, |col, entry| {
-            least += entry * self.lower[col];
-            most += entry * self.upper[col];
+            let (low, high) = (entry * self.lower[col], entry * self.upper[col]);
+            (at_rest, at_top) = (at_rest + low, at_top + high);
+            if entry < 0.0 {
+                (falls, cancelled) = (falls + (low - high), cancelled - 2.0 * high);
+            }
         });
-        (least, most)
+        Activity { least: at_rest - falls, most: at_top + falls, at_rest, cancelled }
     }
 
     /// Narrows the whole columns as the rows imply. It is false if some row cannot be met.
@@ -100,19 +119,20 @@ impl Domain {
     }
 
     fn propagate_row(&mut self, program: &Program, row: usize) -> bool {
-        let (limits, (least, most)) = (program.limits[row], self.activity(program, row));
+        let (limits, Activity { least, most, cancelled, .. }) = (program.limits[row], self.activity(program, row));
         let rounding = (program.rows().range(row).len() + 4) as f64 * f64::EPSILON;
-        let room = limits.ceiling - least + rounding * limits.ceiling.abs();
-        let spare = most - limits.floor + rounding * most;
+        let room = limits.ceiling - least + rounding * (limits.ceiling.abs() + 2.0 * cancelled);
+        let spare = most - limits.floor + rounding * (most.abs() + 2.0 * cancelled);
         if room < 0.0 || spare < 0.0 {
             return false;
         }
         let (tightest, mut is_feasible) = (room.min(spare), true);
         program.rows().for_line(row, |col, entry| {
             let (lower, upper) = self.bounds(col);
-            if entry * (upper - lower) > tightest && program.is_whole[col] {
-                is_feasible &=
-                    self.narrow(program, col, (upper - (spare / entry).floor(), lower + (room / entry).floor()));
+            if entry.abs() * (upper - lower) > tightest && program.is_whole[col] {
+                let [fall, rise] =
+                    if entry > 0.0 { [spare, room] } else { [room, spare] }.map(|it| (it / entry.abs()).floor());
+                is_feasible &= self.narrow(program, col, (upper - fall, lower + rise));
             }
         });
         is_feasible

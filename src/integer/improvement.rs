@@ -187,6 +187,9 @@ impl Improvement {
             (*point, self.has_answer) = (moved.unwrap_or_else(|| Point::new(program, values)), true);
             answer
         });
+        if let Some(guide) = self.team.take_guide() {
+            (self.ranking, self.open_by_row, self.guide) = (guide.ranking(&self.program), OnceLock::new(), guide);
+        }
         let is_over = self.team.is_closed(self.has_answer.then_some(self.point.cost - least_gain));
         (answer, (!is_over).then_some(work))
     }

@@ -3,7 +3,9 @@
 mod audit;
 mod bound;
 mod columns;
+mod cuts;
 mod domain;
+mod extent;
 mod flow;
 mod grid;
 mod guide;
@@ -27,8 +29,9 @@ mod tree;
 mod walk;
 
 pub(crate) use self::audit::Audit;
+pub(crate) use self::flow::Flow;
 pub(crate) use self::room::MOST_ENTRIES;
 pub(crate) use self::search::Search;
-pub(crate) use self::siting::{SitingSearch, Source};
+pub(crate) use self::siting::{SitingSearch, Source, knob};
 pub(crate) use self::standing::Standing;
 pub(crate) use self::tactic::{Relax, Relaxed};

@@ -9,7 +9,7 @@ use crate::sparse::{Csr, Matrix, Side, Sum, cached};
 const MARGINS_ADMITTED: f64 = 1e3;
 
 /// Minimise `c.x` with each row of `Ax` within its limits, `0 <= x <= upper` and some x whole.
-/// Entries are positive, and every upper bound is finite.
+/// Every upper bound is finite.
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
     pub cols: Arc<Csr>,
@@ -18,6 +18,8 @@ pub(crate) struct Program {
     pub costs: Vec<f64>,
     pub upper: Vec<f64>,
     pub is_whole: Vec<bool>,
+    /// Whether some entry is negative.
+    pub is_signed: bool,
 }
 
 /// A row's limits, of which an absent one is infinite.
@@ -44,6 +46,17 @@ impl Limits {
         Self { floor: self.floor - load, ceiling: self.ceiling - load, ..self }
     }
 
+    /// Those of the row times -1.
+    pub fn negated(self) -> Self {
+        Self { floor: -self.ceiling, ceiling: -self.floor, ..self }
+    }
+
+    /// Those of the row with the sign that makes `entry` positive.
+    #[inline]
+    pub fn facing(self, entry: f64) -> Self {
+        if entry < 0.0 { self.negated() } else { self }
+    }
+
     #[inline]
     pub fn violation(self, load: f64) -> f64 {
         (self.floor - load).max(load - self.ceiling).max(0.0)
@@ -64,7 +77,8 @@ impl Limits {
 
 impl Program {
     pub fn new(cols: Arc<Csr>, limits: Vec<Limits>, costs: Vec<f64>, upper: Vec<f64>, is_whole: Vec<bool>) -> Self {
-        Self { cols, rows: OnceLock::new(), limits, costs, upper, is_whole }
+        let is_signed = cols.values().is_some_and(|values| values.iter().any(|&value| value < 0.0));
+        Self { cols, rows: OnceLock::new(), limits, costs, upper, is_whole, is_signed }
     }
 
     /// The program on the lines `cols`, which are `kept` of this one's columns.
@@ -112,9 +126,10 @@ impl Program {
         self.is_whole.iter().zip(&self.upper).all(|(&is_whole, &upper)| is_whole && upper == 1.0)
     }
 
-    /// Whether it has both floors and ceilings, so that no answer need be at hand.
+    /// Whether it has both floors and ceilings, or both signs, so that no answer need be at hand.
     pub fn is_mixed(&self) -> bool {
-        self.limits.iter().any(|limits| limits.has_floor()) && self.limits.iter().any(|limits| limits.has_ceiling())
+        let any = |has: fn(Limits) -> bool| self.limits.iter().copied().any(has);
+        self.is_signed || (any(Limits::has_floor) && any(Limits::has_ceiling))
     }
 
     /// Whether each row only asks for one of its columns.

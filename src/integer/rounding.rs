@@ -41,6 +41,10 @@ impl Rounding<'_> {
         };
 
         let mut point = Point::new(program, tabulate(values.len(), start));
+        // A row such as `x <= y` is better met by raising y than by giving up x.
+        if program.is_signed {
+            self.cover(&mut point, &ranks, prices);
+        }
         let chosen = in_order(&|col| point.values[col] > 0.0);
         self.relieve(&mut point, chosen.rev());
         self.cover(&mut point, &ranks, prices);
@@ -77,12 +81,13 @@ impl Rounding<'_> {
         if self.program.is_whole[col] { round(value) } else { value }
     }
 
-    /// The most, over a column's rows, of `amount(limits, load)` in units of the column.
+    /// The most, over a column's rows, of `amount(limits, load)` in units of the column, with each row turned so that
+    /// its entry is positive.
     fn most(&self, point: &Point, col: usize, amount: impl Fn(Limits, f64) -> f64) -> f64 {
         let mut most = f64::NEG_INFINITY;
-        self.program
-            .cols
-            .for_line(col, |row, entry| most = most.max(amount(self.limits(row), point.loads[row]) / entry));
+        self.program.cols.for_line(col, |row, entry| {
+            most = most.max(amount(self.limits(row).facing(entry), entry.signum() * point.loads[row]) / entry.abs());
+        });
         most
     }
 
@@ -119,10 +124,13 @@ impl Rounding<'_> {
     /// Raises columns until the floors are met, those first that are most worth their cost.
     fn cover(&self, point: &mut Point, ranks: &[Rank], prices: &[f64]) {
         let program = self.program;
-        if !program.limits.iter().any(|limits| limits.has_floor()) {
+        if !program.is_signed && !program.limits.iter().any(|limits| limits.has_floor()) {
             return;
         }
-        let need = |point: &Point, row: usize| (self.limits(row).floor - point.loads[row], prices[row].max(0.0));
+        let need = |point: &Point, row: usize| match (self.limits(row), point.loads[row]) {
+            (limits, load) if load < limits.floor => (limits.floor - load, prices[row].max(0.0)),
+            (limits, load) => ((limits.ceiling - load).min(0.0), (-prices[row]).max(0.0)),
+        };
         // A column's worth only falls, so its last one says when to look at it again.
         let mut worths = vec![f32::INFINITY; ranks.len()];
         for &share in if program.is_mixed() { &SHARES[SHARES.len() - 1..] } else { &SHARES } {
@@ -171,14 +179,15 @@ impl Rounding<'_> {
     }
 
     /// The prices of what one more unit does for the floors, as a share of its cost; negative if it
-    /// does nothing. `need` gives what a row lacks, and its price.
+    /// does nothing. `need` gives what a row lacks, which is negative if it has too much, and its price.
     #[inline]
     fn worth(&self, col: usize, need: impl Fn(usize) -> (f64, f64)) -> f32 {
         let (mut paid, mut helps) = (0.0, false);
         self.program.cols.for_line(col, |row, entry| {
             let (lack, price) = need(row);
+            let lack = if entry > 0.0 { lack } else { -lack };
             helps |= lack > 0.0;
-            paid += price * lack.clamp(0.0, entry);
+            paid += price * lack.clamp(0.0, entry.abs());
         });
         let cost = self.program.costs[col];
         match helps {

@@ -1,4 +1,4 @@
-//! The user's rows as a program's: with positive entries, whole where they can be, and limits rounded to fit.
+//! The user's rows as a program's: with entries that are positive and whole where they can be, and limits rounded to fit.
 
 use super::columns::Columns;
 use super::grid::{MOST_EXACT, common_divisor};
@@ -44,6 +44,10 @@ struct Entries {
     largest: f64,
     /// The most that their sizes can sum to.
     range: f64,
+    /// The part of that which the negative ones have.
+    negative_range: f64,
+    /// Whether it is a general problem's, and has both signs.
+    is_signed: bool,
 }
 
 impl Entries {
@@ -65,6 +69,8 @@ impl Entries {
                 own.has_fractions |= !columns.is_whole[col];
                 own.largest = own.largest.max(entry.abs());
                 own.range += entry.abs() * columns.span(col);
+                own.negative_range += if entry < 0.0 { -entry * columns.span(col) } else { 0.0 };
+                own.is_signed = columns.is_general && own.has_positive && own.has_negative;
                 if own.largest <= MOST_WHOLE_ENTRY * own.divisor || own.count == 1 {
                     own.divisor = common_divisor(entry, own.divisor);
                 }
@@ -74,11 +80,21 @@ impl Entries {
     }
 
     fn sign(&self) -> f64 {
-        if self.has_negative { -1.0 } else { 1.0 }
+        if self.has_negative && !self.is_signed { -1.0 } else { 1.0 }
     }
 
     fn are_whole(&self) -> bool {
-        !self.has_fractions && self.largest <= MOST_WHOLE_ENTRY * self.divisor
+        let are_sums_exact = self.signed_range() <= MOST_EXACT / 8.0 * self.divisor;
+        !self.has_fractions && self.largest <= MOST_WHOLE_ENTRY * self.divisor && are_sums_exact
+    }
+
+    fn signed_range(&self) -> f64 {
+        if self.is_signed { self.range } else { 0.0 }
+    }
+
+    /// The most that terms of the two signs can cancel.
+    fn cancelled(&self) -> f64 {
+        if self.is_signed { self.negative_range.min(self.range - self.negative_range) } else { 0.0 }
     }
 }
 
@@ -106,7 +122,7 @@ pub(super) fn read(model: &Problem, mut columns: Columns) -> (Columns, Vec<Row>)
         let is_idle = |(limit, inward): (f64, f64)| limit.is_infinite() || left(limit, inward).nearest().is_infinite();
         let mut ends =
             ends.map(|end| (!is_idle(end)).then(|| Sum::default().plus(entries[row].sign(), left(end.0, end.1))));
-        if entries[row].has_negative {
+        if entries[row].sign() < 0.0 {
             ends.reverse();
         }
         normalized(&entries[row], ends)
@@ -154,19 +170,20 @@ fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
         is_inexact_equality: false,
         has_fractions,
     };
-    // A model with a row of both signs is refused unless the bounds imply that row, and a row of one slack is its bound.
-    if (entries.has_positive && entries.has_negative) || (entries.count == 0 && entries.has_slack) {
+    // Any but a general model has a row of both signs only if the bounds imply it, and a row of one slack is its bound.
+    if (entries.has_positive && entries.has_negative && !entries.is_signed) || (entries.count == 0 && entries.has_slack)
+    {
         return row(1.0, Limits::NONE);
     }
-    let floor = floor.filter(|floor| floor.rounded(1.0) > 0.0);
+    let floor = floor.filter(|floor| entries.is_signed || floor.rounded(1.0) > 0.0);
     let divisor = if entries.count == 0 { 1.0 } else { entries.divisor };
     let whole = |end: Option<Sum>, inward: f64| {
-        end.map_or(Some(-inward * f64::INFINITY), |end| in_multiples(end, divisor, inward))
+        end.map_or(Some(-inward * f64::INFINITY), |end| in_multiples(end, entries.cancelled(), divisor, inward))
     };
     if let Some((floor, ceiling)) = whole(floor, 1.0).zip(whole(ceiling, -1.0)).filter(|_| entries.are_whole()) {
         return row(divisor, Limits { floor, ceiling, margin: 0.0 });
     }
-    let size = floor.iter().chain(&ceiling).map(|end| end.size()).fold(0.0, f64::max);
+    let size = floor.iter().chain(&ceiling).map(|end| end.size()).fold(0.0, f64::max) + entries.cancelled();
     let margin = ((MARGIN + 4.0 * f64::from(entries.count) * f64::EPSILON) * size).max(f64::MIN_POSITIVE);
     // Whole multiples of one number are the same in decimals, and whole columns add them up exactly.
     let ends =
@@ -175,7 +192,7 @@ fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
         && !(entries.has_decimals || entries.has_slack)
     {
         let unit = [floor, ceiling].into_iter().filter(|end| end.is_finite()).fold(divisor, common_divisor);
-        if entries.has_fractions && entries.largest.max(size) <= MOST_WHOLE_ENTRY * unit {
+        if entries.has_fractions && entries.largest.max(size).max(entries.signed_range()) <= MOST_WHOLE_ENTRY * unit {
             return row(unit, Limits { floor: floor / unit, ceiling: ceiling / unit, margin: margin / unit });
         }
     }
@@ -187,8 +204,8 @@ fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
 }
 
 /// The nearest multiple of `divisor` within a limit, unless rounding leaves a doubt which that is.
-fn in_multiples(limit: Sum, divisor: f64, inward: f64) -> Option<f64> {
+fn in_multiples(limit: Sum, cancelled: f64, divisor: f64, inward: f64) -> Option<f64> {
     let inner = inward * quotient(limit.rounded(inward), divisor, inward);
-    let outer = inner - (DECIMAL_ROUNDING * limit.size() / divisor).min(0.25);
+    let outer = inner - (DECIMAL_ROUNDING * (limit.size() + 2.0 * cancelled) / divisor).min(0.25);
     (inner.abs() <= MOST_EXACT / 8.0 && inner.ceil() == outer.ceil()).then(|| inward * inner.ceil() + 0.0)
 }

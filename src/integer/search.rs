@@ -4,28 +4,31 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::bound::Lagrangian;
+use super::extent::Known;
 use super::grid::Grid;
 use super::guide::Guide;
 use super::improvement::{Improvement, Presolved, core_of};
+use super::matching;
 use super::room::Room;
 use super::rounding::Rounding;
 use super::standing::{Costs, Standing};
 use super::statement::Statement;
 use super::tactic::Relax;
-use super::{flow, matching};
 use crate::budget::{Budget, IsStopped};
 use crate::certificate::Check;
 use crate::memory::Memory;
 use crate::settings::Settings;
-use crate::sparse::{Pair, Sum, added};
+use crate::sparse::{Sum, added};
 
 pub(crate) struct Search {
     statement: Statement,
     pub standing: Standing,
     /// The last LP's.
     pub dual: Vec<f64>,
-    seed: u64,
+    check: Arc<Check>,
+    settings: Settings,
+    /// Its primal vector and its bound, while the search is within a box and may be stated anew.
+    relaxed: Option<(Vec<f64>, f64)>,
     /// A row that alone leaves no whole answer.
     pub indivisible_row: Option<usize>,
     /// The cost of the cheapest point that missed a row by rounding alone.
@@ -42,7 +45,11 @@ pub(crate) struct Search {
 
 impl Search {
     pub fn new(check: Arc<Check>, settings: &Settings, memory: Memory) -> Self {
-        let statement = Statement::new(check, settings);
+        Self::knowing(check, settings, memory, Known::default())
+    }
+
+    fn knowing(check: Arc<Check>, settings: &Settings, memory: Memory, known: Known) -> Self {
+        let statement = Statement::new(Arc::clone(&check), settings, known);
         let (program, indivisible_row) = (&statement.program, statement.indivisible_row());
         let terms = program.costs.iter().copied();
         let costs = Costs { offset: statement.offset, grid: Grid::of(program), terms, size: program.size() };
@@ -55,7 +62,9 @@ impl Search {
             statement,
             standing,
             dual: Vec::new(),
-            seed: settings.seed,
+            check,
+            settings: settings.clone(),
+            relaxed: None,
             indivisible_row,
             cheapest_refused: f64::INFINITY,
             memory,
@@ -64,6 +73,29 @@ impl Search {
             guide: None,
             presolved: None,
             improvement: None,
+        }
+    }
+
+    /// Begins again with a box round this point, and with the bounds that the best answer implies.
+    fn restate(&mut self, point: &[f64], is_endless: bool) {
+        let objective = self.standing.best.as_ref().map(|best| best.objective);
+        let known = Known { point: Some(point), objective, is_endless };
+        let former =
+            std::mem::replace(self, Self::knowing(Arc::clone(&self.check), &self.settings, self.memory, known));
+        self.standing.inherit(former.standing);
+    }
+
+    /// Takes a bound on the program's cost, if that is one on the problem's.
+    fn raise_bound(&mut self, bound: f64) {
+        if !self.statement.is_boxed {
+            self.standing.raise_bound(bound);
+        }
+    }
+
+    /// Takes the news that the LP has no optimum.
+    pub fn take_endless(&mut self) {
+        if !self.statement.is_endless {
+            self.restate(&[], true);
         }
     }
 
@@ -85,22 +117,13 @@ impl Search {
 
     /// Takes the user's own vector, rounded, if it is a better answer. Says whether it held.
     pub fn offer_primal(&mut self, primal: &[f64]) -> bool {
+        if self.statement.is_boxed {
+            self.restate(primal, false);
+        }
         let mut values = self.statement.values_of(primal);
         let marks = values.iter_mut().zip(&self.statement.program.is_whole);
         marks.filter(|(_, is_whole)| **is_whole).for_each(|(value, _)| *value = value.round());
         self.statement.check(&values).map(|answer| self.standing.keep(answer)).is_some()
-    }
-
-    /// Solves a flow in a network, if the problem is one. Returns its LP's primal and dual vector.
-    pub fn solve_flow(&mut self, is_stopped: IsStopped) -> Option<Pair> {
-        let (statement, program) = (&self.statement, &self.statement.program);
-        let flow = flow::solve(program, |col| statement.is_capped(col), &mut Budget::endless(is_stopped))?;
-        let proof = Lagrangian::new(program, Some(&program.costs), &flow.prices, |col| (0.0, program.upper[col]));
-        let (answer, dual) = (statement.check(&flow.values)?, statement.dual_of(&flow.prices));
-        let pair = Pair { cols: answer.primal.clone(), rows: dual };
-        self.standing.raise_bound(proof.value);
-        self.standing.keep(answer);
-        Some(pair)
     }
 
     /// Finds a largest matching, if the problem asks for one.
@@ -108,7 +131,7 @@ impl Search {
         if let Some(matching) = matching::solve(&self.statement.program, &mut Budget::endless(is_stopped)) {
             let mut bound = Sum::default();
             bound.add(self.statement.program.costs[0], matching.most_edges as f64);
-            self.standing.raise_bound(bound.rounded(-1.0));
+            self.raise_bound(bound.rounded(-1.0));
             self.offer(&matching.values);
         }
     }
@@ -117,13 +140,18 @@ impl Search {
     /// one that they have `proven` counts too, less what the program's wider rows are worth.
     pub fn take_relaxation(&mut self, primal: &[f64], dual: Vec<f64>, proven: f64) {
         self.guide = None;
+        if self.statement.is_boxed {
+            self.restate(primal, self.statement.is_endless);
+            self.relaxed = self.standing.best.is_none().then(|| (primal.to_vec(), proven));
+        }
         let (statement, program) = (&self.statement, &self.statement.program);
         let guide = Guide::new(program, statement.values_of(primal), statement.prices_of(&dual));
         self.dual = dual;
         let is_known = proven.is_finite() && !statement.is_endless;
         let of_lp =
             is_known.then(|| added(self.standing.cost_of(proven), -statement.margins_worth(&guide.prices), -1.0));
-        self.standing.raise_bound(of_lp.map_or(guide.proof.value, |bound| bound.max(guide.proof.value)));
+        of_lp.into_iter().for_each(|bound| self.standing.raise_bound(bound));
+        self.raise_bound(guide.proof.value);
         for is_careful in [false, true] {
             let program = &self.statement.program;
             let point = Rounding { program, is_careful }.round(&guide.values, &guide.prices, &guide.proof.reduced);
@@ -151,8 +179,13 @@ impl Search {
         }
         self.presolved = Presolved::new(program, core, &mut Budget::endless(is_stopped));
         if self.presolved.is_none() && self.standing.best.is_none() {
-            self.standing.raise_bound(f64::INFINITY);
+            self.raise_bound(f64::INFINITY);
         }
+    }
+
+    /// Whether there is a first answer, whose objective may bound the variables that are in a box.
+    fn may_leave_box(&self) -> bool {
+        self.relaxed.is_some() && self.statement.is_boxed && self.standing.best.is_some()
     }
 
     fn best_values(&self) -> Option<Vec<f64>> {
@@ -161,6 +194,11 @@ impl Search {
 
     /// One round of the search. Returns the work that each worker had, or `None` if there is nothing to try.
     pub fn advance(&mut self, workers: usize, relax: Relax, is_stopped: IsStopped) -> Option<u64> {
+        let may_leave_box = self.may_leave_box();
+        if let Some((primal, proven)) = self.relaxed.take_if(|_| may_leave_box) {
+            let dual = std::mem::take(&mut self.dual);
+            self.take_relaxation(&primal, dual, proven);
+        }
         self.presolve(is_stopped);
         if let Some((guide, presolved)) = self.guide.take().zip(self.presolved.take()) {
             self.improvement = Some(Improvement::new(
@@ -169,7 +207,7 @@ impl Search {
                 self.best_values(),
                 workers,
                 self.room,
-                &mut Rng::with_seed(self.seed),
+                &mut Rng::with_seed(self.settings.seed),
             ));
         }
         let least_gain = self.standing.least_gain();
@@ -178,8 +216,8 @@ impl Search {
         let (answer, work) = improvement.play(least_gain, statement, relax, is_stopped);
         let bound = improvement.bound();
         answer.into_iter().for_each(|answer| _ = self.standing.keep(answer));
-        self.standing.raise_bound(bound);
-        work
+        self.raise_bound(bound);
+        work.or(self.may_leave_box().then_some(0))
     }
 
     fn offer(&mut self, values: &[f64]) -> bool {

@@ -128,11 +128,6 @@ impl Standing {
         self.best_cost() - self.least_gain()
     }
 
-    /// What is proven of the cost.
-    pub(super) fn bound(&self) -> f64 {
-        self.bound
-    }
-
     pub(super) fn raise_bound(&mut self, bound: f64) {
         self.bound = self.bound.max(self.grid.raised(bound));
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::audit::Audit;
 use super::columns::Columns;
+use super::extent::{Extent, Known};
 use super::grid::Grid;
 use super::program::{Limits, Program};
 use super::rounding::Rounding;
@@ -15,7 +16,7 @@ use crate::certificate::Check;
 use crate::problem::{Kind, Problem};
 use crate::settings::Settings;
 use crate::simplex::no_doubt;
-use crate::sparse::{DECIMAL_ROUNDING, Pair, Side, Sum, added, quotient, tabulate};
+use crate::sparse::{DECIMAL_ROUNDING, Matrix, Pair, Side, Sum, added, quotient, tabulate};
 use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
 /// A continuous value is tried with this many digits, which undoes the margins.
@@ -33,12 +34,15 @@ pub(crate) struct Statement {
     solves_fractions: bool,
     /// Whether the objective has no limit once there is an answer. The program then has no costs.
     pub is_endless: bool,
+    /// Whether some bound is only that of a box, so that nothing that holds for the program is proven.
+    pub is_boxed: bool,
 }
 
 impl Statement {
-    pub fn new(check: Arc<Check>, settings: &Settings) -> Self {
+    pub(super) fn new(check: Arc<Check>, settings: &Settings, known: Known) -> Self {
         let (model, sign) = (check.model(), check.model().sense().sign());
-        let (mut columns, rows) = rows::read(model, Columns::new(&check.recognized));
+        let extent = (check.kind() == Kind::General).then(|| Extent::new(&check.recognized, known));
+        let (mut columns, rows) = rows::read(model, Columns::new(&check.recognized, extent.as_ref()));
         let divisors: Vec<f64> = rows.iter().map(|row| row.divisor).collect();
         let is_as_given = divisors.iter().all(|&divisor| divisor == 1.0) && columns.are_all_rising();
         let entry = |row: usize, col, entry: f64| {
@@ -51,18 +55,28 @@ impl Statement {
         let (spans, is_whole) = columns.take_spans_and_marks();
         let mut program = Program::new(cols, limits, costs, spans, is_whole);
 
-        let useful_bounds = |program: &Program| tabulate(program.col_count(), |col| useful_bound(program, col));
+        let boxes: Vec<f64> = columns
+            .boxed_spans
+            .iter()
+            .map(|&col| std::mem::replace(&mut program.upper[col as usize], f64::INFINITY))
+            .collect();
         let mut upper = useful_bounds(&program);
-        let is_endless = columns.falls_without_end || upper.contains(&f64::INFINITY);
+        let is_endless =
+            known.is_endless || columns.falls_without_end || (extent.is_none() && upper.contains(&f64::INFINITY));
         if is_endless {
             program.costs.fill(0.0);
             upper = useful_bounds(&program);
+        }
+        let mut is_boxed = columns.has_boxed_origin;
+        for (&col, span) in columns.boxed_spans.iter().zip(boxes) {
+            is_boxed |= upper[col as usize] > span;
+            upper[col as usize] = upper[col as usize].min(span);
         }
         program.upper = upper;
         let offset =
             if is_endless { Sum::default() } else { Sum::default().plus(sign, check.objective(&columns.origins())) };
         let tolerances = tabulate(rows.len(), |row| match rows[row] {
-            Row { has_fractions: true, .. } if check.kind() == Kind::Mixed => settings.tolerance,
+            Row { has_fractions: true, .. } if check.kind().has_mixed_rows() => settings.tolerance,
             // No numbers need meet an equality such as that of three thirds.
             Row { is_inexact_equality: true, .. } => DECIMAL_ROUNDING,
             _ => 0.0,
@@ -71,7 +85,7 @@ impl Statement {
         let solves_fractions =
             program.has_fractions() && settings.vertex != Some(false) && vertex::is_cheap(&model.matrix);
         let audit = Audit { check, fractional_slacks, tolerances };
-        Self { program, audit, columns, divisors, offset, solves_fractions, is_endless }
+        Self { program, audit, columns, divisors, offset, solves_fractions, is_endless, is_boxed }
     }
 
     pub(super) fn problem(&self) -> &Problem {
@@ -105,12 +119,6 @@ impl Statement {
         self.program.limits.iter().zip(prices).map(|(limits, price)| 2.0 * limits.margin * price.abs()).sum()
     }
 
-    /// Whether a column's upper bound in the program is the user's own.
-    pub(super) fn is_capped(&self, col: usize) -> bool {
-        let (lower, upper) = self.audit.check.recognized.problem.bounds_of(col);
-        upper - lower < self.program.upper[col] + 1.0 || self.columns.direction(col) <= 0.0
-    }
-
     pub(super) fn values_of(&self, primal: &[f64]) -> Vec<f64> {
         let value = |col: usize| (primal[col] - self.columns.origin(col)) * self.columns.direction(col);
         tabulate(primal.len(), |col| value(col).max(0.0).min(self.program.upper[col]))
@@ -120,10 +128,6 @@ impl Statement {
     pub(super) fn prices_of(&self, dual: &[f64]) -> Vec<f64> {
         let gains = self.problem().convert_dual(dual.to_vec());
         tabulate(gains.len(), |row| self.sign() * gains[row] * self.divisors[row])
-    }
-
-    pub(super) fn dual_of(&self, prices: &[f64]) -> Vec<f64> {
-        self.problem().convert_dual(tabulate(prices.len(), |row| self.sign() * prices[row] / self.divisors[row]))
     }
 
     /// Whether [`Self::check`] gives an answer, which the values often show as they are.
@@ -210,18 +214,28 @@ fn least_violated(answers: impl Iterator<Item = Checked>) -> Option<Checked> {
     least
 }
 
-/// A bound that a column keeps at some best point: no ceiling is passed, and a column that gains nothing
-/// does no more than its floors need.
-fn useful_bound(program: &Program, col: usize) -> f64 {
-    let (mut fits, mut enough) = (f64::INFINITY, 0.0_f64);
-    program.cols.for_line(col, |row, entry| {
-        let limits = program.limits[row];
-        fits = fits.min(quotient(limits.ceiling, entry, f64::from(!program.is_whole[col])));
-        enough = enough.max((limits.floor + limits.margin) / entry);
-    });
-    let (fits, enough) = if program.is_whole[col] { (fits.floor(), enough.ceil()) } else { (fits, enough) };
-    let most = program.upper[col].min(fits.max(0.0));
-    if program.costs[col] >= 0.0 { most.min(enough.min(f64::MAX)) } else { most }
+/// Bounds that the columns keep at some best point: no limit is passed, and a column that gains nothing does no more
+/// than its rows can need.
+fn useful_bounds(program: &Program) -> Vec<f64> {
+    let matrix = Matrix::new(Arc::clone(&program.cols), Side::Cols);
+    let extremes = program.is_signed.then(|| matrix.exact_extremes(|col| (0.0, program.upper[col])));
+    tabulate(program.col_count(), |col| {
+        let (mut fits, mut enough) = (f64::INFINITY, 0.0_f64);
+        program.cols.for_line(col, |row, entry| {
+            let Limits { mut floor, mut ceiling, margin } = program.limits[row].facing(entry);
+            // How far the other columns can take the row the other way.
+            if let Some([least, most]) = &extremes {
+                let back = if entry > 0.0 { -least[row].rounded(-1.0) } else { most[row].rounded(1.0) };
+                [floor, ceiling] =
+                    [floor, ceiling].map(|end| if end.is_finite() { added(end, back, 1.0) } else { end });
+            }
+            fits = fits.min(quotient(ceiling, entry.abs(), f64::from(!program.is_whole[col])));
+            enough = enough.max((floor + margin) / entry.abs());
+        });
+        let (fits, enough) = if program.is_whole[col] { (fits.floor(), enough.ceil()) } else { (fits, enough) };
+        let most = program.upper[col].min(fits.max(0.0));
+        if program.costs[col] >= 0.0 { most.min(enough.min(f64::MAX)) } else { most }
+    })
 }
 
 fn round_number(value: f64) -> f64 {
@@ -236,17 +250,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn prices_are_those_of_the_divided_rows_and_give_the_dual_back() {
+    fn prices_are_those_of_the_divided_rows() {
         // The rows 4x + 6y and 5x + 5y have the divisors 2 and 5.
         let matrix = CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![4.0, 6.0, 5.0, 5.0]);
         for problem in [Problem::covering(&matrix), Problem::packing(&matrix)] {
             let statement = Statement::new(
                 Check::new(&problem.unwrap().with_rhs([12.0, 10.0]).unwrap()).into(),
                 &Settings::default(),
+                Known::default(),
             );
             let prices = statement.prices_of(&[0.25, 0.5]);
             assert_eq!(prices.iter().map(|price| price.abs()).collect::<Vec<_>>(), [0.5, 2.5]);
-            assert_eq!(statement.dual_of(&prices), [0.25, 0.5]);
         }
     }
 }

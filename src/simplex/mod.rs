@@ -2,6 +2,7 @@
 //!
 //! This file has the state and the basis, which the other files pivot on. docs/vertex.md has the method.
 
+mod branching;
 mod crossover;
 mod dual;
 mod factor;

@@ -33,6 +33,8 @@ const PERSISTENCE: f64 = 10.0;
 #[derive(Clone, Copy)]
 pub(super) struct Stage {
     pub gap: f64,
+    /// How far its rows may be missed, if the user's tolerance is less.
+    pub tolerance: f64,
     /// Of the time that is left.
     pub share: f64,
     pub most_iterations: Option<u64>,
@@ -82,6 +84,7 @@ impl<'a> Course<'a> {
         let left = self.settings().max_iterations.map(|most| most.saturating_sub(self.iterations));
         let settings = Settings {
             eps: stage.gap,
+            tolerance: stage.tolerance.max(self.settings().tolerance),
             abs_gap: None,
             max_iterations: left.into_iter().chain(stage.most_iterations).min(),
             time_limit: self.time_left().map(|left| left.mul_f64(stage.share)),

@@ -33,4 +33,3 @@ pub use self::entry::{Solver, solve};
 pub use self::live::{Live, LiveState};
 pub use self::session::Session;
 pub use self::standby::Standby;
-pub use self::whole::check_whole;

@@ -64,6 +64,8 @@ async fn relax(course: &mut Course<'_>, search: &mut SitingSearch) -> Result<()>
                 .zip(course.time_left())
                 .map_or(1.0, |(kept, left)| (1.0 - kept.div_duration_f64(left)).max(0.0)),
             most_iterations: work_left.map(|work| ((work / size) as u64).max(LEAST_ITERATIONS)),
+            // Only the duals prove the bound.
+            tolerance: if is_whole { crate::integer::knob("TOL", 1.0) * gap } else { 0.0 },
             presolves: false,
             may_pivot: true,
         };

@@ -9,23 +9,22 @@ use crate::bounds::Bounds;
 use crate::budget::{Budget, IsStopped};
 use crate::certificate::Check;
 use crate::error::{Error, Result};
-use crate::integer::{Audit, Relax, Search, Source, Standing};
+use crate::integer::{Audit, Flow, Relax, Search, Source, Standing};
 use crate::problem::{Kind, Problem, Sense, Wording};
 use crate::runtime::{IS_BROWSER, block_on};
 use crate::settings::Method;
 use crate::solution::{Solution, Status, Witness};
-use crate::sparse::{Pair, Side, Sides};
+use crate::sparse::{Side, Sides};
 use crate::transform::{Service, Textbook};
 
 /// A rough LP gives the first answer, and a finer one then guides the search.
-const FIRST: Stage = Stage { gap: 1e-2, share: 0.7, most_iterations: None, presolves: true, may_pivot: true };
+const FIRST: Stage =
+    Stage { gap: 1e-2, tolerance: 0.0, share: 0.7, most_iterations: None, presolves: true, may_pivot: true };
 const FINE: Stage = Stage { gap: 1e-4, share: 0.2, presolves: false, ..FIRST };
 /// Meeting mixed rows takes most of an LP's time, whatever its gap.
 const MIXED: Stage = Stage { gap: FINE.gap, share: 0.4, ..FIRST };
 /// After a flow, the LP's solver only has to certify the dual vector.
 const CERTIFYING: Stage = Stage { most_iterations: Some(0), presolves: false, may_pivot: false, ..FIRST };
-/// The share of the time limit that a flow or a matching may take.
-const GRAPH_SHARE: f64 = 0.7;
 /// Without a time limit, the finer LP takes about as much work as a worker does, or this many iterations.
 const LEAST_FINE_ITERATIONS: u64 = 200;
 
@@ -36,7 +35,7 @@ pub(super) fn takes(Job { problem, options, .. }: &Job) -> bool {
 
 pub(super) async fn solve(mut job: Job) -> Result<Solution> {
     let callback = job.on_progress.take();
-    let (course, problem, settings) = (Course::new(&job, callback), &job.problem, &job.options.settings);
+    let (mut course, problem, settings) = (Course::new(&job, callback), &job.problem, &job.options.settings);
     if problem.kind == Kind::Game {
         return Err(Error::input("a game's strategies are shares, and cannot be whole; leave out --integer"));
     }
@@ -56,28 +55,29 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
         let audit = Audit::exact(Arc::new(Check::as_written(problem).in_whole_numbers(true)));
         return siting::solve(course, Source::Model(Box::new(book), audit), service).await;
     }
-    let mut solve = WholeSolve { course, check: Arc::new(check_of(problem)?), search: None, unbounded: None };
-    solve.run().await.map_err(|error| solve.course.with_best(error, solve.search.as_ref()))
-}
-
-/// Fails, with the cause, if the search cannot take a problem.
-pub fn check_whole(problem: &Problem) -> Result<()> {
-    if problem.kind == Kind::General && Textbook::recognize(problem).is_none() {
-        check_of(problem).map(drop)
-    } else {
-        Ok(())
-    }
-}
-
-fn check_of(problem: &Problem) -> Result<Check> {
     // A general problem may be a mixed one in disguise, such as one with a negated row.
     let wording = if problem.kind == Kind::General { Wording::Free } else { problem.wording };
-    let check = Check::new(&Problem { wording, ..problem.clone() }).in_whole_numbers(true);
-    match &check.recognized.obstacle {
-        Some(obstacle) => Err(Error::input(format!(
-            "whole numbers need one sign in each row and a lower bound on each variable, but {obstacle}; give --relax for the LP"
-        ))),
-        None => Ok(check),
+    let check = Arc::new(Check::new(&Problem { wording, ..problem.clone() }).in_whole_numbers(true));
+    let flow = Flow::solve(&check, settings, &mut Budget::endless(&job.stop_signal.is_stopped()));
+    if let Some(flow) = flow.as_ref().filter(|flow| flow.standing.is_done() || course.stop().is_some()) {
+        course.report(flow);
+        return Ok(course.conclude(course.stop().unwrap_or(Status::Stalled), flow, Vec::new()));
+    }
+    let mut solve = WholeSolve { course, check, search: None, unbounded: None };
+    solve.run(flow).await.map_err(|error| solve.course.with_best(error, solve.search.as_ref()))
+}
+
+impl Rounds for Flow {
+    fn standing(&self) -> &Standing {
+        &self.standing
+    }
+
+    fn dual(&self) -> Vec<f64> {
+        self.dual.clone()
+    }
+
+    fn play(&mut self, _: usize, _: Relax, _: IsStopped) -> Option<u64> {
+        None
     }
 }
 
@@ -115,7 +115,7 @@ impl<'a> WholeSolve<'a> {
         self.parts().1
     }
 
-    async fn run(&mut self) -> Result<Solution> {
+    async fn run(&mut self, flow: Option<Flow>) -> Result<Solution> {
         let job = self.course.job;
         let Options { start_primal, start_dual, settings, .. } = &job.options;
         let mut start = Sides { cols: start_primal.clone(), rows: start_dual.clone() };
@@ -125,9 +125,15 @@ impl<'a> WholeSolve<'a> {
             .take_if(|primal| self.search().offer_primal(primal) && primal.iter().all(|value| value.fract() == 0.0));
         let is_mixed = self.check.kind().has_mixed_rows();
         let mut first = if is_mixed { MIXED } else { FIRST };
-        if let Some(flow) = self.solve_graph() {
-            start = Sides::new(|side| Some(flow[side].clone()));
-            first = CERTIFYING;
+        if let Some(Flow { standing, dual }) = flow {
+            // Its prices may prove more once the rows' limits are rounded.
+            let primal = standing.best.as_ref().map(|best| best.primal.clone()).unwrap_or_default();
+            self.search().standing.inherit(standing);
+            self.search().take_relaxation(&primal, dual.clone(), f64::NAN);
+            first = if self.search().standing.is_done() { CERTIFYING } else { first };
+            start = Sides { cols: Some(primal), rows: Some(dual) };
+        } else if self.check.recognized.problem.matrix.longest_line(Side::Cols) <= 2.0 {
+            self.search().solve_matching(&job.stop_signal.is_stopped());
         }
         let lp = driver::solve(self.lp_job(start, first)).await?;
         if lp.status == Status::Infeasible {
@@ -144,19 +150,6 @@ impl<'a> WholeSolve<'a> {
             self.go_to_vertex();
         }
         Ok(self.conclude(ending))
-    }
-
-    /// Solves a flow or a matching exactly. Of a flow, it returns the LP's solution too.
-    fn solve_graph(&mut self) -> Option<Pair> {
-        let stop_signal = &self.course.job.stop_signal;
-        (self.check.recognized.problem.matrix.longest_line(Side::Cols) <= 2.0).then_some(())?;
-        let kept = self.course.time_left().unwrap_or_default().mul_f64(1.0 - GRAPH_SHARE);
-        let is_stopped = || stop_signal.status(kept).is_some();
-        let flow = self.search().solve_flow(&is_stopped);
-        if flow.is_none() {
-            self.search().solve_matching(&is_stopped);
-        }
-        flow
     }
 
     /// Solves the LP further, while the search presolves.
@@ -192,6 +185,9 @@ impl<'a> WholeSolve<'a> {
         let (course, search) = self.parts();
         let problem = &course.job.problem;
         course.note(&lp);
+        if lp.status == Status::Unbounded {
+            search.take_endless();
+        }
         if !lp.has_answer() {
             let [primal, dual] = [Side::Cols, Side::Rows].map(|side| vec![0.0; problem.matrix.len(side)]);
             search.take_relaxation(&primal, dual, f64::NAN);

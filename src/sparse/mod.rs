@@ -39,4 +39,6 @@ pub(crate) use exact::{Sum, added, quotient};
 pub(crate) use matrix::Matrix;
 pub(crate) use parallel::{TASK_SIZE, cached, collect, take_front};
 pub(crate) use side::{Pair, Side, Sides};
-pub(crate) use vector::{Extent, SUM_ERROR, map, pick, places, spread, sum_by, tabulate, unpermuted, update, zip_map};
+pub(crate) use vector::{
+    Extent, SUM_ERROR, extent, map, pick, places, spread, sum_by, tabulate, unpermuted, update, zip_map,
+};

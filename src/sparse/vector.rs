@@ -51,7 +51,7 @@ pub(super) fn max_by(len: usize, term: impl Fn(usize) -> f64 + Sync) -> f64 {
 }
 
 /// The extent of `values`; that of none runs from infinity down to minus infinity.
-pub(super) fn extent(values: &[f64]) -> Extent {
+pub(crate) fn extent(values: &[f64]) -> Extent {
     // A run is short enough to be read from the cache the second time.
     let of_run = |run: Range<usize>| Extent {
         least: -fold_lanes(run.clone(), f64::NEG_INFINITY, |at| -values[at], larger),

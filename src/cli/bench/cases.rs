@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use poslp_gpu::internal::check_whole;
 use poslp_gpu::{Graph, Problem};
 
 use crate::cli::args::{Family, GenerateArgs};
@@ -88,9 +87,6 @@ impl Case {
         let source = Source::new(file.to_owned(), args.clone(), None, None)?;
         let input = source.read(None)?;
         let is_whole = input.loaded.integer;
-        if is_whole {
-            check_whole(input.problem()).map_err(|error| source.blame(error))?;
-        }
         input.print_notices();
         let name = file.file_name().unwrap_or(file.as_os_str()).to_string_lossy().into_owned();
         Ok(Self { name, problem: input.problem().clone(), is_whole, command: None })

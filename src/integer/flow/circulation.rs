@@ -3,19 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+use super::network::Link;
 use crate::budget::Budget;
 
 /// Each phase divides the allowed error of the prices by 2 to this power.
 const HALVINGS: u32 = 4;
-
-#[derive(Clone, Copy)]
-pub(super) struct Link {
-    pub from: u32,
-    pub to: u32,
-    pub least: i64,
-    pub most: i64,
-    pub cost: i64,
-}
 
 /// One direction of a link.
 #[derive(Clone, Copy, Default)]

@@ -1,110 +1,231 @@
-//! Assignment, transport and bipartite matching are flows in a network, and are solved exactly.
+//! Assignment, transport, bipartite matching and other flows in a network are solved exactly. The answer and its prices
+//! are only proposed here, and the exact check decides.
 
 mod circulation;
+mod network;
+mod pricing;
+mod spanning;
 
-use std::collections::VecDeque;
+use std::sync::Arc;
 
-use self::circulation::{Circulation, Link};
-use super::grid::{Grid, MOST_EXACT};
-use super::program::Program;
+use fastrand::Rng;
+
+use self::circulation::Circulation;
+use self::network::{Link, Network};
+use self::spanning::SpanningTree;
+use super::audit::Audit;
+use super::grid::Grid;
+use super::standing::{Costs, Standing};
 use crate::budget::Budget;
+use crate::certificate::Check;
+use crate::problem::Problem;
+use crate::settings::Settings;
+use crate::sparse::{Pair, Side, Sum, extent};
+use crate::transform::{self, Step};
 
-/// Costs that lie on no grid are rounded to this many steps of the largest.
+/// Costs are rounded to this many steps of the largest.
 const FINEST_COSTS: f64 = (1_u64 << 60) as f64;
 /// A cost that is this many times what any path of used ones adds up to is there to forbid its column.
 const FORBIDDING: f64 = 16.0;
+/// The simplex method takes a network of up to this many nodes, or one with that many links for each. Cost scaling is
+/// faster on the others.
+const FEW_NODES: usize = 20_000;
+const MANY_LINKS: usize = 100;
+/// It begins with so many links for each node, drawn at random so that some flow is soon feasible. Each round of pricing adds
+/// that many, and one more than the last.
+const DRAWN_LINKS: usize = 2;
+const PRICED_LINKS: usize = 6;
 
-/// A best whole point, and prices that prove it.
-pub(super) struct Flow {
-    pub values: Vec<f64>,
-    pub prices: Vec<f64>,
+/// A whole point that has passed the exact check, with what its prices prove.
+pub(crate) struct Flow {
+    pub standing: Standing,
+    /// Zero if it was stopped before the optimum.
+    pub dual: Vec<f64>,
 }
 
-/// It is `None` unless the program is such a flow and has a feasible point. `is_capped` says whether a
-/// column's upper bound is the user's; any other is lifted, so that the prices alone are the proof.
-pub(super) fn solve(program: &Program, is_capped: impl Fn(usize) -> bool, budget: &mut Budget) -> Option<Flow> {
-    let (cols, hub) = (&program.cols, program.row_count());
-    let capacity = |col: usize| program.upper[col] + f64::from(!is_capped(col));
-    let plenty = (0..cols.lines()).map(capacity).sum::<f64>() + 1.0;
-    let is_plain = cols.values().is_none()
-        && (0..cols.lines()).all(|col| cols.range(col).len() <= 2 && program.upper[col].fract() == 0.0)
-        && program.limits.iter().all(|limits| limits.margin == 0.0 && limits.floor <= limits.ceiling.min(plenty))
-        && plenty <= MOST_EXACT
-        && program.size() < u32::MAX as usize / 2;
-    let is_source = is_plain.then(|| sides(program)).flatten()?;
-
-    let flow = solve_within(program, f64::INFINITY, &is_source, &capacity, plenty, budget)?;
-    // A cost that only forbids a pair would coarsen the others, and swell the prices until rounding hides the proof.
-    let used = program.costs.iter().zip(&flow.values).filter(|(_, value)| **value > 0.0).map(|(&cost, _)| cost);
-    let largest_used =
-        used.chain(program.costs.iter().map(|cost| cost.min(0.0))).fold(0.0, |most, cost| cost.abs().max(most));
-    let dearest = 2_f64.powf((4.0 * (hub + 1) as f64 * largest_used.max(1.0)).log2().ceil());
-    if program.costs.iter().any(|&cost| cost > FORBIDDING * dearest) {
-        return solve_within(program, dearest, &is_source, &capacity, plenty, budget);
-    }
-    Some(flow)
+/// The values of some columns, and at the optimum the price of each node.
+struct Solved {
+    values: Vec<(u32, i64)>,
+    prices: Option<Vec<i128>>,
 }
 
-/// The flow with each cost cut down to `dearest`. Its prices hold for the real costs too.
-fn solve_within(
-    program: &Program,
+/// The network's costs, as whole multiples of a unit.
+struct Tariff<'a> {
+    costs: &'a [f64],
+    sign: f64,
+    /// Any higher cost is cut down to this. Prices for those costs hold for the real ones too.
     dearest: f64,
-    is_source: &[bool],
-    capacity: &impl Fn(usize) -> f64,
-    plenty: f64,
-    budget: &mut Budget,
-) -> Option<Flow> {
-    let (cols, hub) = (&program.cols, program.row_count());
-    let largest = program.costs.iter().fold(0.0, |largest, cost| cost.min(dearest).abs().max(largest));
-    let finest = 2_f64.powf((largest / FINEST_COSTS).log2().ceil());
-    let unit = Grid::of(program).step.max(finest).max(f64::MIN_POSITIVE);
-    let of_column = |col: usize| {
-        let end = |source: bool| cols.indices(col).iter().copied().find(|&row| is_source[row as usize] == source);
-        let [from, to] = [true, false].map(|source| end(source).unwrap_or(hub as u32));
-        Link {
-            from,
-            to,
-            least: 0,
-            most: capacity(col) as i64,
-            cost: (program.costs[col].min(dearest) / unit).round() as i64,
-        }
-    };
-    let of_row = |row: usize| {
-        let (limits, (from, to)) = (program.limits[row], if is_source[row] { (hub, row) } else { (row, hub) });
-        let (least, most) = (limits.floor.max(0.0) as i64, limits.ceiling.min(plenty) as i64);
-        Link { from: from as u32, to: to as u32, least, most, cost: 0 }
-    };
-    let links = (0..cols.lines()).map(&of_column).chain((0..hub).map(&of_row));
-    links.clone().all(|link| link.least <= link.most).then_some(())?;
-    let mut network = Circulation::new(hub + 1, links);
-    network.solve(budget)?;
-    let at_nodes = network.exact_prices(budget)?;
-    let price = |row: usize| (at_nodes[row] - at_nodes[hub]) as f64 * if is_source[row] { -unit } else { unit };
-    Some(Flow {
-        values: (0..cols.lines()).map(|col| (network.flow(col) as f64).min(program.upper[col])).collect(),
-        prices: (0..hub).map(price).collect(),
-    })
+    largest: f64,
+    unit: f64,
 }
 
-/// A side for each row, such that each column with two entries has one on either.
-fn sides(program: &Program) -> Option<Vec<bool>> {
-    let mut sides = vec![None; program.row_count()];
-    let mut pending = VecDeque::new();
-    for first in 0..sides.len() {
-        pending.extend(sides[first].is_none().then_some((first, true)));
-        while let Some((row, side)) = pending.pop_front() {
-            sides[row] = Some(side);
-            for &other in program.rows().indices(row).iter().flat_map(|&col| program.cols.indices(col as usize)) {
-                match sides[other as usize] {
-                    Some(known) if known == side && other as usize != row => return None,
-                    Some(_) => {}
-                    None => {
-                        sides[other as usize] = Some(!side);
-                        pending.push_back((other as usize, !side));
-                    }
-                }
-            }
-        }
+impl Tariff<'_> {
+    #[inline]
+    fn real(&self, col: usize) -> f64 {
+        let cost = self.sign * self.costs[col];
+        if cost < self.dearest { cost } else { self.dearest }
     }
-    sides.into_iter().collect()
+
+    fn whole(&self, col: usize) -> i64 {
+        (self.real(col) / self.unit).round() as i64
+    }
+}
+
+impl Flow {
+    /// It is `None` unless the problem is a flow and a feasible one is found.
+    pub fn solve(check: &Arc<Check>, settings: &Settings, budget: &mut Budget) -> Option<Self> {
+        let began = web_time::Instant::now();
+        let log = |what: &str| {
+            if super::knob("LOG", 0.0) > 0.0 {
+                eprintln!("{what} {:?}", began.elapsed())
+            }
+        };
+        let (problem, model) = (&check.recognized.problem, check.model());
+        let network = Network::new(problem)?;
+        log("network");
+        let (sign, costs) = (problem.sense.sign(), extent(&problem.costs));
+        let (cheapest, most) = if sign > 0.0 { (costs.least, costs.most) } else { (-costs.most, -costs.least) };
+        let tariff = |dearest: f64| {
+            let largest = most.min(dearest).max(-cheapest).max(f64::MIN_POSITIVE);
+            let unit = (largest / FINEST_COSTS).log2().ceil().exp2().max(f64::MIN_POSITIVE);
+            Tariff { costs: &problem.costs, sign, dearest, largest, unit }
+        };
+        let mut found = (solve_within(&network, &tariff(f64::INFINITY), budget)?, tariff(f64::INFINITY));
+        // A cost that only forbids a pair coarsens the others, and swells the prices until rounding hides the proof.
+        let used = found.0.values.iter().map(|&(col, _)| problem.costs[col as usize].abs()).fold(-cheapest, f64::max);
+        let dearest = (4.0 * (network.hub() + 1) as f64 * used.max(1.0)).log2().ceil().exp2();
+        if most > FORBIDDING * dearest {
+            found = solve_within(&network, &tariff(dearest), budget).map_or(found, |solved| (solved, tariff(dearest)));
+        }
+        log("solved");
+
+        let (Solved { values, prices }, tariff) = found;
+        let mut primal = vec![0.0; problem.cols()];
+        values.iter().for_each(|&(col, value)| primal[col as usize] = value as f64);
+        let gains =
+            prices.as_ref().map_or_else(|| vec![0.0; problem.rows()], |prices| gains(&network, &tariff, prices));
+        let Pair { cols: primal, rows: gains } = check.recognized.restore(Pair { cols: primal, rows: gains });
+        let terms = values.iter().map(|&(col, _)| problem.costs[col as usize]);
+        let offset = Sum::default().plus(sign, Sum::of(model.constant));
+        let size = problem.nonzeros() + problem.rows() + problem.cols();
+        let mut standing = Standing::new(model, settings, Costs { offset, grid: Grid::default(), terms, size });
+        standing.keep(Audit::exact(Arc::clone(check)).answer(primal)?);
+        log("audited");
+        if prices.is_some() {
+            standing.raise_bound(standing.cost_of(check.dual(&gains, transform::Costs::Kept).bound));
+        }
+        log("proven");
+        Some(Self { standing, dual: model.convert_dual(gains) })
+    }
+}
+
+fn solve_within(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<Solved> {
+    let (nodes, links) = (network.hub() + 1, network.cols.lines());
+    let is_small = nodes <= super::knob("NODES", FEW_NODES as f64) as usize || links / nodes >= MANY_LINKS;
+    let solved = if is_small { by_pivots(network, tariff, budget) } else { by_scaling(network, tariff, budget) }?;
+    // Only an endless flow reaches what stands for no limit.
+    solved.values.iter().all(|&(_, value)| (value.abs() as f64) < network.plenty).then_some(solved)
+}
+
+fn by_scaling(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<Solved> {
+    let of_cols = (0..network.cols.lines()).map(|col| network.of_column(col, tariff.whole(col)));
+    let mut links: Vec<Link> = of_cols.chain((0..network.hub()).map(|row| network.of_row(row))).collect();
+    Network::admits(&links).then_some(())?;
+    // Each bit that the costs do not need would be scaled away for nothing.
+    let idle_bits = links.iter().fold(0, |bits, link| bits | link.cost).trailing_zeros().min(62);
+    links.iter_mut().for_each(|link| link.cost >>= idle_bits);
+    let mut circulation = Circulation::new(network.hub() + 1, links.iter().copied());
+    circulation.solve(budget)?;
+    let values = (0..network.cols.lines()).map(|col| (col as u32, links[col].least + circulation.flow(col)));
+    let prices =
+        circulation.exact_prices(budget).map(|prices| prices.into_iter().map(|price| price << idle_bits).collect());
+    Some(Solved { values: values.filter(|value| value.1 != 0).collect(), prices })
+}
+
+/// The simplex method on a few links of each node, with the others priced in rounds.
+fn by_pivots(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<Solved> {
+    let (problem, nodes, width) = (network.problem, network.hub() + 1, network.cols.lines());
+    let link = |col: u32| network.of_column(col as usize, tariff.whole(col as usize));
+    let mut random = Rng::with_seed(0);
+    let mut working: Vec<u32> = (0..width.min(DRAWN_LINKS * nodes)).map(|_| random.u32(..width as u32)).collect();
+    // Pricing looks only at the columns that are in a row and rest at zero.
+    let is_apart = |&col: &u32| problem.bounds_of(col as usize).0 != 0.0 || network.cols.range(col as usize).is_empty();
+    if problem.lower.is_some() || network.cols.nonzeros() < 2 * width {
+        working.extend((0..width as u32).filter(is_apart));
+    }
+    working.sort_unstable();
+    working.dedup();
+    let mut links: Vec<Link> =
+        (0..network.hub()).map(|row| network.of_row(row)).chain(working.iter().map(|&col| link(col))).collect();
+    Network::admits(&links).then_some(())?;
+    let mut excess = vec![0; nodes];
+    for &Link { from, to, least, .. } in &links {
+        excess[from as usize] -= least;
+        excess[to as usize] += least;
+    }
+    let forfeit = (tariff.largest / tariff.unit + 1.0) as i128 * (nodes as i128 + 1);
+    let (mut tree, mut is_working, mut added) = (SpanningTree::new(&excess, forfeit), vec![false; width], 0);
+    let began = web_time::Instant::now();
+    let mut is_optimal = false;
+    for length in super::knob("PRICED", PRICED_LINKS as f64) as usize.. {
+        links[added..].iter().for_each(|&link| tree.add(link));
+        working[added.saturating_sub(network.hub())..].iter().for_each(|&col| is_working[col as usize] = true);
+        added = links.len();
+        // The first prices of the rows need no pivots.
+        if (length > super::knob("PRICED", PRICED_LINKS as f64) as usize || super::knob("PRE", 1.0) > 0.0)
+            && !tree.solve(budget)
+        {
+            break;
+        }
+        let solved_at = began.elapsed();
+        let prices = row_prices(network, tariff, tree.prices());
+        let size =
+            prices.iter().zip(&network.units).map(|(price, unit)| (price * unit).abs()).fold(tariff.largest, f64::max);
+        let gains = |col: usize| {
+            let Link { from, to, cost, .. } = link(col as u32);
+            !is_working[col] && i128::from(cost) + tree.prices()[from as usize] < tree.prices()[to as usize]
+        };
+        let doubts = (8.0 * f64::EPSILON * size, 1e-12 * size);
+        let mut entering = pricing::entering(network, &prices, doubts, length, |col| tariff.real(col), gains);
+        if super::knob("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "round {length} links {} solved {solved_at:?} priced {:?} entering {}",
+                links.len(),
+                began.elapsed(),
+                entering.len()
+            );
+        }
+        budget.spend(2 * width);
+        // A block of neighbours would hold few good links.
+        random.shuffle(&mut entering);
+        links.extend(entering.iter().map(|&col| link(col)));
+        is_optimal = entering.is_empty() && tree.solve(budget);
+        if entering.is_empty() || !Network::admits(&links) {
+            break;
+        }
+        working.extend(entering);
+    }
+    let flows = tree.flows()?.into_iter().zip(links).skip(network.hub()).map(|(flow, link)| link.least + flow);
+    let values = working.into_iter().zip(flows).filter(|value| value.1 != 0).collect();
+    Some(Solved { values, prices: is_optimal.then(|| tree.prices().to_vec()) })
+}
+
+/// What each row's limits add to the cost as they rise.
+fn row_prices(network: &Network, tariff: &Tariff, at_nodes: &[i128]) -> Vec<f64> {
+    let price = |(price, unit): (&i128, &f64)| (price - at_nodes[network.hub()]) as f64 * tariff.unit / unit;
+    at_nodes.iter().zip(&network.units).map(price).collect()
+}
+
+/// The rows' gains. Where they have been rounded, each is lowered a little, so that no positive column is overpaid.
+fn gains(network: &Network, tariff: &Tariff, at_nodes: &[i128]) -> Vec<f64> {
+    let (problem, prices): (&Problem, _) = (network.problem, row_prices(network, tariff, at_nodes));
+    let is_short = |price: &f64| (price / tariff.unit) as i128 % 2 == 0 && price.to_bits().trailing_zeros() >= 4;
+    let is_exact = prices.iter().all(is_short) && network.units.iter().all(|unit| unit.abs() == 1.0);
+    let gain = |row: usize| {
+        let (price, (floor, ceiling)) = (prices[row], problem.limits_of(row));
+        let rounding = 2.0 * f64::EPSILON * price.abs() + tariff.unit / network.units[row].abs();
+        let price = if is_exact || price == 0.0 { price } else { price - rounding };
+        if (if price > 0.0 { floor } else { ceiling }).is_finite() { tariff.sign * price + 0.0 } else { 0.0 }
+    };
+    (0..problem.matrix.len(Side::Rows)).map(gain).collect()
 }

@@ -83,8 +83,11 @@ impl Reducer<'_> {
         own.extend(program.cols.indices(col).iter().filter(|row| demand(row).limits.has_floor()));
         budget.spend(5 * program.cols.range(col).len() + 30);
         let is_plain = |row: &u32| demand(row).needs_one && !demand(row).limits.has_ceiling();
+        let is_positive = |col: usize| !program.is_signed || program.cols.line(col).all(|(_, entry)| entry > 0.0);
         let shortest = own.iter().min_by_key(|row| demand(row).free_columns);
-        let Some(&shortest) = shortest.filter(|_| cost >= 0.0 && own.iter().all(is_plain)) else { return };
+        let Some(&shortest) = shortest.filter(|_| cost >= 0.0 && own.iter().all(is_plain) && is_positive(col)) else {
+            return;
+        };
         let (bits, others) = (signature(own), program.rows().indices(shortest as usize));
         budget.spend(2 * others.len());
         let heir = others.iter().map(|&other| other as usize).find(|&other| {
@@ -94,6 +97,7 @@ impl Reducer<'_> {
                 && program.costs[other] <= cost
                 && self.domain.is_free(other)
                 && contains(rows(), own)
+                && is_positive(other)
                 && rows().iter().all(|row| !demand(row).limits.has_ceiling())
         });
         if let Some(heir) = heir {

@@ -2,7 +2,7 @@
 
 use super::Dropping;
 use crate::budget::Budget;
-use crate::integer::domain::Domain;
+use crate::integer::domain::{Activity, Domain};
 use crate::integer::program::{Limits, Program};
 
 /// The reductions may take the work of this many passes,
@@ -15,6 +15,8 @@ const LEAST_PASSES: u64 = 30;
 #[derive(Clone, Copy)]
 pub(super) struct Demand {
     pub limits: Limits,
+    /// The least and the most that they can add.
+    reach: (f64, f64),
     pub free_columns: u32,
     /// Whether one unit of any column meets the floor, which none does not.
     pub needs_one: bool,
@@ -23,10 +25,16 @@ pub(super) struct Demand {
 }
 
 impl Demand {
-    pub const NONE: Self = Self { limits: Limits::NONE, free_columns: 0, needs_one: false, allows_one: false };
+    pub const NONE: Self =
+        Self { limits: Limits::NONE, reach: (0.0, 0.0), free_columns: 0, needs_one: false, allows_one: false };
 
     pub fn is_live(&self) -> bool {
         self.limits.has_floor() || self.limits.has_ceiling()
+    }
+
+    /// The most that a column with this entry may have to bring for the row, whatever the others do.
+    fn need(&self, entry: f64) -> f64 {
+        self.limits.facing(entry).floor - if entry > 0.0 { self.reach.0 } else { -self.reach.1 }
     }
 
     /// The limits that say the same if every entry is 1.
@@ -122,22 +130,22 @@ impl<'a> Reducer<'a> {
             return Some(());
         }
         budget.spend(8 * program.rows().range(row).len() + 20);
-        let (least, most) = self.domain.activity(program, row);
+        let Activity { least, most, at_rest, cancelled } = self.domain.activity(program, row);
         let (mut free_columns, mut are_whole, mut smallest) = (0, true, f64::INFINITY);
         for (col, entry) in program.rows().line(row).filter(|&(col, _)| self.domain.is_free(col)) {
             (free_columns, are_whole, smallest) =
                 (free_columns + 1, are_whole && program.is_whole[col], smallest.min(entry));
         }
-        let own = program.limits[row];
-        if free_columns == 0 && !own.admits(least) {
+        let (own, reach) = (program.limits[row], (least - at_rest, most - at_rest));
+        if free_columns == 0 && !own.admits(at_rest) {
             return None;
         }
-        let mut limits = own.less(least);
+        let mut limits = own.less(at_rest);
         if own.margin > 0.0 && program.rows().line(row).any(|(col, _)| self.domain.lower[col].fract() != 0.0) {
-            let rounding = (program.rows().range(row).len() + 2) as f64 * f64::EPSILON * least;
+            let rounding = (program.rows().range(row).len() + 2) as f64 * f64::EPSILON * (at_rest.abs() + cancelled);
             (limits.floor, limits.ceiling) = (limits.floor - rounding, limits.ceiling + rounding);
         }
-        if !before.limits.has_floor() || limits.floor + limits.margin <= 0.0 {
+        if !before.limits.has_floor() || limits.floor + limits.margin <= reach.0 {
             limits.floor = f64::NEG_INFINITY;
         }
         if !before.limits.has_ceiling() || most <= own.ceiling - own.margin {
@@ -146,9 +154,13 @@ impl<'a> Reducer<'a> {
         let is_plain = are_whole && own.margin == 0.0;
         let needs_one = are_whole && limits.floor > 0.0 && smallest >= limits.floor;
         let fits = |(col, entry): (usize, f64)| entry <= limits.ceiling || !self.domain.is_free(col);
-        let allows_one = is_plain && 2.0 * smallest > limits.ceiling && program.rows().line(row).all(fits);
-        self.demands[row] =
-            if free_columns == 0 { Demand::NONE } else { Demand { limits, free_columns, needs_one, allows_one } };
+        let allows_one =
+            is_plain && smallest > 0.0 && 2.0 * smallest > limits.ceiling && program.rows().line(row).all(fits);
+        self.demands[row] = if free_columns == 0 {
+            Demand::NONE
+        } else {
+            Demand { limits, reach, free_columns, needs_one, allows_one }
+        };
         if self.demands[row].limits != before.limits || needs_one != before.needs_one {
             self.touched_cols.add(program.rows().indices(row));
         }
@@ -165,9 +177,9 @@ impl<'a> Reducer<'a> {
         budget.spend(4 * program.cols.range(col).len() + 10);
         let (mut enough, mut has_ceiling) = (0.0_f64, false);
         program.cols.for_line(col, |row, entry| {
-            let Demand { limits, needs_one, .. } = self.demands[row];
-            enough = enough.max(if needs_one { 1.0 } else { (limits.floor + limits.margin) / entry });
-            has_ceiling |= limits.has_ceiling();
+            let demand @ Demand { limits, needs_one, .. } = self.demands[row];
+            enough = enough.max(if needs_one { 1.0 } else { (demand.need(entry) + limits.margin) / entry.abs() });
+            has_ceiling |= limits.facing(entry).has_ceiling();
         });
         let cost = program.costs[col];
         if cost >= 0.0 && enough == 0.0 {
@@ -192,7 +204,9 @@ impl<'a> Reducer<'a> {
             // One unit of a whole column can do no more for a floor than meet it.
             lines = lines.changed(|_, row, entry| match demand(row) {
                 demand if demand.in_units().is_some() => 1.0,
-                Demand { limits, .. } if limits.margin == 0.0 && !limits.has_ceiling() => entry.min(limits.floor),
+                demand @ Demand { limits, .. } if limits.margin == 0.0 && !limits.facing(entry).has_ceiling() => {
+                    entry.abs().min(demand.need(entry)).copysign(entry)
+                }
                 _ => entry,
             });
         }

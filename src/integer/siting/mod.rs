@@ -9,6 +9,7 @@ mod source;
 use fastrand::Rng;
 use rayon::prelude::*;
 
+pub(crate) use self::annealing::knob;
 use self::annealing::{Annealer, Ground, complete};
 use self::plan::{Catchments, Plan};
 use self::prover::{Goal, Prover};
@@ -31,8 +32,10 @@ const FIRST_PASSES: u64 = 70;
 /// The prover's nodes get this share of the memory, and no more than this.
 const NODES_SHARE: f64 = 0.25;
 const MOST_NODE_BYTES: f64 = 2e8;
-/// A prover that has not closed half its gap after this much work gets only one round in so many.
-const TRIAL: u64 = 600_000_000;
+/// The prover has a worker for this much work, and again once the search is this many times as old as its best answer.
+const TRIAL: u64 = 40_000_000;
+const STALE: u64 = 8;
+/// Until then it has one round in so many.
 const IDLE_ROUNDS: u64 = 8;
 
 pub(crate) struct SitingSearch {
@@ -53,7 +56,9 @@ pub(crate) struct SitingSearch {
     annealers: Vec<Annealer>,
     round: Round,
     rounds: u64,
+    /// A worker's work so far, and when the best answer was found.
     spent: u64,
+    found_at: u64,
     memory: f64,
     random: Rng,
 }
@@ -89,6 +94,7 @@ impl SitingSearch {
             round: Round::first(service.size()),
             rounds: 0,
             spent: 0,
+            found_at: 0,
             memory: memory as f64,
             random: Rng::with_seed(settings.seed),
             service,
@@ -203,7 +209,7 @@ impl SitingSearch {
         let is_within_bounds =
             || self.service.sites.bounds.iter().zip(&is_open).all(|(it, &is_open)| is_open || it.0 == 0.0);
         if is_kept || (self.standing.best.is_none() && is_within_bounds()) {
-            self.is_open = is_open;
+            (self.is_open, self.found_at) = (is_open, self.spent);
         }
     }
 
@@ -239,7 +245,7 @@ impl SitingSearch {
         let mut annealers = std::mem::take(&mut self.annealers);
         annealers.resize_with(workers, || Annealer::new(self.random.fork()));
         let (work, cutoff) = (self.round.next(), self.standing.cutoff().min(self.most()));
-        let is_promising = self.spent < TRIAL || self.standing.bound() > self.priced.value.midpoint(cutoff);
+        let is_promising = self.spent < TRIAL || self.spent > STALE * self.found_at;
         let proves = !prover.is_done() && (is_promising || self.rounds.is_multiple_of(IDLE_ROUNDS));
         (self.rounds, self.spent) = (self.rounds + 1, self.spent + work);
 

@@ -34,7 +34,7 @@ pub(in crate::integer) fn groups(program: &Program) -> Option<Vec<u32>> {
         cols.iter().all(|&col| groups[col as usize] == NO_GROUP).then_some(())?;
         cols.iter().for_each(|&col| groups[col as usize] = row as u32);
     }
-    (!groups.is_empty() && !groups.contains(&NO_GROUP) && program.is_binary()).then_some(groups)
+    (!groups.is_empty() && !groups.contains(&NO_GROUP) && program.is_binary() && !program.is_signed).then_some(groups)
 }
 
 pub(in crate::integer) struct Chains {

@@ -12,7 +12,6 @@ use crate::integer::part::{Part, Span};
 use crate::integer::point::Point;
 use crate::integer::program::Program;
 use crate::integer::rounding::Rounding;
-use crate::problem::Problem;
 use crate::sparse::Pair;
 
 /// The columns of a core for each row, which the dives take in turn.
@@ -31,18 +30,6 @@ const SETTLED: f64 = 0.02;
 const PACE: f64 = 0.1;
 /// After the first dive, each fraction counts for up to this share more, at random.
 const NOISE: f64 = 0.2;
-/// An LP gets this much work, but no fewer and no more iterations than these.
-const LP_WORK: f64 = 8e7;
-const LP_ITERATIONS: (u64, u64) = (200, 2000);
-
-/// Solves an LP roughly, from a primal and a dual vector, in at most so many iterations.
-pub(crate) type Relax<'a> = &'a (dyn Fn(&Problem, Pair, u64) -> Relaxed + Sync);
-
-pub(crate) struct Relaxed {
-    /// The primal and the dual vector, unless it is infeasible.
-    pub pair: Option<Pair>,
-    pub iterations: u64,
-}
 
 pub(in crate::integer) struct Dive {
     levels: Vec<Level>,
@@ -102,13 +89,8 @@ impl Dive {
             self.dead_ends += if tree.is_done() { 1 } else { DEAD_ENDS / 2 };
             return Some(self.offer(&part, found?));
         }
-        let start = Pair { cols: part.project(&above.values), rows: program.prices(&part.prices(&above.prices)) };
-        let per_iteration =
-            if program.is_mixed() { 0.35 } else { 0.2 } * (program.size() + 5 * program.col_count()) as f64 + 1000.0;
-        let most_iterations = ((LP_WORK / per_iteration) as u64).clamp(LP_ITERATIONS.0, LP_ITERATIONS.1);
-        let Relaxed { pair, iterations } = (scene.relax)(&program.relaxation()?, start, most_iterations);
-        budget.spend(((iterations + 100) as f64 * per_iteration) as usize);
-        let guide = pair.map(|pair| Guide::new(program, pair.cols, program.prices(&pair.rows)));
+        let start = Pair { cols: part.project(&above.values), rows: part.prices(&above.prices) };
+        let guide = scene.guide_of(program, start, budget);
         let Some(guide) = guide.filter(|guide| guide.proof.value <= cutoff) else {
             self.dead_ends += 1;
             return None;

@@ -1,6 +1,7 @@
 //! The ways to look for a better answer. Each can pause, and takes up again in a later round.
 
 mod chains;
+mod cutter;
 mod dive;
 mod neighbourhoods;
 mod prover;
@@ -10,9 +11,9 @@ mod walker;
 
 use std::sync::OnceLock;
 
-pub(crate) use self::dive::{Relax, Relaxed};
 pub(super) use self::{
     chains::{Chains, groups},
+    cutter::Cutter,
     dive::Dive,
     neighbourhoods::{Neighbourhoods, Shape},
     prover::Prover,
@@ -27,6 +28,21 @@ use super::point::{Changes, Point};
 use super::program::{Limits, Program};
 use super::tree::Tree;
 use crate::budget::Budget;
+use crate::problem::Problem;
+use crate::sparse::Pair;
+
+/// An LP gets this much work, but no fewer and no more iterations than these.
+const LP_WORK: f64 = 8e7;
+const LP_ITERATIONS: (u64, u64) = (200, 2000);
+
+/// Solves an LP roughly, from a primal and a dual vector, in at most so many iterations.
+pub(crate) type Relax<'a> = &'a (dyn Fn(&Problem, Pair, u64) -> Relaxed + Sync);
+
+pub(crate) struct Relaxed {
+    /// The primal and the dual vector, unless it is infeasible.
+    pub pair: Option<Pair>,
+    pub iterations: u64,
+}
 
 /// What all tactics see in one round.
 pub(super) struct Scene<'a> {
@@ -86,11 +102,27 @@ pub(super) trait Tactic: Send {
     fn bound(&self) -> f64 {
         f64::NEG_INFINITY
     }
+
+    /// A guide with a higher bound than the scene's, if it has found one.
+    fn take_guide(&mut self) -> Option<Guide> {
+        None
+    }
 }
 
 impl Scene<'_> {
     fn tree(&self, program: &Program, random: &mut fastrand::Rng, budget: &mut Budget) -> Tree {
         Tree::new(program, self.least_gain, self.growth_bytes, random, budget)
+    }
+
+    /// That of a program's LP, which is solved roughly from these values and prices, unless it is infeasible.
+    fn guide_of(&self, program: &Program, start: Pair, budget: &mut Budget) -> Option<Guide> {
+        let start = Pair { rows: program.prices(&start.rows), ..start };
+        let per_iteration =
+            if program.is_mixed() { 0.35 } else { 0.2 } * (program.size() + 5 * program.col_count()) as f64 + 1000.0;
+        let most_iterations = ((LP_WORK / per_iteration) as u64).clamp(LP_ITERATIONS.0, LP_ITERATIONS.1);
+        let Relaxed { pair, iterations } = (self.relax)(&program.relaxation()?, start, most_iterations);
+        budget.spend(((iterations + 100) as f64 * per_iteration) as usize);
+        pair.map(|pair| Guide::new(program, pair.cols, program.prices(&pair.rows)))
     }
 
     /// A better answer costs at most this.

@@ -16,6 +16,8 @@ const MOST_ROWS: usize = 20_000;
 const SHRINKAGE: f64 = 0.5;
 /// It has a full share of the rounds for this much work, and after that as its bound earns it.
 const TRIAL: u64 = 150_000_000;
+/// In a program of up to this size the others soon have the best answer, so it has a worker in every round.
+const SMALL: usize = 3000;
 
 pub(in crate::integer) struct Prover {
     current: Option<Attempt>,
@@ -52,6 +54,7 @@ impl Prover {
         };
         let tree =
             (part.program.row_count() <= MOST_ROWS).then(|| scene.tree(&part.program, &mut self.random, budget))?;
+        let tree = tree.for_proof();
         Some(Attempt { part, tree, open_columns, outside, work: 0 })
     }
 }
@@ -88,6 +91,7 @@ impl Tactic for Prover {
         match &self.current {
             _ if self.idle_at == Some(scene.cutoff()) => 0.0,
             None if self.idle_at.is_some() => 0.02,
+            _ if scene.program.size() <= SMALL => 20.0,
             Some(attempt) if attempt.work > TRIAL => 0.02 + if scene.has_answer { 2.0 * closed * closed } else { 0.3 },
             _ => 2.0,
         }

@@ -14,6 +14,8 @@ const CORE_SIZE: usize = 20;
 const ENTERING_PER_RELEASED: usize = 10;
 /// A row with more chosen columns than this is crowded, and gives up only one at a time.
 const UNCROWDED: usize = 2;
+/// A row brings along up to this many columns that the others depend on.
+const COMPANIONS: usize = 4;
 /// An answer and the LP agree on a column if they are this near.
 const AGREEMENT: f64 = 0.01;
 
@@ -58,7 +60,9 @@ pub(super) fn core_columns(
     let (mut wanted, frees_all_shared) = (size, random.bool() || !scene.has_answer);
     let is_free = |&col: &u32| {
         let (value, regret) = (point.values[col as usize], guide.regret(program, col as usize));
-        if (guide.values[col as usize] - value).abs() >= AGREEMENT {
+        if (guide.values[col as usize] - value).abs() >= AGREEMENT
+            || (program.is_signed && !program.is_whole[col as usize])
+        {
             return true;
         }
         if value != guide.preferred(program, col as usize) || (regret == 0.0 && value > 0.0) {
@@ -70,6 +74,31 @@ pub(super) fn core_columns(
     };
     let mut cols: Vec<u32> = scene.ranking.iter().copied().filter(is_free).collect();
     cols.sort_unstable();
+    with_companions(program, cols, budget)
+}
+
+/// With rows of both signs, the ascending columns and those that they cannot move without: a row's few of one sign, as the y of
+/// `x <= y` is, and its few continuous ones.
+fn with_companions(program: &Program, mut cols: Vec<u32>, budget: &mut Budget) -> Vec<u32> {
+    if !program.is_signed {
+        return cols;
+    }
+    let mut rows: Vec<u32> = cols.iter().flat_map(|&col| program.cols.indices(col as usize)).copied().collect();
+    rows.sort_unstable();
+    rows.dedup();
+    for entries in rows.into_iter().map(|row| program.rows().line(row as usize)) {
+        budget.spend(6 * entries.len() + 30);
+        let has_both_signs = entries.clone().any(|it| it.1 < 0.0);
+        let kinds: [&dyn Fn(&(usize, f64)) -> bool; 3] =
+            [&|it| it.1 < 0.0, &|it| it.1 > 0.0 && has_both_signs, &|it| !program.is_whole[it.0]];
+        for few in kinds.map(|is_of_kind| entries.clone().filter(is_of_kind)) {
+            cols.extend(
+                few.clone().nth(COMPANIONS).is_none().then_some(few).into_iter().flatten().map(|it| it.0 as u32),
+            );
+        }
+    }
+    cols.sort_unstable();
+    cols.dedup();
     cols
 }
 
@@ -144,7 +173,9 @@ impl Vicinity<'_> {
         for col in rows.iter().flat_map(|&row| self.core().of(row)) {
             budget.spend(2);
             let at = col as usize;
-            if std::mem::replace(&mut is_seen[at], true) || point.values[at] >= self.scene.span(col).upper {
+            if std::mem::replace(&mut is_seen[at], true)
+                || (point.values[at] >= self.scene.span(col).upper && !program.is_signed)
+            {
                 continue;
             }
             budget.spend(2 * program.cols.range(at).len() + 10);
@@ -152,7 +183,10 @@ impl Vicinity<'_> {
             let fits =
                 |(row, entry): (usize, f64)| point.loads[row] + entry * least_step <= program.limits[row].ceiling;
             let helps = |(row, _): (usize, f64)| point.loads[row] < program.limits[row].floor;
-            if program.cols.line(at).all(fits) && (program.costs[at] < 0.0 || program.cols.line(at).any(helps)) {
+            // With both signs, whether a column fits depends on which others come.
+            if program.is_signed {
+                entering.push((guide.regret(program, at) * (0.5 + random.f64()) + 1e-9 * random.f64(), col));
+            } else if program.cols.line(at).all(fits) && (program.costs[at] < 0.0 || program.cols.line(at).any(helps)) {
                 entering.push((guide.proof.reduced[at] * (0.5 + random.f64()), col));
             }
         }
@@ -162,6 +196,6 @@ impl Vicinity<'_> {
         cols.extend(entering.into_iter().take(ENTERING_PER_RELEASED * cols.len().max(2)).map(|(_, col)| col));
         budget.spend(program.col_count() / 16 + 200 * cols.len() + 2000);
         cols.sort_unstable();
-        cols
+        with_companions(program, cols, budget)
     }
 }

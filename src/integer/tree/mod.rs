@@ -1,12 +1,16 @@
 //! Branch and bound, which can pause. A node is closed only by a bound that holds in spite of rounding.
 
 mod branching;
+mod tightening;
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
+use fastrand::Rng;
+
 use self::branching::{Branch, Pseudocosts, any_branch};
+use self::tightening::{Root, Tightened, Tightening};
 use super::bound::{Lagrangian, within_room};
 use super::domain::Domain;
 use super::point::Point;
@@ -59,6 +63,13 @@ impl PartialEq for Node {
 impl Eq for Node {}
 
 pub(super) struct Tree {
+    /// The program with the root's cuts, if it has any.
+    tightened: Option<Arc<Program>>,
+    /// Present until the root has all its cuts.
+    tightening: Option<Tightening>,
+    /// Whether branches are tried out until their pseudocosts are known.
+    probes: bool,
+    random: Rng,
     domain: Domain,
     simplex: Simplex,
     pseudocosts: Pseudocosts,
@@ -81,17 +92,15 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub fn new(
-        program: &Program,
-        least_gain: f64,
-        most_bytes: f64,
-        random: &mut fastrand::Rng,
-        budget: &mut Budget,
-    ) -> Self {
+    pub fn new(program: &Program, least_gain: f64, most_bytes: f64, random: &mut Rng, budget: &mut Budget) -> Self {
         budget.spend(10 * program.size() + 200 * program.row_count());
         let mut simplex = Simplex::new(form_of(program));
         simplex.perturb(least_gain, random);
         let mut tree = Self {
+            tightened: None,
+            tightening: (super::knob("SUBCUTS", 0.0) > 0.0).then(Tightening::new),
+            probes: false,
+            random: random.clone(),
             domain: Domain::new(program),
             simplex,
             pseudocosts: Pseudocosts::new(program),
@@ -110,6 +119,15 @@ impl Tree {
         tree
     }
 
+    /// One that spends more on each node for fewer of them: on cuts at the root, and on trying out its branches.
+    pub fn for_proof(self) -> Self {
+        Self {
+            tightening: (super::knob("CUTS", 1.0) > 0.0).then(Tightening::new),
+            probes: super::knob("PROBES", 1.0) > 0.0,
+            ..self
+        }
+    }
+
     /// No point costs less. It is infinite if there is none.
     pub fn bound(&self) -> f64 {
         let left = self.current.iter().chain(self.open.peek()).chain(self.siblings.iter().map(|sibling| &sibling.0));
@@ -126,10 +144,12 @@ impl Tree {
     }
 
     /// Searches for points that cost at most `cutoff`, and returns the best that it finds.
-    pub fn advance(&mut self, program: &Program, cutoff: f64, judge: Judge, budget: &mut Budget) -> Option<Vec<f64>> {
+    pub fn advance(&mut self, plain: &Program, cutoff: f64, judge: Judge, budget: &mut Budget) -> Option<Vec<f64>> {
         self.cutoff = self.cutoff.min(cutoff);
         let mut best = None;
         while !self.is_done() && !budget.is_over() {
+            let tightened = self.tightened.clone();
+            let program = tightened.as_deref().unwrap_or(plain);
             let Some(node) = self.current else {
                 self.enter_next(program, budget);
                 continue;
@@ -138,7 +158,7 @@ impl Tree {
             let ending = self.simplex.solve_dual(self.cutoff + 0.2 * self.least_gain, budget);
             if !matches!(ending, Ending::Paused) {
                 self.current = None;
-                best = self.conclude(program, node, ending, judge, budget).or(best);
+                best = self.conclude((plain, program), node, ending, judge, budget).or(best);
             }
         }
         best
@@ -147,7 +167,7 @@ impl Tree {
     /// Closes a node whose LP has ended, or splits it. Returns an answer that it held.
     fn conclude(
         &mut self,
-        program: &Program,
+        (plain, program): (&Program, &Program),
         node: Node,
         ending: Ending,
         judge: Judge,
@@ -168,6 +188,22 @@ impl Tree {
             let is_diving = self.dives == 0 || self.cutoff.is_infinite();
             let mut values = self.within_bounds(self.simplex.values());
             branch = self.pseudocosts.choose(program, &values, is_diving);
+            if branch.is_some()
+                && matches!(ending, Ending::Optimal)
+                && self.tighten((plain, program), node, &values, bound, budget)
+            {
+                return None;
+            }
+            if branch.is_some() && self.probes && !is_diving {
+                branch = self.pseudocosts.choose_by_probes(
+                    program,
+                    &values,
+                    &self.simplex,
+                    self.cutoff - bound,
+                    self.cutoff,
+                    budget,
+                );
+            }
             // No branch narrows a continuous column, so what the tolerances hide there would stay hidden.
             if branch.is_none() && program.has_fractions() {
                 match self.exact_optimum(program, budget) {
@@ -181,7 +217,7 @@ impl Tree {
                 branch = self.pseudocosts.choose(program, &values, is_diving);
             }
             if branch.is_none() {
-                answer = self.accept(program, &values, judge);
+                answer = self.accept(plain, &values, judge);
                 branch = any_branch(program, &self.domain, &values);
             }
         }
@@ -193,6 +229,27 @@ impl Tree {
             None => self.closed = self.closed.min(bound),
         }
         answer
+    }
+
+    /// Gives the root's LP its next cuts, if it is to have any, and says whether it did.
+    fn tighten(
+        &mut self,
+        (plain, program): (&Program, &Program),
+        node: Node,
+        values: &[f64],
+        bound: f64,
+        budget: &mut Budget,
+    ) -> bool {
+        let Some(mut tightening) = self.tightening.take().filter(|_| node.path.is_none()) else { return false };
+        let root = Root { plain, program, domain: &self.domain, values, bound, cutoff: self.cutoff };
+        let Tightened { program, kept } = tightening.next(&root, &mut self.simplex, &mut self.random, budget);
+        let former = std::mem::replace(&mut self.simplex, Simplex::new(form_of(&program)));
+        self.simplex.perturb(self.least_gain, &mut self.random.clone());
+        self.simplex.take_basis(&former, &kept, budget);
+        self.domain = self.domain.within(&program);
+        self.enter(&program, Node { bound, ..node }, true, budget);
+        (self.tightened, self.tightening) = (Some(Arc::new(program)), (!tightening.is_over).then_some(tightening));
+        true
     }
 
     fn is_refuted_by(&self, program: &Program, ending: &Ending) -> bool {
@@ -297,7 +354,9 @@ impl Tree {
 
 /// The program's LP, in which every variable has two bounds, so that any basis is dual feasible.
 fn form_of(program: &Program) -> Form {
-    let most = Point::new(program, program.upper.clone()).loads;
+    let mut most = vec![0.0; program.row_count()];
+    (0..program.col_count())
+        .for_each(|col| program.cols.for_line(col, |row, entry| most[row] += entry.abs() * program.upper[col]));
     // An absent limit is put where no point reaches it, so that it gets no price.
     let limits =
         program.limits.iter().zip(most).map(|(limits, most)| {

@@ -243,10 +243,11 @@ impl State {
         row: usize,
         budget: &mut Budget,
     ) -> Option<usize> {
-        let (cols, is_short) = (program.rows().indices(row), scores.is_short(row));
+        let (cols, is_short) = (program.rows().line(row), scores.is_short(row));
         budget.spend(2 * cols.len() + 30);
         let rest = self.random.u64(0..LONGEST_REST);
-        let helpful = cols.iter().map(|&col| col as usize).filter(|&col| self.cols[col].is_chosen != is_short);
+        let helpful =
+            cols.filter(|&(col, entry)| self.cols[col].is_chosen != (is_short == (entry > 0.0))).map(|it| it.0);
         // With mixed rows, a cheap column may need a dear one to make room for it.
         let scale = |column: &Column| if self.is_mixed { 1.0 } else { f64::from(column.per_cost) };
         self.choose(helpful, rest, |col, column| scores.gain(col, column.is_chosen) * scale(column))

@@ -47,12 +47,12 @@ impl Rows {
                 runs.push(Run { entry: run[0].1, end: members.len() });
             }
             first_runs.push(runs.len());
-            let unit = entries.len() as f64 / entries.iter().map(|entry| entry.1).sum::<f64>();
+            let unit = entries.len() as f64 / entries.iter().map(|entry| entry.1.abs()).sum::<f64>();
             rows.push(Row {
                 load: 0.0,
                 weight: unit,
                 unit,
-                largest_entry: entries.last().map_or(0.0, |entry| entry.1),
+                largest_entry: entries.iter().map(|entry| entry.1.abs()).fold(0.0, f64::max),
             });
         }
         let missed = IndexSet::of(rows.len(), |row| program.limits[row].violation(0.0) > 0.0);

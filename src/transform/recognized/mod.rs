@@ -59,8 +59,6 @@ pub(crate) struct Recognized {
     pub has_forgiven: bool,
     /// Whether a general problem's [far bounds](far_bounds) are left out.
     pub is_relaxed: bool,
-    /// Why a model is general, if that was sought. Of several ranks, the leader has it.
-    pub obstacle: Option<String>,
 }
 
 impl Recognized {
@@ -69,29 +67,19 @@ impl Recognized {
         if model.wording != Wording::Free {
             return Self::unchanged(model, model.kind);
         }
-        Self::of_reading(model, model.in_one_piece().map(recognizer::recognize))
+        Self::of_reading(model, model.in_one_piece().and_then(recognizer::recognize))
     }
 
     /// The rewriting that the first release made, which its checkpoints belong to.
     #[cfg(feature = "formats")]
     pub fn as_in_first_release(model: &Problem) -> Self {
-        Self::of_reading(model, Some(recognizer::recognize_as_first_release(model)))
+        Self::of_reading(model, recognizer::recognize_as_first_release(model))
     }
 
     pub fn unchanged(model: &Problem, kind: Kind) -> Self {
-        let (signs, bound_rows, hull, slacks, has_forgiven, obstacle) = Default::default();
+        let (signs, bound_rows, hull, slacks, has_forgiven) = Default::default();
         let problem = Problem { kind, ..model.clone() };
-        Self {
-            model: model.clone(),
-            problem,
-            signs,
-            bound_rows,
-            hull,
-            slacks,
-            has_forgiven,
-            is_relaxed: false,
-            obstacle,
-        }
+        Self { model: model.clone(), problem, signs, bound_rows, hull, slacks, has_forgiven, is_relaxed: false }
     }
 
     /// Without the far bounds of a general problem.
@@ -111,13 +99,12 @@ impl Recognized {
             })
     }
 
-    fn of_reading(model: &Problem, reading: Option<Result<(Reading, ColumnBounds), String>>) -> Self {
+    fn of_reading(model: &Problem, reading: Option<(Reading, ColumnBounds)>) -> Self {
         let (matrix, communicator) = (&model.matrix, model.matrix.communicator());
-        let obstacle = reading.as_ref().and_then(|reading| reading.as_ref().err().cloned());
-        let (reading, bounds) = reading.and_then(Result::ok).unzip();
+        let (reading, bounds) = reading.unzip();
         let is_kind = |kind: &Kind| communicator.any(reading.as_ref().is_some_and(|reading| reading.kind == *kind));
         let Some(kind) = POSITIVE_KINDS.into_iter().find(is_kind) else {
-            return Self { obstacle, ..Self::unchanged(model, Kind::General) };
+            return Self::unchanged(model, Kind::General);
         };
 
         let own = |side: Side, whole: Option<Vec<f64>>| matrix.scatter(side, whole).unwrap_or_default();
@@ -158,7 +145,6 @@ impl Recognized {
             slacks,
             has_forgiven,
             is_relaxed: false,
-            obstacle: None,
         }
     }
 

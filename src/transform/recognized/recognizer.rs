@@ -6,11 +6,8 @@ use super::bounds::ColumnBounds;
 use super::remainders::Remainders;
 use super::slacks::Slacks;
 use crate::problem::{Kind, Problem, Sense};
-use crate::sparse::{Side, Sum};
+use crate::sparse::Sum;
 use crate::transform::allowance::{Verdict, judge};
-
-/// The reason why a model is none of them.
-type Result<T> = std::result::Result<T, String>;
 
 /// What a row's entries add up to within the bounds, without its slacks.
 #[derive(Clone, Copy)]
@@ -52,11 +49,12 @@ impl Demand {
     }
 }
 
-pub(super) fn recognize(model: &Problem) -> Result<(Reading, ColumnBounds)> {
+/// It is `None` if the model is none of them.
+pub(super) fn recognize(model: &Problem) -> Option<(Reading, ColumnBounds)> {
     let remainders = Remainders::default();
     let bounds = ColumnBounds::new(model, &remainders);
     let plain = || Recognizer::new(model, &bounds, &remainders);
-    let is_pure = |reading: &Result<Reading>| reading.as_ref().is_ok_and(|reading| reading.kind != Kind::Mixed);
+    let is_pure = |reading: &Option<Reading>| reading.as_ref().is_some_and(|reading| reading.kind != Kind::Mixed);
     // The plainest reading that is pure counts.
     let mut reading = plain().read();
     if !is_pure(&reading) && remainders.differ() {
@@ -67,13 +65,12 @@ pub(super) fn recognize(model: &Problem) -> Result<(Reading, ColumnBounds)> {
         let slacks = Slacks::find(model, &bounds);
         reading = if slacks.is_empty() { reading } else { Recognizer { slacks, ..plain() }.read() };
     }
-    let reading = reading?;
-    reading.check_lower_bounds(model, &bounds).map(|()| (reading, bounds))
+    reading.filter(|reading| reading.has_lower_bounds(model, &bounds)).map(|reading| (reading, bounds))
 }
 
 /// As the first release read the model, which its checkpoints depend on.
 #[cfg(feature = "formats")]
-pub(super) fn recognize_as_first_release(model: &Problem) -> Result<(Reading, ColumnBounds)> {
+pub(super) fn recognize_as_first_release(model: &Problem) -> Option<(Reading, ColumnBounds)> {
     let remainders = Remainders::of_version_1();
     let bounds = ColumnBounds::new(model, &remainders);
     Recognizer::new(model, &bounds, &remainders).read().map(|reading| (reading, bounds))
@@ -104,12 +101,12 @@ impl<'a> Recognizer<'a> {
         Self { model, bounds, remainders, slacks, drops_forgiven_sides: false, has_forgiven }
     }
 
-    fn read(self) -> Result<Reading> {
+    fn read(self) -> Option<Reading> {
         let demands = self.activities().enumerate().map(|(row, activity)| self.demand(row, activity));
-        let demands: Vec<Demand> = demands.collect::<Result<_>>()?;
+        let demands: Vec<Demand> = demands.collect::<Option<_>>()?;
         let kind = demands.iter().filter_map(Demand::kind).reduce(|a, b| if a == b { a } else { Kind::Mixed });
         let by_sense = if self.model.sense == Sense::Maximize { Kind::Packing } else { Kind::Covering };
-        Ok(Reading {
+        Some(Reading {
             kind: kind.unwrap_or(by_sense),
             demands,
             slacks: self.slacks,
@@ -146,27 +143,27 @@ impl<'a> Recognizer<'a> {
         })
     }
 
-    fn demand(&self, row: usize, activity: Activity) -> Result<Demand> {
+    fn demand(&self, row: usize, activity: Activity) -> Option<Demand> {
         if self.bounds.folded[row] {
-            return Ok(Demand::Nothing);
+            return Some(Demand::Nothing);
         }
         let (lower, upper) = self.model.limits_of(row);
         let limits = [(lower, 1.0), (upper, -1.0)].map(|(limit, inward)| self.limit(row, activity, limit, inward));
-        let [Some(low), Some(high)] = limits else { return Ok(Demand::Impossible) };
+        let [Some(low), Some(high)] = limits else { return Some(Demand::Impossible) };
         if lower > upper {
-            return Ok(Demand::Impossible);
+            return Some(Demand::Impossible);
         }
         if low.is_nan() || high.is_nan() {
-            return Err(format!("the fixed terms of {} overflow", self.model.place(Side::Rows, row)));
+            return None;
         }
         // The two sides of an equality, each rounded inward, may cross.
         let low = low.min(high);
         match (activity.positive, activity.negative) {
-            _ if low.is_infinite() && high.is_infinite() => Ok(Demand::Nothing),
-            (false, false) => Ok(Demand::Nothing),
-            (true, false) => Ok(Demand::Positive { sign: 1.0, lower: low, upper: high }),
-            (false, true) => Ok(Demand::Positive { sign: -1.0, lower: 0.0 - high, upper: 0.0 - low }),
-            (true, true) => Err(self.mixed_signs(row)),
+            _ if low.is_infinite() && high.is_infinite() => Some(Demand::Nothing),
+            (false, false) => Some(Demand::Nothing),
+            (true, false) => Some(Demand::Positive { sign: 1.0, lower: low, upper: high }),
+            (false, true) => Some(Demand::Positive { sign: -1.0, lower: 0.0 - high, upper: 0.0 - low }),
+            (true, true) => None,
         }
     }
 
@@ -199,17 +196,6 @@ impl<'a> Recognizer<'a> {
                 .map(|left| if left.is_finite() { left + 0.0 } else { f64::NAN }),
         }
     }
-
-    fn mixed_signs(&self, row: usize) -> String {
-        let is_variable = |col: usize| !self.bounds.is_fixed(col) && !self.slacks.contains(col);
-        let first = |sign: f64| {
-            let mut entries = self.model.matrix.entries();
-            let found = entries.find(|&(at, col, entry)| at == row && entry * sign > 0.0 && is_variable(col));
-            found.map(|(_, col, entry)| format!("{entry} in {}", self.model.place(Side::Cols, col))).unwrap_or_default()
-        };
-        let row = self.model.place(Side::Rows, row);
-        format!("{row} has coefficients of both signs: {}, and {}", first(-1.0), first(1.0))
-    }
 }
 
 impl Reading {
@@ -230,15 +216,10 @@ impl Reading {
         limits.unzip()
     }
 
-    fn check_lower_bounds(&self, model: &Problem, bounds: &ColumnBounds) -> Result<()> {
-        if !bounds.lower.contains(&f64::NEG_INFINITY) {
-            return Ok(());
-        }
+    /// Whether each variable of a row that is left has a lower bound.
+    fn has_lower_bounds(&self, model: &Problem, bounds: &ColumnBounds) -> bool {
         let is_free = |col: usize| bounds.lower[col].is_infinite() && !self.slacks.contains(col);
-        let found = model.matrix.entries().filter(|&(row, col, _)| is_free(col) && self.demands[row].sign() != 0.0);
-        found
-            .map(|entry| entry.1)
-            .min()
-            .map_or(Ok(()), |col| Err(format!("{} has no lower bound", model.place(Side::Cols, col))))
+        !bounds.lower.contains(&f64::NEG_INFINITY)
+            || !model.matrix.entries().any(|(row, col, _)| is_free(col) && self.demands[row].sign() != 0.0)
     }
 }
