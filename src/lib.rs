@@ -7,6 +7,7 @@ mod bounds;
 mod budget;
 mod certificate;
 mod choices;
+mod curve;
 mod error;
 #[cfg(feature = "formats")]
 pub mod format;
@@ -35,6 +36,7 @@ pub use backend::gpu::Gpu;
 #[cfg(not(target_arch = "wasm32"))]
 pub use backend::gpu::{Adapter, adapters};
 pub use certificate::{Condition, Verdict, Verification, Violation};
+pub use curve::Curve;
 pub use error::{Error, Result};
 pub use meter::{DeviceCounts, Phases};
 pub use problem::{Entry, Graph, Kind, Model, Problem, Sense, SparseMatrix};

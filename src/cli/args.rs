@@ -13,6 +13,7 @@ const RUN_FOOTER: &str = "\
 Examples:
   poslp-gpu run sets.mtx --problem covering --cost costs.mtx --primal x.csv
   poslp-gpu run sets.mtx --problem set-cover --time-limit 10
+  poslp-gpu run distances.csv --problem max-cover --radius 15 --count 1..20 --plot curve.svg
   poslp-gpu run graph.txt.gz --problem matching --relax --eps 1e-4 --json
   poslp-gpu run foods.csv --cost prices.csv --at-least needs.csv --at-most caps.csv --minimize
   poslp-gpu generate set-cover --nonzeros 1M | poslp-gpu run - --problem covering
@@ -162,10 +163,16 @@ pub struct OutputArgs {
     /// End at a vertex, and write how far each cost and limit can move before the plan changes, as CSV
     #[arg(long, value_name = "FILE.csv", conflicts_with = "no_vertex")]
     pub ranges: Option<PathBuf>,
+    /// Write the site that serves each client of max-cover or facility-location, as CSV
+    #[arg(long, value_name = "FILE.csv", conflicts_with = "relax")]
+    pub served: Option<PathBuf>,
+    /// Write the value, the bounds and the sites for each count of --count A..B, as CSV
+    #[arg(long, value_name = "FILE.csv")]
+    pub curve: Option<PathBuf>,
     /// Write both bounds and the gap at each check, as CSV
     #[arg(long, value_name = "FILE.csv")]
     pub trace: Option<PathBuf>,
-    /// Draw both bounds and the gap against iterations and time, as SVG
+    /// Draw both bounds and the gap against iterations and time, as SVG; under --count A..B, the curve
     #[arg(long, value_name = "FILE.svg")]
     pub plot: Option<PathBuf>,
     /// Print one JSON object instead of the summary

@@ -51,7 +51,8 @@ pub fn describe(input: &Input, solution: &Solution) -> Vec<(&'static str, String
     };
     let column = |col| named(Witness::Column(col), &loaded.column_as_listed(col));
     if input.problem().kind() != Kind::Game {
-        return list("Answer", "uses", "column", &solution.primal, column);
+        let noun = if input.problem().kind() == Kind::Siting { "site" } else { "column" };
+        return list("Answer", "uses", noun, &solution.primal, column);
     }
     let row = |row| named(Witness::Row(row), &loaded.row_name(row));
     let mut lines = list("Strategy", "the row player uses", "move", &solution.dual, row);

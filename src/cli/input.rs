@@ -1,15 +1,16 @@
 //! Everything that a command reads: the problem, and vectors that go with it.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use poslp_gpu::format::{Checkpoint, Loaded, OutputFile, ProblemKind, ReadOptions, SavedPair};
 use poslp_gpu::internal::World;
-use poslp_gpu::{Error, Problem, Sense, Verification, Witness};
+use poslp_gpu::{Error, Kind, Problem, Sense, Verification, Witness};
 use serde::Serialize;
 
 use super::exit::Failure;
-use super::problem_args::ProblemArgs;
+use super::problem_args::{Counts, ProblemArgs};
 use super::stop::{GRACE, Stop};
 use super::{console, ranks, words};
 
@@ -17,6 +18,8 @@ use super::{console, ranks, words};
 #[derive(Clone)]
 pub struct Source {
     pub file: PathBuf,
+    /// Those of a curve. The problem is read with the last.
+    pub counts: Option<RangeInclusive<usize>>,
     options: ReadOptions,
     primal: Option<PathBuf>,
     dual: Option<PathBuf>,
@@ -42,6 +45,11 @@ impl Source {
         options.at_most = args.at_most;
         options.lower = args.lower;
         options.upper = args.upper;
+        options.count = args.count.as_ref().map(Counts::last);
+        options.budget = args.budget;
+        options.radius = args.radius;
+        options.open = args.open;
+        options.closed = args.closed;
         options.encoding = args.encoding;
         options.command = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
         options.sense = args.maximize.then_some(Sense::Maximize).or(args.minimize.then_some(Sense::Minimize));
@@ -52,7 +60,8 @@ impl Source {
         options.table = args.table.into();
         options.integer = (args.integer || args.relax).then_some(args.integer);
         options.max_memory = args.max_memory;
-        Ok(Self { file, options, primal, dual })
+        let counts = if let Some(Counts::Curve(counts)) = args.count { Some(counts) } else { None };
+        Ok(Self { file, counts, options, primal, dual })
     }
 
     /// The files that define the problem, each with its role.
@@ -71,6 +80,10 @@ impl Source {
     /// Whether the problem is whole whatever its file holds.
     pub fn asks_for_whole(&self) -> bool {
         self.options.asks_for_whole()
+    }
+
+    pub fn is_siting(&self) -> bool {
+        self.options.is_siting()
     }
 
     /// Whether the user has asked for fractions.
@@ -206,9 +219,12 @@ impl Input {
     pub fn describe(&self) -> String {
         let problem = self.problem();
         let name = self.posed.map_or(problem.kind().name(), ProblemKind::name);
-        let sizes = [(problem.rows(), "row"), (problem.cols(), "column"), (problem.nonzeros(), "non-zero")];
-        let [rows, cols, nonzeros] = sizes.map(|(size, noun)| words::count(size as u64, noun));
-        format!("{name}, with {rows}, {cols} and {nonzeros}")
+        let sizes = match problem.kind() {
+            Kind::Siting => [(problem.cols(), "site"), (problem.rows(), "client"), (problem.nonzeros(), "pair")],
+            _ => [(problem.rows(), "row"), (problem.cols(), "column"), (problem.nonzeros(), "non-zero")],
+        };
+        let [first, second, third] = sizes.map(|(size, noun)| words::count(size as u64, noun));
+        format!("{name}, with {first}, {second} and {third}")
     }
 
     pub fn row(&self, row: usize) -> Place {

@@ -84,6 +84,8 @@ impl Schedule {
 /// Watches one solve.
 pub struct Monitor {
     line: ProgressLine,
+    /// The count that a curve has come to.
+    count: Option<usize>,
     targets: Targets,
     tolerance: f64,
     next_redraw: Duration,
@@ -97,11 +99,12 @@ impl Monitor {
         let method = plan.settings.method;
         Self {
             line: ProgressLine::new(plan.quiet, "setting up".to_owned()),
+            count: None,
             targets: Targets::of(&plan.settings),
             tolerance: plan.settings.tolerance,
             next_redraw: Duration::ZERO,
             schedule: (method != Method::Auto && !plan.quiet).then_some(Schedule { method, seen: None }),
-            trace: plan.outputs.wants_trace().then(Trace::default),
+            trace: plan.wants_trace().then(Trace::default),
             saver: checkpoint.map(Saver::new),
         }
     }
@@ -111,10 +114,16 @@ impl Monitor {
         self.line.0.is_some() || self.schedule.is_some() || self.trace.is_some() || self.saver.is_some()
     }
 
+    /// Turns to the next solve of a curve.
+    pub fn begin(&mut self, count: Option<usize>) {
+        (self.count, self.next_redraw) = (count, Duration::ZERO);
+    }
+
     pub fn observe(&mut self, progress: &Progress) {
         let &Progress { iterations, elapsed, lower_bound: lower, upper_bound: upper, gap, .. } = progress;
         if let Some(bar) = self.line.0.as_ref().filter(|_| elapsed >= self.next_redraw) {
-            bar.set_message(describe(progress, self.targets, self.tolerance));
+            let count = self.count.map(|count| format!("count {count}  ")).unwrap_or_default();
+            bar.set_message(count + &describe(progress, self.targets, self.tolerance));
             self.next_redraw = elapsed + REDRAW;
         }
         if self.schedule.as_mut().is_some_and(|schedule| schedule.observe(progress)) {

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use poslp_gpu::Solution;
 use poslp_gpu::format::OutputFile;
+use poslp_gpu::{Curve, Solution};
 use serde::Serialize;
 
 use super::args::OutputArgs;
@@ -19,6 +19,8 @@ pub struct Outputs {
     primal: Option<OutputFile>,
     dual: Option<OutputFile>,
     ranges: Option<OutputFile>,
+    served: Option<OutputFile>,
+    curve: Option<OutputFile>,
     trace: Option<OutputFile>,
     plot: Option<OutputFile>,
     pub checkpoint: Option<OutputFile>,
@@ -60,6 +62,8 @@ impl Outputs {
             primal: open(args.primal.as_deref())?,
             dual: open(args.dual.as_deref())?,
             ranges: open(args.ranges.as_deref())?,
+            served: open(args.served.as_deref())?,
+            curve: open(args.curve.as_deref())?,
             trace: open(args.trace.as_deref())?,
             plot: open(args.plot.as_deref())?,
             checkpoint: open(checkpoint)?,
@@ -71,11 +75,13 @@ impl Outputs {
         Ok(outputs)
     }
 
-    fn flagged(&self) -> [(&'static str, Option<&OutputFile>); 6] {
+    fn flagged(&self) -> [(&'static str, Option<&OutputFile>); 8] {
         [
             ("--primal", self.primal.as_ref()),
             ("--dual", self.dual.as_ref()),
             ("--ranges", self.ranges.as_ref()),
+            ("--served", self.served.as_ref()),
+            ("--curve", self.curve.as_ref()),
             ("--trace", self.trace.as_ref()),
             ("--plot", self.plot.as_ref()),
             ("--checkpoint", self.checkpoint.as_ref()),
@@ -85,6 +91,10 @@ impl Outputs {
     /// Where the primal and the dual vector go.
     pub fn vector_files(&self) -> [Option<&Path>; 2] {
         [&self.primal, &self.dual].map(|file| file.as_ref().map(OutputFile::path))
+    }
+
+    pub fn has_served(&self) -> bool {
+        self.served.is_some()
     }
 
     pub fn uses_stdout(&self) -> bool {
@@ -97,11 +107,27 @@ impl Outputs {
 
     /// Writes every file that it can, so that one failure does not lose the answer. Without an answer there are no
     /// vectors, but the dual's file gets the weights of a conflict. A checkpoint is only ever replaced by a new one.
-    pub fn write(&self, source: &Source, input: &Input, solution: &Solution, history: &[Sample]) -> Written<'_> {
+    pub fn write(
+        &self,
+        source: &Source,
+        input: &Input,
+        solution: &Solution,
+        history: &[Sample],
+        curve: Option<&Curve>,
+    ) -> Written<'_> {
+        let points = curve.map_or(&[][..], Curve::points);
         let draw = |file: &OutputFile| {
             let name = source.file.file_name().filter(|&name| name != "-").unwrap_or("standard input".as_ref());
-            let title = format!("{}: method {} on {}", name.display(), solution.method, solution.backend);
-            file.write(|out| out.write_all(plot::svg(&title, history)?.as_bytes()))
+            let svg = || match curve {
+                Some(_) => {
+                    plot::of_curve(&format!("{}: value against count", name.display()), input.problem().sense(), points)
+                }
+                None => plot::of_trace(
+                    &format!("{}: method {} on {}", name.display(), solution.method, solution.backend),
+                    history,
+                ),
+            };
+            file.write(|out| out.write_all(svg()?.as_bytes()))
         };
         let has_vectors = solution.has_answer();
         let has_proof = witnesses::has_weights(solution);
@@ -118,10 +144,12 @@ impl Outputs {
         let write_ranges =
             |file: &OutputFile| solution.ranges.iter().try_for_each(|ranges| input.loaded.write_ranges(file, ranges));
         let dual = if has_proof { "proof of infeasibility" } else { "dual vector" };
-        let jobs: [(_, _, _, Writer); 5] = [
+        let jobs: [(_, _, _, Writer); 7] = [
             ("primal vector", &self.primal, has_vectors, &|file| input.loaded.write_primal(file, &solution.primal)),
             (dual, &self.dual, has_vectors || has_proof, &write_dual),
             ("ranges", &self.ranges, solution.ranges.is_some(), &write_ranges),
+            ("sites that serve", &self.served, has_vectors, &|file| input.loaded.write_served(file, &solution.primal)),
+            ("curve", &self.curve, true, &|file| input.loaded.write_curve(file, points)),
             ("trace", &self.trace, true, &|file| file.write(|out| trace::write_csv(history, out))),
             ("plot", &self.plot, true, &draw),
         ];
@@ -140,7 +168,7 @@ impl Outputs {
     /// For a run that has nothing to write.
     pub fn clear(&self) -> Written<'_> {
         let mut written = Written::default();
-        [&self.primal, &self.dual, &self.ranges, &self.trace, &self.plot]
+        [&self.primal, &self.dual, &self.ranges, &self.served, &self.curve, &self.trace, &self.plot]
             .into_iter()
             .flatten()
             .for_each(|file| written.set_aside(file));

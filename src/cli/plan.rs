@@ -5,7 +5,7 @@ use std::time::Instant;
 use poslp_gpu::Settings;
 use poslp_gpu::internal::{Standby, World, validate_whole};
 
-use super::args::{RunArgs, SolverArgs};
+use super::args::{OutputArgs, RunArgs, SolverArgs};
 use super::exit::Failure;
 use super::input::Source;
 use super::outputs::Outputs;
@@ -45,6 +45,7 @@ impl Plan {
         settings.snapshot_interval = snapshot_interval;
         world.share_machine(&mut settings);
         let source = Source::new(file, problem, start.start_primal, start.start_dual)?;
+        check_siting(&source, &output, start.checkpoint.is_some(), world)?;
         set_integer(&mut settings, source.asks_for_whole(), world)?;
         let outputs = Outputs::new(&output, start.checkpoint.as_deref(), &source)?;
         Ok(Self {
@@ -59,10 +60,36 @@ impl Plan {
         })
     }
 
+    /// The plot of a curve needs no history.
+    pub fn wants_trace(&self) -> bool {
+        self.outputs.wants_trace() && self.source.counts.is_none()
+    }
+
     /// Whether a pair is kept ready for SIGTERM. Ranks must end together, and so cannot leave a solve behind.
     pub fn stands_by(&self, nonzeros: usize) -> bool {
-        nonzeros >= SLOW_TO_PROVE && self.world.ranks() == 1 && !self.settings.integer
+        nonzeros >= SLOW_TO_PROVE && self.world.ranks() == 1 && !self.settings.integer && !self.source.is_siting()
     }
+}
+
+/// Refuses what only a siting problem or a curve has, and what they lack.
+fn check_siting(source: &Source, output: &OutputArgs, has_checkpoint: bool, world: &World) -> Result<(), Failure> {
+    let (is_siting, is_curve) = (source.is_siting(), source.counts.is_some());
+    let clashes = [
+        (
+            is_siting && world.ranks() > 1,
+            "max-cover and facility-location are solved in one process; run without mpirun",
+        ),
+        (
+            !is_siting && output.served.is_some(),
+            "--served is for --problem max-cover and facility-location; use --primal",
+        ),
+        (!is_curve && output.curve.is_some(), "--curve needs a range of counts, as in --count 1..20"),
+        (
+            is_curve && (has_checkpoint || output.trace.is_some()),
+            "--checkpoint and --trace follow a single solve; give one count, or save the points with --curve",
+        ),
+    ];
+    clashes.iter().find(|clash| clash.0).map_or(Ok(()), |clash| Err(Failure::usage(clash.1)))
 }
 
 /// Refuses whole numbers where this run cannot search for them.

@@ -1,5 +1,6 @@
 //! The arguments that say what the problem is. The doc comments are the text of `--help`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -19,8 +20,8 @@ pub struct ProblemArgs {
     /// c, a value for each column, in a file or as one number for all [default: 1]
     #[arg(long, value_name = "FILE|N", allow_negative_numbers = true)]
     pub cost: Option<PathBuf>,
-    /// b, a value for each row, likewise [default: 1]
-    #[arg(long, value_name = "FILE|N", allow_negative_numbers = true)]
+    /// b, a value for each row, likewise; in max-cover and facility-location, each client's weight [default: 1]
+    #[arg(long, visible_aliases = ["weights", "demand"], value_name = "FILE|N", allow_negative_numbers = true)]
     pub rhs: Option<PathBuf>,
     /// A lower limit for each row, or -inf for none
     #[arg(long, value_name = "FILE|N", allow_hyphen_values = true)]
@@ -34,6 +35,21 @@ pub struct ProblemArgs {
     /// An upper bound for each column, or inf for none [default: none, but 1 for a set, a vertex or a pair]
     #[arg(long, value_name = "FILE|N", allow_negative_numbers = true)]
     pub upper: Option<PathBuf>,
+    /// In max-cover and facility-location, open at most K sites; a range such as 1..20 solves for each count in turn
+    #[arg(long, value_name = "K|A..B", value_parser = counts, allow_negative_numbers = true)]
+    pub count: Option<Counts>,
+    /// Likewise, open sites that cost at most this in all
+    #[arg(long, value_name = "B", allow_negative_numbers = true)]
+    pub budget: Option<f64>,
+    /// The file holds distances, and a site covers or serves only what is at most this far
+    #[arg(long, value_name = "R", allow_negative_numbers = true)]
+    pub radius: Option<f64>,
+    /// Sites or sets that must be chosen, with commas between them; it may be given again
+    #[arg(long, value_name = "NAMES")]
+    pub open: Vec<String>,
+    /// Those that must not be, likewise
+    #[arg(long, value_name = "NAMES")]
+    pub closed: Vec<String>,
     /// Maximise the objective, whatever the file or the problem says
     #[arg(long, alias = "maximise", conflicts_with = "minimize")]
     pub maximize: bool,
@@ -87,14 +103,14 @@ pub struct TableArgs {
     /// Take c from the table's own row or column of this name
     #[arg(long, value_name = "NAME")]
     cost_from: Option<String>,
-    /// Take b likewise
-    #[arg(long, value_name = "NAME")]
+    /// Take b likewise; in an assignment, how many pairs each line needs
+    #[arg(long, visible_aliases = ["weights-from", "demand-from"], value_name = "NAME")]
     rhs_from: Option<String>,
     /// Take the lower limits likewise; an empty cell is none
     #[arg(long, value_name = "NAME")]
     at_least_from: Option<String>,
-    /// Take the upper limits likewise
-    #[arg(long, value_name = "NAME")]
+    /// Take the upper limits likewise; in an assignment, how many pairs each line may have
+    #[arg(long, visible_aliases = ["capacity-from", "supply-from"], value_name = "NAME")]
     at_most_from: Option<String>,
     /// Take the lower bounds likewise
     #[arg(long, value_name = "NAME")]
@@ -203,6 +219,29 @@ impl From<TableArgs> for TableOptions {
         table.sheet = args.sheet;
         table
     }
+}
+
+/// What `--count` asks for.
+#[derive(Clone)]
+pub enum Counts {
+    One(usize),
+    Curve(RangeInclusive<usize>),
+}
+
+impl Counts {
+    pub fn last(&self) -> usize {
+        match self {
+            Self::One(count) => *count,
+            Self::Curve(counts) => *counts.end(),
+        }
+    }
+}
+
+fn counts(text: &str) -> Result<Counts, &'static str> {
+    let count = |text: &str| text.parse().or(Err("give a whole number of 0 or more, or a range such as 1..20"));
+    let Some((first, last)) = text.split_once("..") else { return count(text).map(Counts::One) };
+    let counts = count(first)?..=count(last.strip_prefix('=').unwrap_or(last))?;
+    if counts.is_empty() { Err("give the smaller count first") } else { Ok(Counts::Curve(counts)) }
 }
 
 fn delimiter(text: &str) -> Result<char, &'static str> {

@@ -1,16 +1,19 @@
 //! The outcome of `run`, as JSON or as a summary for people.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
-use poslp_gpu::{Kind, Method, Sense, Settings, Solution, Status};
+use poslp_gpu::{Curve, Kind, Method, Sense, Settings, Solution, Status};
 use serde::Serialize;
 
 use super::costs::{Counts, PhaseSeconds};
+use super::curve::{self, Point};
 use super::exit::{Exit, Failure};
 use super::input::{Input, Place};
 use super::interval::{Interval, Targets};
 use super::outputs::{Moved, Written};
 use super::plan::Plan;
+use super::sites::{Service, Site};
 use super::witnesses::{self, Rate, Weighted};
 use super::{choices, console, words};
 
@@ -26,6 +29,8 @@ pub struct Outcome<'a> {
     pub input: Option<&'a Input>,
     /// and this also if it was stopped before its first proof.
     pub solution: Option<&'a Solution>,
+    /// Under a range of counts. The solution is then its last answer.
+    pub curve: Option<&'a Curve>,
     /// Why the device gave up, if the solution is the best pair from before that.
     pub device_fault: Option<String>,
     pub written: Written<'a>,
@@ -60,6 +65,9 @@ struct Json<'a> {
     witness_count: usize,
     conflict: Vec<Weighted>,
     ray: Vec<Rate>,
+    sites: Option<Vec<Site<'a>>>,
+    left_out: Option<Vec<Cow<'a, str>>>,
+    curve: Option<Vec<Point<'a>>>,
     integer: Option<bool>,
     resumed: bool,
     moved: &'a [Moved],
@@ -81,11 +89,29 @@ struct Seconds {
 impl<'a> Outcome<'a> {
     /// It moves the outputs of earlier runs aside.
     pub fn without_answer(status: Status, input: Option<&'a Input>, read_time: Duration, plan: &'a Plan) -> Self {
-        Self { status, input, solution: None, device_fault: None, written: plan.outputs.clear(), read_time }
+        Self {
+            status,
+            input,
+            solution: None,
+            curve: None,
+            device_fault: None,
+            written: plan.outputs.clear(),
+            read_time,
+        }
     }
 
     fn solved(&self) -> Option<(&Input, &Solution)> {
         self.input.zip(self.solution)
+    }
+
+    /// Each point of a curve, or else the one solution.
+    fn solves(&self) -> impl Iterator<Item = &Solution> {
+        let points = self.curve.into_iter().flat_map(Curve::points).map(|point| &point.1);
+        points.chain(self.solution.filter(|_| self.curve.is_none()))
+    }
+
+    fn solve_time(&self) -> Duration {
+        self.solves().map(|it| it.elapsed).sum()
     }
 
     /// Prints the report, and says how the process ends.
@@ -134,6 +160,8 @@ impl<'a> Outcome<'a> {
         let (input, solution) = (self.input, self.solution);
         let problem = input.map(Input::problem);
         let places = || self.solved().into_iter().flat_map(|(input, solution)| witnesses::places(input, solution));
+        let service = self.solved().and_then(|(input, solution)| Service::of(input, solution));
+        let (sites, left_out) = service.map(|it| (it.sites, it.left_out)).unzip();
         Json {
             status: self.status_name(),
             proven: solution.is_some_and(|it| it.proven),
@@ -143,7 +171,7 @@ impl<'a> Outcome<'a> {
             gap: solution.map(|it| it.gap),
             worst_violation: solution.map(|it| it.worst_violation),
             vertex: solution.is_some_and(|it| it.is_vertex),
-            iterations: solution.map_or(0, |it| it.iterations),
+            iterations: self.solves().map(|it| it.iterations).sum(),
             method: solution.map_or(plan.settings.method, |it| it.method).name(),
             backend: solution.map(|it| it.backend.name()),
             adapter: solution.and_then(|it| it.adapter.as_deref()),
@@ -152,11 +180,11 @@ impl<'a> Outcome<'a> {
             nonzeros: problem.map(|it| it.nonzeros()),
             seconds: Seconds {
                 read: self.read_time.as_secs_f64(),
-                solve: solution.map(|it| it.elapsed.as_secs_f64()),
+                solve: solution.map(|_| self.solve_time().as_secs_f64()),
                 total: plan.began.elapsed().as_secs_f64(),
                 phases: solution.map(|it| it.phases.into()).unwrap_or_default(),
             },
-            entries_read: solution.map(|it| it.entries_read),
+            entries_read: solution.map(|_| self.solves().map(|it| it.entries_read).sum()),
             device: solution.and_then(|it| it.device).map(Counts::from),
             ranks: plan.world.ranks(),
             backend_reason: solution.and_then(|it| it.backend_reason.as_deref()),
@@ -168,6 +196,9 @@ impl<'a> Outcome<'a> {
                 .map(|(input, solution)| witnesses::conflict(input, solution).collect())
                 .unwrap_or_default(),
             ray: self.solved().map(|(input, solution)| witnesses::ray(input, solution).collect()).unwrap_or_default(),
+            sites,
+            left_out,
+            curve: input.zip(self.curve).map(|(input, curve)| curve::points(input, curve)),
             integer: input.map(|it| it.loaded.integer),
             resumed: input.is_some_and(|it| it.resumed),
             moved: &self.written.moved,
@@ -189,21 +220,28 @@ impl<'a> Outcome<'a> {
         let mut rows = vec![("Problem", input.describe())];
         rows.extend(["Table", ""].into_iter().zip(input.loaded.reading.iter().cloned()));
         rows.push(("Status", format!("{}: {}", self.status_name(), self.meaning(input, solution, plan))));
+        rows.extend(self.curve.into_iter().flat_map(|curve| curve::describe(input, curve, &plan.settings)));
         if solution.witness.is_none() && !solution.is_refuted() {
             rows.extend(findings(input, solution, &plan.settings));
         }
-        if solution.has_answer() {
-            rows.extend(choices::describe(input, solution));
+        let service = Service::of(input, solution);
+        match &service {
+            Some(service) => rows.extend(service.describe(input, solution)),
+            None if solution.has_answer() => rows.extend(choices::describe(input, solution)),
+            None => {}
         }
         let adapter = solution.adapter.as_ref().map(|name| format!(" on {name}")).unwrap_or_default();
         let reason = solution.backend_reason.as_ref().map(|reason| format!(": {reason}")).unwrap_or_default();
-        let (total, read, solve) = (time(plan.began.elapsed()), time(self.read_time), time(solution.elapsed));
-        rows.push(("Method", format!("{}, {}", solution.method, words::count(solution.iterations, "iteration"))));
+        let (total, read, solve) = (time(plan.began.elapsed()), time(self.read_time), time(self.solve_time()));
+        let iterations = words::count(self.solves().map(|it| it.iterations).sum(), "iteration");
+        rows.push(("Method", format!("{}, {iterations}", solution.method)));
         rows.push(("Backend", format!("{}{adapter}{reason}", solution.backend)));
         rows.extend((plan.world.ranks() > 1).then(|| ("Ranks", plan.world.ranks().to_string())));
         rows.push(("Time", format!("{total} (reading {read}, solving {solve})")));
         rows.extend(self.written.files.iter().map(|(what, path)| ("Wrote", format!("{} ({what})", path.display()))));
         rows.extend(moved);
+        let is_cut = service.is_some_and(|it| it.is_cut()) && plan.settings.integer && !plan.outputs.has_served();
+        rows.extend(is_cut.then(|| ("Next", "add --served served.csv to save the site of every client".to_owned())));
         rows.extend(next_steps(input, solution, plan).map(|step| ("Next", step.to_owned())));
         words::table(&rows)
     }
@@ -211,6 +249,9 @@ impl<'a> Outcome<'a> {
     fn meaning(&self, input: &Input, solution: &Solution, plan: &Plan) -> String {
         if solution.witness.is_some() {
             return format!("there is no optimum, as {}", witnesses::proof(input, solution));
+        }
+        if let Some(curve) = self.curve.filter(|_| solution.has_answer() && self.device_fault.is_none()) {
+            return curve::meaning(curve, &plan.settings);
         }
         let Settings { eps, abs_gap, tolerance, .. } = plan.settings;
         let (relative, absolute) = (words::share(eps), abs_gap.map(words::share));

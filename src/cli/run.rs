@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use poslp_gpu::internal::{Context, World};
-use poslp_gpu::{Backend, Error, Solution, Solver, Status};
+use poslp_gpu::{Backend, Curve, Error, Problem, Solution, Solver, Status};
 
 use super::args::RunArgs;
 use super::exit::{Exit, Failure};
@@ -61,9 +61,10 @@ fn run(
     }
 
     let mut monitor = Monitor::new(&plan, input.checkpoint.clone());
-    let solved = solve(&plan, context, &mut input, &mut monitor);
+    let mut curve = None;
+    let solved = solve(&plan, context, &mut input, &mut monitor, &mut curve);
     *waits_for_driver = solved.as_ref().is_ok_and(|solution| solution.backend == Backend::Gpu);
-    let ended = report(&plan, &input, solved, monitor, read_time);
+    let ended = report(&plan, &input, solved, curve.as_ref(), monitor, read_time);
     if plan.stop.standby.is_called() && plan.stands_by(input.problem().nonzeros()) {
         // The solve has been left behind.
         exit_at_once(ended);
@@ -75,6 +76,7 @@ fn report(
     plan: &Plan,
     input: &Input,
     solved: Result<Solution, Error>,
+    curve: Option<&Curve>,
     monitor: Monitor,
     read_time: Duration,
 ) -> Result<Exit, Failure> {
@@ -95,8 +97,9 @@ fn report(
     };
     let history = monitor.finish(&solution);
 
-    let written = plan.outputs.write(&plan.source, input, &solution, &history);
-    Outcome { status: solution.status, input: Some(input), solution: Some(&solution), device_fault, written, read_time }
+    let written = plan.outputs.write(&plan.source, input, &solution, &history, curve);
+    let status = curve.map_or(solution.status, Curve::status);
+    Outcome { status, input: Some(input), solution: Some(&solution), curve, device_fault, written, read_time }
         .conclude(plan)
 }
 
@@ -113,26 +116,50 @@ fn read(plan: &Plan) -> Result<Result<Input, Status>, Failure> {
     }
 }
 
-fn solve(plan: &Plan, context: &Context, input: &mut Input, monitor: &mut Monitor) -> Result<Solution, Error> {
+/// Under a range of counts, it fills in the `curve` and returns its last answer.
+fn solve(
+    plan: &Plan,
+    context: &Context,
+    input: &mut Input,
+    monitor: &mut Monitor,
+    curve: &mut Option<Curve>,
+) -> Result<Solution, Error> {
     let mut settings = plan.settings.clone();
     settings.time_limit = plan.stop.time_left();
-    let mut solver = Solver::new(settings).context(context).traced(plan.outputs.wants_trace());
-    if plan.stands_by(input.problem().nonzeros()) {
+    let is_mixed = input.problem().kind().has_mixed_rows();
+    let mut primal = input.primal.take().map(clamped);
+    let mut dual = input.dual.take().map(|dual| if is_mixed { dual } else { clamped(dual) });
+    let mut started = |mut solver: Solver| {
+        if let Some(primal) = primal.take() {
+            solver = solver.start_primal(primal);
+        }
+        if let Some(dual) = dual.take() {
+            solver = solver.start_dual(dual);
+        }
+        solver.context(context)
+    };
+    let Some(counts) = plan.source.counts.clone() else {
+        return watch(plan, started(Solver::new(settings)), input.problem(), monitor);
+    };
+    let curve = curve.insert(Curve::new(input.problem(), counts, settings)?);
+    while let Some((solver, problem)) = curve.next_solve() {
+        monitor.begin(problem.count());
+        curve.record(watch(plan, started(solver), &problem, monitor))?;
+    }
+    curve.last().map(|point| point.1.clone())
+}
+
+fn watch(plan: &Plan, mut solver: Solver, problem: &Problem, monitor: &mut Monitor) -> Result<Solution, Error> {
+    solver = solver.traced(plan.wants_trace());
+    if plan.stands_by(problem.nonzeros()) {
         solver = solver.standby(&plan.stop.standby);
     }
-    let is_mixed = input.problem().kind().has_mixed_rows();
-    if let Some(primal) = input.primal.take() {
-        solver = solver.start_primal(clamped(primal));
-    }
-    if let Some(dual) = input.dual.take() {
-        solver = solver.start_dual(if is_mixed { dual } else { clamped(dual) });
-    }
     if !monitor.is_watching() {
-        return solver.solve(input.problem());
+        return solver.solve(problem);
     }
     let watched = solver.on_progress(|progress| {
         monitor.observe(progress);
         ControlFlow::Continue(())
     });
-    watched.solve(input.problem())
+    watched.solve(problem)
 }

@@ -163,6 +163,8 @@ impl ViolationReport {
             Condition::LowerBound(col) => ("lower_bound", Some(input.column(col))),
             Condition::UpperBound(col) => ("upper_bound", Some(input.column(col))),
             Condition::Whole(col) => ("whole", Some(input.column(col))),
+            Condition::Count => ("count", None),
+            Condition::Budget => ("budget", None),
             _ => ("sum", None),
         };
         Self { condition, place, value, limit, absolute: (value - limit).abs(), relative }
@@ -170,6 +172,8 @@ impl ViolationReport {
 
     fn describe(&self, tolerance: f64) -> String {
         let subject = match (self.condition, &self.place) {
+            ("count", _) => "the open sites number".to_owned(),
+            ("budget", _) => "the open sites cost".to_owned(),
             (_, None) => "the strategy sums to".to_owned(),
             ("row", Some(place)) => format!("{place} sums to"),
             ("column", Some(place)) => format!("{place} is priced at"),

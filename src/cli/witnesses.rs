@@ -86,6 +86,7 @@ fn cause(input: &Input, solution: &Solution) -> String {
         ),
         (Status::Unbounded, ..) => format!("{place} improves the objective, and no row or bound limits it"),
         (_, Axis::Column, _) => format!("the lower bound of {place} is above its upper bound"),
+        (.., Kind::Siting) => format!("{place} cannot be served, since no site that may open reaches it"),
         (.., Kind::Covering) if !has_ceiling => {
             let (rows, each) = if count == 1 { (place, "it") } else { (words::count(count as u64, noun), "each") };
             format!("{rows} cannot be covered, since {each} has no entry or its columns' bounds are too low")

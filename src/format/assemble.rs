@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::limits::Size;
 use super::loaded::Loaded;
 use super::options::{Job, ProblemKind, ReadOptions};
-use super::table::{Content, Table};
+use super::table::{Content, Datum, Table};
 use super::text::Origin;
-use super::{assignment, data, graph};
+use super::{assignment, data, distances, graph, sites};
 use crate::error::Result;
 use crate::problem::{Kind, Problem, needs_shift};
 use crate::sparse::{Matrix, Side};
@@ -19,26 +19,31 @@ pub(super) fn pose(content: Content, options: &ReadOptions, origin: &Origin) -> 
         Content::Table(mut table) => {
             check_options(&table, options, origin)?;
             settle_values(&mut table, options, origin)?;
-            if table.variables.map_or(options.transpose, |side| side == Side::Rows) {
+            let has_sites_as_rows = options.problem == Some(ProblemKind::FacilityLocation);
+            if table.variables.map_or(options.transpose != has_sites_as_rows, |side| side == Side::Rows) {
                 (table.matrix, table.names) = (table.matrix.transposed(), table.names.swapped());
                 table.vectors.iter_mut().for_each(|vector| vector.side = vector.side.other());
                 table.zeros.iter_mut().for_each(|place| *place = (place.1, place.0));
             }
-            let (vectors, has_own_rows) = (std::mem::take(&mut table.vectors), table.is_covering);
+            let (mut vectors, has_own_rows) = (std::mem::take(&mut table.vectors), table.is_covering);
             let loaded = match options.job() {
                 Job::Graph => graph::of_matrix(table, options, origin)?,
-                Job::Assignment => assignment::pose(table, origin)?,
+                Job::Assignment => assignment::pose(table, std::mem::take(&mut vectors), options, origin)?,
+                Job::Distances if has_sites_as_rows => distances::locate(table, options, origin)?,
+                Job::Distances => of_matrix(distances::as_sets(table, options, origin)?, options, origin)?,
                 _ => of_matrix(table, options, origin)?,
             };
             (loaded, vectors, has_own_rows)
         }
     };
+    let has_costs = options.cost.is_some() || vectors.iter().any(|vector| vector.datum == Datum::Cost);
     loaded = data::apply(loaded, vectors, has_own_rows, options, origin)?;
     loaded.problem = with_choices_bounded(loaded.problem, options);
     if is_sheet && options.problem == Some(ProblemKind::Partitioning) && loaded.problem.upper.is_none() {
         loaded.problem = loaded.problem.with_empty_columns_bounded();
     }
-    origin.limits.proceed().map(|()| loaded)
+    origin.limits.proceed()?;
+    sites::restrict(loaded, has_costs, options, origin)
 }
 
 fn of_matrix(
@@ -51,7 +56,8 @@ fn of_matrix(
         origin.admit(size)?;
     }
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), false);
-    let problem = origin.limits.run(size, move || Problem::new(kind, matrix)).map_err(|error| origin.blame(error))?;
+    let build = move || if kind == Kind::Siting { Problem::max_cover_of(matrix) } else { Problem::new(kind, matrix) };
+    let problem = origin.limits.run(size, build).map_err(|error| origin.blame(error))?;
     Ok(Loaded::new(problem, names, notices, &origin.limits))
 }
 
@@ -101,11 +107,12 @@ pub(super) fn settle_values(table: &mut Table, options: &ReadOptions, origin: &O
     let has_members =
         options.job() == Job::Sets && (options.problem != Some(ProblemKind::Partitioning) || table.variables.is_some());
     let is_pattern = options.pattern || has_members || (options.wants_graph() && !options.weighted);
-    if table.repeats > 0 && options.job() != Job::Assignment {
+    if table.repeats > 0 && !options.job().measures_pairs() {
         let fate = if is_pattern { "count once" } else { "are added up; --pattern counts each once" };
         table.notices.push(format!("repeated pairs ({} in all) {fate}", table.repeats));
     } else if has_members && !options.pattern && table.matrix.lines().values().is_some() {
-        table.notices.push("each non-zero is read as a member; --problem covering or packing uses the values".into());
+        let uses = "--problem covering or packing uses the values, and --radius takes them for distances";
+        table.notices.push(format!("each non-zero is read as a member; {uses}"));
     }
     if is_pattern {
         table.matrix.lines_mut().drop_values();
@@ -120,7 +127,8 @@ pub(super) fn settle_values(table: &mut Table, options: &ReadOptions, origin: &O
 fn check_options(table: &Table, options: &ReadOptions, origin: &Origin) -> Result<()> {
     match options.problem {
         _ if !table.is_covering => Ok(()),
-        Some(kind) if kind == ProblemKind::Game || matches!(options.job(), Job::Graph | Job::Assignment) => {
+        _ if options.radius.is_some() => Err(origin.error("it holds sets, and no distances; leave out --radius")),
+        Some(kind) if kind == ProblemKind::Game || !matches!(options.job(), Job::Matrix | Job::Sets) => {
             Err(origin.error(format!("it holds sets to cover or to hit; leave out --problem {kind}")))
         }
         _ if options.transpose && options.cost.is_none() && !table.vectors.is_empty() => {
@@ -135,7 +143,9 @@ fn refuse_negatives(table: &Table, options: &ReadOptions, origin: &Origin) -> Re
     if !table.matrix.lines().values().is_some_and(|values| values.iter().any(|&value| value < 0.0)) {
         return Ok(());
     }
-    let cure = if options.weighted {
+    let cure = if options.job() == Job::Distances {
+        "distances and costs of service must be 0 or more; leave a forbidden pair empty"
+    } else if options.weighted {
         "a weighted matching needs weights of 0 or more; use --abs for their magnitudes, or leave out --weighted"
     } else {
         "packing and covering need entries of 0 or more; use --abs for their magnitudes, --pattern for ones, or --problem game; for rows of any sign, give --at-least or --at-most and no --problem"

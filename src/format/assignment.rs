@@ -7,30 +7,35 @@ use super::field::quoted;
 use super::limits::Size;
 use super::loaded::Loaded;
 use super::names::Names;
-use super::table::Table;
+use super::options::ReadOptions;
+use super::quotas::Quotas;
+use super::table::{OwnVector, Table};
 use super::text::Origin;
 use crate::error::Result;
 use crate::problem::{Problem, Sense};
 use crate::sparse::{Side, Sides};
 
 /// A variable for each cell, row by row. The problem's rows are the table's rows, and then its columns.
-pub(super) fn pose(table: Table, origin: &Origin) -> Result<Loaded> {
-    let Table { matrix, names, zeros, repeats, mut notices, .. } = table;
-    let shape = Sides::new(|side| matrix.len(side));
-    let (lines, count) = (shape.rows + shape.cols, matrix.nonzeros() + zeros.len());
+pub(super) fn pose(table: Table, margins: Vec<OwnVector>, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
+    let shape = Sides::new(|side| table.matrix.len(side));
+    let (lines, count) = (shape.rows + shape.cols, table.matrix.nonzeros() + table.zeros.len());
     origin.admit(Size::new(lines, count, 2 * count, false))?;
-    let free = zeros.into_iter().map(|(row, col)| (row, col, 0.0));
-    let mut pairs: Vec<_> =
-        matrix.entries().map(|(row, col, cost)| (row as u32, col as u32, cost)).chain(free).collect();
-    pairs.sort_unstable_by_key(|pair| (pair.0, pair.1));
-    if repeats > 0 || pairs.windows(2).any(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
-        return Err(origin.error("some pair is listed more than once, so its cost is not clear; list it once, or name other columns with --labels A,B"));
+    let pairs = table.pairs(origin)?;
+    let Table { names, mut notices, .. } = table;
+    let quotas = (!margins.is_empty()).then(|| Quotas::new(&margins, shape, &names, origin)).transpose()?;
+    if let Some(quotas) = &quotas {
+        notices.extend(quotas.shortfall());
+        notices.extend(options.upper.is_none().then(|| quotas.check_repeats(&pairs, origin)).transpose()?.flatten());
     }
-    origin.limits.proceed()?;
 
     let pairs = pairs.into_iter().map(|(row, col, cost)| (row as usize, col as usize, cost));
-    let problem =
+    let mut problem =
         Problem::assignment(Sense::Minimize, (shape.rows, shape.cols), pairs).map_err(|error| origin.blame(error))?;
+    if let Some(quotas) = quotas {
+        let (floors, ceilings) = quotas.limits().unzip();
+        problem = problem.with_limits(Sense::Minimize, Arc::new(floors), Arc::new(ceilings));
+        problem.upper = Some(Arc::new(vec![1.0; count]));
+    }
 
     let of_side = |side: Side| (0..shape[side]).map(|at| names[side].get(at).into_owned()).collect::<Vec<_>>();
     let labels = [of_side(Side::Rows), of_side(Side::Cols)].concat();

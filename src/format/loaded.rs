@@ -9,13 +9,13 @@ use super::limits::Limits;
 use super::names::{EDGE_JOINT, Names};
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::output::OutputFile;
-use super::ranges;
 use super::text::Text;
 use super::vector::{self, Axis, Role, Vector};
 use super::whole::is_whole;
+use super::{ranges, service};
 use crate::error::Result;
 use crate::problem::{Problem, Range};
-use crate::solution::{Ranges, Witness};
+use crate::solution::{Ranges, Solution, Witness};
 use crate::sparse::{Side, Sides};
 use crate::transform::PositiveModel;
 
@@ -128,6 +128,18 @@ impl Loaded {
     /// Writes a [`Solution::ranges`](crate::Solution::ranges) as CSV, with a line for each cost and each limit.
     pub fn write_ranges(&self, file: &OutputFile, ranges: &Ranges) -> Result<()> {
         file.write(|output| ranges::write(output, &self.problem, &self.names, ranges))
+    }
+
+    /// Writes the [server](Problem::servers) of each client of a siting problem as CSV, with its weight, or its demand and
+    /// what serving all of that costs.
+    pub fn write_served(&self, file: &OutputFile, primal: &[f64]) -> Result<()> {
+        let servers = self.problem.servers(primal)?;
+        file.write(|output| service::write_served(output, &self.problem, &self.names, &servers))
+    }
+
+    /// Writes the [points of a curve](crate::Curve::points) as CSV, each with its bounds and its open sites.
+    pub fn write_curve(&self, file: &OutputFile, points: &[(usize, Solution)]) -> Result<()> {
+        file.write(|output| service::write_curve(output, &self.names.cols, points))
     }
 
     /// Reads what [`Self::write_conflict`] writes.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::field::quoted;
 use super::limits::Size;
 use super::npy::{self, Array};
-use super::options::{Job, ReadOptions};
+use super::options::ReadOptions;
 use super::table::Table;
 use super::text::{Origin, Text};
 use crate::error::{Error, Result};
@@ -13,7 +13,7 @@ use crate::sparse::{Side, Sides, Triplets};
 
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Table> {
     let arrays = npy::read_arrays(text)?;
-    let (shape, entries, has_costs) = (Sides::default(), Triplets::default(), options.job() == Job::Assignment);
+    let (shape, entries, has_costs) = (Sides::default(), Triplets::default(), options.job().measures_pairs());
     let mut reader = Reader { arrays: &arrays, origin: &text.origin, shape, entries, has_costs };
     match (arrays.get("format").map(Array::word).as_deref(), arrays.values().next()) {
         (Some(b"csr"), _) => reader.compressed(Side::Rows)?,

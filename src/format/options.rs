@@ -98,6 +98,10 @@ pub enum ProblemKind {
     IndependentSet,
     /// The cheapest pairs in a table of costs, whose shorter side is matched in full and its longer side at most once.
     Assignment,
+    /// The sets, within a count or a budget, that cover the greatest weight of elements. It is laid out as [`Self::SetCover`].
+    MaxCover,
+    /// The sites that cost least to open and to serve all clients from. A table or a matrix has a line for each site.
+    FacilityLocation,
 }
 
 named!(
@@ -114,7 +118,9 @@ named!(
     SetPacking = "set-packing",
     HittingSet = "hitting-set",
     IndependentSet = "independent-set",
-    Assignment = "assignment"
+    Assignment = "assignment",
+    MaxCover = "max-cover",
+    FacilityLocation = "facility-location"
 );
 
 impl ProblemKind {
@@ -122,6 +128,7 @@ impl ProblemKind {
     pub(crate) fn kind(self) -> Kind {
         match self {
             Self::Game => Kind::Game,
+            Self::MaxCover | Self::FacilityLocation => Kind::Siting,
             Self::Partitioning | Self::Assignment => Kind::Mixed,
             Self::Packing | Self::SetPacking | Self::Matching | Self::IndependentSet => Kind::Packing,
             Self::Covering | Self::SetCover | Self::HittingSet | Self::VertexCover | Self::DominatingSet => {
@@ -138,7 +145,16 @@ pub(crate) enum Job {
     Graph,
     Sets,
     Assignment,
+    /// How far each site is from each client, or what serving it costs.
+    Distances,
     Vector,
+}
+
+impl Job {
+    /// Whether a cell measures a pair, so that 0 is a value and an absent cell forbids the pair.
+    pub fn measures_pairs(self) -> bool {
+        matches!(self, Self::Assignment | Self::Distances)
+    }
 }
 
 /// How to read a problem. Start from `ReadOptions::default()` and set fields; one that makes no
@@ -156,7 +172,7 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// A file with `c`. Here and below, a path such as `2.5` is that number for all. Default: all ones, or the file's own costs.
     pub cost: Option<PathBuf>,
-    /// A file with `b`. Default: all ones.
+    /// A file with `b`, which in a siting problem holds the weights or demands. Default: all ones.
     pub rhs: Option<PathBuf>,
     /// A file with the rows' lower limits, in which `-inf` is none. It replaces those of `problem`.
     pub at_least: Option<PathBuf>,
@@ -166,6 +182,16 @@ pub struct ReadOptions {
     pub lower: Option<PathBuf>,
     /// Likewise their upper bounds, with `inf` for none. Default: none, but 1 where a set, a vertex or a pair is chosen.
     pub upper: Option<PathBuf>,
+    /// The most sites that max-cover or facility location may open.
+    pub count: Option<usize>,
+    /// The most that those sites may cost.
+    pub budget: Option<f64>,
+    /// The file holds distances, and a site covers or serves only what is at most this far.
+    pub radius: Option<f64>,
+    /// The sites or sets that must be chosen. Each is a name, or several with commas between them.
+    pub open: Vec<String>,
+    /// Likewise those that must not be.
+    pub closed: Vec<String>,
     /// Default: that of the model or the problem.
     #[cfg_attr(feature = "keywords", serde(rename = "maximize", deserialize_with = "crate::keywords::sense"))]
     pub sense: Option<Sense>,
@@ -218,10 +244,24 @@ impl ReadOptions {
         use ProblemKind as Named;
         match self.problem {
             Some(Named::Matching | Named::VertexCover | Named::DominatingSet | Named::IndependentSet) => Job::Graph,
-            Some(Named::SetCover | Named::SetPacking | Named::Partitioning | Named::HittingSet) => Job::Sets,
+            Some(Named::SetCover | Named::SetPacking | Named::Partitioning | Named::MaxCover) => {
+                if self.radius.is_some() { Job::Distances } else { Job::Sets }
+            }
+            Some(Named::HittingSet) => Job::Sets,
+            Some(Named::FacilityLocation) => Job::Distances,
             Some(Named::Assignment) => Job::Assignment,
             Some(Named::Packing | Named::Covering | Named::Game) | None => Job::Matrix,
         }
+    }
+
+    /// Whether the problem is max-cover or facility location.
+    pub fn is_siting(&self) -> bool {
+        self.problem.map(ProblemKind::kind) == Some(Kind::Siting)
+    }
+
+    /// Whether the variables are sets or sites, which are chosen or not.
+    pub(crate) fn chooses_sets(&self) -> bool {
+        matches!(self.job(), Job::Sets | Job::Distances)
     }
 
     /// Whether the problem is posed on a graph.
@@ -244,12 +284,12 @@ impl ReadOptions {
 
     /// Whether all of a grid's entries are amounts of one kind: costs or payoffs.
     pub(crate) fn has_one_measure(&self) -> bool {
-        matches!(self.problem, Some(ProblemKind::Assignment | ProblemKind::Game))
+        self.job().measures_pairs() || self.problem == Some(ProblemKind::Game)
     }
 
     /// The side of a table that has the variables, unless it is transposed.
     pub(crate) fn usual_variables(&self) -> Side {
-        if self.job() == Job::Sets && self.problem != Some(ProblemKind::HittingSet) { Side::Rows } else { Side::Cols }
+        if self.chooses_sets() && self.problem != Some(ProblemKind::HittingSet) { Side::Rows } else { Side::Cols }
     }
 
     /// Whether a table is to give its own costs or limits.
@@ -325,8 +365,39 @@ impl ReadOptions {
                 "a graph's table holds only edges; give costs and limits in files, or add --weighted in a matching",
             ),
             (
-                self.job() == Job::Assignment && (self.abs || self.pattern || self.has_own_limits()),
-                "an assignment's table holds only costs; leave out --abs and --pattern, and give limits in files",
+                self.job().measures_pairs() && (self.abs || self.pattern),
+                "costs and distances are used as they are; leave out --abs and --pattern",
+            ),
+            (
+                self.job() == Job::Assignment && (table.lower_from.is_some() || table.upper_from.is_some()),
+                "an assignment's bounds are those of its pairs; give them with --lower and --upper",
+            ),
+            (
+                !self.is_siting() && (self.count.is_some() || self.budget.is_some()),
+                "--count and --budget limit the sites of --problem max-cover or facility-location; give one of those",
+            ),
+            (
+                self.problem == Some(ProblemKind::MaxCover) && self.count.is_none() && self.budget.is_none(),
+                "max-cover needs --count K or --budget B; --problem set-cover finds the cheapest sets that cover all",
+            ),
+            (
+                self.is_siting() && self.sense.is_some(),
+                "max-cover always maximises, and facility-location minimises; leave out --maximize and --minimize",
+            ),
+            (
+                self.is_siting() && self.has_row_limits(),
+                "max-cover and facility-location take no --at-least or --at-most; --count and --budget limit the \
+                 sites, and --weights or --demand weigh the clients",
+            ),
+            (self.budget.is_some_and(|it| !(it >= 0.0 && it.is_finite())), "--budget is a finite number of 0 or more"),
+            (self.radius.is_some_and(|it| it.is_nan() || it < 0.0), "--radius is a distance of 0 or more"),
+            (
+                self.radius.is_some() && self.job() != Job::Distances,
+                "--radius needs --problem max-cover, facility-location, set-cover, set-packing or partitioning",
+            ),
+            (
+                !(self.chooses_sets() || (self.open.is_empty() && self.closed.is_empty())),
+                "--open and --closed name the sites or sets of a problem such as max-cover; elsewhere give --lower and --upper",
             ),
             (
                 self.problem == Some(ProblemKind::Game) && self.restates(),

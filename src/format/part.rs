@@ -7,7 +7,7 @@ use super::limits::{Limits, Size};
 use super::loaded::Loaded;
 use super::mtx::portion::{self, Portion};
 use super::names::Names;
-use super::options::{Format, Job, ProblemKind, ReadOptions};
+use super::options::{Format, ProblemKind, ReadOptions};
 use super::table::Table;
 use super::table_options::TableOptions;
 use super::text::{Origin, Text};
@@ -24,8 +24,11 @@ pub(crate) fn read_part(
 ) -> Result<Loaded> {
     let mut text = communicator.on_leader(|| read::open(path, options))?;
     let origin = Origin::new(path, &Limits::new(options).shared_by(communicator.count()));
-    let is_plain =
-        options.job() != Job::Assignment && options.table == TableOptions::default() && options.encoding.is_none();
+    let has_choices = !(options.open.is_empty() && options.closed.is_empty());
+    let is_plain = !options.job().measures_pairs()
+        && !has_choices
+        && options.table == TableOptions::default()
+        && options.encoding.is_none();
     if !communicator
         .any(text.as_ref().is_some_and(|text| is_plain && read::format_of(text, options) == Format::MatrixMarket))
     {

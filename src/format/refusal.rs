@@ -130,7 +130,7 @@ fn plainly_lacks_optimum(problem: &Problem) -> bool {
         let ((least, most), (floor, ceiling)) = (reach[row], problem.limits_of(row));
         floor.max(least) > ceiling.min(most)
     };
-    !matches!(problem.kind(), Kind::Game | Kind::General)
+    !matches!(problem.kind(), Kind::Game | Kind::General | Kind::Siting)
         && ((0..problem.rows()).any(is_unmet) || (0..problem.cols()).any(is_endless))
 }
 

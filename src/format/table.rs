@@ -2,7 +2,7 @@
 
 use super::limits::Size;
 use super::names::Names;
-use super::options::{Job, ReadOptions};
+use super::options::ReadOptions;
 use super::table_options::TableOptions;
 use super::text::Origin;
 use crate::error::Result;
@@ -28,7 +28,7 @@ pub(super) struct Table {
     pub first_negative: Option<u64>,
     /// The entries that were added to an earlier one at the same place.
     pub repeats: usize,
-    /// The places that hold 0 and are not absent, which only an assignment tells apart.
+    /// The places that hold 0 and are not absent, where a job tells the two apart.
     pub zeros: Vec<(u32, u32)>,
     pub notices: Vec<String>,
 }
@@ -44,9 +44,21 @@ impl Table {
 
     /// As [`Self::new`], with the [zeros](Self::zeros) if the problem needs them.
     pub fn listed(shape: Sides<usize>, entries: Triplets, options: &ReadOptions, origin: &Origin) -> Result<Self> {
-        let candidates = entries.iter().take_while(|_| options.job() == Job::Assignment);
+        let candidates = entries.iter().take_while(|_| options.job().measures_pairs());
         let zeros = candidates.filter(|entry| entry.2 == 0.0).map(|(row, col, _)| (row, col)).collect();
         Ok(Self { zeros, ..Self::new(shape, entries, origin)? })
+    }
+
+    /// The row, the column and the value of each cell that is not absent, row by row.
+    pub fn pairs(&self, origin: &Origin) -> Result<Vec<(u32, u32, f64)>> {
+        let free = self.zeros.iter().map(|&(row, col)| (row, col, 0.0));
+        let mut pairs: Vec<_> =
+            self.matrix.entries().map(|(row, col, cost)| (row as u32, col as u32, cost)).chain(free).collect();
+        pairs.sort_unstable_by_key(|pair| (pair.0, pair.1));
+        if self.repeats > 0 || pairs.windows(2).any(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
+            return Err(origin.error("some pair is listed more than once, so its cost is not clear; list it once, or name other columns with --labels A,B"));
+        }
+        origin.limits.proceed().map(|()| pairs)
     }
 
     pub fn of(matrix: Matrix) -> Self {

@@ -153,7 +153,7 @@ impl<'a, 'b> Columns<'a, 'b> {
         }
         let alike: Vec<&[usize]> = all.windows(2).filter(|two| self.have_like_headings(two)).collect();
         let named: Vec<usize> = all.iter().copied().filter(|&column| heads_names(frame.heading(column))).collect();
-        let has_entry_columns = self.unindexed().len() <= 3 && matches!(self.job, Job::Matrix | Job::Assignment);
+        let has_entry_columns = self.unindexed().len() <= 3 && (self.job == Job::Matrix || self.job.measures_pairs());
         match alike[..] {
             [ends] if is_graph => ends.into(),
             _ if self.text.len() >= 2 => self.text.clone(),

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use super::figures;
 use super::frame::{Frame, Line, as_name};
+use super::headings::mentions;
 use super::members::{Split, columns_of};
 use super::naming::{Namer, check_neighbours, check_twins, check_words};
 use super::roles::Roles;
 use super::values::{Values, check_units};
 use crate::format::doubt::{Asked, Doubt, Flag};
+use crate::format::field::quoted;
 use crate::format::labels::Labels;
 use crate::format::limits::Size;
 use crate::format::names::Names;
@@ -40,6 +42,8 @@ struct Listing<'a, 'b> {
 struct Keyed {
     column: usize,
     datum: Datum,
+    /// The side that it has a value for each name of.
+    side: Side,
     values: HashMap<u32, (f64, u32)>,
 }
 
@@ -63,22 +67,21 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
             .raise();
     }
     let priced = data.iter().filter(|it| it.datum == Datum::Cost).map(|it| it.column);
-    for column in priced.chain(roles.values.filter(|_| job == Job::Assignment)) {
+    for column in priced.chain(roles.values.filter(|_| job.measures_pairs())) {
         check_units(frame.rows().map(|row| (row, column)))?;
     }
 
     // The data's keys become places along with the entries'.
     let (listed, (some_row, some_col, _)) = (entries.len(), entries.iter().next().unwrap_or_default());
-    for Keyed { datum, values, .. } in &data {
-        let is_of_rows = roles.side_of(*datum) == Side::Rows;
+    for Keyed { side, values, .. } in &data {
+        let is_of_rows = *side == Side::Rows;
         values.keys().for_each(|&key| {
             entries.push(if is_of_rows { key } else { some_row }, if is_of_rows { some_col } else { key }, 1.0)
         });
     }
     let (shape, names) = place(frame, roles, labels, lines, &mut entries)?;
     let mut places = entries.iter().skip(listed);
-    let vector = |Keyed { column, datum, values: keyed }: Keyed| {
-        let side = roles.side_of(datum);
+    let vector = |Keyed { column, datum, side, values: keyed }: Keyed| {
         let mut values = vec![datum.absent_limit().unwrap_or(f64::NAN); shape[side]];
         for (&(value, _), (row, col, _)) in keyed.values().zip(places.by_ref()) {
             values[if side == Side::Rows { row } else { col } as usize] = value;
@@ -111,9 +114,9 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
 
 impl<'a, 'b> Listing<'a, 'b> {
     fn new(frame: &'b Frame<'a>, roles: &'b Roles) -> Asked<Self> {
-        let keyed = |&(line, datum)| match line {
-            Line::Column(column) => Some(Keyed { column, datum, values: HashMap::new() }),
-            Line::Row(_) => None,
+        let keyed = |&(line, datum): &(Line, Datum)| {
+            let column = line.column()?;
+            Some(side_of(frame, roles, column, datum).map(|side| Keyed { column, datum, side, values: HashMap::new() }))
         };
         Ok(Self {
             frame,
@@ -124,7 +127,7 @@ impl<'a, 'b> Listing<'a, 'b> {
             labels: Default::default(),
             entries: Triplets::default(),
             lines: 0,
-            data: frame.asides.iter().filter_map(keyed).collect(),
+            data: frame.asides.iter().filter_map(keyed).collect::<Asked<_>>()?,
             costs: Vec::new(),
             first_negative: None,
         })
@@ -146,8 +149,9 @@ impl<'a, 'b> Listing<'a, 'b> {
         self.lines += 1;
         let side = usize::from(job != Job::Graph);
         let (namer, labels) = (&mut self.namers[side], &mut self.labels[side]);
+        let mut forbidden = None;
         let mut add = |label: &[u8]| match (labels.key(label), value) {
-            (_, None) if job == Job::Assignment => {}
+            (col, None) if job.measures_pairs() => forbidden = Some(col),
             (col, _) => self.entries.push(key, col, value.unwrap_or(0.0)),
         };
         let is_filled_down = frame.options.table.fill_down && roles.labels.get(1) < roles.labels.first();
@@ -161,22 +165,34 @@ impl<'a, 'b> Listing<'a, 'b> {
                 .filter(|it| !matches!(frame.holding(it), Holding::Empty | Holding::Dash))
                 .for_each(|it| add(&namer.name(it)));
         }
-        self.add_data(row, key, before)?;
+        self.add_data(row, key, before, forbidden)?;
         let [rows, cols] = &self.labels;
         let lines = if roles.labels.is_empty() { self.lines as usize } else { rows.len() };
         let size = Size::new(lines, cols.len(), self.entries.len(), self.entries.is_valued());
         frame.admit_at(self.lines as usize, row, Size { other_bytes: rows.bytes() + cols.bytes(), ..size })
     }
 
-    /// The costs and limits on a line whose name has `key`, and whose entries begin at `first`.
-    fn add_data(&mut self, row: Row<'a>, key: u32, first: usize) -> Asked<()> {
+    /// The costs and limits on a line whose name has `key`, and whose entries begin at `first`, unless it has a `forbidden` one.
+    fn add_data(&mut self, row: Row<'a>, key: u32, first: usize, forbidden: Option<u32>) -> Asked<()> {
         // A set's cost may stand on its first line alone.
-        for Keyed { column, datum, values } in self.data.iter_mut().filter(|it| !row.cell(it.column).is_empty()) {
+        for Keyed { column, datum, side, values } in self.data.iter_mut().filter(|it| !row.cell(it.column).is_empty()) {
             let value = self.values.datum(row, *column, *datum)?;
-            let keys = match self.roles.side_of(*datum) {
+            let keys = match side {
                 Side::Rows => vec![key],
-                Side::Cols => (first..self.entries.len()).map(|at| self.entries.col(at)).collect(),
+                Side::Cols => (first..self.entries.len()).map(|at| self.entries.col(at)).chain(forbidden).collect(),
             };
+            if *datum == Datum::Rhs && keys.len() > 1 && self.frame.options.table.rhs_from.is_none() {
+                let (line, word) = (Line::Column(*column), self.frame.column_word(*column));
+                let doubt =
+                    Doubt::new(format!("{} may belong to a set, or to each of its members", self.frame.show(line)));
+                let cures = [Datum::Cost, Datum::Rhs].map(|datum| Flag::From(datum, word.clone()));
+                return doubt
+                    .on_line(row.line)
+                    .in_column(*column)
+                    .or_each(cures)
+                    .or([self.frame.ignoring(line)])
+                    .raise();
+            }
             let is_new = keys.iter().any(|key| !values.contains_key(key));
             self.costs.extend((*datum == Datum::Cost).then_some(if is_new { value } else { 0.0 }));
             for key in keys {
@@ -195,6 +211,32 @@ impl<'a, 'b> Listing<'a, 'b> {
             }
         }
         Ok(())
+    }
+}
+
+/// In an assignment, a column of limits belongs to the name that always has the same one.
+fn side_of(frame: &Frame, roles: &Roles, column: usize, datum: Datum) -> Asked<Side> {
+    let (Job::Assignment, &[first, second]) = (frame.options.job(), &roles.labels[..]) else {
+        return Ok(roles.side_of(datum));
+    };
+    let follows = |label: usize| {
+        let mut seen = HashMap::new();
+        let mut rows = frame.rows().filter(|row| !row.cell(column).is_empty() && !row.cell(label).is_empty());
+        rows.all(|row| *seen.entry(row.cell(label)).or_insert(row.cell(column)) == row.cell(column))
+    };
+    let word = |label: usize| as_name(frame.heading(label));
+    let is_named = |label: usize| mentions(frame.heading(column), &[&word(label).to_lowercase()]);
+    match (follows(first) && !is_named(second), follows(second) && !is_named(first)) {
+        (false, true) => Ok(Side::Cols),
+        (_, false) => Ok(Side::Rows),
+        _ if frame.has_aside(Datum::Rhs) && frame.has_aside(Datum::AtMost) => {
+            Ok(if datum == Datum::Rhs { Side::Cols } else { Side::Rows })
+        }
+        _ => {
+            let (name, example) = (frame.show(Line::Column(column)), format!("{} {}", word(first), word(column)));
+            let cure = format!("say which in its heading, as in {}", quoted(example.as_bytes()));
+            Doubt::new(format!("{name} may belong to either name of a pair; {cure}")).in_column(column).raise()
+        }
     }
 }
 

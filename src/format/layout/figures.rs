@@ -7,6 +7,7 @@ use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::number;
 use crate::format::options::Job;
 use crate::format::sheet::Row;
+use crate::format::table::Datum;
 use crate::sparse::{Side, Sides, Triplets};
 
 /// How far a figure that is shown rounded may be off, as a share of it.
@@ -35,7 +36,7 @@ pub(super) fn check_figures(frame: &Frame, roles: &Roles, entries: &Triplets, sh
             across[other as usize].add(value, own as usize == at);
         }
         let has_names = frame.header.is_some() || !roles.labels.is_empty();
-        let has_gaps = frame.options.job() == Job::Assignment;
+        let has_gaps = frame.options.job().measures_pairs();
         if let Some(summary) = summary_of(&across, shape[side] - 1, has_gaps, is_last && has_names) {
             return is_summary(frame, line, summary);
         }
@@ -43,8 +44,8 @@ pub(super) fn check_figures(frame: &Frame, roles: &Roles, entries: &Triplets, sh
     Ok(())
 }
 
-/// The edges of an assignment's grid may hold what each worker or task needs, or a code for it.
-pub(super) fn check_assignment(frame: &Frame, roles: &Roles, entries: &Triplets) -> Asked<()> {
+/// The edges of a grid of costs may hold what each worker, task, site or client needs, or a code for it.
+pub(super) fn check_edges(frame: &Frame, roles: &Roles, entries: &Triplets) -> Asked<()> {
     let (Some(top), Some(bottom)) = (frame.rows().next(), frame.rows().next_back()) else { return Ok(()) };
     let (left, right) = (roles.others[0], roles.others[roles.others.len() - 1]);
     let cells = |line: Line| -> Vec<Option<u64>> {
@@ -66,9 +67,15 @@ pub(super) fn check_assignment(frame: &Frame, roles: &Roles, entries: &Triplets)
     let has_codes = shape.cols > 4 && ascends(top) && !ascends(bottom);
     let is_square = shape.rows == shape.cols;
     let lines = [Line::Row(bottom), Line::Column(right), Line::Row(top), Line::Column(left)];
+    let datum =
+        |line: Line| if line.column().is_some() == (roles.variables == Side::Rows) { Datum::Cost } else { Datum::Rhs };
     let is_margin = |&(at, line): &(usize, Line)| {
-        is_other_measure(entries, shape, Side::BOTH[at % 2], at < 2)
-            || (!is_square && ((at == 0 && is_apart) || (at == 2 && has_codes) || is_plain(line)))
+        let stands_out = || is_other_measure(entries, shape, Side::BOTH[at % 2], at < 2);
+        match frame.options.job() {
+            // A radius is there to leave out what is far.
+            Job::Distances => frame.options.radius.is_none() && !frame.has_aside(datum(line)) && stands_out(),
+            _ => stands_out() || (!is_square && ((at == 0 && is_apart) || (at == 2 && has_codes) || is_plain(line))),
+        }
     };
     let margins: Vec<Line> =
         lines.into_iter().enumerate().filter(is_margin).map(|it| it.1).filter(|&it| !frame.keeps(it)).collect();
@@ -76,7 +83,8 @@ pub(super) fn check_assignment(frame: &Frame, roles: &Roles, entries: &Triplets)
     let Some(&first) = margins.first().filter(|_| has_amounts && !roles.labels.is_empty()) else { return Ok(()) };
     let doubt = Doubt::new(format!("{} looks like a margin, and not like costs", frame.show(first)));
     let words = || margins.iter().map(|&line| frame.word(line));
-    place(doubt, first).or(words().map(Flag::Ignore)).or(words().map(Flag::Keep)).raise()
+    let in_role = frame.options.is_siting().then(|| Flag::From(datum(first), frame.word(first)));
+    place(doubt, first).or(in_role).or(words().map(Flag::Ignore)).or(words().map(Flag::Keep)).raise()
 }
 
 /// Whether the first or the last line of a side has the only fractions, or a scale of its own.

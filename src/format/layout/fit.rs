@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::columns::{Choice, Columns};
-use super::headings::heads_names;
+use super::headings::{CLIENTS, SITES, heads_names, is_one_of};
 use crate::format::field::are_distinct;
 use crate::format::options::{Job, ProblemKind};
 use crate::format::sheet::Holding;
@@ -36,6 +36,23 @@ pub(super) fn of(columns: &Columns) -> Fit {
         Job::Sets if columns.is_headed() => of_headed_sets(columns),
         Job::Sets => of_unheaded_sets(columns),
         Job::Graph => of_graph(columns),
+        Job::Distances => of_distances(columns),
+        _ => of_matrix(columns),
+    }
+}
+
+/// As a matrix, but `cost` is no sign of pairs, since a grid has such a column too.
+fn of_distances(columns: &Columns) -> Fit {
+    let is_headed = |words| columns.open.iter().any(|&column| is_one_of(columns.frame.heading(column), words));
+    match columns.text[..] {
+        _ if is_headed(SITES) && is_headed(CLIENTS) => Fit::PAIRS,
+        [text] if !columns.repeats(text) => Fit::GRID,
+        [] if columns.is_corner(columns.open[0])
+            && !columns.repeats(columns.open[0])
+            && columns.unindexed() == columns.open =>
+        {
+            Fit::GRID
+        }
         _ => of_matrix(columns),
     }
 }
@@ -47,7 +64,7 @@ fn has_row_names(columns: &Columns) -> bool {
 
 /// A matrix or an assignment is a grid, unless two columns may name its entries.
 fn of_matrix(columns: &Columns) -> Fit {
-    let (frame, all, is_assignment) = (columns.frame, columns.unindexed(), columns.job == Job::Assignment);
+    let (frame, all, is_assignment) = (columns.frame, columns.unindexed(), columns.job.measures_pairs());
     let (values, others): (Vec<usize>, Vec<usize>) = all.iter().partition(|&&column| columns.has_values(column));
     let ends =
         others.first_chunk().copied().filter(|ends: &[usize; 2]| ends.iter().all(|&it| frame.tally(it).may_name()));
@@ -79,7 +96,7 @@ fn of_matrix(columns: &Columns) -> Fit {
 /// Whether two columns of whole numbers, in a narrow table with no reserved heading, may be rows and columns.
 fn may_number_entries(columns: &Columns, [a, b]: [usize; 2]) -> bool {
     let (frame, has_third) = (columns.frame, columns.unindexed().len() == 3);
-    if columns.job == Job::Assignment {
+    if columns.job.measures_pairs() {
         let mut pairs = HashSet::new();
         has_third && columns.repeats(a) && frame.rows().all(|row| pairs.insert((row.cell(a), row.cell(b))))
     } else if columns.is_headed() {

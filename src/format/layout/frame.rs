@@ -165,6 +165,10 @@ impl<'a> Frame<'a> {
         self.asides.iter().find(|aside| aside.1 == Datum::Cost).map(|aside| aside.0)
     }
 
+    pub fn has_aside(&self, datum: Datum) -> bool {
+        self.asides.iter().any(|aside| aside.1 == datum)
+    }
+
     /// Fails if the read is to stop, or a problem has passed the limits with its `nth` row.
     #[inline]
     pub fn admit_at(&self, nth: usize, row: Row, size: Size) -> Asked<()> {

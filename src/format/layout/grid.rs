@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::frame::{Frame, Line, as_name};
 use super::naming::{Namer, check_twins};
-use super::roles::Roles;
+use super::roles::{Roles, hint_of_radius};
 use super::values::{Values, check_units};
 use super::{figures, margins};
 use crate::format::doubt::{Asked, Doubt, Flag};
@@ -23,6 +23,7 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
         return Doubt::new("the table has no numbers; give a row of them for each constraint").raise();
     }
     origin.admit(Size::new(shape.rows, shape.cols, 0, false).plus_bytes(shape.rows.saturating_mul(shape.cols)))?;
+    margins::check_coordinates(frame, roles)?;
     margins::check_names(frame, roles)?;
     let mut names = names_of(frame, roles)?;
     let mut values = Values::new(frame);
@@ -36,8 +37,8 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
     margins::check_limits(frame, roles, &vectors)?;
     figures::check_figures(frame, roles, &entries, shape)?;
     figures::check_union(frame, roles, &entries, shape)?;
-    if options.job() == Job::Assignment {
-        figures::check_assignment(frame, roles, &entries)?;
+    if options.job().measures_pairs() {
+        figures::check_edges(frame, roles, &entries)?;
     }
 
     let mut notices = Vec::new();
@@ -91,7 +92,7 @@ fn entries_of<'a>(frame: &Frame<'a>, roles: &Roles, values: &mut Values<'a, '_>)
                 Some(value) if job == Job::Sets && value != 0.0 && value != 1.0 && !frame.options.pattern => {
                     return is_no_tick(frame, row, column).raise();
                 }
-                Some(value) if value != 0.0 || job == Job::Assignment => {
+                Some(value) if value != 0.0 || job.measures_pairs() => {
                     first_negative = first_negative.or((value < 0.0).then_some(row.line.into()));
                     entries.push(at, col, value);
                 }
@@ -104,12 +105,15 @@ fn entries_of<'a>(frame: &Frame<'a>, roles: &Roles, values: &mut Values<'a, '_>)
 }
 
 fn is_no_tick<'a>(frame: &Frame<'a>, row: Row<'a>, column: usize) -> Doubt {
-    let reason = format!("{} holds {}, which is no tick", frame.show(Line::Column(column)), quoted(row.cell(column)));
+    let (name, cell) = (frame.show(Line::Column(column)), quoted(row.cell(column)));
+    let reason = format!("{name} holds {cell}, which is no tick{}", hint_of_radius(frame, column));
     let line = if frame.tally(column).is_ticks() { Line::Row(row) } else { Line::Column(column) };
     let has_costs = frame.costs().is_some();
     let doubt = Doubt::new(reason).on_line(row.line).in_column(column);
     doubt
         .or((!has_costs).then(|| Flag::From(Datum::Cost, frame.word(line))))
+        .or((frame.options.is_siting() && !frame.has_aside(Datum::Rhs))
+            .then(|| Flag::From(Datum::Rhs, frame.word(line))))
         .or_each([frame.ignoring(line), Flag::Pattern])
 }
 
@@ -123,7 +127,7 @@ fn vector_of<'a>(
         Line::Column(column) => (Side::Rows, frame.rows().map(|row| (row, column)).collect()),
         Line::Row(row) => (Side::Cols, roles.others.iter().map(|&column| (row, column)).collect()),
     };
-    if side != roles.side_of(datum) && !frame.options.transpose {
+    if side != roles.side_of(datum) && !frame.options.transpose && frame.options.job() != Job::Assignment {
         let reason = format!("{} runs the wrong way for --{}-from", frame.show(line), datum.flag());
         return Doubt::new(reason).or([Flag::Transpose]).raise();
     }

@@ -187,7 +187,8 @@ impl<'a> Top<'a, '_> {
 
     fn lacks_corner(&self, at: usize) -> bool {
         let (row, mut below) = (self.row(at), self.below(at));
-        let is_plain = matches!(self.options.job(), Job::Matrix | Job::Assignment) && !self.has_number(row);
+        let is_plain =
+            matches!(self.options.job(), Job::Matrix | Job::Assignment | Job::Distances) && !self.has_number(row);
         (row.is_quoted || is_plain || self.pair_in(row).is_some())
             && self.sheet.delimiter.is_some()
             && at + 1 < self.rows.len()

@@ -5,16 +5,26 @@
 const NAMES: &[&str] = &[
     "name", "id", "index", "label", "row", "constraint", "set", "element", "member", "item", "node", "vertex",
     "site", "store", "depot", "station", "location", "town", "worker", "employee", "person", "student", "team", "user",
-    "task", "job", "shift", "skill", "project", "product", "test",
+    "task", "job", "shift", "skill", "project", "product", "test", "facility", "warehouse", "client", "customer",
 ];
 /// Those of [`NAMES`] that say nothing of what is named.
 pub(crate) const PLAIN_NAMES: &[&str] = NAMES.split_at(6).0;
 pub(super) const SETS: &[&str] = &["set"];
 pub(super) const ELEMENTS: &[&str] = &["element", "member"];
+/// Likewise in a table of distances.
+pub(super) const SITES: &[&str] = &["set", "site", "facility", "depot", "warehouse", "station"];
+pub(super) const CLIENTS: &[&str] = &["element", "member", "client", "customer"];
 pub(crate) const ENDS: &[[&str; 2]] = &[["source", "target"], ["from", "to"], ["src", "dst"], ["u", "v"]];
 pub(super) const INDICES: &[[&str; 2]] = &[["row", "column"], ["row", "col"], ["i", "j"]];
 pub(crate) const VALUES: &[&str] = &["value", "weight", "coefficient"];
 pub(super) const REMARKS: &[&str] = &["note", "remark", "comment", "description"];
+pub(super) const COORDINATES: &[&str] = &["lat", "latitude", "lon", "lng", "longitude", "easting", "northing"];
+
+// These also match before a unit, as in `Demand (t)`.
+pub(super) const OPENING: &[&str] = &["fixed", "opening", "setup", "rent"];
+pub(super) const WEIGHTS: &[&str] = &["demand", "weight", "population"];
+pub(super) const DEMANDS: &[&str] = &["demand"];
+pub(super) const CAPACITIES: &[&str] = &["capacity", "capacities", "supply", "supplies"];
 
 // These also match as one word of a longer heading, as in `Cost (EUR)`.
 pub(crate) const COSTS: &[&str] = &["cost", "price"];
@@ -49,6 +59,11 @@ pub(crate) fn is_one_of(cell: &[u8], words: &[&str]) -> bool {
     let letters = letters(cell);
     let endings = ["", "id", "name", "nodeid"].into_iter();
     endings.filter_map(|ending| letters.strip_suffix(ending.as_bytes())).any(|start| is_among(start, words))
+}
+
+/// A heading without the unit that may follow it, as in `Pack (min)`.
+pub(super) fn without_unit(cell: &[u8]) -> &[u8] {
+    cell.split(|byte| b"([".contains(byte)).next().unwrap_or_default()
 }
 
 /// A heading's first words, and what stands between them. `MatchScore` has two.

@@ -57,6 +57,19 @@ pub(super) fn check_problem(frame: &Frame, roles: &Roles) -> Asked<()> {
     Ok(())
 }
 
+/// Facility location has one sense.
+fn check_service(frame: &Frame, roles: &Roles) -> Asked<()> {
+    let corner = roles.labels.first().copied().filter(|_| roles.layout == Format::CsvDense);
+    match roles.values.or(corner).filter(|&column| mentions(frame.heading(column), GAINS)) {
+        Some(column) if frame.options.job() == Job::Distances && !frame.keeps(Line::Column(column)) => {
+            let word = quoted(frame.heading(column));
+            let reason = format!("{word} sounds like a gain, but is taken for a cost; subtract each from the largest");
+            Doubt::new(reason).in_column(column).or([Flag::Keep(frame.column_word(column))]).raise()
+        }
+        _ => Ok(()),
+    }
+}
+
 pub(super) fn check_sense(frame: &Frame, roles: &Roles, headings: &Headings) -> Asked<()> {
     let options = frame.options;
     let [has_rhs, has_floors, has_ceilings] = options.given_limits();
@@ -69,6 +82,7 @@ pub(super) fn check_sense(frame: &Frame, roles: &Roles, headings: &Headings) -> 
         }
         None => has_floors && !has_rhs,
         Some(Kind::Game) => return Ok(()),
+        Some(Kind::Siting) => return check_service(frame, roles),
         Some(kind) => kind != Kind::Packing,
     };
     // Above a grid of costs, its corner or its title says what they are.

@@ -3,7 +3,8 @@
 use super::extent::MOST_NAMED;
 use super::frame::{Frame, Line};
 use super::headings::{
-    AT_LEAST, AT_MOST, ATTRIBUTES, SUMMARIES, TOTALS, ends_with, heads_costs, is_one_of, mentions, stem,
+    AT_LEAST, AT_MOST, ATTRIBUTES, COORDINATES, SUMMARIES, TOTALS, WEIGHTS, ends_with, heads_costs, is_one_of,
+    mentions, stem, without_unit,
 };
 use super::roles::Roles;
 use crate::format::doubt::{Asked, Doubt, Flag};
@@ -24,13 +25,16 @@ pub(super) fn check_names(frame: &Frame, roles: &Roles) -> Asked<()> {
     let rows: Vec<Line> = frame.rows().take_while(|_| !roles.labels.is_empty()).map(Line::Row).collect();
     let columns: Vec<Line> = roles.others.iter().copied().map(Line::Column).collect();
     let role = |line| {
-        // A unit may follow, as in `Pack (min)`.
-        let name = row_name(line).split(|byte| b"([".contains(byte)).next().unwrap_or_default();
+        let name = without_unit(row_name(line));
         match name {
             _ if job == Job::Graph => is_one_of(name, TOTALS).then_some(None),
-            _ if heads_costs(name) && !mentions(name, TOTALS) => Some(Some(Datum::Cost)),
-            _ if mentions(name, AT_LEAST) => Some(Some(if job == Job::Sets { Datum::Rhs } else { Datum::AtLeast })),
-            _ if mentions(name, AT_MOST) => Some(Some(Datum::AtMost)),
+            _ if heads_costs(name) && !mentions(name, TOTALS) => Some((job != Job::Assignment).then_some(Datum::Cost)),
+            _ if mentions(name, AT_LEAST) => {
+                let is_rhs = options.chooses_sets() || (job == Job::Assignment && !mentions(name, &AT_LEAST[..3]));
+                Some(Some(if is_rhs { Datum::Rhs } else { Datum::AtLeast }))
+            }
+            _ if mentions(name, AT_MOST) => Some((!options.is_siting()).then_some(Datum::AtMost)),
+            _ if job == Job::Distances && mentions(name, WEIGHTS) => Some(options.is_siting().then_some(Datum::Rhs)),
             _ => (mentions(name, TOTALS) || mentions(name, SUMMARIES) || ends_with(name, ATTRIBUTES)).then_some(None),
         }
     };
@@ -62,11 +66,11 @@ pub(super) fn check_names(frame: &Frame, roles: &Roles) -> Asked<()> {
     }
     let Some(&(first, _)) = suspects.first() else { return Ok(()) };
 
-    let has_roles = matches!(job, Job::Matrix | Job::Sets) && options.problem != Some(ProblemKind::Game);
+    let has_roles = job != Job::Graph && options.problem != Some(ProblemKind::Game);
     let mut in_roles = Vec::new();
     for &(line, datum) in suspects.iter().filter(|_| has_roles && suspects.iter().any(|it| it.1.is_some())) {
         let side = if matches!(line, Line::Column(_)) { Side::Rows } else { Side::Cols };
-        let is_across = datum.is_some_and(|datum| roles.side_of(datum) != side);
+        let is_across = job != Job::Assignment && datum.is_some_and(|datum| roles.side_of(datum) != side);
         // Once a flag has said which side has the variables, a limit on that side is a bound.
         let is_settled = options.transpose || !frame.asides.is_empty();
         let datum = match datum {
@@ -78,12 +82,29 @@ pub(super) fn check_names(frame: &Frame, roles: &Roles) -> Asked<()> {
         in_roles.push(datum.map_or(frame.ignoring(line), |datum| Flag::From(datum, frame.word(line))));
     }
     let names: Vec<String> = suspects.iter().map(|it| frame.show(it.0)).collect();
-    let doubt = Doubt::new(format!("{} may hold totals, costs or limits, and not data", names.join(" and ")));
+    let has_capacities = options.is_siting() && suspects.iter().any(|it| mentions(row_name(it.0), AT_MOST));
+    let remark = if has_capacities { " (a site serves any number of clients)" } else { "" };
+    let doubt = Doubt::new(format!("{} may hold totals, costs or limits, and not data{remark}", names.join(" and ")));
     let doubt = place(doubt, first)
         .or(in_roles)
         .or(as_upper_bounds(frame, roles, first))
         .or(suspects.iter().map(|it| frame.ignoring(it.0)));
     doubt.or(suspects.iter().map(|it| Flag::Keep(frame.word(it.0)))).raise()
+}
+
+/// A list of places with their coordinates has the shape of a table of distances.
+pub(super) fn check_coordinates(frame: &Frame, roles: &Roles) -> Asked<()> {
+    let is_headed = |words| roles.others.iter().copied().find(|&it| is_one_of(without_unit(frame.heading(it)), words));
+    let in_plane = is_headed(&["y"]).and(is_headed(&["x"])).filter(|_| roles.others.len() == 2 && frame.len() > 3);
+    match is_headed(COORDINATES).or(in_plane).filter(|_| frame.options.job() == Job::Distances) {
+        Some(column) if !frame.keeps(Line::Column(column)) => {
+            let line = Line::Column(column);
+            let reason =
+                format!("{} may hold coordinates, but each client needs a column of distances", frame.show(line));
+            Doubt::new(reason).in_column(column).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise()
+        }
+        _ => Ok(()),
+    }
 }
 
 /// The flag that makes a line the variables' upper bounds, if it has a value for each.
@@ -130,14 +151,18 @@ fn check_corner(frame: &Frame, roles: &Roles) -> Asked<()> {
         return Ok(());
     }
     let words = [row, column].map(|line| frame.word(line));
-    let data = if roles.variables == Side::Cols { [Datum::Cost, Datum::Rhs] } else { [Datum::Rhs, Datum::Cost] };
+    let data = match roles.variables {
+        _ if job == Job::Assignment => [Datum::Rhs, Datum::AtMost],
+        Side::Cols => [Datum::Cost, Datum::Rhs],
+        Side::Rows => [Datum::Rhs, Datum::Cost],
+    };
     let in_roles = data.into_iter().zip(words.clone()).map(|(datum, word)| Flag::From(datum, word));
     let reason =
         format!("{} and {} look like margins, since only their corner is empty", frame.show(row), frame.show(column));
     let doubt = Doubt::new(reason)
         .on_line(bottom.line)
         .in_column(right)
-        .or(in_roles.filter(|_| !frame.options.has_one_measure()));
+        .or(in_roles.filter(|_| frame.options.problem != Some(ProblemKind::Game)));
     doubt.or(words.clone().map(Flag::Ignore)).or(words.map(Flag::Keep)).raise()
 }
 

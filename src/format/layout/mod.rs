@@ -3,6 +3,7 @@
 //! The steps: the table within the sheet (`frame`, `header`), its layout (`fit`, `columns`, `choice`), a role for each column (`roles`),
 //! and then its reader (`grid`, `entries` or `edges`). Any of them may raise a [`Doubt`](super::doubt::Doubt).
 
+mod asides;
 mod choice;
 mod columns;
 mod edges;

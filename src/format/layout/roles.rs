@@ -1,10 +1,13 @@
 //! A role for each column of a table, from a flag or from its heading. One without a role raises a doubt.
 
+use super::asides;
 use super::choice::choose;
 use super::columns::Choice;
 use super::extent::{MOST_NAMED, check_widths};
 use super::frame::{Frame, Line};
-use super::headings::{self, COUNTERS, ELEMENTS, INDICES, PLAIN_NAMES, REMARKS, SETS, find_pair, is_one_of};
+use super::headings::{
+    self, CLIENTS, COUNTERS, ELEMENTS, INDICES, PLAIN_NAMES, REMARKS, SETS, SITES, find_pair, is_one_of,
+};
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::options::{Format, Job, ProblemKind};
 use crate::format::sheet::Holding;
@@ -49,14 +52,18 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
     let labels = labels.map(|names| names.iter().map(label).collect::<Result<Vec<_>, _>>()).transpose()?;
     let mut values = given.values_from.as_ref().map(column).transpose()?;
     let is_given = |column: usize| values == Some(column) || labels.iter().flatten().any(|&label| label == column);
-    if job == Job::Sets && given.cost_from.is_none() {
-        find_costs(frame, &is_given)?;
+    if job == Job::Sets {
+        asides::find_of_sets(frame, &is_given)?;
     }
-    let open = open_columns(frame, &is_given, values);
+    let mut open = open_columns(frame, &is_given, values);
     if open.is_empty() {
         return Doubt::new("no column is left for its names or its entries").raise();
     }
     let choice = choose(frame, &open, labels.as_deref())?;
+    if job.measures_pairs() {
+        asides::find_of_pairs(frame, choice, values)?;
+        open.retain(|&column| frame.asides.iter().all(|aside| aside.0.column() != Some(column)));
+    }
     let is_headed_by_indices = find_pair(choice.labels().iter().map(|&at| (at, frame.heading(at))), INDICES).is_some();
     let layout = match options.format {
         Some(format @ (Format::Edges | Format::CsvTriplets)) => format,
@@ -100,29 +107,6 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
     Ok(roles)
 }
 
-/// The costs of sets are in the one column or row that is headed so.
-fn find_costs(frame: &mut Frame, is_given: &dyn Fn(usize) -> bool) -> Asked<()> {
-    let is_open =
-        |&column: &usize| !is_given(column) && !frame.keeps(Line::Column(column)) && !frame.tally(column).is_text();
-    let is_costs = |&column: &usize| {
-        headings::heads_values(frame.heading(column)) && !is_one_of(frame.heading(column), &["value"])
-    };
-    let mut lines: Vec<Line> =
-        frame.columns.iter().copied().filter(is_open).filter(is_costs).map(Line::Column).collect();
-    let is_grid =
-        frame.columns.iter().filter(|&&column| frame.tally(column).is_text()).count() <= 1 && frame.header.is_some();
-    let ends = frame.rows().take(1).chain(frame.rows().rev().take(3.min(frame.len() - 1))).map(Line::Row);
-    lines.extend(ends.filter(|&row| is_grid && headings::heads_costs(frame.name_of(row)) && !frame.keeps(row)));
-    match lines[..] {
-        [] => Ok(()),
-        [line] => frame.set_aside(line, Datum::Cost),
-        [first, second, ..] => {
-            let doubt = Doubt::new(format!("both {} and {} may hold the costs", frame.show(first), frame.show(second)));
-            doubt.or_each(lines.iter().map(|&line| Flag::From(Datum::Cost, frame.word(line)))).raise()
-        }
-    }
-}
-
 /// The columns but for remarks, an index that stands beside names, and the sign between an edge's ends.
 fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<usize>) -> Vec<usize> {
     let text = frame.columns.iter().filter(|&&column| frame.tally(column).is_text()).count();
@@ -153,12 +137,21 @@ fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<
 fn orient(frame: &Frame, roles: &mut Roles, has_given_labels: bool, is_headed_by_indices: bool) {
     let (job, is_headed) = (frame.options.job(), |at: usize, words| is_one_of(frame.heading(at), words));
     match roles.labels[..] {
-        _ if job == Job::Sets && frame.asides.iter().any(|it| matches!(it, (Line::Row(_), Datum::Cost))) => {
+        _ if frame.options.chooses_sets()
+            && frame.asides.iter().any(|it| matches!(it, (Line::Row(_), Datum::Cost))) =>
+        {
             roles.variables = Side::Cols
         }
         _ if has_given_labels => {}
         [name] if job == Job::Sets && is_headed(name, ELEMENTS) => {
             roles.variables = frame.options.usual_variables().other()
+        }
+        [name] if job == Job::Distances && is_headed(name, CLIENTS) => roles.variables = Side::Cols,
+        [a, b] if job == Job::Distances => {
+            let rank = |column: usize| i8::from(is_headed(column, CLIENTS)) - i8::from(is_headed(column, SITES));
+            if rank(a) > rank(b) {
+                roles.labels.reverse();
+            }
         }
         // A matrix has its sets as columns, and a table of sets has them first.
         [_, _] if job == Job::Sets && is_headed_by_indices && roles.variables == Side::Rows => roles.labels.reverse(),
@@ -169,9 +162,17 @@ fn orient(frame: &Frame, roles: &mut Roles, has_given_labels: bool, is_headed_by
     }
 }
 
+/// What to add to a doubt about a column of sets that may hold distances.
+pub(super) fn hint_of_radius(frame: &Frame, column: usize) -> &'static str {
+    let is_cover = matches!(frame.options.problem, Some(ProblemKind::SetCover | ProblemKind::MaxCover));
+    let may_be_distances = is_cover && frame.options.radius.is_none() && !frame.tally(column).is_text();
+    if may_be_distances { " (distances need --radius R)" } else { "" }
+}
+
 fn lacks_role(frame: &Frame, column: usize, cures: impl IntoIterator<Item = Flag>) -> Asked<()> {
     let line = Line::Column(column);
-    let doubt = Doubt::new(format!("{} has no role", frame.show(line))).in_column(column);
+    let doubt =
+        Doubt::new(format!("{} has no role{}", frame.show(line), hint_of_radius(frame, column))).in_column(column);
     doubt.or_each(cures).or([frame.ignoring(line)]).raise()
 }
 
@@ -226,10 +227,14 @@ fn complete_pairs(frame: &Frame, roles: &mut Roles) -> Asked<()> {
             // A graph is its pattern, whatever else is known of its edges.
             Job::Graph => continue,
             Job::Sets if !tally.is_text() && !has_costs => Some(Flag::From(Datum::Cost, word)),
+            Job::Distances if !tally.is_text() && options.table.values_from.is_none() => Some(Flag::ValuesFrom(word)),
+            Job::Distances if !tally.is_text() && !has_costs => Some(Flag::From(Datum::Cost, word)),
             _ => None,
         };
         let lists = (job == Job::Sets && frame.header.is_none()).then_some(Flag::Format(Format::CsvLists));
-        lacks_role(frame, column, cure.into_iter().chain(lists))?;
+        let may_weigh = options.is_siting() && !tally.is_text() && !frame.has_aside(Datum::Rhs);
+        let weights = may_weigh.then(|| Flag::From(Datum::Rhs, frame.column_word(column)));
+        lacks_role(frame, column, cure.into_iter().chain(weights).chain(lists))?;
     }
     Ok(())
 }
@@ -257,7 +262,7 @@ fn check_lists(frame: &Frame, roles: &Roles) -> Asked<()> {
 }
 
 fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
-    let is_cover = frame.options.job() == Job::Sets || frame.options.problem == Some(ProblemKind::Covering);
+    let is_cover = frame.options.chooses_sets() || frame.options.problem == Some(ProblemKind::Covering);
     let costs = frame.costs().and_then(Line::column);
     let (first, last) = (roles.others.first(), roles.others.last());
     let spelling = |column: usize| frame.tally(column).spelling();
@@ -270,7 +275,11 @@ fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
     };
     // A grid's entries are written alike and stand together, on one side of its names and of its costs.
     let is_apart = |column: usize| {
-        let holds_ids = headings::heads_names(frame.heading(column)) && frame.is_distinct(column);
+        let is_also_a_row =
+            || roles.labels.iter().any(|&names| frame.cells(names).any(|it| it == frame.heading(column)));
+        let holds_ids = headings::heads_names(frame.heading(column))
+            && frame.is_distinct(column)
+            && !(frame.options.job() == Job::Distances && is_also_a_row());
         holds_ids
             || ([first, last].contains(&Some(&column)) && is_spelled_apart(column))
             || roles.labels.first().is_some_and(|names| column < *names && Some(names) < last)

@@ -6,6 +6,7 @@ use crate::format::field::quoted;
 use crate::format::loaded::Loaded;
 use crate::format::names::Names;
 use crate::format::options::{Job, ProblemKind, ReadOptions};
+use crate::format::table::Datum;
 use crate::problem::Sense;
 use crate::sparse::{Side, Sides};
 
@@ -16,6 +17,8 @@ pub(super) struct Headings {
     /// For the problem's rows and columns, or for the two sides of an assignment.
     names: Sides<Option<String>>,
     pub costs: Option<String>,
+    /// The lines that hold weights, demands or limits.
+    limits: Vec<(Datum, String)>,
 }
 
 impl Headings {
@@ -28,13 +31,17 @@ impl Headings {
         let priced = roles.values.filter(|_| frame.options.has_priced_pairs()).map(Line::Column);
         let costs =
             aside.or(priced).filter(|_| frame.options.cost.is_none()).and_then(|line| word(frame.name_of(line)));
-        Self { names, costs }
+        let limits = frame.asides.iter().filter(|it| it.1.side() == Side::Rows);
+        let limits = limits.filter_map(|&(line, datum)| Some((datum, word(frame.name_of(line))?))).collect();
+        Self { names, costs, limits }
     }
 }
 
 /// What is chosen among and what is covered, and then the first set or pair.
 pub(super) fn describe(loaded: &Loaded, headings: &Headings, options: &ReadOptions) -> Vec<String> {
-    use ProblemKind::{DominatingSet, Game, HittingSet, Matching, Partitioning, SetPacking};
+    use ProblemKind::{
+        DominatingSet, FacilityLocation, Game, HittingSet, Matching, MaxCover, Partitioning, SetPacking,
+    };
     let problem = &loaded.problem;
     let counted = |count: usize, noun: &str, heading: &Option<String>| {
         let heading = heading.as_ref().map(|it| format!(" ({})", quoted(it.as_bytes()))).unwrap_or_default();
@@ -68,19 +75,43 @@ pub(super) fn describe(loaded: &Loaded, headings: &Headings, options: &ReadOptio
     let Some(cost) = problem.costs().first() else { return Vec::new() };
     let price = if headings.costs.is_some() || *cost != 1.0 { format!(", for {cost}") } else { String::new() };
     let (column, row, plain) = (name(Side::Cols, 0), name(Side::Rows, 0), |name: String, _| name);
+    let within = options.radius.map(|radius| format!(" within {radius}")).unwrap_or_default();
+    let limit = |(datum, name): &(Datum, String)| {
+        let role = match datum {
+            _ if options.is_siting() => "weighed by",
+            Datum::AtLeast => "with at least",
+            Datum::AtMost => "with at most",
+            _ => "with exactly",
+        };
+        format!(", {role} {}", quoted(name.as_bytes()))
+    };
+    let limits: String = headings.limits.iter().map(limit).collect();
     let lines = match (options.job(), options.problem) {
+        (_, Some(MaxCover)) => [
+            format!("chooses among {} to cover the most of {}{within}{limits}", cols("site"), rows("client")),
+            format!("{column} covers {}{price}", first(Side::Cols, &plain)),
+        ],
+        (_, Some(FacilityLocation)) => {
+            let service = (0..problem.rows()).find_map(|row| Some((row, problem.service_cost(0, row)?)));
+            let service =
+                service.map_or("nobody".into(), |(row, cost)| format!("{} for {cost}", name(Side::Rows, row)));
+            [
+                format!("chooses among {} to serve {}{within}{limits}", cols("site"), rows("client")),
+                format!("{column} opens for {cost}, and serves {service}"),
+            ]
+        }
         (Job::Sets, Some(HittingSet)) => [
             format!("chooses among {} to hit {}{aim}", cols("element"), rows("set")),
             format!("{row} needs one of {}", first(Side::Rows, &plain)),
         ],
-        (Job::Sets, kind) => {
+        (Job::Sets | Job::Distances, kind) => {
             let (verb, times) = match kind {
                 Some(SetPacking) => ("use", " at most once"),
                 Some(Partitioning) => ("cover", " exactly once"),
                 _ => ("cover", ""),
             };
             [
-                format!("chooses among {} to {verb} {}{times}{aim}", cols("set"), rows("element")),
+                format!("chooses among {} to {verb} {}{within}{times}{aim}", cols("set"), rows("element")),
                 format!("{column} {verb}s {}{price}", first(Side::Cols, &plain)),
             ]
         }
@@ -96,7 +127,7 @@ pub(super) fn describe(loaded: &Loaded, headings: &Headings, options: &ReadOptio
             };
             let aim = if aim.is_empty() { format!(", for the {best} in all") } else { aim };
             [
-                format!("chooses among {}{sides}{aim}", counted(problem.cols(), "pair", &None)),
+                format!("chooses among {}{sides}{aim}{limits}", counted(problem.cols(), "pair", &None)),
                 format!("the first pairs {}, for {cost}", first(Side::Cols, &plain)),
             ]
         }

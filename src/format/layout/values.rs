@@ -53,10 +53,10 @@ impl<'a, 'b> Values<'a, 'b> {
             .or(skipping_to(frame, row).filter(|_| !has_number))
     }
 
-    /// A cell of the matrix, unless it is absent. In an assignment, so is one that is infinite or says no.
+    /// A cell of the matrix, unless it is absent. Where cells measure pairs, so is one that is infinite or says no.
     #[inline]
     pub fn entry(&mut self, row: Row<'a>, column: usize) -> Asked<Option<f64>> {
-        let (cell, is_assignment) = (row.cell(column), self.job == Job::Assignment);
+        let (cell, is_measure) = (row.cell(column), self.job.measures_pairs());
         let given = &self.frame.options.table;
         let has_words = !(given.absent.is_empty() && given.present.is_empty());
         let is_plain = !has_words && cell.first().is_some_and(u8::is_ascii_digit);
@@ -71,7 +71,7 @@ impl<'a, 'b> Values<'a, 'b> {
                 return unknown(format!("{what} is no payoff, unless it is 0; fill it in"));
             }
             Holding::Empty | Holding::Dash => return Ok(None),
-            Holding::Unknown | Holding::Tick(false) | Holding::Letter(false) if is_assignment => return Ok(None),
+            Holding::Unknown | Holding::Tick(false) | Holding::Letter(false) if is_measure => return Ok(None),
             Holding::Unknown => {
                 return unknown(format!("{} is an unknown value, which may not be 0; fill it in", quoted(cell)));
             }
@@ -80,7 +80,7 @@ impl<'a, 'b> Values<'a, 'b> {
                 f64::from(is_yes)
             }
             Holding::Bit if !Holding::of(cell).is_number() => 1.0,
-            _ if is_assignment && number::infinite(cell).is_some() => return Ok(None),
+            _ if is_measure && number::infinite(cell).is_some() => return Ok(None),
             _ => self.number(row, column)?,
         };
         self.has_amounts |= value != 0.0 && value != 1.0;
@@ -93,6 +93,11 @@ impl<'a, 'b> Values<'a, 'b> {
         match (datum.absent_limit(), self.frame.holding(cell)) {
             (Some(absent), Holding::Empty | Holding::Dash | Holding::Unknown) => Ok(absent),
             (Some(absent), _) if number::infinite(cell) == Some(absent) => Ok(absent),
+            (_, Holding::Tick(is_yes) | Holding::Letter(is_yes))
+                if matches!(datum, Datum::Lower | Datum::Upper) && self.frame.options.chooses_sets() =>
+            {
+                Ok(f64::from(is_yes))
+            }
             _ => self.number(row, column),
         }
     }
@@ -103,8 +108,12 @@ impl<'a, 'b> Values<'a, 'b> {
     }
 
     pub fn finish(&self) -> Asked<()> {
-        if let Some((row, column)) = self.first_tick.filter(|_| self.has_amounts && self.job != Job::Sets) {
-            let reason = format!("{} is not a number, as other cells are", quoted(row.cell(column)));
+        if let Some((row, column)) =
+            self.first_tick.filter(|_| (self.has_amounts && self.job != Job::Sets) || self.job == Job::Distances)
+        {
+            let fault =
+                if self.has_amounts { "not a number, as other cells are" } else { "a tick, and no distance or cost" };
+            let reason = format!("{} is {fault}", quoted(row.cell(column)));
             let whole = self.frame.tally(column).numbers() == 0;
             let doubt = self.doubt(row, column, reason);
             return doubt.or(whole.then(|| self.frame.ignoring(Line::Column(column)))).raise();

@@ -8,7 +8,7 @@ mod write;
 pub(crate) use header::{Header, is_likely};
 pub use write::{MatrixHeader, write_matrix};
 
-use super::options::{Job, ReadOptions};
+use super::options::ReadOptions;
 use super::table::Table;
 use super::text::Text;
 use crate::error::Result;
@@ -17,7 +17,7 @@ use crate::sparse::Triplets;
 pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<Table> {
     let mut header = Header::read(text)?;
     // A pair may cost 0, and is forbidden at an infinite cost.
-    let has_costs = options.job() == Job::Assignment;
+    let has_costs = options.job().measures_pairs();
     (header.keeps_zeros, header.admits_infinity) = (has_costs, has_costs);
     let (origin, mut entries) = (text.origin.clone(), Triplets::default());
     let first_negative = header.stream(text, |block| {

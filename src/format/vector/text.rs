@@ -55,7 +55,7 @@ fn headings_of(role: Role, side: Side) -> (&'static str, Vec<&'static str>) {
         (Role::Data | Role::SignedData, Side::Cols) => {
             ("cost", [headings::COSTS, headings::GAINS, &["objective"]].concat())
         }
-        (Role::Data | Role::SignedData, Side::Rows) => ("rhs", vec!["capacity", "demand", "limit"]),
+        (Role::Data | Role::SignedData, Side::Rows) => ("rhs", vec!["capacity", "demand", "limit", "population"]),
         (Role::LowerLimits, _) => ("atleast", [headings::AT_LEAST, &["lower"]].concat()),
         (Role::UpperLimits, _) => ("atmost", [headings::AT_MOST, &["upper"]].concat()),
         (Role::LowerBounds { .. }, _) => ("lower", headings::AT_LEAST.into()),
