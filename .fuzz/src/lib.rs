@@ -23,6 +23,10 @@ pub fn read_as(data: &[u8], formats: &[Option<Format>], problems: &[Option<Probl
     options.weighted =
         matches!(options.problem, Some(ProblemKind::Matching | ProblemKind::IndependentSet)) && choose(2) == 1;
     options.abs = problems.len() > 1 && options.problem != Some(ProblemKind::Assignment) && choose(5) == 4;
+    options.count = options.is_siting().then_some(2);
+    let takes_radius = options.is_siting() || options.problem == Some(ProblemKind::SetCover);
+    options.radius = (takes_radius && choose(2) == 1).then_some(5.0);
+    options.abs &= !takes_radius;
     if formats.contains(&Some(Format::CsvDense)) && options.problem.is_none() && choose(3) == 2 {
         (options.table.cost_from, options.table.at_most_from) = (Some("cost".into()), Some("most".into()));
     }

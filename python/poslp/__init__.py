@@ -9,6 +9,7 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from ._files import solve_file
 from ._linprog import linprog
 from ._native import VERSION as __version__
 from ._native import NotPositiveError
@@ -16,7 +17,6 @@ from ._native import wait_for_drivers as _wait_for_drivers
 from ._problems import (
     solve_covering,
     solve_dominating_set,
-    solve_file,
     solve_game,
     solve_matching,
     solve_mixed,
@@ -28,6 +28,7 @@ from ._result import Device, Progress, Ranges, Result, devices
 from ._run import Options
 from ._session import Session
 from ._sets import Selection, assignment, hitting_set, independent_set, partitioning, set_cover, set_packing
+from ._siting import Siting, facility_location, max_cover
 
 __all__ = [
     "Device",
@@ -38,12 +39,15 @@ __all__ = [
     "Result",
     "Selection",
     "Session",
+    "Siting",
     "__version__",
     "assignment",
     "devices",
+    "facility_location",
     "hitting_set",
     "independent_set",
     "linprog",
+    "max_cover",
     "partitioning",
     "set_cover",
     "set_packing",

@@ -186,3 +186,9 @@ def by_name(values: Values | None, names: Sequence[Any], what: str, is_signed: b
             f"the {what} of {names[at]!r} is {found[at]}; it must be finite{' and 0 or more' * (not is_signed)}"
         )
     return found
+
+
+def refuse_order(values: Values | None, what: str, noun: str) -> None:
+    """A list would follow the order in which the names first appear, which is seldom what is meant."""
+    if not hasattr(values, "items") and np.ndim(values) > 0:  # type: ignore[arg-type]
+        raise TypeError(f"{what} must be a dict with a value for each {noun}, such as dict(enumerate({what}))")

@@ -1,25 +1,20 @@
-"""Problems on matrices, graphs and files."""
+"""Problems on matrices and graphs."""
 
 from __future__ import annotations
 
 import math
-import numbers
-import os
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, lend, optional_vector, sparse, vector
 from ._labels import along, in_vertex_order, options_along
 from ._native import Problem
 from ._result import Result
-from ._run import Options, plain, run, whole_by_default
+from ._run import Options, run, whole_by_default
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-FileOrNumber: TypeAlias = str | os.PathLike[str] | float
 
 
 def solve_packing(
@@ -132,42 +127,6 @@ def solve_dominating_set(
 ) -> Result:
     """Finds the cheapest dominating set; `integer=False` allows fractions. Both vectors run over the vertices."""
     return _solve_graph(adjacency, "dominating-set", cost, rhs, options)
-
-
-def solve_file(
-    path: str | os.PathLike[str],
-    *,
-    problem: str | None = None,
-    format: str | None = None,
-    cost: FileOrNumber | None = None,
-    rhs: FileOrNumber | None = None,
-    at_least: FileOrNumber | None = None,
-    at_most: FileOrNumber | None = None,
-    lower: FileOrNumber | None = None,
-    upper: FileOrNumber | None = None,
-    encoding: str | None = None,
-    maximize: bool | None = None,
-    abs: bool = False,
-    pattern: bool = False,
-    transpose: bool = False,
-    weighted: bool = False,
-    table: dict[str, str | int | bool | list[str]] | None = None,
-    **options: Unpack[Options],
-) -> Result:
-    """Solves a file in any format that `poslp-gpu run` reads. The keywords are that command's problem flags.
-
-    `table` holds the flags that describe a table, such as `{"header": True, "cost_from": "price"}`.
-    """
-    files: dict[str, Any] = {"problem": problem, "format": format, "encoding": encoding, "table": table}
-    files["max_memory"] = options.get("max_memory")
-    switches = {"abs": abs, "pattern": pattern, "transpose": transpose, "weighted": weighted}
-    integer = options.get("integer")
-    # Marks of the caller's own take the place of whatever the file would decide.
-    choices = {"maximize": maximize, "integer": None if integer is None else np.isscalar(integer) and bool(integer)}
-    given = (cost, rhs, at_least, at_most, lower, upper)
-    vectors: list[Any] = [str(float(it)) if isinstance(it, numbers.Real) else it for it in given]
-    loaded, (rows, cols), is_whole = Problem.from_file(path, vectors, plain({**files, **switches, **choices}))
-    return run(loaded, whole_by_default(options, is_whole), row_names=rows, column_names=cols)
 
 
 def from_matrix(matrix: Matrix, kind: str) -> Problem:

@@ -1,6 +1,7 @@
 """What a solve reports, while it runs and when it ends."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
 
@@ -97,6 +98,9 @@ class Result:
     """For `solve_file`: the model's names, the graph's labels, or else numbers from 1. With `ranges`, also the names
     in a model of CVXPY or PuLP."""
     column_names: list[str] | None = field(default=None, repr=False)
+    curve: Mapping[int, "Result"] = field(default_factory=dict, repr=False)
+    """Under a range of counts, the result for each one that was reached. The other fields are then those of the last
+    answer, but `status` is that of the whole."""
 
     @property
     def has_answer(self) -> bool:

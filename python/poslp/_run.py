@@ -75,9 +75,7 @@ class Watcher:
 
     def result(self, fields: dict[str, Any], exception: BaseException | None) -> Result:
         """The result of a solve. The exception that stopped it, if any, is raised with the result attached."""
-        warn(fields.pop("warnings"))
-        ranges = fields.pop("ranges")
-        result = Result(**fields, ranges=None if ranges is None else Ranges(*ranges))
+        result = _result_of(fields)
         if self._shows:
             self._show(result, f"  {result.status}\n")
         if exception is not None:
@@ -99,6 +97,13 @@ class Watcher:
         bounds = f"[{state.lower_bound:<13.8g}, {state.upper_bound:>13.8g}]  gap {state.gap:8.2e}"
         bounds += f"  worst row {state.worst_violation:8.2e}" if state.worst_violation > 0 else ""
         print(f"{state.seconds:7.2f} s {state.iterations:9} iterations  {bounds}", end=end, file=sys.stderr, flush=True)
+
+
+def _result_of(fields: dict[str, Any]) -> Result:
+    warn(fields.pop("warnings"))
+    ranges, curve = fields.pop("ranges"), fields.pop("curve", {})
+    points = {count: _result_of(point) for count, point in curve.items()}
+    return Result(**fields, ranges=None if ranges is None else Ranges(*ranges), curve=points)
 
 
 def warn(notices: Iterable[str]) -> None:
@@ -138,12 +143,14 @@ def with_marks(problem: _native.Problem, options: dict[str, Any]) -> _native.Pro
     return problem.with_integers(marks)
 
 
-def run(problem: _native.Problem, options: Mapping[str, Any], **extras: Any) -> Result:
-    """Solves a problem. `extras` are further fields of its result."""
+def run(
+    problem: _native.Problem, options: Mapping[str, Any], counts: tuple[int, int] | None = None, **extras: Any
+) -> Result:
+    """Solves a problem, or its curve between two `counts`. `extras` are further fields of its result."""
     settings, (rows, cols) = dict(options), problem.shape
     problem, watcher = with_marks(problem, settings), Watcher(settings)
     primal = optional_vector(settings.pop("start_primal", None), "start_primal", cols)
     dual = optional_vector(settings.pop("start_dual", None), "start_dual", rows)
     warn(problem.notices)
-    fields, exception = problem.solve(plain(settings), primal, dual, watcher.callback)
+    fields, exception = problem.solve(plain(settings), primal, dual, watcher.callback, counts)
     return watcher.result(fields | extras, exception)

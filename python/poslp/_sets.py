@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import Vector
-from ._named import Sets, Values, by_name, cells, edges, in_order, incidence
+from ._named import Sets, Values, by_name, cells, edges, in_order, incidence, refuse_order
 from ._native import Problem
 from ._problems import from_matrix
 from ._result import Ranges, Result
@@ -71,7 +71,7 @@ def partitioning(
 def hitting_set(sets: Sets, cost: Values | None = None, **options: Unpack[Options]) -> Selection:
     """Finds the cheapest elements of which each set holds at least one. `cost` is a dict by element, or one number."""
     found = incidence(sets)
-    _refuse_order(cost, "cost", "element")
+    refuse_order(cost, "cost", "element")
     problem = _priced(from_matrix(found.matrix, "covering"), by_name(cost, found.members, "cost"))
     return _select(problem, found.sets, found.members, options)
 
@@ -84,7 +84,7 @@ def independent_set(
     `graph` is a list of pairs, a dict of each vertex's neighbours, or a NetworkX graph. `weight` is a dict by vertex,
     or one number. Its keys and `vertices` add any vertices that have no edge. A vertex with a loop is never chosen.
     """
-    _refuse_order(weight, "weight", "vertex")
+    refuse_order(weight, "weight", "vertex")
     weighed = weight.keys() if weight is not None and hasattr(weight, "keys") else ()
     names, pairs = edges(graph, [*in_order(vertices, "vertices"), *weighed])
     problem, ends = Problem.independent_set(len(names), pairs)
@@ -111,18 +111,15 @@ def assignment(costs: Any, *, maximize: bool = False, **options: Unpack[Options]
     return _select(problem, lines, pairs, options)
 
 
-def _refuse_order(values: Values | None, what: str, noun: str) -> None:
-    """A list would follow the order in which the names first appear, which is seldom what is meant."""
-    if not hasattr(values, "items") and np.ndim(values) > 0:  # type: ignore[arg-type]
-        raise TypeError(f"{what} must be a dict with a value for each {noun}, such as dict(enumerate({what}))")
-
-
 def _priced(problem: Problem, costs: Vector) -> Problem:
     return problem.with_vectors(costs, None, None, None)
 
 
 def _select(problem: Problem, rows: list[Any], columns: list[Any], options: Options) -> Selection:
-    result = run(problem, whole_by_default(options))
+    return selection(problem, run(problem, whole_by_default(options)), rows, columns)
+
+
+def selection(problem: Problem, result: Result, rows: list[Any], columns: list[Any]) -> Selection:
     amounts = dict(zip(columns, result.primal.tolist(), strict=True)) if result.has_answer else {}
     names: dict[str, Any] = {"row_names": list(map(str, rows)), "column_names": list(map(str, columns))}
     return Selection(

@@ -7,7 +7,7 @@ use std::sync::mpsc::Sender;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use poslp_gpu::format::{ReadOptions, read_problem};
 use poslp_gpu::internal::check_whole;
-use poslp_gpu::{Graph, Model, PositiveModel, Result, Sense, Solver, SparseMatrix};
+use poslp_gpu::{Curve, Graph, Kind, Model, PositiveModel, Result, Sense, Solver, SparseMatrix};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -16,7 +16,7 @@ use rayon::ThreadPool;
 use crate::errors::{NotPositiveError, OrRaise, in_keywords};
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
 use crate::settings::{decoded, sense, settings};
-use crate::solve::{Outcome, fields, solve};
+use crate::solve::{OnProgress, Outcome, curve_fields, fields, solve};
 use crate::worker::{context, off_the_gil, pool, watched};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
@@ -89,17 +89,43 @@ impl Problem {
         cols: PyReadonlyArray1<usize>,
         costs: Vector,
     ) -> PyResult<Self> {
-        let places = rows.as_slice()?.iter().zip(cols.as_slice()?);
-        let pairs = places.zip(costs.as_slice()?).map(|((&row, &col), &cost)| (row, col, cost));
+        let pairs = cells(&rows, &cols, &costs)?;
         off_the_gil(py, || poslp_gpu::Problem::assignment(sense(maximize), shape, pairs)).map(Self::from)
     }
 
-    /// The rows that must be met, and have no entries.
+    #[staticmethod]
+    fn facility_location(
+        py: Python,
+        shape: (usize, usize),
+        sites: PyReadonlyArray1<usize>,
+        clients: PyReadonlyArray1<usize>,
+        costs: Vector,
+    ) -> PyResult<Self> {
+        let pairs = cells(&sites, &clients, &costs)?;
+        off_the_gil(py, || poslp_gpu::Problem::facility_location(shape, pairs)).map(Self::from)
+    }
+
+    fn with_allowance(&self, count: Option<usize>, budget: Option<f64>) -> PyResult<Self> {
+        let counted = count.into_iter().try_fold(self.problem.clone(), poslp_gpu::Problem::with_count).or_raise()?;
+        budget.into_iter().try_fold(counted, poslp_gpu::Problem::with_budget).or_raise().map(Self::from)
+    }
+
+    #[getter]
+    fn is_siting(&self) -> bool {
+        self.problem.kind() == Kind::Siting
+    }
+
+    fn servers(&self, primal: Vector) -> PyResult<Vec<Option<usize>>> {
+        self.problem.servers(&owned(&primal)).or_raise()
+    }
+
+    /// The rows that must be met, and have no entries. Facility location must serve all, and max-cover none.
     fn unmet_rows(&self) -> Vec<usize> {
         let mut is_empty = vec![true; self.problem.rows()];
         self.problem.entries().for_each(|(row, ..)| is_empty[row] = false);
         let floors = self.problem.row_limits().map(|limits| limits.0).enumerate();
-        floors.filter(|&(row, floor)| is_empty[row] && floor > 0.0).map(|(row, _)| row).collect()
+        let is_due = |floor: f64| if self.is_siting() { self.problem.sense() == Sense::Minimize } else { floor > 0.0 };
+        floors.filter(|&(row, floor)| is_empty[row] && is_due(floor)).map(|(row, _)| row).collect()
     }
 
     /// `objective` is whether to maximise, the costs and the constant.
@@ -190,31 +216,46 @@ impl Problem {
         Ok(Self { problem, model: self.model.clone(), notices: self.notices.clone() })
     }
 
+    /// With `counts`, it solves for each from the first to the last.
     fn solve<'py>(
         &self,
         options: &Bound<'py, PyDict>,
         start_primal: Option<Vector>,
         start_dual: Option<Vector>,
         callback: Option<Bound<'py, PyAny>>,
+        counts: Option<(usize, usize)>,
     ) -> PyResult<Outcome<'py>> {
         let (py, settings) = (options.py(), settings(options)?);
-        let (start_primal, mut start_dual) = (start_primal.as_ref().map(owned), start_dual.as_ref().map(owned));
+        let (mut start_primal, mut start_dual) = (start_primal.as_ref().map(owned), start_dual.as_ref().map(owned));
         if let (Some(model), Some(dual)) = (&self.model, &mut start_dual) {
             *dual = model.dual(dual).or_raise()?;
         }
         let context = context()?;
-        let (mut solution, exception) = solve(py, &settings, callback, |on_progress| {
-            let mut solver = Solver::new(settings.clone()).context(&context);
-            if let Some(primal) = start_primal {
+        let mut run = |mut solver: Solver, problem: &poslp_gpu::Problem, on_progress: &mut OnProgress| {
+            solver = solver.context(&context);
+            if let Some(primal) = start_primal.take() {
                 solver = solver.start_primal(primal);
             }
-            if let Some(dual) = start_dual {
+            if let Some(dual) = start_dual.take() {
                 solver = solver.start_dual(dual);
             }
             match on_progress {
-                Some(on_progress) => solver.on_progress(on_progress).solve(&self.problem),
-                None => solver.solve(&self.problem),
+                Some(on_progress) => solver.on_progress(on_progress).solve(problem),
+                None => solver.solve(problem),
             }
+        };
+        if let Some((first, last)) = counts {
+            let (curve, exception) = solve(py, &settings, callback, |mut on_progress| {
+                let mut curve = Curve::new(&self.problem, first..=last, settings.clone())?;
+                while let Some((solver, problem)) = curve.next_solve() {
+                    curve.record(run(solver, &problem, &mut on_progress))?;
+                }
+                Ok(curve)
+            })?;
+            return Ok((curve_fields(py, &curve)?, exception));
+        }
+        let (mut solution, exception) = solve(py, &settings, callback, |mut on_progress| {
+            run(Solver::new(settings.clone()), &self.problem, &mut on_progress)
         })?;
         if let Some(model) = self.model.as_ref().filter(|_| !solution.dual.is_empty()) {
             solution.dual = off_the_gil(py, || model.multipliers(&solution.dual))?;
@@ -229,6 +270,15 @@ impl Problem {
         let marginals = off_the_gil(py, || model.marginals(&model.dual(&dual)?))?;
         Ok((marginals.rows.into_pyarray(py), marginals.reduced_costs.into_pyarray(py)))
     }
+}
+
+fn cells<'a>(
+    rows: &'a PyReadonlyArray1<usize>,
+    cols: &'a PyReadonlyArray1<usize>,
+    costs: &'a Vector,
+) -> PyResult<impl Iterator<Item = (usize, usize, f64)> + use<'a>> {
+    let places = rows.as_slice()?.iter().zip(cols.as_slice()?);
+    Ok(places.zip(costs.as_slice()?).map(|((&row, &col), &cost)| (row, col, cost)))
 }
 
 fn ends_of<'py>(py: Python<'py>, graph: &Graph) -> Array<'py, i64> {
@@ -251,6 +301,7 @@ impl FromMatrix for OfKind<'_> {
             "partitioning" => poslp_gpu::Problem::partitioning(matrix).or_raise(),
             "set-packing" => poslp_gpu::Problem::set_packing(matrix).or_raise(),
             "set-partitioning" => poslp_gpu::Problem::set_partitioning(matrix).or_raise(),
+            "max-cover" => poslp_gpu::Problem::max_cover(matrix).or_raise(),
             "game" => poslp_gpu::Problem::game(matrix).or_raise(),
             kind => Err(unknown(kind)),
         }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Sender, SyncSender};
 
 use numpy::{IntoPyArray, PyArray2, PyArrayMethods, ToPyArray};
-use poslp_gpu::{DeviceCounts, Phases, Progress, Ranges, Settings, Solution, Witness};
+use poslp_gpu::{Curve, DeviceCounts, Phases, Progress, Ranges, Settings, Solution, Witness};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -18,12 +18,12 @@ pub type Outcome<'py> = (Bound<'py, PyDict>, Option<PyErr>);
 pub type OnProgress<'a> = Option<&'a mut dyn FnMut(&Progress) -> ControlFlow<()>>;
 
 /// Runs a solve that has these `settings`, passing its progress to Python's `callback`.
-pub fn solve(
+pub fn solve<T: Send>(
     py: Python,
     settings: &Settings,
     callback: Option<Bound<PyAny>>,
-    work: impl FnOnce(OnProgress) -> poslp_gpu::Result<Solution> + Send,
-) -> PyResult<(Solution, Option<PyErr>)> {
+    work: impl FnOnce(OnProgress) -> poslp_gpu::Result<T> + Send,
+) -> PyResult<(T, Option<PyErr>)> {
     type Event = (Progress, SyncSender<bool>);
     let has_callback = callback.is_some();
     let ask = |events: Sender<Event>| {
@@ -123,6 +123,17 @@ pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
         device: device.transpose()?,
         warnings: solution.warnings,
     )
+}
+
+/// Those of the curve's last answer, with the status of the whole and the fields of each point.
+pub fn curve_fields<'py>(py: Python<'py>, curve: &Curve) -> PyResult<Bound<'py, PyDict>> {
+    let (last, points) = (fields(py, curve.last().or_raise()?.1.clone())?, PyDict::new(py));
+    for (count, solution) in curve.points() {
+        points.set_item(count, fields(py, solution.clone())?)?;
+    }
+    last.set_item("status", curve.status().name())?;
+    last.set_item("curve", points)?;
+    Ok(last)
 }
 
 /// The fields of a `Device` for each adapter.

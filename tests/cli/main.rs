@@ -16,6 +16,7 @@ mod run;
 mod sandbox;
 #[cfg(unix)]
 mod signals;
+mod siting;
 mod stored;
 mod summary;
 mod tables;

@@ -7,7 +7,7 @@ fn are_shareable<T: Send + Sync + Unpin + 'static>() {}
 const _: fn() = || {
     are_shareable::<(Problem, Graph, Model, PositiveModel, Marginals, Settings, Interrupt)>();
     are_shareable::<(Solution, Progress, Verification, Error, Phases, DeviceCounts)>();
-    are_shareable::<(Adapter, Gpu, Solver, Session, Live, LiveState)>();
+    are_shareable::<(Adapter, Gpu, Solver, Session, Curve, Live, LiveState)>();
     #[cfg(feature = "formats")]
     are_shareable::<(format::Loaded, format::ReadOptions, format::OutputFile, format::Checkpoint, format::Vector)>();
 };

@@ -10,11 +10,14 @@ const MORE_LINES = 200;
 
 interface List {
   title: string;
-  axis: Axis;
+  /** Without one, the indices are their own names. */
+  axis?: Axis;
   /** In the order to show. */
   indices: number[];
   /** By index. */
   values?: ArrayLike<number>;
+  /** By index, a column to name beside it. */
+  partners?: ArrayLike<number>;
 }
 
 function nonZeros(title: string, axis: Axis, values: Float64Array): List {
@@ -29,6 +32,22 @@ function nonZeros(title: string, axis: Axis, values: Float64Array): List {
     indices,
     values,
   };
+}
+
+function listsOfSiting({ primal, servers, curve }: Solution): List[] {
+  const values: number[] = [];
+  for (const point of curve ?? []) if (point.solution.hasAnswer) values[point.count] = point.solution.objective;
+  const counts = Object.keys(values).map(Number);
+  const points: List[] = curve ? [{ title: "The value for each count", indices: counts, values }] : [];
+  const share = (title: string, axis: Axis, all: ArrayLike<number>, isIn: (value: number) => boolean): List => {
+    const indices = Array.from(all, (_, index) => index).filter((index) => isIn(all[index] ?? 0));
+    const whole = count(all.length, axis === "row" ? "client" : "site");
+    return { title: `${title}: ${indices.length.toLocaleString("en")} of ${whole}`, axis, indices };
+  };
+  const open = share("Open", "column", primal, (amount) => amount > 0);
+  if (!servers) return [...points, { ...open, values: primal }];
+  const served = { ...share("Served", "row", servers, (site) => site >= 0), partners: servers };
+  return [...points, open, served, share("Left out", "row", servers, (site) => site < 0)];
 }
 
 function listsOf({ hasAnswer, primal, dual, witnesses, conflict, ray, status }: Solution, isGame: boolean): List[] {
@@ -54,9 +73,10 @@ function listsOf({ hasAnswer, primal, dual, witnesses, conflict, ray, status }: 
   return [{ title, axis: "row", indices: conflict.map(({ row }) => row), values: weights }];
 }
 
-function line(name: string, value: number | undefined, largest: number): HTMLElement {
+function line(name: string, value: number | string | undefined, largest: number): HTMLElement {
   const heading = Object.assign(element("th", name), { scope: "row" });
   if (value === undefined) return element("tr", heading);
+  if (typeof value === "string") return element("tr", heading, element("td", value));
   const bar = element("div");
   bar.style.width = `${(100 * Math.abs(value)) / largest}%`;
   return element(
@@ -67,15 +87,21 @@ function line(name: string, value: number | undefined, largest: number): HTMLEle
   );
 }
 
-async function listed(problem: Problem, { title, axis, indices, values }: List): Promise<HTMLElement> {
+async function listed(problem: Problem, { title, axis, indices, values, partners }: List): Promise<HTMLElement> {
   const body = element("tbody");
-  const largest = Math.abs(values?.[indices[0] ?? 0] ?? 1);
+  const largest = indices.reduce((most, index) => Math.max(most, Math.abs(values?.[index] ?? 0)), 0) || 1;
   let asked = 0;
   const extend = async (lines: number): Promise<void> => {
     const next = indices.slice(asked, (asked += lines));
     more.hidden = asked >= indices.length;
-    const names = await problem.names(axis, next);
-    body.append(...next.map((index, at) => line(names[at] ?? "", values?.[index], largest)));
+    const names = axis ? await problem.names(axis, next) : next.map(String);
+    const beside =
+      partners &&
+      (await problem.names(
+        "column",
+        next.map((index) => partners[index] ?? 0),
+      ));
+    body.append(...next.map((index, at) => line(names[at] ?? "", beside?.[at] ?? values?.[index], largest)));
   };
   const more = button("Show more", () => void extend(MORE_LINES).catch(showError));
   await extend(FIRST_LINES);
@@ -91,7 +117,10 @@ function save(file: File): void {
 
 export async function showAnswer(problem: Problem, solution: Solution, fileName: string): Promise<void> {
   const isGame = problem.summary.kind === "game";
-  const lists = await Promise.all(listsOf(solution, isGame).map((list) => listed(problem, list)));
+  const hasSites = problem.summary.kind === "siting" && solution.hasAnswer;
+  const lists = await Promise.all(
+    (hasSites ? listsOfSiting(solution) : listsOf(solution, isGame)).map((list) => listed(problem, list)),
+  );
   const stem = fileName.replace(/(\.\w+)?(\.(gz|xz|bz2|zst))?$/, "");
   const offer = (id: string, label: string, make: () => Promise<File>): void => {
     const onclick = (): void => void make().then(save, showError);
@@ -101,6 +130,8 @@ export async function showAnswer(problem: Problem, solution: Solution, fileName:
     problem.primalFile(solution.primal, `${stem}.primal.csv`),
   );
   offer("save-dual", isGame ? "row strategy" : "prices", () => problem.dualFile(solution.dual, `${stem}.dual.csv`));
+  offer("save-served", "clients' sites", () => problem.servedFile(solution.primal, `${stem}.served.csv`));
+  part("save-served").hidden = !solution.servers;
   part("answer-title").textContent = solution.hasAnswer ? "Answer" : "The cause";
   part("lists").replaceChildren(...lists);
   part("answer").hidden = lists.length === 0;

@@ -26,11 +26,13 @@ export function readOptions(): ReadOptions {
   const files = Object.fromEntries(vectors.map((input) => [input.id, input.files?.[0]]));
   const problem = (kind.value || undefined) as ProblemKind | undefined;
   const isWhole = integer.value ? integer.value === "true" : undefined;
-  return { problem, integer: isWhole, ...files, ...parseFlags(flags.value) };
+  const typed = parseFlags(flags.value);
+  delete typed.counts;
+  return { problem, integer: isWhole, ...files, ...typed };
 }
 
 export function solveOptions(): SolveOptions & { eps: number } {
-  return { eps: Number(eps.value), backend: backend.value as Backend };
+  return { eps: Number(eps.value), backend: backend.value as Backend, counts: parseFlags(flags.value).counts };
 }
 
 export function clearFiles(): void {

@@ -11,6 +11,7 @@ const KINDS = {
   mixed: "A mixed problem",
   general: "A general linear program",
   game: "A zero-sum game",
+  siting: "A siting problem",
 };
 
 function termsOf({ terms, count: all }: Sum): (Node | string)[] {
@@ -31,11 +32,29 @@ function limitsOf({ atLeast, atMost }: Excerpt["rows"][number]): string {
   return atLeast === -Infinity ? ` ≤\u00a0${figure(atMost)}` : `, from ${figure(atLeast)} to ${figure(atMost)}`;
 }
 
-function linesOf({ kind, maximize, rows, excerpt }: Summary): HTMLElement[] {
-  const line = (label: string, ...content: (Node | string)[]): HTMLElement[] => [
-    element("dt", label),
-    element("dd", ...content),
+function line(label: string, ...content: (Node | string)[]): HTMLElement[] {
+  return [element("dt", label), element("dd", ...content)];
+}
+
+function linesOfSiting({ maximize, rows, count: most, budget, excerpt }: Summary): HTMLElement[] {
+  const reach = ({ terms, count: all }: Sum): string =>
+    (terms.map(({ name }) => name).join(", ") || "no site") +
+    (all > terms.length ? ` and ${(all - terms.length).toLocaleString("en")} more` : "");
+  const rest = rows - excerpt.rows.length;
+  return [
+    ...(maximize
+      ? line("Maximise", "the weight that is covered")
+      : line("Minimise", "the costs of opening and serving")),
+    ...(most === undefined ? [] : line("Count", `at most ${count(most, "site")}`)),
+    ...(budget === undefined ? [] : line("Budget", ...termsOf(excerpt.objective), ` ≤\u00a0${figure(budget)}`)),
+    ...excerpt.rows.flatMap(({ name, sum, atLeast }) =>
+      line(name, `weighs ${figure(atLeast)}, in reach of ${reach(sum)}`),
+    ),
+    ...(rest > 0 ? line("…", `and ${count(rest, "more client")}`) : []),
   ];
+}
+
+function linesOf({ kind, maximize, rows, excerpt }: Summary): HTMLElement[] {
   const isGame = kind === "game";
   const rest = rows - excerpt.rows.length;
   return [
@@ -64,9 +83,11 @@ export function showUnread(): void {
 export function showSummary(summary: Summary, isOpen: boolean): void {
   const { kind, integer, rows, cols, nonzeros, notices } = summary;
   const name = KINDS[kind] + (integer ? " in whole numbers," : "");
-  part("size").textContent =
-    `${name} with ${count(rows, "row")}, ${count(cols, "column")} and ${count(nonzeros, "non-zero")}.`;
-  part("excerpt").replaceChildren(...linesOf(summary));
+  const isSiting = kind === "siting";
+  part("size").textContent = isSiting
+    ? `${name} with ${count(cols, "site")} and ${count(rows, "client")}.`
+    : `${name} with ${count(rows, "row")}, ${count(cols, "column")} and ${count(nonzeros, "non-zero")}.`;
+  part("excerpt").replaceChildren(...(isSiting ? linesOfSiting : linesOf)(summary));
   showList("notices", notices);
   Object.assign(byId("how", HTMLDetailsElement), { hidden: false, open: isOpen });
 }

@@ -78,7 +78,14 @@ export class Problem {
     return solution;
   }
 
-  async #solveNow({ onProgress, signal, startPrimal, startDual, ...settings }: SolveOptions): Promise<Solution> {
+  async #solveNow({
+    onProgress,
+    signal,
+    startPrimal,
+    startDual,
+    counts,
+    ...settings
+  }: SolveOptions): Promise<Solution> {
     signal?.throwIfAborted();
     const lifeline = signal && URL.createObjectURL(new Blob());
     const stop = (): void => {
@@ -89,7 +96,7 @@ export class Problem {
     signal?.addEventListener("abort", stop);
     this.#remote.onProgress = onProgress;
     try {
-      const starts = { startPrimal, startDual };
+      const starts = { startPrimal, startDual, counts };
       return await this.#remote.call("solve", { settings, starts, isWatched: onProgress !== undefined, lifeline });
     } finally {
       signal?.removeEventListener("abort", stop);
@@ -110,6 +117,11 @@ export class Problem {
   /** As `primalFile`, for the rows' prices. */
   async dualFile(dual: Numbers, name = "dual.csv"): Promise<File> {
     return new File([await this.#remote.call("write", "row", dual, name)], name);
+  }
+
+  /** A CSV file with the site that serves each client of a siting problem. */
+  async servedFile(primal: Numbers, name = "served.csv"): Promise<File> {
+    return new File([await this.#remote.call("writeServed", primal, name)], name);
   }
 
   /** Ends the worker, and frees all that it holds. */

@@ -10,7 +10,7 @@ export interface NamedFile {
 
 export interface SolveRequest {
   settings: object;
-  starts: { startPrimal?: Numbers; startDual?: Numbers };
+  starts: { startPrimal?: Numbers; startDual?: Numbers; counts?: [number, number] };
   isWatched: boolean;
   /** See `stop.ts`. */
   lifeline?: string;
@@ -24,6 +24,7 @@ export interface Calls {
   stop(lifeline: string): void;
   names(axis: Axis, indices: Numbers): string[];
   write(axis: Axis, values: Numbers, name: string): Blob;
+  writeServed(primal: Numbers, name: string): Blob;
 }
 
 export interface Request {

@@ -49,6 +49,8 @@ export type ProblemKind =
   | "set-packing"
   | "hitting-set"
   | "assignment"
+  | "max-cover"
+  | "facility-location"
   | "matching"
   | "vertex-cover"
   | "dominating-set"
@@ -63,11 +65,20 @@ export interface ReadOptions {
   encoding?: string;
   /** Here and below, a file or one number for all. */
   cost?: FileContent | number;
+  /** In max-cover and facility location, the clients' weights or demands. */
   rhs?: FileContent | number;
   atLeast?: FileContent | number;
   atMost?: FileContent | number;
   lower?: FileContent | number;
   upper?: FileContent | number;
+  /** The most sites that max-cover or facility location may open, and the most that they may cost. */
+  count?: number;
+  budget?: number;
+  /** The file holds distances, and a site covers or serves only what is at most this far. */
+  radius?: number;
+  /** The names of the sites or sets that must be chosen, and of those that must not. */
+  open?: string[];
+  closed?: string[];
   maximize?: boolean;
   abs?: boolean;
   pattern?: boolean;
@@ -118,14 +129,17 @@ export interface TableOptions {
 
 /** What a problem is. */
 export interface Summary {
-  /** A general problem has entries of both signs, or a variable with no lower bound. */
-  kind: "packing" | "covering" | "game" | "mixed" | "general";
+  /** A general problem has entries of both signs, or a variable with no lower bound. Siting has sites as columns, and clients as rows. */
+  kind: "packing" | "covering" | "game" | "mixed" | "general" | "siting";
   maximize: boolean;
   /** Whether a solve is in whole numbers, unless its own `integer` says otherwise. */
   integer: boolean;
   rows: number;
   cols: number;
   nonzeros: number;
+  /** The limits on the sites of a siting problem. */
+  count?: number;
+  budget?: number;
   /** How its file was understood. */
   notices: string[];
   /** Its first terms. */
@@ -173,6 +187,8 @@ export interface SolveOptions {
   presolve?: boolean;
   startPrimal?: Numbers;
   startDual?: Numbers;
+  /** Solves a siting problem for each count from the first to the last, which gives the solution's `curve`. */
+  counts?: [number, number];
   /** Called after each proof, and about ten times a second between them. Proofs for it take up to 30% of the time. */
   onProgress?: (progress: Progress) => void;
   /** The seconds between two progress reports that carry `primal`. Default: none does. */
@@ -249,6 +265,10 @@ export interface Solution extends Progress {
   primal: Float64Array;
   /** A price for each row; in a game, the row player's strategy. */
   dual: Float64Array;
+  /** In a siting problem, the site of each client, or -1 for one that is left out. A site that is open in part leaves none. */
+  servers?: Int32Array;
+  /** Under `counts`, each one that was reached. The other members are those of the last answer, but `status` is that of the whole. */
+  curve?: { count: number; solution: Solution }[];
   /** The vertex's ranges, if they were asked for. */
   ranges?: Ranges;
   /** The rows or columns of which each alone makes the problem infeasible or unbounded. */

@@ -82,6 +82,8 @@ const calls: Calls = {
   names: (axis, indices) => problem.names(axis, indices),
 
   write: (axis, values, name) => new Blob([problem.write(axis, values, name) as Uint8Array<ArrayBuffer>]),
+
+  writeServed: (primal, name) => new Blob([problem.writeServed(primal, name) as Uint8Array<ArrayBuffer>]),
 };
 
 function causeOf(error: unknown): string {

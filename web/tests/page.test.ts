@@ -56,6 +56,26 @@ test("a table is shown as it was understood, and flags that describe it read it 
   expect(await visitor.text("excerpt")).toBe(excerpt);
 });
 
+test("a table of distances gives the sites, whom they serve, who is left out, and the curve", async () => {
+  const visitor = await visit();
+  const path = join(JOBS, "clinics.csv");
+  await visitor.drop(path);
+  await visitor.choose({ kind: "max-cover" });
+  await visitor.read();
+  expect(await visitor.text("error")).toContain("--count");
+  await visitor.page.click("#more summary");
+  await visitor.page.fill("#flags", "--radius 15 --count 1..2 --closed Mill --weights-from population");
+  await visitor.page.keyboard.press("Enter");
+  await visitor.page.locator("#answer:visible").waitFor();
+  expect(await visitor.text("status")).toBe("Solved");
+  expect(await visitor.text("size")).toContain("6 sites and 8 clients");
+  expect(await visitor.text("lists")).toMatch(
+    /1\s+2000\s+2\s+3450[^]*Open: 2 of 6 sites\s+Bridge\s+Wharf[^]*Holt\s+Wharf[^]*Left out: 2 of 8 clients\s+Dene\s+Eastwick/,
+  );
+  expect(readFileSync(await visitor.download("served"), "utf8")).toContain("client,site,weight\nAlder,Bridge,900");
+  await visitor.verify(path, "--problem", "max-cover", "--radius", "15", "--count", "2", "--closed", "Mill");
+});
+
 test("costs come from a second file", async () => {
   const visitor = await visit();
   await visitor.drop(visitor.file("a.csv", "1,0\n0,2\n"));

@@ -254,6 +254,36 @@ fn a_heading_against_the_sense_is_asked_about() {
 }
 
 #[test]
+fn an_assignment_takes_capacities_and_demands_from_its_table() {
+    let drivers = "driver,a,b,c,capacity\nIda,1,2,9,2\nJo,5,7,4,2\n";
+    for (text, words, expected) in [
+        (drivers, "", 7.0),
+        (drivers, "transpose", 7.0),
+        ("job,Ida,Jo\na,1,5\nb,2,7\nc,9,4\nCapacity (jobs),2,2\n", "", 7.0),
+        ("driver,job,cost,capacity\nIda,a,1,2\nIda,b,2,2\nIda,c,9,2\nJo,a,5,1\nJo,b,7,1\nJo,c,4,1\n", "", 7.0),
+        ("job,driver,cost,driver capacity\na,Ida,1,2\nb,Ida,2,2\nc,Ida,9,2\na,Jo,5,2\nb,Jo,7,2\nc,Jo,4,2\n", "", 7.0),
+        // The drivers are the shorter side, and are filled.
+        ("driver,a,b,c,d,capacity\nIda,1,2,9,8,2\nJo,5,7,4,6,1\n", "", 7.0),
+        ("driver,a,b,c,most,least\nIda,1,2,3,3,0\nJo,5,7,4,3,2\n", "at-most-from=most at-least-from=least", 11.0),
+        ("nurse,early,late\nIda,1,6\nJo,2,3\nKai,4,9\nLu,8,7\ndemand,2,1\n", "", 8.0),
+        ("nurse,early,late,capacity\nIda,1,2,2\nJo,5,7,2\nKai,6,9,2\ndemand,2,1,\n", "", 8.0),
+    ] {
+        assert_eq!(optimum(&read(text, &format!("assignment {words}"))), expected, "{text}");
+    }
+    assert_eq!(optimum(&read_cured(drivers.replace("capacity", "max"), "assignment", "at-most-from=max")), 7.0);
+
+    let shipping = "from,Ayr,Bath,supply\nNorth,1,4,30\nSouth,3,2,50\ndemand,40,20,\n";
+    assert_eq!(optimum(&read_cured(shipping, "assignment", "upper=inf")), 100.0);
+    let few = "from,Ayr,Bath,supply\nNorth,1,4,3\nSouth,3,2,2\ndemand,2,1,\n";
+    assert_eq!(["upper=inf", "upper=1"].map(|cure| optimum(&read_cured(few, "assignment", cure))), [4.0, 6.0]);
+    let short = shipping.replace("50", "10");
+    assert_notice(&read(&short, "assignment upper=inf"), "--at-most-from 'demand'");
+    assert_eq!(optimum(&read(&short, "assignment upper=inf at-most-from=demand")), 50.0);
+    assert_refused("driver,job,cost,capacity\nIda,a,1,2\nIda,b,3,2\nJo,a,5,2\n", "assignment", &["'driver capacity'"]);
+    assert_refused(drivers.replace("9,2", "9,-2"), "assignment", &["0 or more for 'Ida'"]);
+}
+
+#[test]
 fn an_assignment_with_limits_uses_no_pair_twice() {
     let text = "nurse,ward,score\nIda,a,9\nJo,a,1\n";
     assert_eq!(optimum(&read(text, "assignment maximize at-most=2")), 10.0);

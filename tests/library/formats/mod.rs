@@ -8,6 +8,7 @@ mod matrix_market;
 mod numpy;
 mod or_library;
 mod output;
+mod sites;
 mod tables;
 mod vectors;
 mod workbooks;
@@ -63,6 +64,13 @@ fn options(words: &str) -> ReadOptions {
             ("rhs-from", _) => table.rhs_from = text,
             ("at-most-from", _) => table.at_most_from = text,
             ("upper-from", _) => table.upper_from = text,
+            ("at-least-from", _) => table.at_least_from = text,
+            ("lower-from", _) => table.lower_from = text,
+            ("count", _) => options.count = value.parse().ok(),
+            ("budget", _) => options.budget = value.parse().ok(),
+            ("radius", _) => options.radius = value.parse().ok(),
+            ("open", _) => options.open.extend(text),
+            ("closed", _) => options.closed.extend(text),
             ("values-from", _) => table.values_from = text,
             ("ignore", _) => table.ignore.extend(text),
             ("keep", _) => table.keep.extend(text),

@@ -2,16 +2,16 @@
 
 use std::ops::ControlFlow;
 
-use js_sys::{Function, Reflect};
+use js_sys::{Array, Function, Int32Array};
 use poslp_gpu::format::{Loaded, OutputFile, read_problem};
 use poslp_gpu::internal::{Context, unnamed};
-use poslp_gpu::{Error, Progress, Sense, Solution, Solver};
+use poslp_gpu::{Curve, Error, Progress, Sense, Solution, Solver};
 use wasm_bindgen::prelude::*;
 
 use crate::errors::{Thrown, refusal, thrown};
 use crate::excerpt;
 use crate::matrix::{self, numbers, places};
-use crate::object::object;
+use crate::object::{object, with};
 use crate::options::{Field, read_options, settings};
 use crate::solution::{progress_object, solution_object};
 
@@ -49,12 +49,14 @@ impl Problem {
             rows: problem.rows(),
             cols: problem.cols(),
             nonzeros: problem.nonzeros(),
+            count: problem.count().map(|count| count as f64),
+            budget: problem.budget(),
             notices: [reading.as_slice(), notices].concat(),
             excerpt: excerpt::of(&self.loaded),
         }
     }
 
-    /// `starts` may have a `startPrimal` and a `startDual`.
+    /// `starts` may have a `startPrimal`, a `startDual` and `counts`.
     pub async fn solve(
         &self,
         options: JsValue,
@@ -64,24 +66,42 @@ impl Problem {
     ) -> Thrown<JsValue> {
         let mut settings = settings(&options, self.loaded.integer)?;
         settings.max_memory = settings.max_memory.or(self.max_memory);
-        let mut solver = Solver::new(settings).context(&self.context);
-        let [primal, dual] = ["startPrimal", "startDual"].map(|name| Field::of(&starts, name));
-        if primal.is_given() {
-            solver = solver.start_primal(numbers(&primal)?);
-        }
-        if dual.is_given() {
-            solver = solver.start_dual(self.own_dual(numbers(&dual)?)?);
-        }
+        let [primal, dual, counts] = ["startPrimal", "startDual", "counts"].map(|name| Field::of(&starts, name));
+        let mut primal = primal.is_given().then(|| numbers(&primal)).transpose()?;
+        let mut dual = dual.is_given().then(|| self.own_dual(numbers(&dual)?)).transpose()?;
         let report = |progress: &Progress| {
             on_progress.iter().for_each(|callback| _ = callback.call1(&JsValue::NULL, &progress_object(progress)));
             ControlFlow::Continue(())
         };
-        // Only a watched solve makes proofs on the way, which a stop that cannot wait for the GPU falls back on.
-        let outcome = match on_progress.is_some() || may_stop {
-            true => solver.traced(on_progress.is_some()).on_progress(report).solve_async(&self.loaded.problem).await,
-            false => solver.solve_async(&self.loaded.problem).await,
+        let mut run = async |mut solver: Solver, problem: &poslp_gpu::Problem| {
+            solver = solver.context(&self.context);
+            if let Some(primal) = primal.take() {
+                solver = solver.start_primal(primal);
+            }
+            if let Some(dual) = dual.take() {
+                solver = solver.start_dual(dual);
+            }
+            // Only a watched solve makes proofs on the way, which a stop that cannot wait for the GPU falls back on.
+            match on_progress.is_some() || may_stop {
+                true => solver.traced(on_progress.is_some()).on_progress(report).solve_async(problem).await,
+                false => solver.solve_async(problem).await,
+            }
         };
-        outcome.as_ref().map_or_else(|error| Err(self.failure(error)), |solution| self.answer(solution))
+        if !counts.is_given() {
+            let outcome = run(Solver::new(settings), &self.loaded.problem).await;
+            return self.answer(&outcome.map_err(|error| self.failure(&error))?);
+        }
+        let [first, last] = places(&counts)?[..] else { return Err(counts.must_be("a first and a last count")) };
+        let mut curve = Curve::new(&self.loaded.problem, first as usize..=last as usize, settings).map_err(thrown)?;
+        while let Some((solver, problem)) = curve.next_solve() {
+            curve.record(run(solver, &problem).await).map_err(|error| self.failure(&error))?;
+        }
+        let point = |(count, solution): &(usize, Solution)| {
+            Ok(object! { count: *count as f64, solution: self.answer(solution)? })
+        };
+        let (last, points) = (&curve.last().map_err(thrown)?.1, curve.points().iter().map(point));
+        let answer = with(self.answer(last)?, "status", curve.status().name());
+        Ok(with(answer, "curve", points.collect::<Thrown<Array>>()?))
     }
 
     pub fn names(&self, axis: &str, indices: JsValue) -> Thrown<Vec<String>> {
@@ -101,6 +121,13 @@ impl Problem {
         let write = if axis == "row" { Loaded::write_dual } else { Loaded::write_primal };
         OutputFile::capture(name, |file| write(&self.loaded, file, &values)).map_err(thrown)
     }
+
+    /// A file of this name with the site that serves each client.
+    #[wasm_bindgen(js_name = writeServed)]
+    pub fn write_served(&self, primal: JsValue, name: &str) -> Thrown<Vec<u8>> {
+        let primal = numbers(&Field { name: "the vector".into(), value: primal })?;
+        OutputFile::capture(name, |file| self.loaded.write_served(file, &primal)).map_err(thrown)
+    }
 }
 
 impl Problem {
@@ -108,7 +135,13 @@ impl Problem {
     fn answer(&self, solution: &Solution) -> Thrown<JsValue> {
         let model = self.loaded.model.as_ref().filter(|_| !solution.dual.is_empty());
         let multipliers = model.map(|model| model.multipliers(&solution.dual)).transpose().map_err(thrown)?;
-        Ok(solution_object(solution, multipliers.as_ref().unwrap_or(&solution.dual)))
+        let answer = solution_object(solution, multipliers.as_ref().unwrap_or(&solution.dual));
+        let is_whole = solution.primal.iter().all(|share| share.fract() == 0.0);
+        let Some(servers) = self.loaded.problem.servers(&solution.primal).ok().filter(|_| is_whole) else {
+            return Ok(answer);
+        };
+        let servers: Vec<i32> = servers.iter().map(|site| site.map_or(-1, |site| site as i32)).collect();
+        Ok(with(answer, "servers", Int32Array::from(&servers[..])))
     }
 
     fn own_dual(&self, dual: Vec<f64>) -> Thrown<Vec<f64>> {
@@ -120,9 +153,7 @@ impl Problem {
 
     fn failure(&self, error: &Error) -> JsValue {
         let failure = thrown(error.clone());
-        if let Error::Device { best: Some(best), .. } = error {
-            _ = Reflect::set(&failure, &"best".into(), &self.answer(best).unwrap_or_default());
-        }
-        failure
+        let Error::Device { best: Some(best), .. } = error else { return failure };
+        with(failure, "best", self.answer(best).unwrap_or_default())
     }
 }

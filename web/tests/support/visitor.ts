@@ -69,7 +69,7 @@ export class Visitor {
     return [Number(await this.text("lower")), Number(await this.text("upper"))];
   }
 
-  async download(what: "primal" | "dual"): Promise<string> {
+  async download(what: "primal" | "dual" | "served"): Promise<string> {
     const [download] = await Promise.all([this.page.waitForEvent("download"), this.page.click(`#save-${what}`)]);
     return this.file(download.suggestedFilename(), readFileSync(await download.path()));
   }
