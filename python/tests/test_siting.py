@@ -64,7 +64,8 @@ def test_a_stopped_curve_keeps_its_points():
 
 
 def test_a_file_gives_a_siting():
-    found = poslp.solve_file(CLINICS, problem="max-cover", radius=15, count=range(1, 3), closed="Mill")
+    with pytest.warns(UserWarning, match="count only under"):
+        found = poslp.solve_file(CLINICS, problem="max-cover", radius=15, count=range(1, 3), closed="Mill")
     assert isinstance(found, poslp.Siting)
     assert (found.chosen, found.left_out) == (["Bridge", "Wharf"], ["Dene", "Eastwick"])
     assert [point.objective for point in found.curve.values()] == [2000, 3450]

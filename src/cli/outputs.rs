@@ -130,7 +130,7 @@ impl Outputs {
             file.write(|out| out.write_all(svg()?.as_bytes()))
         };
         let has_vectors = solution.has_answer();
-        let has_proof = witnesses::has_weights(solution);
+        let has_proof = witnesses::has_weights(input, solution);
         let mut written = Written::default();
         // A start that the run improves on may be replaced, but a proof is no such thing.
         let is_start = |file: &&OutputFile| {

@@ -134,7 +134,7 @@ impl<'a> Outcome<'a> {
             if solution.witness.is_some() {
                 console::remark(self.status.name(), witnesses::explain(input, solution));
             } else if !solution.has_answer() {
-                console::remark(self.status.name(), explain_absence(solution));
+                console::remark(self.status.name(), explain_absence(input, solution));
             } else if !plan.quiet && needs_abs_gap(input, solution, &plan.settings) {
                 let advice =
                     "a relative gap is hard to reach so near zero; --abs-gap G stops when the bounds are G apart";
@@ -264,6 +264,9 @@ impl<'a> Outcome<'a> {
             }
         };
         match self.status {
+            _ if solution.is_refuted() && input.problem().kind() == Kind::Siting => {
+                "no choice of sites is allowed".to_owned()
+            }
             _ if solution.is_refuted() => "there is no answer in whole numbers".to_owned(),
             _ if !solution.has_answer() => "no answer in whole numbers was found".to_owned(),
             _ if self.device_fault.is_some() => "this is the best answer from before the fault".to_owned(),
@@ -360,7 +363,7 @@ fn next_steps(input: &Input, solution: &Solution, plan: &Plan) -> impl Iterator<
             "add --time-limit 60 or --effort 10 to search for longer",
         ),
         (
-            witnesses::has_weights(solution) && solution.proven && !dual,
+            witnesses::has_weights(input, solution) && solution.proven && !dual,
             "add --dual proof.csv to save the proof, which verify --dual checks",
         ),
     ];
@@ -381,8 +384,10 @@ fn needs_abs_gap(input: &Input, solution: &Solution, settings: &Settings) -> boo
 }
 
 /// Why a search for whole numbers has no answer.
-fn explain_absence(solution: &Solution) -> &'static str {
-    if solution.is_refuted() {
+fn explain_absence(input: &Input, solution: &Solution) -> &'static str {
+    if solution.is_refuted() && input.problem().kind() == Kind::Siting {
+        "it is proven that the sites which must open, by --open or to reach every client, exceed --count or --budget"
+    } else if solution.is_refuted() {
         "it is proven that no whole numbers meet all the rows and bounds; --relax allows fractions"
     } else if solution.can_search_longer {
         "no whole answer was found, though there may be one; search for longer with --time-limit or --effort"

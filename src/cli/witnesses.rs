@@ -34,9 +34,11 @@ pub fn places(input: &Input, solution: &Solution) -> impl Iterator<Item = Place>
     })
 }
 
-/// Whether a problem is infeasible in fractions too, which weights on its rows show.
-pub fn has_weights(solution: &Solution) -> bool {
-    solution.status == Status::Infeasible && !matches!(solution.witness, None | Some(Witness::Divisor(_)))
+/// Whether an LP is infeasible in fractions too, which weights on its rows show.
+pub fn has_weights(input: &Input, solution: &Solution) -> bool {
+    input.problem().kind() != Kind::Siting
+        && solution.status == Status::Infeasible
+        && !matches!(solution.witness, None | Some(Witness::Divisor(_)))
 }
 
 pub fn conflict(input: &Input, solution: &Solution) -> impl Iterator<Item = Weighted> {
@@ -86,7 +88,9 @@ fn cause(input: &Input, solution: &Solution) -> String {
         ),
         (Status::Unbounded, ..) => format!("{place} improves the objective, and no row or bound limits it"),
         (_, Axis::Column, _) => format!("the lower bound of {place} is above its upper bound"),
-        (.., Kind::Siting) => format!("{place} cannot be served, since no site that may open reaches it"),
+        (.., Kind::Siting) => {
+            format!("{place} cannot be served, since no site that --closed, --count and --budget allow is within reach")
+        }
         (.., Kind::Covering) if !has_ceiling => {
             let (rows, each) = if count == 1 { (place, "it") } else { (words::count(count as u64, noun), "each") };
             format!("{rows} cannot be covered, since {each} has no entry or its columns' bounds are too low")

@@ -109,4 +109,5 @@ fn whole_numbers_are_refused_on_several_ranks() {
         run(&sandbox, 2, &format!("run {problem}"), 2).says("without mpirun").says("--relax");
     }
     run(&sandbox, 2, "run m.lp --relax", 0);
+    run(&sandbox, 2, "run lamps.mtx --problem max-cover --count 2 --relax", 2).says("without mpirun");
 }

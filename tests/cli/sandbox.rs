@@ -117,6 +117,13 @@ impl Ended {
         Value::Object(serde_json::from_str(&self.stdout).unwrap())
     }
 
+    /// Asserts that standard output has these words.
+    #[track_caller]
+    pub fn shows(&self, words: &str) -> &Self {
+        assert!(self.stdout.contains(words), "no '{words}' in: {}", self.stdout);
+        self
+    }
+
     /// Asserts that standard error has these words.
     #[track_caller]
     pub fn says(&self, words: &str) -> &Self {

@@ -12,8 +12,8 @@ fn with_clinics() -> Sandbox {
     sandbox
 }
 
-/// A p-median problem whose curve takes minutes.
-pub fn with_a_long_curve() -> Sandbox {
+/// A p-median problem with many counts to solve.
+fn with_a_long_curve() -> Sandbox {
     let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(1));
     let header: String = (0..150).map(|client| format!(",c{client}")).collect();
     let line = |site| format!("s{site}{}\n", (0..150).map(|_| format!(",{}", random.u32(1..999))).collect::<String>());
@@ -40,7 +40,7 @@ fn an_answer_names_its_sites_their_clients_and_those_left_out() {
 
     let verify = |flags: &str, code| sandbox.run(&format!("verify {COVER} --primal x.csv --dual y.csv {flags}"), code);
     assert!(figure(&verify("--budget 15000 --json", 0).json(), "upper_bound") >= 3450.0);
-    verify("--budget 14000", 3).says("the open sites cost 15000, above 14000");
+    verify("--budget 14000", 3).shows("the open sites cost 15000, above 14000");
     assert_eq!(verify("--count 1 --json", 3).json()["primal"]["worst_violation"]["condition"], "count");
 }
 
@@ -48,7 +48,7 @@ fn an_answer_names_its_sites_their_clients_and_those_left_out() {
 fn facility_location_counts_opening_and_service() {
     let sandbox = with_clinics();
     let run = |flags: &str, code| sandbox.run(&format!("run clinics.csv --problem facility-location {flags}"), code);
-    run("--served s.csv", 0).says("opens 3 of 6 sites, for 22000").says("proven to be 63850");
+    run("--served s.csv", 0).shows("opens 3 of 6 sites, for 22000").shows("proven to be 63850");
     assert!(sandbox.read("s.csv").starts_with("client,site,demand,cost\nAlder,Bridge,900,5400\n"));
     assert_eq!(figure(&run("--closed wharf --json", 0).json(), "objective"), 68550.0);
     run("--radius 10", 3).says("cannot be served").says("'Croft'");
@@ -66,7 +66,7 @@ fn a_range_of_counts_gives_a_table_a_file_and_a_plot() {
     assert!(sandbox.read("c.csv").contains("\n2,solved,3600,3600,3600,0,\"Bridge, Mill\"\n"));
     assert!(sandbox.read("c.svg").contains("proven bound"));
     let few = sandbox.run("run clinics.csv --problem facility-location --radius 15 --count 2..3", 0);
-    few.says("(infeasible)").says("Bridge, Mill, Wharf");
+    few.shows("(infeasible)").shows("Bridge, Mill, Wharf");
 }
 
 #[test]

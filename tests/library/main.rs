@@ -4,6 +4,7 @@ mod answers;
 mod auto;
 #[cfg(feature = "formats")]
 mod checkpoint;
+mod curve;
 mod dense;
 mod embedding;
 mod exact;

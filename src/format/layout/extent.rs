@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 
 use super::frame::{Frame, Line};
-use super::headings::{REMARKS, Style, heads_names, heads_values, is_one_of};
+use super::headings::{REMARKS, Style, WEIGHTS, heads_names, heads_values, is_one_of, without_unit};
 use crate::format::area::Area;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{fields, quoted};
@@ -135,8 +135,13 @@ fn check_ends(frame: &Frame) -> Asked<()> {
         && !frame.asides.iter().any(|aside| matches!(aside.0, Line::Column(_)));
     for (row, has_gap) in [(top, second.follows_gap), (bottom, bottom.follows_gap)] {
         let name = frame.name_of(Line::Row(row));
-        let is_stray =
-            || has_only_names && ((has_gap && has_few_gaps) || has_own_style(frame, row)) && is_isolated(frame, row);
+        let has_weights = frame.options.is_siting() && is_one_of(without_unit(name), WEIGHTS);
+        let is_stray = || {
+            has_only_names
+                && !has_weights
+                && ((has_gap && has_few_gaps) || has_own_style(frame, row))
+                && is_isolated(frame, row)
+        };
         if !name.is_empty() && (name.ends_with(b":") || is_one_of(name, REMARKS) || is_stray()) {
             ask(row, "a remark on the table, and not a part of it")?;
         }

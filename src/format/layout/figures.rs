@@ -74,6 +74,7 @@ pub(super) fn check_edges(frame: &Frame, roles: &Roles, entries: &Triplets) -> A
         match frame.options.job() {
             // A radius is there to leave out what is far.
             Job::Distances => frame.options.radius.is_none() && !frame.has_aside(datum(line)) && stands_out(),
+            _ if !frame.asides.is_empty() => stands_out(),
             _ => stands_out() || (!is_square && ((at == 0 && is_apart) || (at == 2 && has_codes) || is_plain(line))),
         }
     };

@@ -11,7 +11,7 @@ const NAMES: &[&str] = &[
 pub(crate) const PLAIN_NAMES: &[&str] = NAMES.split_at(6).0;
 pub(super) const SETS: &[&str] = &["set"];
 pub(super) const ELEMENTS: &[&str] = &["element", "member"];
-/// Likewise in a table of distances.
+/// Likewise in max-cover, and in a table of distances.
 pub(super) const SITES: &[&str] = &["set", "site", "facility", "depot", "warehouse", "station"];
 pub(super) const CLIENTS: &[&str] = &["element", "member", "client", "customer"];
 pub(crate) const ENDS: &[[&str; 2]] = &[["source", "target"], ["from", "to"], ["src", "dst"], ["u", "v"]];

@@ -136,6 +136,8 @@ fn open_columns(frame: &Frame, is_given: &dyn Fn(usize) -> bool, values: Option<
 /// Headings and costs may say that the sets are the other side of a table.
 fn orient(frame: &Frame, roles: &mut Roles, has_given_labels: bool, is_headed_by_indices: bool) {
     let (job, is_headed) = (frame.options.job(), |at: usize, words| is_one_of(frame.heading(at), words));
+    let has_sites = job == Job::Distances || frame.options.is_siting();
+    let rank = |column: usize| i8::from(is_headed(column, CLIENTS)) - i8::from(is_headed(column, SITES));
     match roles.labels[..] {
         _ if frame.options.chooses_sets()
             && frame.asides.iter().any(|it| matches!(it, (Line::Row(_), Datum::Cost))) =>
@@ -146,13 +148,8 @@ fn orient(frame: &Frame, roles: &mut Roles, has_given_labels: bool, is_headed_by
         [name] if job == Job::Sets && is_headed(name, ELEMENTS) => {
             roles.variables = frame.options.usual_variables().other()
         }
-        [name] if job == Job::Distances && is_headed(name, CLIENTS) => roles.variables = Side::Cols,
-        [a, b] if job == Job::Distances => {
-            let rank = |column: usize| i8::from(is_headed(column, CLIENTS)) - i8::from(is_headed(column, SITES));
-            if rank(a) > rank(b) {
-                roles.labels.reverse();
-            }
-        }
+        [name] if has_sites && is_headed(name, CLIENTS) => roles.variables = Side::Cols,
+        [a, b] if has_sites && rank(a) > rank(b) => roles.labels.reverse(),
         // A matrix has its sets as columns, and a table of sets has them first.
         [_, _] if job == Job::Sets && is_headed_by_indices && roles.variables == Side::Rows => roles.labels.reverse(),
         [a, b] if job == Job::Sets && (is_headed(b, SETS) || (is_headed(a, ELEMENTS) && !is_headed(b, ELEMENTS))) => {

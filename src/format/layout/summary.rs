@@ -54,6 +54,9 @@ pub(super) fn describe(loaded: &Loaded, headings: &Headings, options: &ReadOptio
     let aim =
         headings.costs.as_ref().map(|it| format!(", for the {best} {}", quoted(it.as_bytes()))).unwrap_or_default();
     let name = |side: Side, at: usize| match &loaded.names[side] {
+        Names::Numbered if options.is_siting() => {
+            format!("{} {}", Sides { rows: "client", cols: "site" }[side], at + 1)
+        }
         Names::Numbered => format!("{} {}", side.noun(), at + 1),
         names => quoted(names.get(at).as_bytes()),
     };

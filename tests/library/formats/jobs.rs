@@ -266,7 +266,7 @@ fn an_assignment_takes_capacities_and_demands_from_its_table() {
         ("driver,a,b,c,d,capacity\nIda,1,2,9,8,2\nJo,5,7,4,6,1\n", "", 7.0),
         ("driver,a,b,c,most,least\nIda,1,2,3,3,0\nJo,5,7,4,3,2\n", "at-most-from=most at-least-from=least", 11.0),
         ("nurse,early,late\nIda,1,6\nJo,2,3\nKai,4,9\nLu,8,7\ndemand,2,1\n", "", 8.0),
-        ("nurse,early,late,capacity\nIda,1,2,2\nJo,5,7,2\nKai,6,9,2\ndemand,2,1,\n", "", 8.0),
+        ("nurse,early,late,capacity\nIda,1,2,2\nJo,5,7,2\nKai,7,8,2\ndemand,2,1,\n", "", 8.0),
     ] {
         assert_eq!(optimum(&read(text, &format!("assignment {words}"))), expected, "{text}");
     }

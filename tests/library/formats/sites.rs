@@ -81,6 +81,7 @@ fn max_cover_takes_sets_with_the_weights_of_their_elements() {
     let expected = "A=4: p, q; B=6: q / p 2, q 3";
     for text in [
         "set,element,cost,weight\nA,p,4,2\nA,q,4,3\nB,q,6,3\n",
+        "client,site,cost,demand\np,A,4,2\nq,A,4,3\nq,B,6,3\n",
         "site,cost,p,q\nA,4,x,x\nB,6,,x\npopulation,,2,3\n",
         "element,weight,A,B\np,2,1,0\nq,3,1,1\ncost,,4,6\n",
     ] {
