@@ -66,6 +66,7 @@ pub fn describe(input: &Input, curve: &Curve, settings: &Settings) -> Vec<(&'sta
         lines.chain((more > 0).then(|| format!("and {} more, which --curve saves", words::grouped(more as u64))));
     let mut rows: Vec<_> = lines.map(|line| ("", line.trim_end().to_owned())).collect();
     rows[0].0 = "Curve";
-    rows.extend(curve.last().map(|(count, _)| ("Count", format!("{count}, in the lines below"))));
+    let answered = curve.last().ok().filter(|point| point.1.has_answer());
+    rows.extend(answered.map(|(count, _)| ("Count", format!("{count}, in the lines below"))));
     rows
 }

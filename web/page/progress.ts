@@ -69,6 +69,8 @@ export function showProgress({
   seconds,
   primal,
 }: Progress): void {
+  // Each count of a curve is a solve with a clock of its own.
+  if (seconds < (samples.at(-1)?.seconds ?? 0)) samples = [];
   if (samples.length === MOST_SAMPLES) samples = samples.filter((_, at) => at % 2 === 0);
   samples.push({ seconds, lowerBound, upperBound, gap });
   part("lower").textContent = bound(lowerBound, -1, digitsFor(gap));
