@@ -45,7 +45,6 @@ def linprog(
 ) -> Any:
     """Minimises `c @ x` with `A_ub @ x <= b_ub`, `A_eq @ x == b_eq` and `bounds`, as `scipy.optimize.linprog` does.
 
-    With `integrality`, each row must have one sign and each variable a lower bound, or `NotPositiveError` is raised.
     `options` takes `maxiter`, `disp`, `tol`, `mip_rel_gap` and any key of `Options`; `{"integer": False}` relaxes
     `integrality`.
 

@@ -62,21 +62,18 @@ class Model:
         settings = whole_by_default(options, has_marks)
         if self.is_mask_given and not has_marks and np.isscalar(settings["integer"]):
             settings["integer"] = False
-        problem = self._problem(is_whole=bool(np.any(settings["integer"])))
+        problem = self._problem()
         rows, columns = self.names() if settings.get("ranges") else (None, None)
         result = run(problem, settings, row_names=rows, column_names=columns)
         if not result.has_answer:
             return Answer(result, np.empty(0), np.empty(0))
         return Answer(result, *problem.marginals(result.dual))
 
-    def _problem(self, is_whole: bool) -> Problem:
+    def _problem(self) -> Problem:
         def build(names: Names | None) -> Problem:
             marks = self.integer if self.integer.any() else None
             parts = ((self.maximize, self.cost, self.constant), self.row_limits, self.bounds, marks, names)
-            problem = lend(self.matrix, lambda arrays: Problem.from_model(arrays, *parts))
-            if is_whole:
-                problem.check_whole()
-            return problem
+            return lend(self.matrix, lambda arrays: Problem.from_model(arrays, *parts))
 
         try:
             return build(None)

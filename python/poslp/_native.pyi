@@ -43,7 +43,6 @@ class Problem:
         integer: NDArray[np.bool_] | None,
         names: tuple[list[str], list[str]] | None,
     ) -> Problem: ...
-    def check_whole(self) -> None: ...
     @staticmethod
     def from_file(
         path: str | PathLike[str], vectors: list[str | PathLike[str] | None], options: dict[str, Any]

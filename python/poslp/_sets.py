@@ -22,6 +22,8 @@ from ._run import Options, run, whole_by_default
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+QUOTAS = ("capacity", "supply", "demand")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Selection(Result):
@@ -101,6 +103,8 @@ def assignment(costs: Any, *, maximize: bool = False, **options: Unpack[Options]
     `("row", name)` and `("column", name)`.
     """
     table = cells(costs, -np.inf if maximize else np.inf)
+    for name in (name for name in (*table.row_names, *table.column_names) if str(name).lower() in QUOTAS):
+        raise ValueError(f"{name!r} holds no costs; solve_file reads it as a limit from a saved table, or rename it")
     shape = len(table.row_names), len(table.column_names)
     problem = Problem.assignment(
         maximize, shape, table.rows.astype(np.uintp), table.columns.astype(np.uintp), table.costs

@@ -30,7 +30,7 @@ _UNMARKED = {"boolean": False, "integer": False}
 
 
 class Poslp(ConicSolver):
-    """Solves any LP. With integer variables, each row must have one sign, or `NotPositiveError` is raised.
+    """Solves any linear model, with or without integer variables.
 
     `Options` may be given here or to `problem.solve`. `problem.solver_stats.extra_stats` is the `Result` of the
     minimisation that CVXPY made of the problem. Integer and boolean variables are whole, and the status is

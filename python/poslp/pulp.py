@@ -26,7 +26,7 @@ _STOPS = {"time_limit": "TimeLimit", "iteration_limit": "IterationLimit", "inter
 
 
 class Poslp(pulp.LpSolver):
-    """Solves any LP. With integer variables, each row must have one sign, or `NotPositiveError` is raised.
+    """Solves any linear model, with or without integer variables. Special ordered sets raise `NotPositiveError`.
 
     The named arguments are PuLP's usual ones, and the rest are `Options`. Integer variables are whole, unless
     `mip` is false. After a solve, `result` holds its `Result`.

@@ -6,14 +6,13 @@ use std::sync::mpsc::Sender;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use poslp_gpu::format::{ReadOptions, read_problem};
-use poslp_gpu::internal::check_whole;
 use poslp_gpu::{Curve, Graph, Kind, Model, PositiveModel, Result, Sense, Solver, SparseMatrix};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::ThreadPool;
 
-use crate::errors::{NotPositiveError, OrRaise, in_keywords};
+use crate::errors::{OrRaise, in_keywords};
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
 use crate::settings::{decoded, sense, settings};
 use crate::solve::{OnProgress, Outcome, curve_fields, fields, solve};
@@ -155,11 +154,6 @@ impl Problem {
         let model = matrix.lend(AsModel(sense(maximize), owned(&costs)))?.and_then(describe).or_raise()?;
         let model = off_the_gil(py, || model.recognize())?;
         Ok(Self { problem: model.problem().clone(), notices: Vec::new(), model: Some(Arc::new(model)) })
-    }
-
-    fn check_whole(&self, py: Python) -> PyResult<()> {
-        off_the_gil(py, || Ok(check_whole(&self.problem)))?
-            .map_err(|why| NotPositiveError::new_err(in_keywords(&why.to_string())))
     }
 
     /// The problem, its names, and whether it is whole. The paths of `vectors` are no keywords, since they need not be text.

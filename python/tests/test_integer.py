@@ -75,10 +75,11 @@ def test_a_mask_without_a_mark_makes_nothing_whole():
 def test_a_refusal_names_the_keyword_for_the_lp():
     with pytest.raises(ValueError, match=r"method paper.*integer=False"):
         poslp.set_cover([{0}], method="paper")
-    with pytest.raises(ValueError, match=r"both signs.*integer=False"):
-        poslp.solve_partitioning([[2, -3, 1], [1, 1, -1]])
-    with pytest.raises(poslp.NotPositiveError, match="integer=False"):
-        poslp.linprog([1, 1], [[2, -3], [-1, -1]], [-1, -1], integrality=1)
+
+
+def test_rows_of_both_signs_take_whole_numbers():
+    assert poslp.solve_partitioning([[2, -3, 1], [1, 1, -1]]).primal.tolist() == [2, 2, 3]
+    assert poslp.linprog([1, 1], [[2, -3], [-1, -1]], [-1, -1], integrality=1).x.tolist() == [0, 1]
 
 
 def test_linprog(hard_cover):

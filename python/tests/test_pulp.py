@@ -90,8 +90,7 @@ def test_pulp_without_an_answer_or_an_objective():
     problem += x + y >= 3
     assert solve(problem, mip=False) == ("Infeasible", False) and x.varValue is None
     problem += x - y >= 0, "order"
-    with pytest.raises(poslp.NotPositiveError, match="row 'order' has coefficients of both signs"):
-        solve(problem)
+    assert solve(problem) == ("Infeasible", False)
     assert solve(problem, mip=False) == ("Infeasible", False)
 
 

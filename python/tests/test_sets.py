@@ -130,6 +130,7 @@ def test_assignments_equal_scipy(shape, maximize):
         (lambda: poslp.hitting_set([[1, 0]], [3, 4]), TypeError, "dict with a value for each element"),
         (lambda: poslp.independent_set([(1, 2, 3)]), ValueError, "two ends"),
         (lambda: poslp.assignment({"ann": 3}), TypeError, "dict of dicts"),
+        (lambda: poslp.assignment({"ann": {"cook": 3, "Capacity": 2}}), ValueError, "'Capacity' holds no costs"),
         (lambda: poslp.assignment([[1, 2], [3]]), ValueError, "regular"),
         (lambda: poslp.assignment([[1, -np.inf]]), ValueError, r"cost of \(0, 1\) is -inf"),
     ],

@@ -40,8 +40,7 @@ def test_linprog_without_an_answer():
     result = poslp.linprog([1, 1], [[-1, -1]], [-3], bounds=(0, 1))
     assert (result.status, result.success, result.x) == (2, False, None) and "A_ub[0]" in result.message
     assert poslp.linprog([-1, 1]).status == 3
-    with pytest.raises(poslp.NotPositiveError, match=r"'A_eq\[0\]' has coefficients of both signs"):
-        poslp.linprog([1, 1], A_eq=[[1, -1]], b_eq=[1], integrality=1)
+    assert poslp.linprog([1, 1], A_eq=[[2, -2]], b_eq=[1], integrality=1).status == 2
     with pytest.raises(ValueError, match="b_ub has 2 values"):
         poslp.linprog([1, 1], [[1, 1]], [1, 2])
     with pytest.warns(UserWarning, match="ignores the option 'mip_rel_gap'"):
@@ -119,8 +118,7 @@ def test_cvxpy_without_an_answer_or_with_integers():
     assert cp.Problem(cp.Minimize(cp.sum(x)), [cp.sum(x) >= 3, x <= 1]).solve(solver=solver) == np.inf
     assert cp.Problem(cp.Maximize(cp.sum(x)), [x[0] <= 1]).solve(solver=solver) == np.inf
     whole = cp.Variable(2, name="whole", integer=True)
-    with pytest.raises(poslp.NotPositiveError, match=r"both signs.*whole\[1\]"):
-        cp.Problem(cp.Minimize(cp.sum(whole)), [whole[0] - whole[1] >= 1, whole >= 0]).solve(solver=solver)
+    assert cp.Problem(cp.Minimize(cp.sum(whole)), [whole[0] - whole[1] >= 0.5, whole >= 0]).solve(solver=solver) == 1
     with pytest.raises(cp.SolverError):
         cp.Problem(cp.Minimize(cp.sum_squares(x))).solve(solver=solver)
     chosen = cp.Variable(2, boolean=True)

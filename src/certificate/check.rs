@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::implied::implied_bounds;
 use super::ray::{RAY_MARGIN, RAY_TOLERANCE};
 use crate::problem::{Kind, Problem};
-use crate::sparse::{Matrix, Side, Sum, cached, map, quotient, tabulate};
+use crate::sparse::{Csr, Matrix, Side, Sum, cached, map, quotient, tabulate};
 use crate::transform::{Costs, Hull, Recognized, Slacks};
 
 /// A general problem's columns may be off by this many times the tolerance of its rows.
@@ -34,24 +34,46 @@ pub(crate) struct DualWorth {
 }
 
 /// A product with the matrix. That of halves with a matrix of ones needs no wide sums.
-pub(super) enum Sums {
+pub(super) enum Sums<'a> {
     Plain(Vec<f64>),
     Wide(Vec<Sum>),
+    /// Lines so short that summing one costs less than storing its sum, and the vector.
+    Unsummed(&'a Csr, &'a [f64]),
 }
 
-impl Sums {
+impl Sums<'_> {
     #[inline]
     pub fn at(&self, at: usize) -> Sum {
         match self {
             Self::Plain(sums) => Sum::of(sums[at]),
             Self::Wide(sums) => sums[at],
+            Self::Unsummed(lines, vector) => {
+                let mut sum = Sum::default();
+                lines.for_line(at, |index, entry| sum.add(entry, vector[index]));
+                sum
+            }
         }
+    }
+
+    /// Whether `sign` times a sum is at most `limit`, if that shows at once.
+    #[inline]
+    fn is_plainly_within(&self, at: usize, sign: f64, limit: f64) -> bool {
+        if let Self::Unsummed(lines, vector) = self {
+            let (mut sum, mut size) = (0.0, f64::MIN_POSITIVE);
+            lines.for_line(at, |index, entry| {
+                (sum, size) = (sum + entry * vector[index], size + (entry * vector[index]).abs())
+            });
+            if sign * sum + (lines.range(at).len() + 2) as f64 * f64::EPSILON * size < limit {
+                return true;
+            }
+        }
+        self.at(at).as_exact().is_some_and(|sum| sum.is_finite() && sign * sum <= limit)
     }
 }
 
 /// The sums of a primal vector's rows, and what their misses are measured against.
 pub(super) struct Loads<'a> {
-    pub sums: Sums,
+    pub sums: Sums<'static>,
     problem: &'a Problem,
     is_general: bool,
     /// The sizes of the terms at the variables' negative lower bounds, if there are any.
@@ -137,7 +159,7 @@ impl Check {
         !matrix.is_valued() && !matrix.global_any(side, |at| !is_few_halves(vector[at]))
     }
 
-    pub(super) fn products(&self, side: Side, vector: &[f64]) -> Sums {
+    pub(super) fn products(&self, side: Side, vector: &[f64]) -> Sums<'static> {
         let matrix = &self.model().matrix;
         if self.is_plain(side, vector) {
             Sums::Plain(matrix.times(side.other(), vector))
@@ -216,7 +238,13 @@ impl Check {
     /// What these gains show by weak duality.
     pub fn dual(&self, gains: &[f64], costs: Costs) -> DualWorth {
         let (problem, sign) = (self.model(), self.model().sense.sign());
-        let paid = self.products(Side::Rows, gains);
+        let matrix = &problem.matrix;
+        let paid = if matrix.lists(Side::Cols) && matrix.whole_nonzeros() <= 2 * problem.cols() {
+            matrix.meter().count_entries(matrix.nonzeros() as u64);
+            Sums::Unsummed(matrix.lines(), gains)
+        } else {
+            self.products(Side::Rows, gains)
+        };
         let sum_within =
             |bounds_of: &(dyn Fn(usize) -> (f64, f64) + Sync)| self.lagrangian(gains, &paid, costs, bounds_of);
         // A sum that overflowed proves nothing.
@@ -268,8 +296,7 @@ impl Check {
         });
         let is_plainly_priced = |col: usize| {
             let cost = if costs == Costs::Kept { problem.costs[col] } else { 0.0 };
-            problem.lower.is_none()
-                && paid.at(col).as_exact().is_some_and(|paid| paid.is_finite() && sign * cost >= sign * paid)
+            problem.lower.is_none() && paid.is_plainly_within(col, sign, sign * cost)
         };
         let of_cols = problem.matrix.exact_sum(Side::Cols, |col, sum| {
             if self.recognized.hull.is_none() && is_plainly_priced(col) {

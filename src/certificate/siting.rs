@@ -137,7 +137,7 @@ fn best_sites(sites: &Sites, rates: &[f64], bounds: &[(f64, f64)]) -> (Vec<f64>,
         let end = if middle.0 > 0.0 { &mut cheap } else { &mut dear };
         *end = middle;
     }
-    let share = (dear.0 / (dear.0 - cheap.0)).max(0.0).min(1.0);
+    let share = if dear.0 < 0.0 { dear.0 / (dear.0 - cheap.0) } else { 0.0 };
     dear.1.0.iter_mut().zip(cheap.1.0).for_each(|(open, other)| *open += share * (other - *open));
     dear.1
 }

@@ -29,9 +29,9 @@ mod tree;
 mod walk;
 
 pub(crate) use self::audit::Audit;
-pub(crate) use self::flow::Flow;
+pub(crate) use self::flow::solve as solve_flow;
 pub(crate) use self::room::MOST_ENTRIES;
 pub(crate) use self::search::Search;
-pub(crate) use self::siting::{SitingSearch, Source, knob};
+pub(crate) use self::siting::{SitingSearch, Source};
 pub(crate) use self::standing::Standing;
 pub(crate) use self::tactic::{Relax, Relaxed};

@@ -23,11 +23,9 @@ use crate::sparse::{Sum, added};
 pub(crate) struct Search {
     statement: Statement,
     pub standing: Standing,
-    /// The last LP's.
-    pub dual: Vec<f64>,
     check: Arc<Check>,
     settings: Settings,
-    /// Its primal vector and its bound, while the search is within a box and may be stated anew.
+    /// The LP's primal vector and its bound, while the search is within a box and may be stated anew.
     relaxed: Option<(Vec<f64>, f64)>,
     /// A row that alone leaves no whole answer.
     pub indivisible_row: Option<usize>,
@@ -61,7 +59,6 @@ impl Search {
         Self {
             statement,
             standing,
-            dual: Vec::new(),
             check,
             settings: settings.clone(),
             relaxed: None,
@@ -146,7 +143,7 @@ impl Search {
         }
         let (statement, program) = (&self.statement, &self.statement.program);
         let guide = Guide::new(program, statement.values_of(primal), statement.prices_of(&dual));
-        self.dual = dual;
+        self.standing.dual = dual;
         let is_known = proven.is_finite() && !statement.is_endless;
         let of_lp =
             is_known.then(|| added(self.standing.cost_of(proven), -statement.margins_worth(&guide.prices), -1.0));
@@ -196,7 +193,7 @@ impl Search {
     pub fn advance(&mut self, workers: usize, relax: Relax, is_stopped: IsStopped) -> Option<u64> {
         let may_leave_box = self.may_leave_box();
         if let Some((primal, proven)) = self.relaxed.take_if(|_| may_leave_box) {
-            let dual = std::mem::take(&mut self.dual);
+            let dual = std::mem::take(&mut self.standing.dual);
             self.take_relaxation(&primal, dual, proven);
         }
         self.presolve(is_stopped);

@@ -36,6 +36,8 @@ pub(crate) struct Standing {
     /// Whether any answer shows that the objective has no limit.
     pub is_endless: bool,
     pub best: Option<Checked>,
+    /// The user's dual vector for the LP's bound, once there is one.
+    pub dual: Vec<f64>,
     /// On the cost.
     bound: f64,
 }
@@ -64,6 +66,7 @@ impl Standing {
             seeks_optimum: integer && size <= SMALL && eps <= Settings::default().eps && abs_gap.is_none(),
             is_endless: false,
             best: None,
+            dual: Vec::new(),
             bound: f64::NEG_INFINITY,
         }
     }
@@ -132,10 +135,11 @@ impl Standing {
         self.bound = self.bound.max(self.grid.raised(bound));
     }
 
-    /// Takes up the answer and the bound of another search of the same problem.
+    /// Takes up the answer, the dual and the bound of another search of the same problem.
     pub fn inherit(&mut self, other: Self) {
         let proven = other.objective_of(other.bound);
         self.raise_bound(if other.bound.is_finite() { self.cost_of(proven) } else { other.bound });
+        self.dual = other.dual;
         other.best.into_iter().for_each(|best| _ = self.keep(best));
     }
 

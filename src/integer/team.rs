@@ -43,7 +43,7 @@ impl Team {
     pub fn new(program: &Program, is_complete: bool, workers: usize, room: Room, random: &mut Rng) -> Self {
         let mut tactics: Vec<Box<dyn Tactic>> = Vec::new();
         let copies = room.sets(program).min(if program.size() > LARGE { (workers / 2).max(2) } else { workers });
-        let has_regions = copies > 0 && Regions::suit(program) && super::knob("REGIONS", 1.0) > 0.0;
+        let has_regions = copies > 0 && Regions::suit(program);
         if copies == 0 {
             tactics.push(Box::new(Walker::new(0, false, random.fork())));
         }
@@ -52,25 +52,17 @@ impl Team {
         }
         if is_complete && copies > 0 {
             tactics.push(Box::new(Prover::new(random.fork())));
-            if super::knob("CUTTER", 1.0) > 0.0 {
-                tactics.push(Box::new(Cutter::new(random.clone())));
-            }
+            tactics.push(Box::new(Cutter::new(random.clone())));
         }
-        let groups = groups(program).filter(|_| super::knob("CHAINS", 1.0) > 0.0);
+        let groups = groups(program);
         for nth in 0..copies {
             if let Some(groups) = &groups {
                 tactics.push(Box::new(Chains::new(groups.clone(), nth, random.fork())));
             }
             tactics.push(Box::new(Walker::new(nth, has_regions, random.fork())));
-            if super::knob("DIVE", 1.0) > 0.0 {
-                tactics.push(Box::new(Dive::new(nth, random.fork())));
-            }
-            if super::knob("LOCAL", 1.0) > 0.0 {
-                tactics.push(Box::new(Neighbourhoods::new(Shape::Local, random.fork())));
-            }
-            if super::knob("CORE", 1.0) > 0.0 {
-                tactics.push(Box::new(Neighbourhoods::new(Shape::Core, random.fork())));
-            }
+            tactics.push(Box::new(Dive::new(nth, random.fork())));
+            tactics.push(Box::new(Neighbourhoods::new(Shape::Local, random.fork())));
+            tactics.push(Box::new(Neighbourhoods::new(Shape::Core, random.fork())));
         }
         let member = |tactic| Member { tactic, turn: f64::NAN, record: 0.0, freshness: 0.0 };
         Self { members: tactics.into_iter().map(member).collect(), now: 0.0, growth_bytes: room.for_growth(copies) }

@@ -47,9 +47,6 @@ pub(super) struct Stage {
 pub(super) trait Rounds {
     fn standing(&self) -> &Standing;
 
-    /// The dual vector that goes with the best answer.
-    fn dual(&self) -> Vec<f64>;
-
     /// One round. Returns the work that each worker had, or `None` if there is nothing to try.
     fn play(&mut self, workers: usize, relax: Relax, is_stopped: IsStopped) -> Option<u64>;
 }
@@ -174,7 +171,7 @@ impl<'a> Course<'a> {
             }
             let round = search.play(self.workers(), &relax, &self.job.stop_signal.is_stopped());
             self.iterations += 1;
-            self.report(search);
+            self.report(search.standing());
             self.has_tried_all = round.is_none();
             let Some(round) = round else { break };
             spent += round as f64;
@@ -183,11 +180,11 @@ impl<'a> Course<'a> {
         Status::Stalled
     }
 
-    pub fn report(&mut self, search: &impl Rounds) {
-        let (Some(callback), standing) = (&self.callback, search.standing()) else { return };
+    pub fn report(&mut self, standing: &Standing) {
+        let Some(callback) = &self.callback else { return };
         let has_answer = standing.best.is_some() && !standing.is_endless;
         let is_due = self.settings().snapshot_interval.is_some_and(|interval| self.snapshot_at.elapsed() >= interval);
-        let snapshot = (has_answer && is_due).then(|| Arc::new(self.solution(Status::Interrupted, search)));
+        let snapshot = (has_answer && is_due).then(|| Arc::new(self.snapshot(standing)));
         self.snapshot_at = if snapshot.is_some() { Instant::now() } else { self.snapshot_at };
         let progress = Progress { snapshot, ..self.job.progress(standing.bounds(), self.iterations) };
         if lock(callback)(progress) == ControlFlow::Break(()) {
@@ -196,41 +193,46 @@ impl<'a> Course<'a> {
     }
 
     /// The solution of a search that has ended. If there is no answer, the `witnesses` show why.
-    pub fn conclude(&self, ending: Status, search: &impl Rounds, witnesses: Vec<Witness>) -> Solution {
-        let standing = search.standing();
-        if standing.is_refuted() {
-            let witness = witnesses.first().copied();
-            return Solution { proven: true, witness, witnesses, ..self.solution(Status::Infeasible, search) };
-        }
+    pub fn conclude(&self, ending: Status, standing: Standing, witnesses: Vec<Witness>) -> Solution {
         let is_feasible = standing.best.is_some() && ending != Status::Interrupted && self.settings().integer;
-        match () {
-            () if standing.is_solved() && !standing.is_endless => self.solution(Status::Solved, search),
-            () => self.solution(if is_feasible { Status::Feasible } else { ending }, search),
-        }
+        let solution = match () {
+            () if standing.is_refuted() => {
+                let witness = witnesses.first().copied();
+                Solution { proven: true, witness, witnesses, ..self.without_primal(Status::Infeasible, &standing) }
+            }
+            () if standing.is_solved() && !standing.is_endless => self.without_primal(Status::Solved, &standing),
+            () => self.without_primal(if is_feasible { Status::Feasible } else { ending }, &standing),
+        };
+        Solution { primal: standing.best.map(|best| best.primal).unwrap_or_default(), ..solution }
     }
 
     /// Gives the failure of a device the best answer so far.
-    pub fn with_best(&self, error: Error, search: Option<&impl Rounds>) -> Error {
+    pub fn with_best(&self, error: Error, standing: Option<&Standing>) -> Error {
         match error {
             Error::Device { message, .. } => {
-                Error::Device { message, best: search.map(|it| Box::new(self.solution(Status::Interrupted, it))) }
+                Error::Device { message, best: standing.map(|it| Box::new(self.snapshot(it))) }
             }
             other => other,
         }
     }
 
-    fn solution(&self, status: Status, search: &impl Rounds) -> Solution {
-        let (best, problem) = (search.standing().best.as_ref(), &self.job.problem);
-        let dual = Some(search.dual()).filter(|dual| !dual.is_empty() && dual.iter().all(|price| price.is_finite()));
+    fn snapshot(&self, standing: &Standing) -> Solution {
+        let primal = standing.best.as_ref().map(|best| best.primal.clone()).unwrap_or_default();
+        Solution { primal, ..self.without_primal(Status::Interrupted, standing) }
+    }
+
+    fn without_primal(&self, status: Status, standing: &Standing) -> Solution {
+        let (best, problem) = (standing.best.as_ref(), &self.job.problem);
+        let dual =
+            Some(standing.dual.clone()).filter(|dual| !dual.is_empty() && dual.iter().all(|price| price.is_finite()));
         let answer = Answer {
             primal: Vec::new(),
             gains: problem.convert_dual(dual.unwrap_or_else(|| vec![0.0; problem.rows()])),
             objective: best.map_or(f64::NAN, |best| best.objective.nearest()),
-            bounds: search.standing().bounds(),
+            bounds: standing.bounds(),
         };
         let is_settled = self.has_tried_all || matches!(status, Status::Solved | Status::Infeasible);
         Solution {
-            primal: best.map(|best| best.primal.clone()).unwrap_or_default(),
             can_search_longer: self.settings().integer && !is_settled,
             worst_violation: best.map_or(f64::NAN, |best| best.violation),
             ..self.job.solution(status, answer, self.iterations, &self.label)

@@ -26,10 +26,6 @@ impl Rounds for SitingSearch {
         &self.standing
     }
 
-    fn dual(&self) -> Vec<f64> {
-        self.dual()
-    }
-
     fn play(&mut self, workers: usize, _: Relax, is_stopped: IsStopped) -> Option<u64> {
         self.advance(workers, is_stopped)
     }
@@ -39,11 +35,11 @@ pub(super) async fn solve(mut course: Course<'_>, source: Source, service: Servi
     let (job, settings) = (course.job, course.settings());
     let mut search = SitingSearch::new(source, service, settings, job.memory().between_solves().granted(usize::MAX));
     search.begin(job.options.start_primal.as_deref(), job.options.start_dual.as_deref(), &job.stop_signal.is_stopped());
-    course.report(&search);
-    relax(&mut course, &mut search).await.map_err(|error| course.with_best(error, Some(&search)))?;
+    course.report(&search.standing);
+    relax(&mut course, &mut search).await.map_err(|error| course.with_best(error, Some(&search.standing)))?;
     let ending =
         if settings.integer { course.improve(&mut search).await } else { course.stop().unwrap_or(Status::Stalled) };
-    Ok(course.conclude(ending, &search, search.witnesses.clone()))
+    Ok(course.conclude(ending, search.standing, search.witnesses))
 }
 
 /// Solves LPs with more and more radii, all on one backend.
@@ -65,7 +61,7 @@ async fn relax(course: &mut Course<'_>, search: &mut SitingSearch) -> Result<()>
                 .map_or(1.0, |(kept, left)| (1.0 - kept.div_duration_f64(left)).max(0.0)),
             most_iterations: work_left.map(|work| ((work / size) as u64).max(LEAST_ITERATIONS)),
             // Only the duals prove the bound.
-            tolerance: if is_whole { crate::integer::knob("TOL", 1.0) * gap } else { 0.0 },
+            tolerance: if is_whole { gap } else { 0.0 },
             presolves: false,
             may_pivot: true,
         };
@@ -80,17 +76,7 @@ async fn relax(course: &mut Course<'_>, search: &mut SitingSearch) -> Result<()>
             break;
         }
         let missed = search.take_relaxation(&lp.primal, &lp.dual);
-        if std::env::var("LOG").is_ok() {
-            eprintln!(
-                "lp {size} gap {} it {} {:?} missed {missed} {:?} at {:?}",
-                stage.gap,
-                lp.iterations,
-                lp.elapsed,
-                search.standing.bounds(),
-                job.began.elapsed()
-            );
-        }
-        course.report(search);
+        course.report(&search.standing);
         work_left = work_left.map(|work| work - size * lp.iterations as f64);
         let is_reached = missed <= goal && (gap <= goal || lp.is_vertex);
         if lp.status != Status::Solved || work_left.is_some_and(|work| work <= 0.0) || (is_reached && is_whole) {

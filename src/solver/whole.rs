@@ -9,7 +9,7 @@ use crate::bounds::Bounds;
 use crate::budget::{Budget, IsStopped};
 use crate::certificate::Check;
 use crate::error::{Error, Result};
-use crate::integer::{Audit, Flow, Relax, Search, Source, Standing};
+use crate::integer::{Audit, Relax, Search, Source, Standing, solve_flow};
 use crate::problem::{Kind, Problem, Sense, Wording};
 use crate::runtime::{IS_BROWSER, block_on};
 use crate::settings::Method;
@@ -58,36 +58,18 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
     // A general problem may be a mixed one in disguise, such as one with a negated row.
     let wording = if problem.kind == Kind::General { Wording::Free } else { problem.wording };
     let check = Arc::new(Check::new(&Problem { wording, ..problem.clone() }).in_whole_numbers(true));
-    let flow = Flow::solve(&check, settings, &mut Budget::endless(&job.stop_signal.is_stopped()));
-    if let Some(flow) = flow.as_ref().filter(|flow| flow.standing.is_done() || course.stop().is_some()) {
-        course.report(flow);
+    let mut flow = solve_flow(&check, settings, &mut Budget::endless(&job.stop_signal.is_stopped()));
+    if let Some(flow) = flow.take_if(|flow| flow.is_done() || course.stop().is_some()) {
+        course.report(&flow);
         return Ok(course.conclude(course.stop().unwrap_or(Status::Stalled), flow, Vec::new()));
     }
     let mut solve = WholeSolve { course, check, search: None, unbounded: None };
-    solve.run(flow).await.map_err(|error| solve.course.with_best(error, solve.search.as_ref()))
-}
-
-impl Rounds for Flow {
-    fn standing(&self) -> &Standing {
-        &self.standing
-    }
-
-    fn dual(&self) -> Vec<f64> {
-        self.dual.clone()
-    }
-
-    fn play(&mut self, _: usize, _: Relax, _: IsStopped) -> Option<u64> {
-        None
-    }
+    solve.run(flow).await.map_err(|error| solve.course.with_best(error, solve.search.as_ref().map(|it| &it.standing)))
 }
 
 impl Rounds for Search {
     fn standing(&self) -> &Standing {
         &self.standing
-    }
-
-    fn dual(&self) -> Vec<f64> {
-        self.dual.clone()
     }
 
     fn play(&mut self, workers: usize, relax: Relax, is_stopped: IsStopped) -> Option<u64> {
@@ -105,17 +87,20 @@ struct WholeSolve<'a> {
 }
 
 impl<'a> WholeSolve<'a> {
+    fn new_search(course: &Course, check: &Arc<Check>) -> Search {
+        Search::new(Arc::clone(check), course.settings(), course.job.memory().between_solves())
+    }
+
     fn parts(&mut self) -> (&mut Course<'a>, &mut Search) {
-        let (job, check) = (self.course.job, &self.check);
-        let new = || Search::new(Arc::clone(check), &job.options.settings, job.memory().between_solves());
-        (&mut self.course, self.search.get_or_insert_with(new))
+        let search = self.search.get_or_insert_with(|| Self::new_search(&self.course, &self.check));
+        (&mut self.course, search)
     }
 
     fn search(&mut self) -> &mut Search {
         self.parts().1
     }
 
-    async fn run(&mut self, flow: Option<Flow>) -> Result<Solution> {
+    async fn run(&mut self, flow: Option<Standing>) -> Result<Solution> {
         let job = self.course.job;
         let Options { start_primal, start_dual, settings, .. } = &job.options;
         let mut start = Sides { cols: start_primal.clone(), rows: start_dual.clone() };
@@ -125,9 +110,10 @@ impl<'a> WholeSolve<'a> {
             .take_if(|primal| self.search().offer_primal(primal) && primal.iter().all(|value| value.fract() == 0.0));
         let is_mixed = self.check.kind().has_mixed_rows();
         let mut first = if is_mixed { MIXED } else { FIRST };
-        if let Some(Flow { standing, dual }) = flow {
+        if let Some(standing) = flow {
             // Its prices may prove more once the rows' limits are rounded.
             let primal = standing.best.as_ref().map(|best| best.primal.clone()).unwrap_or_default();
+            let dual = standing.dual.clone();
             self.search().standing.inherit(standing);
             self.search().take_relaxation(&primal, dual.clone(), f64::NAN);
             first = if self.search().standing.is_done() { CERTIFYING } else { first };
@@ -157,7 +143,7 @@ impl<'a> WholeSolve<'a> {
         let Job { problem, stop_signal, .. } = self.course.job;
         let most_iterations =
             self.course.work().map(|work| (work as u64 / problem.nonzeros().max(1) as u64).max(LEAST_FINE_ITERATIONS));
-        let start = Sides { cols: Some(primal), rows: Some(self.search().dual.clone()) };
+        let start = Sides { cols: Some(primal), rows: Some(self.search().standing.dual.clone()) };
         let (job, search) = (self.lp_job(start, Stage { most_iterations, ..FINE }), self.search());
         if !search.takes_all() {
             // Nothing can be prepared yet, and the search is soon made again, so the LP gets its memory.
@@ -195,7 +181,7 @@ impl<'a> WholeSolve<'a> {
             let proven = if problem.sense() == Sense::Minimize { lp.lower_bound } else { lp.upper_bound };
             search.take_relaxation(&lp.primal, std::mem::take(&mut lp.dual), proven);
         }
-        course.report(search);
+        course.report(&search.standing);
         let primal = std::mem::take(&mut lp.primal);
         self.unbounded = Some(lp).filter(|lp| lp.status == Status::Unbounded);
         primal
@@ -211,9 +197,9 @@ impl<'a> WholeSolve<'a> {
     }
 
     fn conclude(&mut self, ending: Status) -> Solution {
-        let unbounded = self.unbounded.take();
-        let (course, search) = self.parts();
-        if let Some((unbounded, best)) = unbounded.zip(search.standing.best.as_ref()) {
+        let (search, course) =
+            (self.search.take().unwrap_or_else(|| Self::new_search(&self.course, &self.check)), &mut self.course);
+        if let Some((unbounded, best)) = self.unbounded.take().zip(search.standing.best.as_ref()) {
             return Solution { proven: best.violation == 0.0, elapsed: course.job.began.elapsed(), ..unbounded };
         }
         let (warnings, is_solved) = (&mut course.label.warnings, search.standing.is_solved());
@@ -225,6 +211,6 @@ impl<'a> WholeSolve<'a> {
                 "a whole point with objective {objective:.9e} misses a row only by rounding; to admit it, scale the rows to whole numbers or loosen their limits a little"
             ));
         }
-        course.conclude(ending, search, Vec::from_iter(search.indivisible_row.map(Witness::Divisor)))
+        course.conclude(ending, search.standing, Vec::from_iter(search.indivisible_row.map(Witness::Divisor)))
     }
 }

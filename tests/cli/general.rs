@@ -27,7 +27,9 @@ fn a_model_with_a_balance_is_proven_verified_and_resumed() {
     assert_eq!(sandbox.run("run stock.lp --start-primal x.csv --start-dual y.csv --json", 0).json()["iterations"], 0);
     sandbox.write("stock.lp", STOCK.replace("= 4", "= 5"));
     sandbox.run(line, 2).says("another problem");
-    sandbox.run("run stock.lp --integer", 2).says("row 'jan' has coefficients of both signs").says("--relax");
+    sandbox.write("stock.lp", STOCK);
+    let whole = sandbox.run("run stock.lp --integer --json", 0).json();
+    assert!(whole["status"] == "solved" && whole["objective"] == 19.5, "{whole}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod cliques;
 mod covers;
+mod implied;
 mod knapsack;
 mod paths;
 mod rounding;
@@ -65,6 +66,7 @@ impl Target<'_> {
         let (knapsacks, share) = (knapsack::all(self, rows, budget), budget.left() / 3);
         let mut cuts = budget.lend(2 * share, |budget| cliques::separate(self, &knapsacks, random, budget));
         budget.lend(share, |budget| cuts.extend(knapsacks.iter().filter_map(|it| covers::separate(self, it, budget))));
+        cuts.extend(implied::separate(self, rows, budget));
         let mut rounder = Rounder::new(self, budget);
         cuts.extend(sums.iter().filter_map(|sum| rounder.cut(sum, budget)));
         budget.lend(share, |budget| paths::separate(&mut rounder, rows, random, &mut cuts, budget));

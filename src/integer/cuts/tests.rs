@@ -53,7 +53,7 @@ fn points(program: &Program) -> Vec<Vec<f64>> {
 
 #[test]
 fn no_cut_removes_a_whole_point_in_exact_arithmetic() {
-    let (mut counts, is_stopped) = ([0; 4], &|| false);
+    let (mut counts, is_stopped) = ([0; 5], &|| false);
     for seed in 0..600 {
         let (random, budget) = (&mut Rng::with_seed(seed), &mut Budget::new(u64::MAX / 4, is_stopped));
         let program = &random_program(random, seed as usize % 3);
@@ -61,7 +61,13 @@ fn no_cut_removes_a_whole_point_in_exact_arithmetic() {
             program.upper.iter().map(|upper| upper * (1.4 * random.f64() - 0.2).clamp(0.0, 1.0)).collect();
         let (target, rows) = (Target { program, domain: &Domain::new(program), values: &values }, program.row_count());
         let (knapsacks, mut rounder) = (knapsack::all(target, rows, budget), Rounder::new(target, budget));
-        let mut found = [cliques::separate(target, &knapsacks, random, budget), Vec::new(), Vec::new(), Vec::new()];
+        let mut found = [
+            cliques::separate(target, &knapsacks, random, budget),
+            Vec::new(),
+            Vec::new(),
+            Vec::new(),
+            implied::separate(target, rows, budget),
+        ];
         found[1].extend(knapsacks.iter().filter_map(|knapsack| covers::separate(target, knapsack, budget)));
         paths::separate(&mut rounder, rows, random, &mut found[2], budget);
         let sum: Vec<(u32, f64)> = (0..rows.min(3) as u32).map(|row| (row, random.f64() - 0.5)).collect();

@@ -70,6 +70,12 @@ impl Circulation {
         self.arcs[self.backward[link] as usize].room
     }
 
+    /// Gives a link more room, which must leave the flow optimal.
+    pub fn widen(&mut self, link: usize, room: i64) {
+        let forward = self.arcs[self.backward[link] as usize].reverse;
+        self.arcs[forward as usize].room += room;
+    }
+
     /// Prices at which no arc with room has a negative reduced cost, by Bellman and Ford's method.
     pub fn exact_prices(&self, budget: &mut Budget) -> Option<Vec<i128>> {
         let mut prices: Vec<i128> = self.prices.iter().map(|price| price.div_euclid(self.scale)).collect();
@@ -122,7 +128,7 @@ impl Circulation {
         while let Some(node) = active.pop_front() {
             if budget.spent() >= next_update {
                 self.update_prices(error)?;
-                next_update = budget.spent() + 6 * self.arcs.len() as u64 + 60 * nodes as u64;
+                next_update = budget.spent() + 12 * self.arcs.len() as u64 + 120 * nodes as u64;
             }
             self.discharge(node, error, &mut active, budget)?;
             (!budget.is_over()).then_some(())?;

@@ -29,19 +29,12 @@ const FINEST_COSTS: f64 = (1_u64 << 60) as f64;
 const FORBIDDING: f64 = 16.0;
 /// The simplex method takes a network of up to this many nodes, or one with that many links for each. Cost scaling is
 /// faster on the others.
-const FEW_NODES: usize = 20_000;
-const MANY_LINKS: usize = 100;
+const FEW_NODES: usize = 5000;
+const MANY_LINKS: usize = 30;
 /// It begins with so many links for each node, drawn at random so that some flow is soon feasible. Each round of pricing adds
 /// that many, and one more than the last.
 const DRAWN_LINKS: usize = 2;
-const PRICED_LINKS: usize = 6;
-
-/// A whole point that has passed the exact check, with what its prices prove.
-pub(crate) struct Flow {
-    pub standing: Standing,
-    /// Zero if it was stopped before the optimum.
-    pub dual: Vec<f64>,
-}
+const PRICED_LINKS: usize = 8;
 
 /// The values of some columns, and at the optimum the price of each node.
 struct Solved {
@@ -71,64 +64,52 @@ impl Tariff<'_> {
     }
 }
 
-impl Flow {
-    /// It is `None` unless the problem is a flow and a feasible one is found.
-    pub fn solve(check: &Arc<Check>, settings: &Settings, budget: &mut Budget) -> Option<Self> {
-        let began = web_time::Instant::now();
-        let log = |what: &str| {
-            if super::knob("LOG", 0.0) > 0.0 {
-                eprintln!("{what} {:?}", began.elapsed())
-            }
-        };
-        let (problem, model) = (&check.recognized.problem, check.model());
-        let network = Network::new(problem)?;
-        log("network");
-        let (sign, costs) = (problem.sense.sign(), extent(&problem.costs));
-        let (cheapest, most) = if sign > 0.0 { (costs.least, costs.most) } else { (-costs.most, -costs.least) };
-        let tariff = |dearest: f64| {
-            let largest = most.min(dearest).max(-cheapest).max(f64::MIN_POSITIVE);
-            let unit = (largest / FINEST_COSTS).log2().ceil().exp2().max(f64::MIN_POSITIVE);
-            Tariff { costs: &problem.costs, sign, dearest, largest, unit }
-        };
-        let mut found = (solve_within(&network, &tariff(f64::INFINITY), budget)?, tariff(f64::INFINITY));
-        // A cost that only forbids a pair coarsens the others, and swells the prices until rounding hides the proof.
-        let used = found.0.values.iter().map(|&(col, _)| problem.costs[col as usize].abs()).fold(-cheapest, f64::max);
-        let dearest = (4.0 * (network.hub() + 1) as f64 * used.max(1.0)).log2().ceil().exp2();
-        if most > FORBIDDING * dearest {
-            found = solve_within(&network, &tariff(dearest), budget).map_or(found, |solved| (solved, tariff(dearest)));
-        }
-        log("solved");
-
-        let (Solved { values, prices }, tariff) = found;
-        let mut primal = vec![0.0; problem.cols()];
-        values.iter().for_each(|&(col, value)| primal[col as usize] = value as f64);
-        let gains =
-            prices.as_ref().map_or_else(|| vec![0.0; problem.rows()], |prices| gains(&network, &tariff, prices));
-        let Pair { cols: primal, rows: gains } = check.recognized.restore(Pair { cols: primal, rows: gains });
-        let terms = values.iter().map(|&(col, _)| problem.costs[col as usize]);
-        let offset = Sum::default().plus(sign, Sum::of(model.constant));
-        let size = problem.nonzeros() + problem.rows() + problem.cols();
-        let mut standing = Standing::new(model, settings, Costs { offset, grid: Grid::default(), terms, size });
-        standing.keep(Audit::exact(Arc::clone(check)).answer(primal)?);
-        log("audited");
-        if prices.is_some() {
-            standing.raise_bound(standing.cost_of(check.dual(&gains, transform::Costs::Kept).bound));
-        }
-        log("proven");
-        Some(Self { standing, dual: model.convert_dual(gains) })
+/// The answer with what its prices prove. It is `None` unless the problem is a flow and a feasible one is found.
+pub(crate) fn solve(check: &Arc<Check>, settings: &Settings, budget: &mut Budget) -> Option<Standing> {
+    let (problem, model) = (&check.recognized.problem, check.model());
+    let network = Network::new(problem)?;
+    let (sign, costs) = (problem.sense.sign(), extent(&problem.costs));
+    let (cheapest, most) = if sign > 0.0 { (costs.least, costs.most) } else { (-costs.most, -costs.least) };
+    let tariff = |dearest: f64| {
+        let largest = most.min(dearest).max(-cheapest).max(f64::MIN_POSITIVE);
+        let unit = (largest / FINEST_COSTS).log2().ceil().exp2().max(f64::MIN_POSITIVE);
+        Tariff { costs: &problem.costs, sign, dearest, largest, unit }
+    };
+    let mut found = (solve_within(&network, &tariff(f64::INFINITY), budget)?, tariff(f64::INFINITY));
+    // A cost that only forbids a pair coarsens the others, and swells the prices until rounding hides the proof.
+    let used = found.0.values.iter().map(|&(col, _)| problem.costs[col as usize].abs()).fold(-cheapest, f64::max);
+    let dearest = (4.0 * (network.hub() + 1) as f64 * used.max(1.0)).log2().ceil().exp2();
+    if most > FORBIDDING * dearest {
+        found = solve_within(&network, &tariff(dearest), budget).map_or(found, |solved| (solved, tariff(dearest)));
     }
+
+    let (Solved { values, prices }, tariff) = found;
+    let mut primal = vec![0.0; problem.cols()];
+    values.iter().for_each(|&(col, value)| primal[col as usize] = value as f64);
+    let gains = prices.as_ref().map_or_else(|| vec![0.0; problem.rows()], |prices| gains(&network, &tariff, prices));
+    let Pair { cols: primal, rows: gains } = check.recognized.restore(Pair { cols: primal, rows: gains });
+    let terms = values.iter().map(|&(col, _)| problem.costs[col as usize]);
+    let offset = Sum::default().plus(sign, Sum::of(model.constant));
+    let size = problem.nonzeros() + problem.rows() + problem.cols();
+    let mut standing = Standing::new(model, settings, Costs { offset, grid: Grid::default(), terms, size });
+    standing.keep(Audit::exact(Arc::clone(check)).answer(primal)?);
+    if prices.is_some() {
+        standing.raise_bound(standing.cost_of(check.dual(&gains, transform::Costs::Kept).bound));
+    }
+    standing.dual = model.convert_dual(gains);
+    Some(standing)
 }
 
 fn solve_within(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<Solved> {
     let (nodes, links) = (network.hub() + 1, network.cols.lines());
-    let is_small = nodes <= super::knob("NODES", FEW_NODES as f64) as usize || links / nodes >= MANY_LINKS;
+    let is_small = nodes <= FEW_NODES || links / nodes >= MANY_LINKS;
     let solved = if is_small { by_pivots(network, tariff, budget) } else { by_scaling(network, tariff, budget) }?;
     // Only an endless flow reaches what stands for no limit.
     solved.values.iter().all(|&(_, value)| (value.abs() as f64) < network.plenty).then_some(solved)
 }
 
 fn by_scaling(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<Solved> {
-    let of_cols = (0..network.cols.lines()).map(|col| network.of_column(col, tariff.whole(col)));
+    let of_cols = (0..network.cols.lines()).map(|col| network.of_column(col, tariff.whole(col), 0.0));
     let mut links: Vec<Link> = of_cols.chain((0..network.hub()).map(|row| network.of_row(row))).collect();
     Network::admits(&links).then_some(())?;
     // Each bit that the costs do not need would be scaled away for nothing.
@@ -136,6 +117,8 @@ fn by_scaling(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option
     links.iter_mut().for_each(|link| link.cost >>= idle_bits);
     let mut circulation = Circulation::new(network.hub() + 1, links.iter().copied());
     circulation.solve(budget)?;
+    (0..network.cols.lines())
+        .for_each(|col| circulation.widen(col, network.of_column(col, 0, 1.0).most - links[col].most));
     let values = (0..network.cols.lines()).map(|col| (col as u32, links[col].least + circulation.flow(col)));
     let prices =
         circulation.exact_prices(budget).map(|prices| prices.into_iter().map(|price| price << idle_bits).collect());
@@ -145,7 +128,7 @@ fn by_scaling(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option
 /// The simplex method on a few links of each node, with the others priced in rounds.
 fn by_pivots(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<Solved> {
     let (problem, nodes, width) = (network.problem, network.hub() + 1, network.cols.lines());
-    let link = |col: u32| network.of_column(col as usize, tariff.whole(col as usize));
+    let link = |col: u32| network.of_column(col as usize, tariff.whole(col as usize), 1.0);
     let mut random = Rng::with_seed(0);
     let mut working: Vec<u32> = (0..width.min(DRAWN_LINKS * nodes)).map(|_| random.u32(..width as u32)).collect();
     // Pricing looks only at the columns that are in a row and rest at zero.
@@ -165,19 +148,15 @@ fn by_pivots(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<
     }
     let forfeit = (tariff.largest / tariff.unit + 1.0) as i128 * (nodes as i128 + 1);
     let (mut tree, mut is_working, mut added) = (SpanningTree::new(&excess, forfeit), vec![false; width], 0);
-    let began = web_time::Instant::now();
     let mut is_optimal = false;
-    for length in super::knob("PRICED", PRICED_LINKS as f64) as usize.. {
+    for length in PRICED_LINKS.. {
         links[added..].iter().for_each(|&link| tree.add(link));
         working[added.saturating_sub(network.hub())..].iter().for_each(|&col| is_working[col as usize] = true);
         added = links.len();
-        // The first prices of the rows need no pivots.
-        if (length > super::knob("PRICED", PRICED_LINKS as f64) as usize || super::knob("PRE", 1.0) > 0.0)
-            && !tree.solve(budget)
-        {
+        // Before any pivot, the prices pick each node's cheapest links.
+        if length > PRICED_LINKS && !tree.solve(budget) {
             break;
         }
-        let solved_at = began.elapsed();
         let prices = row_prices(network, tariff, tree.prices());
         let size =
             prices.iter().zip(&network.units).map(|(price, unit)| (price * unit).abs()).fold(tariff.largest, f64::max);
@@ -187,20 +166,12 @@ fn by_pivots(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<
         };
         let doubts = (8.0 * f64::EPSILON * size, 1e-12 * size);
         let mut entering = pricing::entering(network, &prices, doubts, length, |col| tariff.real(col), gains);
-        if super::knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "round {length} links {} solved {solved_at:?} priced {:?} entering {}",
-                links.len(),
-                began.elapsed(),
-                entering.len()
-            );
-        }
         budget.spend(2 * width);
         // A block of neighbours would hold few good links.
         random.shuffle(&mut entering);
         links.extend(entering.iter().map(|&col| link(col)));
-        is_optimal = entering.is_empty() && tree.solve(budget);
-        if entering.is_empty() || !Network::admits(&links) {
+        is_optimal = entering.is_empty() && length > PRICED_LINKS;
+        if is_optimal || !Network::admits(&links) {
             break;
         }
         working.extend(entering);

@@ -66,12 +66,12 @@ impl<'a> Network<'a> {
         (least.max(-self.plenty).min(MOST_EXACT) as i64, most.min(self.plenty).max(-MOST_EXACT) as i64)
     }
 
-    pub fn of_column(&self, col: usize, cost: i64) -> Link {
+    /// It has room for `spare` more than its rows let flow. With some, the rows' prices alone are the proof.
+    pub fn of_column(&self, col: usize, cost: i64, spare: f64) -> Link {
         let (mut ends, (lower, mut upper)) = ([self.hub() as u32; 2], self.problem.bounds_of(col));
         for (row, entry) in self.cols.line(col) {
             ends[usize::from(entry * self.units[row] > 0.0)] = row as u32;
-            // One more than can flow, so that the rows' prices alone are the proof.
-            upper = if self.is_positive { upper.min(self.problem.limits_of(row).1 / entry + 1.0) } else { upper };
+            upper = if self.is_positive { upper.min(self.problem.limits_of(row).1 / entry + spare) } else { upper };
         }
         let (least, most) = self.within((lower, upper));
         Link { from: ends[0], to: ends[1], least, most, cost }

@@ -103,7 +103,7 @@ impl SpanningTree {
 
     /// Pivots until no link gains, and says whether the budget allowed that.
     pub fn solve(&mut self, budget: &mut Budget) -> bool {
-        let block = (self.arcs.len().isqrt() as f64 * crate::integer::knob("BLOCK", 0.5)) as usize + 10;
+        let block = self.arcs.len().isqrt() / 4 + 10;
         while let Some((entering, reduced)) = self.choose_entering(block, budget) {
             budget.spend(self.pivot(entering, reduced));
             if budget.is_over() {

@@ -18,10 +18,6 @@ const GROWTH: f64 = 2.0;
 /// The temperature changes after this much work.
 const BATCH: usize = 20_000;
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}
-
 /// What the annealers share in one round.
 pub(super) struct Ground<'a> {
     pub service: &'a Service,
@@ -83,10 +79,9 @@ impl Annealer {
         let typical = worths.get(worths.len() / 2).copied().unwrap_or(0.0);
         // Where sites are worth mostly that they serve at all, the run goes on down to the costs of service.
         let service = ground.catchments.forfeit / (4.0 * plan.count.max(1.0));
-        self.hottest = knob("HOT", HOTTEST) * typical * (0.5 + self.random.f64());
-        self.coldest = (knob("COLD", COLDEST) * typical.min(service)).min(self.hottest);
-        self.length =
-            knob("FIRST", FIRST_PASSES) * GROWTH.powi(self.runs.min(12) as i32) * ground.service.size() as f64 + 1e4;
+        self.hottest = HOTTEST * typical * (0.5 + self.random.f64());
+        self.coldest = (COLDEST * typical.min(service)).min(self.hottest);
+        self.length = FIRST_PASSES * GROWTH.powi(self.runs.min(12) as i32) * ground.service.size() as f64 + 1e4;
         (self.done, self.runs) = (0.0, self.runs + 1);
         plan
     }
@@ -96,13 +91,13 @@ impl Annealer {
         let Ground { service, catchments, .. } = ground;
         let mut best = (Plan::new(service, catchments, ground.best).cost, None);
         let mut plan = self.is_open.take().map(|is_open| Plan::new(service, catchments, &is_open));
-        let power = knob("POW", 3.0) as i32;
         while !budget.is_over() && !ground.candidates.is_empty() {
             let now = plan.get_or_insert_with(|| self.begin(ground));
             let progress = self.done / self.length;
             let temperature = self.hottest.powf(1.0 - progress) * self.coldest.powf(progress);
             while now.work < BATCH {
-                let site = ground.candidates[(self.random.f64().powi(power) * ground.candidates.len() as f64) as usize];
+                // The cube favours the early ones.
+                let site = ground.candidates[(self.random.f64().powi(3) * ground.candidates.len() as f64) as usize];
                 // A price on the budget lets a dear site give way to cheap ones. In the end only the limit counts.
                 if self.step(
                     now,
@@ -119,17 +114,6 @@ impl Annealer {
             self.done += work as f64;
             if let Some(mut last) = plan.take_if(|_| self.done >= self.length) {
                 complete(&mut last, &service.sites, true);
-                if knob("LOG", 0.0) > 0.0 {
-                    eprintln!(
-                        "run {} len {:.1e} end {} best {} T {} cands {}",
-                        self.runs,
-                        self.length,
-                        last.cost,
-                        best.0,
-                        self.hottest,
-                        ground.candidates.len()
-                    );
-                }
                 note(&mut last, &mut best);
                 budget.spend(last.work);
             }

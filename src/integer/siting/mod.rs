@@ -9,7 +9,6 @@ mod source;
 use fastrand::Rng;
 use rayon::prelude::*;
 
-pub(crate) use self::annealing::knob;
 use self::annealing::{Annealer, Ground, complete};
 use self::plan::{Catchments, Plan};
 use self::prover::{Goal, Prover};
@@ -79,6 +78,7 @@ impl SitingSearch {
         }
         let priced = Priced::new(&service, &prices, &service.sites.bounds);
         standing.raise_bound(if witnesses.is_empty() { priced.value } else { f64::INFINITY });
+        standing.dual = source.dual_of(&prices, &priced);
         Self {
             standing,
             source,
@@ -107,6 +107,8 @@ impl SitingSearch {
             return;
         }
         dual.and_then(|dual| self.source.prices_of(dual)).into_iter().for_each(|prices| self.offer_prices(prices));
+        // At these prices each site is worth all that it reaches, which is the better bound while few may open.
+        self.offer_prices((0..self.prices.len()).map(|client| self.service.dearest(client)).collect());
         let (catchments, sites) = (Catchments::new(&self.service), &self.service.sites);
         let opened: Vec<f64> = (0..sites.bounds.len())
             .map(|site| {
@@ -128,7 +130,10 @@ impl SitingSearch {
         if !self.is_whole && primal.is_some() {
             self.offer_fractions(&opened);
         }
-        let found = self.ground(&self.candidates()).and_then(|ground| {
+        let mut sites: Vec<u32> =
+            (0..).zip(&self.service.sites.bounds).filter(|it| *it.1 == (0.0, 1.0)).map(|it| it.0).collect();
+        self.random.shuffle(&mut sites);
+        let found = self.ground(&sites).and_then(|ground| {
             let mut budget = Budget::new(FIRST_PASSES * self.service.size() as u64 + 20_000, is_stopped);
             Annealer::new(self.random.clone().fork()).advance(&ground, &mut budget)
         });
@@ -170,11 +175,6 @@ impl SitingSearch {
         self.standing.raise_bound(f64::INFINITY);
     }
 
-    /// The user's dual for the best prices.
-    pub fn dual(&self) -> Vec<f64> {
-        self.source.dual_of(&self.prices, &self.priced)
-    }
-
     fn offer_prices(&mut self, prices: Vec<f64>) {
         let within = |(client, price): (usize, f64)| {
             price.max(self.service.cheapest(client)).min(self.service.penalties[client])
@@ -183,6 +183,7 @@ impl SitingSearch {
         let priced = Priced::new(&self.service, &prices, &self.service.sites.bounds);
         if priced.value > self.priced.value {
             self.raise_bound(priced.value);
+            self.standing.dual = self.source.dual_of(&prices, &priced);
             (self.prices, self.priced) = (prices, priced);
         }
     }
@@ -218,12 +219,12 @@ impl SitingSearch {
     }
 
     /// The sites that a better answer may open, by what the LP and its prices say of them.
-    fn candidates(&self) -> Vec<u32> {
+    fn candidates(&mut self) -> Vec<u32> {
         let (reduced, room) = (&self.priced.reduced, self.standing.best_cost() - self.priced.value);
         let opened = |site: usize| self.relaxation.as_ref().map_or(0.0, |relaxation| relaxation.opened[site]);
         let is_free = |&site: &usize| self.service.sites.bounds[site] == (0.0, 1.0) && reduced[site] <= room;
         let mut sites: Vec<usize> = (0..reduced.len()).filter(is_free).collect();
-        self.random.clone().shuffle(&mut sites);
+        self.random.fork().shuffle(&mut sites);
         sites.sort_by_key(|&site| {
             Rank::new(if opened(site) > 0.01 { -opened(site) } else { reduced[site].max(0.0) }, 0)
         });

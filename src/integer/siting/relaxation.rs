@@ -46,7 +46,7 @@ impl Relaxation {
             let is_needed = service.penalties[client].is_infinite() && !(is_full && has_full_row);
             has_full_row |= is_needed && is_full;
             let radii = radii.into_iter().chain(is_needed.then_some(f64::INFINITY));
-            radii.for_each(|radius| _ = relaxation.add(service, client, radius));
+            radii.for_each(|radius| relaxation.add(service, client, radius));
         }
         relaxation.sort();
         relaxation

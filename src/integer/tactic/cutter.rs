@@ -10,7 +10,7 @@ use crate::integer::guide::Guide;
 use crate::sparse::Pair;
 
 /// A smaller program is left to the prover's own cuts.
-const LEAST_SIZE: usize = 5000;
+const LEAST_SIZE: usize = 3000;
 /// The search for cuts takes at most the work of this many passes, and no more than that.
 const PASSES: u64 = 400;
 const MOST_WORK: u64 = 100_000_000;
@@ -62,14 +62,6 @@ impl Cutter {
         let mut guide = scene.guide_of(&tightened, Pair { cols: values, rows: prices }, budget)?;
 
         let (before, after) = (self.bound.max(scene.guide.proof.value), guide.proof.value);
-        if crate::integer::knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "cutter {} cuts {before} -> {after} point {} work {}",
-                cuts.len(),
-                scene.point.cost,
-                budget.spent()
-            );
-        }
         let is_fruitful = after - before > FRUITFUL * (scene.point.cost - before).abs();
         (self.cuts, self.bound) = (cuts, before.max(after));
         self.chances = if is_fruitful { PATIENCE } else { self.chances - 1 };

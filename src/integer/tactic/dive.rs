@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use super::{Offer, Scene, Tactic, meets_rows};
+use super::{Offer, SIMPLEX_ROWS, Scene, Tactic, meets_rows};
 use crate::budget::Budget;
 use crate::integer::bound::within_room;
 use crate::integer::domain::Domain;
@@ -194,6 +194,9 @@ impl Tactic for Dive {
         haste
             * match () {
                 () if !fits || program.row_count() <= TREE_ROWS => 0.0,
+                // With both signs an LP is so dear that the trees do better, wherever they can.
+                () if program.is_signed && program.row_count() <= SIMPLEX_ROWS => 0.0,
+                () if program.is_signed && scene.has_answer => 0.05,
                 () if program.is_mixed() => 1.0,
                 () if program.has_equal_costs() => 0.02,
                 () => 0.4,

@@ -31,6 +31,8 @@ use crate::budget::Budget;
 use crate::problem::Problem;
 use crate::sparse::Pair;
 
+/// The simplex method is too slow to find answers on more rows than this.
+const SIMPLEX_ROWS: usize = 5000;
 /// An LP gets this much work, but no fewer and no more iterations than these.
 const LP_WORK: f64 = 8e7;
 const LP_ITERATIONS: (u64, u64) = (200, 2000);
@@ -117,8 +119,12 @@ impl Scene<'_> {
     /// That of a program's LP, which is solved roughly from these values and prices, unless it is infeasible.
     fn guide_of(&self, program: &Program, start: Pair, budget: &mut Budget) -> Option<Guide> {
         let start = Pair { rows: program.prices(&start.rows), ..start };
-        let per_iteration =
-            if program.is_mixed() { 0.35 } else { 0.2 } * (program.size() + 5 * program.col_count()) as f64 + 1000.0;
+        let per_entry = match () {
+            () if program.is_signed => 2.0,
+            () if program.is_mixed() => 0.35,
+            () => 0.2,
+        };
+        let per_iteration = per_entry * (program.size() + 5 * program.col_count()) as f64 + 1000.0;
         let most_iterations = ((LP_WORK / per_iteration) as u64).clamp(LP_ITERATIONS.0, LP_ITERATIONS.1);
         let Relaxed { pair, iterations } = (self.relax)(&program.relaxation()?, start, most_iterations);
         budget.spend(((iterations + 100) as f64 * per_iteration) as usize);

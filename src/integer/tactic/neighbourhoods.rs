@@ -4,14 +4,11 @@
 use fastrand::Rng;
 
 use super::vicinity::{ByRow, Vicinity, core_columns};
-use super::{Offer, Scene, Tactic, meets_rows};
+use super::{Offer, SIMPLEX_ROWS, Scene, Tactic, meets_rows};
 use crate::budget::Budget;
 use crate::integer::part::Part;
 use crate::integer::point::{Changes, Point};
 use crate::integer::tree::Tree;
-
-/// The simplex method is too slow for more rows than this.
-const MOST_ROWS: usize = 5000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::integer) enum Shape {
@@ -65,11 +62,11 @@ impl Neighbourhoods {
             }
         };
         // Of so many columns, the presolve leaves too many rows.
-        self.is_too_large = cols.len().min(scene.program.row_count()) > 10 * MOST_ROWS;
+        self.is_too_large = cols.len().min(scene.program.row_count()) > 10 * SIMPLEX_ROWS;
         (!self.is_too_large).then_some(())?;
         let spans = cols.into_iter().map(|col| scene.span(col)).collect();
         let part = Part::new(scene.program, point, spans, scene.limits(&mut self.random), budget)?;
-        self.is_too_large = part.program.row_count() > MOST_ROWS;
+        self.is_too_large = part.program.row_count() > SIMPLEX_ROWS;
         (!self.is_too_large).then_some(())?;
         let tree = scene.tree(&part.program, &mut self.random, budget);
         // The first LP alone takes some iterations for each row.

@@ -98,7 +98,7 @@ impl Tree {
         simplex.perturb(least_gain, random);
         let mut tree = Self {
             tightened: None,
-            tightening: (super::knob("SUBCUTS", 0.0) > 0.0).then(Tightening::new),
+            tightening: None,
             probes: false,
             random: random.clone(),
             domain: Domain::new(program),
@@ -121,11 +121,7 @@ impl Tree {
 
     /// One that spends more on each node for fewer of them: on cuts at the root, and on trying out its branches.
     pub fn for_proof(self) -> Self {
-        Self {
-            tightening: (super::knob("CUTS", 1.0) > 0.0).then(Tightening::new),
-            probes: super::knob("PROBES", 1.0) > 0.0,
-            ..self
-        }
+        Self { tightening: Some(Tightening::new()), probes: true, ..self }
     }
 
     /// No point costs less. It is infinite if there is none.

@@ -5,7 +5,6 @@ use fastrand::Rng;
 use crate::budget::Budget;
 use crate::integer::cuts::{Cut, Target, diverse, with_cuts};
 use crate::integer::domain::Domain;
-use crate::integer::knob;
 use crate::integer::program::Program;
 use crate::integer::rank::Rank;
 use crate::simplex::Simplex;
@@ -58,23 +57,16 @@ impl Tightening {
         let (rows, width) = (root.plain.row_count(), root.values.len());
         self.bounds.push(root.bound);
         let gain = root.bound - self.bounds[0];
-        let has_stalled = self
-            .bounds
-            .iter()
-            .rev()
-            .nth(PATIENCE)
-            .is_some_and(|earlier| root.bound - earlier <= knob("STALL", STALL) * gain);
+        let has_stalled =
+            self.bounds.iter().rev().nth(PATIENCE).is_some_and(|earlier| root.bound - earlier <= STALL * gain);
         let mut new = Vec::new();
         if !has_stalled && self.bounds.len() <= MOST_ROUNDS {
             let doubt = |col: usize| (root.values[col] - root.values[col].round()).abs();
             let fractional = (0..width).filter(|&col| root.program.is_whole[col] && doubt(col) > 0.02);
             let mut fractional: Vec<Rank> = fractional.map(|col| Rank::new(-doubt(col), col)).collect();
             fractional.sort_unstable();
-            let sums: Vec<_> = fractional
-                .iter()
-                .take(knob("GOMORY", MOST_CUTS as f64) as usize)
-                .filter_map(|it| simplex.row_weights(it.col(), budget))
-                .collect();
+            let sums: Vec<_> =
+                fractional.iter().take(MOST_CUTS).filter_map(|it| simplex.row_weights(it.col(), budget)).collect();
             let target = Target { program: root.program, domain: root.domain, values: root.values };
             let mut cuts = budget
                 .lend(PASSES * root.plain.size() as u64 + 1_000_000, |budget| target.cuts(rows, &sums, random, budget));
@@ -82,25 +74,12 @@ impl Tightening {
             new = diverse(cuts, width, MOST_CUTS, budget);
         }
         self.is_over = new.is_empty();
-        let is_idle = self.is_over
-            && root.cutoff.is_finite()
-            && gain < knob("WORTH", WORTHWHILE) * (root.cutoff - self.bounds[0]);
+        let is_idle = self.is_over && root.cutoff.is_finite() && gain < WORTHWHILE * (root.cutoff - self.bounds[0]);
         let is_kept = |row: usize| row < rows || (simplex.is_binding(row) && !is_idle);
         let kept = (0..rows + self.cuts.len()).filter(|&row| is_kept(row)).map(|row| row as u32).collect();
         let old = std::mem::take(&mut self.cuts).into_iter().enumerate().filter(|(nth, _)| is_kept(rows + nth));
         self.cuts = old.map(|(_, cut)| cut).chain(new).collect();
         let program = with_cuts(root.plain, &self.cuts);
-        if self.is_over && knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "root {} x {width}: {} rounds {} cuts {} -> {} cutoff {}",
-                rows,
-                self.bounds.len(),
-                self.cuts.len(),
-                self.bounds[0],
-                root.bound,
-                root.cutoff
-            );
-        }
         budget.spend(30 * program.size());
         Tightened { program, kept }
     }

@@ -293,11 +293,12 @@ impl Textbook {
             let covered = flag.filter(|flag| flag.1 == Flag::Covered).map_or(0.0, |flag| self.cost(flag.0));
             let rate = (price - covered) / amount;
             gains[row] = rate / entry;
-            for col in self.rows.indices(row).iter().map(|&col| col as usize).filter(|&col| self.links[col].0 != NONE) {
+            let is_paid = |&col: &usize| self.links[col].0 != NONE && self.cost(col) < rate;
+            for col in self.rows.indices(row).iter().map(|&col| col as usize).filter(is_paid) {
                 let link = self.links[col].0 as usize;
                 let own = self.rows.indices(link).binary_search(&(col as u32)).ok();
                 let own = own.and_then(|nth| self.rows.line(link).nth(nth)).map_or(1.0, |it| it.1);
-                let gain = (self.cost(col) - rate).min(0.0) / own;
+                let gain = (self.cost(col) - rate) / own;
                 gains[link] = if gain.abs() > gains[link].abs() { gain } else { gains[link] };
             }
         }

@@ -139,7 +139,7 @@ fn sign(model: &Dense) -> f64 {
 }
 
 /// The least signed objective of the points that meet the rows exactly, and of those that do but for rounding.
-fn optima(model: &Dense) -> (f64, f64) {
+pub fn optima(model: &Dense) -> (f64, f64) {
     let (mut exactly, mut nearly) = (INF, INF);
     enumerate(model, model.cols.len(), &mut Vec::new(), &mut |point| {
         let sum = |weights: &mut dyn Iterator<Item = f64>| {
@@ -157,8 +157,21 @@ fn optima(model: &Dense) -> (f64, f64) {
     (exactly, nearly)
 }
 
+/// The least signed objective with the first `count` variables whole.
+pub fn optimum_with_fractions(model: &Dense, count: usize) -> f64 {
+    let mut optimum = INF;
+    enumerate(model, count, &mut Vec::new(), &mut |point| {
+        let mut rest = model.clone();
+        rest.cols.iter_mut().zip(point).for_each(|(col, &value)| (col.1, col.2) = (value, value));
+        if let Truth::Optimum(value) = truth(&rest, 0.0) {
+            optimum = optimum.min(sign(model) * value.to_f64().unwrap());
+        }
+    });
+    optimum
+}
+
 /// With the first `count` variables whole.
-fn solve_whole(model: &Dense, count: usize) -> Solution {
+pub fn solve_whole(model: &Dense, count: usize) -> Solution {
     let marks: Vec<bool> = (0..model.cols.len()).map(|col| col < count).collect();
     let problem = model.recognize().unwrap().problem().clone().with_integers(marks).unwrap();
     let mut settings = Settings::with_eps(1e-6);
@@ -167,7 +180,7 @@ fn solve_whole(model: &Dense, count: usize) -> Solution {
 }
 
 #[track_caller]
-fn assert_finds(model: &Dense, count: usize, (optimum, least): (f64, f64), solution: &Solution) {
+pub fn assert_finds(model: &Dense, count: usize, (optimum, least): (f64, f64), solution: &Solution) {
     let context = format!("optimum {optimum} of {model:?}\n{solution:?}");
     let bound = if model.sense == Sense::Minimize { solution.lower_bound } else { -solution.upper_bound };
     if optimum == INF {
@@ -186,7 +199,7 @@ fn assert_finds(model: &Dense, count: usize, (optimum, least): (f64, f64), solut
     }
 }
 
-fn seeds(count: u64) -> std::ops::Range<u64> {
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..std::env::var("POSLP_SEEDS").map_or(count, |seeds| seeds.parse().unwrap())
 }
 
@@ -211,14 +224,8 @@ fn unmarked_variables_take_their_best_fractions() {
     for rows in [Rows::Covering, Rows::Packing, Rows::Partitioning, Rows::Mixed] {
         for data in [Data::Ones, Data::Whole] {
             for model in seeds(25).map(|seed| random_model(seed, rows, data)).filter(|model| model.cols.len() < 10) {
-                let (count, mut optimum) = (if model.cols[0].2 == 1.0 { 4 } else { 1 }.min(model.cols.len() - 1), INF);
-                enumerate(&model, count, &mut Vec::new(), &mut |point| {
-                    let mut rest = model.clone();
-                    rest.cols.iter_mut().zip(point).for_each(|(col, &value)| (col.1, col.2) = (value, value));
-                    if let Truth::Optimum(value) = truth(&rest, 0.0) {
-                        optimum = optimum.min(sign(&model) * value.to_f64().unwrap());
-                    }
-                });
+                let count = if model.cols[0].2 == 1.0 { 4 } else { 1 }.min(model.cols.len() - 1);
+                let optimum = optimum_with_fractions(&model, count);
                 let solution = solve_whole(&model, count);
                 assert_finds(&model, count, (optimum, optimum), &solution);
                 fractional += usize::from(solution.primal.iter().any(|value| value.fract() != 0.0));

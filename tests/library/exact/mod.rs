@@ -8,7 +8,9 @@ mod integer;
 mod large;
 mod mixed;
 mod models;
+mod signs;
 mod simplex;
+mod siting;
 mod vertex;
 
 use std::sync::LazyLock;

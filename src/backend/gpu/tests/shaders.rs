@@ -146,7 +146,9 @@ fn structs_and_workgroups_match_the_hosts() {
     for name in ["specialised", "compact", "transfer", "publish"] {
         assert_eq!(workgroup(name), [WIDTH, 1, 1]);
     }
-    assert_eq!(workgroup("portable"), [GENERAL.slices * WIDTH, 1, 1]);
+    for name in ["portable", "subgroup"] {
+        assert_eq!(workgroup(name), [GENERAL.slices * WIDTH, 1, 1]);
+    }
 }
 
 #[test]
