@@ -133,9 +133,9 @@ impl Check {
         Self { recognized: Arc::new(Recognized::new(problem)), is_whole: false, implied: OnceLock::new() }
     }
 
-    /// For answers that meet the rows as they are written, so that nothing need be recognised.
-    pub fn as_written(problem: &Problem) -> Self {
-        let recognized = Arc::new(Recognized::unchanged(problem, problem.kind));
+    /// With the rows as they are written, in a problem that is taken for one of this kind.
+    pub fn as_written(problem: &Problem, kind: Kind) -> Self {
+        let recognized = Arc::new(Recognized::unchanged(problem, kind).relaxed());
         Self { recognized, is_whole: false, implied: OnceLock::new() }
     }
 

@@ -2,7 +2,7 @@
 
 use super::mixed::Cure;
 use super::{Certifier, Proof};
-use crate::sparse::{Side, map, tabulate, zip_map};
+use crate::sparse::{Side, map, sort_by, tabulate, zip_map};
 use crate::transform::{Lp, Structure, Subset};
 
 /// A conflict of at most this many rows is tried without each of them,
@@ -90,7 +90,7 @@ fn by_weight(lp: &Lp, ray: &[f64]) -> Vec<(usize, f64)> {
     };
     let terms = lp.matrix.communicator().broadcast(&lp.matrix.gather(Side::Rows, tabulate(ray.len(), term)));
     let mut rows: Vec<(usize, f64)> = terms.into_iter().enumerate().filter(|row| row.1 != 0.0).collect();
-    rows.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+    sort_by(&mut rows, |row| -row.1.abs());
     rows
 }
 

@@ -1,7 +1,7 @@
 //! What sites are worth on the user's own data, and what prices for the clients prove.
 
 use crate::problem::{Problem, Sense};
-use crate::sparse::{Sum, added, is_within_in_decimals, tabulate};
+use crate::sparse::{Sum, added, is_within_in_decimals, sort_by, tabulate};
 use crate::transform::{Service, Sites};
 
 /// The price of a budget beside a count is halved this many times.
@@ -22,7 +22,7 @@ impl Served {
         let is_cover = problem.sense == Sense::Maximize;
         let of_clients = tabulate(problem.rows(), |client| {
             let mut open: Vec<_> = problem.offers(client).filter(|&(site, _)| primal[site] > 0.0).collect();
-            open.sort_by(|a, b| a.1.total_cmp(&b.1));
+            sort_by(&mut open, |offer| offer.1);
             let (mut cost, mut lack) = (Sum::default(), 1.0);
             for (site, each) in open {
                 let share = primal[site].min(lack);

@@ -24,6 +24,8 @@ pub(super) struct Columns {
     pub boxed_spans: Vec<u32>,
     pub has_boxed_origin: bool,
     pub has_empty_bounds: bool,
+    /// Whether a variable has no lower bound, and so was given a value as if no row held it.
+    pub has_free_variables: bool,
     /// Whether a variable that no row holds has a cost and no lower bound.
     pub falls_without_end: bool,
 }
@@ -48,6 +50,7 @@ impl Columns {
             boxed_spans: Vec::new(),
             has_boxed_origin: false,
             has_empty_bounds: false,
+            has_free_variables: false,
             falls_without_end: false,
         };
         for col in 0..len {
@@ -64,6 +67,7 @@ impl Columns {
             if lower.is_finite() {
                 columns.place(col, lower, upper, 1);
             } else {
+                columns.has_free_variables = true;
                 columns.falls_without_end |= cost > 0.0 || (cost < 0.0 && upper.is_infinite());
                 let value = if cost < 0.0 && upper.is_finite() { upper } else { upper.min(0.0) };
                 columns.place(col, value, value, 1);

@@ -17,7 +17,7 @@ use super::tactic::{ByRow, Offer, Relax, Scene};
 use super::team::Team;
 use crate::budget::{Budget, IsStopped};
 use crate::lock::lock;
-use crate::sparse::{Sum, places};
+use crate::sparse::{Sum, places, sort_by};
 
 /// The work of a worker in the first round, which doubles up to that of the longest.
 const FIRST_ROUND: u64 = 500_000;
@@ -175,7 +175,7 @@ impl Improvement {
             point.is_feasible(program).then(|| (point.cost, Offer { values: point.values.clone(), steps: Vec::new() }));
         let most = if self.has_answer { point.cost } else { f64::INFINITY };
         offers.extend(last);
-        offers.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut offers, |offer| offer.0);
         let merged = merged(program, &offers);
         let candidates =
             merged.into_iter().chain(offers.into_iter().filter(|offer| offer.0 <= most).map(|offer| offer.1.values));

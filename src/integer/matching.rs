@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::program::Program;
 use crate::budget::Budget;
+use crate::sparse::sort_by;
 
 const NONE: u32 = u32::MAX;
 
@@ -23,7 +24,7 @@ pub(super) fn solve(program: &Program, budget: &mut Budget) -> Option<Matching> 
         && program.costs.first().is_some_and(|&cost| cost < 0.0);
     let mut forest = is_matching.then(|| Forest::new(program))?;
     let mut vertices: Vec<u32> = (0..program.row_count() as u32).collect();
-    vertices.sort_by_key(|&vertex| program.rows().range(vertex as usize).len());
+    sort_by(&mut vertices, |&vertex| program.rows().range(vertex as usize).len() as f64);
     for &vertex in &vertices {
         forest.match_greedily(vertex);
     }

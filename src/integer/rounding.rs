@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::point::Point;
 use super::program::{Limits, Program};
 use super::rank::Rank;
-use crate::sparse::{TASK_SIZE, tabulate};
+use crate::sparse::{TASK_SIZE, sort_by, tabulate};
 
 /// An LP's value that is this near a whole number is taken for it.
 pub(super) const NEARLY_WHOLE: f64 = 1e-6;
@@ -57,7 +57,7 @@ impl Rounding<'_> {
     /// Moves only the columns that need not be whole, until the rows are met.
     pub fn mend(&self, values: Vec<f64>) -> Vec<f64> {
         let mut order: Vec<usize> = (0..values.len()).filter(|&col| !self.program.is_whole[col]).collect();
-        order.sort_by_key(|&col| values[col] == 0.0);
+        sort_by(&mut order, |&col| f64::from(values[col] == 0.0));
         let mut point = Point::new(self.program, values);
         self.relieve(&mut point, order.iter().copied());
         order.iter().for_each(|&col| self.raise_to_floors(&mut point, col));

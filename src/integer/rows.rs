@@ -98,19 +98,21 @@ impl Entries {
     }
 }
 
-/// The rows, and the columns with those slacks put back whose being whole matters.
-pub(super) fn read(model: &Problem, mut columns: Columns) -> (Columns, Vec<Row>) {
+/// The rows, and the columns with those slacks put back whose being whole matters. It is `None` if one of them
+/// leaves the model without a sign for each row and a bound for each column to run from.
+pub(super) fn read(model: &Problem, mut columns: Columns) -> Option<(Columns, Vec<Row>)> {
     let survey = |columns: &Columns| {
         (Entries::of_rows(model, columns), model.matrix.exact_times(Side::Rows, &columns.origins()))
     };
     let (mut entries, mut used) = survey(&columns);
     if columns.slacks.iter().any(|slack| columns.is_whole[slack.col]) {
+        (!columns.has_free_variables).then_some(())?;
         let slacks = std::mem::take(&mut columns.slacks);
         let mut is_column = vec![false; columns.is_whole.len()];
         for of_row in slacks.rows() {
             for slack in of_row.iter().filter(|slack| columns.is_whole[slack.col]).collect::<Vec<_>>() {
                 is_column[slack.col] =
-                    restore_slack(model, &mut columns, slack, of_row, &entries[slack.row], used[slack.row]);
+                    restore_slack(model, &mut columns, slack, of_row, &entries[slack.row], used[slack.row])?;
             }
         }
         columns.slacks = slacks.changed(|slack| (!is_column[slack.col]).then_some(slack));
@@ -127,10 +129,10 @@ pub(super) fn read(model: &Problem, mut columns: Columns) -> (Columns, Vec<Row>)
         }
         normalized(&entries[row], ends)
     });
-    (columns, rows)
+    Some((columns, rows))
 }
 
-/// Makes a column of a whole slack, unless its row makes it whole anyway or it has no bound to run from.
+/// Makes a column of a whole slack, and says whether it did: not if its row makes it whole anyway.
 fn restore_slack(
     model: &Problem,
     columns: &mut Columns,
@@ -138,13 +140,14 @@ fn restore_slack(
     of_row: &[Slack],
     entries: &Entries,
     used: Sum,
-) -> bool {
+) -> Option<bool> {
+    (!(entries.has_positive && entries.has_negative)).then_some(())?;
     let [least, most] = <[f64; 2]>::from(model.limits_of(slack.row)).map(|limit| used.left_of(limit).nearest());
     let is_multiple = |value: f64| value.is_infinite() || value % slack.entry == 0.0;
     let is_like = |other: &Slack| columns.is_whole[other.col] && other.entry.abs() == slack.entry.abs();
     if entries.are_whole() && [entries.divisor, least, most].into_iter().all(is_multiple) && of_row.iter().all(is_like)
     {
-        return false;
+        return Some(false);
     }
     // Running down from its upper bound, a slack has an entry of the other sign.
     let direction = entries.sign() * slack.entry.signum();
@@ -155,10 +158,7 @@ fn restore_slack(
         (lower, upper) = (lower.max(ends[0].min(ends[1]).floor() - 1.0), upper.min(ends[0].max(ends[1]).ceil() + 1.0));
     }
     let has_origin = if direction > 0.0 { lower } else { upper }.is_finite() && lower <= upper;
-    if has_origin {
-        columns.place(slack.col, lower, upper, direction as i8);
-    }
-    has_origin
+    has_origin.then(|| columns.place(slack.col, lower, upper, direction as i8)).map(|()| true)
 }
 
 /// The row whose entries, made positive, must sum to between these ends.

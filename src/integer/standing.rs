@@ -90,6 +90,8 @@ impl Standing {
             let magnitude = best.objective.size() - self.constant.abs() + self.least_term;
             (best.objective.rounded(self.sign), Miss { violation: best.violation, magnitude, ..Miss::default() })
         });
+        // An answer that meets a row only as it was typed may be a rounding past the bound.
+        let proven = if self.sign * proven > self.sign * reached { reached } else { proven };
         if self.sign > 0.0 {
             Bounds { lower: proven, upper: reached, miss }
         } else {

@@ -42,7 +42,13 @@ impl Statement {
     pub(super) fn new(check: Arc<Check>, settings: &Settings, known: Known) -> Self {
         let (model, sign) = (check.model(), check.model().sense().sign());
         let extent = (check.kind() == Kind::General).then(|| Extent::new(&check.recognized, known));
-        let (mut columns, rows) = rows::read(model, Columns::new(&check.recognized, extent.as_ref()));
+        let Some((mut columns, rows)) = rows::read(model, Columns::new(&check.recognized, extent.as_ref())) else {
+            return Self::new(
+                Arc::new(Check::as_written(model, Kind::General).in_whole_numbers(true)),
+                settings,
+                known,
+            );
+        };
         let divisors: Vec<f64> = rows.iter().map(|row| row.divisor).collect();
         let is_as_given = divisors.iter().all(|&divisor| divisor == 1.0) && columns.are_all_rising();
         let entry = |row: usize, col, entry: f64| {
@@ -107,7 +113,7 @@ impl Statement {
         let program = &self.program;
         (0..program.row_count()).find(|&row| match program.limits[row] {
             Limits { floor, ceiling, margin: 0.0 } => floor > ceiling && self.problem().has_two_limits(row),
-            Limits { floor, ceiling, .. } if (ceiling - floor).is_finite() => {
+            Limits { floor, ceiling, .. } if (ceiling - floor).is_finite() && !self.is_boxed => {
                 Grid::of_terms(program, program.rows().line(row)).raised(floor) > ceiling
             }
             _ => false,

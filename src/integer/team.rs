@@ -11,6 +11,7 @@ use super::tactic::{
     Chains, Cutter, Dive, Neighbourhoods, Offer, Prover, Regions, Scene, Shape, Tactic, Walker, groups,
 };
 use crate::budget::{Budget, IsStopped};
+use crate::sparse::sort_by;
 
 /// A tactic's record is what it has lately gained for its work. Each of its rounds keeps this share of it,
 const MEMORY: f64 = 0.7;
@@ -104,7 +105,7 @@ impl Team {
                 member.turn = f64::NAN;
             }
         }
-        waiting.sort_by(|a, b| a.0.turn.total_cmp(&b.0.turn));
+        sort_by(&mut waiting, |(member, _)| member.turn);
         self.now = waiting.first().map_or(self.now, |first| first.0.turn);
         let is_solo = waiting.first().is_some_and(|first| first.0.tactic.is_parallel());
         waiting.retain(|(member, _)| member.tactic.is_parallel() == is_solo);

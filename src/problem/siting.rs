@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::{Kind, Problem, Range, Sense, SparseMatrix};
 use crate::error::{Error, Result};
 use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side};
@@ -84,7 +82,7 @@ impl Problem {
             Range::NON_NEGATIVE.check(format_args!("cost of serving row {}", client + 1), Side::Cols, site, cost)?;
             offers.push((client as u32, site as u32, cost));
         }
-        offers.par_sort_unstable_by_key(|&(client, site, _)| (client, site));
+        offers.sort_unstable_by_key(|&(client, site, _)| (client, site));
         if let Some(two) = offers.windows(2).find(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
             return Err(Error::input(format!("the pair ({}, {}) is given twice; give it once", two[0].1, two[0].0)));
         }

@@ -6,6 +6,7 @@
 use super::primal::Block;
 use super::{Form, SINGULAR, Simplex};
 use crate::budget::Budget;
+use crate::sparse::sort_by;
 
 /// The first basis is chosen among this many variables for each row, with pivots of at least this size.
 const CANDIDATES_PER_ROW: usize = 2;
@@ -55,7 +56,7 @@ impl Simplex {
     pub(super) fn cross_over(&mut self, estimate: Estimate, budget: &mut Budget) {
         Estimate { values: self.values, reduced: self.reduced } = estimate;
         let mut inner: Vec<u32> = (0..self.values.len() as u32).filter(|&at| self.depth(at as usize) > 0.0).collect();
-        inner.sort_by(|&a, &b| self.depth(b as usize).total_cmp(&self.depth(a as usize)));
+        sort_by(&mut inner, |&variable| -self.depth(variable as usize));
         self.set_basis(inner.iter().copied().take(CANDIDATES_PER_ROW * self.form.row_count()).collect());
         self.factorize(LEAST_PIVOT, budget);
         self.adapt_tolerances();

@@ -1,6 +1,7 @@
 //! Conflicts of the rows that are only the rounding of their data.
 
 use super::{NOISE, Simplex};
+use crate::sparse::sort_by;
 
 /// Says by how much each of the limits in a conflict may have been rounded before f64 saw it.
 pub(crate) type Doubt<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
@@ -30,7 +31,7 @@ impl Simplex {
         };
         let mut moves: Vec<(usize, f64)> = rows.iter().zip(doubts).map(rounding).collect();
         let worth = |&(row, length): &(usize, f64)| ray[row].abs() * length;
-        moves.sort_by(|a, b| worth(b).total_cmp(&worth(a)));
+        sort_by(&mut moves, |step| -worth(step));
         if moves.iter().map(worth).sum::<f64>() < shortfall {
             return false;
         }

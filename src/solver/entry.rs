@@ -1,6 +1,7 @@
 //! A single solve, blocking or async.
 
 use std::ops::ControlFlow;
+use std::pin::Pin;
 
 use super::context::Context;
 use super::driver;
@@ -88,11 +89,14 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
     /// Solves a problem on any executor. Dropping the future stops the solve.
     pub async fn solve_async(self, problem: &Problem) -> Result<Solution> {
         let job = Job::in_parts(problem, self.options)?;
-        if whole::takes(&job) {
-            return run(job, self.on_progress, whole::solve).await;
-        }
-        let (standby, began) = (job.options.standby.clone(), job.began);
-        let solve = run(job, self.on_progress, driver::solve);
+        let (standby, began) = (job.options.standby.clone().filter(|_| !whole::takes(&job)), job.began);
+        let solve = run(job, self.on_progress, work);
         if let Some(standby) = standby { standby.or(began, solve).await } else { solve.await }
     }
+}
+
+/// It is boxed, since the caller's crate would otherwise compile a second copy of every async step.
+#[inline(never)]
+fn work(job: Job) -> Pin<Box<dyn Future<Output = Result<Solution>>>> {
+    if whole::takes(&job) { Box::pin(whole::solve(job)) } else { Box::pin(driver::solve(job)) }
 }

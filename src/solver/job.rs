@@ -18,7 +18,7 @@ use crate::meter::{DeviceCounts, Meter, Reading};
 use crate::problem::{Kind, Problem, Sense};
 use crate::settings::{Interrupt, Method, Settings};
 use crate::solution::{Progress, Solution, Status, Witness};
-use crate::sparse::{ReduceOp, Side};
+use crate::sparse::{ReduceOp, Side, sort_by};
 use crate::transform::{Lowered, Standard};
 
 #[derive(Clone, Debug)]
@@ -162,7 +162,7 @@ impl Job {
     ) -> Solution {
         let answer = Answer { primal: Vec::new(), gains: Vec::new(), objective: f64::NAN, bounds: Bounds::UNKNOWN };
         let mut lines: Vec<(usize, f64)> = ray.values.into_iter().enumerate().filter(|line| line.1 != 0.0).collect();
-        lines.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+        sort_by(&mut lines, |line| -line.1.abs());
         let (witness, conflict, direction) = if status == Status::Infeasible {
             (Witness::Conflict, lines, Vec::new())
         } else {

@@ -3,7 +3,7 @@
 
 use crate::bounds::Bounds;
 use crate::certificate::{Answer, Check};
-use crate::sparse::{Side, map, tabulate};
+use crate::sparse::{Side, map, sort_by, tabulate};
 
 /// Decimal grids keep up to this many digits of the largest value.
 const MOST_DIGITS: i32 = 7;
@@ -39,7 +39,7 @@ impl Grid {
     fn all(largest: f64) -> Vec<Self> {
         let decimals = (1..=MOST_DIGITS).map(|digits| Self::decimal(largest, digits));
         let mut grids: Vec<_> = decimals.chain(FRACTIONS.map(|parts| Self { units: 1.0, parts })).collect();
-        grids.sort_by(|a, b| b.step().total_cmp(&a.step()));
+        sort_by(&mut grids, |grid| -grid.step());
         grids.dedup_by_key(|grid| grid.step());
         grids
     }

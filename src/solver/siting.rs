@@ -37,6 +37,9 @@ pub(super) async fn solve(mut course: Course<'_>, source: Source, service: Servi
     search.begin(job.options.start_primal.as_deref(), job.options.start_dual.as_deref(), &job.stop_signal.is_stopped());
     course.report(&search.standing);
     relax(&mut course, &mut search).await.map_err(|error| course.with_best(error, Some(&search.standing)))?;
+    if search.lacks_memory && !search.standing.is_solved() {
+        course.label.warnings.push("the limit on memory leaves no room for the LP, so the bound may be weak".into());
+    }
     let ending =
         if settings.integer { course.improve(&mut search).await } else { course.stop().unwrap_or(Status::Stalled) };
     Ok(course.conclude(ending, search.standing, search.witnesses))

@@ -9,13 +9,13 @@ use crate::bounds::Bounds;
 use crate::budget::{Budget, IsStopped};
 use crate::certificate::Check;
 use crate::error::{Error, Result};
-use crate::integer::{Audit, Relax, Search, Source, Standing, solve_flow};
+use crate::integer::{Audit, Relax, Search, SitingSearch, Source, Standing, solve_flow};
 use crate::problem::{Kind, Problem, Sense, Wording};
 use crate::runtime::{IS_BROWSER, block_on};
 use crate::settings::Method;
 use crate::solution::{Solution, Status, Witness};
-use crate::sparse::{Side, Sides};
-use crate::transform::{Service, Textbook};
+use crate::sparse::{DECIMAL_ROUNDING, Side, Sides, map};
+use crate::transform::{Costs, Service, Textbook};
 
 /// A rough LP gives the first answer, and a finer one then guides the search.
 const FIRST: Stage =
@@ -48,11 +48,18 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
         if settings.needs_vertex() || settings.method != Method::Auto {
             problem.refuse_siting("vertex, ranges or method other than auto")?;
         }
+        let bytes = SitingSearch::bytes(problem.nonzeros());
+        if job.memory().between_solves().granted(bytes) < bytes {
+            let (pairs, bytes) = (problem.nonzeros(), bytes >> 20);
+            return Err(Error::input(format!(
+                "{pairs} pairs of a site and a client need {bytes} MiB more than they are stored in; raise the limit on memory, or leave out the far pairs"
+            )));
+        }
         let tolerance = if settings.integer { 0.0 } else { settings.tolerance };
         return siting::solve(course, Source::Sites(problem.clone(), tolerance), Service::of(problem)).await;
     }
     if let Some((book, service)) = Textbook::recognize(problem) {
-        let audit = Audit::exact(Arc::new(Check::as_written(problem).in_whole_numbers(true)));
+        let audit = Audit::exact(Arc::new(Check::as_written(problem, problem.kind).in_whole_numbers(true)));
         return siting::solve(course, Source::Model(Box::new(book), audit), service).await;
     }
     // A general problem may be a mixed one in disguise, such as one with a negated row.
@@ -122,7 +129,7 @@ impl<'a> WholeSolve<'a> {
             self.search().solve_matching(&job.stop_signal.is_stopped());
         }
         let lp = driver::solve(self.lp_job(start, first)).await?;
-        if lp.status == Status::Infeasible {
+        if lp.status == Status::Infeasible && !self.may_be_rounding(&lp.conflict) {
             return Ok(Solution { elapsed: job.began.elapsed(), ..lp });
         }
         let is_rough = lp.gap > FINE.gap && lp.status == Status::Solved;
@@ -136,6 +143,16 @@ impl<'a> WholeSolve<'a> {
             self.go_to_vertex();
         }
         Ok(self.conclude(ending))
+    }
+
+    /// Whether a general problem's rows conflict by so little that they may hold in the decimals that were typed.
+    fn may_be_rounding(&self, conflict: &[(usize, f64)]) -> bool {
+        let (check, sign) = (&self.check, self.check.model().sense.sign());
+        let is_slight = |weights: Vec<f64>| {
+            let excess = check.dual(&map(&weights, |weight| sign * weight), Costs::Zero).objective;
+            excess.nearest().abs() <= DECIMAL_ROUNDING * excess.size()
+        };
+        check.kind() == Kind::General && !conflict.is_empty() && check.model().weights_of(conflict).is_ok_and(is_slight)
     }
 
     /// Solves the LP further, while the search presolves.

@@ -15,6 +15,7 @@ mod fold;
 mod global;
 mod matrix;
 pub(crate) mod normal;
+mod order;
 mod parallel;
 mod passes;
 mod restrict;
@@ -37,6 +38,7 @@ pub(crate) use deal::Posted;
 pub(crate) use decimal::{DECIMAL_ROUNDING, Decimal, is_within_in_decimals};
 pub(crate) use exact::{Sum, added, quotient};
 pub(crate) use matrix::Matrix;
+pub(crate) use order::sort_by;
 pub(crate) use parallel::{TASK_SIZE, cached, collect, take_front};
 pub(crate) use side::{Pair, Side, Sides};
 pub(crate) use vector::{

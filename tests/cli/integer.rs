@@ -66,12 +66,8 @@ fn a_discrete_name_or_format_is_whole_and_a_matrix_is_not() {
 fn what_the_search_cannot_take_is_refused_with_the_flag_for_the_lp() {
     let sandbox = Sandbox::new();
     sandbox.write("m.lp", TRIANGLE);
-    sandbox.write("signed.lp", "min\n x + y\nst\n gap: 2 x - 3 y >= 1\n x + y >= 1\ngeneral\n x\nend\n");
-    for (line, cause) in [("m.lp --method autostep --eps 0.1", "autostep"), ("signed.lp", "row 'gap'")] {
-        sandbox.run(&format!("run {line}"), 2).says(cause).says("--relax");
-        sandbox.run(&format!("run {line} --relax"), 0);
-    }
-    assert_eq!(sandbox.run("bench signed.lp", 2).says("--relax").stdout, "");
+    sandbox.run("run m.lp --method autostep --eps 0.1", 2).says("autostep").says("--relax");
+    sandbox.run("run m.lp --method autostep --eps 0.1 --relax", 0);
     // The name alone decides, so nothing is read first.
     sandbox.start("run - --problem matching --method paper").end(2).says("--relax");
 }

@@ -306,26 +306,3 @@ fn a_model_without_an_optimum_names_its_witness() {
     assert_eq!(witness(Sense::Minimize, [binary, (-1.0, 0.0, INF)], &[cover]), unbounded);
     assert_eq!(witness(Sense::Minimize, [binary, (1.0, -INF, 4.0)], &[]), unbounded);
 }
-
-#[test]
-fn a_refusal_of_whole_numbers_names_the_first_cause() {
-    let mut whole = settings();
-    whole.integer = true;
-    let refusal = |lower, rows: &[_]| {
-        let model = Dense::new(Sense::Minimize, [(1.0, 0.0, INF), (1.0, lower, INF)], rows).recognize();
-        model.and_then(|model| solve(model.problem(), &whole)).unwrap_err().to_string()
-    };
-    let cover = (1.0, [1.0, 1.0], INF);
-    let cases = [
-        (
-            refusal(0.0, &[cover, (2.0, [1.0, 1.0], 2.0), (1.0, [1.0, -1.0], INF)]),
-            "row 3 has coefficients of both signs",
-        ),
-        (refusal(0.0, &[cover, (1.0, [1.0, -2.0], INF)]), "row 2 has coefficients of both signs: -2 in column 2"),
-        (refusal(-INF, &[cover]), "column 2 has no lower bound"),
-        (refusal(f64::NAN, &[cover]), "the lower bound of column 2 cannot be NaN"),
-    ];
-    for (message, cause) in cases {
-        assert!(message.contains(cause), "{message}");
-    }
-}

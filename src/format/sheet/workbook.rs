@@ -19,6 +19,7 @@ use crate::format::options::Job;
 use crate::format::source::{COMPOUND_MAGIC, ZIP_MAGIC};
 use crate::format::table_options::TableOptions;
 use crate::format::text::Origin;
+use crate::sparse::sort_by;
 
 /// What calamine may hold for each unpacked byte.
 const BYTES_PER_BYTE: u64 = 4;
@@ -75,8 +76,8 @@ fn is_among<T: Ord>(place: T, ranges: &[RangeInclusive<T>]) -> bool {
 }
 
 fn settle_hidden(cells: &mut Cells, markup: &mut Markup, given: &TableOptions) -> Option<Doubt> {
-    markup.hidden_rows.sort_by_key(|rows| *rows.start());
-    markup.hidden_columns.sort_by_key(|columns| *columns.start());
+    sort_by(&mut markup.hidden_rows, |rows| *rows.start() as f64);
+    sort_by(&mut markup.hidden_columns, |columns| *columns.start() as f64);
     let is_hidden =
         |&(row, column): &(u32, usize)| is_among(row, &markup.hidden_rows) || is_among(column, &markup.hidden_columns);
     let (row, column) = cells.keys().copied().find(is_hidden)?;

@@ -3,6 +3,7 @@
 use super::knapsack::Knapsack;
 use super::{Cut, Target};
 use crate::budget::Budget;
+use crate::sparse::sort_by;
 
 /// Lifting takes the cover's size for each item, so larger ones are left out.
 const LARGEST_COVER: usize = 200;
@@ -12,7 +13,7 @@ pub(super) fn separate(target: Target, knapsack: &Knapsack, budget: &mut Budget)
     (items[0].1 > items[items.len() - 1].1 && !budget.is_over()).then_some(())?;
     budget.spend(30 * items.len());
     let mut items: Vec<_> = items.iter().map(|&(literal, weight)| (literal, weight, literal.value(target))).collect();
-    items.sort_by(|a, b| b.2.total_cmp(&a.2));
+    sort_by(&mut items, |item| -item.2);
     let mut excess = -capacity;
     let length = 1 + items.iter().position(|item| {
         excess += item.1;
@@ -29,7 +30,7 @@ pub(super) fn separate(target: Target, knapsack: &Knapsack, budget: &mut Budget)
     budget.spend(3 * most * items.len());
 
     // For each value of the row so far, the least weight that reaches it.
-    weights.sort_by(f64::total_cmp);
+    sort_by(&mut weights, |&weight| weight);
     let mut lightest = vec![0.0; most + 1];
     (1..=most).for_each(|value| lightest[value] = lightest[value - 1] + weights[value - 1]);
     let mut lifted = Vec::new();

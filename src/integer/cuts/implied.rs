@@ -2,7 +2,7 @@
 
 use super::{Cut, Target};
 use crate::budget::Budget;
-use crate::sparse::{Sum, added, quotient};
+use crate::sparse::{Sum, added, quotient, sort_by};
 
 /// Those of each of the first `rows`, for its fractional binary column with the largest entry.
 pub(super) fn separate(target: Target, rows: usize, budget: &mut Budget) -> Vec<Cut> {
@@ -30,7 +30,7 @@ pub(super) fn separate(target: Target, rows: usize, budget: &mut Budget) -> Vec<
             let ceiling = terms.iter().fold(Sum::of(span(other.0)), |sum, it| sum.plus(it.1, Sum::of(rest(it.0))));
             let mut cut =
                 Cut { entries: terms.map(|it| (it.0.0 as u32, it.1)).to_vec(), ceiling: ceiling.rounded(1.0) };
-            cut.entries.sort_unstable_by_key(|entry| entry.0);
+            sort_by(&mut cut.entries, |entry| entry.0.into());
             cuts.extend(Some(cut).filter(|cut| fall > 0.0 && cut.excess(values) > 0.0));
         }
     }

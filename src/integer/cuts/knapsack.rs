@@ -3,9 +3,10 @@
 use super::{Cut, Target};
 use crate::budget::Budget;
 use crate::integer::grid::MOST_EXACT;
+use crate::sparse::sort_by;
 
 /// Twice a column, for that it is at its upper bound, or one more, for that it is at its lower.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) struct Literal(pub u32);
 
 impl Literal {
@@ -34,7 +35,7 @@ pub(super) struct Knapsack {
 impl Knapsack {
     /// As a row on the columns.
     pub fn into_cut(mut self, target: Target) -> Cut {
-        self.items.sort_unstable_by_key(|item| item.0);
+        sort_by(&mut self.items, |item| item.0.0.into());
         let mut ceiling = self.capacity;
         let entry = |(literal, weight): (Literal, f64)| {
             let (lower, upper) = target.domain.bounds(literal.col());
@@ -65,7 +66,7 @@ pub(super) fn all(target: Target, rows: usize, budget: &mut Budget) -> Vec<Knaps
             items.iter().fold((0.0, f64::INFINITY), |(sum, least), it| (sum + it.1, it.1.min(least)));
         let is_telling = total > capacity && (items.len() == 2 || total - lightest > capacity);
         (is_telling && items.len() > 1 && capacity >= 0.0 && size <= MOST_EXACT).then(|| {
-            items.sort_by(|a, b| b.1.total_cmp(&a.1));
+            sort_by(&mut items, |item| -item.1);
             Knapsack { items, capacity }
         })
     };

@@ -16,9 +16,8 @@ use fastrand::Rng;
 use self::rounding::Rounder;
 use super::domain::Domain;
 use super::program::{Limits, Program};
-use super::rank::Rank;
 use crate::budget::Budget;
-use crate::sparse::Csr;
+use crate::sparse::{Csr, sort_by};
 
 /// A cut must be this far from the point that it cuts off.
 const LEAST_DEPTH: f64 = 1e-4;
@@ -71,7 +70,9 @@ impl Target<'_> {
         cuts.extend(sums.iter().filter_map(|sum| rounder.cut(sum, budget)));
         budget.lend(share, |budget| paths::separate(&mut rounder, rows, random, &mut cuts, budget));
         cuts.retain(|cut| !cut.entries.is_empty() && cut.depth(self.values) >= LEAST_DEPTH);
-        cuts.sort_by_cached_key(|cut| (Rank::new(-cut.depth(self.values), cut.entries.len()), cut.entries[0].0));
+        // Equal cuts then stand side by side.
+        sort_by(&mut cuts, |cut| cut.entries.iter().map(|entry| f64::from(entry.0).sqrt()).sum());
+        sort_by(&mut cuts, |cut| -cut.depth(self.values));
         cuts.dedup();
         cuts
     }

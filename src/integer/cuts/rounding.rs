@@ -12,7 +12,7 @@
 use super::{Cut, Target};
 use crate::budget::Budget;
 use crate::integer::point::Point;
-use crate::sparse::{Sum, added};
+use crate::sparse::{Sum, added, sort_by};
 
 /// A value that is this near a bound is on it.
 pub(super) const ON_BOUND: f64 = 1e-6;
@@ -169,7 +169,7 @@ impl<'a> Rounder<'a> {
 fn choose(terms: &mut [Term], budget: &mut Budget) -> Option<f64> {
     let mut inside: Vec<usize> =
         (0..terms.len()).filter(|&at| terms[at].is_inside() && terms[at].entry.abs() > 1e-9).collect();
-    inside.sort_by(|&a, &b| terms[b].distance().total_cmp(&terms[a].distance()));
+    sort_by(&mut inside, |&at| -terms[at].distance());
     inside.truncate(TRIALS);
     budget.spend(6 * terms.len() * (2 * inside.len() + 3));
     let deepest = |divisors: &mut dyn Iterator<Item = f64>| {

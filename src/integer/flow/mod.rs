@@ -36,7 +36,7 @@ const MANY_LINKS: usize = 30;
 const DRAWN_LINKS: usize = 2;
 const PRICED_LINKS: usize = 8;
 
-/// The values of some columns, and at the optimum the price of each node.
+/// The values of some columns, and the price of each node unless there was no time for that.
 struct Solved {
     values: Vec<(u32, i64)>,
     prices: Option<Vec<i128>>,
@@ -148,7 +148,6 @@ fn by_pivots(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<
     }
     let forfeit = (tariff.largest / tariff.unit + 1.0) as i128 * (nodes as i128 + 1);
     let (mut tree, mut is_working, mut added) = (SpanningTree::new(&excess, forfeit), vec![false; width], 0);
-    let mut is_optimal = false;
     for length in PRICED_LINKS.. {
         links[added..].iter().for_each(|&link| tree.add(link));
         working[added.saturating_sub(network.hub())..].iter().for_each(|&col| is_working[col as usize] = true);
@@ -170,15 +169,14 @@ fn by_pivots(network: &Network, tariff: &Tariff, budget: &mut Budget) -> Option<
         // A block of neighbours would hold few good links.
         random.shuffle(&mut entering);
         links.extend(entering.iter().map(|&col| link(col)));
-        is_optimal = entering.is_empty() && length > PRICED_LINKS;
-        if is_optimal || !Network::admits(&links) {
+        if (entering.is_empty() && length > PRICED_LINKS) || !Network::admits(&links) {
             break;
         }
         working.extend(entering);
     }
     let flows = tree.flows()?.into_iter().zip(links).skip(network.hub()).map(|(flow, link)| link.least + flow);
     let values = working.into_iter().zip(flows).filter(|value| value.1 != 0).collect();
-    Some(Solved { values, prices: is_optimal.then(|| tree.prices().to_vec()) })
+    Some(Solved { values, prices: Some(tree.prices().to_vec()) })
 }
 
 /// What each row's limits add to the cost as they rise.

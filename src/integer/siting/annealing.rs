@@ -1,5 +1,6 @@
 //! Greedy sites for a first answer, and annealed swaps for better ones.
 
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use fastrand::Rng;
@@ -7,6 +8,7 @@ use fastrand::Rng;
 use super::plan::{Catchments, Plan};
 use crate::budget::Budget;
 use crate::integer::rank::Rank;
+use crate::sparse::sort_by;
 use crate::transform::{Service, Sites};
 
 /// A run cools between these shares of what a typical open site is worth.
@@ -26,6 +28,8 @@ pub(super) struct Ground<'a> {
     pub candidates: &'a [u32],
     /// The best answer.
     pub best: &'a [bool],
+    /// If not, those sites leave out clients that must be served.
+    pub has_answer: bool,
     pub budget_price: f64,
 }
 
@@ -35,12 +39,16 @@ pub(super) fn complete(plan: &mut Plan, sites: &Sites, is_thrifty: bool) {
     let is_over = |plan: &Plan| plan.count > sites.count || plan.spent > sites.budget;
     let share = |site: usize| sites.spending[site] / sites.budget.max(f64::MIN_POSITIVE) + 1.0 / sites.count.max(1.0);
     let size = |site: usize| if is_thrifty && sites.budget.is_finite() { share(site).max(1e-12) } else { 1.0 };
-    let least_missed =
-        |plan: &Plan| plan.movable.iter().min_by_key(|&site| Rank::new(plan.loss(site) / size(site), site));
-    while let Some(site) = least_missed(plan).filter(|&site| is_over(plan) || plan.loss(site) < 0.0) {
-        plan.flip(site);
+    // A loss only rises as others close, and a gain only falls as others open, so the last one says when to look again.
+    let mut open: BinaryHeap<_> = plan.movable.iter().map(|site| Reverse(Rank::new(f64::NEG_INFINITY, site))).collect();
+    while let Some(site) = open.pop().map(|least| least.0.col()) {
+        let rank = Reverse(Rank::new(plan.loss(site) / size(site), site));
+        match open.peek() {
+            Some(&next) if next > rank => open.push(rank),
+            _ if is_over(plan) || plan.loss(site) < 0.0 => plan.flip(site),
+            _ => break,
+        }
     }
-    // A gain only falls as others open, so the last one says when to look again.
     let closed = (0..sites.bounds.len()).filter(|&site| !plan.is_open[site] && sites.bounds[site].1 > 0.0);
     let mut waiting: BinaryHeap<Rank> = closed.map(|site| Rank::new(f64::INFINITY, site)).collect();
     while let Some(site) = waiting.pop().map(Rank::col).filter(|_| plan.count + 1.0 <= sites.count) {
@@ -75,10 +83,10 @@ impl Annealer {
         let plan = Plan::new(ground.service, ground.catchments, ground.best);
         let worth = |site: usize| plan.loss(site).abs() + ground.service.sites.opening[site];
         let mut worths: Vec<f64> = plan.movable.iter().map(worth).filter(|&worth| worth > 0.0).collect();
-        worths.sort_unstable_by(f64::total_cmp);
+        sort_by(&mut worths, |&worth| worth);
         let typical = worths.get(worths.len() / 2).copied().unwrap_or(0.0);
         // Where sites are worth mostly that they serve at all, the run goes on down to the costs of service.
-        let service = ground.catchments.forfeit / (4.0 * plan.count.max(1.0));
+        let service = if ground.has_answer { ground.catchments.forfeit / (4.0 * plan.count.max(1.0)) } else { typical };
         self.hottest = HOTTEST * typical * (0.5 + self.random.f64());
         self.coldest = (COLDEST * typical.min(service)).min(self.hottest);
         self.length = FIRST_PASSES * GROWTH.powi(self.runs.min(12) as i32) * ground.service.size() as f64 + 1e4;

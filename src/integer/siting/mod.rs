@@ -16,15 +16,14 @@ use self::relaxation::Relaxation;
 pub(crate) use self::source::Source;
 use super::grid::Grid;
 use super::improvement::Round;
-use super::rank::Rank;
 use super::standing::{Costs, Standing};
 use crate::budget::{Budget, IsStopped};
 use crate::certificate::Priced;
 use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::solution::Witness;
-use crate::sparse::{Pair, Side, Sum};
-use crate::transform::Service;
+use crate::sparse::{Pair, Side, Sum, sort_by};
+use crate::transform::{Offer, Service};
 
 /// The first answer's swaps take the work of this many passes.
 const FIRST_PASSES: u64 = 70;
@@ -58,11 +57,18 @@ pub(crate) struct SitingSearch {
     /// A worker's work so far, and when the best answer was found.
     spent: u64,
     found_at: u64,
+    /// The bytes that are left beside the offers, and whether an LP was too large for them.
     memory: f64,
+    pub lacks_memory: bool,
     random: Rng,
 }
 
 impl SitingSearch {
+    /// What it takes to hold so many offers, by clients and by sites.
+    pub fn bytes(offers: usize) -> usize {
+        offers.saturating_mul(2 * size_of::<Offer>())
+    }
+
     pub fn new(source: Source, service: Service, settings: &Settings, memory: usize) -> Self {
         let is_whole = settings.integer;
         let service = if is_whole { service.in_whole_numbers() } else { service };
@@ -95,7 +101,8 @@ impl SitingSearch {
             rounds: 0,
             spent: 0,
             found_at: 0,
-            memory: memory as f64,
+            memory: memory.saturating_sub(Self::bytes(service.size())) as f64,
+            lacks_memory: false,
             random: Rng::with_seed(settings.seed),
             service,
         }
@@ -124,7 +131,7 @@ impl SitingSearch {
         let mut plans = vec![completed(&given, true)];
         plans.extend(sites.budget.is_finite().then(|| completed(&given, false)));
         self.catchments = Some(catchments);
-        plans.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut plans, |plan| -plan.0);
         primal.into_iter().for_each(|_| self.offer(given.clone()));
         plans.into_iter().for_each(|plan| self.offer(plan.1));
         if !self.is_whole && primal.is_some() {
@@ -141,9 +148,11 @@ impl SitingSearch {
         self.relaxation = Some(Relaxation::new(&self.service, self.is_open.iter().map(|&it| f64::from(it)).collect()));
     }
 
-    /// The next LP, with its start.
-    pub fn lp(&self) -> Option<(Problem, Pair)> {
-        self.relaxation.as_ref()?.lp(&self.service)
+    /// The next LP, with its start, unless there is none or no memory for it.
+    pub fn lp(&mut self) -> Option<(Problem, Pair)> {
+        let relaxation = self.relaxation.as_ref()?;
+        self.lacks_memory = relaxation.size(&self.service).bytes(1) > self.memory;
+        (!self.lacks_memory).then(|| relaxation.lp(&self.service))?
     }
 
     /// Takes that LP's solution. Returns how much more its sites cost than it knew, as a share of the bound.
@@ -172,7 +181,9 @@ impl SitingSearch {
 
     /// Takes the proof that no fractions of sites serve all clients.
     pub fn refute(&mut self) {
-        self.standing.raise_bound(f64::INFINITY);
+        if self.standing.best.is_none() {
+            self.standing.raise_bound(f64::INFINITY);
+        }
     }
 
     fn offer_prices(&mut self, prices: Vec<f64>) {
@@ -188,17 +199,17 @@ impl SitingSearch {
         }
     }
 
-    /// No answer costs more than this.
+    /// Every answer costs less than this.
     fn most(&self) -> f64 {
         let dearest = (0..self.service.client_count()).map(|client| self.service.dearest(client));
         let most = dearest
             .chain(self.service.sites.opening.iter().copied())
             .fold(Sum::default(), |sum, it| sum.plus(1.0, Sum::of(it)));
-        most.rounded(1.0) + 4.0 * f64::EPSILON * most.size()
+        most.rounded(1.0) + if most.size() > 0.0 { 0.01 * most.size() } else { 1.0 }
     }
 
     fn raise_bound(&mut self, bound: f64) {
-        self.standing.raise_bound(if self.standing.best.is_none() && bound > self.most() {
+        self.standing.raise_bound(if self.standing.best.is_none() && bound >= self.most() {
             f64::INFINITY
         } else {
             bound
@@ -225,15 +236,20 @@ impl SitingSearch {
         let is_free = |&site: &usize| self.service.sites.bounds[site] == (0.0, 1.0) && reduced[site] <= room;
         let mut sites: Vec<usize> = (0..reduced.len()).filter(is_free).collect();
         self.random.fork().shuffle(&mut sites);
-        sites.sort_by_key(|&site| {
-            Rank::new(if opened(site) > 0.01 { -opened(site) } else { reduced[site].max(0.0) }, 0)
-        });
+        sort_by(&mut sites, |&site| if opened(site) > 0.01 { -opened(site) } else { reduced[site].max(0.0) });
         sites.into_iter().map(|site| site as u32).collect()
     }
 
     fn ground<'a>(&'a self, candidates: &'a [u32]) -> Option<Ground<'a>> {
         let (catchments, budget_price) = (self.catchments.as_ref()?, self.priced.budget_price);
-        Some(Ground { service: &self.service, catchments, candidates, best: &self.is_open, budget_price })
+        Some(Ground {
+            service: &self.service,
+            catchments,
+            candidates,
+            best: &self.is_open,
+            has_answer: self.standing.best.is_some(),
+            budget_price,
+        })
     }
 
     /// One round of the search. Returns the work that each worker had, or `None` if there is nothing to try.
@@ -262,12 +278,7 @@ impl SitingSearch {
         found.into_iter().chain(proven).for_each(|is_open| self.offer(is_open));
         self.offer_prices(prover.root_prices.to_vec());
         let has_seen_all = prover.is_exhausted();
-        // With no answer, what the prover has set aside costs more than any answer can.
-        self.raise_bound(if prover.bound() >= self.most() && self.standing.best.is_none() {
-            f64::INFINITY
-        } else {
-            prover.bound()
-        });
+        self.raise_bound(prover.bound());
         (self.prover, self.annealers) = (Some(prover), annealers);
         (!has_seen_all).then_some(work)
     }

@@ -12,8 +12,9 @@
 
 use std::sync::Arc;
 
+use crate::memory::Size;
 use crate::problem::{Kind, Problem, Sense};
-use crate::sparse::{Csr, Matrix, Pair, Side};
+use crate::sparse::{Csr, Matrix, Pair, Side, sort_by, tabulate};
 use crate::transform::Service;
 
 /// Fractions of sites that add up to this serve a client.
@@ -71,7 +72,8 @@ impl Relaxation {
     }
 
     fn sort(&mut self) {
-        self.cuts.sort_by(|a, b| a.client.cmp(&b.client).then(a.radius.total_cmp(&b.radius)));
+        sort_by(&mut self.cuts, |cut| cut.radius);
+        sort_by(&mut self.cuts, |cut| cut.client.into());
         self.cuts.dedup_by(|a, b| (a.client, a.radius) == (b.client, b.radius));
     }
 
@@ -101,11 +103,19 @@ impl Relaxation {
                 self.payment(service, client, radius) - self.known_payment(service, client, self.of_client(client)),
             )
         };
-        let excesses = crate::sparse::tabulate(service.client_count(), excess);
+        let excesses = tabulate(service.client_count(), excess);
         let missed = excesses.into_iter().enumerate().filter(|(_, (_, excess))| *excess > 0.0);
         let total = missed.map(|(client, (radius, excess))| (self.add(service, client, radius), excess).1).sum();
         self.sort();
         total
+    }
+
+    /// That of the LP, with the list of entries that it is built from.
+    pub fn size(&self, service: &Service) -> Size {
+        let within = |cut: &Cut| service.offers(cut.client as usize).partition_point(|offer| offer.cost < cut.radius);
+        let (entries, cols) =
+            (self.cuts.iter().map(within).sum::<usize>(), service.site_count() + service.client_count());
+        Size::new(self.cuts.len(), cols, entries, true).plus_bytes(entries.saturating_mul(size_of::<(u32, f64)>()))
     }
 
     /// The LP, and a start for it. Its columns are the sites, and then each client's `t`, in units of its first radius.
@@ -122,7 +132,7 @@ impl Relaxation {
                 let within = service.offers(client).iter().take_while(|offer| offer.cost < radius);
                 let share = |cost: f64| if radius.is_finite() { (radius - cost) / (radius - cheapest) } else { 1.0 };
                 entries.extend(within.map(|offer| (offer.site, share(offer.cost))));
-                entries[starts[starts.len() - 1]..].sort_unstable_by_key(|entry| entry.0);
+                sort_by(&mut entries[starts[starts.len() - 1]..], |entry| entry.0.into());
                 entries.extend(radius.is_finite().then(|| (col, unit / (radius - cheapest))));
                 starts.push(entries.len());
             }
@@ -130,7 +140,7 @@ impl Relaxation {
                 costs.push(unit);
                 primal.push((self.known_payment(service, client, cuts) - cheapest) / unit);
                 lower.push(0.0);
-                upper.push(widest / unit);
+                upper.push((widest / unit * (1.0 + 1e-9)).max(1.0));
             }
         }
         let (mut floors, mut ceilings) = (vec![1.0; self.cuts.len()], vec![f64::INFINITY; self.cuts.len()]);

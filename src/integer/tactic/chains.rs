@@ -11,6 +11,7 @@ use crate::budget::Budget;
 use crate::integer::point::Point;
 use crate::integer::program::Program;
 use crate::integer::walk::IndexSet;
+use crate::sparse::sort_by;
 
 const NO_GROUP: u32 = u32::MAX;
 /// The choices that a group keeps, by least regret, in every first and second search.
@@ -69,7 +70,7 @@ impl Chains {
         budget.spend(20 * program.size());
         let (mut choices, mut members) = (vec![Vec::new(); rows], vec![Vec::new(); rows]);
         let mut by_regret = scene.ranking.to_vec();
-        by_regret.sort_by(|&a, &b| guide.regret(program, a as usize).total_cmp(&guide.regret(program, b as usize)));
+        sort_by(&mut by_regret, |&col| guide.regret(program, col as usize));
         for col in by_regret {
             let group = self.groups[col as usize];
             if choices[group as usize].len() < self.choices || scene.point.values[col as usize] > 0.0 {

@@ -12,7 +12,7 @@ use crate::integer::part::{Part, Span};
 use crate::integer::point::Point;
 use crate::integer::program::Program;
 use crate::integer::rounding::Rounding;
-use crate::sparse::Pair;
+use crate::sparse::{Pair, sort_by};
 
 /// The columns of a core for each row, which the dives take in turn.
 const CORE_SIZES: [usize; 3] = [10, 30, 5];
@@ -102,7 +102,7 @@ impl Dive {
         let noise = if self.dives <= 1 { 1e-6 } else { NOISE };
         let merit = |col: u32| (fraction(col) * (1.0 + noise * self.random.f64()), col);
         let mut candidates: Vec<(f64, u32)> = (0..program.col_count() as u32).filter(is_open).map(merit).collect();
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort_by(&mut candidates, |candidate| -candidate.0);
         let mass: f64 = candidates.iter().map(|&(_, col)| fraction(col)).sum();
         let count = (!candidates.is_empty()).then(|| (self.pace * mass).ceil() as usize);
         self.levels.push(Level {

@@ -6,7 +6,7 @@ use super::Scene;
 use crate::budget::Budget;
 use crate::integer::point::{Changes, Point};
 use crate::integer::program::Program;
-use crate::sparse::{Csr, cached};
+use crate::sparse::{Csr, cached, sort_by};
 
 /// Columns may enter from a core of this many for each row.
 const CORE_SIZE: usize = 20;
@@ -89,9 +89,9 @@ fn with_companions(program: &Program, mut cols: Vec<u32>, budget: &mut Budget) -
     for entries in rows.into_iter().map(|row| program.rows().line(row as usize)) {
         budget.spend(6 * entries.len() + 30);
         let has_both_signs = entries.clone().any(|it| it.1 < 0.0);
-        let kinds: [&dyn Fn(&(usize, f64)) -> bool; 3] =
-            [&|it| it.1 < 0.0, &|it| it.1 > 0.0 && has_both_signs, &|it| !program.is_whole[it.0]];
-        for few in kinds.map(|is_of_kind| entries.clone().filter(is_of_kind)) {
+        let kinds = |(col, entry): (usize, f64)| [entry < 0.0, entry > 0.0 && has_both_signs, !program.is_whole[col]];
+        for kind in 0..3 {
+            let few = entries.clone().filter(|&entry| kinds(entry)[kind]);
             cols.extend(
                 few.clone().nth(COMPANIONS).is_none().then_some(few).into_iter().flatten().map(|it| it.0 as u32),
             );
@@ -192,7 +192,7 @@ impl Vicinity<'_> {
         }
         point.apply(program, &before);
         point.cost = cost;
-        entering.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut entering, |entering| entering.0);
         cols.extend(entering.into_iter().take(ENTERING_PER_RELEASED * cols.len().max(2)).map(|(_, col)| col));
         budget.spend(program.col_count() / 16 + 200 * cols.len() + 2000);
         cols.sort_unstable();

@@ -3,6 +3,7 @@
 use super::Scores;
 use super::set::IndexSet;
 use crate::integer::program::{Limits, Program};
+use crate::sparse::sort_by;
 
 /// The columns that have the same entry in a row, and so gain the same from it.
 struct Run {
@@ -41,7 +42,7 @@ impl Rows {
         let (mut rows, mut members, mut runs, mut first_runs) = (Vec::new(), Vec::new(), Vec::new(), vec![0]);
         for row in 0..program.row_count() {
             let mut entries: Vec<(usize, f64)> = program.rows().line(row).collect();
-            entries.sort_by(|a, b| a.1.total_cmp(&b.1));
+            sort_by(&mut entries, |entry| entry.1);
             for run in entries.chunk_by(|a, b| a.1 == b.1) {
                 members.extend(run.iter().map(|entry| entry.0 as u32));
                 runs.push(Run { entry: run[0].1, end: members.len() });

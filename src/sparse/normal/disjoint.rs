@@ -1,6 +1,6 @@
 //! Unknowns of which no two share a term, so that their block of the system is diagonal.
 
-use crate::sparse::Csr;
+use crate::sparse::{Csr, sort_by};
 
 /// A numbering of the unknowns with the disjoint ones first. The default has none, and changes nothing.
 #[derive(Default)]
@@ -14,7 +14,7 @@ impl Disjoint {
     /// A maximal set, taken greedily from the unknowns with the fewest terms, which exclude the fewest others.
     pub fn among(unknowns: &Csr) -> Self {
         let mut by_length: Vec<u32> = (0..unknowns.lines() as u32).collect();
-        by_length.sort_by_key(|&unknown| unknowns.range(unknown as usize).len());
+        sort_by(&mut by_length, |&unknown| unknowns.range(unknown as usize).len() as f64);
         let (mut is_disjoint, mut is_taken) = (vec![false; unknowns.lines()], vec![false; unknowns.width()]);
         for unknown in by_length {
             let terms = unknowns.indices(unknown as usize);

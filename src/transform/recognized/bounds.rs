@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::remainders::Remainders;
 use crate::problem::Problem;
-use crate::sparse::{Side, Sum, quotient};
+use crate::sparse::{Side, Sum, quotient, sort_by};
 use crate::transform::allowance::{Verdict, judge};
 
 /// A row with a single variable that is not fixed, which sets one of that variable's bounds.
@@ -132,9 +132,9 @@ impl ColumnBounds {
     }
 
     fn keep_tightest_sources(&mut self) {
-        let bound_of = |source: &BoundRow| (source.col, source.inward > 0.0);
+        let bound_of = |source: &BoundRow| 2.0 * source.col as f64 + f64::from(source.inward > 0.0);
         self.sources.reverse();
-        self.sources.sort_by_key(bound_of);
+        sort_by(&mut self.sources, bound_of);
         self.sources.dedup_by_key(|source| bound_of(source));
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::bounds::ColumnBounds;
 use crate::problem::Problem;
-use crate::sparse::{Matrix, Side, Sum, map};
+use crate::sparse::{Matrix, Side, Sum, map, sort_by};
 
 /// A variable without a cost, in one row besides its bounds.
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
@@ -38,7 +38,7 @@ impl Slacks {
             Slack { row, col, entry, lower: bounds.lower[col], upper: bounds.upper[col] }
         };
         let mut list: Vec<Slack> = (0..places.len()).filter(|&col| is_slack[col]).map(slack).collect();
-        list.sort_by_key(|slack| slack.row);
+        sort_by(&mut list, |slack| slack.row as f64);
         Self { list, is_slack }
     }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::textbook::Textbook;
 use crate::problem::{Problem, Sense};
-use crate::sparse::{DECIMAL_ROUNDING, Sum, take_front};
+use crate::sparse::{DECIMAL_ROUNDING, Sum, sort_by, take_front};
 
 /// A site's offer to serve all of a client's demand.
 #[derive(Clone, Copy, Debug)]
@@ -63,7 +63,7 @@ impl Service {
     fn new(starts: Vec<usize>, mut offers: Vec<Offer>, penalties: Vec<f64>, sites: Sites) -> Self {
         let mut left = &mut offers[..];
         let lists: Vec<_> = starts.windows(2).map(|ends| take_front(&mut left, ends[1] - ends[0])).collect();
-        lists.into_par_iter().for_each(|list| list.sort_by(|a, b| a.cost.total_cmp(&b.cost)));
+        lists.into_par_iter().for_each(|list| sort_by(list, |offer| offer.cost));
         let mut service = Self { starts, offers, penalties, sites };
         service.drop_idle_offers();
         service
@@ -73,7 +73,7 @@ impl Service {
     pub fn in_whole_numbers(mut self) -> Self {
         let Sites { spending, bounds, count, budget, .. } = &mut self.sites;
         for (bounds, spending) in bounds.iter_mut().zip(spending) {
-            *bounds = (bounds.0.ceil(), if spending > budget { 0.0 } else { bounds.1.floor() });
+            *bounds = (bounds.0.ceil(), if spending > budget && bounds.0 == 0.0 { 0.0 } else { bounds.1.floor() });
         }
         *count = count.floor();
         self.drop_idle_offers();

@@ -112,7 +112,7 @@ fn each_effort_goes_as_far_as_it_says() {
     let lp = mostly_singletons();
     let standard = |effort| Standard::new(&lp, lp.rounding(), effort, &|| false);
     assert!(standard(Effort::Least).is_unchanged());
-    assert!(standard(Effort::Presolve).lp.len(Side::Rows) <= 1);
+    assert_eq!(shape(&standard(Effort::Presolve).lp), (0, 0));
     for standard in [Effort::Exact, Effort::Presolve].map(standard) {
         lp.assert_optimal(&standard.restore(standard.lp.optimal_point()), 6.0);
     }

@@ -89,13 +89,41 @@ fn free_variables_get_an_answer_and_no_false_proof() {
     assert!(!solution.has_answer() || solution.objective == 999_999.0, "{solution:?}");
 }
 
+#[test]
+fn a_whole_slack_needs_no_bound() {
+    for seed in seeds(120) {
+        let (mut model, random) = (signed_model(seed, 1.0), &mut Rng::with_seed(seed));
+        model.rows.truncate(2);
+        model.cols.truncate(4);
+        model.rows.iter_mut().for_each(|row| row.1 = row.1.iter().take(4).map(|entry| entry % 3.0).collect());
+        model.rows[0] = (f64::from(random.i8(-4..4)), std::mem::take(&mut model.rows[0].1), 0.0);
+        model.rows[0].2 = model.rows[0].0;
+        (0..).zip(&mut model.rows).for_each(|(row, limits)| limits.1.push(if row == 0 { -5.0 } else { 0.0 }));
+        // No row lets it leave these bounds, which only the enumeration is given.
+        model.cols.push((0.0, -12.0, 12.0));
+        let (optima, count) = (optima(&model), model.cols.len());
+        model.cols[count - 1] = (0.0, -INF, INF);
+        assert_finds(&model, count, optima, &solve_whole(&model, count));
+    }
+    let model = Dense::new(Sense::Minimize, [(0.0, 0.0, INF), (2.0, -0.5, INF)], &[(-6.0, [-5.0, 1.0], -6.0)]);
+    assert_finds(&model, 1, (8.0, 8.0), &solve_whole(&model, 1));
+}
+
+#[test]
+fn rows_that_hold_only_as_they_were_typed_are_no_conflict() {
+    let rows = [(2.1, [0.7, -0.2, 0.1], INF), (0.3, [0.1, 0.1, 0.3], 0.3)];
+    let model = Dense::new(Sense::Minimize, [(0.0, 0.0, 3.0), (0.0, 0.0, 6.0), (-2.0, 0.0, INF)], &rows);
+    assert_eq!(solve_whole(&model, 3).primal, [3.0, 0.0, 0.0]);
+}
+
 /// Links between nodes, or to the outside, with bounds and with limits on each node's balance.
 fn network(seed: u64) -> Dense {
     let random = &mut Rng::with_seed(seed);
     let (nodes, is_bipartite, has_decimals) = (random.usize(2..25), random.bool(), random.bool());
     let links = random.usize(nodes..20 * nodes);
     let (mut table, mut balances, mut cols) = (vec![vec![0.0; links]; nodes], vec![0.0; nodes], Vec::new());
-    for link in 0..links {
+    while cols.len() < links {
+        let link = cols.len();
         let ends = [(random.usize(..nodes), 1.0), (random.usize(..nodes), -1.0)];
         let ends = if is_bipartite { [(ends[0].0 / 2, 1.0), (nodes - 1 - ends[1].0 % (nodes / 2), 1.0)] } else { ends };
         let flow = f64::from(random.u8(..4) * u8::from(random.u8(..4) == 0));

@@ -251,6 +251,21 @@ fn the_bound_is_found_on_the_backend_and_holds_however_early_the_stop() {
 }
 
 #[test]
+fn with_no_costs_at_all_the_question_is_whether_so_many_sites_reach_everyone() {
+    // Each of the first 20 sites reaches 6 clients of its own, and the others as many at random.
+    let random = &mut Rng::with_seed(1);
+    let mut pairs: Vec<_> = (0..1200).map(|at| (at / 6, if at < 120 { at } else { random.usize(..120) })).collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    let problem =
+        Problem::facility_location((200, 120), pairs.into_iter().map(|(site, client)| (site, client, 0.0))).unwrap();
+    let mut brief = settings(true);
+    brief.effort = Some(0.01);
+    let within = |count: usize| solve_problem(&problem.clone().with_count(count).unwrap(), brief.clone());
+    assert!(within(19).is_refuted() && !within(20).is_refuted() && within(30).status == Status::Solved);
+}
+
+#[test]
 fn a_budget_is_met_as_it_is_typed_and_each_fault_is_named() {
     let members = TriMat::from_triplets((3, 3), vec![0, 1, 2], vec![0, 1, 2], vec![1.0; 3]).to_csr::<usize>();
     let problem = Problem::max_cover(&members).unwrap().with_costs([0.1, 0.2, 0.3]).unwrap().with_budget(0.3).unwrap();
@@ -263,6 +278,10 @@ fn a_budget_is_met_as_it_is_typed_and_each_fault_is_named() {
 
     let problem = Problem::facility_location((3, 2), [(0, 0, 1.0), (1, 1, 2.0), (2, 1, 1.0)]).unwrap();
     assert_eq!(fault(&problem, [1.0, 0.0, 0.0]).unwrap().condition, Condition::Row(1));
+    let large = Problem::facility_location((300, 300), (0..90_000).map(|at| (at / 300, at % 300, 1.0))).unwrap();
+    let mut cramped = settings(true);
+    cramped.max_memory = Some(2 << 20);
+    assert!(poslp_gpu::solve(&large, &cramped).unwrap_err().to_string().contains("memory"));
     let mut session = Session::new(&problem, settings(true)).unwrap();
     assert_eq!(session.solve().unwrap().objective, 2.0);
     session.set_cost(2, 5.0).unwrap();
