@@ -30,16 +30,21 @@ def knapsacks(model: highspy.Highs, random: Random) -> None:
         profits = weights.mean(0).round() + random.integers(1, 500, weights.shape[1])
         items, share = [model.addBinary(obj=-profit) for profit in profits], random.choice([0.25, 0.5, 0.75])
         for row in weights:
-            model.addConstr(model.qsum(int(weight) * item for weight, item in zip(row, items)) <= int(share * row.sum()))
+            model.addConstr(
+                model.qsum(int(weight) * item for weight, item in zip(row, items, strict=True))
+                <= int(share * row.sum())
+            )
         return
     sacks = int(random.integers(2, 6))
     sizes = random.integers(10, 100, random.integers(50, 81) // sacks)
-    profits = random.integers(10, 100, len(sizes)) if random.random() < 0.5 else sizes + random.integers(0, 20, len(sizes))
+    profits = (
+        random.integers(10, 100, len(sizes)) if random.random() < 0.5 else sizes + random.integers(0, 20, len(sizes))
+    )
     placed = [[model.addBinary(obj=-profit) for _ in range(sacks)] for profit in profits]
     for places in placed:
         model.addConstr(model.qsum(places) <= 1)
     for sack in range(sacks):
-        load = model.qsum(int(size) * places[sack] for size, places in zip(sizes, placed))
+        load = model.qsum(int(size) * places[sack] for size, places in zip(sizes, placed, strict=True))
         model.addConstr(load <= int(random.uniform(0.4, 0.6) * sizes.sum() / sacks))
 
 
@@ -48,20 +53,23 @@ def fixed_charges(model: highspy.Highs, random: Random) -> None:
     if random.random() < 0.5:
         demands, sources = random.integers(5, 50, random.integers(5, 9)), int(random.integers(3, 6))
         supplies = np.ceil(random.dirichlet([5] * sources) * demands.sum() * random.uniform(1, 1.4))
-        flows = [[model.addVariable(obj=random.integers(1, 10)) for _ in demands] for _ in supplies]
-        for supply, routes in zip(supplies, flows):
+        flows = [[model.addVariable(obj=int(random.integers(1, 10))) for _ in demands] for _ in supplies]
+        for supply, routes in zip(supplies, flows, strict=True):
             model.addConstr(model.qsum(routes) <= supply)
             for flow in routes:
-                model.addConstr(flow <= int(demands.sum()) * model.addBinary(obj=random.integers(50, 300)))
+                model.addConstr(flow <= int(demands.sum()) * model.addBinary(obj=int(random.integers(50, 300))))
         for sink, demand in enumerate(demands):
             model.addConstr(model.qsum(routes[sink] for routes in flows) == int(demand))
         return
     demands, capacity = random.integers(0, 100, random.integers(12, 27)), int(random.choice([130, 200, 2000]))
     stock = model.addVariable(ub=0)
     for demand in demands:
-        made, left = model.addVariable(obj=random.integers(1, 5)), model.addVariable(obj=round(random.uniform(0.5, 2), 2))
+        made, left = (
+            model.addVariable(obj=int(random.integers(1, 5))),
+            model.addVariable(obj=round(random.uniform(0.5, 2), 2)),
+        )
         model.addConstr(stock + made - left == int(demand))
-        model.addConstr(made <= capacity * model.addBinary(obj=random.integers(100, 500)))
+        model.addConstr(made <= capacity * model.addBinary(obj=int(random.integers(100, 500))))
         stock = left
 
 
@@ -75,21 +83,26 @@ def bin_packing(model: highspy.Highs, random: Random) -> None:
         model.addConstr(model.qsum(places) == 1)
     for nth in range(bins):
         capacity = usual if is_alike else int(usual * random.uniform(0.7, 1.4))
-        is_used = model.addBinary(obj=1 if is_alike else capacity + random.integers(0, 30))
-        model.addConstr(model.qsum(int(size) * places[nth] for size, places in zip(sizes, placed)) <= capacity * is_used)
+        is_used = model.addBinary(obj=1 if is_alike else capacity + int(random.integers(0, 30)))
+        model.addConstr(
+            model.qsum(int(size) * places[nth] for size, places in zip(sizes, placed, strict=True))
+            <= capacity * is_used
+        )
 
 
 def roster(model: highspy.Highs, random: Random) -> None:
     """People on days, with a price on each hour that a day lacks or has too many, and on overtime."""
     people, days = int(random.integers(5, 9)), 7
     hours = random.choice([4, 6, 7.5, 8], people) if random.random() < 0.5 else np.ones(people)
-    works = [[model.addBinary(obj=random.integers(1, 10)) for _ in range(days)] for _ in hours]
+    works = [[model.addBinary(obj=int(random.integers(1, 10))) for _ in range(days)] for _ in hours]
     for day in range(days):
-        lack, excess = (model.addVariable(obj=random.integers(*prices)) for prices in [(10, 30), (2, 8)])
-        staffed = model.qsum(float(each) * week[day] for each, week in zip(hours, works))
+        lack, excess = (model.addVariable(obj=int(random.integers(*prices))) for prices in [(10, 30), (2, 8)])
+        staffed = model.qsum(float(each) * week[day] for each, week in zip(hours, works, strict=True))
         model.addConstr(staffed + lack - excess == int(random.uniform(0.4, 0.8) * hours.sum()))
     for week in works:
-        model.addConstr(model.qsum(week) - model.addVariable(obj=random.integers(5, 15)) <= int(random.integers(3, 6)))
+        model.addConstr(
+            model.qsum(week) - model.addVariable(obj=int(random.integers(5, 15))) <= int(random.integers(3, 6))
+        )
         for day in range(days - 3):
             model.addConstr(model.qsum(week[day : day + 4]) <= 3)
         for day in range(days - 2):
@@ -109,7 +122,8 @@ def main() -> None:
     closed, proven, seconds = Counter[str](), Counter[str](), np.zeros(2)
     with tempfile.TemporaryDirectory() as folder:
         for seed in range(args.first_seed, args.first_seed + args.models):
-            build, model, path = FAMILIES[seed % len(FAMILIES)], highspy.Highs(), Path(folder, "model.mps")
+            build, path = FAMILIES[seed % len(FAMILIES)], Path(folder, "model.mps")
+            model = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
             model.silent()
             build(model, np.random.default_rng(seed))
             model.writeModel(str(path))
@@ -118,10 +132,28 @@ def main() -> None:
             model.run()
             if model.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 continue
-            command = [args.binary, "run", path, "--eps", "1e-6", "--time-limit", args.limit, "--backend", "cpu", "--json"]
-            report, optimum = json.loads(subprocess.run(command, capture_output=True, check=False).stdout), model.getObjectiveValue()
+            command = [
+                args.binary,
+                "run",
+                path,
+                "--eps",
+                "1e-6",
+                "--time-limit",
+                args.limit,
+                "--backend",
+                "cpu",
+                "--json",
+            ]
+            report, optimum = (
+                json.loads(subprocess.run(command, capture_output=True, check=False).stdout),
+                model.getObjectiveValue(),
+            )
             room = 1e-5 * abs(optimum) + 1e-9
-            if report["status"] == "infeasible" or (report["lower_bound"] or -np.inf) > optimum + room or (report["objective"] or np.inf) < optimum - room:
+            if (
+                report["status"] == "infeasible"
+                or (report["lower_bound"] or -np.inf) > optimum + room
+                or (report["objective"] or np.inf) < optimum - room
+            ):
                 sys.exit(f"seed {seed}: the optimum is {optimum}, but {report}")
             if report["status"] != "solved":
                 print(f"seed {seed}, {build.__name__}: {report['lower_bound']} to {report['objective']}, not {optimum}")

@@ -297,13 +297,14 @@ fn findings(input: &Input, solution: &Solution, settings: &Settings) -> [(&'stat
     let interval = Interval::new(solution.lower_bound, solution.upper_bound, solution.objective, Targets::of(settings));
     let (objective, [lower, upper], gap) =
         (interval.figure(solution.objective), interval.bounds(), interval.distance());
+    let dual_bound =
+        if input.problem().sense() == Sense::Minimize { solution.lower_bound } else { solution.upper_bound };
     let one_sided = |bound: String| match (solution.has_answer(), interval.is_crossed()) {
         (false, _) => format!("proven to be {bound}"),
+        _ if dual_bound.is_infinite() => format!("proven to be {bound}, and may be any amount better"),
         (true, false) => format!("proven to be {bound} ({gap} to the objective)"),
         (true, true) => format!("proven to be {bound} ({gap} to the objective, which passes it by missing a row)"),
     };
-    let dual_bound =
-        if input.problem().sense() == Sense::Minimize { solution.lower_bound } else { solution.upper_bound };
     let is_estimated = input.problem().kind() == Kind::General && dual_bound.is_infinite() && solution.gap.is_finite();
     let proven = match (solution.lower_bound.is_finite(), solution.upper_bound.is_finite()) {
         _ if is_estimated => format!(

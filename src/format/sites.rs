@@ -21,7 +21,9 @@ pub(super) fn restrict(mut loaded: Loaded, has_costs: bool, options: &ReadOption
             return Err(origin.error(reason));
         }
         (Some(ProblemKind::MaxCover), false, _, Some(_)) => {
-            loaded.notices.push(format!("each site takes 1 of the budget; for other costs, {GIVE_COSTS}"));
+            return Err(
+                origin.error(format!("its sites have no costs for --budget to limit; {GIVE_COSTS}, or --count K"))
+            );
         }
         (Some(ProblemKind::MaxCover), true, _, None) => {
             loaded.notices.push("the sites' costs count only under --budget".into());

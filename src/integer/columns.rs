@@ -20,9 +20,8 @@ pub(super) struct Columns {
     pub slacks: Slacks,
     /// Whether the rows may have both signs.
     pub is_general: bool,
-    /// The variables whose spans end at a box, and whether an origin does.
-    pub boxed_spans: Vec<u32>,
-    pub has_boxed_origin: bool,
+    /// The bounds that are only those of a box: a column, with 1 for its origin or -1 for the end of its span.
+    pub walls: Vec<(u32, f64)>,
     pub has_empty_bounds: bool,
     /// Whether a variable has no lower bound, and so was given a value as if no row held it.
     pub has_free_variables: bool,
@@ -47,8 +46,7 @@ impl Columns {
             is_whole,
             slacks,
             is_general: extent.is_some(),
-            boxed_spans: Vec::new(),
-            has_boxed_origin: false,
+            walls: Vec::new(),
             has_empty_bounds: false,
             has_free_variables: false,
             falls_without_end: false,
@@ -84,8 +82,8 @@ impl Columns {
         let (lower, upper) =
             if self.is_whole[col] { (lower.ceil() + 0.0, upper.floor() + 0.0) } else { (lower, upper) };
         self.has_empty_bounds |= lower > upper;
-        self.has_boxed_origin |= is_boxed == [true; 2];
-        self.boxed_spans.extend(is_boxed.contains(&true).then_some(col as u32));
+        let walls = [(col as u32, -1.0), (col as u32, 1.0)];
+        self.walls.extend(walls.into_iter().take(is_boxed.into_iter().map(usize::from).sum()));
         self.place(col, lower, upper, direction);
     }
 

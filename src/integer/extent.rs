@@ -15,7 +15,7 @@ const LEAST_REACH: f64 = 1000.0;
 /// What is known of a problem's answers.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Known<'a> {
-    /// A point that they are likely to be near.
+    /// Values of the size that theirs are likely to have.
     pub point: Option<&'a [f64]>,
     /// The objective of one.
     pub objective: Option<Sum>,

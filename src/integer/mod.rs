@@ -5,6 +5,7 @@ mod bound;
 mod columns;
 mod cuts;
 mod domain;
+mod enclosure;
 mod extent;
 mod flow;
 mod grid;

@@ -141,7 +141,7 @@ fn restore_slack(
     entries: &Entries,
     used: Sum,
 ) -> Option<bool> {
-    (!(entries.has_positive && entries.has_negative)).then_some(())?;
+    (entries.has_positive != entries.has_negative).then_some(())?;
     let [least, most] = <[f64; 2]>::from(model.limits_of(slack.row)).map(|limit| used.left_of(limit).nearest());
     let is_multiple = |value: f64| value.is_infinite() || value % slack.entry == 0.0;
     let is_like = |other: &Slack| columns.is_whole[other.col] && other.entry.abs() == slack.entry.abs();
@@ -164,10 +164,13 @@ fn restore_slack(
 /// The row whose entries, made positive, must sum to between these ends.
 fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
     let has_fractions = entries.has_fractions || entries.has_fractional_slack;
+    // An equality such as `7x = 13` may have fixed a variable at the nearest number.
+    let is_rounded =
+        entries.has_decimals && floor.zip(ceiling).is_some_and(|ends| ends.0.nearest() == ends.1.nearest());
     let row = |divisor: f64, limits| Row {
         divisor: entries.sign() * divisor,
         limits,
-        is_inexact_equality: false,
+        is_inexact_equality: is_rounded,
         has_fractions,
     };
     // Any but a general model has a row of both signs only if the bounds imply it, and a row of one slack is its bound.
@@ -200,7 +203,7 @@ fn normalized(entries: &Entries, [floor, ceiling]: [Option<Sum>; 2]) -> Row {
         end.map_or(-inward * f64::INFINITY, |end| end.nearest() - inward * margin / 2.0)
     };
     let limits = Limits { floor: outer(floor, 1.0), ceiling: outer(ceiling, -1.0), margin };
-    Row { is_inexact_equality: limits.ceiling - limits.floor <= 2.0 * margin, ..row(1.0, limits) }
+    Row { is_inexact_equality: is_rounded || limits.ceiling - limits.floor <= 2.0 * margin, ..row(1.0, limits) }
 }
 
 /// The nearest multiple of `divisor` within a limit, unless rounding leaves a doubt which that is.

@@ -18,7 +18,7 @@ use crate::budget::{Budget, IsStopped};
 use crate::certificate::Check;
 use crate::memory::Memory;
 use crate::settings::Settings;
-use crate::sparse::{Sum, added};
+use crate::sparse::{DECIMAL_ROUNDING, Sum, added};
 
 pub(crate) struct Search {
     statement: Statement,
@@ -75,7 +75,9 @@ impl Search {
 
     /// Begins again with a box round this point, and with the bounds that the best answer implies.
     fn restate(&mut self, point: &[f64], is_endless: bool) {
-        let objective = self.standing.best.as_ref().map(|best| best.objective);
+        let best = self.standing.best.as_ref();
+        let objective = best.filter(|best| best.violation <= DECIMAL_ROUNDING).map(|best| best.objective);
+        let point = &[point, best.map_or(&[], |best| &best.primal)].concat();
         let known = Known { point: Some(point), objective, is_endless };
         let former =
             std::mem::replace(self, Self::knowing(Arc::clone(&self.check), &self.settings, self.memory, known));

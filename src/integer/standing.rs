@@ -101,8 +101,12 @@ impl Standing {
 
     pub fn is_solved(&self) -> bool {
         let objective = Objective { reciprocal: false, factor: 1.0, offset: self.objective_of(0.0), magnitude: 0.0 };
-        self.best.is_some()
-            && (self.is_endless || objective.excess_within(self.bounds(), self.eps, self.abs_gap) <= 1.0)
+        let mut bounds = self.bounds();
+        // What is left of terms that cancel is no figure to measure a gap against.
+        if bounds.lower.abs().max(bounds.upper.abs()) <= 8.0 * f64::EPSILON * bounds.miss.magnitude {
+            (bounds.lower, bounds.upper) = (bounds.lower.min(0.0), bounds.upper.max(0.0));
+        }
+        self.best.is_some() && (self.is_endless || objective.excess_within(bounds, self.eps, self.abs_gap) <= 1.0)
     }
 
     /// Whether it is proven that there is no answer.

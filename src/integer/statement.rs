@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::audit::Audit;
 use super::columns::Columns;
+use super::enclosure::encloses;
 use super::extent::{Extent, Known};
 use super::grid::Grid;
 use super::program::{Limits, Program};
@@ -21,6 +22,8 @@ use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
 /// A continuous value is tried with this many digits, which undoes the margins.
 const ROUND_DIGITS: i32 = 10;
+/// The work that may go into proving that a box loses nothing.
+const ENCLOSING_WORK: u64 = 50_000_000;
 
 pub(crate) struct Statement {
     pub(super) program: Program,
@@ -61,11 +64,17 @@ impl Statement {
         let (spans, is_whole) = columns.take_spans_and_marks();
         let mut program = Program::new(cols, limits, costs, spans, is_whole);
 
-        let boxes: Vec<f64> = columns
-            .boxed_spans
-            .iter()
-            .map(|&col| std::mem::replace(&mut program.upper[col as usize], f64::INFINITY))
-            .collect();
+        let at_origins = Sum::default().plus(sign, check.objective(&columns.origins()));
+        let is_enclosed = |objective: Sum| {
+            let cutoff = Sum::default().plus(sign, objective).plus(-1.0, at_origins).rounded(1.0);
+            encloses(&program, &columns.walls, cutoff, &mut Budget::new(ENCLOSING_WORK, &|| false))
+        };
+        if !columns.walls.is_empty() && !known.is_endless && known.objective.is_some_and(is_enclosed) {
+            columns.walls.clear();
+        }
+        // The rows may need no more of a column than its box holds.
+        let ends = || columns.walls.iter().filter(|wall| wall.1 < 0.0).map(|wall| wall.0 as usize);
+        let boxes: Vec<f64> = ends().map(|col| std::mem::replace(&mut program.upper[col], f64::INFINITY)).collect();
         let mut upper = useful_bounds(&program);
         let is_endless =
             known.is_endless || columns.falls_without_end || (extent.is_none() && upper.contains(&f64::INFINITY));
@@ -73,18 +82,18 @@ impl Statement {
             program.costs.fill(0.0);
             upper = useful_bounds(&program);
         }
-        let mut is_boxed = columns.has_boxed_origin;
-        for (&col, span) in columns.boxed_spans.iter().zip(boxes) {
-            is_boxed |= upper[col as usize] > span;
-            upper[col as usize] = upper[col as usize].min(span);
+        let mut is_boxed = columns.walls.len() > boxes.len();
+        for (col, span) in ends().zip(boxes) {
+            is_boxed |= upper[col] > span;
+            upper[col] = upper[col].min(span);
         }
         program.upper = upper;
-        let offset =
-            if is_endless { Sum::default() } else { Sum::default().plus(sign, check.objective(&columns.origins())) };
+        let offset = if is_endless { Sum::default() } else { at_origins };
         let tolerances = tabulate(rows.len(), |row| match rows[row] {
             Row { has_fractions: true, .. } if check.kind().has_mixed_rows() => settings.tolerance,
             // No numbers need meet an equality such as that of three thirds.
             Row { is_inexact_equality: true, .. } => DECIMAL_ROUNDING,
+            Row { has_fractions: true, limits, .. } if limits.floor == limits.ceiling => DECIMAL_ROUNDING,
             _ => 0.0,
         });
         let fractional_slacks = columns.slacks.changed(|slack| (!model.is_integer(slack.col)).then_some(slack));

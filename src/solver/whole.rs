@@ -70,7 +70,7 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
         course.report(&flow);
         return Ok(course.conclude(course.stop().unwrap_or(Status::Stalled), flow, Vec::new()));
     }
-    let mut solve = WholeSolve { course, check, search: None, unbounded: None };
+    let mut solve = WholeSolve { course, check, search: None, without_optimum: None };
     solve.run(flow).await.map_err(|error| solve.course.with_best(error, solve.search.as_ref().map(|it| &it.standing)))
 }
 
@@ -90,7 +90,7 @@ struct WholeSolve<'a> {
     /// Made when it is first needed, since the first LP has a use for its memory.
     search: Option<Search>,
     /// The LP's solution, if it has no optimum.
-    unbounded: Option<Solution>,
+    without_optimum: Option<Solution>,
 }
 
 impl<'a> WholeSolve<'a> {
@@ -145,14 +145,14 @@ impl<'a> WholeSolve<'a> {
         Ok(self.conclude(ending))
     }
 
-    /// Whether a general problem's rows conflict by so little that they may hold in the decimals that were typed.
+    /// Whether rows conflict by so little that they may hold in the decimals that were typed.
     fn may_be_rounding(&self, conflict: &[(usize, f64)]) -> bool {
         let (check, sign) = (&self.check, self.check.model().sense.sign());
         let is_slight = |weights: Vec<f64>| {
             let excess = check.dual(&map(&weights, |weight| sign * weight), Costs::Zero).objective;
             excess.nearest().abs() <= DECIMAL_ROUNDING * excess.size()
         };
-        check.kind() == Kind::General && !conflict.is_empty() && check.model().weights_of(conflict).is_ok_and(is_slight)
+        !conflict.is_empty() && check.model().weights_of(conflict).is_ok_and(is_slight)
     }
 
     /// Solves the LP further, while the search presolves.
@@ -200,7 +200,7 @@ impl<'a> WholeSolve<'a> {
         }
         course.report(&search.standing);
         let primal = std::mem::take(&mut lp.primal);
-        self.unbounded = Some(lp).filter(|lp| lp.status == Status::Unbounded);
+        self.without_optimum = Some(lp).filter(|lp| matches!(lp.status, Status::Unbounded | Status::Infeasible));
         primal
     }
 
@@ -216,8 +216,15 @@ impl<'a> WholeSolve<'a> {
     fn conclude(&mut self, ending: Status) -> Solution {
         let (search, course) =
             (self.search.take().unwrap_or_else(|| Self::new_search(&self.course, &self.check)), &mut self.course);
-        if let Some((unbounded, best)) = self.unbounded.take().zip(search.standing.best.as_ref()) {
-            return Solution { proven: best.violation == 0.0, elapsed: course.job.began.elapsed(), ..unbounded };
+        let (elapsed, standing) = (course.job.began.elapsed(), &search.standing);
+        match (self.without_optimum.take(), &standing.best) {
+            (Some(lp), Some(best)) if lp.status == Status::Unbounded => {
+                return Solution { proven: best.violation == 0.0, elapsed, ..lp };
+            }
+            (Some(lp), None) if lp.status == Status::Infeasible && standing.is_refuted() => {
+                return Solution { elapsed, ..lp };
+            }
+            _ => {}
         }
         let (warnings, is_solved) = (&mut course.label.warnings, search.standing.is_solved());
         if search.lacks_memory && !is_solved {

@@ -52,6 +52,10 @@ pub(super) fn find_of_pairs(frame: &mut Frame, choice: Choice, values: Option<us
         }
         return Ok(());
     }
+    if let Some(&line) = search.columns(&is_headed(CAPACITIES)).first().filter(|_| options.is_siting()) {
+        let reason = format!("{} cannot be used, since a site serves any number of clients", search.frame.show(line));
+        return Doubt::new(reason).or_each([search.frame.ignoring(line), Flag::Keep(search.frame.word(line))]).raise();
+    }
     // The last column of numbers that pairs have is their distance, whatever its heading.
     let has_spare = |search: &Search| is_grid || values.is_some() || search.columns(&|_| true).len() > 1;
     if options.is_siting() && has_spare(&search) {

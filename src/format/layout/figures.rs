@@ -70,10 +70,12 @@ pub(super) fn check_edges(frame: &Frame, roles: &Roles, entries: &Triplets) -> A
     let datum =
         |line: Line| if line.column().is_some() == (roles.variables == Side::Rows) { Datum::Cost } else { Datum::Rhs };
     let is_margin = |&(at, line): &(usize, Line)| {
-        let stands_out = || is_other_measure(entries, shape, Side::BOTH[at % 2], at < 2);
+        let edge = Edge::new(entries, shape, Side::BOTH[at % 2], at < 2);
+        let stands_out = || edge.is_other_measure();
         match frame.options.job() {
-            // A radius is there to leave out what is far.
-            Job::Distances => frame.options.radius.is_none() && !frame.has_aside(datum(line)) && stands_out(),
+            Job::Distances if frame.has_aside(datum(line)) => false,
+            // A radius is there to leave out what is far, but nothing is that far.
+            Job::Distances => edge.dwarfs_the_rest() || (frame.options.radius.is_none() && stands_out()),
             _ if !frame.asides.is_empty() => stands_out(),
             _ => stands_out() || (!is_square && ((at == 0 && is_apart) || (at == 2 && has_codes) || is_plain(line))),
         }
@@ -88,19 +90,41 @@ pub(super) fn check_edges(frame: &Frame, roles: &Roles, entries: &Triplets) -> A
     place(doubt, first).or(in_role).or(words().map(Flag::Ignore)).or(words().map(Flag::Keep)).raise()
 }
 
-/// Whether the first or the last line of a side has the only fractions, or a scale of its own.
-fn is_other_measure(entries: &Triplets, shape: Sides<usize>, side: Side, is_last: bool) -> bool {
-    let ([mut own, mut others], mut fractions) = ([Figures::default(); 2], [0; 2]);
-    for (row, col, value) in entries.iter() {
-        let is_own = Sides { rows: row, cols: col }[side] as usize == if is_last { shape[side] - 1 } else { 0 };
-        (if is_own { &mut own } else { &mut others }).add(value, false);
-        fractions[usize::from(!is_own)] += usize::from(value.fract() != 0.0);
+/// The first or the last line of a side, beside the other lines.
+struct Edge {
+    own: Figures,
+    others: Figures,
+    /// The cells of each that are not whole.
+    fractions: [usize; 2],
+    lines: usize,
+}
+
+impl Edge {
+    fn new(entries: &Triplets, shape: Sides<usize>, side: Side, is_last: bool) -> Self {
+        let ([mut own, mut others], mut fractions) = ([Figures::default(); 2], [0; 2]);
+        for (row, col, value) in entries.iter() {
+            let is_own = Sides { rows: row, cols: col }[side] as usize == if is_last { shape[side] - 1 } else { 0 };
+            (if is_own { &mut own } else { &mut others }).add(value, false);
+            fractions[usize::from(!is_own)] += usize::from(value.fract() != 0.0);
+        }
+        Self { own, others, fractions, lines: shape[side] }
     }
-    let is_far_below = |low: Figures, high: Figures| {
-        low.least >= 0.0 && low.most <= high.least && 3.0 * low.sum / (low.count as f64) < high.sum / high.count as f64
-    };
-    let has_only_fractions = fractions[1] == 0 && 2 * fractions[0] > own.count;
-    own.count > 2 && shape[side] > 3 && (has_only_fractions || is_far_below(own, others) || is_far_below(others, own))
+
+    /// Whether it has the only fractions, or a scale of its own.
+    fn is_other_measure(&self) -> bool {
+        let Self { own, others, fractions, lines } = *self;
+        let is_far_below =
+            |low: Figures, high: Figures| low.least >= 0.0 && low.most <= high.least && 3.0 * low.mean() < high.mean();
+        let has_only_fractions = fractions[1] == 0 && 2 * fractions[0] > own.count;
+        own.count > 2 && lines > 3 && (has_only_fractions || is_far_below(own, others) || is_far_below(others, own))
+    }
+
+    /// Whether it is ten times as large, as people are beside minutes. One huge cell may only forbid its pair.
+    fn dwarfs_the_rest(&self) -> bool {
+        let Self { own, others, lines, .. } = *self;
+        let is_large = own.mean() > 10.0 * others.mean() && own.sum - own.most > others.mean() * own.count as f64;
+        own.count > 1 && lines > 2 && is_large && own.most > 10.0 * others.most
+    }
 }
 
 /// Without costs, a first or last set that is the union of the others may only list the elements.
@@ -141,6 +165,10 @@ struct Figures {
 }
 
 impl Figures {
+    fn mean(self) -> f64 {
+        self.sum / self.count as f64
+    }
+
     fn add(&mut self, value: f64, is_own: bool) {
         if is_own {
             self.own = value;
@@ -157,7 +185,7 @@ fn summary_of(across: &[Figures], others: usize, has_gaps: bool, tries_all: bool
     let across = if across.len() > 3 { &across[..across.len() - 1] } else { across };
     let (cells, varies) = (others * across.len(), across.iter().any(|it| it.least != it.most));
     let all = |of: &dyn Fn(Figures) -> f64, error: f64| {
-        let is_near = |it: &Figures| (it.own - of(*it)).abs() <= error * of(*it).abs();
+        let is_near = |it: &Figures| of(*it).is_finite() && (it.own - of(*it)).abs() <= error * of(*it).abs();
         across.len() > 1 && across.iter().all(is_near) && across.iter().any(|it| it.own != 0.0 && it.own != 1.0)
     };
     let is_full = |it: Figures| has_gaps || it.count == others;

@@ -137,8 +137,24 @@ fn vector_of<'a>(
     if let Some(&(row, column)) = cells.iter().find(|it| datum.absent_limit().is_none() && it.0.cell(it.1).is_empty()) {
         return lacks_value(frame, line, datum, row, column).raise();
     }
+    check_last_quota(frame, line, &cells)?;
     let values = cells.into_iter().map(|(row, column)| values.datum(row, column, datum)).collect::<Asked<_>>()?;
     Ok(OwnVector { datum, side, name: as_name(frame.name_of(line)), values })
+}
+
+/// An assignment's line of limits that lacks only its last may meet another margin there.
+fn check_last_quota<'a>(frame: &Frame<'a>, line: Line<'a>, cells: &[(Row<'a>, usize)]) -> Asked<()> {
+    let is_empty = |(row, column): &(Row, usize)| row.cell(*column).is_empty();
+    let Some((last, others)) = cells.split_last().filter(|_| frame.options.job() == Job::Assignment) else {
+        return Ok(());
+    };
+    let across = if line.column().is_some() { Line::Row(last.0) } else { Line::Column(last.1) };
+    if !is_empty(last) || others.len() < 2 || others.iter().any(is_empty) || frame.keeps(across) {
+        return Ok(());
+    }
+    let reason = format!("{} is empty only for {}, which may hold limits too", frame.show(line), frame.show(across));
+    let cures = [Flag::From(Datum::Rhs, frame.word(across)), frame.ignoring(across), Flag::Keep(frame.word(across))];
+    margins::place(Doubt::new(reason), across).or_each(cures).raise()
 }
 
 /// The line that crosses a row or column of costs or limits at an empty cell may hold such data itself.
@@ -146,6 +162,8 @@ fn lacks_value<'a>(frame: &Frame<'a>, line: Line<'a>, datum: Datum, row: Row<'a>
     let across = if line.column().is_some() { Line::Row(row) } else { Line::Column(column) };
     let reason = format!("{} is empty for {}; fill it in", frame.show(line), frame.show(across));
     let others: &[Datum] = match datum {
+        Datum::Cost if frame.options.is_siting() => &[Datum::Rhs],
+        Datum::Rhs if frame.options.is_siting() => &[Datum::Cost],
         _ if frame.options.job() != Job::Matrix => &[],
         Datum::Cost if frame.options.given_limits().contains(&true) => &[Datum::AtMost, Datum::AtLeast],
         Datum::Cost => &[Datum::Rhs, Datum::AtLeast],

@@ -14,6 +14,14 @@ pub(super) const ELEMENTS: &[&str] = &["element", "member"];
 /// Likewise in max-cover, and in a table of distances.
 pub(super) const SITES: &[&str] = &["set", "site", "facility", "depot", "warehouse", "station"];
 pub(super) const CLIENTS: &[&str] = &["element", "member", "client", "customer"];
+/// These only suggest it.
+pub(super) const LIKELY_SITES: &[&str] =
+    &["clinic", "hospital", "school", "plant", "factory", "hub", "centre", "center", "candidate", "sensor", "tower"];
+#[rustfmt::skip]
+pub(super) const LIKELY_CLIENTS: &[&str] = &[
+    "village", "town", "city", "patient", "resident", "household", "neighbourhood", "neighborhood", "tract", "zone",
+    "district", "demandpoint",
+];
 pub(crate) const ENDS: &[[&str; 2]] = &[["source", "target"], ["from", "to"], ["src", "dst"], ["u", "v"]];
 pub(super) const INDICES: &[[&str; 2]] = &[["row", "column"], ["row", "col"], ["i", "j"]];
 pub(crate) const VALUES: &[&str] = &["value", "weight", "coefficient"];
@@ -22,7 +30,7 @@ pub(super) const COORDINATES: &[&str] = &["lat", "latitude", "lon", "lng", "long
 
 // These also match before a unit, as in `Demand (t)`.
 pub(super) const OPENING: &[&str] = &["fixed", "opening", "setup", "rent"];
-pub(super) const WEIGHTS: &[&str] = &["demand", "weight", "population"];
+pub(super) const WEIGHTS: &[&str] = &["demand", "weight", "population", "pop", "people", "inhabitant"];
 pub(super) const DEMANDS: &[&str] = &["demand"];
 pub(super) const CAPACITIES: &[&str] = &["capacity", "capacities", "supply", "supplies"];
 
@@ -32,6 +40,9 @@ pub(crate) const GAINS: &[&str] = &["profit", "revenue", "gain", "benefit", "sco
 pub(crate) const AT_LEAST: &[&str] = &["least", "min", "minimum", "need", "required", "demand"];
 pub(crate) const AT_MOST: &[&str] =
     &["most", "max", "maximum", "limit", "capacity", "available", "supply", "budget", "rhs"];
+/// Beside distances, and beside an assignment's costs.
+pub(super) const HEADCOUNTS: &[&str] = &["resident", "household", "patient", "visitor", "order"];
+pub(super) const QUOTAS: &[&str] = &["needed", "staff", "headcount", "seat", "slot", "quota", "vacancies"];
 pub(super) const TOTALS: &[&str] = &["total", "subtotal", "sum"];
 pub(super) const SUMMARIES: &[&str] = &["all", "mean", "average", "count", "avg", "median"];
 /// As the last word, as in `Hourly rate`. They say something about each line of a grid, and are not among its entries.

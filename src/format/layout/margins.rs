@@ -3,8 +3,8 @@
 use super::extent::MOST_NAMED;
 use super::frame::{Frame, Line};
 use super::headings::{
-    AT_LEAST, AT_MOST, ATTRIBUTES, COORDINATES, SUMMARIES, TOTALS, WEIGHTS, ends_with, heads_costs, is_one_of,
-    mentions, stem, without_unit,
+    AT_LEAST, AT_MOST, ATTRIBUTES, COORDINATES, HEADCOUNTS, QUOTAS, SUMMARIES, TOTALS, WEIGHTS, ends_with, heads_costs,
+    is_one_of, mentions, stem, without_unit,
 };
 use super::roles::Roles;
 use crate::format::doubt::{Asked, Doubt, Flag};
@@ -34,7 +34,12 @@ pub(super) fn check_names(frame: &Frame, roles: &Roles) -> Asked<()> {
                 Some(Some(if is_rhs { Datum::Rhs } else { Datum::AtLeast }))
             }
             _ if mentions(name, AT_MOST) => Some((!options.is_siting()).then_some(Datum::AtMost)),
-            _ if job == Job::Distances && mentions(name, WEIGHTS) => Some(options.is_siting().then_some(Datum::Rhs)),
+            _ if job == Job::Distances && (mentions(name, WEIGHTS) || is_one_of(name, HEADCOUNTS)) => {
+                Some(options.is_siting().then_some(Datum::Rhs))
+            }
+            _ if job == Job::Assignment && is_one_of(name, QUOTAS) => {
+                Some(Some(if is_one_of(name, &QUOTAS[..3]) { Datum::Rhs } else { Datum::AtMost }))
+            }
             _ => (mentions(name, TOTALS) || mentions(name, SUMMARIES) || ends_with(name, ATTRIBUTES)).then_some(None),
         }
     };

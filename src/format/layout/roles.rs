@@ -6,7 +6,8 @@ use super::columns::Choice;
 use super::extent::{MOST_NAMED, check_widths};
 use super::frame::{Frame, Line};
 use super::headings::{
-    self, CLIENTS, COUNTERS, ELEMENTS, INDICES, PLAIN_NAMES, REMARKS, SETS, SITES, find_pair, is_one_of,
+    self, CLIENTS, COUNTERS, ELEMENTS, INDICES, LIKELY_CLIENTS, LIKELY_SITES, PLAIN_NAMES, REMARKS, SETS, SITES,
+    find_pair, is_one_of,
 };
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::options::{Format, Job, ProblemKind};
@@ -96,6 +97,9 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
         variables: if options.transpose { options.usual_variables().other() } else { options.usual_variables() },
     };
     orient(frame, &mut roles, labels.is_some(), is_headed_by_indices);
+    if labels.is_none() {
+        check_orientation(frame, &roles)?;
+    }
     if layout != Format::CsvLists && job == Job::Sets {
         check_widths(frame)?;
     }
@@ -138,6 +142,7 @@ fn orient(frame: &Frame, roles: &mut Roles, has_given_labels: bool, is_headed_by
     let (job, is_headed) = (frame.options.job(), |at: usize, words| is_one_of(frame.heading(at), words));
     let has_sites = job == Job::Distances || frame.options.is_siting();
     let rank = |column: usize| i8::from(is_headed(column, CLIENTS)) - i8::from(is_headed(column, SITES));
+    let column_of = |datum: Datum| frame.asides.iter().any(|it| it.0.column().is_some() && it.1 == datum);
     match roles.labels[..] {
         _ if frame.options.chooses_sets()
             && frame.asides.iter().any(|it| matches!(it, (Line::Row(_), Datum::Cost))) =>
@@ -149,7 +154,17 @@ fn orient(frame: &Frame, roles: &mut Roles, has_given_labels: bool, is_headed_by
             roles.variables = frame.options.usual_variables().other()
         }
         [name] if has_sites && is_headed(name, CLIENTS) => roles.variables = Side::Cols,
+        [_] if frame.options.is_siting()
+            && job == Job::Distances
+            && column_of(Datum::Rhs)
+            && !column_of(Datum::Cost) =>
+        {
+            roles.variables = Side::Cols
+        }
         [a, b] if has_sites && rank(a) > rank(b) => roles.labels.reverse(),
+        [a, b] if has_sites && rank(a) == 0 && is_headed(b, LIKELY_SITES) && !is_headed(a, LIKELY_SITES) => {
+            roles.labels.reverse()
+        }
         // A matrix has its sets as columns, and a table of sets has them first.
         [_, _] if job == Job::Sets && is_headed_by_indices && roles.variables == Side::Rows => roles.labels.reverse(),
         [a, b] if job == Job::Sets && (is_headed(b, SETS) || (is_headed(a, ELEMENTS) && !is_headed(b, ELEMENTS))) => {
@@ -157,6 +172,23 @@ fn orient(frame: &Frame, roles: &mut Roles, has_given_labels: bool, is_headed_by
         }
         _ => {}
     }
+}
+
+/// A grid of distances has a line for each site, but one with a line for each village may have them for its clients.
+fn check_orientation(frame: &Frame, roles: &Roles) -> Asked<()> {
+    let &[names] = &roles.labels[..] else { return Ok(()) };
+    let is_open = frame.options.job() == Job::Distances && roles.variables == Side::Rows && frame.asides.is_empty();
+    let is_chart =
+        || roles.others.iter().take(MOST_NAMED).all(|&it| frame.cells(names).any(|name| name == frame.heading(it)));
+    let is_square = roles.others.len() == frame.len();
+    if is_open && is_one_of(frame.heading(names), LIKELY_CLIENTS) && !(is_square && is_chart()) {
+        let reason = format!("{} may name the clients, and not the sites", frame.show(Line::Column(names)));
+        return Doubt::new(reason)
+            .in_column(names)
+            .or_each([Flag::Transpose, Flag::Labels(vec![frame.column_word(names)])])
+            .raise();
+    }
+    Ok(())
 }
 
 /// What to add to a doubt about a column of sets that may hold distances.

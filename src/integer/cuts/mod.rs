@@ -27,8 +27,8 @@ const PARALLEL: f64 = 0.9;
 /// The entries, by ascending columns, sum to at most the ceiling.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Cut {
-    entries: Vec<(u32, f64)>,
-    ceiling: f64,
+    pub entries: Vec<(u32, f64)>,
+    pub ceiling: f64,
 }
 
 impl Cut {

@@ -22,6 +22,8 @@ const SMALL: usize = 3000;
 pub(in crate::integer) struct Prover {
     current: Option<Attempt>,
     bound: f64,
+    /// The LP's bound before any cut, from which its gains count.
+    first: f64,
     /// The cutoff at which it last had nothing to do.
     idle_at: Option<f64>,
     random: Rng,
@@ -38,7 +40,7 @@ struct Attempt {
 
 impl Prover {
     pub fn new(random: Rng) -> Self {
-        Self { current: None, bound: f64::NEG_INFINITY, idle_at: None, random }
+        Self { current: None, bound: f64::NEG_INFINITY, first: f64::INFINITY, idle_at: None, random }
     }
 
     fn begin(&mut self, scene: &Scene, spans: Vec<Span>, open_columns: usize, budget: &mut Budget) -> Option<Attempt> {
@@ -61,6 +63,7 @@ impl Prover {
 
 impl Tactic for Prover {
     fn advance(&mut self, scene: &Scene, budget: &mut Budget) -> Option<Offer> {
+        self.first = self.first.min(scene.guide.proof.value);
         let width = scene.program.col_count();
         let spans: Vec<Span> = (0..width as u32).map(|col| scene.span(col)).filter(|span| span.upper > 0.0).collect();
         let open_columns = spans.iter().filter(|span| span.lower < span.upper).count();
@@ -85,7 +88,7 @@ impl Tactic for Prover {
     }
 
     fn promise(&self, scene: &Scene) -> f64 {
-        let first = scene.guide.proof.value;
+        let first = self.first;
         let closed =
             Some((self.bound - first) / (scene.cutoff() - first)).filter(|&it| it > 0.0).map_or(0.0, |it| it.min(1.0));
         match &self.current {

@@ -349,7 +349,7 @@ impl Tree {
 }
 
 /// The program's LP, in which every variable has two bounds, so that any basis is dual feasible.
-fn form_of(program: &Program) -> Form {
+pub(super) fn form_of(program: &Program) -> Form {
     let mut most = vec![0.0; program.row_count()];
     (0..program.col_count())
         .for_each(|col| program.cols.for_line(col, |row, entry| most[row] += entry.abs() * program.upper[col]));

@@ -78,6 +78,11 @@ fn free_variables_get_an_answer_and_no_false_proof() {
     let makespan = Dense::new(Sense::Minimize, [(0.0, 0.0, 1.0), (0.0, 0.0, 1.0), free(1.0)], &rows);
     assert_finds(&makespan, 2, (4.0, 4.0), &solve_whole(&makespan, 2));
 
+    // Only the three rows together bound these.
+    let sides = [(-INF, [1.0, 3.0], 7.5), (-INF, [2.0, -1.0], 4.5), (-INF, [-2.0, -1.0], 3.0)];
+    let triangle = Dense::new(Sense::Maximize, [free(1.0); 2], &sides);
+    assert_finds(&triangle, 2, (-3.0, -3.0), &solve_whole(&triangle, 2));
+
     let endless = Dense::new(Sense::Maximize, [free(1.0), free(0.0)], &[(1.0, [3.0, -2.0], 1.0)]);
     assert_eq!(solve_whole(&endless, 2).status, Status::Unbounded);
 
@@ -114,6 +119,24 @@ fn rows_that_hold_only_as_they_were_typed_are_no_conflict() {
     let rows = [(2.1, [0.7, -0.2, 0.1], INF), (0.3, [0.1, 0.1, 0.3], 0.3)];
     let model = Dense::new(Sense::Minimize, [(0.0, 0.0, 3.0), (0.0, 0.0, 6.0), (-2.0, 0.0, INF)], &rows);
     assert_eq!(solve_whole(&model, 3).primal, [3.0, 0.0, 0.0]);
+    let rows = [(-INF, [0.1, 0.2], 0.3), (2.0, [1.0, 1.0], INF), (2.1, [0.7, 1.4], INF)];
+    assert_eq!(solve_whole(&Dense::new(Sense::Minimize, [(1.0, 0.0, 5.0); 2], &rows), 2).primal, [1.0, 1.0]);
+}
+
+#[test]
+fn what_rounding_leaves_of_a_fraction_or_of_a_zero_hides_no_answer() {
+    let rows = [(13.0, [0.0, 7.0], 13.0), (-INF, [1.0, 1.0], 4.0)];
+    let sevenths = Dense::new(Sense::Maximize, [(1.0, 0.0, 9.0); 2], &rows);
+    assert_finds(&sevenths, 1, (-27.0 / 7.0, -27.0 / 7.0), &solve_whole(&sevenths, 1));
+    let cancelling = Dense::new(
+        Sense::Minimize,
+        [(-0.6, 0.0, 4.0), (-1.8, 0.0, 1.0), (1.4, 3.0, 4.0)],
+        &[(-INF, [1.0, 2.0, -1.0], 3.0)],
+    );
+    assert_finds(&cancelling, 3, (0.0, 0.0), &solve_whole(&cancelling, 3));
+    // The rounded bound of the first variable leaves the slack alone in its row.
+    let slack = Dense::new(Sense::Minimize, [(-5.0, 0.0, 0.5), (0.0, -1.0, 5.0)], &[(-4.0, [-6.0, 2.0], -4.0)]);
+    assert!(solve_whole(&slack, 2).is_refuted());
 }
 
 /// Links between nodes, or to the outside, with bounds and with limits on each node's balance.

@@ -171,7 +171,7 @@ fn the_sites_are_the_best_of_enumeration() {
             "{context}"
         );
     }
-    assert!((10..100).contains(&refuted), "{refuted}");
+    assert!((10..seeds(200).end / 2).contains(&refuted), "{refuted}");
 }
 
 #[test]

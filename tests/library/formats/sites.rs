@@ -50,6 +50,31 @@ fn every_layout_of_costs_gives_the_same_facility_location() {
 }
 
 #[test]
+fn weights_clients_and_limits_under_other_names_are_never_taken_for_sites_or_workers() {
+    let (plain, job) = ("site,A,B,C\nN,1,19,20\nS,18,2,30\n", "max-cover radius=15 count=1");
+    let weighed = "N=1: A; S=1: B / A 800, B 1200, C 900";
+    for name in ["Residents", "Einwohner", "Pop 2020"] {
+        let text = format!("{plain}{name},800,1200,900\n");
+        assert_refused(&text, job, &[name, "--rhs-from"]);
+        assert_refused(&text, "facility-location count=1", &[name]);
+    }
+    assert_eq!(spelled(&read("village,Pop,N,S\nA,800,1,18\nB,1200,19,2\nC,900,20,30\n", job)), weighed);
+    assert_eq!(
+        spelled(&read("site,A,B,C\nN,1,19,20\nS,18,2,30\nE,16,9999,17\n", job)),
+        "N=1: A; S=1: B; E=1:  / A 1, B 1, C 1"
+    );
+    let unweighed = spelled(&read(plain, job));
+    assert_eq!(spelled(&read("village,clinic,km\nA,N,1\nA,S,18\nB,N,19\nB,S,2\nC,N,20\n", job)), unweighed);
+    assert_eq!(spelled(&read_cured("village,N,S\nA,1,18\nB,19,2\nC,20,30\n", job, "transpose")), unweighed);
+    assert_refused(plain, "max-cover radius=15 budget=5000", &["no costs", "--count"]);
+    assert_refused("site,capacity,cost,A,B\nN,10,5,1,2\nS,10,5,8,9\n", "facility-location", &["any number of clients"]);
+
+    assert_refused("student,P,Q\na,1,2\nb,1,3\nc,1,5\nSeats,2,3\n", "assignment", &["Seats", "--at-most-from"]);
+    let nurses = "nurse,Mon,Tue,Wed,capacity\nI,4,2,3,2\nJ,3,5,2,2\nK,1,1,1,2\nBedarf,2,1,2,\n";
+    assert_refused(nurses, "assignment", &["Bedarf", "--rhs-from"]);
+}
+
+#[test]
 fn a_radius_keeps_what_is_within_it() {
     let near = "North=5: Ayr, Cork; South=7: Bath / Ayr 2, Bath 1, Cork 3";
     assert_eq!(spelled(&read(GRID, "max-cover radius=4 count=1")), near);
