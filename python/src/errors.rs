@@ -8,7 +8,7 @@ create_exception!(poslp, NotPositiveError, PyValueError, "The model needs a sear
 create_exception!(poslp._native, StructureError, PyValueError, "A matrix's indices are unsorted, repeated or invalid.");
 
 /// The library names the command's flag for the LP, which has no keyword of that name.
-pub fn in_keywords(message: &str) -> String {
+fn in_keywords(message: &str) -> String {
     message.replace("--relax", "integer=False")
 }
 

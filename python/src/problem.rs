@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use rayon::ThreadPool;
 
-use crate::errors::{OrRaise, in_keywords};
+use crate::errors::OrRaise;
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
 use crate::settings::{decoded, sense, settings};
 use crate::solve::{OnProgress, Outcome, curve_fields, fields, solve};

@@ -14,6 +14,7 @@ mod exact;
 mod fold;
 mod global;
 mod matrix;
+pub(crate) mod nesting;
 pub(crate) mod normal;
 mod order;
 mod parallel;

@@ -1,4 +1,4 @@
-//! Some rows and columns of an [`Lp`], as a problem of their own. The variables of the others are zero.
+//! Some rows and columns of an [`Lp`], or of the search's program, as a problem of their own. The variables of the others are zero.
 
 use super::Step;
 use super::lp::Lp;
@@ -21,6 +21,11 @@ impl Subset {
     /// The lines at which `stays` holds.
     pub fn new(stays: &Sides<Vec<bool>>) -> Self {
         Self { kept: Sides::new(|side| Some(places(&stays[side]))), lens: Sides::new(|side| stays[side].len()) }
+    }
+
+    /// These ascending lines, of sides that have `lens`.
+    pub fn of_lines(kept: Sides<Option<Vec<u32>>>, lens: Sides<usize>) -> Self {
+        Self { kept, lens }
     }
 
     /// This one, but on `side` with the lines at which `stays` holds.

@@ -2,20 +2,10 @@
 
 use super::reducer::{Demand, Reducer};
 use crate::budget::Budget;
+use crate::sparse::nesting::{contains, signature};
 use crate::sparse::{Csr, Sides};
 
-/// For each line, a bit for each of its places modulo 64. A line that lacks another's bit does not contain it.
 pub(super) type Signatures = Sides<Vec<u64>>;
-
-fn signature(places: &[u32]) -> u64 {
-    places.iter().fold(0, |bits, &place| bits | 1 << (place.wrapping_mul(0x9e37_79b9) >> 26))
-}
-
-/// Whether one ascending list holds all of another.
-fn contains(all: &[u32], some: &[u32]) -> bool {
-    let mut left = all.iter();
-    some.len() <= all.len() && some.iter().all(|wanted| left.find(|&place| place >= wanted) == Some(wanted))
-}
 
 impl Reducer<'_> {
     pub(super) fn signatures(&self) -> Signatures {

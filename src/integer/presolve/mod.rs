@@ -8,7 +8,8 @@ use std::sync::Arc;
 use self::reducer::Reducer;
 use super::program::{Limits, Program};
 use crate::budget::Budget;
-use crate::sparse::Sum;
+use crate::sparse::{Side, Sides, Sum};
+use crate::transform::Subset;
 
 /// The way between a program and a smaller one.
 #[derive(Clone, Default)]
@@ -27,10 +28,7 @@ enum Step {
 
 #[derive(Clone)]
 struct Dropping {
-    /// The larger program's number of columns.
-    width: usize,
-    cols: Vec<u32>,
-    rows: Vec<u32>,
+    kept: Subset,
     /// The columns that are held at or above a positive value.
     raised: Vec<(u32, f64)>,
     /// In order, each dominated column and one that serves in its place.
@@ -75,8 +73,8 @@ impl Reduction {
 
     /// This reduction, after one that kept only the ascending `cols` of `width`, and the others at zero.
     pub fn after_keeping(mut self, cols: Vec<u32>, width: usize, rows: usize) -> Self {
-        let (rows, raised, heirs) = ((0..rows as u32).collect(), Vec::new(), Vec::new());
-        self.steps.insert(0, Step::Drop(Dropping { width, cols, rows, raised, heirs }));
+        let kept = Subset::of_lines(Sides { rows: None, cols: Some(cols) }, Sides { rows, cols: width });
+        self.steps.insert(0, Step::Drop(Dropping { kept, raised: Vec::new(), heirs: Vec::new() }));
         self
     }
 
@@ -84,9 +82,8 @@ impl Reduction {
     pub fn restore(&self, values: Vec<f64>) -> Vec<f64> {
         self.steps.iter().rev().fold(values, |values, step| match step {
             Step::Complement => values.into_iter().map(|value| 1.0 - value).collect(),
-            Step::Drop(Dropping { width, cols, raised, .. }) => {
-                let mut all = vec![0.0; *width];
-                cols.iter().zip(values).for_each(|(&col, value)| all[col as usize] = value);
+            Step::Drop(Dropping { kept, raised, .. }) => {
+                let mut all = kept.widened(Side::Cols, &values);
                 raised.iter().for_each(|&(col, value)| all[col as usize] += value);
                 all
             }
@@ -98,10 +95,10 @@ impl Reduction {
     pub fn project(&self, smaller: &Program, values: Vec<f64>) -> Vec<f64> {
         let mut values = self.steps.iter().fold(values, |mut values, step| match step {
             Step::Complement => values.into_iter().map(|value| (1.0 - value).max(0.0)).collect(),
-            Step::Drop(Dropping { cols, raised, heirs, .. }) => {
+            Step::Drop(Dropping { kept, raised, heirs }) => {
                 raised.iter().for_each(|&(col, value)| values[col as usize] = (values[col as usize] - value).max(0.0));
                 heirs.iter().for_each(|&(col, heir)| values[heir as usize] += values[col as usize]);
-                cols.iter().map(|&col| values[col as usize]).collect()
+                kept.narrowed(Side::Cols, &values)
             }
         });
         values.iter_mut().zip(&smaller.upper).for_each(|(value, upper)| *value = value.min(*upper));
@@ -110,18 +107,18 @@ impl Reduction {
 
     /// The rates, such as reduced costs, of the columns that are left.
     pub fn rates(&self, rates: Vec<f64>) -> Vec<f64> {
-        self.carry(rates, |dropping| &dropping.cols)
+        self.carry(rates, Side::Cols)
     }
 
     /// The prices of the rows that are left.
     pub fn prices(&self, prices: Vec<f64>) -> Vec<f64> {
-        self.carry(prices, |dropping| &dropping.rows)
+        self.carry(prices, Side::Rows)
     }
 
-    fn carry(&self, values: Vec<f64>, kept: impl Fn(&Dropping) -> &Vec<u32>) -> Vec<f64> {
+    fn carry(&self, values: Vec<f64>, side: Side) -> Vec<f64> {
         self.steps.iter().fold(values, |values, step| match step {
             Step::Complement => values.into_iter().map(|value| -value).collect(),
-            Step::Drop(dropping) => kept(dropping).iter().map(|&at| values[at as usize]).collect(),
+            Step::Drop(dropping) => dropping.kept.narrowed(side, &values),
         })
     }
 }

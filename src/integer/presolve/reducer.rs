@@ -4,6 +4,8 @@ use super::Dropping;
 use crate::budget::Budget;
 use crate::integer::domain::{Activity, Domain};
 use crate::integer::program::{Limits, Program};
+use crate::sparse::Sides;
+use crate::transform::Subset;
 
 /// The reductions may take the work of this many passes,
 const PASSES: u64 = 150;
@@ -212,6 +214,8 @@ impl<'a> Reducer<'a> {
         }
         let raised = (0..).zip(domain.lower).filter(|&(_, lower)| lower > 0.0).collect();
         let smaller = program.with_columns(lines, limits, &cols, upper);
-        (smaller, Dropping { width: program.col_count(), cols, rows, raised, heirs })
+        let lens = Sides { rows: program.row_count(), cols: program.col_count() };
+        let kept = Subset::of_lines(Sides { rows: Some(rows), cols: Some(cols) }, lens);
+        (smaller, Dropping { kept, raised, heirs })
     }
 }

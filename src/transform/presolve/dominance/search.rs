@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::sparse::nesting::{Finder, bit, signature};
 use crate::sparse::{Csr, Side, Sides, tabulate};
 use crate::transform::Lp;
 
@@ -53,10 +54,6 @@ impl Findings {
         self.nestings.clear();
         self.visited = 0;
     }
-}
-
-fn bit(index: u32) -> u64 {
-    1 << (index.wrapping_mul(0x9e37_79b9) >> 26)
 }
 
 impl<'a> Remainder<'a> {
@@ -134,8 +131,7 @@ impl<'a> Remainder<'a> {
         let kept = &self.signatures[side][line];
         if kept.load(Relaxed) == 0 {
             let indices = self.lines[side].indices(line);
-            let bits =
-                if indices.len() > 128 { u64::MAX } else { indices.iter().fold(0, |bits, &index| bits | bit(index)) };
+            let bits = if indices.len() > 128 { u64::MAX } else { signature(indices) };
             kept.store(bits, Relaxed);
         }
         kept.load(Relaxed)
@@ -144,23 +140,12 @@ impl<'a> Remainder<'a> {
     /// `entries` are the live ones of the smaller line. Also gives the entries that it has visited.
     fn holds(&self, side: Side, Nesting { large, ratio, .. }: Nesting, entries: &[(u32, f64)]) -> (bool, usize) {
         let lines = &self.lines[side];
-        let indices = lines.indices(large);
         let values = lines.values().map(|values| &values[lines.range(large)]);
-        let mut at = 0;
-        let mut visited = 2;
+        let mut finder = Finder::new(lines.indices(large));
         let holds = (values.is_some() || ratio <= 1.0)
             && entries.iter().all(|&(index, entry)| {
-                // The entry is most often next or near, so gallop to it.
-                let mut stride = 1;
-                while indices.get(at + stride - 1).is_some_and(|&next| next < index) {
-                    at += stride;
-                    stride *= 2;
-                    visited += 1;
-                }
-                at += indices[at..indices.len().min(at + stride - 1)].partition_point(|&next| next < index) + 1;
-                visited += 1;
-                indices.get(at - 1) == Some(&index) && values.is_none_or(|values| entry * ratio <= values[at - 1])
+                finder.find(index).is_some_and(|at| values.is_none_or(|values| entry * ratio <= values[at]))
             });
-        (holds, visited)
+        (holds, finder.visited + 2)
     }
 }
