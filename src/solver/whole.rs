@@ -66,7 +66,9 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
     let wording = if problem.kind == Kind::General { Wording::Free } else { problem.wording };
     let check = Arc::new(Check::new(&Problem { wording, ..problem.clone() }).in_whole_numbers(true));
     let mut flow = solve_flow(&check, settings, &mut Budget::endless(&job.stop_signal.is_stopped()));
-    if let Some(flow) = flow.take_if(|flow| flow.is_done() || course.stop().is_some()) {
+    // The user's start may be better than a flow that was stopped.
+    let is_last_word = course.stop().is_some() && job.options.start_primal.is_none();
+    if let Some(flow) = flow.take_if(|flow| flow.is_done() || is_last_word) {
         course.report(&flow);
         return Ok(course.conclude(course.stop().unwrap_or(Status::Stalled), flow, Vec::new()));
     }
