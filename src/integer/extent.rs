@@ -1,11 +1,11 @@
 //! Finite bounds for the variables of a general problem. Where none is implied, the search keeps within a box, and
-//! then proves nothing.
+//! proves nothing unless that [encloses](super::enclosure) all better answers.
 
 use std::sync::Arc;
 
 use crate::certificate::implied_bounds;
 use crate::problem::Problem;
-use crate::sparse::{Side, Sum, tabulate};
+use crate::sparse::{Matrix, Sides, Sum, tabulate};
 use crate::transform::Recognized;
 
 /// The box reaches this many times as far as the largest value of a known point or the largest limit, and at least that far.
@@ -16,7 +16,7 @@ const LEAST_REACH: f64 = 1000.0;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Known<'a> {
     /// Values of the size that theirs are likely to have.
-    pub point: Option<&'a [f64]>,
+    pub point: &'a [f64],
     /// The objective of one.
     pub objective: Option<Sum>,
     /// Whether the LP has no optimum, so that any answer will do.
@@ -46,7 +46,7 @@ impl Extent {
             )
         });
         let limits = near.row_limits().chain(implied.iter().copied()).flat_map(<[f64; 2]>::from);
-        let sizes = known.point.into_iter().flatten().copied().chain(limits).map(f64::abs);
+        let sizes = known.point.iter().copied().chain(limits).map(f64::abs);
         let largest = sizes.filter(|size| size.is_finite()).fold(0.0, f64::max);
         Self { implied, reach: (REACH * largest).clamp(LEAST_REACH, 1e300).ceil() }
     }
@@ -62,18 +62,14 @@ impl Extent {
 fn with_cutoff(problem: &Problem, objective: Sum) -> Problem {
     let (matrix, sign, row) = (&problem.matrix, problem.sense.sign(), problem.rows() as u32);
     let costs = (0..).zip(problem.costs.iter()).filter(|cost| *cost.1 != 0.0);
-    let lines = match matrix.major() {
-        Side::Rows => {
-            let edits: Vec<_> = costs.map(|(col, cost)| (row, col, sign * cost)).collect();
-            matrix.lines().edited(problem.rows() + 1, problem.cols(), &edits)
-        }
-        Side::Cols => {
-            let edits: Vec<_> = costs.map(|(col, cost)| (col, row, sign * cost)).collect();
-            matrix.lines().edited(problem.cols(), problem.rows() + 1, &edits)
-        }
+    let (major, lens) = (matrix.major(), Sides { rows: problem.rows() + 1, cols: problem.cols() });
+    let edit = |(col, cost): (u32, &f64)| {
+        let place = Sides { rows: row, cols: col };
+        (place[major], place[major.other()], sign * cost)
     };
+    let lines = matrix.lines().edited(lens[major], lens[major.other()], &costs.map(edit).collect::<Vec<_>>());
     let most = sign * objective.plus(-1.0, Sum::of(problem.constant)).rounded(sign);
     let (floors, ceilings) = problem.row_limits().chain([(f64::NEG_INFINITY, most)]).unzip();
-    let matrix = crate::sparse::Matrix::new(lines, matrix.major());
+    let matrix = Matrix::new(lines, major);
     Problem { matrix, floors: Some(Arc::new(floors)), ceilings: Some(Arc::new(ceilings)), ..problem.clone() }
 }

@@ -78,7 +78,7 @@ impl Search {
         let best = self.standing.best.as_ref();
         let objective = best.filter(|best| best.violation <= DECIMAL_ROUNDING).map(|best| best.objective);
         let point = &[point, best.map_or(&[], |best| &best.primal)].concat();
-        let known = Known { point: Some(point), objective, is_endless };
+        let known = Known { point, objective, is_endless };
         let former =
             std::mem::replace(self, Self::knowing(Arc::clone(&self.check), &self.settings, self.memory, known));
         self.standing.inherit(former.standing);

@@ -15,8 +15,9 @@ const GAP_PER_MISS: f64 = 0.3;
 /// In whole numbers, the LP is solved to this share of the objective, in at most so many rounds,
 const GUIDING_GAP: f64 = 1e-3;
 const MOST_ROUNDS: usize = 12;
-/// and in this share of the time or of a worker's work, but for so many iterations.
+/// and in this share of the time, or that many times a worker's work, but for so many iterations.
 const SHARE: f64 = 0.3;
+const WORKERS_WORTH: f64 = 4.0;
 const LEAST_ITERATIONS: u64 = 200;
 /// An LP that is asked for itself is given up below this gap.
 const FINEST_GAP: f64 = 1e-13;
@@ -52,7 +53,8 @@ async fn relax(course: &mut Course<'_>, search: &mut SitingSearch) -> Result<()>
     course.label = engine.placement.label();
     let mut goal = if is_whole { GUIDING_GAP } else { course.settings().eps / 2.0 };
     let kept_time = course.time_left().filter(|_| is_whole).map(|left| left.mul_f64(1.0 - SHARE));
-    let (mut gap, mut work_left) = (FIRST_GAP.max(goal), course.work().filter(|_| is_whole).map(|work| 4.0 * work));
+    let (mut gap, mut work_left) =
+        (FIRST_GAP.max(goal), course.work().filter(|_| is_whole).map(|work| WORKERS_WORTH * work));
     for _ in 0..if is_whole { MOST_ROUNDS } else { usize::MAX } {
         let is_over = search.standing.is_done() || course.stop().is_some() || goal < FINEST_GAP;
         let Some((lp, start)) = (!is_over).then(|| search.lp()).flatten() else { break };

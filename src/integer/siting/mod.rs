@@ -186,11 +186,8 @@ impl SitingSearch {
         }
     }
 
-    fn offer_prices(&mut self, prices: Vec<f64>) {
-        let within = |(client, price): (usize, f64)| {
-            price.max(self.service.cheapest(client)).min(self.service.penalties[client])
-        };
-        let prices: Vec<f64> = prices.into_iter().enumerate().map(within).collect();
+    fn offer_prices(&mut self, mut prices: Vec<f64>) {
+        (0..).zip(&mut prices).for_each(|(client, price)| *price = self.service.useful_price(client, *price));
         let priced = Priced::new(&self.service, &prices, &self.service.sites.bounds);
         if priced.value > self.priced.value {
             self.raise_bound(priced.value);
@@ -276,7 +273,7 @@ impl SitingSearch {
             || annealers[usize::from(proves)..].par_iter_mut().with_max_len(1).filter_map(anneal).collect(),
         );
         found.into_iter().chain(proven).for_each(|is_open| self.offer(is_open));
-        self.offer_prices(prover.root_prices.to_vec());
+        prover.root_prices.take().into_iter().for_each(|prices| self.offer_prices(prices));
         let has_seen_all = prover.is_exhausted();
         self.raise_bound(prover.bound());
         (self.prover, self.annealers) = (Some(prover), annealers);

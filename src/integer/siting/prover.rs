@@ -46,8 +46,8 @@ pub(super) struct Prover {
     /// The least bound of all that has been closed.
     closed: f64,
     is_at_root: bool,
-    /// The best prices that hold for all answers.
-    pub root_prices: Arc<Vec<f64>>,
+    /// The root's best prices, which hold for all answers, until they are taken.
+    pub root_prices: Option<Vec<f64>>,
 }
 
 impl Prover {
@@ -55,9 +55,9 @@ impl Prover {
         let settled =
             service.sites.bounds.iter().map(|&(lower, upper)| (lower == upper).then_some(lower > 0.0)).collect();
         let most_nodes = (most_bytes / (8 * service.client_count() + service.site_count() + 200) as f64) as usize;
-        let (nodes, order, free, root_prices) = (Vec::new(), BinaryHeap::new(), Vec::new(), Arc::new(prices));
+        let (nodes, order, free, root_prices) = (Vec::new(), BinaryHeap::new(), Vec::new(), None);
         let mut prover = Self { nodes, order, free, most_nodes, closed: f64::INFINITY, is_at_root: true, root_prices };
-        prover.push(Node { bound, settled, prices: Arc::clone(&prover.root_prices) });
+        prover.push(Node { bound, settled, prices: Arc::new(prices) });
         prover
     }
 
@@ -91,7 +91,7 @@ impl Prover {
             let mut node = self.nodes[place].take()?;
             let opened = self.tighten(service, &mut node, &goal, budget);
             if std::mem::take(&mut self.is_at_root) {
-                self.root_prices = Arc::clone(&node.prices);
+                self.root_prices = Some(node.prices.to_vec());
             }
             if node.bound > goal.cutoff {
                 self.closed = self.closed.min(node.bound);
@@ -164,7 +164,7 @@ impl Prover {
                 break;
             }
             for (client, (price, direction)) in prices.iter_mut().zip(&direction).enumerate() {
-                *price = (*price + length * direction).max(service.cheapest(client)).min(service.penalties[client]);
+                *price = service.useful_price(client, *price + length * direction);
             }
         }
         mean

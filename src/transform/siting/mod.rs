@@ -81,7 +81,7 @@ impl Service {
     }
 
     /// Drops those of closed sites, and those that do not beat the penalty.
-    pub fn drop_idle_offers(&mut self) {
+    fn drop_idle_offers(&mut self) {
         let (mut kept, mut start) = (0, 0);
         for client in 0..self.penalties.len() {
             for at in start..self.starts[client + 1] {
@@ -123,6 +123,12 @@ impl Service {
     pub fn dearest(&self, client: usize) -> f64 {
         let last = self.offers(client).last().filter(|_| self.penalties[client].is_infinite());
         last.map_or(self.penalties[client], |offer| offer.cost)
+    }
+
+    /// A price below a client's cheapest offer, or above its penalty, proves no more than that one does.
+    #[inline]
+    pub fn useful_price(&self, client: usize, price: f64) -> f64 {
+        price.max(self.cheapest(client)).min(self.penalties[client])
     }
 
     /// The cost of whole sites, which is infinite if they leave out a client that must be served.
