@@ -42,7 +42,7 @@ pub use meter::{DeviceCounts, Phases};
 pub use problem::{Entry, Graph, Kind, Model, Problem, Sense, SparseMatrix};
 pub use settings::{Backend, Interrupt, Method, Settings};
 pub use solution::{Progress, Ranges, Solution, Status, Witness};
-pub use solver::{Live, LiveState, Session, Solver, solve};
+pub use solver::{Context, Live, LiveState, Session, Solver, solve};
 pub use transform::{Marginals, PositiveModel};
 pub use {sprs, wgpu};
 
@@ -61,7 +61,7 @@ pub mod internal {
     pub use crate::keywords::decode;
     #[cfg(feature = "formats")]
     pub use crate::ranks::World;
-    pub use crate::solver::{Context, Standby};
+    pub use crate::solver::Standby;
 }
 
 /// Runs the README's example as a test.

@@ -124,6 +124,5 @@ fn texture(device: &wgpu::Device, width: u32) -> wgpu::Texture {
         format: FORMAT,
         usage: Usage::RENDER_ATTACHMENT | Usage::COPY_SRC | Usage::COPY_DST,
         view_formats: &[],
-        texture_binding_view_dimension: None,
     })
 }

@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use poslp_gpu::internal::{Context, World};
-use poslp_gpu::{Backend, Curve, Error, Problem, Solution, Solver, Status};
+use poslp_gpu::internal::World;
+use poslp_gpu::{Backend, Context, Curve, Error, Problem, Solution, Solver, Status};
 
 use super::args::RunArgs;
 use super::exit::{Exit, Failure};
@@ -43,7 +43,7 @@ fn run(
     let mut plan = ranks::agree(world, Plan::new(args, began, world))?;
     ranks::agree(world, plan::use_threads(plan.settings.threads))?;
     if plan.settings.backend == Backend::Gpu {
-        context.open_device(&plan.settings);
+        context.begin_warm_up(&plan.settings);
     }
 
     let reading = Instant::now();

@@ -32,6 +32,10 @@ extern "C" {
     fn set_timeout(callback: &Function, milliseconds: f64);
 }
 
+/// There are no threads to keep.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pools;
+
 /// Runs a future that asks [`may_wait`] before each wait, and so never waits here.
 pub(crate) fn block_on<T>(future: impl Future<Output = T>) -> T {
     let was_blocking = IS_BLOCKING.replace(true);

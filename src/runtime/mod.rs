@@ -5,10 +5,14 @@
 mod browser;
 #[cfg(not(target_arch = "wasm32"))]
 mod native;
+#[cfg(not(target_arch = "wasm32"))]
+mod pools;
 
 #[cfg(target_arch = "wasm32")]
-pub(crate) use self::browser::{beside, block_on, cut_short, doze, may_wait, share_thread, spawn};
+pub(crate) use self::browser::{Pools, beside, block_on, cut_short, doze, may_wait, share_thread, spawn};
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) use self::native::{beside, block_on, cut_short, doze, may_wait, share_thread, spawn};
+#[cfg(not(target_arch = "wasm32"))]
+pub(crate) use self::pools::Pools;
 
 pub(crate) const IS_BROWSER: bool = cfg!(target_arch = "wasm32");

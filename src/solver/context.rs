@@ -5,17 +5,35 @@ use std::sync::Arc;
 use async_lock::Mutex;
 
 #[cfg(not(target_arch = "wasm32"))]
-use super::{helpers::Helpers, pools::Pools};
+use super::helpers::Helpers;
 use crate::backend::gpu::{Gpu, ensure_may_wait, find_adapter, is_hardware};
 use crate::error::Result;
-use crate::runtime::may_wait;
+use crate::runtime::{Pools, may_wait};
 use crate::settings::{Backend, Method, Settings};
 
-/// Threads and a device that outlive a solve. Clones share them.
+/// What outlives a solve: a device, its pipelines and a pool of threads. Make one, and give it to each
+/// [`Solver`](crate::Solver::context) and [`Session`](crate::Session::context). Clones share all of it.
+///
+/// [`Context::new`] opens a device when a solve first needs one, and `Context::from(&gpu)` takes the application's own.
+/// Solves that follow one another share the pool. One that begins while another runs gets a second, so that
+/// neither waits for the other.
+///
+/// ```
+/// use poslp_gpu::{Context, Problem, Settings, Solver, sprs::CsMat};
+///
+/// let context = Context::new();
+/// for size in 1..4 {
+///     let problem = Problem::packing(&CsMat::<f64>::eye(size))?;
+///     let solution = Solver::new(Settings::default()).context(&context).solve(&problem)?;
+///     assert_eq!(solution.objective, size as f64);
+/// }
+/// # Ok::<(), poslp_gpu::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Context {
-    #[cfg(not(target_arch = "wasm32"))]
     pub(super) pools: Pools,
+    /// The application's own device, which replaces any that the settings ask for.
+    pub(super) given: Option<Gpu>,
     device: Arc<Mutex<Option<Device>>>,
     #[cfg(not(target_arch = "wasm32"))]
     helpers: Helpers,
@@ -54,16 +72,49 @@ impl Wish {
     }
 }
 
+impl From<&Gpu> for Context {
+    /// All contexts of one `Gpu` share their threads.
+    fn from(gpu: &Gpu) -> Self {
+        Self { pools: gpu.pools.clone(), given: Some(gpu.clone()), ..Self::default() }
+    }
+}
+
 impl Context {
-    /// Begins to open the device that a solve with these settings would, and to compile its shaders.
-    pub fn open_device(&self, settings: &Settings) {
+    /// One that has yet to start a thread or open a device.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Does ahead what the first solve with these settings would wait for: it starts the threads, opens the device and
+    /// compiles the shaders. Under [`Backend::Auto`], a machine without a GPU is no error.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn warm_up(&self, settings: &Settings) -> Result<()> {
+        crate::runtime::block_on(self.warm_up_async(settings))
+    }
+
+    /// As `warm_up`, which a browser lacks. A native driver compiles on the thread that polls this.
+    pub async fn warm_up_async(&self, settings: &Settings) -> Result<()> {
+        settings.validate()?;
+        #[cfg(not(target_arch = "wasm32"))]
+        self.pools.put_back(settings.threads, self.pools.take(settings.threads)?);
+        self.ready_device(settings).await
+    }
+
+    /// Begins to open the device and compile the shaders in the background, as while a file is read.
+    /// A fault shows again when a solve asks for the device.
+    pub fn begin_warm_up(&self, settings: &Settings) {
         let (context, settings) = (self.clone(), settings.clone());
-        // A fault shows again when the solve asks for the device.
-        _ = self.run_beside(1, async move || {
-            if let (Ok(Some(gpu)), Method::Auto) = (context.device(&settings).await, settings.method) {
-                _ = gpu.compile_default_method().await;
-            }
-        });
+        _ = self.run_beside(1, async move || _ = context.ready_device(&settings).await);
+    }
+
+    async fn ready_device(&self, settings: &Settings) -> Result<()> {
+        if matches!(settings.backend, Backend::Auto | Backend::Gpu)
+            && let Some(gpu) = self.device(settings).await?
+            && settings.method == Method::Auto
+        {
+            gpu.compile_default_method().await?;
+        }
+        Ok(())
     }
 
     /// Begins work that calls into a driver, and that nobody waits for.
@@ -77,13 +128,14 @@ impl Context {
         crate::runtime::spawn("poslp-gpu", work).map_err(|error| crate::Error::system(error.to_string()))
     }
 
-    /// Whether any such work has been begun. An ordinary exit then waits for it, and for the driver to shut down.
+    /// Whether a driver has been called in the background, by a warm-up or by a solve that tried the GPU. An ordinary
+    /// exit then waits for that call, and for the driver to shut down.
     #[cfg(not(target_arch = "wasm32"))]
     pub fn has_called_a_driver(&self) -> bool {
         self.helpers.were_started()
     }
 
-    /// Waits for such work, as a process must before it exits if the thread that made this context has ended.
+    /// Waits for those calls, as a process must before it exits if the thread that made this context has ended.
     #[cfg(not(target_arch = "wasm32"))]
     pub fn wait_for_drivers(&self) {
         self.helpers.join();
@@ -91,6 +143,9 @@ impl Context {
 
     /// The device for these settings, or `None` if [`Backend::Auto`] finds no hardware GPU.
     pub(super) async fn device(&self, settings: &Settings) -> Result<Option<Gpu>> {
+        if self.given.is_some() {
+            return Ok(self.given.clone());
+        }
         let wish = Wish::of(settings);
         ensure_may_wait()?;
         let mut device = self.device.lock().await;
@@ -104,6 +159,9 @@ impl Context {
 
     /// The device for these settings, if it is open already.
     pub(super) fn open_gpu(&self, settings: &Settings) -> Option<Gpu> {
+        if self.given.is_some() {
+            return self.given.clone();
+        }
         self.device.try_lock()?.as_ref().filter(|(known, _)| *known == Wish::of(settings))?.1.clone()
     }
 

@@ -90,10 +90,9 @@ impl<'a> Course<'a> {
             presolve: self.settings().presolve && stage.presolves,
             ..self.settings().clone()
         };
-        let Options { gpu, context, is_traced, .. } = &self.job.options;
+        let Options { context, is_traced, .. } = &self.job.options;
         let options = Options {
             settings,
-            gpu: gpu.clone(),
             context: context.clone(),
             start_primal: start.cols,
             start_dual: start.rows,

@@ -29,16 +29,14 @@ pub(super) struct Engine {
 impl Engine {
     /// For a problem with this matrix. Only [`Backend::Gpu`] waits for a device to open.
     pub async fn open(options: &Options, matrix: &Matrix) -> Result<Self> {
-        let Options { settings, gpu: given, context, .. } = options;
+        let Options { settings, context, .. } = options;
+        let given = &context.given;
         match settings.backend {
             Backend::Reference => Ok(Self::new(Reference::default(), Label::new(Backend::Reference))),
             Backend::Cpu => Ok(Self::on_cpu()),
             Backend::Gpu => {
                 let _opening = matrix.meter().enter(Phase::Opening);
-                let gpu = match given {
-                    Some(gpu) => gpu.clone(),
-                    None => context.device(settings).await?.ok_or_else(|| Error::device("no GPU was found"))?,
-                };
+                let gpu = context.device(settings).await?.ok_or_else(|| Error::device("no GPU was found"))?;
                 let kernels = OnGpu::new(&gpu).await;
                 if kernels.is_err() {
                     context.forget_device().await;
@@ -47,7 +45,7 @@ impl Engine {
             }
             Backend::Auto => {
                 // A name that fits no adapter is the user's mistake, whatever the size.
-                if settings.adapter.is_some() && given.is_none() && context.open_gpu(settings).is_none() {
+                if settings.adapter.is_some() && context.open_gpu(settings).is_none() {
                     find_adapter(settings.adapter.as_deref(), settings.local_rank).await?;
                 }
                 if settings.method == Method::LubyNisan {
@@ -61,7 +59,7 @@ impl Engine {
                     return Ok(Self::new(Cpu::default(), label));
                 }
                 if given.is_none() && may_wait() && Race::is_sure_to_be_long(matrix) {
-                    context.open_device(settings);
+                    context.begin_warm_up(settings);
                 }
                 Ok(Self::racing(Race::new(Box::new(Cpu::default()), Supply::of(options))))
             }

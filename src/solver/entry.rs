@@ -48,14 +48,12 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
         self
     }
 
-    /// Uses this device wherever [`Settings::backend`] would open one.
-    pub fn gpu(mut self, gpu: &Gpu) -> Self {
-        self.options.gpu = Some(gpu.clone());
-        self
+    /// Uses this device wherever [`Settings::backend`] would open one. It is short for `context(&gpu.into())`.
+    pub fn gpu(self, gpu: &Gpu) -> Self {
+        self.context(&gpu.into())
     }
 
-    /// Takes its threads, and its device unless one is given, from `context`. Not part of the API.
-    #[doc(hidden)]
+    /// Takes its threads and its device from `context`, and does not start or open its own.
     pub fn context(mut self, context: &Context) -> Self {
         self.options.context = context.clone();
         self

@@ -9,7 +9,6 @@ use super::context::Context;
 use super::placement::Label;
 use super::proof::Ray;
 use super::standby::Standby;
-use crate::backend::gpu::Gpu;
 use crate::bounds::Bounds;
 use crate::certificate::Answer;
 use crate::error::{Error, Result};
@@ -24,8 +23,6 @@ use crate::transform::{Lowered, Standard};
 #[derive(Clone, Debug)]
 pub(super) struct Options {
     pub settings: Settings,
-    /// The caller's own device.
-    pub gpu: Option<Gpu>,
     pub context: Context,
     pub start_primal: Option<Vec<f64>>,
     pub start_dual: Option<Vec<f64>>,
@@ -38,7 +35,6 @@ impl Options {
     pub fn new(settings: Settings) -> Self {
         Self {
             settings,
-            gpu: None,
             context: Context::default(),
             start_primal: None,
             start_dual: None,

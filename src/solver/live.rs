@@ -8,6 +8,7 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use super::context::Context;
 use super::driver::solve_on;
 use super::engine::Engine;
 use super::entry::Solver;
@@ -62,7 +63,7 @@ impl Solver {
     /// After a fault, [`Backend::Auto`] finishes on the CPU and [`Backend::Gpu`] fails.
     /// It refuses [whole numbers](crate::Settings::integer), whose search does not run on the GPU.
     pub fn solve_live(self, problem: &Problem) -> Result<Live> {
-        let Options { gpu: Some(gpu), settings, .. } = &self.options else {
+        let Options { context: Context { given: Some(gpu), .. }, settings, .. } = &self.options else {
             return Err(Error::input("a live solve needs the application's device; pass it to Solver::gpu"));
         };
         if !matches!(settings.backend, Backend::Auto | Backend::Gpu) {

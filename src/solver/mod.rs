@@ -13,8 +13,6 @@ mod helpers;
 mod job;
 mod live;
 mod placement;
-#[cfg(not(target_arch = "wasm32"))]
-mod pools;
 mod previews;
 mod proof;
 mod race;

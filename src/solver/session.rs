@@ -39,7 +39,6 @@ use crate::sparse::{Side, Sides};
 pub struct Session {
     draft: Draft,
     settings: Settings,
-    gpu: Option<Gpu>,
     context: Context,
     is_warm: bool,
     /// Shared with the solving thread, which outlives a dropped future by a moment.
@@ -62,20 +61,25 @@ impl Session {
         Ok(Self {
             draft: Draft::new(problem),
             settings,
-            gpu: None,
             context: Context::default(),
             is_warm: false,
             engine: Arc::default(),
         })
     }
 
-    /// Uses this device wherever [`Settings::backend`] would open one.
-    pub fn gpu(self, gpu: &Gpu) -> Self {
-        Self { gpu: Some(gpu.clone()), engine: Arc::default(), ..self }
+    /// Uses this device wherever [`Settings::backend`] would open one. It is short for `context(&gpu.into())`.
+    pub fn gpu(mut self, gpu: &Gpu) -> Self {
+        self.engine = Arc::default();
+        self.context(&gpu.into())
     }
 
-    /// Takes its threads, and its device unless one is given, from `context`. Not part of the API.
-    #[doc(hidden)]
+    /// Takes its threads and its device from `context`, and does not start or open its own.
+    pub fn context(mut self, context: &Context) -> Self {
+        self.set_context(context);
+        self
+    }
+
+    /// As [`Self::context`], between two solves. A matrix that is loaded stays where it is.
     pub fn set_context(&mut self, context: &Context) {
         self.context = context.clone();
     }
@@ -213,7 +217,7 @@ impl Session {
     async fn advance(&mut self, on_progress: Option<impl FnMut(&Progress) -> ControlFlow<()>>) -> Result<Solution> {
         let settings =
             Settings { presolve: false, floor: self.settings.method.is_pos_lp_solver(), ..self.settings.clone() };
-        let options = Options { gpu: self.gpu.clone(), context: self.context.clone(), ..Options::new(settings) };
+        let options = Options { context: self.context.clone(), ..Options::new(settings) };
         let mut job = Job::new(self.draft.commit()?, options)?;
         if self.is_warm {
             job.options.start_primal = Some(self.draft.starts(Side::Cols));

@@ -80,7 +80,7 @@ fn the_pipelines_of_a_hardware_gpu_solve_as_the_specialised_ones_do() {
 #[test]
 fn solves_in_one_context_share_its_device_and_its_threads() {
     let (context, settings) = (Context::default(), Settings { backend: Backend::Gpu, ..Settings::with_eps(0.1) });
-    context.open_device(&settings);
+    context.begin_warm_up(&settings);
     let gpu = pollster::block_on(context.device(&settings)).unwrap().unwrap();
     let first_thread = || {
         Solver::new(settings.clone()).context(&context).solve(&problem()).unwrap();

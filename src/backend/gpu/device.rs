@@ -12,7 +12,7 @@ use super::sweeps::CACHED_INPUTS;
 use crate::backend::kernels::Timing;
 use crate::error::{Error, Result};
 use crate::meter::{Meter, Phase};
-use crate::runtime::{IS_BROWSER, may_wait};
+use crate::runtime::{IS_BROWSER, Pools, may_wait};
 
 /// A device that has not finished a submit after this long has hung.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -28,6 +28,8 @@ pub struct Gpu {
     pub(super) cached_inputs: f64,
     /// How fast it was last timed to be, which spares later solves an upload that would not pay.
     pub(crate) timing: Arc<Mutex<Option<Timing>>>,
+    /// The threads of the solves that are given this device.
+    pub(crate) pools: Pools,
 }
 
 /// So many words of a buffer.
@@ -52,7 +54,8 @@ impl Gpu {
         let is_software = !adapter::is_hardware(&device.adapter_info());
         let pipelines = Arc::new(scoped(device, || Pipelines::new(device, is_software)).await.map_err(fault)?);
         let cached_inputs = if is_software { f64::INFINITY } else { CACHED_INPUTS };
-        Ok(Self { device: device.clone(), queue: queue.clone(), pipelines, cached_inputs, timing: Arc::default() })
+        let (device, queue, (timing, pools)) = (device.clone(), queue.clone(), Default::default());
+        Ok(Self { device, queue, pipelines, cached_inputs, timing, pools })
     }
 
     /// The adapter's name.
@@ -215,7 +218,8 @@ impl Gpu {
     pub(super) fn submit(&self, commands: wgpu::CommandBuffer) -> Submit {
         let index = self.queue.submit([commands]);
         if !IS_BROWSER {
-            return Submit::Indexed(index);
+            // It is an index in wgpu 30, and an optional one in 31.
+            return Submit::Indexed(Option::from(index));
         }
         let (sender, done) = async_channel::bounded(1);
         self.queue.on_submitted_work_done(move || _ = sender.try_send(()));

@@ -35,7 +35,6 @@ pub(super) trait Source: Send + Sync {
 
 /// The application's device, or else the one that the settings ask for.
 struct Asked {
-    given: Option<Gpu>,
     context: Context,
     settings: Settings,
 }
@@ -43,11 +42,11 @@ struct Asked {
 #[async_trait(?Send)]
 impl Source for Asked {
     fn at_hand(&self) -> Option<Gpu> {
-        self.given.clone().or_else(|| self.context.open_gpu(&self.settings))
+        self.context.open_gpu(&self.settings)
     }
 
     async fn open(&self) -> Result<Option<Gpu>> {
-        if self.given.is_some() { Ok(self.given.clone()) } else { self.context.device(&self.settings).await }
+        self.context.device(&self.settings).await
     }
 
     async fn backend(&self, gpu: &Gpu, abandoned: Interrupt, is_for_sample: bool) -> Result<Box<dyn Kernels>> {
@@ -72,11 +71,11 @@ pub(in crate::solver) struct Supply {
 }
 
 impl Supply {
-    pub fn of(Options { settings, gpu, context, .. }: &Options) -> Self {
+    pub fn of(Options { settings, context, .. }: &Options) -> Self {
         // A session keeps this, and must not keep a solve's flag with it.
         let settings = Settings { interrupt: Interrupt::default(), ..settings.clone() };
         Self {
-            source: Arc::new(Asked { given: gpu.clone(), context: context.clone(), settings }),
+            source: Arc::new(Asked { context: context.clone(), settings }),
             context: context.clone(),
             clock: Instant::now,
         }

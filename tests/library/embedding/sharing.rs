@@ -14,7 +14,8 @@ use super::{App, Case, optimum, random_matrix, settings};
 #[test]
 fn default_limits_and_no_features_are_enough() {
     let app = App::new();
-    assert!(wgpu::Features::CORE_FEATURES_AND_LIMITS.contains(app.device.features()));
+    // wgpu 31 gives every device this one.
+    assert!(app.device.features().iter_names().all(|(name, _)| name == "CORE_FEATURES_AND_LIMITS"));
     assert!(app.device.limits().check_limits(&wgpu::Limits::default()));
     for case in [Case::small(Kind::Packing), Case::small(Kind::Covering)] {
         let solution = app.solver(settings(Backend::Gpu, 1e-4)).solve(&case.problem).unwrap();

@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use js_sys::{Array, Function, Int32Array};
 use poslp_gpu::format::{Loaded, OutputFile, read_problem};
-use poslp_gpu::internal::{Context, unnamed};
-use poslp_gpu::{Curve, Error, Progress, Sense, Solution, Solver};
+use poslp_gpu::internal::unnamed;
+use poslp_gpu::{Context, Curve, Error, Progress, Sense, Solution, Solver};
 use wasm_bindgen::prelude::*;
 
 use crate::errors::{Thrown, refusal, thrown};

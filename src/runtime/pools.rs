@@ -7,10 +7,10 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::error::{Error, Result};
 use crate::lock::lock;
 
-/// Pools that no solve is using. A solve takes one for itself, since a thread that waits in a shared
+/// Pools that nobody is using. A solve takes one for itself, since a thread that waits in a shared
 /// pool might take up another solve meanwhile. Clones share them.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Pools(Arc<Mutex<Vec<IdlePool>>>);
+pub(crate) struct Pools(Arc<Mutex<Vec<IdlePool>>>);
 
 /// The setting that a pool was made for, and the pool.
 type IdlePool = (Option<usize>, ThreadPool);
