@@ -39,10 +39,7 @@ impl Kernel {
                 Whole.cols(Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured: false }),
             ],
             Self::PrimalDual => Side::BOTH.map(|side| {
-                Whole.on(
-                    side,
-                    PdhgStep { side, factor: 1.0, keep: 0.5, domain: Domain::Bounded, measured: false, shown: false },
-                )
+                Whole.on(side, PdhgStep { side, factor: 1.0, keep: 0.5, domain: Domain::Bounded, measured: false })
             }),
         }
     }

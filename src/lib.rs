@@ -42,7 +42,7 @@ pub use meter::{DeviceCounts, Phases};
 pub use problem::{Entry, Graph, Kind, Model, Problem, Sense, SparseMatrix};
 pub use settings::{Backend, Interrupt, Method, Settings};
 pub use solution::{Progress, Ranges, Solution, Status, Witness};
-pub use solver::{Context, Live, LiveState, Session, Solver, solve};
+pub use solver::{Context, Input, Live, LiveState, LiveStatus, Proof, Session, Solver, solve};
 pub use transform::{Marginals, PositiveModel};
 pub use {sprs, wgpu};
 

@@ -21,6 +21,7 @@ use crate::settings::Method;
 use crate::solution::Status;
 use crate::sparse::Pair;
 
+pub(crate) use auto::Schedule;
 pub(crate) use incumbent::Incumbent;
 pub(crate) use run::{Halt, Outlook, Run, Supervisor};
 

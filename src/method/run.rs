@@ -68,8 +68,6 @@ pub(crate) trait Supervisor {
     fn spare_bytes(&self) -> f64;
     /// Whether the backend is a device, whose results may be wrong.
     fn is_on_device(&self) -> bool;
-    /// Whether an application draws the iterate from the backend, which must then hold the whole problem throughout.
-    fn is_drawn(&self) -> bool;
 }
 
 /// A point with its load and cover, in f64.

@@ -2,6 +2,7 @@
 //! when the problem is next asked for, and only if its entries or its shape changed.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::limits::moved_limit;
 use super::{Kind, Problem, Range, Wording, game};
@@ -21,11 +22,13 @@ struct LineData {
     is_integer: bool,
     /// Where the next solve starts.
     start: f64,
+    /// Stays with the line through all edits. A later line has a larger one.
+    serial: u64,
 }
 
 impl LineData {
     fn new(cost: f64, (lower, upper): (f64, f64)) -> Self {
-        Self { cost, lower, upper, frozen: None, is_integer: true, start: 0.0 }
+        Self { cost, lower, upper, frozen: None, is_integer: true, start: 0.0, serial: unique_number() }
     }
 }
 
@@ -40,6 +43,14 @@ pub(crate) struct Draft {
     /// New values by slot, in the order they came.
     entries: Vec<(Sides<u32>, f64)>,
     is_edited: bool,
+    /// Changes with each edit.
+    pub revision: u64,
+}
+
+/// Larger than any before it, in any draft, so that one draft is never taken for another.
+fn unique_number() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 fn rhs_name(side: Side) -> &'static str {
@@ -59,7 +70,33 @@ impl Draft {
             slots: Sides::new(|side| (0..problem.matrix.len(side) as u32).collect()),
             entries: Vec::new(),
             is_edited: false,
+            revision: unique_number(),
         }
+    }
+
+    /// Takes another problem, whose lines go on from those at the same indices.
+    pub fn replace(&mut self, problem: &Problem) {
+        let former = std::mem::replace(self, Self::new(problem));
+        for side in Side::BOTH {
+            for (line, &slot) in self.lines[side].iter_mut().zip(&former.slots[side]) {
+                let LineData { start, serial, .. } = former.lines[side][slot as usize];
+                (line.start, line.serial) = (start, serial);
+            }
+        }
+    }
+
+    /// Notes a change to something that goes with the problem, such as its settings.
+    pub fn revise(&mut self) {
+        self.revision = unique_number();
+    }
+
+    fn note_edit(&mut self) {
+        self.is_edited = true;
+        self.revise();
+    }
+
+    pub fn serials(&self, side: Side) -> Vec<u64> {
+        self.slots[side].iter().map(|&slot| self.lines[side][slot as usize].serial).collect()
     }
 
     pub fn len(&self, side: Side) -> usize {
@@ -79,7 +116,7 @@ impl Draft {
         self.problem.refuse_game(what)?;
         let slot = self.slot(side, at)?;
         self.problem.allowed(range).check(what, side, at, value)?;
-        self.is_edited = true;
+        self.note_edit();
         Ok(&mut self.lines[side][slot as usize])
     }
 
@@ -103,7 +140,7 @@ impl Draft {
         let line = &mut self.lines.rows[slot as usize];
         (line.lower, line.upper) = (lower, upper);
         self.problem.kind = Kind::Mixed;
-        self.is_edited = true;
+        self.note_edit();
         Ok(())
     }
 
@@ -147,7 +184,7 @@ impl Draft {
         let slots = Sides::try_new(|side| self.slot(side, place[side]))?;
         self.check_entry(place, value)?;
         self.entries.push((slots, value));
-        self.is_edited = true;
+        self.note_edit();
         Ok(())
     }
 
@@ -186,7 +223,7 @@ impl Draft {
             (Side::Rows, Kind::Packing | Kind::Game) => LineData::new(0.0, (f64::NEG_INFINITY, rhs)),
         });
         self.slots[side].push(slot as u32);
-        self.is_edited = true;
+        self.note_edit();
         Ok(at)
     }
 
@@ -203,7 +240,9 @@ impl Draft {
             slots.copy_within(at + 1..end, at - before);
         }
         slots.truncate(slots.len() - gone.len());
-        self.is_edited |= !gone.is_empty();
+        if !gone.is_empty() {
+            self.note_edit();
+        }
         Ok(())
     }
 

@@ -20,8 +20,12 @@ impl Range {
         if self.allowed.end().is_infinite() { Self::UP_TO_INFINITY } else { Self::NON_NEGATIVE }
     }
 
+    pub fn allows(&self, value: f64) -> bool {
+        self.allowed.contains(&value)
+    }
+
     pub fn check(&self, what: impl std::fmt::Display, side: Side, at: usize, value: f64) -> Result<()> {
-        if self.allowed.contains(&value) {
+        if self.allows(value) {
             return Ok(());
         }
         Err(Error::input(format!("the {what} of {} {} is {value}; it must be {}", side.noun(), at + 1, self.words)))

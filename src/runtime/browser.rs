@@ -2,9 +2,7 @@
 
 use std::cell::Cell;
 use std::future::poll_fn;
-use std::io;
 use std::pin::pin;
-use std::sync::{Condvar, MutexGuard};
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
@@ -16,7 +14,6 @@ use web_time::Instant;
 
 /// How long a solve keeps the thread before the event loop gets a turn: about one frame.
 const TURN: Duration = Duration::from_millis(16);
-const LONGEST_DOZE: Duration = Duration::from_millis(4);
 /// How often waiting work looks for a stop, and how long it then goes on waiting.
 const BETWEEN_LOOKS: Duration = Duration::from_millis(50);
 const GRACE: Duration = Duration::from_millis(250);
@@ -35,6 +32,20 @@ extern "C" {
 /// There are no threads to keep.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pools;
+
+/// Each piece of background work is a task of the event loop.
+#[derive(Clone)]
+pub(crate) struct Background;
+
+impl Background {
+    pub fn new(_pools: &Pools, _threads: Option<usize>) -> crate::Result<Self> {
+        Ok(Self)
+    }
+
+    pub fn spawn(&self, _is_long: bool, work: impl AsyncFnOnce() + 'static) {
+        spawn(work);
+    }
+}
 
 /// Runs a future that asks [`may_wait`] before each wait, and so never waits here.
 pub(crate) fn block_on<T>(future: impl Future<Output = T>) -> T {
@@ -67,15 +78,6 @@ pub(crate) async fn share_thread() {
     TURN_BEGAN.set(Instant::now());
 }
 
-/// Gives up a lock, and waits for a moment. Nothing can wake it, so the moment is short.
-pub(crate) fn doze<T>(
-    _changed: &Condvar,
-    _guard: MutexGuard<T>,
-    longest: Duration,
-) -> impl Future<Output = ()> + use<T> {
-    sleep(longest.min(LONGEST_DOZE))
-}
-
 /// Gives up on `work` if it is still waiting a while after `must_stop` says so. A browser may take seconds to compile a shader.
 pub(crate) async fn cut_short<T>(work: impl Future<Output = T>, must_stop: impl Fn() -> bool) -> Option<T> {
     let mut work = pin!(work);
@@ -92,14 +94,13 @@ pub(crate) async fn cut_short<T>(work: impl Future<Output = T>, must_stop: impl 
     .await
 }
 
-async fn sleep(time: Duration) {
+pub(crate) async fn sleep(time: Duration) {
     _ = JsFuture::from(Promise::new(&mut |resolve, _| set_timeout(&resolve, 1e3 * time.as_secs_f64()))).await;
 }
 
 /// Runs `work` in the background, as a task of the event loop.
-pub(crate) fn spawn(_name: &str, work: impl AsyncFnOnce() + 'static) -> io::Result<()> {
+pub(crate) fn spawn(work: impl AsyncFnOnce() + 'static) {
     wasm_bindgen_futures::spawn_local(async move { work().await });
-    Ok(())
 }
 
 /// With one thread, the one follows the other.

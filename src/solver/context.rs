@@ -8,8 +8,10 @@ use async_lock::Mutex;
 use super::helpers::Helpers;
 use crate::backend::gpu::{Gpu, ensure_may_wait, find_adapter, is_hardware};
 use crate::error::Result;
+use crate::method::Schedule;
 use crate::runtime::{Pools, may_wait};
 use crate::settings::{Backend, Method, Settings};
+use crate::sparse::Sides;
 
 /// What outlives a solve: a device, its pipelines and a pool of threads. Make one, and give it to each
 /// [`Solver`](crate::Solver::context) and [`Session`](crate::Session::context). Clones share all of it.
@@ -85,6 +87,11 @@ impl Context {
         Self::default()
     }
 
+    /// This one, on another device.
+    pub(super) fn on(&self, gpu: Gpu) -> Self {
+        Self { given: Some(gpu), ..self.clone() }
+    }
+
     /// Does ahead what the first solve with these settings would wait for: it starts the threads, opens the device and
     /// compiles the shaders. Under [`Backend::Auto`], a machine without a GPU is no error.
     #[cfg(not(target_arch = "wasm32"))]
@@ -113,6 +120,11 @@ impl Context {
             && settings.method == Method::Auto
         {
             gpu.compile_default_method().await?;
+            // Only the application's own device can take a live session.
+            if self.given.is_some() {
+                let Schedule { restart, iteration } = Schedule::new(Sides::default(), 0.0);
+                gpu.compile_live(&[restart, iteration].concat()).await?;
+            }
         }
         Ok(())
     }
@@ -125,7 +137,8 @@ impl Context {
 
     #[cfg(target_arch = "wasm32")]
     pub(super) fn run_beside(&self, _threads: usize, work: impl AsyncFnOnce() + 'static) -> Result<()> {
-        crate::runtime::spawn("poslp-gpu", work).map_err(|error| crate::Error::system(error.to_string()))
+        crate::runtime::spawn(work);
+        Ok(())
     }
 
     /// Whether a driver has been called in the background, by a warm-up or by a solve that tried the GPU. An ordinary

@@ -120,7 +120,6 @@ async fn run_method(
     let presolving = meter.enter(Phase::Presolve);
     let rounding = INNER_MARGIN * lowered.rounding;
     let standard = Standard::new(&lowered.lp, rounding, effort(settings), &job.stop_signal.is_stopped());
-    job.on_standard.iter().for_each(|see| see(lowered, &standard));
     let is_warm = start_primal.is_some() || start_dual.is_some();
     let certifier = Certifier::new(&lowered.lp, lowered.rounding);
     let prover = Prover { check, lowered, standard: &standard, certifier: &certifier };

@@ -95,6 +95,6 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
 
 /// It is boxed, since the caller's crate would otherwise compile a second copy of every async step.
 #[inline(never)]
-fn work(job: Job) -> Pin<Box<dyn Future<Output = Result<Solution>>>> {
+pub(super) fn work(job: Job) -> Pin<Box<dyn Future<Output = Result<Solution>>>> {
     if whole::takes(&job) { Box::pin(whole::solve(job)) } else { Box::pin(driver::solve(job)) }
 }

@@ -18,7 +18,6 @@ use crate::problem::{Kind, Problem, Sense};
 use crate::settings::{Interrupt, Method, Settings};
 use crate::solution::{Progress, Solution, Status, Witness};
 use crate::sparse::{ReduceOp, Side, sort_by};
-use crate::transform::{Lowered, Standard};
 
 #[derive(Clone, Debug)]
 pub(super) struct Options {
@@ -69,7 +68,6 @@ impl StopSignal {
 }
 
 pub(super) type Callback = Box<dyn Fn(Progress) -> ControlFlow<()> + Send>;
-type OnStandard = Box<dyn Fn(&Lowered, &Standard) + Send>;
 
 pub(super) struct Job {
     pub problem: Problem,
@@ -77,8 +75,6 @@ pub(super) struct Job {
     pub began: Instant,
     pub stop_signal: StopSignal,
     pub on_progress: Option<Callback>,
-    /// Sees the standard problem before the method does.
-    pub on_standard: Option<OnStandard>,
 }
 
 impl Job {
@@ -102,14 +98,7 @@ impl Job {
             abandoned: Interrupt::default(),
             deadline: options.settings.time_limit.and_then(|limit| began.checked_add(limit)),
         };
-        Ok(Self {
-            problem: metered(problem, &Meter::default()),
-            options,
-            began,
-            stop_signal,
-            on_progress: None,
-            on_standard: None,
-        })
+        Ok(Self { problem: metered(problem, &Meter::default()), options, began, stop_signal, on_progress: None })
     }
 
     /// As [`Self::new`], with each rank taking its part of the leader's starts.
@@ -126,7 +115,7 @@ impl Job {
         let (began, mut stop_signal) = (Instant::now(), outer.clone());
         let own_deadline = options.settings.time_limit.and_then(|limit| began.checked_add(limit));
         stop_signal.deadline = stop_signal.deadline.into_iter().chain(own_deadline).min();
-        Self { problem: metered(problem, meter), options, began, stop_signal, on_progress: None, on_standard: None }
+        Self { problem: metered(problem, meter), options, began, stop_signal, on_progress: None }
     }
 
     pub fn memory(&self) -> Memory {

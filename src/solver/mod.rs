@@ -28,6 +28,6 @@ mod worker;
 
 pub use self::context::Context;
 pub use self::entry::{Solver, solve};
-pub use self::live::{Live, LiveState};
+pub use self::live::{Input, Live, LiveState, LiveStatus, Proof};
 pub use self::session::Session;
 pub use self::standby::Standby;

@@ -37,10 +37,12 @@ use crate::sparse::{Side, Sides};
 /// # Ok::<(), poslp_gpu::Error>(())
 /// ```
 pub struct Session {
-    draft: Draft,
+    pub(super) draft: Draft,
     settings: Settings,
-    context: Context,
-    is_warm: bool,
+    pub(super) context: Context,
+    pub(super) is_warm: bool,
+    /// Whether the user has reset a start, which a live session has yet to follow.
+    pub(super) has_new_start: bool,
     /// Shared with the solving thread, which outlives a dropped future by a moment.
     engine: Arc<Mutex<Option<Engine>>>,
 }
@@ -63,6 +65,7 @@ impl Session {
             settings,
             context: Context::default(),
             is_warm: false,
+            has_new_start: false,
             engine: Arc::default(),
         })
     }
@@ -96,7 +99,13 @@ impl Session {
             self.engine = Arc::default();
         }
         self.settings = settings;
+        self.draft.revise();
         Ok(())
+    }
+
+    /// Replaces the whole problem. Each row and column starts from the last value at its index.
+    pub fn set_problem(&mut self, problem: &Problem) {
+        self.draft.replace(problem);
     }
 
     /// The number of constraints.
@@ -176,18 +185,30 @@ impl Session {
 
     /// Makes the next solve start a variable from `value`, feasible or not.
     pub fn reset_primal(&mut self, col: usize, value: f64) -> Result<()> {
-        self.draft.set_start(Side::Cols, col, value).map(|()| self.is_warm = true)
+        self.draft.set_start(Side::Cols, col, value).map(|()| self.note_start(true))
     }
 
     /// Makes the next solve start a row's price from `value`, feasible or not.
     pub fn reset_dual(&mut self, row: usize, value: f64) -> Result<()> {
-        self.draft.set_start(Side::Rows, row, value).map(|()| self.is_warm = true)
+        self.draft.set_start(Side::Rows, row, value).map(|()| self.note_start(true))
     }
 
     /// Forgets the last answer, so that the next solve starts cold.
     pub fn reset(&mut self) {
         Side::BOTH.into_iter().for_each(|side| self.draft.set_starts(side, std::iter::repeat(0.0)));
-        self.is_warm = false;
+        self.note_start(false);
+    }
+
+    fn note_start(&mut self, is_warm: bool) {
+        (self.is_warm, self.has_new_start) = (is_warm, true);
+        self.draft.revise();
+    }
+
+    pub(super) fn start_from(&mut self, start: Sides<Option<&[f64]>>) {
+        for (side, values) in Side::BOTH.into_iter().filter_map(|side| Some((side, start[side]?))) {
+            self.draft.set_starts(side, values.iter().copied());
+            self.is_warm = true;
+        }
     }
 
     /// Solves the problem as it stands, and blocks until it is done.
@@ -235,9 +256,7 @@ impl Session {
             Err(_) => None,
         };
         if let Some(solution) = reached.filter(|solution| solution.has_answer()) {
-            self.draft.set_starts(Side::Cols, solution.primal.iter().copied());
-            self.draft.set_starts(Side::Rows, solution.dual.iter().copied());
-            self.is_warm = true;
+            self.start_from(Sides { rows: Some(&solution.dual), cols: Some(&solution.primal) });
         }
         result
     }

@@ -371,8 +371,4 @@ impl Supervisor for Termination<'_> {
     fn is_on_device(&self) -> bool {
         self.communicator.any(self.placement.is_on_gpu())
     }
-
-    fn is_drawn(&self) -> bool {
-        self.job.on_standard.is_some()
-    }
 }

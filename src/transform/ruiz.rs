@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::lp::{Lp, Structure};
 use super::scale::{Exponents, Scaling, shifted};
-use crate::sparse::{Side, Sides, map, tabulate, zip_map};
+use crate::sparse::{Matrix, Side, Sides, map, tabulate, zip_map};
 
 const ROUNDS: usize = 10;
 
 pub(super) fn equilibrate(lp: &Lp) -> (Lp, Scaling) {
-    let lines = line_exponents(lp);
+    let lines = line_exponents(&lp.matrix);
     let ends = |side: Side, at: usize| <[f64; 2]>::from(lp.interval_at(side, at));
     let of_limits =
         typical_exponent(lp, Side::Rows, |row| ends(Side::Rows, row).map(|end| shifted(end, lines.rows[row])));
@@ -50,14 +50,13 @@ pub(super) fn equilibrate(lp: &Lp) -> (Lp, Scaling) {
 }
 
 /// The power of two that each row and column of the matrix is multiplied by.
-fn line_exponents(lp: &Lp) -> Sides<Vec<f64>> {
-    let mut scales = Sides::new(|side| vec![1.0; lp.len(side)]);
+pub(crate) fn line_exponents(matrix: &Matrix) -> Sides<Vec<f64>> {
+    let mut scales = Sides::new(|side| vec![1.0; matrix.len(side)]);
     for _ in 0..ROUNDS {
         let largest =
-            Sides::new(|side| lp.matrix.largest_by(side, &scales[side.other()], |entry, scale| entry.abs() * scale));
-        let is_off = |side: Side| {
-            lp.matrix.global_any(side, |at| !(0.8..=1.25).contains(&(scales[side][at] * largest[side][at])))
-        };
+            Sides::new(|side| matrix.largest_by(side, &scales[side.other()], |entry, scale| entry.abs() * scale));
+        let is_off =
+            |side: Side| matrix.global_any(side, |at| !(0.8..=1.25).contains(&(scales[side][at] * largest[side][at])));
         if !Side::BOTH.into_iter().any(is_off) {
             break;
         }

@@ -8,6 +8,7 @@ const _: fn() = || {
     are_shareable::<(Problem, Graph, Model, PositiveModel, Marginals, Settings, Interrupt)>();
     are_shareable::<(Solution, Progress, Verification, Error, Phases, DeviceCounts)>();
     are_shareable::<(Adapter, Gpu, Solver, Session, Curve, Live, LiveState)>();
+    are_shareable::<(Context, Input, LiveStatus, Proof)>();
     #[cfg(feature = "formats")]
     are_shareable::<(format::Loaded, format::ReadOptions, format::OutputFile, format::Checkpoint, format::Vector)>();
 };

@@ -1,24 +1,19 @@
 //! The GPU as a backend.
 
-use std::sync::Arc;
-
 use async_trait::async_trait;
 
 use super::check::{CHECK_TOTALS, judge, queue_check};
-use super::command::{Command, Route};
+use super::command::Route;
 use super::device::Gpu;
 use super::link::{Link, Place};
 use super::loaded::Loaded;
-use super::publish::Publisher;
 use super::queue::Queue;
-use super::relay::{Relay, Sender};
 use super::working_set::{REPACKED_SHARE, WorkingSet};
 use crate::backend::kernels::{Kernels, Pass, Scope, Total};
-use crate::backend::stage::{Gather, Home, MAX_TOTALS, Power, Project, Register, Stage, register};
+use crate::backend::stage::{MAX_TOTALS, Register};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
 use crate::settings::Interrupt;
-use crate::solution::Status;
 use crate::sparse::{Matrix, Pair, Side};
 
 /// A matrix stays on the device while one with at most this share of its entries is worked on, which may be a part of it.
@@ -26,7 +21,6 @@ const PART_SHARE: f64 = 0.5;
 
 pub(crate) struct OnGpu {
     link: Link,
-    publisher: Option<Arc<Publisher>>,
     /// Whether each upload is checked by a product, as it must be if the results are to be used.
     pub checks_uploads: bool,
     /// Whether the next totals to come back begin with those of such a check.
@@ -38,7 +32,6 @@ pub(crate) struct OnGpu {
 }
 
 impl OnGpu {
-    /// A backend that makes its own submits.
     pub async fn new(gpu: &Gpu) -> Result<Self> {
         Self::until(gpu, Interrupt::default()).await
     }
@@ -48,17 +41,9 @@ impl OnGpu {
         Self::with_route(gpu, Box::new(Queue::new(gpu, abandoned))).await
     }
 
-    /// A backend whose commands the application takes from `relay`. It soon stops waiting for the
-    /// application once `must_stop` gives a reason.
-    pub async fn relayed(relay: &Arc<Relay>, must_stop: impl Fn() -> Option<Status> + Send + 'static) -> Result<Self> {
-        let route = Box::new(Sender::new(Arc::clone(relay), Box::new(must_stop)));
-        Ok(Self { publisher: Some(Arc::clone(&relay.publisher)), ..Self::with_route(&relay.gpu, route).await? })
-    }
-
     pub(super) async fn with_route(gpu: &Gpu, route: Box<dyn Route>) -> Result<Self> {
         Ok(Self {
             link: Link::new(gpu, route).await?,
-            publisher: None,
             checks_uploads: true,
             awaits_verdict: false,
             loaded: None,
@@ -99,9 +84,6 @@ impl OnGpu {
         if self.checks_uploads {
             queue_check(&mut self.link, &loaded).await?;
             self.awaits_verdict = true;
-        }
-        if let Some(publisher) = &self.publisher {
-            publisher.follow(&mut self.link, &loaded.sides).await?;
         }
         Ok(loaded)
     }
@@ -146,18 +128,6 @@ fn held(loaded: &Option<Loaded>) -> Result<&Loaded> {
     loaded.as_ref().ok_or_else(|| Error::device("the GPU holds no matrix"))
 }
 
-/// Whether it stands for the work of an iteration, by which an application measures its frames. A rank gathers the
-/// product of its step first.
-fn is_of_an_iteration(pass: &Pass) -> bool {
-    let is_like_one = matches!(
-        pass.stage,
-        Stage::Gather(Gather { to: register::PRODUCT, .. })
-            | Stage::Power(Power::Step { .. })
-            | Stage::Project(Project::Pull)
-    );
-    pass.is_a_step() || (is_like_one && pass.side == Side::Cols)
-}
-
 #[async_trait(?Send)]
 impl Kernels for OnGpu {
     async fn load(&mut self, matrix: &Matrix) -> Result<()> {
@@ -180,17 +150,12 @@ impl Kernels for OnGpu {
     }
 
     async fn run(&mut self, passes: &[Pass]) -> Result<()> {
-        if passes.iter().any(is_of_an_iteration) {
-            self.link.push(Command::Iteration).await?;
+        #[cfg(test)]
+        if passes.iter().any(Pass::is_a_step) {
+            self.link.push(super::command::Command::Iteration).await?;
         }
-        for mut pass in passes.iter().copied() {
-            if let Stage::PdhgStep(step) = &mut pass.stage {
-                step.shown |= self.publisher.is_some();
-            }
-            self.run_pass(&pass).await?;
-            if let (Stage::Home(home), Side::Cols) = (pass.stage, pass.side) {
-                self.link.push(Command::Away(matches!(home, Home::Mark))).await?;
-            }
+        for pass in passes {
+            self.run_pass(pass).await?;
         }
         Ok(())
     }
@@ -201,8 +166,7 @@ impl Kernels for OnGpu {
         }
         self.working_set = None;
         let Some(whole) = &mut self.loaded else { return Ok(()) };
-        // An application draws from the whole matrix's registers.
-        if share > REPACKED_SHARE || self.publisher.is_some() {
+        if share > REPACKED_SHARE {
             return whole.compact(&mut self.link).await;
         }
         self.working_set = Some(WorkingSet::new(&mut self.link, whole).await?);

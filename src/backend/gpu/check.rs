@@ -39,14 +39,7 @@ pub(super) async fn queue_check(link: &mut Link, loaded: &Loaded) -> Result<()> 
     let expected = |line: u32| if line.is_multiple_of(stride) { terms(line).sum::<f64>() as f32 } else { 0.0 };
     loaded.write(link, major, Compare::EXPECTED, expected).await?;
     // With all else zero, this step leaves `STEP * product` as both the iterate and the signal.
-    let step = PdhgStep {
-        side: Side::Rows,
-        factor: 1.0,
-        keep: 0.5,
-        domain: Domain::NonNegative,
-        measured: false,
-        shown: false,
-    };
+    let step = PdhgStep { side: Side::Rows, factor: 1.0, keep: 0.5, domain: Domain::NonNegative, measured: false };
     let passes = [
         Whole.on(minor, Emit::Register(MOVE)),
         Whole.on(major, step),

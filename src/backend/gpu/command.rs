@@ -1,4 +1,4 @@
-//! What the backend asks of a device, and the two ways there: its own submits, or the application's.
+//! What the backend asks of a device, and how that is encoded.
 
 use async_trait::async_trait;
 
@@ -25,7 +25,6 @@ pub(super) struct Dispatch {
 /// A dispatch's uniform record.
 #[derive(Clone, Copy)]
 pub(super) enum Record {
-    None,
     OnHost(Uniform),
     /// At this byte of the buffer of records.
     Staged(u32),
@@ -40,10 +39,9 @@ pub(super) enum Command {
         at: usize,
     },
     Clear(Region),
-    /// Marks where an iteration begins.
+    /// Marks where an iteration begins, for the faults that tests bring about.
+    #[cfg(test)]
     Iteration,
-    /// Marks whether the iterate is on a trip from here on, where it is not worth showing.
-    Away(bool),
 }
 
 impl Command {
@@ -92,16 +90,8 @@ pub(super) struct Batch<'a> {
 impl Batch<'_> {
     /// The commands to encode, of which the first brings the others their records.
     pub async fn staged(self) -> Result<Vec<Command>> {
-        let (Self { mut commands, records, .. }, mut bytes) = (self, Vec::new());
-        for command in &mut commands {
-            if let Command::Dispatch(Dispatch { record, .. }) = command
-                && let Record::OnHost(uniform) = *record
-            {
-                *record = Record::Staged(bytes.len() as u32);
-                bytes.extend_from_slice(bytemuck::bytes_of(&uniform));
-                bytes.resize(bytes.len().next_multiple_of(RECORD_BYTES), 0);
-            }
-        }
+        let Self { mut commands, records, .. } = self;
+        let bytes = stage_records(&mut commands);
         if !bytes.is_empty() {
             let from = records.staging.append(&bytes).await?;
             commands.insert(0, Command::Copy { from, to: records.buffer.clone(), at: 0 });
@@ -110,10 +100,32 @@ impl Batch<'_> {
     }
 }
 
-pub(super) fn encode(gpu: &Gpu, commands: &[Command], encoder: &mut wgpu::CommandEncoder) {
-    for run in commands.split_inclusive(|command| matches!(command, Command::Copy { .. } | Command::Clear(_))) {
-        encode_pass(gpu, run.iter().filter_map(Command::as_dispatch), encoder);
-        match run.last() {
+/// Gives each dispatch a place in the buffer of records, and returns what that must then hold.
+pub(super) fn stage_records(commands: &mut [Command]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for command in commands {
+        if let Command::Dispatch(Dispatch { record, .. }) = command
+            && let Record::OnHost(uniform) = *record
+        {
+            *record = Record::Staged(bytes.len() as u32);
+            bytes.extend_from_slice(bytemuck::bytes_of(&uniform));
+            bytes.resize(bytes.len().next_multiple_of(RECORD_BYTES), 0);
+        }
+    }
+    bytes
+}
+
+pub(super) fn encode<'a>(
+    gpu: &Gpu,
+    commands: impl IntoIterator<Item = &'a Command>,
+    encoder: &mut wgpu::CommandEncoder,
+) {
+    let mut commands = commands.into_iter().peekable();
+    while commands.peek().is_some() {
+        let run =
+            std::iter::from_fn(|| commands.next_if(|next| !matches!(next, Command::Copy { .. } | Command::Clear(_))));
+        encode_pass(gpu, run.filter_map(Command::as_dispatch), encoder);
+        match commands.next() {
             Some(Command::Copy { from: Region { buffer, first, words }, to, at }) => {
                 encoder.copy_buffer_to_buffer(buffer, 4 * *first as u64, to, 4 * *at as u64, 4 * *words as u64);
             }
@@ -126,11 +138,7 @@ pub(super) fn encode(gpu: &Gpu, commands: &[Command], encoder: &mut wgpu::Comman
 }
 
 /// Encodes dispatches as one pass. A grid too wide for the device gets a second dimension.
-pub(super) fn encode_pass<'a>(
-    gpu: &Gpu,
-    dispatches: impl IntoIterator<Item = &'a Dispatch>,
-    encoder: &mut wgpu::CommandEncoder,
-) {
+fn encode_pass<'a>(gpu: &Gpu, dispatches: impl IntoIterator<Item = &'a Dispatch>, encoder: &mut wgpu::CommandEncoder) {
     let mut dispatches = dispatches.into_iter().peekable();
     if dispatches.peek().is_none() {
         return;
@@ -139,10 +147,10 @@ pub(super) fn encode_pass<'a>(
     let descriptor = wgpu::ComputePassDescriptor { label: Some("poslp-gpu"), timestamp_writes: None };
     let mut pass = encoder.begin_compute_pass(&descriptor);
     for dispatch in dispatches {
-        let offset = if let Record::Staged(offset) = dispatch.record { Some(offset) } else { None };
+        let offset = if let Record::Staged(offset) = dispatch.record { offset } else { 0 };
         let rows = dispatch.workgroups.div_ceil(widest).max(1);
         pass.set_pipeline(&dispatch.pipeline);
-        pass.set_bind_group(0, &dispatch.bindings, offset.as_slice());
+        pass.set_bind_group(0, &dispatch.bindings, &[offset]);
         pass.dispatch_workgroups(dispatch.workgroups.div_ceil(rows) as u32, rows as u32, 1);
     }
 }

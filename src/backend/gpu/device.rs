@@ -4,18 +4,21 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
+use web_time::Instant;
+
 use super::adapter;
 use super::pipelines::{Entry, Pipelines};
 use super::program::Program;
-use super::record::Uniform;
+use super::record::{Uniform, flag};
 use super::sweeps::CACHED_INPUTS;
-use crate::backend::kernels::Timing;
+use crate::backend::kernels::{Pass, Timing};
 use crate::error::{Error, Result};
 use crate::meter::{Meter, Phase};
-use crate::runtime::{IS_BROWSER, Pools, may_wait};
+use crate::runtime::{IS_BROWSER, Pools, may_wait, sleep};
 
 /// A device that has not finished a submit after this long has hung.
 const PATIENCE: Duration = Duration::from_secs(120);
+const BETWEEN_POLLS: Duration = Duration::from_micros(100);
 
 /// A wgpu device with the solver's pipelines, each built once when it is first needed. Clones share them, and any
 /// number of solves may use one at the same time.
@@ -30,6 +33,8 @@ pub struct Gpu {
     pub(crate) timing: Arc<Mutex<Option<Timing>>>,
     /// The threads of the solves that are given this device.
     pub(crate) pools: Pools,
+    /// Whether its work runs between an application's frames, which it must not hold up.
+    pub(super) is_beside_frames: bool,
 }
 
 /// So many words of a buffer.
@@ -42,7 +47,7 @@ pub(super) struct Region {
 /// Commands that the device has been given.
 pub(super) enum Submit {
     Indexed(Option<wgpu::SubmissionIndex>),
-    /// A browser gives no index, and calls back.
+    /// A browser gives no index, and calls back. So does a device beside frames.
     Announced(async_channel::Receiver<()>),
 }
 
@@ -55,7 +60,13 @@ impl Gpu {
         let pipelines = Arc::new(scoped(device, || Pipelines::new(device, is_software)).await.map_err(fault)?);
         let cached_inputs = if is_software { f64::INFINITY } else { CACHED_INPUTS };
         let (device, queue, (timing, pools)) = (device.clone(), queue.clone(), Default::default());
-        Ok(Self { device, queue, pipelines, cached_inputs, timing, pools })
+        Ok(Self { device, queue, pipelines, cached_inputs, timing, pools, is_beside_frames: false })
+    }
+
+    /// This device, for work that keeps its submits short and never waits inside wgpu, which would hold a lock that the
+    /// application needs to present a frame.
+    pub(crate) fn beside_frames(&self) -> Self {
+        Self { is_beside_frames: true, ..self.clone() }
     }
 
     /// The adapter's name.
@@ -90,6 +101,10 @@ impl Gpu {
         self.compiled_once(&self.pipelines.transfer, Pipelines::compile_transfer, meter).await
     }
 
+    pub(super) async fn live_pipeline(&self, meter: &Meter) -> Result<wgpu::ComputePipeline> {
+        self.compiled_once(&self.pipelines.live, Pipelines::compile_live, meter).await
+    }
+
     async fn compiled_once(
         &self,
         kept: &OnceLock<wgpu::ComputePipeline>,
@@ -112,6 +127,19 @@ impl Gpu {
         }
         self.compact_pipeline(&unread).await?;
         self.transfer_pipeline(&unread).await.map(drop)
+    }
+
+    /// Compiles now what a live session with these passes will need.
+    pub(crate) async fn compile_live(&self, passes: &[Pass]) -> Result<()> {
+        let unread = Meter::default();
+        for (program, _) in passes.iter().map(|pass| Program::trace(pass.stage)) {
+            // A software driver's products are compiled for their matrix.
+            if program.product.is_none() || !self.pipelines.is_software {
+                self.pipeline_of(&program, flag::when(program.product.is_none(), flag::WITHOUT_ENTRIES), &unread)
+                    .await?;
+            }
+        }
+        self.live_pipeline(&unread).await.map(drop)
     }
 
     /// The most workgroups along one dimension of a dispatch.
@@ -217,7 +245,7 @@ impl Gpu {
     /// Must be [guarded](Self::guarded).
     pub(super) fn submit(&self, commands: wgpu::CommandBuffer) -> Submit {
         let index = self.queue.submit([commands]);
-        if !IS_BROWSER {
+        if !IS_BROWSER && !self.is_beside_frames {
             // It is an index in wgpu 30, and an optional one in 31.
             return Submit::Indexed(Option::from(index));
         }
@@ -234,6 +262,14 @@ impl Gpu {
             }
             Submit::Announced(done) => {
                 adapter::ensure_may_wait()?;
+                let began = Instant::now();
+                while !IS_BROWSER && !done.is_closed() {
+                    if began.elapsed() > PATIENCE {
+                        return Err(Error::device("the GPU has hung"));
+                    }
+                    sleep(BETWEEN_POLLS).await;
+                    self.poll(wgpu::PollType::Poll).await?;
+                }
                 done.recv().await.map_err(|_| lost())
             }
         }

@@ -34,6 +34,8 @@ pub(super) struct Link {
     pub records: Records,
     pub results: wgpu::Buffer,
     pub live_entries: LiveEntries,
+    /// Takes the commands in place of the route, while it is present.
+    pub diverted: Option<Vec<Command>>,
     route: Box<dyn Route>,
     /// The commands that have not been sent, and their work.
     batch: Vec<Command>,
@@ -88,6 +90,7 @@ impl Link {
             records,
             results,
             live_entries: LiveEntries::default(),
+            diverted: None,
             route,
             batch: Vec::new(),
             batch_work: 0.0,
@@ -119,6 +122,10 @@ impl Link {
     }
 
     pub async fn push(&mut self, command: Command) -> Result<()> {
+        if let Some(diverted) = &mut self.diverted {
+            diverted.push(command);
+            return Ok(());
+        }
         if let Some(dispatch) = command.as_dispatch() {
             self.batch_work += dispatch.work as f64 + DISPATCH_WORK;
             self.meter.count_on_device(|counts| {

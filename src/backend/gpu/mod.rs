@@ -10,15 +10,14 @@ mod device;
 mod link;
 #[cfg(not(target_arch = "wasm32"))]
 mod listing;
+pub(crate) mod live;
 mod live_entries;
 mod loaded;
 mod opening;
 mod pipelines;
 mod program;
-mod publish;
 mod queue;
 mod record;
-mod relay;
 mod shards;
 mod source;
 mod spills;
@@ -37,6 +36,4 @@ pub(crate) use copier::Copier;
 pub use device::Gpu;
 #[cfg(not(target_arch = "wasm32"))]
 pub use listing::{Adapter, adapters};
-pub(crate) use publish::Translation;
-pub(crate) use relay::Relay;
 pub(crate) use working_set::REPACKED_SHARE;

@@ -4,7 +4,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::program::Program;
 use super::record::{WIDTH, flag};
-use super::source::{self, COMPACT, COPY, Frame, GPU_FLAGS, PUBLISH, SHUFFLES, SUBGROUP_HEADER, TOTAL, TRANSFER};
+use super::source::{self, COMPACT, COPY, Frame, GPU_FLAGS, LIVE, SHUFFLES, SUBGROUP_HEADER, TOTAL, TRANSFER};
 use crate::backend::Stage;
 use crate::lock::lock;
 
@@ -22,11 +22,12 @@ pub(super) struct Pipelines {
     pub product_layout: wgpu::BindGroupLayout,
     pub compact_layout: wgpu::BindGroupLayout,
     pub total_layout: wgpu::BindGroupLayout,
-    pub publish_layout: wgpu::BindGroupLayout,
+    pub live_layout: wgpu::BindGroupLayout,
     pub transfer_layout: wgpu::BindGroupLayout,
     pub total: wgpu::ComputePipeline,
     pub compact: OnceLock<wgpu::ComputePipeline>,
     pub transfer: OnceLock<wgpu::ComputePipeline>,
+    pub live: OnceLock<wgpu::ComputePipeline>,
     /// What `shuffles.wgsl` has found.
     pub shuffle_width: OnceLock<u32>,
     /// On a software driver each program gets a pipeline for each set of flags. A GPU skips the branches that no
@@ -52,11 +53,12 @@ impl Pipelines {
             product_layout: layout(device, &[Uniform, write, read, read, read, read, write, write, Uniform]),
             transfer_layout: layout(device, &[Uniform, write, write, read]),
             compact_layout: layout(device, &[Uniform, read, write, write, write, read, write]),
-            publish_layout: layout(device, &[read, read, read, write]),
+            live_layout: layout(device, &[Uniform, write, read, write, read, read, read, read]),
             total: pipeline(device, &total_layout, "total", TOTAL),
             total_layout,
             compact: OnceLock::new(),
             transfer: OnceLock::new(),
+            live: OnceLock::new(),
             shuffle_width: OnceLock::new(),
             is_software,
             slices: if is_software { 1 } else { (most_lanes as usize / WIDTH).clamp(1, MOST_SLICES) },
@@ -159,8 +161,8 @@ impl Pipelines {
         pipeline(&self.device, &self.total_layout, "copy", COPY)
     }
 
-    pub fn compile_publish(&self) -> wgpu::ComputePipeline {
-        pipeline(&self.device, &self.publish_layout, "publish", PUBLISH)
+    pub fn compile_live(&self) -> wgpu::ComputePipeline {
+        pipeline(&self.device, &self.live_layout, "live", LIVE)
     }
 }
 

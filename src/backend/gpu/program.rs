@@ -5,7 +5,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use super::record::{KEPT, PARAMETERS};
 use crate::backend::stage::{Line, MAX_LOG_PENALTY_IN_F32, Product, Real, Register, Stage};
-use crate::sparse::{ReduceOp, Side};
+use crate::sparse::{ReduceOp, Side, Sides};
 
 const USUAL_STEPS: usize = 48;
 
@@ -65,6 +65,8 @@ struct Tape {
     program: Program,
     parameters: [f32; PARAMETERS],
     parameter_count: usize,
+    /// The parameter that says where each side's kept totals are, once it has been asked for.
+    kept_places: Sides<Option<Operand>>,
 }
 
 /// A value in a shader.
@@ -176,7 +178,10 @@ impl<'a> Line<Symbol<'a>> for &'a RefCell<Tape> {
     }
 
     fn kept(&self, side: Side, nth: usize) -> Symbol<'a> {
-        record(self, Step::Kept(self.parameter(KEPT[side] as f64).operand(), nth))
+        let known = self.borrow().kept_places[side];
+        let place = known.unwrap_or_else(|| self.parameter(KEPT[side] as f64).operand());
+        self.borrow_mut().kept_places[side] = Some(place);
+        record(self, Step::Kept(place, nth))
     }
 
     fn named(&self, name: &'static str, value: Symbol<'a>) -> Symbol<'a> {

@@ -16,6 +16,8 @@ use crate::solution::Status;
 const SUBMIT_TIME: Duration = Duration::from_millis(50);
 /// A software driver has neither, so only a stop must not wait long.
 const SOFTWARE_SUBMIT_TIME: Duration = Duration::from_millis(400);
+/// A frame may have to wait for two of these.
+const SUBMIT_TIME_BESIDE_FRAMES: Duration = Duration::from_millis(2);
 /// The work of a first submit, in entries: tens of milliseconds even on a software driver.
 const FIRST_BUDGET: f64 = 1e7;
 /// An idle device gets its work once there is this much, and runs it while the rest is encoded.
@@ -41,7 +43,8 @@ pub(super) struct Queue {
 
 impl Queue {
     pub fn new(gpu: &Gpu, abandoned: Interrupt) -> Self {
-        let submit_time = if gpu.is_hardware() { SUBMIT_TIME } else { SOFTWARE_SUBMIT_TIME };
+        let usual = if gpu.is_hardware() { SUBMIT_TIME } else { SOFTWARE_SUBMIT_TIME };
+        let submit_time = if gpu.is_beside_frames { SUBMIT_TIME_BESIDE_FRAMES } else { usual };
         Self { gpu: gpu.clone(), abandoned, submit_time, budget: FIRST_BUDGET, in_flight: None }
     }
 }

@@ -16,7 +16,7 @@ pub(super) const SHUFFLES: &str = wgsl!("dispatch", "shuffles");
 pub(super) const TOTAL: &str = wgsl!("dispatch", "total");
 pub(super) const TRANSFER: &str = wgsl!("dispatch", "transfer");
 pub(super) const COPY: &str = wgsl!("dispatch", "copy");
-pub(super) const PUBLISH: &str = wgsl!("dispatch", "publish");
+pub(super) const LIVE: &str = wgsl!("dispatch", "live");
 
 /// The flags that are free in a GPU's pipelines.
 pub(super) const GPU_FLAGS: u32 = !flag::WITHOUT_ENTRIES;

@@ -91,7 +91,8 @@ impl Kernel for Deflated {
             let shift = line.get(EVEN) * moved.over(softness * whole + free_weight);
             let next = plain.projected(line, line.get(Self::FREE_POINT) - shift, step);
             if trial == Trial::Last {
-                let moved = PdhgStep { shown: true, ..plain }.reflect(line, next);
+                line.set(CURRENT, next);
+                let moved = plain.reflect(line, next, line.parameter(plain.keep));
                 if plain.measured {
                     line.sum(squared_in_steps(moved, step.abs()) + softness * squared_in_steps(shift, step.abs()));
                 }

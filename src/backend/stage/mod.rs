@@ -16,6 +16,7 @@ mod real;
 pub(crate) mod register;
 mod rule;
 mod transfer;
+mod unwatched;
 pub(crate) mod update;
 mod working_set;
 
@@ -34,6 +35,7 @@ pub(crate) use real::{MAX_LOG_PENALTY_IN_F32, Real, UNLIMITED};
 pub(crate) use register::{REGISTERS, Register};
 pub(crate) use rule::Rule;
 pub(crate) use transfer::{Emit, Gather};
+pub(crate) use unwatched::{CountedStep, Resume};
 pub(crate) use update::{BeginUpdate, Update};
 pub(crate) use working_set::{Choose, CountNear, Keep, Membership, Size, Survey};
 
@@ -117,7 +119,9 @@ stages!(
     Keep,
     Survey,
     Choose,
-    Size
+    Size,
+    Resume,
+    CountedStep
 );
 
 impl Stage {
@@ -134,9 +138,7 @@ impl Stage {
         let penalty = |measured| Penalty { sharpness: 1.0, unit: 1.0, tallied: false, measured }.into();
         let update = |measured| Update { rule: Rule::Logarithm, step: 0.1, momentum: 0.5, measured }.into();
         let steps = |measured| {
-            Domain::ALL.map(|domain| {
-                PdhgStep { side: Side::Cols, factor: 0.5, keep: 0.5, domain, measured, shown: false }.into()
-            })
+            Domain::ALL.map(|domain| PdhgStep { side: Side::Cols, factor: 0.5, keep: 0.5, domain, measured }.into())
         };
         let membership = Membership { margin: 0.25, used_share: 0.5 };
         let mut seldom: Vec<Self> = vec![
@@ -185,8 +187,8 @@ impl Stage {
         [vec![penalty(false), update(false)], steps(false).to_vec(), seldom]
     }
 
-    /// The groups that few solves need: those of deflation, and of a projection.
-    pub fn occasional() -> [Vec<Self>; 2] {
+    /// The groups that few solves need: those of deflation, of a projection, and of a live session's restart and iteration.
+    pub fn occasional() -> [Vec<Self>; 4] {
         let even = Emit::Register(register::EVEN);
         let mut deflation: Vec<Self> = vec![even.into(), Power::Begin.into()];
         deflation.extend(Side::BOTH.map(|side| Self::from(Power::Step { side })));
@@ -194,13 +196,21 @@ impl Stage {
             deflation.push(FitSteps { weight: even, domain }.into());
             let trials = [(Trial::First, false), (Trial::Again, false), (Trial::Last, false), (Trial::Last, true)];
             for (side, (trial, measured)) in Side::BOTH.into_iter().flat_map(|side| trials.map(|trial| (side, trial))) {
-                let step = PdhgStep { side, factor: 0.5, keep: 0.5, domain, measured, shown: false };
+                let step = PdhgStep { side, factor: 0.5, keep: 0.5, domain, measured };
                 deflation.push(Deflated { step, second_value: 0.25, trial }.into());
             }
         }
         use Project::{Fit, Miss, Pull, Push, Spread, Weigh};
         let mut projection = [Weigh, Spread, Fit, Pull, Push { depth: 0.125 }, Miss].map(Self::from).to_vec();
         projection.push(Emit::Register(Project::SCALE).into());
-        [deflation, projection]
+        let mut restart = vec![Resume::Residual.into()];
+        for side in Side::BOTH {
+            let weigh = Resume::Weigh { side, anchor_share: 0.25, figure_share: 0.5, weight_range: 8.0 };
+            restart.extend([Resume::Anchor(side), weigh].map(Self::from));
+        }
+        let counted = [(Side::Cols, Domain::Boxed), (Side::Rows, Domain::Signed)].map(|(side, domain)| {
+            CountedStep(PdhgStep { side, factor: 0.5, keep: 0.0, domain, measured: false }).into()
+        });
+        [deflation, projection, restart, counted.to_vec()]
     }
 }

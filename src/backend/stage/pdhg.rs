@@ -141,8 +141,6 @@ pub(crate) struct PdhgStep {
     pub domain: Domain,
     /// Whether to write [`CURRENT`] and [`MOVE`], and total the squared step.
     pub measured: bool,
-    /// Whether to write [`CURRENT`] in any case, for an application that draws it.
-    pub shown: bool,
 }
 
 impl PdhgStep {
@@ -173,20 +171,19 @@ impl PdhgStep {
         }
     }
 
-    /// Reflects the step to `next` and pulls it to the anchor. Returns the step's move.
+    /// Reflects the step to `next` and pulls it to the anchor, so that a share `keep` of it remains. Returns the step's move.
     #[inline(always)]
-    pub(super) fn reflect<T: Real>(self, line: &mut impl Line<T>, next: T) -> T {
+    pub(super) fn reflect<T: Real>(self, line: &mut impl Line<T>, next: T, keep: T) -> T {
         let moved = next - line.get(ITERATE);
-        if self.measured || self.shown {
-            line.set(CURRENT, next);
-        }
         if self.measured {
+            line.set(CURRENT, next);
             line.set(MOVE, moved);
         }
         let reflected = next + moved;
-        line.set(ITERATE, line.parameter(self.keep) * reflected);
+        let pulled = keep * reflected;
+        line.set(ITERATE, pulled);
         // The rows step from the reflected x, and the columns from the new iterate of y.
-        line.emit(line.parameter(if self.side == Side::Cols { 1.0 } else { self.keep }) * reflected);
+        line.emit(line.parameter(if self.side == Side::Cols { 1.0 } else { -1.0 }).if_positive(reflected, pulled));
         moved
     }
 }
@@ -196,7 +193,7 @@ impl Kernel for PdhgStep {
     fn apply<T: Real>(self, line: &mut impl Line<T>) {
         let step = self.signed_step(line);
         let next = self.projected(line, Self::free_point(line, step), step);
-        let moved = self.reflect(line, next);
+        let moved = self.reflect(line, next, line.parameter(self.keep));
         if self.measured {
             line.sum(squared_in_steps(moved, step.abs()));
         }

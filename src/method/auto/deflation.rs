@@ -4,7 +4,7 @@
 //! direction has a short step of its own, and all others a long one.
 
 use super::anchor::Anchor;
-use super::epoch::fitting;
+use super::epoch::{domains, fitting};
 use super::tuning::Tuning;
 use super::working_set::WorkingSet;
 use crate::backend::stage::register::EVEN;
@@ -97,7 +97,7 @@ async fn norm_of_the_rest(run: &mut Run<'_>, set: &WorkingSet<'_>, tuning: &Tuni
     let (scope, first) = (set.scope, run.lp.matrix.offset(Side::Cols));
     let seed = tabulate(run.lp.len(Side::Cols), |col| fastrand::Rng::with_seed((first + col) as u64).f64() - 0.5);
     run.kernels.write(Side::Cols, Power::SEED, &seed).await?;
-    run.kernels.run(&fitting(run.lp, scope, Sides::new(|_| Emit::Register(EVEN)))).await?;
+    run.kernels.run(&fitting(domains(run.lp), scope, Sides::new(|_| Emit::Register(EVEN)))).await?;
     run.kernels.run(&[scope.cols(Power::Begin).keeping_totals()]).await?;
     let step = |side| scope.on(side, Power::Step { side });
     for _ in 1..tuning.power_iterations {

@@ -99,7 +99,7 @@ impl<'a> Epochs<'a> {
         let (safety, keep) = (self.tuning.step_safety, k as f64 / (k + 1) as f64);
         let mut passes = Vec::new();
         for (side, factor) in [(Side::Cols, safety / weight), (Side::Rows, safety * weight)] {
-            let step = PdhgStep { side, factor, keep, domain: domain(lp, side), measured, shown: false };
+            let step = PdhgStep { side, factor, keep, domain: domains(lp)[side], measured };
             let Some(second_value) = self.second_value else {
                 passes.push(scope.on(side, step));
                 continue;
@@ -133,7 +133,7 @@ impl<'a> Epochs<'a> {
                 weights.rows = Emit::BoostedWeight { size: anchor.objective.rows, range };
             }
         }
-        run.kernels.run(&fitting(run.lp, set.scope, weights)).await?;
+        run.kernels.run(&fitting(domains(run.lp), set.scope, weights)).await?;
         run.kernels.run(&Side::BOTH.map(|side| set.scope.on(side, Balance { side }))).await
     }
 
@@ -186,18 +186,18 @@ impl<'a> Epochs<'a> {
 }
 
 /// The passes that fit the steps to these weights, and keep their totals.
-pub(super) fn fitting(lp: &Lp, scope: Scope, weights: Sides<Emit>) -> [Pass; 3] {
-    let fit = |side| scope.on(side, FitSteps { weight: weights[side], domain: domain(lp, side) }).keeping_totals();
+pub(super) fn fitting(domains: Sides<Domain>, scope: Scope, weights: Sides<Emit>) -> [Pass; 3] {
+    let fit = |side| scope.on(side, FitSteps { weight: weights[side], domain: domains[side] }).keeping_totals();
     [scope.cols(weights.cols), fit(Side::Rows), fit(Side::Cols)]
 }
 
-fn domain(lp: &Lp, side: Side) -> Domain {
-    match (side, &lp.upper[side]) {
+pub(super) fn domains(lp: &Lp) -> Sides<Domain> {
+    Sides::new(|side| match (side, &lp.upper[side]) {
         (Side::Rows, _) if lp.is_mixed() => Domain::Signed,
         (Side::Cols, _) if lp.is_general() => Domain::Boxed,
         (_, Some(_)) => Domain::Bounded,
         (_, None) => Domain::NonNegative,
-    }
+    })
 }
 
 /// Moves the anchor to the last measured point. Its totals are the squared sizes of y's move, of y, of x's move and of x.

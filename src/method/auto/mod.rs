@@ -25,6 +25,7 @@ mod start;
 mod tests;
 mod tilt;
 mod tuning;
+mod unwatched;
 mod working_set;
 
 use self::anchor::Anchor;
@@ -37,6 +38,7 @@ use self::projection::Projection;
 use self::start::Start;
 use self::tilt::Tilt;
 pub(crate) use self::tuning::Tuning;
+pub(crate) use self::unwatched::Schedule;
 use self::working_set::{Survey, WorkingSet};
 use super::run::{Halt, Run};
 use crate::solution::Status;

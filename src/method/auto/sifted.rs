@@ -146,8 +146,4 @@ impl Supervisor for PartSupervisor<'_> {
     fn is_on_device(&self) -> bool {
         self.outer.is_on_device()
     }
-
-    fn is_drawn(&self) -> bool {
-        self.outer.is_drawn()
-    }
 }

@@ -21,7 +21,7 @@ pub(super) async fn sift(
     tuning: &Tuning,
     method: impl AsyncFn(&mut Run<'_>, Option<Start>) -> Result<Status, Halt>,
 ) -> Result<Option<Start>, Halt> {
-    if whole_work(&run.lp.matrix) < tuning.sifted_work || run.supervisor.is_drawn() {
+    if whole_work(&run.lp.matrix) < tuning.sifted_work {
         return start.map(|point| Start::prove(run, point, Repair::Improve)).transpose();
     }
     // A start gets its full repair on the part, where that costs less.

@@ -81,10 +81,6 @@ impl Supervisor for Counter {
         f64::INFINITY
     }
 
-    fn is_drawn(&self) -> bool {
-        false
-    }
-
     fn is_on_device(&self) -> bool {
         false
     }

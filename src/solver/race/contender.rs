@@ -199,7 +199,7 @@ async fn trial(kernels: &mut dyn Kernels, work: f64, clock: Clock) -> Result<Tim
 async fn iterate(kernels: &mut dyn Kernels, iterations: u32) -> Result<()> {
     let step = |side| {
         let domain = Domain::NonNegative;
-        Whole.on(side, PdhgStep { side, factor: 1.0, keep: 0.5, domain, measured: false, shown: false })
+        Whole.on(side, PdhgStep { side, factor: 1.0, keep: 0.5, domain, measured: false })
     };
     for _ in 0..iterations {
         kernels.run(&Side::BOTH.map(step)).await?;

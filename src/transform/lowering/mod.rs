@@ -88,11 +88,6 @@ impl Lowered {
         !(self.lp.is_mixed() || self.problem.lower.is_some() || self.has_forgiven)
     }
 
-    /// The side of the [`Lp`] that holds the user's variables.
-    pub fn primal_side(&self) -> Side {
-        self.primal_side
-    }
-
     /// The lines of `side`, over all ranks, at which `test` holds.
     fn witnesses(&self, side: Side, test: impl Fn(usize) -> bool + Sync) -> Vec<Witness> {
         let matrix = &self.problem.matrix;

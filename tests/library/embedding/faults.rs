@@ -83,8 +83,6 @@ fn limits_that_are_too_low_are_an_error() {
 /// A software driver's memory is the process's, so a child process can really run out of it.
 #[cfg(target_os = "linux")]
 mod memory {
-    use std::process::Command;
-
     use super::super::sharing::wait_until;
     use super::*;
 
@@ -94,13 +92,7 @@ mod memory {
 
     #[test]
     fn running_out_of_memory_is_survived() {
-        let child = Command::new(std::env::current_exe().unwrap())
-            .args(["--ignored", "memory::in_a_process_with_little_memory"])
-            .env("MALLOC_ARENA_MAX", "1")
-            .output()
-            .unwrap();
-        let report = String::from_utf8_lossy(&[child.stdout, child.stderr].concat()).into_owned();
-        assert!(child.status.success() && report.contains(" 1 passed"), "{report}");
+        super::super::in_its_own_process("memory::in_a_process_with_little_memory");
     }
 
     #[test]
@@ -141,7 +133,7 @@ mod memory {
         let used = status.lines().find_map(|line| line.strip_prefix("VmSize:")).unwrap();
         let used = 1024 * used.trim_end_matches("kB").trim().parse::<u64>().unwrap();
         let limit = [format!("--pid={}", std::process::id()), format!("--as={}", used + bytes)];
-        assert!(Command::new("prlimit").args(limit).status().unwrap().success());
+        assert!(std::process::Command::new("prlimit").args(limit).status().unwrap().success());
     }
 
     fn allocate(device: &wgpu::Device, size: u64) -> Option<wgpu::Buffer> {

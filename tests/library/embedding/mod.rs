@@ -75,6 +75,15 @@ impl Case {
     }
 }
 
+/// Runs an ignored test that needs a process to itself.
+#[cfg(target_os = "linux")]
+fn in_its_own_process(test: &str) {
+    let mut command = std::process::Command::new(std::env::current_exe().unwrap());
+    let child = command.args(["--ignored", test]).env("MALLOC_ARENA_MAX", "1").output().unwrap();
+    let report = String::from_utf8_lossy(&[child.stdout, child.stderr].concat()).into_owned();
+    assert!(child.status.success() && report.contains(" 1 passed"), "{report}");
+}
+
 /// The optimum, to a relative 1e-5.
 fn optimum(problem: &Problem) -> f64 {
     solve(problem, &settings(Backend::Cpu, 1e-5)).unwrap().objective

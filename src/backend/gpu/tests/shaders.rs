@@ -8,16 +8,20 @@ use naga::back::{hlsl, msl, pipeline_constants, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{Block, Expression, Function, Literal, Module, ScalarKind, Statement, TypeInner};
 
+use crate::LiveStatus;
 use crate::backend::Stage;
+use crate::backend::gpu::live::Line;
 use crate::backend::gpu::program::Program;
-use crate::backend::gpu::publish::Term;
 use crate::backend::gpu::record::{Uniform, WIDTH, flag};
 use crate::backend::gpu::shards::{DEPTH_BITS, LIVE_DEPTH_BITS};
-use crate::backend::gpu::source::{self, COMPACT, COPY, Frame, GPU_FLAGS, PUBLISH, SHUFFLES, TOTAL, TRANSFER};
+use crate::backend::gpu::source::{self, COMPACT, COPY, Frame, GPU_FLAGS, LIVE, SHUFFLES, TOTAL, TRANSFER};
 use crate::backend::gpu::spills::{NODE_PARTS, NODE_WORDS};
 use crate::backend::gpu::wgsl;
 use crate::backend::stage::{Penalty, Rule, Update, register};
 
+const STATUS_READER: &str = "@group(0) @binding(0) var<uniform> status: LiveStatus;
+@group(0) @binding(1) var<storage, read_write> is_solved: u32;
+@compute @workgroup_size(1) fn main() { is_solved = u32(status.state == SOLVED); }";
 const GENERAL: Frame =
     Frame { fixed_flags: 0, free_flags: GPU_FLAGS, is_hardware: true, slices: 4, subgroup_size: None };
 
@@ -39,7 +43,8 @@ fn sources() -> Vec<(&'static str, String)> {
         ("subgroup probe", SHUFFLES.into()),
         ("total", TOTAL.into()),
         ("copy", COPY.into()),
-        ("publish", PUBLISH.into()),
+        ("live", LIVE.into()),
+        ("reader of the status", [LiveStatus::WGSL, STATUS_READER].concat()),
     ]
 }
 
@@ -142,8 +147,30 @@ fn structs_and_workgroups_match_the_hosts() {
         }
     );
     assert_eq!(size, size_of::<Uniform>());
-    assert_eq!(assert_layout!("publish", "Term", Term { place: word, base: float, factor: float }), size_of::<Term>());
-    for name in ["specialised", "compact", "transfer", "publish"] {
+    assert_eq!(
+        assert_layout!("live", "Line", Line { place: word, former_place: word, scale: float }),
+        size_of::<Line>()
+    );
+    let size = assert_layout!(
+        "reader of the status",
+        "LiveStatus",
+        LiveStatus {
+            rows: word,
+            cols: word,
+            state: word,
+            frame: word,
+            objective: float,
+            lower_bound: float,
+            upper_bound: float,
+            gap: float,
+            whole_state: word,
+            whole_frame: word,
+            whole_objective: float,
+            whole_gap: float
+        }
+    );
+    assert_eq!(size, size_of::<LiveStatus>());
+    for name in ["specialised", "compact", "transfer", "live"] {
         assert_eq!(workgroup(name), [WIDTH, 1, 1]);
     }
     for name in ["portable", "subgroup"] {
@@ -188,6 +215,8 @@ fn every_constant_matches_the_hosts() {
         LIVE_DEPTH_BITS
     );
     assert_eq!(found, expected);
+    let live = named!(LEAST, MOST, EVEN, BASE_RESIDUAL);
+    assert!(live.iter().all(|(name, value)| LIVE.contains(&format!("const {name} = {value}u;"))));
     let spill = fs::read_to_string(project_file("shaders/spill.wgsl")).unwrap();
     assert!(
         named!(NODE_WORDS, NODE_PARTS).iter().all(|(name, value)| spill.contains(&format!("const {name} = {value}u;")))
