@@ -31,7 +31,7 @@ pub(crate) use lowering::{Lowered, NoOptimum};
 pub(crate) use lp::{Lp, Structure};
 pub(crate) use recognized::{Costs, Hull, Recognized, Slack, Slacks};
 pub use recognized::{Marginals, PositiveModel};
-pub(crate) use ruiz::line_exponents;
+pub(crate) use ruiz::unit_exponents;
 pub(crate) use siting::{Offer, Service, Sites, Textbook};
 pub(crate) use standard::{Effort, Standard};
 pub(crate) use subset::Subset;

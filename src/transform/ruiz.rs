@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use super::lp::{Lp, Structure};
 use super::scale::{Exponents, Scaling, shifted};
-use crate::sparse::{Matrix, Side, Sides, map, tabulate, zip_map};
+use crate::sparse::{Matrix, Pair, Side, Sides, map, tabulate, zip_map};
 
 const ROUNDS: usize = 10;
+/// The largest entry over the least, above which lines are taken to be in different units.
+const WIDE_SPREAD: f64 = 1e6;
 
 pub(super) fn equilibrate(lp: &Lp) -> (Lp, Scaling) {
-    let lines = line_exponents(&lp.matrix);
+    let lines = line_exponents(&lp.matrix, Sides::new(|side| vec![1.0; lp.len(side)]));
     let ends = |side: Side, at: usize| <[f64; 2]>::from(lp.interval_at(side, at));
     let of_limits =
         typical_exponent(lp, Side::Rows, |row| ends(Side::Rows, row).map(|end| shifted(end, lines.rows[row])));
@@ -49,9 +51,27 @@ pub(super) fn equilibrate(lp: &Lp) -> (Lp, Scaling) {
     (lp, scaling)
 }
 
-/// The power of two that each row and column of the matrix is multiplied by.
-pub(crate) fn line_exponents(matrix: &Matrix) -> Sides<Vec<f64>> {
+/// As [`line_exponents`], for a matrix whose costs and limits are not known. Ruiz's rounds see only the
+/// largest entries, so where the sizes differ widely, they begin from scales that centre each line's on 1.
+pub(crate) fn unit_exponents(matrix: &Matrix) -> Pair {
     let mut scales = Sides::new(|side| vec![1.0; matrix.len(side)]);
+    let extent = |side: Side, scales: &Pair| {
+        let terms: [fn(f64, f64) -> f64; 2] =
+            [|entry, scale| entry.abs() * scale, |entry, scale| 1.0 / (entry.abs() * scale)];
+        terms.map(|term| matrix.largest_by(side, &scales[side.other()], term))
+    };
+    let spread: f64 = extent(matrix.major(), &scales).iter().map(|it| it.iter().copied().fold(0.0, f64::max)).product();
+    for side in [Side::Cols, Side::Rows].repeat(if spread > WIDE_SPREAD { ROUNDS } else { 0 }) {
+        let [largest, inverse_of_least] = extent(side, &scales);
+        let centring = |largest: f64, inverse: f64| Some(inverse.sqrt() / largest.sqrt()).filter(|it| it.is_normal());
+        scales[side] =
+            zip_map(&largest, &inverse_of_least, |largest, inverse| centring(largest, inverse).unwrap_or(1.0));
+    }
+    line_exponents(matrix, scales)
+}
+
+/// The power of two that each row and column of the matrix is multiplied by, from these first scales.
+fn line_exponents(matrix: &Matrix, mut scales: Pair) -> Pair {
     for _ in 0..ROUNDS {
         let largest =
             Sides::new(|side| matrix.largest_by(side, &scales[side.other()], |entry, scale| entry.abs() * scale));

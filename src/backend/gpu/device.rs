@@ -237,8 +237,9 @@ impl Gpu {
         }
         match scoped(&self.device, || catch_unwind(AssertUnwindSafe(|| self.device.poll(how)))).await.map_err(fault)? {
             Ok(Ok(_)) => Ok(()),
+            // wgpu 30 gives an index even for a submit to a lost device.
+            Ok(Err(wgpu::PollError::WrongSubmissionIndex(..))) | Err(_) => Err(lost()),
             Ok(Err(error)) => Err(Error::device(format!("the GPU failed: {error}"))),
-            Err(_) => Err(lost()),
         }
     }
 

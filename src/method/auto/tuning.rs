@@ -73,6 +73,8 @@ pub(crate) struct Tuning {
     pub necessary_decay: f64,
     /// or once the epoch is this share of the phase. These three are cuPDLPx's.
     pub long_epoch: f64,
+    /// An epoch whose errors nobody reads is this share of the iterations before it.
+    pub unwatched_epoch: f64,
     /// An epoch on the whole matrix is no shorter than this, which makes up for its restart.
     pub shortest_epoch: f64,
     /// One on a working set is longer by this power of the work that the set saves.
@@ -353,6 +355,7 @@ impl Default for Tuning {
             sufficient_decay: 0.2,
             necessary_decay: 0.5,
             long_epoch: 0.36,
+            unwatched_epoch: 0.2,
             shortest_epoch: 20.0,
             shortest_epoch_power: 0.25,
             promising_excess: 0.8,

@@ -11,10 +11,6 @@ use crate::sparse::{Side, Sides};
 /// The data may be anything at the next restart, so each side takes the domain that holds all others.
 const DOMAINS: Sides<Domain> = Sides { rows: Domain::Signed, cols: Domain::Boxed };
 
-fn knob(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(usual)
-}
-
 pub(crate) struct Schedule {
     pub restart: Vec<Pass>,
     pub iteration: Vec<Pass>,
@@ -26,9 +22,9 @@ impl Schedule {
         let tuning = Tuning::default();
         let weigh = |side| Resume::Weigh {
             side,
-            anchor_share: knob("EVEN", 1.0) / lines[side].max(1) as f64,
+            anchor_share: 1.0 / lines[side].max(1) as f64,
             figure_share: if all_entries > 0.0 { all_entries.recip() } else { 0.0 },
-            weight_range: knob("RANGE", tuning.weight_range),
+            weight_range: tuning.weight_range,
         };
         let [_, fit_rows, fit_cols] = fitting(DOMAINS, Whole, Sides::new(|_| Emit::Weight { floor: 1.0 }));
         let restart = [
@@ -48,6 +44,6 @@ impl Schedule {
     /// The iterations of an epoch that follows so many on the same data.
     pub fn epoch_length(earlier: u64) -> u64 {
         let tuning = Tuning::default();
-        (knob("SHARE", 0.2) * earlier as f64).max(knob("SHORT", tuning.shortest_epoch)) as u64
+        (tuning.unwatched_epoch * earlier as f64).max(tuning.shortest_epoch) as u64
     }
 }

@@ -9,7 +9,7 @@ use crate::meter::Meter;
 use crate::method::Schedule;
 use crate::problem::{Kind, Problem};
 use crate::sparse::{Side, Sides, map};
-use crate::transform::line_exponents;
+use crate::transform::unit_exponents;
 
 /// A line's scale is within this power of two of 1, so that its products stay finite in f32.
 const LARGEST_EXPONENT: f64 = 60.0;
@@ -27,7 +27,7 @@ fn as_lp(problem: &Problem) -> Cow<'_, Problem> {
 pub(super) fn program(edition: &Edition, former: &Serials, meter: &Meter) -> Program {
     let lp = as_lp(&edition.problem);
     let mut matrix = lp.matrix.metered(meter);
-    let exponents = line_exponents(&matrix);
+    let exponents = unit_exponents(&matrix);
     let scales = Sides::new(|side| map(&exponents[side], |it| it.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT).exp2()));
     // A matrix of ones stores no values, and keeps it so.
     if scales.rows.iter().chain(&scales.cols).any(|&scale| scale != 1.0) {

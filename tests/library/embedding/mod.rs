@@ -7,6 +7,7 @@ mod live;
 mod sharing;
 mod subgroups;
 
+use num_rational::BigRational;
 use poslp_gpu::sprs::CsMat;
 use poslp_gpu::{Backend, Gpu, Kind, Problem, Settings, Solution, Solver, solve};
 
@@ -64,7 +65,12 @@ impl Case {
         }
         assert!(packing.0.iter().chain(covering.0).all(|&value| value >= 0.0));
         assert!(packing.1.iter().all(|&sum| sum <= 1.0) && covering.1.iter().all(|&sum| sum >= 1.0));
-        assert!(solution.lower_bound <= packing.0.iter().sum() && solution.upper_bound >= covering.0.iter().sum());
+        // The bound of a rounded vector has no margin, so only an exact sum can judge it.
+        let exact =
+            |values: &[f64]| values.iter().map(|&value| BigRational::from_float(value).unwrap()).sum::<BigRational>();
+        assert!(
+            exact(&[solution.lower_bound]) <= exact(packing.0) && exact(&[solution.upper_bound]) >= exact(covering.0)
+        );
     }
 
     #[track_caller]

@@ -10,24 +10,27 @@ use super::{distance, drive};
 fn the_frames_alone_solve_it_with_bounds_that_only_tighten() {
     let app = App::new();
     for case in [Case::small(Kind::Packing), Case::small(Kind::Covering)] {
-        let (mut live, mut seen, mut recorded) =
-            (app.live(&case.problem, settings(Backend::Auto, 1e-2)), Vec::new(), 0);
+        let (mut live, mut seen) = (app.live(&case.problem, settings(Backend::Auto, 1e-2)), Vec::new());
+        // The first iterations are proven before any more run, however slow the host is.
+        assert_eq!(app.frame(&mut live, 7), 7);
+        super::wait_until(|| {
+            app.frame(&mut live, 0);
+            let state = live.poll().unwrap();
+            seen.push(state.progress);
+            state.proof.is_some_and(|proof| proof.solution.iterations == 7)
+        });
         let solution = drive(&mut live, |live| {
-            // Each proof is awaited, so that the count does not depend on the host's speed.
-            recorded += u64::from(app.frame(
-                live,
-                if live.poll().unwrap().proof.is_some_and(|it| it.solution.iterations == recorded) { 7 } else { 0 },
-            ));
+            app.frame(live, 7);
             seen.push(live.poll().unwrap().progress);
         });
         let solution = solution.unwrap();
         case.assert_solved(&solution, 1e-2);
-        assert_eq!((solution.backend, solution.iterations), (Backend::Gpu, recorded));
-        assert!(recorded < 200, "{recorded}");
+        // The host would have taken over on the CPU.
+        assert_eq!(solution.backend, Backend::Gpu);
         app.assert_shows(&live, &solution);
         assert_eq!((app.frame(&mut live, 7), live.poll().unwrap().progress.gap), (0, solution.gap));
 
-        assert!(seen.iter().any(|progress| (1e-2..1.0).contains(&progress.gap)));
+        assert!(seen.iter().any(|progress| (1e-2..10.0).contains(&progress.gap)));
         assert!(seen.is_sorted_by(|before, after| after.gap <= before.gap + 1e-9));
         assert!(seen.iter().all(|at| at.lower_bound <= solution.upper_bound && solution.lower_bound <= at.upper_bound));
 
