@@ -74,6 +74,11 @@ struct Readme;
 #[doc = include_str!("../docs/embedding.md")]
 struct Embedding;
 
+/// Compiles the examples of the guide to live sessions.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/live.md")]
+struct LiveGuide;
+
 /// Runs the example of the guide to sessions as a test.
 #[cfg(doctest)]
 #[doc = include_str!("../docs/session.md")]

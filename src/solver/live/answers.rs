@@ -17,7 +17,7 @@ use crate::sparse::Sides;
 
 /// The frames get this many iterations on unchanged data before the host may take over,
 const LEAST_ITERATIONS: u64 = 500;
-/// or this many if only the rows are still off, which the host polishes apart.
+/// or this many if the gap is not all that is left, since the host polishes rows apart.
 const LEAST_BEFORE_POLISHING: u64 = 100;
 /// It takes over if they would need more than this many in all, at a gap that falls as their inverse.
 const MOST_ITERATIONS: f64 = 5000.0;
@@ -183,10 +183,11 @@ impl Answers {
         }
         let (Settings { eps, max_iterations, .. }, iterations) = (&question.edition.settings, self.proven_iterations);
         let Some(Answer { outcome: Ok(best), .. }) = known else { return false };
-        let is_slow = match best.gap <= *eps {
-            true => iterations >= LEAST_BEFORE_POLISHING,
-            false => iterations >= LEAST_ITERATIONS && iterations as f64 * best.gap / eps > MOST_ITERATIONS,
-        };
+        let is_slow =
+            match best.gap <= *eps || best.worst_violation > 0.0 || question.edition.problem.kind.has_mixed_rows() {
+                true => iterations >= LEAST_BEFORE_POLISHING,
+                false => iterations >= LEAST_ITERATIONS && iterations as f64 * best.gap / eps > MOST_ITERATIONS,
+            };
         let is_spent = max_iterations.is_some_and(|most| iterations >= most);
         is_slow || is_spent || question.stop().is_some() || self.fault.is_some()
     }
