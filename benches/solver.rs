@@ -2,7 +2,7 @@
 //! on the best adapter, whose name is in each label: a software driver's time is not a GPU's.
 
 use criterion::{Criterion, Throughput};
-use poslp_gpu::internal::{Bench, Kernel};
+use poslp_gpu::bench::{Bench, Kernel};
 use poslp_gpu::sprs::{CsMat, TriMat};
 use poslp_gpu::{Backend, Gpu, Graph, Problem, Settings, Solver};
 

@@ -1,4 +1,4 @@
-//! What `poslp-gpu bench` and the Criterion benchmarks time on a backend.
+//! Times the kernels of an iteration on the CPU or a GPU, and checks them, as `poslp-gpu bench` does.
 
 use std::time::Duration;
 
@@ -133,11 +133,6 @@ impl BareDevice {
         let began = Instant::now();
         block_on(self.copier.copy(count)).map(|()| began.elapsed())
     }
-}
-
-/// Compiles the shaders that opening a device for a solve would.
-pub fn compile_shaders(gpu: &Gpu) -> Result<()> {
-    block_on(gpu.compile_default_method())
 }
 
 /// Checks every stage on a GPU, or else on the CPU, against the reference, and returns how many there are.

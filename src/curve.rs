@@ -44,7 +44,10 @@ impl Curve {
     pub fn new(problem: &Problem, counts: RangeInclusive<usize>, settings: Settings) -> Result<Self> {
         let (first, last) = counts.into_inner();
         if first > last {
-            return Err(Error::input(format!("the counts run from {first} down to {last}; give the smaller first")));
+            return Err(Error::setting(
+                "counts",
+                format!("the counts run from {first} down to {last}; give the smaller first"),
+            ));
         }
         Ok(Self {
             problem: problem.clone().with_count(first)?,

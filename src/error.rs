@@ -1,11 +1,13 @@
 //! What can go wrong. An infeasible or unfinished solve is a [`Status`](crate::Status), not an error.
 
+use crate::cause::Cause;
+use crate::dialect::Dialect;
 use crate::solution::{Solution, Status};
 
 /// The library's result type.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a problem could not be built or solved. Messages count rows and columns from 1.
+/// Why a problem could not be built or solved. Messages count rows and columns from 0, and name options by their fields.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -15,6 +17,10 @@ pub enum Error {
     Input {
         /// What is wrong, where, and the cure.
         message: String,
+        /// What is wrong, to match on.
+        cause: Cause,
+        /// What [`Error::message_in`] goes by.
+        marked: Marked,
     },
     /// No GPU could be opened, or it failed.
     #[error("{message}")]
@@ -41,9 +47,37 @@ pub enum Error {
     },
 }
 
+/// A message that is yet to be put into a [`Dialect`].
+#[derive(Clone, Debug)]
+pub struct Marked(pub(crate) Box<str>);
+
 impl Error {
-    pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self::Input { message: message.into() }
+    /// The message for the users of a binding or a command, in the terms that they know.
+    pub fn message_in(&self, dialect: Dialect) -> String {
+        match self {
+            Self::Input { marked, .. } => dialect.say(&marked.0),
+            other => other.to_string(),
+        }
+    }
+
+    /// `marked` names options and indices as [`crate::dialect`] has it.
+    pub(crate) fn input(cause: Cause, marked: impl Into<String>) -> Self {
+        fn made(cause: Cause, marked: String) -> Error {
+            Error::Input { message: Dialect::Rust.say(&marked), cause, marked: Marked(marked.into()) }
+        }
+        made(cause, marked.into())
+    }
+
+    pub(crate) fn setting(field: &'static str, marked: impl Into<String>) -> Self {
+        Self::input(Cause::Setting { field }, marked)
+    }
+
+    pub(crate) fn unsupported(marked: impl Into<String>) -> Self {
+        Self::input(Cause::Unsupported, marked)
+    }
+
+    pub(crate) fn too_large(marked: impl Into<String>) -> Self {
+        Self::input(Cause::TooLarge, marked)
     }
 
     pub(crate) fn system(message: impl Into<String>) -> Self {

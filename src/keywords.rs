@@ -10,6 +10,7 @@ use crate::problem::Sense;
 
 /// Why a keyword was refused.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Fault {
     /// Whether its name or its type is wrong, and not only its value.
     pub is_of_type: bool,
@@ -20,9 +21,15 @@ pub struct Fault {
 /// How a language spells the name of a field, or the other way round.
 pub type Respell = fn(&str) -> String;
 
-/// The options in a map of keywords. One that is null is not given.
-pub fn decode<T: DeserializeOwned>(keywords: Value, as_field: Respell, as_keyword: Respell) -> Result<T, Fault> {
-    let keywords = tidied(keywords, [as_field, as_keyword])?;
+/// A map of keywords, from any of serde's deserializers.
+#[derive(Debug, Deserialize)]
+#[serde(transparent)]
+pub struct Keywords(Value);
+
+/// The [`Settings`](crate::Settings) or [`ReadOptions`](crate::format::ReadOptions) that the keywords give. One that is
+/// null is not given.
+pub fn decode<T: DeserializeOwned>(keywords: Keywords, as_field: Respell, as_keyword: Respell) -> Result<T, Fault> {
+    let keywords = tidied(keywords.0, [as_field, as_keyword])?;
     T::deserialize(keywords.clone()).map_err(|error| {
         let name = as_keyword(&first_refused(&keywords, &|alone| T::deserialize(alone).is_err()));
         let (is_of_type, message) = match error {

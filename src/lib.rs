@@ -2,18 +2,20 @@
 //! Any other gets an answer within a tolerance, with a proven bound wherever its variables' bounds allow one.
 
 mod backend;
-mod bench;
+pub mod bench;
 mod bounds;
 mod budget;
+mod cause;
 mod certificate;
 mod choices;
 mod curve;
+mod dialect;
 mod error;
 #[cfg(feature = "formats")]
 pub mod format;
 mod integer;
 #[cfg(feature = "keywords")]
-mod keywords;
+pub mod keywords;
 mod lock;
 #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "the readers use the rest"))]
 mod memory;
@@ -21,7 +23,7 @@ mod meter;
 mod method;
 mod problem;
 #[cfg(feature = "formats")]
-mod ranks;
+pub mod ranks;
 mod runtime;
 mod settings;
 mod simd;
@@ -35,34 +37,18 @@ mod vertex;
 pub use backend::gpu::Gpu;
 #[cfg(not(target_arch = "wasm32"))]
 pub use backend::gpu::{Adapter, adapters};
+pub use cause::{Axis, Cause};
 pub use certificate::{Condition, Verdict, Verification, Violation};
 pub use curve::Curve;
+pub use dialect::Dialect;
 pub use error::{Error, Result};
 pub use meter::{DeviceCounts, Phases};
 pub use problem::{Entry, Graph, Kind, Model, Problem, Sense, SparseMatrix};
 pub use settings::{Backend, Interrupt, Method, Settings};
 pub use solution::{Progress, Ranges, Solution, Status, Witness};
-pub use solver::{Context, Input, Live, LiveState, LiveStatus, Proof, Session, Solver, solve};
+pub use solver::{Context, Input, Live, LiveState, LiveStatus, Proof, Session, Solver, Standby, solve};
 pub use transform::{Marginals, PositiveModel};
 pub use {sprs, wgpu};
-
-/// What the command, the bindings and the benchmarks need besides the library. It may change in any release.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::bench::{BareDevice, Bench, Kernel, check_stages, compile_shaders};
-    #[cfg(feature = "formats")]
-    pub use crate::format::{
-        loaded::unnamed,
-        mtx::{MatrixHeader, write_matrix},
-        vector::write_vector,
-        whole::validate_whole,
-    };
-    #[cfg(feature = "keywords")]
-    pub use crate::keywords::decode;
-    #[cfg(feature = "formats")]
-    pub use crate::ranks::World;
-    pub use crate::solver::Standby;
-}
 
 /// Runs the README's example as a test.
 #[cfg(doctest)]

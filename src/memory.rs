@@ -109,7 +109,7 @@ pub(crate) fn installed_memory() -> Cap {
     static INSTALLED: OnceLock<Cap> = OnceLock::new();
     *INSTALLED.get_or_init(|| {
         tightest([
-            (machine_memory(), "this machine has", "raise --max-memory to try anyway"),
+            (machine_memory(), "this machine has", "raise ⟦max_memory⟧ to try anyway"),
             (cgroup_limit(), "this process's control group allows", "give its container or job more memory"),
         ])
         .unwrap_or(Cap { bytes: u64::MAX, source: "can be addressed", cure: "split the problem" })

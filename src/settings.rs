@@ -39,7 +39,10 @@ macro_rules! named {
             fn from_str(name: &str) -> Result<Self> {
                 match name {
                     $($name => Ok(Self::$variant),)+
-                    _ => Err(Error::input(format!("unknown {} '{name}'; use one of {}", $what, Self::NAMES.join(", ")))),
+                    _ => {
+                        let (name, names) = (crate::dialect::verbatim(name), Self::NAMES.join(", "));
+                        Err(Error::setting($what, format!("unknown {} '{name}'; use one of {names}", $what)))
+                    }
                 }
             }
         }
@@ -85,9 +88,8 @@ impl Interrupt {
         self.flag.load(Ordering::Relaxed)
     }
 
-    /// A flag that is also up while `probe` says so, since no other thread can raise it. Not part of the API.
+    /// A flag that is also up while `probe` says so, since no other thread can raise it in a browser.
     #[cfg(target_arch = "wasm32")]
-    #[doc(hidden)]
     pub fn probing(probe: fn() -> bool) -> Self {
         Self { probe: Some(probe), ..Self::default() }
     }
@@ -204,6 +206,7 @@ impl Default for Settings {
 }
 
 const MAX_THREADS: usize = 4096;
+const NO_RANGES: &str = "only the vertex of an LP has ranges; leave them out";
 
 impl Settings {
     /// The default of [`Self::tolerance`].
@@ -222,52 +225,73 @@ impl Settings {
     pub fn validate(&self) -> Result<()> {
         let eps = self.eps;
         if !(eps > 0.0 && eps.is_finite()) {
-            return Err(Error::input(format!("eps is {eps}; give a positive number such as 1e-3")));
+            return Err(Error::setting("eps", format!("eps is {eps}; give a positive number such as 1e-3")));
         }
         let (tolerance, method) = (self.tolerance, self.method);
         if !(tolerance > 0.0 && tolerance < 1.0) {
-            return Err(Error::input(format!(
-                "the tolerance is {tolerance}; give a number between 0 and 1, such as 1e-6"
-            )));
+            return Err(Error::setting(
+                "tolerance",
+                format!("the tolerance is {tolerance}; give a number between 0 and 1, such as 1e-6"),
+            ));
         }
         if let Some(gap) = self.abs_gap.filter(|gap| !(*gap > 0.0 && gap.is_finite())) {
-            return Err(Error::input(format!("the absolute gap is {gap}; give a positive number such as 1e-6")));
+            return Err(Error::setting(
+                "abs_gap",
+                format!("the absolute gap is {gap}; give a positive number such as 1e-6"),
+            ));
         }
         if self.abs_gap.is_some() && method != Method::Auto {
-            return Err(Error::input(format!(
-                "method {method} runs its whole schedule; use method auto to stop at an absolute gap"
-            )));
+            return Err(Error::setting(
+                "abs_gap",
+                format!("method {method} runs its whole schedule; use method auto to stop at an absolute gap"),
+            ));
         }
         if let Some(effort) = self.effort.filter(|effort| !(*effort >= 0.0 && effort.is_finite())) {
-            return Err(Error::input(format!("the effort is {effort}; give a number of 0 or more, such as 10")));
-        }
-        if self.integer && method != Method::Auto {
-            return Err(Error::input(format!(
-                "method {method} gives only fractions; use method auto for whole numbers"
-            )));
+            return Err(Error::setting(
+                "effort",
+                format!("the effort is {effort}; give a number of 0 or more, such as 10"),
+            ));
         }
         if self.needs_vertex() && method != Method::Auto {
-            return Err(Error::input(format!("method {method} gives its own vectors; use method auto for a vertex")));
+            return Err(Error::setting(
+                "vertex",
+                format!("method {method} gives its own vectors; use method auto for a vertex"),
+            ));
         }
-        if self.ranges && (self.integer || self.vertex == Some(false)) {
-            return Err(Error::input("only the vertex of an LP has ranges; leave them out"));
+        if self.ranges && self.vertex == Some(false) {
+            return Err(Error::setting("ranges", NO_RANGES));
         }
         if method != Method::Auto && !(1e-9..=0.1).contains(&eps) {
-            return Err(Error::input(format!("eps is {eps}, but method {method} takes an eps from 1e-9 up to 0.1")));
+            return Err(Error::setting(
+                "eps",
+                format!("eps is {eps}, but method {method} takes an eps from 1e-9 up to 0.1"),
+            ));
         }
         let options = [
-            (self.floor, "the floor"),
-            (self.width_reduction, "width reduction"),
-            (!self.fix_coord, "skipping FixCoord"),
+            (self.floor, "floor", "the floor"),
+            (self.width_reduction, "width_reduction", "width reduction"),
+            (!self.fix_coord, "fix_coord", "skipping FixCoord"),
         ];
-        if let Some((_, option)) = options.iter().find(|(is_set, _)| *is_set && !method.is_pos_lp_solver()) {
-            return Err(Error::input(format!("{option} is an option of methods paper and autostep, not of {method}")));
+        if let Some((_, field, option)) = options.iter().find(|(is_set, ..)| *is_set && !method.is_pos_lp_solver()) {
+            return Err(Error::setting(
+                field,
+                format!("{option} is an option of methods paper and autostep, not of {method}"),
+            ));
         }
-        match self.threads {
-            Some(threads) if !(1..=MAX_THREADS).contains(&threads) => {
-                Err(Error::input(format!("threads is {threads}; give a number from 1 to {MAX_THREADS}")))
+        if let Some(threads) = self.threads.filter(|threads| !(1..=MAX_THREADS).contains(threads)) {
+            return Err(Error::setting(
+                "threads",
+                format!("threads is {threads}; give a number from 1 to {MAX_THREADS}"),
+            ));
+        }
+        // Last, so that the cure holds. Whole numbers may have been only the problem's default.
+        let (field, reason) = match self.integer {
+            true if method != Method::Auto => {
+                ("method", format!("method {method} gives only fractions; use method auto for whole numbers"))
             }
-            _ => Ok(()),
-        }
+            true if self.ranges => ("ranges", NO_RANGES.into()),
+            _ => return Ok(()),
+        };
+        Err(Error::setting(field, format!("{reason}, or give ⟦integer=false⟧ for the LP")))
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::choices::{Backend, Method};
+use crate::dialect::{Dialect, index};
 use crate::meter::{DeviceCounts, Phases};
 
 /// Why a solve ended. Except when infeasible or unbounded, both vectors are feasible, but for
@@ -57,7 +58,6 @@ impl fmt::Display for Status {
 }
 
 /// The row or column, counted from 0, that proves a problem infeasible or unbounded.
-/// It is displayed counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Witness {
@@ -73,14 +73,21 @@ pub enum Witness {
     Ray,
 }
 
+impl Witness {
+    /// For a message that is yet to be put into a dialect.
+    pub(crate) fn marked(self) -> String {
+        match self {
+            Self::Row(row) | Self::Divisor(row) => format!("row {}", index(row)),
+            Self::Column(column) => format!("column {}", index(column)),
+            Self::Conflict => "a conflict of rows".into(),
+            Self::Ray => "a ray".into(),
+        }
+    }
+}
+
 impl fmt::Display for Witness {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Row(row) | Self::Divisor(row) => write!(formatter, "row {}", row + 1),
-            Self::Column(column) => write!(formatter, "column {}", column + 1),
-            Self::Conflict => formatter.write_str("a conflict of rows"),
-            Self::Ray => formatter.write_str("a ray"),
-        }
+        formatter.write_str(&Dialect::Rust.say(&self.marked()))
     }
 }
 

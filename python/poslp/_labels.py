@@ -32,6 +32,13 @@ def along(matrix: Any, axis: str, values: Any, name: str) -> Any:
     return values.reindex(wanted)
 
 
+def names_along(matrix: Any, axis: str) -> list[str] | None:
+    """The labels of a DataFrame's `index` or `columns`, if they can serve as names."""
+    labels = getattr(matrix, axis) if is_frame(matrix) else None
+    are_names = labels is not None and all(isinstance(label, str) for label in labels) and labels.is_unique
+    return list(getattr(matrix, axis)) if are_names else None
+
+
 def options_along(matrix: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with those that have a value for each row or column in the order of a DataFrame's."""
     axes = {"integer": "columns", "start_primal": "columns", "start_dual": "index"}

@@ -96,7 +96,7 @@ class Result:
     """The two ends of each edge, for `solve_matching` and `solve_vertex_cover`."""
     row_names: list[str] | None = field(default=None, repr=False)
     """For `solve_file`: the model's names, the graph's labels, or else numbers from 1. With `ranges`, also the names
-    in a model of CVXPY or PuLP."""
+    in a model of CVXPY or PuLP. For a `Session`, its names if it has any."""
     column_names: list[str] | None = field(default=None, repr=False)
     curve: Mapping[int, "Result"] = field(default_factory=dict, repr=False)
     """Under a range of counts, the result for each one that was reached. The other fields are then those of the last

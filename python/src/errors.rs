@@ -1,20 +1,15 @@
 //! The library's errors as Python exceptions.
 
-use poslp_gpu::Error;
+use poslp_gpu::{Dialect, Error};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::{PyErr, PyResult, create_exception};
 
 create_exception!(poslp, NotPositiveError, PyValueError, "The model needs a search that this solver does not have.");
 create_exception!(poslp._native, StructureError, PyValueError, "A matrix's indices are unsorted, repeated or invalid.");
 
-/// The library names the command's flag for the LP, which has no keyword of that name.
-fn in_keywords(message: &str) -> String {
-    message.replace("--relax", "integer=False")
-}
-
 pub fn exception(error: Error) -> PyErr {
     match error {
-        Error::Input { message, .. } => PyValueError::new_err(in_keywords(&message)),
+        Error::Input { .. } => PyValueError::new_err(error.message_in(Dialect::Python)),
         Error::System { message, .. } => PyOSError::new_err(message),
         other => PyRuntimeError::new_err(other.to_string()),
     }

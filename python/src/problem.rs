@@ -6,17 +6,16 @@ use std::sync::mpsc::Sender;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use poslp_gpu::format::{ReadOptions, read_problem};
-use poslp_gpu::{Curve, Graph, Kind, Model, PositiveModel, Result, Sense, Solver, SparseMatrix};
+use poslp_gpu::{Curve, Dialect, Graph, Kind, Model, PositiveModel, Result, Sense, Solver, SparseMatrix};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use rayon::ThreadPool;
 
 use crate::errors::OrRaise;
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
 use crate::settings::{decoded, sense, settings};
 use crate::solve::{OnProgress, Outcome, curve_fields, fields, solve};
-use crate::worker::{context, off_the_gil, pool, watched};
+use crate::worker::{context, off_the_gil, on_threads, watched};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
@@ -56,7 +55,7 @@ impl Problem {
         adjacency: Compressed,
         kind: &str,
     ) -> PyResult<(Self, Option<Array<'py, i64>>)> {
-        let graph = adjacency.lend(AsGraph(&*pool()?))?.or_raise()?;
+        let graph = adjacency.lend(AsGraph)?.or_raise()?;
         let pose = match kind {
             "matching" => Graph::matching,
             "weighted-matching" => Graph::weighted_matching,
@@ -164,14 +163,14 @@ impl Problem {
         vectors: [Option<PathBuf>; 6],
         options: &Bound<PyDict>,
     ) -> PyResult<(Self, Names, bool)> {
-        let (mut options, pool) = (decoded::<ReadOptions>(options)?, pool()?);
+        let mut options = decoded::<ReadOptions>(options)?;
         [options.cost, options.rhs, options.at_least, options.at_most, options.lower, options.upper] = vectors;
         let read = |_running: Sender<()>| {
-            let loaded = pool.install(|| read_problem(&path, &options))?;
+            let loaded = on_threads(|| read_problem(&path, &options))?;
             let rows = (0..loaded.problem.rows()).map(|row| loaded.row_name(row).into_owned()).collect();
             let cols = (0..loaded.problem.cols()).map(|col| loaded.column_name(col).into_owned()).collect();
             Ok((
-                Self { problem: loaded.problem, model: loaded.model, notices: loaded.notices },
+                Self { notices: loaded.notices_in(Dialect::Python), problem: loaded.problem, model: loaded.model },
                 (rows, cols),
                 loaded.integer,
             ))
@@ -224,7 +223,7 @@ impl Problem {
         if let (Some(model), Some(dual)) = (&self.model, &mut start_dual) {
             *dual = model.dual(dual).or_raise()?;
         }
-        let context = context()?;
+        let context = context();
         let mut run = |mut solver: Solver, problem: &poslp_gpu::Problem, on_progress: &mut OnProgress| {
             solver = solver.context(&context);
             if let Some(primal) = start_primal.take() {
@@ -312,13 +311,13 @@ impl FromMatrix for WithLimits {
     }
 }
 
-struct AsGraph<'a>(&'a ThreadPool);
+struct AsGraph;
 
-impl FromMatrix for AsGraph<'_> {
+impl FromMatrix for AsGraph {
     type Made = Result<Graph>;
 
     fn make(self, matrix: &(impl SparseMatrix + Sync)) -> Self::Made {
-        self.0.install(|| Graph::new(matrix))
+        on_threads(|| Graph::new(matrix))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::matrix::{Vector, owned};
 use crate::problem::Problem;
 use crate::settings::settings;
 use crate::solve::{Outcome, fields, solve};
-use crate::worker::{context, off_the_gil};
+use crate::worker::context;
 
 type Indices<'py> = PyReadonlyArray1<'py, usize>;
 type Inner = poslp_gpu::Session;
@@ -31,22 +31,40 @@ impl Session {
         (self.0.rows(), self.0.cols())
     }
 
-    fn add_row(&mut self, cols: Indices, values: Vector, rhs: f64) -> PyResult<usize> {
-        self.0.add_row(&pairs(&cols, &values), rhs).or_raise()
+    /// With an empty one for a line that has none.
+    fn names(&self, of_rows: bool) -> Vec<String> {
+        let name = if of_rows { Inner::row_name } else { Inner::column_name };
+        let len = if of_rows { self.0.rows() } else { self.0.cols() };
+        (0..len).map(|at| name(&self.0, at).unwrap_or_default().into_owned()).collect()
     }
 
-    fn add_column(&mut self, rows: Indices, values: Vector, cost: f64) -> PyResult<usize> {
-        self.0.add_column(&pairs(&rows, &values), cost).or_raise()
+    fn find(&self, of_rows: bool, name: &str) -> PyResult<usize> {
+        if of_rows { self.0.row_index(name) } else { self.0.column_index(name) }.or_raise()
+    }
+
+    fn set_names(&mut self, of_rows: bool, indices: Indices, names: Vec<String>) -> PyResult<()> {
+        let set = if of_rows { Inner::set_row_name } else { Inner::set_column_name };
+        indices.as_array().iter().zip(names).try_for_each(|(&at, name)| set(&mut self.0, at, &name)).or_raise()
+    }
+
+    /// Appends a row or a column, unless its name is taken.
+    fn add(&mut self, is_row: bool, crossed: Indices, values: Vector, rhs: f64, name: Option<&str>) -> PyResult<usize> {
+        let add = if is_row { Inner::add_row } else { Inner::add_column };
+        let set_name = if is_row { Inner::set_row_name } else { Inner::set_column_name };
+        let remove = if is_row { Inner::remove_rows } else { Inner::remove_columns };
+        let at = add(&mut self.0, &pairs(&crossed, &values), rhs).or_raise()?;
+        let named = name.map_or(Ok(()), |name| set_name(&mut self.0, at, name));
+        named.or_else(|taken| remove(&mut self.0, &[at]).and(Err(taken))).map(|()| at).or_raise()
     }
 
     fn remove_rows(&mut self, py: Python, rows: Indices) -> PyResult<()> {
         let rows = rows.as_array().to_vec();
-        off_the_gil(py, || self.0.remove_rows(&rows))
+        py.detach(|| self.0.remove_rows(&rows)).or_raise()
     }
 
     fn remove_columns(&mut self, py: Python, cols: Indices) -> PyResult<()> {
         let cols = cols.as_array().to_vec();
-        off_the_gil(py, || self.0.remove_columns(&cols))
+        py.detach(|| self.0.remove_columns(&cols)).or_raise()
     }
 
     fn set_entries(&mut self, rows: Indices, cols: Indices, values: Vector) -> PyResult<()> {
@@ -88,9 +106,10 @@ impl Session {
     fn solve<'py>(&mut self, options: &Bound<'py, PyDict>, callback: Option<Bound<PyAny>>) -> PyResult<Outcome<'py>> {
         let (py, settings) = (options.py(), settings(options)?);
         self.0.set_settings(settings.clone()).or_raise()?;
-        self.0.set_context(&context()?);
+        let context = context();
+        self.0.set_context(&context);
         // Applies the edits on this process's own threads.
-        off_the_gil(py, || self.0.problem().map(drop))?;
+        py.detach(|| context.install(&settings, || self.0.problem().map(drop))?).or_raise()?;
         let (solution, exception) = solve(py, &settings, callback, |on_progress| match on_progress {
             Some(on_progress) => self.0.solve_with(on_progress),
             None => self.0.solve(),

@@ -1,6 +1,6 @@
 //! Keyword arguments as the library's settings and read options.
 
-use poslp_gpu::internal::{decode, validate_whole};
+use poslp_gpu::keywords::decode;
 use poslp_gpu::{Sense, Settings};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -18,7 +18,7 @@ pub fn decoded<T: DeserializeOwned>(keywords: &Bound<PyDict>) -> PyResult<T> {
 
 pub fn settings(keywords: &Bound<PyDict>) -> PyResult<Settings> {
     let settings: Settings = decoded(keywords)?;
-    validate_whole(&settings).or_raise().map(|()| settings)
+    settings.validate().or_raise().map(|()| settings)
 }
 
 pub fn sense(maximize: bool) -> Sense {

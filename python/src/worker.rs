@@ -1,13 +1,11 @@
 //! Runs the library off Python's thread, which stays free to take signals and call back.
 
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use poslp_gpu::{Context, Interrupt, Result};
-use pyo3::exceptions::PyOSError;
+use poslp_gpu::{Context, Interrupt, Result, Settings};
 use pyo3::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::errors::OrRaise;
 
@@ -18,7 +16,6 @@ const POLL: Duration = Duration::from_millis(50);
 #[derive(Clone)]
 struct Kept {
     process: u32,
-    pool: Arc<ThreadPool>,
     context: Context,
 }
 
@@ -31,34 +28,30 @@ pub fn wait_for_drivers() {
     kept.iter().filter(|kept| kept.process == std::process::id()).for_each(|kept| kept.context.wait_for_drivers());
 }
 
+/// The threads and the device of this process.
+///
 /// After a `fork`, as `multiprocessing` does it, the parent's threads are missing, and work given to
 /// them would wait for ever. So each process makes its own, and none uses rayon's global pool.
-fn kept() -> PyResult<Kept> {
+pub fn context() -> Context {
     let (mut slot, process) = (KEPT.lock().unwrap_or_else(PoisonError::into_inner), std::process::id());
     if let Some(kept) = slot.as_ref().filter(|kept| kept.process == process) {
-        return Ok(kept.clone());
+        return kept.context.clone();
     }
-    let pool = Arc::new(ThreadPoolBuilder::new().build().map_err(|error| PyOSError::new_err(error.to_string()))?);
-    let kept = Kept { process, pool, context: Context::default() };
+    let context = Context::new();
     // The parent's threads must not be woken to be shut down.
-    std::mem::forget(slot.replace(kept.clone()));
-    Ok(kept)
+    std::mem::forget(slot.replace(Kept { process, context: context.clone() }));
+    context
 }
 
-/// The threads for all but solves.
-pub fn pool() -> PyResult<Arc<ThreadPool>> {
-    kept().map(|kept| kept.pool)
-}
-
-/// The threads and the device for solves.
-pub fn context() -> PyResult<Context> {
-    kept().map(|kept| kept.context)
+/// Runs a step on those threads.
+pub fn on_threads<T: Send>(step: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    context().install(&Settings::default(), step)?
 }
 
 /// For steps that take a pass or two over the matrix, and so need no watching.
 pub fn off_the_gil<T: Send>(py: Python, step: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
-    let pool = pool()?;
-    py.detach(|| pool.install(step)).or_raise()
+    let context = context();
+    py.detach(|| context.install(&Settings::default(), step)?).or_raise()
 }
 
 /// Runs `work` without the GIL and gives `report` what it sends.

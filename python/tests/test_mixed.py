@@ -69,7 +69,7 @@ def test_a_matrix_with_limits(plan):
     result = poslp.solve_mixed(matrix, -data["c"], at_least, at_most, maximize=True, eps=1e-6)
     assert result.status == "solved" and -theirs.fun <= result.upper_bound + 1e-9 and result.lower_bound == -np.inf
     assert result.dual == pytest.approx(-np.r_[theirs.eqlin.marginals, theirs.ineqlin.marginals], abs=1e-2)
-    with pytest.raises(ValueError, match="lower limit of row 1"):
+    with pytest.raises(ValueError, match="lower limit of row 0"):
         poslp.solve_mixed([[1, 1]], at_least=np.inf)
 
 

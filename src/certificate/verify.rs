@@ -2,6 +2,8 @@
 
 use super::check::{COLUMN_LEEWAY, Check};
 use super::siting::{Priced, Served, shifted_prices};
+use crate::cause::{Axis, Cause};
+use crate::dialect::index;
 use crate::error::{Error, Result};
 use crate::problem::{Kind, Problem, Range};
 use crate::solution::relative_gap;
@@ -107,7 +109,10 @@ impl Problem {
         tolerance: f64,
     ) -> Result<Verification> {
         if !(0.0..1.0).contains(&tolerance) {
-            return Err(Error::input(format!("the tolerance is {tolerance}; give 0 or more and less than 1")));
+            return Err(Error::setting(
+                "tolerance",
+                format!("the tolerance is {tolerance}; give 0 or more and less than 1"),
+            ));
         }
         self.check_vector("primal value", Side::Cols, primal, Range::FINITE)?;
         dual.map(|dual| self.check_vector("dual value", Side::Rows, dual, Range::FINITE)).transpose()?;
@@ -167,9 +172,9 @@ impl Problem {
     pub(crate) fn weights_of(&self, conflict: &[(usize, f64)]) -> Result<Vec<f64>> {
         let mut weights = vec![0.0; self.rows()];
         for &(row, weight) in conflict {
-            *weights
-                .get_mut(row)
-                .ok_or_else(|| Error::input(format!("there is no row {}", row.saturating_add(1))))? += weight;
+            let cause = Cause::OutOfRange { axis: Axis::Row, index: row, len: self.rows() };
+            *weights.get_mut(row).ok_or_else(|| Error::input(cause, format!("there is no row {}", index(row))))? +=
+                weight;
         }
         self.check_vector("weight", Side::Rows, &weights, Range::FINITE).map(|()| weights)
     }

@@ -46,7 +46,7 @@ pub fn describe(input: &Input, solution: &Solution) -> Vec<(&'static str, String
     let loaded = &input.loaded;
     // A line without a name goes by its number.
     let named = |witness: Witness, name: &str| match loaded.describe(witness) {
-        number if number == witness.to_string() => number,
+        number if number.ends_with(|last: char| last.is_ascii_digit()) => number,
         _ => words::shortened(name, LONGEST_NAME),
     };
     let column = |col| named(Witness::Column(col), &loaded.column_as_listed(col));

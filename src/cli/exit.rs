@@ -1,6 +1,6 @@
 //! Exit codes, and the failures that end a command.
 
-use poslp_gpu::{Error, Status};
+use poslp_gpu::{Dialect, Error, Status};
 
 /// The exit codes, which scripts rely on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,7 @@ impl Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
-            Error::Input { message, .. } => Self::usage(message),
+            Error::Input { .. } => Self::usage(error.message_in(Dialect::Command)),
             other => Self::system(other.to_string()),
         }
     }

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use poslp_gpu::format::{Checkpoint, Loaded, OutputFile, ProblemKind, ReadOptions, SavedPair};
-use poslp_gpu::internal::World;
-use poslp_gpu::{Error, Kind, Problem, Sense, Verification, Witness};
+use poslp_gpu::ranks::World;
+use poslp_gpu::{Cause, Dialect, Error, Kind, Problem, Sense, Verification, Witness};
 use serde::Serialize;
 
 use super::exit::Failure;
@@ -98,10 +98,17 @@ impl Source {
 
     /// The solver's refusal, with the name of the file that it is about.
     pub fn blame(&self, error: Error) -> Failure {
-        let Error::Input { message, .. } = error else { return error.into() };
-        let starts = [("primal start", &self.primal), ("dual start", &self.dual)];
-        let start = starts.into_iter().find_map(|(words, path)| path.as_ref().filter(|_| message.contains(words)));
-        Failure::usage(format!("{}: {message}", start.unwrap_or(&self.file).display()))
+        let Error::Input { cause, .. } = &error else { return error.into() };
+        // The problem's own values were checked as it was read.
+        let start = match cause {
+            Cause::Value { row: None, column: Some(_), .. } | Cause::Length { axis: poslp_gpu::Axis::Column, .. } => {
+                &self.primal
+            }
+            Cause::Value { row: Some(_), column: None, .. } | Cause::Length { .. } => &self.dual,
+            _ => &None,
+        };
+        let (file, message) = (start.as_ref().unwrap_or(&self.file), error.message_in(Dialect::Command));
+        Failure::usage(format!("{}: {message}", file.display()))
     }
 
     /// The same problem, with no primal or dual vector to read.
@@ -143,6 +150,7 @@ impl Source {
 
     /// The pair in a checkpoint takes the place of the vectors' files.
     fn with_starts(&self, mut loaded: Loaded, mut checkpoint: Option<Checkpoint>) -> Result<Input, Error> {
+        loaded.notices = loaded.notices_in(Dialect::Command);
         let saved = checkpoint.as_ref().map(Checkpoint::load).transpose()?.flatten();
         let resumed = saved.is_some();
         let (primal, dual) = match saved.zip(checkpoint.as_ref()) {

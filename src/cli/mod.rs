@@ -33,7 +33,7 @@ mod words;
 use std::time::Instant;
 
 use clap::Parser;
-use poslp_gpu::internal::World;
+use poslp_gpu::ranks::World;
 
 use args::{Arguments, Command};
 use exit::Exit;

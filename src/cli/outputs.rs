@@ -181,7 +181,7 @@ impl<'a> Written<'a> {
     fn note(&mut self, what: &'static str, file: &'a OutputFile, outcome: poslp_gpu::Result<()>) -> bool {
         match &outcome {
             Ok(()) => self.files.push((what, file.path())),
-            Err(error) => self.faults.push(error.to_string()),
+            Err(error) => self.faults.push(Failure::from(error.clone()).message),
         }
         outcome.is_ok()
     }
@@ -190,7 +190,7 @@ impl<'a> Written<'a> {
         let from = file.path().display().to_string();
         match file.set_aside() {
             Ok(aside) => self.moved.extend(aside.map(|to| Moved { from, to: to.display().to_string() })),
-            Err(error) => self.faults.push(error.to_string()),
+            Err(error) => self.faults.push(Failure::from(error).message),
         }
     }
 }

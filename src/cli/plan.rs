@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use poslp_gpu::Settings;
-use poslp_gpu::internal::{Standby, World, validate_whole};
+use poslp_gpu::ranks::World;
+use poslp_gpu::{Context, Error, Settings, Standby};
 
 use super::args::{OutputArgs, RunArgs, SolverArgs};
 use super::exit::Failure;
@@ -95,7 +95,7 @@ fn check_siting(source: &Source, output: &OutputArgs, has_checkpoint: bool, worl
 /// Refuses whole numbers where this run cannot search for them.
 pub fn set_integer(settings: &mut Settings, integer: bool, world: &World) -> Result<(), Failure> {
     settings.integer = integer;
-    validate_whole(settings)?;
+    settings.validate()?;
     if integer && world.ranks() > 1 {
         return Err(Failure::usage(
             "whole numbers are searched for in one process; run without mpirun, or give --relax for the LP",
@@ -123,12 +123,17 @@ fn settings(args: SolverArgs) -> Settings {
     settings
 }
 
-/// Starts the global pool, on which files are read. Left to itself, it would panic where the
-/// system refuses a thread.
-pub fn use_threads(threads: Option<usize>) -> Result<(), Failure> {
+/// Runs `work` on the threads of the solves. Rayon's global pool would ignore `--threads`, and panic where the system
+/// refuses a thread.
+pub fn on_threads<T: Send>(
+    context: &Context,
+    threads: Option<usize>,
+    work: impl FnOnce() -> Result<T, Failure> + Send,
+) -> Result<T, Failure> {
     let mut settings = Settings::default();
     settings.threads = threads;
-    settings.validate()?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or_default());
-    pool.build_global().map_err(|error| Failure::system(format!("cannot start threads: {error}; lower --threads")))
+    context.install(&settings, work).map_err(|error| match error {
+        Error::System { message, .. } => Failure::system(format!("{message}; lower --threads")),
+        refusal => refusal.into(),
+    })?
 }

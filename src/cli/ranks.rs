@@ -4,7 +4,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use poslp_gpu::internal::World;
+use poslp_gpu::ranks::World;
 
 use super::args::{OutputArgs, RunArgs};
 use super::exit::{Exit, Failure};
@@ -23,7 +23,7 @@ pub fn may_hold_names(file: &Path) -> bool {
 
 /// Fails on every rank if any has failed.
 pub fn agree<T>(world: &World, outcome: Result<T, Failure>) -> Result<T, Failure> {
-    let as_error = |Failure { exit, message }| World::failure(message, exit == Exit::Refused);
+    let as_error = |Failure { exit, message }| world.failure(&message, exit == Exit::Refused);
     Ok(world.agree(outcome.map_err(as_error))?)
 }
 

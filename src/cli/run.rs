@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use poslp_gpu::internal::World;
+use poslp_gpu::ranks::World;
 use poslp_gpu::{Backend, Context, Curve, Error, Problem, Solution, Solver, Status};
 
 use super::args::RunArgs;
@@ -41,14 +41,16 @@ fn run(
     waits_for_driver: &mut bool,
 ) -> Result<Exit, Failure> {
     let mut plan = ranks::agree(world, Plan::new(args, began, world))?;
-    ranks::agree(world, plan::use_threads(plan.settings.threads))?;
+    let threads = plan.settings.threads;
+    // A rank that gets no threads says so before the others wait for it.
+    ranks::agree(world, plan::on_threads(context, threads, || Ok(())))?;
     if plan.settings.backend == Backend::Gpu {
         context.begin_warm_up(&plan.settings);
     }
 
     let reading = Instant::now();
     let line = ProgressLine::new(plan.quiet, format!("reading {}", plan.source.file.display()));
-    let read = read(&plan)?;
+    let read = read(&plan, context)?;
     drop(line);
     let read_time = reading.elapsed();
     let mut input = match read {
@@ -64,7 +66,8 @@ fn run(
     let mut curve = None;
     let solved = solve(&plan, context, &mut input, &mut monitor, &mut curve);
     *waits_for_driver = solved.as_ref().is_ok_and(|solution| solution.backend == Backend::Gpu);
-    let ended = report(&plan, &input, solved, curve.as_ref(), monitor, read_time);
+    let ended =
+        plan::on_threads(context, threads, || report(&plan, &input, solved, curve.as_ref(), monitor, read_time));
     if plan.stop.standby.is_called() && plan.stands_by(input.problem().nonzeros()) {
         // The solve has been left behind.
         exit_at_once(ended);
@@ -104,16 +107,18 @@ fn report(
 }
 
 /// The input, or the status of a stop that came first.
-fn read(plan: &Plan) -> Result<Result<Input, Status>, Failure> {
+fn read(plan: &Plan, context: &Context) -> Result<Result<Input, Status>, Failure> {
     let (source, checkpoint) = (plan.source.clone(), plan.outputs.checkpoint.clone());
+    let (context, threads) = (context.clone(), plan.settings.threads);
     if plan.world.ranks() == 1 {
-        return plan.stop.race(move || source.read(checkpoint));
+        return plan.stop.race(move || plan::on_threads(&context, threads, || source.read(checkpoint)));
     }
     // A rank cannot walk away from a read that the others take part in.
-    match source.stoppable(&plan.stop).read_part(&plan.world, checkpoint, &plan.outputs.vector_files()) {
+    let (source, answers) = (source.stoppable(&plan.stop), plan.outputs.vector_files());
+    plan::on_threads(&context, threads, || match source.read_part(&plan.world, checkpoint, &answers) {
         Err(Error::Stopped { status, .. }) => Ok(Err(status)),
         read => Ok(Ok(read?)),
-    }
+    })
 }
 
 /// Under a range of counts, it fills in the `curve` and returns its last answer.

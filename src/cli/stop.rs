@@ -6,8 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use poslp_gpu::internal::Standby;
-use poslp_gpu::{Interrupt, Status};
+use poslp_gpu::{Interrupt, Standby, Status};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use poslp_gpu::{Condition, Kind, Problem, Settings, Verdict, Verification, Violation};
+use poslp_gpu::{Condition, Context, Kind, Problem, Settings, Verdict, Verification, Violation};
 use serde::Serialize;
 
 use super::args::VerifyArgs;
@@ -51,7 +51,10 @@ struct ProofReport {
 }
 
 pub fn main(args: VerifyArgs) -> Result<Exit, Failure> {
-    plan::use_threads(args.threads)?;
+    plan::on_threads(&Context::new(), args.threads, || verify(args))
+}
+
+fn verify(args: VerifyArgs) -> Result<Exit, Failure> {
     let source = Source::new(args.file.clone(), args.problem, args.primal.clone(), args.dual.clone())?;
     let input = if args.primal.is_some() { source } else { source.without_vectors() }.read(None)?;
     input.print_notices();

@@ -8,6 +8,7 @@ use super::options::{Job, ProblemKind, ReadOptions};
 use super::table::{Content, Datum, Table};
 use super::text::Origin;
 use super::{assignment, data, distances, graph, sites};
+use crate::dialect::index;
 use crate::error::Result;
 use crate::problem::{Kind, Problem, needs_shift};
 use crate::sparse::{Matrix, Side};
@@ -101,17 +102,17 @@ pub(super) fn settle_values(table: &mut Table, options: &ReadOptions, origin: &O
         return Err(graph::lacks_vertex_weights(origin));
     }
     if options.weighted && !table.has_values {
-        return Err(origin.error("the file has no values to use as weights; leave out --weighted"));
+        return Err(origin.error("the file has no values to use as weights; leave out ⟦weighted⟧"));
     }
     // The partitioning of a matrix file is of amounts too.
     let has_members =
         options.job() == Job::Sets && (options.problem != Some(ProblemKind::Partitioning) || table.variables.is_some());
     let is_pattern = options.pattern || has_members || (options.wants_graph() && !options.weighted);
     if table.repeats > 0 && !options.job().measures_pairs() {
-        let fate = if is_pattern { "count once" } else { "are added up; --pattern counts each once" };
+        let fate = if is_pattern { "count once" } else { "are added up; ⟦pattern⟧ counts each once" };
         table.notices.push(format!("repeated pairs ({} in all) {fate}", table.repeats));
     } else if has_members && !options.pattern && table.matrix.lines().values().is_some() {
-        let uses = "--problem covering or packing uses the values, and --radius takes them for distances";
+        let uses = "⟦problem covering⟧ or packing uses the values, and ⟦radius⟧ takes them for distances";
         table.notices.push(format!("each non-zero is read as a member; {uses}"));
     }
     if is_pattern {
@@ -127,12 +128,12 @@ pub(super) fn settle_values(table: &mut Table, options: &ReadOptions, origin: &O
 fn check_options(table: &Table, options: &ReadOptions, origin: &Origin) -> Result<()> {
     match options.problem {
         _ if !table.is_covering => Ok(()),
-        _ if options.radius.is_some() => Err(origin.error("it holds sets, and no distances; leave out --radius")),
+        _ if options.radius.is_some() => Err(origin.error("it holds sets, and no distances; leave out ⟦radius⟧")),
         Some(kind) if kind == ProblemKind::Game || !matches!(options.job(), Job::Matrix | Job::Sets) => {
-            Err(origin.error(format!("it holds sets to cover or to hit; leave out --problem {kind}")))
+            Err(origin.error(format!("it holds sets to cover or to hit; leave out ⟦problem {kind}⟧")))
         }
         _ if options.transpose && options.cost.is_none() && !table.vectors.is_empty() => {
-            Err(origin.error("its costs belong to its columns; leave out --transpose, or give others with --cost"))
+            Err(origin.error("its costs belong to its columns; leave out ⟦transpose⟧, or give others with ⟦cost⟧"))
         }
         _ => Ok(()),
     }
@@ -146,16 +147,20 @@ fn refuse_negatives(table: &Table, options: &ReadOptions, origin: &Origin) -> Re
     let cure = if options.job() == Job::Distances {
         "distances and costs of service must be 0 or more; leave a forbidden pair empty"
     } else if options.weighted {
-        "a weighted matching needs weights of 0 or more; use --abs for their magnitudes, or leave out --weighted"
+        "a weighted matching needs weights of 0 or more; use ⟦abs⟧ for their magnitudes, or leave out ⟦weighted⟧"
     } else {
-        "packing and covering need entries of 0 or more; use --abs for their magnitudes, --pattern for ones, or --problem game; for rows of any sign, give --at-least or --at-most and no --problem"
+        "packing and covering need entries of 0 or more; use ⟦abs⟧ for their magnitudes, ⟦pattern⟧ for ones, or ⟦problem game⟧; for rows of any sign, give ⟦at_least⟧ or ⟦at_most⟧ and no ⟦problem⟧"
     };
     let first = table.matrix.entries().find(|entry| entry.2 < 0.0);
     Err(match (table.first_negative, first) {
         (Some(line), _) => origin.error_at(line, format!("this line makes a negative entry, but {cure}")),
         (None, first) => {
             let (row, col, value) = first.unwrap_or_default();
-            origin.error(format!("row {}, column {} holds the negative entry {value}, but {cure}", row + 1, col + 1))
+            origin.error(format!(
+                "row {}, column {} holds the negative entry {value}, but {cure}",
+                index(row),
+                index(col)
+            ))
         }
     })
 }

@@ -6,13 +6,12 @@ use std::sync::Arc;
 use super::field::quoted;
 use super::limits::Size;
 use super::loaded::Loaded;
-use super::names::Names;
 use super::options::ReadOptions;
 use super::quotas::Quotas;
 use super::table::{OwnVector, Table};
 use super::text::Origin;
 use crate::error::Result;
-use crate::problem::{Problem, Sense};
+use crate::problem::{Names, Problem, Sense};
 use crate::sparse::{Side, Sides};
 
 /// A variable for each cell, row by row. The problem's rows are the table's rows, and then its columns.

@@ -7,7 +7,8 @@ use std::path::Path;
 use crc32fast::Hasher;
 
 use super::fingerprint::{fingerprint, migrate_dual};
-use super::output::OutputFile;
+use super::output::{OutputFile, unfit};
+use crate::cause::{Axis, Cause};
 use crate::error::{Error, Result};
 use crate::problem::{Kind, Problem, Wording};
 use crate::solution::Solution;
@@ -58,8 +59,7 @@ impl Checkpoint {
     fn with_fingerprint(file: OutputFile, problem: &Problem, fingerprint: u64) -> Result<Self> {
         let is_special = fs::metadata(file.path()).is_ok_and(|found| !found.is_file());
         if file.is_stdout() || file.is_compressed() || is_special {
-            let path = file.path().display();
-            return Err(Error::input(format!("{path}: a checkpoint needs a plain file; give a name such as run.ckpt")));
+            return Err(unfit(file.path(), ": a checkpoint needs a plain file; give a name such as run.ckpt"));
         }
         Ok(Self { file, fingerprint, problem: problem.clone(), is_whole: false })
     }
@@ -91,12 +91,13 @@ impl Checkpoint {
     /// Replaces the file atomically with the vectors of a solution to this problem.
     pub fn save(&self, solution: &Solution) -> Result<()> {
         let Solution { primal, dual, .. } = solution;
-        if (dual.len(), primal.len()) != (self.problem.rows(), self.problem.cols()) {
-            return Err(Error::input("only a pair of vectors for the checkpoint's own problem can be saved"));
+        let lengths = [(Axis::Row, dual.len(), self.problem.rows()), (Axis::Column, primal.len(), self.problem.cols())];
+        if let Some((axis, found, expected)) = lengths.into_iter().find(|length| length.1 != length.2) {
+            let cause = Cause::Length { axis, found, expected };
+            return Err(Error::input(cause, "only a pair of vectors for the checkpoint's own problem can be saved"));
         }
         if self.is_protected() {
-            let path = self.path().display();
-            return Err(Error::input(format!("{path} may hold a whole answer, and is not replaced by the LP's")));
+            return Err(unfit(self.path(), " may hold a whole answer, and is not replaced by the LP's"));
         }
         let (rows, cols) = (dual.len() as u64, primal.len() as u64);
         let header = [MAGIC, VERSION, self.fingerprint, rows, cols, self.is_whole.into()].map(u64::to_le_bytes);
@@ -126,8 +127,7 @@ impl Checkpoint {
         pair.map(Some).map_err(|error| {
             let cut_short = error.kind() == ErrorKind::UnexpectedEof;
             let reason = if cut_short { "the checkpoint is damaged (cut short)".to_owned() } else { error.to_string() };
-            let path = self.path().display();
-            Error::input(format!("{path}: {reason}; name another file, or delete it to start afresh"))
+            unfit(self.path(), &format!(": {reason}; name another file, or delete it to start afresh"))
         })
     }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::field::quoted;
+use super::field::{quoted, shown};
 use super::loaded::Loaded;
 use super::number;
 use super::options::ReadOptions;
@@ -31,9 +31,10 @@ pub(super) fn apply(
             return own.map(|own| checked(own, side, role, &loaded, origin).map(Arc::new)).transpose();
         };
         let what = if datum == Datum::Cost { "costs" } else { "limits" };
-        loaded.notices.extend(own.map(|_| format!("{} replaces the {what} in {}", path.display(), origin.name)));
+        loaded.notices.extend(own.map(|_| format!("{} replaces the {what} in {}", shown(path), origin.name)));
         if let Some(value) = number_for_all(path, options) {
-            role.check(value).map_err(|reason| Error::input(format!("--{}: {reason}", datum.flag())))?;
+            role.check(value)
+                .map_err(|reason| Error::setting(datum.field(), format!("⟦{}⟧: {reason}", datum.field())))?;
             return Ok(Some(Arc::new(vec![value; loaded.problem.matrix.len(side)])));
         }
         let communicator = loaded.problem.matrix.communicator();
@@ -75,7 +76,7 @@ pub(super) fn apply(
         let has_costs = options.cost.is_some() || options.table.cost_from.is_some();
         if options.sense.is_none() && has_costs && !keeps_rows && at_least.is_some() && at_most.is_some() {
             return Err(origin.error(
-                "with lower and upper limits, the objective may be a cost or a profit; give --minimize or --maximize",
+                "with lower and upper limits, the objective may be a cost or a profit; give ⟦sense=Minimize⟧ or ⟦sense=Maximize⟧",
             ));
         }
         if problem.kind == Kind::General {
@@ -94,11 +95,11 @@ fn number_for_all(path: &Path, options: &ReadOptions) -> Option<f64> {
 
 /// The values of a table's own row or column, if they are fit for a `role` on a `side` of the problem.
 fn checked(own: OwnVector, side: Side, role: Role, loaded: &Loaded, origin: &Origin) -> Result<Vec<f64>> {
-    let flag = format!("--{}-from {}", own.datum.flag(), quoted(own.name.as_bytes()));
+    let flag = format!("⟦table.{}_from⟧ {}", own.datum.field(), quoted(own.name.as_bytes()));
     if own.side != side {
         let [has, needs] = [own.side, side].map(|side| if side == Side::Cols { "variable" } else { "constraint" });
         return Err(origin
-            .error(format!("{flag} has a value for each {has}, and not for each {needs}; --transpose swaps the two")));
+            .error(format!("{flag} has a value for each {has}, and not for each {needs}; ⟦transpose⟧ swaps the two")));
     }
     for (at, &value) in own.values.iter().enumerate() {
         let fault = if value.is_nan() { Some("there is no value; fill it in".into()) } else { role.check(value).err() };

@@ -2,12 +2,12 @@
 
 use super::field::{fields, quoted};
 use super::limits::Size;
-use super::names::Names;
 use super::number;
 use super::options::ReadOptions;
 use super::table::EdgeList;
 use super::text::Text;
 use crate::error::Result;
+use crate::problem::Names;
 use crate::sparse::Triplets;
 
 pub(super) const COMMENTS: &[u8] = b"cC#%";
@@ -50,7 +50,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<EdgeList> {
                 let Some(weights) = &mut weights else { continue };
                 let (Some(at), Some(weight), None) = (fields.next(), fields.next(), fields.next()) else {
                     return Err(
-                        text.error("a vertex's weight is given as 'n V WEIGHT'; write that, or leave out --weighted")
+                        text.error("a vertex's weight is given as 'n V WEIGHT'; write that, or leave out ⟦weighted⟧")
                     );
                 };
                 let weight = EdgeList::weight(text.number(weight)?, options).map_err(|reason| text.error(reason))?;
@@ -67,10 +67,10 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<EdgeList> {
         let weight = match fields.next().map(|field| text.number(field)).transpose()? {
             _ if !options.weighs_edges() => 1.0,
             Some(_) if fields.next().is_some() => {
-                return Err(text.error("the edge has several values; keep only its weight, or leave out --weighted"));
+                return Err(text.error("the edge has several values; keep only its weight, or leave out ⟦weighted⟧"));
             }
             Some(weight) => EdgeList::weight(weight, options).map_err(|reason| text.error(reason))?,
-            None => return Err(text.error("the edge has no weight; add one, or leave out --weighted")),
+            None => return Err(text.error("the edge has no weight; add one, or leave out ⟦weighted⟧")),
         };
         edges.push(from, to, weight);
         text.admit(size(edges.len() as u64, edges.is_valued()))?;
@@ -88,7 +88,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<EdgeList> {
     }
     if has_vertex_lines && weights.is_none() {
         notices.push(
-            "the lines about vertices are not used; --weighted makes their weights costs, but in a matching".into(),
+            "the lines about vertices are not used; ⟦weighted⟧ makes their weights costs, but in a matching".into(),
         );
     }
     if let Some(weights) = weights.as_mut().filter(|weights| has_vertex_lines && weights.iter().any(|it| it.is_nan())) {

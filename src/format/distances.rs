@@ -5,12 +5,11 @@ use std::collections::HashMap;
 use super::field::{is_named, quoted};
 use super::limits::Size;
 use super::loaded::Loaded;
-use super::names::Names;
 use super::options::ReadOptions;
 use super::table::Table;
 use super::text::Origin;
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Names, Problem};
 use crate::sparse::{Csr, Matrix, Side};
 
 /// A client, a site and their distance.
@@ -40,7 +39,7 @@ fn within_reach(table: &mut Table, options: &ReadOptions, origin: &Origin) -> Re
     let (clients, sites) = (table.matrix.len(Side::Rows), table.matrix.len(Side::Cols));
     origin.admit(Size::new(clients, sites, table.matrix.nonzeros() + table.zeros.len(), true))?;
     if table.variables.is_none() {
-        table.notices.push(format!("it is read as {sites} sites and {clients} clients; --transpose swaps the two"));
+        table.notices.push(format!("it is read as {sites} sites and {clients} clients; ⟦transpose⟧ swaps the two"));
     }
     let mut pairs = table.pairs(origin)?;
     complete_chart(table, &mut pairs, options, origin)?;
@@ -81,7 +80,7 @@ fn complete_chart(table: &mut Table, pairs: &mut Vec<Pair>, options: &ReadOption
     if is_half && table.variables.is_some() {
         return Err(origin.error(format!(
             "places such as {name} are both sites and clients, but no distance is given both ways; fill in the \
-             other half, or give --keep {name} if the absent pairs are forbidden"
+             other half, or give ⟦table.keep⟧ {name} if the absent pairs are forbidden"
         )));
     }
     let is_symmetric = || clients == sites && both_ways().count() > 2 && both_ways().all(|it| Some(it.0) == it.1);

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::table::Datum;
+use crate::dialect::verbatim;
 use crate::error::Error;
 use crate::problem::Sense;
 
@@ -127,47 +128,38 @@ impl Flag {
         }
     }
 
-    /// As the command takes it: its name, and any value.
-    pub fn words(&self) -> (String, Option<String>) {
-        let switch = |name: &str, is_on: bool| (if is_on { name.into() } else { format!("no-{name}") }, None);
-        let valued = |name: &str, value: &dyn Display| (name.to_owned(), Some(value.to_string()));
-        let sign = |sign: char| match sign {
-            ' ' => "space".into(),
-            '\t' => "tab".into(),
-            '\n' => "none".into(),
-            '*' => "all".into(),
-            _ => sign.to_string(),
-        };
-        let (name, value) = match self {
-            Self::Problem(problem) => valued("problem", problem),
-            Self::Format(format) => valued("format", format),
-            Self::Sense(sense) => switch(if *sense == Sense::Maximize { "maximize" } else { "minimize" }, true),
-            Self::Transpose => switch("transpose", true),
-            Self::Pattern => switch("pattern", true),
-            Self::Weighted => switch("weighted", true),
-            Self::Bipartite => switch("bipartite", true),
-            Self::FillDown => switch("fill-down", true),
-            Self::Header(is_on) => switch("header", *is_on),
-            Self::Comments(is_on) => switch("comments", *is_on),
-            Self::Hidden(is_on) => switch("hidden", *is_on),
-            Self::FillMerged(is_on) => switch("fill-merged", *is_on),
-            Self::FoldCase(is_on) => switch("fold-case", *is_on),
-            Self::Delimiter(cut) => valued("delimiter", &sign(*cut)),
-            Self::Split(cut) => valued("split", &sign(*cut)),
-            Self::Decimal(mark) => valued("decimal", mark),
-            Self::Skip(lines) => valued("skip", lines),
-            Self::Sheet(name) => valued("sheet", name),
-            Self::Range(area) => valued("range", area),
-            Self::Labels(columns) if columns.is_empty() => valued("labels", &"none"),
-            Self::Labels(columns) => valued("labels", &columns.join(",")),
-            Self::ValuesFrom(name) => valued("values-from", name),
-            Self::From(datum, name) => valued(&format!("{}-from", datum.flag()), name),
-            Self::Absent(word) => valued("absent", word),
-            Self::Present(word) => valued("present", word),
-            Self::Ignore(name) => valued("ignore", name),
-            Self::Keep(name) => valued("keep", name),
-        };
-        (format!("--{name}"), value)
+    /// What a message has between the brackets of [its mark](crate::dialect).
+    pub fn mark(&self) -> String {
+        let plain = |field: &str, value: &dyn Display| format!("{field}={value}");
+        let text = |field: &str, value: &dyn Display| verbatim(&format!("{field} {value}"));
+        match self {
+            Self::Problem(problem) => text("problem", problem),
+            Self::Format(format) => text("format", format),
+            Self::Sense(sense) => format!("sense={sense:?}"),
+            Self::Transpose => plain("transpose", &true),
+            Self::Pattern => plain("pattern", &true),
+            Self::Weighted => plain("weighted", &true),
+            Self::Bipartite => plain("table.bipartite", &true),
+            Self::FillDown => plain("table.fill_down", &true),
+            Self::Header(is_on) => plain("table.header", is_on),
+            Self::Comments(is_on) => plain(if *is_on { "table.comments" } else { "table.no_comments" }, &true),
+            Self::Hidden(is_on) => plain("table.hidden", is_on),
+            Self::FillMerged(is_on) => plain("table.fill_merged", is_on),
+            Self::FoldCase(is_on) => plain("table.fold_case", is_on),
+            Self::Delimiter(cut) => text("table.delimiter", cut),
+            Self::Split(cut) => text("table.split", cut),
+            Self::Decimal(mark) => text("table.decimal", mark),
+            Self::Skip(lines) => plain("table.skip", lines),
+            Self::Sheet(name) => text("table.sheet", name),
+            Self::Range(area) => text("table.range", area),
+            Self::Labels(columns) => text("table.labels", &columns.join(",")),
+            Self::ValuesFrom(name) => text("table.values_from", name),
+            Self::From(datum, name) => text(&format!("table.{}_from", datum.field()), name),
+            Self::Absent(word) => text("table.absent", word),
+            Self::Present(word) => text("table.present", word),
+            Self::Ignore(name) => text("table.ignore", name),
+            Self::Keep(name) => text("table.keep", name),
+        }
     }
 
     /// Whether it adds to those of its name that came before, and does not replace them.

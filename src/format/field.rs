@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::path::Path;
+
+use crate::dialect::verbatim;
 
 /// The no-break and other spaces that come with text pasted from a web page. The last is the first, as a kept byte.
 pub(crate) const WIDE_SPACES: [char; 5] = ['\u{a0}', '\u{2009}', '\u{202f}', '\u{3000}', '\u{f7a0}'];
@@ -75,5 +78,10 @@ pub(crate) fn quoted(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * MOST)]);
     let plain = |letter: char| if letter.is_control() { ' ' } else { kept_byte(letter).map_or(letter, |_| '\u{fffd}') };
     let shown: String = text.chars().take(MOST).map(plain).collect();
-    format!("'{shown}{}'", if text.chars().count() > MOST { "..." } else { "" })
+    format!("'{}{}'", verbatim(&shown), if text.chars().count() > MOST { "..." } else { "" })
+}
+
+/// A file's name for a message.
+pub(crate) fn shown(path: &Path) -> String {
+    verbatim(&path.to_string_lossy())
 }

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use super::limits::Size;
 use super::loaded::Loaded;
-use super::names::Names;
 use super::options::{ProblemKind, ReadOptions};
 use super::table::{EdgeList, Table};
 use super::text::Origin;
 use crate::error::{Error, Result};
-use crate::problem::{Graph, Problem};
+use crate::problem::{Graph, Names, Problem};
 use crate::sparse::{Side, Sides};
 
 /// What the names of a graph's edges need to know of its file.
@@ -32,7 +31,7 @@ pub(super) fn of_matrix(
     drop(matrix);
     if loops > 0 {
         let cure = if options.problem == Some(ProblemKind::Matching) {
-            "; --problem assignment pairs rows with columns"
+            "; ⟦problem assignment⟧ pairs rows with columns"
         } else {
             ""
         };
@@ -77,14 +76,14 @@ pub(super) fn of_edges(list: EdgeList, options: &ReadOptions, origin: &Origin) -
         Some(weights) if options.weighs_vertices() => loaded.problem.costs = Arc::new(weights),
         Some(_) => loaded
             .notices
-            .push("the vertices' weights are not used; --weighted makes them costs, but in a matching".into()),
+            .push("the vertices' weights are not used; ⟦weighted⟧ makes them costs, but in a matching".into()),
         None => {}
     }
     Ok(loaded)
 }
 
 pub(super) fn lacks_vertex_weights(origin: &Origin) -> Error {
-    origin.error("it has no weights for its vertices; leave out --weighted and give them with --cost, or add --problem matching to use those of its edges")
+    origin.error("it has no weights for its vertices; leave out ⟦weighted⟧ and give them with ⟦cost⟧, or add ⟦problem matching⟧ to use those of its edges")
 }
 
 /// The edges that are listed only with their larger end first. Between plain numbers that means nothing,

@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use super::field::decode;
 use super::limits::Limits;
-use super::names::Names;
 use super::number;
 use super::roster::Roster;
 use crate::error::Result;
-use crate::problem::NameList;
+use crate::problem::{NameList, Names};
 use crate::sparse::{Side, Triplets, sort_in_steps};
 
 /// An integer below this is its own key, and needs no hashing.

@@ -31,9 +31,12 @@ pub(crate) struct Limits {
     ranks: usize,
 }
 
+/// An empty mark, which shows as nothing. Readers pass a reason on as text, and this tells that it is one of size.
+pub(super) const EXCESS: &str = "⟦⟧";
+
 impl Limits {
     pub fn new(options: &ReadOptions) -> Self {
-        let asked = |bytes| Cap { bytes, source: "--max-memory allows", cure: "raise --max-memory" };
+        let asked = |bytes| Cap { bytes, source: "⟦max_memory⟧ allows", cure: "raise ⟦max_memory⟧" };
         let (memory, rlimit) = (options.max_memory.map_or_else(installed_memory, asked), tightest_rlimit());
         let memory = rlimit.filter(|rlimit| rlimit.bytes <= memory.bytes).unwrap_or(memory);
         Self { interrupt: options.interrupt.clone(), deadline: options.deadline, memory, rlimit, ranks: 1 }
@@ -70,7 +73,7 @@ impl Limits {
         if step.is_multiple_of(1 << 14) { self.proceed() } else { Ok(()) }
     }
 
-    /// Runs a job that cannot stop by itself. A long one gets a thread, which is left to finish alone
+    /// Runs a job that cannot stop by itself. A long one gets threads of its own, and is left to finish alone
     /// if the read stops.
     pub fn run<T: Send + 'static>(&self, size: Size, job: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
         const BRIEF_BYTES: f64 = 256e6;
@@ -81,7 +84,9 @@ impl Limits {
         let (sender, result) = mpsc::channel();
         let failed =
             |reason: &dyn Display| Error::system(format!("the thread that builds the problem failed: {reason}"));
-        std::thread::Builder::new().spawn(move || drop(sender.send(job()))).map_err(|error| failed(&error))?;
+        // The caller's pool may have no thread but the one that waits here, and the global one may be larger.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).panic_handler(drop);
+        pool.build().map_err(|error| failed(&error))?.spawn(move || drop(sender.send(job())));
         loop {
             match result.recv_timeout(STOP_POLL) {
                 Ok(result) => return result,
@@ -108,7 +113,7 @@ impl Limits {
         let amount = format!("about {}{each}", in_units(bytes));
         if too_long {
             format!(
-                "{need} {amount}, and the limit is {MAX_DIMENSION} rows or columns; check the sizes, or split the problem"
+                "{EXCESS}{need} {amount}, and the limit is {MAX_DIMENSION} rows or columns; check the sizes, or split the problem"
             )
         } else {
             self.refusal(&need, &amount, bytes)
@@ -119,7 +124,7 @@ impl Limits {
     pub fn admit_reading(&self) -> Result<()> {
         match self.rlimit.filter(|rlimit| rlimit.bytes == 0) {
             Some(Cap { source, cure, .. }) => {
-                Err(Error::input(format!("reading needs more memory than {source}; {cure}")))
+                Err(Error::too_large(format!("reading needs more memory than {source}; {cure}")))
             }
             None => Ok(()),
         }
@@ -138,7 +143,7 @@ impl Limits {
         let (allowed, Cap { source, cure, .. }) = (in_units(cap.bytes as f64), cap);
         // Input that is refused as it grows has only just passed the limit.
         let amount = if in_units(bytes) == allowed { String::new() } else { format!(" {amount},") };
-        format!("{need}{amount} more than the {allowed} of memory that {source}; check the sizes, or {cure}")
+        format!("{EXCESS}{need}{amount} more than the {allowed} of memory that {source}; check the sizes, or {cure}")
     }
 }
 

@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use super::field::quoted;
 use super::limits::Limits;
-use super::names::{EDGE_JOINT, Names};
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::output::OutputFile;
 use super::text::Text;
 use super::vector::{self, Axis, Role, Vector};
 use super::whole::is_whole;
 use super::{ranges, service};
+use crate::dialect::Dialect;
 use crate::error::Result;
-use crate::problem::{Problem, Range};
+use crate::problem::{Directory, EDGE_JOINT, Names, Problem, Range};
 use crate::solution::{Ranges, Solution, Witness};
 use crate::sparse::{Side, Sides};
 use crate::transform::PositiveModel;
@@ -37,18 +37,39 @@ pub struct Loaded {
     /// The model behind the problem, for an MPS or LP file.
     pub model: Option<Arc<PositiveModel>>,
     pub(crate) names: Sides<Names>,
+    /// The notices with their marks, which until the read is finished are in `notices`.
+    marked: Vec<String>,
     limits: Limits,
 }
 
-/// A problem that came from no file, so that its vectors can go to one. It was `posed` under that name, if any.
-pub fn unnamed(problem: Problem, posed: Option<ProblemKind>) -> Loaded {
-    let options = ReadOptions { problem: posed, ..ReadOptions::default() };
-    Loaded::new(problem, Sides::default(), Vec::new(), &Limits::new(&options)).decide_integer(None, &options)
-}
-
 impl Loaded {
+    /// A problem that came from no file, so that its vectors can go to one. It was `posed` under that name, if any.
+    pub fn from_problem(problem: Problem, posed: Option<ProblemKind>) -> Self {
+        let options = ReadOptions { problem: posed, ..ReadOptions::default() };
+        Self::new(problem, Sides::default(), Vec::new(), &Limits::new(&options)).decide_integer(None, &options)
+    }
+
     pub(crate) fn new(problem: Problem, names: Sides<Names>, notices: Vec<String>, limits: &Limits) -> Self {
-        Self { problem, integer: false, notices, reading: Vec::new(), names, model: None, limits: limits.clone() }
+        let (reading, marked, limits) = (Vec::new(), Vec::new(), limits.clone());
+        Self { problem, integer: false, notices, reading, names, model: None, marked, limits }
+    }
+
+    /// The last step of every read.
+    pub(crate) fn finished(mut self) -> Self {
+        self.marked = std::mem::take(&mut self.notices);
+        self.notices = self.notices_in(Dialect::Rust);
+        self.reading.iter_mut().for_each(|line| *line = Dialect::Rust.say(line));
+        // A rank has only some of the edges that would name its lines.
+        let Problem { matrix, names, .. } = &mut self.problem;
+        if !matrix.is_split() {
+            *names = Sides::new(|side| Directory::new(self.names[side].clone(), matrix.len(side)));
+        }
+        self
+    }
+
+    /// The [notices](Self::notices) for the users of a binding or a command, in the terms that they know.
+    pub fn notices_in(&self, dialect: Dialect) -> Vec<String> {
+        self.marked.iter().map(|notice| dialect.say(notice)).collect()
     }
 
     /// Sets [`Self::integer`], once the problem is posed.
@@ -76,7 +97,7 @@ impl Loaded {
         self.names.cols.ends(column).map_or_else(|| self.column_name(column), |ends| ends.join(EDGE_JOINT).into())
     }
 
-    /// A witness in the user's terms, such as `row 2` or `column 7 ('x7')`.
+    /// A witness as its file has it, counted from 1, such as `row 2` or `column 7 ('x7')`.
     pub fn describe(&self, witness: Witness) -> String {
         let (word, names, at) = match witness {
             Witness::Row(row) | Witness::Divisor(row) => ("row", &self.names.rows, row),
@@ -86,7 +107,7 @@ impl Loaded {
         let number = at.saturating_add(1);
         match names {
             Names::Numbered => format!("{word} {number}"),
-            _ => format!("{word} {number} ({})", quoted(names.get(at).as_bytes())),
+            _ => Dialect::Rust.say(&format!("{word} {number} ({})", quoted(names.get(at).as_bytes()))),
         }
     }
 

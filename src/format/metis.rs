@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use super::field::{fields, lines};
 use super::limits::Size;
-use super::names::Names;
 use super::number;
 use super::options::ReadOptions;
 use super::table::EdgeList;
 use super::text::Text;
 use crate::error::Result;
+use crate::problem::Names;
 use crate::sparse::Triplets;
 
 /// A text that is longer than this may be only the start of its file.
@@ -107,10 +107,10 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<EdgeList> {
     let size = |entries, valued| Size { rows: header.vertices, cols: 0, entries, valued, other_bytes: 0 };
     text.admit(size(header.edges, false))?;
     if options.weighs_edges() && !header.has_edge_weights {
-        return Err(text.error("as METIS, its edges have no weights; leave out --weighted"));
+        return Err(text.error("as METIS, its edges have no weights; leave out ⟦weighted⟧"));
     }
     if options.weighs_vertices() && header.weights > 1 {
-        return Err(text.error("each vertex has several weights; leave out --weighted, and give one with --cost"));
+        return Err(text.error("each vertex has several weights; leave out ⟦weighted⟧, and give one with ⟦cost⟧"));
     }
     let weigh = |weight: f64, is_used: bool| if is_used { EdgeList::weight(weight, options) } else { Ok(1.0) };
     let (first_line, mut edges, mut weights) = (text.line_number(), Triplets::default(), Vec::new());
@@ -152,12 +152,12 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<EdgeList> {
         let (vertices, promised) = (header.vertices, header.edges);
         return Err(text.origin.error_at(first_line, format!(
             "as METIS it promises {vertices} vertices and {promised} edges, each listed at both ends, but has {vertex} lines with {} \
-             neighbours, or not in pairs; fetch it again if it was cut short, or choose --format edges",
+             neighbours, or not in pairs; fetch it again if it was cut short, or choose ⟦format edges⟧",
             mirrored + edges.len() as u64
         )));
     }
     let notices =
-        options.format.is_none().then(|| "read as a METIS graph; give --format edges if its lines are edges".into());
+        options.format.is_none().then(|| "read as a METIS graph; give ⟦format edges⟧ if its lines are edges".into());
     let (vertices, weights) = (header.vertices as usize, (header.weights > 0).then_some(weights));
     Ok(EdgeList { vertices, edges, names: Names::Numbered, weights, notices: notices.into_iter().collect() })
 }

@@ -24,7 +24,7 @@ pub(super) fn read_arrays(text: &mut Text) -> Result<BTreeMap<String, Array>> {
     let origin = text.origin.clone();
     if !is_numpy(text.ahead()) {
         return Err(
-            origin.error("it is no .npz or .npy file; save it with scipy.sparse.save_npz, or leave out --format")
+            origin.error("it is no .npz or .npy file; save it with scipy.sparse.save_npz, or leave out ⟦format⟧")
         );
     }
     let file = text.read_to_end()?;

@@ -8,6 +8,7 @@ use super::npy::{self, Array};
 use super::options::ReadOptions;
 use super::table::Table;
 use super::text::{Origin, Text};
+use crate::dialect::index;
 use crate::error::{Error, Result};
 use crate::sparse::{Side, Sides, Triplets};
 
@@ -93,8 +94,8 @@ impl<'a> Reader<'a> {
         if !value.is_finite() && !self.has_costs {
             return Err(self.origin.error(format!(
                 "row {}, column {} holds {value}; entries must be finite",
-                row + 1,
-                col + 1
+                index(row),
+                index(col)
             )));
         }
         if value.is_finite() && (value != 0.0 || self.has_costs) {

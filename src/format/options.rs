@@ -217,7 +217,8 @@ pub struct ReadOptions {
     /// Ends the read with [`Error::Stopped`] when passed. Default: never.
     #[cfg_attr(feature = "keywords", serde(skip))]
     pub deadline: Option<Instant>,
-    /// The words of the command that set these options. A refusal of a table then completes it for each reading.
+    /// The words of the command that set these options. A refusal of a table then completes it for each reading,
+    /// in every [`Dialect`](crate::Dialect).
     #[cfg_attr(feature = "keywords", serde(skip))]
     pub command: Vec<String>,
     #[cfg_attr(feature = "keywords", serde(skip))]
@@ -346,76 +347,115 @@ impl ReadOptions {
         let clashes = [
             (
                 self.encoding.is_some() && self.known_encoding().is_none(),
-                "--encoding is a name such as utf-8, utf-16le, windows-1252 or shift_jis",
+                "encoding",
+                "⟦encoding⟧ is a name such as utf-8, utf-16le, windows-1252 or shift_jis",
             ),
             (
                 table.range.as_ref().is_some_and(|range| Area::parse(range).is_none()),
-                "--range is written as in a spreadsheet, such as A1:D9",
+                "table.range",
+                "⟦table.range⟧ is written as in a spreadsheet, such as A1:D9",
             ),
-            (table.comments && table.no_comments, "--comments and --no-comments contradict each other; give one"),
-            (replaces_rhs && has_rhs, "--rhs sets the same limits as --at-least or --at-most; leave it out"),
-            (is_bad_cut(table.delimiter) || is_bad_cut(table.split), "a delimiter is an ASCII character other than \""),
-            (table.decimal.is_some_and(|mark| mark != '.' && mark != ','), "--decimal is a point or a comma"),
+            (
+                table.comments && table.no_comments,
+                "table.comments",
+                "⟦table.comments⟧ and ⟦table.no_comments⟧ contradict each other; give one",
+            ),
+            (replaces_rhs && has_rhs, "rhs", "⟦rhs⟧ sets the same limits as ⟦at_least⟧ or ⟦at_most⟧; leave it out"),
+            (
+                is_bad_cut(table.delimiter) || is_bad_cut(table.split),
+                if is_bad_cut(table.split) { "table.split" } else { "table.delimiter" },
+                "a delimiter is an ASCII character other than \"",
+            ),
+            (
+                table.decimal.is_some_and(|mark| mark != '.' && mark != ','),
+                "table.decimal",
+                "⟦table.decimal⟧ is a point or a comma",
+            ),
             (
                 table.labels.is_some() && table.indices.is_some(),
-                "--labels and --indices name the same columns; give one",
+                "table.labels",
+                "⟦table.labels⟧ and ⟦table.indices⟧ name the same columns; give one",
             ),
             (
                 self.wants_graph() && (self.has_own_limits() || (table.cost_from.is_some() && !self.weighs_edges())),
-                "a graph's table holds only edges; give costs and limits in files, or add --weighted in a matching",
+                "table",
+                "a graph's table holds only edges; give costs and limits in files, or add ⟦weighted⟧ in a matching",
             ),
             (
                 self.job().measures_pairs() && (self.abs || self.pattern),
-                "costs and distances are used as they are; leave out --abs and --pattern",
+                if self.abs { "abs" } else { "pattern" },
+                "costs and distances are used as they are; leave out ⟦abs⟧ and ⟦pattern⟧",
             ),
             (
                 self.job() == Job::Assignment && (table.lower_from.is_some() || table.upper_from.is_some()),
-                "an assignment's bounds are those of its pairs; give them with --lower and --upper",
+                if table.lower_from.is_some() { "table.lower_from" } else { "table.upper_from" },
+                "an assignment's bounds are those of its pairs; give them with ⟦lower⟧ and ⟦upper⟧",
             ),
             (
                 !self.is_siting() && (self.count.is_some() || self.budget.is_some()),
-                "--count and --budget limit the sites of --problem max-cover or facility-location; give one of those",
+                if self.count.is_some() { "count" } else { "budget" },
+                "⟦count⟧ and ⟦budget⟧ limit the sites of ⟦problem max-cover⟧ or facility-location; give one of those",
             ),
             (
                 self.problem == Some(ProblemKind::MaxCover) && self.count.is_none() && self.budget.is_none(),
-                "max-cover needs --count K or --budget B; --problem set-cover finds the cheapest sets that cover all",
+                "count",
+                "max-cover needs ⟦count=K⟧ or ⟦budget=B⟧; ⟦problem set-cover⟧ finds the cheapest sets that cover all",
             ),
             (
                 self.is_siting() && self.sense.is_some(),
-                "max-cover always maximises, and facility-location minimises; leave out --maximize and --minimize",
+                "sense",
+                "max-cover always maximises, and facility-location minimises; leave out ⟦sense=Maximize⟧ and ⟦sense=Minimize⟧",
             ),
             (
                 self.is_siting() && self.has_row_limits(),
-                "max-cover and facility-location take no --at-least or --at-most; --count and --budget limit the \
-                 sites, and --weights or --demand weigh the clients",
+                if has_floors { "at_least" } else { "at_most" },
+                "max-cover and facility-location take no ⟦at_least⟧ or ⟦at_most⟧; ⟦count⟧ and ⟦budget⟧ limit the \
+                 sites, and ⟦rhs⟧ weighs the clients",
             ),
-            (self.budget.is_some_and(|it| !(it >= 0.0 && it.is_finite())), "--budget is a finite number of 0 or more"),
-            (self.radius.is_some_and(|it| it.is_nan() || it < 0.0), "--radius is a distance of 0 or more"),
+            (
+                self.budget.is_some_and(|it| !(it >= 0.0 && it.is_finite())),
+                "budget",
+                "⟦budget⟧ is a finite number of 0 or more",
+            ),
+            (self.radius.is_some_and(|it| it.is_nan() || it < 0.0), "radius", "⟦radius⟧ is a distance of 0 or more"),
             (
                 self.radius.is_some() && self.job() != Job::Distances,
-                "--radius needs --problem max-cover, facility-location, set-cover, set-packing or partitioning",
+                "radius",
+                "⟦radius⟧ needs ⟦problem max-cover⟧, facility-location, set-cover, set-packing or partitioning",
             ),
             (
                 !(self.chooses_sets() || (self.open.is_empty() && self.closed.is_empty())),
-                "--open and --closed name the sites or sets of a problem such as max-cover; elsewhere give --lower and --upper",
+                if self.open.is_empty() { "closed" } else { "open" },
+                "⟦open⟧ and ⟦closed⟧ name the sites or sets of a problem such as max-cover; elsewhere give ⟦lower⟧ and ⟦upper⟧",
             ),
             (
                 self.problem == Some(ProblemKind::Game) && self.restates(),
-                "a game has only payoffs; leave out --at-least, --at-most, --maximize and --minimize",
+                "problem",
+                "a game has only payoffs; leave out ⟦at_least⟧, ⟦at_most⟧, ⟦sense=Maximize⟧ and ⟦sense=Minimize⟧",
             ),
-            (self.abs && self.pattern, "--abs and --pattern both replace the entries; give one of them"),
-            (self.weighted && self.pattern, "--pattern drops the values that --weighted needs; give one of them"),
-            (self.weighted && self.cost.is_some(), "--weighted and --cost both set the profits; give one of them"),
+            (self.abs && self.pattern, "abs", "⟦abs⟧ and ⟦pattern⟧ both replace the entries; give one of them"),
+            (
+                self.weighted && self.pattern,
+                "weighted",
+                "⟦pattern⟧ drops the values that ⟦weighted⟧ needs; give one of them",
+            ),
+            (
+                self.weighted && self.cost.is_some(),
+                "weighted",
+                "⟦weighted⟧ and ⟦cost⟧ both set the profits; give one of them",
+            ),
             (
                 self.weighted && !self.wants_graph(),
-                "--weighted uses a graph's weights; add --problem matching or the like, or give weights with --cost",
+                "weighted",
+                "⟦weighted⟧ uses a graph's weights; add ⟦problem matching⟧ or the like, or give weights with ⟦cost⟧",
             ),
             (
                 self.problem == Some(ProblemKind::Game)
                     && (self.vector_files().iter().any(Option::is_some) || self.has_own_data()),
-                "a game has only payoffs; leave out --cost, --rhs, --lower and --upper",
+                "problem",
+                "a game has only payoffs; leave out ⟦cost⟧, ⟦rhs⟧, ⟦lower⟧ and ⟦upper⟧",
             ),
         ];
-        clashes.iter().find(|clash| clash.0).map_or(Ok(()), |clash| Err(Error::input(clash.1)))
+        clashes.iter().find(|clash| clash.0).map_or(Ok(()), |clash| Err(Error::setting(clash.1, clash.2)))
     }
 }

@@ -72,7 +72,7 @@ pub(super) fn read(text: &mut Text, forms: &[Side]) -> Result<Table> {
         Some(other) if other.vectors[0].values != table.vectors[0].values || by_rows(&other) != by_rows(&table) => {
             Err(text
                 .origin
-                .error("it fits both of OR-Library's forms; choose --format orlib-rows or --format orlib-columns"))
+                .error("it fits both of OR-Library's forms; choose ⟦format orlib-rows⟧ or ⟦format orlib-columns⟧"))
         }
         _ => Ok(table),
     }

@@ -9,6 +9,8 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use tempfile::NamedTempFile;
 
+use super::field::shown;
+use crate::cause::Cause;
 use crate::error::{Error, Result};
 use crate::lock::lock;
 
@@ -30,6 +32,11 @@ enum Target {
     Stream,
     File(PathBuf),
     Memory(Arc<Mutex<Vec<u8>>>),
+}
+
+/// The refusal of a file to write to. `words` follow its name.
+pub(super) fn unfit(path: &Path, words: &str) -> Error {
+    Error::input(Cause::File { path: path.into(), line: None }, shown(path) + words)
 }
 
 impl OutputFile {
@@ -63,7 +70,7 @@ impl OutputFile {
             ["zst", "xz", "bz2", "zip", "npz", "npy", "xlsx", "xls", "json", "tsv", "parquet"];
         if let Some(extension) = extension_of(path).filter(|extension| OTHER_FORMATS.contains(&&**extension)) {
             let cure = "end the name with .mtx, .csv or .sol, and add .gz to compress";
-            return Err(Error::input(format!("{}: .{extension} files are not written; {cure}", path.display())));
+            return Err(unfit(path, &format!(": .{extension} files are not written; {cure}")));
         }
         Ok(Self { path: path.to_owned(), target })
     }

@@ -6,14 +6,13 @@ use std::sync::Arc;
 use super::limits::{Limits, Size};
 use super::loaded::Loaded;
 use super::mtx::portion::{self, Portion};
-use super::names::Names;
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::table::Table;
 use super::table_options::TableOptions;
 use super::text::{Origin, Text};
 use super::{assemble, data, read};
 use crate::error::Result;
-use crate::problem::{Edges, Kind, Problem, Sense, Wording};
+use crate::problem::{Edges, Kind, Names, Problem, Sense, Wording};
 use crate::sparse::{Communicator, Csr, Matrix, Side, Sides, Triplets};
 
 pub(crate) fn read_part(
@@ -89,7 +88,7 @@ fn pose(matrix: Matrix, options: &ReadOptions, origin: &Origin) -> Result<Proble
             let dense = assemble::dense_game_size(&matrix);
             matrix
                 .communicator()
-                .agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::input)))?;
+                .agree(dense.map_or(Ok(()), |size| origin.limits.admit(size).map_err(crate::Error::too_large)))?;
             Problem::new(Kind::Game, matrix)
         }
         _ => Problem::new(assemble::kind_of(&matrix, false, options), matrix),
@@ -143,7 +142,7 @@ fn split_whole(
         lower: part(Side::Cols, |whole| whole.lower.as_ref()),
         upper: part(Side::Cols, |whole| whole.upper.as_ref()),
         integer: whole.and_then(|whole| whole.integer.clone()),
-        names: whole.and_then(|whole| whole.names.clone()),
+        names: whole.map(|whole| whole.names.clone()).unwrap_or_default(),
         whole: whole.cloned().map(Arc::new),
         matrix,
     };

@@ -1,10 +1,10 @@
 //! How many pairs each line of an assignment takes, by the capacities and demands in its table.
 
 use super::field::{is_named, quoted};
-use super::names::Names;
 use super::table::{Datum, OwnVector};
 use super::text::Origin;
 use crate::error::Result;
+use crate::problem::Names;
 use crate::sparse::{Side, Sides};
 
 pub(super) struct Quotas<'a> {
@@ -26,7 +26,9 @@ impl<'a> Quotas<'a> {
         for OwnVector { datum, side, name, values } in margins {
             let name = quoted(name.as_bytes());
             if *datum == Datum::Cost {
-                return Err(origin.error(format!("an assignment's costs are its cells; leave out --cost-from {name}")));
+                return Err(
+                    origin.error(format!("an assignment's costs are its cells; leave out ⟦table.cost_from⟧ {name}"))
+                );
             }
             let is_bad = |value: &f64| value.is_nan() || (value.is_finite() && *value < 0.0);
             if let Some(at) = values.iter().position(is_bad) {
@@ -39,7 +41,9 @@ impl<'a> Quotas<'a> {
         let ceilings = |side| given(side, Datum::Rhs).or(given(side, Datum::AtMost));
         let has_both = |side| given(side, Datum::Rhs).and(given(side, Datum::AtLeast).or(given(side, Datum::AtMost)));
         if Side::BOTH.into_iter().any(|side| has_both(side).is_some()) {
-            return Err(origin.error("one side has a demand and another limit; give --at-least-from for the lower one"));
+            return Err(
+                origin.error("one side has a demand and another limit; give ⟦table.at_least_from⟧ for the lower one")
+            );
         }
         let ceiling = |side, at: usize| {
             ceilings(side).map_or(if floors(side).is_some() { f64::INFINITY } else { 1.0 }, |values| values[at])
@@ -66,13 +70,13 @@ impl<'a> Quotas<'a> {
         let asked: f64 = demand.values.iter().sum();
         let held: f64 = self.limits[demand.side.other()].iter().map(|limits| limits.1).sum();
         let name = quoted(demand.name.as_bytes());
-        let cure = format!("to meet what can be met, give --at-most-from {name}");
+        let cure = format!("to meet what can be met, give ⟦table.at_most_from⟧ {name}");
         (asked > held).then(|| format!("{name} adds up to {asked}, and the other side has only {held}; {cure}"))
     }
 
     /// No pair is used twice. Where the limits would allow that, it gives a notice, or refuses a table that looks like amounts to ship.
     pub fn check_repeats(&self, pairs: &[(u32, u32, f64)], origin: &Origin) -> Result<Option<String>> {
-        const CURE: &str = "give --upper inf to ship amounts";
+        const CURE: &str = "give ⟦upper inf⟧ to ship amounts";
         let mut counts = Sides::new(|side| vec![0.0; self.limits[side].len()]);
         let mut may_repeat = false;
         for &(row, col, _) in pairs {
@@ -90,11 +94,11 @@ impl<'a> Quotas<'a> {
                 let name = quoted(self.names[side].get(at).as_bytes());
                 let reason =
                     format!("{name} is to take {floor}, but is in {count} of the pairs, and none is used twice");
-                return Err(origin.error(format!("{reason}; {CURE}, or --upper 1 to keep that rule")));
+                return Err(origin.error(format!("{reason}; {CURE}, or ⟦upper 1⟧ to keep that rule")));
             }
         }
         if self.margins.iter().any(|it| it.name.get(..5).is_some_and(|start| is_named(start.as_bytes(), "suppl"))) {
-            return Err(origin.error(format!("a supply may use a pair more than once; {CURE}, or --upper 1 if not")));
+            return Err(origin.error(format!("a supply may use a pair more than once; {CURE}, or ⟦upper 1⟧ if not")));
         }
         Ok(Some(format!("no pair is used twice; {CURE}")))
     }

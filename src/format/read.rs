@@ -6,14 +6,15 @@ use super::detect::{detect, foreign};
 use super::field::{kept_byte, quoted};
 use super::limits::{Limits, Size};
 use super::loaded::Loaded;
-use super::names::Names;
 use super::options::{Format, ReadOptions};
 use super::table::Content;
 use super::table_options::TableOptions;
 use super::text::Text;
 use super::{assemble, dimacs, hypergraph, layout, metis, model, mtx, npz, orlib};
+use crate::cause::Cause;
+use crate::dialect::index;
 use crate::error::{Error, Result};
-use crate::problem::Kind;
+use crate::problem::{Kind, Names};
 use crate::sparse::Side;
 
 /// Reads the problem in a file, or on standard input if `path` is `-`. Large files are parsed on the
@@ -24,14 +25,17 @@ use crate::sparse::Side;
 /// [`Error::Input`] names the file, the line and the cure. [`Error::Stopped`] follows the interrupt
 /// or the deadline; a thread that is blocked on a silent pipe then lives until that pipe moves.
 pub fn read_problem(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Loaded> {
-    from_text(open(path.as_ref(), options)?, options)
+    from_text(open(path.as_ref(), options)?, options).map(Loaded::finished)
 }
 
 /// Checks the options, and opens a file that is not empty.
 pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Text> {
     options.validate()?;
     if options.vector_files().into_iter().flatten().chain([path]).filter(|&path| path == Path::new("-")).count() > 1 {
-        return Err(Error::input("standard input can be read only once; give the other input as a file"));
+        return Err(Error::input(
+            Cause::File { path: "-".into(), line: None },
+            "standard input can be read only once; give the other input as a file",
+        ));
     }
     let limits = Limits::new(options);
     limits.admit_reading()?;
@@ -60,8 +64,8 @@ pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded>
             return Err(text.origin.error(format!(
                 "{word}s {} and {} are both named {name}, with accents or spaces encoded in two ways; spell them alike, \
                  or rename one",
-                first + 1,
-                second + 1
+                index(first),
+                index(second)
             )));
         }
     }
@@ -72,7 +76,7 @@ pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded>
         _ => false,
     };
     if Side::BOTH.iter().any(|&side| has_bytes(&loaded.names[side])) {
-        let cure = "to have them shown in full, name the encoding, as in --encoding windows-1252";
+        let cure = "to have them shown in full, name the encoding, as in ⟦encoding windows-1252⟧";
         loaded
             .notices
             .push(format!("some names are not UTF-8, and keep their bytes in the files that are written; {cure}"));
@@ -85,7 +89,9 @@ fn dispatch(text: &mut Text, format: Format, options: &ReadOptions) -> Result<Lo
     let is_table =
         matches!(format, Format::Csv | Format::CsvDense | Format::CsvTriplets | Format::CsvLists | Format::Edges);
     if !is_table && options.table != TableOptions::default() {
-        return Err(origin.error(format!("as --format {format} it is no table; leave out the flags that describe one")));
+        return Err(
+            origin.error(format!("as ⟦format {format}⟧ it is no table; leave out the options that describe one"))
+        );
     }
     let content = match format {
         Format::Mps | Format::Lp => return model::read(text, format, options),

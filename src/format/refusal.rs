@@ -8,6 +8,7 @@ use super::loaded::Loaded;
 use super::options::ReadOptions;
 use super::sheet::{Row, Sheet};
 use super::text::Origin;
+use crate::dialect::{Mention, shell_word, verbatim};
 use crate::error::Error;
 use crate::problem::{Kind, Problem, Sense};
 
@@ -134,29 +135,25 @@ fn plainly_lacks_optimum(problem: &Problem) -> bool {
         && ((0..problem.rows()).any(is_unmet) || (0..problem.cols()).any(is_endless))
 }
 
-/// The words of a command with more flags, as a shell takes them.
+/// The words of a command with more flags, as a shell takes them, or without a command the flags' marks.
 fn command(given: &[String], flags: &[Flag]) -> String {
+    if given.is_empty() {
+        return flags.iter().map(|flag| format!("⟦{}⟧", flag.mark())).collect();
+    }
     let (options, operands) = given.split_at(given.iter().position(|word| word == "--").unwrap_or(given.len()));
     let mut words = options.to_vec();
     for flag in flags {
-        let (name, value) = flag.words();
+        let mark = flag.mark();
+        let mention = Mention::of(&mark);
+        let (name, value) = mention.flag();
         let is_replaced = |word: &String| !flag.accumulates() && word.split('=').next() == Some(&name);
         if let Some(at) = words.iter().position(is_replaced) {
             let has_next = value.is_some() && words[at] == name && at + 1 < words.len();
             words.drain(at..=at + usize::from(has_next));
         }
-        match value {
-            Some(value) if value.starts_with('-') => words.push(format!("{name}={value}")),
-            value => words.extend([Some(name), value].into_iter().flatten()),
-        }
+        words.extend(mention.words());
     }
-    words.iter().chain(operands).map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
-}
-
-fn shell_word(text: &str) -> String {
-    let is_plain = |letter: char| letter.is_alphanumeric() || ",._-:=/+%".contains(letter);
-    let text = text.replace(char::is_control, " ");
-    if !text.is_empty() && text.chars().all(is_plain) { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    verbatim(&words.iter().chain(operands).map(|word| shell_word(word)).collect::<Vec<_>>().join(" "))
 }
 
 /// The first rows and the doubtful one, with its cell or column marked.

@@ -3,10 +3,9 @@
 use std::io::{self, Write};
 
 use super::field::encode;
-use super::names::Names;
 use super::number;
 use super::vector::{byte_order_mark, text_cell};
-use crate::problem::{Problem, Sense};
+use crate::problem::{Names, Problem, Sense};
 use crate::solution::Solution;
 use crate::sparse::{Side, Sides};
 

@@ -4,29 +4,30 @@ use std::sync::Arc;
 
 use super::field::{is_named, quoted};
 use super::loaded::Loaded;
-use super::names::{Names, plain_spelling};
 use super::options::{ProblemKind, ReadOptions};
+use super::spelling::plain_spelling;
 use super::text::Origin;
 use crate::error::Result;
+use crate::problem::Names;
 
 /// Gives a problem its count, its budget, and the sites that must be open or closed.
 pub(super) fn restrict(mut loaded: Loaded, has_costs: bool, options: &ReadOptions, origin: &Origin) -> Result<Loaded> {
-    const GIVE_COSTS: &str = "give a column 'cost', --cost-from or --cost";
+    const GIVE_COSTS: &str = "give a column 'cost', ⟦table.cost_from⟧ or ⟦cost⟧";
     match (options.problem, has_costs, options.count, options.budget) {
         (Some(ProblemKind::FacilityLocation), false, _, Some(_)) => {
-            return Err(origin.error(format!("its sites cost nothing to open, so --budget limits none; {GIVE_COSTS}")));
+            return Err(origin.error(format!("its sites cost nothing to open, so ⟦budget⟧ limits none; {GIVE_COSTS}")));
         }
         (Some(ProblemKind::FacilityLocation), false, None, _) => {
-            let reason = format!("its sites cost nothing to open, so all would; give --count K, or {GIVE_COSTS}");
+            let reason = format!("its sites cost nothing to open, so all would; give ⟦count=K⟧, or {GIVE_COSTS}");
             return Err(origin.error(reason));
         }
         (Some(ProblemKind::MaxCover), false, _, Some(_)) => {
             return Err(
-                origin.error(format!("its sites have no costs for --budget to limit; {GIVE_COSTS}, or --count K"))
+                origin.error(format!("its sites have no costs for ⟦budget⟧ to limit; {GIVE_COSTS}, or ⟦count=K⟧"))
             );
         }
         (Some(ProblemKind::MaxCover), true, _, None) => {
-            loaded.notices.push("the sites' costs count only under --budget".into());
+            loaded.notices.push("the sites' costs count only under ⟦budget⟧".into());
         }
         _ => {}
     }
@@ -38,10 +39,10 @@ pub(super) fn restrict(mut loaded: Loaded, has_costs: bool, options: &ReadOption
         problem = problem.with_budget(budget)?;
     }
     let find = |flag, given| places(flag, given, names, problem.cols()).map_err(|reason| origin.error(reason));
-    let (open, closed) = (find("--open", &options.open)?, find("--closed", &options.closed)?);
+    let (open, closed) = (find("⟦open⟧", &options.open)?, find("⟦closed⟧", &options.closed)?);
     if let Some(&both) = open.iter().find(|site| closed.contains(site)) {
         let name = quoted(names.get(both).as_bytes());
-        return Err(origin.error(format!("{name} is in both --open and --closed; leave it out of one")));
+        return Err(origin.error(format!("{name} is in both ⟦open⟧ and ⟦closed⟧; leave it out of one")));
     }
     let (mut lower, mut upper): (Vec<_>, Vec<_>) = (0..problem.cols()).map(|col| problem.bounds_of(col)).unzip();
     open.iter().for_each(|&site| lower[site] = lower[site].max(1.0));

@@ -1,11 +1,11 @@
 //! What a reader finds in a file, before a problem is posed on it.
 
 use super::limits::Size;
-use super::names::Names;
 use super::options::ReadOptions;
 use super::table_options::TableOptions;
 use super::text::Origin;
 use crate::error::Result;
+use crate::problem::Names;
 use crate::sparse::{Matrix, Side, Sides, Triplets};
 
 pub(super) enum Content {
@@ -56,7 +56,7 @@ impl Table {
             self.matrix.entries().map(|(row, col, cost)| (row as u32, col as u32, cost)).chain(free).collect();
         pairs.sort_unstable_by_key(|pair| (pair.0, pair.1));
         if self.repeats > 0 || pairs.windows(2).any(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
-            return Err(origin.error("some pair is listed more than once, so its cost is not clear; list it once, or name other columns with --labels A,B"));
+            return Err(origin.error("some pair is listed more than once, so its cost is not clear; list it once, or name other columns with ⟦table.labels A,B⟧"));
         }
         origin.limits.proceed().map(|()| pairs)
     }
@@ -91,8 +91,8 @@ pub(super) enum Datum {
 impl Datum {
     pub const ALL: [Self; 6] = [Self::Cost, Self::Rhs, Self::AtLeast, Self::AtMost, Self::Lower, Self::Upper];
 
-    pub fn flag(self) -> &'static str {
-        ["cost", "rhs", "at-least", "at-most", "lower", "upper"][self as usize]
+    pub fn field(self) -> &'static str {
+        ["cost", "rhs", "at_least", "at_most", "lower", "upper"][self as usize]
     }
 
     /// The side of the problem that it has a value for each line of.
@@ -147,15 +147,15 @@ impl EdgeList {
     pub fn check_options(options: &ReadOptions, origin: &Origin) -> Result<()> {
         if !options.wants_graph() {
             return Err(origin.error(
-                "it is a list of edges; choose --problem matching, vertex-cover, independent-set or dominating-set, \
-                 or use --format csv-triplets if its lines are a matrix's entries",
+                "it is a list of edges; choose ⟦problem matching⟧, vertex-cover, independent-set or dominating-set, \
+                 or use ⟦format csv-triplets⟧ if its lines are a matrix's entries",
             ));
         }
         if options.transpose {
-            return Err(origin.error("a list of edges has no rows and columns to swap; leave out --transpose"));
+            return Err(origin.error("a list of edges has no rows and columns to swap; leave out ⟦transpose⟧"));
         }
         if options.abs && !options.weighted {
-            return Err(origin.error("the edges' values are used only with --weighted; add it, or leave out --abs"));
+            return Err(origin.error("the edges' values are used only with ⟦weighted⟧; add it, or leave out ⟦abs⟧"));
         }
         Ok(())
     }
@@ -170,7 +170,7 @@ impl EdgeList {
     /// The weight of an edge or a vertex whose line gives `value`.
     pub fn weight(value: f64, options: &ReadOptions) -> Result<f64, String> {
         if value < 0.0 && !options.abs {
-            return Err(format!("the weight {value} is negative; use --abs for magnitudes, or leave out --weighted"));
+            return Err(format!("the weight {value} is negative; use ⟦abs⟧ for magnitudes, or leave out ⟦weighted⟧"));
         }
         Ok(value.abs())
     }

@@ -1,6 +1,6 @@
 //! What the user says of a table.
 
-/// How a table is laid out. Whatever is left unset must be plain from the table, or it is refused with the flags
+/// How a table is laid out. Whatever is left unset must be plain from the table, or it is refused with the options
 /// that would settle it. The layout itself is [`ReadOptions::format`](super::ReadOptions::format).
 ///
 /// A column is given by its heading, or by its number from 1. A row is given by its name, or as `line 5`.

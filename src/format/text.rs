@@ -2,37 +2,46 @@
 
 use std::fmt::Display;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::field::is_content;
-use super::limits::{Limits, Size};
+use super::field::{is_content, shown};
+use super::limits::{EXCESS, Limits, Size};
 use super::number;
 use super::options::ReadOptions;
 use super::source::Source;
+use crate::cause::Cause;
 use crate::error::{Error, Result};
 
 /// A file's name and the limits on reading it: all that is needed to refuse it.
 #[derive(Clone, Debug)]
 pub(crate) struct Origin {
+    /// For messages.
     pub name: String,
+    path: PathBuf,
     pub limits: Limits,
 }
 
 impl Origin {
     pub fn new(path: &Path, limits: &Limits) -> Self {
-        let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
-        Self { name, limits: limits.clone() }
+        let name = if path == Path::new("-") { "standard input".into() } else { shown(path) };
+        Self { name, path: path.into(), limits: limits.clone() }
     }
 
     /// A fault of the whole file.
     pub fn error(&self, message: impl Display) -> Error {
-        Error::input(format!("{}: {message}", self.name))
+        self.refusal(None, format!("{}: {message}", self.name))
     }
 
     pub fn error_at(&self, line: u64, message: impl Display) -> Error {
-        Error::input(format!("{}, line {line}: {message}", self.name))
+        self.refusal(Some(line), format!("{}, line {line}: {message}", self.name))
+    }
+
+    fn refusal(&self, line: Option<u64>, marked: String) -> Error {
+        let cause =
+            if marked.contains(EXCESS) { Cause::TooLarge } else { Cause::File { path: self.path.clone(), line } };
+        Error::input(cause, marked)
     }
 
     fn unreadable(&self, error: &std::io::Error) -> Error {
@@ -42,7 +51,8 @@ impl Origin {
     /// Puts the file's name before an input error that lacks it.
     pub fn blame(&self, error: Error) -> Error {
         match error {
-            Error::Input { message } => self.error(message),
+            Error::Input { marked, cause: Cause::TooLarge, .. } => self.error(format!("{EXCESS}{}", marked.0)),
+            Error::Input { marked, .. } => self.error(marked.0),
             other => other,
         }
     }

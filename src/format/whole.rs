@@ -1,9 +1,7 @@
 //! Whether a problem is to be solved in whole numbers. The command and the bindings all go by this.
 
 use super::options::{Format, ProblemKind, ReadOptions};
-use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::settings::Settings;
 
 impl ReadOptions {
     /// Whether these options make the problem whole whatever its file holds, so that a refusal need not wait for the read.
@@ -22,12 +20,4 @@ pub(super) fn is_whole(problem: &Problem, format: Option<Format>, options: &Read
     );
     let by_default = options.integer.is_none() && (holds_sets || problem.integer.is_some());
     (options.asks_for_whole() || by_default) && problem.has_whole_columns()
-}
-
-/// As [`Settings::validate`], where whole numbers may be only a default: if they are at fault, it says how to do without.
-pub fn validate_whole(settings: &Settings) -> Result<()> {
-    settings.validate().map_err(|error| match (Settings { integer: false, ..settings.clone() }).validate() {
-        Ok(()) => Error::input(format!("{error}, or give --relax for the LP")),
-        Err(other) => other,
-    })
 }

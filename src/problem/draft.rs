@@ -1,11 +1,14 @@
 //! A problem that is being edited. An edit costs about its own size; the matrix is rebuilt once,
 //! when the problem is next asked for, and only if its entries or its shape changed.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::directory::DraftNames;
 use super::limits::moved_limit;
 use super::{Kind, Problem, Range, Wording, game};
+use crate::cause::Cause;
 use crate::error::{Error, Result};
 use crate::sparse::{MAX_DIMENSION, Matrix, Side, Sides};
 
@@ -40,6 +43,7 @@ pub(crate) struct Draft {
     lines: Sides<Vec<LineData>>,
     /// The slot of each row and column, ascending.
     slots: Sides<Vec<u32>>,
+    names: Sides<DraftNames>,
     /// New values by slot, in the order they came.
     entries: Vec<(Sides<u32>, f64)>,
     is_edited: bool,
@@ -68,6 +72,7 @@ impl Draft {
             problem: problem.clone(),
             lines: Sides { rows, cols: (0..problem.cols()).map(column).collect() },
             slots: Sides::new(|side| (0..problem.matrix.len(side) as u32).collect()),
+            names: Sides::new(|side| DraftNames::new(problem.names[side].clone())),
             entries: Vec::new(),
             is_edited: false,
             revision: unique_number(),
@@ -107,8 +112,24 @@ impl Draft {
         self.slots[side].get(at).copied().ok_or_else(|| {
             let noun = side.noun();
             let len = self.len(side);
-            Error::input(format!("there is no {noun} at index {at}; the problem has {len} {noun}s, indexed from 0"))
+            Error::input(
+                Cause::OutOfRange { axis: side.axis(), index: at, len },
+                format!("there is no {noun} at index {at}; the problem has {len} {noun}s, indexed from 0"),
+            )
         })
+    }
+
+    pub fn name(&self, side: Side, at: usize) -> Option<Cow<'_, str>> {
+        self.names[side].get(*self.slots[side].get(at)?)
+    }
+
+    pub fn find(&self, side: Side, name: &str) -> Result<usize> {
+        self.names[side].find(side, &self.slots[side], name)
+    }
+
+    pub fn set_name(&mut self, side: Side, at: usize, name: &str) -> Result<()> {
+        self.slot(side, at)?;
+        self.names[side].set(side, &self.slots[side], at, name).map(|()| self.is_edited = true)
     }
 
     /// The line whose `what` is to become `value`, if it may.
@@ -176,7 +197,7 @@ impl Draft {
 
     fn check_entry(&self, place: Sides<usize>, value: f64) -> Result<()> {
         let range = if self.problem.kind == Kind::Game { Range::FINITE } else { self.problem.allowed(Range::FINITE) };
-        range.check(format_args!("entry in row {}", place.rows + 1), Side::Cols, place.cols, value)
+        range.check_entry("entry in", place, value)
     }
 
     pub fn set_entry(&mut self, place: Sides<usize>, value: f64) -> Result<()> {
@@ -195,11 +216,11 @@ impl Draft {
         let slot = self.lines[side].len();
         let other = side.other();
         if slot >= MAX_DIMENSION {
-            return Err(Error::input(format!("the limit is {MAX_DIMENSION} {}s", side.noun())));
+            return Err(Error::too_large(format!("the limit is {MAX_DIMENSION} {}s", side.noun())));
         }
         self.problem.allowed(Range::FINITE).check(rhs_name(side), side, at, rhs)?;
         if self.problem.kind == Kind::Game && rhs != 1.0 {
-            return Err(Error::input(format!("a game has only payoffs; give 1 as the {}", rhs_name(side))));
+            return Err(Error::unsupported(format!("a game has only payoffs; give 1 as the {}", rhs_name(side))));
         }
         let mut checked = Vec::with_capacity(entries.len());
         for &(index, value) in entries {
@@ -213,7 +234,11 @@ impl Draft {
         if let Some(pair) = indices.windows(2).find(|pair| pair[0] == pair[1]) {
             let noun = side.noun();
             let index = pair[0];
-            return Err(Error::input(format!("the new {noun} names index {index} twice; give each entry once")));
+            let (row, column) = if side == Side::Rows { (at, index) } else { (index, at) };
+            return Err(Error::input(
+                Cause::RepeatedEntry { row, column },
+                format!("the new {noun} names index {index} twice; give each entry once"),
+            ));
         }
         self.entries.append(&mut checked);
         self.lines[side].push(match (side, self.problem.kind) {
@@ -249,11 +274,9 @@ impl Draft {
     /// The problem as it stands.
     pub fn commit(&mut self) -> Result<&Problem> {
         if std::mem::take(&mut self.is_edited) {
+            self.problem.names = Sides::new(|side| self.names[side].commit(&self.slots[side]));
             let keeps_shape = |side| [self.len(side), self.problem.matrix.len(side)] == [self.lines[side].len(); 2];
             if !(self.entries.is_empty() && Side::BOTH.into_iter().all(keeps_shape)) {
-                if !Side::BOTH.into_iter().all(keeps_shape) {
-                    self.problem.names = None;
-                }
                 self.problem.matrix = self.merged_matrix();
                 Side::BOTH.into_iter().for_each(|side| self.close_gaps(side));
             }

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use super::range::bad_entry;
 use super::{Kind, Problem};
+use crate::cause::Cause;
+use crate::dialect::index;
 use crate::error::{Error, Result};
 use crate::sparse::{Communicator, Csr, MAX_DIMENSION, Matrix, Proceed, Side, Sides, Triplets};
 
@@ -18,15 +21,19 @@ impl Edges {
     pub fn of_adjacency(adjacency: Matrix, proceed: Proceed<Error>) -> Result<Self> {
         let (rows, cols) = (adjacency.whole_len(Side::Rows), adjacency.whole_len(Side::Cols));
         if rows != cols {
-            return Err(Error::input(format!(
-                "a graph needs a square adjacency matrix, but this one is {rows} x {cols}"
-            )));
+            return Err(Error::input(
+                Cause::Shape { rows, cols },
+                format!("a graph needs a square adjacency matrix, but this one is {rows} x {cols}"),
+            ));
         }
         let communicator = adjacency.communicator().clone();
         let mut edges = Triplets::default();
         communicator.agree(adjacency.placed_entries().enumerate().try_for_each(|(visited, (row, col, weight))| {
             if weight.is_nan() {
-                return Err(Error::input("the adjacency matrix holds NaN; entries must be numbers"));
+                return Err(Error::input(
+                    bad_entry(row, col, weight),
+                    "the adjacency matrix holds NaN; entries must be numbers",
+                ));
             }
             // The stored order is kept, in which the edges may need no sorting.
             let (a, b) = if adjacency.major() == Side::Rows { (row, col) } else { (col, row) };
@@ -76,7 +83,7 @@ impl Edges {
     fn incidence(&self) -> Result<Matrix> {
         let all_edges = self.larger.whole_nonzeros();
         if all_edges > MAX_DIMENSION {
-            return Err(Error::input(format!("the graph has {all_edges} edges; the limit is {MAX_DIMENSION}")));
+            return Err(Error::too_large(format!("the graph has {all_edges} edges; the limit is {MAX_DIMENSION}")));
         }
         let edges = self.larger.nonzeros();
         let starts = (0..=edges).map(|edge| 2 * edge).collect();
@@ -88,10 +95,13 @@ impl Edges {
     fn check_weights(&self) -> Result<()> {
         let is_bad = |edge: &(usize, usize, f64)| !(0.0..=f64::MAX).contains(&edge.2);
         let Some((a, b, weight)) = self.larger.placed_entries().find(is_bad) else { return Ok(()) };
-        Err(Error::input(format!(
-            "the edge between vertices {} and {} weighs {weight}; a weighted matching needs finite weights of 0 or more",
-            a + 1,
-            b + 1
-        )))
+        Err(Error::input(
+            bad_entry(a, b, weight),
+            format!(
+                "the edge between vertices {} and {} weighs {weight}; a weighted matching needs finite weights of 0 or more",
+                index(a),
+                index(b)
+            ),
+        ))
     }
 }

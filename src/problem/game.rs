@@ -1,5 +1,6 @@
 //! The games that can be solved.
 
+use crate::cause::Cause;
 use crate::error::{Error, Result};
 use crate::sparse::{Extent, Matrix, Side};
 
@@ -25,11 +26,14 @@ pub(super) fn check_size(payoffs: &Matrix) -> Result<()> {
     let (rows, cols) = (payoffs.whole_len(Side::Rows), payoffs.whole_len(Side::Cols));
     let (least, most) = payoff_range(payoffs);
     if rows == 0 || cols == 0 {
-        Err(Error::input(format!("the game is {rows} x {cols}; each player needs at least one move")))
+        Err(Error::input(
+            Cause::Shape { rows, cols },
+            format!("the game is {rows} x {cols}; each player needs at least one move"),
+        ))
     } else if (most - least).is_infinite() {
-        Err(Error::input("the payoffs' range overflows f64; divide them by a constant"))
+        Err(Error::input(Cause::Precision, "the payoffs' range overflows f64; divide them by a constant"))
     } else if needs_shift(payoffs) && rows.saturating_mul(cols) > MAX_SHIFTED_CELLS {
-        Err(Error::input(format!(
+        Err(Error::too_large(format!(
             "a game with payoffs of both signs or an empty line is solved as a dense matrix, \
              and {rows} x {cols} is past the limit of {MAX_SHIFTED_CELLS} cells"
         )))

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::edges::Edges;
+use super::range::outside;
 use super::{Problem, SparseMatrix};
 use crate::error::{Error, Result};
+use crate::sparse::Sides;
 use crate::sparse::{MAX_DIMENSION, Matrix, Proceed, Side, Triplets};
 
 /// A simple undirected graph. Edges are ordered by (smaller end, larger end).
@@ -30,12 +32,15 @@ impl Graph {
     /// forces its vertex into a [cover](Self::vertex_cover) and out of an [independent set](Self::independent_set).
     pub fn from_pairs(vertices: usize, pairs: impl IntoIterator<Item = (usize, usize)>) -> Result<Self> {
         if vertices > MAX_DIMENSION {
-            return Err(Error::input(format!("the graph has {vertices} vertices; the limit is {MAX_DIMENSION}")));
+            return Err(Error::too_large(format!("the graph has {vertices} vertices; the limit is {MAX_DIMENSION}")));
         }
         let mut edges = Triplets::default();
         for (a, b) in pairs {
-            if a.max(b) >= vertices {
-                return Err(Error::input(format!("the edge ({a}, {b}) is outside a graph of {vertices} vertices")));
+            if let Some(cause) = outside(Sides { rows: a, cols: b }, Sides::new(|_| vertices)) {
+                return Err(Error::input(
+                    cause,
+                    format!("the edge ({a}, {b}) is outside a graph of {vertices} vertices"),
+                ));
             }
             edges.push(a as u32, b as u32, 1.0);
         }

@@ -52,7 +52,9 @@ where
     fn import(&self) -> Result<sealed::Imported> {
         let (rows, cols) = self.shape();
         if rows.max(cols) > MAX_DIMENSION {
-            return Err(Error::input(format!("the matrix is {rows} x {cols}; the limit is {MAX_DIMENSION} each way")));
+            return Err(Error::too_large(format!(
+                "the matrix is {rows} x {cols}; the limit is {MAX_DIMENSION} each way"
+            )));
         }
         let starts = self.proper_indptr().iter().map(|start| start.index()).collect();
         let indices = self.indices().iter().map(|index| index.index() as u32).collect();

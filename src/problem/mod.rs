@@ -1,5 +1,6 @@
 //! The user's linear program as they wrote it, with its builders and its edits.
 
+mod directory;
 mod draft;
 mod edges;
 mod game;
@@ -9,14 +10,19 @@ mod limits;
 mod model;
 mod name_list;
 mod named;
+#[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "the readers use the rest"))]
+mod names;
 mod range;
 mod siting;
 
 use std::sync::Arc;
 
+use crate::cause::Cause;
+use crate::dialect::index;
 use crate::error::{Error, Result};
 use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side, Sides};
 
+pub(crate) use directory::Directory;
 pub(crate) use draft::Draft;
 #[cfg(feature = "formats")]
 pub(crate) use edges::Edges;
@@ -26,6 +32,9 @@ pub use import::{Entry, SparseMatrix};
 pub use limits::Sense;
 pub use model::Model;
 pub(crate) use name_list::NameList;
+#[cfg(feature = "formats")]
+pub(crate) use names::EDGE_JOINT;
+pub(crate) use names::Names;
 pub(crate) use range::Range;
 pub(crate) use siting::Siting;
 
@@ -86,7 +95,7 @@ pub struct Problem {
     pub(crate) upper: Option<Arc<Vec<f64>>>,
     /// Which of all the columns are marked as integers, if there is a mask. Of several ranks, the leader has them.
     pub(crate) integer: Option<Arc<Vec<bool>>>,
-    pub(crate) names: Option<Sides<Arc<NameList>>>,
+    pub(crate) names: Sides<Option<Arc<Directory>>>,
     /// Present if the kind is [`Kind::Siting`]. The `floors` are then the clients' weights or demands.
     pub(crate) siting: Option<Siting>,
     /// On the leader, all of a problem that it has dealt out to the ranks.
@@ -134,7 +143,10 @@ impl Problem {
             } else {
                 "entries must be finite"
             };
-            return Err(Error::input(format!("row {}, column {} holds {value}; {rule}", row + 1, col + 1)));
+            return Err(Error::input(
+                range::bad_entry(row, col, value),
+                format!("row {}, column {} holds {value}; {rule}", index(row), index(col)),
+            ));
         }
         Ok(())
     }
@@ -163,7 +175,7 @@ impl Problem {
             lower: None,
             upper: None,
             integer: None,
-            names: None,
+            names: Sides::default(),
             siting: None,
             whole: None,
             matrix,
@@ -264,7 +276,7 @@ impl Problem {
 
     pub(crate) fn refuse_game(&self, what: &str) -> Result<()> {
         if self.kind == Kind::Game {
-            return Err(Error::input(format!("a game has only payoffs, and takes no {what}")));
+            return Err(Error::unsupported(format!("a game has only payoffs, and takes no {what}")));
         }
         Ok(())
     }
@@ -320,7 +332,10 @@ impl Problem {
         if found == len {
             return Ok(());
         }
-        Err(Error::input(format!("the {what} vector has {found} values; give one for each of the {len} {place}s")))
+        Err(Error::input(
+            Cause::Length { axis: side.axis(), found, expected: len },
+            format!("the {what} vector has {found} values; give one for each of the {len} {place}s"),
+        ))
     }
 
     /// Its family. That of a [`Model`] is the one that was recognised, which edits may have made untrue.
@@ -366,9 +381,6 @@ impl Problem {
 
     /// A row or a column, as messages name it.
     pub(crate) fn place(&self, side: Side, at: usize) -> String {
-        match &self.names {
-            Some(names) => format!("{} '{}'", side.noun(), names[side][at].replace(char::is_control, " ")),
-            None => format!("{} {}", side.noun(), at + 1),
-        }
+        format!("{} {}", side.noun(), self.name(side, at).map_or_else(|| index(at), |name| directory::quoted(&name)))
     }
 }

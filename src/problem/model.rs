@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::range::bad_value;
 use super::{Kind, Problem, Sense, SparseMatrix, Wording};
+use crate::cause::Cause;
 use crate::error::{Error, Result};
-use crate::sparse::{Matrix, Side, Sides};
+use crate::sparse::{Matrix, Side};
 
 /// Optimise `c.x + constant` with each row of `Ax`, and each variable, between two limits.
 ///
@@ -57,7 +59,10 @@ impl Model {
     /// Adds a constant to the objective.
     pub fn with_constant(self, constant: f64) -> Result<Self> {
         if !constant.is_finite() {
-            return Err(Error::input(format!("the objective's constant is {constant}; it must be finite")));
+            return Err(Error::input(
+                Cause::Value { row: None, column: None, value: constant },
+                format!("the objective's constant is {constant}; it must be finite"),
+            ));
         }
         Ok(Self(Problem { constant, ..self.0 }))
     }
@@ -68,12 +73,9 @@ impl Model {
         self.0.with_integers(integer).map(Self)
     }
 
-    /// Names the rows and the columns, for messages. Without names they are counted from 1.
-    pub fn with_names(mut self, rows: Vec<String>, cols: Vec<String>) -> Result<Self> {
-        self.0.check_len("name", Side::Rows, rows.len())?;
-        self.0.check_len("name", Side::Cols, cols.len())?;
-        self.0.names = Some(Sides { rows: Arc::new(rows[..].into()), cols: Arc::new(cols[..].into()) });
-        Ok(self)
+    /// Names the rows and the columns, for messages and to [find them by](Problem::row_index). Names may repeat.
+    pub fn with_names(self, rows: Vec<String>, cols: Vec<String>) -> Result<Self> {
+        self.0.with_names(Side::Rows, rows.iter().collect())?.with_names(Side::Cols, cols.iter().collect()).map(Self)
     }
 
     fn check_limits(&self, side: Side, lower: &[f64], upper: &[f64]) -> Result<()> {
@@ -84,7 +86,10 @@ impl Model {
     fn check(&self, side: Side, what: &str, values: &[f64], allowed: fn(f64) -> bool) -> Result<()> {
         self.0.check_len(what, side, values.len())?;
         match values.iter().position(|&value| !allowed(value)) {
-            Some(at) => Err(Error::input(format!("the {what} of {} cannot be {}", self.0.place(side, at), values[at]))),
+            Some(at) => Err(Error::input(
+                bad_value(side, at, values[at]),
+                format!("the {what} of {} cannot be {}", self.0.place(side, at), values[at]),
+            )),
             None => Ok(()),
         }
     }

@@ -21,14 +21,14 @@ impl NameList {
         self.text.push_str(name);
         self.starts.push(self.text.len());
     }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
 }
 
 #[cfg(feature = "formats")]
 impl NameList {
-    pub fn len(&self) -> usize {
-        self.starts.len() - 1
-    }
-
     #[inline]
     pub fn get(&self, at: usize) -> Option<&str> {
         (at < self.len()).then(|| &self[at])
@@ -63,10 +63,10 @@ impl Index<usize> for NameList {
     }
 }
 
-impl From<&[String]> for NameList {
-    fn from(names: &[String]) -> Self {
-        let mut list = Self { text: String::with_capacity(names.iter().map(String::len).sum()), ..Self::default() };
-        names.iter().for_each(|name| list.push(name));
+impl<Name: AsRef<str>> FromIterator<Name> for NameList {
+    fn from_iter<Names: IntoIterator<Item = Name>>(names: Names) -> Self {
+        let mut list = Self::default();
+        names.into_iter().for_each(|name| list.push(name.as_ref()));
         list
     }
 }

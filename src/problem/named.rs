@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::range::outside;
 use super::{Kind, Problem, Sense, SparseMatrix};
 use crate::error::{Error, Result};
-use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side};
+use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side, Sides};
 
 impl Problem {
     /// The most profitable sets of which no two share an element. `members` has a column of ones for each set.
@@ -38,14 +39,19 @@ impl Problem {
     ) -> Result<Self> {
         let (lines, mut ends, mut costs) = (rows.saturating_add(cols), Vec::new(), Vec::new());
         for (row, col, cost) in pairs {
-            if row >= rows || col >= cols {
-                return Err(Error::input(format!("the pair ({row}, {col}) is outside a table of {rows} x {cols}")));
+            if let Some(cause) = outside(Sides { rows: row, cols: col }, Sides { rows, cols }) {
+                return Err(Error::input(
+                    cause,
+                    format!("the pair ({row}, {col}) is outside a table of {rows} x {cols}"),
+                ));
             }
             ends.extend([row as u32, rows.wrapping_add(col) as u32]);
             costs.push(cost);
         }
         if lines.max(costs.len()) > MAX_DIMENSION {
-            return Err(Error::input(format!("an assignment is limited to {MAX_DIMENSION} lines, and as many pairs")));
+            return Err(Error::too_large(format!(
+                "an assignment is limited to {MAX_DIMENSION} lines, and as many pairs"
+            )));
         }
         let starts = (0..=costs.len()).map(|pair| 2 * pair).collect();
         let incidence = Matrix::new(Csr::from_sorted(lines, starts, ends, None), Side::Cols);

@@ -1,7 +1,9 @@
 //! The values that a vector may hold.
 
+use crate::cause::Cause;
+use crate::dialect::index;
 use crate::error::{Error, Result};
-use crate::sparse::Side;
+use crate::sparse::{Side, Sides};
 
 pub(crate) struct Range {
     allowed: std::ops::RangeInclusive<f64>,
@@ -24,10 +26,35 @@ impl Range {
         self.allowed.contains(&value)
     }
 
-    pub fn check(&self, what: impl std::fmt::Display, side: Side, at: usize, value: f64) -> Result<()> {
+    pub fn check(&self, what: &str, side: Side, at: usize, value: f64) -> Result<()> {
         if self.allows(value) {
             return Ok(());
         }
-        Err(Error::input(format!("the {what} of {} {} is {value}; it must be {}", side.noun(), at + 1, self.words)))
+        let words = format!("the {what} of {} {} is {value}; it must be {}", side.noun(), index(at), self.words);
+        Err(Error::input(bad_value(side, at, value), words))
     }
+
+    /// As [`Self::check`], for what has a row and a column. The row follows `what`.
+    pub fn check_entry(&self, what: &str, Sides { rows: row, cols: col }: Sides<usize>, value: f64) -> Result<()> {
+        if self.allows(value) {
+            return Ok(());
+        }
+        let words =
+            format!("the {what} row {} of column {} is {value}; it must be {}", index(row), index(col), self.words);
+        Err(Error::input(bad_entry(row, col, value), words))
+    }
+}
+
+pub(super) fn bad_value(side: Side, at: usize, value: f64) -> Cause {
+    Cause::Value { row: (side == Side::Rows).then_some(at), column: (side == Side::Cols).then_some(at), value }
+}
+
+pub(super) fn bad_entry(row: usize, col: usize, value: f64) -> Cause {
+    Cause::Value { row: Some(row), column: Some(col), value }
+}
+
+/// The cause to refuse a place in a table of this shape, if it is outside.
+pub(super) fn outside(place: Sides<usize>, shape: Sides<usize>) -> Option<Cause> {
+    let side = Side::BOTH.into_iter().find(|&side| place[side] >= shape[side])?;
+    Some(Cause::OutOfRange { axis: side.axis(), index: place[side], len: shape[side] })
 }

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::range::outside;
 use super::{Kind, Problem, Range, Sense, SparseMatrix};
+use crate::cause::Cause;
 use crate::error::{Error, Result};
-use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side};
+use crate::sparse::{Csr, MAX_DIMENSION, Matrix, Side, Sides};
 
 /// What a siting problem has besides its matrix, which lists by rows the sites that can serve each client.
 #[derive(Clone, Debug, Default)]
@@ -70,21 +72,27 @@ impl Problem {
         pairs: impl IntoIterator<Item = (usize, usize, f64)>,
     ) -> Result<Self> {
         if sites.max(clients) > MAX_DIMENSION {
-            return Err(Error::input(format!("the limit is {MAX_DIMENSION} sites, and as many clients")));
+            return Err(Error::too_large(format!("the limit is {MAX_DIMENSION} sites, and as many clients")));
         }
         let mut offers = Vec::new();
         for (site, client, cost) in pairs {
-            if site >= sites || client >= clients {
-                return Err(Error::input(format!(
-                    "the pair ({site}, {client}) is outside a table of {sites} sites and {clients} clients"
-                )));
+            let place = Sides { rows: client, cols: site };
+            if let Some(cause) = outside(place, Sides { rows: clients, cols: sites }) {
+                return Err(Error::input(
+                    cause,
+                    format!("the pair ({site}, {client}) is outside a table of {sites} sites and {clients} clients"),
+                ));
             }
-            Range::NON_NEGATIVE.check(format_args!("cost of serving row {}", client + 1), Side::Cols, site, cost)?;
+            Range::NON_NEGATIVE.check_entry("cost of serving", place, cost)?;
             offers.push((client as u32, site as u32, cost));
         }
         offers.sort_unstable_by_key(|&(client, site, _)| (client, site));
         if let Some(two) = offers.windows(2).find(|two| (two[0].0, two[0].1) == (two[1].0, two[1].1)) {
-            return Err(Error::input(format!("the pair ({}, {}) is given twice; give it once", two[0].1, two[0].0)));
+            let (row, column) = (two[0].0 as usize, two[0].1 as usize);
+            return Err(Error::input(
+                Cause::RepeatedEntry { row, column },
+                format!("the pair ({column}, {row}) is given twice; give it once"),
+            ));
         }
         let starts = (0..=clients).map(|client| offers.partition_point(|offer| (offer.0 as usize) < client)).collect();
         let (indices, service) = offers.into_iter().map(|(_, site, cost)| (site, cost)).unzip();
@@ -102,7 +110,7 @@ impl Problem {
     /// Opens sites whose costs add up to at most `budget`. In facility location those costs stay in the objective too.
     pub fn with_budget(self, budget: f64) -> Result<Self> {
         if !(budget >= 0.0 && budget.is_finite()) {
-            return Err(Error::input(format!("the budget is {budget}; give a finite one of 0 or more")));
+            return Err(Error::setting("budget", format!("the budget is {budget}; give a finite one of 0 or more")));
         }
         let siting = Siting { budget: Some(budget), ..self.siting_for("a budget")?.clone() };
         Ok(Self { siting: Some(siting), ..self })
@@ -148,12 +156,14 @@ impl Problem {
     }
 
     fn siting_for(&self, what: &str) -> Result<&Siting> {
-        self.siting.as_ref().ok_or_else(|| Error::input(format!("only max-cover and facility location have {what}")))
+        self.siting
+            .as_ref()
+            .ok_or_else(|| Error::unsupported(format!("only max-cover and facility location have {what}")))
     }
 
     pub(crate) fn refuse_siting(&self, what: &str) -> Result<()> {
         if self.kind == Kind::Siting {
-            return Err(Error::input(format!("max-cover and facility location take no {what}")));
+            return Err(Error::unsupported(format!("max-cover and facility location take no {what}")));
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! The command's side of a run under `mpirun`.
+//! A run under `mpirun`, as the command does it. Without the feature `mpi` there is only one rank.
 //!
 //! A problem that a [`World`] reads is split over its ranks, and all of them must then solve it
 //! with the same settings. Whole vectors, both starts and answers, are rank 0's alone.
@@ -10,6 +10,8 @@ mod tests;
 
 use std::path::Path;
 
+use crate::cause::Cause;
+use crate::dialect::verbatim;
 use crate::error::{Error, Result};
 use crate::format::{self, Checkpoint, Loaded, OutputFile, ReadOptions};
 use crate::problem::Problem;
@@ -37,9 +39,10 @@ pub struct World {
 }
 
 impl World {
-    /// One of the command's own failures, as an error that the ranks can [agree](Self::agree) on.
-    pub fn failure(message: String, is_refusal: bool) -> Error {
-        if is_refusal { Error::input(message) } else { Error::system(message) }
+    /// One of the caller's own failures, as an error that the ranks can [agree](Self::agree) on.
+    pub fn failure(&self, message: &str, is_refusal: bool) -> Error {
+        let cause = Cause::Rank { rank: self.communicator.rank() };
+        if is_refusal { Error::input(cause, verbatim(message)) } else { Error::system(message) }
     }
 
     /// Whether a launcher started this process as another rank than 0, in a build with MPI.
@@ -54,7 +57,7 @@ impl World {
             #[cfg(feature = "mpi")]
             Some((_, count, _)) => mpi::join(count),
             #[cfg(not(feature = "mpi"))]
-            Some((_, count, variable)) => Err(crate::Error::input(format!(
+            Some((_, count, variable)) => Err(Error::unsupported(format!(
                 "this build has no MPI, so each of the {count} ranks would solve the whole problem; \
                  build it with --features mpi, or unset {variable} if the runs are meant to be separate"
             ))),
@@ -101,7 +104,7 @@ impl World {
         if self.communicator.is_alone() {
             return format::read_problem(path, options);
         }
-        format::read_part(path, options, &self.communicator, self.communicator.any(names_edges))
+        format::read_part(path, options, &self.communicator, self.communicator.any(names_edges)).map(Loaded::finished)
     }
 
     /// The checkpoint in the file that rank 0 names, if it names one.

@@ -114,6 +114,17 @@ impl Context {
         _ = self.run_beside(1, async move || _ = context.ready_device(&settings).await);
     }
 
+    /// Runs `work` on the threads that a solve with these settings would take, and blocks until it is done. Reading a
+    /// file and building a problem run on rayon's current pool, so inside this they need no global one.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn install<T: Send>(&self, settings: &Settings, work: impl FnOnce() -> T + Send) -> Result<T> {
+        settings.validate()?;
+        let pool = self.pools.take(settings.threads)?;
+        let done = pool.install(work);
+        self.pools.put_back(settings.threads, pool);
+        Ok(done)
+    }
+
     async fn ready_device(&self, settings: &Settings) -> Result<()> {
         if matches!(settings.backend, Backend::Auto | Backend::Gpu)
             && let Some(gpu) = self.device(settings).await?

@@ -89,7 +89,7 @@ async fn solve_checked(job: &Job, engine: &mut Engine, check: &Check, mut iterat
     };
     let method = job.options.settings.method;
     if lowered.lp.is_mixed() && method != Method::Auto {
-        return Err(Error::input(format!(
+        return Err(Error::unsupported(format!(
             "method {method} takes only packing or covering rows; use method auto for mixed ones"
         )));
     }

@@ -59,15 +59,13 @@ impl<F: FnMut(&Progress) -> ControlFlow<()>> Solver<F> {
         self
     }
 
-    /// Spends more of the time on proofs for the progress callback. Not part of the API.
-    #[doc(hidden)]
+    /// Spends more of the time on proofs for the progress callback, as a plot of the bounds needs.
     pub fn traced(mut self, is_traced: bool) -> Self {
         self.options.is_traced = is_traced;
         self
     }
 
-    /// Keeps a pair ready in `standby`, for an LP in one process. Not part of the API.
-    #[doc(hidden)]
+    /// Keeps a pair ready in `standby`, for an LP in one process. A large problem needs that if it is to stop at once.
     pub fn standby(mut self, standby: &Standby) -> Self {
         self.options.standby = Some(standby.clone());
         self

@@ -88,7 +88,7 @@ impl Job {
         }
         check_start(problem, &options)?;
         if options.settings.needs_vertex() && problem.matrix.is_split() {
-            return Err(Error::input("a vertex is found in one process; ask for it without mpirun"));
+            return Err(Error::unsupported("a vertex is found in one process; ask for it without mpirun"));
         }
         if options.settings.ranges {
             problem.refuse_game("request for ranges")?;
@@ -231,10 +231,10 @@ fn check_start(problem: &Problem, Options { settings, start_primal, start_dual, 
     let (name, packing) = if problem.kind == Kind::Covering { ("dual", start_dual) } else { ("primal", start_primal) };
     match settings.method {
         _ if start_primal.is_none() && start_dual.is_none() => Ok(()),
-        Method::LubyNisan => {
-            Err(Error::input("method luby-nisan always grows from zero; leave out the start, or use another method"))
-        }
-        method if method != Method::Auto && packing.is_none() => Err(Error::input(format!(
+        Method::LubyNisan => Err(Error::unsupported(
+            "method luby-nisan always grows from zero; leave out the start, or use another method",
+        )),
+        method if method != Method::Auto && packing.is_none() => Err(Error::unsupported(format!(
             "method {method} starts only from the packing vector, which here is the {name}; give a {name} start, or use method auto"
         ))),
         _ => Ok(()),

@@ -1,6 +1,7 @@
 //! Carries a method's points and rays back to the user's problem, and proves them there.
 
 use crate::bounds::Bounds;
+use crate::cause::Cause;
 use crate::certificate::{Answer, Certifier, Check, Proof, Repair, game_answer, settled};
 use crate::error::{Error, Result};
 use crate::problem::Kind;
@@ -54,8 +55,8 @@ impl Ray {
     pub fn of_conflict_at(check: &Check, witness: Witness) -> Result<Self> {
         let found = Self::among(check, Side::Rows, check.recognized.conflicts_at(witness));
         found.or_else(|| check.has_crossed_limits().then(|| Self { values: Vec::new(), is_proven: true })).ok_or_else(|| {
-            Error::input(format!(
-                "{witness} is too near its limit for f64 to tell whether it can be met; shift the variables with huge bounds towards 0"
+            Error::input(Cause::Precision, format!(
+                "{} is too near its limit for f64 to tell whether it can be met; shift the variables with huge bounds towards 0", witness.marked()
             ))
         })
     }

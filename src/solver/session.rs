@@ -1,5 +1,6 @@
 //! A problem that stays on its device while it is edited and solved again.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
@@ -116,6 +117,36 @@ impl Session {
     /// The number of variables.
     pub fn cols(&self) -> usize {
         self.draft.len(Side::Cols)
+    }
+
+    /// A row's name, if it has one. A name stays with its line when others come and go.
+    pub fn row_name(&self, row: usize) -> Option<Cow<'_, str>> {
+        self.draft.name(Side::Rows, row)
+    }
+
+    /// Likewise a column's.
+    pub fn column_name(&self, col: usize) -> Option<Cow<'_, str>> {
+        self.draft.name(Side::Cols, col)
+    }
+
+    /// Where the row of this name now is, as [`Problem::row_index`].
+    pub fn row_index(&self, name: &str) -> Result<usize> {
+        self.draft.find(Side::Rows, name)
+    }
+
+    /// Likewise the column.
+    pub fn column_index(&self, name: &str) -> Result<usize> {
+        self.draft.find(Side::Cols, name)
+    }
+
+    /// Names or renames a row. No other row may have that name, and an empty one is none.
+    pub fn set_row_name(&mut self, row: usize, name: &str) -> Result<()> {
+        self.draft.set_name(Side::Rows, row, name)
+    }
+
+    /// Likewise a column.
+    pub fn set_column_name(&mut self, col: usize, name: &str) -> Result<()> {
+        self.draft.set_name(Side::Cols, col, name)
     }
 
     /// The problem with every edit so far. It fails only for a game that edits have left without

@@ -15,6 +15,7 @@ use super::proof::{Prover, Ray};
 use super::rounding;
 use super::standby::Keeper;
 use crate::bounds::Bounds;
+use crate::cause::Cause;
 use crate::certificate::{Answer, Proof};
 use crate::error::{Error, Result};
 use crate::meter::Phase;
@@ -265,6 +266,7 @@ impl<'a> Termination<'a> {
         let is_in_range = answer.bounds.lower.is_finite() && answer.bounds.upper.is_finite();
         if !is_in_range && !is_endless {
             return Err(Error::input(
+                Cause::Precision,
                 "the optimum or a variable is beyond the range of f64; rescale the costs or the right-hand sides",
             ));
         }

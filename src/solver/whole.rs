@@ -37,11 +37,11 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
     let callback = job.on_progress.take();
     let (mut course, problem, settings) = (Course::new(&job, callback), &job.problem, &job.options.settings);
     if problem.kind == Kind::Game {
-        return Err(Error::input("a game's strategies are shares, and cannot be whole; leave out --integer"));
+        return Err(Error::unsupported("a game's strategies are shares, and cannot be whole; leave out ⟦integer⟧"));
     }
     if problem.matrix.is_split() {
-        return Err(Error::input(
-            "whole numbers are searched for in one process; run without mpirun, or give --relax for the LP",
+        return Err(Error::unsupported(
+            "whole numbers are searched for in one process; run without mpirun, or give ⟦integer=false⟧ for the LP",
         ));
     }
     if problem.kind == Kind::Siting {
@@ -51,7 +51,7 @@ pub(super) async fn solve(mut job: Job) -> Result<Solution> {
         let bytes = SitingSearch::bytes(problem.nonzeros());
         if job.memory().between_solves().granted(bytes) < bytes {
             let (pairs, bytes) = (problem.nonzeros(), bytes >> 20);
-            return Err(Error::input(format!(
+            return Err(Error::too_large(format!(
                 "{pairs} pairs of a site and a client need {bytes} MiB more than they are stored in; raise the limit on memory, or leave out the far pairs"
             )));
         }

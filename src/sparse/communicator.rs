@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
+use crate::cause::Cause;
 use crate::error::{Error, Result};
 use crate::solution::Status;
 
@@ -132,7 +133,7 @@ impl Communicator {
         }
         let report = match &outcome {
             Ok(_) => String::new(),
-            Err(Error::Input { message }) => format!("i{message}"),
+            Err(Error::Input { marked, .. }) => format!("i{}", marked.0),
             Err(Error::Stopped { status: Status::TimeLimit }) => "t".into(),
             Err(Error::Stopped { .. }) => "s".into(),
             Err(fault @ Error::Device { .. }) => format!("drank {}: {fault}", self.rank()),
@@ -140,10 +141,12 @@ impl Communicator {
             Err(fault) => format!("frank {}: {fault}", self.rank()),
         };
         let reports = self.exchange(|_| report.as_bytes());
-        let (kind, message) = reports.iter().find_map(|report| report.split_first()).unwrap_or((&b'f', &[]));
+        let rank = reports.iter().position(|report| !report.is_empty()).unwrap_or(0);
+        let (kind, message) = reports[rank].split_first().unwrap_or((&b'f', &[]));
         let message = String::from_utf8_lossy(message).into_owned();
         Err(match kind {
-            b'i' => Error::input(message),
+            b'i' if reports[rank] == report.as_bytes() => return outcome,
+            b'i' => Error::input(Cause::Rank { rank }, message),
             b't' => Error::stopped(Status::TimeLimit),
             b's' => Error::stopped(Status::Interrupted),
             b'd' => Error::device(message),

@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use crate::cause::Axis;
+
 /// Rows or columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -15,6 +17,10 @@ impl Side {
     /// What messages call one line of this side.
     pub fn noun(self) -> &'static str {
         if self == Self::Rows { "row" } else { "column" }
+    }
+
+    pub fn axis(self) -> Axis {
+        if self == Self::Rows { Axis::Row } else { Axis::Column }
     }
 
     pub fn other(self) -> Self {

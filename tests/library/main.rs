@@ -7,6 +7,7 @@ mod checkpoint;
 mod curve;
 mod dense;
 mod embedding;
+mod errors;
 mod exact;
 #[cfg(feature = "formats")]
 mod formats;
@@ -18,6 +19,7 @@ mod model;
 #[cfg(feature = "formats")]
 mod model_files;
 mod named;
+mod names;
 mod papers;
 mod session;
 mod starts;

@@ -4,8 +4,8 @@ use std::hint::black_box;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use poslp_gpu::internal::{BareDevice, Bench, Kernel, check_stages, compile_shaders};
-use poslp_gpu::{Gpu, Settings, Solver, Status};
+use poslp_gpu::bench::{BareDevice, Bench, Kernel, check_stages};
+use poslp_gpu::{Context, Gpu, Settings, Solver, Status};
 use rayon::prelude::*;
 
 use super::cases::Case;
@@ -82,7 +82,7 @@ pub fn adapter(device: &mut Device) -> Result<Gpu, Failure> {
 
 pub fn open(adapter: &str) -> Result<Gpu, Failure> {
     let gpu = Gpu::open(Some(adapter))?;
-    compile_shaders(&gpu)?;
+    Context::from(&gpu).warm_up(&Settings::default())?;
     Ok(gpu)
 }
 

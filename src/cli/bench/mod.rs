@@ -8,7 +8,7 @@ mod tables;
 use std::time::{Duration, Instant};
 
 use poslp_gpu::wgpu::DeviceType;
-use poslp_gpu::{Backend, Error, Gpu, Settings, Status, adapters};
+use poslp_gpu::{Backend, Context, Error, Gpu, Settings, Status, adapters};
 
 use self::cases::{Case, Shape};
 use self::figures::{Device, Kind, Report};
@@ -62,6 +62,10 @@ struct Run<'a> {
 }
 
 pub fn main(args: &BenchArgs) -> Result<Exit, Failure> {
+    plan::on_threads(&Context::new(), args.threads.map(|it| it.get().into()), || measure_all(args))
+}
+
+fn measure_all(args: &BenchArgs) -> Result<Exit, Failure> {
     let mut run = Run::new(args)?;
     // A file that cannot be read is refused before anything is timed.
     let files: Vec<Case> = args.files.iter().map(|file| Case::read(file, &args.problem)).collect::<Result<_, _>>()?;
@@ -121,7 +125,6 @@ impl<'a> Run<'a> {
         let mut settings = Settings::with_eps(args.eps);
         settings.threads = args.threads.map(|it| it.get().into());
         settings.validate()?;
-        plan::use_threads(settings.threads)?;
         let (mut devices, mut notes) = (vec![Device { name: "CPU".into(), ..Device::default() }], Vec::new());
         devices.extend(chosen_adapters(args.adapter.as_deref(), &mut notes)?);
         let report = Report {

@@ -5,8 +5,7 @@ mod shape;
 
 use clap::ValueEnum;
 use poslp_gpu::Interrupt;
-use poslp_gpu::format::OutputFile;
-use poslp_gpu::internal::{MatrixHeader, write_matrix, write_vector};
+use poslp_gpu::format::{MatrixHeader, OutputFile, write_matrix, write_vector};
 use poslp_gpu::sprs::CsMatI;
 use rayon::prelude::*;
 

@@ -16,7 +16,8 @@ pub(super) fn choose(frame: &Frame, open: &[usize], labels: Option<&[usize]>) ->
         (Some(Fit::GRID), Some(name @ ([] | [_]))) => vec![Choice::Grid(name.first().copied())],
         (Some(Fit::LISTS), Some(name @ ([] | [_]))) => vec![Choice::Lists(name.first().copied())],
         (_, Some(_)) => {
-            let reason = "pairs have their labels in two columns, and other layouts in one or none; correct --labels";
+            let reason =
+                "pairs have their labels in two columns, and other layouts in one or none; correct ⟦table.labels⟧";
             return Doubt::new(reason).raise();
         }
         (Some(fit), None) => fit.choices(&columns),
@@ -27,7 +28,8 @@ pub(super) fn choose(frame: &Frame, open: &[usize], labels: Option<&[usize]>) ->
     };
     match choices[..] {
         [only] => Ok(only),
-        [] => Doubt::new("its lines have no two labels, as a pair has; give --delimiter with what parts them").raise(),
+        [] => Doubt::new("its lines have no two labels, as a pair has; give ⟦table.delimiter⟧ with what parts them")
+            .raise(),
         _ => with_units(&columns).unwrap_or_else(|| ambiguity(&columns, &choices)).raise(),
     }
 }
@@ -66,7 +68,7 @@ fn with_units(columns: &Columns) -> Option<Doubt> {
     let has_unit = |cell: &[u8]| fields(cell).count() == 2 && fields(cell).next().is_some_and(is_numeric);
     let mut amounts = columns.text.iter().filter(|&&column| columns.frame.cells(column).all(has_unit));
     let (&column, row) = (amounts.nth(1).filter(|_| columns.job != Job::Sets)?, columns.frame.rows().next()?);
-    let reason = format!("{} has a unit; write plain numbers, or give --labels", quoted(row.cell(column)));
+    let reason = format!("{} has a unit; write plain numbers, or give ⟦table.labels⟧", quoted(row.cell(column)));
     Some(Doubt::new(reason).on_line(row.line).in_column(column))
 }
 

@@ -12,19 +12,21 @@ use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::quoted;
 use crate::format::labels::Labels;
 use crate::format::limits::Size;
-use crate::format::names::Names;
 use crate::format::number;
 use crate::format::options::{Format, ProblemKind};
 use crate::format::sheet::Row;
 use crate::format::table::EdgeList;
+use crate::problem::Names;
 use crate::sparse::{Side, Triplets};
 
 pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<EdgeList> {
     let (options, origin) = (frame.options, frame.origin);
     EdgeList::check_options(options, origin)?;
     if options.weighs_edges() && roles.values.is_none() {
-        return Doubt::new("the edges have no weights; name their column with --values-from, or leave out --weighted")
-            .raise();
+        return Doubt::new(
+            "the edges have no weights; name their column with ⟦table.values_from⟧, or leave out ⟦weighted⟧",
+        )
+        .raise();
     }
     let is_bipartite = options.table.bipartite || frame.sheet.is_bipartite;
     let (mut labels, mut edges) = (Labels::default(), Triplets::default());
@@ -59,13 +61,13 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<EdgeList> {
     }
     values.finish()?;
     if unweighted.len() == frame.len() {
-        return Doubt::new("no edge has a 'weight'; give that name to the attribute to use, or leave out --weighted")
+        return Doubt::new("no edge has a 'weight'; give that name to the attribute to use, or leave out ⟦weighted⟧")
             .raise();
     }
     let notices = [
         is_bipartite.then(|| "the graph is bipartite: its two sides are named L1, L2, ... and R1, R2, ...".into()),
         (!roles.others.is_empty() && roles.values.is_none())
-            .then(|| "only the two ends of each edge are used; --weighted uses weights in a matching".into()),
+            .then(|| "only the two ends of each edge are used; ⟦weighted⟧ uses weights in a matching".into()),
         unweighted.first().map(|line| format!("edges with no 'weight', as on line {line}, weigh 1, as in NetworkX")),
     ];
     let (vertices, odd) = (labels.len(), labels.odd_one().map(|label| label.as_bytes().to_vec()));

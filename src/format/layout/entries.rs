@@ -14,11 +14,11 @@ use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::quoted;
 use crate::format::labels::Labels;
 use crate::format::limits::Size;
-use crate::format::names::Names;
 use crate::format::number;
 use crate::format::options::{Format, Job, ProblemKind};
 use crate::format::sheet::{Holding, Row};
 use crate::format::table::{Datum, OwnVector, Table};
+use crate::problem::Names;
 use crate::sparse::{Side, Sides, Triplets};
 
 /// The entries so far, by the keys of their labels.
@@ -55,7 +55,8 @@ pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
             .raise();
     }
     if roles.labels.is_empty() && job == Job::Graph {
-        return Doubt::new("each list of a graph begins with its vertex; give --labels 1, or --format metis").raise();
+        return Doubt::new("each list of a graph begins with its vertex; give ⟦table.labels 1⟧, or ⟦format metis⟧")
+            .raise();
     }
     let mut listing = Listing::new(frame, roles)?;
     listing.split.check_endings(frame, roles)?;
@@ -265,7 +266,10 @@ fn place(
         Ok(indices) => indices,
         Err(()) if frame.options.table.indices.is_none() => return Ok((shape, names)),
         Err(()) => {
-            return Doubt::new("not all of its indices are whole numbers; give --labels in place of --indices").raise();
+            return Doubt::new(
+                "not all of its indices are whole numbers; give ⟦table.labels⟧ in place of ⟦table.indices⟧",
+            )
+            .raise();
         }
     };
     let base = indices.rows[0].min(indices.cols[0]).min(1);

@@ -16,7 +16,7 @@ use crate::format::table::Datum;
 use crate::format::text::Origin;
 
 const UNKNOWN: &str = "no problem is recognised in it; give a table, a workbook, Matrix Market, MPS, LP, OR-Library, an edge \
-                       list or .npz, or name its format with --format, or its job with --problem set-cover";
+                       list or .npz, or name its format with ⟦format⟧, or its job with ⟦problem set-cover⟧";
 const CELLS_PER_TASK: usize = 1 << 16;
 
 #[derive(Clone, Copy)]

@@ -10,10 +10,10 @@ use super::{figures, margins};
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{decode, quoted};
 use crate::format::limits::Size;
-use crate::format::names::Names;
 use crate::format::options::{Format, Job, ProblemKind};
 use crate::format::sheet::Row;
 use crate::format::table::{Datum, OwnVector, Table};
+use crate::problem::Names;
 use crate::sparse::{Side, Sides, Triplets};
 
 pub(super) fn read(frame: &Frame, roles: &Roles) -> Asked<Table> {
@@ -128,7 +128,7 @@ fn vector_of<'a>(
         Line::Row(row) => (Side::Cols, roles.others.iter().map(|&column| (row, column)).collect()),
     };
     if side != roles.side_of(datum) && !frame.options.transpose && frame.options.job() != Job::Assignment {
-        let reason = format!("{} runs the wrong way for --{}-from", frame.show(line), datum.flag());
+        let reason = format!("{} runs the wrong way for ⟦table.{}_from⟧", frame.show(line), datum.field());
         return Doubt::new(reason).or([Flag::Transpose]).raise();
     }
     if datum == Datum::Cost {

@@ -93,7 +93,7 @@ pub(super) fn check_sense(frame: &Frame, roles: &Roles, headings: &Headings) -> 
     match words.find(|word| mentions(word, if is_minimised { GAINS } else { &["cost"] })).map(quoted) {
         Some(word) if is_minimised => either(format!("{word} sounds like a gain, but would be minimised")),
         Some(word) if options.problem == Some(ProblemKind::Matching) => either(format!(
-            "{word} would be maximised; --problem assignment, without --weighted, finds the cheapest pairs"
+            "{word} would be maximised; ⟦problem assignment⟧, without ⟦weighted⟧, finds the cheapest pairs"
         )),
         Some(word) => either(format!("{word} would be maximised")),
         None => Ok(()),

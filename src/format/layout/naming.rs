@@ -9,11 +9,10 @@ use super::headings::{SUMMARIES, TOTALS, is_one_of, mentions};
 use super::roles::Roles;
 use crate::format::doubt::{Asked, Doubt, Flag};
 use crate::format::field::{decode, encode, quoted};
-use crate::format::names::Names;
 use crate::format::options::Job;
 use crate::format::sheet::{Holding, Row, is_numeric};
 use crate::format::unicode::{Form, normalized};
-use crate::problem::NameList;
+use crate::problem::{NameList, Names};
 
 /// What people and programs write where they have no name.
 const PLACEHOLDERS: [&str; 11] = ["?", "\"", "->", "{}", "∅", "set()", "tbd", "etc", "etc.", "...", "…"];

@@ -82,8 +82,9 @@ pub(super) fn assign(frame: &mut Frame) -> Asked<Roles> {
         || (layout != Format::CsvDense
             && frame.asides.iter().any(|it| layout == Format::Edges || matches!(it.0, Line::Row(_))));
     if is_misplaced {
-        let flags = "some of --values-from, --bipartite, --split and the flags that end in -from";
-        return Doubt::new(format!("as --format {layout}, it has no place for {flags}; leave those out")).raise();
+        let flags =
+            "some of ⟦table.values_from⟧, ⟦table.bipartite⟧, ⟦table.split⟧ and the others whose names end in 'from'";
+        return Doubt::new(format!("as ⟦format {layout}⟧, it has no place for {flags}; leave those out")).raise();
     }
     let has_words = choice.labels().iter().any(|&column| frame.tally(column).words + frame.tally(column).letters > 0);
     let is_bare =
@@ -195,7 +196,7 @@ fn check_orientation(frame: &Frame, roles: &Roles) -> Asked<()> {
 pub(super) fn hint_of_radius(frame: &Frame, column: usize) -> &'static str {
     let is_cover = matches!(frame.options.problem, Some(ProblemKind::SetCover | ProblemKind::MaxCover));
     let may_be_distances = is_cover && frame.options.radius.is_none() && !frame.tally(column).is_text();
-    if may_be_distances { " (distances need --radius R)" } else { "" }
+    if may_be_distances { " (distances need ⟦radius=R⟧)" } else { "" }
 }
 
 fn lacks_role(frame: &Frame, column: usize, cures: impl IntoIterator<Item = Flag>) -> Asked<()> {
@@ -320,7 +321,7 @@ fn check_grid(frame: &Frame, roles: &Roles) -> Asked<()> {
             let doubt = Doubt::new(format!("{} stands apart from the entries, and may not be one", frame.show(line)));
             return doubt.in_column(column).or_each([frame.ignoring(line), Flag::Keep(frame.word(line))]).raise();
         } else if holds_only(frame, column, &SIGNS) && !frame.is_constant(column) {
-            let cure = "put the limits in two columns, for --at-least-from and --at-most-from";
+            let cure = "put the limits in two columns, for ⟦table.at_least_from⟧ and ⟦table.at_most_from⟧";
             return Doubt::new(format!("{} has signs such as <= and >=; {cure}", frame.show(line)))
                 .in_column(column)
                 .raise();

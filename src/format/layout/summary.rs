@@ -4,10 +4,9 @@ use super::frame::{Frame, Line, as_name};
 use super::roles::Roles;
 use crate::format::field::quoted;
 use crate::format::loaded::Loaded;
-use crate::format::names::Names;
 use crate::format::options::{Job, ProblemKind, ReadOptions};
 use crate::format::table::Datum;
-use crate::problem::Sense;
+use crate::problem::{Names, Sense};
 use crate::sparse::{Side, Sides};
 
 const SPELLED: usize = 5;

@@ -1,10 +1,11 @@
 //! A model while its MPS or LP file is being read.
 
+use crate::cause::Cause;
 use crate::error::{Error, Result};
 use crate::format::limits::Size;
 use crate::format::roster::Roster;
 use crate::format::{field, number};
-use crate::problem::{Model, Sense};
+use crate::problem::{Directory, Model, Sense};
 use crate::sparse::{Matrix, Side, Sides, Triplets};
 
 /// What is wrong with a line; the caller adds the file and the line's number.
@@ -109,15 +110,21 @@ impl Draft {
         if lines.values().is_some()
             && let Some((col, row, _)) = lines.entries().find(|entry| !entry.2.is_finite())
         {
-            return Err(Error::input(given_twice(&self.names.rows[row], &self.names.cols[col])));
+            return Err(Error::input(
+                Cause::RepeatedEntry { row, column: col },
+                given_twice(&self.names.rows[row], &self.names.cols[col]),
+            ));
         }
         for side in Side::BOTH {
             self.lower[side].iter_mut().for_each(|bound| *bound = -or_endless(-*bound));
             self.upper[side].iter_mut().for_each(|bound| *bound = or_endless(*bound));
         }
-        let names = Sides { rows: self.names.rows.into_names().into(), cols: self.names.cols.into_names().into() };
+        let names = Sides {
+            rows: Directory::listed(self.names.rows.into_names()),
+            cols: Directory::listed(self.names.cols.into_names()),
+        };
         let mut model = Model::from_matrix(self.sense, self.costs, Matrix::new(lines, Side::Cols))?;
-        model.0.names = Some(names);
+        model.0.names = names;
         let model = model
             .with_row_limits(self.lower.rows, self.upper.rows)?
             .with_bounds(self.lower.cols, self.upper.cols)?

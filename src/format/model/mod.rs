@@ -14,11 +14,10 @@ use parse::{ModelParser, parse, plain};
 
 use super::limits::Size;
 use super::loaded::Loaded;
-use super::names::Names;
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::text::{Origin, Text};
 use crate::error::Result;
-use crate::problem::{Kind, Problem};
+use crate::problem::{Kind, Names, Problem};
 use crate::sparse::{Side, Sides};
 use crate::transform::Recognized;
 
@@ -39,9 +38,7 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
     let mut model = draft.into_model(join, &|| origin.limits.proceed()).map_err(|error| origin.blame(error))?;
     origin.limits.proceed()?;
     model.0.sense = options.sense.unwrap_or(model.0.sense);
-    let names = Sides::new(|side| {
-        model.0.names.as_ref().map_or(Names::Numbered, |names| Names::Listed(Arc::clone(&names[side])))
-    });
+    let names = Sides::new(|side| model.0.names[side].as_ref().map_or(Names::Numbered, |own| own.names.clone()));
     let matrix = &model.0.matrix;
     let size = Size::new(matrix.len(Side::Rows), matrix.len(Side::Cols), matrix.nonzeros(), true);
     let positive = origin.limits.run(size, move || model.recognize()).map_err(|error| origin.blame(error))?;
@@ -51,11 +48,11 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
             && asked.kind() == kind
     };
     if let Some(asked) = options.problem.filter(|&asked| !is_its_own(asked)) {
-        return Err(origin.error(format!("the model is a {} problem; leave out --problem {asked}", kind.name())));
+        return Err(origin.error(format!("the model is a {} problem; leave out ⟦problem {asked}⟧", kind.name())));
     }
     if lacks_sense {
         settle_sense(positive.problem(), cannot_state_sense, &mut notices)
-            .map_err(|doubt| origin.error(format!("{doubt}; give --maximize or --minimize")))?;
+            .map_err(|doubt| origin.error(format!("{doubt}; give ⟦sense=Maximize⟧ or ⟦sense=Minimize⟧")))?;
     }
     let mut loaded = Loaded::new(positive.problem().clone(), names, notices, &origin.limits);
     loaded.model = Some(Arc::new(positive));
@@ -84,7 +81,7 @@ fn settle_sense(problem: &Problem, is_by_glpk: bool, notices: &mut Vec<String>) 
             return Err("GLPK leaves the sense out of MPS, and these rows fit either");
         }
         Kind::General if is_by_glpk => {
-            notices.push("GLPK leaves the sense out of MPS, so this is minimised; --maximize turns it".into())
+            notices.push("GLPK leaves the sense out of MPS, so this is minimised; ⟦sense=Maximize⟧ turns it".into())
         }
         _ => {}
     }
@@ -93,16 +90,16 @@ fn settle_sense(problem: &Problem, is_by_glpk: bool, notices: &mut Vec<String>) 
 
 fn refuse_matrix_options(options: &ReadOptions, origin: &Origin) -> Result<()> {
     let flags = [
-        ("--cost", options.cost.is_some()),
-        ("--rhs", options.rhs.is_some()),
-        ("--at-least", options.at_least.is_some()),
-        ("--at-most", options.at_most.is_some()),
-        ("--lower", options.lower.is_some()),
-        ("--upper", options.upper.is_some()),
-        ("--abs", options.abs),
-        ("--pattern", options.pattern),
-        ("--transpose", options.transpose),
-        ("--weighted", options.weighted),
+        ("⟦cost⟧", options.cost.is_some()),
+        ("⟦rhs⟧", options.rhs.is_some()),
+        ("⟦at_least⟧", options.at_least.is_some()),
+        ("⟦at_most⟧", options.at_most.is_some()),
+        ("⟦lower⟧", options.lower.is_some()),
+        ("⟦upper⟧", options.upper.is_some()),
+        ("⟦abs⟧", options.abs),
+        ("⟦pattern⟧", options.pattern),
+        ("⟦transpose⟧", options.transpose),
+        ("⟦weighted⟧", options.weighted),
     ];
     match flags.iter().find(|flag| flag.1) {
         Some((flag, _)) => Err(origin.error(format!("a model states its whole problem; leave out {flag}"))),

@@ -179,7 +179,15 @@ fn outcome<P: ModelParser>(text: &str, max_memory: u64, cuts: Option<(usize, usi
     let (lines, size) = (feed.lines, feed.parser.size());
     let finished = feed.parser.finish(&|_| Ok(())).map(|(draft, notices)| {
         let model = draft.into_model(P::JOIN, &|| Ok(()));
-        (model.map(|model| (Plain::from(&model), model.0.names.map(|names| (names.rows, names.cols)))), notices)
+        (
+            model.map(|model| {
+                (
+                    Plain::from(&model),
+                    [model.0.names.rows, model.0.names.cols].map(|own| own.map(|it| it.names.clone())),
+                )
+            }),
+            notices,
+        )
     });
     format!("{end:?} at {lines}, {size:?}, {finished:?}")
 }

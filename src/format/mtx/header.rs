@@ -117,7 +117,7 @@ impl Header {
                 let count = if self.is_array { "" } else { " ENTRIES" };
                 // Some collections of graphs put the size line in a comment.
                 let cure = if sizes.len() == 2 && !self.is_vector {
-                    ", or choose --format edges if it is an edge"
+                    ", or choose ⟦format edges⟧ if it is an edge"
                 } else {
                     ""
                 };

@@ -94,7 +94,7 @@ fn has_quoted_lines(text: &[u8]) -> bool {
 fn refuse_two_byte_letters(text: &[u8], origin: &Origin) -> Asked<()> {
     let is_doubtful = |two: &[u8]| !two[0].is_ascii() && b"|[]{}".contains(&two[1]);
     if str::from_utf8(text).is_err() && text.windows(2).any(is_doubtful) {
-        let cure = "name its encoding, as in --encoding shift_jis or --encoding windows-1252, or save it as UTF-8";
+        let cure = "name its encoding, as in ⟦encoding shift_jis⟧ or ⟦encoding windows-1252⟧, or save it as UTF-8";
         return Err(origin.error(format!("it is not UTF-8, and some letters may hide separators; {cure}")).into());
     }
     Ok(())

@@ -73,7 +73,8 @@ impl Decimals {
                 return Ok(value);
             }
             (plain, Some(mark)) => {
-                let misfit = || format!("{} does not fit --decimal {}; correct it", quoted(cell), char::from(mark));
+                let misfit =
+                    || format!("{} does not fit ⟦table.decimal⟧ {}; correct it", quoted(cell), char::from(mark));
                 return with_mark(mark).ok_or_else(|| plain.err().unwrap_or_else(misfit));
             }
             (Ok(value), None) => (value, &mut self.point),

@@ -69,7 +69,7 @@ impl Sheet {
         if workbook::is_likely(file) {
             workbook::read(file, given, job, origin)
         } else if given.sheet.is_some() {
-            Err(origin.error("it is no workbook; leave out --sheet").into())
+            Err(origin.error("it is no workbook; leave out ⟦table.sheet⟧").into())
         } else {
             cut::read(file, given, job, origin)
         }

@@ -88,7 +88,7 @@ impl Blocks {
             let Some(longest) = self.longest_line else { break };
             if std::mem::take(&mut self.is_first) {
                 if block.iter().take(512).any(|&byte| byte == 0) {
-                    let cure = "if it is text, save it as UTF-8, or give --encoding utf-16le or utf-16be";
+                    let cure = "if it is text, save it as UTF-8, or give ⟦encoding utf-16le⟧ or utf-16be";
                     return Err(invalid(&format!("it is a binary file of no known format; {cure}")));
                 }
                 // A file that was converted once may have a second mark.

@@ -3,10 +3,10 @@
 use super::Axis;
 use crate::error::Result;
 use crate::format::field::{are_distinct, decode, fields, is_content, lines};
-use crate::format::names::Names;
 use crate::format::number;
 use crate::format::sheet::is_numeric;
 use crate::format::text::{Origin, Text};
+use crate::problem::Names;
 
 /// `None` leaves the choice to the table's rules.
 pub(super) fn delimiter(text: &Text, axis: &Axis) -> Result<Option<char>> {

@@ -6,9 +6,10 @@ use std::collections::HashMap;
 use super::{Axis, Role, Vector};
 use crate::error::Result;
 use crate::format::field::{decode, quoted};
-use crate::format::names::{EDGE_JOINT, Names, plain_spelling};
+use crate::format::spelling::plain_spelling;
 use crate::format::text::Origin;
 use crate::format::unicode::{Form, normalized};
+use crate::problem::{EDGE_JOINT, Names};
 
 pub(super) struct Listing<'a> {
     axis: &'a Axis<'a>,

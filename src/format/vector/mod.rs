@@ -10,11 +10,12 @@ pub use write::write_vector;
 pub(super) use write::{byte_order_mark, text_cell, write};
 
 use super::mtx::{self, Header};
-use super::names::Names;
 use super::npy;
 use super::sheet::workbook;
 use super::text::{Origin, Text};
+use crate::dialect::index;
 use crate::error::{Error, Result};
+use crate::problem::Names;
 use crate::sparse::Side;
 
 /// A vector as read from a file.
@@ -107,7 +108,7 @@ impl Role {
         if self.absent_limit() == Some(value) {
             Ok(())
         } else if self == (Self::LowerBounds { is_signed: false }) && value == f64::NEG_INFINITY {
-            Err("a variable may be free only where --at-least or --at-most gives the rows' limits".into())
+            Err("a variable may be free only where ⟦at_least⟧ or ⟦at_most⟧ gives the rows' limits".into())
         } else if let Some(absent) = self.absent_limit().filter(|_| !value.is_finite()) {
             Err(format!("a limit is {value}; each must be finite, or {absent} for none"))
         } else if !value.is_finite() {
@@ -118,7 +119,7 @@ impl Role {
         ) && value < 0.0
         {
             Err(format!(
-                "the value {value} is negative; costs, right-hand sides and bounds must be 0 or more, unless --at-least or --at-most gives the limits"
+                "the value {value} is negative; costs, right-hand sides and bounds must be 0 or more, unless ⟦at_least⟧ or ⟦at_most⟧ gives the limits"
             ))
         } else {
             Ok(())
@@ -150,7 +151,7 @@ fn read_values(mut file: Text, axis: &Axis, role: Role) -> Result<Vector> {
         (Some((at, reason)), Some(line)) if role == Role::Data && values[at] < 0.0 => {
             Err(file.origin.error_at(line, reason))
         }
-        (Some((at, reason)), _) => Err(file.origin.error(format!("at {} {}, {reason}", axis.side.noun(), at + 1))),
+        (Some((at, reason)), _) => Err(file.origin.error(format!("at {} {}, {reason}", axis.side.noun(), index(at)))),
         // An answer in Matrix Market is what we write, in the problem's order.
         (None, _) if !is_numpy && role == Role::Answer => Ok(Vector::new(values)),
         (None, _) => axis.check_order(&values, &file.origin).map(|()| Vector::new(values)),

@@ -7,12 +7,12 @@ use crate::error::Result;
 use crate::format::doubt::{Asked, Doubt, Halt};
 use crate::format::field::lines;
 use crate::format::layout::headings::{self, ENDS, PLAIN_NAMES, VALUES, find_pair, heads_names, is_one_of};
-use crate::format::names::Names;
 use crate::format::number;
 use crate::format::options::Job;
 use crate::format::sheet::{Decimals, Holding, Row, Sheet, workbook};
 use crate::format::table_options::TableOptions;
 use crate::format::text::{Origin, Text};
+use crate::problem::Names;
 use crate::sparse::Side;
 
 /// What MIPLIB and SCIP put above the values.

@@ -4,18 +4,23 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use super::Axis;
+use crate::cause::Cause;
+use crate::dialect::index;
 use crate::error::{Error, Result};
 use crate::format::field::{encode, kept_byte};
-use crate::format::names::Names;
 use crate::format::number;
 use crate::format::output::OutputFile;
+use crate::problem::Names;
 use crate::sparse::Side;
 
 /// Writes finite values that have no names, in the formats of
 /// [`Loaded::write_primal`](crate::format::Loaded::write_primal).
 pub fn write_vector(file: &OutputFile, values: &[f64]) -> Result<()> {
     match values.iter().position(|value| !value.is_finite()) {
-        Some(at) => Err(Error::input(format!("value {} is {}; it must be finite", at + 1, values[at]))),
+        Some(at) => Err(Error::input(
+            Cause::Value { row: None, column: Some(at), value: values[at] },
+            format!("value {} is {}; it must be finite", index(at), values[at]),
+        )),
         None => write(file, &Axis { side: Side::Cols, len: values.len(), names: &Names::Numbered }, values),
     }
 }

@@ -99,7 +99,7 @@ impl Case {
         let alone = read_problem(&self.path, &self.options).unwrap_err().to_string();
         assert!(alone.contains(words), "{alone}");
         for refusal in on_ranks(3, |world| self.read(world).unwrap_err()).0 {
-            assert!(matches!(&refusal, Error::Input { message } if *message == alone), "{refusal} for {alone}");
+            assert!(matches!(&refusal, Error::Input { message, .. } if *message == alone), "{refusal} for {alone}");
         }
     }
 }

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use poslp_gpu::format::OutputFile;
-use poslp_gpu::internal::{MatrixHeader, write_matrix};
+use poslp_gpu::format::{MatrixHeader, write_matrix};
 
 use super::*;
 

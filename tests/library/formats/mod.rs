@@ -16,9 +16,11 @@ mod workbooks;
 use std::fs;
 
 use poslp_gpu::format::{Format, Loaded, ProblemKind, ReadOptions, read_problem};
-use poslp_gpu::{Error, Result};
+use poslp_gpu::{Dialect, Error, Result};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+
+use crate::errors::names_a_flag;
 
 type Dense = Vec<Vec<f64>>;
 
@@ -134,12 +136,20 @@ fn column_names(loaded: &Loaded) -> Vec<String> {
     (0..loaded.problem.cols()).map(|col| loaded.column_name(col).into()).collect()
 }
 
+/// The phrases are the command's. Rust and Python must be told the same with no flag.
 #[track_caller]
 fn assert_says<T: std::fmt::Debug>(result: Result<T>, phrases: &[&str]) {
-    let Err(Error::Input { message, .. }) = result else {
+    let Err(refusal @ Error::Input { .. }) = result else {
         panic!("expected a refusal with {phrases:?}, got {result:?}")
     };
+    let message = refusal.message_in(Dialect::Command);
     assert!(phrases.iter().all(|phrase| message.contains(phrase)), "{phrases:?} are not all in: {message}");
+    assert_plain(&[refusal.to_string(), refusal.message_in(Dialect::Python)]);
+}
+
+#[track_caller]
+fn assert_plain(messages: &[String]) {
+    assert!(!messages.iter().any(|message| names_a_flag(message) || message.contains(['⟦', '⟧'])), "{messages:?}");
 }
 
 #[track_caller]
@@ -149,7 +159,9 @@ fn assert_refused(content: impl AsRef<[u8]>, words: &str, phrases: &[&str]) {
 
 #[track_caller]
 fn assert_notice(loaded: &Loaded, phrase: &str) {
-    assert!(loaded.notices.iter().any(|notice| notice.contains(phrase)), "'{phrase}' is not in {:?}", loaded.notices);
+    let notices = loaded.notices_in(Dialect::Command);
+    assert!(notices.iter().any(|notice| notice.contains(phrase)), "'{phrase}' is not in {notices:?}");
+    assert_plain(&loaded.notices);
 }
 
 fn mtx(banner: &str, body: &str) -> String {

@@ -1,7 +1,7 @@
 use std::io;
 
 use poslp_gpu::format::OutputFile;
-use poslp_gpu::internal::{MatrixHeader, write_matrix};
+use poslp_gpu::format::{MatrixHeader, write_matrix};
 
 use super::*;
 

@@ -1,6 +1,6 @@
 //! The library's errors, and its panics, for JavaScript.
 
-use poslp_gpu::Error;
+use poslp_gpu::{Dialect, Error};
 use wasm_bindgen::prelude::*;
 
 use crate::object::object;
@@ -18,7 +18,7 @@ pub fn thrown(error: Error) -> JsValue {
         Error::Device { .. } => "device",
         _ => "system",
     };
-    object! { kind: kind, message: error.to_string().replace("--relax", "--relax (integer: false)") }
+    object! { kind: kind, message: error.message_in(Dialect::Browser) }
 }
 
 #[wasm_bindgen]

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use heck::{ToLowerCamelCase, ToSnakeCase};
 use js_sys::{Array, Object, Uint8Array};
 use poslp_gpu::format::ReadOptions;
-use poslp_gpu::internal::{decode, validate_whole};
+use poslp_gpu::keywords::decode;
 use poslp_gpu::{Interrupt, Sense, Settings};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
@@ -29,7 +29,7 @@ pub fn settings(options: &JsValue, is_whole: bool) -> Thrown<Settings> {
     let mut settings: Settings = decoded(options)?;
     settings.interrupt = Interrupt::probing(is_stopped);
     settings.integer |= is_whole && !Field::of(options, "integer").is_given();
-    validate_whole(&settings).map(|()| settings).map_err(thrown)
+    settings.validate().map(|()| settings).map_err(thrown)
 }
 
 /// `vectors` has the options that are files or numbers.

@@ -4,8 +4,7 @@ use std::ops::ControlFlow;
 
 use js_sys::{Array, Function, Int32Array};
 use poslp_gpu::format::{Loaded, OutputFile, read_problem};
-use poslp_gpu::internal::unnamed;
-use poslp_gpu::{Context, Curve, Error, Progress, Sense, Solution, Solver};
+use poslp_gpu::{Context, Curve, Dialect, Error, Progress, Sense, Solution, Solver};
 use wasm_bindgen::prelude::*;
 
 use crate::errors::{Thrown, refusal, thrown};
@@ -29,7 +28,11 @@ impl Problem {
     #[wasm_bindgen(js_name = fromMatrix)]
     pub fn from_matrix(data: &JsValue) -> Thrown<Self> {
         let posed = Field::of(data, "kind").text()?.parse().ok();
-        Ok(Self { loaded: unnamed(matrix::problem(data)?, posed), context: Context::default(), max_memory: None })
+        Ok(Self {
+            loaded: Loaded::from_problem(matrix::problem(data)?, posed),
+            context: Context::default(),
+            max_memory: None,
+        })
     }
 
     #[wasm_bindgen(js_name = fromFile)]
@@ -41,7 +44,7 @@ impl Problem {
     }
 
     pub fn summary(&self) -> JsValue {
-        let Loaded { problem, integer, notices, reading, .. } = &self.loaded;
+        let Loaded { problem, integer, reading, .. } = &self.loaded;
         object! {
             kind: problem.kind().name(),
             maximize: problem.sense() == Sense::Maximize,
@@ -51,7 +54,7 @@ impl Problem {
             nonzeros: problem.nonzeros(),
             count: problem.count().map(|count| count as f64),
             budget: problem.budget(),
-            notices: [reading.as_slice(), notices].concat(),
+            notices: [reading.clone(), self.loaded.notices_in(Dialect::Browser)].concat(),
             excerpt: excerpt::of(&self.loaded),
         }
     }

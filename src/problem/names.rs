@@ -1,12 +1,10 @@
 //! What the user calls each row or column. Only labels that a file spells out take memory.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::field::WIDE_SPACES;
-use super::unicode::{Form, normalized};
-use crate::problem::NameList;
+use super::NameList;
 use crate::sparse::Matrix;
 
 /// What stands between the two ends in an edge's name.
@@ -32,7 +30,7 @@ pub(crate) enum Names {
 
 impl Names {
     pub fn listed(names: &[String]) -> Self {
-        Self::Listed(Arc::new(names.into()))
+        Self::Listed(Arc::new(names.iter().collect()))
     }
 
     /// The name at a place; past the end, its number.
@@ -47,21 +45,6 @@ impl Names {
         }
     }
 
-    /// Two places whose names look the same: see [`plain_spelling`].
-    pub fn twins(&self) -> Option<[usize; 2]> {
-        let Self::Listed(names) = self else { return None };
-        if names.is_ascii() {
-            return None;
-        }
-        let mut respelled = HashMap::new();
-        for (at, name) in names.iter().enumerate() {
-            if let Some(earlier) = plain_spelling(name).and_then(|plain| respelled.insert(plain, at)) {
-                return Some([earlier, at]);
-            }
-        }
-        names.iter().enumerate().find_map(|(at, name)| respelled.get(name).map(|&other| [at.min(other), at.max(other)]))
-    }
-
     /// The names of both ends in the file's order, if this place is an edge.
     pub fn ends(&self, at: usize) -> Option<[Cow<'_, str>; 2]> {
         self.ends_by(at, true)
@@ -73,11 +56,4 @@ impl Names {
         let ends = if is_as_listed && turned.contains(&[a, b]) { [b, a] } else { [a, b] };
         Some(ends.map(|end| vertices.get(end as usize)))
     }
-}
-
-/// A name with its accents composed and ordinary spaces for no-break ones, unless it is so already.
-pub(super) fn plain_spelling(name: &str) -> Option<String> {
-    (!name.is_ascii())
-        .then(|| normalized(&name.replace(WIDE_SPACES, " "), Form::Composed))
-        .filter(|plain| plain != name)
 }
