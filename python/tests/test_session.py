@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.optimize
 
@@ -63,3 +64,28 @@ def test_a_session_outlives_an_exception(cover):
         with pytest.raises(error):
             session.set_cost(column, cost)
     assert session.solve().status == "solved"
+
+
+def test_names_stand_for_indices_and_follow_their_lines():
+    session = poslp.Session("covering", np.eye(3), row_names=["a", "b", "c"], column_names=["x", "y", "z"])
+    session.set_cost(["z", 0], [5, 2])
+    session.set_rhs("b", 3)
+    assert session.add_column(np.array(["b", "c"]), cost=1.5, name="both") == 3
+    session.remove_columns("y")
+    session.set_row_name("c", "last")
+    result = session.solve()
+    assert dict(zip(result.column_names, result.primal, strict=True)) == {"x": 1, "z": 0, "both": 3}
+    assert (session.column_index("both"), session.row_names) == (2, ["a", "b", "last"])
+    with pytest.raises(ValueError, match="no column is named 'y'"):
+        session.freeze("y", 0)
+    with pytest.raises(ValueError, match="rows 0 and 3 cannot both go by 'a'"):
+        session.add_row("x", name="a")
+    assert session.shape == (3, 3)
+    with pytest.raises(ValueError, match="1 names for 3 rows"):
+        poslp.Session("covering", np.eye(3), row_names="abc")
+    assert poslp.Session("covering", np.eye(3)).solve().column_names is None
+
+
+def test_a_frames_labels_are_names_if_they_are_distinct_strings():
+    session = poslp.Session("packing", pd.DataFrame(np.eye(2), index=["a", "a"], columns=["x", "y"]))
+    assert (session.row_names, session.column_names) == (["", ""], ["x", "y"])

@@ -136,7 +136,7 @@ def corrupt(part, at, value):
         ({"A": None}, TypeError, "real numbers"),
         ({"cost": [1, 2, 3]}, ValueError, "cost has 3 values"),
         ({"cost": SMALL}, ValueError, "must be a vector"),
-        ({"rhs": [1, -1]}, ValueError, "right-hand side of row 2"),
+        ({"rhs": [1, -1]}, ValueError, "right-hand side of row 1"),
         ({"start_dual": [1, np.nan]}, ValueError, "NaN"),
         ({"eps": 0}, ValueError, "eps is 0"),
         ({"eps": "small"}, TypeError, "eps is 'small'"),
@@ -231,3 +231,12 @@ def test_options_may_be_numbers_of_any_type(tmp_path):
     assert poslp.solve_file(path, table={"skip": np.int8(0), "ignore": ("q",), "header": None}).column_names == ["p"]
     with pytest.raises(TypeError, match="ignore is 'q'; it must be a list"):
         poslp.solve_file(path, table={"ignore": "q"})
+
+
+def test_a_message_names_keywords_and_leaves_the_users_text_alone(tmp_path):
+    path = tmp_path / "--relax.csv"
+    path.write_text("set,a,b,Total\np,1,0,1\nq,1,1,2\n")
+    with pytest.raises(ValueError, match=r"--relax\.csv") as caught:
+        poslp.solve_file(path, problem="set-cover")
+    assert '`table={"ignore": ["Total"]}`' in str(caught.value) and " --" not in str(caught.value)
+    assert poslp.solve_file(path, problem="set-cover", table={"ignore": ["Total"]}).objective == 1

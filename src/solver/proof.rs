@@ -54,11 +54,14 @@ impl Ray {
     /// The proof that a problem is infeasible on account of one row or column.
     pub fn of_conflict_at(check: &Check, witness: Witness) -> Result<Self> {
         let found = Self::among(check, Side::Rows, check.recognized.conflicts_at(witness));
-        found.or_else(|| check.has_crossed_limits().then(|| Self { values: Vec::new(), is_proven: true })).ok_or_else(|| {
-            Error::input(Cause::Precision, format!(
-                "{} is too near its limit for f64 to tell whether it can be met; shift the variables with huge bounds towards 0", witness.marked()
-            ))
-        })
+        found.or_else(|| check.has_crossed_limits().then(|| Self { values: Vec::new(), is_proven: true })).ok_or_else(
+            || {
+                let cure = "shift the variables with huge bounds towards 0";
+                let reason =
+                    format!("{} is too near its limit for f64 to tell whether it can be met", witness.marked());
+                Error::input(Cause::Precision, format!("{reason}; {cure}"))
+            },
+        )
     }
 
     /// That of a column which nothing limits, with the slacks that must move with it. The column is the proof.

@@ -65,3 +65,22 @@ fn a_plot_is_valid_xml_whatever_the_files_name() {
     sandbox.run(&format!("run {name} --backend cpu --plot plot.svg"), 0);
     assert!(sandbox.read("plot.svg").contains("a b &lt;&amp; .mtx"));
 }
+
+/// Rayon's global pool would be of the variable's size, whose stacks do not fit under the limit.
+#[test]
+fn no_step_starts_more_threads_than_were_asked_for() {
+    let sandbox = Sandbox::new();
+    sandbox.run("generate set-cover --nonzeros 1M -o big.mtx", 0);
+    let solve = "run big.mtx --problem covering --backend cpu --eps 0.5 --primal x.csv --dual y.csv";
+    for line in [
+        &format!("{solve} --checkpoint saved"),
+        &format!("{solve} --start-primal x.csv --start-dual y.csv"),
+        "verify big.mtx --problem covering --primal x.csv --dual y.csv",
+    ] {
+        let mut command = Command::new("sh");
+        command.arg("-c").arg(format!("ulimit -v 2000000 && exec \"$0\" {line} --threads 2"));
+        command.arg(env!("CARGO_BIN_EXE_poslp-gpu")).current_dir(sandbox.path("")).env("RAYON_NUM_THREADS", "4000");
+        command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        Running::from(command).end(0);
+    }
+}

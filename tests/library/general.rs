@@ -194,7 +194,7 @@ fn a_vector_that_misses_a_row_once_it_is_within_its_bounds_gives_no_bound() {
 fn packing_and_covering_refuse_a_negative_entry() {
     let matrix = CsMat::new((1, 2), vec![0, 2], vec![0, 1], vec![1.0, -1.0]);
     for refusal in [Problem::packing(&matrix), Problem::covering(&matrix)] {
-        assert!(refusal.unwrap_err().to_string().contains("row 1, column 2 holds -1"));
+        assert!(refusal.unwrap_err().to_string().contains("row 0, column 1 holds -1"));
     }
 }
 

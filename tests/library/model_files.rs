@@ -34,7 +34,9 @@ fn check_optima(base: &str, cases: &[(&str, &str, f64)]) {
 
 fn check_refusals(base: &str, cases: &[(&str, &str, &str)]) {
     for &(from, to, words) in cases {
-        let message = read_with(&base.replace(from, to), &ReadOptions::default()).unwrap_err().to_string();
+        let message = read_with(&base.replace(from, to), &ReadOptions::default())
+            .unwrap_err()
+            .message_in(poslp_gpu::Dialect::Command);
         assert!(message.contains(words), "{to}: {message}");
     }
 }
@@ -312,7 +314,7 @@ fn options_that_would_change_a_model_are_refused() {
     options.problem = Some(ProblemKind::Covering);
     assert!(read_with(LP, &options).unwrap_err().to_string().contains("is a packing problem"));
     (options.problem, options.transpose) = (None, true);
-    assert!(read_with(LP, &options).unwrap_err().to_string().contains("leave out --transpose"));
+    assert!(read_with(LP, &options).unwrap_err().to_string().contains("leave out `transpose`"));
 }
 
 #[test]

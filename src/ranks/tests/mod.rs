@@ -291,7 +291,7 @@ fn bad_input_on_any_rank_is_refused_by_all_in_the_same_words() {
         Case::new(text.clone() + last, None).check_refusal(words);
     }
     Case::new("", None).check_refusal("empty");
-    Case::new(format!("{GENERAL}1 3 3\n1 1 1\n1 3 1e308\n1 3 1e308\n"), None).check_refusal("column 3");
+    Case::new(format!("{GENERAL}1 3 3\n1 1 1\n1 3 1e308\n1 3 1e308\n"), None).check_refusal("column 2");
     Case::new(random(3, 4, 0, 0, moderate), ProblemKind::Matching).check_refusal("square");
     let mut case = Case::new(random(3, 4, 0, 0, moderate), None);
     case.options.cost = case.vector("c", 5, |_| 1);
