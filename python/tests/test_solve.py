@@ -123,7 +123,7 @@ def corrupt(part, at, value):
 @pytest.mark.parametrize(
     ("arguments", "error", "cause"),
     [
-        ({"A": [[1, -2]]}, ValueError, "row 1, column 2 holds -2"),
+        ({"A": [[1, -2]]}, ValueError, "row 0, column 1 holds -2"),
         ({"A": [[np.nan]]}, ValueError, "finite"),
         ({"A": [1, 2]}, ValueError, "two dimensions"),
         ({"A": [[1, 2], [1]]}, ValueError, "not a regular array"),
