@@ -129,6 +129,7 @@ impl Draft {
 
     pub fn set_name(&mut self, side: Side, at: usize, name: &str) -> Result<()> {
         self.slot(side, at)?;
+        // It is no revision, since no answer depends on it.
         self.names[side].set(side, &self.slots[side], at, name).map(|()| self.is_edited = true)
     }
 

@@ -8,6 +8,7 @@ use super::question::{Edition, Inputs, Point, Serials, narrowed};
 use super::task::Task;
 use crate::backend::gpu::Gpu;
 use crate::backend::gpu::live::{Board, Figure, Readback, Tape, Vector};
+use crate::cause::Cause;
 use crate::error::{Error, Result};
 use crate::meter::Meter;
 use crate::method::Schedule;
@@ -69,7 +70,7 @@ impl Frames {
     pub fn new(gpu: &Gpu, background: &Background, room: Sides<usize>, edition: &Edition) -> Result<Self> {
         let (hidden, most) = (layout::hidden_lines(&edition.problem), Board::most_lines(gpu));
         if let Some(side) = Side::BOTH.into_iter().find(|&side| room[side].saturating_add(hidden) > most) {
-            return Err(Error::input(format!(
+            return Err(Error::too_large(format!(
                 "a live session keeps its {} {}s in one buffer, and this device binds {most}; \
                  raise its limits or use solve_async",
                 room[side],
@@ -105,7 +106,7 @@ impl Frames {
             let figures = self.board.buffers[Vector::Figure(side, Figure::Rhs)].size() as usize / 4;
             let room = self.room[side].min(figures - layout::hidden_lines(problem));
             if lines > room {
-                return Err(Error::input(format!(
+                return Err(Error::too_large(format!(
                     "the problem has {lines} {noun}s, and its buffers have room for {room}; \
                      ask Session::live_with_room for more"
                 )));
@@ -288,14 +289,19 @@ pub(super) fn check_input(input: Input, buffer: &wgpu::Buffer, edition: &Edition
     let side = input.place().0;
     let (lines, values, noun) = (edition.problem.matrix.len(side), buffer.size() / 4, side.noun());
     if values < lines as u64 {
-        return Err(Error::input(format!(
-            "the buffer of Input::{input:?} holds {values} values; give an f32 for each of the {lines} {noun}s"
-        )));
+        let cause = Cause::Length { axis: side.axis(), found: values as usize, expected: lines };
+        return Err(Error::input(
+            cause,
+            format!(
+                "the buffer of Input::{input:?} holds {values} values; give an f32 for each of the {lines} {noun}s"
+            ),
+        ));
     }
     if !buffer.usage().contains(wgpu::BufferUsages::COPY_SRC) {
-        return Err(Error::input(format!(
-            "the buffer of Input::{input:?} cannot be read; give it BufferUsages::COPY_SRC"
-        )));
+        return Err(Error::setting(
+            "buffer",
+            format!("the buffer of Input::{input:?} cannot be read; give it BufferUsages::COPY_SRC"),
+        ));
     }
     Ok(())
 }

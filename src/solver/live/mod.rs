@@ -91,7 +91,7 @@ impl Live {
     fn new(mut session: Session, room: Sides<usize>) -> Result<Self> {
         let context = session.context.clone();
         let Some(gpu) = &context.given else {
-            return Err(Error::input(
+            return Err(Error::unsupported(
                 "a live session needs the application's device; pass it to Session::gpu or Solver::gpu",
             ));
         };
@@ -186,7 +186,10 @@ impl Live {
 fn edition(session: &mut Session, last: Option<&Edition>) -> Result<Edition> {
     let (problem, settings) = (session.problem()?.clone(), session.settings().clone());
     if !matches!(settings.backend, Backend::Auto | Backend::Gpu) {
-        return Err(Error::input(format!("a live session cannot use backend {}; use auto or gpu", settings.backend)));
+        return Err(Error::setting(
+            "backend",
+            format!("a live session cannot use backend {}; use auto or gpu", settings.backend),
+        ));
     }
     let serials = Arc::new(Sides::new(|side| session.draft.serials(side)));
     let serials = last.map(|last| Arc::clone(&last.serials)).filter(|last| *last == serials).unwrap_or(serials);
