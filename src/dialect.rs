@@ -69,6 +69,7 @@ fn list<'a>(texts: impl Iterator<Item = &'a str>) -> String {
 
 impl Dialect {
     /// A message without its marks.
+    #[cold]
     pub(crate) fn say(self, mut marked: &str) -> String {
         let mut said = String::new();
         while let Some((before, rest)) = marked.split_once('⟦') {
@@ -82,6 +83,7 @@ impl Dialect {
     }
 
     /// Some marks that touch, without their outer brackets.
+    #[cold]
     fn spell(self, marks: &str) -> String {
         let has_flags = matches!(self, Self::Command | Self::Browser);
         if let Some(at) = marks.strip_prefix('#').and_then(|at| at.parse::<u64>().ok()) {
@@ -100,6 +102,7 @@ impl Dialect {
     }
 
     /// The values of one list are joined, and in Python so are the options of the table.
+    #[cold]
     fn code(self, mentions: &[Mention]) -> String {
         let (mut parts, mut table) = (Vec::new(), Vec::new());
         for (at, mention) in mentions.iter().enumerate() {

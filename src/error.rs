@@ -62,6 +62,7 @@ impl Error {
 
     /// `marked` names options and indices as [`crate::dialect`] has it.
     pub(crate) fn input(cause: Cause, marked: impl Into<String>) -> Self {
+        #[cold]
         fn made(cause: Cause, marked: String) -> Error {
             Error::Input { message: Dialect::Rust.say(&marked), cause, marked: Marked(marked.into()) }
         }
