@@ -99,11 +99,14 @@ need_web_tools() {
     export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS="-C target-feature=+simd128 -C llvm-args=-inline-threshold=50 -C llvm-args=-unroll-runtime=false"
 }
 
+# The next two set their package's profile here, since in Cargo.toml it would make the packaged crate warn.
 build_wasm() {
-    cargo build --locked --profile web --target $WASM --package poslp-web "$@"
+    cargo build --locked --profile web --config 'profile.web.package.poslp-web.opt-level="z"' \
+        --target $WASM --package poslp-web "$@"
 }
 
-BINDGEN=(--locked --profile web-tools --package poslp-bindgen)
+# It compares all the functions with each other, and so is optimised.
+BINDGEN=(--locked --profile web-tools --config profile.web-tools.package.poslp-bindgen.opt-level=2 --package poslp-bindgen)
 
 # Writes the JavaScript for the wasm file named $1 into the folder $2.
 bind_wasm() {

@@ -1,15 +1,16 @@
 //! The threads and the device that solves keep between them.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use async_lock::Mutex;
+use async_once_cell::OnceCell;
 
 #[cfg(not(target_arch = "wasm32"))]
 use super::helpers::Helpers;
 use crate::backend::gpu::{Gpu, ensure_may_wait, find_adapter, is_hardware};
 use crate::error::Result;
+use crate::lock::lock;
 use crate::method::Schedule;
-use crate::runtime::{Pools, may_wait};
+use crate::runtime::Pools;
 use crate::settings::{Backend, Method, Settings};
 use crate::sparse::Sides;
 
@@ -41,8 +42,8 @@ pub struct Context {
     helpers: Helpers,
 }
 
-/// What was asked for, and what was found.
-type Device = (Wish, Option<Gpu>);
+/// What was asked for, and what was found by the first solve that asked.
+type Device = (Wish, Arc<OnceCell<Option<Gpu>>>);
 
 /// Which device the settings ask for.
 #[derive(Clone, Debug, PartialEq)]
@@ -172,13 +173,12 @@ impl Context {
         }
         let wish = Wish::of(settings);
         ensure_may_wait()?;
-        let mut device = self.device.lock().await;
-        if let Some((_, gpu)) = device.as_ref().filter(|(known, _)| *known == wish) {
-            return Ok(gpu.clone());
-        }
-        let gpu = wish.open(settings).await?;
-        *device = Some((wish, gpu.clone()));
-        Ok(gpu)
+        let found = {
+            let mut device = lock(&self.device);
+            device.take_if(|(known, _)| *known != wish);
+            Arc::clone(&device.get_or_insert_with(|| (wish.clone(), Arc::default())).1)
+        };
+        found.get_or_try_init(wish.open(settings)).await.cloned()
     }
 
     /// The device for these settings, if it is open already.
@@ -186,13 +186,11 @@ impl Context {
         if self.given.is_some() {
             return self.given.clone();
         }
-        self.device.try_lock()?.as_ref().filter(|(known, _)| *known == Wish::of(settings))?.1.clone()
+        lock(&self.device).as_ref().filter(|(known, _)| *known == Wish::of(settings))?.1.get()?.clone()
     }
 
     /// Makes the next solve open its device anew.
-    pub(super) async fn forget_device(&self) {
-        if may_wait() {
-            *self.device.lock().await = None;
-        }
+    pub(super) fn forget_device(&self) {
+        *lock(&self.device) = None;
     }
 }

@@ -178,7 +178,7 @@ async fn run_method(
             Ok(Status::Stalled) if recovers && is_stall_suspect => Error::device("the gap stopped falling on the GPU"),
             Ok(status) | Err(Halt::Stopped(status)) => return end(termination, status, &incumbent),
             Err(Halt::Failed(fault)) => {
-                context.forget_device().await;
+                context.forget_device();
                 if !recovers {
                     let best = termination.conclude(Status::Interrupted, &incumbent).ok().map(Box::new);
                     return Err(Error::Device { message: fault.to_string(), best });

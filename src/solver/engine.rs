@@ -39,7 +39,7 @@ impl Engine {
                 let gpu = context.device(settings).await?.ok_or_else(|| Error::device("no GPU was found"))?;
                 let kernels = OnGpu::new(&gpu).await;
                 if kernels.is_err() {
-                    context.forget_device().await;
+                    context.forget_device();
                 }
                 kernels.map(|kernels| Self::with_gpu(&gpu, kernels))
             }

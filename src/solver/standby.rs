@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::task::Poll;
 use std::time::Duration;
 
+use futures_channel::oneshot;
 use web_time::Instant;
 
 use crate::error::{Error, Result};
@@ -21,30 +22,40 @@ const NEXT_WAIT: u32 = 20;
 #[derive(Clone, Debug)]
 pub struct Standby {
     latest: Arc<Mutex<Option<Solution>>>,
-    /// Nothing is sent; a call closes it.
-    call: Arc<(async_channel::Sender<()>, async_channel::Receiver<()>)>,
+    /// One for each solve, until the call. Nothing is sent; a call drops them.
+    listeners: Arc<Mutex<Option<Vec<oneshot::Sender<()>>>>>,
 }
 
 impl Default for Standby {
     fn default() -> Self {
-        Self { latest: Arc::default(), call: Arc::new(async_channel::bounded(1)) }
+        Self { latest: Arc::default(), listeners: Arc::new(Mutex::new(Some(Vec::new()))) }
     }
 }
 
 impl Standby {
     /// Makes the solve return the pair, or [`Error::Stopped`] if there is none yet. Its threads end later.
     pub fn call(&self) {
-        self.call.0.close();
+        *lock(&self.listeners) = None;
     }
 
     /// Whether [`Self::call`] was called.
     pub fn is_called(&self) -> bool {
-        self.call.0.is_closed()
+        lock(&self.listeners).is_none()
+    }
+
+    /// Ends when the call comes, or at once if it has come.
+    fn called(&self) -> oneshot::Receiver<()> {
+        let (listener, called) = oneshot::channel();
+        if let Some(listeners) = &mut *lock(&self.listeners) {
+            listeners.retain(|earlier| !earlier.is_canceled());
+            listeners.push(listener);
+        }
+        called
     }
 
     /// The outcome of a solve that `began` then, unless the call comes first.
     pub(super) async fn or(&self, began: Instant, solve: impl Future<Output = Result<Solution>>) -> Result<Solution> {
-        let (mut called, mut solve) = (pin!(self.call.1.recv()), pin!(solve));
+        let (mut called, mut solve) = (pin!(self.called()), pin!(solve));
         let ended = poll_fn(|context| match solve.as_mut().poll(context) {
             Poll::Ready(outcome) => Poll::Ready(Some(outcome)),
             Poll::Pending => called.as_mut().poll(context).map(|_| None),

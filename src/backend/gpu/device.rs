@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
+use futures_channel::oneshot;
 use web_time::Instant;
 
 use super::adapter;
@@ -22,6 +23,21 @@ const BETWEEN_POLLS: Duration = Duration::from_micros(100);
 
 /// A wgpu device with the solver's pipelines, each built once when it is first needed. Clones share them, and any
 /// number of solves may use one at the same time.
+///
+/// ```
+/// use poslp_gpu::{Backend, Gpu, Graph, Settings, Solver, wgpu};
+///
+/// // An application has these already.
+/// let adapter = pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default()))?;
+/// let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
+///
+/// let gpu = Gpu::new(&device, &queue)?;
+/// let mut settings = Settings::default();
+/// settings.backend = Backend::Gpu;
+/// let problem = Graph::from_pairs(3, [(0, 1), (1, 2), (0, 2)])?.matching()?;
+/// assert!((Solver::new(settings).gpu(&gpu).solve(&problem)?.objective - 1.5).abs() < 0.01);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Gpu {
     pub(super) device: wgpu::Device,
@@ -48,11 +64,11 @@ pub(super) struct Region {
 pub(super) enum Submit {
     Indexed(Option<wgpu::SubmissionIndex>),
     /// A browser gives no index, and calls back. So does a device beside frames.
-    Announced(async_channel::Receiver<()>),
+    Announced(oneshot::Receiver<()>),
 }
 
 /// A mapping that has been asked for.
-pub(super) struct Mapping(async_channel::Receiver<Result<(), wgpu::BufferAsyncError>>);
+pub(super) struct Mapping(oneshot::Receiver<Result<(), wgpu::BufferAsyncError>>);
 
 impl Gpu {
     pub(super) async fn unprobed(device: &wgpu::Device, queue: &wgpu::Queue) -> Result<Self> {
@@ -250,8 +266,8 @@ impl Gpu {
             // It is an index in wgpu 30, and an optional one in 31.
             return Submit::Indexed(Option::from(index));
         }
-        let (sender, done) = async_channel::bounded(1);
-        self.queue.on_submitted_work_done(move || _ = sender.try_send(()));
+        let (sender, done) = oneshot::channel();
+        self.queue.on_submitted_work_done(move || _ = sender.send(()));
         Submit::Announced(done)
     }
 
@@ -261,34 +277,38 @@ impl Gpu {
                 let submission_index = Some(index.ok_or_else(lost)?);
                 self.poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) }).await
             }
-            Submit::Announced(done) => {
+            Submit::Announced(mut done) => {
                 adapter::ensure_may_wait()?;
                 let began = Instant::now();
-                while !IS_BROWSER && !done.is_closed() {
+                while !IS_BROWSER {
+                    if done.try_recv().map_err(|_| lost())?.is_some() {
+                        return Ok(());
+                    }
                     if began.elapsed() > PATIENCE {
                         return Err(Error::device("the GPU has hung"));
                     }
                     sleep(BETWEEN_POLLS).await;
                     self.poll(wgpu::PollType::Poll).await?;
                 }
-                done.recv().await.map_err(|_| lost())
+                done.await.map_err(|_| lost())
             }
         }
     }
 
     /// Asks to map part of a buffer that no submit is still using.
     pub(super) async fn request_mapping(&self, part: wgpu::BufferSlice<'_>, mode: wgpu::MapMode) -> Result<Mapping> {
-        let (sender, mapped) = async_channel::bounded(1);
-        let map = || part.map_async(mode, move |result| _ = sender.try_send(result));
+        let (sender, mapped) = oneshot::channel();
+        let map = || part.map_async(mode, move |result| _ = sender.send(result));
         scoped(&self.device, map).await.map(|()| Mapping(mapped)).map_err(|_| lost())
     }
 
-    pub(super) async fn await_mapping(&self, Mapping(mapped): Mapping) -> Result<()> {
-        if mapped.is_empty() {
-            self.poll(wgpu::PollType::Poll).await?;
+    pub(super) async fn await_mapping(&self, Mapping(mut mapped): Mapping) -> Result<()> {
+        if let Ok(Some(result)) = mapped.try_recv() {
+            return result.map_err(|_| lost());
         }
+        self.poll(wgpu::PollType::Poll).await?;
         // Another thread that polls this device may be the one running the callback.
-        mapped.recv().await.map_err(|_| lost())?.map_err(|_| lost())
+        mapped.await.map_err(|_| lost())?.map_err(|_| lost())
     }
 
     /// Appends the first words of a readback buffer that no submit is still using.

@@ -1,6 +1,6 @@
 //! A GPU that is readied beside the solve: opened, given the matrix, and then timed.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use async_trait::async_trait;
 use web_time::Instant;
@@ -84,7 +84,8 @@ impl Supply {
 
 /// A GPU that is being readied. Dropping this calls the work off, and waits for nothing.
 pub(super) struct Readying {
-    outcome: async_channel::Receiver<Result<Option<Loaded>>>,
+    /// The work shares this until it has ended, even by a panic.
+    outcome: Arc<Mutex<Option<Result<Option<Loaded>>>>>,
     meter: Meter,
     abandon: Option<Abandon>,
 }
@@ -109,27 +110,27 @@ pub(super) struct Contender {
 impl Readying {
     pub fn begin(supply: &Supply, matrix: &Matrix, sample_share: Option<f64>) -> Result<Self> {
         let Supply { source, context, .. } = supply;
-        let (meter, abandoned, (sender, outcome)) = (Meter::default(), Interrupt::default(), async_channel::bounded(1));
+        let (meter, abandoned, outcome) = (Meter::default(), Interrupt::default(), Arc::new(Mutex::new(None)));
         let (source, matrix, abandon) = (Arc::clone(source), matrix.metered(&meter), Some(Abandon(abandoned.clone())));
-        let forgetful = context.clone();
+        let (forgetful, delivery) = (context.clone(), Arc::clone(&outcome));
         context.run_beside(rayon::current_num_threads(), async move || {
             let loaded = load(&*source, &matrix, &abandoned, sample_share).await;
             if loaded.is_err() && !abandoned.is_raised() {
-                forgetful.forget_device().await;
+                forgetful.forget_device();
             }
-            _ = sender.try_send(loaded);
+            *lock(&delivery) = Some(loaded);
         })?;
         Ok(Self { outcome, meter, abandon })
     }
 
     pub fn has_ended(&self) -> bool {
-        !self.outcome.is_empty() || self.outcome.is_closed()
+        Arc::strong_count(&self.outcome) == 1
     }
 
     /// Times the GPU while the CPU rests, since they may share their memory. `None` if the machine has no GPU.
     pub async fn contender(&mut self, meter: &Meter, clock: Clock) -> Result<Option<Contender>> {
         meter.add(&self.meter.reading());
-        let loaded = self.outcome.try_recv().map_err(|_| Error::device("the GPU's driver panicked"))?;
+        let loaded = lock(&self.outcome).take().ok_or_else(|| Error::device("the GPU's driver panicked"))?;
         let Some(Loaded { gpu, mut kernels, matrix, is_sample }) = loaded? else { return Ok(None) };
         kernels.load(&matrix.metered(meter)).await?;
         let timing = trial(&mut *kernels, whole_work(&matrix), clock).await?;

@@ -21,21 +21,21 @@ pub(in crate::solver) async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
     work: impl AsyncFnOnce(Job) -> Result<Solution> + Send + 'static,
 ) -> Result<Solution> {
     let _abandon = Abandon(job.stop_signal.abandoned.clone());
-    let (sender, events) = async_channel::unbounded();
+    // Dropping the receiver drops what it holds, so the solving thread never waits for a dead reply.
+    let (sender, mut events) = futures_channel::mpsc::unbounded();
     if on_progress.is_some() {
         let sender = sender.clone();
         job.on_progress = Some(Box::new(move |progress| {
             let (reply, verdict) = mpsc::sync_channel(1);
-            _ = sender.try_send(Event::Progress(progress, reply));
+            _ = sender.unbounded_send(Event::Progress(progress, reply));
             verdict.recv().unwrap_or(ControlFlow::Break(()))
         }));
     }
     let (context, threads) = (job.options.context.clone(), job.options.settings.threads);
     let pool = context.pools.take(threads)?;
-    pool.spawn(move || _ = sender.try_send(Event::Done(Box::new(pollster::block_on(work(job))))));
-    let events = Drained(events);
+    pool.spawn(move || _ = sender.unbounded_send(Event::Done(Box::new(pollster::block_on(work(job))))));
     loop {
-        match events.0.recv().await {
+        match events.recv().await {
             Ok(Event::Progress(progress, reply)) => {
                 _ = reply.send(on_progress.as_mut().map_or(ControlFlow::Continue(()), |callback| callback(&progress)));
             }
@@ -45,15 +45,5 @@ pub(in crate::solver) async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
             }
             Err(_) => return Err(Error::system("the solver's thread panicked; please report this")),
         }
-    }
-}
-
-/// Empties the channel when dropped, so that the solving thread never waits for a dead reply.
-struct Drained(async_channel::Receiver<Event>);
-
-impl Drop for Drained {
-    fn drop(&mut self) {
-        self.0.close();
-        while self.0.try_recv().is_ok() {}
     }
 }
