@@ -106,6 +106,18 @@ impl From<Arc<AtomicBool>> for Interrupt {
 }
 
 /// The options of a solve. Start from `Settings::default()` and set fields.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use poslp_gpu::{Backend, Problem, Settings, solve, sprs::CsMat};
+///
+/// let mut settings = Settings::with_eps(1e-6);
+/// settings.backend = Backend::Cpu;
+/// settings.time_limit = Some(Duration::from_secs(60));
+/// assert!(solve(&Problem::packing(&CsMat::<f64>::eye(3))?, &settings)?.gap <= 1e-6);
+/// # Ok::<(), poslp_gpu::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[cfg_attr(feature = "keywords", derive(serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]

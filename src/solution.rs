@@ -105,6 +105,17 @@ pub(crate) fn relative_gap(lower: f64, upper: f64) -> f64 {
 
 /// The answer, in the problem's own units.
 ///
+/// ```
+/// use poslp_gpu::{Graph, Settings, solve};
+///
+/// let problem = Graph::from_pairs(3, [(0, 1), (1, 2), (0, 2)])?.matching()?;
+/// let solution = solve(&problem, &Settings::default())?;
+/// assert!(solution.lower_bound <= 1.5 && 1.5 <= solution.upper_bound);
+/// // The two vectors are the proof of those bounds.
+/// assert!(problem.verify(&solution.primal, Some(&solution.dual), 0.0)?.is_feasible());
+/// # Ok::<(), poslp_gpu::Error>(())
+/// ```
+///
 /// Under [`Method::Auto`], a vector is rounded to whole numbers, halves or a few decimals if that is
 /// exactly feasible, proves as much, and is cheap to check.
 ///

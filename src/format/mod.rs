@@ -1,17 +1,23 @@
 //! Problems and vectors in files. Formats and compression are told by content.
 //!
-//! ```no_run
+//! ```
 //! use poslp_gpu::format::{ProblemKind, ReadOptions, read_problem};
 //!
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//! std::fs::write("friends.csv", "from,to\nAda,Bo\nBo,Cy\nCy,Di\n")?;
 //! let mut options = ReadOptions::default();
 //! options.problem = Some(ProblemKind::Matching);
-//! let loaded = read_problem("graph.txt.gz", &options)?;
-//! println!("{} edges, the first being {}", loaded.problem.cols(), loaded.column_name(0));
+//! let loaded = read_problem("friends.csv", &options)?;
 //!
 //! let mut settings = poslp_gpu::Settings::default();
 //! settings.integer = loaded.integer;
-//! poslp_gpu::solve(&loaded.problem, &settings)?;
-//! # Ok::<(), poslp_gpu::Error>(())
+//! let solution = poslp_gpu::solve(&loaded.problem, &settings)?;
+//! assert_eq!(solution.objective, 2.0);
+//! for (edge, value) in solution.primal.iter().enumerate() {
+//!     println!("{}: {value}", loaded.column_name(edge));
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod area;

@@ -10,6 +10,16 @@ use crate::sparse::Sides;
 use crate::sparse::{MAX_DIMENSION, Matrix, Proceed, Side, Triplets};
 
 /// A simple undirected graph. Edges are ordered by (smaller end, larger end).
+///
+/// ```
+/// use poslp_gpu::{Graph, Settings, solve};
+///
+/// let path = Graph::from_pairs(4, [(0, 1), (1, 2), (2, 3)])?;
+/// let mut settings = Settings::default();
+/// settings.integer = true;
+/// assert_eq!(solve(&path.matching()?, &settings)?.primal, [1.0, 0.0, 1.0]);
+/// # Ok::<(), poslp_gpu::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Graph {
     edges: Edges,

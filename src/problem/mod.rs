@@ -79,6 +79,16 @@ impl Kind {
 /// A validated linear program, or a game. Clones share their data.
 ///
 /// It optimises `c.x + constant`, with each row of `Ax` and each variable between two limits.
+///
+/// ```
+/// use poslp_gpu::{Problem, Settings, solve, sprs::CsMat};
+///
+/// // A chair earns 3 and a table 5. They take 1 and 2 of the 8 planks, and 3 and 2 of the 12 hours.
+/// let needs = CsMat::new((2, 2), vec![0, 2, 4], vec![0, 1, 0, 1], vec![1.0, 2.0, 3.0, 2.0]);
+/// let problem = Problem::packing(&needs)?.with_costs([3.0, 5.0])?.with_rhs([8.0, 12.0])?;
+/// assert!((solve(&problem, &Settings::default())?.objective - 21.0).abs() < 0.03);
+/// # Ok::<(), poslp_gpu::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(crate) kind: Kind,

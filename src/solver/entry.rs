@@ -17,11 +17,34 @@ use crate::settings::Settings;
 use crate::solution::{Progress, Solution};
 
 /// Solves a problem and blocks until it is done. [`Solver`] has more options.
+///
+/// ```
+/// use poslp_gpu::{Problem, Settings, Status, solve, sprs::CsMat};
+///
+/// let problem = Problem::covering(&CsMat::<f64>::eye(2))?.with_costs([2.0, 3.0])?;
+/// let solution = solve(&problem, &Settings::default())?;
+/// assert_eq!((solution.status, solution.objective), (Status::Solved, 5.0));
+/// # Ok::<(), poslp_gpu::Error>(())
+/// ```
 pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution> {
     Solver::new(settings.clone()).solve(problem)
 }
 
 /// A solve with a warm start, a progress callback or the application's own GPU.
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// use poslp_gpu::{Graph, Settings, Solver};
+///
+/// let ring = Graph::from_pairs(5, (0..5).map(|at| (at, (at + 1) % 5)))?.vertex_cover()?;
+/// let solver = Solver::new(Settings::default()).start_primal([1.0; 5]).on_progress(|progress| {
+///     println!("between {} and {}", progress.lower_bound, progress.upper_bound);
+///     ControlFlow::Continue(())
+/// });
+/// assert!((solver.solve(&ring)?.objective - 2.5).abs() < 0.01);
+/// # Ok::<(), poslp_gpu::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Solver<F = Silent> {
     pub(super) options: Options,
