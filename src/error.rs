@@ -60,6 +60,15 @@ impl Error {
         }
     }
 
+    /// The message with its marks, to be part of another.
+    #[cfg(feature = "formats")]
+    pub(crate) fn marked(&self) -> String {
+        match self {
+            Self::Input { marked, .. } => marked.0.to_string(),
+            other => other.to_string(),
+        }
+    }
+
     /// `marked` names options and indices as [`crate::dialect`] has it.
     pub(crate) fn input(cause: Cause, marked: impl Into<String>) -> Self {
         #[cold]

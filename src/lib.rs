@@ -95,7 +95,9 @@ pub use meter::{DeviceCounts, Phases};
 pub use problem::{Entry, Graph, Kind, Model, Problem, Sense, SparseMatrix};
 pub use settings::{Backend, Interrupt, Method, Settings};
 pub use solution::{Progress, Ranges, Solution, Status, Witness};
-pub use solver::{Context, Input, Live, LiveState, LiveStatus, Proof, Session, Solver, Standby, solve};
+pub use solver::{
+    Batch, Context, Input, Live, LiveState, LiveStatus, Proof, Session, Solver, Standby, solve, solve_many,
+};
 pub use transform::{Marginals, PositiveModel};
 pub use {sprs, wgpu};
 
@@ -113,6 +115,11 @@ struct Embedding;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/live.md")]
 struct LiveGuide;
+
+/// Runs the example of the guide to many problems as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/many.md")]
+struct ManyGuide;
 
 /// Runs the example of the guide to sessions as a test.
 #[cfg(doctest)]

@@ -87,6 +87,11 @@ impl Memory {
         }
     }
 
+    /// The bytes that the solve is expected to take without optional work.
+    pub fn held(self) -> f64 {
+        self.held
+    }
+
     /// That between two LPs, when only the problem is held.
     pub fn between_solves(self) -> Self {
         Self { held: PROBLEM_SHARE * self.held, ..self }

@@ -122,7 +122,7 @@ pub(crate) fn relative_gap(lower: f64, upper: f64) -> f64 {
 /// For an infeasible or unbounded problem the vectors are empty and the figures are not finite.
 ///
 /// A search for [whole numbers](crate::Settings::integer) may end without an answer if the problem is
-/// mixed; see [`Self::has_answer`]. Its `dual` is that of the LP, whose bound the search may have tightened.
+/// mixed, and one of [many problems](crate::Batch) if it never began; see [`Self::has_answer`]. A search's `dual` is that of the LP, whose bound the search may have tightened.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution {
@@ -241,4 +241,6 @@ pub struct Progress {
     /// The best certified pair, once in each
     /// [`snapshot_interval`](crate::Settings::snapshot_interval).
     pub snapshot: Option<Arc<Solution>>,
+    /// Of [many problems](crate::Solver::solve_many), how many have finished. Such a report has no bounds and no iterations.
+    pub finished: Option<usize>,
 }

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from ._files import solve_file
 from ._linprog import linprog
+from ._many import solve_many
 from ._native import VERSION as __version__
 from ._native import NotPositiveError
 from ._native import wait_for_drivers as _wait_for_drivers
@@ -55,6 +56,7 @@ __all__ = [
     "solve_dominating_set",
     "solve_file",
     "solve_game",
+    "solve_many",
     "solve_matching",
     "solve_mixed",
     "solve_packing",

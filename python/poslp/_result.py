@@ -125,6 +125,8 @@ class Progress:
     seconds: float
     primal: Vector | None = field(default=None, repr=False, compare=False)
     """The best answer so far, once in each `snapshot_interval`."""
+    finished: int | None = None
+    """Under `solve_many`, how many problems have finished. There are then no bounds."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -75,7 +75,7 @@ class Watcher:
 
     def result(self, fields: dict[str, Any], exception: BaseException | None) -> Result:
         """The result of a solve. The exception that stopped it, if any, is raised with the result attached."""
-        result = _result_of(fields)
+        result = result_of(fields)
         if self._shows:
             self._show(result, f"  {result.status}\n")
         if exception is not None:
@@ -83,6 +83,11 @@ class Watcher:
                 exception.result = result  # type: ignore[attr-defined]
             raise exception
         return result
+
+    def end_line(self) -> None:
+        """Leaves the last count of many problems on the display."""
+        if self._shows and sys.stderr.isatty():
+            print(file=sys.stderr)
 
     def _report(self, **fields: Any) -> bool:
         progress = Progress(**fields)
@@ -94,15 +99,18 @@ class Watcher:
 
     @staticmethod
     def _show(state: Progress | Result, end: str) -> None:
+        if isinstance(state, Progress) and state.finished is not None:
+            print(f"{state.seconds:7.2f} s {state.finished:9} finished", end=end, file=sys.stderr, flush=True)
+            return
         bounds = f"[{state.lower_bound:<13.8g}, {state.upper_bound:>13.8g}]  gap {state.gap:8.2e}"
         bounds += f"  worst row {state.worst_violation:8.2e}" if state.worst_violation > 0 else ""
         print(f"{state.seconds:7.2f} s {state.iterations:9} iterations  {bounds}", end=end, file=sys.stderr, flush=True)
 
 
-def _result_of(fields: dict[str, Any]) -> Result:
+def result_of(fields: dict[str, Any]) -> Result:
     warn(fields.pop("warnings"))
     ranges, curve = fields.pop("ranges"), fields.pop("curve", {})
-    points = {count: _result_of(point) for count, point in curve.items()}
+    points = {count: result_of(point) for count, point in curve.items()}
     return Result(**fields, ranges=None if ranges is None else Ranges(*ranges), curve=points)
 
 

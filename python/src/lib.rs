@@ -2,6 +2,7 @@
 //! in Python, and `_native.pyi` describes this module.
 
 mod errors;
+mod many;
 mod matrix;
 mod problem;
 mod session;
@@ -13,6 +14,8 @@ mod worker;
 mod _native {
     #[pymodule_export]
     use crate::errors::{NotPositiveError, StructureError};
+    #[pymodule_export]
+    use crate::many::solve_many;
     #[pymodule_export]
     use crate::problem::Problem;
     #[pymodule_export]

@@ -14,7 +14,7 @@ use pyo3::types::PyDict;
 use crate::errors::OrRaise;
 use crate::matrix::{Compressed, FromMatrix, Vector, owned};
 use crate::settings::{decoded, sense, settings};
-use crate::solve::{OnProgress, Outcome, curve_fields, fields, solve};
+use crate::solve::{OnProgress, Outcome, curve_fields, fields, solve, started};
 use crate::worker::{context, off_the_gil, on_threads, watched};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
@@ -204,6 +204,10 @@ impl Problem {
         Ok(problem.into())
     }
 
+    fn with_row_limits(&self, at_least: Vector, at_most: Vector) -> PyResult<Self> {
+        self.problem.clone().with_row_limits(owned(&at_least), owned(&at_most)).or_raise().map(Self::from)
+    }
+
     fn with_integers(&self, integer: PyReadonlyArray1<bool>) -> PyResult<Self> {
         let problem = self.problem.clone().with_integers(integer.as_array().to_vec()).or_raise()?;
         Ok(Self { problem, model: self.model.clone(), notices: self.notices.clone() })
@@ -224,14 +228,8 @@ impl Problem {
             *dual = model.dual(dual).or_raise()?;
         }
         let context = context();
-        let mut run = |mut solver: Solver, problem: &poslp_gpu::Problem, on_progress: &mut OnProgress| {
-            solver = solver.context(&context);
-            if let Some(primal) = start_primal.take() {
-                solver = solver.start_primal(primal);
-            }
-            if let Some(dual) = start_dual.take() {
-                solver = solver.start_dual(dual);
-            }
+        let mut run = |solver: Solver, problem: &poslp_gpu::Problem, on_progress: &mut OnProgress| {
+            let solver = started(solver.context(&context), start_primal.take(), start_dual.take());
             match on_progress {
                 Some(on_progress) => solver.on_progress(on_progress).solve(problem),
                 None => solver.solve(problem),

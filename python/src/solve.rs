@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Sender, SyncSender};
 
 use numpy::{IntoPyArray, PyArray2, PyArrayMethods, ToPyArray};
-use poslp_gpu::{Curve, DeviceCounts, Phases, Progress, Ranges, Settings, Solution, Witness};
+use poslp_gpu::{Curve, DeviceCounts, Phases, Progress, Ranges, Settings, Solution, Solver, Witness};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -46,6 +46,10 @@ pub fn solve<T: Send>(
     }
 }
 
+pub fn started(solver: Solver, primal: Option<Vec<f64>>, dual: Option<Vec<f64>>) -> Solver {
+    dual.into_iter().fold(primal.into_iter().fold(solver, Solver::start_primal), Solver::start_dual)
+}
+
 macro_rules! dict {
     ($py:expr, $($name:ident: $value:expr),+ $(,)?) => {{
         let dict = PyDict::new($py);
@@ -62,6 +66,7 @@ fn progress_fields<'py>(py: Python<'py>, progress: &Progress) -> PyResult<Bound<
         gap: progress.gap,
         worst_violation: progress.worst_violation,
         seconds: progress.elapsed.as_secs_f64(),
+        finished: progress.finished,
         primal: progress.snapshot.as_ref().map(|snapshot| snapshot.primal.to_pyarray(py)),
     )
 }

@@ -24,6 +24,11 @@ pub(crate) struct Answer {
 }
 
 impl Answer {
+    /// That of a solve which has none.
+    pub fn none() -> Self {
+        Self { primal: Vec::new(), gains: Vec::new(), objective: f64::NAN, bounds: Bounds::UNKNOWN }
+    }
+
     pub fn vector(&self, side: Side) -> &[f64] {
         if side == Side::Cols { &self.primal } else { &self.gains }
     }

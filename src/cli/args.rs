@@ -16,6 +16,7 @@ Examples:
   poslp-gpu run distances.csv --problem max-cover --radius 15 --count 1..20 --plot curve.svg
   poslp-gpu run graph.txt.gz --problem matching --relax --eps 1e-4 --json
   poslp-gpu run foods.csv --cost prices.csv --at-least needs.csv --at-most caps.csv --minimize
+  poslp-gpu run diet.lp --scenarios prices.csv --primal plans.csv
   poslp-gpu generate set-cover --nonzeros 1M | poslp-gpu run - --problem covering
 
 Exit codes:
@@ -66,6 +67,9 @@ pub enum Command {
 pub struct RunArgs {
     /// A table, workbook, matrix, model or graph, plain or compressed; - is standard input
     pub file: PathBuf,
+    /// Solve once for each line of this table: a name, and then other costs and limits under the problem's names
+    #[arg(long, value_name = "TABLE", conflicts_with_all = ["checkpoint", "ranges", "served", "curve", "trace", "plot"])]
+    pub scenarios: Option<PathBuf>,
     #[command(flatten)]
     pub problem: ProblemArgs,
     #[command(flatten)]

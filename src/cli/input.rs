@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use poslp_gpu::format::{Checkpoint, Loaded, OutputFile, ProblemKind, ReadOptions, SavedPair};
+use poslp_gpu::format::{Checkpoint, Loaded, OutputFile, ProblemKind, ReadOptions, SavedPair, Scenario};
 use poslp_gpu::ranks::World;
 use poslp_gpu::{Cause, Dialect, Error, Kind, Problem, Sense, Verification, Witness};
 use serde::Serialize;
@@ -23,6 +23,7 @@ pub struct Source {
     options: ReadOptions,
     primal: Option<PathBuf>,
     dual: Option<PathBuf>,
+    scenarios: Option<PathBuf>,
 }
 
 impl Source {
@@ -32,10 +33,6 @@ impl Source {
         primal: Option<PathBuf>,
         dual: Option<PathBuf>,
     ) -> Result<Self, Failure> {
-        let vectors = [&args.cost, &args.rhs, &args.at_least, &args.at_most, &args.lower, &args.upper, &primal, &dual];
-        if vectors.into_iter().flatten().chain([&file]).filter(|path| path.as_os_str() == "-").count() > 1 {
-            return Err(Failure::usage("standard input can be read only once; give the other input as a file"));
-        }
         let mut options = ReadOptions::default();
         options.format = args.format;
         options.problem = args.problem;
@@ -61,11 +58,27 @@ impl Source {
         options.integer = (args.integer || args.relax).then_some(args.integer);
         options.max_memory = args.max_memory;
         let counts = if let Some(Counts::Curve(counts)) = args.count { Some(counts) } else { None };
-        Ok(Self { file, counts, options, primal, dual })
+        Self { file, counts, options, primal, dual, scenarios: None }.checked()
+    }
+
+    pub fn with_scenarios(self, scenarios: Option<PathBuf>) -> Result<Self, Failure> {
+        Self { scenarios, ..self }.checked()
+    }
+
+    fn checked(self) -> Result<Self, Failure> {
+        let files = self.problem_files().map(|file| file.1).into_iter().chain(self.start_files());
+        if files.flatten().filter(|path| path.as_os_str() == "-").count() > 1 {
+            return Err(Failure::usage("standard input can be read only once; give the other input as a file"));
+        }
+        Ok(self)
+    }
+
+    pub fn has_scenarios(&self) -> bool {
+        self.scenarios.is_some()
     }
 
     /// The files that define the problem, each with its role.
-    pub fn problem_files(&self) -> [(&'static str, Option<&Path>); 7] {
+    pub fn problem_files(&self) -> [(&'static str, Option<&Path>); 8] {
         [
             ("the problem", Some(&self.file)),
             ("--cost", self.options.cost.as_deref()),
@@ -74,6 +87,7 @@ impl Source {
             ("--at-most", self.options.at_most.as_deref()),
             ("--lower", self.options.lower.as_deref()),
             ("--upper", self.options.upper.as_deref()),
+            ("--scenarios", self.scenarios.as_deref()),
         ]
     }
 
@@ -177,7 +191,16 @@ impl Source {
         let ReadOptions { at_least, at_most, table, .. } = &self.options;
         let is_restated =
             at_least.is_some() || at_most.is_some() || table.at_least_from.is_some() || table.at_most_from.is_some();
-        Ok(Input { loaded, posed: self.options.problem.filter(|_| !is_restated), primal, dual, checkpoint, resumed })
+        let scenarios = self.scenarios.as_ref().map(|path| loaded.read_scenarios(path)).transpose()?;
+        Ok(Input {
+            loaded,
+            scenarios,
+            posed: self.options.problem.filter(|_| !is_restated),
+            primal,
+            dual,
+            checkpoint,
+            resumed,
+        })
     }
 }
 
@@ -205,6 +228,7 @@ pub fn clamped(mut start: Vec<f64>) -> Vec<f64> {
 /// What was read.
 pub struct Input {
     pub loaded: Loaded,
+    pub scenarios: Option<Vec<Scenario>>,
     posed: Option<ProblemKind>,
     pub primal: Option<Vec<f64>>,
     pub dual: Option<Vec<f64>>,

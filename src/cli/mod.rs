@@ -23,6 +23,7 @@ mod ranks;
 mod report;
 mod run;
 mod saver;
+mod scenarios;
 mod sites;
 mod stop;
 mod trace;

@@ -35,6 +35,10 @@ impl ProgressLine {
         }))
     }
 
+    pub fn show(&self, text: &str) {
+        self.0.iter().for_each(|bar| bar.set_message(words::printable(text)));
+    }
+
     /// Prints a lasting line above this one.
     fn remark(&self, label: &str, text: String) {
         match &self.0 {

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use poslp_gpu::format::OutputFile;
-use poslp_gpu::{Curve, Solution};
+use poslp_gpu::format::{OutputFile, Scenario};
+use poslp_gpu::{Batch, Curve, Solution};
 use serde::Serialize;
 
 use super::args::OutputArgs;
@@ -161,6 +161,21 @@ impl Outputs {
         }
         if let (Some(file), Some(checkpoint), true) = (&self.checkpoint, &input.checkpoint, has_vectors) {
             written.note("checkpoint", file, checkpoint.save(solution));
+        }
+        written
+    }
+
+    /// Writes the vectors of all scenarios side by side.
+    pub fn write_scenarios(&self, input: &Input, scenarios: &[Scenario], batch: &Batch) -> Written<'_> {
+        let jobs: [(_, _, Writer); 2] = [
+            ("primal vectors", &self.primal, &|file| input.loaded.write_primals(file, scenarios, batch)),
+            ("dual vectors", &self.dual, &|file| input.loaded.write_duals(file, scenarios, batch)),
+        ];
+        let mut written = Written::default();
+        for (what, file, write) in jobs {
+            if let Some(file) = file.as_ref().filter(|file| !written.note(what, file, write(file))) {
+                written.set_aside(file);
+            }
         }
         written
     }

@@ -1,5 +1,6 @@
 //! The arguments of `run`, resolved and checked before anything is read.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use poslp_gpu::ranks::World;
@@ -34,7 +35,7 @@ impl Plan {
         if !world.leads() {
             ranks::silence(&mut args);
         }
-        let RunArgs { file, problem, solver, start, output } = args;
+        let RunArgs { file, scenarios, problem, solver, start, output } = args;
         let deadline = solver.time_limit.and_then(|limit| began.checked_add(limit));
         let standby = Standby::default();
         let stop = Stop { interrupt: stop::on_signals(standby.clone())?, deadline, standby };
@@ -44,7 +45,8 @@ impl Plan {
         settings.interrupt = stop.interrupt.clone();
         settings.snapshot_interval = snapshot_interval;
         world.share_machine(&mut settings);
-        let source = Source::new(file, problem, start.start_primal, start.start_dual)?;
+        let source = Source::new(file, problem, start.start_primal, start.start_dual)?.with_scenarios(scenarios)?;
+        check_scenarios(&source, &output, world)?;
         check_siting(&source, &output, start.checkpoint.is_some(), world)?;
         set_integer(&mut settings, source.asks_for_whole(), world)?;
         let outputs = Outputs::new(&output, start.checkpoint.as_deref(), &source)?;
@@ -60,6 +62,13 @@ impl Plan {
         })
     }
 
+    /// The settings of a solve that begins now.
+    pub fn settings_from_now(&self) -> Settings {
+        let mut settings = self.settings.clone();
+        settings.time_limit = self.stop.time_left();
+        settings
+    }
+
     /// The plot of a curve needs no history.
     pub fn wants_trace(&self) -> bool {
         self.outputs.wants_trace() && self.source.counts.is_none()
@@ -69,6 +78,19 @@ impl Plan {
     pub fn stands_by(&self, nonzeros: usize) -> bool {
         nonzeros >= SLOW_TO_PROVE && self.world.ranks() == 1 && !self.settings.integer && !self.source.is_siting()
     }
+}
+
+fn check_scenarios(source: &Source, output: &OutputArgs, world: &World) -> Result<(), Failure> {
+    let is_sol = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sol"));
+    let clashes = [
+        (world.ranks() > 1, "scenarios are solved in one process; run without mpirun"),
+        (source.counts.is_some(), "--scenarios takes one count, and not a range of them"),
+        (
+            output.primal.iter().chain(&output.dual).any(is_sol),
+            "a .sol file holds one answer; for --scenarios, name a .csv",
+        ),
+    ];
+    clashes.iter().find(|clash| clash.0 && source.has_scenarios()).map_or(Ok(()), |clash| Err(Failure::usage(clash.1)))
 }
 
 /// Refuses what only a siting problem or a curve has, and what they lack.

@@ -13,7 +13,7 @@ use super::monitor::{Monitor, ProgressLine};
 use super::outputs::{Moved, Written};
 use super::plan::{self, Plan};
 use super::report::Outcome;
-use super::{console, ranks};
+use super::{console, ranks, scenarios};
 
 pub fn main(args: RunArgs, began: Instant) -> Result<Exit, Failure> {
     let world = World::join()?;
@@ -62,6 +62,13 @@ fn run(
         input.print_notices();
     }
 
+    if let Some(scenarios) = input.scenarios.take() {
+        let solver = started(Solver::new(plan.settings_from_now()), context, &mut input);
+        let batch = scenarios::solve(&plan, solver, &scenarios).map_err(|fault| fail(&plan, fault))?;
+        *waits_for_driver = batch.results.iter().flatten().any(|solution| solution.backend == Backend::Gpu);
+        return scenarios::Outcome { plan: &plan, input: &input, scenarios: &scenarios, batch: &batch, read_time }
+            .conclude();
+    }
     let mut monitor = Monitor::new(&plan, input.checkpoint.clone());
     let mut curve = None;
     let solved = solve(&plan, context, &mut input, &mut monitor, &mut curve);
@@ -91,12 +98,7 @@ fn report(
             return Outcome::without_answer(status, Some(input), read_time, plan).conclude(plan);
         }
         Err(Error::System { message, .. }) if plan.world.ranks() > 1 => ranks::abort(&message),
-        Err(refusal @ Error::Input { .. }) => return Err(plan.source.blame(refusal)),
-        Err(fault) => {
-            let Written { moved, faults, .. } = plan.outputs.clear();
-            let parts = [fault.to_string()].into_iter().chain(faults).chain(moved.iter().map(Moved::to_string));
-            return Err(Failure::system(parts.collect::<Vec<_>>().join("; ")));
-        }
+        Err(fault) => return Err(fail(plan, fault)),
     };
     let history = monitor.finish(&solution);
 
@@ -104,6 +106,16 @@ fn report(
     let status = curve.map_or(solution.status, Curve::status);
     Outcome { status, input: Some(input), solution: Some(&solution), curve, device_fault, written, read_time }
         .conclude(plan)
+}
+
+/// Unless the input is at fault, the outputs of earlier runs are moved aside.
+fn fail(plan: &Plan, fault: Error) -> Failure {
+    if matches!(fault, Error::Input { .. }) {
+        return plan.source.blame(fault);
+    }
+    let Written { moved, faults, .. } = plan.outputs.clear();
+    let parts = [fault.to_string()].into_iter().chain(faults).chain(moved.iter().map(Moved::to_string));
+    Failure::system(parts.collect::<Vec<_>>().join("; "))
 }
 
 /// The input, or the status of a stop that came first.
@@ -129,29 +141,27 @@ fn solve(
     monitor: &mut Monitor,
     curve: &mut Option<Curve>,
 ) -> Result<Solution, Error> {
-    let mut settings = plan.settings.clone();
-    settings.time_limit = plan.stop.time_left();
-    let is_mixed = input.problem().kind().has_mixed_rows();
-    let mut primal = input.primal.take().map(clamped);
-    let mut dual = input.dual.take().map(|dual| if is_mixed { dual } else { clamped(dual) });
-    let mut started = |mut solver: Solver| {
-        if let Some(primal) = primal.take() {
-            solver = solver.start_primal(primal);
-        }
-        if let Some(dual) = dual.take() {
-            solver = solver.start_dual(dual);
-        }
-        solver.context(context)
-    };
+    let settings = plan.settings_from_now();
     let Some(counts) = plan.source.counts.clone() else {
-        return watch(plan, started(Solver::new(settings)), input.problem(), monitor);
+        return watch(plan, started(Solver::new(settings), context, input), input.problem(), monitor);
     };
     let curve = curve.insert(Curve::new(input.problem(), counts, settings)?);
     while let Some((solver, problem)) = curve.next_solve() {
         monitor.begin(problem.count());
-        curve.record(watch(plan, started(solver), &problem, monitor))?;
+        curve.record(watch(plan, started(solver, context, input), &problem, monitor))?;
     }
     curve.last().map(|point| point.1.clone())
+}
+
+/// The first solver takes the starts.
+fn started(mut solver: Solver, context: &Context, input: &mut Input) -> Solver {
+    if let Some(primal) = input.primal.take() {
+        solver = solver.start_primal(clamped(primal));
+    }
+    if let Some(dual) = input.dual.take() {
+        solver = solver.start_dual(if input.problem().kind().has_mixed_rows() { dual } else { clamped(dual) });
+    }
+    solver.context(context)
 }
 
 fn watch(plan: &Plan, mut solver: Solver, problem: &Problem, monitor: &mut Monitor) -> Result<Solution, Error> {

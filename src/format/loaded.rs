@@ -8,14 +8,16 @@ use super::field::quoted;
 use super::limits::Limits;
 use super::options::{Format, ProblemKind, ReadOptions};
 use super::output::OutputFile;
+use super::scenarios::{self, Scenario};
 use super::text::Text;
 use super::vector::{self, Axis, Role, Vector};
 use super::whole::is_whole;
 use super::{ranges, service};
 use crate::dialect::Dialect;
 use crate::error::Result;
-use crate::problem::{Directory, EDGE_JOINT, Names, Problem, Range};
+use crate::problem::{Directory, EDGE_JOINT, Model, Names, Problem, Range, Wording};
 use crate::solution::{Ranges, Solution, Witness};
+use crate::solver::Batch;
 use crate::sparse::{Side, Sides};
 use crate::transform::PositiveModel;
 
@@ -161,6 +163,45 @@ impl Loaded {
     /// Writes the [points of a curve](crate::Curve::points) as CSV, each with its bounds and its open sites.
     pub fn write_curve(&self, file: &OutputFile, points: &[(usize, Solution)]) -> Result<()> {
         file.write(|output| service::write_curve(output, &self.names.cols, points))
+    }
+
+    /// Reads a table with a line for each scenario, and a column for each cost, limit or bound that they change.
+    pub fn read_scenarios(&self, path: impl AsRef<Path>) -> Result<Vec<Scenario>> {
+        let text = Text::open(path.as_ref(), &ReadOptions::default(), &self.limits)?;
+        scenarios::read(text, &self.problem, Sides::new(|side| self.axis(side)))
+    }
+
+    /// Writes a line for each column, with its value in each scenario: with names to a `.csv` file, and otherwise as a
+    /// Matrix Market array. A scenario without an answer has empty cells, or NaNs.
+    pub fn write_primals(&self, file: &OutputFile, scenarios: &[Scenario], batch: &Batch) -> Result<()> {
+        self.write_table(file, Side::Cols, scenarios, batch)
+    }
+
+    /// As [`Self::write_primals`], for the rows.
+    pub fn write_duals(&self, file: &OutputFile, scenarios: &[Scenario], batch: &Batch) -> Result<()> {
+        self.write_table(file, Side::Rows, scenarios, batch)
+    }
+
+    fn write_table(&self, file: &OutputFile, side: Side, scenarios: &[Scenario], batch: &Batch) -> Result<()> {
+        let (mut names, mut vectors) = (Vec::new(), Vec::<Cow<[f64]>>::new());
+        for (Scenario { name, problem }, result) in scenarios.iter().zip(&batch.results) {
+            names.push(name.clone());
+            let Some(solution) = result.as_ref().ok().filter(|solution| solution.has_answer()) else {
+                vectors.push(Cow::default());
+                continue;
+            };
+            let values = if side == Side::Cols { &solution.primal } else { &solution.dual };
+            self.problem.check_vector("scenario's", side, values, Range::FINITE)?;
+            vectors.push(match side == Side::Rows && self.model.is_some() {
+                // Other figures may make it a model of another kind.
+                true => Model(Problem { wording: Wording::Free, ..problem.clone() })
+                    .recognize()?
+                    .multipliers(values)?
+                    .into(),
+                false => values.into(),
+            });
+        }
+        vector::write_table(file, &self.axis(side), &names, &vectors)
     }
 
     /// Reads what [`Self::write_conflict`] writes.

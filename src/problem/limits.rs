@@ -58,15 +58,22 @@ impl Problem {
         lower: impl Into<Vec<f64>>,
         upper: impl Into<Vec<f64>>,
     ) -> Result<Self> {
-        let problem = Self::new(Kind::Mixed, matrix.import()?.0)?;
-        let floors = problem.checked("lower limit", Side::Rows, lower.into(), Range::LOWER_LIMIT)?;
-        let ceilings = problem.checked("upper limit", Side::Rows, upper.into(), Range::UPPER_LIMIT)?;
-        Ok(problem.with_limits(sense, floors, ceilings))
+        Self { sense, ..Self::new(Kind::Mixed, matrix.import()?.0)? }.with_row_limits(lower, upper)
     }
 
     /// Minimise `c.x` with `Ax = b` and `x >= 0`; `c` and `b` are all ones until set.
     pub fn partitioning(matrix: &impl SparseMatrix) -> Result<Self> {
         Self::new(Kind::Mixed, matrix.import()?.0)
+    }
+
+    /// Sets `lower <= Ax <= upper`, with infinities where a side is open. The problem is mixed or general from then on.
+    pub fn with_row_limits(self, lower: impl Into<Vec<f64>>, upper: impl Into<Vec<f64>>) -> Result<Self> {
+        self.refuse_game("row limits")?;
+        self.refuse_siting("row limits")?;
+        let (floors, ceilings, sense) = (lower.into(), upper.into(), self.sense);
+        self.check_vector("lower limit", Side::Rows, &floors, Range::LOWER_LIMIT)?;
+        self.check_vector("upper limit", Side::Rows, &ceilings, Range::UPPER_LIMIT)?;
+        Ok(self.with_limits(sense, Arc::new(floors), Arc::new(ceilings)))
     }
 
     /// The problem with this matrix, these costs and these bounds, and any limits. It is collective.

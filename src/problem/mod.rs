@@ -171,7 +171,7 @@ impl Problem {
     }
 
     /// As [`Self::new`], for a matrix that is known to fit.
-    fn of_ones(kind: Kind, matrix: Matrix) -> Self {
+    pub(crate) fn of_ones(kind: Kind, matrix: Matrix) -> Self {
         let ones = |side| Arc::new(vec![1.0; matrix.len(side)]);
         let rhs = ones(Side::Rows);
         let problem = Self {

@@ -35,6 +35,18 @@ pub(super) async fn open(job: &Job) -> Result<Engine> {
     Ok(engine.among(communicator))
 }
 
+/// Solves on the engine that is `kept`, or on a new one. One that failed, or was cut short, is not put back.
+pub(super) async fn solve_keeping(job: &Job, kept: &mut Option<Engine>) -> Result<Solution> {
+    let mut engine = match kept.take() {
+        Some(engine) => engine,
+        None => Engine::open(&job.options, &job.problem.matrix).await?,
+    };
+    let result = solve_on(job, &mut engine).await;
+    let is_sound = !matches!(result, Err(Error::Device { .. })) && !engine.is_spoiled;
+    *kept = Some(engine).filter(|engine| is_sound && engine.placement.label().warnings.is_empty());
+    result
+}
+
 /// How a run of the method ends.
 enum Ending {
     Solution(Box<Solution>),
@@ -120,7 +132,7 @@ async fn run_method(
     let presolving = meter.enter(Phase::Presolve);
     let rounding = INNER_MARGIN * lowered.rounding;
     let standard = Standard::new(&lowered.lp, rounding, effort(settings), &job.stop_signal.is_stopped());
-    let is_warm = start_primal.is_some() || start_dual.is_some();
+    let is_warm = job.options.is_warm();
     let certifier = Certifier::new(&lowered.lp, lowered.rounding);
     let prover = Prover { check, lowered, standard: &standard, certifier: &certifier };
     let given =

@@ -48,7 +48,7 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Solution> {
 #[derive(Clone, Debug)]
 pub struct Solver<F = Silent> {
     pub(super) options: Options,
-    on_progress: Option<F>,
+    pub(super) on_progress: Option<F>,
 }
 
 impl Solver {

@@ -17,6 +17,8 @@ use crate::vertex::{self, CHEAP_WORK, NoVertex, Vertex};
 
 /// The bytes that the factor of a finish may take unasked.
 const CHEAP_FILL: usize = 16 << 20;
+/// No factor takes more than this for each cell of its basis.
+const BYTES_PER_CELL: usize = 256;
 /// The least work that it gets after a solve that leaves a doubt, which is about a second.
 const WORK_IN_DOUBT: u64 = 30 * CHEAP_WORK;
 
@@ -49,7 +51,9 @@ pub(super) fn finish(
         move || signal.status(Duration::ZERO).is_some()
     };
     let least = vertex::least_bytes(&job.problem.matrix);
-    let wanted = if work > CHEAP_WORK { usize::MAX } else { least + CHEAP_FILL };
+    // A tiny one then need not ask the system for its limits.
+    let fullest = job.problem.rows().saturating_add(1).saturating_pow(2).saturating_mul(BYTES_PER_CELL);
+    let wanted = if work > CHEAP_WORK { usize::MAX } else { least + CHEAP_FILL.min(fullest) };
     let fill = job.memory().granted(wanted).checked_sub(least).ok_or("there is too little memory for it")?;
     let mut budget = Budget::new(work, &is_stopped).within(fill).strict();
 

@@ -41,6 +41,28 @@ impl Options {
             standby: None,
         }
     }
+
+    pub fn is_warm(&self) -> bool {
+        self.start_primal.is_some() || self.start_dual.is_some()
+    }
+
+    /// Checks the settings, and that they and the starts fit a problem.
+    pub fn validate(&self, problem: &Problem) -> Result<()> {
+        self.settings.validate()?;
+        for (what, side, start) in
+            [("primal start", Side::Cols, &self.start_primal), ("dual start", Side::Rows, &self.start_dual)]
+        {
+            start.iter().try_for_each(|start| problem.check_vector(what, side, start, problem.start_range(side)))?;
+        }
+        check_start(problem, self)?;
+        if self.settings.needs_vertex() && problem.matrix.is_split() {
+            return Err(Error::unsupported("a vertex is found in one process; ask for it without mpirun"));
+        }
+        if self.settings.ranges {
+            problem.refuse_game("request for ranges")?;
+        }
+        Ok(())
+    }
 }
 
 /// The reasons to stop that do not depend on the solve's progress, as this process sees them.
@@ -61,6 +83,10 @@ impl StopSignal {
         self.deadline.is_some_and(|deadline| Instant::now() + lead >= deadline).then_some(Status::TimeLimit)
     }
 
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// What a [`Budget`](crate::budget::Budget) asks.
     pub fn is_stopped(&self) -> impl Fn() -> bool + Sync {
         || self.status(Duration::ZERO).is_some()
@@ -75,30 +101,22 @@ pub(super) struct Job {
     pub began: Instant,
     pub stop_signal: StopSignal,
     pub on_progress: Option<Callback>,
+    /// Whether that callback wants bounds, which take proofs of their own.
+    pub shows_bounds: bool,
+    /// Whether the simplex method, if it may run, begins before any iteration.
+    pub pivots_first: bool,
 }
 
 impl Job {
     pub fn new(problem: &Problem, options: Options) -> Result<Self> {
         let began = Instant::now();
-        options.settings.validate()?;
-        for (what, side, start) in
-            [("primal start", Side::Cols, &options.start_primal), ("dual start", Side::Rows, &options.start_dual)]
-        {
-            start.iter().try_for_each(|start| problem.check_vector(what, side, start, problem.start_range(side)))?;
-        }
-        check_start(problem, &options)?;
-        if options.settings.needs_vertex() && problem.matrix.is_split() {
-            return Err(Error::unsupported("a vertex is found in one process; ask for it without mpirun"));
-        }
-        if options.settings.ranges {
-            problem.refuse_game("request for ranges")?;
-        }
+        options.validate(problem)?;
         let stop_signal = StopSignal {
             interrupt: options.settings.interrupt.clone(),
             abandoned: Interrupt::default(),
             deadline: options.settings.time_limit.and_then(|limit| began.checked_add(limit)),
         };
-        Ok(Self { problem: metered(problem, &Meter::default()), options, began, stop_signal, on_progress: None })
+        Ok(Self { began, ..Self::within(&stop_signal, &Meter::default(), problem, options) })
     }
 
     /// As [`Self::new`], with each rank taking its part of the leader's starts.
@@ -115,7 +133,19 @@ impl Job {
         let (began, mut stop_signal) = (Instant::now(), outer.clone());
         let own_deadline = options.settings.time_limit.and_then(|limit| began.checked_add(limit));
         stop_signal.deadline = stop_signal.deadline.into_iter().chain(own_deadline).min();
-        Self { problem: metered(problem, meter), options, began, stop_signal, on_progress: None }
+        Self {
+            problem: metered(problem, meter),
+            options,
+            began,
+            stop_signal,
+            on_progress: None,
+            shows_bounds: true,
+            pivots_first: false,
+        }
+    }
+
+    pub fn is_watched(&self) -> bool {
+        self.on_progress.is_some() && self.shows_bounds
     }
 
     pub fn memory(&self) -> Memory {
@@ -133,6 +163,7 @@ impl Job {
             worst_violation: bounds.miss.violation,
             elapsed: self.began.elapsed(),
             snapshot: None,
+            finished: None,
         }
     }
 
@@ -145,7 +176,6 @@ impl Job {
         iterations: u64,
         label: &Label,
     ) -> Solution {
-        let answer = Answer { primal: Vec::new(), gains: Vec::new(), objective: f64::NAN, bounds: Bounds::UNKNOWN };
         let mut lines: Vec<(usize, f64)> = ray.values.into_iter().enumerate().filter(|line| line.1 != 0.0).collect();
         sort_by(&mut lines, |line| -line.1.abs());
         let (witness, conflict, direction) = if status == Status::Infeasible {
@@ -160,7 +190,7 @@ impl Job {
             conflict,
             ray: direction,
             worst_violation: f64::NAN,
-            ..self.solution(status, answer, iterations, label)
+            ..self.solution(status, Answer::none(), iterations, label)
         }
     }
 

@@ -293,19 +293,10 @@ impl Session {
     }
 }
 
-/// Solves on the session's engine. One that failed, or was cut short, is not put back, so the next solve opens another.
+/// Solves on the session's engine, which is not locked meanwhile.
 async fn solve_on(slot: &Mutex<Option<Engine>>, job: &Job) -> Result<Solution> {
-    let kept = lock(slot).take();
-    let mut engine = match kept {
-        Some(engine) => engine,
-        None => Engine::open(&job.options, &job.problem.matrix).await?,
-    };
-    let result = driver::solve_on(job, &mut engine).await;
-    if !matches!(result, Err(Error::Device { .. }))
-        && !engine.is_spoiled
-        && engine.placement.label().warnings.is_empty()
-    {
-        *lock(slot) = Some(engine);
-    }
+    let mut kept = lock(slot).take();
+    let result = driver::solve_keeping(job, &mut kept).await;
+    *lock(slot) = kept;
     result
 }

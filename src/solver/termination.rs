@@ -27,7 +27,7 @@ use crate::transform::Costs;
 use crate::vertex;
 
 /// The longest silence between two calls of the progress callback.
-const HEARTBEAT: Duration = Duration::from_millis(100);
+pub(super) const HEARTBEAT: Duration = Duration::from_millis(100);
 /// The longest that a last proof may delay a stop.
 const GRACE: Duration = Duration::from_millis(600);
 /// The search for an exactly feasible answer takes this many passes, and one more for each this many iterations.
@@ -163,7 +163,7 @@ impl<'a> Termination<'a> {
     /// Its proof `began` then.
     fn publish(&mut self, incumbent: &Incumbent, began: Instant) -> Option<Arc<Solution>> {
         let is_open = self.solved.is_none();
-        let is_watched = is_open && self.prover.needs_check() && self.communicator.any(self.job.on_progress.is_some());
+        let is_watched = is_open && self.prover.needs_check() && self.communicator.any(self.job.is_watched());
         let wants_snapshot = is_open && self.communicator.any(self.is_snapshot_due());
         let is_free = !is_open || wants_snapshot || (self.prover.standard.is_unchanged() && !self.prover.needs_check());
         let stands_by = self.keeper.as_ref().is_some_and(|keeper| is_free || keeper.has_no_proof() || keeper.is_due());
@@ -301,9 +301,16 @@ impl Supervisor for Termination<'_> {
         if self.job.on_progress.is_some() && self.reported_at.is_none_or(|at| at.elapsed() >= HEARTBEAT) {
             self.report(incumbent, None);
         }
-        if self.awaits_simplex && incumbent.iterations >= ITERATIONS_BEFORE_SIMPLEX && self.solved.is_none() {
+        let is_time_to_pivot = self.job.pivots_first || incumbent.iterations >= ITERATIONS_BEFORE_SIMPLEX;
+        if self.awaits_simplex && is_time_to_pivot && self.solved.is_none() {
             self.awaits_simplex = false;
-            if let Ok(status) = self.finish(&self.answer(incumbent.proven()), vertex::CHEAP_WORK) {
+            // With no point to go by, the rows' own basis saves a crossover.
+            let zeros = |side: Side| vec![0.0; self.job.problem.matrix.len(side)];
+            let near = match incumbent.iterations > 0 || self.job.options.is_warm() {
+                true => self.answer(incumbent.proven()),
+                false => Answer { primal: zeros(Side::Cols), gains: zeros(Side::Rows), ..Answer::none() },
+            };
+            if let Ok(status) = self.finish(&near, vertex::CHEAP_WORK) {
                 return Some(status);
             }
         }
@@ -341,8 +348,7 @@ impl Supervisor for Termination<'_> {
 
     fn begin_preview(&mut self) -> bool {
         let is_pressing = self.job.options.is_traced || self.is_snapshot_due();
-        let is_wanted =
-            self.job.on_progress.is_some() && self.previews.can_afford(self.job.began.elapsed(), is_pressing);
+        let is_wanted = self.job.is_watched() && self.previews.can_afford(self.job.began.elapsed(), is_pressing);
         let is_wanted = is_wanted || self.keeper.as_ref().is_some_and(Keeper::is_due);
         self.communicator.any(is_wanted).then(|| self.previews.began = Instant::now()).is_some()
     }

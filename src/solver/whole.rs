@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::integer::{Audit, Relax, Search, SitingSearch, Source, Standing, solve_flow};
 use crate::problem::{Kind, Problem, Sense, Wording};
 use crate::runtime::{IS_BROWSER, block_on};
-use crate::settings::Method;
+use crate::settings::{Method, Settings};
 use crate::solution::{Solution, Status, Witness};
 use crate::sparse::{DECIMAL_ROUNDING, Side, Sides, map};
 use crate::transform::{Costs, Service, Textbook};
@@ -30,7 +30,11 @@ const LEAST_FINE_ITERATIONS: u64 = 200;
 
 /// Whether a job is one for [`solve`], and not a single LP.
 pub(super) fn takes(Job { problem, options, .. }: &Job) -> bool {
-    problem.kind == Kind::Siting || (options.settings.integer && problem.has_whole_columns())
+    is_search(problem, &options.settings)
+}
+
+pub(super) fn is_search(problem: &Problem, settings: &Settings) -> bool {
+    problem.kind == Kind::Siting || (settings.integer && problem.has_whole_columns())
 }
 
 pub(super) async fn solve(mut job: Job) -> Result<Solution> {

@@ -20,6 +20,7 @@ pub(crate) mod samples;
 mod scale;
 mod singleton_rows;
 mod siting;
+mod stack;
 mod standard;
 mod subset;
 #[cfg(test)]
@@ -33,6 +34,7 @@ pub(crate) use recognized::{Costs, Hull, Recognized, Slack, Slacks};
 pub use recognized::{Marginals, PositiveModel};
 pub(crate) use ruiz::unit_exponents;
 pub(crate) use siting::{Offer, Service, Sites, Textbook};
+pub(crate) use stack::{Block, Stack};
 pub(crate) use standard::{Effort, Standard};
 pub(crate) use subset::Subset;
 

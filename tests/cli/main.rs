@@ -14,6 +14,7 @@ mod outputs;
 mod ranks;
 mod run;
 mod sandbox;
+mod scenarios;
 #[cfg(unix)]
 mod signals;
 mod siting;

@@ -14,6 +14,7 @@ mod formats;
 mod general;
 mod imports;
 mod integer;
+mod many;
 mod mixed;
 mod model;
 #[cfg(feature = "formats")]

@@ -6,7 +6,7 @@ fn are_shareable<T: Send + Sync + Unpin + 'static>() {}
 
 const _: fn() = || {
     are_shareable::<(Problem, Graph, Model, PositiveModel, Marginals, Settings, Interrupt)>();
-    are_shareable::<(Solution, Progress, Verification, Error, Cause, Dialect, Standby, Phases, DeviceCounts)>();
+    are_shareable::<(Solution, Batch, Progress, Verification, Error, Cause, Dialect, Standby, Phases, DeviceCounts)>();
     are_shareable::<(Adapter, Gpu, Solver, Session, Curve, Live, LiveState)>();
     are_shareable::<(Context, Input, LiveStatus, Proof)>();
     #[cfg(feature = "formats")]

@@ -25,7 +25,7 @@ pub(super) const LIKELY_CLIENTS: &[&str] = &[
 pub(crate) const ENDS: &[[&str; 2]] = &[["source", "target"], ["from", "to"], ["src", "dst"], ["u", "v"]];
 pub(super) const INDICES: &[[&str; 2]] = &[["row", "column"], ["row", "col"], ["i", "j"]];
 pub(crate) const VALUES: &[&str] = &["value", "weight", "coefficient"];
-pub(super) const REMARKS: &[&str] = &["note", "remark", "comment", "description"];
+pub(crate) const REMARKS: &[&str] = &["note", "remark", "comment", "description"];
 pub(super) const COORDINATES: &[&str] = &["lat", "latitude", "lon", "lng", "longitude", "easting", "northing"];
 
 // These also match before a unit, as in `Demand (t)`.
@@ -43,7 +43,7 @@ pub(crate) const AT_MOST: &[&str] =
 /// Beside distances, and beside an assignment's costs.
 pub(super) const HEADCOUNTS: &[&str] = &["resident", "household", "patient", "visitor", "order"];
 pub(super) const QUOTAS: &[&str] = &["needed", "staff", "headcount", "seat", "slot", "quota", "vacancies"];
-pub(super) const TOTALS: &[&str] = &["total", "subtotal", "sum"];
+pub(crate) const TOTALS: &[&str] = &["total", "subtotal", "sum"];
 pub(super) const SUMMARIES: &[&str] = &["all", "mean", "average", "count", "avg", "median"];
 /// As the last word, as in `Hourly rate`. They say something about each line of a grid, and are not among its entries.
 #[rustfmt::skip]

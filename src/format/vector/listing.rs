@@ -1,14 +1,10 @@
 //! The values of a vector file, put in the problem's order by their names if they have any.
 
-use std::borrow::Cow;
-use std::collections::HashMap;
-
+use super::lookup::Lookup;
 use super::{Axis, Role, Vector};
 use crate::error::Result;
 use crate::format::field::{decode, quoted};
-use crate::format::spelling::plain_spelling;
 use crate::format::text::Origin;
-use crate::format::unicode::{Form, normalized};
 use crate::problem::{EDGE_JOINT, Names};
 
 pub(super) struct Listing<'a> {
@@ -73,14 +69,14 @@ impl<'a> Listing<'a> {
         if is_complete && (self.strays.is_empty() || names_only_count) {
             return Ok(std::mem::take(&mut self.values));
         }
-        let (places, in_order) = (self.places()?, self.values.len() - self.strays.len());
+        let (places, in_order) = (Lookup::new(self.axis, &self.origin.limits)?, self.values.len() - self.strays.len());
         let mut values = self.values[..in_order].to_vec();
         values.resize(self.axis.len, f64::NAN);
         for (at, ((line, name), &value)) in self.strays.iter().zip(&self.values[in_order..]).enumerate() {
             self.origin.limits.proceed_at(at)?;
             let word = self.axis.side.noun();
-            let fault = match self.spellings(name).find_map(|name| places.get(&*name)) {
-                Some(&Some(place)) if values[place].is_nan() => {
+            let fault = match places.find(name) {
+                Some(Some(place)) if values[place].is_nan() => {
                     values[place] = value;
                     continue;
                 }
@@ -113,33 +109,5 @@ impl<'a> Listing<'a> {
                 Names::Numbered | Names::Edges { .. } => counts_from(0),
                 Names::Integers(_) => false,
             }
-    }
-
-    /// The place of each name; `None` for a name that several places have.
-    fn places(&self) -> Result<HashMap<Cow<'a, str>, Option<usize>, foldhash::fast::RandomState>> {
-        let mut places = HashMap::default();
-        places.reserve(self.axis.len);
-        for at in 0..self.axis.len {
-            self.origin.limits.proceed_at(at)?;
-            places.entry(self.axis.names.get(at)).and_modify(|place| *place = None).or_insert(Some(at));
-        }
-        Ok(places)
-    }
-
-    /// A name as it stands, with an apostrophe of its own, as an edge the other way round, and with
-    /// its accents composed or apart. Release f4a1d52 wrote in UTF-8 the names that a problem had in Windows-1252.
-    fn spellings<'n>(&self, name: &'n str) -> impl Iterator<Item = Cow<'n, str>> {
-        let joints = if matches!(self.axis.names, Names::Edges { .. }) { 8 } else { 0 };
-        let reversed = name
-            .match_indices(EDGE_JOINT)
-            .take(joints)
-            .map(move |(at, _)| format!("{}{EDGE_JOINT}{}", &name[at + EDGE_JOINT.len()..], &name[..at]).into());
-        let respellings: [fn(&str) -> String; 4] = [
-            |name| format!("'{name}"),
-            |name| plain_spelling(name).unwrap_or_else(|| name.into()),
-            |name| normalized(name, Form::Decomposed),
-            |name| decode(&encoding_rs::WINDOWS_1252.encode(name).0).into(),
-        ];
-        std::iter::once(name.into()).chain(reversed).chain(respellings.into_iter().map(move |spell| spell(name).into()))
     }
 }

@@ -2,12 +2,15 @@
 
 mod delimiter;
 mod listing;
+mod lookup;
 mod solvers;
 mod text;
 mod write;
 
+pub(super) use lookup::Lookup;
+pub(super) use text::without_flags;
 pub use write::write_vector;
-pub(super) use write::{byte_order_mark, text_cell, write};
+pub(super) use write::{byte_order_mark, text_cell, write, write_table};
 
 use super::mtx::{self, Header};
 use super::npy;

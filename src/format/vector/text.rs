@@ -3,7 +3,7 @@
 use super::delimiter::delimiter;
 use super::listing::Listing;
 use super::{Axis, Role, Vector, solvers};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::doubt::{Asked, Doubt, Halt};
 use crate::format::field::lines;
 use crate::format::layout::headings::{self, ENDS, PLAIN_NAMES, VALUES, find_pair, heads_names, is_one_of};
@@ -34,8 +34,12 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
         sheet.doubt.clone().map_or(Ok(()), Doubt::raise)?;
         Table::new(&sheet, axis, role, origin).values(given.delimiter == Some(' '))
     };
-    // No flag is about a vector's file, so a doubt is settled in the file.
-    read().map_err(|halt| match halt {
+    read().map_err(|halt| without_flags(halt, origin))
+}
+
+/// The error for a file that no flag is about, so that a doubt is settled in the file.
+pub(in crate::format) fn without_flags(halt: Halt, origin: &Origin) -> Error {
+    match halt {
         Halt::Error(error) => error,
         Halt::Doubt(doubt) => {
             let cure = if doubt.cures.is_empty() {
@@ -46,7 +50,7 @@ pub(super) fn read(text: &mut Text, axis: &Axis, role: Role) -> Result<Vector> {
             let message = format!("{}{cure}", doubt.reason);
             doubt.line.map_or_else(|| origin.error(&message), |line| origin.error_at(line.into(), &message))
         }
-    })
+    }
 }
 
 /// The headings of each vector: its flag's own, and then other words for it.

@@ -55,21 +55,55 @@ fn write_lines(output: &mut dyn Write, values: &[f64], begin: impl Fn(&mut Vec<u
 }
 
 fn write_csv(output: &mut dyn Write, axis: &Axis, values: &[f64]) -> io::Result<()> {
-    let heading = match axis.names {
+    writeln!(output, "{}{},value", byte_order_mark(axis.names), heading(axis))?;
+    write_lines(output, values, |line, at| {
+        put_name(axis, at, line);
+        line.push(b',');
+    })
+}
+
+fn heading(axis: &Axis) -> &'static str {
+    match axis.names {
         Names::Edges { .. } => "from,to",
         Names::Numbered => axis.side.noun(),
         _ => "name",
-    };
-    writeln!(output, "{}{heading},value", byte_order_mark(axis.names))?;
-    write_lines(output, values, |line, at| {
-        let mut put = |name: &str| {
-            encode(&text_cell(name), line);
-            line.push(b',');
-        };
-        match axis.names.ends(at) {
-            Some(ends) => ends.iter().for_each(|end| put(end)),
-            None => put(&axis.names.get(at)),
+    }
+}
+
+/// Appends the cell that names a line, or the two of an edge.
+fn put_name(axis: &Axis, at: usize, line: &mut Vec<u8>) {
+    match axis.names.ends(at) {
+        Some([from, to]) => encode(&format!("{},{}", text_cell(&from), text_cell(&to)), line),
+        None => encode(&text_cell(&axis.names.get(at)), line),
+    }
+}
+
+/// Writes vectors side by side: as CSV under their `names`, or else as a Matrix Market array. An empty one has empty
+/// cells, or NaNs.
+pub(crate) fn write_table(file: &OutputFile, axis: &Axis, names: &[String], vectors: &[Cow<[f64]>]) -> Result<()> {
+    file.write(|output| {
+        if file.extension().as_deref() != Some("csv") {
+            writeln!(output, "%%MatrixMarket matrix array real general\n{} {}", axis.len, vectors.len())?;
+            return vectors.iter().try_for_each(|values| match values.is_empty() {
+                true => output.write_all(&b"nan\n".repeat(axis.len)),
+                false => write_lines(output, values, |_, _| {}),
+            });
         }
+        let mark = byte_order_mark(axis.names).max(byte_order_mark(&Names::listed(names)));
+        let mut line = format!("{mark}{}", heading(axis)).into_bytes();
+        names.iter().for_each(|name| encode(&format!(",{}", text_cell(name)), &mut line));
+        for at in 0..axis.len {
+            line.push(b'\n');
+            output.write_all(&line)?;
+            line.clear();
+            put_name(axis, at, &mut line);
+            for values in vectors {
+                line.push(b',');
+                values.get(at).into_iter().for_each(|&value| number::append(&mut line, value));
+            }
+        }
+        line.push(b'\n');
+        output.write_all(&line)
     })
 }
 

@@ -5,7 +5,7 @@
 //! f64 only when the backend's estimate says that the proof will end the solve.
 
 mod anchor;
-mod cold_core;
+mod core;
 mod deflation;
 mod epoch;
 mod estimate;

@@ -3,7 +3,7 @@
 //! Where the working set is tiny, laying out the whole matrix and restarting on it would cost far more
 //! than the iterations do.
 
-use super::cold_core::Core;
+use super::core::Core;
 use super::sifted::{Budget, Found, Sifted};
 use super::start::Start;
 use super::tuning::Tuning;
@@ -28,11 +28,12 @@ pub(super) async fn sift(
     let mut start = start.map(|point| Start::prove(run, point, Repair::Mend)).transpose()?;
     // An iteration on a core is quicker but may gain less, which is a loss where iterations are few.
     let is_short = run.settings.max_iterations.is_some_and(|most| most <= tuning.sifting_iterations);
-    let mut core = if start.is_some() || is_short { None } else { Core::of(run.lp, tuning) };
-    for _ in 0..if core.is_some() { tuning.core_rounds } else { tuning.sifting_rounds } {
+    let is_near = start.as_ref().is_some_and(|start| start.bounds.gap() <= tuning.sifting_gap);
+    let mut core = if is_near || is_short { None } else { Core::of(run.lp, start.as_ref().map(|it| &it.at), tuning) };
+    for nth in 0..if core.is_some() { tuning.core_rounds } else { tuning.sifting_rounds } {
         run.check_limits()?;
         let round = match &mut core {
-            Some(core) => round_on_core(run, core, start.as_ref(), tuning),
+            Some(core) => round_on_core(run, core, start.as_ref().filter(|_| nth > 0), tuning),
             None => start.as_ref().and_then(|start| round_around(run.lp, start, tuning)),
         };
         let Some((part, budget)) = round else { break };

@@ -2,7 +2,7 @@
 
 use pollster::block_on;
 
-use super::cold_core::Core;
+use super::core::Core;
 use super::sifted::Sifted;
 use super::tuning::Tuning;
 use super::working_set::WorkingSet;
@@ -253,9 +253,9 @@ fn problems_with_cores() -> [(Lp, Side); 2] {
 fn a_core_is_found_only_where_lines_differ_widely() {
     let tuning = Tuning::default();
     for (lp, side) in problems_with_cores() {
-        assert_eq!(Core::of(&lp, &tuning).map(|core| core.side), Some(side));
+        assert_eq!(Core::of(&lp, None, &tuning).map(|core| core.side), Some(side));
     }
-    assert!(Core::of(&lowered(Problem::covering(&random_matrix(300, 9000, 5, 1))), &tuning).is_none());
+    assert!(Core::of(&lowered(Problem::covering(&random_matrix(300, 9000, 5, 1))), None, &tuning).is_none());
 }
 
 #[test]
@@ -264,7 +264,7 @@ fn a_core_of_any_range_leads_to_the_optimum_of_the_whole() {
         let whole = solved(&lp, 1e-5, None, Tuning { core_rounds: 0, ..Tuning::default() }).0.bounds();
         for core_range in [2.0, 4.0, 8.0] {
             let tuning = Tuning { core_range, core_share: 0.9, ..Tuning::default() };
-            let core = Core::of(&lp, &tuning).unwrap();
+            let core = Core::of(&lp, None, &tuning).unwrap();
             assert!(Sifted::keeping(&lp, core.side, &core.holds).is_some());
             let sifted = solved(&lp, 1e-5, None, tuning).0.bounds();
             assert!(sifted.lower <= whole.upper && whole.lower <= sifted.upper, "{sifted:?} against {whole:?}");

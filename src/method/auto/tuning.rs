@@ -27,6 +27,8 @@ pub(crate) struct Tuning {
     pub core_range: f64,
     /// and is used while it has at most this share of the entries.
     pub core_share: f64,
+    /// Around a start it has this many lines for each of the other side.
+    pub core_lines: f64,
     /// It is first solved only to this gap, at which most of the lines that it lacks already show,
     pub first_core_gap: f64,
     /// then each time to this share of the gap that its last answer proves,
@@ -331,6 +333,7 @@ impl Default for Tuning {
             sifting_rounds: 3,
             core_range: 8.0,
             core_share: 0.25,
+            core_lines: 10.0,
             first_core_gap: 1e-2,
             core_gain: 1e-2,
             core_rounds: 8,

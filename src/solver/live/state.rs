@@ -132,5 +132,6 @@ pub(super) fn progress(proof: Option<&Proof>, iterations: u64, elapsed: Duration
         worst_violation: of(|it| it.worst_violation, 0.0),
         elapsed,
         snapshot: proof.filter(|_| with_snapshot).map(|proof| Arc::clone(&proof.solution)),
+        finished: None,
     }
 }

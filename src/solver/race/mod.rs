@@ -38,8 +38,8 @@ const VALUE_SECONDS: f64 = 5e-9;
 const TOO_SHORT: &str = "the solve is too short to gain from a GPU";
 const TOO_SMALL: &str = "the matrix is too small to gain from a GPU";
 const NOT_READY: &str = "the solve ended before a GPU was ready";
-const NO_GPU: &str = "no hardware GPU was found";
-const CPU_LEADS: &str = "the CPU was timed to be faster than the GPU";
+pub(super) const NO_GPU: &str = "no hardware GPU was found";
+pub(super) const CPU_LEADS: &str = "the CPU was timed to be faster than the GPU";
 const GPU_LEADS: &str = "the GPU was timed to be faster than the CPU";
 
 pub(super) struct Race {

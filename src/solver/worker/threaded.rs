@@ -5,21 +5,21 @@ use std::sync::mpsc;
 
 use super::Abandon;
 use crate::error::{Error, Result};
-use crate::solution::{Progress, Solution};
+use crate::solution::Progress;
 use crate::solver::job::Job;
 
 /// What the solving thread tells the caller's.
-enum Event {
+enum Event<T> {
     Progress(Progress, mpsc::SyncSender<ControlFlow<()>>),
-    Done(Box<Result<Solution>>),
+    Done(Box<Result<T>>),
 }
 
 /// Runs `work` in a pool of the job's context, and the callback here.
-pub(in crate::solver) async fn run<F: FnMut(&Progress) -> ControlFlow<()>>(
+pub(in crate::solver) async fn run<T: Send + 'static, F: FnMut(&Progress) -> ControlFlow<()>>(
     mut job: Job,
     mut on_progress: Option<F>,
-    work: impl AsyncFnOnce(Job) -> Result<Solution> + Send + 'static,
-) -> Result<Solution> {
+    work: impl AsyncFnOnce(Job) -> Result<T> + Send + 'static,
+) -> Result<T> {
     let _abandon = Abandon(job.stop_signal.abandoned.clone());
     // Dropping the receiver drops what it holds, so the solving thread never waits for a dead reply.
     let (sender, mut events) = futures_channel::mpsc::unbounded();

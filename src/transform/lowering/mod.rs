@@ -30,7 +30,8 @@ pub(crate) struct Lowered {
     problem: Problem,
     pub lp: Lp,
     pub objective: Objective,
-    primal_side: Side,
+    /// The side of the [`Lp`] that holds the user's variables.
+    pub primal_side: Side,
     /// [`Lp::rounding`], computed once.
     pub rounding: f64,
     /// The columns of a mixed problem that gain without end if the rows can be met.

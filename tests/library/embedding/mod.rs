@@ -4,6 +4,7 @@ mod counts;
 mod faults;
 mod fixture;
 mod live;
+mod many;
 mod sharing;
 mod subgroups;
 

@@ -173,6 +173,26 @@ proptest! {
         }
     }
 
+    #[test]
+    fn each_of_many_problems_gets_an_exact_certificate(
+        seed: u32,
+        decades in prop::sample::select(&[0.0, 2.0, 12.0, 100.0][..]),
+        backend in prop::sample::select(&BACKENDS[..]),
+        vertex: bool,
+    ) {
+        let (lps, mut settings) = ([0, 1, 2].map(|nth| awkward(3 * u64::from(seed) + nth, decades)), settings(Method::Auto, backend, 1e-5));
+        settings.vertex = unasked(vertex);
+        let batch = Solver::new(settings).gpu(&GPU).solve_many(&lps.each_ref().map(Dense::problem)).unwrap();
+        for (lp, solution) in lps.iter().zip(batch.results.into_iter().map(Result::unwrap)) {
+            if solution.witness.is_none() {
+                assert_exact(lp, &solution);
+                prop_assert_eq!(solution.status, Status::Solved, "{:?} of {:?}", solution, lp);
+            } else {
+                prop_assert!(is_exact_witness(lp, &solution), "{:?} of {:?}", solution, lp);
+            }
+        }
+    }
+
     /// No simplex code copes with these; the exact certificate is its own proof of the optimum.
     #[test]
     fn values_of_any_size_are_solved(
