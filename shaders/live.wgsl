@@ -5,7 +5,7 @@ struct Line {
     place: u32,
     // Its place before the last edits, or none.
     former_place: u32,
-    // The user's value over the register's.
+    // The user's value over the register's, or 0 for a line without entries.
     scale: f32,
 }
 
@@ -26,7 +26,6 @@ const PUBLISH = 2u;
 
 const LEAST = 2u;
 const MOST = 1u;
-const EVEN = 3u;
 const BASE_RESIDUAL = 10u;
 
 const UNLIMITED = 1e30f;
@@ -43,6 +42,22 @@ fn scaled(bits: u32, factor: f32, otherwise: f32) -> f32 {
     }
     let most = LARGEST / max(abs(factor), 1e-20);
     return clamp(bitcast<f32>(bits), -most, most) * factor;
+}
+
+// A column without entries is at the bound that its gain drives it to, or else as near to zero as it may be.
+fn lone_value(place: u32, sense: f32) -> f32 {
+    let gain = scaled(figures[place], sense, 0.0);
+    let lower = scaled(lower_ends[place], 1.0, -UNLIMITED);
+    let upper = scaled(upper_ends[place], 1.0, UNLIMITED);
+    let driven = select(lower, upper, gain > 0.0);
+    return select(min(max(0.0, lower), upper), driven, gain != 0.0 && abs(driven) < UNLIMITED);
+}
+
+fn feed(at: u32, value: f32, figure: f32, least: f32, most: f32) {
+    registers[CURRENT * dispatch.count + at] = value;
+    registers[BASE_RESIDUAL * dispatch.count + at] = figure;
+    registers[LEAST * dispatch.count + at] = least;
+    registers[MOST * dispatch.count + at] = most;
 }
 
 @compute @workgroup_size(WIDTH)
@@ -70,10 +85,18 @@ fn main(
     let latest = bitcast<u32>(registers[CURRENT * count + at] - registers[LOW * count + at]);
 
     if dispatch.stage == PUBLISH {
-        // A line has no even value until it has been fed, which a dropped encoder may have left undone.
-        if is_shown && is_held == 0u && registers[EVEN * count + at] > 0.0 {
-            point[line.place] = bitcast<u32>(scaled(latest, 1.0, 0.0) * scale + 0.0);
+        if is_shown && is_held == 0u {
+            var value = scaled(latest, 1.0, 0.0) * scale;
+            if line.scale == 0.0 && !is_row {
+                value = lone_value(line.place, sense);
+            }
+            point[line.place] = bitcast<u32>(value + 0.0);
         }
+        return;
+    }
+    // Such a line has no unit in common with the others, so its figures must not enter the totals that their steps go by.
+    if line.scale == 0.0 {
+        feed(at, 0.0, 0.0, 0.0, 0.0);
         return;
     }
 
@@ -85,8 +108,7 @@ fn main(
     let figure = figures[line.place];
     let replaces = is_row && is_finite(figure);
     let factor = select(1.0 / line.scale, line.scale, is_row);
-    registers[CURRENT * count + at] = value;
-    registers[BASE_RESIDUAL * count + at] = scaled(figure, sense * line.scale, 0.0);
-    registers[LEAST * count + at] = scaled(select(lower_ends[line.place], figure, replaces && has_lower), factor, -UNLIMITED);
-    registers[MOST * count + at] = scaled(select(upper_ends[line.place], figure, replaces && has_upper), factor, UNLIMITED);
+    let least = scaled(select(lower_ends[line.place], figure, replaces && has_lower), factor, -UNLIMITED);
+    let most = scaled(select(upper_ends[line.place], figure, replaces && has_upper), factor, UNLIMITED);
+    feed(at, value, scaled(figure, sense * line.scale, 0.0), least, most);
 }

@@ -1,6 +1,7 @@
 //! The host's side of a live session: which solve to begin for the latest question, and which answer to keep.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use web_time::Instant;
 
@@ -9,7 +10,7 @@ use super::solves::Solving;
 use super::state::Proof;
 use crate::error::{Error, Result};
 use crate::runtime::Background;
-use crate::settings::{Backend, Settings};
+use crate::settings::{Backend, Method, Settings};
 use crate::solution::{Solution, Status};
 use crate::solver::context::Context;
 use crate::solver::placement::Label;
@@ -128,51 +129,73 @@ impl Answers {
         asked.as_ref().filter(|_| is_final(&self.lp, question) && is_final(asked, question))
     }
 
-    /// Takes what the solves have found, and begins those that are due.
-    pub fn advance(&mut self, question: &Question) {
+    /// Takes what the solves have found.
+    pub fn collect(&mut self) {
         self.collect_proof();
         collect(&mut self.finishing, &mut self.lp, self.fault.as_ref());
         collect(&mut self.searching, &mut self.whole, self.fault.as_ref());
-        let is_old = |solving: &Solving| solving.question.frame != question.frame;
-        let has_solved_lp = self.has_solved_lp(question);
-        // A search gives one answer first, so that answers keep coming while the data keep changing.
-        let outdated = [
-            self.finishing.as_ref().filter(|solving| is_old(solving) || has_solved_lp),
-            self.searching.as_ref().filter(|solving| is_old(solving) && solving.has_shown),
-        ];
-        outdated.into_iter().flatten().for_each(|solving| solving.task.abandon());
+    }
 
-        let (edition, iterations) = (&question.edition, self.point.1.saturating_sub(question.first_iteration));
-        let known = self.lp.as_ref().filter(|known| known.question.frame == question.frame);
-        let is_proof_due = self.proven_for != Some(question.frame) && Instant::now() >= self.rested_at;
-        if !has_solved_lp && self.proving.is_none() && is_proof_due && edition.suits_frames() {
-            let earlier = known.and_then(|known| known.outcome.clone().ok());
-            self.proving =
-                Some(Solving::proof(&self.background, question, (self.point.0.clone(), iterations), earlier));
-            (self.proven_for, self.proof_began) = (Some(question.frame), Instant::now());
+    /// Calls off the solves that `question` has no use for, and begins those that are due. A session that `has_failed`
+    /// only proves the point that it has, unless it has an answer.
+    pub fn plan(&mut self, question: &Question, has_failed: bool) {
+        let has_solved_lp = self.has_solved_lp(question);
+        // A solve that stands in for the frames gives one answer first, so that answers keep coming while the data keep changing.
+        let suits_frames = question.edition.suits_frames();
+        for (slot, stands_in, is_needless) in
+            [(&mut self.finishing, !suits_frames, has_solved_lp), (&mut self.searching, true, false)]
+        {
+            let is_outdated = |it: &&Solving| it.question.frame != question.frame && (it.has_shown || !stands_in);
+            slot.iter().filter(|it| has_failed || is_needless || is_outdated(it)).for_each(|it| it.task.abandon());
+            slot.take_if(Solving::withdraw_if_stopped);
         }
-        let (around, point) =
-            ((&self.background, &self.context), self.point.0.clone().filter(|_| edition.suits_frames()));
-        if !has_solved_lp && self.finishing.is_none() && self.is_for_the_host(question, known) {
-            let start =
-                Sides::new(|_| known.and_then(Answer::point).filter(|_| edition.suits_frames()).or(point.clone()));
-            let settings = Settings { integer: false, ..self.settings(question) };
-            self.finishing = Some(Solving::to_the_end(around, question, (start, iterations), settings));
+        if !has_solved_lp && suits_frames && !(has_failed && self.lp.is_some()) {
+            self.prove(question);
         }
-        if edition.is_whole() && !is_final(&self.whole, question) && self.searching.is_none() {
-            // The last whole answer is kept if it still fits, which spares the picture a jump.
-            let start = Sides { cols: self.whole.as_ref().and_then(Answer::point).or(point.clone()), rows: point };
-            self.searching = Some(Solving::to_the_end(around, question, (start, 0), self.settings(question)));
+        if !has_failed {
+            self.solve_beside(question);
         }
     }
 
-    /// After a fault, `auto` goes on with the CPU, and `gpu` only proves what there is.
-    fn settings(&self, question: &Question) -> Settings {
-        let settings = question.edition.settings.clone();
-        match (&self.fault, settings.backend) {
-            (None, _) => settings,
-            (Some(_), Backend::Gpu) => Settings { backend: Backend::Cpu, max_iterations: Some(0), ..settings },
-            (Some(_), _) => Settings { backend: Backend::Cpu, ..settings },
+    /// The best answer to this very question.
+    fn known(&self, question: &Question) -> Option<&Answer> {
+        self.lp.as_ref().filter(|known| known.question.frame == question.frame)
+    }
+
+    /// Those of the frames on this question, up to the latest point.
+    fn iterations(&self, question: &Question) -> u64 {
+        self.point.1.saturating_sub(question.first_iteration)
+    }
+
+    fn prove(&mut self, question: &Question) {
+        let is_rested = Instant::now() >= self.rested_at || question.stop().is_some();
+        if self.proving.is_none() && self.proven_for != Some(question.frame) && is_rested {
+            let earlier = self.known(question).and_then(|known| known.outcome.clone().ok());
+            let point = (self.point.0.clone(), self.iterations(question));
+            self.proving = Some(Solving::proof(&self.background, question, point, earlier));
+            (self.proven_for, self.proof_began) = (Some(question.frame), Instant::now());
+        }
+    }
+
+    fn solve_beside(&mut self, question: &Question) {
+        let (edition, known, around) = (&question.edition, self.known(question), (&self.background, &self.context));
+        let backend = if self.fault.is_some() { Backend::Cpu } else { edition.settings.backend };
+        let method = edition.settings.method;
+        let point = self.point.0.clone().filter(|_| method != Method::LubyNisan);
+        // As in any session: a variable that starts at zero could not grow.
+        let floor = edition.settings.floor || point.is_some() && method.is_pos_lp_solver();
+        let settings = Settings { backend, floor, ..edition.settings.clone() };
+        if !self.has_solved_lp(question) && self.finishing.is_none() && self.is_for_the_host(question, known) {
+            let best = known.and_then(Answer::point).filter(|_| edition.suits_frames());
+            let start = (Sides::new(|_| best.clone().or(point.clone())), self.iterations(question));
+            let settings = Settings { integer: false, ..settings.clone() };
+            self.finishing = Some(Solving::to_the_end(around, question, start, settings));
+        }
+        if edition.is_whole() && !is_final(&self.whole, question) && self.searching.is_none() {
+            // The last whole answer is kept if it still fits, which spares the picture a jump.
+            let last = self.whole.as_ref().and_then(Answer::point).filter(|_| method == Method::Auto);
+            let start = Sides { cols: last.or(point.clone()), rows: point };
+            self.searching = Some(Solving::to_the_end(around, question, (start, 0), settings));
         }
     }
 
@@ -193,7 +216,7 @@ impl Answers {
     }
 
     fn collect_proof(&mut self) {
-        let Some(outcome) = self.proving.as_ref().and_then(|proving| proving.task.outcome()) else { return };
+        let Some(outcome) = self.proving.as_mut().and_then(|proving| proving.task.outcome()) else { return };
         let Some(Solving { question, iterations, .. }) = self.proving.take() else { return };
         let is_final = !outcome.as_ref().is_ok_and(|proof| proof.status == Status::IterationLimit);
         let labelled = |proof: Solution| Solution {
@@ -205,8 +228,9 @@ impl Answers {
             elapsed: question.began.elapsed(),
             ..proof
         };
+        let took = outcome.as_ref().map_or(Duration::ZERO, |proof| proof.elapsed);
+        (self.proven_iterations, self.rested_at) = (iterations, self.proof_began + 2 * took);
         let outcome = outcome.map(labelled).map(Arc::new);
-        (self.proven_iterations, self.rested_at) = (iterations, Instant::now() + self.proof_began.elapsed());
         keep(&mut self.lp, Answer { question, outcome, is_final, is_news: false, is_handed_over: false });
     }
 }
@@ -227,20 +251,13 @@ fn collect(slot: &mut Option<Solving>, known: &mut Option<Answer>, fault: Option
     let (question, outcome) = (solving.question.clone(), solving.task.outcome());
     let (is_over, is_abandoned) = (outcome.is_some(), solving.task.is_abandoned());
     let Some(outcome) = outcome.or_else(|| solving.snapshot().map(Arc::unwrap_or_clone).map(Ok)) else { return };
-    let outcome = outcome.and_then(|mut solution| {
+    let outcome = outcome.map(|mut solution| {
         (solution.iterations, solution.elapsed) = (solution.iterations + solving.iterations, question.began.elapsed());
-        match fault {
-            Some(fault) if is_over && question.edition.settings.backend == Backend::Gpu => {
-                let best = Solution { status: Status::Interrupted, ..solution };
-                return Err(Error::Device { message: fault.to_string(), best: Some(Box::new(best)) });
-            }
-            Some(fault) if solution.warnings.is_empty() => {
-                let Label { reason, warnings, .. } = Label::after_fault(fault);
-                (solution.backend_reason, solution.warnings) = (reason, warnings);
-            }
-            _ => {}
+        if let Some(fault) = fault.filter(|_| solution.warnings.is_empty() && solution.backend == Backend::Cpu) {
+            let Label { reason, warnings, .. } = Label::after_fault(fault);
+            (solution.backend_reason, solution.warnings) = (reason, warnings);
         }
-        Ok(Arc::new(solution))
+        Arc::new(solution)
     });
     if is_over {
         *slot = None;

@@ -9,12 +9,13 @@ use web_time::Instant;
 use super::answers::{Answer, Answers};
 use super::frames::{Frames, Sample};
 use super::question::{Edition, Inputs, Point, Question};
-use super::state::{LiveState, LiveStatus, progress};
+use super::state::{LiveState, LiveStatus, Proof, progress};
 use crate::backend::gpu::Gpu;
 use crate::backend::gpu::live::Vector;
 use crate::error::{Error, Result};
 use crate::meter::{DeviceCounts, Meter};
 use crate::runtime::Background;
+use crate::settings::Backend;
 use crate::solution::Solution;
 use crate::solver::context::Context;
 use crate::solver::placement::Label;
@@ -48,7 +49,6 @@ impl Course {
         let (mut frames, edition) = (Frames::new(&gpu, &background, room, &edition)?, Arc::new(edition));
         frames.check(&edition)?;
         start.iter().for_each(|start| frames.show(start, &edition.serials));
-        frames.lay_out(&edition);
         let label = Label::on_gpu(&gpu.name());
         let mut course = Self {
             frames,
@@ -96,32 +96,58 @@ impl Course {
 
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, most: u64) -> u64 {
         self.frame += 1;
-        self.advance();
-        let (settings, has_inputs) = (&self.edition.settings, self.frames.has_inputs());
-        if self.refusal.is_some() || self.answers.fault.is_some() || settings.interrupt.is_raised() {
-            return 0;
-        }
-        let done = self.frames.iterations - self.question.first_iteration;
-        let most = match settings.max_iterations {
-            _ if has_inputs => most,
-            _ if self.answers.has_solved_lp(&self.question) => return 0,
-            limit => limit.map_or(most, |limit| most.min(limit.saturating_sub(done))),
-        };
-        let mut recorded = 0;
-        if self.edition.suits_frames() {
-            let outcome = self.frames.iterate(encoder, &self.edition, most).map(|count| recorded = count);
-            self.note_fault(outcome);
-            self.frames.lay_out(&self.edition);
-        }
-        if self.answers.fault.is_none() && (has_inputs || self.answers.wants_a_point(self.frames.iterations)) {
-            self.frames.sample(encoder, self.frame, &self.edition);
-        }
+        self.catch_up();
+        let recorded = self.allowance(most).map_or(0, |most| self.iterate(encoder, most));
         self.write_status();
         self.send();
         recorded
     }
 
+    /// The iterations that this frame is to have, unless there is nothing for it to do.
+    fn allowance(&self, most: u64) -> Option<u64> {
+        let (settings, done) = (&self.edition.settings, self.frames.iterations - self.question.first_iteration);
+        match settings.max_iterations {
+            _ if self.is_halted() => None,
+            _ if self.frames.has_inputs() => Some(most),
+            _ if self.answers.has_solved_lp(&self.question) => None,
+            limit => Some(limit.map_or(most, |limit| most.min(limit.saturating_sub(done)))),
+        }
+    }
+
+    fn is_halted(&self) -> bool {
+        self.refusal.is_some() || self.answers.fault.is_some() || self.edition.settings.interrupt.is_raised()
+    }
+
+    fn iterate(&mut self, encoder: &mut wgpu::CommandEncoder, most: u64) -> u64 {
+        let mut recorded = 0;
+        if self.edition.suits_frames() {
+            let outcome = self.frames.iterate(encoder, &self.edition, most).map(|count| recorded = count);
+            self.note_fault(outcome);
+            self.lay_out();
+        }
+        let is_wanted = self.frames.has_inputs() || self.answers.wants_a_point(self.frames.iterations);
+        if is_wanted && self.answers.fault.is_none() {
+            self.frames.sample(encoder, self.frame, &self.edition);
+        }
+        recorded
+    }
+
+    fn lay_out(&mut self) {
+        if !self.is_halted() {
+            self.frames.lay_out(&self.edition);
+        }
+    }
+
+    /// Goes on between frames.
     pub fn advance(&mut self) {
+        self.catch_up();
+        // Frames that are in flight need the staging buffers for their edits, and the next of them sends what waits.
+        if self.end.is_some() || self.frames.board.is_idle() {
+            self.send();
+        }
+    }
+
+    fn catch_up(&mut self) {
         let layout = self.frames.collect_layout(false);
         self.note_fault(layout);
         if !self.is_board_lost {
@@ -130,10 +156,17 @@ impl Course {
             let outcome = sample.map(|sample| sample.into_iter().for_each(|sample| self.take(sample)));
             self.note_fault(outcome);
         }
-        self.answers.advance(&self.question);
+        self.answers.collect();
+        self.answers.plan(&self.question, self.fatal_fault().is_some());
         self.show_answers();
+        self.lay_out();
         self.write_status();
-        self.send();
+    }
+
+    /// A fault that the CPU may not make up for, or cannot, since some of the data are on the device.
+    fn fatal_fault(&self) -> Option<&Error> {
+        let needs_device = self.edition.settings.backend == Backend::Gpu || self.frames.has_inputs();
+        self.answers.fault.as_ref().filter(|_| needs_device && self.end.is_none())
     }
 
     fn note_fault(&mut self, outcome: Result<()>) {
@@ -142,7 +175,7 @@ impl Course {
 
     fn take(&mut self, Sample { frame, edition, inputs, point, iterations }: Sample) {
         let is_known = Arc::ptr_eq(&edition, &self.question.edition) && inputs == *self.question.inputs;
-        if !inputs.is_empty() && !is_known && frame > self.question.frame && self.end.is_none() {
+        if !inputs.is_empty() && !is_known && frame > self.question.frame {
             self.ask(question(frame, &edition, inputs, iterations));
         }
         self.answers.take_point(Some(point), iterations);
@@ -150,17 +183,18 @@ impl Course {
 
     /// Puts what the host has found in the buffers, and holds the last word there.
     fn show_answers(&mut self) {
-        let is_over = !self.frames.has_inputs() || self.question.edition.settings.interrupt.is_raised();
-        let is_over = (is_over || self.answers.fault.is_some()) && self.end.is_none();
-        let last_word = self.answers.last_word(&self.question).filter(|_| is_over).map(|it| it.outcome.clone());
+        // Bound buffers may change in any frame, so nothing is the last word on them.
+        let may_end = !self.frames.has_inputs() && self.question.inputs.is_empty() && self.end.is_none();
+        let last_word = self.answers.last_word(&self.question).filter(|_| may_end).map(|it| it.outcome.clone());
         if let Some(whole) = &mut self.answers.whole
             && std::mem::take(&mut whole.is_news)
         {
             self.frames.write(Vector::Whole, Side::Cols, whole.outcome.as_ref().map_or(&[], |it| &it.primal));
         }
-        if let Some(lp) = self.answers.lp.as_mut().filter(|lp| lp.question.frame == self.question.frame) {
+        if let Some(lp) = &mut self.answers.lp {
             // The frames' own point goes on from where it is, unless the host has done with the question.
-            let is_shown = std::mem::take(&mut lp.is_news) && (lp.is_final || !lp.question.edition.suits_frames());
+            let is_done = lp.is_final && lp.question.frame == self.question.frame;
+            let is_shown = std::mem::take(&mut lp.is_news) && (is_done || !self.edition.suits_frames());
             if let Some(point) = lp.point().filter(|_| is_shown || last_word.is_some()) {
                 let serials = if self.frames.has_inputs() { &self.frames.serials } else { &self.edition.serials };
                 self.frames.show(&point, &Arc::clone(serials));
@@ -189,9 +223,13 @@ impl Course {
         }
     }
 
-    fn proofs(&self) -> [Option<super::state::Proof>; 2] {
-        let whole = self.answers.whole.as_ref().filter(|_| self.edition.is_whole());
-        [self.answers.lp.as_ref(), whole].map(|answer| answer.and_then(Answer::proof))
+    /// The answers for the LP and, if they are asked for, for whole numbers.
+    fn latest(&self) -> [Option<&Answer>; 2] {
+        [self.answers.lp.as_ref(), self.answers.whole.as_ref().filter(|_| self.edition.is_whole())]
+    }
+
+    fn proofs(&self) -> [Option<Proof>; 2] {
+        self.latest().map(|answer| answer.and_then(Answer::proof))
     }
 
     /// `is_edited` says that the session has edits which no frame has taken.
@@ -200,15 +238,18 @@ impl Course {
         let is_still = !self.frames.is_laying_out() && !self.answers.is_busy();
         let is_shown = self.is_board_lost || self.frames.board.has_sent_all();
         let end = self.end.clone().filter(|_| is_still && is_shown && !is_edited);
-        if !is_edited {
-            self.refusal.clone().map_or(Ok(()), Err)?;
-            // The data of bound buffers may be wrong in one frame and right in the next, so no end reports that.
-            let mut latest =
-                [&self.answers.lp, &self.answers.whole].into_iter().flatten().filter(|_| self.frames.has_inputs());
-            latest.try_for_each(|answer| answer.outcome.clone().map(drop))?;
-        }
         let ([proof, whole], settings) = (self.proofs(), &self.edition.settings);
         let asked = if self.edition.is_whole() { &whole } else { &proof };
+        if let Some(fault) = self.fatal_fault().filter(|_| is_still) {
+            let is_current =
+                |proof: &&Proof| proof.frame == self.question.frame && !is_edited && !self.frames.has_inputs();
+            let best = asked.as_ref().filter(is_current).map(|proof| Box::new(Solution::clone(&proof.solution)));
+            return Err(Error::Device { message: fault.to_string(), best });
+        }
+        self.refusal.clone().map_or(Ok(()), Err)?;
+        // The data of bound buffers may be wrong in one frame and right in the next, so no end reports that.
+        let mut latest = self.latest().into_iter().flatten().filter(|_| self.frames.has_inputs());
+        latest.try_for_each(|answer| answer.outcome.clone().map(drop))?;
         let recorded = self.frames.iterations - self.question.first_iteration;
         let iterations = asked.as_ref().map_or(0, |it| it.solution.iterations).max(recorded);
         let progress =

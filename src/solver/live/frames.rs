@@ -119,6 +119,11 @@ impl Frames {
         !self.inputs.is_empty()
     }
 
+    /// Takes an input that is bound from another buffer, and says whether it was bound.
+    pub fn rebind(&mut self, input: Input, buffer: &wgpu::Buffer) -> bool {
+        self.inputs.iter_mut().find(|bound| bound.0 == input).map(|bound| bound.1 = buffer.clone()).is_some()
+    }
+
     /// Takes an input from `buffer`, or with none from the session again.
     pub fn bind(&mut self, input: Input, buffer: Option<&wgpu::Buffer>) -> Result<()> {
         let others = self.inputs.iter().filter(|bound| bound.0 != input).cloned();
@@ -178,7 +183,7 @@ impl Frames {
     }
 
     pub fn collect_layout(&mut self, waits: bool) -> Result<()> {
-        if let Some(outcome) = self.laying_out.as_ref().and_then(if waits { Task::wait } else { Task::outcome }) {
+        if let Some(outcome) = self.laying_out.as_mut().and_then(if waits { Task::wait } else { Task::outcome }) {
             self.laying_out = None;
             self.next = Some(outcome?).filter(|next| next.former == self.serials);
         }
@@ -210,13 +215,14 @@ impl Frames {
         }
         self.send()?;
         let may_restart = self.board.is_fit_for_a_restart();
-        if self.next.is_some() {
+        if let Some(next) = &self.next {
             if !may_restart {
                 return Ok(0);
             }
+            next.tape.take_over(&self.meter)?;
             (self.running, self.serials, self.epoch_left) = (self.next.take(), Arc::clone(&edition.serials), 0);
         }
-        let Some(LaidOut { tape, .. }) = &mut self.running else { return Ok(0) };
+        let Some(LaidOut { tape, .. }) = &self.running else { return Ok(0) };
         if has_latest_lines && may_restart {
             for (input, buffer) in &self.inputs {
                 let (side, figure) = input.place();
@@ -271,16 +277,6 @@ impl Frames {
             point: Point::of_device(point, &serials),
             iterations,
         }))
-    }
-}
-
-impl Drop for Frames {
-    /// An application may exit next, which it must not do in the middle of a call into the driver.
-    fn drop(&mut self) {
-        if let Some(task) = &self.laying_out {
-            task.abandon();
-            task.wait();
-        }
     }
 }
 

@@ -35,7 +35,9 @@ pub(super) fn program(edition: &Edition, former: &Serials, meter: &Meter) -> Pro
     }
     let places = Sides::new(|side| {
         let former = former_places(&former[side], &edition.serials[side]).chain([None]);
-        former.zip(&scales[side]).map(|(former, &scale)| Place { former, scale: scale as f32 }).collect()
+        let sizes = matrix.term_sizes(side, &vec![1.0; matrix.len(side.other())]);
+        let scales = scales[side].iter().zip(sizes).map(|(&scale, size)| if size > 0.0 { scale as f32 } else { 0.0 });
+        former.zip(scales).map(|(former, scale)| Place { former, scale }).collect()
     });
     let lines = Sides::new(|side| matrix.len(side));
     let all_entries = matrix.term_sizes(Side::Rows, &vec![1.0; lines.cols]).iter().sum();

@@ -18,6 +18,7 @@ use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex};
 
+use self::answers::Answer;
 use self::course::Course;
 pub use self::input::Input;
 use self::question::{Edition, Point};
@@ -31,6 +32,9 @@ use crate::lock::lock;
 use crate::problem::Problem;
 use crate::settings::Backend;
 use crate::sparse::{Side, Sides};
+
+/// Each iteration takes memory in the encoder, and a long submit may be taken for a hang.
+const MOST_IN_A_FRAME: u32 = 2000;
 
 /// A [`Session`] whose iterations run in the application's own command encoders. Edit it as any session,
 /// [record](Self::record) and draw, in every frame. No frame waits for the GPU or the host. Dropping it stops all its work.
@@ -107,10 +111,15 @@ impl Live {
     /// Takes a vector from the first f32 of `buffer`, in every frame from now on and in place of the session's own.
     /// The buffer needs [`COPY_SRC`](wgpu::BufferUsages::COPY_SRC), and is read where [`Self::record`] stands among
     /// your commands. While one is bound the session never ends, since its data may change in any frame.
+    /// Another buffer may take its place in each frame, at no cost.
     pub fn bind(&mut self, input: Input, buffer: &wgpu::Buffer) -> Result<()> {
         frames::check_input(input, buffer, &edition(&mut self.session, None)?)?;
+        let frames = &mut lock(&self.course).frames;
+        if frames.rebind(input, buffer) {
+            return Ok(());
+        }
         self.session.draft.revise();
-        lock(&self.course).frames.bind(input, Some(buffer))
+        frames.bind(input, Some(buffer))
     }
 
     /// Goes back to the session's own vector.
@@ -122,12 +131,13 @@ impl Live {
     /// Makes one frame: it takes the edits so far, records at most `max_iterations` iterations with an update of the
     /// primal and dual buffers, and returns how many it recorded.
     ///
-    /// That is all of them, unless the problem as it stands is solved, a limit is reached, or [`Self::poll`] has an error.
+    /// That is all of them, up to 2,000, unless the problem as it stands is solved, a limit is reached, or [`Self::poll`] has an error.
     /// New entries, rows and columns go up in the background, and until then the frames iterate on the old matrix.
     /// An encoder may be dropped. It must be of the session's device, and have no pass open.
     pub fn record(&mut self, encoder: &mut wgpu::CommandEncoder, max_iterations: u32) -> u32 {
         let (mut course, session) = (lock(&self.course), &mut self.session);
-        if std::mem::replace(&mut self.revision, session.draft.revision) != self.revision {
+        if self.revision != session.draft.revision {
+            self.revision = session.draft.revision;
             let edition = edition(session, Some(&course.edition));
             course.edit(edition);
         }
@@ -135,21 +145,13 @@ impl Live {
             let start = start(session, &course.edition);
             course.start_from(start, session.is_warm);
         }
-        let recorded = course.record(encoder, max_iterations.into());
-        // The session's own start follows, so that resetting one variable leaves the others where they are.
-        if let Some(point) = course.answers.lp.as_mut().filter(|_| !session.has_new_start).and_then(|lp| lp.hand_over())
-            && course.refusal.is_none()
-        {
-            let [rows, cols] = Side::BOTH.map(|side| point.on(side, &course.edition.serials));
-            session.start_from(Sides { rows: Some(&rows), cols: Some(&cols) });
-        }
-        recorded as u32
+        course.record(encoder, max_iterations.min(MOST_IN_A_FRAME).into()) as u32
     }
 
     /// The latest proofs and, once nothing is left to do, the answer. Call it in each frame or as seldom as you like.
     ///
-    /// An error of the input stands until the data are mended. After a fault of the device, [`Backend::Auto`] goes on
-    /// with the CPU and [`Backend::Gpu`] fails.
+    /// An error of the input stands until a frame has mended data. After a fault of the device, [`Backend::Auto`] goes on
+    /// with the CPU unless an input is bound, and [`Backend::Gpu`] fails.
     pub fn poll(&self) -> Result<LiveState> {
         let mut course = lock(&self.course);
         course.advance();
@@ -209,8 +211,15 @@ impl Deref for Live {
 }
 
 impl DerefMut for Live {
+    /// The session's own start first follows the latest proof, so that resetting one variable leaves the others there.
     fn deref_mut(&mut self) -> &mut Session {
-        &mut self.session
+        let (lp, session) = (&mut lock(&self.course).answers.lp, &mut self.session);
+        if let Some(point) = lp.as_mut().filter(|_| !session.has_new_start).and_then(Answer::hand_over) {
+            let serials = Arc::new(Sides::new(|side| session.draft.serials(side)));
+            let [rows, cols] = Side::BOTH.map(|side| point.on(side, &serials));
+            session.start_from(Sides { rows: Some(&rows), cols: Some(&cols) });
+        }
+        session
     }
 }
 

@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use web_time::Instant;
+
 use super::question::{Point, Question};
 use super::task::Task;
 use crate::error::Result;
@@ -26,6 +28,7 @@ pub(super) struct Solving {
     /// Those that the frames had recorded for the question when it began.
     pub iterations: u64,
     pub task: Task<Solution>,
+    is_long: bool,
     snapshot: Arc<Mutex<Option<Arc<Solution>>>>,
     /// Whether it has given one.
     pub has_shown: bool,
@@ -50,16 +53,23 @@ impl Solving {
             ..question.edition.settings.clone()
         };
         let asked = question.clone();
-        let task = Task::spawn(background, false, async move |_| {
-            let problem = asked.problem()?;
-            let prove = async |start| work(job(&problem, Options::new(settings.clone()), start)?).await;
-            let proof = prove(start_of(&asked, &problem, &Sides::new(|_| point.clone()))).await?;
-            match earlier.and_then(|earlier| better_sides(&problem, &proof, &earlier)) {
-                Some(start) => prove(start).await,
-                None => Ok(proof),
+        let task = Task::spawn(background, false, async move |abandoned| {
+            let (began, problem) = (Instant::now(), asked.problem()?);
+            let prove = async |start| work(job(&problem, Options::new(settings.clone()), start, &abandoned)?).await;
+            let mut proof = prove(start_of(&asked, &problem, &Sides::new(|_| point.clone()))).await?;
+            if let Some(start) = earlier.and_then(|earlier| better_sides(&problem, &proof, &earlier)) {
+                proof = prove(start).await?;
             }
+            Ok(Solution { elapsed: began.elapsed(), ..proof })
         });
-        Self { question: question.clone(), iterations, task, snapshot: Arc::default(), has_shown: false }
+        Self {
+            question: question.clone(),
+            iterations,
+            task,
+            is_long: false,
+            snapshot: Arc::default(),
+            has_shown: false,
+        }
     }
 
     /// Solves to the end, within what is left of the limits.
@@ -76,16 +86,20 @@ impl Solving {
         let task = Task::spawn(background, is_long, async move |abandoned| {
             let problem = asked.problem()?;
             let settings = Settings { max_iterations, snapshot_interval, time_limit: asked.time_left(), ..settings };
-            let mut job =
-                job(&problem, Options { context, ..Options::new(settings) }, start_of(&asked, &problem, &start))?;
-            job.stop_signal.abandoned = abandoned;
+            let options = Options { context, ..Options::new(settings) };
+            let mut job = job(&problem, options, start_of(&asked, &problem, &start), &abandoned)?;
             job.on_progress = Some(Box::new(move |progress| {
                 progress.snapshot.into_iter().for_each(|snapshot| *lock(&latest) = Some(snapshot));
                 ControlFlow::Continue(())
             }));
             work(job).await
         });
-        Self { question: question.clone(), iterations, task, snapshot, has_shown: false }
+        Self { question: question.clone(), iterations, task, is_long, snapshot, has_shown: false }
+    }
+
+    /// Takes it back if it is not to run long after all, and still waits behind the long solves of other sessions.
+    pub fn withdraw_if_stopped(&mut self) -> bool {
+        (self.task.is_abandoned() || self.is_long && self.question.stop().is_some()) && self.task.withdraw()
     }
 
     /// The best pair since the last call.
@@ -100,8 +114,10 @@ fn start_of(question: &Question, problem: &Problem, points: &Sides<Option<Point>
     Sides::new(|side: Side| points[side].as_ref().map(|point| point.start(side, &question.edition.serials, problem)))
 }
 
-fn job(problem: &Problem, options: Options, start: Start) -> Result<Job> {
-    Job::new(problem, Options { start_primal: start.cols, start_dual: start.rows, ..options })
+fn job(problem: &Problem, options: Options, start: Start, abandoned: &Interrupt) -> Result<Job> {
+    let mut job = Job::new(problem, Options { start_primal: start.cols, start_dual: start.rows, ..options })?;
+    job.stop_signal.abandoned = abandoned.clone();
+    Ok(job)
 }
 
 /// The better primal and the better dual vector of two open proofs, if each has one of them.

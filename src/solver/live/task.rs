@@ -1,16 +1,21 @@
 //! Work in the background, whose outcome a frame looks for without waiting.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, TryRecvError};
 
 use crate::error::{Error, Result};
-use crate::runtime::Background;
+use crate::runtime::{Background, IS_BROWSER};
 use crate::settings::Interrupt;
-use crate::solver::worker::Abandon;
 
 /// Dropping it calls the work off.
 pub(super) struct Task<T> {
-    outcome: mpsc::Receiver<Result<T>>,
-    abandon: Abandon,
+    /// There is none once the outcome is taken, or the work withdrawn.
+    outcome: Option<mpsc::Receiver<Result<T>>>,
+    abandoned: Interrupt,
+    /// Set by whichever comes first: the thread that begins the work, or [`Self::withdraw`].
+    is_claimed: Arc<AtomicBool>,
 }
 
 impl<T: Send + 'static> Task<T> {
@@ -20,35 +25,58 @@ impl<T: Send + 'static> Task<T> {
         is_long: bool,
         work: impl AsyncFnOnce(Interrupt) -> Result<T> + Send + 'static,
     ) -> Self {
-        let ((sender, outcome), abandoned) = (mpsc::channel(), Interrupt::default());
-        let abandon = Abandon(abandoned.clone());
-        background.spawn(is_long, async move || _ = sender.send(work(abandoned).await));
-        Self { outcome, abandon }
+        let (sender, outcome) = mpsc::channel();
+        let task = Self { outcome: Some(outcome), abandoned: Interrupt::default(), is_claimed: Arc::default() };
+        let (abandoned, is_claimed) = (task.abandoned.clone(), Arc::clone(&task.is_claimed));
+        background.spawn(is_long, async move || {
+            if !is_claimed.swap(true, Relaxed) {
+                _ = sender.send(work(abandoned).await);
+            }
+        });
+        task
     }
+}
 
+impl<T> Task<T> {
     pub fn abandon(&self) {
-        self.abandon.0.raise();
+        self.abandoned.raise();
     }
 
     pub fn is_abandoned(&self) -> bool {
-        self.abandon.0.is_raised()
+        self.abandoned.is_raised()
+    }
+
+    /// Takes the work back if it still waits for a thread, and says whether it did.
+    pub fn withdraw(&mut self) -> bool {
+        self.outcome.take_if(|_| !self.is_claimed.swap(true, Relaxed)).is_some()
     }
 
     /// It gives that only once.
-    pub fn outcome(&self) -> Option<Result<T>> {
-        match self.outcome.try_recv() {
-            Ok(outcome) => Some(outcome),
-            Err(TryRecvError::Empty) => None,
-            Err(TryRecvError::Disconnected) => Some(Err(panicked())),
-        }
+    pub fn outcome(&mut self) -> Option<Result<T>> {
+        let outcome = match self.outcome.as_ref()?.try_recv() {
+            Ok(outcome) => outcome,
+            Err(TryRecvError::Empty) => return None,
+            Err(TryRecvError::Disconnected) => Err(panicked()),
+        };
+        self.outcome = None;
+        Some(outcome)
     }
 
     /// Waits for it, unless this is a browser, which cannot.
-    pub fn wait(&self) -> Option<Result<T>> {
-        #[cfg(not(target_arch = "wasm32"))]
-        return Some(self.outcome.recv().unwrap_or_else(|_| Err(panicked())));
-        #[cfg(target_arch = "wasm32")]
-        self.outcome()
+    pub fn wait(&mut self) -> Option<Result<T>> {
+        if IS_BROWSER {
+            return self.outcome();
+        }
+        Some(self.outcome.take()?.recv().unwrap_or_else(|_| Err(panicked())))
+    }
+}
+
+impl<T> Drop for Task<T> {
+    /// An application may exit next, which it must not do in the middle of a call into the driver.
+    fn drop(&mut self) {
+        self.abandon();
+        self.withdraw();
+        self.wait();
     }
 }
 

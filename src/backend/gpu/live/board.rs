@@ -107,15 +107,20 @@ impl Board {
         self.uploads.send()
     }
 
+    /// Whether all that was sent has arrived.
+    pub fn is_idle(&mut self) -> bool {
+        self.uploads.is_idle()
+    }
+
     pub fn has_sent_all(&self) -> bool {
         self.uploads.is_done()
     }
 
     /// Whether a restart would find all that has been written for it.
     pub fn is_fit_for_a_restart(&self) -> bool {
-        let Buffers { figures, point, .. } = &self.buffers;
-        let mut read = Side::BOTH.into_iter().flat_map(|side| figures[side].iter().chain([&point[side]]));
-        !read.any(|buffer| self.uploads.is_waiting(buffer))
+        let Buffers { figures, point, held, .. } = &self.buffers;
+        let read = Side::BOTH.into_iter().flat_map(|side| figures[side].iter().chain([&point[side]]));
+        !read.chain([held]).any(|buffer| self.uploads.is_waiting(buffer))
     }
 
     /// Runs the callbacks of the work that is done, and fails if the device is lost.

@@ -13,6 +13,7 @@ use crate::backend::gpu::record::{Uniform, WIDTH};
 use crate::backend::kernels::Pass;
 use crate::error::Result;
 use crate::meter::Meter;
+use crate::runtime::block_on;
 use crate::settings::Interrupt;
 use crate::sparse::{Matrix, Side, Sides};
 
@@ -33,7 +34,7 @@ pub(crate) struct Program {
 pub(crate) struct Place {
     /// Where the tape before this one has left its value.
     pub former: Option<u32>,
-    /// The user's value over the device's.
+    /// The user's value over the device's, or 0 for a line without entries.
     pub scale: f32,
 }
 
@@ -64,7 +65,6 @@ pub(crate) struct Tape {
     iteration: Pages,
     shown: Sides<usize>,
     buffers: Buffers,
-    has_begun: bool,
 }
 
 impl Tape {
@@ -115,24 +115,31 @@ impl Tape {
             iteration: Pages::of_passes(&mut link, &loaded, &iteration).await?,
             shown,
             buffers,
-            has_begun: false,
         };
         link.finish().await.map(|()| tape)
     }
 
-    /// Records a restart from the point and the figures in the buffers. A tape's first finds the point in its former places.
-    pub fn restart(&mut self, encoder: &mut wgpu::CommandEncoder, meter: &Meter) {
-        if std::mem::replace(&mut self.has_begun, true) {
-            self.feed.record(&self.gpu, encoder, 1, meter);
-        } else {
-            self.feed_from_former.record(&self.gpu, encoder, 1, meter);
+    /// Moves the point in the buffers from its former places to this tape's. That is a submit of its own, since an encoder
+    /// that is dropped would leave the buffers in the old order.
+    pub fn take_over(&self, meter: &Meter) -> Result<()> {
+        block_on(self.gpu.guarded(|| {
+            let mut encoder = self.gpu.device.create_command_encoder(&Default::default());
+            self.feed_from_former.record(&self.gpu, &mut encoder, 1, meter);
             for side in Side::BOTH {
                 let (point, used) = (&self.buffers[Vector::Point(side)], 4 * self.shown[side] as u64);
                 if used < point.size() {
                     encoder.clear_buffer(point, used, None);
                 }
             }
-        }
+            self.restart.record(&self.gpu, &mut encoder, 1, meter);
+            self.iterate(&mut encoder, 0, meter);
+            self.gpu.queue.submit([encoder.finish()]);
+        }))
+    }
+
+    /// Records a restart from the point and the figures in the buffers.
+    pub fn restart(&self, encoder: &mut wgpu::CommandEncoder, meter: &Meter) {
+        self.feed.record(&self.gpu, encoder, 1, meter);
         self.restart.record(&self.gpu, encoder, 1, meter);
     }
 

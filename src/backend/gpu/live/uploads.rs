@@ -5,8 +5,8 @@ use crate::backend::gpu::device::{Gpu, lost};
 use crate::error::Result;
 use crate::runtime::block_on;
 
-/// One for each frame that an application may have in flight.
-const SLOTS: usize = 3;
+/// One for each frame that an application may have in flight, and one for a submit between them.
+const SLOTS: usize = 4;
 
 pub(super) struct Uploads {
     gpu: Gpu,
@@ -37,6 +37,12 @@ impl Uploads {
 
     pub fn is_done(&self) -> bool {
         self.waiting.is_empty()
+    }
+
+    /// Whether the device has none of the staging buffers.
+    pub fn is_idle(&mut self) -> bool {
+        let mut mappings = self.slots.iter_mut().filter_map(|slot| slot.1.as_mut());
+        !mappings.any(|mapping| matches!(mapping.fate(), Ok(Fate::Open)))
     }
 
     /// Submits as many vectors as the free slots hold, and returns their bytes.

@@ -215,7 +215,7 @@ fn every_constant_matches_the_hosts() {
         LIVE_DEPTH_BITS
     );
     assert_eq!(found, expected);
-    let live = named!(LEAST, MOST, EVEN, BASE_RESIDUAL);
+    let live = named!(LEAST, MOST, BASE_RESIDUAL);
     assert!(live.iter().all(|(name, value)| LIVE.contains(&format!("const {name} = {value}u;"))));
     let spill = fs::read_to_string(project_file("shaders/spill.wgsl")).unwrap();
     assert!(
@@ -276,7 +276,9 @@ fn no_barrier_depends_on_data() {
 fn to_hlsl(name: &str) -> String {
     let (module, info) = parse(name);
     let shader_model = if name.starts_with("subgroup") { hlsl::ShaderModel::V6_0 } else { hlsl::ShaderModel::V5_1 };
-    let (options, mut text) = (hlsl::Options { shader_model, ..Default::default() }, String::new());
+    // As in our pipelines.
+    let options = hlsl::Options { shader_model, zero_initialize_workgroup_memory: false, ..Default::default() };
+    let mut text = String::new();
     let reflection = hlsl::Writer::new(&mut text, &options, &Default::default()).write(&module, &info, None).unwrap();
     assert_eq!(reflection.entry_point_names[0].as_deref().unwrap(), "main");
     text

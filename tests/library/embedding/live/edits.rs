@@ -66,7 +66,6 @@ fn a_new_problem_goes_on_from_the_old_point_and_a_reset_does_not() {
     let after = app.solved(&mut live);
     other.assert_solved(&after, 1e-3);
 
-    app.frame(&mut live, 0);
     live.reset_primal(3, 50.0).unwrap();
     app.frame(&mut live, 0);
     let mut expected = narrowed(&after.primal);
@@ -129,4 +128,32 @@ fn a_siting_problem_follows_its_edits_too() {
         assert_eq!(app.solved(&mut live).objective, 9.0 - heaviest as f64);
         assert_eq!(app.read::<f32>(live.whole_buffer())[heaviest], 1.0);
     }
+}
+
+#[test]
+fn a_papers_answers_reach_the_buffers_while_the_edits_go_on() {
+    let (app, case, mut of_a_paper) = (App::new(), Case::small(Kind::Packing), settings(Backend::Auto, 1e-2));
+    of_a_paper.method = poslp_gpu::Method::Paper;
+    let (mut live, mut seen) = (app.live(&case.problem, of_a_paper), Vec::new());
+    super::wait_until(|| {
+        live.set_cost(0, 1.0 + seen.len() as f64).unwrap();
+        app.frame(&mut live, 20);
+        let shown = app.shown(&live);
+        seen.extend(Some(shown).filter(|shown| !seen.contains(shown)));
+        seen.len() == 3
+    });
+}
+
+#[test]
+fn a_dropped_frame_does_not_leave_the_point_in_its_old_order() {
+    let (app, case) = (App::new(), Case::small(Kind::Packing));
+    let mut live = app.live(&case.problem, settings(Backend::Gpu, 1e-3));
+    let before = app.solved(&mut live);
+    live.set_settings(settings(Backend::Gpu, 1e-9)).unwrap();
+    live.remove_columns(&[0]).unwrap();
+    super::wait_until(|| {
+        live.record(&mut app.encoder(), 0);
+        app.status(&live).cols == 699
+    });
+    assert!(distance(&app.shown(&live), &before.primal[1..]) < 1e-3);
 }

@@ -119,3 +119,39 @@ fn what_cannot_be_live_is_refused() {
         assert!(matches!(solver.solve_live(&wide), Err(Error::Input { message, .. }) if message.contains(words)));
     }
 }
+
+#[test]
+fn edits_that_keep_coming_hide_no_loss() {
+    let (app, case) = (App::new(), Case::small(Kind::Covering));
+    let mut live = app.live(&case.problem, settings(Backend::Gpu, 1e-3));
+    app.device.destroy();
+    let result = drive(&mut live, |live| {
+        app.frame(live, 5);
+        live.set_cost(0, 2.0).unwrap();
+    });
+    assert!(matches!(result, Err(Error::Device { best: None, .. })));
+}
+
+#[test]
+fn a_stop_does_not_wait_for_the_long_solves_of_other_sessions() {
+    let (app, case) = (App::new(), Case::small(Kind::Packing));
+    let gpu = app.gpu();
+    let endless = || {
+        let mut endless = settings(Backend::Auto, 1e-4);
+        (endless.method, endless.threads) = (Method::Paper, Some(1));
+        Solver::new(endless).gpu(&gpu).solve_live(&case.problem).unwrap()
+    };
+    let first = endless();
+    wait_until(|| first.poll().unwrap().proof.is_some());
+    let mut second = endless();
+    second.settings().interrupt.raise();
+    assert_eq!(drive(&mut second, |_| ()).unwrap().status, Status::Interrupted);
+    assert!(first.poll().unwrap().solution.is_none());
+}
+
+#[test]
+fn a_frame_has_at_most_2000_iterations() {
+    let app = App::new();
+    let mut live = app.live(&Case::small(Kind::Packing).problem, settings(Backend::Gpu, 1e-3));
+    assert_eq!(live.record(&mut app.encoder(), u32::MAX), 2000);
+}

@@ -93,7 +93,12 @@ mod alone {
     }
 
     fn threads() -> BTreeSet<std::ffi::OsString> {
-        std::fs::read_dir("/proc/self/task").unwrap().map(|thread| thread.unwrap().file_name()).collect()
+        let all = std::fs::read_dir("/proc/self/task").unwrap().map(Result::unwrap);
+        // The driver's come and go. One of ours that has yet to take its name has that of the test's thread.
+        let name = |path: std::path::PathBuf| std::fs::read_to_string(path.join("comm")).unwrap_or_default();
+        let own = name("/proc/thread-self".into());
+        let is_ours = |name: String| name.starts_with("poslp") || name == own;
+        all.filter(|thread| is_ours(name(thread.path()))).map(|thread| thread.file_name()).collect()
     }
 
     #[test]
@@ -248,9 +253,65 @@ fn values_that_are_no_numbers_are_an_error_until_they_are_mended() {
         app.queue.write_buffer(&costs, 20, bytemuck::bytes_of(&1.0_f32));
         app.until(&mut live, |state| state.as_ref().is_ok_and(|state| state.progress.gap <= 1e-2));
     }
-    live.settings().interrupt.raise();
-    case.assert_certified(&super::drive(&mut live, |_| ()).unwrap());
     app.assert_undisturbed();
+}
+
+#[test]
+fn an_interrupt_only_pauses_frames_that_have_an_input() {
+    let (app, case) = (App::new(), Case::small(Kind::Packing));
+    let mut live = app.live(&case.problem, settings(Backend::Gpu, 1e-2));
+    live.bind(Input::Costs, &app.input(&[1.0; 700])).unwrap();
+    let has_solved = |first: u64| {
+        move |state: &poslp_gpu::Result<poslp_gpu::LiveState>| {
+            let state = state.as_ref().unwrap();
+            assert!(state.solution.is_none());
+            state.proof.as_ref().is_some_and(|proof| proof.frame >= first && proof.solution.status == Status::Solved)
+        }
+    };
+    app.until(&mut live, has_solved(1));
+    live.settings().interrupt.raise();
+    live.set_rhs(0, 0.5).unwrap();
+    assert_eq!(app.frame(&mut live, 20), 0);
+    assert!(live.poll().unwrap().solution.is_none());
+
+    live.set_settings(settings(Backend::Gpu, 1e-2)).unwrap();
+    let first = live.poll().unwrap().frame + 1;
+    app.until(&mut live, has_solved(first));
+    assert_true_of(&live.problem().unwrap().clone(), &live.poll().unwrap().proof.unwrap().solution);
+}
+
+#[test]
+fn two_buffers_may_take_turns() {
+    let (app, case) = (App::new(), Case::small(Kind::Covering));
+    let mut live = app.live(&case.problem, settings(Backend::Gpu, 1e-2));
+    let costs = [Tide::costs_in(0, 700), Tide::costs_in(9, 700)];
+    let (buffers, mut frame, mut named) = (costs.each_ref().map(|costs| app.input(costs)), 0, 0);
+    super::wait_until(|| {
+        frame += 1;
+        live.bind(Input::Costs, &buffers[frame % 2]).unwrap();
+        let mut encoder = app.encoder();
+        assert_eq!(live.record(&mut encoder, 5), 5);
+        app.queue.submit([encoder.finish()]);
+        app.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        // The copy of each frame has to outlast the next `bind`.
+        live.bind(Input::Costs, &buffers[0]).unwrap();
+        if let Some(proof) = live.poll().unwrap().proof.filter(|proof| proof.frame > 0) {
+            let problem = case.problem.clone().with_costs(costs[proof.frame as usize % 2].clone()).unwrap();
+            assert_true_of(&problem, &proof.solution);
+            named += 1;
+        }
+        named == 10
+    });
+}
+
+#[test]
+fn a_loss_is_an_error_while_the_costs_are_on_the_device() {
+    let (app, case) = (App::new(), Case::small(Kind::Covering));
+    let mut live = app.live(&case.problem, settings(Backend::Auto, 1e-2));
+    live.bind(Input::Costs, &app.input(&[2.0; 700])).unwrap();
+    app.frame(&mut live, 5);
+    app.device.destroy();
+    assert!(matches!(super::drive(&mut live, |_| ()), Err(Error::Device { best: None, .. })));
 }
 
 #[test]

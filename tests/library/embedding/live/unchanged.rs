@@ -45,7 +45,7 @@ fn the_frames_alone_solve_it_with_bounds_that_only_tighten() {
 /// The point in the buffers after so many iterations, of which the host hears nothing before the last.
 fn iterated(app: &App, problem: &Problem, iterations: &[u32]) -> Vec<(Vec<f32>, Vec<f32>)> {
     let mut live = app.live(problem, settings(Backend::Gpu, 1e-9));
-    // The session's one copy for the host is in this, which never runs.
+    // The session asks for one copy at a time, and this encoder, which is never submitted, keeps that one.
     let mut held = app.encoder();
     live.record(&mut held, 1);
     // An edit makes the restart that was lost with it.
@@ -111,7 +111,8 @@ fn the_buffer_follows_the_iterate_in_the_users_order_and_units() {
             distance(&super::narrowed(&shown), &in_units(&solution.primal))
         };
         let distances: Vec<f64> = frames.iter().map(of_frame).collect();
-        assert!(distances[0] > 0.5 && distances[5] < 0.9 && distances[10] < 0.2, "{distances:.2?}");
+        assert!(distances[0] > 0.5 && distances[9] < 0.9 && distances[10] < 0.1, "{distances:.2?}");
+        assert!(distances.iter().all(|&distance| distance < 1.5), "{distances:.2?}");
         assert!(frames.windows(2).all(|pair| pair[0] != pair[1]));
         app.assert_undisturbed();
     }
