@@ -111,7 +111,7 @@ fn the_buffer_follows_the_iterate_in_the_users_order_and_units() {
             distance(&super::narrowed(&shown), &in_units(&solution.primal))
         };
         let distances: Vec<f64> = frames.iter().map(of_frame).collect();
-        assert!(distances[0] > 0.5 && distances[9] < 0.9 && distances[10] < 0.1, "{distances:.2?}");
+        assert!(distances[0] > 0.5 && distances[9] < 0.8 * distances[0] && distances[10] < 0.1, "{distances:.2?}");
         assert!(distances.iter().all(|&distance| distance < 1.5), "{distances:.2?}");
         assert!(frames.windows(2).all(|pair| pair[0] != pair[1]));
         app.assert_undisturbed();
