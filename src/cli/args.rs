@@ -8,6 +8,9 @@ use poslp_gpu::{Backend, Method, Settings};
 
 use super::problem_args::ProblemArgs;
 use super::quantity;
+use super::reply::Reply;
+
+const FOOTER: &str = "AMPL, Pyomo and JuMP call it as `poslp-gpu STUB -AMPL`, and `poslp-gpu -=` lists their options.";
 
 const RUN_FOOTER: &str = "\
 Examples:
@@ -35,7 +38,7 @@ Examples:
 /// Solves packing, covering and general linear programs on any GPU or the CPU. Every answer says how
 /// feasible it is, and what is proven of it.
 #[derive(Parser)]
-#[command(name = "poslp-gpu", version, max_term_width = 110)]
+#[command(name = "poslp-gpu", version, max_term_width = 110, after_help = FOOTER)]
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
@@ -78,6 +81,9 @@ pub struct RunArgs {
     pub start: StartArgs,
     #[command(flatten)]
     pub output: OutputArgs,
+    /// The `.sol` file that a modelling tool waits for.
+    #[arg(skip)]
+    pub reply: Option<Reply>,
 }
 
 #[derive(Args)]

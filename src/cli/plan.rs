@@ -11,6 +11,7 @@ use super::exit::Failure;
 use super::input::Source;
 use super::outputs::Outputs;
 use super::ranks;
+use super::reply::Reply;
 use super::stop::{self, Stop};
 
 /// On fewer entries, SIGTERM can wait for a new proof.
@@ -25,6 +26,7 @@ pub struct Plan {
     pub settings: Settings,
     pub stop: Stop,
     pub outputs: Outputs,
+    pub reply: Option<Reply>,
     pub json: bool,
     pub quiet: bool,
 }
@@ -35,7 +37,7 @@ impl Plan {
         if !world.leads() {
             ranks::silence(&mut args);
         }
-        let RunArgs { file, scenarios, problem, solver, start, output } = args;
+        let RunArgs { file, scenarios, problem, solver, start, output, reply } = args;
         let deadline = solver.time_limit.and_then(|limit| began.checked_add(limit));
         let standby = Standby::default();
         let stop = Stop { interrupt: stop::on_signals(standby.clone())?, deadline, standby };
@@ -57,6 +59,7 @@ impl Plan {
             settings,
             stop,
             outputs,
+            reply,
             json: output.json,
             quiet: output.quiet,
         })

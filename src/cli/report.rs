@@ -117,10 +117,27 @@ impl<'a> Outcome<'a> {
     /// Prints the report, and says how the process ends.
     pub fn conclude(self, plan: &Plan) -> Result<Exit, Failure> {
         let printed = if plan.world.leads() { self.print(plan) } else { Ok(()) };
-        match self.error() {
-            Some(message) => Err(Failure::system(message)),
-            None => printed.map(|()| self.status.into()),
+        match (self.error(), plan.reply.as_ref().zip(self.input)) {
+            (Some(message), _) => Err(Failure::system(message)),
+            // JuMP takes any other code for a crash.
+            (None, Some((reply, input))) => reply
+                .write((&input.loaded, &plan.settings), (self.status, self.solution), &self.account(input, plan))
+                .map(|()| Exit::Success),
+            (None, None) => printed.map(|()| self.status.into()),
         }
+    }
+
+    /// The summary's main lines as one.
+    fn account(&self, input: &Input, plan: &Plan) -> String {
+        let Some(solution) = self.solution else { return format!("{}, before there was an answer", self.status) };
+        let mut parts = vec![format!("{}, {}", self.status, self.meaning(input, solution, plan))];
+        if solution.witness.is_some() {
+            parts.push(witnesses::explain(input, solution));
+        } else if solution.has_answer() {
+            let findings = findings(input, solution, &plan.settings);
+            parts.extend(findings.map(|(label, text)| format!("{} {text}", label.to_lowercase())));
+        }
+        parts.iter().chain(&input.loaded.notices).chain(&solution.warnings).cloned().collect::<Vec<_>>().join("; ")
     }
 
     /// Why the run ends in exit 1 although it has an answer.
@@ -129,7 +146,8 @@ impl<'a> Outcome<'a> {
     }
 
     fn print(&self, plan: &Plan) -> Result<(), Failure> {
-        if let Some((input, solution)) = self.solved() {
+        // A modelling tool shows these from its reply.
+        if let Some((input, solution)) = self.solved().filter(|_| plan.reply.is_none()) {
             solution.warnings.iter().for_each(|warning| console::remark("warning", warning));
             if solution.witness.is_some() {
                 console::remark(self.status.name(), witnesses::explain(input, solution));

@@ -46,7 +46,6 @@ pub(super) fn foreign(head: &[u8]) -> Option<String> {
         [b"graph" | b"digraph" | b"strict", .., b"{"] => ("a Graphviz file", EDGES),
         [b"<?xml" | b"<graphml" | b"<gexf", ..] => ("XML", "export it as CSV or as a list of edges"),
         [b"{" | b"["] | [[b'{', b'"', ..] | [b'[', b'[' | b'{', ..], ..] => ("JSON", "export it as CSV"),
-        [b"g3", .., b"problem", _] => ("an AMPL .nl file", MODEL),
         [b"/*", ..] => ("an lp_solve model", MODEL),
         _ => return None,
     };

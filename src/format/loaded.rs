@@ -36,9 +36,11 @@ pub struct Loaded {
     pub notices: Vec<String>,
     /// For a table, what it was read as, in plain words and its own headings, and then its first set or pair.
     pub reading: Vec<String>,
-    /// The model behind the problem, for an MPS or LP file.
+    /// The model behind the problem, for an MPS, LP or `.nl` file.
     pub model: Option<Arc<PositiveModel>>,
     pub(crate) names: Sides<Names>,
+    /// The first line of an `.nl` file, which its result repeats.
+    pub(super) ampl_options: Option<Vec<String>>,
     /// The notices with their marks, which until the read is finished are in `notices`.
     marked: Vec<String>,
     limits: Limits,
@@ -53,7 +55,7 @@ impl Loaded {
 
     pub(crate) fn new(problem: Problem, names: Sides<Names>, notices: Vec<String>, limits: &Limits) -> Self {
         let (reading, marked, limits) = (Vec::new(), Vec::new(), limits.clone());
-        Self { problem, integer: false, notices, reading, names, model: None, marked, limits }
+        Self { problem, integer: false, notices, reading, names, model: None, ampl_options: None, marked, limits }
     }
 
     /// The last step of every read.

@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod ampl_result;
 mod area;
 mod assemble;
 mod assignment;
@@ -66,6 +67,7 @@ mod unicode;
 mod vector;
 mod whole;
 
+pub use ampl_result::AmplResult;
 pub use checkpoint::{Checkpoint, SavedPair};
 pub use loaded::Loaded;
 pub use mtx::{MatrixHeader, write_matrix};

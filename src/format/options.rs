@@ -48,6 +48,8 @@ pub enum Format {
     CsvLists,
     /// A METIS graph: each line lists a vertex's neighbours.
     Metis,
+    /// A linear model in AMPL's `.nl` format, as text or as bytes.
+    Nl,
 }
 
 named!(
@@ -67,7 +69,8 @@ named!(
     Npz = "npz",
     CsvLists = "csv-lists",
     Hypergraph = "hgr",
-    Metis = "metis"
+    Metis = "metis",
+    Nl = "nl"
 );
 
 /// The problem to pose on a file's matrix or graph.

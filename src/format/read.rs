@@ -94,7 +94,7 @@ fn dispatch(text: &mut Text, format: Format, options: &ReadOptions) -> Result<Lo
         );
     }
     let content = match format {
-        Format::Mps | Format::Lp => return model::read(text, format, options),
+        Format::Mps | Format::Lp | Format::Nl => return model::read(text, format, options),
         Format::Dimacs => Content::Edges(dimacs::read(text, options)?),
         Format::Metis => Content::Edges(metis::read(text, options)?),
         Format::Hypergraph => Content::Table(hypergraph::read(text)?),

@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 pub(crate) struct Origin {
     /// For messages.
     pub name: String,
-    path: PathBuf,
+    pub path: PathBuf,
     pub limits: Limits,
 }
 

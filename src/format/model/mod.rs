@@ -1,9 +1,10 @@
-//! Files that hold a whole model: MPS and CPLEX LP.
+//! Files that hold a whole model: MPS, CPLEX LP and AMPL's `.nl`.
 
 mod draft;
 mod lp;
 mod marks;
 mod mps;
+mod nl;
 mod parse;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use parse::{ModelParser, parse, plain};
 use super::limits::Size;
 use super::loaded::Loaded;
 use super::options::{Format, ProblemKind, ReadOptions};
+use super::source::is_nl;
 use super::text::{Origin, Text};
 use crate::error::Result;
 use crate::problem::{Kind, Names, Problem};
@@ -23,13 +25,22 @@ use crate::transform::Recognized;
 
 /// The format of a text that begins as a model file does.
 pub(super) fn detect(head: &[u8]) -> Option<Format> {
+    if is_nl(head) {
+        return Some(Format::Nl);
+    }
     let head = plain(head);
     if mps::looks_like(&head) { Some(Format::Mps) } else { lp::looks_like(&head).then_some(Format::Lp) }
 }
 
 pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Result<Loaded> {
     refuse_matrix_options(options, &text.origin)?;
+    let mut ampl_options = None;
     let ((draft, mut notices), join) = match format {
+        Format::Nl => {
+            let (draft, notices, own) = nl::read(text, options)?;
+            ampl_options = Some(own);
+            ((draft, notices), nl::JOIN)
+        }
         Format::Mps => (parse::<mps::Parser>(text)?, mps::Parser::JOIN),
         _ => (parse::<lp::Reader>(text)?, lp::Reader::JOIN),
     };
@@ -55,7 +66,7 @@ pub(super) fn read(text: &mut Text, format: Format, options: &ReadOptions) -> Re
             .map_err(|doubt| origin.error(format!("{doubt}; give ⟦sense=Maximize⟧ or ⟦sense=Minimize⟧")))?;
     }
     let mut loaded = Loaded::new(positive.problem().clone(), names, notices, &origin.limits);
-    loaded.model = Some(Arc::new(positive));
+    (loaded.model, loaded.ampl_options) = (Some(Arc::new(positive)), ampl_options);
     Ok(loaded)
 }
 

@@ -7,6 +7,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
+use super::magic::{COMPOUND_MAGIC, NPY_MAGIC, ZIP_MAGIC, is_nl};
 use crate::format::limits::{Limits, in_units};
 
 pub(super) const BLOCK_BYTES: usize = 1 << 19;
@@ -17,14 +18,9 @@ const MAX_COMPRESSIONS: usize = 3;
 /// A decompressor may always keep this much history, which the strongest presets ask for.
 const MIN_WINDOW_BYTES: u64 = 128 << 20;
 
-pub(in crate::format) const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
-/// That of the compound files in which Excel saved until 2007, and still does with a password.
-pub(in crate::format) const COMPOUND_MAGIC: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
-pub(in crate::format) const NPY_MAGIC: &[u8] = b"\x93NUMPY";
-
 pub(super) type Reader = Box<dyn Read + Send>;
 
-/// The blocks of one file. Those of text each end with `\n`; NumPy's files and workbooks pass unchanged.
+/// The blocks of one file. Those of text each end with `\n`; NumPy's files, workbooks and binary `.nl` models pass unchanged.
 pub(in crate::format) struct Blocks {
     /// `None` after the end.
     reader: Option<Reader>,
@@ -58,6 +54,7 @@ impl Blocks {
                 _ if [ZIP_MAGIC, NPY_MAGIC, COMPOUND_MAGIC].iter().any(|magic| head.starts_with(magic)) => {
                     return Ok(Self::of(Box::new(whole), None));
                 }
+                [b'b', ..] if is_nl(&head) => return Ok(Self::of(Box::new(whole), None)),
                 _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => {
                     return Err(invalid("it is a tar archive; unpack it and give the file inside"));
                 }

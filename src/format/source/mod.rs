@@ -2,6 +2,7 @@
 
 mod decode;
 mod feeder;
+mod magic;
 
 use std::io;
 use std::ops::Range;
@@ -10,8 +11,8 @@ use std::path::Path;
 use encoding_rs::Encoding;
 
 use self::decode::{BLOCK_BYTES, Blocks, LARGE_BLOCK_BYTES};
-pub(super) use self::decode::{COMPOUND_MAGIC, NPY_MAGIC, ZIP_MAGIC};
 use self::feeder::Feeder;
+pub(super) use self::magic::{COMPOUND_MAGIC, NPY_MAGIC, ZIP_MAGIC, is_nl};
 use super::limits::Limits;
 use super::supplied::Bytes;
 use crate::error::{Error, Result};
