@@ -158,6 +158,8 @@ pub struct Solution {
     pub ranges: Option<Ranges>,
     /// Whether a search for whole numbers was cut short, so that a longer one may find or prove more.
     pub can_search_longer: bool,
+    /// The nodes of the branch and bound behind a bound on the whole-number optimum, if it took any.
+    pub nodes: u64,
     /// The proof of [`Status::Infeasible`] or [`Status::Unbounded`].
     pub witness: Option<Witness>,
     /// If that is a row or a column, it and all others with the same fault, in their order: every row

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use poslp_gpu::format::{OutputFile, Scenario};
-use poslp_gpu::{Batch, Curve, Solution};
+use poslp_gpu::{Batch, Curve, Error, Solution};
 use serde::Serialize;
 
 use super::args::OutputArgs;
@@ -167,6 +167,11 @@ impl Outputs {
 
     /// Writes the vectors of all scenarios side by side.
     pub fn write_scenarios(&self, input: &Input, scenarios: &[Scenario], batch: &Batch) -> Written<'_> {
+        if batch.results.iter().all(|result| matches!(result, Err(Error::Input { .. }))) {
+            return Written::default();
+        } else if !batch.results.iter().flatten().any(Solution::has_answer) {
+            return self.clear();
+        }
         let jobs: [(_, _, Writer); 2] = [
             ("primal vectors", &self.primal, &|file| input.loaded.write_primals(file, scenarios, batch)),
             ("dual vectors", &self.dual, &|file| input.loaded.write_duals(file, scenarios, batch)),

@@ -151,6 +151,7 @@ pub(crate) enum Job {
     /// How far each site is from each client, or what serving it costs.
     Distances,
     Vector,
+    Scenarios,
 }
 
 impl Job {

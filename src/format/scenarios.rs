@@ -71,7 +71,7 @@ pub(super) fn read(mut text: Text, base: &Problem, axes: Sides<Axis>) -> Result<
     base.refuse_game("scenarios").map_err(|error| origin.blame(error))?;
     let lookups = Sides::try_new(|side| Lookup::new(&axes[side], &origin.limits))?;
     let read = || {
-        let sheet = Sheet::read(&file, &TableOptions::default(), Job::Vector, origin)?;
+        let sheet = Sheet::read(&file, &TableOptions::default(), Job::Scenarios, origin)?;
         sheet.doubt.clone().map_or(Ok(()), Doubt::raise)?;
         Reader { base, axes, lookups, origin }.scenarios(&sheet)
     };
@@ -90,6 +90,11 @@ impl Reader<'_> {
         let Some(top) = self.header_of(sheet).filter(|top| sheet.len() > top + 1) else {
             return Doubt::new("it has no scenarios; give a line of headings, and then a line for each").raise();
         };
+        let is_prefix = |cell: &[u8]| PREFIXES.iter().any(|(prefix, _)| cell.eq_ignore_ascii_case(prefix.as_bytes()));
+        if let Some(above) = sheet.rows().take(top).find(|row| row.cells().any(is_prefix)) {
+            let reason = "the headings take two lines; join them in one, as in 'upper milk'";
+            return Doubt::new(reason).on_line(above.line).raise();
+        }
         let (header, body) = (sheet.row(top), sheet.rows().skip(top + 1));
         let left = sheet.rows().skip(top).map(|row| row.indent()).min().unwrap_or(0);
         let columns = left..body.clone().map(|row| row.filled()).fold(header.filled(), usize::max);

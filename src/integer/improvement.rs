@@ -121,6 +121,10 @@ impl Improvement {
         self.in_whole(self.grid.raised(self.team.bound()))
     }
 
+    pub fn nodes(&self) -> u64 {
+        self.team.nodes()
+    }
+
     pub fn cheapest_refused(&self) -> f64 {
         self.in_whole(*lock(&self.cheapest_refused))
     }

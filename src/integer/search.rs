@@ -212,7 +212,9 @@ impl Search {
         let least_gain = self.standing.least_gain();
         let statement = &self.statement;
         let improvement = self.improvement.as_mut()?;
+        let earlier_nodes = improvement.nodes();
         let (answer, work) = improvement.play(least_gain, statement, relax, is_stopped);
+        self.standing.nodes += improvement.nodes().saturating_sub(earlier_nodes);
         let bound = improvement.bound();
         answer.into_iter().for_each(|answer| _ = self.standing.keep(answer));
         self.raise_bound(bound);

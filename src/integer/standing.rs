@@ -38,6 +38,8 @@ pub(crate) struct Standing {
     pub best: Option<Checked>,
     /// The user's dual vector for the LP's bound, once there is one.
     pub dual: Vec<f64>,
+    /// As [`Solution::nodes`](crate::Solution::nodes).
+    pub nodes: u64,
     /// On the cost.
     bound: f64,
 }
@@ -67,6 +69,7 @@ impl Standing {
             is_endless: false,
             best: None,
             dual: Vec::new(),
+            nodes: 0,
             bound: f64::NEG_INFINITY,
         }
     }

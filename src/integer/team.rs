@@ -73,6 +73,10 @@ impl Team {
         self.members.iter().map(|member| member.tactic.bound()).fold(f64::NEG_INFINITY, f64::max)
     }
 
+    pub fn nodes(&self) -> u64 {
+        self.members.iter().map(|member| member.tactic.nodes()).sum()
+    }
+
     pub fn take_guide(&mut self) -> Option<Guide> {
         self.members.iter_mut().find_map(|member| member.tactic.take_guide())
     }

@@ -232,6 +232,7 @@ impl<'a> Course<'a> {
         };
         let is_settled = self.has_tried_all || matches!(status, Status::Solved | Status::Infeasible);
         Solution {
+            nodes: standing.nodes,
             can_search_longer: self.settings().integer && !is_settled,
             worst_violation: best.map_or(f64::NAN, |best| best.violation),
             ..self.job.solution(status, answer, self.iterations, &self.label)

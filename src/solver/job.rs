@@ -219,6 +219,7 @@ impl Job {
             worst_violation: bounds.miss.violation,
             is_vertex: false,
             ranges: None,
+            nodes: 0,
             can_search_longer: false,
             witness: None,
             witnesses: Vec::new(),

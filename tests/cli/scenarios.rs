@@ -113,3 +113,50 @@ fn a_table_that_could_be_misread_is_refused_with_its_cure() {
         sandbox.run(&format!("run {problem} --scenarios s.csv"), 2).says(words);
     }
 }
+
+#[test]
+fn a_run_with_no_answer_keeps_the_earlier_ones() {
+    let sandbox = sandbox();
+    sandbox.write("x.csv", "earlier");
+    sandbox.run("run diet.lp --scenarios prices.csv --method paper --primal x.csv", 2);
+    assert_eq!(sandbox.read("x.csv"), "earlier");
+    sandbox.write("s.csv", "case,fat,upper figs\nrich,99,1\n");
+    sandbox.run("run diet.lp --scenarios s.csv --primal x.csv", 3);
+    assert_eq!((sandbox.path("x.csv").exists(), sandbox.read("x.csv.old")), (false, "earlier".into()));
+}
+
+#[test]
+fn no_line_is_dropped_by_a_guess() {
+    let sandbox = sandbox();
+    for (table, words) in [
+        ("scenario,cost,upper\n,oats,milk\na,2,2\n", "two lines"),
+        (",upper,upper\nscenario,oats,milk\na,2,2\n", "two lines"),
+        ("scenario,oats,figs,milk\n# 1,8,,\nthird,1,,\n", "may be a comment"),
+        ("scenario,oats,figs\nfirst,1,\n#2,,\n", "may be a comment"),
+    ] {
+        sandbox.write("s.csv", table);
+        sandbox.run("run diet.lp --scenarios s.csv", 2).says(words);
+    }
+}
+
+#[test]
+fn a_whole_start_is_kept_on_every_backend() {
+    let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(1));
+    // Sums of large weights, which no short search meets.
+    let sum = |weights: &[u32]| {
+        Vec::from_iter(weights.iter().enumerate().map(|(col, it)| format!("{it} x{col}"))).join(" + ")
+    };
+    let row = |_| {
+        let weights = Vec::from_iter((0..40).map(|_| random.u32(1..1000)));
+        format!(" {} = {}\n", sum(&weights), weights.iter().step_by(2).sum::<u32>())
+    };
+    let (rows, names) = (String::from_iter((0..5).map(row)), String::from_iter((0..40).map(|col| format!(" x{col}"))));
+    sandbox.write("m.lp", format!("min\n {}\nst\n{rows}binaries\n{names}\nend\n", sum(&[1; 40])));
+    sandbox.write("start.txt", "1\n0\n".repeat(20));
+    sandbox.write("s.csv", "case,x0\na,1\nb,2\n");
+    for backend in ["cpu", "gpu"] {
+        let line =
+            format!("run m.lp --scenarios s.csv --start-primal start.txt --effort 0.01 --backend {backend} --json");
+        assert_eq!(each(&sandbox.run(&line, 0).json(), "objective"), json!([20.0, 21.0]));
+    }
+}

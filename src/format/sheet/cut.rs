@@ -221,6 +221,8 @@ impl Cutter<'_> {
         let cells = text.split(|&byte| byte == cut).filter(|cell| !cell.trim_ascii().is_empty()).count();
         match (line < first.line, is_set_off) {
             (true, _) => !is_set_off && cells > 1 && !is_numeric(first.cell(0)),
+            // A scenario may leave any of its cells empty.
+            (false, _) if self.job == Job::Scenarios => cut != b' ' && text.contains(&cut),
             (false, true) => cut != b' ' && cells > 1 && (cells >= first.filled() || self.job == Job::Sets),
             (false, false) => cells > 1,
         }

@@ -120,7 +120,7 @@ pub(crate) fn byte_order_mark(names: &Names) -> &'static str {
 /// A CSV cell that a spreadsheet neither runs nor converts: an apostrophe guards it if need be.
 pub(crate) fn text_cell(name: &str) -> Cow<'_, str> {
     let cell = if survives_spreadsheet(name) { Cow::from(name) } else { format!("'{name}").into() };
-    if cell.contains([',', ';', '\t', '|', '"']) { in_quotes(&cell).into() } else { cell }
+    if cell.contains([',', ';', '\t', '|', '"', '\n', '\r']) { in_quotes(&cell).into() } else { cell }
 }
 
 fn in_quotes(name: &str) -> String {

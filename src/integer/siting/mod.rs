@@ -274,6 +274,7 @@ impl SitingSearch {
         );
         found.into_iter().chain(proven).for_each(|is_open| self.offer(is_open));
         prover.root_prices.take().into_iter().for_each(|prices| self.offer_prices(prices));
+        self.standing.nodes += std::mem::take(&mut prover.tightened);
         let has_seen_all = prover.is_exhausted();
         self.raise_bound(prover.bound());
         (self.prover, self.annealers) = (Some(prover), annealers);

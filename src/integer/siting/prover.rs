@@ -48,6 +48,8 @@ pub(super) struct Prover {
     is_at_root: bool,
     /// The root's best prices, which hold for all answers, until they are taken.
     pub root_prices: Option<Vec<f64>>,
+    /// The nodes that have been tightened, until the count is taken.
+    pub tightened: u64,
 }
 
 impl Prover {
@@ -56,7 +58,8 @@ impl Prover {
             service.sites.bounds.iter().map(|&(lower, upper)| (lower == upper).then_some(lower > 0.0)).collect();
         let most_nodes = (most_bytes / (8 * service.client_count() + service.site_count() + 200) as f64) as usize;
         let (nodes, order, free, root_prices) = (Vec::new(), BinaryHeap::new(), Vec::new(), None);
-        let mut prover = Self { nodes, order, free, most_nodes, closed: f64::INFINITY, is_at_root: true, root_prices };
+        let mut prover =
+            Self { nodes, order, free, most_nodes, closed: f64::INFINITY, is_at_root: true, root_prices, tightened: 0 };
         prover.push(Node { bound, settled, prices: Arc::new(prices) });
         prover
     }
@@ -90,6 +93,7 @@ impl Prover {
             self.free.push(place);
             let mut node = self.nodes[place].take()?;
             let opened = self.tighten(service, &mut node, &goal, budget);
+            self.tightened += 1;
             if std::mem::take(&mut self.is_at_root) {
                 self.root_prices = Some(node.prices.to_vec());
             }

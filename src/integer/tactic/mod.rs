@@ -100,6 +100,11 @@ pub(super) trait Tactic: Send {
         false
     }
 
+    /// The nodes of branch and bound behind [`Self::bound`].
+    fn nodes(&self) -> u64 {
+        0
+    }
+
     /// What it has proven of the program's least cost.
     fn bound(&self) -> f64 {
         f64::NEG_INFINITY

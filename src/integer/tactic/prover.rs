@@ -26,6 +26,8 @@ pub(in crate::integer) struct Prover {
     first: f64,
     /// The cutoff at which it last had nothing to do.
     idle_at: Option<f64>,
+    /// Those of all its attempts.
+    nodes: u64,
     random: Rng,
 }
 
@@ -40,7 +42,7 @@ struct Attempt {
 
 impl Prover {
     pub fn new(random: Rng) -> Self {
-        Self { current: None, bound: f64::NEG_INFINITY, first: f64::INFINITY, idle_at: None, random }
+        Self { current: None, bound: f64::NEG_INFINITY, first: f64::INFINITY, idle_at: None, nodes: 0, random }
     }
 
     fn begin(&mut self, scene: &Scene, spans: Vec<Span>, open_columns: usize, budget: &mut Budget) -> Option<Attempt> {
@@ -76,6 +78,7 @@ impl Tactic for Prover {
         let offer = |values: Vec<f64>| Offer::of(vec![0.0; width], part.lift(values));
         let judge = |values: &[f64]| (scene.judge)(&offer(values.to_vec()).values);
         let found = tree.advance(&part.program, scene.cutoff() - part.offset.nearest(), &judge, budget);
+        self.nodes += std::mem::take(&mut tree.nodes);
         let inside = if tree.bound().is_finite() {
             part.offset.plus(1.0, Sum::of(tree.bound())).rounded(-1.0)
         } else {
@@ -102,6 +105,10 @@ impl Tactic for Prover {
 
     fn has_seen_all(&self) -> bool {
         self.current.as_ref().is_some_and(|attempt| attempt.tree.is_exhausted())
+    }
+
+    fn nodes(&self) -> u64 {
+        self.nodes
     }
 
     fn bound(&self) -> f64 {

@@ -81,6 +81,8 @@ pub(super) struct Tree {
     siblings: Vec<(Node, usize)>,
     backtracks: u32,
     dives: u64,
+    /// The nodes whose LP has ended.
+    pub nodes: u64,
     /// The node whose LP is being solved.
     current: Option<Node>,
     /// Only points that cost at most this are sought.
@@ -110,6 +112,7 @@ impl Tree {
             siblings: Vec::new(),
             backtracks: 0,
             dives: 0,
+            nodes: 0,
             current: None,
             cutoff: f64::INFINITY,
             least_gain,
@@ -153,7 +156,7 @@ impl Tree {
             // The simplex method's own objective is a little off, so it runs a little past the cutoff.
             let ending = self.simplex.solve_dual(self.cutoff + 0.2 * self.least_gain, budget);
             if !matches!(ending, Ending::Paused) {
-                self.current = None;
+                (self.current, self.nodes) = (None, self.nodes + 1);
                 best = self.conclude((plain, program), node, ending, judge, budget).or(best);
             }
         }

@@ -152,7 +152,7 @@ impl Answers {
         if !has_solved_lp && suits_frames && !(has_failed && self.lp.is_some()) {
             self.prove(question);
         }
-        if !has_failed {
+        if !has_failed && !question.is_paused() {
             self.solve_beside(question);
         }
     }
@@ -235,6 +235,13 @@ impl Answers {
     }
 }
 
+impl Drop for Answers {
+    /// All are called off before any is waited for.
+    fn drop(&mut self) {
+        [&self.proving, &self.finishing, &self.searching].into_iter().flatten().for_each(|it| it.task.abandon());
+    }
+}
+
 fn is_final(answer: &Option<Answer>, question: &Question) -> bool {
     answer.as_ref().is_some_and(|answer| answer.is_final && answer.question.frame == question.frame)
 }
@@ -264,9 +271,8 @@ fn collect(slot: &mut Option<Solving>, known: &mut Option<Answer>, fault: Option
     }
     // One that was called off may have ended before it had anything to show.
     if !is_abandoned || outcome.as_ref().is_ok_and(|solution| solution.has_answer()) {
-        keep(
-            known,
-            Answer { question, outcome, is_final: is_over && !is_abandoned, is_news: true, is_handed_over: false },
-        );
+        let is_interrupted = outcome.as_ref().is_ok_and(|solution| solution.status == Status::Interrupted);
+        let is_final = is_over && !is_abandoned && (!is_interrupted || question.inputs.is_empty());
+        keep(known, Answer { question, outcome, is_final, is_news: true, is_handed_over: false });
     }
 }

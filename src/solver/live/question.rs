@@ -61,6 +61,11 @@ impl Question {
         self.edition.settings.time_limit.map(|limit| limit.saturating_sub(self.began.elapsed()))
     }
 
+    /// Nothing ends a question about bound buffers, so an interrupt only holds it up.
+    pub fn is_paused(&self) -> bool {
+        !self.inputs.is_empty() && self.edition.settings.interrupt.is_raised()
+    }
+
     pub fn stop(&self) -> Option<Status> {
         let is_late = self.time_left().is_some_and(|left| left.is_zero());
         self.edition

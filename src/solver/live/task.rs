@@ -4,10 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, TryRecvError};
+use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::runtime::{Background, IS_BROWSER};
 use crate::settings::Interrupt;
+
+/// Unless its thread has taken up another session's long work while it waited, which is no call into a driver.
+const LONG_WORK_ENDS_WITHIN: Duration = Duration::from_millis(250);
 
 /// Dropping it calls the work off.
 pub(super) struct Task<T> {
@@ -16,6 +20,8 @@ pub(super) struct Task<T> {
     abandoned: Interrupt,
     /// Set by whichever comes first: the thread that begins the work, or [`Self::withdraw`].
     is_claimed: Arc<AtomicBool>,
+    /// How long a drop waits for the work to end.
+    patience: Duration,
 }
 
 impl<T: Send + 'static> Task<T> {
@@ -26,7 +32,9 @@ impl<T: Send + 'static> Task<T> {
         work: impl AsyncFnOnce(Interrupt) -> Result<T> + Send + 'static,
     ) -> Self {
         let (sender, outcome) = mpsc::channel();
-        let task = Self { outcome: Some(outcome), abandoned: Interrupt::default(), is_claimed: Arc::default() };
+        let patience = if is_long { LONG_WORK_ENDS_WITHIN } else { Duration::MAX };
+        let task =
+            Self { outcome: Some(outcome), abandoned: Interrupt::default(), is_claimed: Arc::default(), patience };
         let (abandoned, is_claimed) = (task.abandoned.clone(), Arc::clone(&task.is_claimed));
         background.spawn(is_long, async move || {
             if !is_claimed.swap(true, Relaxed) {
@@ -76,7 +84,9 @@ impl<T> Drop for Task<T> {
     fn drop(&mut self) {
         self.abandon();
         self.withdraw();
-        self.wait();
+        if !IS_BROWSER && let Some(outcome) = self.outcome.take() {
+            _ = outcome.recv_timeout(self.patience);
+        }
     }
 }
 

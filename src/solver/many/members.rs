@@ -215,8 +215,9 @@ impl<'a> Members<'a> {
 
     /// Proves a member on its own data, from its part of a `stack`'s point, and goes on from there if that falls short.
     pub async fn solve_after(&self, nth: usize, start: Pair, stack: &Solution) {
-        let mut options =
-            Options { start_primal: Some(start.cols), start_dual: Some(start.rows), ..self.options.clone() };
+        // The user's start may be a whole answer, which a search must not lose.
+        let primal = self.starts.cols.clone().filter(|_| self.is_search(nth)).unwrap_or(start.cols);
+        let mut options = Options { start_primal: Some(primal), start_dual: Some(start.rows), ..self.options.clone() };
         let settings = &mut options.settings;
         settings.max_iterations = settings.max_iterations.map(|most| most.saturating_sub(stack.iterations));
         // The first proof mostly ends it.

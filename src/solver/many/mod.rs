@@ -110,7 +110,9 @@ async fn solve(members: &Members<'_>) -> Result<()> {
         }
         Backend::Gpu => {
             context.device(settings).await?;
-            stacks::solve(members, &members.waves().concat(), None).await;
+            let [leaders, scenarios, searches] = members.waves();
+            stacks::solve(members, &[leaders, scenarios].concat(), None).await;
+            stacks::solve(members, &searches, None).await;
         }
         Backend::Auto => {
             let mut contest = Contest::new(members).await?;

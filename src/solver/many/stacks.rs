@@ -192,7 +192,10 @@ fn job(members: &Members, parts: &[&Part], stack: &Stack, deadline: Option<Insta
         each.map(|each| each.concat())
     };
     let start_dual = start(Side::Rows).map(|gains| stack.problem.convert_dual(gains));
-    let options = Options { settings, start_primal: start(Side::Cols), start_dual, ..members.options.clone() };
+    // Asked for a device under other settings, the context would open it again.
+    let context = &members.options.context;
+    let context = context.open_gpu(given).map_or_else(|| context.clone(), |gpu| context.on(gpu));
+    let options = Options { settings, context, start_primal: start(Side::Cols), start_dual, ..members.options.clone() };
     members.within(&stack.problem, options)
 }
 

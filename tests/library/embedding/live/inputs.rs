@@ -281,6 +281,22 @@ fn an_interrupt_only_pauses_frames_that_have_an_input() {
 }
 
 #[test]
+fn the_proofs_go_on_once_an_interrupt_is_lowered() {
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    let (app, case, mut pausable) = (App::new(), Case::small(Kind::Packing), settings(Backend::Gpu, 1e-3));
+    let flag = std::sync::Arc::new(AtomicBool::new(false));
+    pausable.interrupt = flag.clone().into();
+    let mut live = app.live(&case.problem, pausable);
+    live.bind(Input::Costs, &app.input(&[1.0; 700])).unwrap();
+    app.frame(&mut live, 1);
+    super::wait_until(|| live.poll().unwrap().proof.is_some_and(|proof| proof.frame == 1));
+    flag.store(true, Relaxed);
+    (0..50).for_each(|_| assert_eq!(app.frame(&mut live, 20), 0));
+    flag.store(false, Relaxed);
+    app.until(&mut live, |state| state.as_ref().unwrap().progress.gap <= 1e-3);
+}
+
+#[test]
 fn two_buffers_may_take_turns() {
     let (app, case) = (App::new(), Case::small(Kind::Covering));
     let mut live = app.live(&case.problem, settings(Backend::Gpu, 1e-2));
