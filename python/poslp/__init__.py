@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ._files import solve_file
 from ._linprog import linprog
 from ._many import solve_many
+from ._milp import milp
 from ._native import VERSION as __version__
 from ._native import NotPositiveError
 from ._native import wait_for_drivers as _wait_for_drivers
@@ -49,6 +50,7 @@ __all__ = [
     "independent_set",
     "linprog",
     "max_cover",
+    "milp",
     "partitioning",
     "set_cover",
     "set_packing",

@@ -9,25 +9,11 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, Vector, sparse, vector
-from ._model import Answer, Model, Names, eps_of, why_no_whole_answer
+from ._model import Answer, Model, Names
 from ._result import Progress, Result
-from ._run import Options, warn
+from ._scipy import marks, own_options, report_of
 
 _SCIPY_METHODS = ("highs", "highs-ds", "highs-ipm", "interior-point", "revised simplex", "simplex")
-_SCIPY_OPTIONS = {"maxiter": "max_iterations", "disp": "progress", "tol": "eps"}
-_NAMED_LINES = 8
-_NO_WHOLE_ANSWER = "No whole answer exists."
-_STATUSES = {
-    "solved": (0, "Optimization terminated successfully: the gap is within eps."),
-    "feasible": (1, "The search ended with a whole answer that is not proven optimal; see the gap."),
-    "completed": (0, "The method ran its whole schedule; see the gap."),
-    "iteration_limit": (1, "Iteration limit reached."),
-    "time_limit": (1, "Time limit reached."),
-    "interrupted": (1, "Stopped by the callback."),
-    "infeasible": (2, "The problem is infeasible."),
-    "unbounded": (3, "The problem is unbounded."),
-    "stalled": (4, "The solve stalled before it reached eps, or a vertex that was asked for."),
-}
 
 
 def linprog(
@@ -55,9 +41,6 @@ def linprog(
     cost = vector(c, "c")
     (upper_rows, upper_limits), (equal_rows, levels) = _rows(A_ub, b_ub, "ub", cost), _rows(A_eq, b_eq, "eq", cost)
     blocks = [block for block in (upper_rows, equal_rows) if block.shape[0]] or [upper_rows]
-    integer = vector(0 if integrality is None else np.squeeze(integrality), "integrality", len(cost))
-    if not np.isin(integer, (0, 1)).all():
-        raise ValueError("integrality must be 0 or 1; semi-continuous variables cannot be solved")
 
     def names() -> Names:
         rows = [f"A_ub[{row}]" for row in range(len(upper_limits))] + [f"A_eq[{row}]" for row in range(len(levels))]
@@ -68,7 +51,7 @@ def linprog(
         matrix=blocks[0] if len(blocks) == 1 else scipy.sparse.vstack(blocks, format="csr"),
         row_limits=(np.r_[np.full(len(upper_limits), -np.inf), levels], np.r_[upper_limits, levels]),
         bounds=_bounds(bounds, len(cost)),
-        integer=integer == 1,
+        integer=marks(integrality, len(cost)),
         is_mask_given=integrality is not None,
         names=names,
     )
@@ -77,8 +60,9 @@ def linprog(
     reporter = None if callback is None else _Reporter(callback, model, len(upper_limits))
     if reporter is not None:
         settings |= {"callback": reporter.progress, "snapshot_interval": 0}
-    answer = model.solve(settings | _options(options or {}, bool(model.integer.any())))
-    report = _result(model, answer, len(upper_limits))
+    settings |= own_options(options, bool(model.integer.any()), "linprog")
+    answer = model.solve(settings)
+    report = _result(model, answer, len(upper_limits), model.is_whole(settings))
     if reporter is not None:
         reporter.end(answer.result, report)
     return report
@@ -110,7 +94,7 @@ class _Reporter:
     def _call(self, state: Progress | Result, primal: Vector, **outcome: Any) -> object:
         from scipy.optimize import OptimizeResult
 
-        own = {field.name: getattr(state, field.name) for field in dataclasses.fields(Progress)}
+        own = {field.name: getattr(state, field.name, None) for field in dataclasses.fields(Progress)}
         x, (slack, con) = primal.copy(), _residuals(self._model, primal, self._inequalities)
         point = {"x": x, "primal": x, "fun": float(self._model.cost @ x), "slack": slack, "con": con}
         return self._callback(OptimizeResult(own | point | outcome, nit=state.iterations, phase=1))
@@ -145,40 +129,16 @@ def _bounds(bounds: Any, cols: int) -> tuple[Vector, Vector]:
     return lower, upper
 
 
-def _options(options: Mapping[str, Any], is_mip: bool) -> dict[str, Any]:
-    renamed = {_SCIPY_OPTIONS.get(name, name): value for name, value in options.items()}
-    if is_mip and "mip_rel_gap" in renamed:
-        renamed["eps"] = eps_of(renamed.pop("mip_rel_gap"))
-    warn(f"linprog ignores the option {name!r}" for name in renamed if name not in Options.__annotations__)
-    return {name: value for name, value in renamed.items() if name in Options.__annotations__}
-
-
-def _result(model: Model, answer: Answer, inequalities: int) -> Any:
-    # Imported here because it takes longer than many solves.
+def _result(model: Model, answer: Answer, inequalities: int, is_mip: bool) -> Any:
     from scipy.optimize import OptimizeResult
 
     result, row_duals, reduced_costs = answer
-    status, message = _STATUSES[result.status]
-    report = OptimizeResult(status=status, success=status == 0, message=message, nit=result.iterations)
-    report.update(proven=result.proven, is_vertex=result.is_vertex, ranges=result.ranges)
-    if result.witness is not None:
-        (side, at), names = result.witness, model.names()
-        lines = {"conflict": result.conflict, "ray": result.ray}.get(side, [(at, 1.0)])[:_NAMED_LINES]
-        report.message = _NO_WHOLE_ANSWER if side == "divisor" else message
-        report.message += f" See {', '.join(names[side in ('column', 'ray')][place] for place, _ in lines)}."
-    elif not result.has_answer:
-        report.message = _NO_WHOLE_ANSWER if result.is_refuted else why_no_whole_answer(result)
-    if not result.has_answer:
-        report.update(
-            dict.fromkeys(("x", "fun", "slack", "con", "lower_bound", "upper_bound", "gap", "worst_violation"))
-        )
-        parts: list[tuple[Any, Any]] = [(None, None)] * 4
-    else:
+    report = report_of(result, is_mip)
+    report.update(nit=result.iterations, crossover_nit=0, slack=None, con=None)
+    parts: list[tuple[Any, Any]] = [(None, None)] * 4
+    if result.has_answer:
         x = result.primal
-        slack, con = _residuals(model, x, inequalities)
-        report.update(x=x, fun=result.objective, slack=slack, con=con)
-        report.update(lower_bound=result.lower_bound, upper_bound=result.upper_bound, gap=result.gap)
-        report.update(worst_violation=result.worst_violation)
+        slack, con = report.slack, report.con = _residuals(model, x, inequalities)
         parts = [
             (slack, row_duals[:inequalities]),
             (con, row_duals[inequalities:]),

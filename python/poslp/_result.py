@@ -72,6 +72,8 @@ class Result:
     """That vertex's ranges, if the option `ranges` asked for them."""
     can_search_longer: bool = field(default=False, repr=False)
     """Whether a search for whole numbers was cut short, so that more `effort` or time may find or prove more."""
+    nodes: int = field(default=0, repr=False)
+    """Those of the branch and bound behind the bound of such a search, if it took any."""
     witness: tuple[Literal["row", "column", "divisor", "conflict", "ray"], int] | None
     """The row or column, counted from 0, that proves the problem infeasible or unbounded; or the first of a conflict's
     rows, or of a ray's columns. A "divisor" is a row that fractions may meet but whole numbers cannot, since no
@@ -95,8 +97,8 @@ class Result:
     edges: NDArray[np.int64] | None = field(default=None, repr=False)
     """The two ends of each edge, for `solve_matching` and `solve_vertex_cover`."""
     row_names: list[str] | None = field(default=None, repr=False)
-    """For `solve_file`: the model's names, the graph's labels, or else numbers from 1. With `ranges`, also the names
-    in a model of CVXPY or PuLP. For a `Session`, its names if it has any."""
+    """For `solve_file`: the model's names, the graph's labels, or else numbers from 1. With `ranges` or a `witness`,
+    also the names in a model of CVXPY or PuLP. For a `Session`, its names if it has any."""
     column_names: list[str] | None = field(default=None, repr=False)
     curve: Mapping[int, "Result"] = field(default_factory=dict, repr=False)
     """Under a range of counts, the result for each one that was reached. The other fields are then those of the last
@@ -106,6 +108,16 @@ class Result:
     def has_answer(self) -> bool:
         """Whether `primal` holds one. If not, it is empty and `objective` is NaN."""
         return not math.isnan(self.objective)
+
+    @property
+    def witness_names(self) -> list[str]:
+        """The rows or columns that show why there is no optimum, the weightiest first: by name, or else by index."""
+        if self.witness is None:
+            return []
+        side, first = self.witness
+        lines = {"conflict": self.conflict, "ray": self.ray}.get(side, [(first, 1.0)])
+        names = self.column_names if side in ("column", "ray") else self.row_names
+        return [str(at) if names is None else names[at] for at, _ in lines]
 
     @property
     def is_refuted(self) -> bool:

@@ -4,7 +4,7 @@ import contextlib
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TextIO, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,8 +54,12 @@ class Options(TypedDict, total=False):
     """Called from time to time on the calling thread. Returning true stops the solve."""
     snapshot_interval: float | None
     """The seconds between two calls of `callback` that carry the `primal`. Default: none does."""
-    progress: bool
-    """Show the bounds on standard error."""
+    progress: bool | TextIO
+    """Show the bounds on standard error, or in an open file."""
+
+
+def display_of(progress: Any) -> TextIO | None:
+    return progress if hasattr(progress, "write") else sys.stderr if progress else None
 
 
 class Watcher:
@@ -64,20 +68,19 @@ class Watcher:
     def __init__(self, options: dict[str, Any]) -> None:
         """Takes its own options out of `options`."""
         self._callback = options.pop("callback", None)
-        self._shows = bool(options.pop("progress", False))
+        self._display = display_of(options.pop("progress", False))
         self._next_line = 0.0
         if self._callback is not None and not callable(self._callback):
             raise TypeError(f"callback is {self._callback!r}; it must be callable")
 
     @property
     def callback(self) -> Callable[..., bool] | None:
-        return self._report if self._shows or self._callback is not None else None
+        return self._report if self._display is not None or self._callback is not None else None
 
     def result(self, fields: dict[str, Any], exception: BaseException | None) -> Result:
         """The result of a solve. The exception that stopped it, if any, is raised with the result attached."""
         result = result_of(fields)
-        if self._shows:
-            self._show(result, f"  {result.status}\n")
+        self._show(result, f"  {result.status}\n")
         if exception is not None:
             with contextlib.suppress(AttributeError):
                 exception.result = result  # type: ignore[attr-defined]
@@ -86,25 +89,27 @@ class Watcher:
 
     def end_line(self) -> None:
         """Leaves the last count of many problems on the display."""
-        if self._shows and sys.stderr.isatty():
-            print(file=sys.stderr)
+        if self._display is not None and self._display.isatty():
+            print(file=self._display)
 
     def _report(self, **fields: Any) -> bool:
         progress = Progress(**fields)
-        if self._shows and progress.seconds >= self._next_line:
-            in_place = sys.stderr.isatty()
+        if self._display is not None and progress.seconds >= self._next_line:
+            in_place = self._display.isatty()
             self._next_line = progress.seconds + (0.1 if in_place else 1.0)
             self._show(progress, "\r" if in_place else "\n")
         return self._callback is not None and bool(self._callback(progress))
 
-    @staticmethod
-    def _show(state: Progress | Result, end: str) -> None:
-        if isinstance(state, Progress) and state.finished is not None:
-            print(f"{state.seconds:7.2f} s {state.finished:9} finished", end=end, file=sys.stderr, flush=True)
+    def _show(self, state: Progress | Result, end: str) -> None:
+        if self._display is None:
             return
-        bounds = f"[{state.lower_bound:<13.8g}, {state.upper_bound:>13.8g}]  gap {state.gap:8.2e}"
-        bounds += f"  worst row {state.worst_violation:8.2e}" if state.worst_violation > 0 else ""
-        print(f"{state.seconds:7.2f} s {state.iterations:9} iterations  {bounds}", end=end, file=sys.stderr, flush=True)
+        if isinstance(state, Progress) and state.finished is not None:
+            line = f"{state.finished:9} finished"
+        else:
+            line = f"{state.iterations:9} iterations  [{state.lower_bound:<13.8g}, {state.upper_bound:>13.8g}]"
+            line += f"  gap {state.gap:8.2e}"
+            line += f"  worst row {state.worst_violation:8.2e}" if state.worst_violation > 0 else ""
+        print(f"{state.seconds:7.2f} s {line}", end=end, file=self._display, flush=True)
 
 
 def result_of(fields: dict[str, Any]) -> Result:
@@ -114,13 +119,13 @@ def result_of(fields: dict[str, Any]) -> Result:
     return Result(**fields, ranges=None if ranges is None else Ranges(*ranges), curve=points)
 
 
-def warn(notices: Iterable[str]) -> None:
+def warn(notices: Iterable[str], category: type[Warning] = UserWarning) -> None:
     """Issues warnings from the line that called into this package."""
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     for notice in notices:
-        warnings.warn(notice, stacklevel=level)
+        warnings.warn(notice, category, stacklevel=level)
 
 
 def plain(option: Any) -> Any:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import traceback
 from typing import TYPE_CHECKING, Any
 
 import cvxpy as cp
@@ -10,7 +12,7 @@ from cvxpy import settings
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ._arrays import sparse, vector
-from ._model import Model, Names, meets_rows, why_no_whole_answer
+from ._model import Model, Names, meets_rows, why_no_answer
 from ._run import Options
 
 if TYPE_CHECKING:
@@ -68,7 +70,7 @@ class Poslp(ConicSolver):
         solver_opts: dict[str, Any],
         solver_cache: dict[str, Any] | None = None,
     ) -> dict[str, Any]:
-        model, cache = _model(data), {} if solver_cache is None else solver_cache
+        model, cache = _model(data, _problem_being_solved(solver_cache)), {} if solver_cache is None else solver_cache
         options: dict[str, Any] = {"progress": verbose}
         last = cache.get(self.name()) if warm_start else None
         if last is not None and (len(last.dual), len(last.primal)) == model.matrix.shape:
@@ -84,7 +86,7 @@ class Poslp(ConicSolver):
         if result.has_answer and not meets_rows(result, options):
             status = settings.USER_LIMIT
         if not (result.has_answer or result.is_refuted or result.witness):
-            raise cp.SolverError(why_no_whole_answer(result))
+            raise cp.SolverError(why_no_answer(result))
         values = {"value": result.objective, "primal": result.primal, "eq_dual": eq_dual, "ineq_dual": ineq_dual}
         return {"status": status, "result": result, **values}
 
@@ -120,7 +122,7 @@ def solve_relaxation(problem: cp.Problem, **options: Unpack[Options]) -> cp.Prob
     return relaxed
 
 
-def _model(data: dict[str, Any]) -> Model:
+def _model(data: dict[str, Any], problem: cp.Problem | None) -> Model:
     """The model of CVXPY's `A @ x + s == b`, where `s` is zero in the first rows and non-negative in the others."""
     program, cost, limits = data[settings.PARAM_PROB], vector(data[settings.C], "c"), vector(data[settings.B], "b")
     lower, upper = (
@@ -132,11 +134,6 @@ def _model(data: dict[str, Any]) -> Model:
     integer = np.zeros(len(cost), dtype=np.bool_)
     integer[binary + whole] = True
 
-    def names() -> Names:
-        variables = sorted(program.variables, key=lambda variable: program.var_id_to_col[variable.id])
-        rows = [f"constraint with id {each.id}, entry {at}" for each in program.constraints for at in range(each.size)]
-        return rows, [f"{each.name()}[{at}]" for each in variables for at in range(each.size)]
-
     return Model(
         cost=cost,
         constant=data[settings.OFFSET],
@@ -144,5 +141,32 @@ def _model(data: dict[str, Any]) -> Model:
         row_limits=(np.where(np.arange(len(limits)) < data[Poslp.DIMS].zero, limits, -np.inf), limits),
         bounds=(lower, upper),
         integer=integer,
-        names=names,
+        names=lambda: _names(program, problem),
+    )
+
+
+def _problem_being_solved(solver_cache: dict[str, Any] | None) -> cp.Problem | None:
+    """CVXPY shows a solver only its own rewriting, so the user's problem is looked for among the callers."""
+    held = (value for frame, _ in traceback.walk_stack(sys._getframe()) for value in frame.f_locals.values())
+    return next((it for it in held if isinstance(it, cp.Problem) and it._solver_cache is solver_cache), None)
+
+
+def _names(program: Any, problem: cp.Problem | None) -> Names:
+    """Labels and names, or else places in the user's `problem`. CVXPY's rewriting keeps ids and variables' names."""
+    constraints, variables = ([], []) if problem is None else (problem.constraints, problem.variables())
+    rows = {each.id: getattr(each, "label", None) or f"constraints[{nth}]" for nth, each in enumerate(constraints)}
+    cols = {
+        each.name(): f"variables()[{nth}]" if each.name() == f"var{each.id}" else each.name()
+        for nth, each in enumerate(variables)
+    }
+
+    def entries(name: str | None, shape: tuple[int, ...], otherwise: str) -> list[str]:
+        # CVXPY lays an array out by columns.
+        places = (", ".join(map(str, reversed(place))) for place in np.ndindex(*reversed(shape)))
+        return [otherwise if name is None else f"{name}[{place}]" if place else name for place in places]
+
+    ordered = sorted(program.variables, key=lambda variable: program.var_id_to_col[variable.id])
+    return (
+        [name for each in program.constraints for name in entries(rows.get(each.id), each.shape, "a row of CVXPY's")],
+        [name for each in ordered for name in entries(cols.get(each.name()), each.shape, "a variable of CVXPY's")],
     )

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
+import os
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +15,7 @@ import scipy.sparse
 from ._model import Model, eps_of, meets_rows
 from ._native import NotPositiveError
 from ._result import Result, Status
-from ._run import Options
+from ._run import Options, warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -23,6 +26,9 @@ __all__ = ["Poslp"]
 _IS_PULP_4 = hasattr(pulp, "LpSolveStats")
 _PROVEN = {"solved": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
 _STOPS = {"time_limit": "TimeLimit", "iteration_limit": "IterationLimit", "interrupted": "Interrupted"}
+# CBC's and HiGHS's drivers take these, so a program that changes its solver may still give them.
+_FOREIGN_OPTIONS = ("cuts", "keepFiles", "maxNodes", "options", "path", "strong", "timeMode")
+_LONGEST_NAME = 60
 
 
 class Poslp(pulp.LpSolver):
@@ -41,9 +47,17 @@ class Poslp(pulp.LpSolver):
         timeLimit: float | None = None,
         gapRel: float | None = None,
         warmStart: bool = False,
+        *,
+        gapAbs: float | None = None,
+        logPath: str | os.PathLike[str] | None = None,
+        maxMemory: float | None = None,
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, gapRel=gapRel, warmStart=warmStart, **options)
+        usual = {"gapRel": gapRel, "gapAbs": gapAbs, "logPath": logPath, "maxMemory": maxMemory, "warmStart": warmStart}
+        foreign = [name for name in _FOREIGN_OPTIONS if name in options]
+        warn(f"Poslp ignores the option {name!r}" for name in foreign)
+        own = {name: value for name, value in options.items() if name not in foreign}
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **usual, **own)
         self.result: Result | None = None
 
     def available(self) -> bool:
@@ -60,10 +74,17 @@ class Poslp(pulp.LpSolver):
         constraints = lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
         model = _model(lp, variables, constraints, is_mip=self.mip)
         own = dict(self.optionsDict)
-        options = {"progress": self.msg, "time_limit": self.timeLimit, "eps": eps_of(own.pop("gapRel", None))}
+        log_path, megabytes = own.pop("logPath", None), own.pop("maxMemory", None)
+        options = {
+            "time_limit": self.timeLimit,
+            "eps": eps_of(own.pop("gapRel", None)),
+            "abs_gap": own.pop("gapAbs", None),
+            "max_memory": megabytes and int(megabytes * 2**20),
+        }
         if own.pop("warmStart", False):
             options["start_primal"] = np.clip([each.varValue or 0.0 for each in variables], *model.bounds)
-        result, row_duals, reduced_costs = model.solve(options | own)
+        with open(log_path, "w", encoding="utf-8") if log_path else contextlib.nullcontext(self.msg) as progress:
+            result, row_duals, reduced_costs = model.solve(options | {"progress": progress} | own)
         self.result = result
 
         def listed(values: Any, parts: list[Any]) -> list[Any]:
@@ -83,12 +104,13 @@ class Poslp(pulp.LpSolver):
 
 
 def _assign_status(lp: Any, status: Status, is_feasible: bool) -> int:
-    """Reports to PuLP 3, which has one status for every early stop."""
+    """Reports to PuLP 3. As with its own solvers, only `sol_status` tells a good answer from an optimal one."""
     if status in _PROVEN:
         lp.assignStatus(*(getattr(pulp, kind + _PROVEN[status]) for kind in ("LpStatus", "LpSolution")))
+    elif is_feasible:
+        lp.assignStatus(pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible)
     else:
-        found = pulp.LpSolutionIntegerFeasible if is_feasible else pulp.LpSolutionNoSolutionFound
-        lp.assignStatus(pulp.LpStatusNotSolved, found)
+        lp.assignStatus(pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
     return int(lp.status)
 
 
@@ -120,5 +142,13 @@ def _model(lp: Any, variables: list[Any], constraints: list[Any], is_mip: bool) 
             np.array([np.inf if each.upBound is None else each.upBound for each in variables], dtype=np.float64),
         ),
         integer=np.array([is_mip and each.cat == pulp.LpInteger for each in variables], dtype=np.bool_),
-        names=lambda: ([each.name or f"number {row + 1}" for row, each in enumerate(constraints)], list(columns)),
+        names=lambda: ([_name(each) for each in constraints], list(columns)),
     )
+
+
+def _name(constraint: Any) -> str:
+    """One that the user has not named is shown as they wrote it."""
+    if constraint.name and not re.fullmatch(r"_C\d+", constraint.name):
+        return str(constraint.name)
+    text, half = str(constraint), _LONGEST_NAME // 2
+    return text if len(text) <= _LONGEST_NAME else f"{text[:half]} ... {text[-half:]}"

@@ -107,6 +107,7 @@ pub fn fields(py: Python, solution: Solution) -> PyResult<Bound<PyDict>> {
         dual: solution.dual.into_pyarray(py),
         is_vertex: solution.is_vertex,
         ranges: solution.ranges.map(|ranges| range_arrays(py, ranges)).transpose()?,
+        nodes: solution.nodes,
         can_search_longer: solution.can_search_longer,
         witness: match solution.witness {
             Some(Witness::Row(row)) => Some(("row", row)),

@@ -123,7 +123,7 @@ def test_pulp_unbounded_and_stopped_early(cover):
     problem += problem.add_variable("x", 0)
     assert solve(problem) == ("Unbounded", False)
     problem, _ = pulp_model(*cover)
-    assert solve(problem, gapRel=1e-9, max_iterations=1) == ("IterationLimit" if IS_PULP_4 else "Not Solved", True)
+    assert solve(problem, gapRel=1e-9, max_iterations=1) == ("IterationLimit" if IS_PULP_4 else "Optimal", True)
     assert problem.valid(1e-12)
 
 
@@ -133,7 +133,26 @@ def test_pulp_with_whole_numbers(hard_cover):
     solve(problem, mip=False)
     assert problem.objective.value() == pytest.approx(1.5, rel=EPS)
     problem, _ = pulp_model(hard_cover, np.ones(400), cat=pulp.LpBinary)
-    assert solve(problem, effort=0) == ("Stopped" if IS_PULP_4 else "Not Solved", True) and problem.valid()
+    assert solve(problem, effort=0) == ("Stopped" if IS_PULP_4 else "Optimal", True) and problem.valid()
+    assert IS_PULP_4 or problem.sol_status == pulp.LpSolutionIntegerFeasible
+
+
+def test_pulp_takes_the_options_of_its_own_solvers(hard_cover, tmp_path):
+    problem, _ = pulp_model(hard_cover, np.ones(400), cat=pulp.LpBinary)
+    with pytest.warns(UserWarning, match="ignores the option 'maxNodes'"):
+        outcome = solve(problem, gapAbs=30, logPath=tmp_path / "log", threads=1, maxMemory=500, maxNodes=9)
+    assert outcome == ("Optimal", True) and (IS_PULP_4 or problem.sol_status == pulp.LpSolutionOptimal)
+    assert (tmp_path / "log").read_text().endswith("solved\n")
+
+
+def test_pulp_names_the_users_own_constraints(capsys):
+    problem, solver = pulp.LpProblem("model"), poslp.pulp.Poslp(msg=True)
+    x, y = problem.add_variable("x", 0), problem.add_variable("y", 0)
+    problem += x + 2 * y >= 3
+    problem += x + 2 * y <= 2, "cap"
+    problem.solve(solver)
+    assert sorted(name.replace(".0", "") for name in solver.result.witness_names) == ["cap", "x + 2*y >= 3"]
+    assert "cap" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("sign", [1, -1])

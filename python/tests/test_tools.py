@@ -43,8 +43,8 @@ def test_linprog_without_an_answer():
     assert poslp.linprog([1, 1], A_eq=[[2, -2]], b_eq=[1], integrality=1).status == 2
     with pytest.raises(ValueError, match="b_ub has 2 values"):
         poslp.linprog([1, 1], [[1, 1]], [1, 2])
-    with pytest.warns(UserWarning, match="ignores the option 'mip_rel_gap'"):
-        poslp.linprog([1], options={"mip_rel_gap": 0})
+    with pytest.warns(scipy.optimize.OptimizeWarning, match="ignores the option 'spam'"):
+        poslp.linprog([1], options={"spam": 0, "mip_rel_gap": 0})
 
 
 @pytest.mark.parametrize("integrality", [0, 1])
@@ -123,3 +123,19 @@ def test_cvxpy_without_an_answer_or_with_integers():
         cp.Problem(cp.Minimize(cp.sum_squares(x))).solve(solver=solver)
     chosen = cp.Variable(2, boolean=True)
     assert cp.Problem(cp.Maximize(2 * chosen[0] + chosen[1]), [cp.sum(chosen) <= 1.5]).solve(solver=solver) == 2
+
+
+def test_cvxpy_names_the_users_own_constraints_and_variables(capsys):
+    plan, spare = cp.Variable((2, 3), name="plan", nonneg=True), cp.Variable(2)
+    caps = np.array([[9, 9, 1], [9, 9, 9]])
+    constraints = [cp.abs(spare) <= 1, plan <= caps, (plan[0, 2] + spare[0] >= 3).set_label("need")]
+    problem = cp.Problem(cp.Minimize(cp.sum(plan)), constraints)
+    problem.solve(solver=poslp.cvxpy.Poslp(), verbose=True)
+    names = problem.solver_stats.extra_stats.witness_names
+    assert "need" in names and "need" in capsys.readouterr().err
+    assert set(names) <= {"need", "constraints[0][0]", "constraints[1][0, 2]", "a row of CVXPY's"}
+    problem = cp.Problem(cp.Minimize(cp.sum(plan) - spare[1]), [spare[0] == 0])
+    problem.solve(solver=poslp.cvxpy.Poslp(ranges=False))
+    assert problem.solver_stats.extra_stats.witness_names == ["variables()[1][1]"]
+    with pytest.raises(ValueError, match=r"constraints\[1\]\[1\]"):
+        cp.Problem(cp.Minimize(spare[0]), [spare >= 0, spare >= [0, np.inf]]).solve(solver=poslp.cvxpy.Poslp())

@@ -1,5 +1,6 @@
 //! Tests of the real binary, as a user or a script runs it.
 
+mod ampl;
 #[cfg(target_os = "linux")]
 mod caps;
 mod checkpoint;

@@ -11,18 +11,18 @@ use crate::format::limits::Limits;
 use crate::format::{Format, ReadOptions};
 use crate::problem::{Model, Sense};
 
-const INF: f64 = f64::INFINITY;
+pub(super) const INF: f64 = f64::INFINITY;
 
 /// A model as plain numbers. `entries` is dense, by columns.
 #[derive(Clone, Debug, PartialEq)]
-struct Plain {
-    sense: Sense,
-    constant: f64,
-    costs: Vec<f64>,
-    integer: Vec<bool>,
-    bounds: Vec<(f64, f64)>,
-    limits: Vec<(f64, f64)>,
-    entries: Vec<Vec<f64>>,
+pub(super) struct Plain {
+    pub sense: Sense,
+    pub constant: f64,
+    pub costs: Vec<f64>,
+    pub integer: Vec<bool>,
+    pub bounds: Vec<(f64, f64)>,
+    pub limits: Vec<(f64, f64)>,
+    pub entries: Vec<Vec<f64>>,
 }
 
 impl From<&Model> for Plain {
@@ -55,7 +55,7 @@ fn parse<P: ModelParser>(text: &str) -> Result<Plain, String> {
 }
 
 /// Models whose coefficients come from `value`. Limits are eighths, so that ranges are exact.
-fn models(value: BoxedStrategy<f64>) -> impl Strategy<Value = Plain> {
+pub(super) fn models(value: BoxedStrategy<f64>) -> impl Strategy<Value = Plain> {
     let interval = (-40..40, 0..40, 0..4).prop_map(|(low, width, shape)| {
         let (low, high) = (f64::from(low) / 8.0, f64::from(low + width) / 8.0);
         [(low, high), (low, low), (low, INF), (-INF, high)][shape as usize]
@@ -79,7 +79,7 @@ fn models(value: BoxedStrategy<f64>) -> impl Strategy<Value = Plain> {
     })
 }
 
-fn any_value() -> BoxedStrategy<f64> {
+pub(super) fn any_value() -> BoxedStrategy<f64> {
     (prop::num::f64::NORMAL | prop::num::f64::POSITIVE | prop::num::f64::NEGATIVE).boxed()
 }
 

@@ -14,6 +14,5 @@ pub(in crate::format) fn is_nl(head: &[u8]) -> bool {
         line.starts_with(b" ") && words.clone().count() >= 2 && words.all(|word| word.iter().all(u8::is_ascii_digit))
     };
     let mut lines = head.split(|&byte| byte == b'\n');
-    matches!(lines.next(), Some([b'g' | b'b', b'0'..=b'9', b' ', ..]))
-        && lines.take(2).filter(|it| has_counts(it)).count() == 2
+    matches!(lines.next(), Some([b'g' | b'b', b'0'..=b'9', b' ', ..])) && lines.next().is_some_and(has_counts)
 }

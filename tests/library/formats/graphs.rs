@@ -217,7 +217,6 @@ fn formats_that_are_not_read_are_named() {
         ("graph G {\n a -- b\n}\n", "Graphviz"),
         ("<?xml version='1.0'?>\n<graphml>\n", "XML"),
         ("{\"nodes\": []}\n", "JSON"),
-        ("g3 1 1 0\t# problem unknown\n 4 2\n", "AMPL"),
         ("/* profit */\nmax: 3x;\n", "lp_solve"),
     ] {
         assert_refused(text, "matching", &[name, "export"]);

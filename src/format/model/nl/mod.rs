@@ -2,6 +2,8 @@
 //! in "Writing .nl Files" (2005). After the [`header`] come segments in any order, each under a letter.
 
 mod header;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 use self::header::Header;

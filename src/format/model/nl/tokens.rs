@@ -5,7 +5,7 @@ use crate::format::number;
 
 pub(super) const CUT_SHORT: &str = "it is cut short; write the file again";
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Coding {
     Text,
     LittleEndian,
