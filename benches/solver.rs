@@ -32,13 +32,15 @@ fn main() -> poslp_gpu::Result<()> {
         for gpu in [None].into_iter().chain(gpu.as_ref().map(Some)) {
             let mut settings = Settings::default();
             settings.backend = if gpu.is_some() { Backend::Gpu } else { Backend::Cpu };
-            let mut bench = Bench::new(&problem, gpu)?;
+            let mut bench = pollster::block_on(Bench::new(&problem, gpu))?;
             let solver = gpu.into_iter().fold(Solver::new(settings), Solver::gpu);
             let mut group = criterion.benchmark_group(format!("{name}/{}", gpu.map_or("cpu".into(), Gpu::name)));
             group.bench_function("solve", |timer| timer.iter(|| solver.clone().solve(&problem).expect("a solve")));
             for &(kernel, name) in Kernel::ALL {
                 group.throughput(Throughput::BytesDecimal(bench.bytes(kernel)));
-                group.bench_function(name, |timer| timer.iter_custom(|runs| bench.time(kernel, runs).expect("a run")));
+                // A scope puts this thread's work inside the pool, as a solve's is.
+                let mut time = |runs| rayon::scope(|_| pollster::block_on(bench.time(kernel, runs))).expect("a run");
+                group.bench_function(name, |timer| timer.iter_custom(&mut time));
             }
         }
     }

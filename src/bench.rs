@@ -1,4 +1,6 @@
-//! Times the kernels of an iteration on the CPU or a GPU, and checks them, as `poslp-gpu bench` does.
+//! Times the kernels of an iteration on the CPU or a GPU, and checks them, as `poslp-gpu bench` and the page do.
+//!
+//! Work on the CPU uses rayon's current pool, and is quickest when it is polled there.
 
 use std::time::Duration;
 
@@ -12,11 +14,28 @@ use crate::backend::{Cpu, Kernels, Pass, conformance};
 use crate::error::Result;
 use crate::meter::Meter;
 use crate::problem::Problem;
-use crate::runtime::block_on;
 use crate::sparse::{Matrix, Side};
 
 /// Long enough to spill over several workgroups.
 const LONGEST_CHECKED_LINE: usize = 20_000;
+/// Each figure is the best of this many samples of about this length.
+const SAMPLES: usize = 4;
+const SAMPLE_TIME: Duration = Duration::from_millis(100);
+/// An idle GPU lowers its clock. An H100 takes up to 0.3 s of work to raise it again.
+const WAKING_TIME: Duration = Duration::from_millis(400);
+/// A browser's clock may be this coarse, and show no time at all for a short run.
+const TICK: Duration = Duration::from_micros(100);
+
+/// The least seconds of one repeat, of work that takes `time(repeats)`.
+pub async fn best_seconds<E>(mut time: impl AsyncFnMut(u64) -> Result<Duration, E>) -> Result<f64, E> {
+    let (mut repeats, mut best) = (1, time(1).await?.max(TICK).as_secs_f64());
+    for _ in 0..SAMPLES {
+        // A short run is mostly latency, so the count is fitted again after each.
+        repeats = ((SAMPLE_TIME.as_secs_f64() / best) as u64).clamp(1, 100 * repeats);
+        best = best.min(time(repeats).await?.max(TICK).as_secs_f64() / repeats as f64);
+    }
+    Ok(best)
+}
 
 /// An iteration of the default method: two products, each fused with its stage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,16 +73,16 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// Loads the matrix on a GPU, or else on the CPU, which uses rayon's current pool.
-    pub fn new(problem: &Problem, gpu: Option<&Gpu>) -> Result<Self> {
+    /// Loads the matrix on a GPU, or else on the CPU.
+    pub async fn new(problem: &Problem, gpu: Option<&Gpu>) -> Result<Self> {
         let matrix = problem.matrix.metered(&Meter::default());
         let Some(gpu) = gpu else {
             let mut cpu = Cpu::default();
-            block_on(cpu.load(&matrix))?;
+            cpu.load(&matrix).await?;
             return Ok(Self { matrix_bytes: cpu.matrix_bytes(), kernels: Box::new(cpu), matrix });
         };
-        let mut on_gpu = block_on(OnGpu::new(gpu))?;
-        block_on(on_gpu.load(&matrix))?;
+        let mut on_gpu = OnGpu::new(gpu).await?;
+        on_gpu.load(&matrix).await?;
         Ok(Self { matrix_bytes: on_gpu.matrix_bytes(), kernels: Box::new(on_gpu), matrix })
     }
 
@@ -78,13 +97,20 @@ impl Bench {
         self.matrix_bytes + kernel.passes().map(of_lines).iter().sum::<u64>()
     }
 
-    /// The time of `repeats` runs, until the last has finished.
-    pub fn time(&mut self, kernel: Kernel, repeats: u64) -> Result<Duration> {
-        // A scope puts this thread's work inside the pool, as a solve's is.
-        rayon::scope(|_| block_on(self.time_passes(&kernel.passes(), repeats)))
+    /// Keeps a GPU busy until it has raised its clock.
+    pub async fn wake(&mut self) -> Result<()> {
+        let (began, mut repeats) = (Instant::now(), 1);
+        while began.elapsed() < WAKING_TIME {
+            if self.time(Kernel::PrimalDual, repeats).await? < SAMPLE_TIME / 2 {
+                repeats *= 2;
+            }
+        }
+        Ok(())
     }
 
-    async fn time_passes(&mut self, passes: &[Pass], repeats: u64) -> Result<Duration> {
+    /// The time of `repeats` runs, until the last has finished.
+    pub async fn time(&mut self, kernel: Kernel, repeats: u64) -> Result<Duration> {
+        let passes = &kernel.passes();
         for side in Side::BOTH {
             // Floors and ceilings of 1 hold every method still, in normal numbers.
             let ones = vec![1.0; self.matrix.len(side)];
@@ -113,32 +139,36 @@ pub struct BareDevice {
 
 impl BareDevice {
     /// With two buffers of at most `bytes` to copy between.
-    pub fn new(gpu: &Gpu, bytes: u64) -> Result<Self> {
-        Ok(Self { kernels: block_on(OnGpu::new(gpu))?, copier: block_on(Copier::new(gpu, bytes))? })
+    pub async fn new(gpu: &Gpu, bytes: u64) -> Result<Self> {
+        Ok(Self { kernels: OnGpu::new(gpu).await?, copier: Copier::new(gpu, bytes).await? })
     }
 
-    /// The time of so many submits that each wait for a few words.
-    pub fn time_round_trips(&mut self, count: u64) -> Result<Duration> {
-        let began = Instant::now();
-        (0..count).try_for_each(|_| block_on(self.kernels.totals()).map(drop)).map(|()| began.elapsed())
+    /// The seconds of a submit that waits for a few words.
+    pub async fn round_trip_seconds(&mut self) -> Result<f64> {
+        let time = async |count| {
+            let began = Instant::now();
+            for _ in 0..count {
+                self.kernels.totals().await?;
+            }
+            Ok(began.elapsed())
+        };
+        best_seconds(time).await
     }
 
-    /// The bytes that a copy reads and writes.
-    pub fn copy_bytes(&self) -> u64 {
-        self.copier.bytes()
-    }
-
-    /// The time of so many copies.
-    pub fn time_copies(&mut self, count: u64) -> Result<Duration> {
-        let began = Instant::now();
-        block_on(self.copier.copy(count)).map(|()| began.elapsed())
+    /// The bytes that a copy reads and writes in a second.
+    pub async fn copy_bytes_per_second(&mut self) -> Result<f64> {
+        let time = async |count| {
+            let began = Instant::now();
+            self.copier.copy(count).await.map(|()| began.elapsed())
+        };
+        best_seconds(time).await.map(|seconds| self.copier.bytes() as f64 / seconds)
     }
 }
 
 /// Checks every stage on a GPU, or else on the CPU, against the reference, and returns how many there are.
-pub fn check_stages(gpu: Option<&Gpu>) -> Result<usize> {
+pub async fn check_stages(gpu: Option<&Gpu>) -> Result<usize> {
     match gpu {
-        Some(gpu) => block_on(conformance::check(&mut block_on(OnGpu::new(gpu))?, LONGEST_CHECKED_LINE, false)),
-        None => block_on(conformance::check(&mut Cpu::default(), LONGEST_CHECKED_LINE, true)),
+        Some(gpu) => conformance::check(&mut OnGpu::new(gpu).await?, LONGEST_CHECKED_LINE, false).await,
+        None => conformance::check(&mut Cpu::default(), LONGEST_CHECKED_LINE, true).await,
     }
 }

@@ -11,6 +11,22 @@ pub enum Axis {
     Column,
 }
 
+/// What a table leaves open, and the ways to read it. Its texts are in [`Dialect::Marks`](crate::Dialect::Marks).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Ambiguity {
+    /// The doubt, without its cures.
+    pub reason: String,
+    /// The line of the file that raises it, from 1.
+    pub line: Option<usize>,
+    /// Likewise the column of the sheet.
+    pub column: Option<usize>,
+    /// The options of each way to settle it, after which there may be another.
+    pub cures: Vec<String>,
+    /// The options that settle all doubts, each with what they make of the table. They have been tried on it.
+    pub readings: Vec<(String, String)>,
+}
+
 /// What is wrong with an [input](crate::Error::Input). Rows and columns are counted from 0.
 ///
 /// ```

@@ -22,6 +22,10 @@ pub enum Dialect {
     Command,
     /// As [`Self::Command`], for the npm package, whose options are named after the flags.
     Browser,
+    /// For a front end that names its own controls. It counts from 1, and leaves each option in brackets: a field as
+    /// `⟦table.cost_from⟧`, with a text as `⟦problem game⟧`, and with any other value as `⟦table.header=false⟧`. Those that
+    /// touch go together. Such brackets in the user's own text are U+FDD0 and U+FDD1.
+    Marks,
 }
 
 const BRACKETS: [char; 2] = ['⟦', '⟧'];
@@ -79,19 +83,20 @@ impl Dialect {
             said += &self.spell(&rest[..at]);
             marked = &rest[at + end.len()..];
         }
-        swapped(&(said + marked), STAND_INS, BRACKETS)
+        if self == Self::Marks { said + marked } else { swapped(&(said + marked), STAND_INS, BRACKETS) }
     }
 
     /// Some marks that touch, without their outer brackets.
     #[cold]
     fn spell(self, marks: &str) -> String {
-        let has_flags = matches!(self, Self::Command | Self::Browser);
+        let counts_from_1 = !matches!(self, Self::Rust | Self::Python);
         if let Some(at) = marks.strip_prefix('#').and_then(|at| at.parse::<u64>().ok()) {
-            return at.saturating_add(has_flags.into()).to_string();
+            return at.saturating_add(counts_from_1.into()).to_string();
         }
         let mentions: Vec<Mention> = marks.split("⟧⟦").filter(|mark| !mark.is_empty()).map(Mention::of).collect();
         match self {
             _ if mentions.is_empty() => String::new(),
+            Self::Marks => format!("⟦{marks}⟧"),
             Self::Browser if marks == "integer=false" => "--relax (integer: false)".into(),
             Self::Command | Self::Browser => {
                 let words: Vec<_> = mentions.iter().flat_map(Mention::words).map(|word| shell_word(&word)).collect();

@@ -1,6 +1,6 @@
 //! What can go wrong. An infeasible or unfinished solve is a [`Status`](crate::Status), not an error.
 
-use crate::cause::Cause;
+use crate::cause::{Ambiguity, Cause};
 use crate::dialect::Dialect;
 use crate::solution::{Solution, Status};
 
@@ -49,7 +49,7 @@ pub enum Error {
 
 /// A message that is yet to be put into a [`Dialect`].
 #[derive(Clone, Debug)]
-pub struct Marked(pub(crate) Box<str>);
+pub struct Marked(pub(crate) Box<str>, Option<Box<Ambiguity>>);
 
 impl Error {
     /// The message for the users of a binding or a command, in the terms that they know.
@@ -58,6 +58,19 @@ impl Error {
             Self::Input { marked, .. } => dialect.say(&marked.0),
             other => other.to_string(),
         }
+    }
+
+    /// The choices, if a table is refused because it has more than one reading.
+    pub fn ambiguity(&self) -> Option<&Ambiguity> {
+        if let Self::Input { marked, .. } = self { marked.1.as_deref() } else { None }
+    }
+
+    #[cfg(feature = "formats")]
+    pub(crate) fn with_ambiguity(mut self, ambiguity: Ambiguity) -> Self {
+        if let Self::Input { marked, .. } = &mut self {
+            marked.1 = Some(Box::new(ambiguity));
+        }
+        self
     }
 
     /// The message with its marks, to be part of another.
@@ -73,7 +86,7 @@ impl Error {
     pub(crate) fn input(cause: Cause, marked: impl Into<String>) -> Self {
         #[cold]
         fn made(cause: Cause, marked: String) -> Error {
-            Error::Input { message: Dialect::Rust.say(&marked), cause, marked: Marked(marked.into()) }
+            Error::Input { message: Dialect::Rust.say(&marked), cause, marked: Marked(marked.into(), None) }
         }
         made(cause, marked.into())
     }

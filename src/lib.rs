@@ -86,7 +86,7 @@ mod vertex;
 pub use backend::gpu::Gpu;
 #[cfg(not(target_arch = "wasm32"))]
 pub use backend::gpu::{Adapter, adapters};
-pub use cause::{Axis, Cause};
+pub use cause::{Ambiguity, Axis, Cause};
 pub use certificate::{Condition, Verdict, Verification, Violation};
 pub use curve::Curve;
 pub use dialect::Dialect;

@@ -98,7 +98,12 @@ impl Loaded {
 
     /// As [`Self::column_name`], but a pair has its ends in the order of the file, and not the smaller first.
     pub fn column_as_listed(&self, column: usize) -> Cow<'_, str> {
-        self.names.cols.ends(column).map_or_else(|| self.column_name(column), |ends| ends.join(EDGE_JOINT).into())
+        self.column_ends(column).map_or_else(|| self.column_name(column), |ends| ends.join(EDGE_JOINT).into())
+    }
+
+    /// The names of those two ends, if the column is a pair or an edge.
+    pub fn column_ends(&self, column: usize) -> Option<[Cow<'_, str>; 2]> {
+        self.names.cols.ends(column)
     }
 
     /// A witness as its file has it, counted from 1, such as `row 2` or `column 7 ('x7')`.

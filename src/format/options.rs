@@ -73,6 +73,12 @@ named!(
     Nl = "nl"
 );
 
+impl Format {
+    pub(super) fn is_table(self) -> bool {
+        matches!(self, Self::Csv | Self::CsvDense | Self::CsvTriplets | Self::CsvLists | Self::Edges)
+    }
+}
+
 /// The problem to pose on a file's matrix or graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -86,9 +86,7 @@ pub(super) fn from_text(mut text: Text, options: &ReadOptions) -> Result<Loaded>
 
 fn dispatch(text: &mut Text, format: Format, options: &ReadOptions) -> Result<Loaded> {
     let origin = text.origin.clone();
-    let is_table =
-        matches!(format, Format::Csv | Format::CsvDense | Format::CsvTriplets | Format::CsvLists | Format::Edges);
-    if !is_table && options.table != TableOptions::default() {
+    if !format.is_table() && options.table != TableOptions::default() {
         return Err(
             origin.error(format!("as ⟦format {format}⟧ it is no table; leave out the options that describe one"))
         );

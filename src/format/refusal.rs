@@ -8,7 +8,8 @@ use super::loaded::Loaded;
 use super::options::ReadOptions;
 use super::sheet::{Row, Sheet};
 use super::text::Origin;
-use crate::dialect::{Mention, shell_word, verbatim};
+use crate::cause::Ambiguity;
+use crate::dialect::{Dialect, Mention, shell_word, verbatim};
 use crate::error::Error;
 use crate::problem::{Kind, Problem, Sense};
 
@@ -51,6 +52,13 @@ impl Refusal<'_> {
         let mut readings = search.readings(&doubt, &without_streams(options), MOST_READINGS, MOST_DOUBTS);
         readings.truncate(MOST_READINGS);
         let cures: Vec<_> = doubt.cures.iter().take(MOST_READINGS).map(|cure| command(&[], cure)).collect();
+        let ambiguity = Ambiguity {
+            reason: Dialect::Marks.say(&doubt.reason),
+            line: doubt.line.map(|line| line as usize),
+            column: doubt.column.map(|column| column + 1),
+            cures: cures.clone(),
+            readings: readings.iter().map(|it| (command(&[], &it.flags), it.meaning.clone())).collect(),
+        };
         let mut message = doubt.reason;
         if !cures.is_empty() {
             message += &format!("; give {}", cures.join(" or "));
@@ -63,10 +71,11 @@ impl Refusal<'_> {
         for Reading { flags, meaning } in readings {
             message += &format!("\n  # {meaning}\n  {}", command(&options.command, &flags));
         }
-        match doubt.line {
+        let error = match doubt.line {
             Some(line) => origin.error_at(line.into(), message),
             None => origin.error(message),
-        }
+        };
+        error.with_ambiguity(ambiguity)
     }
 }
 

@@ -2,11 +2,11 @@
 
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { parseArgs } from "node:util";
 
 import type { Page } from "playwright-core";
 import { expect, onTestFinished, test } from "vitest";
 
-import { parseFlags } from "../page/flags";
 import { launch, serve } from "../tests/support/browser";
 import { command, fromScript } from "../tests/support/command";
 import { makeProject } from "../tests/support/project";
@@ -36,15 +36,18 @@ function nativeTimes(args: string): number[] {
 }
 
 async function browserTimes(page: Page, args: string): Promise<number[]> {
-  const [file = "", ...words] = args.split(" ");
-  const files: Record<string, string> = { file };
-  const flags = words
-    .join(" ")
-    .replace(/--(cost|rhs) (\S+)/g, (_, role: string, name: string) => ((files[role] = name), ""));
+  const text = { type: "string" } as const;
+  const { positionals, values } = parseArgs({
+    args: args.split(" "),
+    allowPositionals: true,
+    options: { problem: text, cost: text, rhs: text, integer: { type: "boolean" } },
+  });
+  const { problem, integer, ...vectors } = values;
+  const files = { file: positionals[0] ?? "", ...vectors };
   const contents = Object.entries(files).map(
     ([role, name]) => [role, readFileSync(join(instances, name), "base64")] as const,
   );
-  const options: object = parseFlags(flags);
+  const options: object = { problem, integer };
   const runs = await page.evaluate(
     async (given) => {
       const bytesOf = (text: string): Uint8Array => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));

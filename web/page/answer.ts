@@ -1,138 +1,134 @@
-/** Shows an answer by name, and saves it. */
+/** The card with the answer: while a solve runs, and when it has ended. */
 
-import type { Axis, Problem, Solution } from "poslp-gpu";
+import type { Problem, Progress, Solution } from "poslp-gpu";
 
-import { button, element, part, showError } from "./dom";
-import { count, figure } from "./numbers";
+import { byId, part, term } from "./dom";
+import type { Picture } from "./examples/example";
+import { listed } from "./lists";
+import { showError, showMessages } from "./messages";
+import { bound, count, digitsFor, duration, gapText } from "./numbers";
+import { Plots } from "./plot";
+import { headline, meetsLimits, outlook, proof, soFar, type Subject } from "./sentence";
 
-const FIRST_LINES = 10;
-const MORE_LINES = 200;
+/** A solve that takes this many seconds is worth a plot. */
+const LONG = 2;
 
-interface List {
-  title: string;
-  /** Without one, the indices are their own names. */
-  axis?: Axis;
-  /** In the order to show. */
-  indices: number[];
-  /** By index. */
-  values?: ArrayLike<number>;
-  /** By index, a column to name beside it. */
-  partners?: ArrayLike<number>;
+const STATUSES: Record<Solution["status"], string> = {
+  solved: "Solved",
+  feasible: "Good answer found",
+  completed: "Completed",
+  infeasible: "Impossible",
+  unbounded: "Unlimited",
+  iteration_limit: "Out of iterations",
+  time_limit: "Out of time",
+  stalled: "Stalled",
+  interrupted: "Stopped",
+};
+
+export interface Solved extends Subject {
+  problem: Problem;
+  fileName: string;
+  picture?: Picture;
 }
 
-function nonZeros(title: string, axis: Axis, values: Float64Array): List {
-  const indices: number[] = [];
-  values.forEach((value, index) => value !== 0 && indices.push(index));
-  // Values that differ only by a certificate's margin stay in their order.
-  const size = (index: number): number => Math.fround(Math.abs(values[index] ?? 0));
-  indices.sort((a, b) => size(b) - size(a));
-  return {
-    title: `${title}: ${indices.length.toLocaleString("en")} of ${count(values.length, axis)}`,
-    axis,
-    indices,
-    values,
+const plots = new Plots(part("plots"));
+
+export function showStatus(text: string, tone: "good" | "bad" | "plain" = "plain"): void {
+  Object.assign(part("status"), { textContent: text }).dataset.tone = tone;
+}
+
+function showFigures({ lowerBound, upperBound, gap, seconds, iterations }: Progress, place = ""): void {
+  const figure = (id: string, label: string, value: number, text: string): HTMLElement[] => {
+    const [name, description] = term(label, text);
+    return name && description && Number.isFinite(value) ? [name, Object.assign(description, { id })] : [];
   };
-}
-
-function listsOfSiting({ primal, servers, curve }: Solution): List[] {
-  const values: number[] = [];
-  for (const point of curve ?? []) if (point.solution.hasAnswer) values[point.count] = point.solution.objective;
-  const counts = Object.keys(values).map(Number);
-  const points: List[] = curve ? [{ title: "The value for each count", indices: counts, values }] : [];
-  const share = (title: string, axis: Axis, all: ArrayLike<number>, isIn: (value: number) => boolean): List => {
-    const indices = Array.from(all, (_, index) => index).filter((index) => isIn(all[index] ?? 0));
-    const whole = count(all.length, axis === "row" ? "client" : "site");
-    return { title: `${title}: ${indices.length.toLocaleString("en")} of ${whole}`, axis, indices };
-  };
-  const open = share("Open", "column", primal, (amount) => amount > 0);
-  if (!servers) return [...points, { ...open, values: primal }];
-  const served = { ...share("Served", "row", servers, (site) => site >= 0), partners: servers };
-  return [...points, open, served, share("Left out", "row", servers, (site) => site < 0)];
-}
-
-function listsOf({ hasAnswer, primal, dual, witnesses, conflict, ray, status }: Solution, isGame: boolean): List[] {
-  if (hasAnswer && isGame)
-    return [nonZeros("The row player uses", "row", dual), nonZeros("The column player uses", "column", primal)];
-  if (hasAnswer) return [nonZeros("In use", "column", primal), nonZeros("With a price", "row", dual)];
-  if (witnesses[0]) {
-    const { axis, isDivisor } = witnesses[0];
-    const unmet = isDivisor ? "that no whole numbers can meet" : "that cannot be met";
-    const fault = status === "unbounded" ? "that nothing limits" : axis === "row" ? unmet : "whose bounds cross";
-    return [{ title: `${count(witnesses.length, axis)} ${fault}`, axis, indices: witnesses.map(({ index }) => index) }];
-  }
-  if (ray.length > 0) {
-    const rates: number[] = [];
-    for (const { column, rate } of ray) rates[column] = rate;
-    const title = `${count(ray.length, "column")} that can move together without end, with their rates`;
-    return [{ title, axis: "column", indices: ray.map(({ column }) => column), values: rates }];
-  }
-  if (conflict.length === 0) return [];
-  const weights: number[] = [];
-  for (const { row, weight } of conflict) weights[row] = weight;
-  const title = `${count(conflict.length, "row")} that cannot all be met, with their weights in the proof`;
-  return [{ title, axis: "row", indices: conflict.map(({ row }) => row), values: weights }];
-}
-
-function line(name: string, value: number | string | undefined, largest: number): HTMLElement {
-  const heading = Object.assign(element("th", name), { scope: "row" });
-  if (value === undefined) return element("tr", heading);
-  if (typeof value === "string") return element("tr", heading, element("td", value));
-  const bar = element("div");
-  bar.style.width = `${(100 * Math.abs(value)) / largest}%`;
-  return element(
-    "tr",
-    heading,
-    Object.assign(element("td", bar), { className: "bar", ariaHidden: "true" }),
-    element("td", figure(value)),
+  part("figures").replaceChildren(
+    ...figure("lower", "Lower bound", lowerBound, bound(lowerBound, -1, digitsFor(gap))),
+    ...figure("upper", "Upper bound", upperBound, bound(upperBound, 1, digitsFor(gap))),
+    ...figure("gap", "Gap", gap, gapText(gap)),
+    ...figure("time", "Time", seconds, duration(seconds)),
+    ...figure("where", "Work", iterations, count(iterations, "iteration") + place),
   );
 }
 
-async function listed(problem: Problem, { title, axis, indices, values, partners }: List): Promise<HTMLElement> {
-  const body = element("tbody");
-  const largest = indices.reduce((most, index) => Math.max(most, Math.abs(values?.[index] ?? 0)), 0) || 1;
-  let asked = 0;
-  const extend = async (lines: number): Promise<void> => {
-    const next = indices.slice(asked, (asked += lines));
-    more.hidden = asked >= indices.length;
-    const names = axis ? await problem.names(axis, next) : next.map(String);
-    const beside =
-      partners &&
-      (await problem.names(
-        "column",
-        next.map((index) => partners[index] ?? 0),
-      ));
-    body.append(...next.map((index, at) => line(names[at] ?? "", beside?.[at] ?? values?.[index], largest)));
-  };
-  const more = button("Show more", () => void extend(MORE_LINES).catch(showError));
-  await extend(FIRST_LINES);
-  return element("section", element("h3", title), Object.assign(element("table", body), { ariaLabel: title }), more);
+export function showProgress(progress: Progress, solved: Solved): void {
+  [part("sentence").textContent, part("proof").textContent] = soFar(progress, solved);
+  showFigures(progress);
+  plots.add(progress);
+  part("plots").hidden = progress.seconds < LONG || !plots.hasBounds();
+  if (progress.primal) solved.picture?.draw(byId("picture", HTMLCanvasElement), progress.primal);
+}
+
+/** The picture stays as it is until there is a new one, unless the problem `isNew`. */
+export function showStart(solved: Solved, eps: number, isNew: boolean): void {
+  const { picture, settings } = solved;
+  for (const id of ["no-answer", "outlook", "downloads", "plots"]) part(id).hidden = true;
+  for (const id of ["proof", "warnings", "lists", "figures", "spoken"]) part(id).replaceChildren();
+  part("answer").hidden = part("stop").hidden = false;
+  part("answer").ariaBusy = "true";
+  part("sentence").textContent = "Looking for an answer…";
+  part("figure").hidden = !picture;
+  part("caption").textContent = picture?.caption ?? "";
+  part("sliding").hidden = picture?.mostSites === undefined || typeof settings.count !== "number";
+  byId("slider", HTMLInputElement).max = String(picture?.mostSites);
+  if (isNew) picture?.draw(byId("picture", HTMLCanvasElement), new Float64Array());
+  plots.begin(eps);
+  showStatus("Solving…");
+}
+
+export function showCount(sites: number): void {
+  byId("slider", HTMLInputElement).valueAsNumber = sites;
+  part("slid").textContent = String(sites);
 }
 
 function save(file: File): void {
   const href = URL.createObjectURL(file);
-  Object.assign(element("a"), { href, download: file.name }).click();
+  Object.assign(document.createElement("a"), { href, download: file.name }).click();
   // The browser may first ask where to put it.
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export async function showAnswer(problem: Problem, solution: Solution, fileName: string): Promise<void> {
-  const isGame = problem.summary.kind === "game";
-  const hasSites = problem.summary.kind === "siting" && solution.hasAnswer;
-  const lists = await Promise.all(
-    (hasSites ? listsOfSiting(solution) : listsOf(solution, isGame)).map((list) => listed(problem, list)),
-  );
-  const stem = fileName.replace(/(\.\w+)?(\.(gz|xz|bz2|zst))?$/, "");
+function offerDownloads({ hasAnswer, primal, dual, servers }: Solution, { problem, summary, fileName }: Solved): void {
+  const [stem, isGame] = [fileName.replace(/(\.\w+)?(\.(gz|xz|bz2|zst))?$/, ""), summary.kind === "game"];
   const offer = (id: string, label: string, make: () => Promise<File>): void => {
-    const onclick = (): void => void make().then(save, showError);
-    Object.assign(part(id), { textContent: `Download ${label}`, hidden: !solution.hasAnswer, onclick });
+    Object.assign(part(id), { textContent: `Download ${label}`, onclick: () => void make().then(save, showError) });
   };
-  offer("save-primal", isGame ? "column strategy" : "answer", () =>
-    problem.primalFile(solution.primal, `${stem}.primal.csv`),
-  );
-  offer("save-dual", isGame ? "row strategy" : "prices", () => problem.dualFile(solution.dual, `${stem}.dual.csv`));
-  offer("save-served", "clients' sites", () => problem.servedFile(solution.primal, `${stem}.served.csv`));
-  part("save-served").hidden = !solution.servers;
-  part("answer-title").textContent = solution.hasAnswer ? "Answer" : "The cause";
+  offer("save-primal", isGame ? "their mix" : "answer", () => problem.primalFile(primal, `${stem}.primal.csv`));
+  offer("save-dual", isGame ? "your mix" : "prices", () => problem.dualFile(dual, `${stem}.dual.csv`));
+  offer("save-served", "who is served", () => problem.servedFile(primal, `${stem}.served.csv`));
+  part("save-served").hidden = !servers;
+  part("downloads").hidden = !hasAnswer;
+}
+
+export async function showEnd(solution: Solution, solved: Solved): Promise<void> {
+  const { status, backend, adapter, backendReason, warnings } = solution;
+  const lists = await listed(solved.problem, solution, solved);
+  showProgress(solution, solved);
+  const place = backend === "gpu" ? (adapter ?? "the GPU") : "the CPU";
+  showFigures(solution, ` on ${place}${backendReason ? `, since ${backendReason}` : ""}`);
+  showStatus(STATUSES[status], status === "solved" ? "good" : meetsLimits(solution) ? "plain" : "bad");
+  part("sentence").textContent = part("spoken").textContent = headline(solution, solved);
+  part("proof").textContent = proof(solution, solved);
+  const next = outlook(solution);
+  part("outlook").hidden = !next;
+  part("reason").textContent = next?.reason ?? "";
+  Object.assign(part("longer"), { textContent: next?.action, hidden: !next?.action });
+  if (!solution.hasAnswer) part("plots").hidden = true;
+  showMessages("warnings", warnings);
   part("lists").replaceChildren(...lists);
-  part("answer").hidden = lists.length === 0;
+  offerDownloads(solution, solved);
+}
+
+/** Ends what `showStart` began, whether or not there is an answer. */
+export function showIdle(hasOutcome: boolean): void {
+  if (document.activeElement === part("stop")) part("sentence").focus({ preventScroll: true });
+  part("stop").hidden = true;
+  part("answer").ariaBusy = "false";
+  [part("answer").hidden, part("no-answer").hidden] = [!hasOutcome, hasOutcome];
+}
+
+/** `what` is that for which the answer holds, if it is no longer what the form says. */
+export function showOutdated(what: string | undefined): void {
+  Object.assign(part("outdated"), { hidden: what === undefined, textContent: `This answer is for ${what ?? ""}.` });
+  part("answer").classList.toggle("outdated", what !== undefined);
 }

@@ -14,7 +14,7 @@ async function run(): Promise<void> {
   running = new AbortController();
   [start.textContent, report.textContent, copy.textContent] = ["Stop benchmark", "", "Copy report"];
   [report.hidden, copy.hidden] = [false, true];
-  await runBenchmark((line) => report.append(`${line}\n`), running.signal);
+  await runBenchmark((text) => (report.textContent = text), running.signal);
   [running, start.textContent, copy.hidden] = [undefined, "Run benchmark", false];
 }
 

@@ -19,26 +19,27 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
-export function button(label: string, onclick: () => void): HTMLButtonElement {
-  return Object.assign(element("button", label), { type: "button", onclick });
+export function classed<T extends HTMLElement>(className: string, made: T): T {
+  return Object.assign(made, { className });
 }
 
-/** A line would otherwise break inside a flag. */
-function withFlags(text: string): (Node | string)[] {
-  return text.split(/(?<=\s)(--[a-z-]{2,20})/).map((piece, at) => (at % 2 === 1 ? element("code", piece) : piece));
+export function button(label: string, onclick: () => void, ...more: Node[]): HTMLButtonElement {
+  return Object.assign(element("button", label, ...more), { type: "button", onclick });
 }
 
-export function showList(id: string, items: string[]): void {
-  part(id).replaceChildren(...items.map((item) => element("li", ...withFlags(item))));
+/** A term and its description, for a `dl`. */
+export function term(label: string, ...content: (Node | string)[]): HTMLElement[] {
+  return [element("dt", label), element("dd", ...content)];
+}
+
+/** Replaces what a part holds. If the focus was in there, it goes to the element of the same id, or else to `heir`. */
+export function refill(id: string, children: (Node | string)[], heir = "title"): void {
+  const [container, focused] = [part(id), document.activeElement];
+  const hadFocus = container.contains(focused);
+  container.replaceChildren(...children);
+  if (hadFocus) (document.getElementById(focused?.id ?? "") ?? part(heir)).focus({ preventScroll: true });
 }
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
-}
-
-export function showError(error: unknown): void {
-  const alert = part("error");
-  alert.hidden = false;
-  alert.replaceChildren(...withFlags(messageOf(error)));
-  alert.scrollIntoView({ block: "nearest" });
 }

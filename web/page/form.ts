@@ -1,61 +1,64 @@
-/** What the form says of the problem and the solve. */
+/** Keeps every setting that is in force in view: in a field of its question, or else on a button that takes it away. */
 
-import type { Backend, ProblemKind, ReadOptions, SolveOptions } from "poslp-gpu";
+import type { Sheet } from "poslp-gpu";
 
-import { byId } from "./dom";
-import { parseFlags } from "./flags";
+import { describe, GROUPS } from "./controls";
+import { button, classed, element, part, refill } from "./dom";
+import { makeFields } from "./fields";
+import { roundValues } from "./numbers";
+import { parted, questionOf, type Settings, withSetting } from "./settings";
 
-const kind = byId("kind", HTMLSelectElement);
-const integer = byId("integer", HTMLSelectElement);
-const flags = byId("flags", HTMLInputElement);
-const eps = byId("eps", HTMLSelectElement);
-const backend = byId("backend", HTMLSelectElement);
-const vectors = ["cost", "rhs", "atLeast", "atMost"].map((id) => byId(id, HTMLInputElement));
+const COUNTS = [1, 2, 3, 4, 5];
+const RADII = 8;
 
-const USUAL_EPS = "1e-3";
+export class Form {
+  #settings: Settings = {};
+  #placed = "";
+  readonly #fields = makeFields((option, value) => this.onChange(withSetting(this.#settings, option, value)));
 
-/** What an example puts in the form. */
-export interface Statement {
-  kind?: ProblemKind;
-  integer?: boolean;
-  flags?: string;
-  eps?: "1e-4";
-}
+  constructor(readonly onChange: (settings: Settings) => void) {
+    this.#fields.get("count")?.suggest?.(COUNTS);
+  }
 
-export function readOptions(): ReadOptions {
-  const files = Object.fromEntries(vectors.map((input) => [input.id, input.files?.[0]]));
-  const problem = (kind.value || undefined) as ProblemKind | undefined;
-  const isWhole = integer.value ? integer.value === "true" : undefined;
-  const typed = parseFlags(flags.value);
-  delete typed.counts;
-  return { problem, integer: isWhole, ...files, ...typed };
-}
+  show(settings: Settings): void {
+    this.#settings = settings;
+    const main = ["problem", ...(questionOf(settings)?.controls ?? [])];
+    if (this.#placed !== main.join()) this.#place(main);
+    for (const [option, field] of this.#fields) field.show(settings[option]);
 
-export function solveOptions(): SolveOptions & { eps: number } {
-  return { eps: Number(eps.value), backend: backend.value as Backend, counts: parseFlags(flags.value).counts };
-}
+    const others = Object.keys(settings).filter((option) => !main.includes(option));
+    const chip = (option: string): HTMLElement => {
+      const text = describe(option, settings[option]);
+      const made = button(text, () => this.onChange(withSetting(settings, option, undefined)));
+      return classed("chip", Object.assign(made, { ariaLabel: `Remove “${text}”` }));
+    };
+    const kept = { ...parted(settings).solver, problem: settings.problem };
+    const clear = button("Clear these", () => {
+      this.onChange(main.reduce<Settings>((all, option) => withSetting(all, option, settings[option]), kept));
+    });
+    const isClearable = others.some((option) => !(option in kept));
+    refill("in-force", [element("span", "Also in force:"), ...others.map(chip), ...(isClearable ? [clear] : [])]);
+    part("in-force").hidden = others.length === 0;
+  }
 
-export function clearFiles(): void {
-  for (const input of vectors) input.value = "";
-}
+  /** Offers round values within a sheet's distances as the reach of a site. */
+  suggestFrom(sheet: Sheet | undefined): void {
+    const isDistance = (at: number): boolean => ["data", "values", undefined].includes(sheet?.columns[at]?.role);
+    const rows = sheet?.cells.filter((_, at) => sheet.rows[at]?.role === "data") ?? [];
+    const figures = rows.flatMap((row) => row.filter((_, at) => isDistance(at)).map(Number)).filter((it) => it > 0);
+    // A line of weights or costs that has no role yet would be far above the rest.
+    const most = figures.sort((a, b) => a - b)[Math.floor(0.7 * figures.length)] ?? 0;
+    this.#fields.get("radius")?.suggest?.(most > 1 ? roundValues(0, most, RADII).slice(1) : []);
+  }
 
-export function clearFlagsAndFiles(): void {
-  flags.value = "";
-  clearFiles();
-}
-
-/** Takes back what an example put in, unless the user has changed it since. */
-export function unfill(statement: Statement): void {
-  if (kind.value === statement.kind) kind.value = "";
-  if (integer.value === String(statement.integer)) integer.value = "";
-  if (flags.value === statement.flags) flags.value = "";
-  if (eps.value === statement.eps) eps.value = USUAL_EPS;
-}
-
-export function fill(statement: Statement): void {
-  clearFlagsAndFiles();
-  eps.value = statement.eps ?? eps.value;
-  kind.value = statement.kind ?? "";
-  integer.value = String(statement.integer ?? "");
-  flags.value = statement.flags ?? "";
+  #place(main: string[]): void {
+    this.#placed = main.join();
+    const roots = (options: string[]): HTMLElement[] => options.flatMap((it) => this.#fields.get(it)?.root ?? []);
+    const group = ([title, controls]: [string, object]): HTMLElement => {
+      const rest = Object.keys(controls).filter((option) => !main.includes(option));
+      return element("fieldset", element("legend", title), classed("controls", element("div", ...roots(rest))));
+    };
+    refill("main-controls", roots(main));
+    refill("more-controls", Object.entries(GROUPS).map(group));
+  }
 }

@@ -1,60 +1,54 @@
 /** Connects the page's controls. */
 
-import { findAdapter } from "poslp-gpu";
+import { findAdapter, preload } from "poslp-gpu";
 
 import { offerBenchmark, stopBenchmark } from "./benchmark-card";
-import { button, byId, part, showError } from "./dom";
-import { EXAMPLES } from "./examples";
-import type { Example } from "./examples/example";
-import { clearFiles, clearFlagsAndFiles, fill, unfill } from "./form";
-import { isSolving, load, solve, stop } from "./workbench";
+import { byId, part } from "./dom";
+import { showError } from "./messages";
+import type { QuestionId } from "./questions";
+import { withSetting } from "./settings";
+import { showStartScreen } from "./start";
+import { Workbench } from "./workbench";
 
-let chosenExample: Example | undefined;
-let lastFileName: string | undefined;
+const workbench = new Workbench();
+const chooser = byId("file", HTMLInputElement);
+/** The question of the card whose button opened the chooser. */
+let asked: QuestionId | undefined;
 
-function chooseExample(example?: Example): void {
-  if (chosenExample) unfill(chosenExample);
-  if (example) fill(example);
-  chosenExample = example;
-  for (const choice of part("examples").querySelectorAll("button")) {
-    choice.ariaPressed = String(choice.textContent === example?.label);
-  }
-}
-
-function take(files: FileList | null | undefined): void {
+function take(files: FileList | null | undefined, question?: QuestionId): void {
   const file = files?.[0];
   if (!file) return;
   if (files.length > 1) {
-    showError("Give one file at a time. Those with costs or limits go under “Flags, costs and limits”.");
+    showError("Give one file at a time. Those with costs or limits go under “More settings”.");
     return;
   }
   stopBenchmark();
-  // Costs and limits that were given for one file are not meant for another.
-  if (lastFileName !== undefined && lastFileName !== file.name) clearFiles();
-  lastFileName = file.name;
-  chooseExample();
-  load({ file });
-  part("understood").scrollIntoView({ block: "nearest" });
+  workbench.load({ file }, question && { problem: question });
+  part("form").scrollIntoView({ block: "start" });
+  part("title").focus({ preventScroll: true });
 }
 
-function begin(): void {
+function solve(staysPut = false): void {
   stopBenchmark();
-  void solve();
+  void workbench.solve(staysPut);
 }
 
-for (const example of EXAMPLES) {
-  const choice = button(example.label, () => {
-    chooseExample(example);
-    load(example.make());
-    begin();
-  });
-  part("examples").append(choice);
-}
-chooseExample();
+showStartScreen(
+  (question) => {
+    chooser.click();
+    asked = question;
+  },
+  ({ settings, make }) => {
+    workbench.load(make(), settings);
+    part("workbench").scrollIntoView({ block: "start" });
+    solve();
+  },
+);
 
-const chooser = byId("file", HTMLInputElement);
+part("another").onclick = () => chooser.click();
+chooser.onclick = () => (asked = undefined);
 chooser.onchange = () => {
-  take(chooser.files);
+  take(chooser.files, asked);
   // The same file may be chosen again after an edit.
   chooser.value = "";
 };
@@ -70,23 +64,45 @@ for (const type of ["dragover", "dragleave", "drop"] as const) {
   });
 }
 
-part("reading").onchange = () => load();
-part("clear").onclick = () => {
-  clearFlagsAndFiles();
-  load();
-};
+// The first click may move the page, so the second of a double one would land on whatever is then beneath it.
+addEventListener(
+  "click",
+  (event) => {
+    if (event.detail < 2 || !(event.target instanceof Element && event.target.closest("button, summary"))) return;
+    event.preventDefault();
+    event.stopPropagation();
+  },
+  { capture: true },
+);
+
 part("form").onsubmit = (event) => {
   event.preventDefault();
-  if (isSolving()) stop();
-  else begin();
+  solve();
 };
-part("stop").onclick = stop;
+part("longer").onclick = () => solve();
+part("stop").onclick = () => workbench.stop();
+const slider = byId("slider", HTMLInputElement);
+slider.oninput = () => {
+  workbench.change(withSetting(workbench.settings, "count", slider.valueAsNumber));
+  solve(true);
+};
 addEventListener("keydown", (event) => {
-  if (event.key === "Escape") [stop, stopBenchmark].forEach((end) => end());
+  if (event.key !== "Escape") return;
+  workbench.stop();
+  stopBenchmark();
 });
-offerBenchmark(stop);
+offerBenchmark(() => workbench.stop());
+
+// If this fails, the first file tries again and says why.
+const keepForOffline = (): void => {
+  preload().then(
+    () => (document.body.dataset.offline = "ready"),
+    () => addEventListener("online", keepForOffline, { once: true }),
+  );
+};
+keepForOffline();
 
 const adapter = await findAdapter().catch(() => undefined);
 part("adapter").textContent = adapter
-  ? `WebGPU: ${adapter.name}${adapter.isHardware ? "" : " (software)"}`
-  : "No WebGPU here, so the CPU solves";
+  ? `It has a CPU and WebGPU: ${adapter.name}${adapter.isHardware ? "" : " (software)"}.`
+  : "No WebGPU here, so the CPU solves.";

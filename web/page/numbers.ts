@@ -41,3 +41,49 @@ export function gapText(gap: number): string {
 export function duration(seconds: number): string {
   return `${seconds.toFixed(seconds < 1 ? 3 : seconds < 10 ? 2 : 1)} s`;
 }
+
+/** Up to about so many round values in a range. */
+export function roundValues(least: number, most: number, count = 5): number[] {
+  const power = 10 ** Math.floor(Math.log10((most - least) / count));
+  const step = power * ([1, 2, 5].find((factor) => (most - least) / (factor * power) < count) ?? 10);
+  const first = Math.ceil(least / step);
+  const value = (nth: number): number => Number(((first + nth) * step).toPrecision(14));
+  return Array.from({ length: Math.floor(most / step) - first + 1 }, (_, nth) => value(nth));
+}
+
+/** What stands round a sheet's figures. */
+export interface Unit {
+  before: string;
+  after: string;
+}
+
+export const PLAIN: Unit = { before: "", after: "" };
+export const PERCENT: Unit = { before: "", after: "%" };
+
+/** That of the first cell that has one. */
+export function unitOf(cells: string[]): Unit {
+  for (const cell of cells) {
+    const [, before = "", after = ""] = /^-?(\p{Sc})?\s*-?\d[\d.,'\s]*?(\s?[%\p{Sc}])?$/u.exec(cell) ?? [];
+    if (before || after) return after.endsWith("%") ? PERCENT : { before, after };
+  }
+  return PLAIN;
+}
+
+function inUnit(text: string, { before, after }: Unit): string {
+  const grouped = text.includes("e") ? text : text.replace(/\d+/, (whole) => BigInt(whole).toLocaleString("en"));
+  return grouped.replace(/^-?/, (sign) => (sign ? "−" : "") + before) + after;
+}
+
+/** As a person would write it: a share in per cent, and money with its cents. */
+export function amount(value: number, unit: Unit, digits = 4): string {
+  if (unit === PERCENT) return inUnit(figure(100 * value, 3), unit);
+  const size = Math.abs(value);
+  if (unit !== PLAIN && size >= 0.1 && size < 1e12) return inUnit(value.toFixed(2).replace(/\.00$/, ""), unit);
+  return inUnit(figure(value, Math.min(Math.max(digits, Math.floor(Math.log10(size)) + 1), 12)), unit);
+}
+
+/** A bound in a unit, which is still rounded outwards. */
+export function boundOf(value: number, direction: -1 | 1, digits: number, unit: Unit): string {
+  const scaled = unit === PERCENT ? 100 * (value + direction * Number.EPSILON * Math.abs(value)) : value;
+  return inUnit(bound(scaled, direction, digits), unit);
+}

@@ -3,9 +3,9 @@
 import type { Progress } from "poslp-gpu";
 
 import { byId } from "./dom";
-import { figure, gapText } from "./numbers";
+import { figure, gapText, roundValues } from "./numbers";
 
-export type Sample = Pick<Progress, "seconds" | "lowerBound" | "upperBound" | "gap">;
+type Sample = Pick<Progress, "seconds" | "lowerBound" | "upperBound" | "gap">;
 
 interface Scale {
   least: number;
@@ -15,20 +15,14 @@ interface Scale {
 
 const MARGIN = { top: 8, right: 16, bottom: 20 };
 const LETTER_WIDTH = 7.2;
+/** More are thinned out, since no plot is wider. */
+const MOST_SAMPLES = 1000;
 
 function shape(tag: string, attributes: Record<string, string | number>, text = ""): SVGElement {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, String(value));
   made.textContent = text;
   return made;
-}
-
-/** About four round values in a range. */
-function roundValues(least: number, most: number): number[] {
-  const power = 10 ** Math.floor(Math.log10((most - least) / 4));
-  const step = power * ([1, 2, 5].find((factor) => (most - least) / (factor * power) < 5) ?? 10);
-  const first = Math.ceil(least / step);
-  return Array.from({ length: Math.floor(most / step) - first + 1 }, (_, nth) => (first + nth) * step);
 }
 
 /** The first bounds may be a thousand times too wide, and would flatten all that follows. */
@@ -118,7 +112,7 @@ class Chart {
   }
 }
 
-export function drawPlots(samples: Sample[], eps: number): void {
+function drawPlots(samples: Sample[], eps: number): void {
   const svg = byId("bounds-plot", SVGSVGElement);
   const scale = boundsScale(samples);
   svg.replaceChildren();
@@ -131,4 +125,39 @@ export function drawPlots(samples: Sample[], eps: number): void {
   const gaps = new Chart(byId("gap-plot", SVGSVGElement), samples, gapScale(samples, eps));
   gaps.rule("target", Math.log10(eps));
   gaps.line("gap", (sample) => Math.log10(sample.gap), Infinity);
+}
+
+export class Plots {
+  #samples: Sample[] = [];
+  #eps = 1;
+  #isDrawDue = false;
+
+  constructor(readonly frame: HTMLElement) {
+    new ResizeObserver(() => this.#drawSoon()).observe(frame);
+  }
+
+  begin(eps: number): void {
+    [this.#samples, this.#eps] = [[], eps];
+  }
+
+  add({ seconds, lowerBound, upperBound, gap }: Sample): void {
+    // Each count of a curve is a solve with a clock of its own.
+    if (seconds < (this.#samples.at(-1)?.seconds ?? 0)) this.#samples = [];
+    if (this.#samples.length === MOST_SAMPLES) this.#samples = this.#samples.filter((_, at) => at % 2 === 0);
+    this.#samples.push({ seconds, lowerBound, upperBound, gap });
+    this.#drawSoon();
+  }
+
+  hasBounds(): boolean {
+    return this.#samples.some(({ gap }) => Number.isFinite(gap));
+  }
+
+  #drawSoon(): void {
+    if (this.#isDrawDue) return;
+    this.#isDrawDue = true;
+    requestAnimationFrame(() => {
+      this.#isDrawDue = false;
+      if (!this.frame.hidden) drawPlots(this.#samples, this.#eps);
+    });
+  }
 }

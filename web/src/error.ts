@@ -1,8 +1,14 @@
-import type { Solution } from "./types.js";
+import type { Ambiguity, Marked, Sheet, Solution } from "./types.js";
 
 /** Why a problem could not be read or solved. An infeasible or unfinished solve is a status, not an error. */
 export class SolverError extends Error {
   override readonly name = "SolverError";
+  /** The message, for a front end that names its own controls. */
+  readonly marked?: Marked;
+  /** The choices, if a table has more than one reading. */
+  readonly ambiguity?: Ambiguity;
+  /** The cells of a table that was refused, if its read had `preview`. */
+  readonly sheet?: Sheet;
 
   constructor(
     /**

@@ -2,5 +2,7 @@
 
 export { findAdapter } from "./adapter.js";
 export { SolverError } from "./error.js";
+export { parseMarks } from "./marks.js";
 export { Problem, solve } from "./problem.js";
+export { preload } from "./remote.js";
 export type * from "./types.js";

@@ -3,7 +3,10 @@ import type { NamedFile } from "./protocol.js";
 import { Remote } from "./remote.js";
 import type {
   Axis,
+  DeviceTimes,
   FileContent,
+  KernelTime,
+  Line,
   MatrixProblem,
   Numbers,
   ReadOptions,
@@ -40,7 +43,7 @@ export class Problem {
 
   /** Reads a table, workbook, matrix, model or graph, plain or compressed. */
   static async fromFile(content: FileContent, options: ReadOptions = {}): Promise<Problem> {
-    const { cost, rhs, atLeast, atMost, lower, upper, signal, ...plain } = options;
+    const { cost, rhs, atLeast, atMost, lower, upper, signal, preview = false, ...plain } = options;
     const file = named(content, "the file");
     const vectors: Record<string, NamedFile | number> = {};
     for (const [option, given] of Object.entries({ cost, rhs, atLeast, atMost, lower, upper })) {
@@ -51,7 +54,7 @@ export class Problem {
       const isTaken = [file, ...Object.values(vectors)].some((it) => typeof it !== "number" && it.name === vector.name);
       vectors[option] = isTaken ? { ...vector, name: `${vector.name} (${option})` } : vector;
     }
-    return Problem.#open((remote) => remote.call("fromFile", file, vectors, plain), signal);
+    return Problem.#open((remote) => remote.call("fromFile", file, vectors, plain, preview), signal);
   }
 
   static async #open(load: (remote: Remote) => Promise<Summary>, signal?: AbortSignal): Promise<Problem> {
@@ -107,6 +110,21 @@ export class Problem {
   /** What the file calls these rows or columns, or else their numbers from 1. */
   names(axis: Axis, indices: Numbers): Promise<string[]> {
     return this.#remote.call("names", axis, indices);
+  }
+
+  /** Likewise, with each row's limits or each column's cost. */
+  describe(axis: Axis, indices: Numbers): Promise<Line[]> {
+    return this.#remote.call("describe", axis, indices);
+  }
+
+  /** Checks a device's results and times it, as `poslp-gpu bench` does. Only `close` ends that early. */
+  timeDevice(backend: "cpu" | "gpu"): Promise<DeviceTimes> {
+    return this.#remote.call("timeDevice", backend === "gpu");
+  }
+
+  /** Likewise times the kernels of an iteration on this problem's matrix. */
+  timeKernels(backend: "cpu" | "gpu"): Promise<KernelTime[]> {
+    return this.#remote.call("timeKernels", backend === "gpu");
   }
 
   /** A file that `poslp-gpu verify` takes: with names if `name` ends in `.csv` or `.sol`, and else Matrix Market. */

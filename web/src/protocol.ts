@@ -1,7 +1,17 @@
 /** The messages between a problem and its worker. */
 
 import type { SolverError } from "./error.js";
-import type { Axis, MatrixProblem, Numbers, Progress, Solution, Summary } from "./types.js";
+import type {
+  Axis,
+  DeviceTimes,
+  KernelTime,
+  Line,
+  MatrixProblem,
+  Numbers,
+  Progress,
+  Solution,
+  Summary,
+} from "./types.js";
 
 export interface NamedFile {
   name: string;
@@ -17,12 +27,21 @@ export interface SolveRequest {
 }
 
 export interface Calls {
-  start(module: WebAssembly.Module): Promise<void>;
+  /** It gives the address of the worker's script. */
+  start(module: WebAssembly.Module): Promise<string>;
   fromMatrix(data: MatrixProblem): Summary;
-  fromFile(file: NamedFile, vectors: Record<string, NamedFile | number>, options: object): Promise<Summary>;
+  fromFile(
+    file: NamedFile,
+    vectors: Record<string, NamedFile | number>,
+    options: object,
+    preview: boolean,
+  ): Promise<Summary>;
   solve(request: SolveRequest): Promise<Solution>;
   stop(lifeline: string): void;
   names(axis: Axis, indices: Numbers): string[];
+  describe(axis: Axis, indices: Numbers): Line[];
+  timeDevice(isGpu: boolean): Promise<DeviceTimes>;
+  timeKernels(isGpu: boolean): Promise<KernelTime[]>;
   write(axis: Axis, values: Numbers, name: string): Blob;
   writeServed(primal: Numbers, name: string): Blob;
 }
@@ -33,7 +52,7 @@ export interface Request {
   args: unknown[];
 }
 
-export type Failure = Pick<SolverError, "kind" | "message" | "best">;
+export type Failure = Pick<SolverError, "kind" | "message" | "best" | "marked" | "ambiguity" | "sheet">;
 
 export type Reply =
   | { type: "result"; id: number; result: unknown }

@@ -92,6 +92,8 @@ export interface ReadOptions {
   table?: TableOptions;
   /** In bytes. It also holds for each solve that has none of its own. */
   maxMemory?: number;
+  /** Whether a table's `sheet` comes with the summary or the refusal. It is then read twice. */
+  preview?: boolean;
   /** Ends the read, which then rejects with the signal's reason. */
   signal?: AbortSignal;
 }
@@ -140,10 +142,74 @@ export interface Summary {
   /** The limits on the sites of a siting problem. */
   count?: number;
   budget?: number;
-  /** How its file was understood. */
+  /** Whether its file states the whole problem, as MPS and LP files do. */
+  isModel: boolean;
+  /** How its file was understood: the `reading`, and then the others. */
   notices: string[];
+  /** What a table was read as, in its own headings, and then its first set or pair. */
+  reading: string[];
+  /** Those others, for a front end that names its own controls. */
+  markedNotices: Marked[];
+  /** A table's cells, if the read had `preview`. */
+  sheet?: Sheet;
   /** Its first terms. */
   excerpt: Excerpt;
+}
+
+/** A text that names options in brackets. `parseMarks` takes it apart. */
+export type Marked = string;
+
+/** An option of the read or the solve, such as `table.costFrom`, and perhaps a value for it. */
+export interface Mention {
+  option: string;
+  value?: string | boolean;
+}
+
+/** What a table leaves open. */
+export interface Ambiguity {
+  reason: Marked;
+  /** Where, counted from 1. */
+  line?: number;
+  column?: number;
+  /** The options of each way to settle it, after which there may be another doubt. */
+  cures: Marked[];
+  /** The options that settle all doubts, with what they make of the table. */
+  readings: { options: Marked; meaning: string }[];
+}
+
+/** The first and the last rows and columns of a table, and any that hold costs or limits. */
+export interface Sheet {
+  rows: SheetLine[];
+  columns: SheetLine[];
+  /** For each of those rows, its cell in each of those columns. */
+  cells: string[][];
+  /** The headings above the names of the problem's rows and columns, or of an assignment's two sides, and of its costs. */
+  rowHeading?: string;
+  columnHeading?: string;
+  costHeading?: string;
+}
+
+export interface SheetLine {
+  /** What the options of a table call it. */
+  name: string;
+  /** Its line in the file, or its column, from 1. */
+  number: number;
+  /** Whether some before it are not shown. */
+  followsGap: boolean;
+  /** It has none while the table is in doubt. */
+  role?: Role;
+}
+
+export type Role = "names" | "data" | "values" | "cost" | "rhs" | "atLeast" | "atMost" | "lower" | "upper" | "unused";
+
+/** A row with its limits, or a column with its cost. */
+export interface Line {
+  name: string;
+  atLeast?: number;
+  atMost?: number;
+  cost?: number;
+  /** The names of a pair's two ends. */
+  ends?: [string, string];
 }
 
 export interface Excerpt {
@@ -284,6 +350,28 @@ export interface Solution extends Progress {
   backendReason?: string;
   /** Faults that the solve recovered from. */
   warnings: string[];
+  /** Where the seconds went. */
+  phases: { opening?: number; presolve: number; layout: number; upload?: number; iterations: number; proofs: number };
+  /** The matrix entries that all products read. */
+  entriesRead: number;
+  /** What was asked of a GPU, if one was used or tried. */
+  device?: { dispatches: number; roundTrips: number; bytesUp: number; bytesDown: number };
+}
+
+/** What a device does without a matrix. The CPU has only the first. */
+export interface DeviceTimes {
+  /** The stages of the method that gave the reference's results. A wrong one is an error. */
+  stagesChecked: number;
+  openingSeconds?: number;
+  roundTripSeconds?: number;
+  copyBytesPerSecond?: number;
+}
+
+/** One iteration on a problem's matrix, and the bytes that it moves. */
+export interface KernelTime {
+  name: string;
+  seconds: number;
+  bytes: number;
 }
 
 /** The GPU that a solve would use. */

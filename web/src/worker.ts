@@ -2,7 +2,7 @@
 
 import type { Calls, Failure, NamedFile, Reply, Request } from "./protocol.js";
 import { StopWatcher } from "./stop.js";
-import type { Progress, Solution, Summary } from "./types.js";
+import type { DeviceTimes, KernelTime, Line, Progress, Solution, Summary } from "./types.js";
 import instantiate, { Problem } from "./wasm/poslp.js";
 
 /** A file is held whole while it is read, beside the problem and within 4 GiB. */
@@ -47,6 +47,7 @@ async function bytesOf({ name, content }: NamedFile): Promise<{ name: string; by
 const calls: Calls = {
   async start(module) {
     await instantiate({ module_or_path: module });
+    return location.href;
   },
 
   fromMatrix(data) {
@@ -54,13 +55,13 @@ const calls: Calls = {
     return problem.summary() as Summary;
   },
 
-  async fromFile(file, vectors, options) {
+  async fromFile(file, vectors, options, preview) {
     const read: Record<string, unknown> = {};
     for (const [option, vector] of Object.entries(vectors)) {
       read[option] = typeof vector === "number" ? vector : await bytesOf(vector);
     }
     reading = file.name;
-    problem = Problem.fromFile(await bytesOf(file), read, options);
+    problem = Problem.fromFile(await bytesOf(file), read, options, preview);
     reading = undefined;
     return problem.summary() as Summary;
   },
@@ -80,6 +81,12 @@ const calls: Calls = {
   },
 
   names: (axis, indices) => problem.names(axis, indices),
+
+  describe: (axis, indices) => problem.describe(axis, indices) as Line[],
+
+  timeDevice: (isGpu) => problem.timeDevice(isGpu) as Promise<DeviceTimes>,
+
+  timeKernels: (isGpu) => problem.timeKernels(isGpu) as Promise<KernelTime[]>,
 
   write: (axis, values, name) => new Blob([problem.write(axis, values, name) as Uint8Array<ArrayBuffer>]),
 
@@ -105,8 +112,8 @@ async function answer({ id, call, args }: Request): Promise<void> {
   try {
     reply({ type: "result", id, result: await (calls[call] as (...args: unknown[]) => unknown)(...args) });
   } catch (error) {
-    const { kind, message, best } = error as Partial<Failure>;
-    if (kind && message) reply({ type: "failure", id, failure: { kind, message, best } });
+    const { kind, message, best, marked, ambiguity, sheet } = error as Partial<Failure>;
+    if (kind && message) reply({ type: "failure", id, failure: { kind, message, best, marked, ambiguity, sheet } });
     else crash(error);
   }
 }

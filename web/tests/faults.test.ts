@@ -10,13 +10,13 @@ import { cover } from "./support/problems";
 import { type Visitor, visitors } from "./support/visitor";
 
 async function goesOnWorking(visitor: Visitor): Promise<void> {
-  await visitor.choose({ backend: "auto", eps: "1e-3" });
+  await visitor.choose({ backend: "", eps: "" });
   expect(await visitor.example("Stations")).toBe("Solved");
   expect(await visitor.bounds()).toEqual([90, 90]);
 }
 
 async function isUnderWay(visitor: Visitor): Promise<void> {
-  await visitor.page.locator("#where", { hasText: /\d\d iterations/ }).waitFor({ timeout: 60_000 });
+  await visitor.page.locator("#where", { hasText: /\d\d iterations/ }).waitFor({ state: "attached", timeout: 60_000 });
 }
 
 /** Returns the milliseconds from the click until the answer is listed. */
@@ -24,7 +24,7 @@ async function stop(visitor: Visitor): Promise<number> {
   const milliseconds = await visitor.page.locator("#answer").evaluate(async (answer) => {
     const began = performance.now();
     document.getElementById("stop")?.click();
-    await new Promise((shown) => new MutationObserver(shown).observe(answer, { attributes: true }));
+    await new Promise((shown) => new MutationObserver(shown).observe(answer, { attributeFilter: ["aria-busy"] }));
     return Math.round(performance.now() - began);
   });
   expect(await visitor.outcome()).toBe("Stopped");
@@ -41,12 +41,12 @@ describe("with WebGPU", () => {
   ])("Stop on $backend $flags leaves a feasible answer", async ({ backend, flags }) => {
     const visitor = await visit();
     const path = visitor.file("cover.txt", cover(5000, 50_000));
-    await visitor.choose({ integer: flags.length > 0 ? "false" : "" });
     await visitor.drop(path);
+    await visitor.choose({ integer: flags.length > 0 ? "false" : "" });
     await visitor.choose({ backend, eps: "1e-8" });
     await visitor.start();
     await isUnderWay(visitor);
-    if (flags.length === 0) await visitor.page.locator("#upper", { hasText: /\d/ }).waitFor();
+    if (flags.length === 0) await visitor.page.locator("#upper", { hasText: /\d/ }).waitFor({ state: "attached" });
     console.log(`Stop on ${[backend, ...flags].join(" ")} took ${await stop(visitor)} ms`);
     await visitor.verify(path, ...flags);
     await goesOnWorking(visitor);
@@ -62,14 +62,14 @@ describe("with WebGPU", () => {
     await visitor.choose({ backend: "gpu" });
     await Promise.all([visitor.page.waitForEvent("console", (message) => message.text() === "hung"), visitor.start()]);
     await stop(visitor);
-    expect(await visitor.text("verdict")).toMatch(/not feasible yet/);
+    expect(await visitor.text("sentence")).toBe("No answer meets every limit yet.");
   });
 
   test.each(["requestDevice", "mapAsync"])("Stop does not wait for a GPU that hangs in %s", async (call) => {
     const visitor = await visit();
-    await visitor.choose({ integer: "false" });
     const path = visitor.file("cover.txt", cover(100, 1000));
     await visitor.drop(path);
+    await visitor.choose({ integer: "false" });
     const hang = (name: string): void => {
       const owner = name === "mapAsync" ? GPUBuffer : GPUAdapter;
       Object.assign(owner.prototype, { [name]: () => new Promise(() => console.log("hung")) });
@@ -83,9 +83,9 @@ describe("with WebGPU", () => {
 
   test("a lost device leaves its best answer, and the next solve gets another", async () => {
     const visitor = await visit();
-    await visitor.choose({ integer: "false" });
     const path = visitor.file("cover.txt", cover(1000, 5000));
     await visitor.drop(path);
+    await visitor.choose({ integer: "false" });
     await inWorker(visitor.page, () => {
       const request = Reflect.get(GPUAdapter.prototype, "requestDevice");
       GPUAdapter.prototype.requestDevice = async function (descriptor) {
@@ -99,9 +99,9 @@ describe("with WebGPU", () => {
     await isUnderWay(visitor);
     await inWorker(visitor.page, () => (globalThis as unknown as { device: GPUDevice }).device.destroy());
     await visitor.page.locator("#error").waitFor();
-    expect(await visitor.text("error")).toMatch(/^the GPU was lost\. The best answer/);
+    expect(await visitor.text("error")).toMatch(/^The GPU was lost\. The best answer/);
     await visitor.verify(path, "--relax");
-    await visitor.choose({ eps: "1e-2" });
+    await visitor.choose({ eps: "0.01" });
     expect(await visitor.solve()).toBe("Solved");
     expect(await visitor.text("where")).not.toContain("CPU");
   });
@@ -127,9 +127,24 @@ describe("without WebGPU", () => {
     ];
     for (const [name, content, message] of files) {
       await visitor.drop(visitor.file(name, content));
-      expect(await visitor.text("error")).toMatch(message);
+      expect(await visitor.text("doubt")).toMatch(message);
     }
     await goesOnWorking(visitor);
+  });
+
+  test.each([
+    { fault: "cut", message: /^The solver could not be downloaded .*check the connection$/ },
+    { fault: "damaged", message: /^The solver could not be loaded: its download may be damaged/ },
+  ])("a download of the solver that is $fault says so, and is tried again", async ({ fault, message }) => {
+    const visitor = await visit();
+    await visitor.page.route("**/*.wasm", (route) =>
+      fault === "cut" ? route.abort() : route.fulfill({ body: "<html>" }),
+    );
+    await visitor.page.reload();
+    expect(await visitor.example("Stations")).toMatch(message);
+    await visitor.page.unrouteAll();
+    await visitor.click("Solve");
+    await visitor.page.locator("#status", { hasText: "Solved" }).waitFor();
   });
 
   test("a file of 5 GiB is refused", async () => {
@@ -137,12 +152,13 @@ describe("without WebGPU", () => {
     const path = visitor.file("huge.mps", "NAME huge\n");
     truncateSync(path, 5 * 2 ** 30);
     await visitor.drop(path);
-    expect(await visitor.text("error")).toMatch(/^huge\.mps: it has 5\.0 GiB, and a browser's 32-bit addresses/);
+    expect(await visitor.text("doubt")).toMatch(/^huge\.mps: it has 5\.0 GiB, and a browser's 32-bit addresses/);
     await goesOnWorking(visitor);
   });
 
   test("asking for the GPU says that there is none", async () => {
     const visitor = await visit();
+    await visitor.example("Drivers");
     await visitor.choose({ backend: "gpu" });
     expect(await visitor.example("Penalty kicks")).toMatch(/offers no WebGPU adapter/);
     await goesOnWorking(visitor);
@@ -150,10 +166,10 @@ describe("without WebGPU", () => {
 
   test("a browser that has never heard of WebGPU solves a large problem on the CPU", async () => {
     const visitor = await visit();
-    await visitor.choose({ integer: "false" });
     await visitor.drop(visitor.file("cover.txt", cover(1000, 60_000)));
+    await visitor.choose({ integer: "false" });
     await inWorker(visitor.page, () => Reflect.deleteProperty(Object.getPrototypeOf(navigator) as object, "gpu"));
-    await visitor.choose({ eps: "1e-2" });
+    await visitor.choose({ eps: "0.01" });
     expect(await visitor.solve()).toBe("Solved");
     expect(await visitor.text("where")).toContain("on the CPU, since");
     await visitor.choose({ backend: "gpu" });
@@ -162,8 +178,8 @@ describe("without WebGPU", () => {
 
   test("after a trap, the same file is solved in a new worker", async () => {
     const visitor = await visit();
-    await visitor.choose({ integer: "false" });
     await visitor.drop(visitor.file("cover.txt", cover(100, 1000)));
+    await visitor.choose({ integer: "false" });
     await inWorker(visitor.page, () => {
       performance.now = () => {
         throw new WebAssembly.RuntimeError("unreachable");

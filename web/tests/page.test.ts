@@ -1,210 +1,284 @@
-/** What the page shows, and how it is worked. */
+/** A newcomer with a sheet and a question, on a laptop and on a phone. */
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 
-import { parseFlags } from "../page/flags";
-import { bound, figure, gapText } from "../page/numbers";
-import { JOBS } from "./support/problems";
-import { visitors } from "./support/visitor";
+import { cover, JOBS } from "./support/problems";
+import { SCREENS, type Visitor, visitors } from "./support/visitor";
 
-const visit = visitors({ webgpu: true });
-const PHONE = { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true };
+const visitWith = visitors({ webgpu: false });
+const job = (name: string): string => join(JOBS, name);
+const FLAG = /--[a-z]|⟦/;
 
-test("the small examples are answered by name", async () => {
-  const visitor = await visit();
-  const answers: [string, RegExp][] = [
-    ["Stations", /Bridge\s+1\s+Quarry\s+1\s+Wharf\s+1/],
-    ["Drivers", /Imani--\w+\s+1/],
-    ["Feed mix", /peas[^]*protein/],
-    ["Penalty kicks", /row player uses[^]*Middle[^]*column player uses[^]*Dives left/],
-  ];
-  for (const [name, answer] of answers) {
-    expect(await visitor.example(name)).toBe("Solved");
-    expect(await visitor.text("lists")).toMatch(answer);
-  }
-});
+async function isInView({ page }: Visitor, selector: string): Promise<boolean> {
+  const [box, view] = [await page.locator(selector).first().boundingBox(), page.viewportSize()];
+  return box !== null && view !== null && box.y >= 0 && box.y + box.height <= view.height;
+}
 
-test("the museum's picture and the plot change while it is solved", async () => {
-  const visitor = await visit();
-  const seen = await visitor.page.evaluateHandle(() => {
-    const frames = { pictures: new Set<string>(), plots: new Set<string | null | undefined>() };
-    new MutationObserver(() => {
-      frames.pictures.add(document.querySelector("canvas")?.toDataURL("image/jpeg", 0.1) ?? "");
-      frames.plots.add(document.querySelector("#bounds-plot .upper")?.getAttribute("d"));
-    }).observe(document.body, { subtree: true, attributes: true, childList: true });
-    return frames;
+/** It waits for a whole answer of a search that takes a while. */
+async function beginLongSearch(visitor: Visitor): Promise<void> {
+  await visitor.drop(visitor.file("hard.txt", cover(1000, 10_000)));
+  await visitor.choose({ upper: "1" });
+  await visitor.start();
+  await visitor.page.locator("#sentence", { hasText: "The best so far" }).waitFor();
+}
+
+describe.each(SCREENS)("on a $screen", ({ device }) => {
+  const visit = (): Promise<Visitor> => visitWith(device);
+
+  test("the first screen has everyday questions, each with a picture of its sheet", async () => {
+    const visitor = await visit();
+    for (const part of ["h3", "table", "button"]) expect(await isInView(visitor, `#questions ${part}`)).toBe(true);
+    expect(await visitor.page.locator("#questions article:has(table)").count()).toBe(6);
+    expect(await visitor.text("questions")).toMatch(/Which sites[^]*Who does what[^]*What mix[^]*Which move/);
+    expect(await visitor.page.innerText("body")).not.toMatch(/linear program|proven gap|c·x|covering/i);
   });
-  expect(await visitor.example("Museum cameras")).toBe("Solved");
-  expect(await seen.evaluate(({ pictures, plots }) => Math.min(pictures.size, plots.size))).toBeGreaterThan(3);
-});
 
-test("a table is shown as it was understood, and flags that describe it read it the same", async () => {
-  const visitor = await visit();
-  await visitor.drop(join(JOBS, "stations.csv"));
-  await visitor.choose({ kind: "set-cover" });
-  await visitor.read();
-  const excerpt = await visitor.text("excerpt");
-  expect(excerpt).toMatch(/Minimise\s+40\sBridge \+ 35\sChurch[^]*Alder\s+Bridge \+ School ≥\s1/);
-  await visitor.page.click("#more summary");
-  expect(await visitor.text("notices")).toContain("'Bridge' covers 'Alder', 'Brook' and 'Croft', for 40");
-  await visitor.page.fill("#flags", "--range A1:C8 --labels site,villages --no-fold-case --lower 0");
-  await visitor.page.keyboard.press("Enter");
-  expect(await visitor.outcome()).toBe("Solved");
-  expect(await visitor.text("excerpt")).toBe(excerpt);
-});
-
-test("a table of distances gives the sites, whom they serve, who is left out, and the curve", async () => {
-  const visitor = await visit();
-  const path = join(JOBS, "clinics.csv");
-  await visitor.drop(path);
-  await visitor.choose({ kind: "max-cover" });
-  await visitor.read();
-  expect(await visitor.text("error")).toContain("--count");
-  await visitor.page.click("#more summary");
-  await visitor.page.fill("#flags", "--radius 15 --count 1..2 --closed Mill --weights-from population");
-  await visitor.page.keyboard.press("Enter");
-  await visitor.page.locator("#answer:visible").waitFor();
-  expect(await visitor.text("status")).toBe("Solved");
-  expect(await visitor.text("size")).toContain("6 sites and 8 clients");
-  expect(await visitor.text("lists")).toMatch(
-    /1\s+2000\s+2\s+3450[^]*Open: 2 of 6 sites\s+Bridge\s+Wharf[^]*Holt\s+Wharf[^]*Left out: 2 of 8 clients\s+Dene\s+Eastwick/,
+  test.each([
+    {
+      file: "stations.csv",
+      clicks: ["Which sites serve everyone?"],
+      sentence: "3 sites cover every village, for a total cost of 90.",
+      lists: /Bridge\s+40\s+Quarry\s+30\s+Wharf\s+20/,
+    },
+    {
+      file: "clinics.csv",
+      clicks: ["Which few sites reach the most?", "Most sites: 2", "Reach of a site: 15"],
+      sentence: "2 sites reach 6 of 8 places, with a total population of 3,600.",
+      lists: /Bridge\s+Mill[^]*Dene\s+Mill[^]*left out\s+Glen\s+Holt/,
+    },
+    {
+      file: "clinics.csv",
+      clicks: ["Where to open, counting the travel?"],
+      sentence: "Open 3 sites to serve every place, for 63,850 in all.",
+      lists: /Wharf\s+6,000/,
+    },
+    {
+      file: "drivers.csv",
+      clicks: ["Who does what?"],
+      sentence: "The plan has 3 pairs, for a total of 86.",
+      lists: /Imani\s+Harbour\s+25\s+Jonas\s+Airport\s+35\s+Keiko\s+Market\s+26/,
+    },
+    {
+      file: "feed.csv",
+      clicks: ["What mix meets the needs?", /for the least 'price'/],
+      sentence: "The cheapest mix costs $2.49.",
+      lists:
+        /each feed[^]*peas\s+4\.83[^]*Raising a limit by 1[^]*protein\s+at least 160: \+\$0\.0145[^]*fibre\s+at most 180: −\$/,
+    },
+    {
+      file: "penalties.csv",
+      clicks: ["Which move is best?"],
+      sentence: "With the best mix of shots, you get 76.9% whatever the other side does.",
+      lists: /Right\s+46\.\d%[^]*Middle\s+19\.?\d?%[^]*Stays\s+12\.5%/,
+    },
+  ])(
+    "the tutorial's $file is asked about, and solved by the clicks $clicks",
+    async ({ file, clicks, sentence, lists }) => {
+      const visitor = await visit();
+      await visitor.drop(job(file));
+      expect(await visitor.solve()).toContain("What do you want to decide?");
+      expect([await visitor.page.isVisible("#answer"), await visitor.page.isVisible("#sheet")]).toEqual([false, true]);
+      for (const name of clicks) {
+        await visitor.click(name);
+        await visitor.read();
+        expect(await visitor.text("form")).not.toMatch(FLAG);
+      }
+      expect(await visitor.solve()).toBe("Solved");
+      expect(await visitor.text("sentence")).toBe(sentence);
+      expect(await visitor.text("proof")).toMatch(/^It is proven that no answer is better/);
+      expect(await visitor.text("lists")).toMatch(lists);
+      expect(await visitor.text("answer")).not.toMatch(/column|\d\.\d{7}/);
+      expect([await isInView(visitor, "#sentence"), await visitor.page.isVisible("#plots")]).toEqual([true, false]);
+      expect(await visitor.page.evaluate(() => document.documentElement.scrollWidth)).toBe(device.viewport.width);
+    },
   );
-  expect(readFileSync(await visitor.download("served"), "utf8")).toContain("client,site,weight\nAlder,Bridge,900");
-  await visitor.verify(path, "--problem", "max-cover", "--radius", "15", "--count", "2", "--closed", "Mill");
-});
 
-test("costs come from a second file", async () => {
-  const visitor = await visit();
-  await visitor.drop(visitor.file("a.csv", "1,0\n0,2\n"));
-  await visitor.page.setInputFiles("#cost", visitor.file("c.txt", "3\n8\n"));
-  expect(await visitor.solve()).toBe("Solved");
-  expect(await visitor.bounds()).toEqual([7, 7]);
-});
-
-test("sets are whole and a matrix is not, unless the form or a flag says otherwise", async () => {
-  const visitor = await visit();
-  await visitor.drop(visitor.file("a.csv", "1,1,0\n0,1,1\n1,0,1\n"));
-  await visitor.page.click("#more summary");
-  await visitor.page.fill("#flags", "--format csv-dense");
-  for (const [kind, integer, optimum] of [
-    ["covering", "", 1.5],
-    ["covering", "true", 2],
-    ["set-cover", "", 2],
-    ["set-cover", "false", 1.5],
-  ] as const) {
-    await visitor.choose({ kind, integer });
+  test("a diet under other headings is not solved until its roles are picked in the sheet", async () => {
+    const visitor = await visit();
+    const sheet = readFileSync(job("feed.csv"), "utf8")
+      .replaceAll("$", "")
+      .replace("price", "kg")
+      .replace("least,,", "daily,0,");
+    await visitor.give(
+      "Use my sheet: What mix meets the needs?",
+      visitor.file("mine.csv", sheet.replace(/most.*\n/, "")),
+    );
+    expect(await visitor.solve()).toMatch(/Which row or column has the limits|may hold/);
+    await visitor.cast("row daily", "At least");
+    await visitor.cast("column kg", "Price");
     expect(await visitor.solve()).toBe("Solved");
-    expect((await visitor.bounds())[0]).toBeCloseTo(optimum, 2);
-  }
-  expect(parseFlags("--relax").integer).toBe(false);
+    expect(await visitor.text("sentence")).toMatch(/^The cheapest mix costs 2\.\d+\.$/);
+    await visitor.cast("row hay", "Not used");
+    expect(await visitor.text("outdated")).toContain("as they were before");
+    expect(await visitor.solve()).toBe("Solved");
+    expect(await visitor.text("lists")).not.toContain("hay");
+    await visitor.cast("row hay", "Data");
+    expect([await visitor.solve(), await visitor.text("lists")]).toEqual(["Solved", expect.stringContaining("hay")]);
+  });
+
+  test("the museum gets whole cameras, and a picture", async () => {
+    const visitor = await visit();
+    expect(await visitor.example("Museum cameras")).toBe("Solved");
+    expect(await visitor.text("sentence")).toBe("43 cameras watch every spot.");
+    const lines = readFileSync(await visitor.download("primal"), "utf8").match(/,[\d.e-]+$/gm) ?? [];
+    expect(new Set(lines)).toEqual(new Set([",0", ",1"]));
+    expect(await visitor.page.isVisible("#picture")).toBe(true);
+  });
+
+  test("a slider changes the count of sites on the map, within the budget", async () => {
+    const visitor = await visit();
+    expect(await visitor.example("Libraries on a map")).toBe("Solved");
+    const picture = (): Promise<string> =>
+      visitor.page.locator("canvas").evaluate((it: HTMLCanvasElement) => it.toDataURL());
+    const before = await picture();
+    expect(await visitor.text("sentence")).toMatch(/^6 libraries reach \d+ of 140 places, with a total population/);
+    await visitor.page.locator("#slider").fill("2");
+    await visitor.page.locator("#sentence", { hasText: /^2 libraries/ }).waitFor();
+    expect([await picture(), await visitor.page.inputValue("#set-count")]).toEqual([
+      expect.not.stringContaining(before),
+      "2",
+    ]);
+    await visitor.begin(() => visitor.page.locator("#slider").fill("15"));
+    await visitor.outcome();
+    expect(parseInt(await visitor.text("sentence"))).toBeLessThan(15);
+  });
+
+  test("messages name the page's own controls, and lead to them", async () => {
+    const visitor = await visit();
+    await visitor.give("Use my sheet: Which few sites reach the most?", job("clinics.csv"));
+    expect(await visitor.text("doubt")).toMatch(/needs “Most sites” or “Budget”/);
+    await visitor.page.getByRole("link", { name: "“Budget”" }).click();
+    expect(await visitor.page.locator("#set-budget:focus").count()).toBe(1);
+    await visitor.drop(job("penalties.csv"));
+    await visitor.choose({ problem: "game", integer: "true" });
+    expect(await visitor.solve()).toContain("“Amounts");
+    expect(await visitor.page.innerText("main")).not.toMatch(FLAG);
+  });
+
+  test("every setting in force is in view, and none reaches another file or goes away unseen", async () => {
+    const visitor = await visit();
+    await visitor.example("Feed mix");
+    expect(await visitor.text("in-force")).toMatch(/Costs are in: price[^]*Lower limits are in: least/);
+    await visitor.drop(visitor.file("mine.csv", readFileSync(job("feed.csv"))));
+    expect(await visitor.text("earlier")).toMatch(/were for feed\.csv, and are not in force: .*Costs are in: price/);
+    await visitor.click("Use them for this file");
+    await visitor.read();
+    expect([await visitor.solve(), await visitor.text("sentence")]).toEqual([
+      "Solved",
+      "The cheapest mix costs $2.49.",
+    ]);
+
+    await visitor.drop(job("stations.csv"));
+    await visitor.choose({ problem: "set-packing", maximize: "true", eps: "0.01" });
+    await visitor.page.click("#more summary");
+    expect(await visitor.text("in-force")).toMatch(/Goal: The highest total[^]*Stop when within: 1%/);
+    await visitor.give("Use my sheet: Who does what?", job("drivers.csv"));
+    expect(await visitor.text("earlier")).toContain("Goal: The highest total");
+    expect([await visitor.solve(), await visitor.text("sentence")]).toEqual([
+      "Solved",
+      expect.stringContaining(" 86."),
+    ]);
+    await visitor.click("Remove “Stop when within: 1%”");
+    expect(await visitor.page.isVisible("#in-force")).toBe(false);
+  });
+
+  test("a double click does not stop a solve, a long one gets plots, and clearing settings keeps its answer", async () => {
+    const visitor = await visit();
+    await visitor.drop(visitor.file("hard.txt", cover(3000, 30_000)));
+    await visitor.choose({ upper: "1" });
+    await visitor.begin(() => visitor.page.dblclick("#solve", { delay: 100 }));
+    await visitor.page.locator("#plots:visible .upper").waitFor({ state: "attached" });
+    expect(await visitor.text("status")).toBe("Solving…");
+    await visitor.click("Clear these");
+    expect(await visitor.outcome()).toBe("Stopped");
+    expect(await visitor.text("answer")).toMatch(/as they were before[^]*sets cover every element/);
+    expect(readFileSync(await visitor.download("primal"), "utf8")).toMatch(/,1$/m);
+  });
+
+  test("a solve goes on from the best answer, after a stop or at the end of a search", async () => {
+    const visitor = await visit();
+    await beginLongSearch(visitor);
+    expect(await visitor.outcome()).toBe("Good answer found");
+    expect(await visitor.text("outlook")).toMatch(/used the effort[^]*Search longer/);
+    let [lower, upper] = await visitor.bounds();
+    for (const name of ["Search longer", "Solve", "Go on"]) {
+      await visitor.begin(() => visitor.click(name));
+      await visitor.click("Stop");
+      expect(await visitor.outcome()).toBe("Stopped");
+      const [newLower, newUpper] = await visitor.bounds();
+      expect([newLower >= lower, newUpper <= upper]).toEqual([true, true]);
+      expect(await visitor.text("sentence")).toContain(newUpper.toLocaleString("en"));
+      [lower, upper] = [newLower, newUpper];
+    }
+  });
+
+  test("with the network cut after loading, the next files are solved", async () => {
+    const visitor = await visit();
+    await visitor.page.context().route("http://**", (route) => route.abort());
+    await visitor.page.context().setOffline(true);
+    await visitor.give("Use my sheet: Who does what?", job("drivers.csv"));
+    expect(await visitor.solve()).toBe("Solved");
+    expect(await visitor.example("Stations")).toBe("Solved");
+    expect(visitor.page.workers().at(-1)?.url()).toMatch(/^blob:/);
+  });
+
+  test("all that can be touched has 44 pixels", async () => {
+    const visitor = await visit();
+    await visitor.example("Libraries on a map");
+    await visitor.page.click("#more summary");
+    const targets = visitor.page.locator(":is(button, select, summary, .switch, #drop, .field input):visible");
+    const sizes = await targets.evaluateAll((all) =>
+      all.map((it) => it.getBoundingClientRect()).map((it) => Math.min(it.width, it.height)),
+    );
+    expect(sizes.length).toBeGreaterThan(60);
+    expect(Math.min(...sizes)).toBeGreaterThanOrEqual(44);
+  });
+
+  test("an impossible problem names its cause, with no empty figures or plots", async () => {
+    const visitor = await visit();
+    await visitor.drop(
+      visitor.file("no.lp", "Minimize\n x + y\nSubject To\n need: x + y >= 3\n room: x + y <= 2\nEnd\n"),
+    );
+    expect(await visitor.solve()).toBe("Impossible");
+    await visitor.page.click("#solved-how summary");
+    expect(await visitor.text("lists")).toMatch(/2 constraints that cannot all be met[^]*(need[^]*room|room[^]*need)/);
+    expect(await visitor.text("answer")).not.toMatch(/none|bound|Download/);
+    expect(await visitor.page.isVisible("#plots")).toBe(false);
+  });
+
+  test("names stay text, and a long one fits", async () => {
+    const visitor = await visit();
+    const [markup, long] = ["<img src=x onerror=alert(1)>⟦abs⟧", "W".repeat(150)];
+    const sheet = `site,villages,cost\n${markup},"<i>a, b",1\n${long},"c, d",2\nthird,"b, c",5\n`;
+    await visitor.give("Use my sheet: Which sites serve everyone?", visitor.file("<b>bold.csv", sheet));
+    expect(await visitor.solve()).toBe("Solved");
+    for (const id of ["excerpt", "lists", "sheet", "reading"]) expect(await visitor.text(id)).toContain(markup);
+    expect(await visitor.page.locator("main :is(img, b, i)").count()).toBe(0);
+    expect(await visitor.page.evaluate(() => document.documentElement.scrollWidth)).toBe(device.viewport.width);
+  });
 });
 
-test("an infeasible problem names its cause", async () => {
-  const visitor = await visit();
-  await visitor.drop(
-    visitor.file("no.lp", "Minimize\n x + y\nSubject To\n need: x + y >= 3\n room: x + y <= 2\nEnd\n"),
-  );
-  expect(await visitor.solve()).toBe("Infeasible");
-  expect(await visitor.text("lists")).toMatch(/2 rows that cannot all be met[^]*(need[^]*room|room[^]*need)/);
-});
-
-test("a row that only fractions can meet is named as such", async () => {
-  const visitor = await visit();
-  await visitor.drop(visitor.file("odd.lp", "Minimize\n x + y\nSubject To\n odd: 2 x + 4 y = 7\nGeneral\n x y\nEnd\n"));
-  expect(await visitor.solve()).toBe("Infeasible");
-  expect(await visitor.text("verdict")).toContain("there is no answer in whole numbers");
-  expect(await visitor.text("lists")).toMatch(/1 row that no whole numbers can meet\s+odd/);
-});
-
-test("a model with both signs is shown as written, and an unbounded one names its ray", async () => {
-  const visitor = await visit();
-  await visitor.drop(visitor.file("ray.lp", "Maximize\n sold - made\nSubject To\n stock: sold - 2 made <= 1\nEnd\n"));
-  expect(await visitor.text("size")).toContain("A general linear program");
-  expect(await visitor.solve()).toBe("Unbounded");
-  expect(await visitor.text("lists")).toMatch(/2 columns that can move together[^]*made/);
-});
-
-test("names stay text, and a long one fits a phone", async () => {
-  const visitor = await visit(PHONE);
-  const [markup, long] = ["<img src=x onerror=alert(1)>", "W".repeat(150)];
-  await visitor.choose({ kind: "set-cover" });
-  await visitor.drop(
-    visitor.file("<b>bold.csv", `site,villages,cost\n${markup},"<i>a, b",1\n${long},"c, d",2\nthird,"b, c",5\n`),
-  );
-  expect(await visitor.solve()).toBe("Solved");
-  for (const id of ["excerpt", "lists"]) expect(await visitor.text(id)).toContain(markup);
-  expect(await visitor.page.locator("main :is(img, b, i)").count()).toBe(0);
-  expect(await visitor.page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE.viewport.width);
-});
-
-test("the keyboard alone chooses a file, solves it and saves the answer", async () => {
-  const visitor = await visit();
+test("the keyboard alone chooses a file and a question, solves it and saves the answer", async () => {
+  const visitor = await visitWith();
   const { page } = visitor;
-  const tabTo = async (id: string): Promise<void> => {
-    for (let tabs = 0; (await page.locator(`#${id}:focus`).count()) === 0; tabs++) {
-      expect(tabs).toBeLessThan(20);
+  const press = async (name: string): Promise<void> => {
+    for (let tabs = 0; (await page.locator(":focus", { hasText: name }).count()) === 0; tabs++) {
+      expect(tabs).toBeLessThan(40);
       await page.keyboard.press("Tab");
     }
+    await page.keyboard.press("Enter");
   };
-  const choosing = page.waitForEvent("filechooser");
-  await tabTo("file");
-  await page.keyboard.press("Space");
-  await (await choosing).setFiles(join(JOBS, "drivers.csv"));
-  await tabTo("kind");
-  await page.keyboard.type("Assi");
-  await tabTo("integer");
-  await tabTo("solve");
-  await page.keyboard.press("Enter");
+  while ((await page.locator("#file:focus").count()) === 0) await page.keyboard.press("Tab");
+  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), page.keyboard.press("Space")]);
+  await chooser.setFiles(job("drivers.csv"));
+  await page.locator("#ask").waitFor();
+  await press("Who does what?");
+  await visitor.read();
+  await visitor.begin(() => press("Solve"));
   expect(await visitor.outcome()).toBe("Solved");
-  await tabTo("save-primal");
-  const [download] = await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+  const [download] = await Promise.all([page.waitForEvent("download"), press("Download answer")]);
   expect(readFileSync(await download.path(), "utf8")).toMatch(/^from,to,value\nImani,/);
-});
-
-test("the benchmark calls a software adapter what it is, and Escape stops it", async () => {
-  const visitor = await visit();
-  await visitor.page.click("#benchmark");
-  await visitor.page.locator("#report", { hasText: /(GPU|Software adapter): [\d.]+ s/ }).waitFor({ timeout: 240_000 });
-  await visitor.page.keyboard.press("Escape");
-  await visitor.page.locator("#copy").waitFor();
-  const [report, isSoftware] = [await visitor.text("report"), (await visitor.text("adapter")).includes("software")];
-  expect(report).toMatch(/CPU: [\d.]+ s, [\d,]+ iterations/);
-  expect([report.includes("SOFTWARE"), report.includes("GPU time")]).toEqual([isSoftware, !isSoftware]);
-});
-
-test("bounds and gaps are rounded outwards", () => {
-  const ends = (value: number): string[] => [bound(value, -1, 4), bound(value, 1, 4)];
-  expect([2 / 3, -2 / 3, 0.99999, 90, 0, 1.23456e-9, Infinity].map(ends)).toEqual([
-    ["0.6666", "0.6667"],
-    ["-0.6667", "-0.6666"],
-    ["0.9999", "1"],
-    ["90", "90"],
-    ["0", "0"],
-    ["1.234e-9", "1.235e-9"],
-    ["none", "none"],
-  ]);
-  expect([0, 1e-3, 1.01e-3, 3.21e-7].map(gapText)).toEqual(["0", "0.1%", "0.11%", "3.3e-7"]);
-});
-
-test("flags are split as a shell splits them", () => {
-  expect(
-    parseFlags(
-      String.raw`--minimize --delimiter tab --cost-from 'Bo'\''s price' --ignore=a --ignore "b c" --labels none`,
-    ),
-  ).toEqual({
-    maximize: false,
-    table: { delimiter: "\t", costFrom: "Bo's price", ignore: ["a", "b c"], labels: [] },
-  });
-  for (const line of ["--sheet", "--eps 1", "--sheet 'a", "stray"]) expect(() => parseFlags(line)).toThrow();
-});
-
-test("whole numbers are shown in full", () => {
-  expect([figure(1234567), bound(1234567891, -1, 9), bound(1234567891, 1, 9)]).toEqual([
-    "1234567",
-    "1234567891",
-    "1234567891",
-  ]);
 });

@@ -32,8 +32,8 @@ describe.each([
   test("a gzipped cover", async () => {
     const visitor = await visit();
     const path = visitor.file("cover.txt.gz", gzipSync(cover(100, 2000)));
-    await visitor.choose({ integer: "false" });
     await visitor.drop(path);
+    await visitor.choose({ integer: "false" });
     // The other tests compile the shaders of a software adapter, and this one those of a hardware GPU.
     await inWorker(visitor.page, () => {
       Object.defineProperty(GPUAdapterInfo.prototype, "isFallbackAdapter", { value: false });
@@ -57,7 +57,7 @@ describe.each([
     const path = visitor.file("signed.lp", `Minimize\n 2 x + y + z\nSubject To\n${rows}Bounds\n z free\nEnd\n`);
     await visitor.drop(path);
     expect(await visitor.solve()).toBe("Solved");
-    expect(await visitor.text("verdict")).toContain("The answer reaches 2.5 ");
+    expect(await visitor.text("sentence")).toBe("The lowest total is 2.5.");
   });
 
   test("a cover in whole numbers", async () => {
@@ -73,8 +73,8 @@ describe.each([
     { file: "air04.mps.gz", optimum: 55535.43639 },
   ])("$file", async ({ file, optimum }) => {
     const visitor = await visit();
-    await visitor.choose({ integer: "false" });
     await visitor.drop(join(INSTANCES, file));
+    await visitor.choose({ integer: "false" });
     await solved(visitor, join(INSTANCES, file), "--relax");
     const [lower] = await visitor.bounds();
     expect(lower).toBeLessThanOrEqual(optimum);

@@ -2,9 +2,10 @@
 
 use std::hint::black_box;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use poslp_gpu::bench::{BareDevice, Bench, Kernel, check_stages};
+use pollster::block_on;
+use poslp_gpu::bench::{BareDevice, Bench, Kernel, best_seconds, check_stages};
 use poslp_gpu::{Context, Gpu, Settings, Solver, Status};
 use rayon::prelude::*;
 
@@ -12,34 +13,18 @@ use super::cases::Case;
 use super::figures::{Device, KernelTime, Seconds, Solve};
 use crate::cli::exit::Failure;
 
-/// Each figure is the best of this many samples of about this length.
-const SAMPLES: usize = 4;
-const SAMPLE_TIME: Duration = Duration::from_millis(100);
-/// An idle GPU lowers its clock. An H100 takes up to 0.3 s of work to raise it again.
-const WAKING_TIME: Duration = Duration::from_millis(400);
 /// The bytes of a buffer that is copied or read: several times the largest cache.
 const STREAM_BYTES: usize = 512 << 20;
 const TASK_WORDS: usize = 1 << 18;
 /// These turn off the caches of compiled shaders of Mesa's drivers and of NVIDIA's.
 const WITHOUT_CACHES: [(&str, &str); 2] = [("MESA_SHADER_CACHE_DISABLE", "true"), ("__GL_SHADER_DISK_CACHE", "0")];
 
-/// The least seconds of one repeat, of work that takes `time(repeats)`.
-fn best_seconds<E>(mut time: impl FnMut(u64) -> Result<Duration, E>) -> Result<f64, E> {
-    let (mut repeats, mut best) = (1, time(1)?.as_secs_f64());
-    for _ in 0..SAMPLES {
-        // A short run is mostly latency, so the count is fitted again after each.
-        repeats = ((SAMPLE_TIME.as_secs_f64() / best) as u64).clamp(1, 100 * repeats);
-        best = best.min(time(repeats)?.as_secs_f64() / repeats as f64);
-    }
-    Ok(best)
-}
-
 fn best_seconds_of(mut work: impl FnMut()) -> f64 {
-    let Ok(seconds) = best_seconds::<std::convert::Infallible>(|repeats| {
+    let Ok(seconds) = block_on(best_seconds::<std::convert::Infallible>(async |repeats| {
         let began = Instant::now();
         (0..repeats).for_each(|_| work());
         Ok(began.elapsed())
-    });
+    }));
     seconds
 }
 
@@ -54,7 +39,7 @@ pub fn streaming_read() -> f64 {
 
 /// Checks the CPU's stages, and times a copy on all threads.
 pub fn cpu(device: &mut Device) -> Result<(), Failure> {
-    device.stages_checked = Some(check_stages(None)?);
+    device.stages_checked = Some(block_on(check_stages(None))?);
     let mut words = vec![1_u64; STREAM_BYTES / 8];
     let (from, to) = words.split_at_mut(STREAM_BYTES / 16);
     let seconds = best_seconds_of(|| {
@@ -73,10 +58,10 @@ pub fn adapter(device: &mut Device) -> Result<Gpu, Failure> {
     let (cold, warm) = (opening(&WITHOUT_CACHES)?, opening(&[])?.min(opening(&[])?));
     (device.opening_seconds, device.warm_opening_seconds) = (Some(cold), Some(warm));
     let gpu = open(&device.name)?;
-    device.stages_checked = Some(check_stages(Some(&gpu))?);
-    let mut bare = BareDevice::new(&gpu, STREAM_BYTES as u64 / 2)?;
-    device.round_trip_seconds = Some(best_seconds(|count| bare.time_round_trips(count))?);
-    device.copy_bytes_per_second = Some(bare.copy_bytes() as f64 / best_seconds(|count| bare.time_copies(count))?);
+    device.stages_checked = Some(block_on(check_stages(Some(&gpu)))?);
+    let mut bare = block_on(BareDevice::new(&gpu, STREAM_BYTES as u64 / 2))?;
+    device.round_trip_seconds = Some(block_on(bare.round_trip_seconds())?);
+    device.copy_bytes_per_second = Some(block_on(bare.copy_bytes_per_second())?);
     Ok(gpu)
 }
 
@@ -106,15 +91,13 @@ fn seconds_to_open(adapter: &str, variables: &[(&str, &str)]) -> Result<f64, Fai
 }
 
 pub fn kernels(case: &Case, gpu: Option<&Gpu>, ceiling: Option<f64>) -> poslp_gpu::Result<Vec<KernelTime>> {
-    let mut bench = Bench::new(&case.problem, gpu)?;
-    let (began, mut repeats) = (Instant::now(), 1);
-    while gpu.is_some() && began.elapsed() < WAKING_TIME {
-        if bench.time(Kernel::PrimalDual, repeats)? < SAMPLE_TIME / 2 {
-            repeats *= 2;
-        }
+    let mut bench = block_on(Bench::new(&case.problem, gpu))?;
+    if gpu.is_some() {
+        block_on(bench.wake())?;
     }
     let time = |&(kernel, name)| {
-        let (seconds, bytes) = (best_seconds(|repeats| bench.time(kernel, repeats))?, bench.bytes(kernel));
+        let seconds = block_on(best_seconds(async |repeats| bench.time(kernel, repeats).await))?;
+        let bytes = bench.bytes(kernel);
         let bytes_per_second = bytes as f64 / seconds;
         Ok(KernelTime {
             name,

@@ -23,6 +23,7 @@ mod roles;
 mod summary;
 mod tally;
 mod values;
+pub(super) mod view;
 
 use self::frame::Frame;
 use super::assemble;

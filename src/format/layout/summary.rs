@@ -14,7 +14,7 @@ const SPELLED: usize = 5;
 /// The table's own words.
 pub(super) struct Headings {
     /// For the problem's rows and columns, or for the two sides of an assignment.
-    names: Sides<Option<String>>,
+    pub names: Sides<Option<String>>,
     pub costs: Option<String>,
     /// The lines that hold weights, demands or limits.
     limits: Vec<(Datum, String)>,

@@ -1,6 +1,7 @@
 //! The library's errors, and its panics, for JavaScript.
 
-use poslp_gpu::{Dialect, Error};
+use js_sys::Array;
+use poslp_gpu::{Ambiguity, Dialect, Error};
 use wasm_bindgen::prelude::*;
 
 use crate::object::object;
@@ -18,7 +19,23 @@ pub fn thrown(error: Error) -> JsValue {
         Error::Device { .. } => "device",
         _ => "system",
     };
-    object! { kind: kind, message: error.message_in(Dialect::Browser) }
+    object! {
+        kind: kind,
+        message: error.message_in(Dialect::Browser),
+        marked: error.message_in(Dialect::Marks),
+        ambiguity: error.ambiguity().map(ambiguity_object),
+    }
+}
+
+fn ambiguity_object(ambiguity: &Ambiguity) -> JsValue {
+    let reading = |(options, meaning): &(String, String)| object! { options: options, meaning: meaning };
+    object! {
+        reason: &ambiguity.reason,
+        line: ambiguity.line,
+        column: ambiguity.column,
+        cures: ambiguity.cures.clone(),
+        readings: ambiguity.readings.iter().map(reading).collect::<Array>(),
+    }
 }
 
 #[wasm_bindgen]

@@ -2,10 +2,12 @@
 //! package, whose interface is in TypeScript.
 #![cfg(target_arch = "wasm32")]
 
+mod bench;
 mod errors;
 mod excerpt;
 mod matrix;
 mod object;
 mod options;
+mod preview;
 mod problem;
 mod solution;

@@ -3,20 +3,23 @@
 use std::ops::ControlFlow;
 
 use js_sys::{Array, Function, Int32Array};
-use poslp_gpu::format::{Loaded, OutputFile, read_problem};
+use poslp_gpu::format::{Loaded, OutputFile, preview_table, read_problem};
 use poslp_gpu::{Context, Curve, Dialect, Error, Progress, Sense, Solution, Solver};
 use wasm_bindgen::prelude::*;
 
 use crate::errors::{Thrown, refusal, thrown};
-use crate::excerpt;
 use crate::matrix::{self, numbers, places};
 use crate::object::{object, with};
 use crate::options::{Field, read_options, settings};
+use crate::preview::sheet_object;
 use crate::solution::{progress_object, solution_object};
+use crate::{bench, excerpt};
 
 #[wasm_bindgen]
 pub struct Problem {
     loaded: Loaded,
+    /// Undefined unless a table was previewed.
+    sheet: JsValue,
     /// Keeps the device and its shaders between solves.
     context: Context,
     /// That of the read, which also holds for a solve that has none of its own.
@@ -30,17 +33,19 @@ impl Problem {
         let posed = Field::of(data, "kind").text()?.parse().ok();
         Ok(Self {
             loaded: Loaded::from_problem(matrix::problem(data)?, posed),
+            sheet: JsValue::UNDEFINED,
             context: Context::default(),
             max_memory: None,
         })
     }
 
     #[wasm_bindgen(js_name = fromFile)]
-    pub fn from_file(file: JsValue, vectors: &JsValue, options: &JsValue) -> Thrown<Self> {
+    pub fn from_file(file: JsValue, vectors: &JsValue, options: &JsValue, previews: bool) -> Thrown<Self> {
         let mut options = read_options(vectors, options)?;
         let name = Field { name: "the file".into(), value: file }.supply_to(&mut options)?;
-        let loaded = read_problem(name, &options).map_err(thrown)?;
-        Ok(Self { loaded, context: Context::default(), max_memory: options.max_memory })
+        let sheet = JsValue::from(previews.then(|| preview_table(&name, &options)).flatten().map(sheet_object));
+        let loaded = read_problem(name, &options).map_err(|error| with(thrown(error), "sheet", &sheet))?;
+        Ok(Self { loaded, sheet, context: Context::default(), max_memory: options.max_memory })
     }
 
     pub fn summary(&self) -> JsValue {
@@ -55,6 +60,10 @@ impl Problem {
             count: problem.count().map(|count| count as f64),
             budget: problem.budget(),
             notices: [reading.clone(), self.loaded.notices_in(Dialect::Browser)].concat(),
+            reading: reading.clone(),
+            markedNotices: self.loaded.notices_in(Dialect::Marks),
+            isModel: self.loaded.model.is_some(),
+            sheet: &self.sheet,
             excerpt: excerpt::of(&self.loaded),
         }
     }
@@ -115,6 +124,32 @@ impl Problem {
             _ => Err(refusal(format!("there is no {axis} {index}"))),
         };
         indices.into_iter().map(name).collect()
+    }
+
+    /// A `Line` for each.
+    pub fn describe(&self, axis: &str, indices: JsValue) -> Thrown<Array> {
+        let (names, problem) = (self.names(axis, indices.clone())?, &self.loaded.problem);
+        let limits: Vec<_> = if axis == "row" { problem.row_limits().collect() } else { Vec::new() };
+        let line = |(at, name): (usize, String)| match limits.get(at) {
+            Some(&(lower, upper)) => object! { name: name, atLeast: lower, atMost: upper },
+            None => object! {
+                name: name,
+                cost: problem.costs()[at],
+                ends: self.loaded.column_ends(at).map(|ends| Vec::from(ends.map(String::from))),
+            },
+        };
+        let indices = places(&Field { name: "indices".into(), value: indices })?;
+        Ok(indices.into_iter().map(|at| at as usize).zip(names).map(line).collect())
+    }
+
+    #[wasm_bindgen(js_name = timeDevice)]
+    pub async fn time_device(&self, is_gpu: bool) -> Thrown<JsValue> {
+        bench::device(is_gpu).await.map_err(thrown)
+    }
+
+    #[wasm_bindgen(js_name = timeKernels)]
+    pub async fn time_kernels(&self, is_gpu: bool) -> Thrown<JsValue> {
+        bench::kernels(&self.loaded.problem, is_gpu).await.map_err(thrown)
     }
 
     /// A file of this name with a value for each row or column.

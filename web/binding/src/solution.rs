@@ -1,7 +1,7 @@
 //! The library's progress and answers as the objects of the package's types.
 
 use js_sys::{Array, Float64Array};
-use poslp_gpu::{Progress, Ranges, Solution, Witness};
+use poslp_gpu::{DeviceCounts, Phases, Progress, Ranges, Solution, Witness};
 use wasm_bindgen::JsValue;
 
 use crate::object::object;
@@ -27,6 +27,26 @@ fn ranges_object(ranges: &Ranges) -> JsValue {
         costs: ends(&ranges.costs),
         lowerLimits: ends(&ranges.lower_limits),
         upperLimits: ends(&ranges.upper_limits),
+    }
+}
+
+fn phases_object(phases: Phases) -> JsValue {
+    object! {
+        opening: phases.opening.map(|time| time.as_secs_f64()),
+        presolve: phases.presolve.as_secs_f64(),
+        layout: phases.layout.as_secs_f64(),
+        upload: phases.upload.map(|time| time.as_secs_f64()),
+        iterations: phases.iterations.as_secs_f64(),
+        proofs: phases.proofs.as_secs_f64(),
+    }
+}
+
+fn counts_object(counts: DeviceCounts) -> JsValue {
+    object! {
+        dispatches: counts.dispatches as f64,
+        roundTrips: counts.round_trips as f64,
+        bytesUp: counts.bytes_up as f64,
+        bytesDown: counts.bytes_down as f64,
     }
 }
 
@@ -62,6 +82,9 @@ pub fn solution_object(solution: &Solution, dual: &[f64]) -> JsValue {
         backend: solution.backend.name(),
         adapter: solution.adapter.as_deref(),
         backendReason: solution.backend_reason.as_deref(),
+        phases: phases_object(solution.phases),
+        entriesRead: solution.entries_read as f64,
+        device: solution.device.map(counts_object),
         warnings: solution.warnings.clone(),
     }
 }

@@ -51,7 +51,7 @@ function draw(canvas: HTMLCanvasElement, primal: Float64Array, floor: Cell[], vi
     pen.arc(
       (x + 0.5) * CELL,
       (y + 0.5) * CELL,
-      1.1 * CELL * Math.sqrt(Math.max(primal[camera] ?? 0, 0)),
+      0.8 * CELL * Math.sqrt(Math.max(primal[camera] ?? 0, 0)),
       0,
       2 * Math.PI,
     );
@@ -74,9 +74,9 @@ export function museum(): { file: File; picture: Picture } {
     (view, camera) => `Camera at ${names[camera] ?? ""},"${view.map((spot) => names[spot]).join(", ")}"\n`,
   );
   return {
-    file: new File(["camera,sees\n", ...lines], "museum.csv"),
+    file: new File(["camera,spots\n", ...lines], "museum.csv"),
     picture: {
-      caption: "Each disc is a share of a camera. The bluer the floor, the more it is watched beyond need.",
+      caption: "Each disc is a camera. The bluer the floor, the more cameras watch it.",
       draw: (canvas, primal) => draw(canvas, primal, floor, views),
     },
   };

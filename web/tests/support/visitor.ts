@@ -7,8 +7,14 @@ import { basename, join } from "node:path";
 import type { Browser, BrowserContextOptions, Page } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 
+import { fieldId } from "../../page/controls";
 import { launch, serve, type Server, WEB } from "./browser";
 import { command } from "./command";
+
+export const SCREENS = [
+  { screen: "laptop", device: { viewport: { width: 1280, height: 720 } } },
+  { screen: "phone", device: { viewport: { width: 360, height: 740 }, isMobile: true, hasTouch: true } },
+];
 
 export class Visitor {
   constructor(
@@ -23,8 +29,22 @@ export class Visitor {
     return path;
   }
 
-  text(id: string): Promise<string> {
-    return this.page.locator(`#${id}`).innerText();
+  /** What a part shows, or would if it were unfolded. */
+  async text(id: string): Promise<string> {
+    const part = this.page.locator(`#${id}`);
+    return (await part.isVisible()) ? part.innerText() : ((await part.textContent()) ?? "");
+  }
+
+  click(name: string | RegExp): Promise<void> {
+    return this.page.getByRole("button", { name, exact: true }).click();
+  }
+
+  /** Clicks a button that opens the file chooser, and gives that a file. */
+  async give(button: string, path: string): Promise<void> {
+    const [chooser] = await Promise.all([this.page.waitForEvent("filechooser"), this.click(button)]);
+    await chooser.setFiles(path);
+    await this.page.getByRole("heading", { name: basename(path), exact: true }).waitFor();
+    await this.read();
   }
 
   /** Drags a file from the disk onto the page, and waits until it is read or refused. */
@@ -38,21 +58,45 @@ export class Visitor {
   }
 
   async read(): Promise<void> {
-    await this.page.locator("#size", { hasNotText: "Reading" }).waitFor();
+    await this.page.locator("#form[aria-busy=false]").waitFor();
   }
 
-  async choose(choices: Partial<Record<"kind" | "integer" | "eps" | "backend", string>>): Promise<void> {
-    for (const [id, value] of Object.entries(choices)) await this.page.selectOption(`#${id}`, value);
+  /** Sets fields, by the names of the package's options. */
+  async choose(settings: Record<string, string>): Promise<void> {
+    for (const [option, value] of Object.entries(settings)) {
+      const field = this.page.locator(`#${fieldId(option)}`);
+      if (!(await field.isVisible())) await this.page.click("#more summary");
+      const type = await field.evaluate((it: HTMLInputElement) => it.type);
+      if (type === "select-one") await field.selectOption(value);
+      else if (type === "checkbox") await field.setChecked(value === "true");
+      else await field.fill(value).then(() => field.blur());
+      await this.read();
+    }
   }
 
-  async start(): Promise<void> {
-    await this.page.getByRole("button", { name: "Solve", exact: true }).click();
+  /** Gives a line of the sheet, such as `row least`, a role. */
+  async cast(line: string, label: string): Promise<void> {
+    await this.page.getByLabel(`Role of the ${line}`, { exact: true }).selectOption({ label });
+    await this.read();
   }
 
-  /** Waits for the end of the solve, and returns its status or else the error. */
+  /** Does something that begins a solve, and waits until that has begun or been refused. */
+  async begin(action: () => Promise<unknown>): Promise<void> {
+    await this.page.locator("#answer").evaluate((answer) => (answer.ariaBusy = null));
+    await action();
+    await this.page.locator("#answer[aria-busy], #doubt:visible, #ask:visible").first().waitFor({ state: "attached" });
+  }
+
+  start(): Promise<void> {
+    return this.begin(() => this.click("Solve"));
+  }
+
+  /** Waits for the end of the solve, and returns its status, or else what stood in its way. */
   async outcome(): Promise<string> {
-    await this.page.locator("#answer:visible, #error:visible").first().waitFor({ timeout: 240_000 });
-    return this.text((await this.page.isVisible("#error")) ? "error" : "status");
+    const ends = this.page.locator("#answer[aria-busy=false], #doubt:visible, #ask:visible");
+    await ends.first().waitFor({ state: "attached", timeout: 240_000 });
+    for (const id of ["error", "doubt", "ask"]) if (await this.page.isVisible(`#${id}`)) return this.text(id);
+    return this.text("status");
   }
 
   async solve(): Promise<string> {
@@ -61,7 +105,7 @@ export class Visitor {
   }
 
   async example(name: string): Promise<string> {
-    await this.page.getByRole("button", { name }).click();
+    await this.begin(() => this.page.getByRole("button", { name: new RegExp(`^(Try “)?${name}`) }).click());
     return this.outcome();
   }
 
@@ -115,6 +159,7 @@ export function visitors(options: { webgpu: boolean }): (device?: BrowserContext
     });
     await page.goto(site);
     await page.locator("#adapter", { hasText: options.webgpu ? "WebGPU: " : "No WebGPU" }).waitFor();
+    await page.locator("body[data-offline=ready]").waitFor();
     return new Visitor(page, folder);
   };
 }

@@ -1,8 +1,8 @@
-/** Shows how a problem was understood. */
+/** The first terms of a problem as a formula, for those who want to see one. */
 
 import type { Excerpt, Sum, Summary } from "poslp-gpu";
 
-import { byId, element, part, showList } from "./dom";
+import { element, part, term } from "./dom";
 import { count, figure } from "./numbers";
 
 const KINDS = {
@@ -32,10 +32,6 @@ function limitsOf({ atLeast, atMost }: Excerpt["rows"][number]): string {
   return atLeast === -Infinity ? ` ≤\u00a0${figure(atMost)}` : `, from ${figure(atLeast)} to ${figure(atMost)}`;
 }
 
-function line(label: string, ...content: (Node | string)[]): HTMLElement[] {
-  return [element("dt", label), element("dd", ...content)];
-}
-
 function linesOfSiting({ maximize, rows, count: most, budget, excerpt }: Summary): HTMLElement[] {
   const reach = ({ terms, count: all }: Sum): string =>
     (terms.map(({ name }) => name).join(", ") || "no site") +
@@ -43,14 +39,14 @@ function linesOfSiting({ maximize, rows, count: most, budget, excerpt }: Summary
   const rest = rows - excerpt.rows.length;
   return [
     ...(maximize
-      ? line("Maximise", "the weight that is covered")
-      : line("Minimise", "the costs of opening and serving")),
-    ...(most === undefined ? [] : line("Count", `at most ${count(most, "site")}`)),
-    ...(budget === undefined ? [] : line("Budget", ...termsOf(excerpt.objective), ` ≤\u00a0${figure(budget)}`)),
+      ? term("Maximise", "the weight that is covered")
+      : term("Minimise", "the costs of opening and serving")),
+    ...(most === undefined ? [] : term("Count", `at most ${count(most, "site")}`)),
+    ...(budget === undefined ? [] : term("Budget", ...termsOf(excerpt.objective), ` ≤\u00a0${figure(budget)}`)),
     ...excerpt.rows.flatMap(({ name, sum, atLeast }) =>
-      line(name, `weighs ${figure(atLeast)}, in reach of ${reach(sum)}`),
+      term(name, `weighs ${figure(atLeast)}, in reach of ${reach(sum)}`),
     ),
-    ...(rest > 0 ? line("…", `and ${count(rest, "more client")}`) : []),
+    ...(rest > 0 ? term("…", `and ${count(rest, "more client")}`) : []),
   ];
 }
 
@@ -59,35 +55,23 @@ function linesOf({ kind, maximize, rows, excerpt }: Summary): HTMLElement[] {
   const rest = rows - excerpt.rows.length;
   return [
     ...(isGame
-      ? line("Row player", "receives, against the column player's mix:")
-      : line(maximize ? "Maximise" : "Minimise", ...termsOf(excerpt.objective))),
+      ? term("Row player", "receives, against the column player's mix:")
+      : term(maximize ? "Maximise" : "Minimise", ...termsOf(excerpt.objective))),
     ...excerpt.rows.flatMap((row) =>
-      line(/^\d+$/.test(row.name) ? `Row ${row.name}` : row.name, ...termsOf(row.sum), isGame ? "" : limitsOf(row)),
+      term(/^\d+$/.test(row.name) ? `Row ${row.name}` : row.name, ...termsOf(row.sum), isGame ? "" : limitsOf(row)),
     ),
-    ...(rest > 0 ? line("…", `and ${count(rest, "more row")}`) : []),
+    ...(rest > 0 ? term("…", `and ${count(rest, "more row")}`) : []),
   ];
 }
 
-export function showReading(title: string, story = ""): void {
-  part("welcome").hidden = part("how").hidden = true;
-  part("understood").hidden = false;
-  part("title").textContent = title;
-  part("story").textContent = story;
-  part("size").textContent = "Reading…";
-}
-
-export function showUnread(): void {
-  part("size").textContent = "It was not read. Change what to solve or the flags, or give another file.";
-}
-
-export function showSummary(summary: Summary, isOpen: boolean): void {
-  const { kind, integer, rows, cols, nonzeros, notices } = summary;
+export function showFormula(summary: Summary | undefined): void {
+  part("formula").hidden = !summary;
+  if (!summary) return;
+  const { kind, integer, rows, cols, nonzeros } = summary;
   const name = KINDS[kind] + (integer ? " in whole numbers," : "");
   const isSiting = kind === "siting";
   part("size").textContent = isSiting
     ? `${name} with ${count(cols, "site")} and ${count(rows, "client")}.`
     : `${name} with ${count(rows, "row")}, ${count(cols, "column")} and ${count(nonzeros, "non-zero")}.`;
   part("excerpt").replaceChildren(...(isSiting ? linesOfSiting : linesOf)(summary));
-  showList("notices", notices);
-  Object.assign(byId("how", HTMLDetailsElement), { hidden: false, open: isOpen });
 }
