@@ -72,7 +72,7 @@ describe.each(SCREENS)("on a $screen", ({ device }) => {
       file: "penalties.csv",
       clicks: ["Which move is best?"],
       sentence: "With the best mix of shots, you get 76.9% whatever the other side does.",
-      lists: /Right\s+46\.\d%[^]*Middle\s+19\.?\d?%[^]*Stays\s+12\.5%/,
+      lists: /Right\s+46\.\d%[^]*Middle\s+18\.8%[^]*Stays\s+12\.5%/,
     },
   ])(
     "the tutorial's $file is asked about, and solved by the clicks $clicks",

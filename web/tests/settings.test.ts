@@ -17,7 +17,7 @@ test("each card's example is solved", async () => {
     Drivers: "The plan has 3 pairs, for a total of 86.",
     "Feed mix": "The cheapest mix costs $2.49.",
     Clinics: "2 sites reach 6 of 8 places, with a total population of 3,600.",
-    Workshop: "The highest total profit is $1,900.",
+    Workshop: "The highest total profit is $1,850.",
     "Penalty kicks": "With the best mix of shots, you get 76.9% whatever the other side does.",
   };
   for (const [name, sentence] of Object.entries(sentences)) {

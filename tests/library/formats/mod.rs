@@ -8,6 +8,7 @@ mod matrix_market;
 mod numpy;
 mod or_library;
 mod output;
+mod preview;
 mod sites;
 mod tables;
 mod vectors;

@@ -8,7 +8,7 @@ import { district, RADIUS } from "./district";
 import type { Example } from "./example";
 import { museum } from "./museum";
 
-const WORKSHOP = ",chair,desk,shelf,available\nwood,1,2,1,80\nhours,3,1,1,90\npaint,1,1,2,70\nprofit,$30,$40,$25,\n";
+const WORKSHOP = ",chair,desk,shelf,available\nwood,1,2,1,80\nhours,3,1,1,95\npaint,1,1,2,65\nprofit,$30,$40,$25,\n";
 
 function sheet(name: string, text: string, story: string): Example["make"] {
   return () => ({ file: new File([text], name), story });
