@@ -56,13 +56,14 @@ def linprog(
         names=names,
     )
     method = "auto" if str(method).lower() in _SCIPY_METHODS else method
-    settings: dict[str, Any] = {"method": method, "start_primal": x0}
+    start = None if x0 is None else np.clip(vector(x0, "x0", len(cost)), *model.bounds)
+    settings: dict[str, Any] = {"method": method, "start_primal": start}
     reporter = None if callback is None else _Reporter(callback, model, len(upper_limits))
     if reporter is not None:
         settings |= {"callback": reporter.progress, "snapshot_interval": 0}
     settings |= own_options(options, bool(model.integer.any()), "linprog")
     answer = model.solve(settings)
-    report = _result(model, answer, len(upper_limits), model.is_whole(settings))
+    report = _result(model, answer, len(upper_limits), settings)
     if reporter is not None:
         reporter.end(answer.result, report)
     return report
@@ -129,14 +130,14 @@ def _bounds(bounds: Any, cols: int) -> tuple[Vector, Vector]:
     return lower, upper
 
 
-def _result(model: Model, answer: Answer, inequalities: int, is_mip: bool) -> Any:
+def _result(model: Model, answer: Answer, inequalities: int, settings: Mapping[str, Any]) -> Any:
     from scipy.optimize import OptimizeResult
 
     result, row_duals, reduced_costs = answer
-    report = report_of(result, is_mip)
+    report = report_of(result, settings, model.is_whole(settings))
     report.update(nit=result.iterations, crossover_nit=0, slack=None, con=None)
     parts: list[tuple[Any, Any]] = [(None, None)] * 4
-    if result.has_answer:
+    if report.x is not None:
         x = result.primal
         slack, con = report.slack, report.con = _residuals(model, x, inequalities)
         parts = [

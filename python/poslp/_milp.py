@@ -45,7 +45,7 @@ def milp(
         names=names,
     )
     settings = own_options(options, bool(model.integer.any()), "milp")
-    return report_of(model.solve(settings).result, model.is_whole(settings))
+    return report_of(model.solve(settings).result, settings, model.is_whole(settings))
 
 
 def _constraints(constraints: Any) -> list[Any]:

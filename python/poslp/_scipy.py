@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import vector
-from ._model import eps_of, why_no_answer
+from ._model import eps_of, meets_rows, why_no_answer
 from ._result import Result
 from ._run import Options, warn
 
@@ -20,7 +20,7 @@ _OPTIONS = {
 }
 _STATUSES = {
     "solved": (0, "Optimization terminated successfully: the gap is within eps."),
-    "feasible": (1, "The search ended with a whole answer that is not proven optimal; see the gap."),
+    "feasible": (1, "The search ran out of time or effort, with a whole answer that is not proven optimal."),
     "completed": (0, "The method ran its whole schedule; see the gap."),
     "iteration_limit": (1, "Iteration limit reached."),
     "time_limit": (1, "Time limit reached."),
@@ -46,12 +46,14 @@ def own_options(options: Mapping[str, Any] | None, is_mip: bool, caller: str) ->
     gap = renamed.pop("mip_rel_gap", None)
     if is_mip and gap is not None:
         renamed["eps"] = eps_of(gap)
+    # For HiGHS a 0 in these means the default.
+    renamed |= {name: None for name in ("abs_gap", "threads") if renamed.get(name) == 0}
     unknown = [name for name in renamed if name not in Options.__annotations__]
     warn((f"{caller} ignores the option {name!r}" for name in unknown), OptimizeWarning)
     return {name: value for name, value in renamed.items() if name not in unknown}
 
 
-def report_of(result: Result, is_mip: bool) -> Any:
+def report_of(result: Result, options: Mapping[str, Any], is_mip: bool) -> Any:
     """The `OptimizeResult` of a minimisation, without the fields that only `linprog` has."""
     from scipy.optimize import OptimizeResult
 
@@ -70,6 +72,9 @@ def report_of(result: Result, is_mip: bool) -> Any:
         "mip_dual_bound": result.lower_bound if is_mip else 0.0,
         "mip_node_count": result.nodes,
     }
+    if not meets_rows(result, options):
+        # SciPy's users take any `x` to be feasible.
+        answer |= {"x": None, "fun": None}
     return OptimizeResult(
         answer if result.has_answer else dict.fromkeys(answer),
         status=status,

@@ -78,7 +78,9 @@ class Poslp(pulp.LpSolver):
         options = {
             "time_limit": self.timeLimit,
             "eps": eps_of(own.pop("gapRel", None)),
-            "abs_gap": own.pop("gapAbs", None),
+            # For other solvers a 0 in these means the default.
+            "abs_gap": own.pop("gapAbs", None) or None,
+            "threads": own.pop("threads", None) or None,
             "max_memory": megabytes and int(megabytes * 2**20),
         }
         if own.pop("warmStart", False):

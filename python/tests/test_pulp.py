@@ -155,6 +155,16 @@ def test_pulp_names_the_users_own_constraints(capsys):
     assert "cap" in capsys.readouterr().err
 
 
+def test_pulp_takes_zeros_and_names_caps_on_single_variables():
+    problem, solver = pulp.LpProblem("model"), poslp.pulp.Poslp(gapRel=0, gapAbs=0, threads=0)
+    x, y = problem.add_variable("x", 0), problem.add_variable("y", 0)
+    problem += x + y
+    for constraint in [(x + y >= 3, "need"), (x <= 1, "capx"), (y <= 1, "capy")]:
+        problem += constraint
+    problem.solve(solver)
+    assert sorted(solver.result.witness_names) == ["capx", "capy", "need"]
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_pulp_is_given_the_proven_bound(cover, matching, sign):
     problem, solver = pulp_model(*(cover if sign == 1 else matching), sign)[0], poslp.pulp.Poslp()

@@ -83,6 +83,16 @@ def test_an_unbounded_model_and_a_limit():
     assert (outcome.termination_condition, outcome.id) == ("maxIterations", 473)
 
 
+def test_a_search_that_ends_at_its_time_limit_says_so():
+    weights, model = np.random.default_rng(2).integers(1, 1000, (20, 200)), pyo.ConcreteModel()
+    model.take = pyo.Var(range(200), domain=pyo.Binary)
+    loads = [sum(int(weight) * model.take[at] for at, weight in enumerate(row)) for row in weights]
+    model.room = pyo.Constraint(range(20), rule=lambda _, row: loads[row] <= weights[row].sum() / 2)
+    model.worth = pyo.Objective(expr=sum(loads) + 4000 * sum(model.take[:]), sense=pyo.maximize)
+    outcome = solve(model, options={"time_limit": 2, "eps": 1e-9})
+    assert outcome.id == 402 and "time limit, feasible solution" in outcome.message
+
+
 @pytest.mark.parametrize("what", ["constraint 'curve'", "special ordered sets"])
 def test_what_is_not_linear_is_refused_by_name(what, caplog):
     model = transport()

@@ -73,3 +73,13 @@ def test_a_bound_that_is_not_reached_has_no_marginal():
     result = poslp.linprog(c, A_ub, b_ub, A_eq, b_eq, bounds)
     for side in (result.lower, result.upper):
         assert side.marginals.any() and not side.marginals[side.residual > 0].any()
+
+
+def test_a_point_that_misses_its_rows_is_no_answer():
+    result = poslp.milp([1, 2, 3], constraints=([[1, -1, 2], [1, 1, -1]], [1, 3], [1, 3]), options={"time_limit": 0})
+    assert (result.status, result.x, result.fun) == (1, None, None)
+
+
+def test_zeros_and_guesses_that_scipy_takes():
+    assert poslp.milp([1], integrality=1, bounds=(0.5, 3), options={"mip_abs_gap": 0, "threads": 0}).fun == 1
+    assert poslp.linprog([1, 1], [[1, -1]], [1], x0=[-1, 5]).fun == 0

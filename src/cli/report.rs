@@ -120,20 +120,30 @@ impl<'a> Outcome<'a> {
         match (self.error(), plan.reply.as_ref().zip(self.input)) {
             (Some(message), _) => Err(Failure::system(message)),
             // JuMP takes any other code for a crash.
-            (None, Some((reply, input))) => reply
-                .write((&input.loaded, &plan.settings), (self.status, self.solution), &self.account(input, plan))
-                .map(|()| Exit::Success),
+            (None, Some((reply, input))) => {
+                // Those tools have no word for a search that ended with an answer, and ask what ended it.
+                let is_out_of_time = self.status == Status::Feasible && plan.stop.time_left() == Some(Duration::ZERO);
+                let status = if is_out_of_time { Status::TimeLimit } else { self.status };
+                let account = self.account(status, input, plan);
+                reply.write((&input.loaded, &plan.settings), (status, self.solution), &account).map(|()| Exit::Success)
+            }
             (None, None) => printed.map(|()| self.status.into()),
         }
     }
 
     /// The summary's main lines as one.
-    fn account(&self, input: &Input, plan: &Plan) -> String {
-        let Some(solution) = self.solution else { return format!("{}, before there was an answer", self.status) };
-        let mut parts = vec![format!("{}, {}", self.status, self.meaning(input, solution, plan))];
+    fn account(&self, status: Status, input: &Input, plan: &Plan) -> String {
+        let Some(solution) = self.solution else { return format!("{status}, before there was an answer") };
+        let mut parts = vec![format!("{status}, {}", self.meaning(input, solution, plan))];
         if solution.witness.is_some() {
             parts.push(witnesses::explain(input, solution));
+        } else if solution.has_answer() && solution.worst_violation > plan.settings.tolerance {
+            parts = vec![format!("{status}, before an answer met every constraint")];
         } else if solution.has_answer() {
+            if status == Status::TimeLimit {
+                // JuMP looks for these words before it trusts an answer at a limit.
+                parts = vec!["time limit, feasible solution".into()];
+            }
             let findings = findings(input, solution, &plan.settings);
             parts.extend(findings.map(|(label, text)| format!("{} {text}", label.to_lowercase())));
         }

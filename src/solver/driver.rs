@@ -83,8 +83,11 @@ async fn solve_checked(job: &Job, engine: &mut Engine, check: &Check, mut iterat
                     ..Ray::of_endless_column(check, witnesses[0])
                 },
             };
-            // Where a row has set the bound that crosses, the rows are at fault.
-            let blames_rows = matches!(witnesses[0], Witness::Column(col) if check.recognized.has_bound_row(col));
+            // Where a row has set a bound that is in the way, the rows are at fault together.
+            let blames_rows = match witnesses[0] {
+                Witness::Column(col) => check.recognized.has_bound_row(col),
+                _ => ray.values.iter().filter(|&&weight| weight != 0.0).count() > 1,
+            };
             let witnesses = if blames_rows && status == Status::Infeasible && !ray.values.is_empty() {
                 Vec::new()
             } else {

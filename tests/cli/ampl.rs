@@ -60,6 +60,20 @@ fn every_outcome_has_its_code_and_exit_0() {
 }
 
 #[test]
+fn a_whole_variable_is_whole_in_each_class_of_the_header() {
+    let (uneven, classes, counts) = (("1 12", "1 12.5"), " 0 0 0\n 0 0 0 1", " 0 0 0 0 0\n 2 2");
+    let values = |nonlinear: &str, whole: &str| {
+        let (nonlinear, whole) = (format!(" {nonlinear}\n 0 0 0 1"), format!(" 0 0 {whole}\n 2 2"));
+        reply(&[uneven, (classes, &nonlinear), (counts, &whole)], "at.1 -AMPL").1
+    };
+    for (nonlinear, whole) in [("1 1 1", "1 0 0"), ("1 0 0", "0 1 0"), ("0 1 0", "0 0 1"), ("1 2 0", "0 1 1")] {
+        assert!(values(nonlinear, whole).ends_with("\n6.0\n2.0\nobjno 0 0\n"), "{nonlinear} and {whole}");
+    }
+    assert!(values("2 0 0", "0 1 0").ends_with("\n6.5\n2.0\nobjno 0 0\n"));
+    with_model(&[(counts, " 0 0 0 1 0\n 2 2")]).run("at.1 -AMPL", 2).says("do not fit");
+}
+
+#[test]
 fn options_come_from_the_environment_and_then_the_arguments() {
     let sandbox = with_model(&[]);
     let run = |inherited: &str, own: &str, code: i32| {
@@ -69,6 +83,7 @@ fn options_come_from_the_environment_and_then_the_arguments() {
     };
     run("outlev 1  MIPgap = 0 wantsol=1 primal='my plan.csv' backend=bad", "backend=reference", 0).shows("reference");
     assert!(sandbox.read("my plan.csv").contains("_svar[1],6"));
+    assert_eq!(run("relax time_limit=50 mipgapabs=0 threads 0 outlev=false", "", 0).stdout, "");
     run("", "spam=1", 2).says("no option 'spam'").says("-=");
     run("time_limit soon", "", 2).says("'soon'");
     run("", "vertex=maybe", 2).says("1 or 0");
@@ -87,6 +102,7 @@ fn what_is_not_linear_is_refused_by_name() {
         (("1 12", "5 1 1"), "complementarity constraint 'wood'"),
         (("1 0 0 0\n 0 1", "1 0 0 1\n 0 1"), "logical constraints"),
         (("G0 2\n0 2\n1 9\n", ""), "cut short"),
+        (("1 9\n", "1 9"), "cut short"),
         (("1 3\n", "2 3\n"), "line 27"),
         ((" 2 1 1", " 99999999999 1 1"), "cut short"),
     ];

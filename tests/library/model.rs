@@ -302,6 +302,9 @@ fn a_model_without_an_optimum_names_its_witness() {
     // A row that is only a bound is still the one at fault.
     let (_, blocked) = Dense::new(Sense::Maximize, [binary; 2], &[pack, (-INF, [1.0, 0.0], -1.0)]).solve();
     assert_eq!((blocked.witness, blocked.conflict), (Some(Witness::Conflict), vec![(1, -1.0)]));
+    let caps = [(3.0, [1.0, 1.0], INF), (-INF, [1.0, 0.0], 1.0), (-INF, [0.0, 1.0], 1.0)];
+    let (_, capped) = Dense::new(Sense::Minimize, [(1.0, 0.0, INF); 2], &caps).solve();
+    assert_eq!((capped.witness, capped.conflict), (Some(Witness::Conflict), vec![(0, 1.0), (1, -1.0), (2, -1.0)]));
     let unbounded = (Status::Unbounded, Witness::Column(1));
     assert_eq!(witness(Sense::Minimize, [binary, (-1.0, 0.0, INF)], &[cover]), unbounded);
     assert_eq!(witness(Sense::Minimize, [binary, (1.0, -INF, 4.0)], &[]), unbounded);

@@ -32,6 +32,9 @@ const ALIASES: [(&str, &[&str]); 5] = [
 ];
 /// Asking those for a gap of 0 is usual, and means as close as rounding lets them come.
 const CLOSEST: &str = "1e-9";
+/// For those solvers a 0 in these means the default.
+const UNSET_BY_0: [&str; 2] = ["abs-gap", "threads"];
+const OFF: [&str; 4] = ["0", "false", "no", "off"];
 
 /// A later option replaces an earlier one, and the tool's `own` replace the `inherited`.
 pub fn flags<'a>(inherited: &str, own: impl Iterator<Item = Cow<'a, str>>) -> Result<Vec<String>, Failure> {
@@ -43,7 +46,7 @@ pub fn flags<'a>(inherited: &str, own: impl Iterator<Item = Cow<'a, str>>) -> Re
         pairs(inherited).into_iter().chain(own).map(|it| (canonical(&it.0), it.1)).collect();
     // There always is a .sol file.
     options.remove("wantsol");
-    let is_quiet = options.remove("outlev").is_none_or(|level| level == "0");
+    let is_quiet = options.remove("outlev").is_none_or(|level| OFF.contains(&level.to_lowercase().as_str()));
     let flags = options.iter().filter_map(|(name, value)| flag(name, value).transpose());
     flags.chain((is_quiet && !options.contains_key("quiet")).then(|| Ok("--quiet".into()))).collect()
 }
@@ -52,6 +55,11 @@ pub fn flags<'a>(inherited: &str, own: impl Iterator<Item = Cow<'a, str>>) -> Re
 fn pairs(mut text: &str) -> Vec<(String, String)> {
     let is_gap = |letter: char| letter.is_whitespace() || letter == '=';
     let mut word = |is_value: bool| {
+        // A switch may stand alone before the next `name=value`.
+        let ahead = text.split_once('=').map_or("", |(before, _)| before.trim());
+        if is_value && !ahead.is_empty() && !ahead.contains([' ', '\t', '\n', '"', '\'']) {
+            return None;
+        }
         text = text.trim_start_matches(is_gap);
         let (word, rest) = match text.chars().next()? {
             quote @ ('"' | '\'') => text[1..].split_once(quote).unwrap_or((&text[1..], "")),
@@ -82,9 +90,10 @@ fn flag(name: &str, value: &str) -> Result<Option<String>, Failure> {
     }
     match value.to_lowercase().as_str() {
         _ if name == "eps" && value.parse() == Ok(0.0) => Ok(Some(format!("--eps={CLOSEST}"))),
+        _ if UNSET_BY_0.contains(&name) && value.parse() == Ok(0.0) => Ok(None),
         _ if on == Some(true) => Ok(Some(format!("--{name}={value}"))),
         "" | "1" | "true" | "yes" | "on" => Ok(on.map(|_| format!("--{name}"))),
-        "0" | "false" | "no" | "off" => Ok(off.map(|_| format!("--no-{name}"))),
+        word if OFF.contains(&word) => Ok(off.map(|_| format!("--no-{name}"))),
         _ => Err(Failure::usage(format!("the option '{shown}' is 1 or 0, and not '{value}'"))),
     }
 }

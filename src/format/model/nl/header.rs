@@ -1,5 +1,7 @@
 //! The ten lines of text that begin every `.nl` file.
 
+use std::ops::Range;
+
 use super::tokens::{CUT_SHORT, Coding, Tokens};
 use crate::format::field::decode;
 use crate::format::model::draft::{Parsed, not_linear};
@@ -13,9 +15,10 @@ pub(super) struct Header {
     pub objectives: usize,
     /// These come first among the rows.
     pub nonlinear_rows: usize,
-    /// The last columns are so many binary ones, and then so many other whole ones.
-    pub binaries: usize,
-    pub integers: usize,
+    /// The runs of whole columns.
+    pub whole: Vec<Range<usize>>,
+    /// The one among them whose bounds of 0 and 1 need not be written.
+    pub binary: Range<usize>,
     pub entries: usize,
     pub costs: usize,
     /// Whether the writer put names in files beside this one.
@@ -39,12 +42,19 @@ impl Header {
         }
         let [nonlinear_rows, ..] = counts(tokens, 2)?;
         let _networks = counts(tokens, 2)?;
-        let _nonlinear_cols = counts(tokens, 2)?;
+        let [in_rows, in_objectives, in_both, ..] = counts(tokens, 2)?;
         let [_, _, arithmetic, ..] = counts(tokens, 2)?;
-        let [binaries, integers, ..] = counts(tokens, 2)?;
-        if binaries.saturating_add(integers) > cols {
-            return Err(format!("it has more whole variables than the {cols} that there are"));
-        }
+        let [binaries, integers, whole_in_both, whole_in_rows, whole_in_objectives, _] = counts(tokens, 2)?;
+        // Each class of columns ends with its whole ones. A linear model may use the first three too, which are called non-linear.
+        let whole = runs(&[
+            (in_both, whole_in_both),
+            (in_rows, whole_in_rows),
+            (in_objectives, whole_in_objectives),
+            (cols, binaries.saturating_add(integers)),
+        ])
+        .filter(|runs| runs.iter().all(|run| run.end <= cols))
+        .ok_or_else(|| format!("its counts of whole variables do not fit among the {cols} that there are"))?;
+        let binary = cols - integers - binaries..cols - integers;
         let [entries, costs, ..] = counts(tokens, 2)?;
         let [longest_row, longest_col, ..] = counts(tokens, 2)?;
         let _common_expressions = counts(tokens, 0)?;
@@ -60,8 +70,19 @@ impl Header {
             return Err(CUT_SHORT.into());
         }
         let (lines, has_names) = (Sides { rows, cols }, Sides { rows: longest_row > 0, cols: longest_col > 0 });
-        Ok(Self { options, lines, objectives, nonlinear_rows, binaries, integers, entries, costs, has_names })
+        Ok(Self { options, lines, objectives, nonlinear_rows, whole, binary, entries, costs, has_names })
     }
+}
+
+/// So many last columns of each class, given where it ends, if they fit in it.
+fn runs(classes: &[(usize, usize)]) -> Option<Vec<Range<usize>>> {
+    let mut start = 0;
+    let run = |&(end, count): &(usize, usize)| {
+        let len = end.saturating_sub(start);
+        start += len;
+        (count <= len).then(|| end - count..end)
+    };
+    classes.iter().map(run).collect()
 }
 
 /// Those of the next line, which has at least so many. Older writers leave later ones out.

@@ -34,7 +34,7 @@ pub(super) fn read(text: &mut Text, options: &ReadOptions) -> Result<(Draft, Vec
         lower: Sides::new(|side| vec![f64::NEG_INFINITY; header.lines[side]]),
         upper: Sides::new(|side| vec![f64::INFINITY; header.lines[side]]),
         costs: vec![0.0; cols],
-        integer: (0..cols).map(|col| col >= cols - header.binaries - header.integers).collect(),
+        integer: (0..cols).map(|col| header.whole.iter().any(|run| run.contains(&col))).collect(),
         ..Draft::default()
     };
     let constants = vec![0.0; rows];
@@ -212,8 +212,7 @@ impl<'a> Reader<'a> {
             draft.lower.rows[row] -= constant;
             draft.upper.rows[row] -= constant;
         }
-        let end = header.lines.cols - header.integers;
-        for col in end - header.binaries..end {
+        for col in header.binary.clone() {
             draft.lower.cols[col] = draft.lower.cols[col].max(0.0);
             draft.upper.cols[col] = draft.upper.cols[col].min(1.0);
         }
