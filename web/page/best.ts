@@ -6,6 +6,20 @@ const KEPT_PROBLEMS = 8;
 /** Each longer search has this many times the effort of the last. */
 const GROWTH = 4;
 
+const originals: File[] = [];
+
+/** The same file, as it was first given. Another one may have its name and its date, so their bytes are compared. */
+export async function firstCopyOf(file: File): Promise<File> {
+  if (originals.includes(file)) return file;
+  for (const old of originals.filter((it) => it.size === file.size && it.lastModified === file.lastModified)) {
+    const both = await Promise.all([old.arrayBuffer(), file.arrayBuffer()]).catch(() => undefined);
+    if (both && indexedDB.cmp(...both) === 0) return old;
+  }
+  originals.unshift(file);
+  originals.splice(KEPT_PROBLEMS);
+  return file;
+}
+
 export class Best {
   static readonly #recent = new Map<string, Best>();
   #solution: Solution | undefined;

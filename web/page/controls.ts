@@ -35,7 +35,7 @@ export const GROUPS = {
   "The question": {
     problem: choice(
       "Question",
-      "The file's own",
+      "None, or the model's own",
       ...Object.entries(QUESTIONS).map(([id, { title, term }]): Choice => [id, `${title} (${term})`]),
     ),
     count: of("number", "Most sites"),
@@ -127,6 +127,6 @@ export function describe(option: string, value?: Value): string {
   const control = CONTROLS[option] ?? of("text", option);
   if (value === undefined || control.type === "switch") return control.label;
   const chosen = control.type === "choice" ? control.choices.find(([own]) => own === value)?.[1] : undefined;
-  const text = value instanceof File ? value.name : Array.isArray(value) ? value.join(", ") || "none" : String(value);
+  const text = value instanceof File ? value.name : [value].flat().join(", ") || "none";
   return `${control.label}: ${chosen ?? text}`;
 }

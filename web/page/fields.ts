@@ -2,6 +2,7 @@
 
 import { type Control, CONTROLS, fieldId, type Value } from "./controls";
 import { button, classed, element } from "./dom";
+import { numbersIn } from "./numbers";
 
 export type OnChange = (value: Value | undefined) => void;
 
@@ -10,6 +11,8 @@ export interface Field {
   show(value: Value | undefined): void;
   /** Offers round values that one click sets. */
   suggest?(values: number[]): void;
+  /** Says which choice holds while none is made, if that is known. */
+  showUsual?(value: Value | undefined): void;
 }
 
 function input(type: string, id: string): HTMLInputElement {
@@ -30,6 +33,10 @@ function ofChoice(id: string, { label, unset, choices }: Control & { type: "choi
   return {
     root: labelled(label, select),
     show: (value) => (select.selectedIndex = choices.findIndex(([own]) => own === value) + 1),
+    showUsual(value) {
+      const usual = choices.find(([own]) => own === value)?.[1];
+      options[0]?.replaceChildren(usual ? `${usual} (usual)` : unset);
+    },
   };
 }
 
@@ -39,10 +46,10 @@ function ofSwitch(id: string, label: string, onChange: OnChange): Field {
   return { root: classed("switch", element("label", box, label)), show: (value) => (box.checked = value === true) };
 }
 
-/** A text that is no number is kept as it is, so that the refusal shows it. */
+/** A text that is not one number is kept as it is, to be asked about. */
 function numberOrText(text: string): number | string {
-  const number = Number(text.replace(/^(-?)(inf|∞)$/i, "$1Infinity"));
-  return Number.isNaN(number) ? text : number;
+  const [number = text, other] = numbersIn(text);
+  return other === undefined ? number : text;
 }
 
 function ofText(id: string, { label, type }: Control, onChange: OnChange): Field {

@@ -1,11 +1,11 @@
 /** Keeps every setting that is in force in view: in a field of its question, or else on a button that takes it away. */
 
-import type { Sheet } from "poslp-gpu";
+import type { Sheet, Summary } from "poslp-gpu";
 
 import { describe, GROUPS } from "./controls";
 import { button, classed, element, part, refill } from "./dom";
 import { makeFields } from "./fields";
-import { roundValues } from "./numbers";
+import { numbersIn, roundValues } from "./numbers";
 import { parted, questionOf, type Settings, withSetting } from "./settings";
 
 const COUNTS = [1, 2, 3, 4, 5];
@@ -41,11 +41,15 @@ export class Form {
     part("in-force").hidden = others.length === 0;
   }
 
-  /** Offers round values within a sheet's distances as the reach of a site. */
-  suggestFrom(sheet: Sheet | undefined): void {
+  /** Shows the goal and the amounts that a read has chosen, and offers round values within its distances as the reach of a site. */
+  suggestFrom(summary: Summary | undefined, sheet: Sheet | undefined): void {
+    for (const option of ["maximize", "integer"] as const) {
+      this.#fields.get(option)?.showUsual?.(option in this.#settings ? undefined : summary?.[option]);
+    }
     const isDistance = (at: number): boolean => ["data", "values", undefined].includes(sheet?.columns[at]?.role);
     const rows = sheet?.cells.filter((_, at) => sheet.rows[at]?.role === "data") ?? [];
-    const figures = rows.flatMap((row) => row.filter((_, at) => isDistance(at)).map(Number)).filter((it) => it > 0);
+    const cells = rows.flatMap((row) => row.filter((_, at) => isDistance(at)));
+    const figures = cells.map((cell) => numbersIn(cell)[0] ?? 0).filter((it) => it > 0);
     // A line of weights or costs that has no role yet would be far above the rest.
     const most = figures.sort((a, b) => a - b)[Math.floor(0.7 * figures.length)] ?? 0;
     this.#fields.get("radius")?.suggest?.(most > 1 ? roundValues(0, most, RADII).slice(1) : []);

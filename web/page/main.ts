@@ -6,7 +6,6 @@ import { offerBenchmark, stopBenchmark } from "./benchmark-card";
 import { byId, part } from "./dom";
 import { showError } from "./messages";
 import type { QuestionId } from "./questions";
-import { withSetting } from "./settings";
 import { showStartScreen } from "./start";
 import { Workbench } from "./workbench";
 
@@ -28,9 +27,9 @@ function take(files: FileList | null | undefined, question?: QuestionId): void {
   part("title").focus({ preventScroll: true });
 }
 
-function solve(staysPut = false): void {
+function solve(): void {
   stopBenchmark();
-  void workbench.solve(staysPut);
+  void workbench.solve();
 }
 
 showStartScreen(
@@ -83,8 +82,8 @@ part("longer").onclick = () => solve();
 part("stop").onclick = () => workbench.stop();
 const slider = byId("slider", HTMLInputElement);
 slider.oninput = () => {
-  workbench.change(withSetting(workbench.settings, "count", slider.valueAsNumber));
-  solve(true);
+  stopBenchmark();
+  workbench.slide(slider.valueAsNumber);
 };
 addEventListener("keydown", (event) => {
   if (event.key !== "Escape") return;

@@ -51,6 +51,17 @@ export function roundValues(least: number, most: number, count = 5): number[] {
   return Array.from({ length: Math.floor(most / step) - first + 1 }, (_, nth) => value(nth));
 }
 
+/** What a typed figure may mean: one number, two for such as 20.000, or none. */
+export function numbersIn(typed: string): number[] {
+  const text = typed.replace(/[\s'\p{Sc}]/gu, "").replace(/^(-?)(inf|∞)$/i, "$1Infinity");
+  const under = (decimal: string, group: string): number[] => {
+    const isGrouped = new RegExp(`^-?[1-9]\\d{0,2}([${group}]\\d{3})+([${decimal}]\\d*)?$`).test(text);
+    if (!text || (text.includes(group) && !isGrouped)) return [];
+    return [Number(text.replaceAll(group, "").replace(decimal, "."))].filter((it) => !Number.isNaN(it));
+  };
+  return [...new Set([...under(".", ","), ...under(",", ".")])];
+}
+
 /** What stands round a sheet's figures. */
 export interface Unit {
   before: string;
@@ -79,6 +90,9 @@ export function amount(value: number, unit: Unit, digits = 4): string {
   if (unit === PERCENT) return inUnit(figure(100 * value, 3), unit);
   const size = Math.abs(value);
   if (unit !== PLAIN && size >= 0.1 && size < 1e12) return inUnit(value.toFixed(2).replace(/\.00$/, ""), unit);
+  // A sheet's own figures, and their sums, keep their cents.
+  const cents = Number(value.toFixed(2));
+  if (size < 1e12 && Math.abs(value - cents) <= 1e-9 * size) return inUnit(String(cents), unit);
   return inUnit(figure(value, Math.min(Math.max(digits, Math.floor(Math.log10(size)) + 1), 12)), unit);
 }
 

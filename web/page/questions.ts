@@ -46,18 +46,21 @@ function ofAmounts(title: string, term: string, nouns: Question["nouns"], roles:
 }
 
 export const QUESTIONS: Record<QuestionId, Question> = {
-  "set-cover": { ...ofSets("Which sites serve everyone?", "set cover", ["site", "place"]), controls: ["radius"] },
+  "set-cover": {
+    ...ofSets("Which sites serve everyone?", "set cover", ["site", "place"]),
+    controls: ["radius", "transpose"],
+  },
   "max-cover": {
     title: "Which few sites reach the most?",
     term: "max-cover",
     nouns: ["site", "place"],
-    controls: ["count", "budget", "radius", "curve"],
+    controls: ["count", "budget", "radius", "curve", "transpose"],
     roles: OF_SITES,
   },
   assignment: {
     title: "Who does what?",
     term: "assignment",
-    nouns: ["pair", "name"],
+    nouns: ["pair", "limit"],
     controls: ["maximize"],
     roles: { data: "Costs", values: "Costs", rhs: "Takes exactly", atLeast: "Takes at least", atMost: "Takes at most" },
   },
@@ -74,7 +77,7 @@ export const QUESTIONS: Record<QuestionId, Question> = {
     title: "Where to open, counting the travel?",
     term: "facility location",
     nouns: ["site", "place"],
-    controls: ["count", "curve"],
+    controls: ["count", "curve", "transpose"],
     roles: OF_SITES,
   },
   "set-packing": ofSets("Which options can go together?", "set packing"),

@@ -47,7 +47,9 @@ export function headline(solution: Solution, subject: Subject): string {
   const used = solution.primal.filter((value) => value !== 0).length;
   const isPlainCount = used === solution.objective && words.cost === undefined;
   const forTotal = isPlainCount ? "" : `, for a total ${words.cost ?? "cost"} of ${total}`;
-  const best = `${summary.maximize ? "highest" : "lowest"} total${words.cost === undefined ? "" : ` ${words.cost}`}`;
+  const measure = settings.problem === "max-cover" ? words.weight : words.cost;
+  const best = `${summary.maximize ? "highest" : "lowest"} total${measure === undefined ? "" : ` ${measure}`}`;
+  const ofTotal = `The ${best}${solution.status === "solved" ? "" : " so far"} is ${total}`;
   const isChoice = summary.integer && solution.primal.every((value) => value === 0 || value === 1);
 
   if (summary.kind === "game")
@@ -59,13 +61,13 @@ export function headline(solution: Solution, subject: Subject): string {
   }
   if (isChoice && !summary.isModel) {
     const all = words.choice.one === "pair" ? "" : `${used.toLocaleString("en")} of `;
-    const sum = isPlainCount ? "" : `, for a total${words.cost === undefined ? "" : ` ${words.cost}`} of ${total}`;
-    return `The plan has ${all}${words.choice.counted(all ? summary.cols : used)}${sum}.`;
+    const plan = all + words.choice.counted(all ? summary.cols : used);
+    return isPlainCount && settings.problem !== "assignment" ? `The plan has ${plan}.` : `${ofTotal}, with ${plan}.`;
   }
   if (settings.problem === "covering" && !summary.maximize) {
     return `${solution.status === "solved" ? "The cheapest mix" : "The best mix so far"} costs ${total}.`;
   }
-  return `The ${best}${solution.status === "solved" ? "" : " so far"} is ${total}.`;
+  return `${ofTotal}.`;
 }
 
 /** What is proven of the best, on the side that the answers have not reached. */

@@ -72,7 +72,11 @@ export function withRole(settings: Settings, sheet: Sheet, line: SheetLine, role
   }
   const list = { unused: "table.ignore", data: line.role === "names" ? undefined : "table.keep" }[role as string];
   if (list) next[list] = [...listOf(next, list), line.name];
-  if (VECTORS.includes(role)) next[`table.${role}From`] = line.name;
+  if (VECTORS.includes(role)) {
+    // Figures from elsewhere would take the place of the line's.
+    [next[`table.${role}From`], next[role]] = [line.name, undefined];
+    if (["atLeast", "atMost"].includes(role) && questionOf(settings)?.isOfAmounts) next.rhs = undefined;
+  }
   // A column of prices, or a row of limits, says that the things to choose are the rows.
   if (questionOf(settings)?.isOfAmounts && named.length < 2 && role !== "values" && VECTORS.includes(role)) {
     next.transpose = ["cost", "lower", "upper"].includes(role) !== isRow || undefined;

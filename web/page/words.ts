@@ -46,6 +46,22 @@ function nounOf(heading: string | undefined, otherwise: string): Noun {
   return new Noun(/^[a-z]{3,}( [a-z]{3,})?$/.test(one) && !EMPTY_WORDS.test(one) ? one : otherwise);
 }
 
+/** The reader's account of a table, with the question's nouns for what it counts. */
+export function inOwnNouns(reading: string, settings: Settings): string {
+  const question = questionOf(settings);
+  if (!question) return reading;
+  const [choice, need] = question.nouns;
+  const ofSites = choice === "site" ? { set: choice, element: need } : {};
+  const own: Partial<Record<string, string>> = { variable: choice, constraint: need, ...ofSites };
+  return reading.replace(
+    /'[^']*'|([\d,]+) (variable|constraint|set|element)s?\b/g,
+    (all, count?: string, noun = "") => {
+      const word = own[noun as string];
+      return count && word ? new Noun(word).counted(Number(count.replaceAll(",", ""))) : all;
+    },
+  );
+}
+
 /** The cells of the rows and columns with this role, or the data's own. */
 function cellsOf({ rows, columns, cells }: Sheet, ...wanted: Role[]): string[] {
   const isIn = (a?: Role, b?: Role): boolean => a === "data" && wanted.some((role) => role === b);

@@ -3,14 +3,14 @@
 import { Problem, type Solution, SolverError } from "poslp-gpu";
 
 import { showCount, showEnd, showIdle, showOutdated, showProgress, showStart, showStatus, type Solved } from "./answer";
-import { Best } from "./best";
+import { Best, firstCopyOf } from "./best";
 import { describe } from "./controls";
 import { part } from "./dom";
 import type { Input } from "./examples/example";
 import { Form } from "./form";
 import { showError } from "./messages";
 import { pointAtDoubt, type Read, sheetOf, showRead, showReadingBegun } from "./reading";
-import { parted, problemKey, readOptions, type Settings, solveOptions } from "./settings";
+import { parted, problemKey, readOptions, type Settings, solveOptions, withSetting } from "./settings";
 import { wordsOf } from "./words";
 
 /** The seconds between two pictures. */
@@ -21,6 +21,8 @@ const LARGEST_SHOWN = 30e6;
 /** A problem that was read. Its worker lives while it is the latest, is being solved, or has its answer on the page. */
 interface Opened extends Solved {
   key: string;
+  /** The same for a file that is given again. */
+  bestKey: string;
 }
 
 export class Workbench {
@@ -38,10 +40,8 @@ export class Workbench {
   #running: { opened: Opened; stop: AbortController; ended: Promise<void> } | undefined;
   /** Counts the requests to solve and to stop, of which only the last one holds. */
   #requests = 0;
-
-  get settings(): Settings {
-    return this.#settings;
-  }
+  /** The problem that the slider last asked for. Its answer is on the way, and a notice before each one would flicker. */
+  #slidTo: string | undefined;
 
   /** Another file's settings would be guesses, so they are set aside in plain view. The same file keeps them. */
   load(input: Input, own?: Settings): void {
@@ -72,6 +72,14 @@ export class Workbench {
     if (this.#key() !== earlier) this.#reread();
   }
 
+  /** Solves for another count of sites. */
+  slide(count: number): void {
+    const settings = withSetting(this.#settings, "count", count);
+    this.#slidTo = this.#input && problemKey(this.#input.file, settings);
+    this.change(settings);
+    void this.solve(true);
+  }
+
   #key(): string | undefined {
     return this.#input && problemKey(this.#input.file, this.#settings);
   }
@@ -88,7 +96,7 @@ export class Workbench {
 
   async #open({ file, picture, verb }: Input, settings: Settings, signal: AbortSignal): Promise<Opened | undefined> {
     const show = (read: Read): boolean => {
-      this.#form.suggestFrom(sheetOf(read));
+      this.#form.suggestFrom("summary" in read ? read.summary : undefined, sheetOf(read));
       // The solver's own settings may change without a new read.
       return showRead(read, settings, (next) =>
         this.change({ ...parted(this.#settings).solver, ...parted(next).problem }),
@@ -100,7 +108,8 @@ export class Workbench {
       const problem = await Problem.fromFile(file, { ...readOptions(settings), preview, signal });
       const { summary } = problem;
       const [key, words] = [problemKey(file, settings), wordsOf(summary, settings, verb)];
-      const opened = { problem, summary, settings, words, key, fileName: file.name, picture };
+      const bestKey = problemKey(await firstCopyOf(file), settings);
+      const opened = { problem, summary, settings, words, key, bestKey, fileName: file.name, picture };
       this.#opened.add(opened);
       if (!signal.aborted && show({ summary })) this.#latest = opened;
       this.#tidy();
@@ -123,7 +132,7 @@ export class Workbench {
     const shown = this.#running?.opened ?? this.#answered;
     const isSameFile = shown?.fileName === this.#input?.file.name;
     const what = isSameFile ? "the sheet and the settings as they were before" : shown?.fileName;
-    showOutdated(shown && shown.key !== this.#key() && !this.#input?.picture?.mostSites ? what : undefined);
+    showOutdated(shown && ![shown.key, this.#slidTo].includes(this.#key()) ? what : undefined);
   }
 
   /** A running solve ends with its best answer. */
@@ -147,6 +156,7 @@ export class Workbench {
     const stop = new AbortController();
     const ended = this.#run(opened, stop.signal).finally(() => {
       this.#running = undefined;
+      if (this.#slidTo === opened.key) this.#slidTo = undefined;
       showIdle(this.#answered !== undefined);
       this.#tidy();
     });
@@ -160,8 +170,8 @@ export class Workbench {
   }
 
   async #run(opened: Opened, signal: AbortSignal): Promise<void> {
-    const { problem, summary, picture, key } = opened;
-    const [best, options] = [Best.of(key, summary), solveOptions(this.#settings)];
+    const [{ problem, summary, picture, bestKey }, options] = [opened, solveOptions(this.#settings)];
+    const best = Best.of(bestKey, summary);
     const show = async (solution: Solution): Promise<void> => {
       await showEnd(solution, opened);
       this.#answered = opened;

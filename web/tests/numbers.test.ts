@@ -2,7 +2,7 @@
 
 import { expect, test } from "vitest";
 
-import { amount, bound, boundOf, figure, gapText, PERCENT, PLAIN, unitOf } from "../page/numbers";
+import { amount, bound, boundOf, figure, gapText, numbersIn, PERCENT, PLAIN, unitOf } from "../page/numbers";
 
 test("bounds and gaps are rounded outwards", () => {
   const ends = (value: number): string[] => [bound(value, -1, 4), bound(value, 1, 4)];
@@ -34,7 +34,7 @@ test("an amount is written in its sheet's unit", () => {
     "$0.0145",
     "−$3.50",
   ]);
-  expect([amount(7.5, euros), amount(0.76875, unitOf(["55%"])), amount(63850.4, PLAIN), amount(0, PLAIN)]).toEqual([
+  expect([amount(7.5, euros), amount(0.76875, unitOf(["55%"])), amount(63850.432, PLAIN), amount(0, PLAIN)]).toEqual([
     "7.50 €",
     "76.9%",
     "63,850",
@@ -42,4 +42,29 @@ test("an amount is written in its sheet's unit", () => {
   ]);
   expect([boundOf(2 / 3, -1, 4, PERCENT), boundOf(1234.5678, 1, 6, dollars)]).toEqual(["66.66%", "$1,234.57"]);
   expect(unitOf(["12", "50% off", "$"])).toBe(PLAIN);
+});
+
+test("a sheet's own figures keep their cents", () => {
+  expect([1200.25, 1200.25 + 1300.25, 1e-12].map((value) => amount(value, PLAIN))).toEqual([
+    "1,200.25",
+    "2,500.5",
+    "1e-12",
+  ]);
+});
+
+test("a typed figure has each reading that people give it", () => {
+  const typed = ["3,5", "0.125", "$1,200.50", "1.200,50 €", "20 000", "1e3", "-inf", "20.000", "1,2,3", "soon", ""];
+  expect(typed.map(numbersIn)).toEqual([
+    [3.5],
+    [0.125],
+    [1200.5],
+    [1200.5],
+    [20000],
+    [1000],
+    [-Infinity],
+    [20, 20000],
+    [],
+    [],
+    [],
+  ]);
 });

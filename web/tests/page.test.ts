@@ -18,8 +18,8 @@ async function isInView({ page }: Visitor, selector: string): Promise<boolean> {
 }
 
 /** It waits for a whole answer of a search that takes a while. */
-async function beginLongSearch(visitor: Visitor): Promise<void> {
-  await visitor.drop(visitor.file("hard.txt", cover(1000, 10_000)));
+async function beginLongSearch(visitor: Visitor, file: string): Promise<void> {
+  await visitor.drop(file);
   await visitor.choose({ upper: "1" });
   await visitor.start();
   await visitor.page.locator("#sentence", { hasText: "The best so far" }).waitFor();
@@ -58,7 +58,7 @@ describe.each(SCREENS)("on a $screen", ({ device }) => {
     {
       file: "drivers.csv",
       clicks: ["Who does what?"],
-      sentence: "The plan has 3 pairs, for a total of 86.",
+      sentence: "The lowest total is 86, with 3 pairs.",
       lists: /Imani\s+Harbour\s+25\s+Jonas\s+Airport\s+35\s+Keiko\s+Market\s+26/,
     },
     {
@@ -144,12 +144,14 @@ describe.each(SCREENS)("on a $screen", ({ device }) => {
     await visitor.begin(() => visitor.page.locator("#slider").fill("15"));
     await visitor.outcome();
     expect(parseInt(await visitor.text("sentence"))).toBeLessThan(15);
+    await visitor.choose({ radius: "1" });
+    expect(await visitor.page.isVisible("#outdated")).toBe(true);
   });
 
   test("messages name the page's own controls, and lead to them", async () => {
     const visitor = await visit();
     await visitor.give("Use my sheet: Which few sites reach the most?", job("clinics.csv"));
-    expect(await visitor.text("doubt")).toMatch(/needs “Most sites” or “Budget”/);
+    expect(await visitor.text("doubt")).toMatch(/under “Most sites”, or give a “Budget”/);
     await visitor.page.getByRole("link", { name: "“Budget”" }).click();
     expect(await visitor.page.locator("#set-budget:focus").count()).toBe(1);
     await visitor.drop(job("penalties.csv"));
@@ -179,7 +181,7 @@ describe.each(SCREENS)("on a $screen", ({ device }) => {
     expect(await visitor.text("earlier")).toContain("Goal: The highest total");
     expect([await visitor.solve(), await visitor.text("sentence")]).toEqual([
       "Solved",
-      expect.stringContaining(" 86."),
+      expect.stringContaining(" 86,"),
     ]);
     await visitor.click("Remove “Stop when within: 1%”");
     expect(await visitor.page.isVisible("#in-force")).toBe(false);
@@ -200,11 +202,13 @@ describe.each(SCREENS)("on a $screen", ({ device }) => {
 
   test("a solve goes on from the best answer, after a stop or at the end of a search", async () => {
     const visitor = await visit();
-    await beginLongSearch(visitor);
+    const file = visitor.file("hard.txt", cover(1000, 10_000));
+    await beginLongSearch(visitor, file);
     expect(await visitor.outcome()).toBe("Good answer found");
     expect(await visitor.text("outlook")).toMatch(/used the effort[^]*Search longer/);
     let [lower, upper] = await visitor.bounds();
     for (const name of ["Search longer", "Solve", "Go on"]) {
+      if (name === "Solve") await visitor.give("Use another file", file);
       await visitor.begin(() => visitor.click(name));
       await visitor.click("Stop");
       expect(await visitor.outcome()).toBe("Stopped");

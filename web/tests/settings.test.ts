@@ -14,7 +14,7 @@ test("each card's example is solved", async () => {
   const visitor = await visit();
   const sentences = {
     Stations: "3 sites cover every village, for a total cost of 90.",
-    Drivers: "The plan has 3 pairs, for a total of 86.",
+    Drivers: "The lowest total is 86, with 3 pairs.",
     "Feed mix": "The cheapest mix costs $2.49.",
     Clinics: "2 sites reach 6 of 8 places, with a total population of 3,600.",
     Workshop: "The highest total profit is $1,850.",

@@ -13,7 +13,7 @@ const areRealCasesHere = hasInstances();
 
 describe.each([
   { webgpu: true, backend: "gpu", place: " on (?!the CPU)" },
-  { webgpu: false, backend: "auto", place: "on the CPU" },
+  { webgpu: false, backend: "", place: "on the CPU" },
 ])("with WebGPU $webgpu", ({ webgpu, backend, place }) => {
   const visit = visitors({ webgpu });
 
