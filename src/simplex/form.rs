@@ -127,21 +127,27 @@ impl Form {
 /// Brings the geometric mean of each line's extreme entries near 1, and then each row's largest.
 fn scales(cols: &Csr) -> Vec<f64> {
     let (mut of_cols, mut of_rows) = (vec![1.0; cols.lines()], vec![1.0; cols.width()]);
-    let widen = |(least, most): (f64, f64), size: f64| (least.min(size), most.max(size));
+    // Comparisons are single instructions, and `min` and `max` are not.
+    let widen = |(least, most): (f64, f64), size: f64| {
+        (if size < least { size } else { least }, if size > most { size } else { most })
+    };
     let or_one = |scale: f64| if scale.is_normal() { scale } else { 1.0 };
     let middle = |(least, most): (f64, f64)| or_one(least.sqrt() * most.sqrt());
     let power_of_two = |scale: f64| or_one(scale).log2().round().clamp(-300.0, 300.0).exp2();
     for pass in (0..=SCALING_PASSES).take_while(|_| cols.values().is_some()) {
         let mut extents = vec![(f64::INFINITY, 0.0); cols.width()];
-        cols.entries().for_each(|(col, row, entry)| extents[row] = widen(extents[row], entry.abs() * of_cols[col]));
+        for (col, &scale) in of_cols.iter().enumerate() {
+            cols.for_line(col, |row, entry| extents[row] = widen(extents[row], entry.abs() * scale));
+        }
         if pass == SCALING_PASSES || extents.iter().all(|(least, most)| *most <= WELL_SCALED * least) {
             of_rows = extents.into_iter().map(|extent| power_of_two(extent.1)).collect();
             break;
         }
         of_rows = extents.into_iter().map(middle).collect();
         for (col, scale) in of_cols.iter_mut().enumerate() {
-            let sizes = cols.line(col).map(|(row, entry)| entry.abs() / of_rows[row]);
-            *scale = power_of_two(middle(sizes.fold((f64::INFINITY, 0.0), widen)).recip());
+            let mut extent = (f64::INFINITY, 0.0);
+            cols.for_line(col, |row, entry| extent = widen(extent, entry.abs() / of_rows[row]));
+            *scale = power_of_two(middle(extent).recip());
         }
     }
     [of_cols, of_rows].concat()

@@ -164,7 +164,9 @@ impl Simplex {
     fn factorize(&mut self, mut least_pivot: f64, budget: &mut Budget) {
         self.update_work = 0;
         for _ in 0..3 {
-            let mut rows = vec![Vec::new(); self.form.row_count()];
+            let mut lens = vec![0; self.form.row_count()];
+            self.basis.iter().for_each(|&variable| self.form.for_column(variable as usize, |row, _| lens[row] += 1));
+            let mut rows: Vec<_> = lens.into_iter().map(Vec::with_capacity).collect();
             for (position, &variable) in (0..).zip(&self.basis) {
                 self.form.for_column(variable as usize, |row, entry| rows[row].push((position, entry)));
             }

@@ -1,5 +1,7 @@
 //! A sparse LU factorisation of a simplex basis, with Markowitz's pivots and updates in product form.
 
+mod dense;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -9,6 +11,8 @@ use crate::budget::Budget;
 const THRESHOLD: f64 = 0.05;
 /// An entry of the part that is being eliminated takes about this much, with the room of its lists.
 const BYTES_PER_ENTRY: usize = 48;
+/// Fewer pivots than this are not worth a full table.
+const LEAST_DENSE: usize = 6;
 /// An entry that falls to this share of what it was has cancelled.
 const CANCELLED: f64 = 1e-13;
 /// Smaller numbers than this are what is left of terms that cancel.
@@ -55,6 +59,12 @@ fn subtract(entries: &[(u32, f64)], factor: f64, vector: &mut [f64]) {
     }
 }
 
+#[inline]
+fn less(entry: f64, taken: f64) -> f64 {
+    let left = entry - taken;
+    if left.abs() > CANCELLED * entry.abs() { left } else { 0.0 }
+}
+
 /// A basis has a column at each *position*.
 #[derive(Clone, Default)]
 pub(super) struct Factor {
@@ -75,16 +85,24 @@ impl Factor {
     /// `None` if the budget [refuses](Budget::refuses) it.
     pub fn new(rows: Vec<Vec<(u32, f64)>>, positions: usize, least_pivot: f64, budget: &mut Budget) -> Option<Self> {
         let mut factor = Self { scratch: vec![0.0; rows.len()], ..Self::default() };
+        let is_square = rows.len() == positions;
         let mut active = Active::new(rows, positions, least_pivot);
         while let Some((row, position)) = active.choose_pivot() {
-            active.eliminate(row, position, &mut factor);
-            factor.work = factor.work.saturating_add(active.work);
-            budget.spend(std::mem::take(&mut active.work));
-            if budget.refuses(BYTES_PER_ENTRY.saturating_mul(active.entries)) {
-                return None;
+            let (left, fewest) = (positions - factor.pivot_rows.len(), active.fewest_beside(row, position));
+            if is_square && left >= LEAST_DENSE && 4 * fewest >= 3 * left {
+                factor.charge(active.work, active.entries, budget)?;
+                return factor.finish_dense(active, budget).map(|()| factor);
             }
+            active.eliminate(row, position, &mut factor);
+            factor.charge(std::mem::take(&mut active.work), active.entries, budget)?;
         }
         Some(factor)
+    }
+
+    fn charge(&mut self, work: usize, entries: usize, budget: &mut Budget) -> Option<()> {
+        self.work = self.work.saturating_add(work);
+        budget.spend(work);
+        (!budget.refuses(BYTES_PER_ENTRY.saturating_mul(entries))).then_some(())
     }
 
     pub fn negated_identity(rows: usize) -> Self {
@@ -164,11 +182,12 @@ struct Active {
 impl Active {
     fn new(rows: Vec<Vec<(u32, f64)>>, positions: usize, least_pivot: f64) -> Self {
         let entries = rows.iter().map(Vec::len).sum();
-        let mut cols = vec![Vec::new(); positions];
+        let mut counts = vec![0u32; positions];
+        rows.iter().flatten().for_each(|&(position, _)| counts[position as usize] += 1);
+        let mut cols: Vec<Vec<u32>> = counts.iter().map(|&count| Vec::with_capacity(count as usize)).collect();
         for (row, entries) in (0..).zip(&rows) {
             entries.iter().for_each(|&(position, _)| cols[position as usize].push(row));
         }
-        let counts: Vec<u32> = cols.iter().map(|rows| rows.len() as u32).collect();
         Self {
             single_rows: (0..rows.len() as u32).filter(|&row| rows[row as usize].len() == 1).collect(),
             single_positions: (0..positions as u32).filter(|&position| counts[position as usize] == 1).collect(),
@@ -181,6 +200,11 @@ impl Active {
             cols,
             counts,
         }
+    }
+
+    /// The entries of a pivot's row or of its position, whichever has fewer.
+    fn fewest_beside(&self, row: usize, position: u32) -> usize {
+        self.rows[row].len().min(self.counts[position as usize] as usize)
     }
 
     fn live_rows(&self, position: u32) -> impl Iterator<Item = usize> {
@@ -274,8 +298,7 @@ impl Active {
             factor.lower.entries.extend((multiple != 0.0).then_some((row, multiple)));
             if !others.is_empty() && multiple != 0.0 {
                 for (at, entry) in entries.iter_mut() {
-                    let left = *entry - multiple * self.spread[*at as usize].0;
-                    *entry = if left.abs() > CANCELLED * entry.abs() { left } else { 0.0 };
+                    *entry = less(*entry, multiple * self.spread[*at as usize].0);
                     self.spread[*at as usize].1 = row;
                 }
                 for &(at, entry) in others.iter().filter(|&&(at, _)| self.spread[at as usize].1 != row) {
