@@ -59,11 +59,7 @@ impl<'a> Tokens<'a> {
 
     fn field(&mut self) -> Parsed<&'a [u8]> {
         let word = self.word();
-        // Every writer ends its last line, and without that the number may lack digits.
-        if self.rest.is_empty() {
-            return Err(CUT_SHORT.into());
-        }
-        word.ok_or_else(|| "a number is missing".into())
+        word.ok_or_else(|| if self.rest.is_empty() { CUT_SHORT } else { "a number is missing" }.into())
     }
 
     /// In little-endian order.
