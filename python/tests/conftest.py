@@ -1,3 +1,5 @@
+import signal
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -50,3 +52,9 @@ def hard_cover():
     """A set-cover matrix whose best whole answer is far from its LP's bound."""
     random = np.random.default_rng(0)
     return sp.csr_array((random.random((150, 400)) < 0.04) | np.eye(150, 400, dtype=bool), dtype=float)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c():
+    """A shell's background job begins with it ignored, and a test that presses it would never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
