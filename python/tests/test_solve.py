@@ -175,8 +175,6 @@ def test_a_callback_runs_on_the_calling_thread_and_can_stop_the_solve(cover, cap
 
 
 def test_ctrl_c_stops_a_solve_and_keeps_its_answer(cover):
-    # A shell's background job starts with the signal ignored.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread can raise the signal only if the solve has released the GIL.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt) as caught:

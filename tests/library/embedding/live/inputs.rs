@@ -64,7 +64,7 @@ impl Tide {
 /// These count the threads and wgpu's calls of a whole process, so each has one to itself.
 #[cfg(target_os = "linux")]
 mod alone {
-    use std::collections::{BTreeMap, BTreeSet};
+    use std::collections::BTreeMap;
     use std::sync::Mutex;
 
     use poslp_gpu::Solver;
@@ -92,13 +92,14 @@ mod alone {
         fn flush(&self) {}
     }
 
-    fn threads() -> BTreeSet<std::ffi::OsString> {
+    /// The name of each, by its id.
+    fn threads() -> BTreeMap<std::ffi::OsString, String> {
         let all = std::fs::read_dir("/proc/self/task").unwrap().map(Result::unwrap);
         // The driver's come and go. One of ours that has yet to take its name has that of the test's thread.
         let name = |path: std::path::PathBuf| std::fs::read_to_string(path.join("comm")).unwrap_or_default();
         let own = name("/proc/thread-self".into());
-        let is_ours = |name: String| name.starts_with("poslp") || name == own;
-        all.filter(|thread| is_ours(name(thread.path()))).map(|thread| thread.file_name()).collect()
+        let named = all.map(|thread| (thread.file_name(), name(thread.path())));
+        named.filter(|(_, name)| name.starts_with("poslp") || *name == own).collect()
     }
 
     #[test]
@@ -137,7 +138,7 @@ mod alone {
             assert!(state.solution.is_none());
             proofs.extend(state.proof.filter(|proof| proof.frame > 0).map(|proof| (proof.frame, proof.solution)));
             assert_eq!(*CALLS.0.lock().unwrap(), [""; 0], "in frame {frame}");
-            assert_eq!(threads(), threads_before);
+            assert!(threads().keys().eq(threads_before.keys()), "in frame {frame}");
 
             // This stands for the wait to present, and gives the proofs their time on any machine.
             app.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
@@ -167,11 +168,16 @@ mod alone {
     #[ignore = "frames_wait_for_nothing_and_create_nothing starts it"]
     fn many_sessions_share_one_pool() {
         let (app, case) = (App::new(), Case::new(Kind::Covering, random_matrix(30, 70, 4, 1)));
-        let (gpu, threads_before) = (app.gpu(), threads().len());
+        let gpu = app.gpu();
         let start = |_| Solver::new(settings(Backend::Gpu, 0.05)).gpu(&gpu).solve_live(&case.problem).unwrap();
-        let mut all: Vec<_> = (0..32).map(start).collect();
+        // A validation layer starts threads of its own at the first frames.
+        let mut all = vec![start(0)];
+        wait_until(|| app.frame(&mut all[0], 20) > 0);
+        let threads_of_one = threads();
+        all.extend((1..32).map(start));
         all.iter_mut().for_each(|live| wait_until(|| app.frame(live, 20) > 0));
-        assert_eq!(threads().len(), threads_before + 2);
+        assert!(threads().keys().eq(threads_of_one.keys()), "{:?}", threads());
+        assert_eq!(threads().values().filter(|name| name.starts_with("poslp")).count(), 2);
         all.iter_mut().for_each(|live| case.assert_solved(&app.solved(live), 0.05));
     }
 }
