@@ -76,7 +76,7 @@ describe.each([
     await visitor.drop(join(INSTANCES, file));
     await visitor.choose({ integer: "false" });
     await solved(visitor, join(INSTANCES, file), "--relax");
-    const [lower] = await visitor.bounds();
+    const lower = Number(await visitor.text("lower"));
     expect(lower).toBeLessThanOrEqual(optimum);
     expect(lower).toBeGreaterThan(optimum / 1.001);
   });
