@@ -199,6 +199,10 @@ fn a_frame_that_never_ran_is_never_named() {
         }
         app.queue.submit((fate != 1).then(|| encoder.finish()));
         assert_eq!(pollster::block_on(scope.pop()).is_some(), fate == 0);
+        // As at a screen, only a few frames are in flight. A slow driver's backlog would otherwise grow without end.
+        if tides.len() % 4 == 0 {
+            app.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        }
         tides.push((fate > 1).then(|| tides.iter().flatten().count() as u64 + 1));
         if let Some(proof) = live.poll().unwrap().proof.filter(|proof| proof.frame > 0 && !named.contains(&proof.frame))
         {
