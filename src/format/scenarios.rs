@@ -10,6 +10,7 @@ use super::layout::headings::{PLAIN_NAMES, REMARKS, TOTALS, is_one_of};
 use super::number;
 use super::options::Job;
 use super::sheet::{Decimals, Holding, Row, Sheet, unit_of};
+use super::table::Datum;
 use super::table_options::TableOptions;
 use super::text::{Origin, Text};
 use super::vector::{Axis, Lookup, without_flags};
@@ -30,41 +31,24 @@ pub struct Scenario {
 /// Headings of the scenarios' names, beside the plain ones.
 const NAMING: &[&str] = &["scenario", "case", "run", "year", "month", "week", "day", "hour", "period"];
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Figure {
-    Cost,
-    /// Each limit that a row has.
-    Rhs,
-    AtLeast,
-    AtMost,
-    Lower,
-    Upper,
-}
-
-/// What may stand before a name.
-const PREFIXES: [(&str, Figure); 10] = [
-    ("cost", Figure::Cost),
-    ("column", Figure::Cost),
-    ("rhs", Figure::Rhs),
-    ("row", Figure::Rhs),
-    ("at least", Figure::AtLeast),
-    ("at-least", Figure::AtLeast),
-    ("at most", Figure::AtMost),
-    ("at-most", Figure::AtMost),
-    ("lower", Figure::Lower),
-    ("upper", Figure::Upper),
+/// What may stand before a name. `Rhs` is each limit that a row has.
+const PREFIXES: [(&str, Datum); 10] = [
+    ("cost", Datum::Cost),
+    ("column", Datum::Cost),
+    ("rhs", Datum::Rhs),
+    ("row", Datum::Rhs),
+    ("at least", Datum::AtLeast),
+    ("at-least", Datum::AtLeast),
+    ("at most", Datum::AtMost),
+    ("at-most", Datum::AtMost),
+    ("lower", Datum::Lower),
+    ("upper", Datum::Upper),
 ];
 
-impl Figure {
-    fn side(self) -> Side {
-        if matches!(self, Self::Rhs | Self::AtLeast | Self::AtMost) { Side::Rows } else { Side::Cols }
-    }
-}
-
 /// A figure of one row or column.
-type Target = (Figure, usize);
+type Target = (Datum, usize);
 /// Likewise, with no place if several have the name.
-type Meaning = (Figure, Option<usize>);
+type Meaning = (Datum, Option<usize>);
 
 pub(super) fn read(mut text: Text, base: &Problem, axes: Sides<Axis>) -> Result<Vec<Scenario>> {
     let (file, origin) = (text.read_to_end()?, &text.origin);
@@ -208,13 +192,13 @@ impl Reader<'_> {
     }
 
     /// The figures that a heading sets. A scenario moves the limits that a row has, and adds none.
-    fn parts(&self, figure: Figure, at: usize) -> Result<Vec<Figure>, &'static str> {
+    fn parts(&self, figure: Datum, at: usize) -> Result<Vec<Datum>, &'static str> {
         if figure.side() == Side::Cols {
             return Ok(vec![figure]);
         }
         let (floor, ceiling) = self.base.limits_of(at);
-        let limits = [(Figure::AtLeast, floor), (Figure::AtMost, ceiling)].into_iter().filter(|it| it.1.is_finite());
-        match Vec::from_iter(limits.map(|it| it.0).filter(|&own| figure == own || figure == Figure::Rhs))[..] {
+        let limits = [(Datum::AtLeast, floor), (Datum::AtMost, ceiling)].into_iter().filter(|it| it.1.is_finite());
+        match Vec::from_iter(limits.map(|it| it.0).filter(|&own| figure == own || figure == Datum::Rhs))[..] {
             [] => Err("is a limit that its row does not have; give it one in the problem"),
             [_, _] if floor != ceiling => Err("has two limits; write 'at least' or 'at most' before its name"),
             ref parts => Ok(parts.to_vec()),
@@ -235,9 +219,9 @@ impl Reader<'_> {
 
     /// A bare number is no name.
     fn meanings_by(&self, heading: &str, place: &dyn Fn(Side, &str) -> Option<Option<usize>>) -> Vec<Meaning> {
-        let find = |figure: Figure, name: &str| Some((figure, place(figure.side(), name)?));
-        let has_names = |figure: &Figure| !matches!(self.axes[figure.side()].names, Names::Numbered);
-        let bare = [Figure::Cost, Figure::Rhs].into_iter().filter(has_names).filter_map(|figure| find(figure, heading));
+        let find = |figure: Datum, name: &str| Some((figure, place(figure.side(), name)?));
+        let has_names = |figure: &Datum| !matches!(self.axes[figure.side()].names, Names::Numbered);
+        let bare = [Datum::Cost, Datum::Rhs].into_iter().filter(has_names).filter_map(|figure| find(figure, heading));
         let prefixed = PREFIXES.iter().filter_map(|&(prefix, figure)| {
             let (start, rest) = heading.split_at_checked(prefix.len())?;
             let name = rest.strip_prefix([' ', ':']).filter(|_| start.eq_ignore_ascii_case(prefix))?;
@@ -267,9 +251,9 @@ fn has_number(row: Row) -> bool {
     row.cells().any(|cell| Holding::of(cell).is_number())
 }
 
-fn value_at(row: Row, column: usize, figure: Figure, decimals: &mut Decimals) -> Result<f64, String> {
+fn value_at(row: Row, column: usize, figure: Datum, decimals: &mut Decimals) -> Result<f64, String> {
     let cell = row.cell(column);
-    match number::infinite(cell).filter(|_| matches!(figure, Figure::Lower | Figure::Upper)) {
+    match number::infinite(cell).filter(|_| matches!(figure, Datum::Lower | Datum::Upper)) {
         Some(none) => Ok(none),
         None if row.is_typed(column) => number::finite(cell),
         None if unit_of(cell) == Some('%') => {
@@ -280,15 +264,15 @@ fn value_at(row: Row, column: usize, figure: Figure, decimals: &mut Decimals) ->
 }
 
 fn changed(base: &Problem, changes: &[(Target, f64)]) -> Result<Problem> {
-    let with = |figure: Figure, usual: &dyn Fn(usize) -> f64| {
+    let with = |figure: Datum, usual: &dyn Fn(usize) -> f64| {
         let mut own = changes.iter().filter(|change| change.0.0 == figure).peekable();
         own.peek()?;
         let mut values: Vec<f64> = (0..base.matrix.len(figure.side())).map(usual).collect();
         own.for_each(|&((_, at), value)| values[at] = value);
         Some(values)
     };
-    let floors = with(Figure::AtLeast, &|row| base.limits_of(row).0);
-    let ceilings = with(Figure::AtMost, &|row| base.limits_of(row).1);
+    let floors = with(Datum::AtLeast, &|row| base.limits_of(row).0);
+    let ceilings = with(Datum::AtMost, &|row| base.limits_of(row).1);
     let mut problem = base.clone();
     if base.floors.is_none() || base.ceilings.is_none() {
         problem = floors.or(ceilings).into_iter().try_fold(problem, Problem::with_rhs)?;
@@ -296,8 +280,8 @@ fn changed(base: &Problem, changes: &[(Target, f64)]) -> Result<Problem> {
         let (floors, ceilings) = (floors.map(Arc::new).or(problem.floors), ceilings.map(Arc::new).or(problem.ceilings));
         problem = Problem { floors, ceilings, ..problem }.edited();
     }
-    problem = with(Figure::Cost, &|col| base.costs[col]).into_iter().try_fold(problem, Problem::with_costs)?;
-    let lower = with(Figure::Lower, &|col| base.bounds_of(col).0);
+    problem = with(Datum::Cost, &|col| base.costs[col]).into_iter().try_fold(problem, Problem::with_costs)?;
+    let lower = with(Datum::Lower, &|col| base.bounds_of(col).0);
     problem = lower.into_iter().try_fold(problem, Problem::with_lower_bounds)?;
-    with(Figure::Upper, &|col| base.bounds_of(col).1).into_iter().try_fold(problem, Problem::with_upper_bounds)
+    with(Datum::Upper, &|col| base.bounds_of(col).1).into_iter().try_fold(problem, Problem::with_upper_bounds)
 }

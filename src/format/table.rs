@@ -78,7 +78,7 @@ impl Table {
 }
 
 /// One of the vectors that a problem has besides its matrix.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Datum {
     Cost,
     Rhs,
